@@ -1,0 +1,206 @@
+//! What is wrong with a project. Each rule is a small pure function.
+
+mod decks;
+mod notes;
+mod rows;
+mod runtime;
+mod songs;
+mod tempo;
+
+use std::fmt;
+
+pub use runtime::runtime_faults;
+
+use crate::model::{Arrangement, Beat, Change, Edit, Id, Item, MixRow, Project, RowFile, Song};
+use crate::pdje::file_name;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// The project cannot be rendered or pushed.
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+/// An obvious mend, as an edit to the project that was checked.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fix {
+    pub label: &'static str,
+    pub edit: Edit,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    pub severity: Severity,
+    /// A stable name for the rule, such as `missing-audio`.
+    pub rule: &'static str,
+    pub message: String,
+    /// The working file, relative to the project.
+    pub file: String,
+    /// The row's number in that file, from 1.
+    pub row: Option<usize>,
+    pub item: Option<Id>,
+    pub beat: Option<Beat>,
+    pub fix: Option<Fix>,
+}
+
+impl Problem {
+    pub const MISSING_AUDIO: &str = "missing-audio";
+    pub const UNREADABLE: &str = "unreadable";
+
+    fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
+        Self {
+            severity,
+            rule,
+            message,
+            file: String::new(),
+            row: None,
+            item,
+            beat: None,
+            fix: None,
+        }
+    }
+
+    fn error(rule: &'static str, item: Id, message: String) -> Self {
+        Self::new(Severity::Error, rule, Some(item), message)
+    }
+
+    fn warning(rule: &'static str, item: Id, message: String) -> Self {
+        Self::new(Severity::Warning, rule, Some(item), message)
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// Whether the times of notes cannot be trusted while this stands.
+    pub fn spoils_note_times(&self) -> bool {
+        let lost_row = self.rule == Self::UNREADABLE && !self.file.starts_with("Musics/");
+        self.is_error()
+            && (lost_row || self.rule.contains("tempo") || self.rule == "timeline-limit")
+    }
+
+    fn fixed_by(self, label: &'static str, change: Change) -> Self {
+        Self { fix: Some(Fix { label, edit: Edit { changes: vec![change] } }), ..self }
+    }
+}
+
+/// `error: Mixes/mixmetadata.PDJE, row 3, beat 8: …`
+impl fmt::Display for Problem {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: {}", self.severity.name(), self.file)?;
+        if let Some(row) = self.row {
+            write!(out, ", row {row}")?;
+        }
+        if let Some(beat) = self.beat {
+            write!(out, ", beat {beat}")?;
+        }
+        write!(out, ": {}", self.message)
+    }
+}
+
+/// Says why a song's audio cannot be played, if it cannot.
+pub type AudioCheck<'a> = &'a dyn Fn(&Song) -> Result<(), String>;
+
+struct Subject<'a> {
+    project: &'a Project,
+    arrangement: Arrangement,
+    audio: AudioCheck<'a>,
+}
+
+impl Subject<'_> {
+    fn replacing(&self, id: Id, item: impl Into<Item>) -> Change {
+        Change { after: Some(item.into()), ..self.removing(id) }
+    }
+
+    fn removing(&self, id: Id) -> Change {
+        Change { id, before: self.project.get(id).cloned(), after: None }
+    }
+
+    fn adding(&self, row: MixRow) -> Change {
+        self.replacing(Id(self.project.highest_id().0 + 1), row)
+    }
+}
+
+type Rule = fn(&Subject<'_>, &mut Vec<Problem>);
+
+const RULES: &[Rule] = &[
+    rows::unreadable,
+    rows::timeline_limit,
+    rows::before_zero,
+    rows::ends_before_starts,
+    rows::no_length,
+    rows::outside_clip,
+    rows::curve_lengths,
+    rows::out_of_range,
+    tempo::none_at_zero,
+    tempo::two_on_a_beat,
+    tempo::on_unloaded_deck,
+    tempo::bad_tempo_notes,
+    decks::loads_and_unloads,
+    decks::stretch_limit,
+    songs::missing_song,
+    songs::stale_load_bpm,
+    songs::missing_audio,
+    songs::no_grid,
+    songs::long_names,
+    notes::collisions,
+    notes::after_the_end,
+    notes::tempo_lookalikes,
+];
+
+/// Every problem, errors first and then by time.
+pub fn check(project: &Project, audio: AudioCheck<'_>) -> Vec<Problem> {
+    let subject = Subject { project, arrangement: Arrangement::of(project), audio };
+    let mut problems = Vec::new();
+    for rule in RULES {
+        rule(&subject, &mut problems);
+    }
+    locate(project, problems)
+}
+
+/// Fills in each problem's file, row and beat from its item, and sorts.
+fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
+    if problems.is_empty() {
+        return problems;
+    }
+    let ids_in = |file: RowFile| -> Vec<Id> {
+        let rows = project.items().filter(|(_, item)| row_file(item).as_ref() == Some(&file));
+        rows.map(|(id, _)| id).collect()
+    };
+    let (mix, notes) = (ids_in(RowFile::Mix), ids_in(RowFile::Notes));
+    for problem in &mut problems {
+        let item = problem.item.and_then(|id| project.get(id));
+        problem.file = match item {
+            Some(Item::Settings(_)) => "beatloom.json".to_owned(),
+            _ => file_name(&item.and_then(row_file).unwrap_or(RowFile::Mix)),
+        };
+        let row_in = |ids: &[Id]| ids.binary_search(&problem.item?).ok().map(|index| index + 1);
+        problem.row = row_in(&mix).or_else(|| row_in(&notes));
+        problem.beat = item.and_then(Item::span).map(|span| span.start);
+    }
+    problems.sort_by_key(|problem| {
+        (problem.severity, problem.rule != Problem::UNREADABLE, problem.beat)
+    });
+    problems
+}
+
+fn row_file(item: &Item) -> Option<RowFile> {
+    match item {
+        Item::Mix(_) => Some(RowFile::Mix),
+        Item::Note(_) => Some(RowFile::Notes),
+        Item::Song(song) => Some(RowFile::Song(crate::pdje::song_folder(song))),
+        Item::Unreadable(row) => Some(row.file.clone()),
+        _ => None,
+    }
+}

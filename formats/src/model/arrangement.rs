@@ -1,0 +1,131 @@
+//! Mix rows seen as clips on lanes.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Action, Beat, DeckId, Id, MixRow, Project, Seconds, Song, SongName, TempoMap};
+
+/// More lanes than anyone mixes on; a stored lane number beyond it is ignored.
+const MOST_LANES: usize = 256;
+
+/// A deck id that has a LOAD and, after it, an UNLOAD.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Clip {
+    pub deck: DeckId,
+    /// The LOAD row, whose id also stands for the clip.
+    pub load: Id,
+    pub unload: Id,
+    pub start: Beat,
+    pub end: Beat,
+    pub lane: usize,
+    pub name: SongName,
+    /// `None` when the library has no song of that name.
+    pub song: Option<(Id, Arc<Song>)>,
+    /// The effects and deck moves, by start.
+    pub rows: Vec<(Id, Arc<MixRow>)>,
+}
+
+/// Everything about the mix that is derived rather than stored.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Arrangement {
+    /// By start.
+    pub clips: Vec<Clip>,
+    pub lanes: usize,
+    pub tempo: TempoMap,
+    pub note_tempo: TempoMap,
+}
+
+impl Arrangement {
+    pub fn of(project: &Project) -> Self {
+        let mut decks: BTreeMap<DeckId, Vec<(Id, &Arc<MixRow>)>> = BTreeMap::new();
+        for (id, row) in project.mix() {
+            decks.entry(row.deck).or_default().push((id, row));
+        }
+        let mut clips: Vec<_> = decks.values().filter_map(|rows| clip(project, rows)).collect();
+        clips.sort_by_key(|clip| (clip.start, clip.deck));
+        let lanes = assign_lanes(&mut clips, &project.settings().clip_lanes);
+        Self { clips, lanes, tempo: project.master_tempo(), note_tempo: project.note_tempo() }
+    }
+
+    pub fn clip(&self, deck: DeckId) -> Option<&Clip> {
+        self.clips.iter().find(|clip| clip.deck == deck)
+    }
+
+    /// The last UNLOAD.
+    pub fn end(&self) -> Beat {
+        self.clips.iter().map(|clip| clip.end).max().unwrap_or_default()
+    }
+
+    pub fn length(&self) -> Seconds {
+        self.tempo.seconds(self.end())
+    }
+
+    /// The master beat at which a note at `beat` sounds. They differ after a tempo note.
+    pub fn note_to_master(&self, beat: f64) -> f64 {
+        convert(beat, &self.note_tempo, &self.tempo)
+    }
+
+    pub fn master_to_note(&self, beat: f64) -> f64 {
+        convert(beat, &self.tempo, &self.note_tempo)
+    }
+}
+
+fn convert(beat: f64, from: &TempoMap, to: &TempoMap) -> f64 {
+    let converted = to.beats_at(from.seconds_at(beat));
+    // The trip through seconds must not move what no tempo note moved.
+    if (converted - beat).abs() < 1e-7 { beat } else { converted }
+}
+
+fn clip(project: &Project, rows: &[(Id, &Arc<MixRow>)]) -> Option<Clip> {
+    let (load, row, name, bpm) = rows.iter().find_map(|(id, row)| match &row.action {
+        Action::Load { song, bpm } => Some((*id, row, song, *bpm)),
+        _ => None,
+    })?;
+    let start = row.span.start;
+    let (unload, last) =
+        rows.iter().find(|(_, row)| row.action == Action::Unload && row.span.start > start)?;
+    let own = rows.iter().filter(|(_, row)| {
+        !matches!(row.action, Action::Load { .. } | Action::Unload | Action::Tempo(_))
+    });
+    Some(Clip {
+        deck: row.deck,
+        load,
+        unload: *unload,
+        start,
+        end: last.span.start,
+        lane: 0,
+        name: name.clone(),
+        song: project.find_song(name, bpm).map(|(id, song)| (id, song.clone())),
+        rows: own.map(|(id, row)| (*id, Arc::clone(row))).collect(),
+    })
+}
+
+/// Gives each clip its stored lane if that has room, or else the first that has. Returns the count.
+fn assign_lanes(clips: &mut [Clip], stored: &BTreeMap<DeckId, usize>) -> usize {
+    let mut lanes: Vec<BTreeMap<Beat, Beat>> = Vec::new();
+    let mut place = |clip: &mut Clip, lane: usize| {
+        lanes.resize(lanes.len().max(lane + 1), BTreeMap::new());
+        let before = lanes[lane].range(..clip.end).next_back();
+        let free = before.is_none_or(|(_, end)| *end <= clip.start);
+        if free {
+            lanes[lane].insert(clip.start, clip.end);
+            clip.lane = lane;
+        }
+        free
+    };
+    let mut unplaced = Vec::new();
+    for clip in clips {
+        let lane = stored.get(&clip.deck).filter(|lane| **lane < MOST_LANES);
+        if !lane.is_some_and(|lane| place(clip, *lane)) {
+            unplaced.push(clip);
+        }
+    }
+    for clip in unplaced {
+        if !(0..MOST_LANES).any(|lane| place(clip, lane)) {
+            clip.lane = MOST_LANES - 1;
+        }
+    }
+    lanes.len()
+}

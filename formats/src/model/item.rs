@@ -1,0 +1,153 @@
+//! The things a project is made of, each under a stable id.
+
+use std::sync::Arc;
+
+use super::{MixRow, Note, Settings, Song, Span};
+
+/// Names one item for as long as the project's history lasts. Ids also give the order in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(pub u64);
+
+impl Id {
+    /// The settings are always this item.
+    pub const SETTINGS: Self = Self(0);
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Item {
+    Mix(Arc<MixRow>),
+    Note(Arc<Note>),
+    Song(Arc<Song>),
+    Value(Arc<KeyValue>),
+    Settings(Arc<Settings>),
+    Unreadable(Arc<Unreadable>),
+    FileExtras(Arc<FileExtras>),
+}
+
+/// The parts of a project that can be restored one at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    Mix,
+    Notes,
+    Songs,
+    Values,
+    Settings,
+}
+
+impl Item {
+    pub fn span(&self) -> Option<Span> {
+        match self {
+            Self::Mix(row) => Some(row.span),
+            Self::Note(note) => Some(note.span),
+            _ => None,
+        }
+    }
+
+    /// This item at another place. One that has no place is returned as it is.
+    pub fn with_span(&self, span: Span) -> Self {
+        match self {
+            Self::Mix(row) => MixRow { span, ..MixRow::clone(row) }.into(),
+            Self::Note(note) => Note { span, ..Note::clone(note) }.into(),
+            other => other.clone(),
+        }
+    }
+
+    pub fn part(&self) -> Part {
+        let of_file = |file: &RowFile| match file {
+            RowFile::Mix => Part::Mix,
+            RowFile::Notes => Part::Notes,
+            RowFile::Song(_) => Part::Songs,
+        };
+        match self {
+            Self::Mix(_) => Part::Mix,
+            Self::Note(_) => Part::Notes,
+            Self::Song(_) => Part::Songs,
+            Self::Value(_) => Part::Values,
+            Self::Settings(_) => Part::Settings,
+            Self::Unreadable(row) => of_file(&row.file),
+            Self::FileExtras(extras) => of_file(&extras.file),
+        }
+    }
+}
+
+macro_rules! item_from {
+    ($($variant:ident($inner:ty)),*) => {$(
+        impl From<$inner> for Item {
+            fn from(inner: $inner) -> Self {
+                Self::$variant(Arc::new(inner))
+            }
+        }
+    )*};
+}
+item_from!(
+    Mix(MixRow),
+    Note(Note),
+    Song(Song),
+    Value(KeyValue),
+    Settings(Settings),
+    Unreadable(Unreadable),
+    FileExtras(FileExtras)
+);
+
+/// One entry of the project's free key-value store.
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyValue {
+    pub key: String,
+    /// The value as JSON, so that one that is not text is kept as it was written.
+    pub(crate) json: String,
+}
+
+impl KeyValue {
+    pub fn new(key: impl Into<String>, text: &str) -> Self {
+        Self { key: key.into(), json: serde_json::Value::from(text).to_string() }
+    }
+
+    pub fn text(&self) -> String {
+        serde_json::from_str(&self.json).unwrap_or_else(|_| self.json.clone())
+    }
+}
+
+/// A working file that holds rows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RowFile {
+    Mix,
+    Notes,
+    /// The file of the song in this folder of `Musics/`.
+    Song(String),
+}
+
+/// A row or song that could not be understood. It is shown as a problem and saved back.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Unreadable {
+    pub file: RowFile,
+    pub json: String,
+    /// Where it stood when it was read, such as `line 12`.
+    pub place: String,
+    pub cause: String,
+}
+
+/// Keys that stand beside the list of rows in a working file.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FileExtras {
+    pub(crate) file: RowFile,
+    pub(crate) extras: Extras,
+}
+
+/// Unknown keys, each with its value as JSON.
+pub(crate) type Extras = Vec<(String, String)>;
+
+/// How a file wrote a row, so that saving leaves alone what was not edited.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Spelling(pub(crate) Option<Arc<Written>>);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Written {
+    pub details: u16,
+    pub arguments: [String; 3],
+    pub start: [i64; 3],
+    pub end: [i64; 3],
+    pub extras: Extras,
+}

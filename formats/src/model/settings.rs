@@ -1,0 +1,118 @@
+//! What PDJE's files have no place for.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Decibels, DeckId, RailId};
+
+/// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Dialect {
+    #[default]
+    #[serde(rename = "documented")]
+    Documented,
+    #[serde(rename = "pdje-0.9")]
+    Pdje09,
+}
+
+impl Dialect {
+    pub const ALL: [Self; 2] = [Self::Documented, Self::Pdje09];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Documented => "documented",
+            Self::Pdje09 => "pdje-0.9",
+        }
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let known = Self::ALL.into_iter().find(|dialect| dialect.name() == text);
+        known.ok_or_else(|| "the dialects are documented and pdje-0.9".to_owned())
+    }
+}
+
+type Unknown = serde_json::Map<String, serde_json::Value>;
+
+/// The mixer strip of one deck lane.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Lane {
+    pub mute: bool,
+    pub solo: bool,
+    #[serde(rename = "gain_db")]
+    pub gain: Decibels,
+    /// From -1, left only, to 1, right only.
+    pub pan: f64,
+    #[serde(flatten)]
+    unknown: Unknown,
+}
+
+impl Lane {
+    pub const GAIN_RANGE: (f64, f64) = (-60.0, 12.0);
+
+    /// `Deck A`, `Deck B`, and numbers after `Deck Z`.
+    pub fn name(index: usize) -> String {
+        match ('A'..='Z').nth(index) {
+            Some(letter) => format!("Deck {letter}"),
+            None => format!("Deck {}", index + 1),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Settings {
+    pub dialect: Dialect,
+    pub lanes: Vec<Lane>,
+    /// The lane that each clip was put on. Other clips take the first lane with room.
+    pub clip_lanes: BTreeMap<DeckId, usize>,
+    /// Rails that are shown even when they hold no note.
+    pub rails: Vec<RailId>,
+    #[serde(flatten)]
+    unknown: Unknown,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            dialect: Dialect::default(),
+            lanes: Vec::new(),
+            clip_lanes: BTreeMap::new(),
+            rails: (1..=4).map(RailId).collect(),
+            unknown: Unknown::new(),
+        }
+    }
+}
+
+impl Settings {
+    pub fn lane(&self, index: usize) -> Lane {
+        self.lanes.get(index).cloned().unwrap_or_default()
+    }
+
+    pub fn set_lane(&mut self, index: usize, lane: Lane) {
+        self.lanes.resize(self.lanes.len().max(index + 1), Lane::default());
+        self.lanes[index] = lane;
+        while self.lanes.last() == Some(&Lane::default()) {
+            self.lanes.pop();
+        }
+    }
+
+    /// The left and right gain of a lane. Mute wins over solo.
+    pub fn lane_gains(&self, index: usize) -> [f64; 2] {
+        let lane = self.lane(index);
+        if lane.mute || (!lane.solo && self.lanes.iter().any(|other| other.solo)) {
+            return [0.0; 2];
+        }
+        let gain = Decibels(lane.gain.0.min(Lane::GAIN_RANGE.1)).gain();
+        let pan = lane.pan.clamp(-1.0, 1.0);
+        [gain * (1.0 - pan.max(0.0)), gain * (1.0 + pan.min(0.0))]
+    }
+}

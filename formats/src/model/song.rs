@@ -1,0 +1,71 @@
+//! Songs and their tempo grids.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use super::{Beat, Bpm, Frames, Spelling, TempoMap};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SongName {
+    pub title: String,
+    pub composer: String,
+}
+
+impl SongName {
+    pub fn new(title: impl Into<String>, composer: impl Into<String>) -> Self {
+        Self { title: title.into(), composer: composer.into() }
+    }
+}
+
+impl fmt::Display for SongName {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "\"{}\"", self.title)?;
+        if !self.composer.is_empty() {
+            write!(out, " by {}", self.composer)?;
+        }
+        Ok(())
+    }
+}
+
+/// The song's own tempo from one of its beats on.
+#[derive(Clone, Debug, PartialEq)]
+pub struct GridPoint {
+    pub beat: Beat,
+    pub bpm: Bpm,
+    pub spelling: Spelling,
+}
+
+impl GridPoint {
+    pub fn new(beat: Beat, bpm: Bpm) -> Self {
+        Self { beat, bpm, spelling: Spelling::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Song {
+    pub name: SongName,
+    pub path: PathBuf,
+    /// Where the song's beat 0 is in its file.
+    pub first_beat: Frames,
+    pub grid: Vec<GridPoint>,
+    /// Its folder in `Musics/`, where that is not the one PDJE derives from the name.
+    pub folder: Option<String>,
+    pub spelling: Spelling,
+}
+
+impl Song {
+    pub fn new(name: SongName, path: PathBuf, bpm: Bpm, first_beat: Frames) -> Self {
+        let grid = vec![GridPoint::new(Beat::ZERO, bpm)];
+        Self { name, path, first_beat, grid, folder: None, spelling: Spelling::default() }
+    }
+
+    /// The earliest tempo, which a LOAD must repeat.
+    pub fn bpm(&self) -> Bpm {
+        self.grid.iter().min_by_key(|point| point.beat).map_or(Bpm::DEFAULT, |point| point.bpm)
+    }
+
+    /// From the song's beats to seconds after its first beat.
+    pub fn tempo(&self) -> TempoMap {
+        TempoMap::new(self.grid.iter().map(|point| (point.beat, point.bpm)))
+    }
+}

@@ -1,0 +1,71 @@
+//! The project folder.
+
+mod audio;
+mod fingerprint;
+mod git;
+mod read;
+mod transaction;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+pub use audio::{find_audio, relinked};
+pub use fingerprint::Fingerprint;
+pub use read::open;
+pub use write::{create, save};
+
+use crate::Error;
+use crate::model::RowFile;
+
+/// Audio that travels with the project.
+pub const AUDIO_FOLDER: &str = "audio";
+/// History and recovery. Deleting it loses nothing that was saved.
+pub const PRIVATE_FOLDER: &str = ".beatloom";
+
+const MIX_FILE: &str = "Mixes/mixmetadata.PDJE";
+const NOTE_FILE: &str = "Notes/notemetadata.PDJE";
+const VALUE_FILE: &str = "KeyValues/keyvaluemetadata.PDJE";
+const SETTINGS_FILE: &str = "beatloom.json";
+const FIXED_FILES: [&str; 4] = [MIX_FILE, NOTE_FILE, VALUE_FILE, SETTINGS_FILE];
+const SONGS_FOLDER: &str = "Musics";
+const SONG_FILE: &str = "musicmetadata.PDJE";
+const MIX_KEY: &str = "PDJE_MIX";
+const NOTE_KEY: &str = "PDJE_NOTE";
+
+/// The file's path inside the project.
+pub(crate) fn file_name(file: &RowFile) -> String {
+    match file {
+        RowFile::Mix => MIX_FILE.to_owned(),
+        RowFile::Notes => NOTE_FILE.to_owned(),
+        RowFile::Song(folder) => format!("{SONGS_FOLDER}/{folder}/{SONG_FILE}"),
+    }
+}
+
+/// The project that `path` is, or is a working file of.
+pub fn project_folder(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    let working_file = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("pdje"))
+        || path.ends_with(SETTINGS_FILE);
+    let levels = if working_file && path.is_file() { 4 } else { 1 };
+    let holds_project = |folder: &&Path| FIXED_FILES.iter().any(|file| folder.join(file).exists());
+    path.ancestors().take(levels).find(holds_project).map(Path::to_owned)
+}
+
+/// The names of the folders in `Musics/` that hold a song, sorted.
+fn song_folders(project: &Path) -> Result<Vec<String>, Error> {
+    let songs = project.join(SONGS_FOLDER);
+    if !songs.is_dir() {
+        return Ok(Vec::new());
+    }
+    let mut names = Vec::new();
+    for entry in std::fs::read_dir(&songs).map_err(Error::io(&songs))? {
+        let entry = entry.map_err(Error::io(&songs))?;
+        if entry.path().join(SONG_FILE).exists() {
+            let unusable =
+                |_| Error::unsupported(&entry.path(), "has a name that is not Unicode; rename it");
+            names.push(entry.file_name().into_string().map_err(unusable)?);
+        }
+    }
+    names.sort();
+    Ok(names)
+}

@@ -1,0 +1,80 @@
+//! Opening a project folder.
+
+use std::path::Path;
+
+use super::{
+    MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, file_name, find_audio, project_folder,
+    relinked, song_folders, transaction,
+};
+use crate::model::{FileExtras, KeyValue, Project, RowFile};
+use crate::pdje::item_text::read_row;
+use crate::pdje::json::{self, Fields, Lines, elements};
+use crate::pdje::rows::settings;
+use crate::{Error, limits};
+
+/// Reads the project at `path`, which is its folder or one of its working files.
+///
+/// A row that makes no sense is kept, and [`check`](crate::check::check) reports it.
+pub fn open(path: &Path) -> Result<Project, Error> {
+    path.metadata().map_err(Error::io(path))?;
+    let not_a_project =
+        || Error::unsupported(path, format!("is not a project: it has no {MIX_FILE}"));
+    let folder = project_folder(path).ok_or_else(not_a_project)?;
+    transaction::recover(&folder)?;
+
+    let mut project = Project::default();
+    let settings_path = folder.join(SETTINGS_FILE);
+    if settings_path.exists() {
+        project.add(settings::from_json(&json::read(&settings_path)?, &settings_path)?);
+    }
+    for name in song_folders(&folder)? {
+        let file = RowFile::Song(name);
+        let path = folder.join(file_name(&file));
+        let text = json::read(&path)?;
+        if Fields::parse(&text).map_err(|cause| Error::malformed(&path, cause))?.is_empty() {
+            return Err(Error::malformed(&path, "is empty; restore it or remove its folder"));
+        }
+        let song = read_row(file, &text, String::new);
+        project.add(relinked(&song, |stored| find_audio(stored, &folder)).unwrap_or(song));
+    }
+    read_rows(&mut project, &folder, RowFile::Mix, MIX_KEY)?;
+    read_rows(&mut project, &folder, RowFile::Notes, NOTE_KEY)?;
+    let path = folder.join(VALUE_FILE);
+    let text = read_if_there(&path)?;
+    for (key, json) in Fields::parse(&text).map_err(|cause| Error::malformed(&path, cause))?.rest()
+    {
+        project.add(KeyValue { key, json });
+    }
+    Ok(project)
+}
+
+fn read_if_there(path: &Path) -> Result<String, Error> {
+    if path.exists() { json::read(path) } else { Ok(String::new()) }
+}
+
+fn read_rows(project: &mut Project, folder: &Path, file: RowFile, key: &str) -> Result<(), Error> {
+    let path = folder.join(file_name(&file));
+    let malformed = |cause: String| Error::malformed(&path, cause);
+    let text = read_if_there(&path)?;
+    let mut fields = Fields::parse(&text).map_err(malformed)?;
+    if !fields.is_empty() && !fields.has(key) {
+        return Err(malformed(format!("has no \"{key}\" list; is it the right file?")));
+    }
+    let list = fields.json(key).map_err(malformed)?.unwrap_or("[]");
+    let not_a_list = |_| malformed(format!("\"{key}\" must be a list of rows in brackets"));
+    // Counted first, so that a list over the limit is refused without being held.
+    let count = serde_json::from_str::<Vec<serde::de::IgnoredAny>>(list).map_err(not_a_list)?.len();
+    if project.highest_id().0 as usize + count > limits::ROWS {
+        return Err(Error::limit(&path, format!("{} rows", limits::ROWS)));
+    }
+    let mut lines = Lines::new(&text);
+    for row in elements(list).map_err(not_a_list)? {
+        let place = || format!("line {}", lines.of(row));
+        project.add(read_row(file.clone(), row, place));
+    }
+    let extras = fields.rest();
+    if !extras.is_empty() {
+        project.add(FileExtras { file, extras });
+    }
+    Ok(())
+}

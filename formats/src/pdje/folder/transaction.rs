@@ -1,0 +1,176 @@
+//! Changing several files as one.
+//!
+//! New content is staged in the private folder. The manifest's arrival there is the moment of
+//! saving: before it nothing has changed, and after it whoever opens the project finishes the job.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::ErrorKind;
+use std::path::{Component, Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{PRIVATE_FOLDER, SONGS_FOLDER, file_name, git};
+use crate::Error;
+use crate::files::{copy_atomically, write_atomically};
+use crate::model::RowFile;
+
+const MANIFEST: &str = "manifest.json";
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    format_version: u32,
+    /// Every working file. One that changes is staged under its index here.
+    files: Vec<String>,
+    removed_songs: Vec<String>,
+}
+
+fn staging(folder: &Path) -> PathBuf {
+    folder.join(PRIVATE_FOLDER).join("saving")
+}
+
+/// Held while files move, so that a reader does not finish a save that is still running.
+fn lock(folder: &Path) -> Result<File, Error> {
+    let path = folder.join(PRIVATE_FOLDER).join("saving.lock");
+    fs::create_dir_all(folder.join(PRIVATE_FOLDER)).map_err(Error::io(folder))?;
+    let file = File::create(&path).map_err(Error::io(folder))?;
+    match file.lock() {
+        Err(error) if error.kind() != ErrorKind::Unsupported => Err(Error::io(&path)(error)),
+        _ => Ok(file),
+    }
+}
+
+pub(super) fn commit(
+    folder: &Path,
+    files: &BTreeMap<String, String>,
+    removed_songs: Vec<String>,
+) -> Result<(), Error> {
+    recover(folder)?;
+    let _lock = lock(folder)?;
+    let manifest = Manifest {
+        format_version: FORMAT_VERSION,
+        files: files.keys().cloned().collect(),
+        removed_songs,
+    };
+    let staged = stage(folder, files, &manifest);
+    if staged.is_err() {
+        // The first error is the one to report; what stays is cleared by the next save.
+        let _ = fs::remove_dir_all(staging(folder));
+    }
+    staged?;
+    move_into_place(folder, &manifest)?;
+    conclude(folder, &manifest, false)
+}
+
+/// Finishes a save that was interrupted after its manifest was written.
+pub(super) fn recover(folder: &Path) -> Result<(), Error> {
+    let path = staging(folder).join(MANIFEST);
+    if !path.exists() {
+        return Ok(());
+    }
+    let _lock = lock(folder)?;
+    let text = match fs::read(&path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        other => other.map_err(Error::io(&path))?,
+    };
+    let inside = |name: &String| {
+        Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+    };
+    let manifest = serde_json::from_slice::<Manifest>(&text).ok().filter(|manifest| {
+        manifest.format_version == FORMAT_VERSION
+            && manifest.files.iter().chain(&manifest.removed_songs).all(inside)
+    });
+    let cause = "is an unfinished save that cannot be read; delete its folder to go on without it";
+    let manifest = manifest.ok_or_else(|| Error::malformed(&path, cause))?;
+    move_into_place(folder, &manifest)?;
+    // The files are whole now. A repository that refuses is reported by the next save.
+    let _ = conclude(folder, &manifest, true);
+    Ok(())
+}
+
+fn stage(
+    folder: &Path,
+    files: &BTreeMap<String, String>,
+    manifest: &Manifest,
+) -> Result<(), Error> {
+    let staging = staging(folder);
+    if staging.exists() {
+        fs::remove_dir_all(&staging).map_err(Error::io(&staging))?;
+    }
+    for (index, (name, text)) in files.iter().enumerate() {
+        let target = folder.join(name);
+        if fs::read(&target).is_ok_and(|old| old == text.as_bytes()) {
+            continue;
+        }
+        require_replaceable(&target)?;
+        let staged = staging.join(index.to_string());
+        write_atomically(&staged, text.as_bytes()).map_err(|error| match error {
+            Error::Io { source, .. } => Error::io(&target)(source),
+            other => other,
+        })?;
+    }
+    if let Some(song) = manifest.removed_songs.first() {
+        require_writable_parent(&folder.join(SONGS_FOLDER).join(song))?;
+    }
+    let text = serde_json::to_vec(manifest).map_err(|error| Error::io(folder)(error.into()))?;
+    write_atomically(&staging.join(MANIFEST), &text)?;
+    sync_folder(&staging);
+    Ok(())
+}
+
+/// Finds out before the moment of saving what would stop a file from moving into place.
+fn require_replaceable(target: &Path) -> Result<(), Error> {
+    if target.is_dir() {
+        return Err(Error::io(target)(ErrorKind::IsADirectory.into()));
+    }
+    require_writable_parent(target)
+}
+
+fn require_writable_parent(target: &Path) -> Result<(), Error> {
+    let parent = target.ancestors().skip(1).find(|parent| parent.exists()).unwrap_or(target);
+    tempfile::tempfile_in(parent).map(drop).map_err(Error::io(parent))
+}
+
+/// Safe to repeat: each step is skipped once it is done.
+fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
+    for (index, name) in manifest.files.iter().enumerate() {
+        let (staged, target) = (staging(folder).join(index.to_string()), folder.join(name));
+        let Some(parent) = target.parent().filter(|_| staged.exists()) else { continue };
+        fs::create_dir_all(parent).map_err(Error::io(parent))?;
+        match fs::rename(&staged, &target) {
+            Err(error) if error.kind() == ErrorKind::CrossesDevices => {
+                copy_atomically(&staged, &target)?
+            }
+            other => other.map_err(Error::io(&target))?,
+        }
+        sync_folder(parent);
+    }
+    // A song's folder may hold PDJE's own history of it, so it is put aside and not deleted.
+    let aside = folder.join(PRIVATE_FOLDER).join("removed");
+    for name in &manifest.removed_songs {
+        let song = folder.join(SONGS_FOLDER).join(name);
+        let mut places = (1..).map(|number| aside.join(format!("{name}-{number}")));
+        if let Some(place) = places.find(|place| !place.exists()).filter(|_| song.exists()) {
+            fs::create_dir_all(&aside)
+                .and_then(|()| fs::rename(&song, place))
+                .map_err(Error::io(&song))?;
+        }
+    }
+    Ok(())
+}
+
+fn conclude(folder: &Path, manifest: &Manifest, after_crash: bool) -> Result<(), Error> {
+    let removed = manifest.removed_songs.iter().map(|name| file_name(&RowFile::Song(name.clone())));
+    let committed = git::commit(folder, manifest.files.iter().cloned().chain(removed), after_crash);
+    let staging = staging(folder);
+    fs::remove_file(staging.join(MANIFEST))
+        .and_then(|()| fs::remove_dir_all(&staging))
+        .map_err(Error::io(&staging))?;
+    committed
+}
+
+/// Makes a rename survive a power cut, on systems that can sync a folder.
+fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}

@@ -1,0 +1,86 @@
+//! Saving a project folder.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Component, Path};
+
+use super::{
+    MIX_FILE, MIX_KEY, NOTE_FILE, NOTE_KEY, SETTINGS_FILE, SONGS_FOLDER, VALUE_FILE, file_name,
+    song_folders, transaction,
+};
+use crate::Error;
+use crate::files::{PendingFolder, write_atomically};
+use crate::model::{Item, Project, RowFile};
+use crate::pdje::json::{document, row_list};
+use crate::pdje::rows::{mix, note, settings, song};
+
+/// Saves into `folder`, all files or none, and commits where PDJE keeps a repository.
+pub fn save(project: &Project, folder: &Path) -> Result<(), Error> {
+    let files = working_files(project, folder.join(SETTINGS_FILE).exists());
+    let mut removed = song_folders(folder)?;
+    removed.retain(|name| !files.contains_key(&file_name(&RowFile::Song(name.clone()))));
+    transaction::commit(folder, &files, removed)
+}
+
+/// Writes the project into a new folder and makes that appear.
+pub fn create(project: &Project, folder: PendingFolder) -> Result<(), Error> {
+    let songs = folder.scratch().join(SONGS_FOLDER);
+    fs::create_dir_all(&songs).map_err(Error::io(&songs))?;
+    for (name, text) in working_files(project, false) {
+        write_atomically(&folder.scratch().join(name), text.as_bytes())?;
+    }
+    folder.finish()
+}
+
+/// Rows go in the order of their ids, so an edit never moves one to another line.
+fn working_files(project: &Project, always_settings: bool) -> BTreeMap<String, String> {
+    let mut files = BTreeMap::new();
+    let (mut mix_rows, mut note_rows, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut mix_extras, mut note_extras) = (Vec::new(), Vec::new());
+    for (_, item) in project.items() {
+        match item {
+            Item::Mix(row) => mix_rows.push(mix::to_json(row)),
+            Item::Note(row) => note_rows.push(note::to_json(row)),
+            Item::Song(entry) => add_song(&mut files, &song::folder(entry), song::to_json(entry)),
+            Item::Value(value) => values.push((value.key.clone(), value.json.clone())),
+            Item::Settings(values) => {
+                drop(files.insert(SETTINGS_FILE.into(), settings::to_json(values)))
+            }
+            Item::Unreadable(row) => match &row.file {
+                RowFile::Mix => mix_rows.push(row.json.clone()),
+                RowFile::Notes => note_rows.push(row.json.clone()),
+                RowFile::Song(folder) => add_song(&mut files, folder, format!("{}\n", row.json)),
+            },
+            Item::FileExtras(keys) if keys.file == RowFile::Mix => {
+                mix_extras.clone_from(&keys.extras)
+            }
+            Item::FileExtras(keys) => note_extras.clone_from(&keys.extras),
+        }
+    }
+    let rows =
+        [(MIX_FILE, MIX_KEY, mix_rows, mix_extras), (NOTE_FILE, NOTE_KEY, note_rows, note_extras)];
+    for (file, key, rows, extras) in rows {
+        files.insert(
+            file.into(),
+            document([(key.to_owned(), row_list(rows))].into_iter().chain(extras)),
+        );
+    }
+    files.insert(VALUE_FILE.into(), document(values));
+    if always_settings {
+        files.entry(SETTINGS_FILE.into()).or_insert_with(|| settings::to_json(project.settings()));
+    }
+    files
+}
+
+/// Gives the song a folder of its own inside `Musics/`, whatever it asks for.
+fn add_song(files: &mut BTreeMap<String, String>, folder: &str, text: String) {
+    let mut parts = Path::new(folder).components();
+    let plain = matches!((parts.next(), parts.next()), (Some(Component::Normal(_)), None));
+    let folder = if plain { folder } else { "song" };
+    let numbered = (2..).map(|number| format!("{folder}-{number}"));
+    let mut names =
+        [folder.to_owned()].into_iter().chain(numbered).map(|name| file_name(&RowFile::Song(name)));
+    if let Some(name) = names.find(|name| !files.contains_key(name)) {
+        files.insert(name, text);
+    }
+}

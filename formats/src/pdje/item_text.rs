@@ -1,0 +1,72 @@
+//! One item as one line of text, for the history and the clipboard.
+//!
+//! A line is a word, a space and the JSON that the item has in its file.
+
+use std::path::Path;
+
+use super::json::{Fields, document, one_line, quoted};
+use super::rows::{mix, note, settings, song};
+use crate::model::{FileExtras, Item, KeyValue, RowFile, Unreadable};
+
+/// Two items that give the same line are saved alike.
+pub fn item_to_text(item: &Item) -> String {
+    match item {
+        Item::Mix(row) => format!("mix {}", mix::to_json(row)),
+        Item::Note(row) => format!("note {}", note::to_json(row)),
+        Item::Song(song) => format!("song {}", under(&song::folder(song), &song::to_json(song))),
+        Item::Value(value) => format!("value {}", under(&value.key, &value.json)),
+        Item::Settings(values) => format!("settings {}", one_line(&settings::to_json(values))),
+        Item::Unreadable(row) => match &row.file {
+            RowFile::Mix => format!("mix {}", row.json),
+            RowFile::Notes => format!("note {}", row.json),
+            RowFile::Song(folder) => format!("song {}", under(folder, &row.json)),
+        },
+        Item::FileExtras(extras) => {
+            let word = if extras.file == RowFile::Mix { "mix-keys" } else { "note-keys" };
+            format!("{word} {}", one_line(&document(extras.extras.clone())))
+        }
+    }
+}
+
+fn under(key: &str, json: &str) -> String {
+    format!("{{{}:{}}}", quoted(key), one_line(json))
+}
+
+/// A row that is JSON but makes no sense comes back as [`Item::Unreadable`].
+pub fn item_from_text(line: &str) -> Result<Item, String> {
+    let (word, json) = line.trim().split_once(' ').ok_or("not a Beatloom item")?;
+    let entry = || Fields::parse(json)?.rest().pop().ok_or_else(|| format!("an empty {word}"));
+    let extras = |file| Ok(FileExtras { file, extras: Fields::parse(json)?.rest() }.into());
+    let row = |file, json: &str| {
+        let item = read_row(file, json, String::new);
+        if let Item::Unreadable(_) = item {
+            serde_json::from_str::<serde::de::IgnoredAny>(json)
+                .map_err(|error| error.to_string())?;
+        }
+        Ok(item)
+    };
+    match word {
+        "mix" => row(RowFile::Mix, json),
+        "note" => row(RowFile::Notes, json),
+        "song" => entry().and_then(|(folder, json)| row(RowFile::Song(folder), &json)),
+        "value" => entry().map(|(key, json)| KeyValue { key, json }.into()),
+        "settings" => {
+            settings::from_json(json, Path::new(word)).map(Item::from).map_err(|e| e.to_string())
+        }
+        "mix-keys" => extras(RowFile::Mix),
+        "note-keys" => extras(RowFile::Notes),
+        _ => Err(format!("\"{word}\" is not a kind of item")),
+    }
+}
+
+/// Types one row of `file`, or keeps it as it is with the reason.
+pub(super) fn read_row(file: RowFile, json: &str, place: impl FnOnce() -> String) -> Item {
+    let typed = match &file {
+        RowFile::Mix => mix::from_json(json).map(Item::from),
+        RowFile::Notes => note::from_json(json).map(Item::from),
+        RowFile::Song(folder) => song::from_json(json, folder).map(Item::from),
+    };
+    typed.unwrap_or_else(|cause| {
+        Unreadable { file, json: one_line(json), place: place(), cause }.into()
+    })
+}

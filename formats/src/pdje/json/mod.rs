@@ -1,0 +1,9 @@
+//! JSON as people and PDJE write it.
+
+mod fields;
+mod text;
+mod write;
+
+pub(super) use fields::{Fields, elements, one_line};
+pub(super) use text::{Lines, read};
+pub(super) use write::{Object, document, quoted, row_list};

@@ -1,0 +1,19 @@
+//! PDJE's files. Strings, base64 and enum numbers stop here.
+
+mod cells;
+mod database;
+mod folder;
+mod item_text;
+mod json;
+mod names;
+mod rows;
+
+pub use cells::{cell, columns, with_cell};
+pub use database::{Database, Listing, Music, Pulled};
+pub(crate) use folder::file_name;
+pub use folder::{
+    AUDIO_FOLDER, Fingerprint, PRIVATE_FOLDER, create, find_audio, open, project_folder, relinked,
+    save,
+};
+pub use item_text::{item_from_text, item_to_text};
+pub(crate) use rows::song::folder as song_folder;
