@@ -1,0 +1,7 @@
+//! A clip's sound before its effects.
+
+mod head;
+mod stretch;
+mod tape;
+
+pub(crate) use tape::Tape;

@@ -1,0 +1,100 @@
+//! A clip's dry sound, with the recent past kept.
+//!
+//! Because the past is kept, an edited effect can be run again over the very samples that the old
+//! one heard, without touching the decoder or restarting the stretcher.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::head::Head;
+use super::stretch::LOOK_AHEAD;
+use crate::plan::Route;
+use crate::source::Reader;
+use crate::{AudioCache, BLOCK, Block, Error, SILENCE, add};
+
+/// Playing through a gap this short is quicker than starting the stretcher again.
+const NEAR: i64 = 32 * BLOCK as i64;
+
+pub(crate) struct Tape {
+    cache: AudioCache,
+    route: Arc<Route>,
+    reader: Option<Reader>,
+    /// The runs that are playing, by their index in the route.
+    heads: Vec<(usize, Head)>,
+    blocks: VecDeque<Block>,
+    /// The frame after the last block.
+    end: i64,
+    most_blocks: usize,
+}
+
+impl Tape {
+    pub fn new(cache: &AudioCache, route: Arc<Route>, frames_kept: i64) -> Self {
+        let (heads, blocks, most_blocks) =
+            (Vec::new(), VecDeque::new(), frames_kept as usize / BLOCK + 1);
+        Self { cache: cache.clone(), route, reader: None, heads, blocks, end: 0, most_blocks }
+    }
+
+    /// The frames that can be had without any work.
+    pub fn held(&self) -> Range<i64> {
+        self.end - (self.blocks.len() * BLOCK) as i64..self.end
+    }
+
+    /// Goes on along another route, without a restart if the two agree so far.
+    pub fn follow(&mut self, route: &Arc<Route>) {
+        if !Arc::ptr_eq(route, &self.route)
+            && !route.agrees_until(&self.route, self.end + LOOK_AHEAD)
+        {
+            self.restart(0);
+            self.reader = None;
+        }
+        self.route = route.clone();
+    }
+
+    fn restart(&mut self, at: i64) {
+        self.heads.clear();
+        self.blocks.clear();
+        self.end = at;
+    }
+
+    /// The block that begins at `start`, a multiple of the block size.
+    pub fn block(&mut self, start: i64) -> Result<&Block, Error> {
+        if self.blocks.is_empty() || !(self.held().start..self.end + NEAR).contains(&start) {
+            self.restart(start);
+        }
+        while self.end <= start {
+            let block = self.render().inspect_err(|_| self.restart(start))?;
+            if self.blocks.len() == self.most_blocks {
+                self.blocks.pop_front();
+            }
+            self.blocks.reserve_exact(self.most_blocks - self.blocks.len());
+            self.blocks.push_back(block);
+            self.end += BLOCK as i64;
+        }
+        Ok(&self.blocks[(start - self.held().start) as usize / BLOCK])
+    }
+
+    fn render(&mut self) -> Result<Block, Error> {
+        let (start, runs) = (self.end, &self.route.runs);
+        let first = runs.partition_point(|run| run.frames.end <= start);
+        let sounding =
+            first..runs.partition_point(|run| run.envelope.rise.start < start + BLOCK as i64);
+        self.heads.retain(|(index, _)| sounding.contains(index));
+        let reader = match &mut self.reader {
+            Some(reader) => reader,
+            closed => closed.insert(Reader::open(&self.cache, &self.route.path)?),
+        };
+        for index in sounding {
+            if self.heads.iter().all(|(playing, _)| *playing != index) {
+                self.heads.push((index, Head::new(&runs[index], start, reader)?));
+            }
+        }
+        let (mut sum, mut part) = ([SILENCE; BLOCK], [SILENCE; BLOCK]);
+        for (index, head) in &mut self.heads {
+            head.render(&runs[*index], start, reader, &mut part)?;
+            runs[*index].envelope.apply(start, &mut part);
+            add(&mut sum, &part);
+        }
+        Ok(sum)
+    }
+}

@@ -1,0 +1,98 @@
+//! The effects, and the chain that runs a clip's rows through them.
+
+mod chain;
+mod compressor;
+mod filters;
+mod gains;
+mod repeats;
+mod svf;
+mod sweeps;
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use beatloom_formats::model::{Band, Bpm, Effect};
+
+pub(crate) use chain::Chain;
+pub(crate) use svf::Svf;
+
+use crate::plan::{EffectPlan, Process};
+use crate::{Frame, RATE};
+
+/// Frames between recomputing a curve or a filter's tuning: a third of a millisecond.
+const CONTROL_STEP: usize = 16;
+
+/// A stretch of a row.
+struct Moment<'a> {
+    /// Frames from the row's start to the first frame.
+    elapsed: i64,
+    /// The curve's clamped value at each frame.
+    curve: &'a [f32],
+}
+
+/// One row's effect. Time comes from the [`Moment`], so only its memory depends on the past.
+trait Processor {
+    /// Replaces `frames` with the effect's output.
+    fn process(&mut self, moment: &Moment<'_>, frames: &mut [Frame]);
+
+    /// How many frames of input still shape the output, down to about -80 dB.
+    fn memory(&self) -> i64 {
+        0
+    }
+
+    /// Frames of the row whose input is heard however long ago they passed.
+    fn captured(&self) -> Range<i64> {
+        0..0
+    }
+}
+
+fn processor(plan: &EffectPlan) -> Box<dyn Processor> {
+    let (effect, shape) = match plan.process {
+        Process::Curved(effect, shape) => (effect, shape),
+        Process::Compressor(settings) => {
+            return Box::new(compressor::Compressor::new(settings, plan.dialect));
+        }
+    };
+    let length = plan.row.end - plan.row.start;
+    match effect {
+        Effect::Eq(Band::Mid) => Box::new(filters::Bell::new()),
+        Effect::Eq(band) => Box::new(filters::Shelf::new(band)),
+        Effect::Filter(pass) => Box::new(filters::Filter::new(pass, &shape)),
+        Effect::OscFilter { pass, bpm, base, half_range } => {
+            Box::new(filters::Wobble::new(pass, bpm, base, half_range))
+        }
+        Effect::Echo { bpm, feedback } => {
+            Box::new(repeats::Echo::new(bpm, feedback, plan.dialect, length))
+        }
+        Effect::Roll { bpm } => Box::new(repeats::Roll::new(bpm, length)),
+        Effect::Flanger { bpm } => Box::new(sweeps::Flanger::new(bpm)),
+        Effect::Phaser { bpm } => Box::new(sweeps::Phaser::new(bpm)),
+        Effect::Robot { carrier } => Box::new(gains::Robot(carrier)),
+        Effect::Distortion => Box::new(gains::Distortion),
+        Effect::Panner { bpm, width } => Box::new(gains::Panner { bpm, width }),
+        Effect::Trance { bpm, open } => Box::new(gains::Trance { bpm, open }),
+        Effect::Volume(_) => Box::new(gains::Volume),
+    }
+}
+
+fn hertz(bpm: Bpm) -> f64 {
+    bpm.0 / 60.0
+}
+
+/// The sine and cosine of an oscillator at each frame from `elapsed` on.
+fn oscillator(hertz: f64, elapsed: i64) -> impl Iterator<Item = (f64, f64)> {
+    let (step_sin, step_cos) = (TAU * hertz / RATE).sin_cos();
+    let first = (TAU * (hertz * elapsed as f64 / RATE).fract()).sin_cos();
+    std::iter::successors(Some(first), move |(sin, cos)| {
+        Some((sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin))
+    })
+}
+
+fn mix(dry: Frame, wet: Frame, amount: f32) -> Frame {
+    [0, 1].map(|side| amount * wet[side] + (1.0 - amount) * dry[side])
+}
+
+/// Zero for a value on its way to being denormal, which would slow everything down.
+fn flushed(value: f64) -> f64 {
+    if value.abs() < 1e-20 { 0.0 } else { value }
+}

@@ -1,0 +1,90 @@
+//! The state-variable filter, which stays stable however fast it is retuned.
+
+use std::f64::consts::PI;
+
+use super::flushed;
+use crate::RATE;
+
+pub(super) type Pair = [f64; 2];
+
+/// The bilinear transform's gain for a cutoff.
+pub(super) fn warp(hertz: f64) -> f64 {
+    (PI * hertz.clamp(1.0, 23_990.0) / RATE).tan()
+}
+
+pub(crate) struct Outputs {
+    pub low: Pair,
+    pub band: Pair,
+    pub high: Pair,
+}
+
+/// A second-order stereo section.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Svf {
+    gain: f64,
+    feedback: f64,
+    scale: f64,
+    band_state: Pair,
+    low_state: Pair,
+}
+
+impl Svf {
+    /// `damping` is 1/Q.
+    pub fn new(hertz: f64, damping: f64) -> Self {
+        let mut section = Self::default();
+        section.tune(warp(hertz), damping);
+        section
+    }
+
+    pub fn tune(&mut self, gain: f64, damping: f64) {
+        (self.gain, self.feedback) = (gain, gain + damping);
+        self.scale = 1.0 / (1.0 + gain * self.feedback);
+    }
+
+    #[inline]
+    pub fn tick(&mut self, input: Pair) -> Outputs {
+        let mut out = Outputs { low: [0.0; 2], band: [0.0; 2], high: [0.0; 2] };
+        for (side, input) in input.into_iter().enumerate() {
+            let high =
+                (input - self.feedback * self.band_state[side] - self.low_state[side]) * self.scale;
+            let band = self.gain * high + self.band_state[side];
+            let low = self.gain * band + self.low_state[side];
+            self.band_state[side] = self.gain * high + band;
+            self.low_state[side] = self.gain * band + low;
+            (out.low[side], out.band[side], out.high[side]) = (low, band, high);
+        }
+        out
+    }
+
+    pub fn flush(&mut self) {
+        self.band_state = self.band_state.map(flushed);
+        self.low_state = self.low_state.map(flushed);
+    }
+}
+
+/// A first-order stereo low-pass.
+pub(super) struct OnePole {
+    gain: f64,
+    state: Pair,
+}
+
+impl OnePole {
+    pub fn new(hertz: f64) -> Self {
+        let gain = warp(hertz);
+        Self { gain: gain / (1.0 + gain), state: [0.0; 2] }
+    }
+
+    #[inline]
+    pub fn tick(&mut self, input: Pair) -> Pair {
+        [0, 1].map(|side| {
+            let step = (input[side] - self.state[side]) * self.gain;
+            let low = step + self.state[side];
+            self.state[side] = low + step;
+            low
+        })
+    }
+
+    pub fn flush(&mut self) {
+        self.state = self.state.map(flushed);
+    }
+}

@@ -1,0 +1,187 @@
+//! Writing sound to WAV and FLAC files.
+
+mod flac;
+mod quantise;
+mod wav;
+
+use std::ops::Range;
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use beatloom_formats::files::PendingFile;
+use beatloom_formats::model::{Frames, Seconds};
+
+use crate::source::Reader;
+use crate::{AudioCache, Error, Frame, Plan, Renderer, SILENCE};
+
+/// Also the size of a FLAC block.
+const STEP: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SampleFormat {
+    F32,
+    S24,
+    S16,
+}
+
+impl SampleFormat {
+    pub const ALL: [Self; 3] = [Self::F32, Self::S24, Self::S16];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::F32 => "f32",
+            Self::S24 => "s24",
+            Self::S16 => "s16",
+        }
+    }
+
+    fn bits(self) -> u16 {
+        match self {
+            Self::F32 => 32,
+            Self::S24 => 24,
+            Self::S16 => 16,
+        }
+    }
+}
+
+impl FromStr for SampleFormat {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let known = Self::ALL.into_iter().find(|format| format.name() == text);
+        known.ok_or_else(|| "the formats are f32, s24 and s16".to_owned())
+    }
+}
+
+/// Where sound goes: a `.wav` or `.flac` file, which appears only once it is whole.
+#[derive(Clone, Copy, Debug)]
+pub struct Destination<'a> {
+    path: &'a Path,
+    format: SampleFormat,
+    flac: bool,
+}
+
+impl<'a> Destination<'a> {
+    /// Without a format, a WAV is float and a FLAC 24-bit.
+    pub fn new(path: &'a Path, format: Option<SampleFormat>) -> Result<Self, Error> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let (flac, format) = match (extension.to_str(), format) {
+            (Some("wav"), _) => (false, format.unwrap_or(SampleFormat::F32)),
+            (Some("flac"), Some(SampleFormat::F32)) => {
+                return Err(Error::audio(
+                    path,
+                    "FLAC cannot hold f32; choose s24 or s16, or a .wav",
+                ));
+            }
+            (Some("flac"), _) => (true, format.unwrap_or(SampleFormat::S24)),
+            _ => return Err(Error::audio(path, "the name must end in .wav or .flac")),
+        };
+        Ok(Self { path, format, flac })
+    }
+}
+
+/// What an export wrote.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The highest sample before any clipping. Full scale is 1.
+    pub peak: f32,
+    /// Always 0 in a float file.
+    pub clipped_samples: u64,
+    pub first_clip: Option<Seconds>,
+}
+
+impl Report {
+    /// What to tell the user, if anything clipped.
+    pub fn warning(&self) -> Option<String> {
+        let over = beatloom_formats::model::Decibels::from_gain(self.peak.into()).0;
+        self.first_clip.map(|first| {
+            format!(
+                "{} samples clipped, the first at {first}; turn the mix down by {over:.1} dB",
+                self.clipped_samples
+            )
+        })
+    }
+}
+
+/// Told the share done, from 0 to 1. Returning `false` cancels.
+pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
+
+/// Renders `frames` of the plan.
+pub fn mix(
+    plan: Arc<Plan>,
+    cache: &AudioCache,
+    frames: Range<Frames>,
+    to: Destination<'_>,
+    progress: Progress<'_>,
+) -> Result<Report, Error> {
+    let mut renderer = Renderer::new(plan, cache, frames.start);
+    write(to, frames.end.0 - frames.start.0, progress, &mut |_, out| renderer.render(out))
+}
+
+/// Writes `length` frames of an audio file again at 48 kHz, exactly as a deck reads it.
+pub fn song(
+    path: &Path,
+    cache: &AudioCache,
+    length: Frames,
+    to: Destination<'_>,
+    progress: Progress<'_>,
+) -> Result<Report, Error> {
+    let mut reader = Reader::open(cache, path)?;
+    write(to, length.0, progress, &mut |at, out| reader.read(at, out))
+}
+
+/// Writes frames that are already at hand.
+pub fn frames(frames: &[Frame], to: Destination<'_>) -> Result<Report, Error> {
+    write(to, frames.len() as i64, &mut |_| true, &mut |at, out| {
+        out.copy_from_slice(&frames[at as usize..][..out.len()]);
+        Ok(())
+    })
+}
+
+type Fill<'a> = &'a mut dyn FnMut(i64, &mut [Frame]) -> Result<(), Error>;
+type Failure = Box<dyn std::error::Error>;
+
+trait Encoder {
+    fn floats(&mut self, samples: &[f32]) -> Result<(), Failure>;
+    fn integers(&mut self, samples: &[i32]) -> Result<(), Failure>;
+    fn finish(self: Box<Self>) -> Result<(), Failure>;
+}
+
+fn write(
+    to: Destination<'_>,
+    length: i64,
+    progress: Progress<'_>,
+    fill: Fill<'_>,
+) -> Result<Report, Error> {
+    let failed = |error: Failure| Error::audio(to.path, error);
+    if !to.flac && !wav::fits(length, to.format) {
+        return Err(Error::audio(
+            to.path,
+            "this is over WAV's limit of 4 GiB; write a .flac or a shorter range",
+        ));
+    }
+    let mut pending = PendingFile::create(to.path)?;
+    let mut encoder = match to.flac {
+        true => flac::encoder(pending.file(), to.format),
+        false => wav::encoder(pending.file(), to.format),
+    }
+    .map_err(failed)?;
+    let (mut frames, mut quantiser) = (vec![SILENCE; STEP], quantise::Quantiser::new(to.format));
+    for at in (0..length).step_by(STEP) {
+        if !progress(at as f32 / length as f32) {
+            return Err(Error::Cancelled);
+        }
+        frames.truncate((length - at) as usize);
+        fill(at, &mut frames)?;
+        match quantiser.convert(frames.as_flattened()) {
+            Some(integers) => encoder.integers(integers),
+            None => encoder.floats(frames.as_flattened()),
+        }
+        .map_err(failed)?;
+    }
+    encoder.finish().map_err(failed)?;
+    pending.finish()?;
+    Ok(quantiser.report)
+}

@@ -1,0 +1,99 @@
+//! A clip's effect rows in frames, with their order and their fades.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use beatloom_formats::model::{
+    Action, Clip, Compressor, CurveShape, Dialect, Effect, Kind, TempoMap,
+};
+
+use super::frame_at;
+use crate::envelope::{Envelope, FADE};
+use crate::overlap;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Process {
+    Curved(Effect, CurveShape),
+    Compressor(Compressor),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct EffectPlan {
+    pub kind: Kind,
+    pub process: Process,
+    pub dialect: Dialect,
+    /// The whole row, which the curve spans, even where it reaches outside the clip.
+    pub row: Range<i64>,
+    /// How much of the effect is heard in place of its input.
+    pub envelope: Envelope,
+    /// Stages run in series, in this order. Abutting rows of one type share a stage, and cross
+    /// over side by side so that no dry sound gets between them.
+    pub stage: (Kind, usize),
+}
+
+pub(super) fn plan(
+    clip: &Clip,
+    tempo: &TempoMap,
+    clip_frames: &Range<i64>,
+    dialect: Dialect,
+) -> Vec<EffectPlan> {
+    let mut effects: Vec<EffectPlan> = Vec::new();
+    for (_, row) in &clip.rows {
+        let process = match row.action.clamped() {
+            Action::Effect(effect, curve) => Process::Curved(effect, curve.shape(dialect)),
+            Action::Compressor(compressor) => Process::Compressor(compressor),
+            _ => continue,
+        };
+        let frames = frame_at(tempo, row.span.start)..frame_at(tempo, row.span.last());
+        if let Some(Range { start, end }) = overlap(&frames, clip_frames) {
+            let (kind, envelope) = (row.kind(), Envelope { rise: start..start, fall: end..end });
+            effects.push(EffectPlan {
+                kind,
+                process,
+                dialect,
+                row: frames,
+                envelope,
+                stage: (kind, effects.len()),
+            });
+        }
+    }
+    add_fades(&mut effects, clip_frames);
+    effects
+}
+
+fn add_fades(effects: &mut [EffectPlan], clip: &Range<i64>) {
+    let extents: Vec<_> = effects.iter().map(|effect| effect.envelope.extent()).collect();
+    let (starts, ends): (HashSet<i64>, HashSet<i64>) =
+        extents.iter().map(|extent| (extent.start, extent.end)).unzip();
+    // Rows that have begun and that no row has taken over from yet.
+    let mut open: Vec<usize> = Vec::new();
+    for (index, Range { start, end }) in extents.iter().cloned().enumerate() {
+        let fade = FADE.min((end - start) / 2);
+        open.retain(|earlier| extents[*earlier].end >= start);
+        let kind = effects[index].kind;
+        let abutting = open.iter().enumerate().filter(|(_, earlier)| {
+            extents[**earlier].end == start && effects[**earlier].kind.same_type(kind)
+        });
+        let before = abutting
+            .min_by_key(|(_, earlier)| effects[**earlier].kind != kind)
+            .map(|(place, _)| place);
+        let rise = match before.map(|place| open.remove(place)) {
+            Some(before) => {
+                effects[before].envelope.fall = start..start + fade;
+                effects[index].stage = effects[before].stage;
+                start..start + fade
+            }
+            None if start == clip.start => start..start,
+            // After a row of another type: fully in before that one starts to leave.
+            None if ends.contains(&start) => start..start + fade / 2,
+            None => start..start + fade,
+        };
+        let fall = match end {
+            _ if end == clip.end => end..end,
+            _ if starts.contains(&end) => end + FADE / 2..end + FADE,
+            _ => end - fade..end,
+        };
+        effects[index].envelope = Envelope { rise, fall };
+        open.push(index);
+    }
+}

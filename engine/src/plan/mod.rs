@@ -1,0 +1,78 @@
+//! A mix in frames: what the renderer needs and nothing else.
+
+mod effects;
+mod route;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use beatloom_formats::limits;
+use beatloom_formats::model::{Arrangement, Beat, DeckId, Frames, Settings, TempoMap};
+
+pub(crate) use effects::{EffectPlan, Process};
+pub use route::Route;
+pub(crate) use route::{Mode, Run};
+
+/// Immutable, and built without touching a file.
+#[derive(Debug, PartialEq)]
+pub struct Plan {
+    /// By start.
+    pub(crate) clips: Vec<Arc<ClipPlan>>,
+    pub(crate) tempo: Arc<TempoMap>,
+    length: Frames,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct ClipPlan {
+    pub deck: DeckId,
+    pub lane: usize,
+    pub frames: Range<i64>,
+    pub route: Arc<Route>,
+    /// By start.
+    pub effects: Vec<EffectPlan>,
+    pub gains: [f32; 2],
+}
+
+impl Plan {
+    /// Plans what can be played. A clip whose song is missing is left out.
+    pub fn new(arrangement: &Arrangement, settings: &Settings) -> Self {
+        let tempo = &arrangement.tempo;
+        let clips = arrangement.clips.iter().filter_map(|clip| {
+            let frames = frame_at(tempo, clip.start)..frame_at(tempo, clip.end);
+            Some(Arc::new(ClipPlan {
+                deck: clip.deck,
+                lane: clip.lane,
+                route: Arc::new(Route::new(clip, tempo)?),
+                effects: effects::plan(clip, tempo, &frames, settings.dialect),
+                gains: settings.lane_gains(clip.lane).map(|gain| gain as f32),
+                frames,
+            }))
+        });
+        let length = Frames(frame_at(tempo, arrangement.end()));
+        Self { clips: clips.collect(), tempo: Arc::new(tempo.clone()), length }
+    }
+
+    /// From beat 0 to the last UNLOAD.
+    pub fn length(&self) -> Frames {
+        self.length
+    }
+
+    pub fn route(&self, deck: DeckId) -> Option<&Route> {
+        self.clips.iter().find(|clip| clip.deck == deck).map(|clip| &*clip.route)
+    }
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self { clips: Vec::new(), tempo: Arc::new(TempoMap::new([])), length: Frames(0) }
+    }
+}
+
+fn frame_at(tempo: &TempoMap, beat: Beat) -> i64 {
+    within_limit(tempo.seconds(beat).frames())
+}
+
+fn within_limit(frames: Frames) -> i64 {
+    let limit = limits::TIMELINE.frames().0;
+    frames.0.clamp(-limit, limit)
+}

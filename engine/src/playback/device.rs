@@ -1,0 +1,84 @@
+//! What playback needs from a sound system.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use beatloom_formats::model::Milliseconds;
+
+use super::Output;
+use super::mixer::{Mixer, MixerLink};
+use super::shared::Shared;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AudioSettings {
+    /// A [`DeviceInfo::id`], or `None` for the system's default.
+    pub device: Option<String>,
+    pub buffer_frames: u32,
+    /// How much later than the device says its sound is heard, as with Bluetooth.
+    pub offset: Milliseconds,
+}
+
+impl Default for AudioSettings {
+    fn default() -> Self {
+        Self { device: None, buffer_frames: 1024, offset: Milliseconds(0.0) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DeviceInfo {
+    pub id: String,
+    pub name: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DeviceFormat {
+    pub rate: u32,
+    pub channels: u16,
+    pub buffer_frames: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum DeviceState {
+    Ready {
+        name: String,
+        format: DeviceFormat,
+    },
+    /// Why there is no sound. The device is tried again every few seconds.
+    Silent(String),
+}
+
+/// The player's side of a stream that is being opened.
+pub struct Opening {
+    pub(super) shared: Arc<Shared>,
+    pub(super) made: Option<(MixerLink, DeviceFormat)>,
+    /// The backend sets this when the stream has failed for good.
+    pub lost: Arc<AtomicBool>,
+}
+
+impl Opening {
+    /// The sound for a stream of this format. If called again, the last one counts.
+    pub fn output(&mut self, format: DeviceFormat) -> Output {
+        let format = DeviceFormat { rate: format.rate.max(1000), ..format };
+        let (mixer, link) = Mixer::new(self.shared.clone());
+        self.made = Some((link, format));
+        Output::new(mixer, format)
+    }
+}
+
+/// A sound system. It is used only from the player's own thread, so it may block.
+pub trait Backend: Send {
+    fn devices(&mut self) -> Vec<DeviceInfo>;
+
+    /// Starts a stream. Returns the device's name and a value that stops the stream when dropped.
+    fn open(
+        &mut self,
+        settings: &AudioSettings,
+        opening: &mut Opening,
+    ) -> Result<(String, Box<dyn Any>), String>;
+
+    /// Whether the stream calls back by itself, so that a long quiet means it is gone.
+    fn is_paced(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,117 @@
+//! The machine's real sound system, through cpal.
+
+use std::any::Any;
+use std::sync::atomic::Ordering::Relaxed;
+
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{
+    BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, StreamConfig,
+    SupportedBufferSize,
+};
+
+use super::{AudioSettings, Backend, DeviceFormat, DeviceInfo, Opening};
+
+pub struct SystemAudio;
+
+fn describe(device: &Device) -> Option<DeviceInfo> {
+    Some(DeviceInfo {
+        id: device.id().ok()?.to_string(),
+        name: device.description().ok()?.name().to_owned(),
+    })
+}
+
+impl Backend for SystemAudio {
+    fn devices(&mut self) -> Vec<DeviceInfo> {
+        let devices = cpal::default_host().output_devices().into_iter().flatten();
+        // ALSA's null device is not paced: it would swallow the mix at full speed.
+        devices
+            .filter_map(|device| describe(&device))
+            .filter(|info| !info.id.ends_with("alsa:null"))
+            .collect()
+    }
+
+    fn open(
+        &mut self,
+        settings: &AudioSettings,
+        opening: &mut Opening,
+    ) -> Result<(String, Box<dyn Any>), String> {
+        let host = cpal::default_host();
+        let device = match &settings.device {
+            Some(id) => id
+                .parse()
+                .ok()
+                .and_then(|id| host.device_by_id(&id))
+                .ok_or("The chosen audio device is not connected")?,
+            None => host.default_output_device().ok_or("No audio device was found")?,
+        };
+        let failed = |error: cpal::Error| match error.kind() {
+            ErrorKind::DeviceBusy => "The audio device is in use by another program".to_owned(),
+            ErrorKind::DeviceNotAvailable => "No audio device was found".to_owned(),
+            _ => format!("No audio device could be opened ({error})"),
+        };
+        let supported = device.default_output_config().map_err(failed)?;
+        // Left to itself, a sound server picks a buffer of seconds.
+        let buffer_frames = match supported.buffer_size() {
+            SupportedBufferSize::Range { min, max } => settings.buffer_frames.min(*max).max(*min),
+            SupportedBufferSize::Unknown => settings.buffer_frames,
+        };
+        let format = DeviceFormat {
+            rate: supported.sample_rate(),
+            channels: supported.channels(),
+            buffer_frames,
+        };
+        let start = match supported.sample_format() {
+            SampleFormat::I8 => start::<i8>,
+            SampleFormat::I16 => start::<i16>,
+            SampleFormat::I24 => start::<cpal::I24>,
+            SampleFormat::I32 => start::<i32>,
+            SampleFormat::I64 => start::<i64>,
+            SampleFormat::U8 => start::<u8>,
+            SampleFormat::U16 => start::<u16>,
+            SampleFormat::U24 => start::<cpal::U24>,
+            SampleFormat::U32 => start::<u32>,
+            SampleFormat::U64 => start::<u64>,
+            SampleFormat::F64 => start::<f64>,
+            _ => start::<f32>,
+        };
+        let stream = start(&device, format, opening).map_err(failed)?;
+        Ok((
+            describe(&device).map_or("Audio device".to_owned(), |info| info.name),
+            Box::new(stream),
+        ))
+    }
+}
+
+fn start<T: SizedSample + FromSample<f32>>(
+    device: &Device,
+    format: DeviceFormat,
+    opening: &mut Opening,
+) -> Result<Stream, cpal::Error> {
+    let config = StreamConfig {
+        channels: format.channels,
+        sample_rate: format.rate,
+        buffer_size: BufferSize::Fixed(format.buffer_frames),
+    };
+    let (mut output, lost) = (opening.output(format), opening.lost.clone());
+    let stream = device.build_output_stream(
+        config,
+        move |samples: &mut [T], info| {
+            let times = info.timestamp();
+            output.fill(samples, times.playback.duration_since(times.callback));
+        },
+        // Other errors are often passing. If one is not, the callbacks stop, and that is noticed.
+        move |error| {
+            if matches!(
+                error.kind(),
+                ErrorKind::DeviceNotAvailable
+                    | ErrorKind::HostUnavailable
+                    | ErrorKind::StreamInvalidated
+            ) {
+                lost.store(true, Relaxed);
+            }
+        },
+        None,
+    )?;
+    stream.play()?;
+    Ok(stream)
+}

@@ -1,0 +1,139 @@
+//! Band-limited reading between frames.
+//!
+//! Unlike a streaming resampler this has no state, so a frame is the same whether it was reached by
+//! playing or by seeking, and it reads backwards as well as forwards.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use crate::Frame;
+
+/// Zero crossings on each side. With the window below, images are about 90 dB down.
+const CROSSINGS: usize = 32;
+const KAISER_BETA: f64 = 9.0;
+/// The middle of the transition band, as a share of the lower Nyquist frequency.
+const CUTOFF: f64 = 0.95;
+const STEPS_PER_CROSSING: usize = 1024;
+const MOST_PHASES: usize = 2048;
+
+/// One side of the windowed sinc.
+static PROTOTYPE: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let bessel = |x: f64| {
+        let terms = (1..24).scan(1.0, |term, k| {
+            *term *= (x / 2.0 / f64::from(k)).powi(2);
+            Some(*term)
+        });
+        1.0 + terms.sum::<f64>()
+    };
+    let value = |step: usize| {
+        let x = step as f64 / STEPS_PER_CROSSING as f64;
+        let sinc = if step == 0 { 1.0 } else { (PI * CUTOFF * x).sin() / (PI * CUTOFF * x) };
+        (sinc * bessel(KAISER_BETA * (1.0 - (x / CROSSINGS as f64).powi(2)).sqrt())) as f32
+    };
+    (0..=CROSSINGS * STEPS_PER_CROSSING).map(value).collect()
+});
+
+fn prototype(crossings: f64) -> f32 {
+    let at = crossings.abs() * STEPS_PER_CROSSING as f64;
+    match PROTOTYPE.get(at as usize..at as usize + 2) {
+        Some(&[before, after]) => before + (after - before) * at.fract() as f32,
+        _ => 0.0,
+    }
+}
+
+pub struct Kernel {
+    taps: usize,
+    phases: usize,
+    /// `phases + 1` rows of `taps` weights, each twice so that it lines up with a stereo frame.
+    weights: Vec<f32>,
+}
+
+impl Kernel {
+    /// For reading `speed` input frames for each output frame.
+    pub fn for_speed(speed: f64) -> Self {
+        Self::new(speed.abs(), MOST_PHASES)
+    }
+
+    /// For a change of rate. Common pairs of rates get a row for exactly each phase that occurs.
+    pub fn for_rates(from: u32, to: u32) -> Self {
+        let (mut a, mut b) = (from, to);
+        while b != 0 {
+            (a, b) = (b, a % b);
+        }
+        Self::new(f64::from(from) / f64::from(to), (to / a) as usize)
+    }
+
+    fn new(speed: f64, phases: usize) -> Self {
+        let width = speed.max(1.0);
+        let taps = ((2.0 * CROSSINGS as f64 * width).ceil() as usize).next_multiple_of(8);
+        let phases = phases.min((MOST_PHASES as f64 / width).ceil() as usize);
+        let mut weights = Vec::with_capacity((phases + 1) * taps * 2);
+        for phase in 0..=phases {
+            let centre = (taps / 2 - 1) as f64 + phase as f64 / phases as f64;
+            let row: Vec<f32> =
+                (0..taps).map(|tap| prototype((tap as f64 - centre) / width)).collect();
+            let sum: f32 = row.iter().sum();
+            weights.extend(row.iter().flat_map(|weight| [weight / sum; 2]));
+        }
+        Self { taps, phases, weights }
+    }
+
+    pub fn taps(&self) -> usize {
+        self.taps
+    }
+
+    /// How many frames before a position its window begins.
+    pub fn lead(&self) -> usize {
+        self.taps / 2 - 1
+    }
+
+    /// The frame at `position` frames past `frames[lead]`.
+    pub fn read(&self, frames: &[Frame], position: f64) -> Frame {
+        let index = position as usize;
+        let phase = ((position - index as f64) * self.phases as f64 + 0.5) as usize;
+        let weights = &self.weights[phase.min(self.phases) * self.taps * 2..][..self.taps * 2];
+        let samples = frames.get(index..index + self.taps).unwrap_or_default().as_flattened();
+        let mut sums = [0.0_f32; 16];
+        for (samples, weights) in
+            samples.as_chunks::<16>().0.iter().zip(weights.as_chunks::<16>().0)
+        {
+            for lane in 0..16 {
+                sums[lane] += samples[lane] * weights[lane];
+            }
+        }
+        let quad: [f32; 4] =
+            std::array::from_fn(|i| (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]));
+        [quad[0] + quad[2], quad[1] + quad[3]]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The worst difference between a resampled sine and `gain` times the true one.
+    fn worst_error(from: u32, to: u32, hertz: f64, gain: f64) -> f64 {
+        let kernel = Kernel::for_rates(from, to);
+        let sine = |frame: f64| (2.0 * PI * hertz * frame / f64::from(from)).sin();
+        let input: Vec<Frame> = (0..4000).map(|frame| [sine(f64::from(frame)) as f32; 2]).collect();
+        let error = |index: i32| {
+            let position = f64::from(index) * f64::from(from) / f64::from(to);
+            (f64::from(kernel.read(&input, position)[1])
+                - gain * sine(position + kernel.lead() as f64))
+            .abs()
+        };
+        (0..1000).map(error).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn the_audible_band_passes_within_minus_80_db() {
+        for hertz in [50.0, 1000.0, 18_000.0] {
+            assert!(worst_error(44_100, 48_000, hertz, 1.0) < 1e-4, "{hertz} Hz");
+        }
+    }
+
+    #[test]
+    fn what_would_alias_is_removed() {
+        assert!(worst_error(96_000, 48_000, 26_000.0, 0.0) < 1e-4);
+    }
+}

@@ -1,0 +1,115 @@
+//! A song's waveform in three bands, summarised for every zoom.
+
+use std::path::Path;
+
+use beatloom_formats::limits;
+use beatloom_formats::model::{FilePosition, Frames};
+
+use super::{AudioCache, Reader};
+use crate::Error;
+use crate::effects::Svf;
+
+/// 1.3 ms: fine enough to put a note on a drum hit.
+const FINEST_BIN: usize = 64;
+/// Longer files are summarised more coarsely, which bounds one song to under 6 MiB.
+const MOST_BINS: usize = 1 << 20;
+const LEVEL_STEP: usize = 4;
+const BAND_EDGES_HZ: [f64; 2] = [200.0, 2500.0];
+
+/// The highest level in a stretch of a song, from 0 to 255 for full scale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Peak {
+    pub all: u8,
+    pub low: u8,
+    pub mid: u8,
+    pub high: u8,
+}
+
+fn highest(peaks: &[Peak]) -> Peak {
+    peaks.iter().fold(Peak::default(), |a, b| Peak {
+        all: a.all.max(b.all),
+        low: a.low.max(b.low),
+        mid: a.mid.max(b.mid),
+        high: a.high.max(b.high),
+    })
+}
+
+fn coarser(peaks: &[Peak]) -> Vec<Peak> {
+    peaks.chunks(LEVEL_STEP).map(highest).collect()
+}
+
+pub struct Peaks {
+    length: Frames,
+    bin: usize,
+    levels: Vec<Vec<Peak>>,
+}
+
+impl Peaks {
+    /// Decodes the whole file, without pushing anything out of the cache.
+    pub fn measure(
+        cache: &AudioCache,
+        path: &Path,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
+        let mut reader = Reader::open(cache, path)?;
+        let [mut low, mut high] =
+            BAND_EDGES_HZ.map(|hertz| Svf::new(hertz, std::f64::consts::SQRT_2));
+        let (mut finest, mut bin, mut number) = (Vec::new(), FINEST_BIN, 0);
+        let length = loop {
+            let decoded = number * super::cache::CHUNK as i64;
+            match reader.length() {
+                Some(length) if decoded >= length => break Frames(length),
+                _ if decoded > limits::TIMELINE.frames().0 => {
+                    return Err(Error::audio(path, "is over the limit of 24 hours"));
+                }
+                _ if cancelled() => return Err(Error::Cancelled),
+                _ => {}
+            }
+            for frames in reader.decode(number)?.chunks(bin) {
+                let mut most = [0.0_f64; 4];
+                for frame in frames {
+                    let frame = frame.map(f64::from);
+                    let below = low.tick(frame);
+                    let above = high.tick(below.high);
+                    for (most, band) in
+                        most.iter_mut().zip([frame, below.low, above.low, above.high])
+                    {
+                        *most = most.max(band[0].abs().max(band[1].abs()));
+                    }
+                }
+                let [all, low, mid, high] = most.map(|level| (level * 255.0).round() as u8);
+                finest.push(Peak { all, low, mid, high });
+            }
+            low.flush();
+            high.flush();
+            if finest.len() >= MOST_BINS {
+                (finest, bin) = (coarser(&finest), bin * LEVEL_STEP);
+            }
+            number += 1;
+        };
+        finest.shrink_to_fit();
+        let levels =
+            std::iter::successors(Some(finest), |level| (level.len() > 1).then(|| coarser(level)));
+        Ok(Self { length, bin, levels: levels.collect() })
+    }
+
+    pub fn length(&self) -> Frames {
+        self.length
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.levels.iter().map(|level| size_of_val(level.as_slice())).sum()
+    }
+
+    /// The peak between two places, in either order. Its cost does not grow with their distance.
+    pub fn between(&self, a: FilePosition, b: FilePosition) -> Peak {
+        let (from, to) = (a.0.min(b.0), a.0.max(b.0));
+        let (mut bin, mut level) = (self.bin as f64, 0);
+        while level + 1 < self.levels.len() && bin * (2 * LEVEL_STEP) as f64 <= to - from {
+            (bin, level) = (bin * LEVEL_STEP as f64, level + 1);
+        }
+        let peaks = &self.levels[level];
+        let (first, last) = ((from / bin) as usize, ((to / bin).ceil() as usize).min(peaks.len()));
+        peaks.get(first..last).map(highest).unwrap_or_default()
+    }
+}

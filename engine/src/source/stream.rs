@@ -1,0 +1,157 @@
+//! Decoded frames at the file's own rate, each at its exact position.
+
+use std::sync::Arc;
+
+use beatloom_formats::model::Seconds;
+use symphonia::core::codecs::audio::AudioDecoder;
+
+use super::file::{AudioFile, guarded};
+use super::packets::Packets;
+use super::{AudioCache, downmix};
+use crate::{Error, Frame, SILENCE, overlap};
+
+/// Decoded and dropped after a seek: an MP3 packet can draw on the ten before it.
+const RUN_UP: i64 = 16_384;
+/// No packet is longer, so one that starts this far before the run-up need not be decoded.
+const LONGEST_PACKET: i64 = 65_536;
+/// Decoding through a gap this short is quicker than seeking.
+const NEAR: i64 = 48_000;
+/// A longer jump in the timestamps is a damaged timestamp rather than lost sound.
+const LONGEST_GAP: i64 = 1 << 22;
+
+pub(super) struct Stream {
+    file: Arc<AudioFile>,
+    cache: AudioCache,
+    packets: Packets,
+    decoder: Box<dyn AudioDecoder>,
+    interleaved: Vec<f32>,
+    frames: Vec<Frame>,
+    /// The position of `frames[0]`.
+    start: i64,
+    /// Frames before this are the run-up of a seek, and may be wrong.
+    valid_from: i64,
+    /// Whether a packet has been placed since the last seek.
+    placed: bool,
+    ended: bool,
+}
+
+impl Stream {
+    pub fn open(file: Arc<AudioFile>, cache: AudioCache) -> Result<Self, Error> {
+        let packets = guarded(&file.path, || Packets::open(file.clone()))?;
+        let decoder = file.decoder()?;
+        let (interleaved, frames) = (Vec::new(), Vec::new());
+        Ok(Self {
+            file,
+            cache,
+            packets,
+            decoder,
+            interleaved,
+            frames,
+            start: 0,
+            valid_from: 0,
+            placed: false,
+            ended: false,
+        })
+    }
+
+    /// The length in frames, once the end has been reached.
+    pub fn length(&self) -> Option<i64> {
+        (self.ended && self.placed).then(|| self.end())
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// Fills `out` from frame `from` on, with silence outside the file.
+    pub fn read(&mut self, from: i64, out: &mut [Frame]) -> Result<(), Error> {
+        let (wanted, file) = (from.max(0)..from + out.len() as i64, self.file.clone());
+        guarded(&file.path, || {
+            if wanted.start < self.valid_from || (wanted.start > self.end() + NEAR && !self.ended) {
+                self.seek(wanted.start)?;
+            }
+            self.forget_before(wanted.start);
+            while self.end() < wanted.end && !self.ended {
+                self.decode_next()?;
+            }
+            Ok(())
+        })?;
+        out.fill(SILENCE);
+        if let Some(held) = overlap(&wanted, &(self.start..self.end())) {
+            let frames =
+                &self.frames[(held.start - self.start) as usize..(held.end - self.start) as usize];
+            out[(held.start - from) as usize..][..frames.len()].copy_from_slice(frames);
+        }
+        Ok(())
+    }
+
+    fn end(&self) -> i64 {
+        self.start + self.frames.len() as i64
+    }
+
+    fn forget_before(&mut self, frame: i64) {
+        let count = (frame - self.start).clamp(0, self.frames.len() as i64);
+        self.frames.drain(..count as usize);
+        self.start += count;
+        self.valid_from = frame;
+    }
+
+    fn seek(&mut self, frame: i64) -> Result<(), Error> {
+        self.packets.seek(frame - RUN_UP)?;
+        self.decoder.reset();
+        self.frames.clear();
+        (self.start, self.valid_from, self.placed, self.ended) = (frame, frame, false, false);
+        Ok(())
+    }
+
+    fn decode_next(&mut self) -> Result<(), Error> {
+        let Some((stamp, packet)) = self.packets.next()? else {
+            self.ended = true;
+            let (reached, stated) =
+                (self.seconds(self.end()), self.file.info.length.unwrap_or_default());
+            if self.placed && reached.0 + 1.0 < stated.0 {
+                self.cache.warn(
+                    &self.file,
+                    format!("is cut short at {reached} of {stated}; the rest is silent"),
+                );
+            }
+            return Ok(());
+        };
+        if stamp < self.valid_from - RUN_UP - LONGEST_PACKET {
+            return Ok(());
+        }
+        // A packet that fails leaves a gap, which the next one's timestamp measures.
+        let Ok(decoded) = self.decoder.decode(&packet) else { return Ok(()) };
+        if decoded.frames() == 0 {
+            return Ok(());
+        }
+        decoded.copy_to_vec_interleaved(&mut self.interleaved);
+        let channels = decoded.spec().channels().clone();
+        self.place(stamp);
+        downmix::to_stereo(&mut self.interleaved, &channels, &mut self.frames);
+        Ok(())
+    }
+
+    /// Makes the next frames start at `stamp`.
+    fn place(&mut self, stamp: i64) {
+        if !std::mem::replace(&mut self.placed, true) && stamp <= self.start {
+            self.start = stamp;
+        }
+        let gap = stamp - self.end();
+        // Some containers round their timestamps, to milliseconds for one.
+        if gap as f64 > 2.0 * self.file.frames_per_tick && gap < LONGEST_GAP {
+            if stamp > self.valid_from && self.end() > 0 {
+                let warning = format!(
+                    "is damaged at {}; silence takes the place of what was lost",
+                    self.seconds(self.end())
+                );
+                self.cache.warn(&self.file, warning);
+            }
+            self.frames.resize(self.frames.len() + gap as usize, SILENCE);
+        }
+    }
+
+    fn seconds(&self, frame: i64) -> Seconds {
+        Seconds(frame as f64 / f64::from(self.file.rate))
+    }
+}
