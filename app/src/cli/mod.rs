@@ -1,0 +1,110 @@
+//! The command line. Exit 0 is success, 1 bad input and 2 bad usage.
+
+mod check;
+mod demo;
+mod history;
+mod ls;
+mod notes;
+mod pull;
+mod push;
+mod render;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::Failure;
+
+/// One timeline for a DJ mix and the rhythm-game chart played over it.
+#[derive(Parser)]
+#[command(name = "beatloom", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    /// A project or song to open in the window
+    path: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write the demo project
+    Demo(demo::Arguments),
+    /// List a project's problems; exit 1 if any is an error
+    Check(check::Arguments),
+    /// Print the notes as JSON, with their times in seconds
+    Notes(notes::Arguments),
+    /// Render the mix to WAV or FLAC, 48 kHz stereo
+    Render(render::Arguments),
+    /// Write the track and its music to a root database, replacing that title
+    Push(push::Arguments),
+    /// Make a project of a track in a root database
+    Pull(pull::Arguments),
+    /// List the tracks and music in a root database
+    Ls(ls::Arguments),
+    /// Print the history tree, unsaved edits included
+    History(history::Arguments),
+}
+
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let result = match arguments.command {
+        None => crate::ui::run(arguments.path),
+        Some(Command::Demo(arguments)) => demo::run(&arguments),
+        Some(Command::Check(arguments)) => check::run(&arguments),
+        Some(Command::Notes(arguments)) => notes::run(&arguments),
+        Some(Command::Render(arguments)) => render::run(&arguments),
+        Some(Command::Push(arguments)) => push::run(arguments),
+        Some(Command::Pull(arguments)) => pull::run(&arguments),
+        Some(Command::Ls(arguments)) => ls::run(&arguments),
+        Some(Command::History(arguments)) => history::run(&arguments),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            remark(format_args!("beatloom: {failure}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Ends the process as clap does, for misuse that clap cannot see.
+fn bad_usage(message: impl Display) -> ! {
+    Arguments::command().error(clap::error::ErrorKind::ValueValidation, message).exit()
+}
+
+/// Prints results. A reader that stops early, such as `head`, is no failure.
+fn print(lines: impl IntoIterator<Item = impl Display>) -> Result<(), Failure> {
+    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+    match lines.into_iter().try_for_each(|line| writeln!(out, "{line}")).and_then(|()| out.flush())
+    {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+fn remark(line: impl Display) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn warn(warnings: impl IntoIterator<Item = impl Display>) {
+    warnings.into_iter().for_each(|warning| remark(format_args!("warning: {warning}")));
+}
+
+/// Runs `work` with a progress bar, which is drawn only on a terminal.
+fn with_progress<T>(label: &'static str, work: impl FnOnce(&mut dyn FnMut(f32) -> bool) -> T) -> T {
+    const STEPS: u16 = 1000;
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent} %")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(STEPS.into()).with_style(style).with_message(label);
+    let result = work(&mut |share| {
+        bar.set_position((share * f32::from(STEPS)) as u64);
+        true
+    });
+    bar.finish_and_clear();
+    result
+}

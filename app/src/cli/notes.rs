@@ -1,0 +1,38 @@
+use std::path::PathBuf;
+
+use beatloom_formats::{check, pdje};
+use serde::Serialize;
+
+use crate::{Failure, shipping};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    project: PathBuf,
+}
+
+#[derive(Serialize)]
+struct TimedNote<'a> {
+    note_type: &'a str,
+    note_detail: u16,
+    rail_id: u64,
+    start: f64,
+    end: Option<f64>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let project = pdje::open(&arguments.project)?;
+    let problems = check::check(&project, &|_| Ok(()));
+    shipping::refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
+    problems.iter().filter(|problem| problem.rule == "bpm-prefix").take(1).for_each(super::remark);
+    let tempo = project.note_tempo();
+    let notes = project.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| {
+        serde_json::to_string(&TimedNote {
+            note_type: &note.kind,
+            note_detail: note.detail,
+            rail_id: note.rail.0,
+            start: tempo.seconds(note.span.start).0,
+            end: note.span.end.map(|end| tempo.seconds(end).0),
+        })
+    });
+    super::print([format!("[\n{}\n]", notes.collect::<Result<Vec<_>, _>>()?.join(",\n"))])
+}

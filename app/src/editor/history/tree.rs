@@ -1,0 +1,158 @@
+//! The history as plain data: what is stored, drawn and compared.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt;
+use std::sync::Arc;
+
+use beatloom_formats::model::{Edit, Id, Item, Project};
+use jiff::Timestamp;
+
+use crate::editor::Selection;
+
+/// Never reused, and always higher than the node's parent's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+impl fmt::Display for NodeId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub id: NodeId,
+    pub parent: Option<NodeId>,
+    pub label: String,
+    /// Set on a checkpoint.
+    pub name: Option<String>,
+    pub time: Timestamp,
+    /// From the parent's project to this one's. The root's adds everything.
+    pub edit: Arc<Edit>,
+    /// Before the edit and after it.
+    pub selections: [Selection; 2],
+}
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    /// Holds one root, every node's parent, `head` and `saved`.
+    pub nodes: BTreeMap<NodeId, Node>,
+    pub head: NodeId,
+    /// The node that the project's files hold.
+    pub saved: NodeId,
+}
+
+impl Tree {
+    pub fn starting_with(project: &Project, label: &str) -> Self {
+        let (id, edit) = (NodeId::default(), Arc::new(Edit::between(&Project::default(), project)));
+        let root = Node {
+            id,
+            parent: None,
+            label: label.to_owned(),
+            name: None,
+            time: Timestamp::now(),
+            edit,
+            selections: Default::default(),
+        };
+        Self { nodes: BTreeMap::from([(id, root)]), head: id, saved: id }
+    }
+
+    /// Whether the nodes form one tree that holds the head and the saved node.
+    pub fn is_whole(&self) -> bool {
+        let attached = |node: &Node| {
+            node.parent.is_some_and(|parent| parent < node.id && self.nodes.contains_key(&parent))
+        };
+        self.nodes.values().next().is_some_and(|root| root.parent.is_none())
+            && self.nodes.values().skip(1).all(attached)
+            && [self.head, self.saved].iter().all(|id| self.nodes.contains_key(id))
+    }
+
+    /// `node`, its parent, and so on to the root.
+    pub fn ancestry(&self, node: NodeId) -> impl Iterator<Item = &Node> {
+        std::iter::successors(self.nodes.get(&node), |node| self.nodes.get(&node.parent?))
+    }
+
+    pub fn common_ancestor(&self, mut a: NodeId, mut b: NodeId) -> NodeId {
+        while let Some(parent) =
+            self.nodes.get(&a.max(b)).and_then(|node| node.parent).filter(|_| a != b)
+        {
+            (a, b) = (a.min(b), parent);
+        }
+        a.min(b)
+    }
+
+    /// `project`, which is at `from`, taken to `to`.
+    pub fn walked(&self, mut project: Project, from: NodeId, to: NodeId) -> Project {
+        let fork = self.common_ancestor(from, to);
+        let below_fork = |node| self.ancestry(node).take_while(move |node| node.id != fork);
+        below_fork(from).for_each(|node| node.edit.revert(&mut project));
+        below_fork(to)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .for_each(|node| node.edit.apply(&mut project));
+        project
+    }
+
+    /// The project at `node`, from nothing. Each item is built once, at its last value.
+    pub fn project_at(&self, node: NodeId) -> Project {
+        let mut items: HashMap<Id, Option<&Item>> = HashMap::new();
+        for change in self.ancestry(node).flat_map(|node| &node.edit.changes) {
+            items.entry(change.id).or_insert(change.after.as_ref());
+        }
+        let mut items: Vec<_> = items.into_iter().collect();
+        items.sort_unstable_by_key(|(id, _)| *id);
+        let mut project = Project::default();
+        items.into_iter().for_each(|(id, item)| project.set(id, item.cloned()));
+        project
+    }
+
+    pub fn highest_item(&self) -> Id {
+        let changes = self.nodes.values().flat_map(|node| &node.edit.changes);
+        changes.map(|change| change.id).max().unwrap_or(Id::SETTINGS)
+    }
+
+    /// Replaces items in every step, wherever `replacement` gives another.
+    pub fn replace_items(&mut self, mut replacement: impl FnMut(&Item) -> Option<Item>) {
+        for node in self.nodes.values_mut() {
+            for index in 0..node.edit.changes.len() {
+                let change = &node.edit.changes[index];
+                let [before, after] = [&change.before, &change.after]
+                    .map(|item| item.as_ref().and_then(&mut replacement));
+                if before.is_some() || after.is_some() {
+                    let change = &mut Arc::make_mut(&mut node.edit).changes[index];
+                    (change.before, change.after) =
+                        (before.or(change.before.take()), after.or(change.after.take()));
+                }
+            }
+        }
+    }
+
+    /// Without the branches that lead to neither the head, the saved node nor a checkpoint.
+    pub fn without_side_branches(&self) -> Self {
+        let checkpoints =
+            self.nodes.values().filter(|node| node.name.is_some()).map(|node| node.id);
+        let mut kept = BTreeSet::new();
+        for tip in checkpoints.chain([self.head, self.saved]) {
+            self.ancestry(tip).take_while(|node| kept.insert(node.id)).for_each(drop);
+        }
+        let mut tree = self.clone();
+        tree.nodes.retain(|id, _| kept.contains(id));
+        tree
+    }
+
+    /// With `node` as the root, or its latest ancestor that still leads to the head and saved node.
+    pub fn starting_at(&self, node: NodeId) -> Self {
+        let start = self.common_ancestor(self.common_ancestor(node, self.head), self.saved);
+        let mut nodes = BTreeMap::new();
+        for node in self.nodes.range(start..).map(|(_, node)| node) {
+            if node.id == start {
+                let edit = Arc::new(Edit::between(&Project::default(), &self.project_at(start)));
+                nodes.insert(start, Node { parent: None, edit, ..node.clone() });
+            } else if node.parent.is_some_and(|parent| nodes.contains_key(&parent)) {
+                nodes.insert(node.id, node.clone());
+            }
+        }
+        Self { nodes, head: self.head, saved: self.saved }
+    }
+}

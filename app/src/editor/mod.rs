@@ -1,0 +1,206 @@
+//! The open document: edits, selection and history. No egui, and no files.
+
+mod difference;
+mod draft;
+mod history;
+pub mod ops;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use beatloom_formats::model::{Arrangement, Edit, Id, Project, Span};
+
+pub use difference::Difference;
+pub use draft::{Draft, Op};
+pub use history::{History, Node, NodeId, Record, Tree};
+
+pub type Selection = Arc<BTreeSet<Id>>;
+
+/// A project with what is derived from its mix.
+#[derive(Clone)]
+struct State {
+    project: Project,
+    arrangement: Arc<Arrangement>,
+    selection: Selection,
+}
+
+impl State {
+    /// Derives again only what `project` changes.
+    fn with(&self, project: Project, selection: Selection) -> Self {
+        let same = project.shares_arrangement(&self.project);
+        let arrangement =
+            if same { self.arrangement.clone() } else { Arc::new(Arrangement::of(&project)) };
+        Self { project, arrangement, selection }
+    }
+}
+
+/// A gesture in progress. It is seen and heard, but not in the history yet.
+struct Gesture {
+    label: String,
+    touched: BTreeSet<Id>,
+    before: State,
+}
+
+pub struct Editor {
+    state: State,
+    gesture: Option<Gesture>,
+    history: History,
+    /// Rises whenever the project that is shown changes.
+    revision: u64,
+}
+
+impl Editor {
+    /// `project` must be what the history's head holds.
+    pub fn new(mut project: Project, history: History) -> Self {
+        project.reserve(history.tree().highest_item());
+        let arrangement = Arc::new(Arrangement::of(&project));
+        Self {
+            state: State { project, arrangement, selection: Selection::default() },
+            gesture: None,
+            history,
+            revision: 0,
+        }
+    }
+
+    /// An editor whose history begins with `project`.
+    pub fn starting_with(project: Project) -> Self {
+        let history = History::new(Tree::starting_with(&project, "New project"));
+        Self::new(project, history)
+    }
+
+    pub fn project(&self) -> &Project {
+        &self.state.project
+    }
+
+    pub fn arrangement(&self) -> &Arc<Arrangement> {
+        &self.state.arrangement
+    }
+
+    pub fn selection(&self) -> &Selection {
+        &self.state.selection
+    }
+
+    pub fn tree(&self) -> &Tree {
+        self.history.tree()
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// For naming, marking and pruning, which leave the project as it is.
+    pub fn history_mut(&mut self) -> &mut History {
+        &mut self.history
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.gesture.is_some() || self.tree().head != self.tree().saved
+    }
+
+    pub fn in_gesture(&self) -> bool {
+        self.gesture.is_some()
+    }
+
+    pub fn select(&mut self, ids: impl IntoIterator<Item = Id>) {
+        let project = &self.state.project;
+        self.state.selection =
+            Arc::new(ids.into_iter().filter(|id| project.get(*id).is_some()).collect());
+    }
+
+    /// Carries out `op` as a step of its own. An error is the op's reason for refusing.
+    pub fn apply(&mut self, op: Op) -> Result<(), String> {
+        self.commit();
+        self.amend(op)?;
+        self.commit();
+        Ok(())
+    }
+
+    /// Shows `op` in place of what the gesture has done so far.
+    pub fn preview(&mut self, op: Op) -> Result<(), String> {
+        let before = self.gesture.as_ref().map_or(&self.state, |gesture| &gesture.before).clone();
+        self.run(op, before)
+    }
+
+    /// Shows `op` on top of what the gesture has done so far.
+    pub fn amend(&mut self, op: Op) -> Result<(), String> {
+        self.run(op, self.state.clone())
+    }
+
+    fn run(&mut self, op: Op, from: State) -> Result<(), String> {
+        let mut draft =
+            Draft::new(from.project.clone(), from.arrangement.clone(), from.selection.clone());
+        let label = op.run(&mut draft)?;
+        let (project, selection, touched) = draft.finish();
+        let gesture = self.gesture.get_or_insert_with(|| Gesture {
+            label: String::new(),
+            touched: BTreeSet::new(),
+            before: from.clone(),
+        });
+        gesture.label = label;
+        gesture.touched.extend(touched);
+        self.show(from.with(project, selection));
+        Ok(())
+    }
+
+    fn show(&mut self, state: State) {
+        self.state = state;
+        self.revision += 1;
+    }
+
+    /// Ends the gesture as one step, or as none if it changed nothing.
+    pub fn commit(&mut self) {
+        let Some(Gesture { label, touched, before }) = self.gesture.take() else { return };
+        let edit = Edit::among(&before.project, &self.state.project, touched);
+        if !edit.is_empty() {
+            self.history.push(label, edit, [before.selection, self.state.selection.clone()]);
+        }
+    }
+
+    pub fn cancel(&mut self) {
+        if let Some(gesture) = self.gesture.take() {
+            self.show(gesture.before);
+        }
+    }
+
+    /// These three return the place on the timeline that changed last, if there is one.
+    pub fn undo(&mut self) -> Option<Span> {
+        self.travel(|history, project| history.undo(project))
+    }
+
+    pub fn redo(&mut self) -> Option<Span> {
+        self.travel(|history, project| history.redo(project))
+    }
+
+    pub fn go_to(&mut self, node: NodeId) -> Option<Span> {
+        self.travel(|history, project| history.go_to(node, project))
+    }
+
+    fn travel(
+        &mut self,
+        walk: impl FnOnce(&mut History, &mut Project) -> Option<(Selection, Option<Span>)>,
+    ) -> Option<Span> {
+        self.commit();
+        let mut project = self.state.project.clone();
+        let (selection, place) = walk(&mut self.history, &mut project)?;
+        self.show(self.state.with(project, selection));
+        place
+    }
+
+    /// The project as it is at `node`, without going there.
+    pub fn project_at(&self, node: NodeId) -> Project {
+        let head = self.gesture.as_ref().map_or(&self.state, |gesture| &gesture.before);
+        self.tree().walked(head.project.clone(), self.tree().head, node)
+    }
+
+    /// Records that the saved files have changed, as a step after the saved one, and goes there.
+    pub fn take_outside_change(&mut self, difference: Difference) {
+        self.go_to(self.tree().saved);
+        // This op never refuses.
+        let _ = self.apply(difference.into_op());
+        self.history.mark_saved(self.tree().head);
+    }
+}

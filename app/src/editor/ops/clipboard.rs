@@ -1,0 +1,171 @@
+//! Copy and paste as text, which also works between projects.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, DeckId, Id, Item, Kind, MixRow, Project, Span,
+};
+use beatloom_formats::pdje::{item_from_text, item_to_text};
+
+use super::clips::{free_deck, settle};
+use super::selected::{clips_among, with_clip_rows};
+use super::{add_song, describe, set_tempo};
+use crate::editor::{Draft, Op};
+
+const HEADER: &str = "Beatloom rows 1";
+
+/// The selected rows and notes, with the rows and songs of the clips among them.
+fn gather(project: &Project, arrangement: &Arrangement, selection: &BTreeSet<Id>) -> Vec<Item> {
+    let songs: BTreeSet<Id> = clips_among(arrangement, selection)
+        .filter_map(|clip| Some(clip.song.as_ref()?.0))
+        .collect();
+    let rows = with_clip_rows(arrangement, selection)
+        .into_iter()
+        .filter(|id| project.get(*id).and_then(Item::span).is_some());
+    songs.into_iter().chain(rows).filter_map(|id| project.get(id).cloned()).collect()
+}
+
+/// `None` when nothing on the timeline is selected.
+pub fn copy(
+    project: &Project,
+    arrangement: &Arrangement,
+    selection: &BTreeSet<Id>,
+) -> Option<String> {
+    let items = gather(project, arrangement, selection);
+    let lines = items.iter().map(|item| item_to_text(item) + "\n");
+    (!items.is_empty()).then(|| format!("{HEADER}\n{}", lines.collect::<String>()))
+}
+
+/// Pastes with the earliest row at `beat`. Loose effects go on the selected clip, if there is one.
+pub fn paste(text: String, beat: Beat) -> Op {
+    Op::new(move |draft| {
+        let rows =
+            text.trim_start().strip_prefix(HEADER).ok_or("The clipboard holds no notes or rows")?;
+        let lines = rows.lines().filter(|line| !line.trim().is_empty());
+        let items: Vec<Item> = lines.map(item_from_text).collect::<Result<_, _>>()?;
+        let first = items
+            .iter()
+            .filter_map(Item::span)
+            .map(|span| span.start)
+            .min()
+            .ok_or("The clipboard holds no notes or rows")?;
+        let target = draft
+            .selection
+            .iter()
+            .find_map(|id| draft.project().mix_row(*id).filter(|row| row.kind() != Kind::Tempo))
+            .map(|row| row.deck);
+        insert(draft, items, beat - first, target)?;
+        Ok(format!("Paste {}", describe(draft.project(), &draft.selection)))
+    })
+}
+
+/// Repeats the selection right after itself. `step` is the room left after a last point.
+pub fn duplicate(step: Beat) -> Op {
+    Op::new(move |draft| {
+        let items = gather(draft.project(), &draft.arrangement, &draft.selection);
+        let end_of = |item: &Item| match (item, item.span()?) {
+            (Item::Mix(row), span) if row.kind() == Kind::Unload => Some(span.start),
+            (Item::Mix(_), Span { end: Some(end), .. }) => Some(end),
+            (_, span) => Some(span.last() + step),
+        };
+        let first = items
+            .iter()
+            .filter_map(Item::span)
+            .map(|span| span.start)
+            .min()
+            .ok_or("Select something to duplicate")?;
+        let end = items.iter().filter_map(end_of).max().unwrap_or(first);
+        insert(draft, items, end - first, None)?;
+        Ok(format!("Duplicate {}", describe(draft.project(), &draft.selection)))
+    })
+}
+
+/// Adds `items` shifted by `by`, and selects them.
+fn insert(
+    draft: &mut Draft,
+    items: Vec<Item>,
+    by: Beat,
+    target: Option<DeckId>,
+) -> Result<(), String> {
+    let arrangement = draft.arrangement.clone();
+    let (mut songs, mut decks, mut lanes, mut added) =
+        (BTreeMap::new(), BTreeMap::new(), BTreeMap::new(), Vec::new());
+    let mut items: Vec<Item> = items
+        .iter()
+        .map(|item| item.span().map_or(item.clone(), |span| item.with_span(span.shifted(by))))
+        .collect();
+    // Songs before the LOADs that name them, and those before their clips' rows.
+    items.sort_by_key(|item| {
+        (
+            !matches!(item, Item::Song(_)),
+            !matches!(item, Item::Mix(row) if row.kind() == Kind::Load),
+        )
+    });
+    for item in items {
+        match item {
+            Item::Song(song) => {
+                let known = draft
+                    .project()
+                    .songs()
+                    .find(|(_, known)| known.name == song.name && known.path == song.path)
+                    .map(|(id, _)| id);
+                songs.insert(
+                    song.name.clone(),
+                    known.unwrap_or_else(|| add_song(draft, (*song).clone())),
+                );
+            }
+            Item::Note(note) => {
+                if let Some(covered) =
+                    draft.project().note_at(note.rail, note.span.start).filter(|_| !note.is_tempo())
+                {
+                    draft.remove(covered);
+                }
+                added.push(draft.add(Item::Note(note)));
+            }
+            Item::Mix(row) => {
+                let mut row = MixRow::clone(&row);
+                match (&mut row.action, decks.get(&row.deck)) {
+                    (Action::Tempo(bpm), _) => {
+                        set_tempo(row.span.start, *bpm).run(draft)?;
+                        added.extend(draft.selection.iter());
+                    }
+                    (Action::Load { song: name, bpm }, _) => {
+                        if let Some(song) = songs.get(name).and_then(|id| draft.project().song(*id))
+                        {
+                            (*name, *bpm) = (song.name.clone(), song.bpm());
+                        }
+                        let deck = free_deck(draft);
+                        decks.insert(row.deck, deck);
+                        lanes.insert(deck, arrangement.clip(row.deck).map_or(0, |clip| clip.lane));
+                        added.push(draft.add(MixRow { deck, ..row }));
+                    }
+                    (_, Some(deck)) => _ = draft.add(MixRow { deck: *deck, ..row }),
+                    (Action::Unload, None) => {}
+                    (_, None) => {
+                        let preferred = [target, Some(row.deck)]
+                            .into_iter()
+                            .flatten()
+                            .filter_map(|deck| arrangement.clip(deck));
+                        let mut clips = preferred.chain(&arrangement.clips);
+                        let clip =
+                            clips.find(|clip| (clip.start..clip.end).contains(&row.span.start));
+                        let clip = clip.ok_or(format!(
+                            "There is no clip there for the {} row",
+                            row.kind().name()
+                        ))?;
+                        let span =
+                            Span { end: row.span.end.map(|end| end.min(clip.end)), ..row.span };
+                        added.push(draft.add(MixRow { deck: clip.deck, span, ..row }));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    if !lanes.is_empty() {
+        settle(draft, &lanes);
+    }
+    added.retain(|id| draft.project().get(*id).is_some());
+    draft.select(added);
+    Ok(())
+}

@@ -1,0 +1,194 @@
+//! Clips: a LOAD, an UNLOAD and the rows between them.
+
+use std::collections::BTreeMap;
+
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, Clip, DeckId, FilePosition, Id, Kind, Lane, MixRow, Seconds, Span,
+};
+
+use crate::editor::{Draft, Op};
+
+/// For a song whose length is not known.
+const GUESSED_BEATS: f64 = 64.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    Start,
+    End,
+}
+
+/// The lowest deck id that no clip or effect has.
+pub(super) fn free_deck(draft: &Draft) -> DeckId {
+    let used: std::collections::HashSet<_> = draft
+        .project()
+        .mix()
+        .filter(|(_, row)| row.kind() != Kind::Tempo)
+        .map(|(_, row)| row.deck)
+        .collect();
+    (0..).map(DeckId).find(|deck| !used.contains(deck)).unwrap_or_default()
+}
+
+/// Puts the whole song on a lane. The first clip of an untouched project also sets its tempo.
+pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
+    Op::new(move |draft| {
+        let song = draft.project().song(song).cloned().ok_or("That song is gone")?;
+        let beats = file_length.map_or(GUESSED_BEATS, |length| {
+            song.tempo().beats_at(Seconds(length.0 - song.first_beat.seconds().0))
+        });
+        let (deck, end) = (free_deck(draft), start + Beat::new(beats.ceil().max(1.0) as i64, 1));
+        let only_row = draft.project().mix().next().filter(|_| draft.project().mix().count() == 1);
+        if let Some((id, row)) = only_row.filter(|(_, row)| {
+            row.action == Action::Tempo(beatloom_formats::model::Bpm::DEFAULT)
+                && draft.project().note_count() == 0
+        }) {
+            draft.put(id, MixRow { action: Action::Tempo(song.bpm()), ..MixRow::clone(row) });
+        }
+        let load = draft.add(MixRow::new(
+            deck,
+            Span::point(start),
+            Action::Load { song: song.name.clone(), bpm: song.bpm() },
+        ));
+        draft.add(MixRow::new(deck, Span::point(end), Action::Unload));
+        draft.select([load]);
+        let lanes = settle(draft, &BTreeMap::from([(deck, lane)]));
+        Ok(format!(
+            "Put \"{}\" on {}",
+            song.name.title,
+            Lane::name(lanes.get(&deck).copied().unwrap_or(lane))
+        ))
+    })
+}
+
+/// Trims a clip. The song stays where it is on the timeline, and rows are cut to fit.
+pub fn resize_clip(deck: DeckId, edge: Edge, to: Beat) -> Op {
+    Op::new(move |draft| {
+        let arrangement = draft.arrangement.clone();
+        let clip = arrangement.clip(deck).ok_or("That clip is gone")?;
+        let (start, end) = match edge {
+            Edge::Start => (to.max(earliest_start(&arrangement, clip)), clip.end),
+            Edge::End => (clip.start, to),
+        };
+        if start >= end {
+            return Err("A clip needs a length".to_owned());
+        }
+        set_extent(draft, clip, start, end);
+        settle(draft, &BTreeMap::from([(deck, clip.lane)]));
+        Ok(format!("Trim \"{}\"", clip.name.title))
+    })
+}
+
+/// The place in the file at `beat`, going on from the nearest leg. `None` in a pause.
+pub(super) fn source_at(arrangement: &Arrangement, clip: &Clip, beat: Beat) -> Option<Seconds> {
+    let (course, time) =
+        (clip.course(&arrangement.tempo), arrangement.tempo.seconds(beat.max(clip.start)));
+    let leg =
+        course.iter().rfind(|leg| leg.start.0 <= time.0 + 1e-9).filter(|leg| leg.rate != 0.0)?;
+    let (_, song) = clip.song.as_ref()?;
+    let (grid, first_beat) = (song.tempo(), song.first_beat.seconds().0);
+    let song_beat = grid.beats_at(Seconds(leg.source.0 - first_beat)) + beat.as_f64()
+        - arrangement.tempo.beats_at(leg.start);
+    Some(Seconds(first_beat + grid.seconds_at(song_beat).0))
+}
+
+/// The first whole beat back from the clip's start that is still inside the file.
+fn earliest_start(arrangement: &Arrangement, clip: &Clip) -> Beat {
+    let (Some(source), Some((_, song))) = (source_at(arrangement, clip, clip.start), &clip.song)
+    else {
+        return Beat::ZERO;
+    };
+    let beats_into = |time: f64| song.tempo().beats_at(Seconds(time - song.first_beat.seconds().0));
+    let room = (beats_into(source.0) - beats_into(0.0) + 1e-3).floor().max(0.0);
+    (clip.start - Beat::new(room as i64, 1)).max(Beat::ZERO)
+}
+
+pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat) {
+    let new_start = start != clip.start;
+    for (id, row) in &clip.rows {
+        let Span { start: from, end: to } = row.span;
+        let span = match to.filter(|_| row.kind().has_length()) {
+            // A row that reaches an edge stays with that edge.
+            Some(to) => Span::between(
+                if from == clip.start { start } else { from.max(start) },
+                if to == clip.end { end } else { to.min(end) },
+            ),
+            None if from >= end || (new_start && from <= start.max(clip.start)) => {
+                Span::between(from, from)
+            }
+            None => row.span,
+        };
+        match span.end.is_some_and(|end| end <= span.start) && span != row.span {
+            true => draft.remove(*id),
+            false => draft.put(*id, MixRow { span, ..MixRow::clone(row) }),
+        }
+    }
+    for (id, beat) in [(clip.load, start), (clip.unload, end)] {
+        if let Some(item) = draft.project().get(id) {
+            draft.put(id, item.with_span(Span::point(beat)));
+        }
+    }
+    // A LOAD always starts at the first beat, so a cue on it makes up the difference.
+    let control = match source_at(&draft.arrangement, clip, start).map(Seconds::frames) {
+        _ if !new_start => None,
+        Some(frames)
+            if clip
+                .song
+                .as_ref()
+                .is_some_and(|(_, song)| (song.first_beat.0 - frames.0).abs() <= 1) =>
+        {
+            None
+        }
+        Some(frames) => Some(Action::Cue(FilePosition(frames.0.max(0) as f64))),
+        None => clip.song.is_some().then_some(Action::Pause),
+    };
+    if let Some(action) = control {
+        draft.add(MixRow::new(clip.deck, Span::point(start), action));
+    }
+}
+
+/// Tidies up after clips have come, gone or moved, and returns each clip's lane.
+///
+/// Clips in `wanted` get that lane or the first with room, and the others stay where they are.
+/// Tempo rows get the id of a clip that exists, as PDJE requires.
+pub(super) fn settle(
+    draft: &mut Draft,
+    wanted: &BTreeMap<DeckId, usize>,
+) -> BTreeMap<DeckId, usize> {
+    let now = Arrangement::of(draft.project());
+    let before: BTreeMap<_, _> =
+        draft.arrangement.clips.iter().map(|clip| (clip.deck, clip.lane)).collect();
+    let (moved, still): (Vec<_>, Vec<_>) =
+        now.clips.iter().partition(|clip| wanted.contains_key(&clip.deck));
+    let mut placed: Vec<(&Clip, usize)> = still
+        .into_iter()
+        .map(|clip| (clip, before.get(&clip.deck).copied().unwrap_or(clip.lane)))
+        .collect();
+    for clip in moved {
+        let has_room = |lane: &usize| {
+            !placed
+                .iter()
+                .any(|(other, on)| on == lane && other.start < clip.end && clip.start < other.end)
+        };
+        let lane =
+            wanted.get(&clip.deck).copied().into_iter().chain(0..).find(has_room).unwrap_or(0);
+        placed.push((clip, lane));
+    }
+    let lanes: BTreeMap<_, _> = placed.iter().map(|(clip, lane)| (clip.deck, *lane)).collect();
+    if placed.iter().any(|(clip, lane)| clip.lane != *lane) {
+        draft.change_settings(|settings| settings.clip_lanes = lanes.clone());
+    } else {
+        draft.change_settings(|settings| {
+            settings.clip_lanes.retain(|deck, _| lanes.contains_key(deck))
+        });
+    }
+    if let Some(first) = now.clips.first() {
+        for (id, row) in draft
+            .project()
+            .clone()
+            .mix()
+            .filter(|(_, row)| row.kind() == Kind::Tempo && !lanes.contains_key(&row.deck))
+        {
+            draft.put(id, MixRow { deck: first.deck, ..MixRow::clone(row) });
+        }
+    }
+    lanes
+}

@@ -1,0 +1,86 @@
+//! Every edit that the user can make, each as a function that returns an [`Op`].
+
+mod clipboard;
+mod clips;
+mod notes;
+mod restore;
+mod rows;
+mod selected;
+mod songs;
+
+use beatloom_formats::model::{Edit, Id, Item, KeyValue, Settings};
+
+pub use clipboard::{copy, duplicate, paste};
+pub use clips::{Edge, add_clip, resize_clip};
+pub use notes::{add_note, add_rail, change_notes, remove_rail, toggle_note};
+pub use restore::{Scope, restore};
+pub use rows::{add_row, resize, set_tempo};
+pub use selected::{Shift, delete, describe, move_selected};
+pub use songs::{add_song, add_songs, change_song, relink};
+
+use super::Op;
+
+/// Puts `item` in place of the one that has `id`.
+pub fn replace(label: impl Into<String>, id: Id, item: impl Into<Item>) -> Op {
+    let item = item.into();
+    Op::labelled(label, move |draft| {
+        if draft.project().get(id).is_some() {
+            draft.put(id, item);
+        }
+    })
+}
+
+pub fn change_settings(
+    label: impl Into<String>,
+    change: impl FnOnce(&mut Settings) + Send + 'static,
+) -> Op {
+    Op::labelled(label, |draft| draft.change_settings(change))
+}
+
+pub fn add_key_value() -> Op {
+    Op::labelled("Add a key", |draft| {
+        let taken = |key: &String| draft.project().values().any(|(_, value)| value.key == *key);
+        let key =
+            (1..).map(|number| format!("key{number}")).find(|key| !taken(key)).unwrap_or_default();
+        let id = draft.add(KeyValue::new(key, ""));
+        draft.select([id]);
+    })
+}
+
+/// Sets one raw field of a row, as the Rows table does.
+pub fn set_cell(id: Id, key: &'static str, text: String) -> Op {
+    Op::new(move |draft| {
+        let project = draft.project();
+        if key == "key" && project.values().any(|(other, value)| other != id && value.key == text) {
+            return Err(format!("There is a key \"{text}\" already"));
+        }
+        let item = beatloom_formats::pdje::with_cell(
+            project.get(id).ok_or("That row is gone")?,
+            key,
+            &text,
+        )?;
+        draft.put(id, item);
+        Ok(format!("Set {key} in a row"))
+    })
+}
+
+/// Applies an edit that was worked out elsewhere, unless what it changes has changed since.
+pub fn apply_edit(label: String, edit: Edit) -> Op {
+    Op::new(move |draft| {
+        for change in edit.changes {
+            match (change.before, change.after) {
+                (None, Some(item)) => _ = draft.add(item),
+                (before, after) if draft.project().get(change.id) == before.as_ref() => {
+                    draft.set(change.id, after)
+                }
+                _ => return Err("That row has changed since it was checked".to_owned()),
+            }
+        }
+        Ok(label)
+    })
+}
+
+/// `1 note`, `12 notes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

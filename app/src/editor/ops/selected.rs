@@ -1,0 +1,160 @@
+//! Moving and deleting whatever is selected.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use beatloom_formats::model::{Action, Arrangement, Beat, Clip, Id, Item, Kind, Note, Project};
+
+use super::clips::settle;
+use super::counted;
+use crate::editor::Op;
+
+/// A clip is selected by its LOAD row.
+pub(super) fn clips_among<'a>(
+    arrangement: &'a Arrangement,
+    ids: &'a BTreeSet<Id>,
+) -> impl Iterator<Item = &'a Clip> {
+    arrangement.clips.iter().filter(|clip| ids.contains(&clip.load))
+}
+
+/// `ids` and every row of the clips among them.
+pub(super) fn with_clip_rows(arrangement: &Arrangement, ids: &BTreeSet<Id>) -> BTreeSet<Id> {
+    let rows = clips_among(arrangement, ids)
+        .flat_map(|clip| clip.rows.iter().map(|(id, _)| *id).chain([clip.unload]));
+    rows.chain(ids.iter().copied()).collect()
+}
+
+/// What to call `ids` in a label: `12 notes`, `Low-pass`, `"Night Loom"`.
+pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
+    let noun = |id: &Id| match project.get(*id) {
+        Some(Item::Note(_)) => "note",
+        Some(Item::Mix(row)) if row.kind() == Kind::Load => "clip",
+        Some(Item::Song(_)) => "song",
+        Some(Item::Value(_)) => "key",
+        _ => "row",
+    };
+    let Some(first) = ids.first() else { return "nothing".to_owned() };
+    match project.get(*first).filter(|_| ids.len() == 1) {
+        Some(Item::Mix(row)) => match &row.action {
+            Action::Load { song, .. } => format!("\"{}\"", song.title),
+            _ => row.kind().name().to_owned(),
+        },
+        Some(Item::Song(song)) => format!("the song \"{}\"", song.name.title),
+        _ if ids.iter().all(|id| noun(id) == noun(first)) => counted(ids.len(), noun(first)),
+        _ => counted(ids.len(), "item"),
+    }
+}
+
+/// The tempo at beat 0 can be changed, but a project cannot do without it.
+fn is_first_tempo(project: &Project, id: Id) -> bool {
+    let at_zero = || project.mix().take_while(|(_, row)| row.span.start <= Beat::ZERO);
+    let first =
+        || at_zero().find(|(_, row)| row.kind() == Kind::Tempo && row.span.start == Beat::ZERO);
+    project.mix_row(id).is_some_and(|row| row.kind() == Kind::Tempo)
+        && first().is_some_and(|(first, _)| first == id)
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Shift {
+    pub beats: Beat,
+    /// Places in the list of rails.
+    pub rails: isize,
+    pub lanes: isize,
+}
+
+/// Moves the selection as far along `shift` as it can go as a whole. A clip takes its rows along.
+pub fn move_selected(shift: Shift) -> Op {
+    Op::new(move |draft| {
+        let (project, arrangement, selection) =
+            (draft.project().clone(), draft.arrangement.clone(), draft.selection.clone());
+        let moving = with_clip_rows(&arrangement, &selection);
+        let items = moving.iter().filter(|id| !is_first_tempo(&project, **id));
+        let items: Vec<_> = items
+            .filter_map(|id| project.get(*id).and_then(|item| Some((*id, item, item.span()?))))
+            .collect();
+        let rails = project.rails();
+        let place_of = |note: &Note| {
+            rails.iter().position(|rail| *rail == note.rail).filter(|_| !note.is_tempo())
+        };
+
+        let (mut beats, mut by_rails) = (shift.beats, shift.rails);
+        for (_, item, span) in &items {
+            beats = beats.max(-span.start.max(Beat::ZERO));
+            match item {
+                Item::Note(note) => {
+                    if let Some(place) = place_of(note) {
+                        by_rails =
+                            by_rails.clamp(-(place as isize), (rails.len() - 1 - place) as isize);
+                    }
+                }
+                Item::Mix(row)
+                    if !matches!(row.kind(), Kind::Tempo | Kind::Load | Kind::Unload) =>
+                {
+                    if let Some(clip) =
+                        arrangement.clip(row.deck).filter(|clip| !moving.contains(&clip.load))
+                    {
+                        beats = beats.clamp(
+                            (clip.start - span.start).min(Beat::ZERO),
+                            (clip.end - span.last()).max(Beat::ZERO),
+                        );
+                    }
+                }
+                _ => {}
+            }
+        }
+        for (id, item, span) in &items {
+            let mut moved = item.with_span(span.shifted(beats));
+            match &mut moved {
+                Item::Note(note) => {
+                    if let Some(rail) = place_of(note)
+                        .and_then(|place| rails.get(place.checked_add_signed(by_rails)?))
+                    {
+                        std::sync::Arc::make_mut(note).rail = *rail;
+                    }
+                }
+                Item::Mix(row) if row.kind() == Kind::Tempo => {
+                    let in_the_way = |(other, step): (Id, &std::sync::Arc<_>)| {
+                        let step: &beatloom_formats::model::MixRow = step;
+                        step.kind() == Kind::Tempo
+                            && step.span.start == row.span.start
+                            && (!moving.contains(&other) || is_first_tempo(&project, other))
+                    };
+                    if project.mix().any(in_the_way) {
+                        return Err("There is a tempo on that beat already".to_owned());
+                    }
+                }
+                _ => {}
+            }
+            draft.put(*id, moved);
+        }
+        let lanes: BTreeMap<_, _> = clips_among(&arrangement, &selection)
+            .map(|clip| (clip.deck, clip.lane.saturating_add_signed(shift.lanes)))
+            .collect();
+        if !lanes.is_empty() && (beats != Beat::ZERO || shift.lanes != 0) {
+            settle(draft, &lanes);
+        }
+        Ok(format!("Move {}", describe(&project, &selection)))
+    })
+}
+
+/// Deletes `ids`. A clip goes with its rows, and a song with its clips.
+pub fn delete(ids: BTreeSet<Id>) -> Op {
+    Op::new(move |draft| {
+        let (project, arrangement) = (draft.project().clone(), draft.arrangement.clone());
+        let of_songs = arrangement
+            .clips
+            .iter()
+            .filter(|clip| clip.song.as_ref().is_some_and(|(song, _)| ids.contains(song)));
+        let with_clips: BTreeSet<Id> =
+            of_songs.map(|clip| clip.load).chain(ids.iter().copied()).collect();
+        let mut doomed = with_clip_rows(&arrangement, &with_clips);
+        doomed.retain(|id| !is_first_tempo(&project, *id));
+        if doomed.is_empty() && !ids.is_empty() {
+            return Err("A project needs its tempo at beat 0".to_owned());
+        }
+        doomed.iter().for_each(|id| draft.remove(*id));
+        if clips_among(&arrangement, &with_clips).next().is_some() {
+            settle(draft, &BTreeMap::new());
+        }
+        Ok(format!("Delete {}", describe(&project, &ids)))
+    })
+}

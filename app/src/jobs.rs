@@ -1,0 +1,100 @@
+//! Work done off the interface's thread.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, mpsc};
+
+use crate::Failure;
+
+/// Asks the interface to look at its inboxes. Called from any thread.
+pub type Wake = Arc<dyn Fn() + Send + Sync>;
+
+/// A job's link to whoever waits for it.
+#[derive(Default)]
+pub struct Progress {
+    share: AtomicU32,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    /// Notes the share done, from 0 to 1. Returns whether to go on.
+    pub fn report(&self, share: f32) -> bool {
+        self.share.store(share.to_bits(), Relaxed);
+        !self.is_cancelled()
+    }
+
+    pub fn share(&self) -> f32 {
+        f32::from_bits(self.share.load(Relaxed))
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+}
+
+/// Turns a panic into a message, so that a fault in one task does not cost the open work.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
+        Err(Failure::new(format!(
+            "Beatloom met an internal error ({}). Your work is still open.",
+            text.unwrap_or("no details")
+        )))
+    })
+}
+
+/// One piece of work on a thread of its own. Dropping it cancels it.
+pub struct Job<T> {
+    pub progress: Arc<Progress>,
+    result: mpsc::Receiver<Result<T, Failure>>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn spawn(
+        wake: &Wake,
+        work: impl FnOnce(&Progress) -> Result<T, Failure> + Send + 'static,
+    ) -> Self {
+        let (progress, (answer, result)) = (Arc::<Progress>::default(), mpsc::channel());
+        let (own, wake) = (progress.clone(), wake.clone());
+        std::thread::spawn(move || {
+            if answer.send(guarded(|| work(&own))).is_ok() {
+                wake();
+            }
+        });
+        Self { progress, result }
+    }
+}
+
+impl<T> Job<T> {
+    /// The result, once.
+    pub fn finished(&self) -> Option<Result<T, Failure>> {
+        self.result.try_recv().ok()
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_message() {
+        let job = Job::<()>::spawn(&(Arc::new(|| {}) as Wake), |_| panic!("broken"));
+        assert!(
+            job.result.recv().unwrap().unwrap_err().to_string().contains("internal error (broken)")
+        );
+    }
+}

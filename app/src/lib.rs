@@ -1,0 +1,14 @@
+//! The Beatloom program. This library exists for the binary and its tests, and is not an interface.
+
+#![doc(hidden)]
+
+pub mod cli;
+pub mod demo;
+pub mod editor;
+mod failure;
+mod jobs;
+mod shipping;
+pub mod storage;
+pub mod ui;
+
+pub use failure::Failure;

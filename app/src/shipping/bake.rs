@@ -1,0 +1,47 @@
+//! A project as one song at one tempo, which the runtime plays without its faults.
+
+use std::path::PathBuf;
+
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, DeckId, Frames, Item, MixRow, Note, Project, Song, SongName, Span,
+};
+
+const COMPOSER: &str = "Baked mix";
+/// How far behind the notes the PDJE 0.9 runtime plays all audio.
+const RUNTIME_DELAY: Frames = Frames(4368);
+
+/// `audio` is where the rendered mix will be. The tempo changes become BPM notes.
+pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay: bool) -> Project {
+    let arrangement = Arrangement::of(project);
+    let bpm = arrangement.tempo.bpm_at(0.0);
+    let song = Song::new(
+        SongName::new(title, COMPOSER),
+        audio,
+        bpm,
+        if cancel_delay { RUNTIME_DELAY } else { Frames(0) },
+    );
+    let end = Beat::new((arrangement.length().0 / bpm.beat_length().0 - 1e-9).ceil() as i64, 1);
+
+    let mut baked = Project::with_tempo(bpm);
+    baked.add(MixRow::new(
+        DeckId(0),
+        Span::point(Beat::ZERO),
+        Action::Load { song: song.name.clone(), bpm },
+    ));
+    baked.add(MixRow::new(DeckId(0), Span::point(end), Action::Unload));
+    baked.add(song);
+    let overridden: std::collections::HashSet<Beat> =
+        project.tempo_notes().map(|(_, note)| note.span.start).collect();
+    for (_, row) in project
+        .mix()
+        .filter(|(_, row)| row.span.start > Beat::ZERO && !overridden.contains(&row.span.start))
+    {
+        if let Action::Tempo(bpm) = row.action {
+            baked.add(Note::tempo_step(row.span.start, bpm));
+        }
+    }
+    for (_, note) in project.notes() {
+        baked.add(Item::Note(note.clone()));
+    }
+    baked
+}

@@ -1,0 +1,55 @@
+//! Getting a project out: as audio, or into a game's database.
+
+mod bake;
+mod push;
+
+use std::sync::Arc;
+
+use beatloom_engine::{AudioCache, Plan};
+use beatloom_formats::check::{self, Problem};
+use beatloom_formats::model::{Arrangement, Project};
+
+pub use push::{PushOptions, faults, push};
+
+use crate::Failure;
+
+/// How many errors a refusal lists before it sums up the rest.
+const MOST_LISTED: usize = 20;
+
+/// Every problem of the project. Opens each song's audio to see that it can be played.
+pub fn problems(project: &Project, cache: &AudioCache) -> Vec<Problem> {
+    check::check(project, &|song| {
+        cache.info(&song.path).map(drop).map_err(|error| error.to_string())
+    })
+}
+
+/// Fails with the errors among `problems`, if there are any.
+pub fn refuse_errors<'a>(problems: impl IntoIterator<Item = &'a Problem>) -> Result<(), Failure> {
+    let errors: Vec<_> = problems.into_iter().filter(|problem| problem.is_error()).collect();
+    if errors.is_empty() {
+        return Ok(());
+    }
+    let mut lines =
+        vec![format!("The project has {}:", crate::editor::ops::counted(errors.len(), "error"))];
+    lines.extend(errors.iter().take(MOST_LISTED).map(ToString::to_string));
+    lines.extend(
+        (errors.len() > MOST_LISTED).then(|| format!("and {} more", errors.len() - MOST_LISTED)),
+    );
+    Err(Failure::new(lines.join("\n")))
+}
+
+/// The plan of a project that has something to play and no errors, with its warnings.
+pub fn sound_plan(
+    project: &Project,
+    cache: &AudioCache,
+) -> Result<(Arc<Plan>, Vec<Problem>), Failure> {
+    let problems = problems(project, cache);
+    refuse_errors(&problems)?;
+    let arrangement = Arrangement::of(project);
+    if arrangement.clips.is_empty() {
+        return Err(Failure::new(
+            "The project has no clips, so there is no sound; put a song on a deck",
+        ));
+    }
+    Ok((Arc::new(Plan::new(&arrangement, project.settings())), problems))
+}

@@ -1,0 +1,144 @@
+//! Writing a track and its audio to a root database.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use beatloom_engine::export::{self, Destination, Progress, Report};
+use beatloom_engine::{AudioCache, Peaks};
+use beatloom_formats::Error;
+use beatloom_formats::check::{Problem, runtime_faults};
+use beatloom_formats::files::{absolute, content_name};
+use beatloom_formats::model::{Arrangement, Frames, Project, Song};
+use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
+
+use super::bake::baked;
+use super::{refuse_errors, sound_plan};
+use crate::Failure;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PushOptions {
+    pub root: PathBuf,
+    pub title: String,
+    pub bake: bool,
+    /// Starts baked audio early by the runtime's fixed delay.
+    pub cancel_delay: bool,
+    /// Stored in place of the audio folder's absolute path, for a game that ships the folder.
+    pub audio_prefix: Option<String>,
+}
+
+/// The faults of the runtime that this push would meet. Errors among them refuse it.
+pub fn faults(project: &Project, options: &PushOptions) -> Vec<Problem> {
+    if !options.bake {
+        return runtime_faults(project);
+    }
+    let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), false));
+    faults.retain(|fault| !(options.cancel_delay && fault.rule == "runtime-delay"));
+    faults
+}
+
+/// Returns the warnings. After a failure the root is as it was.
+pub fn push(
+    project: &Project,
+    options: &PushOptions,
+    cache: &AudioCache,
+    progress: Progress<'_>,
+) -> Result<Vec<String>, Failure> {
+    Database::check_title(&options.title).map_err(Failure::new)?;
+    let (plan, _) = sound_plan(project, cache)?;
+    let faults = faults(project, options);
+    refuse_errors(&faults)?;
+
+    let file = absolute(&Database::file(&options.root))?;
+    let mut shelf = Shelf {
+        folder: file.with_file_name(AUDIO_FOLDER),
+        prefix: options.audio_prefix.clone(),
+        made: Vec::new(),
+    };
+    shelf.will_make(&file);
+    let mut database = Database::open_or_create(&options.root)?;
+    database.require_writable()?;
+
+    let mut shipped = project.clone();
+    if options.bake {
+        let audio = shelf.put(None, &mut |to| {
+            export::mix(plan.clone(), cache, Frames(0)..plan.length(), to, progress)
+        })?;
+        shipped = baked(project, &options.title, audio, options.cancel_delay);
+    } else {
+        let songs: std::collections::BTreeMap<_, _> =
+            Arrangement::of(project).clips.into_iter().filter_map(|clip| clip.song).collect();
+        for (done, (id, song)) in songs.iter().enumerate() {
+            let path = shelf.put(Some(content_name(&song.path)?), &mut |to| {
+                let length = Peaks::measure(cache, &song.path, &|| false)?.length();
+                export::song(&song.path, cache, length, to, &mut |share| {
+                    progress((done as f32 + share) / songs.len() as f32)
+                })
+            })?;
+            shipped.set(*id, Some(Song { path, ..Song::clone(song) }.into()));
+        }
+    }
+    let mut warnings = database.push(&options.title, &shipped)?;
+    shelf.made.clear();
+    warnings.extend(cache.take_warnings());
+    Ok(faults.into_iter().map(|fault| fault.message).chain(warnings).collect())
+}
+
+type Write<'a> = &'a mut dyn FnMut(Destination<'_>) -> Result<Report, beatloom_engine::Error>;
+
+/// The root's audio folder. What is made for a push that then fails is removed again.
+struct Shelf {
+    folder: PathBuf,
+    prefix: Option<String>,
+    made: Vec<PathBuf>,
+}
+
+impl Shelf {
+    fn will_make(&mut self, path: &Path) {
+        let missing: Vec<_> =
+            path.ancestors().take_while(|path| !path.exists()).map(Path::to_owned).collect();
+        self.made.extend(missing.into_iter().rev());
+    }
+
+    /// Writes lossless audio called `name`, or after its own content, unless it is there.
+    /// Returns the path to store.
+    fn put(&mut self, name: Option<String>, write: Write<'_>) -> Result<PathBuf, Failure> {
+        let existing = name
+            .iter()
+            .flat_map(|name| ["flac", "wav"].map(|end| format!("{name}.{end}")))
+            .find(|file| self.folder.join(file).is_file());
+        let file = match existing {
+            Some(file) => file,
+            None => self.write_new(name, write)?,
+        };
+        Ok(match &self.prefix {
+            Some(prefix) => format!("{}/{file}", prefix.trim_end_matches(['/', '\\'])).into(),
+            None => self.folder.join(file),
+        })
+    }
+
+    fn write_new(&mut self, name: Option<String>, write: Write<'_>) -> Result<String, Failure> {
+        self.will_make(&self.folder.clone());
+        fs::create_dir_all(&self.folder).map_err(Error::io(&self.folder))?;
+        let scratch = tempfile::tempdir_in(&self.folder).map_err(Error::io(&self.folder))?;
+        let (mut written, mut extension) = (scratch.path().join("audio.flac"), "flac");
+        if write(Destination::new(&written, None)?)?.clipped_samples > 0 {
+            // Only floats hold what is over full scale.
+            (written, extension) = (written.with_extension("wav"), "wav");
+            write(Destination::new(&written, None)?)?;
+        }
+        let file = format!("{}.{extension}", name.map_or_else(|| content_name(&written), Ok)?);
+        let target = self.folder.join(&file);
+        self.will_make(&target);
+        fs::rename(&written, &target).map_err(Error::io(&target))?;
+        Ok(file)
+    }
+}
+
+impl Drop for Shelf {
+    fn drop(&mut self) {
+        for path in self.made.iter().rev() {
+            // The error that brought us here is the one to report.
+            let _ = fs::remove_file(path).or_else(|_| fs::remove_dir(path));
+        }
+    }
+}
