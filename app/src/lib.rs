@@ -8,6 +8,7 @@ pub mod editor;
 mod failure;
 mod jobs;
 mod shipping;
+mod songs;
 pub mod storage;
 pub mod ui;
 

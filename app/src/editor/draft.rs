@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, Id, Item, Project, Settings};
+use beatloom_formats::model::{Arrangement, ChartId, Id, Item, Note, Project, Settings};
 
 use super::Selection;
 
@@ -61,6 +61,11 @@ impl Draft {
         id
     }
 
+    /// Adds a note to the chart in view.
+    pub fn add_note(&mut self, note: Note) -> Id {
+        self.add(Note { chart: self.project.chart_in_view(), ..note })
+    }
+
     pub fn set(&mut self, id: Id, item: Option<Item>) {
         if self.project.get(id) != item.as_ref() {
             self.project.set(id, item);
@@ -74,6 +79,11 @@ impl Draft {
 
     pub fn remove(&mut self, id: Id) {
         self.set(id, None);
+    }
+
+    /// Brings another chart into view, which lasts after the operation.
+    pub fn view(&mut self, chart: ChartId) {
+        self.project.view(chart);
     }
 
     pub fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) {

@@ -8,7 +8,7 @@ pub mod ops;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, Edit, Id, Project, Span};
+use beatloom_formats::model::{Arrangement, ChartId, Edit, Id, Project, Span};
 
 pub use difference::Difference;
 pub use draft::{Draft, Op};
@@ -111,6 +111,19 @@ impl Editor {
             Arc::new(ids.into_iter().filter(|id| project.get(*id).is_some()).collect());
     }
 
+    /// Goes on from where `old`, an editor of the same project, was looking.
+    pub fn take_place_of(&mut self, old: &Self) {
+        self.revision = old.revision;
+        self.view(old.project().chart_in_view());
+        self.state.selection = old.selection().clone();
+    }
+
+    /// Brings another chart into view. This is no step.
+    pub fn view(&mut self, chart: ChartId) {
+        self.commit();
+        self.show(self.state.with(self.project().viewing(chart), Selection::default()));
+    }
+
     /// Carries out `op` as a step of its own. An error is the op's reason for refusing.
     pub fn apply(&mut self, op: Op) -> Result<(), String> {
         self.commit();
@@ -186,6 +199,10 @@ impl Editor {
         self.commit();
         let mut project = self.state.project.clone();
         let (selection, place) = walk(&mut self.history, &mut project)?;
+        // The chart that the step changed comes into view, and one that is gone leaves it.
+        let exists = project.charts().iter().any(|chart| chart.id == project.chart_in_view());
+        let selected = selection.iter().find_map(|id| project.note(*id)).map(|note| note.chart);
+        project.view(selected.or(exists.then(|| project.chart_in_view())).unwrap_or_default());
         self.show(self.state.with(project, selection));
         place
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Frames, Item, MixRow, Note, Project, Song, SongName, Span,
+    Action, Arrangement, Beat, ChartId, DeckId, Frames, MixRow, Note, Project, Song, SongName, Span,
 };
 
 const COMPOSER: &str = "Baked mix";
@@ -41,7 +41,7 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
         }
     }
     for (_, note) in project.notes() {
-        baked.add(Item::Note(note.clone()));
+        baked.add(Note { chart: ChartId::default(), ..Note::clone(note) });
     }
     baked
 }

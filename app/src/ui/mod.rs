@@ -1,3 +1,53 @@
-pub fn run(_: Option<std::path::PathBuf>) -> Result<(), crate::Failure> {
-    Ok(())
+//! The window.
+//!
+//! Data goes one way. Panels read a [`Scene`](session::Scene) and emit [`Intent`](intent::Intent)s,
+//! and only the [`App`] carries those out.
+
+mod app;
+mod commands;
+mod dialogs;
+mod intent;
+mod panels;
+mod playtest;
+mod preferences;
+mod session;
+mod theme;
+mod timeline;
+mod widgets;
+mod workspace;
+
+use std::path::PathBuf;
+
+use beatloom_engine::playback::SystemAudio;
+
+pub use app::{App, Environment};
+pub use commands::key_reference;
+
+use crate::Failure;
+use crate::storage::Places;
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}
+
+/// Opens the window, and returns when it is closed.
+pub fn run(path: Option<PathBuf>) -> Result<(), Failure> {
+    let viewport = egui::ViewportBuilder::default()
+        .with_title("Beatloom")
+        .with_app_id("beatloom")
+        .with_icon(widgets::window_icon())
+        .with_inner_size([1280.0, 720.0])
+        .with_min_inner_size([640.0, 360.0]);
+    let start = |creation: &eframe::CreationContext<'_>| {
+        let environment = Environment {
+            places: Places::of_user(),
+            audio: Box::new(SystemAudio),
+            system_dialogs: true,
+        };
+        Ok(Box::new(App::new(&creation.egui_ctx, environment, path)) as Box<dyn eframe::App>)
+    };
+    eframe::run_native("Beatloom", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(start))
+        .map_err(|error| Failure::new(format!("The window could not be opened ({error}). `beatloom --help` lists what works without one.")))
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use beatloom_formats::model::{
-    Action, Clip, Compressor, CurveShape, Dialect, Effect, Kind, TempoMap,
+    Action, Clip, Compressor, CurveShape, Dialect, Effect, Kind, TempoMap, Unit,
 };
 
 use super::frame_at;
@@ -36,10 +36,11 @@ pub(super) fn plan(
     tempo: &TempoMap,
     clip_frames: &Range<i64>,
     dialect: Dialect,
+    speed: f64,
 ) -> Vec<EffectPlan> {
     let mut effects: Vec<EffectPlan> = Vec::new();
     for (_, row) in &clip.rows {
-        let process = match row.action.clamped() {
+        let process = match at_speed(&row.action, speed, dialect) {
             Action::Effect(effect, curve) => Process::Curved(effect, curve.shape(dialect)),
             Action::Compressor(compressor) => Process::Compressor(compressor),
             _ => continue,
@@ -59,6 +60,17 @@ pub(super) fn plan(
     }
     add_fades(&mut effects, clip_frames);
     effects
+}
+
+/// Clamped, and with its rate following a change of listening speed.
+fn at_speed(action: &Action, speed: f64, dialect: Dialect) -> Action {
+    let (kind, mut action) = (action.kind(), action.clamped());
+    let factor =
+        if (kind, dialect) == (Kind::Echo, Dialect::Pdje09) { speed.recip() } else { speed };
+    for (value, parameter) in action.values_mut().into_iter().zip(kind.info().parameters) {
+        *value *= if parameter.unit == Unit::Rate { factor } else { 1.0 };
+    }
+    action
 }
 
 fn add_fades(effects: &mut [EffectPlan], clip: &Range<i64>) {

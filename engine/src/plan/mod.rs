@@ -19,6 +19,7 @@ pub struct Plan {
     /// By start.
     pub(crate) clips: Vec<Arc<ClipPlan>>,
     pub(crate) tempo: Arc<TempoMap>,
+    pub(crate) speed: f64,
     length: Frames,
 }
 
@@ -36,20 +37,26 @@ pub(crate) struct ClipPlan {
 impl Plan {
     /// Plans what can be played. A clip whose song is missing is left out.
     pub fn new(arrangement: &Arrangement, settings: &Settings) -> Self {
-        let tempo = &arrangement.tempo;
+        Self::at_speed(arrangement, settings, 1.0)
+    }
+
+    /// For listening at `speed` times the tempo, from 1/4 to 2, with the pitch kept.
+    pub fn at_speed(arrangement: &Arrangement, settings: &Settings, speed: f64) -> Self {
+        let speed = speed.clamp(0.25, 2.0);
+        let tempo = &arrangement.tempo.scaled(speed);
         let clips = arrangement.clips.iter().filter_map(|clip| {
             let frames = frame_at(tempo, clip.start)..frame_at(tempo, clip.end);
             Some(Arc::new(ClipPlan {
                 deck: clip.deck,
                 lane: clip.lane,
-                route: Arc::new(Route::new(clip, tempo)?),
-                effects: effects::plan(clip, tempo, &frames, settings.dialect),
+                route: Arc::new(Route::new(clip, tempo, speed)?),
+                effects: effects::plan(clip, tempo, &frames, settings.dialect, speed),
                 gains: settings.lane_gains(clip.lane).map(|gain| gain as f32),
                 frames,
             }))
         });
         let length = Frames(frame_at(tempo, arrangement.end()));
-        Self { clips: clips.collect(), tempo: Arc::new(tempo.clone()), length }
+        Self { clips: clips.collect(), tempo: Arc::new(tempo.clone()), speed, length }
     }
 
     /// From beat 0 to the last UNLOAD.
@@ -64,7 +71,12 @@ impl Plan {
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { clips: Vec::new(), tempo: Arc::new(TempoMap::new([])), length: Frames(0) }
+        Self {
+            clips: Vec::new(),
+            tempo: Arc::new(TempoMap::new([])),
+            speed: 1.0,
+            length: Frames(0),
+        }
     }
 }
 

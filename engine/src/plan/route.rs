@@ -81,9 +81,9 @@ pub struct Route {
 }
 
 impl Route {
-    pub(super) fn new(clip: &Clip, tempo: &TempoMap) -> Option<Self> {
+    pub(super) fn new(clip: &Clip, tempo: &TempoMap, speed: f64) -> Option<Self> {
         let path = clip.song.as_ref()?.1.path.clone();
-        let pieces = pieces(&clip.course(tempo), &moves(clip, tempo));
+        let pieces = pieces(&clip.course(tempo), &moves(clip, tempo), speed);
         let mut runs: Vec<Run> = Vec::new();
         for (index, piece) in pieces.iter().enumerate() {
             let goes_on = pieces.get(index + 1).is_some_and(|next| next.continues);
@@ -168,7 +168,7 @@ fn moves(clip: &Clip, tempo: &TempoMap) -> Vec<(Range<i64>, Move)> {
 }
 
 /// Cuts the course at each move's edges. Where moves overlap, the one that starts later is heard.
-fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)]) -> Vec<Piece> {
+fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)], speed: f64) -> Vec<Piece> {
     let frames_of = |leg: &Leg| within_limit(leg.start.frames())..within_limit(leg.end.frames());
     let leg_at =
         |frame: i64| course.partition_point(|leg| frames_of(leg).start <= frame).saturating_sub(1);
@@ -217,11 +217,11 @@ fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)]) -> Vec<Piece> {
                         (Mode::Spin, base.source_at(at), speed)
                     }
                 };
-                (mode, Knot { at, source, rate })
+                (mode, Knot { at, source, rate: rate * speed })
             }
         };
         // Paused, standing still, or past the stretch limit, which is reported as an error.
-        if !limits::STRETCH.contains(&leg.rate) || knot.rate == 0.0 {
+        if !limits::STRETCH.contains(&(leg.rate / speed)) || knot.rate == 0.0 {
             continue;
         }
         let who = heard.map(|(index, _)| *index);

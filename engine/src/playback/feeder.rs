@@ -13,7 +13,7 @@ use super::mixer::Batch;
 use super::schedule::Schedule;
 use super::shared::{Shared, Take};
 use super::track::{Tapes, Track};
-use super::{AudioSettings, Backend, Event, Published};
+use super::{AudioSettings, Backend, Event, Published, Ticks};
 use crate::{AudioCache, Error, Plan, overlap};
 
 /// How far ahead sound is rendered, which is how long a stall can last unheard.
@@ -28,7 +28,7 @@ const CLOSE_AFTER: Duration = Duration::from_secs(30);
 pub(super) enum Order {
     Plan(Arc<Plan>),
     Loop(Option<Range<Beat>>),
-    Ticks(bool),
+    Ticks(Ticks),
     Play { take: Take, beat: f64, grain: bool },
     Pause,
     Configure(AudioSettings),
@@ -53,7 +53,7 @@ pub(super) struct Feeder {
     tapes: Tapes,
     plan: Arc<Plan>,
     looped: Option<Range<Beat>>,
-    ticks: bool,
+    ticks: Option<Arc<Ticks>>,
     playing: Option<Playing>,
     /// Whether the mixer still has to be told to stop.
     stopping: bool,
@@ -77,7 +77,7 @@ impl Feeder {
             tapes: Tapes { cache, by_deck: HashMap::new() },
             plan: Arc::default(),
             looped: None,
-            ticks: false,
+            ticks: None,
             playing: None,
             stopping: false,
             last_played: Instant::now(),
@@ -119,7 +119,7 @@ impl Feeder {
         match order {
             Order::Plan(plan) => self.plan = plan,
             Order::Loop(beats) => self.looped = beats,
-            Order::Ticks(on) => self.ticks = on,
+            Order::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::new(ticks)),
             Order::Play { take, beat, grain } => self.begin(take, beat, grain),
             Order::Pause => (self.playing, self.stopping) = (None, true),
             Order::Configure(settings) => {
@@ -200,7 +200,7 @@ impl Feeder {
         let goal = now + lead + AHEAD;
         playing.schedule.set_plan(&self.plan, now);
         playing.schedule.extend(self.looped.as_ref(), now, goal + lead);
-        let mut wanted = playing.schedule.entries(&(now..goal + lead), self.ticks);
+        let mut wanted = playing.schedule.entries(&(now..goal + lead), self.ticks.as_ref());
 
         let mut batch =
             Batch { clear: !playing.begun, begin: Some(playing.take), ..Batch::default() };

@@ -27,6 +27,7 @@ pub use manual::ManualDevice;
 pub use output::Output;
 pub use shared::{Levels, METERED_LANES};
 pub use system::SystemAudio;
+pub use ticks::Ticks;
 
 use self::feeder::{Feeder, Order};
 use self::schedule::Schedule;
@@ -107,9 +108,8 @@ impl Player {
         self.send(Order::Loop(beats));
     }
 
-    /// Whether a tick sounds on each beat.
-    pub fn set_ticks(&self, on: bool) {
-        self.send(Order::Ticks(on));
+    pub fn set_ticks(&self, ticks: Ticks) {
+        self.send(Order::Ticks(ticks));
     }
 
     pub fn configure(&mut self, settings: AudioSettings) {

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Beat, Frames, TempoMap};
+use beatloom_formats::model::{Beat, Frames};
 
+use super::ticks::{Metronome, Ticks};
 use crate::envelope::{ATTACK, Envelope, FADE};
 use crate::plan::ClipPlan;
 use crate::{Plan, overlap};
@@ -16,14 +17,14 @@ const SHORTEST_LOOP: i64 = 2048;
 /// Passes are kept this long after they end, since what is heard lags what is mixed.
 const LAG: i64 = 96_000;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Sound {
     Clip(Arc<ClipPlan>),
-    Ticks(Arc<TempoMap>),
+    Ticks(Metronome),
 }
 
 /// One sound during one pass. While an entry stays equal, what was rendered for it holds.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Entry {
     /// The timeline's frame minus the clock.
     pub offset: i64,
@@ -108,7 +109,7 @@ impl Schedule {
     }
 
     /// What sounds during `clocks`, earlier passes first.
-    pub fn entries(&self, clocks: &Range<i64>, ticks: bool) -> Vec<Entry> {
+    pub fn entries(&self, clocks: &Range<i64>, ticks: Option<&Arc<Ticks>>) -> Vec<Entry> {
         let mut entries = Vec::new();
         for Pass { clocks: Range { start, end }, offset } in self.passes.iter().cloned() {
             // Passes cross over before the seam, so that the loop's first drum is heard whole.
@@ -122,8 +123,9 @@ impl Schedule {
             let clips = audible.map(|clip| {
                 (clip.frames.start - offset..clip.frames.end - offset, Sound::Clip(clip.clone()))
             });
-            let ticks = (ticks && !self.grain)
-                .then(|| (envelope.extent(), Sound::Ticks(self.plan.tempo.clone())));
+            let ticks = ticks
+                .filter(|_| !self.grain)
+                .map(|ticks| (envelope.extent(), Sound::Ticks(Metronome::new(ticks, &self.plan))));
             for (own, sound) in clips.chain(ticks) {
                 if let Some(own) =
                     overlap(&own, &envelope.extent()).filter(|own| overlap(own, clocks).is_some())

@@ -7,7 +7,7 @@ use rtrb::{Producer, RingBuffer};
 
 use super::mixer::Channel;
 use super::schedule::{Entry, Sound};
-use super::ticks;
+
 use crate::deck::Tape;
 use crate::voice::Voice;
 use crate::{AudioCache, BLOCK, Error, Frame, SILENCE};
@@ -86,8 +86,8 @@ impl Track {
         {
             let frames = &mut [SILENCE; BLOCK][..count];
             match (&self.entry.sound, &mut self.voice, &mut tape) {
-                (Sound::Ticks(tempo), ..) => {
-                    ticks::render(tempo, self.filled + self.entry.offset, frames)
+                (Sound::Ticks(metronome), ..) => {
+                    metronome.render(self.filled + self.entry.offset, frames)
                 }
                 (_, Some(voice), Some(tape)) => {
                     voice.render(tape, frames).inspect_err(|_| self.voice = None)?

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use beatloom_formats::limits;
 use beatloom_formats::model::{FilePosition, Frames};
 
 use super::{AudioCache, Reader};
@@ -51,21 +50,12 @@ impl Peaks {
         path: &Path,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
-        let mut reader = Reader::open(cache, path)?;
+        let reader = Reader::open(cache, path)?;
         let [mut low, mut high] =
             BAND_EDGES_HZ.map(|hertz| Svf::new(hertz, std::f64::consts::SQRT_2));
-        let (mut finest, mut bin, mut number) = (Vec::new(), FINEST_BIN, 0);
-        let length = loop {
-            let decoded = number * super::cache::CHUNK as i64;
-            match reader.length() {
-                Some(length) if decoded >= length => break Frames(length),
-                _ if decoded > limits::TIMELINE.frames().0 => {
-                    return Err(Error::audio(path, "is over the limit of 24 hours"));
-                }
-                _ if cancelled() => return Err(Error::Cancelled),
-                _ => {}
-            }
-            for frames in reader.decode(number)?.chunks(bin) {
+        let (mut finest, mut bin) = (Vec::new(), FINEST_BIN);
+        let length = reader.read_through(cancelled, |chunk| {
+            for frames in chunk.chunks(bin) {
                 let mut most = [0.0_f64; 4];
                 for frame in frames {
                     let frame = frame.map(f64::from);
@@ -85,8 +75,7 @@ impl Peaks {
             if finest.len() >= MOST_BINS {
                 (finest, bin) = (coarser(&finest), bin * LEVEL_STEP);
             }
-            number += 1;
-        };
+        })?;
         finest.shrink_to_fit();
         let levels =
             std::iter::successors(Some(finest), |level| (level.len() > 1).then(|| coarser(level)));

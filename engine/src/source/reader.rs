@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use beatloom_formats::model::SAMPLE_RATE;
+use beatloom_formats::limits;
+use beatloom_formats::model::{Frames, SAMPLE_RATE};
 
 use super::AudioCache;
 use super::cache::CHUNK;
@@ -55,7 +56,7 @@ impl Reader {
     }
 
     /// One chunk, past the cache.
-    pub(super) fn decode(&mut self, number: i64) -> Result<Vec<Frame>, Error> {
+    fn decode(&mut self, number: i64) -> Result<Vec<Frame>, Error> {
         let rate = self.file.rate;
         let (stream, kernel) = match &mut self.stream {
             Some(open) => open,
@@ -78,8 +79,30 @@ impl Reader {
         Ok((0..CHUNK).map(|index| kernel.read(&input, fraction + index as f64 * step)).collect())
     }
 
+    /// Hands the whole file to `take` in order, past the cache, and returns its length.
+    /// The last piece is padded with silence.
+    pub fn read_through(
+        mut self,
+        cancelled: &dyn Fn() -> bool,
+        mut take: impl FnMut(&[Frame]),
+    ) -> Result<Frames, Error> {
+        let mut number = 0;
+        loop {
+            let decoded = number * CHUNK as i64;
+            match self.length() {
+                Some(length) if decoded >= length => return Ok(Frames(length)),
+                _ if decoded > limits::TIMELINE.frames().0 => {
+                    return Err(Error::audio(&self.file.path, "is over the limit of 24 hours"));
+                }
+                _ if cancelled() => return Err(Error::Cancelled),
+                _ => take(&self.decode(number)?),
+            }
+            number += 1;
+        }
+    }
+
     /// The file's length at 48 kHz, once decoding has reached its end.
-    pub(super) fn length(&self) -> Option<i64> {
+    fn length(&self) -> Option<i64> {
         let (stream, _) = self.stream.as_ref().filter(|(stream, _)| stream.has_ended())?;
         Some(stream.length().unwrap_or(0) * i64::from(SAMPLE_RATE) / i64::from(self.file.rate))
     }

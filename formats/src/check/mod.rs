@@ -178,7 +178,7 @@ fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
         let rows = project.items().filter(|(_, item)| row_file(item).as_ref() == Some(&file));
         rows.map(|(id, _)| id).collect()
     };
-    let (mix, notes) = (ids_in(RowFile::Mix), ids_in(RowFile::Notes));
+    let (mix, notes) = (ids_in(RowFile::Mix), ids_in(RowFile::Notes(project.chart_in_view())));
     for problem in &mut problems {
         let item = problem.item.and_then(|id| project.get(id));
         problem.file = match item {
@@ -198,7 +198,7 @@ fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
 fn row_file(item: &Item) -> Option<RowFile> {
     match item {
         Item::Mix(_) => Some(RowFile::Mix),
-        Item::Note(_) => Some(RowFile::Notes),
+        Item::Note(note) => Some(RowFile::Notes(note.chart)),
         Item::Song(song) => Some(RowFile::Song(crate::pdje::song_folder(song))),
         Item::Unreadable(row) => Some(row.file.clone()),
         _ => None,

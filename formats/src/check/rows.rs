@@ -5,7 +5,12 @@ use crate::limits;
 use crate::model::{Action, Beat, Curve, Family, Id, Item, Kind, MixRow, POINTS, Parameter, Span};
 
 fn spans<'a>(subject: &'a Subject<'_>) -> impl Iterator<Item = (Id, &'a Item, Span)> {
-    subject.project.items().filter_map(|(id, item)| Some((id, item, item.span()?)))
+    let elsewhere = |item: &Item| matches!(item, Item::Note(note) if note.chart != subject.project.chart_in_view());
+    subject
+        .project
+        .items()
+        .filter(move |(_, item)| !elsewhere(item))
+        .filter_map(|(id, item)| Some((id, item, item.span()?)))
 }
 
 fn name(item: &Item) -> &'static str {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::str::FromStr;
 
 use num_rational::Ratio;
@@ -43,6 +43,23 @@ impl Beat {
     /// The line nearest to `beats` on a grid of `division` lines a beat.
     pub fn snapped(beats: f64, division: u32) -> Self {
         Self::new((beats * f64::from(division)).round() as i64, division.into())
+    }
+
+    /// The simplest fraction from `low` to `high`: the one with the smallest denominator.
+    pub fn simplest_between(low: f64, high: f64) -> Self {
+        // A continued fraction, ended at the first term that has a whole number in range.
+        let (mut range, mut last, mut before) = ((low, high), (1_i64, 0_i64), (0, 1));
+        while last.1 < 1 << 20 && range.0.abs() < LARGEST as f64 {
+            let done = range.0.ceil() <= range.1;
+            let term = if done { ((range.0 + range.1) / 2.0).round() } else { range.0.floor() };
+            let next = |a: i64, b: i64| (term as i64).saturating_mul(a).saturating_add(b);
+            (last, before) = ((next(last.0, before.0), next(last.1, before.1)), last);
+            if done {
+                return Self::new(last.0, last.1);
+            }
+            range = (1.0 / (range.1 - term), 1.0 / (range.0 - term));
+        }
+        Self::snapped((low + high) / 2.0, 1 << 20)
     }
 
     /// The first grid line strictly after this position.
@@ -121,6 +138,23 @@ impl Sub for Beat {
 
     fn sub(self, other: Self) -> Self {
         Self::nearest(self.ratio() - other.ratio())
+    }
+}
+
+impl Mul for Beat {
+    type Output = Self;
+
+    fn mul(self, factor: Self) -> Self {
+        Self::nearest(self.ratio() * factor.ratio())
+    }
+}
+
+/// Dividing by 0 counts as dividing by 1, as in [`Beat::new`].
+impl Div for Beat {
+    type Output = Self;
+
+    fn div(self, divisor: Self) -> Self {
+        if divisor == Self::ZERO { self } else { Self::nearest(self.ratio() / divisor.ratio()) }
     }
 }
 
@@ -224,6 +258,14 @@ mod tests {
         let far = (0..10_000).fold(Beat::ZERO, |beat, _| beat.next_line(7));
         assert_eq!(far, Beat::new(10_000, 7));
         assert_eq!((0..10_000).fold(far, |beat, _| beat.previous_line(7)), Beat::ZERO);
+    }
+
+    #[test]
+    fn the_simplest_fraction_in_a_range_is_found() {
+        assert_eq!(Beat::simplest_between(12.331, 12.335), Beat::new(37, 3));
+        assert_eq!(Beat::simplest_between(0.0765, 0.0775), Beat::new(1, 13));
+        assert_eq!(Beat::simplest_between(-0.001, 0.001), Beat::ZERO);
+        assert_eq!(Beat::simplest_between(-0.501, -0.499), Beat::new(-1, 2));
     }
 
     #[test]

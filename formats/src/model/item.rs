@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{MixRow, Note, Settings, Song, Span};
+use super::{ChartId, MixRow, Note, Settings, Song, Span};
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,7 +57,7 @@ impl Item {
     pub fn part(&self) -> Part {
         let of_file = |file: &RowFile| match file {
             RowFile::Mix => Part::Mix,
-            RowFile::Notes => Part::Notes,
+            RowFile::Notes(_) => Part::Notes,
             RowFile::Song(_) => Part::Songs,
         };
         match self {
@@ -110,10 +110,11 @@ impl KeyValue {
 }
 
 /// A working file that holds rows.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum RowFile {
     Mix,
-    Notes,
+    Notes(ChartId),
     /// The file of the song in this folder of `Musics/`.
     Song(String),
 }

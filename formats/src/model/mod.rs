@@ -2,6 +2,7 @@
 
 mod arrangement;
 mod beat;
+mod chart;
 mod course;
 mod curve;
 mod edit;
@@ -18,6 +19,7 @@ mod units;
 
 pub use arrangement::{Arrangement, Clip};
 pub use beat::{Beat, Span};
+pub use chart::{Chart, ChartId, Meter, NoteType, Rail};
 pub use course::Leg;
 pub use curve::{Curve, CurveShape, Interpolation, POINTS};
 pub use edit::{Change, Edit};

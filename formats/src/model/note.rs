@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Beat, Bpm, Span, Spelling};
+use super::{Beat, Bpm, ChartId, Span, Spelling};
 
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -19,6 +19,7 @@ impl fmt::Display for RailId {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Note {
+    pub chart: ChartId,
     /// Free text that the game defines, such as `TAP`. Only [`Note::TEMPO`] is reserved.
     pub kind: String,
     pub detail: u16,
@@ -33,6 +34,9 @@ impl Note {
     pub const TEMPO: &str = "BPM";
     pub const TAP: &str = "TAP";
     pub const HOLD: &str = "HOLD";
+    pub const ROLL: &str = "ROLL";
+    pub const MINE: &str = "MINE";
+    pub const LIFT: &str = "LIFT";
 
     /// A tap, or a hold if `span` has an end.
     pub fn new(rail: RailId, span: Span) -> Self {

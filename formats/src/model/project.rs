@@ -6,18 +6,22 @@ use imbl::OrdMap;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, DeckId, Id, Item, KeyValue, MixRow, Note, RailId, Settings, Song, SongName,
-    Span, TempoMap, Unreadable,
+    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, MixRow, Note, Rail, RailId,
+    Settings, Song, SongName, Span, TempoMap, Unreadable,
 };
 
 /// Items by id, with indexes by time.
 ///
+/// Questions about notes are answered for one chart, the one in [`view`](Self::view).
 /// Clones share their structure and cost nothing, so a save, a check or a drag works on its own.
 #[derive(Clone, Debug, Default)]
 pub struct Project {
     items: OrdMap<Id, Item>,
     mix: OrdMap<(Beat, Id), Arc<MixRow>>,
     notes: NoteIndex,
+    /// The chart that `notes` indexes, and the indexes of the others.
+    chart: ChartId,
+    other_charts: OrdMap<ChartId, NoteIndex>,
     songs: OrdMap<Id, Arc<Song>>,
     values: OrdMap<Id, Arc<KeyValue>>,
     unreadable: OrdMap<Id, Arc<Unreadable>>,
@@ -61,7 +65,7 @@ impl Project {
         };
         match old {
             Some(Item::Mix(row)) => drop(self.mix.remove(&(row.span.start, id))),
-            Some(Item::Note(note)) => self.notes.remove(id, &note),
+            Some(Item::Note(note)) => self.index_of(note.chart).remove(id, &note),
             Some(Item::Song(_)) => drop(self.songs.remove(&id)),
             Some(Item::Value(_)) => drop(self.values.remove(&id)),
             Some(Item::Unreadable(_)) => drop(self.unreadable.remove(&id)),
@@ -70,13 +74,60 @@ impl Project {
         }
         match item {
             Some(Item::Mix(row)) => drop(self.mix.insert((row.span.start, id), row)),
-            Some(Item::Note(note)) => self.notes.insert(id, &note),
+            Some(Item::Note(note)) => self.index_of(note.chart).insert(id, &note),
             Some(Item::Song(song)) => drop(self.songs.insert(id, song)),
             Some(Item::Value(value)) => drop(self.values.insert(id, value)),
             Some(Item::Unreadable(row)) => drop(self.unreadable.insert(id, row)),
             Some(Item::Settings(settings)) => self.settings = settings,
             Some(Item::FileExtras(_)) | None => {}
         }
+    }
+
+    fn index_of(&mut self, chart: ChartId) -> &mut NoteIndex {
+        if chart == self.chart {
+            &mut self.notes
+        } else {
+            self.other_charts.entry(chart).or_default()
+        }
+    }
+
+    /// Brings another chart into view. This is no edit.
+    pub fn view(&mut self, chart: ChartId) {
+        if chart != self.chart {
+            let notes = std::mem::replace(
+                &mut self.notes,
+                self.other_charts.remove(&chart).unwrap_or_default(),
+            );
+            self.other_charts.insert(std::mem::replace(&mut self.chart, chart), notes);
+        }
+    }
+
+    pub fn viewing(&self, chart: ChartId) -> Self {
+        let mut project = self.clone();
+        project.view(chart);
+        project
+    }
+
+    pub fn chart_in_view(&self) -> ChartId {
+        self.chart
+    }
+
+    /// The charts of the settings and any other that holds notes. PDJE's own comes first.
+    pub fn charts(&self) -> Vec<Chart> {
+        let mut charts = self.settings.charts.clone();
+        let used = self
+            .other_charts
+            .iter()
+            .chain([(&self.chart, &self.notes)])
+            .filter(|(_, notes)| notes.len() > 0);
+        for id in used.map(|(id, _)| *id).chain([ChartId::default()]) {
+            if charts.iter().all(|chart| chart.id != id) {
+                charts.push(Settings::unlisted_chart(id));
+            }
+        }
+        charts.sort_by_key(|chart| chart.id);
+        charts.dedup_by_key(|chart| chart.id);
+        charts
     }
 
     /// Keeps [`add`](Self::add) from handing out `id` or any lower one.
@@ -144,12 +195,19 @@ impl Project {
         self.notes.tempo.iter().map(|((_, id), note)| (*id, note))
     }
 
-    /// The rails of the settings and those that hold notes, by id.
-    pub fn rails(&self) -> Vec<RailId> {
-        let mut rails: Vec<_> = self.notes.rails().chain(self.settings.rails.clone()).collect();
-        rails.sort_unstable();
-        rails.dedup();
-        rails
+    /// The chart's own rails, and then any other that holds notes.
+    pub fn rails(&self) -> Vec<Rail> {
+        let listed = self.settings.charts.iter().find(|chart| chart.id == self.chart);
+        let listed = listed.map_or_else(
+            || Settings::unlisted_chart(self.chart).rails,
+            |chart| chart.rails.clone(),
+        );
+        let mut seen = std::collections::HashSet::new();
+        listed
+            .into_iter()
+            .chain(self.notes.rails().map(Rail::new))
+            .filter(|rail| seen.insert(rail.id))
+            .collect()
     }
 
     pub fn songs(&self) -> impl Iterator<Item = (Id, &Arc<Song>)> {
@@ -221,10 +279,10 @@ mod tests {
             notes.map(|(id, _)| id).collect::<Vec<_>>()
         };
         assert_eq!(found(&project), [short, long, tap]);
-        assert_eq!(project.rails().last(), Some(&RailId(9)));
+        assert_eq!(project.rails().pop(), Some(Rail::new(RailId(9))));
         project.set(short, None);
         assert_eq!(found(&project), [long, tap]);
-        assert_eq!(project.rails().last(), Some(&RailId(4)));
+        assert_eq!(project.rails().pop(), Some(Rail::new(RailId(4))));
     }
 
     #[test]

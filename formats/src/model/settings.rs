@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decibels, DeckId, RailId};
+use super::{Chart, ChartId, Decibels, DeckId, Meter, NoteType};
 
 /// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,8 +74,9 @@ pub struct Settings {
     pub lanes: Vec<Lane>,
     /// The lane that each clip was put on. Other clips take the first lane with room.
     pub clip_lanes: BTreeMap<DeckId, usize>,
-    /// Rails that are shown even when they hold no note.
-    pub rails: Vec<RailId>,
+    pub meter: Meter,
+    pub charts: Vec<Chart>,
+    pub note_types: Vec<NoteType>,
     #[serde(flatten)]
     unknown: Unknown,
 }
@@ -86,13 +87,32 @@ impl Default for Settings {
             dialect: Dialect::default(),
             lanes: Vec::new(),
             clip_lanes: BTreeMap::new(),
-            rails: (1..=4).map(RailId).collect(),
+            meter: Meter::default(),
+            charts: vec![Chart::default()],
+            note_types: NoteType::usual(),
             unknown: Unknown::new(),
         }
     }
 }
 
 impl Settings {
+    /// The entry of a chart, made if there is none.
+    pub fn chart_mut(&mut self, id: ChartId) -> &mut Chart {
+        let index = self.charts.iter().position(|chart| chart.id == id).unwrap_or_else(|| {
+            self.charts.push(Self::unlisted_chart(id));
+            self.charts.len() - 1
+        });
+        &mut self.charts[index]
+    }
+
+    pub(super) fn unlisted_chart(id: ChartId) -> Chart {
+        if id == ChartId::default() {
+            Chart::default()
+        } else {
+            Chart::new(id, format!("Chart {}", id.0), 0)
+        }
+    }
+
     pub fn lane(&self, index: usize) -> Lane {
         self.lanes.get(index).cloned().unwrap_or_default()
     }

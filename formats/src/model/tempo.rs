@@ -37,6 +37,16 @@ impl TempoMap {
         Self { steps }
     }
 
+    /// The same map played `speed` times as fast.
+    pub fn scaled(&self, speed: f64) -> Self {
+        let scaled = |step: &Step| Step {
+            seconds: step.seconds / speed,
+            bpm: Bpm(step.bpm.0 * speed),
+            ..*step
+        };
+        Self { steps: self.steps.iter().map(scaled).collect() }
+    }
+
     pub fn seconds(&self, beat: Beat) -> Seconds {
         self.seconds_at(beat.as_f64())
     }

@@ -6,26 +6,34 @@ use std::path::Path;
 
 use super::json::{Fields, document, one_line, quoted};
 use super::rows::{mix, note, settings, song};
-use crate::model::{FileExtras, Item, KeyValue, RowFile, Unreadable};
+use crate::model::{ChartId, FileExtras, Item, KeyValue, RowFile, Unreadable};
 
 /// Two items that give the same line are saved alike.
 pub fn item_to_text(item: &Item) -> String {
     match item {
         Item::Mix(row) => format!("mix {}", mix::to_json(row)),
-        Item::Note(row) => format!("note {}", note::to_json(row)),
+        Item::Note(row) => format!("note{} {}", suffix(row.chart), note::to_json(row)),
         Item::Song(song) => format!("song {}", under(&song::folder(song), &song::to_json(song))),
         Item::Value(value) => format!("value {}", under(&value.key, &value.json)),
         Item::Settings(values) => format!("settings {}", one_line(&settings::to_json(values))),
         Item::Unreadable(row) => match &row.file {
             RowFile::Mix => format!("mix {}", row.json),
-            RowFile::Notes => format!("note {}", row.json),
+            RowFile::Notes(chart) => format!("note{} {}", suffix(*chart), row.json),
             RowFile::Song(folder) => format!("song {}", under(folder, &row.json)),
         },
         Item::FileExtras(extras) => {
-            let word = if extras.file == RowFile::Mix { "mix-keys" } else { "note-keys" };
+            let word = match extras.file {
+                RowFile::Notes(chart) => format!("note-keys{}", suffix(chart)),
+                _ => "mix-keys".to_owned(),
+            };
             format!("{word} {}", one_line(&document(extras.extras.clone())))
         }
     }
+}
+
+/// What follows the word of a note that is not in PDJE's own chart: `note:2`.
+fn suffix(chart: ChartId) -> String {
+    if chart == ChartId::default() { String::new() } else { format!(":{}", chart.0) }
 }
 
 fn under(key: &str, json: &str) -> String {
@@ -35,6 +43,8 @@ fn under(key: &str, json: &str) -> String {
 /// A row that is JSON but makes no sense comes back as [`Item::Unreadable`].
 pub fn item_from_text(line: &str) -> Result<Item, String> {
     let (word, json) = line.trim().split_once(' ').ok_or("not a Beatloom item")?;
+    let (word, chart) = word.split_once(':').unwrap_or((word, "0"));
+    let notes = RowFile::Notes(ChartId(chart.parse().map_err(|_| "not a chart's number")?));
     let entry = || Fields::parse(json)?.rest().pop().ok_or_else(|| format!("an empty {word}"));
     let extras = |file| Ok(FileExtras { file, extras: Fields::parse(json)?.rest() }.into());
     let row = |file, json: &str| {
@@ -47,14 +57,14 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
     };
     match word {
         "mix" => row(RowFile::Mix, json),
-        "note" => row(RowFile::Notes, json),
+        "note" => row(notes, json),
         "song" => entry().and_then(|(folder, json)| row(RowFile::Song(folder), &json)),
         "value" => entry().map(|(key, json)| KeyValue { key, json }.into()),
         "settings" => {
             settings::from_json(json, Path::new(word)).map(Item::from).map_err(|e| e.to_string())
         }
         "mix-keys" => extras(RowFile::Mix),
-        "note-keys" => extras(RowFile::Notes),
+        "note-keys" => extras(notes),
         _ => Err(format!("\"{word}\" is not a kind of item")),
     }
 }
@@ -63,7 +73,7 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
 pub(super) fn read_row(file: RowFile, json: &str, place: impl FnOnce() -> String) -> Item {
     let typed = match &file {
         RowFile::Mix => mix::from_json(json).map(Item::from),
-        RowFile::Notes => note::from_json(json).map(Item::from),
+        RowFile::Notes(chart) => note::from_json(json, *chart).map(Item::from),
         RowFile::Song(folder) => song::from_json(json, folder).map(Item::from),
     };
     typed.unwrap_or_else(|cause| {

@@ -151,6 +151,10 @@ impl History {
     }
 
     pub(super) fn go_to(&mut self, node: NodeId, project: &mut Project) -> Arrival {
+        if node == self.tree.head {
+            // The journal may still point at unsaved work that was offered back and declined.
+            self.records.push(Record::Head(node));
+        }
         let at = self.find(node)?;
         let (_, undone) = self.travel(project, |steps, walk| drop(steps.go_to(walk, at)))?;
         let node = self.tree.nodes.get(&node)?;

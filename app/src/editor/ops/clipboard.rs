@@ -120,7 +120,7 @@ fn insert(
                 {
                     draft.remove(covered);
                 }
-                added.push(draft.add(Item::Note(note)));
+                added.push(draft.add_note((*note).clone()));
             }
             Item::Mix(row) => {
                 let mut row = MixRow::clone(&row);

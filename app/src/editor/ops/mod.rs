@@ -1,22 +1,30 @@
 //! Every edit that the user can make, each as a function that returns an [`Op`].
 
+mod charts;
 mod clipboard;
 mod clips;
 mod notes;
 mod restore;
+mod retime;
 mod rows;
 mod selected;
 mod songs;
+mod transforms;
 
 use beatloom_formats::model::{Edit, Id, Item, KeyValue, Settings};
 
+pub use charts::{
+    add_chart, add_rail, change_rail, delete_chart, make_first_chart, move_rail, remove_rail,
+};
 pub use clipboard::{copy, duplicate, paste};
 pub use clips::{Edge, add_clip, resize_clip};
-pub use notes::{add_note, add_rail, change_notes, remove_rail, toggle_note};
+pub use notes::{add_note, change_notes, toggle_note};
 pub use restore::{Scope, restore};
+pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
-pub use songs::{add_song, add_songs, change_song, relink};
+pub use songs::{add_song, add_song_as_clip, add_songs, change_song, relink};
+pub use transforms::{Transform, transform};
 
 use super::Op;
 

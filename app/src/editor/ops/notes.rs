@@ -1,6 +1,6 @@
-//! Notes and rails.
+//! Notes.
 
-use beatloom_formats::model::{Beat, Note, RailId, Span};
+use beatloom_formats::model::Note;
 
 use super::counted;
 use crate::editor::Op;
@@ -11,20 +11,20 @@ pub fn add_note(note: Note) -> Op {
             return Err("There is a note there already".to_owned());
         }
         let label = if note.span.end.is_some() { "Add a long note" } else { "Add a note" };
-        let id = draft.add(note);
+        let id = draft.add_note(note);
         draft.select([id]);
         Ok(label.to_owned())
     })
 }
 
-/// Places a tap, or removes the note that starts there.
-pub fn toggle_note(rail: RailId, beat: Beat) -> Op {
-    Op::new(move |draft| match draft.project().note_at(rail, beat) {
+/// Places `note`, or removes the one that starts there.
+pub fn toggle_note(note: Note) -> Op {
+    Op::new(move |draft| match draft.project().note_at(note.rail, note.span.start) {
         Some(id) => {
             draft.remove(id);
             Ok("Delete a note".to_owned())
         }
-        None => add_note(Note::new(rail, Span::point(beat))).run(draft),
+        None => add_note(note).run(draft),
     })
 }
 
@@ -40,27 +40,5 @@ pub fn change_notes(what: &'static str, change: impl Fn(&mut Note) + Send + 'sta
             }
         }
         Ok(format!("Set the {what} of {}", counted(count, "note")))
-    })
-}
-
-pub fn add_rail() -> Op {
-    Op::labelled("Add a rail", |draft| {
-        let rails = draft.project().rails();
-        let after_last = rails.iter().max().map_or(Some(1), |last| last.0.checked_add(1));
-        let free =
-            after_last.map(RailId).or_else(|| (1..).map(RailId).find(|rail| !rails.contains(rail)));
-        draft.change_settings(|settings| settings.rails.extend(free));
-    })
-}
-
-/// Removes the rail with its notes.
-pub fn remove_rail(rail: RailId) -> Op {
-    Op::labelled(format!("Remove rail {rail}"), move |draft| {
-        let project = draft.project().clone();
-        project
-            .notes()
-            .filter(|(_, note)| note.rail == rail && !note.is_tempo())
-            .for_each(|(id, _)| draft.remove(id));
-        draft.change_settings(|settings| settings.rails.retain(|kept| *kept != rail));
     })
 }

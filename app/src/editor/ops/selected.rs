@@ -1,8 +1,11 @@
 //! Moving and deleting whatever is selected.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use beatloom_formats::model::{Action, Arrangement, Beat, Clip, Id, Item, Kind, Note, Project};
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Project,
+};
 
 use super::clips::settle;
 use super::counted;
@@ -71,7 +74,7 @@ pub fn move_selected(shift: Shift) -> Op {
         let items: Vec<_> = items
             .filter_map(|id| project.get(*id).and_then(|item| Some((*id, item, item.span()?))))
             .collect();
-        let rails = project.rails();
+        let rails: Vec<_> = project.rails().iter().map(|rail| rail.id).collect();
         let place_of = |note: &Note| {
             rails.iter().position(|rail| *rail == note.rail).filter(|_| !note.is_tempo())
         };
@@ -108,12 +111,11 @@ pub fn move_selected(shift: Shift) -> Op {
                     if let Some(rail) = place_of(note)
                         .and_then(|place| rails.get(place.checked_add_signed(by_rails)?))
                     {
-                        std::sync::Arc::make_mut(note).rail = *rail;
+                        Arc::make_mut(note).rail = *rail;
                     }
                 }
                 Item::Mix(row) if row.kind() == Kind::Tempo => {
-                    let in_the_way = |(other, step): (Id, &std::sync::Arc<_>)| {
-                        let step: &beatloom_formats::model::MixRow = step;
+                    let in_the_way = |(other, step): (Id, &Arc<MixRow>)| {
                         step.kind() == Kind::Tempo
                             && step.span.start == row.span.start
                             && (!moving.contains(&other) || is_first_tempo(&project, other))

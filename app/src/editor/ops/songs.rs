@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use beatloom_formats::limits;
-use beatloom_formats::model::{Action, Id, MixRow, Song, SongName};
+use beatloom_formats::model::{Action, Beat, Id, MixRow, Seconds, Song, SongName};
 
 use super::counted;
 use crate::editor::{Draft, Op};
@@ -70,5 +70,13 @@ pub fn relink(paths: Vec<(Id, PathBuf)>) -> Op {
                 draft.put(id, Song { path, ..Song::clone(song) });
             }
         }
+    })
+}
+
+/// Adds a song and puts it on a lane, as one step.
+pub fn add_song_as_clip(song: Song, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
+    Op::new(move |draft| {
+        let id = add_song(draft, song);
+        super::add_clip(id, lane, start, file_length).run(draft)
     })
 }

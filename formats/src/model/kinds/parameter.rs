@@ -3,6 +3,7 @@
 use crate::model::{Bpm, Decibels, FilePosition};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Unit {
     Hertz,
     Decibels,
@@ -20,6 +21,8 @@ pub enum Unit {
     Ratio,
     FilePosition,
     Milliseconds,
+    /// Whole seconds.
+    Seconds,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,7 +75,7 @@ impl Parameter {
             low + (high - low) * position
         };
         let steps = match self.unit {
-            Unit::Hertz | Unit::FilePosition => 1.0,
+            Unit::Hertz | Unit::FilePosition | Unit::Seconds => 1.0,
             Unit::Decibels | Unit::Milliseconds => 10.0,
             _ => 1000.0,
         };
@@ -96,6 +99,7 @@ impl Parameter {
             Unit::Speed | Unit::Ratio => format!("{}×", short(value, 3)),
             Unit::FilePosition => FilePosition(value).seconds().to_string(),
             Unit::Milliseconds => format!("{} ms", short(value, 1)),
+            Unit::Seconds => format!("{} s", value.trunc()),
         }
     }
 

@@ -6,7 +6,7 @@ use capnp::{Error, Result};
 
 use super::generated::{grid_capnp::grid, mix_capnp::mix, notes_capnp::notes};
 use crate::limits;
-use crate::model::{DeckId, Item, Note, Project, RailId, RowFile, Song, Written};
+use crate::model::{ChartId, DeckId, Item, Note, Project, RailId, RowFile, Song, Written};
 use crate::pdje::item_text::read_row;
 use crate::pdje::rows;
 
@@ -91,7 +91,10 @@ pub(super) fn read_mix(blob: &[u8]) -> Result<Vec<Item>> {
 }
 
 pub(super) fn write_notes(project: &Project) -> Vec<u8> {
-    let source = project.items().filter_map(|(id, _)| project.note(id));
+    let source = project
+        .items()
+        .filter_map(|(id, _)| project.note(id))
+        .filter(|note| note.chart == project.chart_in_view());
     let mut message = Builder::new_default();
     let mut list = message.init_root::<notes::Builder<'_>>().init_rows(project.note_count() as u32);
     for (index, note) in (0..).zip(source) {
@@ -119,7 +122,7 @@ pub(super) fn read_notes(blob: &[u8]) -> Result<Vec<Item>> {
             &Note { kind, detail, rail, arguments, ..Note::default() },
             &written,
         );
-        Ok(read_row(RowFile::Notes, &json, String::new))
+        Ok(read_row(RowFile::Notes(ChartId::default()), &json, String::new))
     };
     list.iter().map(read).collect()
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::{FIXED_FILES, file_name, song_folders};
+use super::{FIXED_FILES, chart_files, file_name, song_folders};
 use crate::model::RowFile;
 
 /// The size and modification time of every working file.
@@ -12,9 +12,13 @@ pub struct Fingerprint(Vec<(String, u64, Option<SystemTime>)>);
 
 impl Fingerprint {
     pub fn of(folder: &Path) -> Self {
-        let songs = song_folders(folder).unwrap_or_default().into_iter().map(RowFile::Song);
+        let listed = song_folders(folder)
+            .unwrap_or_default()
+            .into_iter()
+            .map(RowFile::Song)
+            .chain(chart_files(folder));
         let files =
-            FIXED_FILES.map(String::from).into_iter().chain(songs.map(|song| file_name(&song)));
+            FIXED_FILES.map(String::from).into_iter().chain(listed.map(|file| file_name(&file)));
         let stamp = |file: String| {
             let metadata = folder.join(&file).metadata().ok()?;
             Some((file, metadata.len(), metadata.modified().ok()))

@@ -15,7 +15,7 @@ pub use read::open;
 pub use write::{create, save};
 
 use crate::Error;
-use crate::model::RowFile;
+use crate::model::{ChartId, RowFile};
 
 /// Audio that travels with the project.
 pub const AUDIO_FOLDER: &str = "audio";
@@ -28,6 +28,8 @@ const VALUE_FILE: &str = "KeyValues/keyvaluemetadata.PDJE";
 const SETTINGS_FILE: &str = "beatloom.json";
 const FIXED_FILES: [&str; 4] = [MIX_FILE, NOTE_FILE, VALUE_FILE, SETTINGS_FILE];
 const SONGS_FOLDER: &str = "Musics";
+/// Ours: the charts after the first, each in the form of the note file.
+const CHARTS_FOLDER: &str = "Charts";
 const SONG_FILE: &str = "musicmetadata.PDJE";
 const MIX_KEY: &str = "PDJE_MIX";
 const NOTE_KEY: &str = "PDJE_NOTE";
@@ -36,7 +38,8 @@ const NOTE_KEY: &str = "PDJE_NOTE";
 pub(crate) fn file_name(file: &RowFile) -> String {
     match file {
         RowFile::Mix => MIX_FILE.to_owned(),
-        RowFile::Notes => NOTE_FILE.to_owned(),
+        RowFile::Notes(ChartId(0)) => NOTE_FILE.to_owned(),
+        RowFile::Notes(ChartId(number)) => format!("{CHARTS_FOLDER}/{number}.json"),
         RowFile::Song(folder) => format!("{SONGS_FOLDER}/{folder}/{SONG_FILE}"),
     }
 }
@@ -68,4 +71,20 @@ fn song_folders(project: &Path) -> Result<Vec<String>, Error> {
     }
     names.sort();
     Ok(names)
+}
+
+/// The charts that have a file in `Charts/`, sorted.
+fn chart_files(project: &Path) -> Vec<RowFile> {
+    let names = std::fs::read_dir(project.join(CHARTS_FOLDER))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.file_name());
+    let mut numbers: Vec<u32> = names
+        .filter_map(|name| name.to_str()?.strip_suffix(".json")?.parse().ok())
+        .filter(|number| *number > 0)
+        .collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers.into_iter().map(|number| RowFile::Notes(ChartId(number))).collect()
 }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::{
-    MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, file_name, find_audio, project_folder,
-    relinked, song_folders, transaction,
+    MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, find_audio,
+    project_folder, relinked, song_folders, transaction,
 };
-use crate::model::{FileExtras, KeyValue, Project, RowFile};
+use crate::model::{ChartId, FileExtras, KeyValue, Project, RowFile};
 use crate::pdje::item_text::read_row;
 use crate::pdje::json::{self, Fields, Lines, elements};
 use crate::pdje::rows::settings;
@@ -38,7 +38,9 @@ pub fn open(path: &Path) -> Result<Project, Error> {
         project.add(relinked(&song, |stored| find_audio(stored, &folder)).unwrap_or(song));
     }
     read_rows(&mut project, &folder, RowFile::Mix, MIX_KEY)?;
-    read_rows(&mut project, &folder, RowFile::Notes, NOTE_KEY)?;
+    for file in [RowFile::Notes(ChartId::default())].into_iter().chain(chart_files(&folder)) {
+        read_rows(&mut project, &folder, file, NOTE_KEY)?;
+    }
     let path = folder.join(VALUE_FILE);
     let text = read_if_there(&path)?;
     for (key, json) in Fields::parse(&text).map_err(|cause| Error::malformed(&path, cause))?.rest()

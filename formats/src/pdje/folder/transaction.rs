@@ -10,10 +10,9 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{PRIVATE_FOLDER, SONGS_FOLDER, file_name, git};
+use super::{PRIVATE_FOLDER, SONG_FILE, git};
 use crate::Error;
 use crate::files::{copy_atomically, write_atomically};
-use crate::model::RowFile;
 
 const MANIFEST: &str = "manifest.json";
 const FORMAT_VERSION: u32 = 1;
@@ -23,11 +22,16 @@ struct Manifest {
     format_version: u32,
     /// Every working file. One that changes is staged under its index here.
     files: Vec<String>,
-    removed_songs: Vec<String>,
+    removed: Vec<String>,
 }
 
 fn staging(folder: &Path) -> PathBuf {
     folder.join(PRIVATE_FOLDER).join("saving")
+}
+
+/// What has to go when the working file `name` does: for a song, its whole folder.
+fn leaving(name: &str) -> &Path {
+    Path::new(name.strip_suffix(SONG_FILE).unwrap_or(name))
 }
 
 /// Held while files move, so that a reader does not finish a save that is still running.
@@ -44,14 +48,14 @@ fn lock(folder: &Path) -> Result<File, Error> {
 pub(super) fn commit(
     folder: &Path,
     files: &BTreeMap<String, String>,
-    removed_songs: Vec<String>,
+    removed: Vec<String>,
 ) -> Result<(), Error> {
     recover(folder)?;
     let _lock = lock(folder)?;
     let manifest = Manifest {
         format_version: FORMAT_VERSION,
         files: files.keys().cloned().collect(),
-        removed_songs,
+        removed,
     };
     let staged = stage(folder, files, &manifest);
     if staged.is_err() {
@@ -79,7 +83,7 @@ pub(super) fn recover(folder: &Path) -> Result<(), Error> {
     };
     let manifest = serde_json::from_slice::<Manifest>(&text).ok().filter(|manifest| {
         manifest.format_version == FORMAT_VERSION
-            && manifest.files.iter().chain(&manifest.removed_songs).all(inside)
+            && manifest.files.iter().chain(&manifest.removed).all(inside)
     });
     let cause = "is an unfinished save that cannot be read; delete its folder to go on without it";
     let manifest = manifest.ok_or_else(|| Error::malformed(&path, cause))?;
@@ -110,8 +114,8 @@ fn stage(
             other => other,
         })?;
     }
-    if let Some(song) = manifest.removed_songs.first() {
-        require_writable_parent(&folder.join(SONGS_FOLDER).join(song))?;
+    for name in &manifest.removed {
+        require_writable_parent(&folder.join(leaving(name)))?;
     }
     let text = serde_json::to_vec(manifest).map_err(|error| Error::io(folder)(error.into()))?;
     write_atomically(&staging.join(MANIFEST), &text)?;
@@ -148,21 +152,23 @@ fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
     }
     // A song's folder may hold PDJE's own history of it, so it is put aside and not deleted.
     let aside = folder.join(PRIVATE_FOLDER).join("removed");
-    for name in &manifest.removed_songs {
-        let song = folder.join(SONGS_FOLDER).join(name);
-        let mut places = (1..).map(|number| aside.join(format!("{name}-{number}")));
-        if let Some(place) = places.find(|place| !place.exists()).filter(|_| song.exists()) {
+    for name in &manifest.removed {
+        let gone = folder.join(leaving(name));
+        let mut places = (1..).map(|number| {
+            aside.join(format!("{number} {}", gone.file_name().unwrap_or_default().display()))
+        });
+        if let Some(place) = places.find(|place| !place.exists()).filter(|_| gone.exists()) {
             fs::create_dir_all(&aside)
-                .and_then(|()| fs::rename(&song, place))
-                .map_err(Error::io(&song))?;
+                .and_then(|()| fs::rename(&gone, place))
+                .map_err(Error::io(&gone))?;
         }
     }
     Ok(())
 }
 
 fn conclude(folder: &Path, manifest: &Manifest, after_crash: bool) -> Result<(), Error> {
-    let removed = manifest.removed_songs.iter().map(|name| file_name(&RowFile::Song(name.clone())));
-    let committed = git::commit(folder, manifest.files.iter().cloned().chain(removed), after_crash);
+    let committed =
+        git::commit(folder, manifest.files.iter().chain(&manifest.removed).cloned(), after_crash);
     let staging = staging(folder);
     fs::remove_file(staging.join(MANIFEST))
         .and_then(|()| fs::remove_dir_all(&staging))

@@ -5,20 +5,21 @@ use std::fs;
 use std::path::{Component, Path};
 
 use super::{
-    MIX_FILE, MIX_KEY, NOTE_FILE, NOTE_KEY, SETTINGS_FILE, SONGS_FOLDER, VALUE_FILE, file_name,
+    MIX_KEY, NOTE_KEY, SETTINGS_FILE, SONGS_FOLDER, VALUE_FILE, chart_files, file_name,
     song_folders, transaction,
 };
 use crate::Error;
 use crate::files::{PendingFolder, write_atomically};
-use crate::model::{Item, Project, RowFile};
+use crate::model::{ChartId, Extras, Item, Project, RowFile};
 use crate::pdje::json::{document, row_list};
 use crate::pdje::rows::{mix, note, settings, song};
 
 /// Saves into `folder`, all files or none, and commits where PDJE keeps a repository.
 pub fn save(project: &Project, folder: &Path) -> Result<(), Error> {
     let files = working_files(project, folder.join(SETTINGS_FILE).exists());
-    let mut removed = song_folders(folder)?;
-    removed.retain(|name| !files.contains_key(&file_name(&RowFile::Song(name.clone()))));
+    let there = song_folders(folder)?.into_iter().map(RowFile::Song).chain(chart_files(folder));
+    let removed =
+        there.map(|file| file_name(&file)).filter(|name| !files.contains_key(name)).collect();
     transaction::commit(folder, &files, removed)
 }
 
@@ -34,34 +35,33 @@ pub fn create(project: &Project, folder: PendingFolder) -> Result<(), Error> {
 
 /// Rows go in the order of their ids, so an edit never moves one to another line.
 fn working_files(project: &Project, always_settings: bool) -> BTreeMap<String, String> {
-    let mut files = BTreeMap::new();
-    let (mut mix_rows, mut note_rows, mut values) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut mix_extras, mut note_extras) = (Vec::new(), Vec::new());
+    let (mut files, mut values) = (BTreeMap::new(), Vec::new());
+    let always = [RowFile::Mix, RowFile::Notes(ChartId::default())];
+    let mut lists: BTreeMap<RowFile, (Vec<String>, Extras)> =
+        always.map(|file| (file, Default::default())).into();
     for (_, item) in project.items() {
+        let mut add_row = |file: RowFile, json: String| lists.entry(file).or_default().0.push(json);
         match item {
-            Item::Mix(row) => mix_rows.push(mix::to_json(row)),
-            Item::Note(row) => note_rows.push(note::to_json(row)),
+            Item::Mix(row) => add_row(RowFile::Mix, mix::to_json(row)),
+            Item::Note(row) => add_row(RowFile::Notes(row.chart), note::to_json(row)),
             Item::Song(entry) => add_song(&mut files, &song::folder(entry), song::to_json(entry)),
             Item::Value(value) => values.push((value.key.clone(), value.json.clone())),
             Item::Settings(values) => {
-                drop(files.insert(SETTINGS_FILE.into(), settings::to_json(values)))
+                _ = files.insert(SETTINGS_FILE.into(), settings::to_json(values))
             }
             Item::Unreadable(row) => match &row.file {
-                RowFile::Mix => mix_rows.push(row.json.clone()),
-                RowFile::Notes => note_rows.push(row.json.clone()),
                 RowFile::Song(folder) => add_song(&mut files, folder, format!("{}\n", row.json)),
+                file => add_row(file.clone(), row.json.clone()),
             },
-            Item::FileExtras(keys) if keys.file == RowFile::Mix => {
-                mix_extras.clone_from(&keys.extras)
+            Item::FileExtras(keys) => {
+                lists.entry(keys.file.clone()).or_default().1.clone_from(&keys.extras)
             }
-            Item::FileExtras(keys) => note_extras.clone_from(&keys.extras),
         }
     }
-    let rows =
-        [(MIX_FILE, MIX_KEY, mix_rows, mix_extras), (NOTE_FILE, NOTE_KEY, note_rows, note_extras)];
-    for (file, key, rows, extras) in rows {
+    for (file, (rows, extras)) in lists {
+        let key = if file == RowFile::Mix { MIX_KEY } else { NOTE_KEY };
         files.insert(
-            file.into(),
+            file_name(&file),
             document([(key.to_owned(), row_list(rows))].into_iter().chain(extras)),
         );
     }

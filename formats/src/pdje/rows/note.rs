@@ -1,13 +1,13 @@
 //! Note rows.
 
 use super::{place, read_arguments, remembered, spelling_unless_plain};
-use crate::model::{Note, RailId, Spelling, Written};
+use crate::model::{ChartId, Note, RailId, Spelling, Written};
 use crate::pdje::json::{Fields, Object, quoted};
 
 /// Keeps a detail from before PDJE 0.6.1, when it was free text and not a number.
 const OLD_DETAIL_KEY: &str = "note_detail_text";
 
-pub fn from_json(json: &str) -> Result<Note, String> {
+pub fn from_json(json: &str, chart: ChartId) -> Result<Note, String> {
     let mut fields = Fields::parse(json).map_err(|_| "a note must be an object in braces")?;
     let kind = fields.required_text("note_type")?;
     let detail_text = fields.text("note_detail")?.unwrap_or_default();
@@ -22,7 +22,8 @@ pub fn from_json(json: &str) -> Result<Note, String> {
         written.extras.push((OLD_DETAIL_KEY.to_owned(), quoted(&detail_text)));
     }
     let (span, detail) = (place::span(&written)?, detail.unwrap_or(0));
-    let mut note = Note { kind, detail, arguments, rail, span, spelling: Spelling::default() };
+    let mut note =
+        Note { chart, kind, detail, arguments, rail, span, spelling: Spelling::default() };
     note.spelling = spelling_unless_plain(written, &self::written(&note));
     Ok(note)
 }

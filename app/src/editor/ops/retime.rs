@@ -1,0 +1,109 @@
+//! Changing what time the beats have, and what beats the rows have.
+
+use std::collections::BTreeMap;
+
+use beatloom_formats::model::{Beat, Item, Kind, MixRow, Note, Seconds, Span};
+
+use super::clips::settle;
+use crate::editor::{Draft, Op};
+
+/// A retimed note lands on the simplest fraction this near to its time: half a frame.
+const TOLERANCE: Seconds = Seconds(1e-5);
+
+/// Runs `op`, and moves the notes of every chart so that each sounds when it did before.
+pub fn keeping_note_times(op: Op) -> Op {
+    Op::new(|draft| {
+        let before = draft.project().clone();
+        let label = op.run(draft)?;
+        let in_view = before.chart_in_view();
+        for chart in before.charts().into_iter().map(|chart| chart.id) {
+            let (old, new) = (before.viewing(chart), draft.project().viewing(chart));
+            // Notes that the operation itself placed are where the author wants them.
+            let untouched =
+                || old.notes().filter(|(id, note)| new.note(*id) == Some(note) && !note.is_tempo());
+            let (old_tempo, new_tempo) = (old.note_tempo(), new.note_tempo());
+            let retimed = |beat: Beat| {
+                let time = old_tempo.seconds(beat).0;
+                let near = |offset: f64| new_tempo.beats_at(Seconds(time + offset * TOLERANCE.0));
+                if (near(-1.0)..near(1.0)).contains(&beat.as_f64()) {
+                    beat
+                } else {
+                    Beat::simplest_between(near(-1.0), near(1.0))
+                }
+            };
+            for (id, note) in untouched().filter(|_| old_tempo != new_tempo) {
+                let span =
+                    Span { start: retimed(note.span.start), end: note.span.end.map(retimed) };
+                draft.put(id, Note { span, ..Note::clone(note) });
+            }
+        }
+        draft.view(in_view);
+        Ok(label)
+    })
+}
+
+/// Inserts `beats` empty beats at `at`, or deletes that many from there if `beats` is negative.
+///
+/// With `whole_project` the mix and every chart move; without, only the chart in view.
+pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
+    let label = if beats < Beat::ZERO {
+        format!("Delete {} beats", -beats)
+    } else {
+        format!("Insert {beats} beats")
+    };
+    Op::labelled(label, move |draft| {
+        let project = draft.project().clone();
+        let gone = at..at - beats;
+        let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
+        let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
+        for (id, item, span) in
+            project.items().filter_map(|(id, item)| Some((id, item, item.span()?)))
+        {
+            let moved = Span { start: start_of(span.start), end: span.end.map(end_of) };
+            let vanishes = gone.contains(&span.start) && moved.last() == moved.start;
+            let new = match item {
+                Item::Note(note) if !whole_project && note.chart != project.chart_in_view() => {
+                    continue;
+                }
+                Item::Mix(_) if !whole_project => continue,
+                Item::Note(note) => {
+                    (note.is_tempo() || !gone.contains(&span.start)).then_some(moved)
+                }
+                Item::Mix(row) => match row.kind() {
+                    Kind::Tempo if span.start == Beat::ZERO => Some(span),
+                    Kind::Tempo | Kind::Load => Some(moved),
+                    Kind::Unload => Some(Span::point(end_of(span.start))),
+                    _ => (!vanishes).then_some(moved),
+                },
+                _ => Some(moved),
+            };
+            draft.set(id, new.map(|span| item.with_span(span)));
+        }
+        if whole_project {
+            tidy_mix(draft, &project, at);
+        }
+    })
+}
+
+/// Of the tempo steps that a deletion piled up the latest stays, and clips that shrank to nothing go.
+fn tidy_mix(draft: &mut Draft, before: &beatloom_formats::model::Project, at: Beat) {
+    let now = draft.project().clone();
+    let piled = |row: &MixRow| row.kind() == Kind::Tempo && row.span.start == at;
+    let steps: Vec<_> = before
+        .mix()
+        .map(|(id, _)| id)
+        .filter(|id| now.mix_row(*id).is_some_and(|row| piled(row)))
+        .collect();
+    steps.iter().rev().skip(1).for_each(|id| draft.remove(*id));
+    for clip in &draft.arrangement.clone().clips {
+        let beat = |id| now.mix_row(id).map(|row| row.span.start);
+        if beat(clip.load) >= beat(clip.unload) {
+            clip.rows
+                .iter()
+                .map(|(id, _)| *id)
+                .chain([clip.load, clip.unload])
+                .for_each(|id| draft.remove(id));
+        }
+    }
+    settle(draft, &BTreeMap::new());
+}

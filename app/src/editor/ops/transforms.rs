@@ -1,0 +1,101 @@
+//! Reshaping the selection.
+
+use beatloom_formats::model::{Beat, Curve, Item, Kind, MixRow, Note, Span};
+
+use super::describe;
+use crate::editor::Op;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Transform {
+    /// Left for right across the rails.
+    Mirror,
+    /// Along the rails by this many places, going round at the ends.
+    Rotate(isize),
+    /// Back to front in time. Curves turn round too.
+    Reverse,
+    /// Stretches away from the first selected beat by this factor.
+    Scale(Beat),
+    /// To the nearest line of this division.
+    Quantise(u32),
+}
+
+/// Clips and tempo steps stay as they are: only notes, effects and deck moves are reshaped.
+pub fn transform(how: Transform) -> Op {
+    Op::new(move |draft| {
+        let (project, selection) = (draft.project().clone(), draft.selection.clone());
+        let shapeable = |item: &&Item| match item {
+            Item::Mix(row) => {
+                !matches!(row.kind(), Kind::Load | Kind::Unload | Kind::Tempo)
+                    && !matches!(how, Transform::Mirror | Transform::Rotate(_))
+            }
+            Item::Note(note) => !note.is_tempo(),
+            _ => false,
+        };
+        let items: Vec<_> = selection
+            .iter()
+            .filter_map(|id| {
+                project.get(*id).filter(shapeable).and_then(|item| Some((*id, item, item.span()?)))
+            })
+            .collect();
+        let first = items
+            .iter()
+            .map(|(.., span)| span.start)
+            .min()
+            .ok_or("Select some notes or rows first")?;
+        let last = items.iter().map(|(.., span)| span.last()).max().unwrap_or(first);
+        let rails = project.rails();
+        for (id, item, span) in &items {
+            let mut span = reshaped(*span, how, first, last);
+            match item {
+                Item::Note(note) => {
+                    let place =
+                        rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0) as isize;
+                    let place = match how {
+                        Transform::Mirror => -1 - place,
+                        Transform::Rotate(by) => place + by,
+                        _ => place,
+                    };
+                    let rail = rails[place.rem_euclid(rails.len() as isize) as usize].id;
+                    draft.put(*id, Note { span, rail, ..Note::clone(note) });
+                }
+                Item::Mix(row) => {
+                    let mut action = row.action.clone();
+                    if let Some(curve) = action.curve_mut().filter(|_| how == Transform::Reverse) {
+                        let mut points = curve.points();
+                        points.reverse();
+                        *curve = Curve::new(curve.interpolation, points);
+                    }
+                    if let Some(clip) =
+                        draft.arrangement.clip(row.deck).filter(|clip| span.start < clip.end)
+                    {
+                        span.end = span.end.map(|end| end.min(clip.end));
+                    }
+                    draft.put(*id, MixRow { span, action, ..MixRow::clone(row) });
+                }
+                _ => {}
+            }
+        }
+        let verb = match how {
+            Transform::Mirror => "Mirror",
+            Transform::Rotate(_) => "Shift the rails of",
+            Transform::Reverse => "Reverse",
+            Transform::Scale(_) => "Scale",
+            Transform::Quantise(_) => "Quantise",
+        };
+        Ok(format!("{verb} {}", describe(&project, &items.iter().map(|(id, ..)| *id).collect())))
+    })
+}
+
+fn reshaped(span: Span, how: Transform, first: Beat, last: Beat) -> Span {
+    let each = |map: &dyn Fn(Beat) -> Beat| Span { start: map(span.start), end: span.end.map(map) };
+    match how {
+        Transform::Mirror | Transform::Rotate(_) => span,
+        Transform::Reverse => span.shifted(first + last - span.last() - span.start),
+        Transform::Scale(factor) => each(&|beat| first + (beat - first) * factor),
+        Transform::Quantise(division) => {
+            let Span { start, end } = each(&|beat| Beat::snapped(beat.as_f64(), division));
+            // What had a length keeps one.
+            Span { start, end: end.map(|end| end.max(start.next_line(division))) }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The commands of the File and Help menus.
+
+use beatloom_formats::model::{Bpm, Project};
+
+use super::App;
+use crate::demo;
+use crate::ui::commands::{AppCommand, FileCommand};
+use crate::ui::dialogs::{
+    AudioSettingsDialog, CommandPalette, DatabaseBrowser, ExportAudio, KeySheet, LocateAudio,
+    PathDialog, PushDialog, Question,
+};
+use crate::ui::intent::{Departure, Intent, TaskKind};
+use crate::ui::widgets::Pick;
+
+const SCALES: [f32; 8] = [0.75, 0.9, 1.0, 1.15, 1.25, 1.5, 1.75, 2.0];
+const ABOUT: &str = concat!(
+    "Beatloom ",
+    env!("CARGO_PKG_VERSION"),
+    "\nOne timeline for a DJ mix and the rhythm-game chart played over it, for PDJE projects.\n\nLicensed under MIT or Apache-2.0."
+);
+
+/// The entry of the sorted `list` that is `by` places on from `current`.
+pub(super) fn stepped<T: Copy + PartialOrd>(list: &[T], current: T, by: i8) -> T {
+    let next = if by > 0 {
+        list.iter().find(|entry| **entry > current)
+    } else {
+        list.iter().rfind(|entry| **entry < current)
+    };
+    next.copied().unwrap_or(current)
+}
+
+impl App {
+    pub(super) fn run_app(&mut self, command: AppCommand) {
+        let (services, folder) = (self.services.clone(), self.suggested_folder().join(""));
+        let intent = match command {
+            AppCommand::New => Intent::task("Starting a project", TaskKind::Blocking, move |_| {
+                Ok(vec![services.switch_to(
+                    Project::with_tempo(Bpm::DEFAULT),
+                    "New project",
+                    Vec::new(),
+                )])
+            }),
+            AppCommand::Demo => Intent::task("Making the demo", TaskKind::Blocking, move |_| {
+                let songs = services.places.demo_audio();
+                demo::write_songs(&songs)?;
+                Ok(vec![services.switch_to(demo::project(&songs), "Demo", Vec::new())])
+            }),
+            AppCommand::Open => Intent::show(PathDialog::new(
+                "Open",
+                "Choose a project's folder.",
+                "Open",
+                Pick::Folder,
+                Some(&folder),
+                |paths| Some(Intent::Bring(paths, None)),
+            )),
+            AppCommand::AddSongs => {
+                let (pick, text) = (
+                    Pick::Files(crate::songs::AUDIO_ENDINGS),
+                    "Choose songs, or type the path of a folder of them.",
+                );
+                Intent::show(PathDialog::new("Add songs", text, "Add", pick, None, |paths| {
+                    Some(Intent::Bring(paths, None))
+                }))
+            }
+            AppCommand::Database => {
+                Intent::show(DatabaseBrowser::new(self.preferences.root.as_deref()))
+            }
+            AppCommand::AudioSettings => {
+                self.player.list_devices();
+                Intent::show(AudioSettingsDialog::default())
+            }
+            AppCommand::Palette => Intent::show(CommandPalette::default()),
+            AppCommand::Keys => Intent::show(KeySheet::default()),
+            AppCommand::About => Intent::show(Question::notice("About Beatloom", ABOUT)),
+            AppCommand::Scale(by) => Intent::prefer(move |preferences| {
+                preferences.scale = stepped(&SCALES, preferences.scale, by)
+            }),
+            AppCommand::Quit => Intent::Leave(Departure::Quit),
+        };
+        self.out.send(intent);
+    }
+
+    pub(super) fn run_file(&mut self, command: FileCommand) {
+        let Some(session) = self.workspace.as_ref().map(|workspace| &workspace.session) else {
+            return;
+        };
+        let intent = match command {
+            FileCommand::Save => return self.save(None),
+            FileCommand::SaveAs => return self.ask_where_to_save(None),
+            FileCommand::LocateAudio => Intent::show(LocateAudio::default()),
+            FileCommand::ExportAudio => Intent::show(ExportAudio::new(
+                &self.suggested_folder().join(format!("{}.wav", session.name())),
+            )),
+            FileCommand::Push => {
+                Intent::show(PushDialog::new(session, self.preferences.root.as_deref()))
+            }
+            FileCommand::Close => Intent::Leave(Departure::StartScreen),
+        };
+        self.out.send(intent);
+    }
+}

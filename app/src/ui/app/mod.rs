@@ -1,0 +1,338 @@
+//! The program's state, and the one place where intents are carried out.
+
+mod app_commands;
+mod bringing;
+mod edit_commands;
+mod lifecycle;
+mod play_commands;
+mod session_intents;
+mod tasks;
+mod upkeep;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use beatloom_engine::AudioCache;
+use beatloom_engine::playback::{Backend, DeviceInfo, DeviceState, Player};
+use egui::{CentralPanel, Context, Event, Frame, Margin, Panel, Ui};
+
+use self::tasks::Tasks;
+use super::commands::{self, Command};
+use super::dialogs::{self, Dialog, Surroundings};
+use super::intent::{Departure, Intent, Outbox};
+use super::panels::{self, StartScreen, Status};
+use super::preferences::Preferences;
+use super::session::{Scene, Services};
+use super::theme::{self, Palette};
+use super::widgets::Meters;
+use super::workspace::Workspace;
+use crate::editor::{Editor, ops};
+use crate::jobs::{Job, Wake};
+use crate::storage::Places;
+
+/// What differs between a real run and a test.
+pub struct Environment {
+    pub places: Places,
+    pub audio: Box<dyn Backend>,
+    pub system_dialogs: bool,
+}
+
+pub struct App {
+    ctx: Context,
+    services: Services,
+    preferences: Preferences,
+    /// As last written, and the write that is under way.
+    stored_preferences: (Preferences, Option<Job<()>>),
+    player: Player,
+    device: Option<DeviceState>,
+    devices: Vec<DeviceInfo>,
+    meters: Meters,
+    /// Whether the player is lent to a dialog.
+    lent: bool,
+    workspace: Option<Workspace>,
+    start: StartScreen,
+    dialogs: Vec<Box<dyn Dialog>>,
+    tasks: Tasks,
+    /// The status bar's line, and when it was said.
+    said: Option<(String, f64)>,
+    saves_running: usize,
+    after_save: Option<Departure>,
+    /// Projects that are still writing their last steps.
+    closing: Vec<JoinHandle<()>>,
+    quitting: bool,
+    title: String,
+    out: Outbox,
+}
+
+impl App {
+    pub fn new(ctx: &Context, environment: Environment, path: Option<PathBuf>) -> Self {
+        theme::install(ctx);
+        let (preferences, repainted) =
+            (Preferences::load(&environment.places.preferences()), ctx.clone());
+        let wake: Wake = Arc::new(move || repainted.request_repaint());
+        let services = Services {
+            cache: AudioCache::default(),
+            wake: wake.clone(),
+            places: environment.places,
+            system_dialogs: environment.system_dialogs,
+        };
+        let mut app = Self {
+            ctx: ctx.clone(),
+            player: Player::new(
+                environment.audio,
+                &services.cache,
+                preferences.audio(),
+                Box::new(move || wake()),
+            ),
+            start: StartScreen::new(&services),
+            services,
+            stored_preferences: (preferences.clone(), None),
+            preferences,
+            device: None,
+            devices: Vec::new(),
+            meters: Meters::default(),
+            lent: false,
+            workspace: None,
+            dialogs: Vec::new(),
+            tasks: Tasks::default(),
+            said: None,
+            saves_running: 0,
+            after_save: None,
+            closing: Vec::new(),
+            quitting: false,
+            title: String::new(),
+            out: Outbox::default(),
+        };
+        app.apply_appearance();
+        app.out.0.extend(path.map(|path| Intent::Bring(vec![path], None)));
+        app
+    }
+
+    pub fn editor(&self) -> Option<&Editor> {
+        self.workspace.as_ref().map(|workspace| &workspace.session.editor)
+    }
+
+    pub fn player(&self) -> &Player {
+        &self.player
+    }
+
+    /// Where the playhead is, in beats.
+    pub fn position(&self) -> Option<f64> {
+        self.workspace.as_ref().map(|workspace| workspace.session.transport.position())
+    }
+
+    /// Where a beat is on the screen.
+    pub fn timeline_x(&self, beats: f64) -> Option<f32> {
+        self.workspace.as_ref().map(|workspace| workspace.views.timeline.x(beats))
+    }
+
+    /// Whether any background work is under way.
+    pub fn is_busy(&self) -> bool {
+        let session = self.workspace.as_ref().map(|workspace| &workspace.session);
+        !self.tasks.is_empty()
+            || self.saves_running > 0
+            || session.is_some_and(|session| session.media.is_busy() || session.findings.is_busy())
+    }
+
+    /// One frame.
+    pub fn show(&mut self, ui: &mut Ui) {
+        self.take_news();
+        self.carry_out();
+        // Keys act before the frame is drawn, and the pointer after.
+        self.read_input();
+        self.carry_out();
+        self.draw(ui);
+        if !self.out.0.is_empty() {
+            self.ctx.request_repaint();
+        }
+        self.carry_out();
+        self.settle();
+    }
+
+    fn read_input(&mut self) {
+        let ctx = self.ctx.clone();
+        if ctx.input(|input| input.viewport().close_requested()) && !self.quitting {
+            ctx.send_viewport_cmd(egui::ViewportCommand::CancelClose);
+            self.out.send(Intent::Leave(Departure::Quit));
+        }
+        if !self.dialogs.is_empty() || self.tasks.blocking().is_some() {
+            return self.workspace.iter_mut().for_each(|workspace| workspace.views.entry.cancel());
+        }
+        let dropped: Vec<_> = ctx.input(|input| {
+            input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
+        });
+        if !dropped.is_empty() {
+            let target = self
+                .workspace
+                .as_ref()
+                .zip(ctx.pointer_hover_pos())
+                .and_then(|(workspace, place)| workspace.views.timeline.drop_target(place));
+            self.out.send(Intent::Bring(dropped, target));
+        }
+        if self.workspace.as_ref().is_some_and(|workspace| workspace.views.playtest.is_some()) {
+            return;
+        }
+        for command in commands::pressed(&ctx, &self.preferences) {
+            self.out.send(command);
+        }
+        self.carry_out();
+        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let scene = Scene {
+            session,
+            preferences: &self.preferences,
+            services: &self.services,
+            palette: Palette::of(&ctx),
+        };
+        views.entry.read_keys(&ctx, scene, &mut self.out);
+        let pasted = ctx.input(|input| {
+            input.events.iter().find_map(|event| {
+                if let Event::Paste(text) = event { Some(text.clone()) } else { None }
+            })
+        });
+        if let Some(text) = pasted.filter(|_| !ctx.text_edit_focused()) {
+            self.out.send(ops::paste(
+                text,
+                session.to_note(session.transport.cursor, self.preferences.snap),
+            ));
+        }
+    }
+
+    fn draw(&mut self, ui: &mut Ui) {
+        let (palette, out) = (Palette::of(&self.ctx), &mut self.out);
+        let (session, views) = self
+            .workspace
+            .as_mut()
+            .map(|workspace| (&workspace.session, &mut workspace.views))
+            .unzip();
+        let scene = session.map(|session| Scene {
+            session,
+            preferences: &self.preferences,
+            services: &self.services,
+            palette,
+        });
+        let bar =
+            |height| Frame::new().fill(palette.panel).inner_margin(Margin::symmetric(8, height));
+        let status = Status {
+            device: self.device.as_ref(),
+            tasks: self.tasks.shown(),
+            said: self.said.as_ref().map(|(text, _)| text.as_str()),
+        };
+        Panel::bottom("status")
+            .frame(bar(1))
+            .show(ui, |ui| panels::status_bar(ui, &status, scene, out));
+        match (scene, views) {
+            (Some(scene), Some(super::workspace::Views { playtest: Some(playtest), .. })) => {
+                CentralPanel::no_frame().show(ui, |ui| playtest.show(ui, scene, out));
+            }
+            (scene, views) => {
+                Panel::top("top").frame(bar(5)).show(ui, |ui| {
+                    panels::top_bar(ui, &self.preferences, scene, &self.meters, out)
+                });
+                match scene.zip(views) {
+                    Some((scene, views)) => views.show(ui, scene, &self.meters, out),
+                    None => {
+                        _ = CentralPanel::default()
+                            .frame(Frame::new().fill(palette.canvas))
+                            .show(ui, |ui| {
+                                self.start.show(ui, &self.preferences, &self.services, out)
+                            })
+                    }
+                }
+            }
+        }
+        panels::drop_hint(&self.ctx, palette);
+        let around = Surroundings {
+            scene,
+            preferences: &self.preferences,
+            services: &self.services,
+            player: &self.player,
+            device: self.device.as_ref(),
+            devices: &self.devices,
+        };
+        match self.tasks.blocking() {
+            Some((index, label, share)) => {
+                dialogs::show_progress(&self.ctx, index, label, share, out)
+            }
+            None => dialogs::show_top(&self.ctx, &mut self.dialogs, &around, out),
+        }
+    }
+
+    fn carry_out(&mut self) {
+        while let Some(intent) = self.out.0.pop_front() {
+            // What an intent leads to comes before those that were waiting.
+            let mut waiting = std::mem::take(&mut self.out.0);
+            self.carry_out_one(intent);
+            self.out.0.append(&mut waiting);
+        }
+    }
+
+    fn carry_out_one(&mut self, intent: Intent) {
+        match intent {
+            Intent::Command(command) => self.run(command),
+            Intent::Session(intent) => self.on_session(intent),
+            Intent::Open(path) => self.open(path),
+            Intent::Bring(paths, target) => self.bring(paths, target),
+            Intent::SaveAs(path, departure) => self.save_as(path, departure),
+            Intent::SavedAs(opened) => self.saved_as(*opened),
+            Intent::Leave(departure) => self.leave(departure),
+            Intent::LeaveUnsaved(departure) => self.depart(departure),
+            Intent::SaveAndLeave(departure) => self.save(Some(departure)),
+            Intent::Prefer(change) => self.prefer(change),
+            Intent::Show(dialog) => self.dialogs.push(dialog),
+            Intent::Start(task) => self.tasks.start(task, &self.services.wake),
+            Intent::CancelTask(index) => self.tasks.cancel(index),
+            Intent::Calibrate(on) => self.calibrate(on),
+            Intent::Say(text) => self.say(text),
+        }
+    }
+
+    fn run(&mut self, command: Command) {
+        if let Some(lack) =
+            command.lacks(self.workspace.as_ref().map(|workspace| &workspace.session))
+        {
+            return self.say(lack);
+        }
+        match command {
+            Command::App(command) => self.run_app(command),
+            Command::File(command) => self.run_file(command),
+            Command::Edit(command) => self.run_edit(command),
+            Command::Play(command) => self.run_play(command),
+            Command::View(command) => self.run_view(command),
+            Command::Toggle(toggle) => self.prefer(|preferences| *toggle.flag(preferences) ^= true),
+        }
+    }
+
+    fn say(&mut self, text: impl Into<String>) {
+        self.said = Some((text.into(), self.ctx.input(|input| input.time)));
+    }
+
+    fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {
+        let audio = self.preferences.audio();
+        change(&mut self.preferences);
+        if self.preferences.audio() != audio {
+            self.player.configure(self.preferences.audio());
+        }
+        self.apply_appearance();
+    }
+
+    fn apply_appearance(&self) {
+        self.ctx.set_theme(if self.preferences.light {
+            egui::Theme::Light
+        } else {
+            egui::Theme::Dark
+        });
+        self.ctx.set_zoom_factor(self.preferences.scale);
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        if self.stored_preferences.0 != self.preferences || self.stored_preferences.1.is_some() {
+            // The window is gone, so there is nobody to tell of a failure.
+            let _ = self.preferences.save(&self.services.places.preferences());
+        }
+        self.closing.drain(..).for_each(|closing| _ = closing.join());
+        self.tasks.stop_and_wait();
+    }
+}

@@ -1,0 +1,79 @@
+//! Intents that act on the open project.
+
+use beatloom_formats::model::{Item, Span};
+
+use super::App;
+use crate::ui::intent::SessionIntent as Do;
+use crate::ui::session::Comparison;
+use crate::ui::workspace::Workspace;
+
+impl App {
+    pub(super) fn on_session(&mut self, intent: Do) {
+        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let end = session.end();
+        let (editor, transport) = (&mut session.editor, &mut session.transport);
+        let mut refusal = Ok(());
+        match intent {
+            Do::Apply(op) => refusal = editor.apply(op),
+            Do::Amend(op) => refusal = editor.amend(op),
+            // In mid-drag a refusal only means that the item stays where it last could be.
+            Do::Preview(op) => _ = editor.preview(op),
+            Do::Select(ids) => editor.select(ids),
+            Do::Jump(id) => {
+                if let Some(Item::Note(note)) = editor.project().get(id) {
+                    editor.view(note.chart);
+                }
+                editor.select([id]);
+                self.out.0.extend(
+                    editor
+                        .project()
+                        .get(id)
+                        .and_then(Item::span)
+                        .map(|span| Do::Reveal(span).into()),
+                );
+            }
+            Do::Reveal(span) => views.timeline.reveal(span),
+            Do::Seek(beat) => {
+                transport.seek(&mut self.player, beat, end);
+                views.timeline.keep_in_view(Span::point(transport.cursor));
+            }
+            Do::Scrub(beat) => {
+                transport.seek(&mut self.player, beat, end);
+                if !transport.is_playing() {
+                    self.player.scrub(beat.as_f64());
+                }
+            }
+            Do::SetRange(range) => {
+                transport.range = range.filter(|range| !range.is_empty());
+                transport.looping &= transport.range.is_some();
+            }
+            Do::SetSpeed(speed) => transport.speed = speed,
+            Do::SetNoteType(name) => session.note_type = name,
+            Do::ViewChart(chart) => editor.view(chart),
+            Do::GhostChart(chart) => session.ghost = chart,
+            Do::GoTo(node) => {
+                self.out.0.extend(editor.go_to(node).map(|span| Do::Reveal(span).into()))
+            }
+            Do::NameStep(node, name) => editor.history_mut().rename(node, &name),
+            Do::Prune(_) if self.saves_running > 0 => {
+                refusal = Err("Wait for the save to finish".to_owned())
+            }
+            Do::Prune(start) => {
+                editor.commit();
+                let tree = start.map_or_else(
+                    || editor.tree().without_side_branches(),
+                    |node| editor.tree().starting_at(node),
+                );
+                editor.history_mut().replace(tree);
+            }
+            Do::Compare(node) => {
+                session.comparison = node.map(|node| Comparison::new(editor, node));
+                if node.is_some() {
+                    views.bottom.tab = crate::ui::panels::Tab::Compare;
+                    self.preferences.layout.bottom.1 = true;
+                }
+            }
+        }
+        refusal.unwrap_or_else(|reason| self.say(reason));
+    }
+}

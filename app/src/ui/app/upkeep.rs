@@ -1,0 +1,166 @@
+//! What happens each frame without being asked: news from other threads, and keeping them supplied.
+
+use std::time::Duration;
+
+use beatloom_engine::playback::Event;
+use egui::ViewportCommand;
+
+use super::App;
+use crate::jobs::Job;
+use crate::storage::News;
+use crate::ui::dialogs::Question;
+use crate::ui::intent::{Intent, SessionIntent};
+use crate::ui::workspace::Workspace;
+
+const SAID_SECONDS: f64 = 8.0;
+
+impl App {
+    pub(super) fn take_news(&mut self) {
+        for (label, result) in self.tasks.take_finished() {
+            match result {
+                Ok(intents) => self.out.0.extend(intents),
+                Err(failure) => {
+                    self.after_save = None;
+                    self.out.send(Intent::show(Question::notice(
+                        format!("{label} failed"),
+                        failure.to_string(),
+                    )));
+                }
+            }
+        }
+        while let Some(event) = self.player.next_event() {
+            match event {
+                Event::Device(state) => self.device = Some(state),
+                Event::Devices(devices) => self.devices = devices,
+                Event::Warning(text) => self.say(text),
+                Event::Halted { beat, reason } if !self.player.is_playing() => {
+                    self.say(format!("{reason}, so playback is paused"));
+                    if let Some(workspace) = self.workspace.as_mut().filter(|_| !self.lent) {
+                        workspace.session.transport.halt(beat, self.preferences.snap);
+                    }
+                }
+                _ => {}
+            }
+        }
+        while let Some(news) =
+            self.workspace.as_ref().and_then(|workspace| workspace.session.store.next_news())
+        {
+            self.on_store_news(news);
+        }
+        if let Some(Workspace { session, .. }) = self.workspace.as_mut().filter(|_| !self.lent) {
+            let end = session.end();
+            session.transport.follow(&mut self.player, self.preferences.snap, end);
+        }
+    }
+
+    fn on_store_news(&mut self, news: News) {
+        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        match news {
+            News::Saved(node) => {
+                self.saves_running = self.saves_running.saturating_sub(1);
+                session.editor.history_mut().mark_saved(node);
+                let name = session.name();
+                self.say(format!("Saved {name}"));
+                self.out.0.extend(self.after_save.take().map(Intent::Leave));
+            }
+            News::SaveFailed(failure) => {
+                (self.saves_running, self.after_save) =
+                    (self.saves_running.saturating_sub(1), None);
+                let text = format!(
+                    "{failure}\n\nYour work is still in the window. Save As can put it somewhere else."
+                );
+                self.out.send(Intent::show(Question::notice("Saving failed", text)));
+            }
+            News::ChangedOutside(difference) => {
+                session.editor.commit();
+                let own = session.editor.is_modified().then(|| session.editor.tree().head);
+                session.editor.take_outside_change(difference);
+                session.store.record(session.editor.history_mut().take_records());
+                session.store.took_outside_change(session.editor.project().clone());
+                let Some(own) = own else {
+                    return self.say("The files were changed outside Beatloom. That is the newest step in the history.");
+                };
+                let theirs = session.editor.tree().head;
+                session.editor.go_to(own);
+                let text = "The project's files were changed by another program, and you have unsaved edits. Both versions stay in the history.";
+                self.out.send(Intent::show(
+                    Question::new("Changed outside Beatloom", text)
+                        .answer("Use the files", SessionIntent::GoTo(theirs))
+                        .or("Keep my edits"),
+                ));
+            }
+            News::Trouble(text) => self.say(text),
+        }
+    }
+
+    /// The end of a frame.
+    pub(super) fn settle(&mut self) {
+        let ctx = self.ctx.clone();
+        let (pointer_down, now, seconds) =
+            ctx.input(|input| (input.pointer.any_down(), input.time, input.stable_dt));
+        let mut moving = self.meters.feed(self.player.take_levels(), seconds.min(0.1))
+            || self.player.is_playing();
+        if let Some(Workspace { session, views }) = &mut self.workspace {
+            if !pointer_down && !views.entry.is_active() {
+                session.editor.commit();
+            }
+            session.store.record(session.editor.history_mut().take_records());
+            session
+                .comparison
+                .take_if(|comparison| !session.editor.tree().nodes.contains_key(&comparison.node));
+            session.comparison.iter_mut().for_each(|comparison| comparison.tend(&session.editor));
+            if !self.lent {
+                session.sync_sound(&self.player, &self.preferences);
+            }
+            moving |= session.findings.tend(&session.editor, &self.services);
+            moving |= session.media.tend(&self.services);
+        }
+        for warning in self.services.cache.take_warnings() {
+            self.say(warning);
+        }
+        self.said.take_if(|(_, at)| now - *at > SAID_SECONDS);
+        if moving {
+            ctx.request_repaint();
+        } else if !self.tasks.is_empty() {
+            ctx.request_repaint_after(Duration::from_millis(100));
+        } else if let Some((_, at)) = &self.said {
+            ctx.request_repaint_after_secs((at + SAID_SECONDS - now + 0.1) as f32);
+        }
+        self.update_title();
+        if !pointer_down {
+            self.store_preferences();
+        }
+    }
+
+    fn update_title(&mut self) {
+        let title = match &self.workspace {
+            Some(Workspace { session, .. }) => format!(
+                "{}{} - Beatloom",
+                if session.editor.is_modified() { "*" } else { "" },
+                session.name()
+            ),
+            None => "Beatloom".to_owned(),
+        };
+        if title != self.title {
+            self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    fn store_preferences(&mut self) {
+        if let Some(result) = self.stored_preferences.1.as_ref().and_then(Job::finished) {
+            self.stored_preferences.1 = None;
+            result.unwrap_or_else(|failure| {
+                self.say(format!("Your preferences could not be saved: {failure}"))
+            });
+        }
+        if self.stored_preferences.1.is_none() && self.stored_preferences.0 != self.preferences {
+            let (preferences, path) =
+                (self.preferences.clone(), self.services.places.preferences());
+            self.stored_preferences = (
+                preferences.clone(),
+                Some(Job::spawn(&self.services.wake, move |_| preferences.save(&path))),
+            );
+        }
+    }
+}

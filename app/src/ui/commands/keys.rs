@@ -1,0 +1,122 @@
+//! Shortcuts, and which command a key press means.
+
+use std::fmt;
+use std::str::FromStr;
+
+use egui::{Context, Event, Key, Modifiers};
+
+use super::{AppCommand, Command, EditCommand, Entry, all};
+use crate::ui::preferences::Preferences;
+
+/// `Ctrl` stands for Cmd on a Mac.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shortcut {
+    ctrl: bool,
+    alt: bool,
+    shift: bool,
+    key: Key,
+}
+
+impl Shortcut {
+    pub fn new(key: Key, modifiers: Modifiers) -> Self {
+        // On most keyboards a plus takes Shift, which is then no part of the shortcut.
+        Self {
+            ctrl: modifiers.command,
+            alt: modifiers.alt,
+            shift: modifiers.shift && key != Key::Plus,
+            key,
+        }
+    }
+}
+
+impl fmt::Display for Shortcut {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let held = [(self.ctrl, "Ctrl+"), (self.alt, "Alt+"), (self.shift, "Shift+")];
+        held.iter().filter(|(held, _)| *held).try_for_each(|(_, name)| out.write_str(name))?;
+        out.write_str(self.key.name())
+    }
+}
+
+impl FromStr for Shortcut {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let key = text.rsplit('+').next().and_then(Key::from_name).ok_or(())?;
+        Ok(Self {
+            ctrl: text.contains("Ctrl+"),
+            alt: text.contains("Alt+"),
+            shift: text.contains("Shift+"),
+            key,
+        })
+    }
+}
+
+pub fn shortcuts(entry: &Entry, preferences: &Preferences) -> Vec<Shortcut> {
+    match preferences.keys.get(&entry.id) {
+        Some(own) => own.iter().filter_map(|text| text.parse().ok()).collect(),
+        None => entry.keys.iter().filter_map(|text| text.parse().ok()).collect(),
+    }
+}
+
+/// Gives `entry` this key alone, or none, and takes the key from whichever command had it.
+pub fn rebind(preferences: &mut Preferences, entry: &Entry, key: Option<Shortcut>) {
+    for other in all() {
+        let had = shortcuts(other, preferences);
+        let has: Vec<_> = if other.id == entry.id {
+            Vec::from_iter(key)
+        } else {
+            had.iter().copied().filter(|own| Some(*own) != key).collect()
+        };
+        if has != had {
+            preferences
+                .keys
+                .insert(other.id.clone(), has.iter().map(Shortcut::to_string).collect());
+        }
+    }
+}
+
+/// Takes the key presses that mean a command out of this frame's input.
+pub fn pressed(ctx: &Context, preferences: &Preferences) -> Vec<Command> {
+    let (typing, focused) =
+        (ctx.text_edit_focused(), ctx.memory(|memory| memory.focused().is_some()));
+    let popup = egui::Popup::is_any_open(ctx);
+    let mut commands = Vec::new();
+    ctx.input_mut(|input| {
+        input.events.retain(|event| {
+            let (shortcut, repeat) = match *event {
+                Event::Key { key, modifiers, pressed: true, repeat, .. } => {
+                    (Shortcut::new(key, modifiers), repeat)
+                }
+                Event::Copy => (Shortcut::new(Key::C, Modifiers::COMMAND), false),
+                Event::Cut => (Shortcut::new(Key::X, Modifiers::COMMAND), false),
+                _ => return true,
+            };
+            let Some(entry) =
+                all().iter().find(|entry| shortcuts(entry, preferences).contains(&shortcut))
+            else {
+                return true;
+            };
+            let navigates = matches!(
+                shortcut.key,
+                Key::ArrowUp
+                    | Key::ArrowDown
+                    | Key::ArrowLeft
+                    | Key::ArrowRight
+                    | Key::Enter
+                    | Key::Escape
+            );
+            let global = shortcut.ctrl
+                && matches!(
+                    entry.command,
+                    Command::File(_) | Command::App(AppCommand::Palette | AppCommand::Quit)
+                );
+            let theirs = (typing && !global) || ((focused || popup) && navigates);
+            if !theirs && (!repeat || entry.command.repeats()) {
+                commands.push(entry.command);
+            }
+            // Escape also ends egui's own drag, so it stays in.
+            theirs || entry.command == Command::Edit(EditCommand::Cancel)
+        });
+    });
+    commands
+}

@@ -1,0 +1,151 @@
+//! Everything that the menus, the palette and the keys can do.
+
+mod keys;
+mod state;
+mod table;
+
+use beatloom_formats::model::Kind;
+
+pub use keys::{Shortcut, pressed, rebind, shortcuts};
+pub use table::{Entry, MENUS, all, entry};
+
+use super::panels::Tab;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    App(AppCommand),
+    File(FileCommand),
+    Edit(EditCommand),
+    Play(PlayCommand),
+    View(ViewCommand),
+    Toggle(Toggle),
+}
+
+/// These need no project.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AppCommand {
+    New,
+    Open,
+    Demo,
+    AddSongs,
+    Database,
+    AudioSettings,
+    Palette,
+    Keys,
+    About,
+    /// Makes the whole interface this many steps larger.
+    Scale(i8),
+    Quit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FileCommand {
+    Save,
+    SaveAs,
+    LocateAudio,
+    ExportAudio,
+    Push,
+    Close,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum EditCommand {
+    Undo,
+    Redo,
+    Cut,
+    Copy,
+    Paste,
+    Duplicate,
+    Delete,
+    Cancel,
+    SelectAll,
+    SelectRange,
+    SelectLike(Likeness),
+    /// By this many snap steps.
+    Nudge(i8),
+    ShiftRails(i8),
+    Mirror,
+    Reverse,
+    Scale(i8, i8),
+    Quantise,
+    ApplyNoteType,
+    InsertBeats,
+    DeleteBeats,
+    InsertRow(Kind),
+    InsertTempo,
+    InsertTempoNote,
+    AddRail,
+    NoteTypes,
+    AddChart {
+        copy: bool,
+    },
+    MakeFirstChart,
+    DeleteChart,
+    Checkpoint,
+}
+
+/// What selected notes must share with the others that are then selected.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Likeness {
+    Type,
+    Rail,
+    Subdivision,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PlayCommand {
+    PlayPause,
+    /// By this many snap steps.
+    Step(i8),
+    /// The same, stretching the range.
+    Extend(i8),
+    Bar(i8),
+    Start,
+    End,
+    Loop,
+    /// Along the list of speeds.
+    Speed(i8),
+    Playtest {
+        autoplay: bool,
+    },
+    /// Between the present and the step that it is compared with.
+    FlipComparison,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ViewCommand {
+    /// Along the list of snaps.
+    Snap(i8),
+    Zoom(i8),
+    ZoomToFit,
+    Tab(Tab),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Toggle {
+    LightTheme,
+    Follow,
+    AutoAdvance,
+    KeepNoteTimes,
+    BeatTick,
+    NoteTick,
+    Spectrogram,
+    LeftPanel,
+    RightPanel,
+    BottomPanel,
+}
+
+/// The manual's table of keys, in Markdown.
+pub fn key_reference() -> String {
+    let mut text = String::from("| Menu | Command | Keys |\n|---|---|---|\n");
+    for entry in all().iter().filter(|entry| !entry.keys.is_empty()) {
+        let keys: Vec<_> = entry.keys.iter().map(|key| format!("`{key}`")).collect();
+        text += &format!(
+            "| {} | {} | {} |\n",
+            entry.menu,
+            entry.label.trim_end_matches('…'),
+            keys.join(", ")
+        );
+    }
+    text
+}

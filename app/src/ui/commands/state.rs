@@ -1,0 +1,97 @@
+//! Whether a command can run now, and whether it is on.
+
+use super::{AppCommand, Command, EditCommand as E, PlayCommand as P, Toggle, ViewCommand};
+use crate::ui::preferences::Preferences;
+use crate::ui::session::Session;
+
+impl Toggle {
+    pub fn flag(self, preferences: &mut Preferences) -> &mut bool {
+        match self {
+            Self::LightTheme => &mut preferences.light,
+            Self::Follow => &mut preferences.follow,
+            Self::AutoAdvance => &mut preferences.auto_advance,
+            Self::KeepNoteTimes => &mut preferences.keep_note_times,
+            Self::BeatTick => &mut preferences.beat_tick,
+            Self::NoteTick => &mut preferences.note_tick,
+            Self::Spectrogram => &mut preferences.spectrogram,
+            Self::LeftPanel => &mut preferences.layout.left.1,
+            Self::RightPanel => &mut preferences.layout.right.1,
+            Self::BottomPanel => &mut preferences.layout.bottom.1,
+        }
+    }
+}
+
+impl Command {
+    /// Whether holding its key down does it again and again.
+    pub fn repeats(self) -> bool {
+        matches!(
+            self,
+            Self::Edit(E::Undo | E::Redo | E::Nudge(_) | E::Duplicate)
+                | Self::Play(P::Step(_) | P::Extend(_) | P::Bar(_))
+                | Self::View(ViewCommand::Zoom(_))
+                | Self::App(AppCommand::Scale(_))
+        )
+    }
+
+    /// `None` for a command that is no switch.
+    pub fn is_on(self, preferences: &Preferences, session: Option<&Session>) -> Option<bool> {
+        match self {
+            Self::Toggle(toggle) => Some(*toggle.flag(&mut preferences.clone())),
+            Self::Play(P::Loop) => Some(session.is_some_and(|session| session.transport.looping)),
+            _ => None,
+        }
+    }
+
+    /// What the command needs and does not have.
+    pub fn lacks(self, session: Option<&Session>) -> Option<&'static str> {
+        let Some(session) = session else {
+            return (!matches!(self, Self::App(_) | Self::Toggle(Toggle::LightTheme)))
+                .then_some("Open a project first");
+        };
+        let (editor, project) = (&session.editor, session.editor.project());
+        let unless = |has: bool, lack| (!has).then_some(lack);
+        match self {
+            Self::Edit(E::Undo) => unless(
+                editor.in_gesture() || editor.history().undo_label().is_some(),
+                "There is nothing to undo",
+            ),
+            Self::Edit(E::Redo) => {
+                unless(editor.history().redo_label().is_some(), "There is nothing to redo")
+            }
+            Self::Edit(
+                E::Cut
+                | E::Copy
+                | E::Duplicate
+                | E::Delete
+                | E::Nudge(_)
+                | E::Reverse
+                | E::Scale(..)
+                | E::Quantise,
+            ) => unless(!editor.selection().is_empty(), "Select something first"),
+            Self::Edit(E::SelectLike(_) | E::ShiftRails(_) | E::Mirror | E::ApplyNoteType) => {
+                unless(
+                    editor.selection().iter().any(|id| project.note(*id).is_some()),
+                    "Select a note first",
+                )
+            }
+            Self::Edit(E::SelectRange) => unless(
+                session.transport.range.is_some(),
+                "Drag a range along the top of the ruler first",
+            ),
+            Self::Edit(E::InsertRow(_)) => {
+                unless(session.target_clip().is_some(), "Select a clip first")
+            }
+            Self::Edit(E::DeleteChart) => {
+                unless(project.charts().len() > 1, "A project needs one chart")
+            }
+            Self::Edit(E::MakeFirstChart) => {
+                unless(project.chart_in_view() != Default::default(), "This is the first chart")
+            }
+            Self::Play(P::FlipComparison) => unless(
+                session.comparison.is_some(),
+                "Right-click a step in the history to compare with",
+            ),
+            _ => None,
+        }
+    }
+}

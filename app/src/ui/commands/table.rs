@@ -1,0 +1,227 @@
+//! The one table behind the menus, the palette, the keys and the key sheet.
+
+use std::sync::LazyLock;
+
+use beatloom_formats::model::{Family, Kind};
+
+use super::{
+    AppCommand as A, Command, EditCommand as E, FileCommand as F, Likeness, PlayCommand as P,
+    Toggle as T, ViewCommand as V,
+};
+use crate::ui::panels::Tab;
+
+pub const MENUS: [&str; 6] = ["File", "Edit", "Insert", "Play", "View", "Help"];
+
+pub struct Entry {
+    pub command: Command,
+    /// The name under which changed keys are stored. It must never change.
+    pub id: String,
+    pub label: &'static str,
+    pub keys: &'static [&'static str],
+    pub menu: &'static str,
+    /// Empty for an entry directly in the menu.
+    pub submenu: &'static str,
+    /// Entries of one section stand together between separators.
+    pub section: usize,
+}
+
+type Row = (Command, &'static str, &'static str, &'static [&'static str]);
+
+#[rustfmt::skip]
+const SECTIONS: &[(&str, &str, &[Row])] = {
+    use Command::{App, Edit, File, Play, Toggle, View};
+    &[
+        ("File", "", &[
+            (App(A::New), "new", "New project", &["Ctrl+N"]),
+            (App(A::Open), "open", "Open…", &["Ctrl+O"]),
+            (App(A::Demo), "demo", "Open the demo", &[]),
+            (File(F::Save), "save", "Save", &["Ctrl+S"]),
+            (File(F::SaveAs), "save-as", "Save as…", &["Ctrl+Shift+S"]),
+        ]),
+        ("File", "", &[
+            (App(A::AddSongs), "add-songs", "Add songs…", &[]),
+            (File(F::LocateAudio), "locate-audio", "Locate audio…", &[]),
+            (File(F::ExportAudio), "export-audio", "Export audio…", &["Ctrl+E"]),
+        ]),
+        ("File", "", &[
+            (File(F::Push), "push", "Push to a game…", &[]),
+            (App(A::Database), "database", "Browse a game's database…", &[]),
+        ]),
+        ("File", "", &[
+            (App(A::AudioSettings), "audio-settings", "Audio settings…", &[]),
+            (File(F::Close), "close", "Close project", &["Ctrl+W"]),
+            (App(A::Quit), "quit", "Quit", &["Ctrl+Q"]),
+        ]),
+        ("Edit", "", &[
+            (Edit(E::Undo), "undo", "Undo", &["Ctrl+Z"]),
+            (Edit(E::Redo), "redo", "Redo", &["Ctrl+Shift+Z", "Ctrl+Y"]),
+            (Edit(E::Checkpoint), "checkpoint", "Name this step…", &[]),
+        ]),
+        ("Edit", "", &[
+            (Edit(E::Cut), "cut", "Cut", &["Ctrl+X"]),
+            (Edit(E::Copy), "copy", "Copy", &["Ctrl+C"]),
+            (Edit(E::Paste), "paste", "Paste", &["Ctrl+V"]),
+            (Edit(E::Duplicate), "duplicate", "Duplicate", &["Ctrl+D"]),
+            (Edit(E::Delete), "delete", "Delete", &["Delete", "Backspace"]),
+        ]),
+        ("Edit", "Select", &[
+            (Edit(E::SelectAll), "select-all", "Select all", &["Ctrl+A"]),
+            (Edit(E::Cancel), "cancel", "Cancel the gesture, or select nothing", &["Escape"]),
+            (Edit(E::SelectRange), "select-range", "Select what is in the range", &["Ctrl+Shift+A"]),
+            (Play(P::Extend(-1)), "extend-back", "Extend the range back", &["Shift+Left"]),
+            (Play(P::Extend(1)), "extend-on", "Extend the range on", &["Shift+Right"]),
+            (Edit(E::SelectLike(Likeness::Type)), "select-type", "Select notes of the same type", &[]),
+            (Edit(E::SelectLike(Likeness::Rail)), "select-rail", "Select notes on the same rail", &[]),
+            (Edit(E::SelectLike(Likeness::Subdivision)), "select-subdivision", "Select notes of the same subdivision", &[]),
+        ]),
+        ("Edit", "Transform", &[
+            (Edit(E::Nudge(-1)), "nudge-earlier", "Nudge earlier", &["Ctrl+Left"]),
+            (Edit(E::Nudge(1)), "nudge-later", "Nudge later", &["Ctrl+Right"]),
+            (Edit(E::ShiftRails(-1)), "rails-up", "Shift a rail up", &["Ctrl+Up"]),
+            (Edit(E::ShiftRails(1)), "rails-down", "Shift a rail down", &["Ctrl+Down"]),
+            (Edit(E::Mirror), "mirror", "Mirror", &["Ctrl+M"]),
+            (Edit(E::Reverse), "reverse", "Reverse in time", &["Ctrl+R"]),
+            (Edit(E::Quantise), "quantise", "Quantise to the snap", &["Q"]),
+            (Edit(E::ApplyNoteType), "apply-type", "Change to the chosen note type", &[]),
+        ]),
+        ("Edit", "Scale", &[
+            (Edit(E::Scale(2, 1)), "scale-2-1", "Expand 2:1", &[]),
+            (Edit(E::Scale(3, 2)), "scale-3-2", "Expand 3:2", &[]),
+            (Edit(E::Scale(4, 3)), "scale-4-3", "Expand 4:3", &[]),
+            (Edit(E::Scale(1, 2)), "scale-1-2", "Compress 1:2", &[]),
+            (Edit(E::Scale(2, 3)), "scale-2-3", "Compress 2:3", &[]),
+            (Edit(E::Scale(3, 4)), "scale-3-4", "Compress 3:4", &[]),
+        ]),
+        ("Edit", "Chart", &[
+            (Edit(E::AddChart { copy: false }), "add-chart", "New chart", &[]),
+            (Edit(E::AddChart { copy: true }), "copy-chart", "Duplicate this chart", &[]),
+            (Edit(E::MakeFirstChart), "first-chart", "Make this the first chart", &[]),
+            (Edit(E::DeleteChart), "delete-chart", "Delete this chart", &[]),
+            (Edit(E::NoteTypes), "note-types", "Note types…", &[]),
+        ]),
+        ("Edit", "", &[
+            (Edit(E::DeleteBeats), "delete-beats", "Delete beats…", &[]),
+            (Toggle(T::AutoAdvance), "auto-advance", "Advance after each note", &["A"]),
+            (Toggle(T::KeepNoteTimes), "keep-note-times", "Notes keep their times when the tempo changes", &[]),
+        ]),
+        ("Insert", "", &[
+            (Edit(E::InsertTempo), "insert-tempo", "Tempo change", &[]),
+            (Edit(E::InsertTempoNote), "insert-bpm-note", "BPM note", &[]),
+            (Edit(E::AddRail), "add-rail", "Rail", &[]),
+            (Edit(E::InsertBeats), "insert-beats", "Empty beats…", &["Insert"]),
+        ]),
+        ("Play", "", &[
+            (Play(P::PlayPause), "play", "Play or pause", &["Space"]),
+            (Play(P::Loop), "loop", "Loop", &["L"]),
+            (Toggle(T::BeatTick), "beat-tick", "Beat tick", &["F3"]),
+            (Toggle(T::NoteTick), "note-tick", "Note tick", &["F4"]),
+            (Play(P::Speed(-1)), "slower", "Slower", &["Shift+Down"]),
+            (Play(P::Speed(1)), "faster", "Faster", &["Shift+Up"]),
+            (Play(P::FlipComparison), "flip", "Flip A/B", &["B"]),
+        ]),
+        ("Play", "", &[
+            (Play(P::Playtest { autoplay: false }), "playtest", "Playtest", &["F5"]),
+            (Play(P::Playtest { autoplay: true }), "autoplay", "Watch autoplay", &["Shift+F5"]),
+        ]),
+        ("Play", "", &[
+            (Play(P::Step(-1)), "step-back", "Step back", &["Left"]),
+            (Play(P::Step(1)), "step-on", "Step on", &["Right"]),
+            (Play(P::Bar(-1)), "previous-bar", "Previous bar", &["PageUp"]),
+            (Play(P::Bar(1)), "next-bar", "Next bar", &["PageDown"]),
+            (Play(P::Start), "start", "Go to the start", &["Home"]),
+            (Play(P::End), "end", "Go to the end", &["End"]),
+        ]),
+        ("View", "", &[
+            (View(V::Snap(1)), "finer", "Finer snap", &["Up"]),
+            (View(V::Snap(-1)), "coarser", "Coarser snap", &["Down"]),
+            (View(V::Zoom(1)), "zoom-in", "Zoom in", &["Plus", "Equals"]),
+            (View(V::Zoom(-1)), "zoom-out", "Zoom out", &["Minus"]),
+            (View(V::ZoomToFit), "zoom-fit", "Zoom to fit", &["F"]),
+            (Toggle(T::Follow), "follow", "Follow the playhead", &[]),
+            (Toggle(T::Spectrogram), "spectrogram", "Spectrogram", &[]),
+        ]),
+        ("View", "Panels", &[
+            (Toggle(T::LeftPanel), "left-panel", "Library panel", &["F7"]),
+            (Toggle(T::BottomPanel), "bottom-panel", "Bottom panel", &["F8"]),
+            (Toggle(T::RightPanel), "right-panel", "Inspector and history panel", &["F9"]),
+            (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
+            (View(V::Tab(Tab::Rows)), "tab-rows", "Show the rows", &[]),
+            (View(V::Tab(Tab::Problems)), "tab-problems", "Show the problems", &[]),
+        ]),
+        ("View", "", &[
+            (Toggle(T::LightTheme), "light", "Light theme", &[]),
+            (App(A::Scale(1)), "larger", "Larger interface", &["Ctrl+Plus", "Ctrl+Equals"]),
+            (App(A::Scale(-1)), "smaller", "Smaller interface", &["Ctrl+Minus"]),
+        ]),
+        ("Help", "", &[
+            (App(A::Palette), "palette", "Command palette…", &["Ctrl+K"]),
+            (App(A::Keys), "keys", "Keys…", &["F1"]),
+            (App(A::About), "about", "About Beatloom", &[]),
+        ]),
+    ]
+};
+
+static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    let listed = SECTIONS.iter().enumerate().flat_map(|(section, &(menu, submenu, rows))| {
+        rows.iter().map(move |&(command, id, label, keys)| Entry {
+            command,
+            id: id.to_owned(),
+            label,
+            keys,
+            menu,
+            submenu,
+            section,
+        })
+    });
+    let rows =
+        Kind::ALL.into_iter().filter(|kind| kind.info().family != Family::Structure).map(|kind| {
+            Entry {
+                command: Command::Edit(E::InsertRow(kind)),
+                id: format!("insert-{}", kind.name().to_lowercase().replace(' ', "-")),
+                label: kind.name(),
+                keys: &[],
+                menu: "Insert",
+                submenu: kind.info().family.name(),
+                section: SECTIONS.len(),
+            }
+        });
+    let mut entries: Vec<_> = listed.chain(rows).collect();
+    entries.sort_by_key(|entry| MENUS.iter().position(|menu| *menu == entry.menu));
+    entries
+});
+
+/// In the order of the menus.
+pub fn all() -> &'static [Entry] {
+    &ENTRIES
+}
+
+pub fn entry(command: Command) -> Option<&'static Entry> {
+    all().iter().find(|entry| entry.command == command)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ui::commands::Shortcut;
+
+    #[test]
+    fn no_two_commands_share_a_key_an_id_or_a_meaning() {
+        let mut keys = Vec::new();
+        for (index, entry) in all().iter().enumerate() {
+            assert!(MENUS.contains(&entry.menu));
+            assert!(
+                all()[..index]
+                    .iter()
+                    .all(|other| other.id != entry.id && other.command != entry.command),
+                "{}",
+                entry.id
+            );
+            for text in entry.keys {
+                let key: Shortcut = text.parse().unwrap();
+                assert_eq!(key.to_string(), *text);
+                assert!(!keys.contains(&key), "{text} is bound twice");
+                keys.push(key);
+            }
+        }
+    }
+}

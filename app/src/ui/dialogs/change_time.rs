@@ -1,0 +1,57 @@
+//! Inserting or deleting beats.
+
+use std::ops::Range;
+
+use beatloom_formats::model::Beat;
+use egui::{TextEdit, Ui};
+
+use super::{Dialog, Surroundings, confirm, enter};
+use crate::editor::ops;
+use crate::ui::intent::Outbox;
+use crate::ui::widgets::row;
+
+pub struct ChangeTime {
+    inserting: bool,
+    at: String,
+    beats: String,
+    whole_project: bool,
+}
+
+impl ChangeTime {
+    pub fn new(inserting: bool, range: Range<Beat>) -> Self {
+        Self {
+            inserting,
+            at: range.start.to_string(),
+            beats: (range.end - range.start).to_string(),
+            whole_project: false,
+        }
+    }
+}
+
+impl Dialog for ChangeTime {
+    fn title(&self) -> &str {
+        if self.inserting { "Insert beats" } else { "Delete beats" }
+    }
+
+    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+        for (name, text) in [("At beat", &mut self.at), ("Beats", &mut self.beats)] {
+            row(ui, name, |ui| {
+                ui.add(TextEdit::singleline(text).desired_width(100.0)).accessible_name(name)
+            });
+        }
+        ui.radio_value(&mut self.whole_project, false, "Move only this chart's notes");
+        ui.radio_value(&mut self.whole_project, true, "Move the mix and every chart");
+        let read = |text: &str| text.parse::<Beat>().ok().filter(|beat| *beat >= Beat::ZERO);
+        let typed = read(&self.at).zip(read(&self.beats));
+        let chosen = confirm(ui, if self.inserting { "Insert" } else { "Delete" }, typed.is_some())
+            || enter(ui);
+        if let Some((at, beats)) = typed.filter(|_| chosen) {
+            out.send(ops::change_time(
+                at,
+                if self.inserting { beats } else { -beats },
+                self.whole_project,
+            ));
+            ui.close();
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Browsing a game's root database.
+
+use std::path::{Path, PathBuf};
+
+use beatloom_formats::pdje::{Database, Listing, Music};
+use egui::{Label, ScrollArea, TextEdit, Ui};
+
+use super::{Dialog, Question, Surroundings, done};
+use crate::Failure;
+use crate::editor::ops;
+use crate::jobs::Job;
+use crate::ui::intent::{Intent, Outbox, TaskKind};
+use crate::ui::widgets::{PathField, Pick, from_right, hint, row};
+
+#[derive(Clone, PartialEq)]
+enum Entry {
+    Track(String),
+    Music(Music),
+}
+
+impl Entry {
+    fn name(&self) -> String {
+        match self {
+            Self::Track(title) => title.clone(),
+            Self::Music(music) => format!("{}, {} BPM", music.name, music.bpm.0),
+        }
+    }
+}
+
+pub struct DatabaseBrowser {
+    field: PathField,
+    /// The root that is listed, and whether it has yet to be read.
+    root: Option<(PathBuf, bool)>,
+    job: Option<Job<Listing>>,
+    listing: Result<Listing, Failure>,
+    search: String,
+    /// The entry whose deletion waits to be confirmed.
+    doomed: Option<Entry>,
+}
+
+impl DatabaseBrowser {
+    pub fn new(root: Option<&Path>) -> Self {
+        let (field, root) = (
+            PathField::new(Pick::Folder, root).focused(),
+            root.map(|root| (root.to_owned(), true)),
+        );
+        Self {
+            field,
+            root,
+            job: None,
+            listing: Ok(Listing::default()),
+            search: String::new(),
+            doomed: None,
+        }
+    }
+
+    /// Lists the database, after deleting `doomed` if there is one.
+    fn read(&mut self, root: PathBuf, doomed: Option<Entry>, around: &Surroundings<'_>) {
+        self.root = Some((root.clone(), false));
+        self.job = Some(Job::spawn(&around.services.wake, move |_| {
+            let mut database = Database::open(&root)?;
+            doomed.iter().try_for_each(|entry| {
+                database.require_writable()?;
+                match entry {
+                    Entry::Track(title) => database.delete_track(title),
+                    Entry::Music(music) => database.delete_music(music),
+                }
+            })?;
+            Ok(database.list()?)
+        }));
+    }
+
+    fn line(
+        &mut self,
+        ui: &mut Ui,
+        root: &Path,
+        entry: &Entry,
+        around: &Surroundings<'_>,
+        out: &mut Outbox,
+    ) {
+        let name = entry.name();
+        let button = |ui: &mut Ui, verb: &str| {
+            ui.button(verb)
+                .accessible_name(format!("{} {name}", verb.trim_end_matches('…')))
+                .clicked()
+        };
+        ui.add_space(12.0);
+        if self.doomed.as_ref() == Some(entry) {
+            self.doomed.take_if(|_| button(ui, "Keep"));
+            if button(ui, "Delete for good") {
+                let doomed = self.doomed.take();
+                self.read(root.to_owned(), doomed, around);
+            }
+        } else {
+            if button(ui, "Delete…") {
+                self.doomed = Some(entry.clone());
+            }
+            let is_track = matches!(entry, Entry::Track(_));
+            if ui
+                .add_enabled_ui(is_track || around.scene.is_some(), |ui| {
+                    button(ui, if is_track { "Open" } else { "Load" })
+                })
+                .inner
+            {
+                out.send(take(root.to_owned(), entry.clone(), around));
+                ui.close();
+            }
+        }
+        ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            ui.add_sized(
+                [40.0, 18.0],
+                Label::new(
+                    egui::RichText::new(if matches!(entry, Entry::Track(_)) {
+                        "Track"
+                    } else {
+                        "Music"
+                    })
+                    .small()
+                    .weak(),
+                ),
+            );
+            ui.add(Label::new(&name).truncate());
+        });
+    }
+}
+
+/// Opens a track as a project, or puts a song on a deck at the cursor.
+fn take(root: PathBuf, entry: Entry, around: &Surroundings<'_>) -> Intent {
+    let (services, cursor) = (
+        around.services.clone(),
+        around.scene.map(|scene| scene.session.transport.cursor).unwrap_or_default(),
+    );
+    Intent::task("Reading the database", TaskKind::Blocking, move |_| {
+        let database = Database::open(&root)?;
+        Ok(match entry {
+            Entry::Track(title) => {
+                let pulled = database.pull(&title)?;
+                vec![services.switch_to(
+                    pulled.project,
+                    &format!("Pull \"{title}\""),
+                    pulled.warnings,
+                )]
+            }
+            Entry::Music(music) => {
+                let (song, warning) = database.song(&music)?;
+                let length = services.cache.info(&song.path).ok().and_then(|info| info.length);
+                let notice = warning
+                    .map(|warning| Intent::show(Question::notice("The audio is missing", warning)));
+                [ops::add_song_as_clip(song, 0, cursor, length).into()]
+                    .into_iter()
+                    .chain(notice)
+                    .collect()
+            }
+        })
+    })
+}
+
+impl Dialog for DatabaseBrowser {
+    fn title(&self) -> &str {
+        "Game database"
+    }
+
+    fn width(&self) -> f32 {
+        600.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+        let chosen =
+            row(ui, "Root folder", |ui| self.field.show(ui, "Root folder", around.services))
+                .into_iter()
+                .next();
+        if let Some(root) =
+            chosen.or_else(|| self.root.clone().filter(|(_, unread)| *unread).map(|(root, _)| root))
+        {
+            self.read(root.clone(), None, around);
+            out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
+        }
+        if let Some(listing) = self.job.as_ref().and_then(Job::finished) {
+            (self.listing, self.job) = (listing, None);
+        }
+        ui.add(
+            TextEdit::singleline(&mut self.search)
+                .hint_text("Search tracks and music")
+                .desired_width(f32::INFINITY),
+        );
+        let wanted = self.search.to_lowercase();
+        let all = self.listing.iter().flat_map(|listing| {
+            listing
+                .tracks
+                .iter()
+                .cloned()
+                .map(Entry::Track)
+                .chain(listing.music.iter().cloned().map(Entry::Music))
+        });
+        let mut entries: Vec<_> =
+            all.filter(|entry| entry.name().to_lowercase().contains(&wanted)).collect();
+        entries.dedup();
+        match (&self.listing, self.root.clone()) {
+            (_, None) => {
+                hint(ui, "Choose the folder that holds the game's sqlite.db, and press Enter.")
+            }
+            (Err(failure), _) => {
+                _ = ui.colored_label(ui.visuals().error_fg_color, failure.to_string())
+            }
+            _ if entries.is_empty() => {
+                hint(ui, if self.job.is_some() { "Reading…" } else { "Nothing found." })
+            }
+            (_, Some((root, _))) => {
+                ScrollArea::vertical().max_height(260.0).min_scrolled_height(260.0).show_rows(
+                    ui,
+                    ui.spacing().interact_size.y,
+                    entries.len(),
+                    |ui, shown| {
+                        entries[shown].iter().for_each(|entry| {
+                            _ = ui.horizontal(|ui| {
+                                from_right(ui, |ui| self.line(ui, &root, entry, around, out))
+                            })
+                        });
+                    },
+                );
+            }
+        }
+        done(ui);
+    }
+}

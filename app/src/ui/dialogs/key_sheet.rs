@@ -1,0 +1,138 @@
+//! Every command's keys, which can be changed here.
+
+use egui::{Button, Event, Key, ScrollArea, TextEdit, Ui, vec2};
+
+use super::palette::matching;
+use super::{Dialog, Surroundings, done};
+use crate::ui::commands::{self, Entry, Shortcut};
+use crate::ui::intent::{Intent, Outbox};
+use crate::ui::widgets::{Icon, from_right, heading, icon_button};
+
+const FIXED: [(&str, &str); 6] = [
+    ("1 to 9, 0", "Place or remove a note on that rail"),
+    ("Hold a digit and step", "Make a long note"),
+    ("Shift+drag", "Select with a box"),
+    ("Alt+drag", "Drag without the snap"),
+    ("Ctrl+wheel", "Zoom at the pointer"),
+    ("Wheel, middle drag", "Scroll"),
+];
+
+#[derive(Default)]
+pub struct KeySheet {
+    search: String,
+    listening: Option<&'static Entry>,
+}
+
+impl KeySheet {
+    fn listen(&mut self, ui: &Ui, out: &mut Outbox) {
+        let Some(entry) = self.listening else { return };
+        let key_of = |event: Event| match event {
+            Event::Key { key, modifiers, pressed: true, .. }
+                if !key.name().ends_with("Left") || key == Key::ArrowLeft =>
+            {
+                (!key.name().ends_with("Right") || key == Key::ArrowRight)
+                    .then_some((key, modifiers))
+            }
+            _ => None,
+        };
+        let Some((key, modifiers)) =
+            ui.input_mut(|input| std::mem::take(&mut input.events)).into_iter().find_map(key_of)
+        else {
+            return;
+        };
+        self.listening = None;
+        if key != Key::Escape {
+            out.send(Intent::prefer(move |preferences| {
+                commands::rebind(preferences, entry, Some(Shortcut::new(key, modifiers)))
+            }));
+        }
+    }
+
+    fn line(
+        &mut self,
+        ui: &mut Ui,
+        entry: &'static Entry,
+        around: &Surroundings<'_>,
+        out: &mut Outbox,
+    ) {
+        let keys: Vec<_> = commands::shortcuts(entry, around.preferences)
+            .iter()
+            .map(Shortcut::to_string)
+            .collect();
+        let listening = self.listening.is_some_and(|waiting| waiting.id == entry.id);
+        ui.label(entry.label);
+        from_right(ui, |ui| {
+            ui.add_space(12.0);
+            if icon_button(ui, Icon::Cross, &format!("Remove the key of {}", entry.label), false)
+                .clicked()
+            {
+                out.send(Intent::prefer(move |preferences| {
+                    commands::rebind(preferences, entry, None)
+                }));
+            }
+            let button =
+                Button::new(if listening { "Press a key…".to_owned() } else { keys.join(", ") })
+                    .selected(listening)
+                    .min_size(vec2(150.0, 0.0));
+            if ui
+                .add(button)
+                .accessible_name(format!("Key of {}", entry.label))
+                .on_hover_text("Click, then press the new key")
+                .clicked()
+            {
+                self.listening = Some(entry);
+            }
+        });
+    }
+}
+
+impl Dialog for KeySheet {
+    fn title(&self) -> &str {
+        "Keys"
+    }
+
+    fn width(&self) -> f32 {
+        540.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+        self.listen(ui, out);
+        ui.horizontal(|ui| {
+            ui.add(TextEdit::singleline(&mut self.search).hint_text("Search commands"));
+            if from_right(ui, |ui| {
+                ui.add_enabled(
+                    !around.preferences.keys.is_empty(),
+                    Button::new("Restore the defaults"),
+                )
+            })
+            .clicked()
+            {
+                out.send(Intent::prefer(|preferences| preferences.keys.clear()));
+            }
+        });
+        let height = (ui.ctx().content_rect().height() - 180.0).min(440.0);
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .max_height(height)
+            .min_scrolled_height(height)
+            .show(ui, |ui| {
+                ui.spacing_mut().item_spacing.y = 3.0;
+                for (keys, meaning) in FIXED.into_iter().filter(|_| self.search.is_empty()) {
+                    ui.horizontal(|ui| {
+                        (
+                            ui.label(meaning),
+                            from_right(ui, |ui| (ui.add_space(12.0), ui.weak(keys))),
+                        )
+                    });
+                }
+                for menu in matching(&self.search).chunk_by(|a, b| a.menu == b.menu) {
+                    ui.add_space(6.0);
+                    heading(ui, menu[0].menu);
+                    menu.iter().for_each(|entry| {
+                        _ = ui.horizontal(|ui| self.line(ui, entry, around, out))
+                    });
+                }
+            });
+        done(ui);
+    }
+}

@@ -1,0 +1,139 @@
+//! Modal dialogs. Each keeps its own state and, like a panel, only emits intents.
+
+mod audio_settings;
+mod change_time;
+mod database;
+mod export_audio;
+mod key_sheet;
+mod locate;
+mod note_types;
+mod palette;
+mod push;
+mod simple;
+
+use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
+use egui::{Context, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollArea, Ui};
+
+pub use audio_settings::AudioSettingsDialog;
+pub use change_time::ChangeTime;
+pub use database::DatabaseBrowser;
+pub use export_audio::ExportAudio;
+pub use key_sheet::KeySheet;
+pub use locate::LocateAudio;
+pub use note_types::NoteTypes;
+pub use palette::CommandPalette;
+pub use push::PushDialog;
+pub use simple::{PathDialog, Question, Rename, Unsaved};
+
+use super::intent::{Intent, Outbox};
+use super::preferences::Preferences;
+use super::session::{Scene, Services};
+use super::widgets::{from_right, primary};
+
+/// What a dialog may look at.
+pub struct Surroundings<'a> {
+    pub scene: Option<Scene<'a>>,
+    pub preferences: &'a Preferences,
+    pub services: &'a Services,
+    pub player: &'a Player,
+    pub device: Option<&'a DeviceState>,
+    pub devices: &'a [DeviceInfo],
+}
+
+pub trait Dialog: Send {
+    fn title(&self) -> &str;
+
+    fn width(&self) -> f32 {
+        420.0
+    }
+
+    /// Calls `ui.close()` when it is done. Escape closes it too.
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox);
+
+    fn closed(&mut self, _: &mut Outbox) {}
+}
+
+fn modal(ctx: &Context, title: &str, width: f32, content: impl FnOnce(&mut Ui)) -> bool {
+    let frame = Frame::popup(&ctx.global_style()).inner_margin(16).corner_radius(8);
+    let shown = Modal::new(Id::unique(("dialog", title))).frame(frame).show(ctx, |ui| {
+        ui.set_width(width.min(ctx.content_rect().width() - 56.0));
+        ui.spacing_mut().item_spacing.y = 7.0;
+        ui.label(RichText::new(title).size(17.0).strong());
+        let tallest = ctx.content_rect().height() - 90.0;
+        ScrollArea::vertical().max_height(tallest).min_scrolled_height(tallest).show(ui, content);
+    });
+    // A click beside a dialog does not close it, since that would lose what was typed.
+    shown.response.should_close()
+        || (!shown.any_popup_open
+            && ctx.input_mut(|input| input.consume_key(Default::default(), Key::Escape)))
+}
+
+/// Shows the dialog that was opened last.
+pub fn show_top(
+    ctx: &Context,
+    dialogs: &mut Vec<Box<dyn Dialog>>,
+    around: &Surroundings<'_>,
+    out: &mut Outbox,
+) {
+    let Some(dialog) = dialogs.last_mut() else { return };
+    let title = dialog.title().to_owned();
+    if modal(ctx, &title, dialog.width(), |ui| dialog.show(ui, around, out)) {
+        dialog.closed(out);
+        dialogs.pop();
+        ctx.request_repaint();
+    }
+}
+
+pub fn show_progress(ctx: &Context, task: usize, label: &str, share: f32, out: &mut Outbox) {
+    let cancelled = modal(ctx, &format!("{label}…"), 320.0, |ui| {
+        if share > 0.0 {
+            ui.add(ProgressBar::new(share).desired_height(8.0)).accessible_name("Progress");
+            ui.horizontal(|ui| {
+                from_right(ui, |ui| ui.button("Cancel").clicked().then(|| ui.close()))
+            });
+        }
+    });
+    if cancelled {
+        out.send(Intent::CancelTask(task));
+    }
+}
+
+/// The last row of a dialog. Returns whether `verb` was clicked, and closes on either button.
+fn confirm(ui: &mut Ui, verb: &str, enabled: bool) -> bool {
+    ui.add_space(6.0);
+    let (yes, no) = ui
+        .horizontal(|ui| {
+            from_right(ui, |ui| {
+                (primary(ui, enabled, verb).clicked(), ui.button("Cancel").clicked())
+            })
+        })
+        .inner;
+    if yes || no {
+        ui.close();
+    }
+    yes
+}
+
+fn done(ui: &mut Ui) {
+    ui.add_space(6.0);
+    if ui.horizontal(|ui| from_right(ui, |ui| primary(ui, true, "Done").clicked())).inner {
+        ui.close();
+    }
+}
+
+fn enter(ui: &Ui) -> bool {
+    ui.input(|input| input.key_pressed(Key::Enter))
+}
+
+/// Carries out `write`, after asking if that would replace `file`.
+pub fn unless_replacing(file: std::path::PathBuf, write: Intent) -> Intent {
+    Intent::task("Checking", super::intent::TaskKind::Free, move |_| {
+        let question =
+            Question::new("Replace this file?", format!("{} exists already.", file.display()));
+        Ok(vec![if file.exists() {
+            Intent::show(question.answer("Replace", write).or("Cancel"))
+        } else {
+            write
+        }])
+    })
+}

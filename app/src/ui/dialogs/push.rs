@@ -1,0 +1,142 @@
+//! Pushing the chart in view to a game's database.
+
+use std::path::Path;
+
+use beatloom_formats::check::Problem;
+use beatloom_formats::pdje::Database;
+use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
+
+use super::{Dialog, Question, Surroundings, confirm};
+use crate::jobs::Job;
+use crate::shipping::{self, PushOptions};
+use crate::ui::intent::{Intent, Outbox, TaskKind};
+use crate::ui::session::{Scene, Session};
+use crate::ui::widgets::{PathField, Pick, heading, row};
+
+pub struct PushDialog {
+    root: PathField,
+    options: PushOptions,
+    prefix: String,
+    /// What the game would get wrong, and the switches that it was worked out for.
+    faults: (Vec<Problem>, Option<(bool, bool)>),
+    job: Option<Job<Vec<Problem>>>,
+}
+
+impl PushDialog {
+    pub fn new(session: &Session, root: Option<&Path>) -> Self {
+        let (charts, in_view) =
+            (session.editor.project().charts(), session.editor.project().chart_in_view());
+        let chart = charts
+            .iter()
+            .find(|chart| chart.id == in_view && charts.len() > 1)
+            .map(|chart| format!(" ({})", chart.name));
+        let options = PushOptions {
+            title: session.name() + &chart.unwrap_or_default(),
+            bake: true,
+            ..PushOptions::default()
+        };
+        Self {
+            root: PathField::new(Pick::Folder, root).focused(),
+            options,
+            prefix: String::new(),
+            faults: Default::default(),
+            job: None,
+        }
+    }
+
+    /// Returns whether the push may go ahead.
+    fn show_faults(&mut self, ui: &mut Ui, scene: Scene<'_>) -> bool {
+        let switches = Some((self.options.bake, self.options.cancel_delay));
+        if std::mem::replace(&mut self.faults.1, switches) != switches {
+            let (project, options) = (scene.project().clone(), self.options.clone());
+            self.job = Some(Job::spawn(&scene.services.wake, move |_| {
+                Ok(shipping::faults(&project, &options))
+            }));
+        }
+        if let Some(faults) = self.job.as_ref().and_then(Job::finished) {
+            (self.faults.0, self.job) = (faults.unwrap_or_default(), None);
+        }
+        let errors =
+            scene.session.findings.report.problems.iter().take_while(|problem| problem.is_error());
+        let listed: Vec<_> = errors.chain(&self.faults.0).take(100).collect();
+        heading(ui, "What the game will do differently");
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .max_height(130.0)
+            .min_scrolled_height(130.0)
+            .show(ui, |ui| {
+                if listed.is_empty() {
+                    ui.colored_label(scene.palette.good, "Nothing. It plays what you heard.");
+                }
+                for problem in &listed {
+                    let colour =
+                        if problem.is_error() { scene.palette.error } else { scene.palette.text };
+                    ui.add(
+                        Label::new(RichText::new(format!("•  {}", problem.message)).color(colour))
+                            .wrap(),
+                    );
+                }
+            });
+        self.job.is_none() && !listed.iter().any(|problem| problem.is_error())
+    }
+}
+
+impl Dialog for PushDialog {
+    fn title(&self) -> &str {
+        "Push to a game"
+    }
+
+    fn width(&self) -> f32 {
+        580.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+        let Some(scene) = around.scene else { return ui.close() };
+        row(ui, "Root folder", |ui| self.root.show(ui, "Root folder", around.services));
+        row(ui, "Title", |ui| {
+            ui.add(TextEdit::singleline(&mut self.options.title).desired_width(f32::INFINITY))
+                .accessible_name("Track title")
+        })
+        .on_hover_text("A track of this title is replaced");
+        let prefix = TextEdit::singleline(&mut self.prefix)
+            .hint_text("Optional: where the game keeps the audio folder")
+            .desired_width(f32::INFINITY);
+        row(ui, "Audio path", |ui| ui.add(prefix).accessible_name("Audio path prefix"));
+        ui.checkbox(
+            &mut self.options.bake,
+            "Bake: push the rendered mix, so that the game plays what you heard",
+        );
+        self.options.cancel_delay &= self.options.bake;
+        ui.add_enabled(
+            self.options.bake,
+            egui::Checkbox::new(
+                &mut self.options.cancel_delay,
+                "Start the audio 91 ms early, to cancel the PDJE 0.9 runtime's delay",
+            ),
+        );
+        ui.separator();
+        let allowed = self.show_faults(ui, scene);
+        let title = Database::check_title(&self.options.title)
+            .inspect_err(|reason| _ = ui.colored_label(scene.palette.error, reason));
+        let go = confirm(ui, "Push", allowed && title.is_ok() && self.root.path().is_some());
+        let Some(root) = self.root.path().filter(|_| go) else { return };
+        let audio_prefix = Some(self.prefix.trim().to_owned()).filter(|prefix| !prefix.is_empty());
+        let options = PushOptions { root: root.clone(), audio_prefix, ..self.options.clone() };
+        let (project, cache, seen) =
+            (scene.project().clone(), around.services.cache.clone(), self.faults.0.len());
+        out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
+        out.send(Intent::task("Pushing", TaskKind::Blocking, move |progress| {
+            let news: Vec<_> =
+                shipping::push(&project, &options, &cache, &mut |share| progress.report(share))?
+                    .into_iter()
+                    .skip(seen)
+                    .collect();
+            let report = (!news.is_empty())
+                .then(|| Intent::show(Question::report("Pushed, with warnings", news)));
+            Ok([Intent::Say(format!("Pushed \"{}\" to {}", options.title, options.root.display()))]
+                .into_iter()
+                .chain(report)
+                .collect())
+        }));
+    }
+}

@@ -1,0 +1,220 @@
+//! Dialogs that ask one thing.
+
+use std::path::{Path, PathBuf};
+
+use egui::{TextEdit, Ui};
+
+use super::{Dialog, Surroundings, confirm, enter};
+use crate::editor::{NodeId, Tree};
+use crate::ui::intent::{Departure, Intent, Outbox, SessionIntent};
+use crate::ui::widgets::{PathField, Pick, from_right, primary};
+
+/// A text and some buttons. The first is the one that Enter presses.
+pub struct Question {
+    title: String,
+    text: String,
+    answers: Vec<(&'static str, Option<Intent>)>,
+}
+
+impl Question {
+    pub fn new(title: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { title: title.into(), text: text.into(), answers: Vec::new() }
+    }
+
+    pub fn notice(title: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::new(title, text).or("OK")
+    }
+
+    pub fn report(title: impl Into<String>, lines: Vec<String>) -> Self {
+        const MOST_LINES: usize = 200;
+        let bullet = if lines.len() > 1 { "•  " } else { "" };
+        let more =
+            (lines.len() > MOST_LINES).then(|| format!("and {} more", lines.len() - MOST_LINES));
+        Self::notice(
+            title,
+            lines
+                .iter()
+                .take(MOST_LINES)
+                .map(|line| format!("{bullet}{line}"))
+                .chain(more)
+                .collect::<Vec<_>>()
+                .join("\n"),
+        )
+    }
+
+    pub fn answer(mut self, label: &'static str, intent: impl Into<Intent>) -> Self {
+        self.answers.push((label, Some(intent.into())));
+        self
+    }
+
+    /// A button that only closes the dialog.
+    pub fn or(mut self, label: &'static str) -> Self {
+        self.answers.push((label, None));
+        self
+    }
+}
+
+/// A row of buttons from the right. Returns the index of the one that was chosen.
+fn choose<'a>(ui: &mut Ui, labels: impl Iterator<Item = &'a str>) -> Option<usize> {
+    ui.add_space(6.0);
+    let by_key = enter(ui) && ui.memory(|memory| memory.focused().is_none());
+    let clicked = |ui: &mut Ui| {
+        labels
+            .enumerate()
+            .filter(|(index, label)| {
+                if *index == 0 { primary(ui, true, label) } else { ui.button(*label) }.clicked()
+            })
+            .last()
+    };
+    let chosen = ui
+        .horizontal(|ui| from_right(ui, clicked))
+        .inner
+        .map(|(index, _)| index)
+        .or(by_key.then_some(0));
+    chosen.inspect(|_| ui.close())
+}
+
+impl Dialog for Question {
+    fn title(&self) -> &str {
+        &self.title
+    }
+
+    fn width(&self) -> f32 {
+        if self.text.len() > 240 { 580.0 } else { 420.0 }
+    }
+
+    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+        let tallest = ui.ctx().content_rect().height() - 160.0;
+        egui::ScrollArea::vertical()
+            .max_height(tallest)
+            .min_scrolled_height(tallest)
+            .show(ui, |ui| ui.add(egui::Label::new(&self.text).selectable(true)));
+        if let Some(index) = choose(ui, self.answers.iter().map(|(label, _)| *label)) {
+            out.0.extend(self.answers[index].1.take());
+        }
+    }
+}
+
+pub struct Unsaved {
+    name: String,
+    departure: Option<Departure>,
+}
+
+impl Unsaved {
+    pub fn new(name: String, departure: Departure) -> Self {
+        Self { name, departure: Some(departure) }
+    }
+}
+
+impl Dialog for Unsaved {
+    fn title(&self) -> &str {
+        "Save your changes?"
+    }
+
+    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+        ui.label(format!("{} has edits that are not saved.", self.name));
+        match choose(ui, ["Save", "Cancel", "Don't save"].into_iter()) {
+            Some(0) => out.0.extend(self.departure.take().map(Intent::SaveAndLeave)),
+            Some(2) => out.0.extend(self.departure.take().map(Intent::LeaveUnsaved)),
+            _ => {}
+        }
+    }
+}
+
+type Chosen = dyn FnOnce(Vec<PathBuf>) -> Option<Intent> + Send;
+
+/// Opens the system's picker at once, and stays for a typed path where there is none.
+pub struct PathDialog {
+    title: &'static str,
+    text: &'static str,
+    verb: &'static str,
+    field: PathField,
+    asked: bool,
+    chosen: Option<Box<Chosen>>,
+}
+
+impl PathDialog {
+    pub fn new(
+        title: &'static str,
+        text: &'static str,
+        verb: &'static str,
+        pick: Pick,
+        start: Option<&Path>,
+        chosen: impl FnOnce(Vec<PathBuf>) -> Option<Intent> + Send + 'static,
+    ) -> Self {
+        Self {
+            title,
+            text,
+            verb,
+            field: PathField::new(pick, start).focused(),
+            asked: false,
+            chosen: Some(Box::new(chosen)),
+        }
+    }
+}
+
+impl Dialog for PathDialog {
+    fn title(&self) -> &str {
+        self.title
+    }
+
+    fn width(&self) -> f32 {
+        520.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+        if !std::mem::replace(&mut self.asked, true) {
+            self.field.browse(self.title, around.services);
+        }
+        ui.weak(self.text);
+        let mut paths = self.field.show(ui, "Path", around.services);
+        if confirm(ui, self.verb, self.field.path().is_some()) {
+            paths.extend(self.field.path());
+        }
+        if !paths.is_empty() || self.field.cancelled {
+            out.0.extend(
+                self.chosen.take().filter(|_| !paths.is_empty()).and_then(|chosen| chosen(paths)),
+            );
+            ui.close();
+        }
+    }
+}
+
+/// Asks for one name.
+pub struct Rename {
+    title: &'static str,
+    text: String,
+    intent: Box<dyn Fn(String) -> Intent + Send>,
+}
+
+impl Rename {
+    pub fn step(tree: &Tree, node: NodeId) -> Self {
+        let text = tree.nodes.get(&node).and_then(|node| node.name.clone()).unwrap_or_default();
+        Self {
+            title: "Name this step",
+            text,
+            intent: Box::new(move |name| SessionIntent::NameStep(node, name).into()),
+        }
+    }
+}
+
+impl Dialog for Rename {
+    fn title(&self) -> &str {
+        self.title
+    }
+
+    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+        let entered = enter(ui);
+        ui.add(
+            TextEdit::singleline(&mut self.text)
+                .hint_text("Leave empty for no name")
+                .desired_width(f32::INFINITY),
+        )
+        .accessible_name("Name")
+        .request_focus();
+        if confirm(ui, "Set the name", true) || entered {
+            out.send((self.intent)(self.text.clone()));
+            ui.close();
+        }
+    }
+}

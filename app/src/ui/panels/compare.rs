@@ -1,0 +1,121 @@
+//! The differences between the present step and another, as a list.
+
+use beatloom_formats::model::{Action, Change, Item};
+use egui::{Button, RichText, ScrollArea, Ui};
+
+use crate::ui::commands::{Command, PlayCommand};
+use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::session::{Scene, Verdict};
+use crate::ui::widgets::hint;
+
+pub(super) fn tools(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let Some(comparison) = &scene.session.comparison else { return };
+    let tree = scene.session.editor.tree();
+    ui.weak("Hear");
+    for (side, node, is_other) in [("A", tree.head, false), ("B", comparison.node, true)] {
+        let title: String = tree
+            .nodes
+            .get(&node)
+            .map(|node| node.name.as_ref().unwrap_or(&node.label).chars().take(28).collect())
+            .unwrap_or_default();
+        let heard = comparison.hearing_other == is_other;
+        if ui
+            .add(Button::new(format!("{side}: {title}")).selected(heard))
+            .on_hover_text("B flips between the two while it plays")
+            .clicked()
+            && !heard
+        {
+            out.send(Command::Play(PlayCommand::FlipComparison));
+        }
+    }
+    if ui.button("Stop comparing").clicked() {
+        out.send(SessionIntent::Compare(None));
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let Some(changes) =
+        scene.session.comparison.as_ref().map(|comparison| &comparison.edit.changes)
+    else {
+        return;
+    };
+    if changes.is_empty() {
+        return hint(
+            ui,
+            "The two are the same. Go to another step in the history to see how it differs from B.",
+        );
+    }
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ScrollArea::vertical().auto_shrink(false).show_rows(
+        ui,
+        ui.spacing().interact_size.y,
+        changes.len(),
+        |ui, shown| {
+            for change in &changes[shown] {
+                let verdict = Verdict::of(change);
+                let word = match verdict {
+                    Verdict::Added => "Added",
+                    Verdict::Removed => "Removed",
+                    Verdict::Changed => "Changed",
+                };
+                ui.horizontal(|ui| {
+                    ui.add_sized(
+                        [56.0, 18.0],
+                        egui::Label::new(
+                            RichText::new(word).small().color(scene.palette.verdict(verdict)),
+                        ),
+                    );
+                    if ui
+                        .add(
+                            Button::new(describe(scene, change))
+                                .truncate()
+                                .frame_when_inactive(false),
+                        )
+                        .clicked()
+                    {
+                        out.0.extend(
+                            change
+                                .before
+                                .as_ref()
+                                .and_then(Item::span)
+                                .map(|span| SessionIntent::Reveal(span).into()),
+                        );
+                        out.send(SessionIntent::Jump(change.id));
+                    }
+                });
+            }
+        },
+    );
+}
+
+fn describe(scene: Scene<'_>, change: &Change) -> String {
+    match [&change.before, &change.after].map(|item| item.as_ref().map(|item| words(scene, item))) {
+        [Some(before), Some(after)] if before != after => format!("{after}, was {before}"),
+        [before, after] => after.or(before).unwrap_or_default(),
+    }
+}
+
+fn words(scene: Scene<'_>, item: &Item) -> String {
+    let what = match item {
+        Item::Mix(row) => match &row.action {
+            Action::Load { song, .. } => format!("Clip of {song}"),
+            Action::Unload => "Clip end".to_owned(),
+            Action::Tempo(bpm) => format!("Tempo {} BPM", bpm.0),
+            _ => row.kind().name().to_owned(),
+        },
+        Item::Note(note) => format!("{} on rail {}", note.kind, note.rail),
+        Item::Song(song) => format!("Song {}, {} BPM", song.name, song.bpm().0),
+        Item::Value(value) => format!("Key {} = {}", value.key, value.text()),
+        Item::Settings(_) => "Project settings".to_owned(),
+        _ => "Other data".to_owned(),
+    };
+    let place = |beat: beatloom_formats::model::Beat| scene.place_name(beat.as_f64());
+    match item.span() {
+        Some(span) => format!(
+            "{what} at {}{}",
+            place(span.start),
+            span.end.map(|end| format!(" to {}", place(end))).unwrap_or_default()
+        ),
+        None => what,
+    }
+}

@@ -1,0 +1,169 @@
+//! Clips, tempo steps, effects and deck moves.
+
+use beatloom_formats::model::{
+    Action, Beat, Bpm, Clip, Curve, Dialect, Id, Kind, Lane, MixRow, Parameter, Unit,
+};
+use egui::{ComboBox, Ui};
+
+use super::{beats, song, title};
+use crate::editor::Op;
+use crate::editor::ops::{self, Edge, Shift};
+use crate::ui::commands::{Command, Toggle};
+use crate::ui::intent::Outbox;
+use crate::ui::session::Scene;
+use crate::ui::widgets::{heading, hint, parameter_field, row as labelled};
+
+/// An effect's cycle as a part of a beat.
+const CYCLES: [(i64, i64); 12] = [
+    (1, 8),
+    (1, 6),
+    (1, 4),
+    (1, 3),
+    (1, 2),
+    (3, 4),
+    (1, 1),
+    (2, 1),
+    (4, 1),
+    (8, 1),
+    (16, 1),
+    (32, 1),
+];
+
+pub(super) fn moved_to(from: Beat) -> impl FnOnce(Beat) -> Op {
+    move |to| ops::move_selected(Shift { beats: to - from, ..Shift::default() })
+}
+
+pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox) {
+    title(ui, &format!("Clip on {}", Lane::name(clip.lane)));
+    beats(ui, "Start beat", clip.start, out, moved_to(clip.start));
+    beats(ui, "Length", clip.end - clip.start, out, |length| {
+        ops::resize_clip(clip.deck, Edge::End, clip.start + length)
+    });
+    ui.add_space(4.0);
+    heading(ui, "Its song");
+    match &clip.song {
+        Some((id, own)) => song::show(ui, scene, *id, own, out),
+        None => hint(
+            ui,
+            &format!("The library has no song {}. Add it, or delete this clip.", clip.name),
+        ),
+    }
+}
+
+pub(super) fn tempo(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut Outbox) {
+    title(ui, "Tempo");
+    tempo_field(ui, scene, row.span.start, out);
+    if row.span.start != Beat::ZERO && scene.is_selected(id) {
+        beats(ui, "Start beat", row.span.start, out, |to| {
+            scene.preferences.retiming(moved_to(row.span.start)(to))
+        });
+    }
+    let mut keep = scene.preferences.keep_note_times;
+    if ui
+        .checkbox(&mut keep, "Notes keep their times")
+        .on_hover_text("Otherwise they keep their beats, and move with the tempo")
+        .changed()
+    {
+        out.send(Command::Toggle(Toggle::KeepNoteTimes));
+    }
+}
+
+/// The master tempo from `beat` on. Each value is set afresh, so retimed notes do not drift in a drag.
+pub(super) fn tempo_field(ui: &mut Ui, scene: Scene<'_>, beat: Beat, out: &mut Outbox) {
+    let parameter = Parameter { range: (1.0, 100_000.0), ..Kind::Tempo.info().parameters[0] };
+    if let Some(bpm) =
+        parameter_field(ui, parameter, scene.arrangement().tempo.bpm_at(beat.as_f64()).0)
+    {
+        let selection = scene.session.editor.selection().clone();
+        let set = Op::new(move |draft| {
+            ops::set_tempo(beat, Bpm(bpm)).run(draft).inspect(|_| draft.selection = selection)
+        });
+        out.send(crate::ui::intent::SessionIntent::Preview(scene.preferences.retiming(set)));
+    }
+}
+
+pub(super) fn row(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut Outbox) {
+    let (info, dialect) = (row.kind().info(), scene.project().settings().dialect);
+    let place = scene
+        .arrangement()
+        .clip(row.deck)
+        .map(|clip| format!(" on {}", Lane::name(clip.lane)))
+        .unwrap_or_default();
+    title(ui, &format!("{}{place}", info.name));
+    ui.add(egui::Label::new(egui::RichText::new(info.summary).small().weak()).wrap());
+    beats(ui, "Start beat", row.span.start, out, moved_to(row.span.start));
+    if row.kind().has_length() {
+        beats(ui, "Length", row.span.length(), out, |length| {
+            ops::resize(id, Edge::End, row.span.start + length)
+        });
+    }
+    let (mut action, bpm) =
+        (row.action.clone(), scene.arrangement().tempo.bpm_at(row.span.start.as_f64()));
+    for (value, parameter) in action.values_mut().into_iter().zip(info.parameters) {
+        let parameter = match (dialect, parameter.unit) {
+            (Dialect::Pdje09, Unit::Milliseconds) => {
+                Parameter { unit: Unit::Seconds, usual: (0.0, 5.0), ..*parameter }
+            }
+            _ => *parameter,
+        };
+        *value = parameter_field(ui, parameter, *value).unwrap_or(*value);
+        if parameter.unit == Unit::Rate {
+            cycle(ui, value, bpm, (row.kind(), dialect) == (Kind::Echo, Dialect::Pdje09));
+        }
+    }
+    if let (Action::Effect(_, curve), Some(parameter)) = (&mut action, info.curve) {
+        curve_fields(ui, curve, parameter);
+    }
+    if action != row.action {
+        out.amend(ops::replace(
+            format!("Adjust {}{place}", info.name),
+            id,
+            MixRow { action, ..row.clone() },
+        ));
+    }
+}
+
+/// Sets a rate from a length in beats. The runtime's echo takes the reciprocal.
+fn cycle(ui: &mut Ui, rate: &mut f64, tempo: Bpm, reciprocal: bool) {
+    let rate_of = |beats: Beat| {
+        Some(tempo.0 / beats.as_f64())
+            .map(|rate| if reciprocal { 3600.0 / rate } else { rate })
+            .map(|rate| (rate * 1e4).round() / 1e4)
+    };
+    let name =
+        |beats: Beat| format!("{beats} beat{}", if beats > Beat::whole(1) { "s" } else { "" });
+    let cycles = CYCLES.map(|(beats, per)| Beat::new(beats, per));
+    let current = cycles
+        .into_iter()
+        .find(|beats| rate_of(*beats).is_some_and(|own| (own / *rate - 1.0).abs() < 1e-4));
+    labelled(ui, "Cycle", |ui| {
+        let list = ComboBox::from_id_salt("cycle")
+            .height(360.0)
+            .selected_text(current.map_or("Free".to_owned(), name))
+            .show_ui(ui, |ui| {
+                for beats in cycles.into_iter().filter(|beats| {
+                    ui.selectable_label(current == Some(*beats), name(*beats)).clicked()
+                }) {
+                    *rate = rate_of(beats).unwrap_or(*rate);
+                }
+            });
+        list.response.accessible_name("Cycle");
+    });
+}
+
+fn curve_fields(ui: &mut Ui, curve: &mut Curve, parameter: Parameter) {
+    const NAMES: [&str; 8] =
+        ["Point 1", "Point 2", "Point 3", "Point 4", "Point 5", "Point 6", "Point 7", "Point 8"];
+    let mut points = curve.points();
+    if curve.needed() > 1 {
+        ui.add_space(4.0);
+        heading(ui, parameter.name);
+    }
+    for (point, name) in points.iter_mut().zip(NAMES).take(curve.needed()) {
+        let name = if curve.needed() > 1 { name } else { parameter.name };
+        *point = parameter_field(ui, Parameter { name, ..parameter }, *point).unwrap_or(*point);
+    }
+    if points != curve.points() {
+        *curve = Curve::new(curve.interpolation, points);
+    }
+}

@@ -1,0 +1,78 @@
+//! Named fields for whatever is selected.
+
+mod mix;
+mod notes;
+mod project;
+mod song;
+
+use beatloom_formats::model::{Beat, Item, Kind};
+use egui::{RichText, ScrollArea, Ui};
+
+use crate::editor::Op;
+use crate::editor::ops::describe;
+use crate::ui::intent::{Intent, Outbox};
+use crate::ui::session::Scene;
+use crate::ui::widgets::{beat_field, form, heading, hint};
+
+/// More selected items than this are not looked through on every frame.
+const MOST_EXAMINED: usize = 2000;
+
+pub fn inspector(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    heading(ui, "Inspector");
+    let (project, selection) = (scene.project(), scene.selection());
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.set_max_width(ui.available_width() - 4.0);
+        let all_notes =
+            || selection.iter().take(MOST_EXAMINED).all(|id| project.note(*id).is_some());
+        form(ui, (selection.first(), selection.len()), |ui| {
+            match scene.selected().and_then(|id| Some((id, project.get(id)?))) {
+                None if selection.is_empty() => project::show(ui, scene, out),
+                Some((id, Item::Mix(row))) => {
+                    match scene.arrangement().clip(row.deck).filter(|clip| clip.load == id) {
+                        Some(clip) => mix::clip(ui, scene, clip, out),
+                        None if row.kind() == Kind::Tempo => mix::tempo(ui, scene, id, row, out),
+                        None => mix::row(ui, scene, id, row, out),
+                    }
+                }
+                Some((id, Item::Song(own))) => {
+                    title(ui, &own.name.title);
+                    song::show(ui, scene, id, own, out);
+                }
+                Some((_, Item::Unreadable(row))) => {
+                    title(ui, "Unreadable row");
+                    hint(
+                        ui,
+                        &format!(
+                            "{}\n\nIt is saved as it is. Mend it in the Rows table.",
+                            row.cause
+                        ),
+                    );
+                }
+                _ if all_notes() => notes::show(ui, scene, out),
+                _ => {
+                    title(
+                        ui,
+                        &if selection.len() > MOST_EXAMINED {
+                            format!("{} items", selection.len())
+                        } else {
+                            describe(project, selection)
+                        },
+                    );
+                    hint(ui, "Select one item, or only notes, to edit fields here.");
+                }
+            }
+        });
+    });
+}
+
+fn title(ui: &mut Ui, text: &str) {
+    ui.add(egui::Label::new(RichText::new(text).size(15.0).strong()).truncate());
+}
+
+/// A position or length. What is not a beat is explained in the status bar.
+fn beats(ui: &mut Ui, name: &str, value: Beat, out: &mut Outbox, change: impl FnOnce(Beat) -> Op) {
+    out.0.extend(
+        beat_field(ui, name, value)
+            .map(|typed| typed.map_or_else(Intent::Say, |beat| change(beat).into())),
+    );
+}

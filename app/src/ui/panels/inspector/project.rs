@@ -1,0 +1,65 @@
+//! The project's own settings, shown while nothing is selected.
+
+use beatloom_formats::model::{Beat, Dialect, Meter};
+use egui::{ComboBox, Ui};
+
+use super::{mix, title};
+use crate::editor::ops::change_settings;
+use crate::ui::intent::Outbox;
+use crate::ui::session::Scene;
+use crate::ui::widgets::{hint, number, row, text_field};
+
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let (project, settings, meter) = (scene.project(), scene.project().settings(), scene.meter());
+    title(ui, &scene.session.name());
+    mix::tempo_field(ui, scene, Beat::ZERO, out);
+    row(ui, "Signature", |ui| {
+        let beats = number(ui, "Beats in a bar", meter.beats, 1..=64, |field| field.speed(0.05));
+        ui.label("/");
+        let list = ComboBox::from_id_salt("unit").width(44.0).selected_text(meter.unit.to_string());
+        let unit = list.show_ui(ui, |ui| {
+            [1, 2, 4, 8, 16]
+                .into_iter()
+                .filter(|unit| ui.selectable_label(*unit == meter.unit, unit.to_string()).clicked())
+                .last()
+        });
+        unit.response.accessible_name("Note value of a beat");
+        let new = Meter {
+            beats: beats.unwrap_or(meter.beats),
+            unit: unit.inner.flatten().unwrap_or(meter.unit),
+        };
+        if new != meter {
+            out.amend(change_settings(
+                format!("Time signature {}/{}", new.beats, new.unit),
+                move |settings| settings.meter = new,
+            ));
+        }
+    });
+    row(ui, "Dialect", |ui| {
+        let list = ComboBox::from_id_salt("dialect")
+            .selected_text(settings.dialect.name())
+            .show_ui(ui, |ui| {
+                for dialect in Dialect::ALL.into_iter().filter(|dialect| {
+                    ui.selectable_label(*dialect == settings.dialect, dialect.name()).clicked()
+                }) {
+                    out.send(change_settings(
+                        format!("Dialect {}", dialect.name()),
+                        move |settings| settings.dialect = dialect,
+                    ));
+                }
+            });
+        list.response.accessible_name("Dialect").on_hover_text("Choose pdje-0.9 to hear curves, echoes and compressors as that runtime plays them unbaked");
+    });
+    let (id, charts) = (project.chart_in_view(), project.charts());
+    let name = charts.iter().find(|chart| chart.id == id).map_or("", |chart| &chart.name);
+    match row(ui, "Chart name", |ui| text_field(ui, "Chart name", name)) {
+        Some(name) if charts.iter().any(|chart| chart.name == name) => out.send(
+            crate::ui::intent::Intent::Say(format!("There is a chart called \"{name}\" already")),
+        ),
+        Some(name) => out.send(change_settings("Rename the chart", move |settings| {
+            settings.chart_mut(id).name = name
+        })),
+        None => {}
+    }
+    hint(ui, "Select a clip, row, note or song to edit it here.");
+}

@@ -1,0 +1,48 @@
+//! A song's name, tempo and first beat.
+
+use beatloom_formats::model::{Beat, Bpm, GridPoint, Id, Kind, Parameter, Seconds, Song, Unit};
+use egui::{Label, RichText, Ui};
+
+use crate::editor::ops::change_song;
+use crate::ui::intent::Outbox;
+use crate::ui::session::Scene;
+use crate::ui::widgets::{number, parameter_field, row, text_field};
+
+pub(super) fn show(ui: &mut Ui, _: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
+    let mut changed = song.clone();
+    for (name, text) in
+        [("Title", &mut changed.name.title), ("Composer", &mut changed.name.composer)]
+    {
+        *text = row(ui, name, |ui| text_field(ui, name, text)).unwrap_or(text.clone());
+    }
+    let parameter = Parameter {
+        name: "BPM",
+        unit: Unit::Tempo,
+        range: (1.0, 100_000.0),
+        ..Kind::Tempo.info().parameters[0]
+    };
+    if let Some(bpm) = parameter_field(ui, parameter, song.bpm().0).map(Bpm) {
+        match changed.grid.iter_mut().min_by_key(|point| point.beat) {
+            Some(first) => first.bpm = bpm,
+            None => changed.grid.push(GridPoint::new(Beat::ZERO, bpm)),
+        }
+    }
+    let shown = song.first_beat.seconds().0;
+    let typed = row(ui, "First beat", |ui| {
+        number(ui, "First beat", shown, 0.0..=86_400.0, |field| {
+            field.speed(0.001).fixed_decimals(3).suffix(" s")
+        })
+    });
+    changed.first_beat = typed
+        .filter(|typed| (typed - shown).abs() > 5.01e-4)
+        .map_or(song.first_beat, |typed| Seconds(typed).frames());
+    let file = song.path.file_name().unwrap_or_default().display().to_string();
+    row(ui, "File", |ui| {
+        ui.add(Label::new(RichText::new(file).small()).truncate().show_tooltip_when_elided(false))
+            .on_hover_text(song.path.display().to_string())
+    });
+    if changed != *song {
+        let what = if changed.name != song.name { "Rename" } else { "Change the grid of" };
+        out.amend(change_song(format!("{what} \"{}\"", song.name.title), id, changed));
+    }
+}

@@ -1,0 +1,85 @@
+//! The panels around the timeline.
+
+mod compare;
+mod curve;
+mod history;
+mod inspector;
+mod library;
+mod problems;
+mod rows;
+mod start;
+mod status;
+mod top_bar;
+
+use egui::{RichText, Ui};
+
+pub use history::HistoryPanel;
+pub use inspector::inspector;
+pub use library::{DraggedSong, Library};
+pub use start::StartScreen;
+pub use status::{Status, drop_hint, status_bar};
+pub use top_bar::top_bar;
+
+use super::intent::Outbox;
+use super::session::Scene;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tab {
+    #[default]
+    Curve,
+    Rows,
+    Problems,
+    /// There only while two steps are compared.
+    Compare,
+}
+
+/// The tabbed panel under the timeline.
+#[derive(Default)]
+pub struct Bottom {
+    pub tab: Tab,
+    curve: curve::CurveEditor,
+    rows: rows::RowsPanel,
+}
+
+impl Bottom {
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let (problems, comparing) =
+            (&scene.session.findings.report.problems, scene.session.comparison.is_some());
+        if self.tab == Tab::Compare && !comparing {
+            self.tab = Tab::Curve;
+        }
+        let problems = match problems.first() {
+            None => RichText::new("Problems"),
+            Some(worst) => RichText::new(format!("Problems ({})", problems.len()))
+                .color(if worst.is_error() { scene.palette.error } else { scene.palette.warning }),
+        };
+        let tabs =
+            [(Tab::Curve, "Curve".into()), (Tab::Rows, "Rows".into()), (Tab::Problems, problems)];
+        ui.horizontal_wrapped(|ui| {
+            for (tab, name) in
+                tabs.into_iter().chain(comparing.then(|| (Tab::Compare, "Compare".into())))
+            {
+                ui.selectable_value(&mut self.tab, tab, name);
+            }
+            ui.add_space(12.0);
+            match self.tab {
+                Tab::Curve => self.curve.tools(ui, scene, out),
+                Tab::Rows => self.rows.tools(ui, out),
+                Tab::Problems => {}
+                Tab::Compare => compare::tools(ui, scene, out),
+            }
+        });
+        // The content must not push the panel's edge about.
+        let mut content = ui.new_child(
+            egui::UiBuilder::new().id_salt(self.tab).max_rect(ui.available_rect_before_wrap()),
+        );
+        content.shrink_clip_rect(content.max_rect().expand(6.0));
+        ui.take_available_space();
+        match self.tab {
+            Tab::Curve => self.curve.show(&mut content, scene, out),
+            Tab::Rows => self.rows.show(&mut content, scene, out),
+            Tab::Problems => problems::show(&mut content, scene, out),
+            Tab::Compare => compare::show(&mut content, scene, out),
+        }
+    }
+}

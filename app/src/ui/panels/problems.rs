@@ -1,0 +1,70 @@
+//! What the checks found.
+
+use beatloom_formats::check::Problem;
+use beatloom_formats::model::Item;
+use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
+
+use super::Tab;
+use crate::editor::ops;
+use crate::ui::commands::{Command, FileCommand, ViewCommand};
+use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::session::Scene;
+use crate::ui::widgets::{from_right, hint};
+
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let problems = &scene.session.findings.report.problems;
+    if problems.is_empty() {
+        return hint(ui, "No problems. The project is checked after every edit.");
+    }
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ScrollArea::vertical().auto_shrink(false).show_rows(
+        ui,
+        ui.spacing().interact_size.y,
+        problems.len(),
+        |ui, shown| {
+            for problem in &problems[shown] {
+                ui.horizontal(|ui| from_right(ui, |ui| line(ui, scene, problem, out)));
+            }
+        },
+    );
+}
+
+fn line(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Outbox) {
+    ui.add_space(12.0);
+    match &problem.fix {
+        Some(fix) if ui.button(fix.label).clicked() => {
+            out.send(ops::apply_edit(format!("Fix: {}", fix.label), fix.edit.clone()))
+        }
+        None if problem.rule == Problem::MISSING_AUDIO && ui.button("Locate…").clicked() => {
+            out.send(Command::File(FileCommand::LocateAudio))
+        }
+        _ => {}
+    }
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        let (word, colour) = if problem.is_error() {
+            ("Error", scene.palette.error)
+        } else {
+            ("Warning", scene.palette.warning)
+        };
+        ui.add_sized([52.0, 18.0], egui::Label::new(RichText::new(word).small().color(colour)));
+        ui.label(
+            RichText::new(format!(
+                "{:>9}",
+                problem.beat.map(|beat| scene.place_name(beat.as_f64())).unwrap_or_default()
+            ))
+            .monospace()
+            .weak(),
+        );
+        let clicked = ui
+            .add(Button::new(&problem.message).truncate().frame_when_inactive(false))
+            .on_hover_text(problem.to_string())
+            .clicked();
+        if let Some(id) = problem.item.filter(|_| clicked) {
+            out.send(SessionIntent::Jump(id));
+            // A row that cannot be drawn is mended in the table.
+            if matches!(scene.project().get(id), Some(Item::Unreadable(_))) {
+                out.send(Command::View(ViewCommand::Tab(Tab::Rows)));
+            }
+        }
+    });
+}

@@ -1,0 +1,99 @@
+//! The status bar, and the hint shown while a file is dragged over the window.
+
+use beatloom_engine::playback::DeviceState;
+use egui::{
+    Align, Align2, Button, Context, FontId, Label, LayerId, Layout, Order, ProgressBar, RichText,
+    Stroke, StrokeKind, Ui,
+};
+
+use crate::editor::ops::{counted, describe};
+use crate::ui::commands::{AppCommand, Command};
+use crate::ui::intent::{Intent, Outbox};
+use crate::ui::session::Scene;
+use crate::ui::theme::Palette;
+use crate::ui::widgets::from_right;
+
+pub struct Status<'a> {
+    pub device: Option<&'a DeviceState>,
+    /// The index, label and share done of each task.
+    pub tasks: Vec<(usize, &'a str, f32)>,
+    pub said: Option<&'a str>,
+}
+
+pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, out: &mut Outbox) {
+    let palette = Palette::of(ui.ctx());
+    (ui.spacing_mut().interact_size.y, ui.spacing_mut().button_padding.y) = (19.0, 1.0);
+    ui.horizontal(|ui| {
+        from_right(ui, |ui| {
+            let (device, colour) = match status.device {
+                Some(DeviceState::Ready { name, format }) => {
+                    (format!("{name}, {} kHz", f64::from(format.rate) / 1000.0), palette.weak)
+                }
+                Some(DeviceState::Silent(reason)) => {
+                    (format!("No sound: {reason}"), palette.warning)
+                }
+                None => ("Looking for an audio device…".to_owned(), palette.weak),
+            };
+            let short: String = device.chars().take(60).collect();
+            if ui
+                .add(Button::new(RichText::new(short).small().color(colour)).frame(false))
+                .on_hover_text(format!("{device}\nClick for the audio settings"))
+                .clicked()
+            {
+                out.send(Command::App(AppCommand::AudioSettings));
+            }
+            for (index, label, share) in &status.tasks {
+                if ui.small_button("Cancel").accessible_name(format!("Cancel {label}")).clicked() {
+                    out.send(Intent::CancelTask(*index));
+                }
+                ui.add(ProgressBar::new(*share).desired_width(110.0).desired_height(6.0))
+                    .accessible_name(format!("Progress of {label}"));
+                ui.small(*label);
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                let text = status
+                    .said
+                    .map(|said| RichText::new(said).color(palette.strong))
+                    .or_else(|| scene.map(|scene| RichText::new(summary(scene)).weak()));
+                ui.add(Label::new(text.unwrap_or_default().size(12.0)).truncate());
+            });
+        });
+    });
+}
+
+fn summary(scene: Scene<'_>) -> String {
+    let (notes, clips) = (
+        counted(scene.project().note_count(), "note"),
+        counted(scene.arrangement().clips.len(), "clip"),
+    );
+    let selected = match scene.selection().len() {
+        0 => String::new(),
+        count @ 1000.. => format!("  ·  {count} selected"),
+        _ => format!("  ·  {} selected", describe(scene.project(), scene.selection())),
+    };
+    format!("{clips}, {notes}, {}{selected}", scene.arrangement().length())
+}
+
+pub fn drop_hint(ctx: &Context, palette: &Palette) {
+    if ctx.input(|input| input.raw.hovered_files.is_empty()) {
+        return;
+    }
+    let (painter, area) = (
+        ctx.layer_painter(LayerId::new(Order::Foreground, egui::Id::unique("drop hint"))),
+        ctx.content_rect(),
+    );
+    painter.rect(
+        area,
+        0.0,
+        palette.canvas.gamma_multiply(0.6),
+        Stroke::new(3.0, palette.accent),
+        StrokeKind::Inside,
+    );
+    painter.text(
+        area.center(),
+        Align2::CENTER_CENTER,
+        "Drop songs, a chart or a project",
+        FontId::proportional(22.0),
+        palette.strong,
+    );
+}

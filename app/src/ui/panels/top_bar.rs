@@ -1,0 +1,178 @@
+//! The menus and the transport.
+
+use egui::{ComboBox, MenuBar, RichText, Sense, Ui, vec2};
+
+use crate::ui::commands::{self, Command, MENUS, PlayCommand, Toggle};
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
+use crate::ui::preferences::Preferences;
+use crate::ui::session::{SPEEDS, Scene, Session};
+use crate::ui::widgets::{Icon, Meters, from_right, icon_button, key_text, menu_item, number};
+
+/// Narrower than this, the transport gets a line of its own.
+const ROOM_FOR_ONE_LINE: f32 = 1060.0;
+
+pub fn top_bar(
+    ui: &mut Ui,
+    preferences: &Preferences,
+    scene: Option<Scene<'_>>,
+    meters: &Meters,
+    out: &mut Outbox,
+) {
+    let (one_line, style) = (ui.available_width() >= ROOM_FOR_ONE_LINE, ui.style().clone());
+    MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 6.0;
+        for name in MENUS {
+            ui.menu_button(name, |ui| {
+                menu(ui, name, preferences, scene.map(|scene| scene.session), out)
+            });
+        }
+        if let Some(scene) = scene.filter(|_| one_line) {
+            ui.set_style(style);
+            ui.add_space(16.0);
+            transport(ui, scene, meters, out);
+        }
+    });
+    if let Some(scene) = scene.filter(|_| !one_line) {
+        ui.horizontal(|ui| transport(ui, scene, meters, out));
+    }
+}
+
+fn menu(
+    ui: &mut Ui,
+    name: &str,
+    preferences: &Preferences,
+    session: Option<&Session>,
+    out: &mut Outbox,
+) {
+    let entries: Vec<_> = commands::all().iter().filter(|entry| entry.menu == name).collect();
+    let mut last = None;
+    egui::ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 50.0).show(
+        ui,
+        |ui| {
+            for group in entries.chunk_by(|a, b| (a.section, a.submenu) == (b.section, b.submenu)) {
+                let submenu = group[0].submenu;
+                // Submenus that follow one another stand together.
+                if last
+                    .replace(submenu)
+                    .is_some_and(|last: &str| last.is_empty() || submenu.is_empty())
+                {
+                    ui.separator();
+                }
+                let mut items = |ui: &mut Ui| {
+                    group
+                        .iter()
+                        .for_each(|entry| menu_item(ui, entry.command, preferences, session, out))
+                };
+                if submenu.is_empty() { items(ui) } else { _ = ui.menu_button(submenu, items) }
+            }
+            if name == "File" && !preferences.recent.is_empty() {
+                ui.separator();
+                ui.menu_button("Recent projects", |ui| {
+                    for path in preferences
+                        .recent
+                        .iter()
+                        .filter(|path| ui.button(path.display().to_string()).clicked())
+                    {
+                        out.send(Intent::Open(path.clone()));
+                    }
+                });
+            }
+        },
+    );
+}
+
+fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
+    let (transport, preferences, tempo) =
+        (&scene.session.transport, scene.preferences, &scene.arrangement().tempo);
+    let (icon, name) =
+        if transport.is_playing() { (Icon::Pause, "Pause") } else { (Icon::Play, "Start playing") };
+    ui.spacing_mut().item_spacing.x = 3.0;
+    for (icon, name, on, command) in [
+        (Icon::Start, "Back to the start", false, Command::Play(PlayCommand::Start)),
+        (icon, name, transport.is_playing(), Command::Play(PlayCommand::PlayPause)),
+        (Icon::Loop, "Loop the range", transport.looping, Command::Play(PlayCommand::Loop)),
+        (
+            Icon::Metronome,
+            "Tick on each beat",
+            preferences.beat_tick,
+            Command::Toggle(Toggle::BeatTick),
+        ),
+    ] {
+        if icon_button(ui, icon, name, on)
+            .on_hover_text(format!("{name} ({})", key_text(command, preferences)))
+            .clicked()
+        {
+            out.send(command);
+        }
+    }
+    ui.spacing_mut().item_spacing.x = 6.0;
+    let position = transport.position();
+    let readings = [
+        (
+            format!("{:>9}", scene.place_name(position)),
+            "Bar, beat and hundredths",
+            scene.palette.strong,
+        ),
+        (format!("{:>9}", tempo.seconds_at(position).to_string()), "Time", scene.palette.text),
+        (
+            format!("{:>7.2} BPM", tempo.bpm_at(position).0),
+            "The tempo here. Click its flag in the Tempo lane to change it.",
+            scene.palette.text,
+        ),
+    ];
+    for (text, meaning, colour) in readings {
+        ui.label(RichText::new(text).monospace().color(colour)).on_hover_text(meaning);
+    }
+    ui.add_space(8.0);
+    snap(ui, preferences.snap, out);
+    let percent = |speed: f64| format!("{:.0} %", speed * 100.0);
+    let list = ComboBox::from_id_salt("speed")
+        .width(66.0)
+        .height(300.0)
+        .selected_text(percent(transport.speed))
+        .show_ui(ui, |ui| {
+            for speed in SPEEDS.into_iter().filter(|speed| {
+                ui.selectable_label(*speed == transport.speed, percent(*speed)).clicked()
+            }) {
+                out.send(SessionIntent::SetSpeed(speed));
+            }
+        });
+    list.response
+        .accessible_name("Playback speed")
+        .on_hover_text("Playback speed, with the pitch kept");
+    from_right(ui, |ui| {
+        let (area, _) = ui.allocate_exact_size(
+            vec2((ui.available_width() - 8.0).clamp(20.0, 170.0), 13.0),
+            Sense::hover(),
+        );
+        meters.master.show(ui, area, "Master");
+    });
+}
+
+fn snap(ui: &mut Ui, snap: u32, out: &mut Outbox) {
+    let list = ComboBox::from_id_salt("snap")
+        .width(92.0)
+        .height(480.0)
+        .selected_text(format!("Snap 1/{snap}"));
+    let list =
+        list.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show_ui(ui, |ui| {
+            let mut chosen = ui.horizontal(|ui| {
+                ui.label("Any");
+                number(ui, "Custom snap", snap, 1..=Preferences::FINEST_SNAP, |field| {
+                    field.prefix("1/").speed(0.1)
+                })
+            });
+            for division in Preferences::SNAPS {
+                if ui.selectable_label(division == snap, format!("1/{division}")).clicked() {
+                    chosen.inner = Some(division);
+                    ui.close();
+                }
+            }
+            out.0.extend(
+                chosen.inner.map(|snap| Intent::prefer(move |preferences| preferences.snap = snap)),
+            );
+        });
+    list.response
+        .accessible_name("Snap")
+        .on_hover_text("The part of a beat that edits land on. Hold Alt to drag without it.");
+}

@@ -1,0 +1,119 @@
+//! What is remembered about the user rather than about a project.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use beatloom_engine::playback::AudioSettings;
+use beatloom_formats::files::write_atomically;
+use beatloom_formats::model::Milliseconds;
+use serde::{Deserialize, Serialize};
+
+use crate::Failure;
+
+const FORMAT_VERSION: u32 = 1;
+const MOST_RECENT: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferences {
+    format_version: u32,
+    pub light: bool,
+    pub scale: f32,
+    pub recent: Vec<PathBuf>,
+    /// The root database used last.
+    pub root: Option<PathBuf>,
+    pub audio_device: Option<String>,
+    pub buffer_frames: u32,
+    #[serde(rename = "output_offset_ms")]
+    pub output_offset: Milliseconds,
+    /// Lines a beat.
+    pub snap: u32,
+    pub follow: bool,
+    pub auto_advance: bool,
+    /// Whether a tempo edit leaves notes at their times, rather than on their beats.
+    pub keep_note_times: bool,
+    pub beat_tick: bool,
+    pub note_tick: bool,
+    pub spectrogram: bool,
+    pub layout: Layout,
+    /// Shortcuts by command id, where they differ from the default.
+    pub keys: BTreeMap<String, Vec<String>>,
+    #[serde(flatten)]
+    unknown: serde_json::Map<String, serde_json::Value>,
+}
+
+/// The panels' sizes in points, and whether each is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layout {
+    pub left: (f32, bool),
+    pub right: (f32, bool),
+    pub bottom: (f32, bool),
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self { left: (196.0, true), right: (244.0, true), bottom: (178.0, true) }
+    }
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        let audio = AudioSettings::default();
+        Self {
+            format_version: FORMAT_VERSION,
+            light: false,
+            scale: 1.0,
+            recent: Vec::new(),
+            root: None,
+            audio_device: audio.device,
+            buffer_frames: audio.buffer_frames,
+            output_offset: audio.offset,
+            snap: 4,
+            follow: true,
+            auto_advance: false,
+            keep_note_times: false,
+            beat_tick: false,
+            note_tick: false,
+            spectrogram: false,
+            layout: Layout::default(),
+            keys: BTreeMap::new(),
+            unknown: serde_json::Map::new(),
+        }
+    }
+}
+
+impl Preferences {
+    pub const SNAPS: [u32; 14] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 192];
+    pub const FINEST_SNAP: u32 = 9600;
+
+    /// The defaults where there is no usable file. Nothing in it is worth refusing to start for.
+    pub fn load(path: &Path) -> Self {
+        let mut loaded: Self = std::fs::read(path)
+            .ok()
+            .and_then(|text| serde_json::from_slice(&text).ok())
+            .unwrap_or_default();
+        loaded.snap = loaded.snap.clamp(1, Self::FINEST_SNAP);
+        loaded.scale = loaded.scale.clamp(0.5, 3.0);
+        loaded.buffer_frames = loaded.buffer_frames.clamp(32, 16_384);
+        loaded
+    }
+
+    pub fn save(&self, path: &Path) -> Result<(), Failure> {
+        Ok(write_atomically(path, &serde_json::to_vec_pretty(self)?)?)
+    }
+
+    pub fn audio(&self) -> AudioSettings {
+        AudioSettings {
+            device: self.audio_device.clone(),
+            buffer_frames: self.buffer_frames,
+            offset: self.output_offset,
+        }
+    }
+
+    pub fn remember(&mut self, project: &Path) {
+        self.recent.retain(|known| known != project);
+        self.recent.insert(0, project.to_owned());
+        self.recent.truncate(MOST_RECENT);
+    }
+}

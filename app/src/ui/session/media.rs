@@ -1,0 +1,142 @@
+//! Waveforms and spectrograms, made in the background when first drawn and bounded in size.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use beatloom_engine::analysis::Spectrogram;
+use beatloom_engine::{AudioCache, Error, Peaks};
+use beatloom_formats::model::Seconds;
+
+use super::Services;
+use crate::jobs::Job;
+
+const MOST_BYTES: usize = 40 << 20;
+
+pub enum Loaded<T> {
+    Waiting,
+    Ready(Arc<T>),
+    Failed(String),
+}
+
+type Measure<T> = fn(&AudioCache, &Path, &dyn Fn() -> bool) -> Result<T, Error>;
+
+struct Shelf<T> {
+    /// With the frame in which each was last asked for. Asking is no change that a panel could see.
+    entries: RefCell<HashMap<PathBuf, (u64, Loaded<T>)>>,
+    frame: u64,
+    job: Option<(PathBuf, Job<T>)>,
+    measure: Measure<T>,
+    bytes: fn(&T) -> usize,
+}
+
+impl<T: Send + 'static> Shelf<T> {
+    fn new(measure: Measure<T>, bytes: fn(&T) -> usize) -> Self {
+        Self { entries: RefCell::default(), frame: 0, job: None, measure, bytes }
+    }
+
+    fn get(&self, path: &Path) -> Loaded<T> {
+        let mut entries = self.entries.borrow_mut();
+        let (asked, loaded) = entries.entry(path.to_owned()).or_insert((0, Loaded::Waiting));
+        *asked = self.frame;
+        match loaded {
+            Loaded::Waiting => Loaded::Waiting,
+            Loaded::Ready(value) => Loaded::Ready(value.clone()),
+            Loaded::Failed(reason) => Loaded::Failed(reason.clone()),
+        }
+    }
+
+    /// Returns what has just been finished.
+    fn tend(&mut self, services: &Services) -> Option<(PathBuf, Arc<T>)> {
+        let (entries, mut finished) = (self.entries.get_mut(), None);
+        if let Some((result, (path, _))) = self
+            .job
+            .as_ref()
+            .and_then(|(_, job)| job.finished())
+            .and_then(|result| Some((result, self.job.take()?)))
+        {
+            let result = result.map(Arc::new);
+            finished = result.clone().ok().map(|value| (path.clone(), value));
+            entries.insert(
+                path,
+                (
+                    self.frame,
+                    result
+                        .map_or_else(|failure| Loaded::Failed(failure.to_string()), Loaded::Ready),
+                ),
+            );
+            let size = |loaded: &Loaded<T>| {
+                if let Loaded::Ready(value) = loaded { (self.bytes)(value) } else { 0 }
+            };
+            // What is on screen stays whatever its size, or it would be made again for ever.
+            while entries.values().map(|(_, loaded)| size(loaded)).sum::<usize>() > MOST_BYTES
+                && let Some((path, _)) = entries
+                    .iter()
+                    .filter(|(_, (asked, _))| *asked < self.frame)
+                    .min_by_key(|(_, (asked, _))| *asked)
+            {
+                entries.remove(&path.clone());
+            }
+        }
+        let waiting = entries.iter().filter(|(_, (_, loaded))| matches!(loaded, Loaded::Waiting));
+        if let Some((path, _)) =
+            waiting.max_by_key(|(_, (asked, _))| *asked).filter(|_| self.job.is_none())
+        {
+            let (cache, measure, file) = (services.cache.clone(), self.measure, path.clone());
+            self.job = Some((
+                path.clone(),
+                Job::spawn(&services.wake, move |progress| {
+                    Ok(measure(&cache, &file, &|| progress.is_cancelled())?)
+                }),
+            ));
+        }
+        self.frame += 1;
+        finished
+    }
+}
+
+pub struct Media {
+    peaks: Shelf<Peaks>,
+    spectrograms: Shelf<Spectrogram>,
+    lengths: HashMap<PathBuf, Seconds>,
+}
+
+impl Default for Media {
+    fn default() -> Self {
+        Self {
+            peaks: Shelf::new(Peaks::measure, Peaks::bytes),
+            spectrograms: Shelf::new(Spectrogram::measure, Spectrogram::bytes),
+            lengths: HashMap::new(),
+        }
+    }
+}
+
+impl Media {
+    pub fn peaks(&self, path: &Path) -> Loaded<Peaks> {
+        self.peaks.get(path)
+    }
+
+    pub fn spectrogram(&self, path: &Path) -> Loaded<Spectrogram> {
+        self.spectrograms.get(path)
+    }
+
+    /// The exact length, once the file has been decoded.
+    pub fn length(&self, path: &Path) -> Option<Seconds> {
+        self.lengths.get(path).copied()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.peaks.job.is_some() || self.spectrograms.job.is_some()
+    }
+
+    /// Called after each frame is drawn. Returns whether there is something new to draw.
+    pub fn tend(&mut self, services: &Services) -> bool {
+        let was_busy = self.is_busy();
+        let peaks = self
+            .peaks
+            .tend(services)
+            .map(|(path, peaks)| self.lengths.insert(path, peaks.length().seconds()));
+        self.spectrograms.tend(services).is_some() || peaks.is_some() || was_busy != self.is_busy()
+    }
+}

@@ -1,0 +1,191 @@
+//! Which lanes there are, and where.
+
+use std::collections::BTreeSet;
+
+use beatloom_formats::model::{Kind, Lane as Strip, Rail, RailId};
+use egui::{Pos2, Rangef, Rect};
+
+use crate::ui::session::Scene;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Lane {
+    Tempo,
+    Deck(usize),
+    Automation(usize, Kind),
+    /// Where a song is dropped to get a deck of its own.
+    NewDeck(usize),
+    Spectrogram,
+    TempoNotes,
+    /// With its place in the list of rails.
+    Rail(usize, Rail),
+}
+
+impl Lane {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Tempo => "Tempo".to_owned(),
+            Self::Deck(lane) => Strip::name(*lane),
+            Self::Automation(lane, kind) => format!("{} {}", Strip::name(*lane), kind.name()),
+            Self::NewDeck(_) => "New deck".to_owned(),
+            Self::Spectrogram => "Spectrogram".to_owned(),
+            Self::TempoNotes => "BPM notes".to_owned(),
+            Self::Rail(_, rail) => rail.label(),
+        }
+    }
+
+    /// Differs for every lane, which names need not.
+    pub fn key(&self) -> (String, Option<RailId>) {
+        match self {
+            Self::Rail(_, rail) => (String::new(), Some(rail.id)),
+            other => (other.name(), None),
+        }
+    }
+
+    /// The deck lane that a clip dragged here goes on.
+    pub fn deck(&self) -> Option<usize> {
+        match self {
+            Self::Deck(lane) | Self::Automation(lane, _) | Self::NewDeck(lane) => Some(*lane),
+            _ => None,
+        }
+    }
+
+    /// Its height when space is short, and the most that it grows to.
+    fn heights(&self) -> (f32, f32) {
+        match self {
+            Self::Tempo | Self::TempoNotes => (22.0, 24.0),
+            Self::Deck(_) => (50.0, 104.0),
+            Self::Automation(..) => (18.0, 44.0),
+            Self::NewDeck(_) => (16.0, 34.0),
+            Self::Spectrogram => (64.0, 140.0),
+            Self::Rail(..) => (19.0, 38.0),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub lane: Lane,
+    /// The lane to the right of its header.
+    pub body: Rect,
+    /// The part of the screen's height in which its group is shown.
+    pub window: Rangef,
+}
+
+impl Row {
+    pub fn shown(&self) -> Rect {
+        self.body.intersect(Rect::from_x_y_ranges(self.body.x_range(), self.window))
+    }
+}
+
+/// The mix lanes and the chart's, each group scrolling by itself so that both are always in sight.
+#[derive(Clone, Copy, Debug)]
+pub struct Group {
+    pub window: Rangef,
+    pub height: f32,
+    pub scroll: f32,
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        Self { window: Rangef::point(0.0), height: 0.0, scroll: 0.0 }
+    }
+}
+
+#[derive(Default)]
+pub struct Layout {
+    pub rows: Vec<Row>,
+    pub groups: [Group; 2],
+    /// Decks whose automation lanes are folded away.
+    pub folded: BTreeSet<usize>,
+}
+
+impl Layout {
+    /// The room between the mix and the chart.
+    pub const DIVIDER: f32 = 26.0;
+
+    pub fn arrange(&mut self, scene: Scene<'_>, area: Rect) {
+        let groups = [self.mix_lanes(scene), chart_lanes(scene)];
+        let total = |lanes: &[Lane], pick: fn((f32, f32)) -> f32| {
+            lanes.iter().map(|lane| pick(lane.heights())).sum::<f32>()
+        };
+        let (least, most) = (
+            groups.each_ref().map(|lanes| total(lanes, |heights| heights.0)),
+            groups.each_ref().map(|lanes| total(lanes, |heights| heights.1)),
+        );
+        let room = (area.height() - Self::DIVIDER).max(0.0);
+        let growth = ((room - least[0] - least[1]) / (most[0] + most[1] - least[0] - least[1]))
+            .clamp(0.0, 1.0);
+        let height = |lane: &Lane| egui::lerp(lane.heights().0..=lane.heights().1, growth).floor();
+        let heights = groups.each_ref().map(|lanes| lanes.iter().map(height).sum::<f32>());
+        let mix_room = heights[0].min(room - heights[1].min(room / 2.0));
+        let windows = [
+            Rangef::new(area.top(), area.top() + mix_room),
+            Rangef::new(area.top() + mix_room + Self::DIVIDER, area.bottom()),
+        ];
+
+        self.rows.clear();
+        for (index, lanes) in groups.into_iter().enumerate() {
+            let (window, group) = (windows[index], &mut self.groups[index]);
+            *group = Group {
+                window,
+                height: heights[index],
+                scroll: group.scroll.min(heights[index] - window.span()).max(0.0),
+            };
+            let mut top = window.min - group.scroll;
+            for lane in lanes {
+                let body = Rect::from_x_y_ranges(area.x_range(), top..=top + height(&lane));
+                top = body.bottom();
+                self.rows.extend(
+                    Some(Row { lane, body, window }).filter(|row| row.shown().height() > 0.0),
+                );
+            }
+        }
+    }
+
+    fn mix_lanes(&self, scene: Scene<'_>) -> Vec<Lane> {
+        let arrangement = scene.arrangement();
+        let decks = arrangement.lanes.max(scene.project().settings().lanes.len().min(64)).max(2);
+        let mut kinds = vec![BTreeSet::new(); decks];
+        for clip in arrangement.clips.iter().filter(|clip| !self.folded.contains(&clip.lane)) {
+            kinds[clip.lane].extend(clip.rows.iter().map(|(_, row)| row.kind()));
+        }
+        let deck = |(lane, kinds): (usize, BTreeSet<Kind>)| {
+            [Lane::Deck(lane)]
+                .into_iter()
+                .chain(kinds.into_iter().map(move |kind| Lane::Automation(lane, kind)))
+        };
+        [Lane::Tempo]
+            .into_iter()
+            .chain(kinds.into_iter().enumerate().flat_map(deck))
+            .chain([Lane::NewDeck(decks)])
+            .collect()
+    }
+
+    pub fn row_at(&self, place: Pos2) -> Option<&Row> {
+        self.rows.iter().find(|row| row.shown().contains(place))
+    }
+
+    /// What `pick` makes of the lane nearest to `y` among those that it accepts.
+    pub fn nearest<T>(&self, y: f32, pick: impl Fn(&Lane) -> Option<T>) -> Option<T> {
+        let distance = |row: &&Row| (row.body.y_range().clamp(y) - y).abs();
+        self.rows
+            .iter()
+            .filter(|row| pick(&row.lane).is_some())
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .and_then(|row| pick(&row.lane))
+    }
+}
+
+fn chart_lanes(scene: Scene<'_>) -> Vec<Lane> {
+    let extras = [
+        scene.preferences.spectrogram.then_some(Lane::Spectrogram),
+        scene.project().tempo_notes().next().map(|_| Lane::TempoNotes),
+    ];
+    let rails = scene
+        .project()
+        .rails()
+        .into_iter()
+        .enumerate()
+        .map(|(place, rail)| Lane::Rail(place, rail));
+    extras.into_iter().flatten().chain(rails).collect()
+}

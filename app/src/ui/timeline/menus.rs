@@ -1,0 +1,66 @@
+//! The timeline's context menus.
+
+use beatloom_formats::model::{Beat, DeckId, Family, Id, Kind, Span};
+use egui::Ui;
+
+use super::layout::Lane;
+use crate::editor::ops;
+use crate::ui::commands::{Command, EditCommand};
+use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::session::Scene;
+use crate::ui::widgets::menu_item;
+
+/// Where the right button was clicked.
+pub(super) struct Spot {
+    pub item: Option<Id>,
+    pub lane: Lane,
+    pub deck: Option<DeckId>,
+    pub beat: Beat,
+}
+
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox) {
+    ui.set_min_width(170.0);
+    let item = |ui: &mut Ui, out: &mut Outbox, command| {
+        menu_item(ui, Command::Edit(command), scene.preferences, Some(scene.session), out)
+    };
+    if let Some(deck) = spot.deck {
+        for family in Family::ON_A_CLIP {
+            ui.menu_button(family.name(), |ui| {
+                for kind in Kind::ALL.into_iter().filter(|kind| kind.info().family == family) {
+                    if ui.button(kind.name()).on_hover_text(kind.info().summary).clicked() {
+                        out.send(ops::add_row(deck, kind, Span::point(spot.beat)));
+                    }
+                }
+            });
+        }
+        ui.separator();
+    }
+    if spot.lane == Lane::Tempo
+        && spot.item.is_none()
+        && ui.button("Change the tempo here").clicked()
+    {
+        out.send(ops::set_tempo(spot.beat, scene.arrangement().tempo.bpm_at(spot.beat.as_f64())));
+    }
+    if spot.item.is_some() {
+        [EditCommand::Cut, EditCommand::Copy, EditCommand::Duplicate, EditCommand::Delete]
+            .into_iter()
+            .for_each(|command| item(ui, out, command));
+    } else if ui.button("Paste here").clicked() {
+        out.send(SessionIntent::Seek(spot.beat));
+        out.send(Command::Edit(EditCommand::Paste));
+    }
+    if matches!(spot.lane, Lane::Rail(..)) {
+        ui.separator();
+        let commands = if spot.item.is_some() {
+            &[
+                EditCommand::Mirror,
+                EditCommand::Reverse,
+                EditCommand::Quantise,
+                EditCommand::ApplyNoteType,
+            ][..]
+        } else {
+            &[EditCommand::AddRail]
+        };
+        commands.iter().for_each(|command| item(ui, out, *command));
+    }
+}

@@ -1,0 +1,282 @@
+//! The timeline: the mix above, the chart below, one grid through both.
+
+mod automation;
+mod chart_bar;
+mod clips;
+mod gestures;
+mod ghosts;
+mod headers;
+mod layout;
+mod menus;
+mod notes;
+mod overview;
+mod ruler;
+mod spectrogram;
+mod tools;
+mod view;
+
+use beatloom_formats::model::{Beat, Id, Span};
+use egui::{Painter, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+
+pub use view::View;
+
+use self::gestures::Gestures;
+use self::layout::{Lane, Layout};
+use super::intent::Outbox;
+use super::session::Scene;
+use super::widgets::Meters;
+use crate::editor::ops::Edge;
+
+const HEADER_WIDTH: f32 = 148.0;
+const OVERVIEW_HEIGHT: f32 = 24.0;
+const RULER_HEIGHT: f32 = 30.0;
+/// What a project with nothing in it shows: sixteen bars.
+const EMPTY_BEATS: f64 = 64.0;
+
+/// Something on screen that can be taken hold of.
+#[derive(Clone, Copy)]
+struct Hit {
+    rect: Rect,
+    id: Id,
+    edge: Option<Edge>,
+}
+
+/// What drawing one lane needs, and what it leaves for the pointer.
+struct Canvas<'a> {
+    scene: Scene<'a>,
+    view: View,
+    painter: Painter,
+    body: Rect,
+    hits: &'a mut Vec<Hit>,
+}
+
+impl Canvas<'_> {
+    fn grip(&mut self, rect: Rect, id: Id, edge: Option<Edge>) {
+        self.hits.push(Hit { rect: rect.intersect(self.painter.clip_rect()), id, edge });
+    }
+
+    /// Makes `rect` draggable, and each of its ends if it is wide enough to have a middle.
+    fn grip_with_edges(&mut self, rect: Rect, id: Id) {
+        self.grip(rect.expand2(vec2(2.0, 0.0)), id, None);
+        let reach = (rect.width() / 4.0).min(6.0);
+        for (x, inwards, edge) in
+            [(rect.left(), reach, Edge::Start), (rect.right(), -reach, Edge::End)]
+        {
+            self.grip(
+                Rect::from_two_pos(
+                    pos2(x - inwards / 2.0, rect.top()),
+                    pos2(x + inwards, rect.bottom()),
+                ),
+                id,
+                Some(edge),
+            );
+        }
+    }
+
+    fn rect(&self, start: Beat, end: Beat) -> Rect {
+        Rect::from_x_y_ranges(
+            self.view.x_of(start)..=self.view.x_of(end),
+            self.body.shrink(1.5).y_range(),
+        )
+    }
+
+    fn shows(&self, rect: Rect) -> bool {
+        rect.right() >= self.body.left() - 8.0 && rect.left() <= self.body.right() + 8.0
+    }
+}
+
+#[derive(Default)]
+pub struct Timeline {
+    view: View,
+    layout: Layout,
+    gestures: Gestures,
+    fitted: bool,
+    /// Whether the user has scrolled away from the playhead since playback began.
+    wandering: bool,
+    spectrogram: spectrogram::Picture,
+}
+
+impl Timeline {
+    pub fn x(&self, beats: f64) -> f32 {
+        self.view.x(beats)
+    }
+
+    pub fn fit(&mut self, end: Beat) {
+        self.view.fit(if end > Beat::ZERO { end.as_f64() } else { EMPTY_BEATS });
+    }
+
+    pub fn zoom_around(&mut self, factor: f64, beats: f64) {
+        self.keep_in_view(Span::point(Beat::snapped(beats, 192)));
+        self.view.zoom(factor, self.view.x(beats));
+    }
+
+    /// Scrolls `span` to the middle if none of it can be seen.
+    pub fn reveal(&mut self, span: Span) {
+        let (visible, start) = (self.view.visible(), span.start.as_f64());
+        if span.last().as_f64() < visible.start || start > visible.end {
+            self.view.scroll_to(start - (visible.end - visible.start) / 3.0);
+            self.wandering = true;
+        }
+    }
+
+    /// Scrolls as little as keeps the start of `span` clear of the edges.
+    pub fn keep_in_view(&mut self, span: Span) {
+        let (visible, beats) = (self.view.visible(), span.start.as_f64());
+        let width = visible.end - visible.start;
+        if !self.gestures.is_active() {
+            self.view.scroll_to(visible.start.clamp(beats - 0.9 * width, beats - 0.05 * width));
+        }
+        self.wandering = false;
+    }
+
+    pub fn resume_following(&mut self) {
+        self.wandering = false;
+    }
+
+    /// Returns whether there was one.
+    pub fn cancel_gesture(&mut self) -> bool {
+        self.gestures.cancel()
+    }
+
+    /// The lane and beat that a song dropped at `place` goes to.
+    pub fn drop_target(&self, place: Pos2) -> Option<(usize, Beat)> {
+        Some((
+            self.layout.row_at(place)?.lane.deck()?,
+            Beat::snapped(self.view.beats(place.x).max(0.0), 1),
+        ))
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
+        let (area, palette) = (ui.max_rect(), scene.palette);
+        let (headers, body) = area.split_left_right_at_x(area.left() + HEADER_WIDTH);
+        let (overview, rest) = body.split_top_bottom_at_y(body.top() + OVERVIEW_HEIGHT);
+        let (ruler, lanes) = rest.split_top_bottom_at_y(rest.top() + RULER_HEIGHT);
+        self.view.across = body.x_range();
+        if !std::mem::replace(&mut self.fitted, true) {
+            self.fit(scene.session.end());
+        }
+        self.navigate(ui, scene, area);
+        self.layout.arrange(scene, lanes);
+        ui.painter().rect_filled(body, 0.0, palette.canvas);
+        ui.painter().rect_filled(headers, 0.0, palette.panel);
+
+        let (mut hits, mut responses) = (Vec::new(), Vec::new());
+        for row in &self.layout.rows {
+            let mut canvas = Canvas {
+                scene,
+                view: self.view,
+                painter: ui.painter_at(row.shown()),
+                body: row.body,
+                hits: &mut hits,
+            };
+            if matches!(row.lane, Lane::Tempo | Lane::Deck(_) | Lane::TempoNotes)
+                || matches!(row.lane, Lane::Rail(place, _) if place % 2 == 0)
+            {
+                canvas.painter.rect_filled(row.body, 0.0, palette.lane);
+            }
+            ruler::paint_grid(&canvas);
+            match &row.lane {
+                Lane::Tempo => automation::paint_tempo(&mut canvas),
+                Lane::Deck(lane) => clips::paint(&mut canvas, *lane),
+                Lane::Automation(lane, kind) => automation::paint(&mut canvas, *lane, *kind),
+                Lane::NewDeck(_) => {}
+                Lane::Spectrogram => self.spectrogram.paint(&canvas),
+                Lane::TempoNotes => notes::paint_tempo_notes(&mut canvas),
+                Lane::Rail(_, rail) => notes::paint(&mut canvas, rail.id),
+            }
+            ghosts::paint(&canvas, &row.lane);
+            canvas.painter.hline(
+                row.body.x_range(),
+                row.body.bottom() - 0.5,
+                Stroke::new(1.0, palette.tint(palette.border, 0.6)),
+            );
+            let name = format!("{} lane", row.lane.name());
+            let response = ui.interact(
+                row.shown(),
+                ui.make_persistent_id(("lane", row.lane.key())),
+                Sense::CLICK | Sense::DRAG,
+            );
+            response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, &name));
+            responses.push(response);
+        }
+        let ruler_response = ruler::show(ui, scene, self.view, ruler);
+        self.wandering |= overview::show(ui, scene, &mut self.view, overview);
+        ruler::paint_cursor(&ui.painter_at(rest), scene, self.view, ruler, lanes);
+        headers::show(ui, scene, &mut self.layout, headers, meters, out);
+        let divider = Rect::from_x_y_ranges(
+            area.x_range(),
+            self.layout.groups[0].window.max..=self.layout.groups[1].window.min,
+        );
+        chart_bar::show(ui, scene, divider, out);
+        self.scroll_bars(ui, scene, area);
+
+        let surface = gestures::Surface {
+            scene,
+            layout: &self.layout,
+            hits: &hits,
+            lanes: &responses,
+            ruler: &ruler_response,
+        };
+        self.gestures.handle(ui, &surface, &mut self.view, out);
+    }
+
+    /// The wheel, the middle button, and following the playhead.
+    fn navigate(&mut self, ui: &Ui, scene: Scene<'_>, area: Rect) {
+        let before = self.view;
+        if let Some(place) = ui.ctx().pointer_hover_pos().filter(|_| ui.rect_contains_pointer(area))
+        {
+            let (zoom, wheel, alt) = ui.input(|input| {
+                (input.zoom_delta(), input.smooth_scroll_delta(), input.modifiers.alt)
+            });
+            let pan = ui.input(|input| {
+                if input.pointer.middle_down() { input.pointer.delta() } else { egui::Vec2::ZERO }
+            });
+            let vertical = place.x < self.view.across.min || alt;
+            if zoom != 1.0 {
+                self.view.zoom(zoom.into(), place.x.max(self.view.across.min));
+            }
+            self.view.scroll_by(-pan.x - wheel.x - if vertical { 0.0 } else { wheel.y });
+            for group in
+                self.layout.groups.iter_mut().filter(|group| group.window.contains(place.y))
+            {
+                group.scroll -= pan.y + if vertical { wheel.y } else { 0.0 };
+            }
+        }
+        let Some(heard) = scene.session.transport.heard.filter(|_| scene.preferences.follow) else {
+            return;
+        };
+        let visible = self.view.visible();
+        let (width, in_view) = (visible.end - visible.start, visible.contains(&heard));
+        self.wandering = (self.wandering || self.view != before) && !in_view;
+        // A page at a time, so that what is being edited holds still.
+        if !self.wandering
+            && self.view == before
+            && !self.gestures.is_active()
+            && !(visible.start..visible.end - 0.03 * width).contains(&heard)
+        {
+            self.view.scroll_to(heard - 0.05 * width);
+        }
+    }
+
+    fn scroll_bars(&mut self, ui: &Ui, scene: Scene<'_>, area: Rect) {
+        for (group, name) in
+            self.layout.groups.iter_mut().zip(["Scroll the mix lanes", "Scroll the rails"])
+        {
+            let share = group.window.span() / group.height;
+            if share < 1.0 {
+                let thumb = Rect::from_min_size(
+                    pos2(area.right() - 8.0, group.window.min + group.scroll * share),
+                    vec2(7.0, group.window.span() * share),
+                );
+                let response = ui.interact(thumb, ui.make_persistent_id(name), Sense::DRAG);
+                response.widget_info(|| WidgetInfo::labeled(egui::Role::ScrollBar, true, name));
+                group.scroll += response.drag_delta().y / share;
+                ui.painter().rect_filled(
+                    thumb.shrink(1.0),
+                    3.0,
+                    scene.palette.weak.gamma_multiply(if response.hovered() { 1.0 } else { 0.6 }),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The ruler, the grid, the range and the playhead.
+
+use beatloom_formats::model::{Beat, Meter};
+use egui::{Align2, Painter, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
+
+use super::{Canvas, View};
+use crate::ui::session::Scene;
+use crate::ui::theme;
+
+/// The top of the ruler, along which the range is dragged.
+pub const RANGE_STRIP: f32 = 10.0;
+const CLOSEST_LINES: f64 = 7.0;
+
+/// The bars that get a line, at least `apart` points from each other, each with its x.
+fn bars(view: View, meter: Meter, apart: f64) -> impl Iterator<Item = (i64, f32)> {
+    let length = meter.bar().as_f64();
+    let every = ((apart / (length * view.scale())).ceil() as u64).next_power_of_two() as i64;
+    let visible = view.visible();
+    let [first, last] = [visible.start, visible.end].map(|beats| (beats / length) as i64 / every);
+    (first.max(0)..=last).map(move |index| (index * every, view.x((index * every) as f64 * length)))
+}
+
+pub(super) fn paint_grid(canvas: &Canvas<'_>) {
+    let (scene, view, palette) = (canvas.scene, canvas.view, canvas.scene.palette);
+    let line = |x: f32, strength: f32| {
+        canvas.painter.vline(
+            x,
+            canvas.body.y_range(),
+            Stroke::new(1.0, palette.tint(palette.weak, strength)),
+        )
+    };
+    let visible = view.visible();
+    for (division, strength) in [(scene.preferences.snap, 0.11), (1, 0.2)] {
+        let lines = f64::from(division);
+        if view.scale() / lines >= CLOSEST_LINES {
+            for index in
+                (visible.start.max(0.0) * lines).ceil() as i64..=(visible.end * lines) as i64
+            {
+                line(view.x(index as f64 / lines), strength);
+            }
+        }
+    }
+    bars(view, scene.meter(), 2.0 * CLOSEST_LINES).for_each(|(_, x)| _ = line(x, 0.36));
+}
+
+pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Response {
+    let (painter, palette, meter) = (ui.painter_at(area), scene.palette, scene.meter());
+    painter.rect_filled(area, 0.0, palette.panel);
+    painter.rect_filled(
+        area.with_max_y(area.top() + RANGE_STRIP),
+        0.0,
+        palette.tint(palette.control, 0.7),
+    );
+    let roomy = meter.bar().as_f64() * view.scale() > 120.0;
+    for (bar, x) in bars(view, meter, 36.0) {
+        painter.vline(x, area.top() + RANGE_STRIP..=area.bottom(), Stroke::new(1.0, palette.weak));
+        let number = painter.text(
+            pos2(x + 4.0, area.bottom() - 10.0),
+            Align2::LEFT_CENTER,
+            bar + 1,
+            theme::small(),
+            palette.text,
+        );
+        if roomy {
+            let time = scene.arrangement().tempo.seconds(meter.bar_start(bar));
+            painter.text(
+                number.right_center() + egui::vec2(8.0, 0.0),
+                Align2::LEFT_CENTER,
+                time,
+                theme::small(),
+                palette.weak,
+            );
+        }
+    }
+    let visible = view.visible();
+    for beat in (visible.start.max(0.0) as i64..=visible.end as i64)
+        .take_while(|_| view.scale() >= CLOSEST_LINES)
+    {
+        painter.vline(
+            view.x(beat as f64),
+            area.bottom() - 3.0..=area.bottom(),
+            Stroke::new(1.0, palette.weak),
+        );
+    }
+    let response = ui.interact(area, ui.make_persistent_id("ruler"), Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Ruler"));
+    response
+        .on_hover_text_at_pointer("Drag to scrub. Drag along the top to set the range that loops.")
+}
+
+/// The range and the playhead, over the ruler and every lane.
+pub(super) fn paint_cursor(
+    painter: &Painter,
+    scene: Scene<'_>,
+    view: View,
+    ruler: Rect,
+    lanes: Rect,
+) {
+    let (transport, palette) = (&scene.session.transport, scene.palette);
+    if let Some(range) = &transport.range {
+        let (across, colour) = (
+            view.x_of(range.start)..=view.x_of(range.end),
+            if transport.looping { palette.accent } else { palette.weak },
+        );
+        painter.rect_filled(
+            Rect::from_x_y_ranges(
+                across.clone(),
+                ruler.top() + 1.0..=ruler.top() + RANGE_STRIP - 1.0,
+            ),
+            2.0,
+            colour,
+        );
+        painter.rect_filled(
+            Rect::from_x_y_ranges(across, lanes.y_range()),
+            0.0,
+            colour.gamma_multiply(0.09),
+        );
+    }
+    let (x, top) = (view.x(transport.position()), ruler.top() + RANGE_STRIP);
+    painter.vline(x, top..=lanes.bottom(), Stroke::new(1.5, palette.playhead));
+    painter.add(Shape::convex_polygon(
+        vec![pos2(x - 5.0, top), pos2(x + 5.0, top), pos2(x, top + 6.0)],
+        palette.playhead,
+        Stroke::NONE,
+    ));
+}
+
+/// The snap for clips and rows: a coarser one where the chosen one is too fine to aim at.
+pub(super) fn coarse_snap(view: View, meter: Meter, snap: u32, beats: f64) -> Beat {
+    if view.scale() / f64::from(snap) >= 4.0 {
+        Beat::snapped(beats, snap)
+    } else if view.scale() >= 3.0 {
+        Beat::snapped(beats, 1)
+    } else {
+        meter.bar_start((beats / meter.bar().as_f64()).round() as i64)
+    }
+}

@@ -1,0 +1,71 @@
+//! Small controls that several panels use. Each has an accessible name.
+
+mod fields;
+mod icons;
+mod meter;
+mod path_field;
+
+use egui::{Align, Button, Layout, Response, RichText, Ui};
+
+pub use fields::{beat_field, form, number, parameter_field, row, text_field};
+pub use icons::{Icon, icon_button, paint_logo, window_icon};
+pub use meter::Meters;
+pub use path_field::{PathField, Pick};
+
+use super::commands::{self, Command};
+use super::intent::Outbox;
+use super::preferences::Preferences;
+use super::session::Session;
+use super::theme::Palette;
+
+pub fn heading(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text.to_uppercase()).small().weak().extra_letter_spacing(0.8));
+}
+
+/// What an empty panel says to do next.
+pub fn hint(ui: &mut Ui, text: &str) {
+    ui.add_space(4.0);
+    ui.add(egui::Label::new(RichText::new(text).weak()).wrap());
+}
+
+pub fn primary(ui: &mut Ui, enabled: bool, text: &str) -> Response {
+    let palette = Palette::of(ui.ctx());
+    ui.add_enabled(
+        enabled,
+        Button::new(RichText::new(text).color(palette.on_colour)).fill(palette.accent),
+    )
+}
+
+/// A row whose content is laid out from the right.
+pub fn from_right<R>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(Layout::right_to_left(Align::Center), content).inner
+}
+
+/// The first key of a command, as menus and tooltips show it.
+pub fn key_text(command: Command, preferences: &Preferences) -> String {
+    let first = commands::entry(command)
+        .and_then(|entry| commands::shortcuts(entry, preferences).first().copied());
+    let text = first.map(|key| key.to_string()).unwrap_or_default();
+    if cfg!(target_os = "macos") { text.replace("Ctrl", "Cmd") } else { text }
+}
+
+pub fn menu_item(
+    ui: &mut Ui,
+    command: Command,
+    preferences: &Preferences,
+    session: Option<&Session>,
+    out: &mut Outbox,
+) {
+    let Some(entry) = commands::entry(command) else { return };
+    let (lack, on) = (command.lacks(session), command.is_on(preferences, session));
+    let button = Button::new(entry.label)
+        .selected(on == Some(true))
+        .shortcut_text(key_text(command, preferences));
+    let mut response = ui.add_enabled(lack.is_none(), button).accessible_name(entry.label);
+    if let Command::Edit(commands::EditCommand::InsertRow(kind)) = command {
+        response = response.on_hover_text(kind.info().summary);
+    }
+    if response.on_disabled_hover_text(lack.unwrap_or_default()).clicked() {
+        out.send(command);
+    }
+}

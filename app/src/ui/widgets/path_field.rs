@@ -1,0 +1,124 @@
+//! A path that can be typed or picked. Some desktops have no picker, so typing always works.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use egui::{Key, TextEdit, Ui};
+
+use crate::jobs::Job;
+use crate::ui::session::Services;
+
+/// A picker that answers nothing sooner than this was never shown.
+const QUICKEST_CANCEL: Duration = Duration::from_millis(700);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pick {
+    Folder,
+    /// One or more, with these extensions. With none, any file.
+    Files(&'static [&'static str]),
+    /// A file or folder that need not exist yet.
+    New,
+}
+
+pub struct PathField {
+    pub text: String,
+    pick: Pick,
+    picker: Option<(Instant, Job<Vec<PathBuf>>)>,
+    no_picker: bool,
+    /// Whether the user closed the picker without a choice.
+    pub cancelled: bool,
+    focus: bool,
+}
+
+impl PathField {
+    pub fn new(pick: Pick, start: Option<&Path>) -> Self {
+        let text = start.map(|path| path.display().to_string()).unwrap_or_default();
+        Self { text, pick, picker: None, no_picker: false, cancelled: false, focus: false }
+    }
+
+    /// Takes the keyboard when it is first shown.
+    pub fn focused(self) -> Self {
+        Self { focus: true, ..self }
+    }
+
+    /// What is typed, as a shell or a file manager would have meant it.
+    pub fn path(&self) -> Option<PathBuf> {
+        let text = self.text.trim().trim_matches(['"', '\'']);
+        let home =
+            text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+        (!text.is_empty())
+            .then(|| home.unwrap_or_else(|| text.trim_start_matches("file://").into()))
+    }
+
+    pub fn browse(&mut self, title: &str, services: &Services) {
+        if !services.system_dialogs {
+            self.no_picker = true;
+            return;
+        }
+        let (pick, start, title) = (self.pick, self.path(), title.to_owned());
+        let job = Job::spawn(&services.wake, move |_| {
+            let mut picker = rfd::FileDialog::new().set_title(title);
+            if let Some(folder) =
+                start.iter().flat_map(|start| start.ancestors()).find(|folder| folder.is_dir())
+            {
+                picker = picker.set_directory(folder);
+            }
+            let name = start
+                .as_ref()
+                .and_then(|start| start.file_name())
+                .unwrap_or_default()
+                .to_string_lossy();
+            Ok(match pick {
+                Pick::Folder => Vec::from_iter(picker.pick_folder()),
+                Pick::Files([]) => picker.pick_files().unwrap_or_default(),
+                Pick::Files(endings) => picker
+                    .add_filter("Supported files", endings)
+                    .add_filter("All files", &["*"])
+                    .pick_files()
+                    .unwrap_or_default(),
+                Pick::New => Vec::from_iter(picker.set_file_name(name).save_file()),
+            })
+        });
+        self.picker = Some((Instant::now(), job));
+    }
+
+    /// Gives the paths when the picker answers or Enter is pressed.
+    pub fn show(&mut self, ui: &mut Ui, name: &str, services: &Services) -> Vec<PathBuf> {
+        let mut chosen = Vec::new();
+        if let Some((opened, paths)) =
+            self.picker.as_ref().and_then(|(opened, job)| Some((*opened, job.finished()?)))
+        {
+            (self.picker, chosen) = (None, paths.unwrap_or_default());
+            self.no_picker = chosen.is_empty() && opened.elapsed() < QUICKEST_CANCEL;
+            self.cancelled = chosen.is_empty() && !self.no_picker;
+            self.text = chosen.first().map_or(self.text.clone(), |path| path.display().to_string());
+        }
+        ui.horizontal(|ui| {
+            let width = ui.available_width() - 84.0;
+            let field = ui
+                .add(
+                    TextEdit::singleline(&mut self.text)
+                        .hint_text("Type or paste a path")
+                        .desired_width(width),
+                )
+                .accessible_name(name);
+            if !ui.is_sizing_pass() && std::mem::take(&mut self.focus) {
+                field.request_focus();
+            }
+            if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+                chosen.extend(self.path());
+            }
+            let browse = ui.add_enabled(
+                self.picker.is_none() && !self.no_picker,
+                egui::Button::new("Browse…"),
+            );
+            if browse
+                .on_disabled_hover_text("This desktop offers no file picker, so type the path")
+                .clicked()
+            {
+                self.browse(name, services);
+            }
+        });
+        chosen
+    }
+}

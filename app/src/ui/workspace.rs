@@ -1,0 +1,77 @@
+//! The arrangement of panels around an open project.
+
+use egui::{CentralPanel, Frame, Margin, Panel, Ui};
+
+use super::intent::{Intent, Outbox};
+use super::panels::{self, Bottom, HistoryPanel, Library};
+use super::playtest::Playtest;
+use super::session::{Entry, Scene, Session};
+use super::timeline::Timeline;
+use super::widgets::Meters;
+
+/// Narrower than this, the side panels give way to the timeline.
+const ROOM_FOR_BOTH_SIDES: f32 = 900.0;
+
+pub struct Workspace {
+    pub session: Session,
+    pub views: Views,
+}
+
+/// The state that only the panels themselves care about.
+#[derive(Default)]
+pub struct Views {
+    pub timeline: Timeline,
+    pub bottom: Bottom,
+    pub entry: Entry,
+    pub playtest: Option<Playtest>,
+    library: Library,
+    history: HistoryPanel,
+}
+
+impl Views {
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
+        let (mut layout, room) = (scene.preferences.layout, ui.available_size());
+        let frame = Frame::new().fill(scene.palette.panel).inner_margin(Margin::symmetric(8, 6));
+        let side = |panel: Panel, size: f32| {
+            panel.frame(frame).default_size(size).size_range(170.0..=(room.x * 0.4).max(170.0))
+        };
+        if layout.right.1 {
+            let panel = side(Panel::right("right"), layout.right.0).show(ui, |ui| {
+                let history = Panel::bottom("history")
+                    .frame(Frame::new().inner_margin(Margin { top: 6, ..Margin::ZERO }))
+                    .resizable(true);
+                history
+                    .default_size(room.y * 0.4)
+                    .size_range(70.0..=(room.y - 80.0).max(70.0))
+                    .show(ui, |ui| self.history.show(ui, scene, out));
+                panels::inspector(ui, scene, out);
+            });
+            layout.right.0 = panel.response.rect.width().round();
+        }
+        if layout.bottom.1 {
+            let panel = Panel::bottom("bottom")
+                .frame(frame)
+                .resizable(true)
+                .default_size(layout.bottom.0)
+                .size_range(70.0..=(room.y * 0.6).max(70.0));
+            layout.bottom.0 = panel
+                .show(ui, |ui| self.bottom.show(ui, scene, out))
+                .response
+                .rect
+                .height()
+                .round();
+        }
+        if layout.left.1 && (room.x >= ROOM_FOR_BOTH_SIDES || !layout.right.1) {
+            layout.left.0 = side(Panel::left("left"), layout.left.0)
+                .show(ui, |ui| self.library.show(ui, scene, out))
+                .response
+                .rect
+                .width()
+                .round();
+        }
+        CentralPanel::no_frame().show(ui, |ui| self.timeline.show(ui, scene, meters, out));
+        if layout != scene.preferences.layout && ui.input(|input| input.pointer.any_released()) {
+            out.0.push_front(Intent::prefer(move |preferences| preferences.layout = layout));
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Learning about a song from its sound.
+
+mod spectra;
+mod spectrogram;
+
+pub use spectrogram::Spectrogram;

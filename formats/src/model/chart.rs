@@ -1,0 +1,111 @@
+//! What surrounds the notes: charts, rails, note types and bars.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Beat, Note, RailId};
+
+/// The default id is the chart that PDJE sees, in `Notes/`.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct ChartId(pub u32);
+
+/// One difficulty over the mix.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Chart {
+    pub id: ChartId,
+    pub name: String,
+    /// Top to bottom. They are shown even when they hold no note.
+    #[serde(default)]
+    pub rails: Vec<Rail>,
+}
+
+impl Chart {
+    /// With `rails` rails, numbered from 1.
+    pub fn new(id: ChartId, name: impl Into<String>, rails: u64) -> Self {
+        Self { id, name: name.into(), rails: (1..=rails).map(RailId).map(Rail::new).collect() }
+    }
+}
+
+impl Default for Chart {
+    fn default() -> Self {
+        Self::new(ChartId::default(), "Main", 4)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Rail {
+    pub id: RailId,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
+}
+
+impl Rail {
+    pub fn new(id: RailId) -> Self {
+        Self { id, name: String::new() }
+    }
+
+    pub fn label(&self) -> String {
+        if self.name.is_empty() { format!("Rail {}", self.id) } else { self.name.clone() }
+    }
+}
+
+/// An entry in the palette that notes are drawn from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NoteType {
+    pub name: String,
+    /// Red, green and blue. Without one, a note is coloured by its subdivision.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub colour: Option<[u8; 3]>,
+}
+
+impl NoteType {
+    pub fn new(name: impl Into<String>, colour: Option<[u8; 3]>) -> Self {
+        Self { name: name.into(), colour }
+    }
+
+    pub(super) fn usual() -> Vec<Self> {
+        let coloured = [
+            (Note::ROLL, [70, 200, 130]),
+            (Note::MINE, [150, 150, 160]),
+            (Note::LIFT, [90, 210, 220]),
+        ];
+        let plain = [Note::TAP, Note::HOLD].map(|name| Self::new(name, None));
+        plain
+            .into_iter()
+            .chain(coloured.map(|(name, colour)| Self::new(name, Some(colour))))
+            .collect()
+    }
+}
+
+/// A time signature. A beat of the timeline is a quarter note.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Meter {
+    pub beats: u8,
+    pub unit: u8,
+}
+
+impl Default for Meter {
+    fn default() -> Self {
+        Self { beats: 4, unit: 4 }
+    }
+}
+
+impl Meter {
+    pub fn bar(self) -> Beat {
+        Beat::new(4 * i64::from(self.beats.max(1)), self.unit.max(1).into())
+    }
+
+    /// Where bar `index`, counted from 0, begins.
+    pub fn bar_start(self, index: i64) -> Beat {
+        self.bar() * Beat::new(index, 1)
+    }
+
+    /// The bar, counted from 0, that holds `beat`.
+    pub fn bar_at(self, beat: Beat) -> i64 {
+        (beat / self.bar()).floor()
+    }
+}
