@@ -1,1 +1,19 @@
+//! End-to-end tests, in one binary so that they link once. They make their own audio and files.
 
+#![cfg(test)]
+
+mod checks;
+mod codecs;
+mod crashes;
+mod database;
+mod editing;
+mod files;
+mod history;
+mod playback;
+mod pulse;
+mod sound;
+mod support;
+mod window;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -164,14 +164,7 @@ impl Playtest {
         ];
         ui.spacing_mut().interact_size.y = 16.0;
         for (name, value) in counts.map(|(name, count)| (name, count.to_string())).chain(errors) {
-            ui.horizontal(|ui| {
-                (
-                    ui.weak(name),
-                    from_right(ui, |ui| {
-                        ui.monospace(&value).accessible_name(format!("{name}: {value}"))
-                    }),
-                )
-            });
+            ui.horizontal(|ui| (ui.weak(name), from_right(ui, |ui| ui.monospace(&value))));
         }
         hint(
             ui,

@@ -80,7 +80,7 @@ pub fn parameter_field(ui: &mut Ui, parameter: Parameter, value: f64) -> Option<
         let mut slid = None;
         if !matches!(parameter.unit, Unit::Tempo | Unit::FilePosition) {
             let mut position = parameter.normalise(value);
-            ui.spacing_mut().slider_width = (ui.available_width() - 84.0).max(30.0);
+            ui.spacing_mut().slider_width = (ui.available_width() - 88.0).max(30.0);
             let slider = Slider::new(&mut position, 0.0..=1.0)
                 .show_value(false)
                 .smart_aim(false)

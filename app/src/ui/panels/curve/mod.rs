@@ -174,7 +174,9 @@ impl CurveEditor {
             .map(|place| transform.value_from_position(place));
         if let Some(now) = now {
             let before = self.stroke.unwrap_or(now);
-            let reach = shape.point_position(1) / 4.0;
+            // A drag straight up or down takes the nearest point, wherever it is.
+            let upright = background.total_drag_delta().is_some_and(|delta| delta.x.abs() < 12.0);
+            let reach = shape.point_position(1) / if upright { 2.0 } else { 8.0 };
             for index in (0..POINTS).filter(|index| {
                 (before.x.min(now.x) - reach..=before.x.max(now.x) + reach)
                     .contains(&shape.point_position(*index))

@@ -1,0 +1,93 @@
+//! A process that edits and saves is killed again and again.
+
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::Stdio;
+use std::time::Duration;
+
+use beatloom::editor::Op;
+
+use crate::history::{open, save, write};
+use crate::support::*;
+
+/// Step `n` writes `n` into the mix, the notes, the key-values and the song.
+fn stamp(number: u16) -> Op {
+    Op::labelled(number.to_string(), move |draft| {
+        for (id, item) in draft.project().clone().items() {
+            match item {
+                Item::Mix(row) if row.kind() == Kind::Tempo => draft.put(
+                    id,
+                    MixRow::new(row.deck, row.span, Action::Tempo(Bpm(f64::from(number) + 1.0))),
+                ),
+                Item::Note(note) => draft.put(id, Note { detail: number, ..Note::clone(note) }),
+                Item::Value(_) => draft.put(id, KeyValue::new("step", &number.to_string())),
+                // A new title is a new folder, so each save also adds one and removes one.
+                Item::Song(song) => draft.put(
+                    id,
+                    Song { name: SongName::new(number.to_string(), ""), ..Song::clone(song) },
+                ),
+                _ => {}
+            }
+        }
+    })
+}
+
+/// The number that every file holds, which must be the same in all.
+fn number_in(project: &Project) -> u16 {
+    let number = project.notes().next().unwrap().1.detail;
+    assert_eq!(project.master_tempo().bpm_at(0.0), Bpm(f64::from(number) + 1.0));
+    assert_eq!(project.values().next().unwrap().1.text(), number.to_string());
+    assert_eq!(
+        project.songs().map(|(_, song)| song.name.title.clone()).collect::<Vec<_>>(),
+        [number.to_string()]
+    );
+    number
+}
+
+#[test]
+#[ignore = "run by a_kill_at_any_point_loses_no_recorded_edit"]
+fn victim() {
+    let mut opened = open(&PathBuf::from(std::env::var("PROJECT").unwrap()));
+    opened.unsaved.map(|node| opened.editor.go_to(node));
+    // Bounded, in case the parent is gone.
+    for number in (number_in(opened.editor.project()) + 1..).take(2000) {
+        opened.editor.apply(stamp(number)).unwrap();
+        write(&mut opened);
+        println!("recorded {number}");
+        if number % 2 == 0 {
+            save(&mut opened);
+        }
+    }
+}
+
+#[test]
+fn a_kill_at_any_point_loses_no_recorded_edit() {
+    let mut mix = Mix { folder: tempdir().unwrap(), project: Project::with_tempo(Bpm(1.0)) };
+    mix.note(1, point(0));
+    mix.project.add(KeyValue::new("step", "0"));
+    mix.project.add(Song::new(SongName::new("0", ""), "a.wav".into(), Bpm(120.0), Frames(0)));
+    let (folder, mut random, mut interrupted_saves) = (mix.saved(), fastrand::Rng::with_seed(5), 0);
+    git2::Repository::init(folder.join("Notes")).unwrap();
+    for kill in 0..200 {
+        let mut victim = child("crashes::victim")
+            .env("PROJECT", &folder)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut said = BufReader::new(victim.stdout.take().unwrap())
+            .lines()
+            .filter_map(|line| line.ok()?.strip_prefix("recorded ")?.parse::<u16>().ok());
+        let first = said.next().expect("the victim could not go on from the last kill");
+        std::thread::sleep(Duration::from_micros(random.u64(..20_000)));
+        victim.kill().and_then(|()| victim.wait()).unwrap();
+        let recorded = said.last().unwrap_or(first);
+        interrupted_saves += usize::from(folder.join(".beatloom/saving").exists());
+
+        let opened = open(&folder);
+        let (editor, saved) = (&opened.editor, number_in(opened.editor.project()));
+        assert!(opened.notices.is_empty(), "kill {kill}: {:?}", opened.notices);
+        let latest = opened.unsaved.map_or(saved, |node| number_in(&editor.project_at(node)));
+        assert!(latest >= recorded, "kill {kill}: {recorded} was recorded and {latest} came back");
+    }
+    assert!(interrupted_saves > 0, "no kill fell inside a save");
+}
