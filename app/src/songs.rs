@@ -1,11 +1,15 @@
-//! From audio files to songs.
+//! From audio files to analysed songs.
 
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::model::{Bpm, Frames, Seconds, Song, SongName};
+use beatloom_engine::analysis::analyse;
+use beatloom_formats::model::{Bpm, Facts, Frames, Seconds, Song, SongName};
 
 use crate::Failure;
+use crate::jobs::{Progress, guarded};
 
 pub const AUDIO_ENDINGS: &[&str] = &[
     "wav", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "aif", "aiff", "aifc", "caf", "mka",
@@ -13,6 +17,15 @@ pub const AUDIO_ENDINGS: &[&str] = &[
 ];
 /// Artist, album, disc: deep enough for a collection, and a bound on links that loop.
 const DEEPEST_FOLDER: usize = 4;
+/// Rhythm games keep each song under one of these names, in a folder with its title.
+const GENERIC_NAMES: [&str; 4] = ["song", "audio", "music", "track"];
+
+#[derive(Clone)]
+pub struct FoundSong {
+    pub song: Song,
+    pub facts: Facts,
+    pub length: Seconds,
+}
 
 /// The file itself, or the audio files in the folder, by name.
 pub fn audio_files(path: &Path) -> Vec<PathBuf> {
@@ -37,20 +50,71 @@ fn audio_files_within(path: &Path, depth: usize) -> Vec<PathBuf> {
     wanted.flat_map(|path| audio_files_within(&path, depth.saturating_sub(1))).collect()
 }
 
-/// The song in a file, with its length if the file states one.
-pub fn read_song(path: &Path, cache: &AudioCache) -> Result<(Song, Option<Seconds>), Failure> {
+fn read_song(
+    path: &Path,
+    cache: &AudioCache,
+    progress: &dyn Fn(f32) -> bool,
+) -> Result<FoundSong, Failure> {
     let path = beatloom_formats::files::absolute(path)?;
-    let info = cache.info(&path)?;
-    let title = info
-        .title
-        .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
-    Ok((
-        Song::new(
-            SongName::new(title, info.artist.unwrap_or_default()),
-            path,
-            info.bpm.unwrap_or(Bpm::DEFAULT),
-            Frames(0),
-        ),
-        info.length,
-    ))
+    let (info, found) = (cache.info(&path)?, analyse(cache, &path, progress)?);
+    let length = found.length.seconds();
+    match info.length {
+        _ if found.length.0 <= 0 => {
+            return Err(Failure::new(format!("{}: holds no sound", path.display())));
+        }
+        Some(stated) if length.0 < stated.0 * 0.98 - 0.1 => {
+            return Err(Failure::new(format!(
+                "{}: is cut short at {length} of {stated}",
+                path.display()
+            )));
+        }
+        _ => {}
+    }
+    let stem = path.file_stem().unwrap_or_default();
+    let folder = path
+        .parent()
+        .and_then(Path::file_name)
+        .filter(|_| GENERIC_NAMES.iter().any(|name| stem.eq_ignore_ascii_case(name)));
+    let title = info.title.unwrap_or_else(|| folder.unwrap_or(stem).to_string_lossy().into_owned());
+    let mut song = Song::new(
+        SongName::new(title, info.artist.unwrap_or_default()),
+        path,
+        info.bpm.unwrap_or(Bpm::DEFAULT),
+        Frames(0),
+    );
+    (song.first_beat, song.grid) = found.grid.unwrap_or((song.first_beat, song.grid));
+    Ok(FoundSong { song, facts: found.facts, length })
+}
+
+/// Reads and analyses the files on every core. The results are in the order of `files`.
+pub fn read_songs(
+    files: &[PathBuf],
+    cache: &AudioCache,
+    progress: &Progress,
+) -> Vec<Result<FoundSong, Failure>> {
+    let (next, shares) = (AtomicUsize::new(0), Mutex::new(vec![0.0_f32; files.len()]));
+    let report = |index: usize, share: f32| {
+        shares.lock().is_ok_and(|mut shares| {
+            shares[index] = share;
+            progress.report(shares.iter().sum::<f32>() / files.len() as f32)
+        })
+    };
+    let work = || {
+        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|index| *index < files.len());
+        indexes
+            .map(|index| {
+                (index, guarded(|| read_song(&files[index], cache, &|share| report(index, share))))
+            })
+            .collect::<Vec<_>>()
+    };
+    let mut results: Vec<_> = std::thread::scope(|threads| {
+        let workers: Vec<_> =
+            (0..std::thread::available_parallelism().map_or(1, usize::from).min(8))
+                .map(|_| threads.spawn(work))
+                .collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap_or_default()).collect()
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
 }

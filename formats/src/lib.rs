@@ -3,8 +3,10 @@
 pub mod check;
 mod error;
 pub mod files;
+pub mod interchange;
 pub mod limits;
 pub mod model;
 pub mod pdje;
+mod text;
 
 pub use error::Error;

@@ -1,8 +1,5 @@
-use std::path::PathBuf;
-
 use beatloom_engine::AudioCache;
 use beatloom_formats::check::Problem;
-use beatloom_formats::pdje;
 use serde_json::json;
 
 use crate::editor::ops::counted;
@@ -10,14 +7,15 @@ use crate::{Failure, shipping};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    project: PathBuf,
+    #[command(flatten)]
+    source: super::Source,
     /// Print an array of {severity, rule, file, row, beat, message}
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let problems = shipping::problems(&pdje::open(&arguments.project)?, &AudioCache::default());
+    let problems = shipping::problems(&arguments.source.open()?, &AudioCache::default());
     let as_json = |problem: &Problem| {
         json!({
             "severity": problem.severity.name(), "rule": problem.rule, "file": problem.file,
@@ -35,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         0 => Ok(()),
         errors => Err(Failure::new(format!(
             "{} has {}",
-            arguments.project.display(),
+            arguments.source.project.display(),
             counted(errors, "error")
         ))),
     }

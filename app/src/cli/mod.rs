@@ -1,8 +1,11 @@
 //! The command line. Exit 0 is success, 1 bad input and 2 bad usage.
 
+mod analyze;
 mod check;
 mod demo;
+mod export;
 mod history;
+mod import;
 mod ls;
 mod notes;
 mod pull;
@@ -14,6 +17,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use beatloom_formats::model::Project;
+use beatloom_formats::pdje;
 use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -45,8 +50,39 @@ enum Command {
     Pull(pull::Arguments),
     /// List the tracks and music in a root database
     Ls(ls::Arguments),
+    /// Make a project of another program's file
+    Import(import::Arguments),
+    /// Write a project as another program's file
+    Export(export::Arguments),
+    /// Find a song's tempo, first beat, key and loudness
+    Analyze(analyze::Arguments),
     /// Print the history tree, unsaved edits included
     History(history::Arguments),
+}
+
+/// A project, and which of its charts to use.
+#[derive(clap::Args)]
+struct Source {
+    project: PathBuf,
+    /// The chart of this name, in place of the first
+    #[arg(long, value_name = "NAME")]
+    chart: Option<String>,
+}
+
+impl Source {
+    fn open(&self) -> Result<Project, Failure> {
+        let project = pdje::open(&self.project)?;
+        let (Some(name), charts) = (&self.chart, project.charts()) else { return Ok(project) };
+        let chart = charts.iter().find(|chart| chart.name == *name).ok_or_else(|| {
+            let names: Vec<_> = charts.iter().map(|chart| format!("\"{}\"", chart.name)).collect();
+            Failure::new(format!(
+                "{} has no chart \"{name}\"; it has {}",
+                self.project.display(),
+                names.join(", ")
+            ))
+        })?;
+        Ok(project.viewing(chart.id))
+    }
 }
 
 pub fn run() -> ExitCode {
@@ -60,6 +96,9 @@ pub fn run() -> ExitCode {
         Some(Command::Push(arguments)) => push::run(arguments),
         Some(Command::Pull(arguments)) => pull::run(&arguments),
         Some(Command::Ls(arguments)) => ls::run(&arguments),
+        Some(Command::Import(arguments)) => import::run(&arguments),
+        Some(Command::Export(arguments)) => export::run(&arguments),
+        Some(Command::Analyze(arguments)) => analyze::run(&arguments),
         Some(Command::History(arguments)) => history::run(&arguments),
     };
     match result {

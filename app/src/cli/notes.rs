@@ -1,13 +1,12 @@
-use std::path::PathBuf;
-
-use beatloom_formats::{check, pdje};
+use beatloom_formats::check;
 use serde::Serialize;
 
 use crate::{Failure, shipping};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    project: PathBuf,
+    #[command(flatten)]
+    source: super::Source,
 }
 
 #[derive(Serialize)]
@@ -20,7 +19,7 @@ struct TimedNote<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let project = pdje::open(&arguments.project)?;
+    let project = arguments.source.open()?;
     let problems = check::check(&project, &|_| Ok(()));
     shipping::refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
     problems.iter().filter(|problem| problem.rule == "bpm-prefix").take(1).for_each(super::remark);

@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::pdje;
 
 use crate::Failure;
 use crate::shipping::{self, PushOptions};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    project: PathBuf,
+    #[command(flatten)]
+    source: super::Source,
     /// The folder that holds, or will hold, sqlite.db
     root: PathBuf,
     #[arg(long, allow_hyphen_values = true)]
@@ -25,10 +25,10 @@ pub struct Arguments {
 }
 
 pub fn run(
-    Arguments { project, root, title, bake, cancel_delay, audio_prefix }: Arguments,
+    Arguments { source, root, title, bake, cancel_delay, audio_prefix }: Arguments,
 ) -> Result<(), Failure> {
     let (project, options) =
-        (pdje::open(&project)?, PushOptions { root, title, bake, cancel_delay, audio_prefix });
+        (source.open()?, PushOptions { root, title, bake, cancel_delay, audio_prefix });
     super::warn(super::with_progress("Pushing", |progress| {
         shipping::push(&project, &options, &AudioCache::default(), progress)
     })?);

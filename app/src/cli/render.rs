@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
-use beatloom_engine::export::{self, Destination, SampleFormat};
-use beatloom_formats::model::{Beat, Dialect, Frames};
-use beatloom_formats::{limits, pdje};
+use beatloom_engine::export::{Destination, SampleFormat};
+use beatloom_formats::model::{Beat, Decibels, Dialect};
+use beatloom_formats::pdje;
 
-use crate::{Failure, shipping};
+use crate::Failure;
+use crate::shipping::{AudioOptions, export_audio};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,10 +26,22 @@ pub struct Arguments {
     /// In place of the project's setting
     #[arg(long, value_name = "documented|pdje-0.9")]
     dialect: Option<Dialect>,
+    /// Write one file for each lane, named after OUT, in place of the master
+    #[arg(long)]
+    stems: bool,
+    /// Normalise to this loudness
+    #[arg(long, allow_negative_numbers = true, value_parser = level)]
+    lufs: Option<f64>,
+    /// The true peak that normalising may not pass
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = level, default_value_t = -1.0, requires = "lufs")]
+    true_peak: f64,
+    /// Also write a cue sheet beside OUT
+    #[arg(long)]
+    cue: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let to = Destination::new(&arguments.output, arguments.format)
+    Destination::new(&arguments.output, arguments.format)
         .unwrap_or_else(|error| super::bad_usage(error));
     let from = arguments.from.unwrap_or_default();
     if from < Beat::ZERO || arguments.to.is_some_and(|to| to <= from) {
@@ -39,23 +52,19 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     settings.dialect = arguments.dialect.unwrap_or(settings.dialect);
     project.add(settings);
 
-    let cache = AudioCache::default();
-    let (plan, problems) = shipping::sound_plan(&project, &cache)?;
-    problems.iter().filter(|problem| !problem.file.starts_with("Notes")).for_each(super::remark);
-    let frame = |beat| project.master_tempo().seconds(beat).frames();
-    let frames = frame(from)..arguments.to.map_or(plan.length(), frame);
-    if frames.end > limits::TIMELINE.frames() {
-        return Err(Failure::new("--to is over the limit of 24 hours for a timeline"));
-    }
-    if frames.start >= frames.end.max(Frames(1)) {
-        return Err(Failure::new(format!(
-            "--from {from} is not before the end of the mix at {}",
-            frames.end.seconds()
-        )));
-    }
-    let report = super::with_progress("Rendering", |progress| {
-        export::mix(plan, &cache, frames, to, progress)
-    })?;
-    super::warn(cache.take_warnings().into_iter().chain(report.warning()));
+    let normalise = arguments.lufs.map(|lufs| (Decibels(lufs), Decibels(arguments.true_peak)));
+    let (path, format, to, stems, cue_sheet) =
+        (arguments.output.clone(), arguments.format, arguments.to, arguments.stems, arguments.cue);
+    let options = AudioOptions { path, format, from, to, stems, normalise, cue_sheet };
+    super::warn(super::with_progress("Rendering", |progress| {
+        export_audio(&project, &options, &AudioCache::default(), progress)
+    })?);
     Ok(())
+}
+
+fn level(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|level| (-70.0..=0.0).contains(level))
+        .ok_or("write a level from -70 to 0")
 }

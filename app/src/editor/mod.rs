@@ -2,6 +2,7 @@
 
 mod difference;
 mod draft;
+pub mod grid;
 mod history;
 pub mod ops;
 

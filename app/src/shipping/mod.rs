@@ -1,7 +1,10 @@
-//! Getting a project out: as audio, or into a game's database.
+//! Getting projects in and out: as audio, as other programs' files, and into a game's database.
 
+mod audio;
 mod bake;
+mod exchange;
 mod push;
+mod staging;
 
 use std::sync::Arc;
 
@@ -9,8 +12,11 @@ use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::{self, Problem};
 use beatloom_formats::model::{Arrangement, Project};
 
+pub use audio::{AudioOptions, export_audio};
+pub use exchange::{export, import};
 pub use push::{PushOptions, faults, push};
 
+use self::staging::Staging;
 use crate::Failure;
 
 /// How many errors a refusal lists before it sums up the rest.

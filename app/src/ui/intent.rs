@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use beatloom_formats::model::{Beat, ChartId, Id, Span};
+use beatloom_formats::model::{Beat, ChartId, Id, Seconds, Span};
 
 use super::commands::Command;
 use super::dialogs::Dialog;
@@ -51,8 +51,17 @@ pub enum Intent {
     CancelTask(usize),
     /// Starts or stops the ticks of the offset helper.
     Calibrate(bool),
+    /// Plays a song alone from a place in its file, with or without ticks, or stops doing so.
+    Audition(Option<Audition>),
     /// A line for the status bar.
     Say(String),
+}
+
+#[derive(Clone, Copy)]
+pub struct Audition {
+    pub song: Id,
+    pub from: Seconds,
+    pub ticks: bool,
 }
 
 pub enum Departure {

@@ -35,11 +35,22 @@ pub struct Preferences {
     pub beat_tick: bool,
     pub note_tick: bool,
     pub spectrogram: bool,
+    pub hear_midi: bool,
+    pub ramp_tempo: bool,
+    pub clip_snap: ClipSnap,
     pub layout: Layout,
     /// Shortcuts by command id, where they differ from the default.
     pub keys: BTreeMap<String, Vec<String>>,
     #[serde(flatten)]
     unknown: serde_json::Map<String, serde_json::Value>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ClipSnap {
+    Grid,
+    Bar,
+    Phrase,
 }
 
 /// The panels' sizes in points, and whether each is shown.
@@ -76,6 +87,9 @@ impl Default for Preferences {
             beat_tick: false,
             note_tick: false,
             spectrogram: false,
+            hear_midi: true,
+            ramp_tempo: true,
+            clip_snap: ClipSnap::Grid,
             layout: Layout::default(),
             keys: BTreeMap::new(),
             unknown: serde_json::Map::new(),

@@ -141,6 +141,14 @@ impl Palette {
         }
     }
 
+    /// From blue for the softest MIDI velocity, through green and yellow, to red.
+    pub fn velocity(velocity: u8) -> Color32 {
+        gradient(
+            &[rgb(0x3D7BFF), rgb(0x3FC66B), rgb(0xEBCB34), rgb(0xF04A45)],
+            f32::from(velocity) / 127.0,
+        )
+    }
+
     pub fn spectrum(level: u8) -> Color32 {
         gradient(&SPECTRUM, f32::from(level) / 255.0)
     }
@@ -174,7 +182,7 @@ impl Palette {
 }
 
 /// The colour `share` of the way along evenly spaced `stops`.
-pub fn gradient(stops: &[Color32], share: f32) -> Color32 {
+fn gradient(stops: &[Color32], share: f32) -> Color32 {
     let along = share.clamp(0.0, 0.9999) * (stops.len() - 1) as f32;
     stops[along as usize].lerp_to_gamma(stops[along as usize + 1], along.fract())
 }

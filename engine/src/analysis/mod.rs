@@ -1,6 +1,59 @@
 //! Learning about a song from its sound.
 
+mod beats;
+mod key;
+mod loudness;
+mod onsets;
+mod periodicity;
 mod spectra;
 mod spectrogram;
 
+use std::path::Path;
+
+use beatloom_formats::model::{Facts, Frames, GridPoint};
+
+pub(crate) use loudness::Loudness;
 pub use spectrogram::Spectrogram;
+
+use crate::source::Reader;
+use crate::{AudioCache, Error};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Analysis {
+    pub length: Frames,
+    /// The first beat and the tempo from there. `None` when the song has no beat.
+    pub grid: Option<(Frames, Vec<GridPoint>)>,
+    pub facts: Facts,
+}
+
+/// Decodes the song once. `progress` is told the share done, and cancels by returning `false`.
+pub fn analyse(
+    cache: &AudioCache,
+    path: &Path,
+    progress: &dyn Fn(f32) -> bool,
+) -> Result<Analysis, Error> {
+    let (mut onsets, mut chroma, mut loudness) =
+        (onsets::Listener::new(), key::Chroma::new(), Loudness::new(false));
+    let (stated, done) = (
+        cache.info(path)?.length.map_or(f32::MAX, |length| length.exact_frames() as f32),
+        std::cell::Cell::new(0.0),
+    );
+    let length = Reader::open(cache, path)?.read_through(
+        &|| !progress((done.get() / stated).min(1.0)),
+        |frames| {
+            let mono: Vec<f32> = frames.iter().map(|[left, right]| (left + right) / 2.0).collect();
+            onsets.feed(&mono);
+            chroma.feed(&mono);
+            loudness.feed(frames);
+            done.set(done.get() + frames.len() as f32);
+        },
+    )?;
+    let (beats, mut facts) = (beats::find(&onsets.finish()), Facts::default());
+    (facts.key, facts.lufs, facts.peak, facts.body) =
+        (chroma.key(), loudness.integrated(), loudness.peak(), loudness.body());
+    if let Some(beats) = &beats {
+        (facts.tempos, facts.confidence) = (beats.alternatives.clone(), beats.confidence);
+    }
+    Ok(Analysis { length, grid: beats.map(|beats| (beats.first.frames(), beats.grid)), facts })
+}

@@ -10,8 +10,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use beatloom_formats::files::PendingFile;
-use beatloom_formats::model::{Frames, Seconds};
+use beatloom_formats::model::{Decibels, Frames, Seconds};
 
+use crate::analysis::Loudness;
 use crate::source::Reader;
 use crate::{AudioCache, Error, Frame, Plan, Renderer, SILENCE};
 
@@ -79,6 +80,17 @@ impl<'a> Destination<'a> {
         };
         Ok(Self { path, format, flac })
     }
+
+    /// Refuses beforehand what the file could not hold.
+    pub fn require_room(self, length: Frames) -> Result<(), Error> {
+        if self.flac || wav::fits(length.0, self.format) {
+            return Ok(());
+        }
+        Err(Error::audio(
+            self.path,
+            "this is over WAV's limit of 4 GiB; write a .flac or a shorter range",
+        ))
+    }
 }
 
 /// What an export wrote.
@@ -95,7 +107,7 @@ pub struct Report {
 impl Report {
     /// What to tell the user, if anything clipped.
     pub fn warning(&self) -> Option<String> {
-        let over = beatloom_formats::model::Decibels::from_gain(self.peak.into()).0;
+        let over = Decibels::from_gain(self.peak.into()).0;
         self.first_clip.map(|first| {
             format!(
                 "{} samples clipped, the first at {first}; turn the mix down by {over:.1} dB",
@@ -118,6 +130,20 @@ pub fn mix(
 ) -> Result<Report, Error> {
     let mut renderer = Renderer::new(plan, cache, frames.start);
     write(to, frames.end.0 - frames.start.0, progress, &mut |_, out| renderer.render(out))
+}
+
+/// The loudness of `frames` of the plan in LUFS, and their true peak. `None` for silence.
+pub fn loudness(
+    plan: Arc<Plan>,
+    cache: &AudioCache,
+    frames: Range<Frames>,
+    progress: Progress<'_>,
+) -> Result<Option<(Decibels, Decibels)>, Error> {
+    let (mut renderer, mut meter) = (Renderer::new(plan, cache, frames.start), Loudness::new(true));
+    in_steps(frames.end.0 - frames.start.0, progress, &mut |_, out| {
+        renderer.render(out).map(|()| meter.feed(out))
+    })?;
+    Ok(meter.integrated().map(|lufs| (lufs, Decibels::from_gain(meter.peak()))))
 }
 
 /// Writes `length` frames of an audio file again at 48 kHz, exactly as a deck reads it.
@@ -149,6 +175,18 @@ trait Encoder {
     fn finish(self: Box<Self>) -> Result<(), Failure>;
 }
 
+fn in_steps(length: i64, progress: Progress<'_>, step: Fill<'_>) -> Result<(), Error> {
+    let mut frames = vec![SILENCE; STEP];
+    for at in (0..length).step_by(STEP) {
+        if !progress(at as f32 / length as f32) {
+            return Err(Error::Cancelled);
+        }
+        frames.truncate((length - at) as usize);
+        step(at, &mut frames)?;
+    }
+    Ok(())
+}
+
 fn write(
     to: Destination<'_>,
     length: i64,
@@ -156,31 +194,22 @@ fn write(
     fill: Fill<'_>,
 ) -> Result<Report, Error> {
     let failed = |error: Failure| Error::audio(to.path, error);
-    if !to.flac && !wav::fits(length, to.format) {
-        return Err(Error::audio(
-            to.path,
-            "this is over WAV's limit of 4 GiB; write a .flac or a shorter range",
-        ));
-    }
+    to.require_room(Frames(length))?;
     let mut pending = PendingFile::create(to.path)?;
     let mut encoder = match to.flac {
         true => flac::encoder(pending.file(), to.format),
         false => wav::encoder(pending.file(), to.format),
     }
     .map_err(failed)?;
-    let (mut frames, mut quantiser) = (vec![SILENCE; STEP], quantise::Quantiser::new(to.format));
-    for at in (0..length).step_by(STEP) {
-        if !progress(at as f32 / length as f32) {
-            return Err(Error::Cancelled);
-        }
-        frames.truncate((length - at) as usize);
-        fill(at, &mut frames)?;
+    let mut quantiser = quantise::Quantiser::new(to.format);
+    in_steps(length, progress, &mut |at, frames| {
+        fill(at, frames)?;
         match quantiser.convert(frames.as_flattened()) {
             Some(integers) => encoder.integers(integers),
             None => encoder.floats(frames.as_flattened()),
         }
-        .map_err(failed)?;
-    }
+        .map_err(failed)
+    })?;
     encoder.finish().map_err(failed)?;
     pending.finish()?;
     Ok(quantiser.report)

@@ -7,14 +7,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use beatloom_formats::limits;
-use beatloom_formats::model::{Arrangement, Beat, DeckId, Frames, Settings, TempoMap};
+use beatloom_formats::model::{Arrangement, Beat, Decibels, DeckId, Frames, Settings, TempoMap};
 
 pub(crate) use effects::{EffectPlan, Process};
 pub use route::Route;
 pub(crate) use route::{Mode, Run};
 
 /// Immutable, and built without touching a file.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     /// By start.
     pub(crate) clips: Vec<Arc<ClipPlan>>,
@@ -23,7 +23,7 @@ pub struct Plan {
     length: Frames,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ClipPlan {
     pub deck: DeckId,
     pub lane: usize,
@@ -62,6 +62,23 @@ impl Plan {
     /// From beat 0 to the last UNLOAD.
     pub fn length(&self) -> Frames {
         self.length
+    }
+
+    /// The same mix, louder or quieter.
+    pub fn with_gain(&self, gain: Decibels) -> Self {
+        let scaled = |clip: &Arc<ClipPlan>| ClipPlan {
+            gains: clip.gains.map(|own| own * gain.gain() as f32),
+            ..ClipPlan::clone(clip)
+        };
+        Self { clips: self.clips.iter().map(scaled).map(Arc::new).collect(), ..self.clone() }
+    }
+
+    /// One lane of the mix, at the mix's full length.
+    pub fn only_lane(&self, lane: usize) -> Self {
+        Self {
+            clips: self.clips.iter().filter(|clip| clip.lane == lane).cloned().collect(),
+            ..self.clone()
+        }
     }
 
     pub fn route(&self, deck: DeckId) -> Option<&Route> {

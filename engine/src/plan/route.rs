@@ -229,7 +229,9 @@ fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)], speed: f64) -> Vec<Piece
         let adjacent =
             pieces.last_mut().filter(|last| last.frames.end == frames.start && previous == who);
         match adjacent {
-            Some(last) if last.knot == knot => last.frames.end = frames.end,
+            Some(last) if last.knot == knot || (!jumps && last.knot.rate == knot.rate) => {
+                last.frames.end = frames.end
+            }
             last => {
                 let continues = last.is_some() && !jumps;
                 pieces.push(Piece { frames, knot, mode, continues });

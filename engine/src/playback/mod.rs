@@ -10,6 +10,7 @@ mod feeder;
 mod manual;
 mod mixer;
 mod output;
+mod piano;
 mod schedule;
 mod shared;
 mod system;

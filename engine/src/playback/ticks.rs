@@ -1,8 +1,9 @@
-//! Ticks on beats and on notes. They go through the mixer with the music, and so stay on it.
+//! Ticks on beats and on notes, and a bound MIDI file. They go through the mixer with the music, and so stay on it.
 
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
+use beatloom_formats::interchange::Performance;
 use beatloom_formats::model::{Beat, Frames, Meter, Note, Project, Seconds, TempoMap};
 
 use crate::{Frame, Plan, RATE};
@@ -16,6 +17,7 @@ const NOTE_HZ: f32 = 3136.0;
 pub struct Ticks {
     beats: Option<Meter>,
     notes: Option<(Project, TempoMap)>,
+    midi: Option<Arc<Performance>>,
 }
 
 impl Ticks {
@@ -29,8 +31,13 @@ impl Ticks {
         Self { notes: Some((project.clone(), project.note_tempo())), ..self }
     }
 
+    /// A MIDI file on a plain piano, from the start of the timeline.
+    pub fn with_midi(self, file: Arc<Performance>) -> Self {
+        Self { midi: Some(file), ..self }
+    }
+
     pub(super) fn any(&self) -> bool {
-        self.beats.is_some() || self.notes.is_some()
+        self.beats.is_some() || self.notes.is_some() || self.midi.is_some()
     }
 }
 
@@ -55,6 +62,7 @@ impl Metronome {
 
     /// Adds the ticks from timeline frame `from` on to `out`.
     pub fn render(&self, from: i64, out: &mut [Frame]) {
+        self.ticks.midi.iter().for_each(|file| super::piano::render(file, self.speed, from, out));
         let heard = [from - LENGTH, from + out.len() as i64].map(|frame| Frames(frame).seconds());
         let mut tick = |time: Seconds, hertz: f32| {
             for (since, frame) in (from - time.frames().0..)

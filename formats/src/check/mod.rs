@@ -11,7 +11,9 @@ use std::fmt;
 
 pub use runtime::runtime_faults;
 
-use crate::model::{Arrangement, Beat, Change, Edit, Id, Item, MixRow, Project, RowFile, Song};
+use crate::model::{
+    Arrangement, Beat, Change, Edit, Id, Item, MixRow, Part, Project, RowFile, Song,
+};
 use crate::pdje::file_name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -182,7 +184,7 @@ fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
     for problem in &mut problems {
         let item = problem.item.and_then(|id| project.get(id));
         problem.file = match item {
-            Some(Item::Settings(_)) => "beatloom.json".to_owned(),
+            Some(item) if item.part() == Part::Settings => "beatloom.json".to_owned(),
             _ => file_name(&item.and_then(row_file).unwrap_or(RowFile::Mix)),
         };
         let row_in = |ids: &[Id]| ids.binary_search(&problem.item?).ok().map(|index| index + 1);

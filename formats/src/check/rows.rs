@@ -16,6 +16,7 @@ fn spans<'a>(subject: &'a Subject<'_>) -> impl Iterator<Item = (Id, &'a Item, Sp
 fn name(item: &Item) -> &'static str {
     match item {
         Item::Mix(row) => row.kind().name(),
+        Item::Marker(_) => "The marker",
         _ => "The note",
     }
 }

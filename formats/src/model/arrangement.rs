@@ -3,10 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Action, Beat, DeckId, Id, MixRow, Project, Seconds, Song, SongName, TempoMap};
-
-/// More lanes than anyone mixes on; a stored lane number beyond it is ignored.
-const MOST_LANES: usize = 256;
+use super::{Action, Beat, DeckId, Id, Lane, MixRow, Project, Seconds, Song, SongName, TempoMap};
 
 /// A deck id that has a LOAD and, after it, an UNLOAD.
 #[derive(Clone, Debug)]
@@ -117,14 +114,14 @@ fn assign_lanes(clips: &mut [Clip], stored: &BTreeMap<DeckId, usize>) -> usize {
     };
     let mut unplaced = Vec::new();
     for clip in clips {
-        let lane = stored.get(&clip.deck).filter(|lane| **lane < MOST_LANES);
+        let lane = stored.get(&clip.deck).filter(|lane| **lane < Lane::MOST);
         if !lane.is_some_and(|lane| place(clip, *lane)) {
             unplaced.push(clip);
         }
     }
     for clip in unplaced {
-        if !(0..MOST_LANES).any(|lane| place(clip, lane)) {
-            clip.lane = MOST_LANES - 1;
+        if !(0..Lane::MOST).any(|lane| place(clip, lane)) {
+            clip.lane = Lane::MOST - 1;
         }
     }
     lanes.len()

@@ -6,6 +6,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::str::FromStr;
 
 use num_rational::Ratio;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Both the whole beats and the denominator stay within this, so that products fit in an `i128`.
 const LARGEST: i128 = 1 << 31;
@@ -191,6 +192,23 @@ impl FromStr for Beat {
             None => parse_unsigned(trimmed),
         };
         beat.ok_or_else(|| format!("\"{text}\" is not a beat; write it as 12, 12.5 or 12 1/3"))
+    }
+}
+
+/// As its text, which is exact. A plain number is read too.
+impl Serialize for Beat {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Beat {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = serde_json::Value::deserialize(deserializer)?;
+        value
+            .as_str()
+            .map_or_else(|| value.to_string().parse(), str::parse)
+            .map_err(serde::de::Error::custom)
     }
 }
 

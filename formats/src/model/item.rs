@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ChartId, MixRow, Note, Settings, Song, Span};
+use super::{ChartId, Marker, MixRow, Note, Pin, Settings, Song, Span};
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +20,7 @@ pub enum Item {
     Note(Arc<Note>),
     Song(Arc<Song>),
     Value(Arc<KeyValue>),
+    Marker(Arc<Marker>),
     Settings(Arc<Settings>),
     Unreadable(Arc<Unreadable>),
     FileExtras(Arc<FileExtras>),
@@ -41,6 +42,13 @@ impl Item {
         match self {
             Self::Mix(row) => Some(row.span),
             Self::Note(note) => Some(note.span),
+            Self::Marker(marker) => {
+                if let Pin::Beat(beat) = marker.pin {
+                    Some(Span::point(beat))
+                } else {
+                    None
+                }
+            }
             _ => None,
         }
     }
@@ -50,6 +58,9 @@ impl Item {
         match self {
             Self::Mix(row) => MixRow { span, ..MixRow::clone(row) }.into(),
             Self::Note(note) => Note { span, ..Note::clone(note) }.into(),
+            Self::Marker(marker) => {
+                Marker { pin: Pin::Beat(span.start), ..Marker::clone(marker) }.into()
+            }
             other => other.clone(),
         }
     }
@@ -65,7 +76,7 @@ impl Item {
             Self::Note(_) => Part::Notes,
             Self::Song(_) => Part::Songs,
             Self::Value(_) => Part::Values,
-            Self::Settings(_) => Part::Settings,
+            Self::Settings(_) | Self::Marker(_) => Part::Settings,
             Self::Unreadable(row) => of_file(&row.file),
             Self::FileExtras(extras) => of_file(&extras.file),
         }
@@ -86,6 +97,7 @@ item_from!(
     Note(Note),
     Song(Song),
     Value(KeyValue),
+    Marker(Marker),
     Settings(Settings),
     Unreadable(Unreadable),
     FileExtras(FileExtras)

@@ -6,8 +6,8 @@ use imbl::OrdMap;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, MixRow, Note, Rail, RailId,
-    Settings, Song, SongName, Span, TempoMap, Unreadable,
+    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, Marker, MixRow, Note, Rail,
+    RailId, Settings, Song, SongName, Span, TempoMap, Unreadable,
 };
 
 /// Items by id, with indexes by time.
@@ -24,6 +24,7 @@ pub struct Project {
     other_charts: OrdMap<ChartId, NoteIndex>,
     songs: OrdMap<Id, Arc<Song>>,
     values: OrdMap<Id, Arc<KeyValue>>,
+    markers: OrdMap<Id, Arc<Marker>>,
     unreadable: OrdMap<Id, Arc<Unreadable>>,
     settings: Arc<Settings>,
     highest_id: u64,
@@ -68,6 +69,7 @@ impl Project {
             Some(Item::Note(note)) => self.index_of(note.chart).remove(id, &note),
             Some(Item::Song(_)) => drop(self.songs.remove(&id)),
             Some(Item::Value(_)) => drop(self.values.remove(&id)),
+            Some(Item::Marker(_)) => drop(self.markers.remove(&id)),
             Some(Item::Unreadable(_)) => drop(self.unreadable.remove(&id)),
             Some(Item::Settings(_)) => self.settings = Arc::default(),
             Some(Item::FileExtras(_)) | None => {}
@@ -77,6 +79,7 @@ impl Project {
             Some(Item::Note(note)) => self.index_of(note.chart).insert(id, &note),
             Some(Item::Song(song)) => drop(self.songs.insert(id, song)),
             Some(Item::Value(value)) => drop(self.values.insert(id, value)),
+            Some(Item::Marker(marker)) => drop(self.markers.insert(id, marker)),
             Some(Item::Unreadable(row)) => drop(self.unreadable.insert(id, row)),
             Some(Item::Settings(settings)) => self.settings = settings,
             Some(Item::FileExtras(_)) | None => {}
@@ -219,6 +222,28 @@ impl Project {
         self.songs()
             .filter(|(_, song)| song.name == *name)
             .min_by_key(|(_, song)| song.bpm() != bpm)
+    }
+
+    /// `wanted` as PDJE can store it, with a number after its title if a song has that name.
+    pub fn unused_name(&self, wanted: &SongName) -> SongName {
+        // Room is left for the number.
+        let tidy = |text: &str| {
+            text[..text.floor_char_boundary(crate::limits::NAME_BYTES - 10)]
+                .replace(char::is_control, " ")
+        };
+        let (title, composer) = (tidy(&wanted.title), tidy(&wanted.composer));
+        let taken: std::collections::HashSet<_> =
+            self.songs().map(|(_, song)| &song.name).collect();
+        let titles =
+            [title.clone()].into_iter().chain((2..).map(|number| format!("{title} ({number})")));
+        titles
+            .map(|title| SongName::new(title, &composer))
+            .find(|name| !taken.contains(name))
+            .unwrap_or_default()
+    }
+
+    pub fn markers(&self) -> impl Iterator<Item = (Id, &Arc<Marker>)> {
+        self.markers.iter().map(|(id, marker)| (*id, marker))
     }
 
     pub fn values(&self) -> impl Iterator<Item = (Id, &Arc<KeyValue>)> {

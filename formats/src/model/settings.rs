@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Chart, ChartId, Decibels, DeckId, Meter, NoteType};
+use super::{Chart, ChartId, Decibels, DeckId, Facts, Meter, NoteType, Seconds, SongName};
 
 /// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,6 +37,14 @@ impl FromStr for Dialect {
     }
 }
 
+/// The MIDI file that is shown as a piano roll, and that anchors are saved for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BoundMidi {
+    pub path: std::path::PathBuf,
+    #[serde(rename = "duration_seconds")]
+    pub duration: Seconds,
+}
+
 type Unknown = serde_json::Map<String, serde_json::Value>;
 
 /// The mixer strip of one deck lane.
@@ -44,6 +52,8 @@ type Unknown = serde_json::Map<String, serde_json::Value>;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Lane {
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
     pub mute: bool,
     pub solo: bool,
     #[serde(rename = "gain_db")]
@@ -55,6 +65,14 @@ pub struct Lane {
 }
 
 impl Lane {
+    /// More lanes than anyone mixes on.
+    pub const MOST: usize = 256;
+
+    /// Its own name, or else the usual one of the lane at `index`.
+    pub fn label(&self, index: usize) -> String {
+        if self.name.is_empty() { Self::name(index) } else { self.name.clone() }
+    }
+
     pub const GAIN_RANGE: (f64, f64) = (-60.0, 12.0);
 
     /// `Deck A`, `Deck B`, and numbers after `Deck Z`.
@@ -74,7 +92,12 @@ pub struct Settings {
     pub lanes: Vec<Lane>,
     /// The lane that each clip was put on. Other clips take the first lane with room.
     pub clip_lanes: BTreeMap<DeckId, usize>,
+    /// By the title and then the composer of the song.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    analyses: BTreeMap<String, BTreeMap<String, Facts>>,
     pub meter: Meter,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub midi: Option<BoundMidi>,
     pub charts: Vec<Chart>,
     pub note_types: Vec<NoteType>,
     #[serde(flatten)]
@@ -87,7 +110,9 @@ impl Default for Settings {
             dialect: Dialect::default(),
             lanes: Vec::new(),
             clip_lanes: BTreeMap::new(),
+            analyses: BTreeMap::new(),
             meter: Meter::default(),
+            midi: None,
             charts: vec![Chart::default()],
             note_types: NoteType::usual(),
             unknown: Unknown::new(),
@@ -111,6 +136,19 @@ impl Settings {
         } else {
             Chart::new(id, format!("Chart {}", id.0), 0)
         }
+    }
+
+    pub fn facts(&self, song: &SongName) -> Option<&Facts> {
+        self.analyses.get(&song.title)?.get(&song.composer)
+    }
+
+    /// Returns what was known before.
+    pub fn set_facts(&mut self, song: &SongName, facts: Option<Facts>) -> Option<Facts> {
+        let composers = self.analyses.entry(song.title.clone()).or_default();
+        let old = composers.remove(&song.composer);
+        composers.extend(facts.map(|facts| (song.composer.clone(), facts)));
+        self.analyses.retain(|_, composers| !composers.is_empty());
+        old
     }
 
     pub fn lane(&self, index: usize) -> Lane {

@@ -64,6 +64,22 @@ impl Song {
         self.grid.iter().min_by_key(|point| point.beat).map_or(Bpm::DEFAULT, |point| point.bpm)
     }
 
+    /// The same song counted in beats that are `factor` times as fast. Tempo changes keep their times.
+    pub fn with_tempo_times(&self, factor: Beat) -> Self {
+        let scaled = |point: &GridPoint| GridPoint {
+            beat: point.beat * factor,
+            bpm: Bpm((point.bpm.0 * factor.as_f64() * 1e6).round() / 1e6),
+            ..point.clone()
+        };
+        Self { grid: self.grid.iter().map(scaled).collect(), ..self.clone() }
+    }
+
+    /// Whether a clip of either plays the same.
+    pub fn sounds_like(&self, other: &Self) -> bool {
+        (&self.path, self.first_beat) == (&other.path, other.first_beat)
+            && self.tempo() == other.tempo()
+    }
+
     /// From the song's beats to seconds after its first beat.
     pub fn tempo(&self) -> TempoMap {
         TempoMap::new(self.grid.iter().map(|point| (point.beat, point.bpm)))

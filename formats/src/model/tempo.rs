@@ -4,6 +4,7 @@ use super::{Beat, Bpm, Seconds};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Step {
+    exact: Beat,
     beat: f64,
     seconds: f64,
     bpm: Bpm,
@@ -22,15 +23,15 @@ impl TempoMap {
         let mut given: Vec<_> = steps.into_iter().filter(|(_, bpm)| bpm.is_valid()).collect();
         given.sort_by_key(|(beat, _)| *beat);
         let bpm = given.first().map_or(Bpm::DEFAULT, |(_, bpm)| *bpm);
-        let mut last = Step { beat: 0.0, seconds: 0.0, bpm };
+        let mut last = Step { exact: Beat::ZERO, beat: 0.0, seconds: 0.0, bpm };
         let mut steps = Vec::with_capacity(given.len());
-        for (beat, bpm) in given {
-            let beat = beat.as_f64();
+        for (exact, bpm) in given {
+            let beat = exact.as_f64();
             if beat <= last.beat {
                 last.bpm = bpm;
             } else if bpm != last.bpm {
                 steps.push(last);
-                last = Step { beat, seconds: last.seconds_at(beat), bpm };
+                last = Step { exact, beat, seconds: last.seconds_at(beat), bpm };
             }
         }
         steps.push(last);
@@ -59,6 +60,19 @@ impl TempoMap {
     pub fn beats_at(&self, time: Seconds) -> f64 {
         let step = self.last_where(|step| step.seconds <= time.0);
         step.beat + (time.0 - step.seconds) * step.bpm.0 / 60.0
+    }
+
+    /// The simplest position that is within `tolerance` of `time`.
+    pub fn beat_near(&self, time: Seconds, tolerance: Seconds) -> Beat {
+        Beat::simplest_between(
+            self.beats_at(Seconds(time.0 - tolerance.0)),
+            self.beats_at(Seconds(time.0 + tolerance.0)),
+        )
+    }
+
+    /// From beat 0 on, each differing from the one before.
+    pub fn steps(&self) -> impl Iterator<Item = (Beat, Bpm)> + '_ {
+        self.steps.iter().map(|step| (step.exact, step.bpm))
     }
 
     pub fn bpm_at(&self, beats: f64) -> Bpm {

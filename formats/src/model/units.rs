@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// PDJE counts frames at this rate, whatever a file's own rate is.
 pub const SAMPLE_RATE: u32 = 48_000;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Seconds(pub f64);
 
 /// A whole number of frames at [`SAMPLE_RATE`].
@@ -18,7 +18,7 @@ pub struct Frames(pub i64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct FilePosition(pub f64);
 
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Bpm(pub f64);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]

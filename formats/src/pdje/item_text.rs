@@ -15,7 +15,10 @@ pub fn item_to_text(item: &Item) -> String {
         Item::Note(row) => format!("note{} {}", suffix(row.chart), note::to_json(row)),
         Item::Song(song) => format!("song {}", under(&song::folder(song), &song::to_json(song))),
         Item::Value(value) => format!("value {}", under(&value.key, &value.json)),
-        Item::Settings(values) => format!("settings {}", one_line(&settings::to_json(values))),
+        Item::Settings(values) => format!("settings {}", one_line(&settings::to_json(values, &[]))),
+        Item::Marker(_) => settings::entry_to_json(item)
+            .map(|(word, json)| format!("{word} {json}"))
+            .unwrap_or_default(),
         Item::Unreadable(row) => match &row.file {
             RowFile::Mix => format!("mix {}", row.json),
             RowFile::Notes(chart) => format!("note{} {}", suffix(*chart), row.json),
@@ -60,12 +63,12 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
         "note" => row(notes, json),
         "song" => entry().and_then(|(folder, json)| row(RowFile::Song(folder), &json)),
         "value" => entry().map(|(key, json)| KeyValue { key, json }.into()),
-        "settings" => {
-            settings::from_json(json, Path::new(word)).map(Item::from).map_err(|e| e.to_string())
-        }
+        "settings" => settings::from_json(json, Path::new(word))
+            .map(|mut items| items.swap_remove(0))
+            .map_err(|e| e.to_string()),
         "mix-keys" => extras(RowFile::Mix),
         "note-keys" => extras(notes),
-        _ => Err(format!("\"{word}\" is not a kind of item")),
+        _ => settings::entry_from_json(word, json),
     }
 }
 

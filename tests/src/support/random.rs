@@ -108,7 +108,7 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
         Transform::Quantise(3),
     ];
     let bpm = Bpm(f64::from(random.u16(600..2000)) / 10.0);
-    let op: Op = match random.u8(..27) {
+    let op: Op = match random.u8(..34) {
         0 | 1 => ops::toggle_note(Note::new(
             rail,
             Span { start: at, end: random.bool().then(|| at + beat(1)) },
@@ -141,11 +141,14 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
                 ..song
             },
         ),
-        15 => ops::add_songs(vec![Song {
-            name: SongName::new(words, "x"),
-            path: format!("/missing/{at}.wav").into(),
-            ..song
-        }]),
+        15 => ops::add_songs(vec![(
+            Song {
+                name: SongName::new(words, "x"),
+                path: format!("/missing/{at}.wav").into(),
+                ..song
+            },
+            Some(Facts::default()),
+        )]),
         16 => ops::change_settings("Mute", |settings| {
             let mut lane = settings.lane(0);
             (lane.mute, settings.dialect) = (!lane.mute, Dialect::Pdje09);
@@ -160,6 +163,13 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
         23 => ops::change_rail(rail, Rail::new(RailId(random.u64(1..9)))),
         24 => ops::add_note(Note::tempo_step(at, bpm)),
         25 => ops::remove_rail(rail),
+        26 => ops::add_marker(at),
+        27 => ops::split_clip(deck, at),
+        28 => ops::slip_clip(deck, -at),
+        29 => ops::loop_region(deck, at..at + beat(1)),
+        30 => ops::add_transition(deck, at, ops::Transition::ALL[random.usize(..7)], random.bool()),
+        31 => ops::merge("Import".into(), editor.project_at(Default::default())),
+        32 => ops::build_set(vec![song_id], ops::Transition::Crossfade, 4),
         _ => {
             let scope =
                 [Scope::Part(Part::Mix), Scope::Part(Part::Notes), Scope::Beats(at..at + beat(8))]

@@ -104,15 +104,7 @@ fn insert(
     for item in items {
         match item {
             Item::Song(song) => {
-                let known = draft
-                    .project()
-                    .songs()
-                    .find(|(_, known)| known.name == song.name && known.path == song.path)
-                    .map(|(id, _)| id);
-                songs.insert(
-                    song.name.clone(),
-                    known.unwrap_or_else(|| add_song(draft, (*song).clone())),
-                );
+                songs.insert(song.name.clone(), add_song(draft, (*song).clone()));
             }
             Item::Note(note) => {
                 if let Some(covered) =
@@ -159,6 +151,7 @@ fn insert(
                     }
                 }
             }
+            placed if placed.span().is_some() => added.push(draft.add(placed)),
             _ => {}
         }
     }

@@ -1,30 +1,38 @@
 //! Every edit that the user can make, each as a function that returns an [`Op`].
 
 mod charts;
+mod clip_tools;
 mod clipboard;
 mod clips;
+mod merge;
 mod notes;
 mod restore;
 mod retime;
 mod rows;
 mod selected;
+mod set_builder;
 mod songs;
 mod transforms;
+mod transitions;
 
-use beatloom_formats::model::{Edit, Id, Item, KeyValue, Settings};
+use beatloom_formats::model::{Beat, Edit, Id, Item, KeyValue, Marker, Pin, Settings};
 
 pub use charts::{
     add_chart, add_rail, change_rail, delete_chart, make_first_chart, move_rail, remove_rail,
 };
+pub use clip_tools::{loop_region, match_loudness, slip_clip, split_clip};
 pub use clipboard::{copy, duplicate, paste};
 pub use clips::{Edge, add_clip, resize_clip};
+pub use merge::{is_blank, merge};
 pub use notes::{add_note, change_notes, toggle_note};
 pub use restore::{Scope, restore};
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
-pub use songs::{add_song, add_song_as_clip, add_songs, change_song, relink};
+pub use set_builder::{build_set, tempo_gap};
+pub use songs::{add_song, add_song_as_clip, add_songs, change_song, relink, set_facts};
 pub use transforms::{Transform, transform};
+pub use transitions::{Transition, add_transition, overlap_of};
 
 use super::Op;
 
@@ -43,6 +51,13 @@ pub fn change_settings(
     change: impl FnOnce(&mut Settings) + Send + 'static,
 ) -> Op {
     Op::labelled(label, |draft| draft.change_settings(change))
+}
+
+pub fn add_marker(beat: Beat) -> Op {
+    Op::labelled("Add a marker", move |draft| {
+        let id = draft.add(Marker { label: String::new(), pin: Pin::Beat(beat) });
+        draft.select([id]);
+    })
 }
 
 pub fn add_key_value() -> Op {

@@ -24,11 +24,10 @@ pub fn keeping_note_times(op: Op) -> Op {
             let (old_tempo, new_tempo) = (old.note_tempo(), new.note_tempo());
             let retimed = |beat: Beat| {
                 let time = old_tempo.seconds(beat).0;
-                let near = |offset: f64| new_tempo.beats_at(Seconds(time + offset * TOLERANCE.0));
-                if (near(-1.0)..near(1.0)).contains(&beat.as_f64()) {
+                if (new_tempo.seconds(beat).0 - time).abs() < TOLERANCE.0 {
                     beat
                 } else {
-                    Beat::simplest_between(near(-1.0), near(1.0))
+                    new_tempo.beat_near(Seconds(time), TOLERANCE)
                 }
             };
             for (id, note) in untouched().filter(|_| old_tempo != new_tempo) {
@@ -65,7 +64,7 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
                 Item::Note(note) if !whole_project && note.chart != project.chart_in_view() => {
                     continue;
                 }
-                Item::Mix(_) if !whole_project => continue,
+                _ if !whole_project && !matches!(item, Item::Note(_)) => continue,
                 Item::Note(note) => {
                     (note.is_tempo() || !gone.contains(&span.start)).then_some(moved)
                 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Project,
+    Action, Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project,
 };
 
 use super::clips::settle;
@@ -32,6 +32,7 @@ pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
         Some(Item::Note(_)) => "note",
         Some(Item::Mix(row)) if row.kind() == Kind::Load => "clip",
         Some(Item::Song(_)) => "song",
+        Some(Item::Marker(_)) => "marker",
         Some(Item::Value(_)) => "key",
         _ => "row",
     };
@@ -128,6 +129,17 @@ pub fn move_selected(shift: Shift) -> Op {
             }
             draft.put(*id, moved);
         }
+        for (id, marker) in project.markers().filter(|(id, marker)| {
+            selection.contains(id) && matches!(marker.pin, Pin::Time(_)) && beats != Beat::ZERO
+        }) {
+            draft.put(
+                id,
+                marker.moved_to(
+                    (marker.beat(&arrangement.tempo) + beats).max(Beat::ZERO),
+                    &arrangement.tempo,
+                ),
+            );
+        }
         let lanes: BTreeMap<_, _> = clips_among(&arrangement, &selection)
             .map(|clip| (clip.deck, clip.lane.saturating_add_signed(shift.lanes)))
             .collect();
@@ -154,6 +166,9 @@ pub fn delete(ids: BTreeSet<Id>) -> Op {
             return Err("A project needs its tempo at beat 0".to_owned());
         }
         doomed.iter().for_each(|id| draft.remove(*id));
+        for (_, song) in project.songs().filter(|(id, _)| doomed.contains(id)) {
+            draft.change_settings(|settings| _ = settings.set_facts(&song.name, None));
+        }
         if clips_among(&arrangement, &with_clips).next().is_some() {
             settle(draft, &BTreeMap::new());
         }

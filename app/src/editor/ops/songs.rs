@@ -2,39 +2,40 @@
 
 use std::path::PathBuf;
 
-use beatloom_formats::limits;
-use beatloom_formats::model::{Action, Beat, Id, MixRow, Seconds, Song, SongName};
+use beatloom_formats::model::{Action, Beat, Facts, Id, MixRow, Seconds, Song, SongName};
 
 use super::counted;
 use crate::editor::{Draft, Op};
 
-/// Adds `song`, under another title if its name is taken. A file that is there already is reused.
-pub fn add_song(draft: &mut Draft, mut song: Song) -> Id {
-    let songs = || draft.project().songs();
-    if let Some((id, _)) = songs().find(|(_, known)| known.path == song.path) {
-        return id;
-    }
-    // Room is left for a number after the title.
-    let tidy = |text: &str| {
-        let text = text.replace(char::is_control, " ");
-        text[..text.floor_char_boundary(limits::NAME_BYTES - 6)].to_owned()
-    };
-    let (title, composer) = (tidy(&song.name.title), tidy(&song.name.composer));
-    let titles =
-        [title.clone()].into_iter().chain((2..).map(|number| format!("{title} ({number})")));
-    let mut names = titles.map(|title| SongName::new(title, &composer));
-    song.name =
-        names.find(|name| songs().all(|(_, known)| known.name != *name)).unwrap_or_default();
-    draft.add(song)
+/// Adds `song`, under another title if its name is taken. One that sounds the same is reused.
+pub fn add_song(draft: &mut Draft, song: Song) -> Id {
+    let known =
+        draft.project().songs().find(|(_, known)| known.sounds_like(&song)).map(|(id, _)| id);
+    known.unwrap_or_else(|| {
+        draft.add(Song { name: draft.project().unused_name(&song.name), folder: None, ..song })
+    })
 }
 
-pub fn add_songs(songs: Vec<Song>) -> Op {
+/// A file that is in the library already keeps the grid that it has there.
+fn add_file(draft: &mut Draft, song: Song, facts: Option<Facts>) -> Id {
+    let known =
+        draft.project().songs().find(|(_, known)| known.path == song.path).map(|(id, _)| id);
+    let id = known.unwrap_or_else(|| add_song(draft, song));
+    if let Some(name) =
+        draft.project().song(id).map(|song| song.name.clone()).filter(|_| facts.is_some())
+    {
+        draft.change_settings(|settings| _ = settings.set_facts(&name, facts));
+    }
+    id
+}
+
+pub fn add_songs(songs: Vec<(Song, Option<Facts>)>) -> Op {
     let label = match &songs[..] {
-        [only] => format!("Add \"{}\" to the library", only.name.title),
+        [(only, _)] => format!("Add \"{}\" to the library", only.name.title),
         _ => format!("Add {}", counted(songs.len(), "song")),
     };
     Op::labelled(label, |draft| {
-        let last = songs.into_iter().map(|song| add_song(draft, song)).last();
+        let last = songs.into_iter().map(|(song, facts)| add_file(draft, song, facts)).last();
         draft.select(last);
     })
 }
@@ -56,6 +57,10 @@ pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
                 draft.put(row_id, MixRow { action, ..MixRow::clone(row) });
             }
         }
+        draft.change_settings(|settings| {
+            let facts = settings.set_facts(&old.name, None);
+            settings.set_facts(&song.name, facts);
+        });
         let folder = song.folder.clone().filter(|_| song.name == old.name);
         draft.put(id, Song { folder, ..song });
         Ok(label)
@@ -74,9 +79,24 @@ pub fn relink(paths: Vec<(Id, PathBuf)>) -> Op {
 }
 
 /// Adds a song and puts it on a lane, as one step.
-pub fn add_song_as_clip(song: Song, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
+pub fn add_song_as_clip(
+    song: Song,
+    facts: Option<Facts>,
+    lane: usize,
+    start: Beat,
+    file_length: Option<Seconds>,
+) -> Op {
     Op::new(move |draft| {
-        let id = add_song(draft, song);
+        let id = add_file(draft, song, facts);
         super::add_clip(id, lane, start, file_length).run(draft)
+    })
+}
+
+/// Notes what analysis has found. The songs' grids stay as they are.
+pub fn set_facts(found: Vec<(SongName, Facts)>) -> Op {
+    Op::labelled(format!("Analyse {}", counted(found.len(), "song")), |draft| {
+        draft.change_settings(|settings| {
+            found.into_iter().for_each(|(name, facts)| _ = settings.set_facts(&name, Some(facts)))
+        });
     })
 }

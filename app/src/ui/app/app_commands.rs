@@ -6,8 +6,8 @@ use super::App;
 use crate::demo;
 use crate::ui::commands::{AppCommand, FileCommand};
 use crate::ui::dialogs::{
-    AudioSettingsDialog, CommandPalette, DatabaseBrowser, ExportAudio, KeySheet, LocateAudio,
-    PathDialog, PushDialog, Question,
+    AudioSettingsDialog, CommandPalette, DatabaseBrowser, ExportAudio, ExportChart, KeySheet,
+    LocateAudio, PathDialog, PushDialog, Question,
 };
 use crate::ui::intent::{Departure, Intent, TaskKind};
 use crate::ui::widgets::Pick;
@@ -62,6 +62,14 @@ impl App {
                     Some(Intent::Bring(paths, None))
                 }))
             }
+            AppCommand::Import => {
+                let text = "Choose a StepMania, osu!mania, MIDI, anchor or Jokosher file.";
+                let pick =
+                    Pick::Files(&["sm", "ssc", "osu", "mid", "midi", "rmi", "json", "jokosher"]);
+                Intent::show(PathDialog::new("Import", text, "Read", pick, None, |paths| {
+                    Some(Intent::Bring(paths, None))
+                }))
+            }
             AppCommand::Database => {
                 Intent::show(DatabaseBrowser::new(self.preferences.root.as_deref()))
             }
@@ -91,6 +99,9 @@ impl App {
             FileCommand::ExportAudio => Intent::show(ExportAudio::new(
                 &self.suggested_folder().join(format!("{}.wav", session.name())),
             )),
+            FileCommand::ExportChart => {
+                Intent::show(ExportChart::new(session, &self.suggested_folder()))
+            }
             FileCommand::Push => {
                 Intent::show(PushDialog::new(session, self.preferences.root.as_deref()))
             }

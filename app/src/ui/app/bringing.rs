@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::model::{Beat, Bpm, Project, Seconds, Song};
+use beatloom_formats::interchange::Format;
+use beatloom_formats::model::{Beat, Bpm, Project};
 use beatloom_formats::pdje::{self, Database};
 
 use super::App;
 use crate::Failure;
 use crate::editor::{Op, ops};
-use crate::songs::{audio_files, read_song};
-use crate::ui::dialogs::{DatabaseBrowser, Question};
+use crate::songs::{FoundSong, audio_files, read_songs};
+use crate::ui::dialogs::{DatabaseBrowser, ImportDialog, Question};
 use crate::ui::intent::{Intent, TaskKind};
 
 impl App {
@@ -24,16 +25,25 @@ impl App {
             }) {
                 return Ok(vec![Intent::show(DatabaseBrowser::new(Some(root)))]);
             }
+            if let Some((path, format)) =
+                paths.iter().find_map(|path| Some((path, Format::of_content(path)?)))
+            {
+                return Ok(vec![ImportDialog::begin(
+                    path.clone(),
+                    format,
+                    has_project,
+                    &services,
+                )?]);
+            }
             let files: Vec<_> = paths.iter().flat_map(|path| audio_files(path)).collect();
             let (mut songs, mut skipped) = (Vec::new(), Vec::new());
-            for (index, file) in files.iter().enumerate() {
-                if !progress.report(index as f32 / files.len() as f32) {
-                    return Err(Failure::new("cancelled"));
-                }
-                match read_song(file, &services.cache) {
-                    Ok(song) => songs.push(song),
-                    Err(failure) => skipped.push(failure.to_string()),
-                }
+            for result in read_songs(&files, &services.cache, progress) {
+                result
+                    .map(|song| songs.push(song))
+                    .unwrap_or_else(|failure| skipped.push(failure.to_string()));
+            }
+            if progress.is_cancelled() {
+                return Err(Failure::new("cancelled"));
             }
             if songs.is_empty() {
                 let nothing = || {
@@ -61,11 +71,17 @@ impl App {
     }
 }
 
-fn add(songs: Vec<(Song, Option<Seconds>)>, target: Option<(usize, Beat)>) -> Op {
+fn add(songs: Vec<FoundSong>, target: Option<(usize, Beat)>) -> Op {
     match (target, &songs[..]) {
-        (Some((lane, beat)), [(song, length)]) => {
-            ops::add_song_as_clip(song.clone(), lane, beat, *length)
+        (Some((lane, beat)), [only]) => ops::add_song_as_clip(
+            only.song.clone(),
+            Some(only.facts.clone()),
+            lane,
+            beat,
+            Some(only.length),
+        ),
+        _ => {
+            ops::add_songs(songs.into_iter().map(|found| (found.song, Some(found.facts))).collect())
         }
-        _ => ops::add_songs(songs.into_iter().map(|(song, _)| song).collect()),
     }
 }

@@ -102,6 +102,10 @@ impl App {
                 )
                 .into()
             }
+            E::AddMarker => ops::add_marker(
+                session.transport.heard.map_or(cursor, |heard| Beat::snapped(heard.max(0.0), 960)),
+            )
+            .into(),
             E::InsertTempo => {
                 ops::set_tempo(cursor, session.editor.arrangement().tempo.bpm_at(cursor.as_f64()))
                     .into()

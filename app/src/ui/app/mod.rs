@@ -4,6 +4,7 @@ mod app_commands;
 mod bringing;
 mod edit_commands;
 mod lifecycle;
+mod mix_commands;
 mod play_commands;
 mod session_intents;
 mod tasks;
@@ -27,6 +28,7 @@ use super::session::{Scene, Services};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
 use super::workspace::Workspace;
+use crate::editor::grid::TapTempo;
 use crate::editor::{Editor, ops};
 use crate::jobs::{Job, Wake};
 use crate::storage::Places;
@@ -60,6 +62,7 @@ pub struct App {
     after_save: Option<Departure>,
     /// Projects that are still writing their last steps.
     closing: Vec<JoinHandle<()>>,
+    taps: TapTempo,
     quitting: bool,
     title: String,
     out: Outbox,
@@ -100,6 +103,7 @@ impl App {
             saves_running: 0,
             after_save: None,
             closing: Vec::new(),
+            taps: TapTempo::default(),
             quitting: false,
             title: String::new(),
             out: Outbox::default(),
@@ -283,6 +287,7 @@ impl App {
             Intent::Start(task) => self.tasks.start(task, &self.services.wake),
             Intent::CancelTask(index) => self.tasks.cancel(index),
             Intent::Calibrate(on) => self.calibrate(on),
+            Intent::Audition(audition) => self.audition(audition),
             Intent::Say(text) => self.say(text),
         }
     }
@@ -297,6 +302,7 @@ impl App {
             Command::App(command) => self.run_app(command),
             Command::File(command) => self.run_file(command),
             Command::Edit(command) => self.run_edit(command),
+            Command::Mix(command) => self.run_mix(command),
             Command::Play(command) => self.run_play(command),
             Command::View(command) => self.run_view(command),
             Command::Toggle(toggle) => self.prefer(|preferences| *toggle.flag(preferences) ^= true),

@@ -51,6 +51,12 @@ impl Session {
 
 impl App {
     pub(super) fn run_play(&mut self, command: P) {
+        if self.lent && matches!(command, P::PlayPause | P::Playtest { .. }) {
+            self.take_player(false);
+            if command == P::PlayPause {
+                return;
+            }
+        }
         let Some(Workspace { session, views }) = &mut self.workspace else { return };
         let (snap, cursor, end) = (self.preferences.snap, session.transport.cursor, session.end());
         let to = match command {
@@ -76,6 +82,20 @@ impl App {
                     cursor
                 } / bar;
                 bar * if by > 0 { from.next_line(1) } else { from.previous_line(1) }
+            }
+            P::Marker(by) => {
+                let (tempo, lag) = (
+                    &session.editor.arrangement().tempo,
+                    Beat::whole(session.transport.is_playing().into()),
+                );
+                let beats =
+                    session.editor.project().markers().map(|(_, marker)| marker.beat(tempo));
+                if by > 0 {
+                    beats.filter(|beat| *beat > cursor).min()
+                } else {
+                    beats.filter(|beat| *beat < cursor - lag).max()
+                }
+                .unwrap_or(cursor)
             }
             P::Start => Beat::ZERO,
             P::End => end,
@@ -155,6 +175,7 @@ impl App {
                 session.transport.pause(&mut self.player, self.preferences.snap);
             }
             session.sound.send_again();
+            session.audition = None;
         }
         self.player.pause();
         self.lent = lent;

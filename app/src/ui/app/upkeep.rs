@@ -47,6 +47,7 @@ impl App {
         {
             self.on_store_news(news);
         }
+        self.follow_audition();
         if let Some(Workspace { session, .. }) = self.workspace.as_mut().filter(|_| !self.lent) {
             let end = session.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);

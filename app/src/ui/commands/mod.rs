@@ -10,12 +10,15 @@ pub use keys::{Shortcut, pressed, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
 
 use super::panels::Tab;
+use super::preferences::ClipSnap;
+use crate::editor::ops::Transition;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
     App(AppCommand),
     File(FileCommand),
     Edit(EditCommand),
+    Mix(MixCommand),
     Play(PlayCommand),
     View(ViewCommand),
     Toggle(Toggle),
@@ -28,6 +31,7 @@ pub enum AppCommand {
     Open,
     Demo,
     AddSongs,
+    Import,
     Database,
     AudioSettings,
     Palette,
@@ -44,6 +48,7 @@ pub enum FileCommand {
     SaveAs,
     LocateAudio,
     ExportAudio,
+    ExportChart,
     Push,
     Close,
 }
@@ -72,6 +77,7 @@ pub enum EditCommand {
     InsertBeats,
     DeleteBeats,
     InsertRow(Kind),
+    AddMarker,
     InsertTempo,
     InsertTempoNote,
     AddRail,
@@ -82,6 +88,21 @@ pub enum EditCommand {
     MakeFirstChart,
     DeleteChart,
     Checkpoint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MixCommand {
+    BuildSet,
+    Analyse,
+    MatchLoudness,
+    TapTempo,
+    Audition,
+    Split,
+    /// By this many beats.
+    Slip(i8),
+    LoopRegion,
+    Transition(Transition),
+    ClipSnap(ClipSnap),
 }
 
 /// What selected notes must share with the others that are then selected.
@@ -100,6 +121,8 @@ pub enum PlayCommand {
     /// The same, stretching the range.
     Extend(i8),
     Bar(i8),
+    /// To the next or previous marker.
+    Marker(i8),
     Start,
     End,
     Loop,
@@ -130,6 +153,8 @@ pub enum Toggle {
     BeatTick,
     NoteTick,
     Spectrogram,
+    HearMidi,
+    RampTempo,
     LeftPanel,
     RightPanel,
     BottomPanel,

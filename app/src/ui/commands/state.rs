@@ -1,6 +1,8 @@
 //! Whether a command can run now, and whether it is on.
 
-use super::{AppCommand, Command, EditCommand as E, PlayCommand as P, Toggle, ViewCommand};
+use super::{
+    AppCommand, Command, EditCommand as E, MixCommand as M, PlayCommand as P, Toggle, ViewCommand,
+};
 use crate::ui::preferences::Preferences;
 use crate::ui::session::Session;
 
@@ -14,6 +16,8 @@ impl Toggle {
             Self::BeatTick => &mut preferences.beat_tick,
             Self::NoteTick => &mut preferences.note_tick,
             Self::Spectrogram => &mut preferences.spectrogram,
+            Self::HearMidi => &mut preferences.hear_midi,
+            Self::RampTempo => &mut preferences.ramp_tempo,
             Self::LeftPanel => &mut preferences.layout.left.1,
             Self::RightPanel => &mut preferences.layout.right.1,
             Self::BottomPanel => &mut preferences.layout.bottom.1,
@@ -37,6 +41,7 @@ impl Command {
     pub fn is_on(self, preferences: &Preferences, session: Option<&Session>) -> Option<bool> {
         match self {
             Self::Toggle(toggle) => Some(*toggle.flag(&mut preferences.clone())),
+            Self::Mix(M::ClipSnap(snap)) => Some(snap == preferences.clip_snap),
             Self::Play(P::Loop) => Some(session.is_some_and(|session| session.transport.looping)),
             _ => None,
         }
@@ -78,7 +83,23 @@ impl Command {
                 session.transport.range.is_some(),
                 "Drag a range along the top of the ruler first",
             ),
-            Self::Edit(E::InsertRow(_)) => {
+            Self::Mix(M::BuildSet | M::Analyse) => {
+                unless(project.songs().next().is_some(), "Add some songs first")
+            }
+            Self::Mix(M::Audition) => {
+                unless(session.target_song().is_some(), "Select a song first")
+            }
+            Self::Mix(M::LoopRegion) if session.transport.range.is_none() => {
+                Some("Drag a range along the top of the ruler first")
+            }
+            Self::Edit(E::InsertRow(_))
+            | Self::Mix(
+                M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_) | M::MatchLoudness,
+            ) if session.editor.arrangement().clips.is_empty() => {
+                Some("Put a song on a deck first")
+            }
+            Self::Edit(E::InsertRow(_))
+            | Self::Mix(M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_)) => {
                 unless(session.target_clip().is_some(), "Select a clip first")
             }
             Self::Edit(E::DeleteChart) => {

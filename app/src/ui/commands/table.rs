@@ -5,12 +5,14 @@ use std::sync::LazyLock;
 use beatloom_formats::model::{Family, Kind};
 
 use super::{
-    AppCommand as A, Command, EditCommand as E, FileCommand as F, Likeness, PlayCommand as P,
-    Toggle as T, ViewCommand as V,
+    AppCommand as A, Command, EditCommand as E, FileCommand as F, Likeness, MixCommand as M,
+    PlayCommand as P, Toggle as T, ViewCommand as V,
 };
+use crate::editor::ops::Transition;
 use crate::ui::panels::Tab;
+use crate::ui::preferences::ClipSnap;
 
-pub const MENUS: [&str; 6] = ["File", "Edit", "Insert", "Play", "View", "Help"];
+pub const MENUS: [&str; 7] = ["File", "Edit", "Insert", "Mix", "Play", "View", "Help"];
 
 pub struct Entry {
     pub command: Command,
@@ -29,7 +31,7 @@ type Row = (Command, &'static str, &'static str, &'static [&'static str]);
 
 #[rustfmt::skip]
 const SECTIONS: &[(&str, &str, &[Row])] = {
-    use Command::{App, Edit, File, Play, Toggle, View};
+    use Command::{App, Edit, File, Mix, Play, Toggle, View};
     &[
         ("File", "", &[
             (App(A::New), "new", "New project", &["Ctrl+N"]),
@@ -41,6 +43,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ("File", "", &[
             (App(A::AddSongs), "add-songs", "Add songs…", &[]),
             (File(F::LocateAudio), "locate-audio", "Locate audio…", &[]),
+            (App(A::Import), "import", "Import…", &["Ctrl+I"]),
+            (File(F::ExportChart), "export-chart", "Export for another program…", &["Ctrl+Shift+E"]),
             (File(F::ExportAudio), "export-audio", "Export audio…", &["Ctrl+E"]),
         ]),
         ("File", "", &[
@@ -105,16 +109,46 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Toggle(T::KeepNoteTimes), "keep-note-times", "Notes keep their times when the tempo changes", &[]),
         ]),
         ("Insert", "", &[
+            (Edit(E::AddMarker), "add-marker", "Marker", &["M"]),
             (Edit(E::InsertTempo), "insert-tempo", "Tempo change", &[]),
             (Edit(E::InsertTempoNote), "insert-bpm-note", "BPM note", &[]),
             (Edit(E::AddRail), "add-rail", "Rail", &[]),
             (Edit(E::InsertBeats), "insert-beats", "Empty beats…", &["Insert"]),
+        ]),
+        ("Mix", "", &[
+            (Mix(M::BuildSet), "build-set", "Build a set…", &[]),
+            (Mix(M::MatchLoudness), "match-loudness", "Match loudness", &[]),
+            (Mix(M::Analyse), "analyse", "Analyse the songs", &[]),
+            (Mix(M::Audition), "audition", "Audition the song", &["P"]),
+            (Mix(M::TapTempo), "tap-tempo", "Tap tempo", &["T"]),
+        ]),
+        ("Mix", "", &[
+            (Mix(M::Split), "split", "Split at the cursor", &["S"]),
+            (Mix(M::Slip(-1)), "slip-earlier", "Slip the song a beat earlier", &["Alt+Left"]),
+            (Mix(M::Slip(1)), "slip-later", "Slip the song a beat later", &["Alt+Right"]),
+            (Mix(M::LoopRegion), "loop-region", "Repeat the range in the clip", &["Ctrl+L"]),
+        ]),
+        ("Mix", "Transition", &[
+            (Mix(M::Transition(Transition::Crossfade)), "crossfade", "Equal-power crossfade", &["X"]),
+            (Mix(M::Transition(Transition::BassSwap)), "bass-swap", "Bass swap", &[]),
+            (Mix(M::Transition(Transition::FilterSweep)), "filter-sweep", "Filter sweep", &[]),
+            (Mix(M::Transition(Transition::EchoOut)), "echo-out", "Echo out", &[]),
+            (Mix(M::Transition(Transition::Roll)), "roll-out", "Roll out", &[]),
+            (Mix(M::Transition(Transition::SpinBack)), "spin-back", "Spin-back", &[]),
+            (Mix(M::Transition(Transition::Cut)), "cut-over", "Cut over", &[]),
+            (Toggle(T::RampTempo), "ramp-tempo", "Ramp the tempo in transitions", &[]),
+        ]),
+        ("Mix", "Clips snap to", &[
+            (Mix(M::ClipSnap(ClipSnap::Grid)), "snap-grid", "The grid", &[]),
+            (Mix(M::ClipSnap(ClipSnap::Bar)), "snap-bar", "Bars", &[]),
+            (Mix(M::ClipSnap(ClipSnap::Phrase)), "snap-phrase", "Phrases of four bars", &[]),
         ]),
         ("Play", "", &[
             (Play(P::PlayPause), "play", "Play or pause", &["Space"]),
             (Play(P::Loop), "loop", "Loop", &["L"]),
             (Toggle(T::BeatTick), "beat-tick", "Beat tick", &["F3"]),
             (Toggle(T::NoteTick), "note-tick", "Note tick", &["F4"]),
+            (Toggle(T::HearMidi), "hear-midi", "Hear the MIDI file", &["F6"]),
             (Play(P::Speed(-1)), "slower", "Slower", &["Shift+Down"]),
             (Play(P::Speed(1)), "faster", "Faster", &["Shift+Up"]),
             (Play(P::FlipComparison), "flip", "Flip A/B", &["B"]),
@@ -128,6 +162,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Play(P::Step(1)), "step-on", "Step on", &["Right"]),
             (Play(P::Bar(-1)), "previous-bar", "Previous bar", &["PageUp"]),
             (Play(P::Bar(1)), "next-bar", "Next bar", &["PageDown"]),
+            (Play(P::Marker(-1)), "previous-marker", "Previous marker", &["Comma"]),
+            (Play(P::Marker(1)), "next-marker", "Next marker", &["Period"]),
             (Play(P::Start), "start", "Go to the start", &["Home"]),
             (Play(P::End), "end", "Go to the end", &["End"]),
         ]),
@@ -145,6 +181,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Toggle(T::BottomPanel), "bottom-panel", "Bottom panel", &["F8"]),
             (Toggle(T::RightPanel), "right-panel", "Inspector and history panel", &["F9"]),
             (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
+            (View(V::Tab(Tab::Grid)), "tab-grid", "Show the song's grid", &["G"]),
+            (View(V::Tab(Tab::Markers)), "tab-markers", "Show the markers", &[]),
             (View(V::Tab(Tab::Rows)), "tab-rows", "Show the rows", &[]),
             (View(V::Tab(Tab::Problems)), "tab-problems", "Show the problems", &[]),
         ]),

@@ -146,7 +146,7 @@ fn take(root: PathBuf, entry: Entry, around: &Surroundings<'_>) -> Intent {
                 let length = services.cache.info(&song.path).ok().and_then(|info| info.length);
                 let notice = warning
                     .map(|warning| Intent::show(Question::notice("The audio is missing", warning)));
-                [ops::add_song_as_clip(song, 0, cursor, length).into()]
+                [ops::add_song_as_clip(song, None, 0, cursor, length).into()]
                     .into_iter()
                     .chain(notice)
                     .collect()

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use beatloom_engine::export::{self, Destination, SampleFormat};
-use beatloom_formats::model::Frames;
+use beatloom_engine::export::{Destination, SampleFormat};
+use beatloom_formats::model::Decibels;
 use egui::{Button, Ui};
 
 use super::{Dialog, Question, Surroundings, confirm};
-use crate::shipping;
+use crate::shipping::{AudioOptions, export_audio};
 use crate::ui::intent::{Intent, Outbox, TaskKind};
-use crate::ui::widgets::{PathField, Pick, row};
+use crate::ui::widgets::{PathField, Pick, number, row};
 
 const FORMATS: [(&str, &str, SampleFormat); 5] = [
     ("WAV 16", "wav", SampleFormat::S16),
@@ -23,6 +23,11 @@ pub struct ExportAudio {
     file: PathField,
     format: SampleFormat,
     only_range: bool,
+    stems: bool,
+    normalise: bool,
+    lufs: Decibels,
+    ceiling: Decibels,
+    cue_sheet: bool,
 }
 
 impl ExportAudio {
@@ -31,6 +36,11 @@ impl ExportAudio {
             file: PathField::new(Pick::New, Some(file)).focused(),
             format: SampleFormat::S24,
             only_range: false,
+            stems: false,
+            normalise: false,
+            lufs: Decibels(-14.0),
+            ceiling: Decibels(-1.0),
+            cue_sheet: false,
         }
     }
 }
@@ -72,6 +82,25 @@ impl Dialog for ExportAudio {
                     .on_disabled_hover_text("Drag a range along the top of the ruler first")
             });
         });
+        row(ui, "Files", |ui| {
+            ui.radio_value(&mut self.stems, false, "The master");
+            ui.radio_value(&mut self.stems, true, "A stem for each deck");
+            ui.checkbox(&mut self.cue_sheet, "Cue sheet");
+        });
+        row(ui, "Level", |ui| {
+            ui.checkbox(&mut self.normalise, "Normalise to");
+            ui.add_enabled_ui(self.normalise, |ui| {
+                self.lufs.0 = number(ui, "Loudness", self.lufs.0, -70.0..=0.0, |field| {
+                    field.speed(0.1).fixed_decimals(1).suffix(" LUFS")
+                })
+                .unwrap_or(self.lufs.0);
+                ui.label("with true peaks under");
+                self.ceiling.0 = number(ui, "Ceiling", self.ceiling.0, -70.0..=0.0, |field| {
+                    field.speed(0.1).fixed_decimals(1).suffix(" dB")
+                })
+                .unwrap_or(self.ceiling.0);
+            });
+        });
         let refusal = Destination::new(&path, Some(self.format)).err();
         refusal
             .iter()
@@ -80,33 +109,35 @@ impl Dialog for ExportAudio {
             return;
         }
         ui.close();
-        let (project, cache, format, range) = (
+        let range = range.filter(|_| self.only_range);
+        let (from, to) = (
+            range.as_ref().map(|range| range.start).unwrap_or_default(),
+            range.map(|range| range.end),
+        );
+        let normalise = self.normalise.then_some((self.lufs, self.ceiling));
+        let options = AudioOptions {
+            path,
+            format: Some(self.format),
+            from,
+            to,
+            stems: self.stems,
+            normalise,
+            cue_sheet: self.cue_sheet,
+        };
+        let (project, cache, first_file) = (
             scene.project().clone(),
             around.services.cache.clone(),
-            self.format,
-            range.filter(|_| self.only_range),
+            options.file(self.stems.then_some(0)),
         );
-        let target = path.clone();
         let export = Intent::task("Exporting", TaskKind::Free, move |progress| {
-            let (plan, _) = shipping::sound_plan(&project, &cache)?;
-            let frame = |beat| project.master_tempo().seconds(beat).frames();
-            let frames = range
-                .map_or(Frames(0)..plan.length(), |range| frame(range.start)..frame(range.end));
-            let report = export::mix(
-                plan,
-                &cache,
-                frames,
-                Destination::new(&path, Some(format))?,
-                &mut |share| progress.report(share),
-            )?;
-            let warning = report
-                .warning()
-                .map(|warning| Intent::show(Question::notice("The export clipped", warning)));
-            Ok([Intent::Say(format!("Exported {}", path.display()))]
-                .into_iter()
-                .chain(warning)
-                .collect())
+            let warnings =
+                export_audio(&project, &options, &cache, &mut |share| progress.report(share))?;
+            Ok(Question::done(
+                format!("Exported {}", options.path.display()),
+                "Exported, with warnings",
+                warnings,
+            ))
         });
-        out.send(super::unless_replacing(target, export));
+        out.send(super::unless_replacing(first_file, export));
     }
 }

@@ -8,10 +8,11 @@ use crate::ui::commands::{self, Entry, Shortcut};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::widgets::{Icon, from_right, heading, icon_button};
 
-const FIXED: [(&str, &str); 6] = [
+const FIXED: [(&str, &str); 7] = [
     ("1 to 9, 0", "Place or remove a note on that rail"),
     ("Hold a digit and step", "Make a long note"),
     ("Shift+drag", "Select with a box"),
+    ("Shift+drag a clip", "Slip the song under it"),
     ("Alt+drag", "Drag without the snap"),
     ("Ctrl+wheel", "Zoom at the pointer"),
     ("Wheel, middle drag", "Scroll"),

@@ -1,9 +1,12 @@
 //! Modal dialogs. Each keeps its own state and, like a panel, only emits intents.
 
 mod audio_settings;
+mod build_set;
 mod change_time;
 mod database;
 mod export_audio;
+mod export_chart;
+mod import;
 mod key_sheet;
 mod locate;
 mod note_types;
@@ -15,9 +18,12 @@ use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
 use egui::{Context, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollArea, Ui};
 
 pub use audio_settings::AudioSettingsDialog;
+pub use build_set::BuildSet;
 pub use change_time::ChangeTime;
 pub use database::DatabaseBrowser;
 pub use export_audio::ExportAudio;
+pub use export_chart::ExportChart;
+pub use import::ImportDialog;
 pub use key_sheet::KeySheet;
 pub use locate::LocateAudio;
 pub use note_types::NoteTypes;

@@ -131,12 +131,11 @@ impl Dialog for PushDialog {
                     .into_iter()
                     .skip(seen)
                     .collect();
-            let report = (!news.is_empty())
-                .then(|| Intent::show(Question::report("Pushed, with warnings", news)));
-            Ok([Intent::Say(format!("Pushed \"{}\" to {}", options.title, options.root.display()))]
-                .into_iter()
-                .chain(report)
-                .collect())
+            Ok(Question::done(
+                format!("Pushed \"{}\" to {}", options.title, options.root.display()),
+                "Pushed, with warnings",
+                news,
+            ))
         }));
     }
 }

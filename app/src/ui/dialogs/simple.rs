@@ -42,6 +42,14 @@ impl Question {
         )
     }
 
+    /// Says that something is done, and reports its warnings if there are any.
+    pub fn done(said: String, title: &str, warnings: Vec<String>) -> Vec<Intent> {
+        [Intent::Say(said)]
+            .into_iter()
+            .chain((!warnings.is_empty()).then(|| Intent::show(Self::report(title, warnings))))
+            .collect()
+    }
+
     pub fn answer(mut self, label: &'static str, intent: impl Into<Intent>) -> Self {
         self.answers.push((label, Some(intent.into())));
         self

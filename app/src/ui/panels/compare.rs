@@ -106,6 +106,7 @@ fn words(scene: Scene<'_>, item: &Item) -> String {
         Item::Note(note) => format!("{} on rail {}", note.kind, note.rail),
         Item::Song(song) => format!("Song {}, {} BPM", song.name, song.bpm().0),
         Item::Value(value) => format!("Key {} = {}", value.key, value.text()),
+        Item::Marker(marker) => format!("Marker {}", marker.label),
         Item::Settings(_) => "Project settings".to_owned(),
         _ => "Other data".to_owned(),
     };

@@ -3,13 +3,13 @@
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{Id, Song};
 use egui::{
-    Align2, CursorIcon, DragAndDrop, FontId, LayerId, Order, Response, ScrollArea, Sense, TextEdit,
-    Ui, WidgetInfo, vec2,
+    Align2, CursorIcon, DragAndDrop, FontId, LayerId, Response, ScrollArea, Sense, TextEdit, Ui,
+    WidgetInfo, vec2,
 };
 
 use crate::editor::ops;
-use crate::ui::commands::{AppCommand, Command, FileCommand};
-use crate::ui::intent::Outbox;
+use crate::ui::commands::{AppCommand, Command, FileCommand, MixCommand};
+use crate::ui::intent::{Intent, Outbox};
 use crate::ui::session::Scene;
 use crate::ui::theme;
 use crate::ui::widgets::{Icon, from_right, heading, hint, icon_button};
@@ -22,6 +22,33 @@ pub struct DraggedSong(pub Id);
 #[derive(Default)]
 pub struct Library {
     search: String,
+    order: Order,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Order {
+    #[default]
+    Added,
+    Title,
+    Composer,
+    Tempo,
+    Key,
+}
+
+/// Within this many percent, a song can follow another's tempo without sounding stretched.
+const TEMPO_REACH: f64 = 6.0;
+
+/// Whether `song` would mix with the selected clip's, by key and by tempo.
+fn fits(scene: Scene<'_>, song: &Song) -> bool {
+    let key = |song: &Song| scene.project().settings().facts(&song.name)?.key;
+    let clip = scene
+        .selected()
+        .and_then(|id| scene.arrangement().clips.iter().find(|clip| clip.load == id));
+    clip.and_then(|clip| clip.song.as_ref()).is_some_and(|(_, playing)| {
+        playing.name != song.name
+            && ops::tempo_gap(playing.bpm(), song.bpm()) <= TEMPO_REACH
+            && key(playing).zip(key(song)).is_some_and(|(a, b)| a.distance(b) <= 1)
+    })
 }
 
 impl Library {
@@ -42,18 +69,46 @@ impl Library {
             );
             return ui.take_available_space();
         }
-        ui.add(
-            TextEdit::singleline(&mut self.search)
-                .hint_text("Search songs")
-                .desired_width(f32::INFINITY),
-        );
+        ui.horizontal(|ui| {
+            ui.add(
+                TextEdit::singleline(&mut self.search)
+                    .hint_text("Search songs")
+                    .desired_width(ui.available_width() - 50.0),
+            );
+            ui.menu_button("Sort", |ui| {
+                [Order::Added, Order::Title, Order::Composer, Order::Tempo, Order::Key]
+                    .into_iter()
+                    .for_each(|order| {
+                        _ = ui.radio_value(&mut self.order, order, format!("{order:?}"))
+                    });
+            });
+        });
+        if scene.project().songs().nth(1).is_some()
+            && ui
+                .add_sized([ui.available_width(), 22.0], egui::Button::new("Build a set…"))
+                .clicked()
+        {
+            out.send(Command::Mix(MixCommand::BuildSet));
+        }
         let wanted = self.search.to_lowercase();
         let found = |song: &Song| {
             [&song.name.title, &song.name.composer]
                 .iter()
                 .any(|text| text.to_lowercase().contains(&wanted))
         };
-        let songs: Vec<_> = scene.project().songs().filter(|(_, song)| found(song)).collect();
+        let mut songs: Vec<_> = scene.project().songs().filter(|(_, song)| found(song)).collect();
+        songs.sort_by_cached_key(|(_, song)| match self.order {
+            Order::Added => (0, String::new()),
+            Order::Title => (0, song.name.title.to_lowercase()),
+            Order::Composer => (0, song.name.composer.to_lowercase()),
+            Order::Tempo => ((song.bpm().0 * 100.0) as u32, String::new()),
+            Order::Key => scene
+                .project()
+                .settings()
+                .facts(&song.name)
+                .and_then(|facts| facts.key)
+                .map_or((99, String::new()), |key| (key.hour().into(), key.camelot())),
+        });
         ui.spacing_mut().item_spacing.y = 2.0;
         ScrollArea::vertical().auto_shrink(false).show_rows(
             ui,
@@ -63,6 +118,7 @@ impl Library {
                 for (id, song) in &songs[shown] {
                     let response = entry(ui, scene, *id, song);
                     act(&response, scene, *id, song, out);
+                    audition_button(ui, scene, &response, *id, song, out);
                 }
             },
         );
@@ -89,9 +145,20 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
         palette.lane
     };
     ui.painter().rect_filled(rect, 4.0, fill);
+    let fits = fits(scene, song);
+    if fits {
+        ui.painter().rect_stroke(
+            rect,
+            4.0,
+            egui::Stroke::new(1.5, palette.good),
+            egui::StrokeKind::Inside,
+        );
+    }
     let line = |row: f32, text: String, font: FontId, colour| {
         let mut job = egui::text::LayoutJob::simple_singleline(text, font, colour);
-        job.wrap = egui::text::TextWrapping::truncate_at_width(rect.width() - 14.0);
+        job.wrap = egui::text::TextWrapping::truncate_at_width(
+            rect.width() - if row < 30.0 { 36.0 } else { 10.0 },
+        );
         ui.painter().galley(rect.min + vec2(7.0, row), ui.painter().layout_job(job), colour);
     };
     line(4.0, song.name.title.clone(), FontId::proportional(13.0), palette.strong);
@@ -99,7 +166,13 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
         .session
         .song_length(song)
         .map(|length| format!("{}:{:02}", length.0 as u64 / 60, length.0 as u64 % 60));
-    let byline: Vec<_> = [Some(song.name.composer.clone()), length]
+    let key = scene
+        .project()
+        .settings()
+        .facts(&song.name)
+        .and_then(|facts| facts.key)
+        .map(|key| key.camelot());
+    let byline: Vec<_> = [key, length, Some(song.name.composer.clone())]
         .into_iter()
         .flatten()
         .filter(|part| !part.is_empty())
@@ -126,9 +199,39 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
             palette.text,
         ),
     }
-    response
-        .on_hover_cursor(CursorIcon::Grab)
-        .on_hover_text("Drag onto a deck, or double-click to put it at the cursor")
+    response.on_hover_cursor(CursorIcon::Grab).on_hover_text(if fits {
+        "Fits the selected clip by key and tempo"
+    } else {
+        "Drag onto a deck, or double-click to put it at the cursor"
+    })
+}
+
+fn audition_button(
+    ui: &Ui,
+    scene: Scene<'_>,
+    entry: &Response,
+    id: Id,
+    song: &Song,
+    out: &mut Outbox,
+) {
+    let playing =
+        scene.session.audition.as_ref().is_some_and(|(_, audition, _)| audition.song == id);
+    let rect =
+        egui::Rect::from_center_size(entry.rect.right_top() + vec2(-15.0, 16.0), vec2(24.0, 24.0));
+    let button = ui
+        .interact(rect, entry.id.with("audition"), Sense::CLICK)
+        .on_hover_text("Hear the song alone");
+    button.widget_info(|| {
+        WidgetInfo::labeled(egui::Role::Button, true, format!("Audition {}", song.name.title))
+    });
+    if playing { Icon::Pause } else { Icon::Play }.paint(
+        ui.painter(),
+        rect.center(),
+        if playing || button.hovered() { scene.palette.strong } else { scene.palette.weak },
+    );
+    if button.clicked() {
+        out.send(Intent::Audition((!playing).then(|| scene.session.audition_of(id, song))));
+    }
 }
 
 fn act(response: &Response, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
@@ -145,7 +248,7 @@ fn act(response: &Response, scene: Scene<'_>, id: Id, song: &Song, out: &mut Out
         .pointer_latest_pos()
         .filter(|_| DragAndDrop::payload::<DraggedSong>(ctx).is_some_and(|dragged| dragged.0 == id))
     {
-        let painter = ctx.layer_painter(LayerId::new(Order::Tooltip, response.id));
+        let painter = ctx.layer_painter(LayerId::new(egui::Order::Tooltip, response.id));
         painter.text(
             place + vec2(14.0, 0.0),
             Align2::LEFT_CENTER,

@@ -2,9 +2,11 @@
 
 mod compare;
 mod curve;
+mod grid;
 mod history;
 mod inspector;
 mod library;
+mod markers;
 mod problems;
 mod rows;
 mod start;
@@ -16,6 +18,7 @@ use egui::{RichText, Ui};
 pub use history::HistoryPanel;
 pub use inspector::inspector;
 pub use library::{DraggedSong, Library};
+pub use markers::label_field as marker_label_field;
 pub use start::StartScreen;
 pub use status::{Status, drop_hint, status_bar};
 pub use top_bar::top_bar;
@@ -27,7 +30,9 @@ use super::session::Scene;
 pub enum Tab {
     #[default]
     Curve,
+    Grid,
     Rows,
+    Markers,
     Problems,
     /// There only while two steps are compared.
     Compare,
@@ -38,6 +43,7 @@ pub enum Tab {
 pub struct Bottom {
     pub tab: Tab,
     curve: curve::CurveEditor,
+    grid: grid::GridEditor,
     rows: rows::RowsPanel,
 }
 
@@ -53,8 +59,13 @@ impl Bottom {
             Some(worst) => RichText::new(format!("Problems ({})", problems.len()))
                 .color(if worst.is_error() { scene.palette.error } else { scene.palette.warning }),
         };
-        let tabs =
-            [(Tab::Curve, "Curve".into()), (Tab::Rows, "Rows".into()), (Tab::Problems, problems)];
+        let tabs = [
+            (Tab::Curve, "Curve".into()),
+            (Tab::Grid, "Grid".into()),
+            (Tab::Rows, "Rows".into()),
+            (Tab::Markers, "Markers".into()),
+            (Tab::Problems, problems),
+        ];
         ui.horizontal_wrapped(|ui| {
             for (tab, name) in
                 tabs.into_iter().chain(comparing.then(|| (Tab::Compare, "Compare".into())))
@@ -65,6 +76,8 @@ impl Bottom {
             match self.tab {
                 Tab::Curve => self.curve.tools(ui, scene, out),
                 Tab::Rows => self.rows.tools(ui, out),
+                Tab::Grid => self.grid.tools(ui, scene, out),
+                Tab::Markers => markers::tools(ui, out),
                 Tab::Problems => {}
                 Tab::Compare => compare::tools(ui, scene, out),
             }
@@ -78,6 +91,8 @@ impl Bottom {
         match self.tab {
             Tab::Curve => self.curve.show(&mut content, scene, out),
             Tab::Rows => self.rows.show(&mut content, scene, out),
+            Tab::Grid => self.grid.show(&mut content, scene, out),
+            Tab::Markers => markers::show(&mut content, scene, out),
             Tab::Problems => problems::show(&mut content, scene, out),
             Tab::Compare => compare::show(&mut content, scene, out),
         }

@@ -11,7 +11,7 @@ use crate::editor::ops;
 use crate::jobs::Job;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::session::Scene;
-use crate::ui::widgets::{hint, text_field};
+use crate::ui::widgets::{hint, keep_editing, text_field};
 
 /// Which rows are listed, and in what order.
 #[derive(Clone, PartialEq)]
@@ -198,12 +198,10 @@ fn field(
         );
         return;
     }
-    let (name, field) = (format!("Edit {key}"), ui.make_persistent_id(format!("Edit {key}")));
-    let fresh = ui.ctx().read_response(field).is_none();
-    out.0.extend(text_field(ui, &name, &text).map(|text| ops::set_cell(id, key, text).into()));
-    if fresh {
-        ui.memory_mut(|memory| memory.request_focus(field));
-    } else if !ui.memory(|memory| memory.has_focus(field)) {
+    let name = format!("Edit {key}");
+    if !keep_editing(ui, &name, |ui| {
+        out.0.extend(text_field(ui, &name, &text).map(|text| ops::set_cell(id, key, text).into()))
+    }) {
         *editing = None;
     }
 }

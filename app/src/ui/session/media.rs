@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use beatloom_engine::analysis::Spectrogram;
 use beatloom_engine::{AudioCache, Error, Peaks};
+use beatloom_formats::interchange::Performance;
 use beatloom_formats::model::Seconds;
 
 use super::Services;
@@ -99,6 +100,7 @@ impl<T: Send + 'static> Shelf<T> {
 pub struct Media {
     peaks: Shelf<Peaks>,
     spectrograms: Shelf<Spectrogram>,
+    midi: Shelf<Performance>,
     lengths: HashMap<PathBuf, Seconds>,
 }
 
@@ -107,6 +109,10 @@ impl Default for Media {
         Self {
             peaks: Shelf::new(Peaks::measure, Peaks::bytes),
             spectrograms: Shelf::new(Spectrogram::measure, Spectrogram::bytes),
+            midi: Shelf::new(
+                |_, path, _| Ok(Performance::read(path)?),
+                |file| size_of_val(file.notes.as_slice()),
+            ),
             lengths: HashMap::new(),
         }
     }
@@ -121,13 +127,17 @@ impl Media {
         self.spectrograms.get(path)
     }
 
+    pub fn midi(&self, path: &Path) -> Loaded<Performance> {
+        self.midi.get(path)
+    }
+
     /// The exact length, once the file has been decoded.
     pub fn length(&self, path: &Path) -> Option<Seconds> {
         self.lengths.get(path).copied()
     }
 
     pub fn is_busy(&self) -> bool {
-        self.peaks.job.is_some() || self.spectrograms.job.is_some()
+        self.peaks.job.is_some() || self.spectrograms.job.is_some() || self.midi.job.is_some()
     }
 
     /// Called after each frame is drawn. Returns whether there is something new to draw.
@@ -137,6 +147,8 @@ impl Media {
             .peaks
             .tend(services)
             .map(|(path, peaks)| self.lengths.insert(path, peaks.length().seconds()));
-        self.spectrograms.tend(services).is_some() || peaks.is_some() || was_busy != self.is_busy()
+        self.spectrograms.tend(services).is_some() | self.midi.tend(services).is_some()
+            || peaks.is_some()
+            || was_busy != self.is_busy()
     }
 }

@@ -8,10 +8,11 @@ mod sound;
 mod transport;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use beatloom_engine::AudioCache;
 use beatloom_formats::model::{
-    Arrangement, Beat, ChartId, Clip, Id, Meter, Note, Project, RailId, Span,
+    Arrangement, Beat, ChartId, Clip, Id, Meter, Note, Project, RailId, Seconds, Song, Span,
 };
 
 pub use comparison::{Comparison, Verdict};
@@ -21,6 +22,7 @@ pub use media::{Loaded, Media};
 pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
 
+use super::intent::Audition;
 use super::preferences::Preferences;
 use super::theme::Palette;
 use crate::editor::{Editor, Op, ops};
@@ -49,6 +51,8 @@ pub struct Session {
     pub comparison: Option<Comparison>,
     /// Another chart, drawn faintly behind this one.
     pub ghost: Option<ChartId>,
+    /// The song that is being heard alone, and the place in its file that playback has reached.
+    pub audition: Option<(Arc<Song>, Audition, Seconds)>,
     /// The type that new notes get.
     pub note_type: String,
 }
@@ -66,6 +70,7 @@ impl Session {
             findings,
             comparison: None,
             ghost: None,
+            audition: None,
             note_type: Note::TAP.to_owned(),
         }
     }
@@ -90,6 +95,31 @@ impl Session {
                 .iter()
                 .find(|clip| (clip.start..clip.end).contains(&self.transport.cursor))
         })
+    }
+
+    /// The song that the grid editor and the audition are for: the selected one, or the clip's.
+    pub fn target_song(&self) -> Option<(Id, &Arc<Song>)> {
+        let selected = self
+            .editor
+            .selection()
+            .first()
+            .and_then(|id| Some((*id, self.editor.project().song(*id)?)));
+        selected.or_else(|| self.target_clip()?.song.as_ref().map(|(id, song)| (*id, song)))
+    }
+
+    /// From where the song gets going, since an intro says little.
+    pub fn audition_of(&self, id: Id, song: &Song) -> Audition {
+        Audition {
+            song: id,
+            from: self
+                .editor
+                .project()
+                .settings()
+                .facts(&song.name)
+                .map(|facts| facts.body[0])
+                .unwrap_or_default(),
+            ticks: false,
+        }
     }
 
     /// Where the last clip or note ends.
@@ -189,10 +219,7 @@ impl Preferences {
 
 impl Session {
     /// A song's length: exact once it has been decoded, and until then as its file states it.
-    pub fn song_length(
-        &self,
-        song: &beatloom_formats::model::Song,
-    ) -> Option<beatloom_formats::model::Seconds> {
+    pub fn song_length(&self, song: &Song) -> Option<Seconds> {
         self.media
             .length(&song.path)
             .or_else(|| self.findings.report.lengths.get(&song.path).copied())

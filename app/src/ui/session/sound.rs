@@ -7,7 +7,7 @@ use beatloom_engine::Plan;
 use beatloom_engine::playback::{Player, Ticks};
 use beatloom_formats::model::{Arrangement, Beat, Project};
 
-use super::Session;
+use super::{Loaded, Session};
 use crate::ui::preferences::Preferences;
 
 #[derive(Default)]
@@ -22,8 +22,8 @@ struct Sent {
     arrangement: Arc<Arrangement>,
     speed: f64,
     looped: Option<Range<Beat>>,
-    /// The two switches, and the revision and side whose notes were sent.
-    ticks: (bool, bool, u64, bool),
+    /// The three switches, and the revision and side whose notes were sent.
+    ticks: ([bool; 3], u64, bool),
 }
 
 impl Sound {
@@ -44,8 +44,18 @@ impl Session {
         let other = self.comparison.as_ref().filter(|comparison| comparison.hearing_other);
         let (project, arrangement): (&Project, _) = other
             .map_or((self.editor.project(), shown), |other| (&other.project, &other.arrangement));
-        let ticks =
-            (preferences.beat_tick, preferences.note_tick, self.editor.revision(), other.is_some());
+        let midi =
+            project.settings().midi.as_ref().filter(|_| preferences.hear_midi).and_then(|bound| {
+                match self.media.midi(&bound.path) {
+                    Loaded::Ready(file) => Some(file),
+                    _ => None,
+                }
+            });
+        let ticks = (
+            [preferences.beat_tick, preferences.note_tick, midi.is_some()],
+            self.editor.revision(),
+            other.is_some(),
+        );
         let now = Sent {
             arrangement: arrangement.clone(),
             speed: self.transport.speed,
@@ -72,6 +82,7 @@ impl Session {
             } else {
                 Ticks::default()
             };
+            let ticks = midi.into_iter().fold(ticks, Ticks::with_midi);
             player.set_ticks(if preferences.note_tick { ticks.on_notes(project) } else { ticks });
         }
         sound.sent = Some(now);

@@ -28,6 +28,8 @@ pub(super) struct Gestures {
     drag: Option<Drag>,
     /// Where the open context menu was asked for.
     menu: Option<Spot>,
+    /// The marker whose label is being typed.
+    pub renaming: Option<Id>,
 }
 
 impl<'a> Pointer<'a> {
@@ -103,6 +105,9 @@ impl Gestures {
         if response.double_clicked() && pointer.hit().is_none() {
             double_click(pointer, &row.lane, out);
         }
+        if response.double_clicked() && row.lane == Lane::Markers {
+            self.renaming = pointer.hit().map(|hit| hit.id);
+        }
         if response.secondary_clicked() {
             let item = pointer.hit().map(|hit| hit.id);
             out.0.extend(
@@ -163,7 +168,15 @@ fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> T
         if adding || !scene.is_selected(id) {
             out.select(others.chain((!scene.is_selected(id)).then_some(id)));
         }
-        let start = scene.project().get(id).and_then(Item::span).unwrap_or_default().start;
+        if let Some(clip) =
+            pointer.clip(&row.lane).filter(|clip| clip.load == id && adding && edge.is_none())
+        {
+            return Tool::Slip { deck: clip.deck };
+        }
+        let start = match scene.project().get(id) {
+            Some(Item::Marker(marker)) => marker.beat(&scene.arrangement().tempo),
+            item => item.and_then(Item::span).unwrap_or_default().start,
+        };
         return edge.map_or(Tool::Move { id, start, from: row.lane.clone() }, |edge| {
             Tool::Resize { id, edge }
         });
@@ -205,6 +218,7 @@ fn double_click(pointer: Pointer<'_>, lane: &Lane, out: &mut Outbox) {
             pointer.mix_beat(),
             arrangement.tempo.bpm_at(pointer.mix_beat().as_f64()),
         )),
+        (Lane::Markers, _) => out.send(ops::add_marker(pointer.mix_beat())),
         (Lane::TempoNotes, _) => out.send(ops::add_note(Note::tempo_step(
             pointer.note_beat(),
             arrangement.note_tempo.bpm_at(pointer.note_beat().as_f64()),

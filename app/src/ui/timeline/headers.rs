@@ -116,7 +116,11 @@ fn strip(
             fold.rect.center(),
             palette.weak,
         );
-        ui.label(RichText::new(&name).color(palette.strong));
+        ui.allocate_ui(vec2(ui.available_width() - 46.0, 17.0), |ui| {
+            ui.add(
+                egui::Label::new(RichText::new(lane.label(index)).color(palette.strong)).truncate(),
+            )
+        });
         ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
             let mut switch = |letter: &str, what: &str, on: bool, colour| {
                 let button = Button::new(RichText::new(letter).small().color(if on {

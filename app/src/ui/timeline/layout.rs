@@ -9,12 +9,15 @@ use crate::ui::session::Scene;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Lane {
+    /// The lower part of the ruler.
+    Markers,
     Tempo,
     Deck(usize),
     Automation(usize, Kind),
     /// Where a song is dropped to get a deck of its own.
     NewDeck(usize),
     Spectrogram,
+    PianoRoll,
     TempoNotes,
     /// With its place in the list of rails.
     Rail(usize, Rail),
@@ -23,6 +26,8 @@ pub enum Lane {
 impl Lane {
     pub fn name(&self) -> String {
         match self {
+            Self::Markers => "Markers".to_owned(),
+            Self::PianoRoll => "MIDI file".to_owned(),
             Self::Tempo => "Tempo".to_owned(),
             Self::Deck(lane) => Strip::name(*lane),
             Self::Automation(lane, kind) => format!("{} {}", Strip::name(*lane), kind.name()),
@@ -52,10 +57,12 @@ impl Lane {
     /// Its height when space is short, and the most that it grows to.
     fn heights(&self) -> (f32, f32) {
         match self {
+            Self::Markers => (20.0, 20.0),
             Self::Tempo | Self::TempoNotes => (22.0, 24.0),
             Self::Deck(_) => (50.0, 104.0),
             Self::Automation(..) => (18.0, 44.0),
             Self::NewDeck(_) => (16.0, 34.0),
+            Self::PianoRoll => (110.0, 220.0),
             Self::Spectrogram => (64.0, 140.0),
             Self::Rail(..) => (19.0, 38.0),
         }
@@ -103,7 +110,13 @@ impl Layout {
     /// The room between the mix and the chart.
     pub const DIVIDER: f32 = 26.0;
 
-    pub fn arrange(&mut self, scene: Scene<'_>, area: Rect) {
+    pub fn arrange(&mut self, scene: Scene<'_>, mut area: Rect) {
+        self.rows.clear();
+        if scene.project().markers().next().is_some() {
+            let body;
+            (body, area) = area.split_top_bottom_at_y(area.top() + Lane::Markers.heights().0);
+            self.rows.push(Row { lane: Lane::Markers, body, window: body.y_range() });
+        }
         let groups = [self.mix_lanes(scene), chart_lanes(scene)];
         let total = |lanes: &[Lane], pick: fn((f32, f32)) -> f32| {
             lanes.iter().map(|lane| pick(lane.heights())).sum::<f32>()
@@ -117,13 +130,15 @@ impl Layout {
             .clamp(0.0, 1.0);
         let height = |lane: &Lane| egui::lerp(lane.heights().0..=lane.heights().1, growth).floor();
         let heights = groups.each_ref().map(|lanes| lanes.iter().map(height).sum::<f32>());
-        let mix_room = heights[0].min(room - heights[1].min(room / 2.0));
+        let mix_room = heights[0].min(
+            room - heights[1]
+                .min(room * if scene.arrangement().clips.is_empty() { 0.8 } else { 0.5 }),
+        );
         let windows = [
             Rangef::new(area.top(), area.top() + mix_room),
             Rangef::new(area.top() + mix_room + Self::DIVIDER, area.bottom()),
         ];
 
-        self.rows.clear();
         for (index, lanes) in groups.into_iter().enumerate() {
             let (window, group) = (windows[index], &mut self.groups[index]);
             *group = Group {
@@ -178,6 +193,7 @@ impl Layout {
 
 fn chart_lanes(scene: Scene<'_>) -> Vec<Lane> {
     let extras = [
+        scene.project().settings().midi.as_ref().map(|_| Lane::PianoRoll),
         scene.preferences.spectrogram.then_some(Lane::Spectrogram),
         scene.project().tempo_notes().next().map(|_| Lane::TempoNotes),
     ];

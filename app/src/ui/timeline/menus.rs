@@ -33,6 +33,23 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox)
                 }
             });
         }
+        ui.add_enabled_ui(ops::overlap_of(scene.arrangement(), deck, spot.beat).is_some(), |ui| {
+            ui.menu_button("Transition", |ui| {
+                for kind in
+                    ops::Transition::ALL.into_iter().filter(|kind| ui.button(kind.name()).clicked())
+                {
+                    out.send(ops::add_transition(
+                        deck,
+                        spot.beat,
+                        kind,
+                        scene.preferences.ramp_tempo,
+                    ));
+                }
+            });
+        });
+        if ui.button("Split here").clicked() {
+            out.send(ops::split_clip(deck, spot.beat));
+        }
         ui.separator();
     }
     if spot.lane == Lane::Tempo

@@ -7,9 +7,11 @@ mod gestures;
 mod ghosts;
 mod headers;
 mod layout;
+mod markers;
 mod menus;
 mod notes;
 mod overview;
+mod piano_roll;
 mod ruler;
 mod spectrogram;
 mod tools;
@@ -18,6 +20,7 @@ mod view;
 use beatloom_formats::model::{Beat, Id, Span};
 use egui::{Painter, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
+pub use clips::paint_wave;
 pub use view::View;
 
 use self::gestures::Gestures;
@@ -179,6 +182,8 @@ impl Timeline {
                 Lane::Tempo => automation::paint_tempo(&mut canvas),
                 Lane::Deck(lane) => clips::paint(&mut canvas, *lane),
                 Lane::Automation(lane, kind) => automation::paint(&mut canvas, *lane, *kind),
+                Lane::Markers => markers::paint(&mut canvas),
+                Lane::PianoRoll => piano_roll::paint(&canvas),
                 Lane::NewDeck(_) => {}
                 Lane::Spectrogram => self.spectrogram.paint(&canvas),
                 Lane::TempoNotes => notes::paint_tempo_notes(&mut canvas),
@@ -218,6 +223,7 @@ impl Timeline {
             ruler: &ruler_response,
         };
         self.gestures.handle(ui, &surface, &mut self.view, out);
+        markers::rename(ui, &surface, &mut self.gestures.renaming, out);
     }
 
     /// The wheel, the middle button, and following the playhead.

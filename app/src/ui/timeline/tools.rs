@@ -11,6 +11,7 @@ use super::layout::Lane;
 use super::ruler::coarse_snap;
 use crate::editor::ops::{self, Edge, Shift};
 use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::preferences::ClipSnap;
 
 /// The grid that Alt gives: about half a millisecond.
 const UNSNAPPED: u32 = 960;
@@ -31,6 +32,9 @@ pub(super) enum Tool {
     Resize {
         id: Id,
         edge: Edge,
+    },
+    Slip {
+        deck: DeckId,
     },
     DrawNote {
         rail: RailId,
@@ -80,6 +84,17 @@ impl Pointer<'_> {
         } else {
             coarse_snap(self.view, self.surface.scene.meter(), self.division(), beats)
         }
+    }
+
+    fn clip_snap(self, beats: f64) -> Beat {
+        let (scene, bars) = match self.surface.scene.preferences.clip_snap {
+            ClipSnap::Bar if !self.unsnapped => (self.surface.scene, 1),
+            ClipSnap::Phrase if !self.unsnapped => (self.surface.scene, 4),
+            _ => return self.snap(beats),
+        };
+        scene
+            .meter()
+            .bar_start(bars * (beats / scene.meter().bar_start(bars).as_f64()).round() as i64)
     }
 
     pub fn mix_beat(self) -> Beat {
@@ -133,6 +148,9 @@ impl Drag {
                             .master_to_note(arrangement.note_to_master(start.as_f64()) + travelled),
                         pointer.division(),
                     ),
+                    None if matches!(from, Lane::Deck(_)) => {
+                        pointer.clip_snap(start.as_f64() + travelled)
+                    }
                     None => pointer.snap(start.as_f64() + travelled),
                 };
                 let rail =
@@ -153,6 +171,12 @@ impl Drag {
                     })));
                 }
             }
+            Tool::Slip { deck } => {
+                let beats = pointer.snap(pointer.view.beats(pointer.place.x) - self.origin.0);
+                if is_new(beats, 0) {
+                    preview(ops::slip_clip(*deck, beats));
+                }
+            }
             Tool::Resize { id, edge } => {
                 let to = if scene.project().note(*id).is_some() {
                     pointer.note_beat()
@@ -163,7 +187,9 @@ impl Drag {
                     let clip = scene.arrangement().clips.iter().find(|clip| clip.load == *id);
                     preview(clip.map_or_else(
                         || ops::resize(*id, *edge, to),
-                        |clip| ops::resize_clip(clip.deck, *edge, to),
+                        |clip| {
+                            ops::resize_clip(clip.deck, *edge, pointer.clip_snap(pointer.beats()))
+                        },
                     ));
                 }
             }

@@ -109,3 +109,17 @@ pub fn parameter_field(ui: &mut Ui, parameter: Parameter, value: f64) -> Option<
             .map(|typed| parameter.clamp(typed)))
     })
 }
+
+/// Gives the keyboard to the [`text_field`] called `name` that `field` adds in place of a label.
+/// Returns whether it is still being edited.
+pub fn keep_editing(ui: &mut Ui, name: &str, field: impl FnOnce(&mut Ui)) -> bool {
+    let id = ui.make_persistent_id(name);
+    let fresh = ui.ctx().read_response(id).is_none();
+    field(ui);
+    ui.memory_mut(|memory| {
+        if fresh {
+            memory.request_focus(id);
+        }
+        memory.has_focus(id)
+    })
+}

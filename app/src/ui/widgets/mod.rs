@@ -7,7 +7,7 @@ mod path_field;
 
 use egui::{Align, Button, Layout, Response, RichText, Ui};
 
-pub use fields::{beat_field, form, number, parameter_field, row, text_field};
+pub use fields::{beat_field, form, keep_editing, number, parameter_field, row, text_field};
 pub use icons::{Icon, icon_button, paint_logo, window_icon};
 pub use meter::Meters;
 pub use path_field::{PathField, Pick};

@@ -1,9 +1,10 @@
 //! Finding audio after a project or its songs have moved.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::AUDIO_FOLDER;
-use crate::model::{Item, Song};
+use crate::model::Item;
 
 /// Tries `stored` as it is and relative to `folder`, then its file name there and in `audio/`.
 pub fn find_audio(stored: &Path, folder: &Path) -> Option<PathBuf> {
@@ -19,9 +20,15 @@ pub fn find_audio(stored: &Path, folder: &Path) -> Option<PathBuf> {
     std::path::absolute(found).ok()
 }
 
-/// `item` with its audio path replaced, if it is a song and `new_path` gives another.
+/// `item` with the file that it refers to replaced, if it has one and `new_path` gives another.
 pub fn relinked(item: &Item, new_path: impl FnOnce(&Path) -> Option<PathBuf>) -> Option<Item> {
-    let Item::Song(song) = item else { return None };
-    let path = new_path(&song.path).filter(|path| *path != song.path)?;
-    Some(Song { path, ..Song::clone(song) }.into())
+    let mut changed =
+        Some(item).filter(|item| matches!(item, Item::Song(_) | Item::Settings(_)))?.clone();
+    let path = match &mut changed {
+        Item::Song(song) => &mut Arc::make_mut(song).path,
+        Item::Settings(settings) => &mut Arc::make_mut(settings).midi.as_mut()?.path,
+        _ => return None,
+    };
+    *path = new_path(path).filter(|new| new != path)?;
+    Some(changed)
 }

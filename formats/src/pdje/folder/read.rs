@@ -25,7 +25,9 @@ pub fn open(path: &Path) -> Result<Project, Error> {
     let mut project = Project::default();
     let settings_path = folder.join(SETTINGS_FILE);
     if settings_path.exists() {
-        project.add(settings::from_json(&json::read(&settings_path)?, &settings_path)?);
+        for item in settings::from_json(&json::read(&settings_path)?, &settings_path)? {
+            project.add(relinked(&item, |stored| find_audio(stored, &folder)).unwrap_or(item));
+        }
     }
     for name in song_folders(&folder)? {
         let file = RowFile::Song(name);

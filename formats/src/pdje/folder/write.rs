@@ -34,8 +34,8 @@ pub fn create(project: &Project, folder: PendingFolder) -> Result<(), Error> {
 }
 
 /// Rows go in the order of their ids, so an edit never moves one to another line.
-fn working_files(project: &Project, always_settings: bool) -> BTreeMap<String, String> {
-    let (mut files, mut values) = (BTreeMap::new(), Vec::new());
+fn working_files(project: &Project, mut with_settings: bool) -> BTreeMap<String, String> {
+    let (mut files, mut values, mut own) = (BTreeMap::new(), Vec::new(), Vec::new());
     let always = [RowFile::Mix, RowFile::Notes(ChartId::default())];
     let mut lists: BTreeMap<RowFile, (Vec<String>, Extras)> =
         always.map(|file| (file, Default::default())).into();
@@ -46,9 +46,8 @@ fn working_files(project: &Project, always_settings: bool) -> BTreeMap<String, S
             Item::Note(row) => add_row(RowFile::Notes(row.chart), note::to_json(row)),
             Item::Song(entry) => add_song(&mut files, &song::folder(entry), song::to_json(entry)),
             Item::Value(value) => values.push((value.key.clone(), value.json.clone())),
-            Item::Settings(values) => {
-                _ = files.insert(SETTINGS_FILE.into(), settings::to_json(values))
-            }
+            Item::Settings(_) => with_settings = true,
+            Item::Marker(_) => own.extend(settings::entry_to_json(item)),
             Item::Unreadable(row) => match &row.file {
                 RowFile::Song(folder) => add_song(&mut files, folder, format!("{}\n", row.json)),
                 file => add_row(file.clone(), row.json.clone()),
@@ -66,8 +65,8 @@ fn working_files(project: &Project, always_settings: bool) -> BTreeMap<String, S
         );
     }
     files.insert(VALUE_FILE.into(), document(values));
-    if always_settings {
-        files.entry(SETTINGS_FILE.into()).or_insert_with(|| settings::to_json(project.settings()));
+    if with_settings || !own.is_empty() {
+        files.insert(SETTINGS_FILE.into(), settings::to_json(project.settings(), &own));
     }
     files
 }

@@ -1,48 +1,18 @@
 //! From a file's bytes to text that a strict JSON parser accepts.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-
+use crate::text::{decode_unicode, read_bytes};
 use crate::{Error, limits};
 
 /// The file's JSON with trailing commas and comments blanked, so that places stay as they were.
 pub fn read(path: &Path) -> Result<String, Error> {
-    let too_large =
-        || Error::limit(path, format!("{} MiB for a text file", limits::TEXT_BYTES >> 20));
-    let metadata = std::fs::metadata(path).map_err(Error::io(path))?;
-    if !metadata.is_file() {
-        return Err(Error::malformed(path, "is not a file"));
-    }
-    if metadata.len() > limits::TEXT_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)
-        .and_then(|file| file.take(limits::TEXT_BYTES).read_to_end(&mut bytes))
-        .map_err(Error::io(path))?;
-    let text = decode(&bytes).map_err(|cause| Error::malformed(path, cause))?;
-    drop(bytes);
+    let text = decode_unicode(&read_bytes(path)?).map_err(|cause| Error::malformed(path, cause))?;
     relax(text).ok_or_else(|| Error::limit(path, format!("{} levels of nesting", limits::NESTING)))
 }
 
-fn decode(bytes: &[u8]) -> Result<String, String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        // JSON begins with ASCII, so a zero beside it gives away UTF-16 that has no mark.
-        [0, 1..=255, ..] => (UTF_16BE, 0),
-        [1..=255, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    if damaged {
-        let line = text.split('\u{FFFD}').next().unwrap_or_default().matches('\n').count() + 1;
-        let name = encoding.name();
-        return Err(format!("line {line} is not {name} text; save the file as UTF-8"));
-    }
-    // Editors leave these behind: a second mark, DOS's end-of-file byte, padding.
-    Ok(text.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\u{1A}']).to_owned())
+pub fn nests_too_deeply(json: &str) -> bool {
+    relax(json.to_owned()).is_none()
 }
 
 /// `None` when the text nests too deeply.
@@ -135,14 +105,5 @@ mod tests {
     fn nesting_stops_at_the_limit() {
         assert!(relax("[".repeat(64)).is_some());
         assert!(relax("[".repeat(65)).is_none());
-    }
-
-    #[test]
-    fn a_legacy_code_page_is_refused_with_its_line() {
-        assert_eq!(
-            decode(b"{\n\"caf\xE9\"}").unwrap_err(),
-            "line 2 is not UTF-8 text; save the file as UTF-8"
-        );
-        assert_eq!(decode(b"\0{\0}").unwrap(), "{}");
     }
 }

@@ -1,48 +1,104 @@
-//! `beatloom.json`.
+//! `beatloom.json`: the settings, and the lists of items that PDJE has no place for.
 
 use std::path::Path;
 
 use serde::Serialize;
+use serde_json::value::RawValue;
 
 use crate::Error;
-use crate::model::Settings;
+use crate::model::{Item, Marker, Settings};
+use crate::pdje::json::{Fields, Lines, document, elements, row_list};
 
 const FORMAT_VERSION: u64 = 1;
 const VERSION_KEY: &str = "format_version";
+/// What one entry of each list is called. The list's key is that with an `s`.
+pub const LISTED: [&str; 1] = ["marker"];
 
-pub fn from_json(json: &str, path: &Path) -> Result<Settings, Error> {
-    let malformed = |error: serde_json::Error| Error::malformed(path, error.to_string());
-    let mut object: serde_json::Map<_, _> = serde_json::from_str(json).map_err(malformed)?;
-    let version = object.remove(VERSION_KEY).map(|version| version.to_string());
-    match version.as_deref().map(|text| text.trim_matches('"').parse::<f64>()) {
-        Some(Ok(version)) if version <= FORMAT_VERSION as f64 => {}
-        Some(Ok(version)) => {
+/// One entry of the list of `word`s.
+pub fn entry_from_json(word: &str, json: &str) -> Result<Item, String> {
+    match word {
+        "marker" => serde_json::from_str::<Marker>(json).map(Item::from),
+        _ => return Err(format!("\"{word}\" is not a kind of item")),
+    }
+    .map_err(|error| error.to_string())
+}
+
+/// The item's word and its JSON, if it belongs in one of the lists.
+pub fn entry_to_json(item: &Item) -> Option<(&'static str, String)> {
+    match item {
+        Item::Marker(marker) => Some(("marker", compact(marker))),
+        _ => None,
+    }
+}
+
+fn compact(value: &impl Serialize) -> String {
+    // These types hold only maps with plain keys, which always serialise.
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+/// The settings, and then the entries of every list.
+pub fn from_json(json: &str, path: &Path) -> Result<Vec<Item>, Error> {
+    let malformed = |cause: String| Error::malformed(path, cause);
+    let mut fields = Fields::parse(json).map_err(malformed)?;
+    match fields.integer::<u64>(VERSION_KEY).map_err(malformed)? {
+        Some(..=FORMAT_VERSION) => {}
+        Some(version) => {
             let cause = format!(
-                "has format version {version}, and this Beatloom reads up to {FORMAT_VERSION}; \
-                 update Beatloom to open the project"
+                "has format version {version}, and this Beatloom reads up to {FORMAT_VERSION}; update Beatloom to open the project"
             );
             return Err(Error::unsupported(path, cause));
         }
-        _ => {
-            return Err(Error::malformed(
-                path,
-                format!("needs \"{VERSION_KEY}\": {FORMAT_VERSION}"),
-            ));
+        None => return Err(malformed(format!("needs \"{VERSION_KEY}\": {FORMAT_VERSION}"))),
+    }
+    let mut items = Vec::new();
+    for word in LISTED {
+        let (list, mut lines) = (
+            fields.json(&format!("{word}s")).map_err(malformed)?.unwrap_or("[]"),
+            Lines::new(json),
+        );
+        for (number, entry) in
+            (1..).zip(elements(list).map_err(|_| malformed(format!("\"{word}s\" must be a list")))?)
+        {
+            let placed =
+                |cause| malformed(format!("{word} {number}, line {}: {cause}", lines.of(entry)));
+            items.push(entry_from_json(word, entry).map_err(placed)?);
         }
     }
-    // Read from the text first, since only that error has a line.
-    serde_json::from_str::<Settings>(json).map_err(malformed)?;
-    serde_json::from_value(object.into()).map_err(malformed)
+    let entries = fields.rest();
+    // Key by key first, so that an error can name its key.
+    for entry in &entries {
+        let alone = serde_json::from_str::<Settings>(&document([entry.clone()]));
+        alone.map_err(|error| {
+            malformed(format!(
+                "\"{}\": {}",
+                entry.0,
+                error.to_string().split(" at line ").next().unwrap_or_default()
+            ))
+        })?;
+    }
+    let settings: Settings =
+        serde_json::from_str(&document(entries)).map_err(|error| malformed(error.to_string()))?;
+    Ok([settings.into()].into_iter().chain(items).collect())
 }
 
-pub fn to_json(settings: &Settings) -> String {
-    #[derive(Serialize)]
-    struct Versioned<'a> {
-        format_version: u64,
-        #[serde(flatten)]
-        settings: &'a Settings,
-    }
-    let versioned = Versioned { format_version: FORMAT_VERSION, settings };
-    // Settings hold only maps with plain keys, which always serialise.
-    serde_json::to_string_pretty(&versioned).unwrap_or_default() + "\n"
+/// One key a line, and one entry of a list a line.
+pub fn to_json(settings: &Settings, entries: &[(&str, String)]) -> String {
+    let json = compact(settings);
+    let own = serde_json::from_str::<std::collections::BTreeMap<String, &RawValue>>(&json)
+        .unwrap_or_default();
+    let list = |word: &str| {
+        let rows: Vec<_> = entries
+            .iter()
+            .filter(|(kind, _)| *kind == word)
+            .map(|(_, json)| json.clone())
+            .collect();
+        (!rows.is_empty()).then(|| (format!("{word}s"), row_list(rows)))
+    };
+    let own = own.into_iter().map(|(key, value)| (key, value.get().to_owned()));
+    document(
+        [(VERSION_KEY.to_owned(), FORMAT_VERSION.to_string())]
+            .into_iter()
+            .chain(own)
+            .chain(LISTED.into_iter().filter_map(list)),
+    )
 }

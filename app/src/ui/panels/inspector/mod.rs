@@ -38,6 +38,15 @@ pub fn inspector(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                     title(ui, &own.name.title);
                     song::show(ui, scene, id, own, out);
                 }
+                Some((id, Item::Marker(marker))) => {
+                    title(ui, "Marker");
+                    crate::ui::widgets::row(ui, "Label", |ui| {
+                        super::markers::label_field(ui, "Label", id, marker, out)
+                    });
+                    crate::ui::widgets::row(ui, "Pinned to", |ui| {
+                        super::markers::pin_switch(ui, scene, id, marker, out)
+                    });
+                }
                 Some((_, Item::Unreadable(row))) => {
                     title(ui, "Unreadable row");
                     hint(

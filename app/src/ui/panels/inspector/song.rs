@@ -8,7 +8,7 @@ use crate::ui::intent::Outbox;
 use crate::ui::session::Scene;
 use crate::ui::widgets::{number, parameter_field, row, text_field};
 
-pub(super) fn show(ui: &mut Ui, _: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
     let mut changed = song.clone();
     for (name, text) in
         [("Title", &mut changed.name.title), ("Composer", &mut changed.name.composer)]
@@ -36,6 +36,37 @@ pub(super) fn show(ui: &mut Ui, _: Scene<'_>, id: Id, song: &Song, out: &mut Out
     changed.first_beat = typed
         .filter(|typed| (typed - shown).abs() > 5.01e-4)
         .map_or(song.first_beat, |typed| Seconds(typed).frames());
+    if let Some(facts) = scene.project().settings().facts(&song.name) {
+        row(ui, "Key", |ui| {
+            ui.label(
+                facts
+                    .key
+                    .map_or("None found".to_owned(), |key| format!("{key} ({})", key.camelot())),
+            )
+        });
+        row(ui, "Loudness", |ui| {
+            ui.label(facts.lufs.map_or("Silent".to_owned(), |lufs| format!("{:.1} LUFS", lufs.0)))
+        });
+        let beat = if facts.tempos.is_empty() {
+            "No beat was found".to_owned()
+        } else {
+            format!("{:.0} % sure", facts.confidence * 100.0)
+        };
+        row(ui, "Analysis", |ui| ui.label(beat));
+        ui.horizontal_wrapped(|ui| {
+            for bpm in facts.tempos.iter().filter(|bpm| (bpm.0 - song.bpm().0).abs() > 0.01) {
+                if ui
+                    .small_button(format!("{:.2}", bpm.0))
+                    .on_hover_text("Another likely tempo. Click to use it.")
+                    .clicked()
+                {
+                    let ratio = bpm.0 / song.bpm().0;
+                    changed = changed
+                        .with_tempo_times(Beat::simplest_between(ratio - 1e-5, ratio + 1e-5));
+                }
+            }
+        });
+    }
     let file = song.path.file_name().unwrap_or_default().display().to_string();
     row(ui, "File", |ui| {
         ui.add(Label::new(RichText::new(file).small()).truncate().show_tooltip_when_elided(false))

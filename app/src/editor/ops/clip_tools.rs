@@ -1,0 +1,190 @@
+//! Splitting, slipping and looping clips, all as ordinary PDJE rows.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, Clip, Curve, Decibels, DeckId, Effect, FilePosition, GainStage,
+    Kind, MixRow, Seconds, Span,
+};
+
+use super::clips::{free_deck, settle, source_at};
+use crate::editor::{Draft, Op};
+
+const GONE: &str = "That clip is gone";
+
+/// The row that makes a deck be at `place`: a cue, or a pause for nowhere.
+fn control(place: Option<Seconds>) -> Action {
+    place.map_or(Action::Pause, |place| Action::Cue(FilePosition(place.frames().0.max(0) as f64)))
+}
+
+/// The part of `row` from `start` to `end`, with the part of its curve that lies there.
+fn part_of(draft: &Draft, row: &MixRow, start: Beat, end: Beat) -> MixRow {
+    let (tempo, mut part) =
+        (&draft.arrangement.tempo, MixRow { span: Span::between(start, end), ..row.clone() });
+    let [whole_start, whole_end, from, to] =
+        [row.span.start, row.span.last(), start, end].map(|beat| tempo.seconds(beat).0);
+    if let (Some(curve), Some(parameter)) = (part.action.curve_mut(), row.kind().info().curve) {
+        let shape = curve.shape(draft.project().settings().dialect);
+        let value = |index| {
+            parameter
+                .clamp(shape.at((from + (to - from) * shape.point_position(index) - whole_start)
+                    / (whole_end - whole_start)))
+        };
+        *curve = Curve::new(
+            curve.interpolation,
+            std::array::from_fn(|index| (value(index) * 1e4).round() / 1e4),
+        );
+    }
+    part
+}
+
+fn move_unload(draft: &mut Draft, clip: &Clip, to: Beat) {
+    let moved = draft.project().get(clip.unload).map(|unload| unload.with_span(Span::point(to)));
+    draft.set(clip.unload, moved);
+}
+
+pub fn split_clip(deck: DeckId, at: Beat) -> Op {
+    Op::new(move |draft| {
+        let arrangement = draft.arrangement.clone();
+        let clip = arrangement
+            .clip(deck)
+            .filter(|clip| clip.start < at && at < clip.end)
+            .ok_or("Put the cursor inside the clip first")?;
+        let (second, load) =
+            (free_deck(draft), draft.project().mix_row(clip.load).ok_or(GONE)?.action.clone());
+        let load = draft.add(MixRow::new(second, Span::point(at), load));
+        draft.add(MixRow::new(second, Span::point(clip.end), Action::Unload));
+        draft.add(MixRow::new(second, Span::point(at), control(source_at(&arrangement, clip, at))));
+        for (id, row) in &clip.rows {
+            if !row.kind().has_length() && row.span.start == at {
+                draft.remove(*id);
+            } else if row.span.start >= at {
+                draft.put(*id, MixRow { deck: second, ..MixRow::clone(row) });
+            } else if row.kind().has_length() && row.span.last() > at {
+                draft.add(MixRow { deck: second, ..part_of(draft, row, at, row.span.last()) });
+                draft.put(*id, part_of(draft, row, row.span.start, at));
+            }
+        }
+        move_unload(draft, clip, at);
+        settle(draft, &BTreeMap::from([(second, clip.lane)]));
+        draft.select([load]);
+        Ok(format!("Split \"{}\"", clip.name.title))
+    })
+}
+
+/// Slides the song `beats` later under the clip, whose edges and effects stay.
+pub fn slip_clip(deck: DeckId, beats: Beat) -> Op {
+    Op::new(move |draft| {
+        let arrangement = draft.arrangement.clone();
+        let (clip, (_, song)) = arrangement
+            .clip(deck)
+            .and_then(|clip| Some((clip, clip.song.as_ref()?)))
+            .ok_or(GONE)?;
+        let (grid, first_beat) = (song.tempo(), song.first_beat.seconds().0);
+        let slipped = |place: Seconds| {
+            let place = Seconds(
+                first_beat
+                    + grid
+                        .seconds_at(grid.beats_at(Seconds(place.0 - first_beat)) - beats.as_f64())
+                        .0,
+            );
+            if place.frames().0 < 0 {
+                Err("That is before the start of the song")
+            } else {
+                Ok(control(Some(place)))
+            }
+        };
+        for (id, row) in &clip.rows {
+            if let Action::Cue(place) = row.action {
+                draft.put(*id, MixRow { action: slipped(place.seconds())?, ..MixRow::clone(row) });
+            }
+        }
+        if beats != Beat::ZERO
+            && !clip
+                .rows
+                .iter()
+                .any(|(_, row)| !row.kind().has_length() && row.span.start == clip.start)
+        {
+            draft.add(MixRow::new(deck, Span::point(clip.start), slipped(Seconds(first_beat))?));
+        }
+        Ok(format!("Slip \"{}\"", clip.name.title))
+    })
+}
+
+/// Plays `region` once more at its end, and makes the clip that much longer.
+pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
+    Op::new(move |draft| {
+        let (arrangement, length) = (draft.arrangement.clone(), region.end - region.start);
+        let clip = arrangement
+            .clip(deck)
+            .filter(|clip| clip.start <= region.start && region.end <= clip.end)
+            .ok_or("The range must lie inside the clip")?;
+        for (id, row) in &clip.rows {
+            let Span { start, end } = row.span;
+            if start > region.start && start < region.end && !row.kind().has_length() {
+                draft.add(MixRow { span: row.span.shifted(length), ..MixRow::clone(row) });
+            }
+            let later = |beat: Beat, moves: bool| if moves { beat + length } else { beat };
+            let span = Span {
+                start: later(start, start >= region.end),
+                end: end.map(|end| later(end, end > region.end || end == clip.end)),
+            };
+            draft.put(*id, MixRow { span, ..MixRow::clone(row) });
+        }
+        draft.add(MixRow::new(
+            deck,
+            Span::point(region.end),
+            control(source_at(&arrangement, clip, region.start)),
+        ));
+        move_unload(draft, clip, clip.end + length);
+        settle(draft, &BTreeMap::from([(deck, clip.lane)]));
+        Ok(format!("Loop {length} beats of \"{}\"", clip.name.title))
+    })
+}
+
+/// The loudness of a set whose songs leave room for it.
+const TARGET_LUFS: f64 = -14.0;
+/// Stretching and two songs at once both raise peaks.
+const HEADROOM_DB: f64 = 6.0;
+
+/// Gives every analysed clip a trim that makes them all equally loud.
+pub fn match_loudness() -> Op {
+    Op::new(|draft| {
+        let (project, trim) = (draft.project().clone(), GainStage::Trim);
+        let measured = |clip: Clip| {
+            project
+                .settings()
+                .facts(&clip.name)
+                .and_then(|facts| Some((facts.lufs?.0, Decibels::from_gain(facts.peak).0, clip)))
+        };
+        let clips: Vec<_> =
+            Arrangement::of(&project).clips.into_iter().filter_map(measured).collect();
+        let target = clips
+            .iter()
+            .map(|(lufs, peak, _)| lufs - peak - HEADROOM_DB)
+            .reduce(f64::min)
+            .ok_or("No clip's song has been analysed")?
+            .min(TARGET_LUFS);
+        for (lufs, _, clip) in clips {
+            let (span, gain) = (
+                Span::between(clip.start, clip.end),
+                (Decibels(target - lufs).gain().min(8.0) * 1e4).round() / 1e4,
+            );
+            let row = MixRow::new(
+                clip.deck,
+                span,
+                Action::Effect(Effect::Volume(trim), Curve::flat(gain)),
+            );
+            match clip
+                .rows
+                .iter()
+                .find(|(_, old)| old.kind() == Kind::Volume(trim) && old.span == span)
+            {
+                Some((id, _)) => draft.put(*id, row),
+                None => _ = draft.add(row),
+            }
+        }
+        Ok(format!("Match loudness at {target:.1} LUFS"))
+    })
+}

@@ -1,0 +1,170 @@
+//! The commands of the Mix menu, and hearing a song alone.
+
+use std::sync::Arc;
+
+use beatloom_engine::Plan;
+use beatloom_engine::playback::Ticks;
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, DeckId, Kind, MixRow, Project, Seconds, Song, Span,
+};
+
+use super::App;
+use crate::editor::{grid, ops};
+use crate::songs::read_songs;
+use crate::ui::commands::MixCommand as M;
+use crate::ui::dialogs::{BuildSet, Question};
+use crate::ui::intent::{Audition, Intent, TaskKind};
+use crate::ui::session::Session;
+use crate::ui::workspace::Workspace;
+
+/// The song at its own tempo, so that the beats of the timeline are the song's.
+fn alone(song: &Arc<Song>, length: Seconds) -> Arc<Plan> {
+    let (mut project, end) =
+        (Project::default(), Beat::snapped(song.tempo().beats_at(length).max(1.0), 1));
+    let rows = [
+        (Beat::ZERO, Action::Load { song: song.name.clone(), bpm: song.bpm() }),
+        (end, Action::Unload),
+    ];
+    for (beat, action) in
+        rows.into_iter().chain(song.tempo().steps().map(|(beat, bpm)| (beat, Action::Tempo(bpm))))
+    {
+        project.add(MixRow::new(DeckId(0), Span::point(beat), action));
+    }
+    project.add(Song::clone(song));
+    Arc::new(Plan::new(&Arrangement::of(&project), project.settings()))
+}
+
+impl App {
+    pub(super) fn run_mix(&mut self, command: M) {
+        let Some(Workspace { session, .. }) = &self.workspace else { return };
+        let (cursor, deck) = (
+            session.transport.cursor,
+            session.target_clip().map(|clip| clip.deck).unwrap_or_default(),
+        );
+        let intent: Intent = match command {
+            M::Analyse => self.analyse(session, Intent::Say("Every song is analysed".to_owned())),
+            M::BuildSet => self.analyse(session, Intent::show(BuildSet::new(session))),
+            M::MatchLoudness => self.analyse(session, ops::match_loudness().into()),
+            M::Audition => Intent::Audition(
+                session
+                    .target_song()
+                    .filter(|_| session.audition.is_none())
+                    .map(|(id, song)| session.audition_of(id, song)),
+            ),
+            M::Split => ops::split_clip(deck, cursor).into(),
+            M::Slip(beats) => ops::slip_clip(deck, Beat::whole(beats.into())).into(),
+            M::LoopRegion => {
+                ops::loop_region(deck, session.transport.range.clone().unwrap_or_default()).into()
+            }
+            M::Transition(kind) => self
+                .preferences
+                .retiming(ops::add_transition(deck, cursor, kind, self.preferences.ramp_tempo))
+                .into(),
+            M::ClipSnap(snap) => Intent::prefer(move |preferences| preferences.clip_snap = snap),
+            M::TapTempo => {
+                let Some(bpm) = self.taps.tap(Seconds(self.ctx.input(|input| input.time))) else {
+                    return self.say("Keep tapping…");
+                };
+                let (project, place) =
+                    (session.editor.project(), session.audition.as_ref().map(|(.., heard)| *heard));
+                let of_song = |(id, _): &(_, _)| {
+                    place.is_some()
+                        || session.editor.selection().contains(id)
+                        || session.editor.selection().iter().any(|id| {
+                            project.mix_row(*id).is_some_and(|row| row.kind() == Kind::Load)
+                        })
+                };
+                let step = project
+                    .mix()
+                    .filter(|(_, row)| row.kind() == Kind::Tempo && row.span.start <= cursor)
+                    .last()
+                    .map(|(_, row)| row.span.start);
+                self.out.send(Intent::Say(format!("Tapped {} BPM", bpm.0)));
+                match session.target_song().filter(of_song) {
+                    Some((id, song)) => ops::change_song(
+                        format!("Tap {} BPM", bpm.0),
+                        id,
+                        grid::with_bpm_at(song, place.unwrap_or_default(), bpm),
+                    )
+                    .into(),
+                    None => self
+                        .preferences
+                        .retiming(ops::set_tempo(step.unwrap_or_default(), bpm))
+                        .into(),
+                }
+            }
+        };
+        self.out.send(intent);
+    }
+
+    /// Analyses the songs that have not been yet, and goes on with `then`.
+    fn analyse(&self, session: &Session, then: Intent) -> Intent {
+        let (project, cache) = (session.editor.project(), self.services.cache.clone());
+        let unknown =
+            project.songs().filter(|(_, song)| project.settings().facts(&song.name).is_none());
+        let (names, files): (Vec<_>, Vec<_>) =
+            unknown.map(|(_, song)| (song.name.clone(), song.path.clone())).unzip();
+        if files.is_empty() {
+            return then;
+        }
+        Intent::task("Analysing", TaskKind::ForProject, move |progress| {
+            let (mut found, mut skipped) = (Vec::new(), Vec::new());
+            for (name, result) in names.into_iter().zip(read_songs(&files, &cache, progress)) {
+                result
+                    .map(|song| found.push((name, song.facts)))
+                    .unwrap_or_else(|failure| skipped.push(failure.to_string()));
+            }
+            let report = (!skipped.is_empty()).then(|| {
+                Intent::show(Question::report("Some songs could not be analysed", skipped))
+            });
+            Ok([ops::set_facts(found).into(), then]
+                .into_iter()
+                .chain(report)
+                .filter(|_| !progress.is_cancelled())
+                .collect())
+        })
+    }
+
+    pub(super) fn audition(&mut self, audition: Option<Audition>) {
+        self.take_player(audition.is_some());
+        let Some((Workspace { session, .. }, audition)) = self.workspace.as_mut().zip(audition)
+        else {
+            return;
+        };
+        let Some(song) = session.editor.project().song(audition.song).cloned() else {
+            return self.take_player(false);
+        };
+        self.player.set_plan(alone(&song, session.song_length(&song).unwrap_or(Seconds(600.0))));
+        self.player.set_loop(None);
+        self.player.set_ticks(if audition.ticks {
+            Ticks::default().on_beats(Default::default())
+        } else {
+            Ticks::default()
+        });
+        self.player.play(
+            song.tempo().beats_at(Seconds(audition.from.0 - song.first_beat.seconds().0)).max(0.0),
+        );
+        session.audition = Some((song, audition, audition.from));
+    }
+
+    /// Follows the audition, and any change to its song's grid.
+    pub(super) fn follow_audition(&mut self) {
+        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some((song, audition, _)) = session.audition.clone() else { return };
+        let heard = self
+            .player
+            .position()
+            .map(|beat| Seconds(song.first_beat.seconds().0 + song.tempo().seconds_at(beat).0));
+        match heard.filter(|heard| session.song_length(&song).is_none_or(|length| *heard < length))
+        {
+            None => self.take_player(false),
+            Some(from)
+                if session.editor.project().song(audition.song) != Some(&song)
+                    && !session.editor.in_gesture() =>
+            {
+                self.audition(Some(Audition { from, ..audition }))
+            }
+            Some(heard) => session.audition = Some((song, audition, heard)),
+        }
+    }
+}

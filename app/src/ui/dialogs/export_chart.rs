@@ -1,0 +1,97 @@
+//! Writing the project as another program's file.
+
+use std::path::Path;
+
+use beatloom_formats::interchange::Format;
+use egui::{Button, Ui};
+
+use super::{Dialog, Question, Surroundings, confirm, enter, unless_replacing};
+use crate::shipping;
+use crate::ui::intent::{Intent, Outbox, TaskKind};
+use crate::ui::session::Session;
+use crate::ui::widgets::{PathField, Pick, hint, row};
+
+pub struct ExportChart {
+    file: PathField,
+}
+
+impl ExportChart {
+    /// With a MIDI file bound, the anchors go beside it and take its name.
+    pub fn new(session: &Session, folder: &Path) -> Self {
+        let anchors = session
+            .editor
+            .project()
+            .settings()
+            .midi
+            .as_ref()
+            .map(|bound| bound.path.with_extension("anchors.json"));
+        Self {
+            file: PathField::new(
+                Pick::New,
+                Some(&anchors.unwrap_or_else(|| folder.join(session.name() + ".ssc"))),
+            )
+            .focused(),
+        }
+    }
+}
+
+impl Dialog for ExportChart {
+    fn title(&self) -> &str {
+        "Export for another program"
+    }
+
+    fn width(&self) -> f32 {
+        580.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+        let Some(scene) = around.scene else { return ui.close() };
+        let entered = !row(ui, "File", |ui| self.file.show(ui, "File to write", around.services))
+            .is_empty()
+            && enter(ui);
+        let path = self.file.path().unwrap_or_default();
+        let current = Format::of_name(&path);
+        row(ui, "Format", |ui| {
+            for format in Format::ALL.into_iter().filter(|format| {
+                ui.add(Button::new(format.name()).selected(current == Some(*format))).clicked()
+            }) {
+                let stem = current
+                    .iter()
+                    .flat_map(|old| old.endings())
+                    .find_map(|ending| self.file.text.strip_suffix(ending));
+                self.file.text =
+                    format!("{}{}", stem.unwrap_or(&self.file.text), format.endings()[0]);
+            }
+        });
+        hint(
+            ui,
+            match current {
+                Some(Format::Sm | Format::Ssc) => {
+                    "Every chart, with the rendered mix beside it as its audio."
+                }
+                Some(Format::Osu) => {
+                    "The chart in view, with the rendered mix beside it as its audio."
+                }
+                Some(Format::Midi) => "The notes of the chart in view, the tempo and the markers.",
+                Some(Format::Anchors) => "The markers, in seconds over the MIDI file.",
+                Some(_) => "The lanes and clips, with their audio in a folder beside the file.",
+                None => "Choose a format.",
+            },
+        );
+        if (confirm(ui, "Export", current.is_some()) || entered) && current.is_some() {
+            let (project, cache, file) =
+                (scene.project().clone(), around.services.cache.clone(), path.clone());
+            let export = Intent::task("Exporting", TaskKind::Free, move |progress| {
+                let warnings =
+                    shipping::export(&project, &file, &cache, &mut |share| progress.report(share))?;
+                Ok(Question::done(
+                    format!("Exported {}", file.display()),
+                    "Not everything fits the format",
+                    warnings,
+                ))
+            });
+            out.send(unless_replacing(path, export));
+            ui.close();
+        }
+    }
+}

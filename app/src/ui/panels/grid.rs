@@ -1,0 +1,194 @@
+//! The grid editor: a song's beats over its own waveform.
+
+use beatloom_formats::model::{Beat, FilePosition, Frames, Id, Seconds, Song};
+use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+
+use crate::editor::{Op, grid, ops};
+use crate::ui::commands::{Command, MixCommand};
+use crate::ui::intent::{Audition, Intent, Outbox};
+use crate::ui::session::{Loaded, Scene};
+use crate::ui::theme;
+use crate::ui::timeline::{View, paint_wave};
+use crate::ui::widgets::{Icon, hint, icon_button};
+
+const FACTORS: [(i64, i64); 6] = [(1, 2), (2, 3), (3, 4), (4, 3), (3, 2), (2, 1)];
+/// Two milliseconds.
+const NUDGE: Frames = Frames(96);
+const FIRST_VIEW: Seconds = Seconds(8.0);
+
+/// Its view counts seconds of the file where the timeline's counts beats.
+#[derive(Default)]
+pub(super) struct GridEditor {
+    shown: Option<(Id, View)>,
+    cursor: Seconds,
+}
+
+fn changed(id: Id, song: Song) -> Op {
+    ops::change_song(format!("Change the grid of \"{}\"", song.name.title), id, song)
+}
+
+impl GridEditor {
+    pub fn tools(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let Some((id, song)) = scene.session.target_song() else { return };
+        let playing = scene.session.audition.is_some();
+        ui.spacing_mut().item_spacing.x = 2.0;
+        if icon_button(
+            ui,
+            if playing { Icon::Pause } else { Icon::Play },
+            "Hear the song with a tick",
+            playing,
+        )
+        .on_hover_text("Hear the song with a tick")
+        .clicked()
+        {
+            out.send(Intent::Audition((!playing).then_some(Audition {
+                song: id,
+                from: self.cursor,
+                ticks: true,
+            })));
+        }
+        if ui.button("Tap").on_hover_text("Tap four beats or more (T)").clicked() {
+            out.send(Command::Mix(MixCommand::TapTempo));
+        }
+        for (text, by) in [("-2 ms", -NUDGE.0), ("+2 ms", NUDGE.0)]
+            .into_iter()
+            .filter(|(text, _)| ui.button(*text).on_hover_text("Nudge the whole grid").clicked())
+        {
+            out.send(ops::change_song(
+                format!("Nudge the grid {text}"),
+                id,
+                Song { first_beat: Frames((song.first_beat.0 + by).max(0)), ..Song::clone(song) },
+            ));
+        }
+        ui.add_space(6.0);
+        for (times, over) in FACTORS {
+            let text = if over == 1 { format!("×{times}") } else { format!("×{times}/{over}") };
+            if ui.button(text).on_hover_text("Multiply the tempo").clicked() {
+                out.send(changed(id, song.with_tempo_times(Beat::new(times, over))));
+            }
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let Some((id, song)) = scene.session.target_song() else {
+            return hint(ui, "Select a song or a clip to check its beats against its waveform.");
+        };
+        let (area, palette) = (ui.max_rect(), scene.palette);
+        let fresh = || {
+            View::spanning(
+                (song.first_beat.seconds().0 - 0.5).max(-0.1)
+                    ..song.first_beat.seconds().0 + FIRST_VIEW.0,
+                area.x_range(),
+            )
+        };
+        let mut view =
+            self.shown.filter(|(shown, _)| *shown == id).map_or_else(fresh, |(_, view)| view);
+        view.across = area.x_range();
+        let surface = ui.interact(area, ui.make_persistent_id("wave"), Sense::CLICK | Sense::DRAG);
+        surface.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Song waveform"));
+        if let Some(place) = ui.ctx().pointer_hover_pos().filter(|_| ui.rect_contains_pointer(area))
+        {
+            let (zoom, wheel) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
+            view.zoom(zoom.into(), place.x);
+            view.scroll_by(-wheel.x - wheel.y - surface.drag_delta().x);
+        }
+        let heard = scene
+            .session
+            .audition
+            .as_ref()
+            .filter(|(_, audition, _)| audition.song == id)
+            .map(|(.., heard)| *heard);
+        self.cursor = heard.unwrap_or(self.cursor);
+        if let Some(heard) = heard.filter(|heard| !view.visible().contains(&heard.0)) {
+            view.scroll_to(heard.0);
+        }
+        if let Some(place) = surface.interact_pointer_pos().filter(|_| surface.clicked()) {
+            self.cursor = Seconds(view.beats(place.x).max(0.0));
+            out.0.extend(heard.map(|_| {
+                Intent::Audition(Some(Audition { song: id, from: self.cursor, ticks: true }))
+            }));
+            out.0.extend(
+                surface
+                    .double_clicked()
+                    .then(|| changed(id, grid::with_region_at(song, self.cursor)).into()),
+            );
+        }
+        self.shown = Some((id, view));
+
+        let painter = ui.painter_at(area);
+        painter.rect_filled(area, 3.0, palette.canvas);
+        if let Loaded::Ready(peaks) = scene.session.media.peaks(&song.path) {
+            let place = |seconds| FilePosition(Seconds(seconds).exact_frames());
+            paint_wave(&painter, view, area.shrink2(vec2(0.0, 14.0)), palette.deck(0), |seconds| {
+                peaks.between(place(seconds.start), place(seconds.end))
+            });
+        }
+        let (tempo, first, visible) = (song.tempo(), song.first_beat.seconds().0, view.visible());
+        let [from, to] = [visible.start, visible.end]
+            .map(|time| tempo.beats_at(Seconds(time - first)).ceil() as i64);
+        for beat in (from..to).filter(|_| ((to - from) as f32) < area.width() / 3.0).take(2000) {
+            let colour = palette.strong.gamma_multiply(if beat % 4 == 0 { 0.7 } else { 0.3 });
+            painter.vline(
+                view.x(first + tempo.seconds_at(beat as f64).0),
+                area.y_range(),
+                Stroke::new(1.0, colour),
+            );
+        }
+        painter.vline(view.x(self.cursor.0), area.y_range(), Stroke::new(1.5, palette.playhead));
+        let help = "Drag a flag to move its beat. Double-click to start a tempo region; right-click its flag to remove it.";
+        painter.text(
+            area.right_bottom() - vec2(6.0, 1.0),
+            Align2::RIGHT_BOTTOM,
+            help,
+            theme::small(),
+            palette.weak,
+        );
+        flags(ui, scene, view, (id, song), out);
+    }
+}
+
+/// A handle at the start of each tempo region.
+fn flags(ui: &Ui, scene: Scene<'_>, view: View, (id, song): (Id, &Song), out: &mut Outbox) {
+    let (area, palette, tempo) = (ui.max_rect(), scene.palette, song.tempo());
+    let painter = ui.painter_at(area);
+    for (index, (beat, time)) in grid::regions(song)
+        .into_iter()
+        .enumerate()
+        .filter(|(_, (_, time))| area.x_range().expand(70.0).contains(view.x(time.0)))
+    {
+        let (x, name) = (
+            view.x(time.0),
+            if index == 0 { "First beat".to_owned() } else { format!("Region {index}") },
+        );
+        let flag = Rect::from_min_size(pos2(x, area.top()), vec2(66.0, 15.0));
+        let handle = ui.interact(
+            flag.expand2(vec2(4.0, 0.0)).intersect(area),
+            ui.make_persistent_id(("region", index)),
+            Sense::CLICK | Sense::DRAG,
+        );
+        handle
+            .widget_info(|| WidgetInfo::labeled(egui::Role::Slider, true, format!("{name} flag")));
+        painter.vline(x, area.y_range(), Stroke::new(2.0, palette.accent));
+        painter.rect_filled(flag, 2.0, palette.accent);
+        painter.text(
+            flag.center(),
+            Align2::CENTER_CENTER,
+            format!("{:.2} BPM", tempo.bpm_at(beat.as_f64()).0),
+            theme::small(),
+            palette.on_colour,
+        );
+        if handle.drag_delta().x != 0.0 {
+            out.amend(changed(
+                id,
+                grid::with_region_moved(
+                    song,
+                    index,
+                    Seconds(time.0 + f64::from(handle.drag_delta().x) / view.scale()),
+                ),
+            ));
+        } else if handle.secondary_clicked() {
+            out.send(changed(id, grid::without_region(song, index)));
+        }
+        handle.on_hover_cursor(CursorIcon::ResizeHorizontal);
+    }
+}

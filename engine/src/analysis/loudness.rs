@@ -1,0 +1,63 @@
+//! Loudness by EBU R 128.
+
+use beatloom_formats::model::{Decibels, Frames, SAMPLE_RATE, Seconds};
+use ebur128::{EbuR128, Mode};
+
+use crate::Frame;
+
+/// A passage this far below the whole song is its intro or its fade.
+const BODY_RANGE: f64 = 6.0;
+
+pub(crate) struct Loudness {
+    /// `None` only if the meter refused our fixed format.
+    meter: Option<EbuR128>,
+    /// The momentary loudness after each piece that was fed.
+    moments: Vec<(Frames, f64)>,
+}
+
+impl Loudness {
+    pub fn new(true_peak: bool) -> Self {
+        let mode = Mode::I | if true_peak { Mode::TRUE_PEAK } else { Mode::SAMPLE_PEAK };
+        Self { meter: EbuR128::new(2, SAMPLE_RATE, mode).ok(), moments: Vec::new() }
+    }
+
+    pub fn feed(&mut self, frames: &[Frame]) {
+        let end = Frames(self.moments.last().map_or(0, |(end, _)| end.0) + frames.len() as i64);
+        let level = self.meter.as_mut().and_then(|meter| {
+            meter
+                .add_frames_f32(frames.as_flattened())
+                .and_then(|()| meter.loudness_momentary())
+                .ok()
+        });
+        self.moments.push((end, level.unwrap_or(f64::MIN)));
+    }
+
+    pub fn integrated(&self) -> Option<Decibels> {
+        self.meter
+            .as_ref()?
+            .loudness_global()
+            .ok()
+            .filter(|lufs| lufs.is_finite())
+            .map(|lufs| Decibels((lufs * 100.0).round() / 100.0))
+    }
+
+    /// Between samples too, if that was asked for.
+    pub fn peak(&self) -> f64 {
+        let of = |meter: &EbuR128, side| {
+            meter.true_peak(side).or_else(|_| meter.sample_peak(side)).unwrap_or(0.0)
+        };
+        self.meter.as_ref().map_or(0.0, |meter| of(meter, 0).max(of(meter, 1)))
+    }
+
+    pub fn body(&self) -> [Seconds; 2] {
+        let floor = self.integrated().map_or(f64::MAX, |lufs| lufs.0 - BODY_RANGE);
+        // Two seconds that are mostly loud, so that one stray hit does not count.
+        let loud = || {
+            self.moments
+                .windows(12)
+                .filter(|span| span.iter().filter(|(_, level)| *level > floor).count() > 8)
+        };
+        [loud().next().and_then(<[_]>::first), loud().next_back().and_then(<[_]>::last)]
+            .map(|moment| moment.map(|(at, _)| at.seconds()).unwrap_or_default())
+    }
+}

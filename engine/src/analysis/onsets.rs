@@ -1,0 +1,71 @@
+//! Where sounds begin.
+
+use super::spectra::Spectra;
+use crate::RATE;
+
+const WINDOW: usize = 1024;
+const HOP: usize = 256;
+/// Values a second in [`Onsets::flux`].
+pub(super) const FLUX_RATE: f64 = RATE / HOP as f64;
+const ATTACK_HOP: usize = 32;
+pub(super) const ATTACK_RATE: f64 = RATE / ATTACK_HOP as f64;
+/// The bins at which the bands begin, each about half an octave wide.
+const EDGES: [usize; 17] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 34, 48, 68, 96, 136, 192, 272, 384];
+const BASS_BANDS: usize = 3;
+
+#[derive(Default)]
+pub(super) struct Onsets {
+    /// How much the spectrum rises. It tells the rhythm, but is blurred by its window.
+    pub flux: Vec<f32>,
+    /// The same in amplitude and for the bass alone, which tells the beat from the off-beat.
+    pub bass: Vec<f32>,
+    /// The level of the treble in steps of under a millisecond, which tells the exact time.
+    pub levels: Vec<f32>,
+}
+
+pub(super) struct Listener {
+    spectra: Spectra,
+    onsets: Onsets,
+    /// The bands' amplitudes in the last two spectra.
+    earlier: [[f32; EDGES.len() - 1]; 2],
+    last_sample: f32,
+}
+
+impl Listener {
+    pub fn new() -> Self {
+        Self {
+            spectra: Spectra::new(WINDOW, HOP),
+            onsets: Onsets::default(),
+            earlier: Default::default(),
+            last_sample: 0.0,
+        }
+    }
+
+    pub fn feed(&mut self, samples: &[f32]) {
+        self.spectra.feed(samples.iter().copied(), |powers| {
+            let now: [f32; EDGES.len() - 1] = std::array::from_fn(|band| {
+                powers[EDGES[band]..EDGES[band + 1]].iter().sum::<f32>().sqrt()
+            });
+            let pairs = || now.into_iter().zip(self.earlier[0]);
+            self.onsets.flux.push(
+                pairs()
+                    .map(|(now, before)| ((1.0 + 60.0 * now) / (1.0 + 60.0 * before)).ln().max(0.0))
+                    .sum(),
+            );
+            self.onsets
+                .bass
+                .push(pairs().take(BASS_BANDS).map(|(now, before)| (now - before).max(0.0)).sum());
+            self.earlier = [self.earlier[1], now];
+        });
+        for step in samples.chunks(ATTACK_HOP) {
+            let slopes = step
+                .iter()
+                .map(|sample| (sample - std::mem::replace(&mut self.last_sample, *sample)).abs());
+            self.onsets.levels.push(slopes.sum());
+        }
+    }
+
+    pub fn finish(self) -> Onsets {
+        self.onsets
+    }
+}

@@ -1,0 +1,237 @@
+//! Building a project from what an importer has read, keeping every time.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use super::{ImportOptions, Imported};
+use crate::model::{
+    Action, Beat, Bpm, Chart, ChartId, DeckId, GridPoint, KeyValue, MixRow, Note, Project, Rail,
+    Seconds, Settings, Song, SongName, Span, TempoMap,
+};
+use crate::pdje::find_audio;
+use crate::{Error, limits, text};
+
+pub(super) type Steps = Vec<(Beat, Bpm)>;
+
+/// A clip's edge lands on the simplest fraction within a tenth of a frame.
+const EDGE_TOLERANCE: Seconds = Seconds(2e-6);
+
+/// Audio that plays at its own speed.
+pub(super) struct Recording {
+    pub name: SongName,
+    pub path: PathBuf,
+    pub start: Seconds,
+    /// Where in the file it starts.
+    pub offset: Seconds,
+    pub length: Seconds,
+    pub lane: usize,
+}
+
+pub(super) struct Assembly<'a> {
+    pub path: &'a Path,
+    pub options: &'a ImportOptions<'a>,
+    pub project: Project,
+    pub settings: Settings,
+    pub master: TempoMap,
+    pub warnings: Vec<String>,
+    losses: BTreeMap<&'static str, usize>,
+    decks: i32,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(path: &'a Path, options: &'a ImportOptions<'a>) -> Self {
+        let mut settings = Settings::default();
+        settings.charts.clear();
+        let master = options.tempo.clone().unwrap_or_else(|| TempoMap::new([]));
+        Self {
+            path,
+            options,
+            project: Project::default(),
+            settings,
+            master,
+            warnings: Vec::new(),
+            losses: BTreeMap::new(),
+            decks: 0,
+        }
+    }
+
+    pub fn refuse(&self, cause: impl Into<String>) -> Error {
+        Error::malformed(self.path, cause)
+    }
+
+    pub fn decode(&mut self, bytes: &[u8]) -> String {
+        let (text, guessed) = text::decode_any(bytes);
+        self.warnings
+            .extend(guessed.map(|name| format!("The text is not Unicode, and was read as {name}")));
+        text
+    }
+
+    /// Counts something that is not carried over.
+    pub fn lose(&mut self, count: usize, what: &'static str) {
+        *self.losses.entry(what).or_default() += count;
+    }
+
+    pub fn keep_value(&mut self, key: &str, text: &str) {
+        if !text.is_empty() {
+            self.project.add(KeyValue::new(key, text));
+        }
+    }
+
+    /// Sets the master tempo, unless the import joins a project that has one.
+    pub fn offer_tempo(&mut self, steps: &Steps) {
+        if self.options.tempo.is_none() {
+            self.master = TempoMap::new(steps.iter().copied());
+        }
+    }
+
+    /// Adds a chart whose notes follow `steps`, by BPM notes where the master does otherwise.
+    pub fn add_chart(
+        &mut self,
+        name: &str,
+        rails: Vec<Rail>,
+        steps: &Steps,
+        notes: Vec<Note>,
+    ) -> Result<(), Error> {
+        let (id, own) =
+            (ChartId(self.settings.charts.len() as u32), TempoMap::new(steps.iter().copied()));
+        let names =
+            [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
+        let name = names
+            .into_iter()
+            .find(|name| self.settings.charts.iter().all(|chart| chart.name != *name))
+            .unwrap_or_default();
+        self.settings.charts.push(Chart { id, name, rails });
+        let beats: BTreeSet<Beat> = own
+            .steps()
+            .chain(self.master.steps())
+            .map(|(beat, _)| beat)
+            .filter(|_| own != self.master)
+            .collect();
+        if self.project.highest_id().0 as usize + notes.len() + beats.len() > limits::ROWS {
+            return Err(Error::limit(self.path, format!("{} rows", limits::ROWS)));
+        }
+        if notes.iter().any(|note| !(..=limits::TIMELINE).contains(&own.seconds(note.span.last())))
+        {
+            return Err(Error::limit(self.path, "24 hours for a timeline"));
+        }
+        for note in beats
+            .into_iter()
+            .map(|beat| Note::tempo_step(beat, own.bpm_at(beat.as_f64())))
+            .chain(notes)
+        {
+            self.project.add(Note { chart: id, ..note });
+        }
+        Ok(())
+    }
+
+    /// The audio that `stored` names, looked for from `folder`, and its length if it can be played.
+    pub fn find_audio(&mut self, stored: &str, folder: &Path) -> (PathBuf, Option<Seconds>) {
+        // Charts are made on Windows, where the case of a name does not matter.
+        let any_case = || {
+            let mut entries = std::fs::read_dir(folder).ok()?.flatten();
+            entries
+                .find(|entry| {
+                    entry.file_name().to_string_lossy().to_lowercase() == stored.to_lowercase()
+                })
+                .map(|entry| entry.path())
+        };
+        let found = find_audio(Path::new(stored), folder).or_else(any_case);
+        let warning = format!("The audio {stored} was not found; locate it in the window");
+        if found.is_none() && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+        let length =
+            found.as_ref().zip(self.options.audio_length).and_then(|(path, length)| length(path));
+        (found.unwrap_or_else(|| folder.join(stored)), length)
+    }
+
+    /// A chart's whole song, whose file starts at `start`. Without its length it lasts until `end`.
+    pub fn add_song(
+        &mut self,
+        name: SongName,
+        file: &str,
+        start: Seconds,
+        end: Seconds,
+    ) -> Result<(), Error> {
+        if file.is_empty() {
+            self.warnings.push("The file names no audio".to_owned());
+            return Ok(());
+        }
+        let (path, length) = self.find_audio(file, self.path.parent().unwrap_or(self.path));
+        let length = Seconds(length.unwrap_or_default().0.max(end.0 - start.0).max(1.0));
+        self.add_clip(Recording { name, path, start, offset: Seconds(0.0), length, lane: 0 })
+            .map(drop)
+    }
+
+    pub fn beat_at(&self, time: Seconds) -> Beat {
+        self.master.beat_near(time, EDGE_TOLERANCE)
+    }
+
+    /// The song gets the master's tempo as its grid, so that it plays unstretched.
+    pub fn add_clip(&mut self, recording: Recording) -> Result<(DeckId, Span), Error> {
+        if !(..=limits::TIMELINE.0)
+            .contains(&(recording.start.0 + recording.offset.0 + recording.length.0))
+        {
+            return Err(Error::limit(self.path, "24 hours for a timeline"));
+        }
+        let (start, end) = (
+            self.beat_at(recording.start),
+            self.beat_at(Seconds(recording.start.0 + recording.length.0)),
+        );
+        let later = self
+            .master
+            .steps()
+            .filter(|(beat, _)| *beat > start && *beat < end)
+            .map(|(beat, bpm)| GridPoint::new(beat - start, bpm));
+        let mut song = Song::new(
+            recording.name,
+            recording.path,
+            self.master.bpm_at(start.as_f64()),
+            recording.offset.frames(),
+        );
+        song.grid.extend(later);
+        let known = self
+            .project
+            .songs()
+            .find(|(_, known)| known.sounds_like(&song))
+            .map(|(_, known)| known.name.clone());
+        song.name = match known {
+            Some(name) => name,
+            None => {
+                let name = self.project.unused_name(&song.name);
+                self.project.add(Song { name: name.clone(), ..song.clone() });
+                name
+            }
+        };
+        let deck = DeckId(self.decks);
+        self.decks += 1;
+        self.project.add(MixRow::new(
+            deck,
+            Span::point(start),
+            Action::Load { bpm: song.bpm(), song: song.name },
+        ));
+        self.project.add(MixRow::new(deck, Span::point(end), Action::Unload));
+        self.settings.clip_lanes.insert(deck, recording.lane);
+        Ok((deck, Span::between(start, end)))
+    }
+
+    pub fn finish(mut self) -> Result<Imported, Error> {
+        for (beat, bpm) in self.master.steps() {
+            self.project.add(MixRow::new(DeckId(0), Span::point(beat), Action::Tempo(bpm)));
+        }
+        if self.settings.charts.is_empty() {
+            self.settings.charts.push(Chart::default());
+        }
+        self.project.add(self.settings);
+        if self.project.highest_id().0 as usize > limits::ROWS {
+            return Err(Error::limit(self.path, format!("{} rows", limits::ROWS)));
+        }
+        self.warnings.extend(
+            self.losses
+                .iter()
+                .filter(|(_, count)| **count > 0)
+                .map(|(what, count)| format!("{what}: {count}")),
+        );
+        Ok(Imported { project: self.project, warnings: self.warnings })
+    }
+}

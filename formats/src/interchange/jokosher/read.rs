@@ -1,0 +1,253 @@
+//! Importing every version from 0.1 to 1.0.
+
+use std::path::Path;
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::AUDIO_FOLDER;
+use crate::interchange::assembly::{Assembly, Recording};
+use crate::model::{
+    Action, Beat, Bpm, Curve, Decibels, Effect, GainStage, Interpolation, Lane, Meter, MixRow,
+    POINTS, Seconds, SongName, Span,
+};
+use crate::{Error, limits, text};
+
+const VERSIONS: [&str; 7] = ["0.1", "0.2", "0.9", "1.0", "0.10", "0.11", "0.11.1"];
+const SILENT: Decibels = Decibels(-200.0);
+
+fn children<'a>(node: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
+    node.children().filter(move |child| child.has_tag_name(name))
+}
+
+fn text_of<'a>(node: Node<'a, 'a>, name: &'static str) -> Option<&'a str> {
+    children(children(node, "Parameters").next()?, name)
+        .next()?
+        .attribute("value")
+        .filter(|value| *value != "None")
+}
+
+fn finite(node: Node<'_, '_>, name: &str, text: &str, out: &Assembly<'_>) -> Result<f64, Error> {
+    let line = || node.document().text_pos_at(node.range().start).row;
+    let number = text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    number.ok_or_else(|| {
+        out.refuse(format!("line {}: {name} is \"{text}\"; it must be a finite number", line()))
+    })
+}
+
+fn number(
+    node: Node<'_, '_>,
+    name: &'static str,
+    default: f64,
+    out: &Assembly<'_>,
+) -> Result<f64, Error> {
+    text_of(node, name).map_or(Ok(default), |text| finite(node, name, text, out))
+}
+
+/// Whether elements nest past the limit. The parser recurses, so this is found out before it runs.
+fn nests_too_deeply(xml: &str) -> bool {
+    let mut depth = 0_usize;
+    xml.split('<').skip(1).any(|tag| {
+        let mut quote = None;
+        let ends = |letter: char| {
+            quote = if quote == Some(letter) {
+                None
+            } else {
+                quote.or(Some(letter).filter(|letter| "\"'".contains(*letter)))
+            };
+            letter == '>' && quote.is_none()
+        };
+        let opens = !tag.starts_with(['/', '?', '!'])
+            && !tag.split(ends).next().is_some_and(|inside| inside.ends_with('/'));
+        depth = (depth + usize::from(opens)).saturating_sub(tag.starts_with('/').into());
+        depth > limits::NESTING
+    })
+}
+
+pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
+    if bytes.starts_with(&[0x1F, 0x8B]) {
+        bytes = text::read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), out.path)
+            .map_err(|error| match error {
+                Error::Io { source, .. } => out.refuse(format!(
+                    "is cut short or damaged: its gzip cannot be unpacked ({source})"
+                )),
+                other => other,
+            })?;
+    }
+    let xml = out.decode(&bytes);
+    if nests_too_deeply(&xml) {
+        return Err(Error::limit(out.path, format!("{} levels of nesting", limits::NESTING)));
+    }
+    // A document type is refused, so no entity is ever loaded or expanded.
+    let options =
+        ParsingOptions { nodes_limit: 4 * limits::ROWS as u32, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(xml.trim_start(), options)
+        .map_err(|error| out.refuse(format!("is not a whole Jokosher project: {error}")))?;
+    let root = document.root_element();
+    if !root.has_tag_name("JokosherProject") {
+        return Err(out.refuse(format!(
+            "is not a Jokosher project: its root is <{}>",
+            root.tag_name().name()
+        )));
+    }
+    if let Some(version) = root.attribute("version").filter(|version| !VERSIONS.contains(version)) {
+        return Err(Error::unsupported(
+            out.path,
+            format!("has Jokosher version {version}; the known ones are {}", VERSIONS.join(", ")),
+        ));
+    }
+    let bpm = Bpm(number(root, "bpm", Bpm::DEFAULT.0, out)?);
+    if !(1.0..=100_000.0).contains(&bpm.0) {
+        return Err(out.refuse(format!("bpm is {}; write a tempo from 1 to 100000", bpm.0)));
+    }
+    out.offer_tempo(&vec![(Beat::ZERO, bpm)]);
+    let [beats, unit] =
+        [number(root, "meter_nom", 4.0, out)?, number(root, "meter_denom", 4.0, out)?]
+            .map(|part| (part as u8).clamp(1, 64));
+    out.settings.meter = Meter { beats, unit };
+    [("title", "name"), ("artist", "author")]
+        .into_iter()
+        .for_each(|(key, name)| out.keep_value(key, text_of(root, name).unwrap_or_default()));
+
+    let (volume, mut lanes) = (number(root, "volume", 1.0, out)?, 0);
+    for instrument in children(root, "Instrument") {
+        let mut lane = Lane::default();
+        lane.name = text_of(instrument, "name").unwrap_or_default().to_owned();
+        (lane.mute, lane.solo) = (
+            text_of(instrument, "isMuted") == Some("True"),
+            text_of(instrument, "isSolo") == Some("True"),
+        );
+        lane.gain = Decibels(
+            Decibels::from_gain((volume * number(instrument, "volume", 1.0, out)?).clamp(0.0, 4.0))
+                .0
+                .max(SILENT.0),
+        );
+        lane.pan = number(instrument, "pan", 0.0, out)?.clamp(-1.0, 1.0);
+        let mut events = children(instrument, "Event")
+            .map(|event| Ok((number(event, "start", 0.0, out)?, event)))
+            .collect::<Result<Vec<_>, Error>>()?;
+        events.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Events that overlap get further lanes with the same settings.
+        let mut ends = vec![Seconds(0.0)];
+        for (start, event) in events {
+            let free =
+                ends.iter().position(|end| end.0 <= start.max(0.0) + 1e-6).unwrap_or(ends.len());
+            ends.resize(ends.len().max(free + 1), Seconds(0.0));
+            ends[free] = add_event(event, start, lanes + free, out)?.unwrap_or(ends[free]);
+        }
+        (lanes..lanes + ends.len()).for_each(|index| out.settings.set_lane(index, lane.clone()));
+        lanes += ends.len();
+        if lanes > Lane::MOST {
+            return Err(Error::limit(out.path, format!("{} lanes", Lane::MOST)));
+        }
+    }
+    let count = |name| root.descendants().filter(|node| node.has_tag_name(name)).count();
+    let stacked = children(root, "Undo")
+        .chain(children(root, "Redo"))
+        .flat_map(|stack| stack.children())
+        .filter(Node::is_element)
+        .count();
+    out.lose(count("DeadInstrument"), "Deleted instruments, not imported");
+    out.lose(count("DeadEvent"), "Deleted events, not imported");
+    out.lose(stacked, "Undo and redo steps, not imported");
+    out.lose(count("GlobalEffect"), "Instrument effects, not imported");
+    Ok(())
+}
+
+/// Returns where the clip ends, if the event has anything to play.
+fn add_event(
+    event: Node<'_, '_>,
+    start: f64,
+    lane: usize,
+    out: &mut Assembly<'_>,
+) -> Result<Option<Seconds>, Error> {
+    let (name, folder) = (text_of(event, "name"), out.path.with_file_name(AUDIO_FOLDER));
+    let Some(file) = text_of(event, "file")
+        .or(name)
+        .map(|file| file.trim_start_matches("file://"))
+        .filter(|file| !file.is_empty())
+    else {
+        out.lose(1, "Events with no audio, left out");
+        return Ok(None);
+    };
+    let (path, file_length) = out.find_audio(file, &folder);
+    let mut fades = Vec::new();
+    for point in children(event, "FadePoints").flat_map(|list| children(list, "FadePoint")) {
+        let value = |old: &str, new: &str| {
+            finite(
+                point,
+                old,
+                point.attribute(old).or(point.attribute(new)).unwrap_or_default(),
+                out,
+            )
+        };
+        fades.push((value("position", "keyvalue")?, value("fade", "value")?));
+    }
+    fades.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let offset = number(event, "offset", 0.0, out)?.max(0.0);
+    let length = number(
+        event,
+        "duration",
+        file_length
+            .map(|length| length.0 - offset)
+            .or(fades.last().map(|fade| fade.0))
+            .unwrap_or(0.0),
+        out,
+    )?;
+    // What lies before the timeline's start is cut off.
+    let cut = (-start).max(0.0);
+    if length - cut < 1e-3 {
+        out.lose(1, "Events with no length, left out");
+        return Ok(None);
+    }
+    let title = name.map_or_else(
+        || Path::new(file).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        str::to_owned,
+    );
+    let recording = Recording {
+        name: SongName::new(title, ""),
+        path,
+        start: Seconds(start + cut),
+        offset: Seconds(offset + cut),
+        length: Seconds(length - cut),
+        lane,
+    };
+    let (deck, _) = out.add_clip(recording)?;
+
+    // Flat beyond the end points, and one straight row between each pair.
+    let ends = [
+        fades.first().map(|(_, gain)| (f64::MIN, *gain)),
+        fades.last().map(|(_, gain)| (f64::MAX, *gain)),
+    ];
+    let points: Vec<_> = ends[0].into_iter().chain(fades).chain(ends[1]).collect();
+    for pair in points.windows(2).filter(|pair| pair[0].1 != 1.0 || pair[1].1 != 1.0) {
+        let ((from, first), (to, last)) = (pair[0], pair[1]);
+        let (shown_from, shown_to) = (from.max(cut), to.min(length));
+        let gain = |index: usize| {
+            first
+                + (last - first)
+                    * (shown_from + (shown_to - shown_from) * index as f64 / (POINTS - 1) as f64
+                        - from)
+                    / (to - from)
+        };
+        let curve = if first == last {
+            Curve::flat(first)
+        } else {
+            Curve::new(
+                Interpolation::Linear,
+                std::array::from_fn(|index| (gain(index) * 1e9).round() / 1e9),
+            )
+        };
+        if shown_to - shown_from > 1e-5 {
+            let span = Span::between(
+                out.beat_at(Seconds(start + shown_from)),
+                out.beat_at(Seconds(start + shown_to)),
+            );
+            out.project.add(MixRow::new(
+                deck,
+                span,
+                Action::Effect(Effect::Volume(GainStage::Fader), curve),
+            ));
+        }
+    }
+    Ok(Some(Seconds(start + length)))
+}

@@ -1,0 +1,226 @@
+//! What a MIDI file plays.
+
+use std::collections::{HashMap, VecDeque};
+use std::path::Path;
+
+use midly::num::u7;
+use midly::{Format, Fps, MetaMessage, MidiMessage, Timing, TrackEventKind};
+
+use crate::model::{Beat, Bpm, Meter, Seconds, Span, TempoMap};
+use crate::{Error, limits, text};
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MidiNote {
+    pub span: Span,
+    pub pitch: u8,
+    pub velocity: u8,
+    /// From 0.
+    pub channel: u8,
+    pub track: usize,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Performance {
+    /// By start.
+    pub notes: Vec<MidiNote>,
+    pub tempo: TempoMap,
+    /// To the last end of a track.
+    pub duration: Seconds,
+    /// Each track's name.
+    pub tracks: Vec<String>,
+    pub(super) meter: Meter,
+    pub(super) markers: Vec<(Beat, String)>,
+    pub(super) other_events: usize,
+    pub(super) warnings: Vec<String>,
+}
+
+/// The header's fields and each track's events, with unknown chunks passed over.
+fn chunks(bytes: &[u8]) -> Result<(midly::Header, Vec<&[u8]>), String> {
+    // A RIFF wrapper has only a short header before the file proper.
+    let start = bytes
+        .windows(4)
+        .take(256)
+        .position(|word| word == b"MThd")
+        .ok_or("is not a MIDI file: it has no MThd header")?;
+    let header =
+        midly::parse(&bytes[start..]).map_err(|error| format!("has a damaged header ({error})"))?.0;
+    let stated = bytes
+        .get(start + 10..start + 12)
+        .map_or(0, |count| usize::from(u16::from_be_bytes([count[0], count[1]])));
+    let (mut rest, mut tracks, mut chunks) = (&bytes[start..], Vec::new(), 0);
+    // Some programs count an unknown chunk as a track.
+    while tracks.len() < stated && (chunks <= stated || !rest.is_empty()) {
+        let cut_short = || format!("is cut short in track {} of {stated}", tracks.len() + 1);
+        let (&[a, b, c, d, size @ ..], after) =
+            rest.split_first_chunk::<8>().ok_or_else(cut_short)?;
+        let (content, after) =
+            after.split_at_checked(u32::from_be_bytes(size) as usize).ok_or_else(cut_short)?;
+        tracks.extend(([a, b, c, d] == *b"MTrk").then_some(content));
+        (rest, chunks) = (after, chunks + 1);
+    }
+    Ok((header, tracks))
+}
+
+/// A variable-length number, and what follows it.
+fn varying(bytes: &[u8]) -> Option<(usize, &[u8])> {
+    let length = bytes.iter().take(4).position(|byte| byte & 0x80 == 0)? + 1;
+    Some((
+        bytes[..length].iter().fold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7F)),
+        &bytes[length..],
+    ))
+}
+
+/// The track with every status byte written out. midly follows the standard in ending a running
+/// status at a meta event, and real files do not.
+fn with_every_status(mut track: &[u8]) -> Option<Vec<u8>> {
+    let (mut out, mut running) = (Vec::with_capacity(track.len() * 4 / 3), None);
+    while !track.is_empty() {
+        let (_, event) = varying(track)?;
+        out.extend_from_slice(&track[..track.len() - event.len()]);
+        let (status, data) =
+            if *event.first()? >= 0x80 { (event[0], &event[1..]) } else { (running?, event) };
+        let counted = |skip: usize| {
+            varying(data.get(skip..)?).map(|(length, rest)| data.len() - rest.len() + length)
+        };
+        let length = match status {
+            0xFF => counted(1)?,
+            0xF0 | 0xF7 => counted(0)?,
+            0xC0..=0xDF => 1,
+            0x80..=0xEF => 2,
+            _ => return None,
+        };
+        running = if status < 0xF0 { Some(status) } else { running };
+        out.push(status);
+        out.extend_from_slice(data.get(..length)?);
+        // What follows the end of a track is padding.
+        track = if status == 0xFF && data.first() == Some(&0x2F) { &[] } else { &data[length..] };
+    }
+    Some(out)
+}
+
+impl Performance {
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        Self::parse(path, &text::read_bytes(path)?)
+    }
+
+    pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
+        let (header, mut tracks) = chunks(bytes).map_err(|cause| Error::malformed(path, cause))?;
+        let (tempo, meter) = (TempoMap::new([]), Meter::default());
+        let mut file = Self {
+            notes: Vec::new(),
+            tempo,
+            duration: Seconds(0.0),
+            tracks: Vec::new(),
+            meter,
+            markers: Vec::new(),
+            other_events: 0,
+            warnings: Vec::new(),
+        };
+        if header.format == Format::Sequential && tracks.len() > 1 {
+            file.warnings.push(format!(
+                "This format 2 file holds {} sequences, and only the first was read",
+                tracks.len()
+            ));
+            tracks.truncate(1);
+        }
+        // With timecode, ticks are time, and are laid on beats at the default tempo.
+        let (beats, ticks) = match header.timing {
+            Timing::Metrical(ticks) => (1, i64::from(ticks.as_int())),
+            Timing::Timecode(Fps::Fps29, ticks) => (2 * 1001, 30_000 * i64::from(ticks)),
+            Timing::Timecode(rate, ticks) => (2, i64::from(rate.as_int()) * i64::from(ticks)),
+        };
+        if ticks == 0 {
+            return Err(Error::malformed(path, "divides a beat into 0 ticks"));
+        }
+        let (mut steps, mut end) = (vec![(Beat::ZERO, Bpm::DEFAULT)], Beat::ZERO);
+        for (index, track) in tracks.into_iter().enumerate() {
+            let damaged =
+                || Error::malformed(path, format!("track {} is damaged or cut short", index + 1));
+            let beat_of = |tick: i64| Beat::new(tick.saturating_mul(beats), ticks);
+            end = end.max(
+                file.read_track(
+                    &with_every_status(track).ok_or_else(damaged)?,
+                    &beat_of,
+                    &mut steps,
+                )
+                .ok_or_else(damaged)?,
+            );
+            if file.notes.len() > limits::ROWS {
+                return Err(Error::limit(path, format!("{} rows", limits::ROWS)));
+            }
+        }
+        file.notes.sort_by_key(|note| note.span.start);
+        file.tempo = TempoMap::new(steps.into_iter().filter(|_| beats == 1));
+        file.duration = file.tempo.seconds(end);
+        if file.duration > limits::TIMELINE {
+            Err(Error::limit(path, "24 hours for a timeline"))
+        } else {
+            Ok(file)
+        }
+    }
+
+    /// Returns where the track ends.
+    fn read_track(
+        &mut self,
+        bytes: &[u8],
+        beat_of: &dyn Fn(i64) -> Beat,
+        steps: &mut Vec<(Beat, Bpm)>,
+    ) -> Option<Beat> {
+        let (track, first_note, mut tick) = (self.tracks.len(), self.notes.len(), 0);
+        let mut sounding: HashMap<(u8, u7), VecDeque<usize>> = HashMap::new();
+        self.tracks.push(String::new());
+        let mut events = midly::EventIter::new(bytes);
+        while !events.unread().is_empty() && self.notes.len() <= limits::ROWS {
+            let event = events.next()?.ok()?;
+            tick += i64::from(event.delta.as_int());
+            let beat = beat_of(tick);
+            match event.kind {
+                TrackEventKind::Midi { channel, message: MidiMessage::NoteOn { key, vel } }
+                    if vel > 0 =>
+                {
+                    sounding.entry((channel.into(), key)).or_default().push_back(self.notes.len());
+                    self.notes.push(MidiNote {
+                        span: Span::point(beat),
+                        pitch: key.into(),
+                        velocity: vel.into(),
+                        channel: channel.into(),
+                        track,
+                    });
+                }
+                TrackEventKind::Midi {
+                    channel,
+                    message: MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. },
+                } => {
+                    if let Some(index) =
+                        sounding.get_mut(&(channel.into(), key)).and_then(VecDeque::pop_front)
+                    {
+                        self.notes[index].span.end = Some(beat);
+                    }
+                }
+                TrackEventKind::Meta(MetaMessage::Tempo(micros)) => {
+                    steps.push((beat, Bpm(6e7 / f64::from(micros.as_int()))))
+                }
+                TrackEventKind::Meta(MetaMessage::Marker(label)) => {
+                    self.markers.push((beat, text::decode_any(label).0))
+                }
+                TrackEventKind::Meta(MetaMessage::TrackName(name)) => {
+                    self.tracks[track] = text::decode_any(name).0
+                }
+                TrackEventKind::Meta(MetaMessage::TimeSignature(
+                    beats @ 1..=64,
+                    power @ 0..=5,
+                    ..,
+                )) if tick == 0 => self.meter = Meter { beats, unit: 1 << power },
+                TrackEventKind::Meta(_) => {}
+                _ => self.other_events += 1,
+            }
+        }
+        // A note that is never ended lasts as long as its track.
+        self.notes[first_note..]
+            .iter_mut()
+            .for_each(|note| note.span.end = note.span.end.or(Some(beat_of(tick))));
+        Some(beat_of(tick))
+    }
+}

@@ -1,0 +1,74 @@
+//! Reading text files as people save them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Error, limits};
+
+/// All of `input`, which stands for the file at `path`, up to the limit.
+pub(crate) fn read_limited(input: impl Read, path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    input.take(limits::TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(Error::io(path))?;
+    if bytes.len() as u64 > limits::TEXT_BYTES { Err(too_large(path)) } else { Ok(bytes) }
+}
+
+fn too_large(path: &Path) -> Error {
+    Error::limit(path, format!("{} MiB for a text file", limits::TEXT_BYTES >> 20))
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    match std::fs::metadata(path).map_err(Error::io(path))? {
+        metadata if !metadata.is_file() => Err(Error::malformed(path, "is not a file")),
+        metadata if metadata.len() > limits::TEXT_BYTES => Err(too_large(path)),
+        _ => read_limited(File::open(path).map_err(Error::io(path))?, path),
+    }
+}
+
+/// UTF-8 or UTF-16, with or without a mark. The error names the first line that is neither.
+pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        // These formats begin with ASCII, so a zero beside it gives away UTF-16 that has no mark.
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        _ => (UTF_8, 0),
+    });
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged {
+        let line = text.split('\u{FFFD}').next().unwrap_or_default().matches('\n').count() + 1;
+        return Err(format!("line {line} is not {} text; save the file as UTF-8", encoding.name()));
+    }
+    // Editors leave these behind: a second mark, DOS's end-of-file byte, padding.
+    Ok(text.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\u{1A}']).to_owned())
+}
+
+/// Unicode, or else whichever of Shift-JIS and Windows-1252 it looks like, with that one's name.
+pub(crate) fn decode_any(bytes: &[u8]) -> (String, Option<&'static str>) {
+    decode_unicode(bytes).map(|text| (text, None)).unwrap_or_else(|_| {
+        let mut detector = chardetng::EncodingDetector::new();
+        detector.feed(&bytes[..bytes.len().min(1 << 20)], true);
+        let guess = detector.guess(None, false);
+        // A short Japanese title is often taken for Chinese or Korean.
+        let japanese = !guess.is_single_byte() && !SHIFT_JIS.decode_without_bom_handling(bytes).1;
+        let (text, encoding, _) = if japanese { SHIFT_JIS } else { WINDOWS_1252 }.decode(bytes);
+        (text.into_owned(), Some(encoding.name()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_legacy_code_page_is_refused_with_its_line_or_recognised() {
+        assert_eq!(
+            decode_unicode(b"{\n\"caf\xE9\"}").unwrap_err(),
+            "line 2 is not UTF-8 text; save the file as UTF-8"
+        );
+        assert_eq!(decode_unicode(b"\0{\0}").unwrap(), "{}");
+        assert_eq!(decode_any(b"#TITLE:Caf\xE9 ol\xE9;").0, "#TITLE:Café olé;");
+        assert_eq!(decode_any(&SHIFT_JIS.encode("#TITLE:夜明けの歌;").0).0, "#TITLE:夜明けの歌;");
+    }
+}
