@@ -2,6 +2,8 @@
 
 #![cfg(test)]
 
+mod analysis;
+mod charts;
 mod checks;
 mod codecs;
 mod crashes;
@@ -9,8 +11,10 @@ mod database;
 mod editing;
 mod files;
 mod history;
+mod interchange;
 mod playback;
 mod pulse;
+mod sets;
 mod sound;
 mod support;
 mod window;

@@ -62,8 +62,10 @@ pub fn read_tree(folder: &Path) -> Result<Option<Tree>, Failure> {
     }
 }
 
+type Marks = BTreeMap<String, NodeId>;
+
 /// A connection to a journal that has been written to, with its marks.
-fn connect(path: &Path) -> Result<Option<(Connection, BTreeMap<String, NodeId>)>, Fault> {
+fn connect(path: &Path) -> Result<Option<(Connection, Marks)>, Fault> {
     if !path.exists() {
         return Ok(None);
     }

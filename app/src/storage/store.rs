@@ -88,7 +88,9 @@ impl Store {
 
     fn send(&self, order: Order) {
         // The thread ends only on `Close`, after which there is nothing to keep.
-        let _ = self.orders.as_ref().map(|orders| orders.send(order));
+        if let Some(orders) = &self.orders {
+            let _ = orders.send(order);
+        }
     }
 
     pub fn record(&self, records: Vec<Record>) {

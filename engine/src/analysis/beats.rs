@@ -19,7 +19,8 @@ const SLOWEST: f64 = 85.0;
 const CANDIDATES: usize = 200;
 /// A change of tempo must win this many windows' worth of votes.
 const CHANGE_COST: f64 = 2.5;
-const LEAST_CLARITY: f64 = 0.12;
+/// Noise scores 0.013, and dense distorted guitars from 0.1.
+const LEAST_CLARITY: f64 = 0.05;
 /// A steady tone has a little flux that repeats, and that is no beat.
 const LEAST_FLUX: f32 = 0.25;
 

@@ -38,7 +38,7 @@ impl Chain {
         begun.sort_by_key(|index| clip.effects[*index].stage);
 
         // From the last stage to the first, each row adds the past it needs to what is wanted.
-        let mut wanted = Vec::from([start..start + 1]);
+        let mut wanted = Vec::from_iter(Some(start..start + 1));
         let mut rows = Vec::new();
         for index in begun.into_iter().rev() {
             let (effect, extent) = (&clip.effects[index], clip.effects[index].envelope.extent());

@@ -28,7 +28,7 @@ const CLOSE_AFTER: Duration = Duration::from_secs(30);
 pub(super) enum Order {
     Plan(Arc<Plan>),
     Loop(Option<Range<Beat>>),
-    Ticks(Ticks),
+    Ticks(Box<Ticks>),
     Play { take: Take, beat: f64, grain: bool },
     Pause,
     Configure(AudioSettings),
@@ -119,7 +119,7 @@ impl Feeder {
         match order {
             Order::Plan(plan) => self.plan = plan,
             Order::Loop(beats) => self.looped = beats,
-            Order::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::new(ticks)),
+            Order::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::from(ticks)),
             Order::Play { take, beat, grain } => self.begin(take, beat, grain),
             Order::Pause => (self.playing, self.stopping) = (None, true),
             Order::Configure(settings) => {

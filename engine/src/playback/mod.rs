@@ -110,7 +110,7 @@ impl Player {
     }
 
     pub fn set_ticks(&self, ticks: Ticks) {
-        self.send(Order::Ticks(ticks));
+        self.send(Order::Ticks(Box::new(ticks)));
     }
 
     pub fn configure(&mut self, settings: AudioSettings) {

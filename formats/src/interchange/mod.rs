@@ -99,11 +99,13 @@ impl Format {
     }
 }
 
+/// Tells the length of an audio file that can be played.
+pub type AudioLength<'a> = &'a dyn Fn(&Path) -> Option<Seconds>;
+
 #[derive(Default)]
 #[non_exhaustive]
 pub struct ImportOptions<'a> {
-    /// The length of an audio file that can be played.
-    pub audio_length: Option<&'a dyn Fn(&Path) -> Option<Seconds>>,
+    pub audio_length: Option<AudioLength<'a>>,
     /// The master tempo of a project that the import is to join. Everything keeps its time.
     pub tempo: Option<TempoMap>,
     pub midi: MidiOptions,

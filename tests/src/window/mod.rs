@@ -1,8 +1,11 @@
 //! The real app, driven as a user would drive it.
 
 mod charting;
+mod exchange;
 mod history;
 mod mixing;
+mod monkey;
+mod sets;
 mod story;
 
 use std::path::{Path, PathBuf};
@@ -172,8 +175,7 @@ impl User {
             let found = self
                 .harness
                 .query_all_by_label_contains(label)
-                .filter(|node| node.rect().height() < 30.0)
-                .last();
+                .rfind(|node| node.rect().height() < 30.0);
             self.click_at(
                 found.unwrap_or_else(|| panic!("the menu has no {label:?}")).rect().center(),
             );

@@ -102,7 +102,8 @@ pub fn paint_wave(
     let (palette, width) = (Palette::of(painter.ctx()), 1.0 / painter.pixels_per_point().min(1.5));
     let columns: Vec<_> =
         view.columns(area.x_range(), width).map(|(x, beats)| (x, peak_of(beats))).collect();
-    let bands: [(fn(Peak) -> u8, Color32); 3] = [
+    type Height = fn(Peak) -> u8;
+    let bands: [(Height, Color32); 3] = [
         (|peak| peak.all.min(peak.low.max(peak.mid)).max(peak.all / 2), palette.tint(colour, 0.5)),
         (|peak| peak.mid.min(peak.all) / 4 * 3, colour),
         (|peak| peak.high.min(peak.all) / 2, colour.lerp_to_gamma(palette.strong, 0.75)),

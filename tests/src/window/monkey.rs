@@ -1,0 +1,68 @@
+//! Random commands and gestures, as many as `BEATLOOM_MONKEY_ACTIONS` says.
+
+use beatloom::editor::NodeId;
+use egui::{PointerButton, pos2};
+
+use super::User;
+use crate::support::*;
+
+const KEYS: &str = "1 2 3 4 1v 1^ Left Right Right Up Down PageDown PageUp Home End Space L M Q S X A F Plus Minus Delete Escape Comma Period \
+    Ctrl+A Ctrl+D Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+M Ctrl+R Ctrl+L Ctrl+Left Ctrl+Right Ctrl+Up Ctrl+Down Shift+Right Shift+Left Shift+Down Ctrl+Shift+A F3 F4 G T P B";
+const COMMANDS: &[&str] = &[
+    "Expand 3:2",
+    "Compress 1:2",
+    "New chart",
+    "Duplicate this chart",
+    "Delete this chart",
+    "Tempo change",
+    "BPM note",
+    "Rail",
+    "Echo",
+    "Scratch",
+    "Cue",
+    "Bass swap",
+    "Spin-back",
+    "Slip the song a beat later",
+    "Show the rows",
+    "Show the curve",
+    "Show the problems",
+    "Show the markers",
+    "Spectrogram",
+    "Playtest",
+];
+
+#[test]
+fn nothing_panics_and_undoing_it_all_restores_the_start() {
+    let actions =
+        std::env::var("BEATLOOM_MONKEY_ACTIONS").map_or(150, |count| count.parse().unwrap());
+    let keys: Vec<_> = KEYS.split_whitespace().collect();
+    for seed in 0..2 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let mix = random::mix(random, false);
+        let mut user = User::opening(&mix);
+        let start = user.project().clone();
+        for _ in 0..actions {
+            // Below the menus and the transport, which could close the project.
+            let [from, to] =
+                [(); 2].map(|()| pos2(200.0 + random.f32() * 1080.0, 70.0 + random.f32() * 620.0));
+            match random.u8(..20) {
+                0..10 => user.keys(keys[random.usize(..keys.len())]),
+                10..15 => user.drag(from, to),
+                15 | 16 => user.click_with(from, PointerButton::Primary, random.usize(1..3)),
+                17 => user.click_with(from, PointerButton::Secondary, 1),
+                _ => {
+                    user.keys("Escape");
+                    user.command(COMMANDS[random.usize(..COMMANDS.len())]);
+                }
+            }
+        }
+        assert!(user.steps().len() > 10, "seed {seed} made only {} steps", user.steps().len());
+        user.keys("Escape Escape Escape Escape");
+        while user.editor().tree().head != NodeId(0) {
+            let head = user.editor().tree().head;
+            user.keys("Ctrl+Z");
+            assert_ne!(user.editor().tree().head, head, "seed {seed}");
+        }
+        assert_eq!(lines(user.project()), lines(&start), "seed {seed}");
+    }
+}
