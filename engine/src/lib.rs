@@ -14,6 +14,7 @@ pub mod playback;
 mod renderer;
 mod sinc;
 mod source;
+mod synth;
 mod voice;
 
 pub use error::Error;

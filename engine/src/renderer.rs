@@ -39,7 +39,7 @@ impl Renderer {
             self.plan.clips.get(self.next).filter(|clip| clip.frames.start < span.end)
         {
             if let Some(frames) = overlap(&clip.frames, &span).filter(|_| clip.gains != [0.0; 2]) {
-                let mut tape = Tape::new(&self.cache, clip.route.clone(), 0);
+                let mut tape = Tape::new(&self.cache, clip.source.clone(), 0);
                 self.voices
                     .push((Voice::new(clip.clone(), &mut tape, frames.start, i64::MIN)?, tape));
             }

@@ -88,6 +88,7 @@ impl Kernel {
     }
 
     /// The frame at `position` frames past `frames[lead]`.
+    #[inline(always)]
     pub fn read(&self, frames: &[Frame], position: f64) -> Frame {
         let index = position as usize;
         let phase = ((position - index as f64) * self.phases as f64 + 0.5) as usize;
@@ -105,6 +106,22 @@ impl Kernel {
             std::array::from_fn(|i| (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]));
         [quad[0] + quad[2], quad[1] + quad[3]]
     }
+}
+
+/// `count` frames from `position` on, `step` apart. The same samples with any instruction set.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+pub fn resample(
+    kernel: &Kernel,
+    frames: &[Frame],
+    position: f64,
+    step: f64,
+    count: usize,
+) -> Vec<Frame> {
+    let mut out = vec![[0.0; 2]; count];
+    for (index, frame) in out.iter_mut().enumerate() {
+        *frame = kernel.read(frames, position + index as f64 * step);
+    }
+    out
 }
 
 #[cfg(test)]
@@ -130,6 +147,16 @@ mod tests {
         for hertz in [50.0, 1000.0, 18_000.0] {
             assert!(worst_error(44_100, 48_000, hertz, 1.0) < 1e-4, "{hertz} Hz");
         }
+    }
+
+    #[test]
+    fn the_vector_path_gives_the_samples_of_the_portable_one() {
+        let kernel = Kernel::for_rates(44_100, 48_000);
+        let input: Vec<Frame> =
+            (0..600_u16).map(|frame| f32::from(frame).sin_cos().into()).collect();
+        let portable: Vec<_> =
+            (0..500).map(|index| kernel.read(&input, 0.3 + f64::from(index) * 0.91875)).collect();
+        assert_eq!(resample(&kernel, &input, 0.3, 0.91875, 500), portable);
     }
 
     #[test]

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::deck::Tape;
 use crate::effects::Chain;
-use crate::plan::ClipPlan;
+use crate::envelope::{Envelope, FADE};
+use crate::plan::{ClipPlan, Source};
 use crate::{BLOCK, Block, Error, Frame, SILENCE, block_start};
 
 /// 36 dB over full scale. Only boosts stacked on boosts get here, and they go no further.
@@ -58,6 +59,12 @@ impl Voice {
             |sample: f32| if sample.is_nan() { 0.0 } else { sample.clamp(-CEILING, CEILING) };
         for frame in &mut self.block {
             *frame = [0, 1].map(|side| bounded(frame[side]) * self.clip.gains[side]);
+        }
+        if let Source::Pattern(_) = self.clip.source {
+            // A song's route has its own fades, and a pattern may still ring when the mix ends.
+            let std::ops::Range { start, end } = self.clip.frames;
+            Envelope { rise: start..start, fall: end - FADE..end }
+                .apply(self.block_end - BLOCK as i64, &mut self.block);
         }
         Ok(())
     }

@@ -66,15 +66,16 @@ fn a_chart_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn osu_columns_and_holds_keep_their_milliseconds() {
+fn osu_times_land_on_the_simplest_beat_within_a_millisecond() {
     let file = |mode: u8| {
         format!(
             "osu file format v14\n[General]\nMode: {mode}\n[Difficulty]\nCircleSize:4\n[TimingPoints]\n100,400,4,1,0,100,1,0\n900,-50,4,1,0,100,0,0\n[HitObjects]\n64,192,100,1,0\n448,192,633,128,0,1301:0:0:0:0:\n"
         )
     };
+    // The hold ends 1 ms after beat 3, which is the simplest fraction that near.
     assert_eq!(
         relative(&imported("a.osu", file(3)).unwrap().project),
-        [(0, None, 1), (533, Some(1201), 4)]
+        [(0, None, 1), (533, Some(1200), 4)]
     );
     assert!(imported("a.osu", file(0)).unwrap_err().contains("mania"));
 }

@@ -12,10 +12,14 @@ mod editing;
 mod files;
 mod history;
 mod interchange;
+mod manual;
+mod patterns;
 mod playback;
 mod pulse;
+mod releases;
 mod sets;
 mod sound;
+mod splicing;
 mod support;
 mod window;
 

@@ -5,6 +5,7 @@ mod check;
 mod demo;
 mod export;
 mod history;
+mod hits;
 mod import;
 mod ls;
 mod notes;
@@ -58,6 +59,8 @@ enum Command {
     Analyze(analyze::Arguments),
     /// Print the history tree, unsaved edits included
     History(history::Arguments),
+    /// Print what the placed patterns play as JSON, with times in seconds
+    Hits(hits::Arguments),
 }
 
 /// A project, and which of its charts to use.
@@ -100,6 +103,7 @@ pub fn run() -> ExitCode {
         Some(Command::Export(arguments)) => export::run(&arguments),
         Some(Command::Analyze(arguments)) => analyze::run(&arguments),
         Some(Command::History(arguments)) => history::run(&arguments),
+        Some(Command::Hits(arguments)) => hits::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -123,6 +127,12 @@ fn print(lines: impl IntoIterator<Item = impl Display>) -> Result<(), Failure> {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
     }
+}
+
+/// One entry a line.
+fn print_json_list(entries: &[impl serde::Serialize]) -> Result<(), Failure> {
+    let lines: Vec<_> = entries.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
+    print([format!("[\n{}\n]", lines.join(",\n"))])
 }
 
 fn remark(line: impl Display) {

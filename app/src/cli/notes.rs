@@ -24,14 +24,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     shipping::refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
     problems.iter().filter(|problem| problem.rule == "bpm-prefix").take(1).for_each(super::remark);
     let tempo = project.note_tempo();
-    let notes = project.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| {
-        serde_json::to_string(&TimedNote {
-            note_type: &note.kind,
-            note_detail: note.detail,
-            rail_id: note.rail.0,
-            start: tempo.seconds(note.span.start).0,
-            end: note.span.end.map(|end| tempo.seconds(end).0),
-        })
+    let notes = project.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| TimedNote {
+        note_type: &note.kind,
+        note_detail: note.detail,
+        rail_id: note.rail.0,
+        start: tempo.seconds(note.span.start).0,
+        end: note.span.end.map(|end| tempo.seconds(end).0),
     });
-    super::print([format!("[\n{}\n]", notes.collect::<Result<Vec<_>, _>>()?.join(",\n"))])
+    super::print_json_list(&notes.collect::<Vec<_>>())
 }

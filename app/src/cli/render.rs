@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::export::{Destination, SampleFormat};
-use beatloom_formats::model::{Beat, Decibels, Dialect};
+use beatloom_formats::model::{Beat, Decibels, Dialect, Stretch};
 use beatloom_formats::pdje;
 
 use crate::Failure;
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// In place of the project's setting
     #[arg(long, value_name = "documented|pdje-0.9")]
     dialect: Option<Dialect>,
+    /// In place of the project's and the clips' settings
+    #[arg(long, value_name = "smooth|beats")]
+    stretch: Option<Stretch>,
     /// Write one file for each lane, named after OUT, in place of the master
     #[arg(long)]
     stems: bool,
@@ -50,6 +53,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut project = pdje::open(&arguments.project)?;
     let mut settings = project.settings().clone();
     settings.dialect = arguments.dialect.unwrap_or(settings.dialect);
+    if let Some(mode) = arguments.stretch {
+        (settings.stretch, settings.clip_stretch) = (mode, Default::default());
+    }
     project.add(settings);
 
     let normalise = arguments.lufs.map(|lufs| (Decibels(lufs), Decibels(arguments.true_peak)));

@@ -1,6 +1,7 @@
-//! The demo: two songs of our own, mixed, with a chart.
+//! The demo: two songs of our own, mixed, with a pattern and a chart.
 
 mod chart;
+mod fill;
 mod score;
 mod synth;
 
@@ -9,7 +10,7 @@ use std::path::Path;
 use beatloom_engine::export::{self, Destination, SampleFormat};
 use beatloom_formats::model::{
     Action, Band, Beat, Bpm, Curve, DeckId, Effect, Frames, GainStage, Interpolation, MixRow, Pass,
-    Project, Song, SongName, Span,
+    Placement, Project, Song, SongName, Span,
 };
 
 use self::score::{SONGS, Score};
@@ -96,6 +97,9 @@ pub fn project(folder: &Path) -> Project {
             Action::Effect(effect, Curve::new(Interpolation::Cosine, points)),
         ));
     }
+    let pattern = fill::pattern();
+    project.add(Placement { pattern: pattern.id, start: Beat::whole(56), end: Beat::whole(72) });
+    project.add(pattern);
     for note in chart::notes() {
         project.add(note);
     }

@@ -67,6 +67,9 @@ impl Draft {
     }
 
     pub fn set(&mut self, id: Id, item: Option<Item>) {
+        // A placement that has shrunk to nothing could not be read back.
+        let item = item
+            .filter(|item| !matches!(item, Item::Placement(placed) if placed.end <= placed.start));
         if self.project.get(id) != item.as_ref() {
             self.project.set(id, item);
             self.touched.insert(id);

@@ -71,10 +71,11 @@ pub fn export_audio(
 
     let sounding = |lane: &usize| {
         project.settings().lane_gains(*lane) != [0.0; 2]
-            && arrangement.clips.iter().any(|clip| clip.lane == *lane)
+            && (arrangement.clips.iter().any(|clip| clip.lane == *lane)
+                || (*lane == Lane::PATTERNS && !arrangement.placements.is_empty()))
     };
     let lanes: Vec<_> = if options.stems {
-        (0..arrangement.lanes).filter(sounding).map(Some).collect()
+        (0..arrangement.lanes).chain([Lane::PATTERNS]).filter(sounding).map(Some).collect()
     } else {
         vec![None]
     };

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, ChartId, DeckId, Frames, MixRow, Note, Project, Song, SongName, Span,
+    Action, Arrangement, Beat, ChartId, DeckId, Frames, GridPoint, MixRow, Note, Project, Song,
+    SongName, Span,
 };
 
 const COMPOSER: &str = "Baked mix";
@@ -44,4 +45,23 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
         baked.add(Note { chart: ChartId::default(), ..Note::clone(note) });
     }
     baked
+}
+
+/// `project` with its placed patterns as one more song, which `audio` will hold.
+/// The song's grid is the master tempo, so that nothing stretches it.
+pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathBuf) -> Project {
+    let (mut project, arrangement) = (project.clone(), Arrangement::of(project));
+    if arrangement.placements.is_empty() {
+        return project;
+    }
+    let (name, bpm) =
+        (project.unused_name(&SongName::new(title, "Patterns")), arrangement.tempo.bpm_at(0.0));
+    let mut song = Song::new(name.clone(), audio, bpm, Frames(0));
+    song.grid = arrangement.tempo.steps().map(|(beat, bpm)| GridPoint::new(beat, bpm)).collect();
+    let deck = (0..).map(DeckId).find(|deck| arrangement.clip(*deck).is_none()).unwrap_or_default();
+    project.add(song);
+    project.add(MixRow::new(deck, Span::point(Beat::ZERO), Action::Load { song: name, bpm }));
+    project.add(MixRow::new(deck, Span::point(arrangement.end()), Action::Unload));
+    arrangement.placements.iter().for_each(|(id, _)| project.set(*id, None));
+    project
 }

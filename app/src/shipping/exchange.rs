@@ -58,6 +58,8 @@ pub fn export(
             Companion::Clip(deck) => {
                 let (mut alone, mut settings) = (arrangement.clone(), Settings::default());
                 alone.clips.retain(|clip| clip.deck == *deck);
+                alone.placements.clear();
+                settings.stretch = project.settings().stretch_of(*deck);
                 settings.dialect = project.settings().dialect;
                 let (plan, start) = (
                     Plan::new(&alone, &settings),

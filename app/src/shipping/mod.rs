@@ -52,7 +52,7 @@ pub fn sound_plan(
     let problems = problems(project, cache);
     refuse_errors(&problems)?;
     let arrangement = Arrangement::of(project);
-    if arrangement.clips.is_empty() {
+    if arrangement.clips.is_empty() && arrangement.placements.is_empty() {
         return Err(Failure::new(
             "The project has no clips, so there is no sound; put a song on a deck",
         ));

@@ -8,10 +8,10 @@ use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
 use beatloom_formats::files::{absolute, content_name};
-use beatloom_formats::model::{Arrangement, Frames, Project, Song};
+use beatloom_formats::model::{Arrangement, Frames, Lane, Project, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
-use super::bake::baked;
+use super::bake::{baked, with_patterns_as_song};
 use super::{refuse_errors, sound_plan};
 use crate::Failure;
 
@@ -29,7 +29,7 @@ pub struct PushOptions {
 /// The faults of the runtime that this push would meet. Errors among them refuse it.
 pub fn faults(project: &Project, options: &PushOptions) -> Vec<Problem> {
     if !options.bake {
-        return runtime_faults(project);
+        return runtime_faults(&with_patterns_as_song(project, &options.title, PathBuf::new()));
     }
     let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), false));
     faults.retain(|fault| !(options.cancel_delay && fault.rule == "runtime-delay"));
@@ -75,6 +75,13 @@ pub fn push(
                 })
             })?;
             shipped.set(*id, Some(Song { path, ..Song::clone(song) }.into()));
+        }
+        if project.placements().next().is_some() {
+            let patterns = std::sync::Arc::new(plan.only_lane(Lane::PATTERNS));
+            let audio = shelf.put(None, &mut |to| {
+                export::mix(patterns.clone(), cache, Frames(0)..plan.length(), to, progress)
+            })?;
+            shipped = with_patterns_as_song(&shipped, &options.title, audio);
         }
     }
     let mut warnings = database.push(&options.title, &shipped)?;

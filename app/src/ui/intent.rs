@@ -9,6 +9,7 @@ use beatloom_formats::model::{Beat, ChartId, Id, Seconds, Span};
 use super::commands::Command;
 use super::dialogs::Dialog;
 use super::preferences::Preferences;
+use super::session::Sequencer;
 use crate::Failure;
 use crate::editor::{NodeId, Op};
 use crate::jobs::Progress;
@@ -86,6 +87,12 @@ pub enum SessionIntent {
     Scrub(Beat),
     SetRange(Option<Range<Beat>>),
     SetSpeed(f64),
+    Sequencer(Sequencer),
+    /// Plays one note of an instrument, unless the music is playing.
+    Strike {
+        slot: u8,
+        pitch: u8,
+    },
     SetNoteType(String),
     ViewChart(ChartId),
     GhostChart(Option<ChartId>),

@@ -60,11 +60,13 @@ pub struct Layout {
     pub left: (f32, bool),
     pub right: (f32, bool),
     pub bottom: (f32, bool),
+    /// The height of the bottom panel while it shows the patterns.
+    pub patterns: f32,
 }
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { left: (196.0, true), right: (244.0, true), bottom: (178.0, true) }
+        Self { left: (196.0, true), right: (244.0, true), bottom: (178.0, true), patterns: 310.0 }
     }
 }
 

@@ -3,7 +3,7 @@
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
 use super::intent::{Intent, Outbox};
-use super::panels::{self, Bottom, HistoryPanel, Library};
+use super::panels::{self, Bottom, HistoryPanel, Library, Tab};
 use super::playtest::Playtest;
 use super::session::{Entry, Scene, Session};
 use super::timeline::Timeline;
@@ -49,12 +49,17 @@ impl Views {
             layout.right.0 = panel.response.rect.width().round();
         }
         if layout.bottom.1 {
-            let panel = Panel::bottom("bottom")
+            // The step grid needs more room than the other tabs, so it has a height of its own.
+            let (id, height) = match self.bottom.tab {
+                Tab::Patterns => ("patterns", &mut layout.patterns),
+                _ => ("bottom", &mut layout.bottom.0),
+            };
+            let panel = Panel::bottom(id)
                 .frame(frame)
                 .resizable(true)
-                .default_size(layout.bottom.0)
+                .default_size(*height)
                 .size_range(70.0..=(room.y * 0.6).max(70.0));
-            layout.bottom.0 = panel
+            *height = panel
                 .show(ui, |ui| self.bottom.show(ui, scene, out))
                 .response
                 .rect

@@ -1,5 +1,6 @@
 //! Playing one run of a route.
 
+use super::splice::Splicer;
 use super::stretch::Stretcher;
 use crate::plan::{Mode, Run};
 use crate::sinc::Kernel;
@@ -9,6 +10,7 @@ use crate::{BLOCK, Block, Error, Frame, SILENCE};
 pub(super) enum Head {
     Direct,
     Stretch(Box<Stretcher>),
+    Splice(Box<Splicer>),
     Spin { kernel: Kernel, frames: Vec<Frame> },
 }
 
@@ -32,6 +34,7 @@ impl Head {
     pub fn new(run: &Run, start: i64, reader: &mut Reader) -> Result<Self, Error> {
         Ok(match run.mode {
             Mode::Direct => Self::Direct,
+            Mode::Splice => Self::Splice(Box::new(Splicer::new(run, start, reader)?)),
             Mode::Stretch { pitch } => {
                 Self::Stretch(Box::new(Stretcher::new(run, pitch, start, reader)?))
             }
@@ -52,6 +55,7 @@ impl Head {
         match self {
             Self::Direct => read_along(reader, source.round() as i64, rate < 0.0, out),
             Self::Stretch(stretcher) => stretcher.render(run, start, reader, out),
+            Self::Splice(splicer) => splicer.render(run, start, reader, out),
             Self::Spin { kernel, frames } => {
                 let travel = rate * BLOCK as f64;
                 let lowest = source.min(source + travel).floor();

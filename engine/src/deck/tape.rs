@@ -8,9 +8,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::head::Head;
-use super::stretch::LOOK_AHEAD;
-use crate::plan::Route;
+use super::{splice, stretch};
+use crate::plan::{Mode, Source};
 use crate::source::Reader;
+use crate::synth::Synth;
 use crate::{AudioCache, BLOCK, Block, Error, SILENCE, add};
 
 /// Playing through a gap this short is quicker than starting the stretcher again.
@@ -18,7 +19,8 @@ const NEAR: i64 = 32 * BLOCK as i64;
 
 pub(crate) struct Tape {
     cache: AudioCache,
-    route: Arc<Route>,
+    source: Source,
+    synth: Option<Synth>,
     reader: Option<Reader>,
     /// The runs that are playing, by their index in the route.
     heads: Vec<(usize, Head)>,
@@ -29,10 +31,19 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
-    pub fn new(cache: &AudioCache, route: Arc<Route>, frames_kept: i64) -> Self {
+    pub fn new(cache: &AudioCache, source: Source, frames_kept: i64) -> Self {
         let (heads, blocks, most_blocks) =
             (Vec::new(), VecDeque::new(), frames_kept as usize / BLOCK + 1);
-        Self { cache: cache.clone(), route, reader: None, heads, blocks, end: 0, most_blocks }
+        Self {
+            cache: cache.clone(),
+            source,
+            synth: None,
+            reader: None,
+            heads,
+            blocks,
+            end: 0,
+            most_blocks,
+        }
     }
 
     /// The frames that can be had without any work.
@@ -41,18 +52,25 @@ impl Tape {
     }
 
     /// Goes on along another route, without a restart if the two agree so far.
-    pub fn follow(&mut self, route: &Arc<Route>) {
-        if !Arc::ptr_eq(route, &self.route)
-            && !route.agrees_until(&self.route, self.end + LOOK_AHEAD)
-        {
+    pub fn follow(&mut self, source: &Source) {
+        let agrees = match (source, &self.source) {
+            (Source::Song(new), Source::Song(old)) => {
+                let splices = old.runs.iter().any(|run| run.mode == Mode::Splice);
+                let look_ahead = if splices { splice::LOOK_AHEAD } else { stretch::LOOK_AHEAD };
+                Arc::ptr_eq(new, old) || new.agrees_until(old, self.end + look_ahead)
+            }
+            (new, old) => new == old,
+        };
+        if !agrees {
             self.restart(0);
             self.reader = None;
         }
-        self.route = route.clone();
+        self.source = source.clone();
     }
 
     fn restart(&mut self, at: i64) {
         self.heads.clear();
+        self.synth = None;
         self.blocks.clear();
         self.end = at;
     }
@@ -75,14 +93,22 @@ impl Tape {
     }
 
     fn render(&mut self) -> Result<Block, Error> {
-        let (start, runs) = (self.end, &self.route.runs);
+        let start = self.end;
+        let route = match (&self.source, &mut self.synth) {
+            (Source::Song(route), _) => route,
+            (_, Some(synth)) => return synth.render(start),
+            (Source::Pattern(sequence), silent) => {
+                return silent.insert(Synth::new(sequence, &self.cache, start)?).render(start);
+            }
+        };
+        let runs = &route.runs;
         let first = runs.partition_point(|run| run.frames.end <= start);
         let sounding =
             first..runs.partition_point(|run| run.envelope.rise.start < start + BLOCK as i64);
         self.heads.retain(|(index, _)| sounding.contains(index));
         let reader = match &mut self.reader {
             Some(reader) => reader,
-            closed => closed.insert(Reader::open(&self.cache, &self.route.path)?),
+            closed => closed.insert(Reader::open(&self.cache, &route.path)?),
         };
         for index in sounding {
             if self.heads.iter().all(|(playing, _)| *playing != index) {

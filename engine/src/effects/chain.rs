@@ -153,6 +153,9 @@ fn curve_values(effect: &EffectPlan, start: i64) -> [f32; BLOCK] {
     let value = |offset: usize| {
         parameter.clamp(shape.at((start + offset as i64 - effect.row.start) as f64 / length)) as f32
     };
+    if shape.is_flat() {
+        return [value(0); BLOCK];
+    }
     let mut from = value(0);
     for (step, values) in values.chunks_mut(CONTROL_STEP).enumerate() {
         let to = value((step + 1) * CONTROL_STEP);

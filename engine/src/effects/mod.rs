@@ -11,13 +11,14 @@ mod sweeps;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use beatloom_formats::model::{Band, Bpm, Effect};
+use beatloom_formats::model::{Action, Band, Bpm, Dialect, Effect};
 
 pub(crate) use chain::Chain;
 pub(crate) use svf::Svf;
 
+use crate::envelope::Envelope;
 use crate::plan::{EffectPlan, Process};
-use crate::{Frame, RATE};
+use crate::{BLOCK, Frame, RATE};
 
 /// Frames between recomputing a curve or a filter's tuning: a third of a millisecond.
 const CONTROL_STEP: usize = 16;
@@ -72,6 +73,36 @@ fn processor(plan: &EffectPlan) -> Box<dyn Processor> {
         Effect::Panner { bpm, width } => Box::new(gains::Panner { bpm, width }),
         Effect::Trance { bpm, open } => Box::new(gains::Trance { bpm, open }),
         Effect::Volume(_) => Box::new(gains::Volume),
+    }
+}
+
+/// An effect at one setting, on its own.
+pub(crate) struct Held {
+    processor: Box<dyn Processor>,
+    curve: [f32; BLOCK],
+}
+
+impl Held {
+    pub fn new(action: &Action, frames: i64) -> Option<Self> {
+        let (kind, dialect, envelope) =
+            (action.kind(), Dialect::Documented, Envelope { rise: 0..0, fall: frames..frames });
+        let process = Process::of(action.clamped(), dialect)?;
+        let amount = action
+            .curve()
+            .zip(kind.info().curve)
+            .map_or(0.0, |(curve, parameter)| parameter.clamp(curve.points()[0]));
+        let plan =
+            EffectPlan { kind, process, dialect, row: 0..frames, envelope, stage: (kind, 0) };
+        Some(Self { processor: processor(&plan), curve: [amount as f32; BLOCK] })
+    }
+
+    pub fn memory(&self) -> i64 {
+        self.processor.memory()
+    }
+
+    /// At most a block.
+    pub fn process(&mut self, elapsed: i64, frames: &mut [Frame]) {
+        self.processor.process(&Moment { elapsed, curve: &self.curve[..frames.len()] }, frames);
     }
 }
 

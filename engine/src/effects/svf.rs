@@ -36,6 +36,12 @@ impl Svf {
         section
     }
 
+    /// Also clears what is on its way to being denormal.
+    pub fn retune(&mut self, hertz: f64, damping: f64) {
+        self.tune(warp(hertz), damping);
+        self.flush();
+    }
+
     pub fn tune(&mut self, gain: f64, damping: f64) {
         (self.gain, self.feedback) = (gain, gain + damping);
         self.scale = 1.0 / (1.0 + gain * self.feedback);

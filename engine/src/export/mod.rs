@@ -1,6 +1,7 @@
 //! Writing sound to WAV and FLAC files.
 
 mod flac;
+mod parallel;
 mod quantise;
 mod wav;
 
@@ -12,9 +13,10 @@ use std::sync::Arc;
 use beatloom_formats::files::PendingFile;
 use beatloom_formats::model::{Decibels, Frames, Seconds};
 
+use self::parallel::Workers;
 use crate::analysis::Loudness;
 use crate::source::Reader;
-use crate::{AudioCache, Error, Frame, Plan, Renderer, SILENCE};
+use crate::{AudioCache, Error, Frame, Plan, SILENCE};
 
 /// Also the size of a FLAC block.
 const STEP: usize = 4096;
@@ -128,8 +130,10 @@ pub fn mix(
     to: Destination<'_>,
     progress: Progress<'_>,
 ) -> Result<Report, Error> {
-    let mut renderer = Renderer::new(plan, cache, frames.start);
-    write(to, frames.end.0 - frames.start.0, progress, &mut |_, out| renderer.render(out))
+    std::thread::scope(|threads| {
+        let mut workers = Workers::new(threads, &plan, cache, frames.start.0..frames.end.0);
+        write(to, frames.end.0 - frames.start.0, progress, &mut |_, out| workers.render(out))
+    })
 }
 
 /// The loudness of `frames` of the plan in LUFS, and their true peak. `None` for silence.
@@ -139,9 +143,12 @@ pub fn loudness(
     frames: Range<Frames>,
     progress: Progress<'_>,
 ) -> Result<Option<(Decibels, Decibels)>, Error> {
-    let (mut renderer, mut meter) = (Renderer::new(plan, cache, frames.start), Loudness::new(true));
-    in_steps(frames.end.0 - frames.start.0, progress, &mut |_, out| {
-        renderer.render(out).map(|()| meter.feed(out))
+    let mut meter = Loudness::new(true);
+    std::thread::scope(|threads| {
+        let mut workers = Workers::new(threads, &plan, cache, frames.start.0..frames.end.0);
+        in_steps(frames.end.0 - frames.start.0, progress, &mut |_, out| {
+            workers.render(out).map(|()| meter.feed(out))
+        })
     })?;
     Ok(meter.integrated().map(|lufs| (lufs, Decibels::from_gain(meter.peak()))))
 }

@@ -3,11 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use beatloom_formats::model::{
-    Action, Clip, Compressor, CurveShape, Dialect, Effect, Kind, TempoMap, Unit,
-};
+use beatloom_formats::model::{Action, Compressor, CurveShape, Dialect, Effect, Kind, Unit};
 
-use super::frame_at;
 use crate::envelope::{Envelope, FADE};
 use crate::overlap;
 
@@ -15,6 +12,16 @@ use crate::overlap;
 pub(crate) enum Process {
     Curved(Effect, CurveShape),
     Compressor(Compressor),
+}
+
+impl Process {
+    pub fn of(action: Action, dialect: Dialect) -> Option<Self> {
+        match action {
+            Action::Effect(effect, curve) => Some(Self::Curved(effect, curve.shape(dialect))),
+            Action::Compressor(compressor) => Some(Self::Compressor(compressor)),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,23 +38,20 @@ pub(crate) struct EffectPlan {
     pub stage: (Kind, usize),
 }
 
-pub(super) fn plan(
-    clip: &Clip,
-    tempo: &TempoMap,
+/// `rows` are by start.
+pub(super) fn plan<'a>(
+    rows: impl Iterator<Item = (Range<i64>, &'a Action)>,
     clip_frames: &Range<i64>,
     dialect: Dialect,
     speed: f64,
 ) -> Vec<EffectPlan> {
     let mut effects: Vec<EffectPlan> = Vec::new();
-    for (_, row) in &clip.rows {
-        let process = match at_speed(&row.action, speed, dialect) {
-            Action::Effect(effect, curve) => Process::Curved(effect, curve.shape(dialect)),
-            Action::Compressor(compressor) => Process::Compressor(compressor),
-            _ => continue,
+    for (frames, action) in rows {
+        let Some(process) = Process::of(at_speed(action, speed, dialect), dialect) else {
+            continue;
         };
-        let frames = frame_at(tempo, row.span.start)..frame_at(tempo, row.span.last());
         if let Some(Range { start, end }) = overlap(&frames, clip_frames) {
-            let (kind, envelope) = (row.kind(), Envelope { rise: start..start, fall: end..end });
+            let (kind, envelope) = (action.kind(), Envelope { rise: start..start, fall: end..end });
             effects.push(EffectPlan {
                 kind,
                 process,

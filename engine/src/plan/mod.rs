@@ -1,13 +1,16 @@
 //! A mix in frames: what the renderer needs and nothing else.
 
 mod effects;
+mod patterns;
 mod route;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use beatloom_formats::limits;
-use beatloom_formats::model::{Arrangement, Beat, Decibels, DeckId, Frames, Settings, TempoMap};
+use beatloom_formats::model::{
+    Arrangement, Beat, Decibels, DeckId, Frames, Sequence, Settings, TempoMap,
+};
 
 pub(crate) use effects::{EffectPlan, Process};
 pub use route::Route;
@@ -28,10 +31,16 @@ pub(crate) struct ClipPlan {
     pub deck: DeckId,
     pub lane: usize,
     pub frames: Range<i64>,
-    pub route: Arc<Route>,
+    pub source: Source,
     /// By start.
     pub effects: Vec<EffectPlan>,
     pub gains: [f32; 2],
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Source {
+    Song(Arc<Route>),
+    Pattern(Arc<Sequence>),
 }
 
 impl Plan {
@@ -46,20 +55,31 @@ impl Plan {
         let tempo = &arrangement.tempo.scaled(speed);
         let clips = arrangement.clips.iter().filter_map(|clip| {
             let frames = frame_at(tempo, clip.start)..frame_at(tempo, clip.end);
+            let rows = clip.rows.iter().map(|(_, row)| {
+                (frame_at(tempo, row.span.start)..frame_at(tempo, row.span.last()), &row.action)
+            });
             Some(Arc::new(ClipPlan {
                 deck: clip.deck,
                 lane: clip.lane,
-                route: Arc::new(Route::new(clip, tempo, speed)?),
-                effects: effects::plan(clip, tempo, &frames, settings.dialect, speed),
+                source: Source::Song(Arc::new(Route::new(
+                    clip,
+                    tempo,
+                    speed,
+                    settings.stretch_of(clip.deck),
+                )?)),
+                effects: effects::plan(rows, &frames, settings.dialect, speed),
                 gains: settings.lane_gains(clip.lane).map(|gain| gain as f32),
                 frames,
             }))
         });
         let length = Frames(frame_at(tempo, arrangement.end()));
-        Self { clips: clips.collect(), tempo: Arc::new(tempo.clone()), speed, length }
+        let mut clips: Vec<_> =
+            clips.chain(patterns::plan(arrangement, settings, tempo, speed, length)).collect();
+        clips.sort_by_key(|clip| clip.frames.start);
+        Self { clips, tempo: Arc::new(tempo.clone()), speed, length }
     }
 
-    /// From beat 0 to the last UNLOAD.
+    /// From beat 0 to the end of the last clip or placement.
     pub fn length(&self) -> Frames {
         self.length
     }
@@ -82,7 +102,10 @@ impl Plan {
     }
 
     pub fn route(&self, deck: DeckId) -> Option<&Route> {
-        self.clips.iter().find(|clip| clip.deck == deck).map(|clip| &*clip.route)
+        self.clips.iter().find_map(|clip| match &clip.source {
+            Source::Song(route) if clip.deck == deck => Some(&**route),
+            _ => None,
+        })
     }
 }
 

@@ -1,11 +1,11 @@
 //! Which frame of its file a clip plays at each frame of the timeline.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 
 use beatloom_formats::limits;
-use beatloom_formats::model::{Action, Clip, FilePosition, Leg, Move, Seconds, TempoMap};
+use beatloom_formats::model::{Action, Clip, FilePosition, Leg, Move, Seconds, Stretch, TempoMap};
 
 use super::{frame_at, within_limit};
 use crate::envelope::{ATTACK, Envelope, FADE};
@@ -13,12 +13,17 @@ use crate::envelope::{ATTACK, Envelope, FADE};
 /// A shorter time at equal tempo stays in the stretcher, since leaving it is a small seam.
 const SHORTEST_UNSTRETCHED: i64 = 96_000;
 
+/// Beyond these, splicing stutters or skips whole notes, and the smooth stretch takes over.
+const SPLICED_RATES: RangeInclusive<f64> = 0.5..=2.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     /// The file's own samples, forwards or backwards.
     Direct,
     /// At another speed with the pitch kept, or times `pitch`.
     Stretch { pitch: f64 },
+    /// Forwards at another speed, by splicing.
+    Splice,
     /// At another speed with the pitch following.
     Spin,
 }
@@ -57,6 +62,13 @@ impl Run {
         self.knot(frame as f64).source_at(frame as f64)
     }
 
+    /// Where a run that goes forwards plays frame `source` of its file.
+    pub fn frame_of(&self, source: i64) -> i64 {
+        let knot = &self.knots
+            [self.knots.partition_point(|knot| knot.source <= source as f64).saturating_sub(1)];
+        (knot.at + (source as f64 - knot.source) / knot.rate).round() as i64
+    }
+
     /// Negative when the run goes backwards.
     pub fn rate_at(&self, frame: i64) -> f64 {
         self.knot(frame as f64).rate
@@ -81,7 +93,7 @@ pub struct Route {
 }
 
 impl Route {
-    pub(super) fn new(clip: &Clip, tempo: &TempoMap, speed: f64) -> Option<Self> {
+    pub(super) fn new(clip: &Clip, tempo: &TempoMap, speed: f64, stretch: Stretch) -> Option<Self> {
         let path = clip.song.as_ref()?.1.path.clone();
         let pieces = pieces(&clip.course(tempo), &moves(clip, tempo), speed);
         let mut runs: Vec<Run> = Vec::new();
@@ -94,6 +106,12 @@ impl Route {
             if untouched && (alone || piece.frames.end - piece.frames.start >= SHORTEST_UNSTRETCHED)
             {
                 (mode, knot.at, knot.source) = (Mode::Direct, knot.at.round(), knot.source.round());
+            }
+            if stretch == Stretch::Beats
+                && mode == (Mode::Stretch { pitch: 1.0 })
+                && SPLICED_RATES.contains(&knot.rate)
+            {
+                mode = Mode::Splice;
             }
             match runs.last_mut().filter(|run| piece.continues && run.mode == mode) {
                 Some(run) => {

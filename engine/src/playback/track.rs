@@ -63,8 +63,8 @@ impl Track {
         let tape = tapes
             .by_deck
             .entry(clip.deck)
-            .or_insert_with(|| Tape::new(&tapes.cache, clip.route.clone(), TAPE_FRAMES));
-        tape.follow(&clip.route);
+            .or_insert_with(|| Tape::new(&tapes.cache, clip.source.clone(), TAPE_FRAMES));
+        tape.follow(&clip.source);
         let position = self.filled + self.entry.offset;
         let earliest = match tape.held() {
             _ if !hurried => position - SEEK_HISTORY,

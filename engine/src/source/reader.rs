@@ -10,7 +10,7 @@ use super::AudioCache;
 use super::cache::CHUNK;
 use super::file::AudioFile;
 use super::stream::Stream;
-use crate::sinc::Kernel;
+use crate::sinc::{Kernel, resample};
 use crate::{Error, Frame, SILENCE};
 
 pub(crate) struct Reader {
@@ -76,7 +76,7 @@ impl Reader {
         let step = own as f64 / ours as f64;
         let mut input = vec![SILENCE; (CHUNK as f64 * step) as usize + kernel.taps() + 2];
         stream.read(first - kernel.lead() as i64, &mut input)?;
-        Ok((0..CHUNK).map(|index| kernel.read(&input, fraction + index as f64 * step)).collect())
+        Ok(resample(kernel, &input, fraction, step, CHUNK))
     }
 
     /// Hands the whole file to `take` in order, past the cache, and returns its length.

@@ -2,6 +2,7 @@
 
 mod decks;
 mod notes;
+mod patterns;
 mod rows;
 mod runtime;
 mod songs;
@@ -156,6 +157,8 @@ const RULES: &[Rule] = &[
     songs::missing_audio,
     songs::no_grid,
     songs::long_names,
+    patterns::missing_pattern,
+    patterns::missing_samples,
     notes::collisions,
     notes::after_the_end,
     notes::tempo_lookalikes,
@@ -184,7 +187,9 @@ fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
     for problem in &mut problems {
         let item = problem.item.and_then(|id| project.get(id));
         problem.file = match item {
-            Some(item) if item.part() == Part::Settings => "beatloom.json".to_owned(),
+            Some(item) if matches!(item.part(), Part::Settings | Part::Patterns) => {
+                "beatloom.json".to_owned()
+            }
             _ => file_name(&item.and_then(row_file).unwrap_or(RowFile::Mix)),
         };
         let row_in = |ids: &[Id]| ids.binary_search(&problem.item?).ok().map(|index| index + 1);

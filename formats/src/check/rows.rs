@@ -17,6 +17,7 @@ fn name(item: &Item) -> &'static str {
     match item {
         Item::Mix(row) => row.kind().name(),
         Item::Marker(_) => "The marker",
+        Item::Placement(_) => "The placement",
         _ => "The note",
     }
 }

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Action, Beat, DeckId, Id, Lane, MixRow, Project, Seconds, Song, SongName, TempoMap};
+use super::{
+    Action, Beat, DeckId, Id, Kit, Lane, MixRow, Pattern, PatternId, Placement, Project, Seconds,
+    Sequence, Song, SongName, TempoMap,
+};
 
 /// A deck id that has a LOAD and, after it, an UNLOAD.
 #[derive(Clone, Debug)]
@@ -30,6 +33,10 @@ pub struct Arrangement {
     /// By start.
     pub clips: Vec<Clip>,
     pub lanes: usize,
+    /// By start.
+    pub placements: Vec<(Id, Placement)>,
+    pub patterns: BTreeMap<PatternId, Arc<Pattern>>,
+    pub kit: Arc<Kit>,
     pub tempo: TempoMap,
     pub note_tempo: TempoMap,
 }
@@ -43,16 +50,35 @@ impl Arrangement {
         let mut clips: Vec<_> = decks.values().filter_map(|rows| clip(project, rows)).collect();
         clips.sort_by_key(|clip| (clip.start, clip.deck));
         let lanes = assign_lanes(&mut clips, &project.settings().clip_lanes);
-        Self { clips, lanes, tempo: project.master_tempo(), note_tempo: project.note_tempo() }
+        let mut placements: Vec<_> = project.placements().collect();
+        placements.sort_by_key(|(_, placement)| placement.start);
+        let patterns =
+            project.patterns().rev().map(|(_, pattern)| (pattern.id, pattern.clone())).collect();
+        let kit = project.settings().kit.clone();
+        Self {
+            clips,
+            lanes,
+            placements,
+            patterns,
+            kit,
+            tempo: project.master_tempo(),
+            note_tempo: project.note_tempo(),
+        }
     }
 
     pub fn clip(&self, deck: DeckId) -> Option<&Clip> {
         self.clips.iter().find(|clip| clip.deck == deck)
     }
 
-    /// The last UNLOAD.
+    /// What `placement` plays.
+    pub fn sequence(&self, placement: Placement) -> Arc<Sequence> {
+        Sequence::new(placement, &self.patterns, self.kit.clone(), &self.tempo, 1.0)
+    }
+
+    /// The last UNLOAD, or the end of the last placement if that is later.
     pub fn end(&self) -> Beat {
-        self.clips.iter().map(|clip| clip.end).max().unwrap_or_default()
+        let placed = self.placements.iter().map(|(_, placement)| placement.end);
+        self.clips.iter().map(|clip| clip.end).chain(placed).max().unwrap_or_default()
     }
 
     pub fn length(&self) -> Seconds {

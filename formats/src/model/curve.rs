@@ -83,6 +83,10 @@ impl CurveShape {
         index as f64 / self.intervals
     }
 
+    pub fn is_flat(&self) -> bool {
+        self.interpolation == Interpolation::Flat
+    }
+
     /// The value at `progress` through the row, from 0 to 1, before any clamping.
     pub fn at(&self, progress: f64) -> f64 {
         let along = progress.clamp(0.0, 1.0) * self.intervals;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ChartId, Marker, MixRow, Note, Pin, Settings, Song, Span};
+use super::{ChartId, Marker, MixRow, Note, Pattern, Pin, Placement, Settings, Song, Span};
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +21,8 @@ pub enum Item {
     Song(Arc<Song>),
     Value(Arc<KeyValue>),
     Marker(Arc<Marker>),
+    Pattern(Arc<Pattern>),
+    Placement(Arc<Placement>),
     Settings(Arc<Settings>),
     Unreadable(Arc<Unreadable>),
     FileExtras(Arc<FileExtras>),
@@ -34,6 +36,7 @@ pub enum Part {
     Notes,
     Songs,
     Values,
+    Patterns,
     Settings,
 }
 
@@ -42,6 +45,7 @@ impl Item {
         match self {
             Self::Mix(row) => Some(row.span),
             Self::Note(note) => Some(note.span),
+            Self::Placement(placement) => Some(placement.span()),
             Self::Marker(marker) => {
                 if let Pin::Beat(beat) = marker.pin {
                     Some(Span::point(beat))
@@ -61,6 +65,9 @@ impl Item {
             Self::Marker(marker) => {
                 Marker { pin: Pin::Beat(span.start), ..Marker::clone(marker) }.into()
             }
+            Self::Placement(placement) => {
+                Placement { start: span.start, end: span.last(), ..**placement }.into()
+            }
             other => other.clone(),
         }
     }
@@ -76,6 +83,7 @@ impl Item {
             Self::Note(_) => Part::Notes,
             Self::Song(_) => Part::Songs,
             Self::Value(_) => Part::Values,
+            Self::Pattern(_) | Self::Placement(_) => Part::Patterns,
             Self::Settings(_) | Self::Marker(_) => Part::Settings,
             Self::Unreadable(row) => of_file(&row.file),
             Self::FileExtras(extras) => of_file(&extras.file),
@@ -98,6 +106,8 @@ item_from!(
     Song(Song),
     Value(KeyValue),
     Marker(Marker),
+    Pattern(Pattern),
+    Placement(Placement),
     Settings(Settings),
     Unreadable(Unreadable),
     FileExtras(FileExtras)

@@ -13,6 +13,7 @@ mod marker;
 mod mix;
 mod note;
 mod note_index;
+mod pattern;
 mod project;
 mod settings;
 mod song;
@@ -32,8 +33,13 @@ pub use kinds::{Family, Kind, KindInfo, Parameter, Unit};
 pub use marker::{Marker, Pin};
 pub use mix::{Action, Band, Compressor, DeckId, Effect, GainStage, MixRow, Move, Pass};
 pub use note::{Note, RailId};
+pub use pattern::{
+    Automation, Chain, Chord, ChordType, Control, Drum, Hit, Insert, Instrument, Kit, Lock,
+    MixerAction, MixerEvent, Pattern, PatternId, Placement, Retrigger, SLOTS, STEP_TICKS, Sequence,
+    StepNote, Tone, Turn, Turns, Voicing, Wave,
+};
 pub use project::Project;
-pub use settings::{BoundMidi, Dialect, Lane, Settings};
+pub use settings::{BoundMidi, Dialect, Lane, Settings, Stretch};
 pub use song::{GridPoint, Song, SongName};
 pub use tempo::TempoMap;
 pub use units::{Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds};

@@ -6,8 +6,8 @@ use imbl::OrdMap;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, Marker, MixRow, Note, Rail,
-    RailId, Settings, Song, SongName, Span, TempoMap, Unreadable,
+    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, Marker, MixRow, Note, Pattern,
+    PatternId, Placement, Rail, RailId, Settings, Song, SongName, Span, TempoMap, Unreadable,
 };
 
 /// Items by id, with indexes by time.
@@ -25,6 +25,8 @@ pub struct Project {
     songs: OrdMap<Id, Arc<Song>>,
     values: OrdMap<Id, Arc<KeyValue>>,
     markers: OrdMap<Id, Arc<Marker>>,
+    patterns: OrdMap<Id, Arc<Pattern>>,
+    placements: OrdMap<Id, Arc<Placement>>,
     unreadable: OrdMap<Id, Arc<Unreadable>>,
     settings: Arc<Settings>,
     highest_id: u64,
@@ -70,6 +72,8 @@ impl Project {
             Some(Item::Song(_)) => drop(self.songs.remove(&id)),
             Some(Item::Value(_)) => drop(self.values.remove(&id)),
             Some(Item::Marker(_)) => drop(self.markers.remove(&id)),
+            Some(Item::Pattern(_)) => drop(self.patterns.remove(&id)),
+            Some(Item::Placement(_)) => drop(self.placements.remove(&id)),
             Some(Item::Unreadable(_)) => drop(self.unreadable.remove(&id)),
             Some(Item::Settings(_)) => self.settings = Arc::default(),
             Some(Item::FileExtras(_)) | None => {}
@@ -80,6 +84,8 @@ impl Project {
             Some(Item::Song(song)) => drop(self.songs.insert(id, song)),
             Some(Item::Value(value)) => drop(self.values.insert(id, value)),
             Some(Item::Marker(marker)) => drop(self.markers.insert(id, marker)),
+            Some(Item::Pattern(pattern)) => drop(self.patterns.insert(id, pattern)),
+            Some(Item::Placement(placement)) => drop(self.placements.insert(id, placement)),
             Some(Item::Unreadable(row)) => drop(self.unreadable.insert(id, row)),
             Some(Item::Settings(settings)) => self.settings = settings,
             Some(Item::FileExtras(_)) | None => {}
@@ -246,6 +252,18 @@ impl Project {
         self.markers.iter().map(|(id, marker)| (*id, marker))
     }
 
+    pub fn patterns(&self) -> impl DoubleEndedIterator<Item = (Id, &Arc<Pattern>)> {
+        self.patterns.iter().map(|(id, pattern)| (*id, pattern))
+    }
+
+    pub fn pattern(&self, id: PatternId) -> Option<(Id, &Arc<Pattern>)> {
+        self.patterns().find(|(_, pattern)| pattern.id == id)
+    }
+
+    pub fn placements(&self) -> impl Iterator<Item = (Id, Placement)> {
+        self.placements.iter().map(|(id, placement)| (*id, **placement))
+    }
+
     pub fn values(&self) -> impl Iterator<Item = (Id, &Arc<KeyValue>)> {
         self.values.iter().map(|(id, value)| (*id, value))
     }
@@ -282,6 +300,8 @@ impl Project {
     pub fn shares_arrangement(&self, other: &Self) -> bool {
         self.mix.ptr_eq(&other.mix)
             && self.songs.ptr_eq(&other.songs)
+            && self.patterns.ptr_eq(&other.patterns)
+            && self.placements.ptr_eq(&other.placements)
             && self.notes.tempo.ptr_eq(&other.notes.tempo)
             && Arc::ptr_eq(&self.settings, &other.settings)
     }

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Chart, ChartId, Decibels, DeckId, Facts, Meter, NoteType, Seconds, SongName};
+use super::{
+    Chart, ChartId, Decibels, DeckId, Facts, Kit, Meter, NoteType, Seconds, SongName, Tone,
+};
 
 /// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +37,39 @@ impl FromStr for Dialect {
     fn from_str(text: &str) -> Result<Self, String> {
         let known = Self::ALL.into_iter().find(|dialect| dialect.name() == text);
         known.ok_or_else(|| "the dialects are documented and pdje-0.9".to_owned())
+    }
+}
+
+/// How a song is brought to another tempo with its pitch kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stretch {
+    /// In the spectrum. Best for held notes and voices.
+    #[default]
+    Smooth,
+    /// By splicing between transients, which stay as they are. Best for drums.
+    Beats,
+}
+
+impl Stretch {
+    pub const ALL: [Self; 2] = [Self::Smooth, Self::Beats];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Smooth => "smooth",
+            Self::Beats => "beats",
+        }
+    }
+}
+
+impl FromStr for Stretch {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::ALL
+            .into_iter()
+            .find(|mode| mode.name() == text)
+            .ok_or("the modes are smooth and beats")
     }
 }
 
@@ -67,6 +103,8 @@ pub struct Lane {
 impl Lane {
     /// More lanes than anyone mixes on.
     pub const MOST: usize = 256;
+    /// The lane that patterns sound on.
+    pub const PATTERNS: usize = Self::MOST;
 
     /// Its own name, or else the usual one of the lane at `index`.
     pub fn label(&self, index: usize) -> String {
@@ -79,6 +117,7 @@ impl Lane {
     pub fn name(index: usize) -> String {
         match ('A'..='Z').nth(index) {
             Some(letter) => format!("Deck {letter}"),
+            None if index == Self::PATTERNS => "Patterns".to_owned(),
             None => format!("Deck {}", index + 1),
         }
     }
@@ -89,6 +128,12 @@ impl Lane {
 #[non_exhaustive]
 pub struct Settings {
     pub dialect: Dialect,
+    pub stretch: Stretch,
+    /// The clips that do not follow `stretch`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub clip_stretch: BTreeMap<DeckId, Stretch>,
+    #[serde(skip_serializing_if = "Kit::is_default")]
+    pub kit: Arc<Kit>,
     pub lanes: Vec<Lane>,
     /// The lane that each clip was put on. Other clips take the first lane with room.
     pub clip_lanes: BTreeMap<DeckId, usize>,
@@ -108,6 +153,9 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             dialect: Dialect::default(),
+            stretch: Stretch::default(),
+            clip_stretch: BTreeMap::new(),
+            kit: Arc::default(),
             lanes: Vec::new(),
             clip_lanes: BTreeMap::new(),
             analyses: BTreeMap::new(),
@@ -149,6 +197,20 @@ impl Settings {
         composers.extend(facts.map(|facts| (song.composer.clone(), facts)));
         self.analyses.retain(|_, composers| !composers.is_empty());
         old
+    }
+
+    /// The MIDI file and the samples.
+    pub(crate) fn files_mut(&mut self) -> Vec<&mut std::path::PathBuf> {
+        let samples =
+            Arc::make_mut(&mut self.kit).0.iter_mut().filter_map(|slot| match &mut slot.tone {
+                Tone::Sampler(path) if !path.as_os_str().is_empty() => Some(path),
+                _ => None,
+            });
+        samples.chain(self.midi.as_mut().map(|bound| &mut bound.path)).collect()
+    }
+
+    pub fn stretch_of(&self, deck: DeckId) -> Stretch {
+        self.clip_stretch.get(&deck).copied().unwrap_or(self.stretch)
     }
 
     pub fn lane(&self, index: usize) -> Lane {

@@ -39,7 +39,7 @@ pub fn columns(part: Part) -> &'static [&'static str] {
         Part::Mix => MIX,
         Part::Notes => NOTES,
         Part::Values => &["key", "value"],
-        Part::Songs | Part::Settings => &[],
+        Part::Songs | Part::Patterns | Part::Settings => &[],
     }
 }
 

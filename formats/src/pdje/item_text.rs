@@ -16,7 +16,7 @@ pub fn item_to_text(item: &Item) -> String {
         Item::Song(song) => format!("song {}", under(&song::folder(song), &song::to_json(song))),
         Item::Value(value) => format!("value {}", under(&value.key, &value.json)),
         Item::Settings(values) => format!("settings {}", one_line(&settings::to_json(values, &[]))),
-        Item::Marker(_) => settings::entry_to_json(item)
+        Item::Marker(_) | Item::Pattern(_) | Item::Placement(_) => settings::entry_to_json(item)
             .map(|(word, json)| format!("{word} {json}"))
             .unwrap_or_default(),
         Item::Unreadable(row) => match &row.file {

@@ -87,8 +87,10 @@ pub fn hertz(audio: &[Frame]) -> f64 {
 
 pub fn error_db(got: &[Frame], want: &[Frame]) -> f64 {
     assert_eq!(got.len(), want.len());
-    let difference: Vec<Frame> = got.iter().zip(want).map(|(a, b)| [a[0] - b[0], 0.0]).collect();
-    20.0 * (rms(&difference) / rms(want) + 1e-12).log10()
+    let (got, want) = (got.as_flattened(), want.as_flattened());
+    let error: f64 = got.iter().zip(want).map(|(a, b)| f64::from(a - b).powi(2)).sum();
+    let power: f64 = want.iter().map(|sample| f64::from(*sample).powi(2)).sum();
+    10.0 * (error / power + 1e-24).log10()
 }
 
 pub fn write_audio(path: &Path, frames: &[Frame]) -> PathBuf {

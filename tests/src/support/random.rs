@@ -87,7 +87,11 @@ pub fn mix(random: &mut Rng, wild: bool) -> Mix {
 /// Selects something at random, and makes one edit of any kind.
 pub fn edit(random: &mut Rng, editor: &mut Editor) {
     let project = editor.project().clone();
-    let placed = project.mix().map(|(id, _)| id).chain(project.notes().map(|(id, _)| id));
+    let placed = project
+        .mix()
+        .map(|(id, _)| id)
+        .chain(project.notes().map(|(id, _)| id))
+        .chain(project.placements().map(|(id, _)| id));
     editor.select(placed.filter(|_| random.u8(..5) == 0).take(6).collect::<Vec<_>>());
     let (at, edge) = (beat_in(random, 24), if random.bool() { Edge::Start } else { Edge::End });
     let deck = random.choice(&editor.arrangement().clips).map_or(DeckId(0), |clip| clip.deck);
@@ -108,7 +112,7 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
         Transform::Quantise(3),
     ];
     let bpm = Bpm(f64::from(random.u16(600..2000)) / 10.0);
-    let op: Op = match random.u8(..34) {
+    let op: Op = match random.u8(..41) {
         0 | 1 => ops::toggle_note(Note::new(
             rail,
             Span { start: at, end: random.bool().then(|| at + beat(1)) },
@@ -170,6 +174,19 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
         30 => ops::add_transition(deck, at, ops::Transition::ALL[random.usize(..7)], random.bool()),
         31 => ops::merge("Import".into(), editor.project_at(Default::default())),
         32 => ops::build_set(vec![song_id], ops::Transition::Crossfade, 4),
+        33 => ops::add_pattern(
+            Pattern::new(ops::free_pattern_id(&project), words),
+            Some(at..at + beat(4)),
+        ),
+        34 | 35 => ops::record_hit(PatternId(1), at.as_f64(), random.u8(..16), random.u8(..128)),
+        36 => ops::delete_pattern(PatternId(random.u32(1..4))),
+        37 => {
+            ops::set_instrument(random.u8(..16), Instrument::presets()[random.usize(..16)].clone())
+        }
+        38 => ops::stamp(project.placements().map(|(id, _)| id).collect()),
+        39 => ops::change_pattern("Effect", PatternId(1), move |pattern| {
+            pattern.effects.push(Insert::new(Kind::Echo, bpm))
+        }),
         _ => {
             let scope =
                 [Scope::Part(Part::Mix), Scope::Part(Part::Notes), Scope::Beats(at..at + beat(8))]

@@ -5,6 +5,7 @@ mod exchange;
 mod history;
 mod mixing;
 mod monkey;
+mod patterns;
 mod sets;
 mod story;
 

@@ -29,6 +29,10 @@ const COMMANDS: &[&str] = &[
     "Show the markers",
     "Spectrogram",
     "Playtest",
+    "New pattern",
+    "Place the pattern",
+    "Stamp as",
+    "Pattern mode",
 ];
 
 #[test]

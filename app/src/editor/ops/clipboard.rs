@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Id, Item, Kind, MixRow, Project, Span,
+    Action, Arrangement, Beat, DeckId, Id, Item, Kind, MixRow, Pattern, Placement, Project, Span,
 };
 use beatloom_formats::pdje::{item_from_text, item_to_text};
 
 use super::clips::{free_deck, settle};
 use super::selected::{clips_among, with_clip_rows};
-use super::{add_song, describe, set_tempo};
+use super::{add_song, describe, free_pattern_id, set_tempo};
 use crate::editor::{Draft, Op};
 
 const HEADER: &str = "Beatloom rows 1";
@@ -22,7 +22,15 @@ fn gather(project: &Project, arrangement: &Arrangement, selection: &BTreeSet<Id>
     let rows = with_clip_rows(arrangement, selection)
         .into_iter()
         .filter(|id| project.get(*id).and_then(Item::span).is_some());
-    songs.into_iter().chain(rows).filter_map(|id| project.get(id).cloned()).collect()
+    let placed = arrangement.placements.iter().filter(|(id, _)| selection.contains(id));
+    let patterns: BTreeSet<Id> =
+        placed.filter_map(|(_, placement)| Some(project.pattern(placement.pattern)?.0)).collect();
+    songs
+        .into_iter()
+        .chain(patterns)
+        .chain(rows)
+        .filter_map(|id| project.get(id).cloned())
+        .collect()
 }
 
 /// `None` when nothing on the timeline is selected.
@@ -65,7 +73,7 @@ pub fn duplicate(step: Beat) -> Op {
         let items = gather(draft.project(), &draft.arrangement, &draft.selection);
         let end_of = |item: &Item| match (item, item.span()?) {
             (Item::Mix(row), span) if row.kind() == Kind::Unload => Some(span.start),
-            (Item::Mix(_), Span { end: Some(end), .. }) => Some(end),
+            (Item::Mix(_) | Item::Placement(_), Span { end: Some(end), .. }) => Some(end),
             (_, span) => Some(span.last() + step),
         };
         let first = items
@@ -97,14 +105,32 @@ fn insert(
     // Songs before the LOADs that name them, and those before their clips' rows.
     items.sort_by_key(|item| {
         (
-            !matches!(item, Item::Song(_)),
+            !matches!(item, Item::Song(_) | Item::Pattern(_)),
             !matches!(item, Item::Mix(row) if row.kind() == Kind::Load),
         )
     });
+    let mut patterns = BTreeMap::new();
     for item in items {
         match item {
             Item::Song(song) => {
                 songs.insert(song.name.clone(), add_song(draft, (*song).clone()));
+            }
+            // A pattern of that id and name is the same one, and stays shared.
+            Item::Pattern(pattern)
+                if draft
+                    .project()
+                    .pattern(pattern.id)
+                    .is_none_or(|(_, own)| own.name != pattern.name) =>
+            {
+                let mut own = Pattern::clone(&pattern);
+                (own.id, own.chain) = (free_pattern_id(draft.project()), None);
+                patterns.insert(pattern.id, own.id);
+                draft.add(own);
+            }
+            Item::Placement(placement) => {
+                let pattern =
+                    patterns.get(&placement.pattern).copied().unwrap_or(placement.pattern);
+                added.push(draft.add(Placement { pattern, ..*placement }));
             }
             Item::Note(note) => {
                 if let Some(covered) =

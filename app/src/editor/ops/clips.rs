@@ -180,6 +180,9 @@ pub(super) fn settle(
             settings.clip_lanes.retain(|deck, _| lanes.contains_key(deck))
         });
     }
+    draft.change_settings(|settings| {
+        settings.clip_stretch.retain(|deck, _| lanes.contains_key(deck))
+    });
     if let Some(first) = now.clips.first() {
         for (id, row) in draft
             .project()

@@ -22,6 +22,7 @@ impl Scope {
             Self::Part(Part::Notes) => "the notes".to_owned(),
             Self::Part(Part::Songs) => "the songs".to_owned(),
             Self::Part(Part::Values) => "the key-values".to_owned(),
+            Self::Part(Part::Patterns) => "the patterns".to_owned(),
             Self::Part(_) => "the settings".to_owned(),
             Self::Beats(beats) => format!("beats {} to {}", beats.start, beats.end),
         }

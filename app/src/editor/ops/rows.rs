@@ -75,7 +75,9 @@ pub fn resize(id: Id, edge: Edge, to: Beat) -> Op {
         };
         let span = Span { start, end: Some(end).filter(|end| *end > start) };
         match item {
-            Item::Mix(_) if span.end.is_none() => Err("A row needs a length".to_owned()),
+            Item::Mix(_) | Item::Placement(_) if span.end.is_none() => {
+                Err("That needs a length".to_owned())
+            }
             Item::Note(note) => {
                 let usual = [Note::TAP, Note::HOLD].contains(&note.kind.as_str());
                 let kind = if usual { Note::new(note.rail, span).kind } else { note.kind.clone() };

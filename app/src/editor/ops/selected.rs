@@ -33,6 +33,8 @@ pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
         Some(Item::Mix(row)) if row.kind() == Kind::Load => "clip",
         Some(Item::Song(_)) => "song",
         Some(Item::Marker(_)) => "marker",
+        Some(Item::Placement(_)) => "placement",
+        Some(Item::Pattern(_)) => "pattern",
         Some(Item::Value(_)) => "key",
         _ => "row",
     };

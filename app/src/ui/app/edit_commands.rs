@@ -150,6 +150,9 @@ impl Session {
             .filter(|(_, note)| inside(self.to_master(note.span.start)))
             .map(|(id, _)| id)
             .chain(rows)
+            .chain(
+                project.placements().filter(|(_, placed)| inside(placed.start)).map(|(id, _)| id),
+            )
             .collect()
     }
 

@@ -5,6 +5,7 @@ mod bringing;
 mod edit_commands;
 mod lifecycle;
 mod mix_commands;
+mod pattern_commands;
 mod play_commands;
 mod session_intents;
 mod tasks;
@@ -303,6 +304,7 @@ impl App {
             Command::File(command) => self.run_file(command),
             Command::Edit(command) => self.run_edit(command),
             Command::Mix(command) => self.run_mix(command),
+            Command::Pattern(command) => self.run_pattern(command),
             Command::Play(command) => self.run_play(command),
             Command::View(command) => self.run_view(command),
             Command::Toggle(toggle) => self.prefer(|preferences| *toggle.flag(preferences) ^= true),

@@ -58,6 +58,7 @@ impl App {
             }
         }
         let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        session.end_strike(&mut self.player, true);
         let (snap, cursor, end) = (self.preferences.snap, session.transport.cursor, session.end());
         let to = match command {
             P::Step(by) => session.stepped_cursor(by, snap),
@@ -129,7 +130,7 @@ impl App {
                     return self.out.send(SessionIntent::Seek(ended.from));
                 }
                 let playtest = Playtest::new(session, autoplay);
-                session.transport.looping = false;
+                (session.transport.looping, session.transport.pattern_mode) = (false, false);
                 session.sync_sound(&self.player, &self.preferences);
                 session.transport.play_from(&mut self.player, playtest.lead_in, Beat::ZERO);
                 return views.playtest = Some(playtest);

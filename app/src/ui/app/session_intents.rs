@@ -10,6 +10,9 @@ use crate::ui::workspace::Workspace;
 impl App {
     pub(super) fn on_session(&mut self, intent: Do) {
         let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        if let Do::Scrub(_) = intent {
+            session.end_strike(&mut self.player, true);
+        }
         let end = session.end();
         let (editor, transport) = (&mut session.editor, &mut session.transport);
         let mut refusal = Ok(());
@@ -18,7 +21,17 @@ impl App {
             Do::Amend(op) => refusal = editor.amend(op),
             // In mid-drag a refusal only means that the item stays where it last could be.
             Do::Preview(op) => _ = editor.preview(op),
-            Do::Select(ids) => editor.select(ids),
+            Do::Select(ids) => {
+                if let Some(Item::Placement(placement)) =
+                    ids.first().and_then(|id| editor.project().get(*id))
+                {
+                    session.sequencer.pattern = Some(placement.pattern);
+                }
+                editor.select(ids);
+            }
+            Do::Sequencer(chosen) => session.sequencer = chosen,
+            Do::Strike { .. } if transport.is_playing() || self.lent => {}
+            Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),
             Do::Jump(id) => {
                 if let Some(Item::Note(note)) = editor.project().get(id) {
                     editor.view(note.chart);

@@ -105,12 +105,19 @@ impl App {
             if !pointer_down && !views.entry.is_active() {
                 session.editor.commit();
             }
+            if session.pattern().is_none() {
+                session.sequencer.recording = false;
+                if std::mem::take(&mut session.transport.pattern_mode) {
+                    session.transport.pause(&mut self.player, self.preferences.snap);
+                }
+            }
             session.store.record(session.editor.history_mut().take_records());
             session
                 .comparison
                 .take_if(|comparison| !session.editor.tree().nodes.contains_key(&comparison.node));
             session.comparison.iter_mut().for_each(|comparison| comparison.tend(&session.editor));
             if !self.lent {
+                session.end_strike(&mut self.player, false);
                 session.sync_sound(&self.player, &self.preferences);
             }
             moving |= session.findings.tend(&session.editor, &self.services);

@@ -19,6 +19,7 @@ pub enum Command {
     File(FileCommand),
     Edit(EditCommand),
     Mix(MixCommand),
+    Pattern(PatternCommand),
     Play(PlayCommand),
     View(ViewCommand),
     Toggle(Toggle),
@@ -103,6 +104,19 @@ pub enum MixCommand {
     LoopRegion,
     Transition(Transition),
     ClipSnap(ClipSnap),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PatternCommand {
+    New {
+        copy: bool,
+    },
+    Delete,
+    Place,
+    Stamp,
+    /// Between song mode and pattern mode.
+    Mode,
+    Record,
 }
 
 /// What selected notes must share with the others that are then selected.

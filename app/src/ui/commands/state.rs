@@ -1,7 +1,8 @@
 //! Whether a command can run now, and whether it is on.
 
 use super::{
-    AppCommand, Command, EditCommand as E, MixCommand as M, PlayCommand as P, Toggle, ViewCommand,
+    AppCommand, Command, EditCommand as E, MixCommand as M, PatternCommand, PlayCommand as P,
+    Toggle, ViewCommand,
 };
 use crate::ui::preferences::Preferences;
 use crate::ui::session::Session;
@@ -42,6 +43,12 @@ impl Command {
         match self {
             Self::Toggle(toggle) => Some(*toggle.flag(&mut preferences.clone())),
             Self::Mix(M::ClipSnap(snap)) => Some(snap == preferences.clip_snap),
+            Self::Pattern(PatternCommand::Mode) => {
+                Some(session.is_some_and(|session| session.transport.pattern_mode))
+            }
+            Self::Pattern(PatternCommand::Record) => {
+                Some(session.is_some_and(|session| session.sequencer.recording))
+            }
             Self::Play(P::Loop) => Some(session.is_some_and(|session| session.transport.looping)),
             _ => None,
         }
@@ -102,6 +109,11 @@ impl Command {
             | Self::Mix(M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_)) => {
                 unless(session.target_clip().is_some(), "Select a clip first")
             }
+            Self::Pattern(PatternCommand::New { copy: false }) => None,
+            Self::Pattern(PatternCommand::Stamp) => {
+                unless(project.placements().next().is_some(), "Place a pattern first")
+            }
+            Self::Pattern(_) => unless(session.pattern().is_some(), "Make a pattern first"),
             Self::Edit(E::DeleteChart) => {
                 unless(project.charts().len() > 1, "A project needs one chart")
             }

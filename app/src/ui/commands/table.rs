@@ -6,13 +6,13 @@ use beatloom_formats::model::{Family, Kind};
 
 use super::{
     AppCommand as A, Command, EditCommand as E, FileCommand as F, Likeness, MixCommand as M,
-    PlayCommand as P, Toggle as T, ViewCommand as V,
+    PatternCommand as Q, PlayCommand as P, Toggle as T, ViewCommand as V,
 };
 use crate::editor::ops::Transition;
 use crate::ui::panels::Tab;
 use crate::ui::preferences::ClipSnap;
 
-pub const MENUS: [&str; 7] = ["File", "Edit", "Insert", "Mix", "Play", "View", "Help"];
+pub const MENUS: [&str; 8] = ["File", "Edit", "Insert", "Mix", "Pattern", "Play", "View", "Help"];
 
 pub struct Entry {
     pub command: Command,
@@ -31,7 +31,7 @@ type Row = (Command, &'static str, &'static str, &'static [&'static str]);
 
 #[rustfmt::skip]
 const SECTIONS: &[(&str, &str, &[Row])] = {
-    use Command::{App, Edit, File, Mix, Play, Toggle, View};
+    use Command::{App, Edit, File, Mix, Pattern, Play, Toggle, View};
     &[
         ("File", "", &[
             (App(A::New), "new", "New project", &["Ctrl+N"]),
@@ -143,6 +143,15 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Mix(M::ClipSnap(ClipSnap::Bar)), "snap-bar", "Bars", &[]),
             (Mix(M::ClipSnap(ClipSnap::Phrase)), "snap-phrase", "Phrases of four bars", &[]),
         ]),
+        ("Pattern", "", &[
+            (Pattern(Q::New { copy: false }), "new-pattern", "New pattern", &["Ctrl+P"]),
+            (Pattern(Q::New { copy: true }), "copy-pattern", "Duplicate this pattern", &[]),
+            (Pattern(Q::Delete), "delete-pattern", "Delete this pattern", &[]),
+            (Pattern(Q::Place), "place-pattern", "Place the pattern", &[]),
+            (Pattern(Q::Stamp), "stamp", "Stamp as chart notes", &[]),
+            (Pattern(Q::Mode), "pattern-mode", "Pattern mode", &["F10"]),
+            (Pattern(Q::Record), "record-pattern", "Record into the pattern", &["R"]),
+        ]),
         ("Play", "", &[
             (Play(P::PlayPause), "play", "Play or pause", &["Space"]),
             (Play(P::Loop), "loop", "Loop", &["L"]),
@@ -183,6 +192,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
             (View(V::Tab(Tab::Grid)), "tab-grid", "Show the song's grid", &["G"]),
             (View(V::Tab(Tab::Markers)), "tab-markers", "Show the markers", &[]),
+            (View(V::Tab(Tab::Patterns)), "tab-patterns", "Show the patterns", &[]),
             (View(V::Tab(Tab::Rows)), "tab-rows", "Show the rows", &[]),
             (View(V::Tab(Tab::Problems)), "tab-problems", "Show the problems", &[]),
         ]),

@@ -107,6 +107,8 @@ fn words(scene: Scene<'_>, item: &Item) -> String {
         Item::Song(song) => format!("Song {}, {} BPM", song.name, song.bpm().0),
         Item::Value(value) => format!("Key {} = {}", value.key, value.text()),
         Item::Marker(marker) => format!("Marker {}", marker.label),
+        Item::Pattern(pattern) => format!("Pattern {}", pattern.name),
+        Item::Placement(_) => "Placed pattern".to_owned(),
         Item::Settings(_) => "Project settings".to_owned(),
         _ => "Other data".to_owned(),
     };

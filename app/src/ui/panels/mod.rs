@@ -7,6 +7,7 @@ mod history;
 mod inspector;
 mod library;
 mod markers;
+mod patterns;
 mod problems;
 mod rows;
 mod start;
@@ -33,6 +34,7 @@ pub enum Tab {
     Grid,
     Rows,
     Markers,
+    Patterns,
     Problems,
     /// There only while two steps are compared.
     Compare,
@@ -44,6 +46,7 @@ pub struct Bottom {
     pub tab: Tab,
     curve: curve::CurveEditor,
     grid: grid::GridEditor,
+    patterns: patterns::PatternsPanel,
     rows: rows::RowsPanel,
 }
 
@@ -64,6 +67,7 @@ impl Bottom {
             (Tab::Grid, "Grid".into()),
             (Tab::Rows, "Rows".into()),
             (Tab::Markers, "Markers".into()),
+            (Tab::Patterns, "Patterns".into()),
             (Tab::Problems, problems),
         ];
         ui.horizontal_wrapped(|ui| {
@@ -78,6 +82,7 @@ impl Bottom {
                 Tab::Rows => self.rows.tools(ui, out),
                 Tab::Grid => self.grid.tools(ui, scene, out),
                 Tab::Markers => markers::tools(ui, out),
+                Tab::Patterns => self.patterns.tools(ui, scene, out),
                 Tab::Problems => {}
                 Tab::Compare => compare::tools(ui, scene, out),
             }
@@ -93,6 +98,7 @@ impl Bottom {
             Tab::Rows => self.rows.show(&mut content, scene, out),
             Tab::Grid => self.grid.show(&mut content, scene, out),
             Tab::Markers => markers::show(&mut content, scene, out),
+            Tab::Patterns => self.patterns.show(&mut content, scene, out),
             Tab::Problems => problems::show(&mut content, scene, out),
             Tab::Compare => compare::show(&mut content, scene, out),
         }

@@ -58,19 +58,25 @@ impl Entry {
         let typing = ctx.text_edit_focused();
         for event in ctx.input(|input| input.events.clone()) {
             // By position, since on some layouts the top row types other signs.
-            let (key, pressed, plain) = match event {
+            let (key, pressed, plain, shifted) = match event {
                 Event::Key { key, physical_key, pressed, repeat: false, modifiers } => (
                     physical_key.filter(|key| DIGITS.contains(key)).unwrap_or(key),
                     pressed,
                     !modifiers.command && !modifiers.alt,
+                    modifiers.shift,
                 ),
                 Event::WindowFocused(false) => return self.cancel(),
                 _ => continue,
             };
-            let rail = DIGITS
-                .iter()
-                .position(|digit| *digit == key)
-                .and_then(|index| scene.project().rails().get(index).map(|rail| rail.id));
+            let place = DIGITS.iter().position(|digit| *digit == key);
+            if let Some(place) =
+                place.filter(|_| pressed && plain && !typing && session.sequencer.recording)
+            {
+                session.play_key(place, shifted, out);
+                continue;
+            }
+            let rail =
+                place.and_then(|index| scene.project().rails().get(index).map(|rail| rail.id));
             match rail {
                 Some(rail) if pressed && plain && !typing => {
                     self.stepped &= self.is_active();

@@ -4,6 +4,7 @@ mod comparison;
 mod entry;
 mod findings;
 mod media;
+mod sequencer;
 mod sound;
 mod transport;
 
@@ -19,6 +20,7 @@ pub use comparison::{Comparison, Verdict};
 pub use entry::Entry;
 pub use findings::Findings;
 pub use media::{Loaded, Media};
+pub use sequencer::Sequencer;
 pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
 
@@ -46,6 +48,7 @@ pub struct Session {
     pub folder: Option<PathBuf>,
     pub transport: Transport,
     pub sound: Sound,
+    pub sequencer: Sequencer,
     pub media: Media,
     pub findings: Findings,
     pub comparison: Option<Comparison>,
@@ -68,6 +71,7 @@ impl Session {
             sound,
             media,
             findings,
+            sequencer: Sequencer::default(),
             comparison: None,
             ghost: None,
             audition: None,

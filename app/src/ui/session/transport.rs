@@ -12,6 +12,10 @@ pub struct Transport {
     pub cursor: Beat,
     /// The beat that is being heard, while playing.
     pub heard: Option<f64>,
+    /// Whether playback loops the current pattern, and leaves the song where it is.
+    pub pattern_mode: bool,
+    /// The beat of that loop, while it plays.
+    pub pattern_heard: Option<f64>,
     /// Where playback was paused, and goes on from unless the cursor is moved.
     paused_at: Option<f64>,
     /// Whether playback began before the end, and so stops there.
@@ -27,6 +31,8 @@ impl Default for Transport {
         Self {
             cursor: Beat::ZERO,
             heard: None,
+            pattern_mode: false,
+            pattern_heard: None,
             paused_at: None,
             stops_at_end: false,
             range: None,
@@ -43,15 +49,19 @@ impl Transport {
     }
 
     pub fn is_playing(&self) -> bool {
-        self.heard.is_some()
+        self.heard.or(self.pattern_heard).is_some()
     }
 
     pub fn looped(&self) -> Option<Range<Beat>> {
-        self.range.clone().filter(|_| self.looping)
+        self.range.clone().filter(|_| self.looping && !self.pattern_mode)
     }
 
     /// Plays from the cursor, or from the start of the loop or the mix if it is at their end.
     pub fn play(&mut self, player: &mut Player, end: Beat) {
+        if self.pattern_mode {
+            player.play(0.0);
+            return self.pattern_heard = Some(0.0);
+        }
         let from = match self.looped() {
             Some(range) if self.cursor >= range.end => range.start.as_f64(),
             None if self.cursor == end => 0.0,
@@ -73,6 +83,9 @@ impl Transport {
 
     /// Notes that playback has stopped at `beat`.
     pub fn halt(&mut self, beat: f64, snap: u32) {
+        if self.pattern_heard.take().is_some() {
+            return;
+        }
         (self.heard, self.paused_at, self.cursor) =
             (None, Some(beat.max(0.0)), Beat::snapped(beat.max(0.0), snap));
     }
@@ -80,7 +93,7 @@ impl Transport {
     /// Moves the cursor, and playback with it.
     pub fn seek(&mut self, player: &mut Player, beat: Beat, end: Beat) {
         (self.cursor, self.paused_at) = (beat.max(Beat::ZERO), None);
-        if self.is_playing() {
+        if self.heard.is_some() {
             self.play_from(player, self.cursor.as_f64(), end);
         }
     }
@@ -88,6 +101,9 @@ impl Transport {
     /// Follows the audio clock. Called once a frame.
     pub fn follow(&mut self, player: &mut Player, snap: u32, end: Beat) {
         let Some(beat) = player.position().filter(|_| self.is_playing()) else { return };
+        if self.pattern_heard.is_some() {
+            return self.pattern_heard = Some(beat);
+        }
         (self.heard, self.cursor) = (Some(beat), Beat::snapped(beat.max(0.0), snap));
         if self.stops_at_end
             && beat >= end.as_f64()

@@ -9,8 +9,9 @@ use super::ruler::RANGE_STRIP;
 use super::tools::{Drag, Pointer, Tool};
 use super::{Hit, View};
 use crate::editor::ops;
+use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::panels::DraggedSong;
+use crate::ui::panels::{DraggedSong, Tab};
 use crate::ui::session::Scene;
 
 /// The timeline as it was just drawn.
@@ -105,6 +106,9 @@ impl Gestures {
         if response.double_clicked() && pointer.hit().is_none() {
             double_click(pointer, &row.lane, out);
         }
+        if response.double_clicked() && row.lane == Lane::Patterns {
+            out.send(Command::View(ViewCommand::Tab(Tab::Patterns)));
+        }
         if response.double_clicked() && row.lane == Lane::Markers {
             self.renaming = pointer.hit().map(|hit| hit.id);
         }
@@ -183,6 +187,9 @@ fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> T
     }
     match (&row.lane, pointer.clip(&row.lane)) {
         _ if adding => Tool::Box { kept: scene.selection().clone() },
+        (Lane::Patterns, _) if let Some(pattern) = scene.session.pattern() => {
+            Tool::DrawPlacement { pattern: pattern.id, start: pointer.mix_beat() }
+        }
         (Lane::Rail(_, rail), _) => Tool::DrawNote { rail: rail.id, start: pointer.note_beat() },
         (Lane::Automation(_, kind), Some(clip)) if kind.has_length() => {
             Tool::DrawRow { deck: clip.deck, kind: *kind, start: pointer.mix_beat() }
@@ -199,7 +206,7 @@ fn click(tool: &Tool, pointer: Pointer<'_>, adding: bool, out: &mut Outbox) {
             out.select([*id]);
             matches!(from, Lane::Deck(_))
         }
-        Tool::Box { .. } | Tool::DrawRow { .. } => {
+        Tool::Box { .. } | Tool::DrawRow { .. } | Tool::DrawPlacement { .. } => {
             out.select([]);
             true
         }

@@ -16,6 +16,7 @@ pub enum Lane {
     Automation(usize, Kind),
     /// Where a song is dropped to get a deck of its own.
     NewDeck(usize),
+    Patterns,
     Spectrogram,
     PianoRoll,
     TempoNotes,
@@ -29,6 +30,7 @@ impl Lane {
             Self::Markers => "Markers".to_owned(),
             Self::PianoRoll => "MIDI file".to_owned(),
             Self::Tempo => "Tempo".to_owned(),
+            Self::Patterns => "Placed patterns".to_owned(),
             Self::Deck(lane) => Strip::name(*lane),
             Self::Automation(lane, kind) => format!("{} {}", Strip::name(*lane), kind.name()),
             Self::NewDeck(_) => "New deck".to_owned(),
@@ -61,6 +63,7 @@ impl Lane {
             Self::Tempo | Self::TempoNotes => (22.0, 24.0),
             Self::Deck(_) => (50.0, 104.0),
             Self::Automation(..) => (18.0, 44.0),
+            Self::Patterns => (32.0, 52.0),
             Self::NewDeck(_) => (16.0, 34.0),
             Self::PianoRoll => (110.0, 220.0),
             Self::Spectrogram => (64.0, 140.0),
@@ -171,6 +174,10 @@ impl Layout {
         };
         [Lane::Tempo]
             .into_iter()
+            .chain(
+                (!arrangement.patterns.is_empty() || !arrangement.placements.is_empty())
+                    .then_some(Lane::Patterns),
+            )
             .chain(kinds.into_iter().enumerate().flat_map(deck))
             .chain([Lane::NewDeck(decks)])
             .collect()

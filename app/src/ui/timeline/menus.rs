@@ -5,7 +5,7 @@ use egui::Ui;
 
 use super::layout::Lane;
 use crate::editor::ops;
-use crate::ui::commands::{Command, EditCommand};
+use crate::ui::commands::{Command, EditCommand, PatternCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::session::Scene;
 use crate::ui::widgets::menu_item;
@@ -57,6 +57,15 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox)
         && ui.button("Change the tempo here").clicked()
     {
         out.send(ops::set_tempo(spot.beat, scene.arrangement().tempo.bpm_at(spot.beat.as_f64())));
+    }
+    if spot.lane == Lane::Patterns && spot.item.is_some() {
+        menu_item(
+            ui,
+            Command::Pattern(PatternCommand::Stamp),
+            scene.preferences,
+            Some(scene.session),
+            out,
+        );
     }
     if spot.item.is_some() {
         [EditCommand::Cut, EditCommand::Copy, EditCommand::Duplicate, EditCommand::Delete]

@@ -12,6 +12,7 @@ mod menus;
 mod notes;
 mod overview;
 mod piano_roll;
+mod placements;
 mod ruler;
 mod spectrogram;
 mod tools;
@@ -184,6 +185,7 @@ impl Timeline {
                 Lane::Automation(lane, kind) => automation::paint(&mut canvas, *lane, *kind),
                 Lane::Markers => markers::paint(&mut canvas),
                 Lane::PianoRoll => piano_roll::paint(&canvas),
+                Lane::Patterns => placements::paint(&mut canvas),
                 Lane::NewDeck(_) => {}
                 Lane::Spectrogram => self.spectrogram.paint(&canvas),
                 Lane::TempoNotes => notes::paint_tempo_notes(&mut canvas),

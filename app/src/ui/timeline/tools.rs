@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use beatloom_formats::model::{Beat, DeckId, Id, Kind, RailId, Span};
+use beatloom_formats::model::{Beat, DeckId, Id, Kind, PatternId, RailId, Span};
 use egui::{Pos2, Rangef, Rect, Stroke, StrokeKind, Ui, pos2};
 
 use super::View;
@@ -38,6 +38,10 @@ pub(super) enum Tool {
     },
     DrawNote {
         rail: RailId,
+        start: Beat,
+    },
+    DrawPlacement {
+        pattern: PatternId,
         start: Beat,
     },
     DrawRow {
@@ -206,6 +210,12 @@ impl Drag {
                     ),
                 ));
             }
+            Tool::DrawPlacement { pattern, start } if is_new(pointer.mix_beat(), 0) => {
+                preview(ops::place_pattern(
+                    *pattern,
+                    pointer.mix_beat().min(*start)..pointer.mix_beat().max(*start),
+                ));
+            }
             Tool::Box { kept } => {
                 let (area, accent) =
                     (Rect::from_two_pos(origin, pointer.place), scene.palette.accent);
@@ -268,5 +278,9 @@ fn boxed(pointer: Pointer<'_>, from: f64, heights: Rangef) -> Vec<Id> {
             }
         }
     });
-    notes.map(|(id, _)| id).chain(rows.map(|(id, _)| id)).collect()
+    let placed = arrangement
+        .placements
+        .iter()
+        .filter(|(_, placed)| touches(placed.span()) && lanes.contains(&&Lane::Patterns));
+    notes.map(|(id, _)| id).chain(rows.map(|(id, _)| id)).chain(placed.map(|(id, _)| *id)).collect()
 }

@@ -83,6 +83,7 @@ pub fn export(
         xml += "</Instrument>\n";
     }
     out.lose(project.note_count(), "Notes, left out");
+    out.lose(project.placements().count(), "Placed patterns, left out");
     out.lose(project.markers().count(), "Markers, left out");
     out.lose(
         arrangement.tempo.steps().count() - 1,

@@ -1,4 +1,6 @@
 //! The one description of every row kind. The inspector, the checks and the manual read it.
+//!
+//! Patterns store their effects by name, so a name must not change.
 
 use super::{Family, Kind, KindInfo, Parameter, Unit};
 use crate::model::{Band, GainStage, Pass};

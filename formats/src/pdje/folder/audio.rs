@@ -20,15 +20,17 @@ pub fn find_audio(stored: &Path, folder: &Path) -> Option<PathBuf> {
     std::path::absolute(found).ok()
 }
 
-/// `item` with the file that it refers to replaced, if it has one and `new_path` gives another.
-pub fn relinked(item: &Item, new_path: impl FnOnce(&Path) -> Option<PathBuf>) -> Option<Item> {
+/// `item` with the files that it refers to replaced, if `new_path` gives another for any.
+pub fn relinked(item: &Item, mut new_path: impl FnMut(&Path) -> Option<PathBuf>) -> Option<Item> {
     let mut changed =
         Some(item).filter(|item| matches!(item, Item::Song(_) | Item::Settings(_)))?.clone();
-    let path = match &mut changed {
-        Item::Song(song) => &mut Arc::make_mut(song).path,
-        Item::Settings(settings) => &mut Arc::make_mut(settings).midi.as_mut()?.path,
+    let paths = match &mut changed {
+        Item::Song(song) => vec![&mut Arc::make_mut(song).path],
+        Item::Settings(settings) => Arc::make_mut(settings).files_mut(),
         _ => return None,
     };
-    *path = new_path(path).filter(|new| new != path)?;
-    Some(changed)
+    for path in paths {
+        *path = new_path(path).unwrap_or(path.clone());
+    }
+    Some(changed).filter(|changed| changed != item)
 }

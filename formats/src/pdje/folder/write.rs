@@ -47,7 +47,9 @@ fn working_files(project: &Project, mut with_settings: bool) -> BTreeMap<String,
             Item::Song(entry) => add_song(&mut files, &song::folder(entry), song::to_json(entry)),
             Item::Value(value) => values.push((value.key.clone(), value.json.clone())),
             Item::Settings(_) => with_settings = true,
-            Item::Marker(_) => own.extend(settings::entry_to_json(item)),
+            Item::Marker(_) | Item::Pattern(_) | Item::Placement(_) => {
+                own.extend(settings::entry_to_json(item))
+            }
             Item::Unreadable(row) => match &row.file {
                 RowFile::Song(folder) => add_song(&mut files, folder, format!("{}\n", row.json)),
                 file => add_row(file.clone(), row.json.clone()),

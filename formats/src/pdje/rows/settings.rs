@@ -6,27 +6,39 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use crate::Error;
-use crate::model::{Item, Marker, Settings};
+use crate::model::{Item, Marker, Pattern, Placement, Settings};
 use crate::pdje::json::{Fields, Lines, document, elements, row_list};
 
 const FORMAT_VERSION: u64 = 1;
 const VERSION_KEY: &str = "format_version";
 /// What one entry of each list is called. The list's key is that with an `s`.
-pub const LISTED: [&str; 1] = ["marker"];
+pub const LISTED: [&str; 3] = ["marker", "pattern", "placement"];
 
 /// One entry of the list of `word`s.
 pub fn entry_from_json(word: &str, json: &str) -> Result<Item, String> {
-    match word {
+    let item = match word {
         "marker" => serde_json::from_str::<Marker>(json).map(Item::from),
+        "pattern" => serde_json::from_str::<Pattern>(json).map(Item::from),
+        "placement" => serde_json::from_str::<Placement>(json).map(Item::from),
         _ => return Err(format!("\"{word}\" is not a kind of item")),
     }
-    .map_err(|error| error.to_string())
+    .map_err(|error| error.to_string())?;
+    match &item {
+        Item::Pattern(pattern) => pattern.validate().map(|()| item.clone()),
+        Item::Placement(placement) if placement.end <= placement.start => Err(format!(
+            "end is {}; it must be after the start, {}",
+            placement.end, placement.start
+        )),
+        _ => Ok(item),
+    }
 }
 
 /// The item's word and its JSON, if it belongs in one of the lists.
 pub fn entry_to_json(item: &Item) -> Option<(&'static str, String)> {
     match item {
         Item::Marker(marker) => Some(("marker", compact(marker))),
+        Item::Pattern(pattern) => Some(("pattern", compact(pattern))),
+        Item::Placement(placement) => Some(("placement", compact(placement))),
         _ => None,
     }
 }
@@ -50,7 +62,7 @@ pub fn from_json(json: &str, path: &Path) -> Result<Vec<Item>, Error> {
         }
         None => return Err(malformed(format!("needs \"{VERSION_KEY}\": {FORMAT_VERSION}"))),
     }
-    let mut items = Vec::new();
+    let (mut items, mut patterns) = (Vec::new(), std::collections::HashSet::new());
     for word in LISTED {
         let (list, mut lines) = (
             fields.json(&format!("{word}s")).map_err(malformed)?.unwrap_or("[]"),
@@ -59,9 +71,19 @@ pub fn from_json(json: &str, path: &Path) -> Result<Vec<Item>, Error> {
         for (number, entry) in
             (1..).zip(elements(list).map_err(|_| malformed(format!("\"{word}s\" must be a list")))?)
         {
-            let placed =
+            let mut placed =
                 |cause| malformed(format!("{word} {number}, line {}: {cause}", lines.of(entry)));
-            items.push(entry_from_json(word, entry).map_err(placed)?);
+
+            let item = entry_from_json(word, entry).map_err(&mut placed)?;
+            if let Item::Pattern(pattern) = &item
+                && !patterns.insert(pattern.id)
+            {
+                return Err(placed(format!(
+                    "id is {}, which an earlier pattern has",
+                    pattern.id.0
+                )));
+            }
+            items.push(item);
         }
     }
     let entries = fields.rest();

@@ -310,7 +310,8 @@ fn menu(ui: &mut Ui, scene: Scene<'_>, node: &Node, out: &mut Outbox) {
         out.send(SessionIntent::Compare(Some(node.id)));
     }
     ui.menu_button("Restore only", |ui| {
-        let parts = [Part::Mix, Part::Notes, Part::Songs, Part::Values].map(Scope::Part);
+        let parts =
+            [Part::Mix, Part::Notes, Part::Songs, Part::Values, Part::Patterns].map(Scope::Part);
         for scope in
             parts.into_iter().chain(scene.session.transport.range.clone().map(Scope::Beats))
         {

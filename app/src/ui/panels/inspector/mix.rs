@@ -1,7 +1,7 @@
 //! Clips, tempo steps, effects and deck moves.
 
 use beatloom_formats::model::{
-    Action, Beat, Bpm, Clip, Curve, Dialect, Id, Kind, Lane, MixRow, Parameter, Unit,
+    Action, Beat, Bpm, Clip, Curve, Dialect, Id, Kind, Lane, MixRow, Parameter, Stretch, Unit,
 };
 use egui::{ComboBox, Ui};
 
@@ -39,6 +39,16 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
     beats(ui, "Length", clip.end - clip.start, out, |length| {
         ops::resize_clip(clip.deck, Edge::End, clip.start + length)
     });
+    let (deck, settings) = (clip.deck, scene.project().settings());
+    if let Some(mode) = stretch_field(ui, settings.stretch_of(deck)) {
+        out.send(ops::change_settings(
+            format!("Stretch \"{}\" by {}", clip.name.title, mode.name()),
+            move |settings| {
+                settings.clip_stretch.remove(&deck);
+                settings.clip_stretch.extend((mode != settings.stretch).then_some((deck, mode)));
+            },
+        ));
+    }
     ui.add_space(4.0);
     heading(ui, "Its song");
     match &clip.song {
@@ -48,6 +58,22 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
             &format!("The library has no song {}. Add it, or delete this clip.", clip.name),
         ),
     }
+}
+
+pub(super) fn stretch_field(ui: &mut Ui, current: Stretch) -> Option<Stretch> {
+    let modes = [
+        (Stretch::Smooth, "Smooth", "Best for held notes and voices"),
+        (Stretch::Beats, "Beats", "Keeps drums as sharp as they were"),
+    ];
+    labelled(ui, "Stretch", |ui| {
+        let clicked = modes.map(|(mode, name, help)| {
+            ui.add(egui::Button::new(name).selected(mode == current))
+                .on_hover_text(help)
+                .clicked()
+                .then_some(mode)
+        });
+        clicked.into_iter().flatten().next()
+    })
 }
 
 pub(super) fn tempo(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut Outbox) {

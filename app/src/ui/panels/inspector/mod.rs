@@ -9,7 +9,7 @@ use beatloom_formats::model::{Beat, Item, Kind};
 use egui::{RichText, ScrollArea, Ui};
 
 use crate::editor::Op;
-use crate::editor::ops::describe;
+use crate::editor::ops::{self, Edge, describe};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::session::Scene;
 use crate::ui::widgets::{beat_field, form, heading, hint};
@@ -46,6 +46,21 @@ pub fn inspector(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                     crate::ui::widgets::row(ui, "Pinned to", |ui| {
                         super::markers::pin_switch(ui, scene, id, marker, out)
                     });
+                }
+                Some((id, Item::Placement(placed))) => {
+                    title(
+                        ui,
+                        project
+                            .pattern(placed.pattern)
+                            .map_or("Missing pattern", |(_, pattern)| &pattern.name),
+                    );
+                    beats(ui, "Start beat", placed.start, out, mix::moved_to(placed.start));
+                    beats(ui, "Length", placed.end - placed.start, out, |length| {
+                        ops::resize(id, Edge::End, placed.start + length)
+                    });
+                    if ui.button("Stamp as chart notes").clicked() {
+                        out.send(ops::stamp(vec![id]));
+                    }
                 }
                 Some((_, Item::Unreadable(row))) => {
                     title(ui, "Unreadable row");

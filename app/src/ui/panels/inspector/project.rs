@@ -35,6 +35,11 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             ));
         }
     });
+    if let Some(mode) = mix::stretch_field(ui, settings.stretch) {
+        out.send(change_settings(format!("Stretch by {}", mode.name()), move |settings| {
+            settings.stretch = mode
+        }));
+    }
     row(ui, "Dialect", |ui| {
         let list = ComboBox::from_id_salt("dialect")
             .selected_text(settings.dialect.name())

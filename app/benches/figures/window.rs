@@ -1,0 +1,79 @@
+//! Opening a large project in the window, and drawing it.
+
+use std::path::Path;
+
+use beatloom::storage::Places;
+use beatloom::ui::{App, Environment};
+use beatloom_engine::playback::ManualDevice;
+use egui::{Context, Event, Key, Modifiers, RawInput, Rect, pos2, vec2};
+
+use crate::{Outcome, data, percentile, timed};
+
+fn frame(ctx: &Context, app: &mut App, key: Option<Key>) {
+    let press = |key| {
+        [true, false].map(|pressed| Event::Key {
+            key,
+            physical_key: None,
+            pressed,
+            repeat: false,
+            modifiers: Modifiers::NONE,
+        })
+    };
+    let screen_rect = Some(Rect::from_min_size(pos2(0.0, 0.0), vec2(1280.0, 720.0)));
+    let input = RawInput {
+        screen_rect,
+        events: key.into_iter().flat_map(press).collect(),
+        ..RawInput::default()
+    };
+    let mut output = ctx.run_ui(input, |ui| app.show(ui));
+    output.textures_delta.clear();
+    std::hint::black_box(ctx.tessellate(output.shapes, output.pixels_per_point));
+}
+
+pub fn frames(folder: &Path) -> Outcome {
+    frames_at(folder, 26, 100_000)
+}
+
+pub fn frames_at(folder: &Path, clips: i32, notes: i64) -> Outcome {
+    let project =
+        data::saved(&data::charted(folder, clips, notes), folder.join(format!("window{notes}")))?;
+    let ctx = Context::default();
+    let environment = Environment {
+        places: Places::under(&folder.join("user")),
+        audio: Box::new(ManualDevice::default()),
+        system_dialogs: false,
+    };
+    let (mut app, opening) = timed(|| {
+        let mut app = App::new(&ctx, environment, Some(project));
+        frame(&ctx, &mut app, None);
+        while app.editor().is_none() && app.is_busy() {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            frame(&ctx, &mut app, None);
+        }
+        app
+    });
+    println!(
+        "Opening {} notes and {clips} clips, to the first frame: {opening:.0} ms",
+        app.editor().ok_or("it did not open")?.project().note_count()
+    );
+    while app.is_busy() {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        frame(&ctx, &mut app, None);
+    }
+    let (mut all, mut medians) = (Vec::new(), Vec::new());
+    for _zoom in 0..20 {
+        let mut times: Vec<f64> =
+            (0..40).map(|_| timed(|| frame(&ctx, &mut app, Some(Key::PageDown))).1).collect();
+        medians.push(percentile(&mut times, 50.0));
+        all.extend(times);
+        frame(&ctx, &mut app, Some(Key::Plus));
+    }
+    println!(
+        "A frame: {:.2} ms at the 99th percentile; medians from the whole set inwards {medians:.1?}",
+        percentile(&mut all, 99.0)
+    );
+    let mut edits: Vec<f64> =
+        (0..100).map(|_| timed(|| frame(&ctx, &mut app, Some(Key::Num1))).1).collect();
+    println!("A frame with an edit: median {:.2} ms", percentile(&mut edits, 50.0));
+    Ok(())
+}

@@ -1,0 +1,284 @@
+//! Sixteen steps across, and slots or pitches down.
+
+use beatloom_formats::model::{Lane, Pattern, SLOTS, StepNote};
+use egui::{
+    Align2, Button, Pos2, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2,
+    vec2,
+};
+
+use super::controls::pitch_name;
+use crate::editor::ops;
+use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::session::{Scene, Sequencer};
+use crate::ui::theme;
+
+const PAGE: u8 = 16;
+const NAME_WIDTH: f32 = 124.0;
+const LEAST_ROW_HEIGHT: f32 = 14.0;
+
+#[derive(Default)]
+pub(super) struct Grid {
+    page: u8,
+    /// How far the pitch view is from the instrument's own pitch.
+    octave: i8,
+    /// Whether the present drag adds notes or removes them, and the step that it was last on.
+    stroke: Option<(bool, u8)>,
+}
+
+/// One row: a slot, at any pitch or at one.
+#[derive(Clone, Copy)]
+struct Line {
+    slot: u8,
+    pitch: Option<u8>,
+}
+
+impl Line {
+    fn holds(self, note: &StepNote) -> bool {
+        note.slot == self.slot && self.pitch.is_none_or(|pitch| pitch == note.pitch)
+    }
+}
+
+impl Grid {
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, pattern: &Pattern, out: &mut Outbox) {
+        let chosen = scene.session.sequencer;
+        ui.horizontal(|ui| self.pages(ui, scene, pattern, out));
+        let lowest = (i32::from(scene.arrangement().kit.slot(chosen.slot).pitch) - 3
+            + 12 * i32::from(self.octave))
+        .clamp(0, 112) as u8;
+        let line = |row: u8| {
+            if chosen.pitch_view {
+                Line { slot: chosen.slot, pitch: Some(lowest + 15 - row) }
+            } else {
+                Line { slot: row, pitch: None }
+            }
+        };
+        let height = (ui.available_height() / SLOTS as f32).floor().max(LEAST_ROW_HEIGHT);
+        let playhead = scene.session.pattern_playhead().map(|steps| steps as u8);
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for line in (0..SLOTS as u8).map(line) {
+                let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
+                let (name, cells) = rect.split_left_right_at_x(rect.left() + NAME_WIDTH);
+                let label = header(ui, scene, pattern, line, name, out);
+                self.paint(ui, scene, pattern, line, cells, playhead);
+                self.draw_notes(ui, scene, pattern, (line, &label), cells, out);
+            }
+        });
+        self.stroke.take_if(|_| !ui.input(|input| input.pointer.any_down()));
+    }
+
+    fn pages(&mut self, ui: &mut Ui, scene: Scene<'_>, pattern: &Pattern, out: &mut Outbox) {
+        let chosen = scene.session.sequencer;
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for (pitch_view, text) in [(false, "Slots"), (true, "Pitches")] {
+            if ui.add(Button::selectable(pitch_view == chosen.pitch_view, text)).clicked() {
+                out.send(SessionIntent::Sequencer(Sequencer { pitch_view, ..chosen }));
+            }
+        }
+        ui.add_space(8.0);
+        for page in 0..Pattern::MOST_STEPS / PAGE {
+            let text = egui::RichText::new(format!("{}–{}", page * PAGE + 1, (page + 1) * PAGE));
+            ui.selectable_value(
+                &mut self.page,
+                page,
+                if page * PAGE < pattern.length_steps { text } else { text.weak() },
+            );
+        }
+        for (by, text) in [(-1, "Lower"), (1, "Higher")].into_iter().filter(|_| chosen.pitch_view) {
+            if ui.button(text).on_hover_text("By an octave").clicked() {
+                self.octave = (self.octave + by).clamp(-8, 8);
+            }
+        }
+    }
+
+    fn paint(
+        &self,
+        ui: &Ui,
+        scene: Scene<'_>,
+        pattern: &Pattern,
+        line: Line,
+        area: Rect,
+        playhead: Option<u8>,
+    ) {
+        let (painter, palette, chosen) =
+            (ui.painter_at(area.expand(1.0)), scene.palette, scene.session.sequencer);
+        let (width, first) = (area.width() / f32::from(PAGE), self.page * PAGE);
+        let cell = |step: u8| {
+            Rect::from_min_size(
+                pos2(area.left() + width * (f32::from(step) - f32::from(first)), area.top()),
+                vec2(width, area.height()),
+            )
+            .shrink(1.0)
+        };
+        for step in first..first + PAGE {
+            let fill = match step {
+                _ if playhead == Some(step) => palette.tint(palette.playhead, 0.35),
+                _ if step >= pattern.length_steps => palette.canvas,
+                _ if step / 4 % 2 == 0 => palette.hovered,
+                _ => palette.control,
+            };
+            painter.rect_filled(cell(step), 2.0, fill);
+        }
+        for event in
+            pattern.mixer.iter().filter(|event| event.slot == line.slot && line.pitch.is_none())
+        {
+            let span = cell(event.step).union(cell(event.step + event.length_steps - 1));
+            painter.rect_stroke(span, 2.0, Stroke::new(1.0, palette.warning), StrokeKind::Inside);
+        }
+        for note in pattern.notes.iter().filter(|note| line.holds(note)) {
+            let heard = note.step < pattern.length_steps && pattern.lets_play(note.slot, note.step);
+            let colour = palette.tint(
+                if heard { palette.deck(Lane::PATTERNS) } else { palette.weak },
+                0.45 + 0.55 * f32::from(note.velocity) / 127.0,
+            );
+            let head = cell(note.step);
+            painter.hline(
+                head.right()..=cell(note.step + note.length_steps - 1).right(),
+                head.center().y,
+                Stroke::new(3.0, colour),
+            );
+            painter.rect_filled(head, 2.0, colour);
+            let repeats = note.retrigger.map_or(note.ratchets, |roll| roll.hits_per_step);
+            for part in 1..repeats {
+                painter.vline(
+                    head.left() + head.width() * f32::from(part) / f32::from(repeats),
+                    head.y_range(),
+                    Stroke::new(1.5, palette.canvas),
+                );
+            }
+            if !note.locks.is_empty() || note.effect.is_some() {
+                painter.circle_filled(head.right_top() + vec2(-4.0, 4.0), 2.0, palette.on_colour);
+            }
+        }
+        if line.slot == chosen.slot && line.pitch.is_none_or(|pitch| pitch == chosen.pitch) {
+            painter.rect_stroke(
+                cell(chosen.step),
+                2.0,
+                Stroke::new(1.5, palette.strong),
+                StrokeKind::Inside,
+            );
+        }
+    }
+
+    /// The left button enters and removes notes; the right one only chooses the step.
+    fn draw_notes(
+        &mut self,
+        ui: &Ui,
+        scene: Scene<'_>,
+        pattern: &Pattern,
+        (line, label): (Line, &str),
+        area: Rect,
+        out: &mut Outbox,
+    ) {
+        let response = ui.interact(
+            area,
+            ui.make_persistent_id(("steps", line.slot, line.pitch)),
+            Sense::CLICK | Sense::DRAG,
+        );
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, format!("{label} steps")));
+        let step_at = |place: Pos2| {
+            self.page * PAGE
+                + (((place.x - area.left()) / area.width() * f32::from(PAGE)) as u8).min(PAGE - 1)
+        };
+        let Some(step) = response.interact_pointer_pos().map(step_at) else {
+            return;
+        };
+        let (chosen, found) = (
+            scene.session.sequencer,
+            pattern.notes.iter().find(|note| line.holds(note) && note.step == step),
+        );
+        let pitch = line
+            .pitch
+            .or(found.map(|note| note.pitch))
+            .unwrap_or(scene.arrangement().kit.slot(line.slot).pitch);
+        out.send(SessionIntent::Sequencer(Sequencer { slot: line.slot, step, pitch, ..chosen }));
+        let (adding, from) = match self.stroke {
+            None if ui.input(|input| input.pointer.primary_pressed()) => (found.is_none(), step),
+            Some((adding, last)) if last != step => (adding, last),
+            _ => return,
+        };
+        if self.stroke.replace((adding, step)).is_none() && adding {
+            out.send(SessionIntent::Strike { slot: line.slot, pitch });
+        }
+        let steps = from.min(step)..=from.max(step);
+        out.amend(ops::change_pattern(
+            if adding { "Enter steps" } else { "Clear steps" },
+            pattern.id,
+            move |pattern| {
+                pattern
+                    .notes
+                    .retain(|note| adding || !(line.holds(note) && steps.contains(&note.step)));
+                for step in steps.filter(|_| adding) {
+                    if !pattern.notes.iter().any(|note| line.holds(note) && note.step == step) {
+                        pattern.notes.push(StepNote::new(step, line.slot, pitch));
+                    }
+                    // A note past the end makes the pattern reach the end of that page.
+                    if step >= pattern.length_steps {
+                        pattern.length_steps = (step + 1).next_multiple_of(PAGE);
+                    }
+                }
+            },
+        ));
+    }
+}
+
+/// The row's name, which plays it, and a slot's mute and solo. Returns the name.
+fn header(
+    ui: &Ui,
+    scene: Scene<'_>,
+    pattern: &Pattern,
+    line: Line,
+    area: Rect,
+    out: &mut Outbox,
+) -> String {
+    let (palette, chosen, instrument) =
+        (scene.palette, scene.session.sequencer, scene.arrangement().kit.slot(line.slot));
+    let label = line.pitch.map_or(instrument.name.clone(), |pitch| {
+        format!("{} {}", instrument.name, pitch_name(pitch))
+    });
+    let button = |rect: Rect, text: &str, name: String, on: Option<egui::Color32>| {
+        let response =
+            ui.interact(rect, ui.make_persistent_id((line.slot, line.pitch, &name)), Sense::CLICK);
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, on.is_some(), &name));
+        let (painter, fill) =
+            (ui.painter_at(rect), on.or(response.hovered().then_some(palette.hovered)));
+        painter.rect_filled(rect.shrink(1.0), 2.0, fill.unwrap_or(palette.panel));
+        painter.text(
+            rect.left_center() + vec2(4.0, 0.0),
+            Align2::LEFT_CENTER,
+            text,
+            theme::small(),
+            if on.is_some() { palette.on_colour } else { palette.text },
+        );
+        response.on_hover_text(name).clicked()
+    };
+    let (name, switches) = area.split_left_right_at_x(area.right() - 36.0);
+    if button(
+        name,
+        &label,
+        format!("Play {label}"),
+        (line.pitch.is_none() && line.slot == chosen.slot).then_some(palette.accent),
+    ) {
+        let pitch = line.pitch.unwrap_or(instrument.pitch);
+        out.send(SessionIntent::Sequencer(Sequencer { slot: line.slot, pitch, ..chosen }));
+        out.send(SessionIntent::Strike { slot: line.slot, pitch });
+    }
+    let (mute, solo) =
+        switches.with_max_x(switches.right() - 2.0).split_left_right_at_fraction(0.5);
+    for (rect, what, list, colour) in [
+        (mute, "Mute", &pattern.muted, palette.warning),
+        (solo, "Solo", &pattern.soloed, palette.good),
+    ] {
+        let on = list.contains(&line.slot);
+        if line.pitch.is_none()
+            && button(rect, &what[..1], format!("{what} {label}"), on.then_some(colour))
+        {
+            out.send(ops::change_pattern(what, pattern.id, move |pattern| {
+                let list = if what == "Mute" { &mut pattern.muted } else { &mut pattern.soloed };
+                list.retain(|slot| *slot != line.slot);
+                list.extend((!on).then_some(line.slot));
+            }));
+        }
+    }
+    label
+}

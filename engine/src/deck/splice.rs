@@ -1,0 +1,160 @@
+//! The `beats` stretch: the song at its own speed, cut and spliced so that each transient lands on
+//! its frame, once.
+//!
+//! Between two anchors the song plays on until it has strayed from its route, and is then spliced
+//! where it is most like itself. Each anchor starts afresh, so any seek gives the same samples.
+
+use std::collections::VecDeque;
+
+use super::transients::{Anchor, FURTHEST, Transients};
+use crate::plan::Run;
+use crate::source::Reader;
+use crate::{BLOCK, Block, Error, Frame, SILENCE};
+
+/// How far past the frame it gives out it may have looked at its route, at half speed.
+pub(super) const LOOK_AHEAD: i64 = 2 * FURTHEST;
+/// Frames between two chances to splice.
+const HOP: i64 = 512;
+/// How far the song may stray, which is also half a cycle of the lowest bass that is matched.
+const REACH: i64 = 576;
+const CROSSFADE: i64 = 256;
+/// A splice into an anchor ends this long before it, and its attack lasts this long after.
+const GUARD: i64 = 64;
+const ATTACK: i64 = 384;
+/// The frames that are compared, and the stride of the rough search over them.
+const COMPARED: usize = 768;
+const STRIDE: usize = 4;
+
+/// From timeline frame `at`, the file is read at `at + shift`. It has faded in by then.
+#[derive(Clone, Copy)]
+struct Cut {
+    at: i64,
+    shift: i64,
+}
+
+pub(super) struct Splicer {
+    transients: Transients,
+    /// In order, at least a crossfade apart. The last is an anchor's.
+    cuts: VecDeque<Cut>,
+    anchor: Anchor,
+    frames: Vec<Frame>,
+}
+
+fn cut_for(anchor: Anchor, run: &Run) -> Cut {
+    let lands = run.frame_of(anchor.frame);
+    Cut { at: lands - GUARD, shift: anchor.frame - lands }
+}
+
+impl Splicer {
+    /// Ready to give the block at `start`.
+    pub fn new(run: &Run, start: i64, reader: &mut Reader) -> Result<Self, Error> {
+        let mut transients = Transients::default();
+        let anchor = transients.before(run.source_at(start).floor() as i64, reader)?;
+        Ok(Self { transients, cuts: [cut_for(anchor, run)].into(), anchor, frames: Vec::new() })
+    }
+
+    pub fn render(
+        &mut self,
+        run: &Run,
+        start: i64,
+        reader: &mut Reader,
+        out: &mut Block,
+    ) -> Result<(), Error> {
+        let end = start + BLOCK as i64;
+        while let Some(last) = self.cuts.back().copied().filter(|last| last.at < end) {
+            self.plan_to_next_anchor(last, run, reader)?;
+        }
+        while self.cuts.get(1).is_some_and(|next| next.at <= start) {
+            self.cuts.pop_front();
+        }
+        let mut entering = [SILENCE; BLOCK];
+        for (index, cut) in
+            self.cuts.iter().enumerate().take_while(|(_, cut)| cut.at - CROSSFADE < end)
+        {
+            reader.read(start + cut.shift, if index == 0 { out } else { &mut entering })?;
+            for ((at, frame), new) in
+                (start..).zip(out.iter_mut()).zip(entering).filter(|_| index > 0)
+            {
+                let along = ((at - cut.at + CROSSFADE) as f32 / CROSSFADE as f32).clamp(0.0, 1.0);
+                let share = along * along * (3.0 - 2.0 * along);
+                *frame = [0, 1].map(|side| (1.0 - share) * frame[side] + share * new[side]);
+            }
+        }
+        Ok(())
+    }
+
+    fn plan_to_next_anchor(
+        &mut self,
+        from: Cut,
+        run: &Run,
+        reader: &mut Reader,
+    ) -> Result<(), Error> {
+        let next = self.transients.after(self.anchor.frame, reader)?;
+        let (to, mut shift) = (cut_for(next, run), from.shift);
+        for at in (from.at + GUARD + ATTACK + CROSSFADE..=to.at - CROSSFADE).step_by(HOP as usize) {
+            // Neither anchor's attack may be read a second time.
+            let until = if at + HOP > to.at - CROSSFADE { to.at } else { at + HOP };
+            let highest = next.frame - GUARD - until;
+            let lowest = (self.anchor.frame + ATTACK + CROSSFADE - at).min(highest);
+            let wanted = run.source_at(at).round() as i64 - at;
+            if shift > highest || (shift - wanted).abs() > REACH {
+                let top = (wanted + REACH).clamp(lowest, highest);
+                shift = self.most_alike(
+                    at - CROSSFADE,
+                    shift,
+                    (top - 2 * REACH).max(lowest),
+                    top,
+                    reader,
+                )?;
+                self.cuts.push_back(Cut { at, shift });
+            }
+        }
+        self.cuts.push_back(to);
+        self.anchor = next;
+        Ok(())
+    }
+
+    /// The shift from `lowest` to `highest` at which the file best goes on from `shift`.
+    fn most_alike(
+        &mut self,
+        at: i64,
+        shift: i64,
+        lowest: i64,
+        highest: i64,
+        reader: &mut Reader,
+    ) -> Result<i64, Error> {
+        let mut mono = |from: i64, count: usize| {
+            self.frames.resize(count, SILENCE);
+            reader.read(from, &mut self.frames)?;
+            Ok::<Vec<f32>, Error>(self.frames.iter().map(|[left, right]| left + right).collect())
+        };
+        let range = (highest - lowest) as usize;
+        let (model, search) = (mono(at + shift, COMPARED)?, mono(at + lowest, COMPARED + range)?);
+        let coarse = |samples: &[f32]| {
+            samples.chunks_exact(STRIDE).map(|group| group.iter().sum()).collect::<Vec<f32>>()
+        };
+        let rough = STRIDE * best_match(&coarse(&model), &coarse(&search));
+        let near = rough.saturating_sub(STRIDE)..(rough + STRIDE).min(range) + COMPARED;
+        Ok(lowest + (near.start + best_match(&model, &search[near])) as i64)
+    }
+}
+
+/// The place in `search` with the highest normalised correlation to `model`.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn best_match(model: &[f32], search: &[f32]) -> usize {
+    let mut best = (0, f32::MIN);
+    for (place, window) in search.windows(model.len()).enumerate() {
+        let (mut products, mut energies) = ([0.0_f32; 16], [0.0_f32; 16]);
+        for (ours, theirs) in model.as_chunks::<16>().0.iter().zip(window.as_chunks::<16>().0) {
+            for lane in 0..16 {
+                products[lane] += ours[lane] * theirs[lane];
+                energies[lane] += theirs[lane] * theirs[lane];
+            }
+        }
+        let score = products.iter().sum::<f32>() / (energies.iter().sum::<f32>() + 1e-9).sqrt();
+        if score > best.1 {
+            best = (place, score);
+        }
+    }
+    best.0
+}

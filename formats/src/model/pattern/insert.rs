@@ -1,0 +1,63 @@
+//! A mix effect held at one setting, on a whole pattern or on one note.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Action, Bpm, Curve, Dialect, Family, Kind};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
+pub struct Insert {
+    pub on: bool,
+    /// An effect with a flat curve, or a compressor. Always in the documented dialect.
+    pub action: Action,
+}
+
+impl Insert {
+    pub fn kinds() -> impl Iterator<Item = Kind> {
+        Kind::ALL.into_iter().filter(|kind| {
+            matches!(kind.info().family, Family::Level | Family::Tone | Family::Effect)
+        })
+    }
+
+    /// With the value that a new row of its kind has half way.
+    pub fn new(kind: Kind, tempo: Bpm) -> Self {
+        let mut action = kind.default_action(tempo, Dialect::Documented);
+        action.curve_mut().into_iter().for_each(|curve| *curve = Curve::flat(curve.points()[4]));
+        Self { on: true, action }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    effect: String,
+    on: bool,
+    #[serde(default)]
+    amount: f64,
+    #[serde(default)]
+    values: Vec<f64>,
+}
+
+impl From<Insert> for Stored {
+    fn from(Insert { on, action }: Insert) -> Self {
+        let amount = action.curve().map_or(0.0, |curve| curve.points()[0]);
+        Self { effect: action.kind().name().to_owned(), on, amount, values: action.values() }
+    }
+}
+
+impl TryFrom<Stored> for Insert {
+    type Error = String;
+
+    fn try_from(stored: Stored) -> Result<Self, String> {
+        let kind = Self::kinds().find(|kind| kind.name() == stored.effect);
+        let mut action =
+            Self::new(kind.ok_or(format!("\"{}\" is not an effect", stored.effect))?, Bpm::DEFAULT)
+                .action;
+        action
+            .values_mut()
+            .into_iter()
+            .zip(stored.values)
+            .for_each(|(value, stored)| *value = stored);
+        action.curve_mut().into_iter().for_each(|curve| *curve = Curve::flat(stored.amount));
+        Ok(Self { on: stored.on, action })
+    }
+}
