@@ -1,7 +1,8 @@
 //! Live playback, on a device that is stepped by hand.
 
 use beatloom_engine::playback::{
-    AudioSettings, DeviceFormat, DeviceState, Event, ManualDevice, Player, Ticks,
+    AudioSettings, Backend, DeviceFormat, DeviceInfo, DeviceState, Event, ManualDevice, Opening,
+    Player, Ticks,
 };
 
 use crate::support::*;
@@ -275,4 +276,46 @@ fn at_any_speed_the_pitch_stays_and_ticks_stay_on_their_notes() {
         let pitch = hertz(&heard[due - 12_000..due]);
         assert!((pitch - 440.0).abs() <= 4.0, "{pitch} Hz at speed {speed}");
     }
+}
+
+/// Panics when it is asked for its devices.
+struct Fragile(ManualDevice);
+
+impl Backend for Fragile {
+    fn devices(&mut self) -> Vec<DeviceInfo> {
+        panic!("a fault on the player's thread")
+    }
+
+    fn open(
+        &mut self,
+        settings: &AudioSettings,
+        opening: &mut Opening,
+    ) -> Result<(String, Box<dyn std::any::Any>), String> {
+        self.0.open(settings, opening)
+    }
+
+    fn is_paced(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn a_panic_on_the_players_thread_pauses_with_a_message_and_it_plays_again() {
+    let (mix, device) = (Mix::of(&sine(6, 440.0), 12), ManualDevice::default());
+    let backend = Box::new(Fragile(device.clone()));
+    let player =
+        Player::new(backend, &AudioCache::default(), AudioSettings::default(), Box::new(|| {}));
+    let mut rig = Rig { device, player };
+    rig.player.set_plan(plan(&mix.project));
+    rig.player.play(2.0);
+    rig.listen(BEAT);
+    rig.player.list_devices();
+    let events = rig.events();
+    assert!(
+        matches!(events.last(), Some(Event::Halted { beat, reason }) if (beat - 3.0).abs() < 0.05 && reason.contains("internal")),
+        "{events:?}"
+    );
+    assert!(!rig.player.is_playing());
+    rig.player.play(3.0);
+    assert!(rms(&rig.listen(BEAT)) > 0.28);
 }

@@ -17,7 +17,8 @@ fn tap(index: i64) -> Op {
 
 fn open(project: &Path) -> Outcome<Opened> {
     let wake: beatloom::jobs::Wake = Arc::new(|| {});
-    Ok(storage::open(project, &Places::under(&project.with_file_name("user")), &wake).map_err(|failure| failure.to_string())?)
+    Ok(storage::open(project, &Places::under(&project.with_file_name("user")), &wake)
+        .map_err(|failure| failure.to_string())?)
 }
 
 pub fn edits(folder: &Path) -> Outcome {

@@ -237,7 +237,7 @@ impl Keeper {
         if now == files.fingerprint || files.broken.as_ref() == Some(&now) {
             return;
         }
-        let news = match pdje::open(&files.folder) {
+        let news = match guarded(|| Ok(pdje::open(&files.folder)?)) {
             Ok(found) => {
                 let difference = Difference::between(&files.saved, &found);
                 (files.fingerprint, files.broken, files.awaiting) =

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
@@ -55,6 +56,8 @@ pub(super) struct Feeder {
     looped: Option<Range<Beat>>,
     ticks: Option<Arc<Ticks>>,
     playing: Option<Playing>,
+    /// The latest take, and the beat that it began at.
+    asked: (Take, f64),
     /// Whether the mixer still has to be told to stop.
     stopping: bool,
     last_played: Instant,
@@ -79,6 +82,7 @@ impl Feeder {
             looped: None,
             ticks: None,
             playing: None,
+            asked: Default::default(),
             stopping: false,
             last_played: Instant::now(),
             last_track: 0,
@@ -86,8 +90,24 @@ impl Feeder {
         }
     }
 
+    /// A panic pauses playback with a message, and the next order finds a fresh start.
     pub fn run(mut self, orders: &Receiver<Order>) {
-        self.connection.ensure_open();
+        while catch_unwind(AssertUnwindSafe(|| self.serve(orders))).is_err() {
+            (self.playing, self.stopping) = (None, true);
+            self.tapes.by_deck.clear();
+            let published = self.published.lock().take().filter(|(take, _)| *take == self.asked.0);
+            let beat = published.map_or(self.asked.1, |(take, schedule)| {
+                schedule.beat_at(self.shared.heard(take, Milliseconds(0.0)).unwrap_or(0))
+            });
+            let reason = "The sound engine met an internal error".to_owned();
+            (self.tell)(self.asked.0, Event::Halted { beat, reason });
+        }
+    }
+
+    fn serve(&mut self, orders: &Receiver<Order>) {
+        if !self.stopping {
+            self.connection.ensure_open();
+        }
         let mut waiting = Vec::new();
         loop {
             let behind = self.work();
@@ -138,6 +158,7 @@ impl Feeder {
     }
 
     fn begin(&mut self, take: Take, beat: f64, grain: bool) {
+        self.asked = (take, beat);
         self.connection.tend();
         self.connection.ensure_open();
         let schedule = Schedule::new(self.plan.clone(), beat, grain);

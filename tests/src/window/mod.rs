@@ -6,7 +6,9 @@ mod history;
 mod mixing;
 mod monkey;
 mod patterns;
+mod raster;
 mod sets;
+mod snapshots;
 mod story;
 
 use std::path::{Path, PathBuf};
@@ -61,6 +63,7 @@ impl User {
             .with_size([1280.0, 720.0])
             .with_step_dt(0.05)
             .allow_missing_glyphs()
+            .renderer(raster::Raster::default())
             .build_ui_state(show, None);
         let mut user = Self { harness, device };
         user.wait();

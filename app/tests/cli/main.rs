@@ -2,6 +2,9 @@
 
 #![cfg(test)]
 
+#[cfg(target_os = "linux")]
+mod limits;
+
 use std::path::Path;
 use std::process::{Command, Output};
 

@@ -1,0 +1,34 @@
+//! Pictures of the main views. `UPDATE_SNAPSHOTS=1 scripts/test snapshots` draws them anew.
+
+use egui_kittest::SnapshotOptions;
+
+use super::User;
+use crate::support::*;
+
+impl User {
+    fn snapshot(&mut self, name: &str) {
+        self.harness.remove_cursor();
+        // Until the status bar's line has gone.
+        self.harness.run_steps(170);
+        self.wait();
+        // The history shows the time of day, which is about a hundred pixels.
+        let options = SnapshotOptions::new().output_path("snapshots").max_failed_pixels(150);
+        self.harness.snapshot_options(name, &options);
+    }
+}
+
+#[test]
+fn the_main_views_look_as_they_did() {
+    let home = tempdir().unwrap();
+    let mut user = User::start(home.path());
+    user.snapshot("start");
+    user.click("Demo");
+    user.click_at(user.at("Deck B Low-pass", 64.0));
+    user.snapshot("mix");
+    user.keys("F5");
+    user.snapshot("playtest");
+    user.keys("Escape");
+    user.command("Light theme");
+    user.command("Show the patterns");
+    user.snapshot("patterns-light");
+}
