@@ -12,6 +12,7 @@ pub mod export;
 mod plan;
 pub mod playback;
 mod renderer;
+mod simd;
 mod sinc;
 mod source;
 mod synth;
@@ -38,9 +39,11 @@ fn block_start(frame: i64) -> i64 {
 }
 
 fn add(sum: &mut [Frame], part: &[Frame]) {
-    for (sum, part) in sum.as_flattened_mut().iter_mut().zip(part.as_flattened()) {
-        *sum += part;
-    }
+    fearless_simd::dispatch!(simd::level(), _ => {
+        for (sum, part) in sum.as_flattened_mut().iter_mut().zip(part.as_flattened()) {
+            *sum += part;
+        }
+    });
 }
 
 /// The frames that both ranges hold, if any.

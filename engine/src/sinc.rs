@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use crate::Frame;
+use crate::{Frame, simd};
 
 /// Zero crossings on each side. With the window below, images are about 90 dB down.
 const CROSSINGS: usize = 32;
@@ -87,41 +87,23 @@ impl Kernel {
         self.taps / 2 - 1
     }
 
-    /// The frame at `position` frames past `frames[lead]`.
-    #[inline(always)]
-    pub fn read(&self, frames: &[Frame], position: f64) -> Frame {
-        let index = position as usize;
-        let phase = ((position - index as f64) * self.phases as f64 + 0.5) as usize;
-        let weights = &self.weights[phase.min(self.phases) * self.taps * 2..][..self.taps * 2];
-        let samples = frames.get(index..index + self.taps).unwrap_or_default().as_flattened();
-        let mut sums = [0.0_f32; 16];
-        for (samples, weights) in
-            samples.as_chunks::<16>().0.iter().zip(weights.as_chunks::<16>().0)
-        {
-            for lane in 0..16 {
-                sums[lane] += samples[lane] * weights[lane];
+    /// Fills `out` with frames `step` apart, from `position` frames past `frames[lead]` on.
+    pub fn read(&self, frames: &[Frame], position: f64, step: f64, out: &mut [Frame]) {
+        // In fixed point, since converting a float for each frame would cost as much as its taps.
+        const ONE: f64 = (1_u64 << 36) as f64;
+        let (mut at, step) = ((position * ONE).round() as i64, (step * ONE).round() as i64);
+        let (row, samples) = (2 * self.taps, frames.as_flattened());
+        fearless_simd::dispatch!(simd::level(), simd => {
+            for frame in out {
+                let (index, fraction) = ((at >> 36).max(0) as usize, at & ((1 << 36) - 1));
+                let phase = ((fraction * self.phases as i64 + (1 << 35)) >> 36) as usize;
+                let window = samples.get(2 * index..2 * index + row).unwrap_or_default();
+                let sums = simd::products(simd, window, &self.weights[phase * row..][..row]);
+                *frame = [sums[0] + sums[2], sums[1] + sums[3]];
+                at += step;
             }
-        }
-        let quad: [f32; 4] =
-            std::array::from_fn(|i| (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]));
-        [quad[0] + quad[2], quad[1] + quad[3]]
+        });
     }
-}
-
-/// `count` frames from `position` on, `step` apart. The same samples with any instruction set.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-pub fn resample(
-    kernel: &Kernel,
-    frames: &[Frame],
-    position: f64,
-    step: f64,
-    count: usize,
-) -> Vec<Frame> {
-    let mut out = vec![[0.0; 2]; count];
-    for (index, frame) in out.iter_mut().enumerate() {
-        *frame = kernel.read(frames, position + index as f64 * step);
-    }
-    out
 }
 
 #[cfg(test)]
@@ -133,11 +115,11 @@ mod tests {
         let kernel = Kernel::for_rates(from, to);
         let sine = |frame: f64| (2.0 * PI * hertz * frame / f64::from(from)).sin();
         let input: Vec<Frame> = (0..4000).map(|frame| [sine(f64::from(frame)) as f32; 2]).collect();
+        let mut out = [[0.0; 2]; 1000];
+        kernel.read(&input, 0.0, f64::from(from) / f64::from(to), &mut out);
         let error = |index: i32| {
             let position = f64::from(index) * f64::from(from) / f64::from(to);
-            (f64::from(kernel.read(&input, position)[1])
-                - gain * sine(position + kernel.lead() as f64))
-            .abs()
+            (f64::from(out[index as usize][1]) - gain * sine(position + kernel.lead() as f64)).abs()
         };
         (0..1000).map(error).fold(0.0, f64::max)
     }
@@ -147,16 +129,6 @@ mod tests {
         for hertz in [50.0, 1000.0, 18_000.0] {
             assert!(worst_error(44_100, 48_000, hertz, 1.0) < 1e-4, "{hertz} Hz");
         }
-    }
-
-    #[test]
-    fn the_vector_path_gives_the_samples_of_the_portable_one() {
-        let kernel = Kernel::for_rates(44_100, 48_000);
-        let input: Vec<Frame> =
-            (0..600_u16).map(|frame| f32::from(frame).sin_cos().into()).collect();
-        let portable: Vec<_> =
-            (0..500).map(|index| kernel.read(&input, 0.3 + f64::from(index) * 0.91875)).collect();
-        assert_eq!(resample(&kernel, &input, 0.3, 0.91875, 500), portable);
     }
 
     #[test]

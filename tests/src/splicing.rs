@@ -30,19 +30,19 @@ fn each_transient_lands_on_its_frame_once_and_whole() {
 
 #[test]
 fn a_held_note_keeps_its_pitch_and_level_without_clicks() {
-    for bpm in [90.0, 150.0] {
-        let heard = &render(&spliced(&sine(5, 110.0), 8, bpm).project)[6000..102_000];
-        assert!((hertz(heard) - 110.0).abs() <= 0.5 && steepest(heard) < 0.007, "{bpm} BPM");
-        assert!(
-            heard.chunks(2400).all(|part| (rms(part) / 0.2828 - 1.0).abs() < 0.05),
-            "{bpm} BPM"
-        );
+    for (bpm, pitch) in [(90.0, 110.0), (150.0, 57.0), (121.0, 333.0), (138.0, 1000.0)] {
+        let heard = &render(&spliced(&sine(12, pitch), 22, bpm).project)[6000..390_000];
+        let (slope, cycle) =
+            (0.4 * std::f64::consts::TAU * pitch / 48e3, (48e3 / pitch) as usize + 1);
+        assert!((hertz(heard) / pitch - 1.0).abs() < 0.004, "{bpm} BPM: {} Hz", hertz(heard));
+        assert!(f64::from(steepest(heard)) < 1.1 * slope, "{bpm} BPM");
+        assert!(heard.chunks_exact(cycle).all(|cycle| peak(cycle) > 0.38), "{bpm} BPM");
     }
 }
 
 #[test]
 fn any_seek_gives_the_samples_of_playing_through() {
-    for audio in [noise(8), crate::analysis::steady(8, 133.0, 0.1)] {
+    for audio in [noise(8), sine(8, 97.0), crate::analysis::steady(8, 133.0, 0.1)] {
         let mut mix = spliced(&audio, 14, 131.0);
         mix.row(0, point(5), Action::Tempo(Bpm(101.0)));
         let whole = render(&mix.project);

@@ -9,8 +9,18 @@ use super::session::{Entry, Scene, Session};
 use super::timeline::Timeline;
 use super::widgets::Meters;
 
-/// Narrower than this, the side panels give way to the timeline.
+/// Narrower than this, the side panels share one place as tabs.
 const ROOM_FOR_BOTH_SIDES: f32 = 900.0;
+/// Lower than this, a bottom panel with nothing to show folds down to its tabs.
+const ROOM_FOR_AN_EMPTY_PANEL: f32 = 480.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Side {
+    #[default]
+    Library,
+    Inspector,
+    History,
+}
 
 pub struct Workspace {
     pub session: Session,
@@ -25,6 +35,7 @@ pub struct Views {
     pub entry: Entry,
     pub playtest: Option<Playtest>,
     library: Library,
+    side: Side,
     history: HistoryPanel,
 }
 
@@ -35,7 +46,14 @@ impl Views {
         let side = |panel: Panel, size: f32| {
             panel.frame(frame).default_size(size).size_range(170.0..=(room.x * 0.4).max(170.0))
         };
-        if layout.right.1 {
+        let narrow = room.x < ROOM_FOR_BOTH_SIDES;
+        if layout.right.1 && narrow {
+            Panel::right("sides")
+                .frame(frame)
+                .exact_size(244.0)
+                .resizable(false)
+                .show(ui, |ui| self.side_tabs(ui, scene, out));
+        } else if layout.right.1 {
             let panel = side(Panel::right("right"), layout.right.0).show(ui, |ui| {
                 let history = Panel::bottom("history")
                     .frame(Frame::new().inner_margin(Margin { top: 6, ..Margin::ZERO }))
@@ -48,7 +66,13 @@ impl Views {
             });
             layout.right.0 = panel.response.rect.width().round();
         }
-        if layout.bottom.1 {
+        if layout.bottom.1 && room.y < ROOM_FOR_AN_EMPTY_PANEL {
+            let height = if self.bottom.is_empty(scene) { 34.0 } else { room.y * 0.55 };
+            Panel::bottom("low")
+                .frame(frame)
+                .exact_size(height)
+                .show(ui, |ui| self.bottom.show(ui, scene, out));
+        } else if layout.bottom.1 {
             // The step grid needs more room than the other tabs, so it has a height of its own.
             let (id, height) = match self.bottom.tab {
                 Tab::Patterns => ("patterns", &mut layout.patterns),
@@ -66,7 +90,7 @@ impl Views {
                 .height()
                 .round();
         }
-        if layout.left.1 && (room.x >= ROOM_FOR_BOTH_SIDES || !layout.right.1) {
+        if layout.left.1 && !(narrow && layout.right.1) {
             layout.left.0 = side(Panel::left("left"), layout.left.0)
                 .show(ui, |ui| self.library.show(ui, scene, out))
                 .response
@@ -77,6 +101,19 @@ impl Views {
         CentralPanel::no_frame().show(ui, |ui| self.timeline.show(ui, scene, meters, out));
         if layout != scene.preferences.layout && ui.input(|input| input.pointer.any_released()) {
             out.0.push_front(Intent::prefer(move |preferences| preferences.layout = layout));
+        }
+    }
+
+    fn side_tabs(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        ui.horizontal(|ui| {
+            for side in [Side::Library, Side::Inspector, Side::History] {
+                ui.selectable_value(&mut self.side, side, format!("{side:?}"));
+            }
+        });
+        match self.side {
+            Side::Library => self.library.show(ui, scene, out),
+            Side::Inspector => panels::inspector(ui, scene, out),
+            Side::History => self.history.show(ui, scene, out),
         }
     }
 }

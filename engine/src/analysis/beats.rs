@@ -21,6 +21,9 @@ const CANDIDATES: usize = 200;
 const CHANGE_COST: f64 = 2.5;
 /// Noise scores 0.013, and dense distorted guitars from 0.1.
 const LEAST_CLARITY: f64 = 0.05;
+const CLARITY_OF_A_CHANGE: f64 = 0.15;
+/// Anything faster is counted in half time.
+const FASTEST: f64 = 215.0;
 /// A steady tone has a little flux that repeats, and that is no beat.
 const LEAST_FLUX: f32 = 0.25;
 
@@ -118,8 +121,11 @@ pub(super) fn find(onsets: &Onsets) -> Option<Beats> {
     if mean(main, 1) < LEAST_CLARITY {
         return None;
     }
-    let counted = candidate(main)
-        * best([-1.0, 0.0, 1.0], |octave| mean(main, (3.0 + octave) as usize)).exp2();
+    let octaves = [-1.0, 0.0, 1.0]
+        .into_iter()
+        .filter(|octave| candidate(main) * f64::exp2(*octave) < FASTEST);
+    let counted =
+        candidate(main) * best(octaves, |octave| mean(main, (3.0 + octave) as usize)).exp2();
 
     let border = |window: usize| match window {
         0 => 0.0,
@@ -200,17 +206,24 @@ fn runs(windows: &[Vec<[f64; 5]>]) -> Vec<(Range<usize>, usize)> {
         index = sources[index];
     }
     runs.reverse();
+    // A fading end or an ambient passage votes at random, so it goes with its neighbour.
+    let faint = |(run, index): &(Range<usize>, usize)| {
+        windows[run.clone()].iter().map(|window| window[*index][1]).sum::<f64>()
+            < CLARITY_OF_A_CHANGE * run.len() as f64
+    };
     // A passage in triplets or dotted notes is no new tempo.
     runs.dedup_by(|later, earlier| {
         let apart = (later.1 as f64 - earlier.1 as f64).abs() / CANDIDATES as f64;
         let same = [1.0_f64, 4.0 / 3.0, 1.5, 2.0]
             .into_iter()
             .any(|ratio| (apart - ratio.log2()).abs() < 0.011);
+        let same = same || faint(later) || faint(earlier);
         if same {
-            *earlier = (
-                earlier.0.start..later.0.end,
-                if later.0.len() > earlier.0.len() { later.1 } else { earlier.1 },
-            );
+            let weight = |run: &(Range<usize>, usize)| {
+                if faint(run) { run.0.len() } else { 3 * run.0.len() }
+            };
+            let index = if weight(later) > weight(earlier) { later.1 } else { earlier.1 };
+            *earlier = (earlier.0.start..later.0.end, index);
         }
         same
     });
@@ -226,12 +239,7 @@ fn fitted(mut part: Part, onsets: &Onsets) -> Part {
     part.bpm = best(around(part.bpm, 0.012 * part.bpm, steps), |bpm| coherence(flux, bpm));
     part.bpm =
         best(around(part.bpm, 0.012 * part.bpm / f64::from(steps), 24), |bpm| coherence(flux, bpm));
-    // Music is mostly made at a round tempo. That is taken if it drifts by under 4 ms in all.
-    let round = [2.0, 100.0]
-        .map(|steps| (part.bpm * steps).round() / steps)
-        .into_iter()
-        .find(|round| (round / part.bpm - 1.0).abs() * seconds < 0.004);
-    part.bpm = round.unwrap_or((part.bpm * 1e4).round() / 1e4);
+    part.bpm = sharpened(&part, &onsets.attacks);
 
     let folded = |phase: f64, value: &dyn Fn(f64) -> f64| {
         Part { phase, ..part.clone() }.beats(part.seconds.clone()).map(value).sum::<f64>()
@@ -247,13 +255,32 @@ fn fitted(mut part: Part, onsets: &Onsets) -> Part {
     let rough = scores
         .max_by(|a, b| (a.1.0 + a.1.1).total_cmp(&(b.1.0 + b.1.1)))
         .map_or(0.0, |(phase, _)| phase);
-    let level = |time: f64, steps: Range<i32>| {
-        steps.map(|step| at(&onsets.levels, time * ATTACK_RATE + f64::from(step))).sum::<f64>()
-    };
     part.phase = best(around(rough, 0.02, 60), |phase| {
-        folded(phase, &|time| level(time, 0..5) - level(time, -5..0))
+        folded(phase, &|time| at(&onsets.attacks, time * ATTACK_RATE))
     });
     part
+}
+
+/// The tempo near the part's own at which the attacks of all its beats line up best.
+fn sharpened(part: &Part, attacks: &[f32]) -> f64 {
+    let seconds = (part.seconds.end - part.seconds.start).max(1.0);
+    let sharpness = |bpm: f64| {
+        let mut sums = vec![0.0; (part.period() * ATTACK_RATE) as usize + 2];
+        let count = (seconds / part.period()) as usize;
+        for beat in (0..count).map(|beat| part.seconds.start + beat as f64 * 60.0 / bpm) {
+            let rest = attacks.get((beat * ATTACK_RATE).round() as usize..).unwrap_or_default();
+            sums.iter_mut().zip(rest).for_each(|(sum, attack)| *sum += attack);
+        }
+        f64::from(sums.into_iter().fold(0.0, f32::max))
+    };
+    let drift = |bpm: f64, from: f64| (bpm / from - 1.0).abs() * seconds;
+    let bpm = best(around(part.bpm, part.bpm * 0.045 / seconds, 45), sharpness);
+    // Music is mostly made at a round tempo, so that is taken if the beats cannot tell the two apart.
+    let round = [2.0, 100.0].map(|steps| (bpm * steps).round() / steps).into_iter().find(|round| {
+        drift(*round, bpm) < 0.004
+            || (drift(*round, bpm) < 0.01 && sharpness(*round) > 0.85 * sharpness(bpm))
+    });
+    round.unwrap_or((bpm * 1e4).round() / 1e4)
 }
 
 /// The beat near their border up to which `before` fits best, and from which `after` does.

@@ -19,8 +19,8 @@ pub(super) struct Onsets {
     pub flux: Vec<f32>,
     /// The same in amplitude and for the bass alone, which tells the beat from the off-beat.
     pub bass: Vec<f32>,
-    /// The level of the treble in steps of under a millisecond, which tells the exact time.
-    pub levels: Vec<f32>,
+    /// How much the treble rises, in steps of under a millisecond, which tells the exact time.
+    pub attacks: Vec<f32>,
 }
 
 pub(super) struct Listener {
@@ -29,6 +29,7 @@ pub(super) struct Listener {
     /// The bands' amplitudes in the last two spectra.
     earlier: [[f32; EDGES.len() - 1]; 2],
     last_sample: f32,
+    levels: Vec<f32>,
 }
 
 impl Listener {
@@ -38,6 +39,7 @@ impl Listener {
             onsets: Onsets::default(),
             earlier: Default::default(),
             last_sample: 0.0,
+            levels: Vec::new(),
         }
     }
 
@@ -61,11 +63,16 @@ impl Listener {
             let slopes = step
                 .iter()
                 .map(|sample| (sample - std::mem::replace(&mut self.last_sample, *sample)).abs());
-            self.onsets.levels.push(slopes.sum());
+            self.levels.push(slopes.sum());
         }
     }
 
     pub fn finish(self) -> Onsets {
-        self.onsets
+        const COMPARED: usize = 5;
+        let padded = [&[0.0; COMPARED], &self.levels[..]].concat();
+        let rise = |near: &[f32]| {
+            near[COMPARED..].iter().sum::<f32>() - near[..COMPARED].iter().sum::<f32>()
+        };
+        Onsets { attacks: padded.windows(2 * COMPARED).map(rise).collect(), ..self.onsets }
     }
 }

@@ -61,9 +61,7 @@ impl Head {
                 let lowest = source.min(source + travel).floor();
                 frames.resize(travel.abs() as usize + kernel.taps() + 2, SILENCE);
                 reader.read(lowest as i64 - kernel.lead() as i64, frames)?;
-                for (index, frame) in out.iter_mut().enumerate() {
-                    *frame = kernel.read(frames, source - lowest + index as f64 * rate);
-                }
+                kernel.read(frames, source - lowest, rate, out);
                 Ok(())
             }
         }

@@ -5,11 +5,12 @@
 //! where it is most like itself. Each anchor starts afresh, so any seek gives the same samples.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 
 use super::transients::{Anchor, FURTHEST, Transients};
 use crate::plan::Run;
 use crate::source::Reader;
-use crate::{BLOCK, Block, Error, Frame, SILENCE};
+use crate::{BLOCK, Block, Error, Frame, SILENCE, simd};
 
 /// How far past the frame it gives out it may have looked at its route, at half speed.
 pub(super) const LOOK_AHEAD: i64 = 2 * FURTHEST;
@@ -90,7 +91,7 @@ impl Splicer {
         reader: &mut Reader,
     ) -> Result<(), Error> {
         let next = self.transients.after(self.anchor.frame, reader)?;
-        let (to, mut shift) = (cut_for(next, run), from.shift);
+        let (to, mut shift, mut hops) = (cut_for(next, run), from.shift, Vec::new());
         for at in (from.at + GUARD + ATTACK + CROSSFADE..=to.at - CROSSFADE).step_by(HOP as usize) {
             // Neither anchor's attack may be read a second time.
             let until = if at + HOP > to.at - CROSSFADE { to.at } else { at + HOP };
@@ -99,13 +100,17 @@ impl Splicer {
             let wanted = run.source_at(at).round() as i64 - at;
             if shift > highest || (shift - wanted).abs() > REACH {
                 let top = (wanted + REACH).clamp(lowest, highest);
-                shift = self.most_alike(
-                    at - CROSSFADE,
-                    shift,
-                    (top - 2 * REACH).max(lowest),
-                    top,
-                    reader,
-                )?;
+                let shifts = (top - 2 * REACH).max(lowest)..=top;
+                shift = self.most_alike(at - CROSSFADE, shift, shifts, reader)?.0;
+            }
+            hops.push(Cut { at, shift });
+        }
+        // With no transient to hide a join that is out of phase, the song slides into phase on the way.
+        let slide = if next.is_transient() { 0 } else { self.phase_error(shift, to, reader)? };
+        let (count, mut last) = (hops.len() as i64, from.shift);
+        for (done, Cut { at, shift }) in (1..).zip(hops) {
+            let shift = shift + slide * done / count;
+            if std::mem::replace(&mut last, shift) != shift {
                 self.cuts.push_back(Cut { at, shift });
             }
         }
@@ -114,15 +119,31 @@ impl Splicer {
         Ok(())
     }
 
-    /// The shift from `lowest` to `highest` at which the file best goes on from `shift`.
+    /// The fewest frames to add to `shift` for the file to run smoothly into `cut`.
+    fn phase_error(&mut self, shift: i64, cut: Cut, reader: &mut Reader) -> Result<i64, Error> {
+        let mut within = |reach: i64| {
+            self.most_alike(
+                cut.at - CROSSFADE,
+                shift,
+                cut.shift - reach..=cut.shift + reach,
+                reader,
+            )
+        };
+        let found = [within(REACH / 9)?, within(REACH / 3)?, within(REACH)?];
+        let best = found.iter().fold(f32::MIN, |best, (_, score)| best.max(*score));
+        let nearest = found.into_iter().find(|(_, score)| *score >= 0.99 * best);
+        Ok(nearest.map_or(0, |(alike, _)| cut.shift - alike))
+    }
+
+    /// The one of `shifts` at which the file best goes on from `shift`, and how well.
     fn most_alike(
         &mut self,
         at: i64,
         shift: i64,
-        lowest: i64,
-        highest: i64,
+        shifts: RangeInclusive<i64>,
         reader: &mut Reader,
-    ) -> Result<i64, Error> {
+    ) -> Result<(i64, f32), Error> {
+        let (lowest, highest) = shifts.into_inner();
         let mut mono = |from: i64, count: usize| {
             self.frames.resize(count, SILENCE);
             reader.read(from, &mut self.frames)?;
@@ -133,28 +154,25 @@ impl Splicer {
         let coarse = |samples: &[f32]| {
             samples.chunks_exact(STRIDE).map(|group| group.iter().sum()).collect::<Vec<f32>>()
         };
-        let rough = STRIDE * best_match(&coarse(&model), &coarse(&search));
+        let rough = STRIDE * best_match(&coarse(&model), &coarse(&search)).0;
         let near = rough.saturating_sub(STRIDE)..(rough + STRIDE).min(range) + COMPARED;
-        Ok(lowest + (near.start + best_match(&model, &search[near])) as i64)
+        let (place, score) = best_match(&model, &search[near.clone()]);
+        Ok((lowest + (near.start + place) as i64, score))
     }
 }
 
-/// The place in `search` with the highest normalised correlation to `model`.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn best_match(model: &[f32], search: &[f32]) -> usize {
+/// The place in `search` with the highest normalised correlation to `model`, and that correlation.
+fn best_match(model: &[f32], search: &[f32]) -> (usize, f32) {
     let mut best = (0, f32::MIN);
-    for (place, window) in search.windows(model.len()).enumerate() {
-        let (mut products, mut energies) = ([0.0_f32; 16], [0.0_f32; 16]);
-        for (ours, theirs) in model.as_chunks::<16>().0.iter().zip(window.as_chunks::<16>().0) {
-            for lane in 0..16 {
-                products[lane] += ours[lane] * theirs[lane];
-                energies[lane] += theirs[lane] * theirs[lane];
+    fearless_simd::dispatch!(simd::level(), simd => {
+        for (place, window) in search.windows(model.len()).enumerate() {
+            let product: f32 = simd::products(simd, model, window).iter().sum();
+            let energy: f32 = simd::products(simd, window, window).iter().sum();
+            let score = product / (energy + 1e-9).sqrt();
+            if score > best.1 {
+                best = (place, score);
             }
         }
-        let score = products.iter().sum::<f32>() / (energies.iter().sum::<f32>() + 1e-9).sqrt();
-        if score > best.1 {
-            best = (place, score);
-        }
-    }
-    best.0
+    });
+    best
 }

@@ -20,15 +20,23 @@ const LEAST_RISE: f32 = 3.0;
 const FLOOR: f32 = 1e-4;
 /// Music without transients gets an anchor every this many windows, which bounds the work of a seek.
 const FORCED_EVERY: i64 = 64;
+/// It needs this many windows without a transient before it, to slide into phase in.
+const RUN_UP: i64 = 16;
 /// Two anchors are never this close.
 const CLOSEST: i64 = WINDOW;
-pub(super) const FURTHEST: i64 = (FORCED_EVERY + 8) * WINDOW;
+pub(super) const FURTHEST: i64 = (FORCED_EVERY + RUN_UP + 8) * WINDOW;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Anchor {
     pub frame: i64,
     /// 0 for one that is not on a transient.
     pub rise: f32,
+}
+
+impl Anchor {
+    pub fn is_transient(self) -> bool {
+        self.rise >= LEAST_RISE
+    }
 }
 
 #[derive(Default)]
@@ -41,7 +49,7 @@ impl Transients {
     /// The first anchor after `frame`.
     pub fn after(&mut self, frame: i64, reader: &mut Reader) -> Result<Anchor, Error> {
         let mut window = frame.div_euclid(WINDOW);
-        self.strongest = self.strongest.split_off(&(window - 4));
+        self.strongest = self.strongest.split_off(&(window - RUN_UP));
         loop {
             match self.anchor_in(window, reader)? {
                 Some(anchor) if anchor.frame > frame => return Ok(anchor),
@@ -69,13 +77,19 @@ impl Transients {
         ];
         let beaten = (earlier.rise >= own.rise && own.frame - earlier.frame < CLOSEST)
             || (later.rise > own.rise && later.frame - own.frame < CLOSEST);
-        if own.rise >= LEAST_RISE && !beaten {
+        if own.is_transient() && !beaten {
             return Ok(Some(own));
         }
         // A chain of ever stronger rises ends, so a beaten window always has an anchor near it.
-        let bare = window % FORCED_EVERY == 0
-            && [earlier, own, later].iter().all(|near| near.rise < LEAST_RISE);
-        Ok(bare.then_some(Anchor { frame: window * WINDOW, rise: 0.0 }))
+        if window % FORCED_EVERY != 0 {
+            return Ok(None);
+        }
+        for near in (window - RUN_UP..=window + 1).rev() {
+            if self.strongest_in(near, reader)?.is_transient() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Anchor { frame: window * WINDOW, rise: 0.0 }))
     }
 
     fn strongest_in(&mut self, window: i64, reader: &mut Reader) -> Result<Anchor, Error> {

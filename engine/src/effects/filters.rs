@@ -3,10 +3,11 @@
 use std::f64::consts::{PI, TAU};
 
 use beatloom_formats::model::{Band, Bpm, CurveShape, Decibels, Hertz, Pass};
+use fearless_simd::{Simd, SimdFrom, dispatch, f64x2};
 
-use super::svf::{OnePole, Pair, Svf, warp};
+use super::svf::{OnePole, Svf, warp};
 use super::{CONTROL_STEP, Moment, Processor, hertz, mix};
-use crate::{Frame, RATE};
+use crate::{Frame, RATE, simd};
 
 /// The frames in steps, each with the curve's value in its middle.
 fn steps<'a>(
@@ -18,8 +19,14 @@ fn steps<'a>(
     frames.chunks_mut(CONTROL_STEP).zip(values)
 }
 
-fn narrow(pair: Pair) -> Frame {
-    pair.map(|sample| sample as f32)
+#[inline(always)]
+fn widen<S: Simd>(simd: S, [left, right]: Frame) -> f64x2<S> {
+    f64x2::simd_from(simd, [f64::from(left), f64::from(right)])
+}
+
+#[inline(always)]
+fn narrow<S: Simd>(pair: f64x2<S>) -> Frame {
+    [pair[0] as f32, pair[1] as f32]
 }
 
 /// EQ HIGH and LOW: a third-order crossover with a gain on one side.
@@ -48,13 +55,14 @@ impl Processor for Shelf {
             let gain = Decibels(decibels).gain();
             let (low_gain, high_gain) =
                 if self.band == Band::High { (1.0, gain) } else { (gain, 1.0) };
-            for frame in frames {
-                let split = self.split.tick(frame.map(f64::from));
-                let (low, rest) = (self.low_pole.tick(split.low), self.high_pole.tick(split.high));
-                *frame = narrow([0, 1].map(|side| {
-                    low_gain * low[side] + high_gain * (split.high[side] - rest[side])
-                }));
-            }
+            dispatch!(simd::level(), simd => {
+                for frame in frames {
+                    let split = self.split.tick_wide(widen(simd, *frame));
+                    let low = self.low_pole.tick(split.low);
+                    let high = split.high - self.high_pole.tick(split.high);
+                    *frame = narrow(low * low_gain + high * high_gain);
+                }
+            });
         }
         self.split.flush();
         self.low_pole.flush();
@@ -87,12 +95,12 @@ impl Processor for Bell {
             let (zeros, poles) =
                 if decibels >= 0.0 { (widened, narrowest) } else { (narrowest, widened) };
             self.0.tune(tuning, poles);
-            for frame in frames {
-                let out = self.0.tick(frame.map(f64::from));
-                *frame = narrow(
-                    [0, 1].map(|side| out.high[side] + zeros * out.band[side] + out.low[side]),
-                );
-            }
+            dispatch!(simd::level(), simd => {
+                for frame in frames {
+                    let out = self.0.tick_wide(widen(simd, *frame));
+                    *frame = narrow(out.high + out.band * zeros + out.low);
+                }
+            });
         }
         self.0.flush();
     }
@@ -132,13 +140,16 @@ impl Cascade {
             self.cutoff = cutoff;
         }
         let low = self.pass == Pass::Low;
-        for frame in frames {
-            *frame =
-                narrow(self.sections.iter_mut().fold(frame.map(f64::from), |signal, section| {
-                    let out = section.tick(signal);
-                    if low { out.low } else { out.high }
-                }));
-        }
+        dispatch!(simd::level(), simd => {
+            for frame in frames {
+                let mut signal = widen(simd, *frame);
+                for section in &mut self.sections {
+                    let out = section.tick_wide(signal);
+                    signal = if low { out.low } else { out.high };
+                }
+                *frame = narrow(signal);
+            }
+        });
     }
 
     fn flush(&mut self) {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::{Simd, SimdFrom, f64x2};
+
 use super::flushed;
 use crate::RATE;
 
@@ -12,10 +14,10 @@ pub(super) fn warp(hertz: f64) -> f64 {
     (PI * hertz.clamp(1.0, 23_990.0) / RATE).tan()
 }
 
-pub(crate) struct Outputs {
-    pub low: Pair,
-    pub band: Pair,
-    pub high: Pair,
+pub(crate) struct Outputs<T = Pair> {
+    pub low: T,
+    pub band: T,
+    pub high: T,
 }
 
 /// A second-order stereo section.
@@ -62,6 +64,19 @@ impl Svf {
         out
     }
 
+    /// [`tick`](Self::tick) with both sides in one vector.
+    #[inline(always)]
+    pub fn tick_wide<S: Simd>(&mut self, input: f64x2<S>) -> Outputs<f64x2<S>> {
+        let band_state = f64x2::simd_from(input.simd, self.band_state);
+        let low_state = f64x2::simd_from(input.simd, self.low_state);
+        let high = (input - band_state * self.feedback - low_state) * self.scale;
+        let band = high * self.gain + band_state;
+        let low = band * self.gain + low_state;
+        self.band_state = *(high * self.gain + band);
+        self.low_state = *(band * self.gain + low);
+        Outputs { low, band, high }
+    }
+
     pub fn flush(&mut self) {
         self.band_state = self.band_state.map(flushed);
         self.low_state = self.low_state.map(flushed);
@@ -80,14 +95,13 @@ impl OnePole {
         Self { gain: gain / (1.0 + gain), state: [0.0; 2] }
     }
 
-    #[inline]
-    pub fn tick(&mut self, input: Pair) -> Pair {
-        [0, 1].map(|side| {
-            let step = (input[side] - self.state[side]) * self.gain;
-            let low = step + self.state[side];
-            self.state[side] = low + step;
-            low
-        })
+    #[inline(always)]
+    pub fn tick<S: Simd>(&mut self, input: f64x2<S>) -> f64x2<S> {
+        let state = f64x2::simd_from(input.simd, self.state);
+        let step = (input - state) * self.gain;
+        let low = step + state;
+        self.state = *(low + step);
+        low
     }
 
     pub fn flush(&mut self) {

@@ -1,61 +1,86 @@
-//! From floats to integers, counting what clips.
+//! From floats to integers, counting what clips. The loops have no branches, so that they vectorise.
 
 use beatloom_formats::model::Frames;
 
 use super::{Report, SampleFormat};
+use crate::simd;
 
 pub(super) struct Quantiser {
     format: SampleFormat,
     integers: Vec<i32>,
     samples_done: i64,
-    /// A fixed seed, so that two exports are the same.
-    noise: u32,
     pub report: Report,
+}
+
+/// Noise between -1 and 1 steps: the difference of the halves of a hash of the sample's place.
+#[inline(always)]
+fn triangular(place: u32) -> f32 {
+    let mut hash = place.wrapping_mul(0x9E37_79B9);
+    hash = (hash ^ hash >> 16).wrapping_mul(0x85EB_CA6B);
+    hash = (hash ^ hash >> 13).wrapping_mul(0xC2B2_AE35);
+    hash ^= hash >> 16;
+    ((hash >> 16) as i32 - (hash & 0xFFFF) as i32) as f32 / 65_536.0
+}
+
+/// Adding 1.5 × 2⁵² leaves the nearest integer in the low bits.
+#[inline(always)]
+fn nearest(value: f32) -> i32 {
+    (f64::from(value) + 6_755_399_441_055_744.0).to_bits() as i32
 }
 
 impl Quantiser {
     pub fn new(format: SampleFormat) -> Self {
-        Self {
-            format,
-            integers: Vec::new(),
-            samples_done: 0,
-            noise: 0x9E37_79B9,
-            report: Report::default(),
-        }
+        Self { format, integers: Vec::new(), samples_done: 0, report: Report::default() }
     }
 
     /// `None` for a float format, which takes the samples as they are.
     pub fn convert(&mut self, samples: &[f32]) -> Option<&[i32]> {
-        self.report.peak =
-            samples.iter().fold(self.report.peak, |peak, sample| peak.max(sample.abs()));
+        // Floats of one sign are in the order of their bits.
+        let peak =
+            f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max));
+        self.report.peak = self.report.peak.max(peak);
         if self.format == SampleFormat::F32 {
             return None;
         }
-        let full = 1_i32 << (self.format.bits() - 1);
-        self.integers.clear();
-        for (index, sample) in samples.iter().enumerate() {
-            if sample.abs() > 1.0 {
+        if peak > 1.0 {
+            for (place, _) in
+                (self.samples_done..).zip(samples).filter(|(_, sample)| sample.abs() > 1.0)
+            {
                 self.report.clipped_samples += 1;
-                self.report
-                    .first_clip
-                    .get_or_insert(Frames((self.samples_done + index as i64) / 2).seconds());
+                self.report.first_clip.get_or_insert(Frames(place / 2).seconds());
             }
-            let mut scaled = f64::from(*sample) * f64::from(full);
-            // A sample that fits exactly gets no dither, so silence and 16-bit songs pass untouched.
-            if self.format == SampleFormat::S16 && scaled != f64::from(scaled as i32) {
-                scaled += self.triangular();
-            }
-            self.integers.push(((scaled + 0.5_f64.copysign(scaled)) as i32).clamp(-full, full - 1));
         }
+        let (full, first) = (1_i32 << (self.format.bits() - 1), self.samples_done as u32);
+        let dither = f32::from(self.format == SampleFormat::S16);
+        self.integers.resize(samples.len(), 0);
+        fearless_simd::dispatch!(simd::level(), _ => {
+            for (index, (integer, sample)) in self.integers.iter_mut().zip(samples).enumerate() {
+                let scaled = sample.clamp(-2.0, 2.0) * full as f32;
+                // A sample that fits exactly gets no dither, so silence and 16-bit songs pass untouched.
+                let amount = if scaled == nearest(scaled) as f32 { 0.0 } else { dither };
+                let noise = amount * triangular(first.wrapping_add(index as u32));
+                *integer = nearest(scaled + noise).max(-full).min(full - 1);
+            }
+        });
         self.samples_done += samples.len() as i64;
         Some(&self.integers)
     }
+}
 
-    /// Noise between -1 and 1 steps: the sum of the halves of a xorshift number.
-    fn triangular(&mut self) -> f64 {
-        self.noise ^= self.noise << 13;
-        self.noise ^= self.noise >> 17;
-        self.noise ^= self.noise << 5;
-        (f64::from(self.noise >> 16) - f64::from(self.noise & 0xFFFF)) / 65_536.0
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dither_keeps_a_level_under_one_step_and_is_white() {
+        let mut quantiser = Quantiser::new(SampleFormat::S16);
+        let steps = quantiser.convert(&vec![0.3 / 32_768.0; 200_000]).unwrap();
+        let errors: Vec<f64> = steps.iter().map(|step| f64::from(*step) - 0.3).collect();
+        let likeness =
+            |lag| errors.iter().zip(&errors[lag..]).map(|(a, b)| a * b).sum::<f64>() / 2e5;
+        assert!((errors.iter().sum::<f64>() / 2e5).abs() < 0.005);
+        assert!(
+            (likeness(0) - 0.25).abs() < 0.005 && (1..8).all(|lag| likeness(lag).abs() < 0.003)
+        );
     }
 }

@@ -27,6 +27,8 @@ impl Output {
     pub(super) fn new(mixer: Mixer, format: DeviceFormat) -> Self {
         let kernel =
             (format.rate != SAMPLE_RATE).then(|| Kernel::for_rates(SAMPLE_RATE, format.rate));
+        // Detected here, so that the callback never waits for it.
+        crate::simd::level();
         let mut frames = Vec::with_capacity(2 * BLOCK + kernel.as_ref().map_or(0, Kernel::taps));
         frames.resize(kernel.as_ref().map_or(0, Kernel::lead), SILENCE);
         Self { mixer, format, kernel, frames, place: 0 }
@@ -73,7 +75,11 @@ impl Output {
             self.frames.extend_from_slice(&block);
         }
         let frame = match &self.kernel {
-            Some(kernel) => kernel.read(&self.frames, self.place as f64 / rate as f64),
+            Some(kernel) => {
+                let mut frame = [SILENCE];
+                kernel.read(&self.frames, self.place as f64 / rate as f64, 0.0, &mut frame);
+                frame[0]
+            }
             None => self.frames[self.index()],
         };
         self.place += u64::from(SAMPLE_RATE);

@@ -10,7 +10,7 @@ use super::AudioCache;
 use super::cache::CHUNK;
 use super::file::AudioFile;
 use super::stream::Stream;
-use crate::sinc::{Kernel, resample};
+use crate::sinc::Kernel;
 use crate::{Error, Frame, SILENCE};
 
 pub(crate) struct Reader {
@@ -66,8 +66,8 @@ impl Reader {
             }
         };
         let from = number * CHUNK as i64;
+        let mut frames = vec![SILENCE; CHUNK];
         let Some(kernel) = kernel else {
-            let mut frames = vec![SILENCE; CHUNK];
             return stream.read(from, &mut frames).map(|()| frames);
         };
         // In whole numbers, so that a position hours into a file is as exact as the first.
@@ -76,7 +76,8 @@ impl Reader {
         let step = own as f64 / ours as f64;
         let mut input = vec![SILENCE; (CHUNK as f64 * step) as usize + kernel.taps() + 2];
         stream.read(first - kernel.lead() as i64, &mut input)?;
-        Ok(resample(kernel, &input, fraction, step, CHUNK))
+        kernel.read(&input, fraction, step, &mut frames);
+        Ok(frames)
     }
 
     /// Hands the whole file to `take` in order, past the cache, and returns its length.

@@ -97,6 +97,9 @@ pub(super) fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> 
         ))
     })?;
 
+    if file.section("HitObjects").len() + file.section("TimingPoints").len() > limits::ROWS {
+        return Err(Error::limit(out.path, format!("{} rows", limits::ROWS)));
+    }
     let mut points = Vec::new();
     for (line, text) in file.section("TimingPoints") {
         match text.split(',').map_while(number).collect::<Vec<_>>()[..] {

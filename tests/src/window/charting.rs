@@ -155,3 +155,27 @@ fn a_playtest_shows_each_error_and_a_summary_and_returns_to_its_place() {
     user.keys("Escape");
     assert!(user.sees("Playtest: 3 hit, 0 missed, mean error +0.0 ms"));
 }
+
+#[test]
+fn keys_that_share_a_slow_frame_act_in_their_order() {
+    use egui::{Event, Key::*, Modifiers};
+    let home = tempdir().unwrap();
+    let mut user = User::start(home.path());
+    user.keys("Ctrl+N A");
+    let tap = |key| [(key, true), (key, false)];
+    let hold =
+        [[(Num3, true)].as_slice(), &tap(ArrowRight), &tap(ArrowRight), &[(Num3, false)]].concat();
+    for (key, pressed) in [Num1, Num1, ArrowRight, Num2].into_iter().flat_map(tap).chain(hold) {
+        let event = Event::Key {
+            key,
+            physical_key: None,
+            pressed,
+            repeat: false,
+            modifiers: Modifiers::NONE,
+        };
+        user.harness.input_mut().events.push(event);
+    }
+    user.wait();
+    assert_eq!(user.chart(), "1@0 1@1/4 2@3/4 3@1-3/2");
+    assert_eq!(user.steps().len(), 4);
+}

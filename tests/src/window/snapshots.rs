@@ -23,12 +23,17 @@ fn the_main_views_look_as_they_did() {
     let mut user = User::start(home.path());
     user.snapshot("start");
     user.click("Demo");
-    user.click_at(user.at("Deck B Low-pass", 64.0));
+    user.click_at(user.at("Deck B Low-pass", 124.0));
     user.snapshot("mix");
-    user.keys("F5");
+    user.keys("Home PageDown PageDown PageDown Shift+F5");
+    user.listen(3 * RATE);
     user.snapshot("playtest");
     user.keys("Escape");
     user.command("Light theme");
     user.command("Show the patterns");
     user.snapshot("patterns-light");
+    user.command("Show the curve");
+    user.keys("Escape");
+    user.harness.set_size(egui::vec2(656.0, 376.0));
+    user.snapshot("smallest");
 }

@@ -3,6 +3,7 @@
 mod app_commands;
 mod bringing;
 mod edit_commands;
+mod input;
 mod lifecycle;
 mod mix_commands;
 mod pattern_commands;
@@ -17,10 +18,10 @@ use std::thread::JoinHandle;
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::playback::{Backend, DeviceInfo, DeviceState, Player};
-use egui::{CentralPanel, Context, Event, Frame, Margin, Panel, Ui};
+use egui::{CentralPanel, Context, Frame, Margin, Panel, Ui};
 
 use self::tasks::Tasks;
-use super::commands::{self, Command};
+use super::commands::Command;
 use super::dialogs::{self, Dialog, Surroundings};
 use super::intent::{Departure, Intent, Outbox};
 use super::panels::{self, StartScreen, Status};
@@ -29,8 +30,8 @@ use super::session::{Scene, Services};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
 use super::workspace::Workspace;
+use crate::editor::Editor;
 use crate::editor::grid::TapTempo;
-use crate::editor::{Editor, ops};
 use crate::jobs::{Job, Wake};
 use crate::storage::Places;
 
@@ -153,54 +154,6 @@ impl App {
         }
         self.carry_out();
         self.settle();
-    }
-
-    fn read_input(&mut self) {
-        let ctx = self.ctx.clone();
-        if ctx.input(|input| input.viewport().close_requested()) && !self.quitting {
-            ctx.send_viewport_cmd(egui::ViewportCommand::CancelClose);
-            self.out.send(Intent::Leave(Departure::Quit));
-        }
-        if !self.dialogs.is_empty() || self.tasks.blocking().is_some() {
-            return self.workspace.iter_mut().for_each(|workspace| workspace.views.entry.cancel());
-        }
-        let dropped: Vec<_> = ctx.input(|input| {
-            input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
-        });
-        if !dropped.is_empty() {
-            let target = self
-                .workspace
-                .as_ref()
-                .zip(ctx.pointer_hover_pos())
-                .and_then(|(workspace, place)| workspace.views.timeline.drop_target(place));
-            self.out.send(Intent::Bring(dropped, target));
-        }
-        if self.workspace.as_ref().is_some_and(|workspace| workspace.views.playtest.is_some()) {
-            return;
-        }
-        for command in commands::pressed(&ctx, &self.preferences) {
-            self.out.send(command);
-        }
-        self.carry_out();
-        let Some(Workspace { session, views }) = &mut self.workspace else { return };
-        let scene = Scene {
-            session,
-            preferences: &self.preferences,
-            services: &self.services,
-            palette: Palette::of(&ctx),
-        };
-        views.entry.read_keys(&ctx, scene, &mut self.out);
-        let pasted = ctx.input(|input| {
-            input.events.iter().find_map(|event| {
-                if let Event::Paste(text) = event { Some(text.clone()) } else { None }
-            })
-        });
-        if let Some(text) = pasted.filter(|_| !ctx.text_edit_focused()) {
-            self.out.send(ops::paste(
-                text,
-                session.to_note(session.transport.cursor, self.preferences.snap),
-            ));
-        }
     }
 
     fn draw(&mut self, ui: &mut Ui) {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use egui::{Context, Event, Key, Modifiers};
 
-use super::{AppCommand, Command, EditCommand, Entry, all};
+use super::{AppCommand, Command, Entry, all};
 use crate::ui::preferences::Preferences;
 
 /// `Ctrl` stands for Cmd on a Mac.
@@ -75,48 +75,27 @@ pub fn rebind(preferences: &mut Preferences, entry: &Entry, key: Option<Shortcut
     }
 }
 
-/// Takes the key presses that mean a command out of this frame's input.
-pub fn pressed(ctx: &Context, preferences: &Preferences) -> Vec<Command> {
-    let (typing, focused) =
-        (ctx.text_edit_focused(), ctx.memory(|memory| memory.focused().is_some()));
-    let popup = egui::Popup::is_any_open(ctx);
-    let mut commands = Vec::new();
-    ctx.input_mut(|input| {
-        input.events.retain(|event| {
-            let (shortcut, repeat) = match *event {
-                Event::Key { key, modifiers, pressed: true, repeat, .. } => {
-                    (Shortcut::new(key, modifiers), repeat)
-                }
-                Event::Copy => (Shortcut::new(Key::C, Modifiers::COMMAND), false),
-                Event::Cut => (Shortcut::new(Key::X, Modifiers::COMMAND), false),
-                _ => return true,
-            };
-            let Some(entry) =
-                all().iter().find(|entry| shortcuts(entry, preferences).contains(&shortcut))
-            else {
-                return true;
-            };
-            let navigates = matches!(
-                shortcut.key,
-                Key::ArrowUp
-                    | Key::ArrowDown
-                    | Key::ArrowLeft
-                    | Key::ArrowRight
-                    | Key::Enter
-                    | Key::Escape
-            );
-            let global = shortcut.ctrl
-                && matches!(
-                    entry.command,
-                    Command::File(_) | Command::App(AppCommand::Palette | AppCommand::Quit)
-                );
-            let theirs = (typing && !global) || ((focused || popup) && navigates);
-            if !theirs && (!repeat || entry.command.repeats()) {
-                commands.push(entry.command);
-            }
-            // Escape also ends egui's own drag, so it stays in.
-            theirs || entry.command == Command::Edit(EditCommand::Cancel)
-        });
-    });
-    commands
+/// The command that `event` means, unless a field or a menu has a better claim to it.
+pub fn meant_by(event: &Event, ctx: &Context, preferences: &Preferences) -> Option<Command> {
+    let (shortcut, repeat) = match *event {
+        Event::Key { key, modifiers, pressed: true, repeat, .. } => {
+            (Shortcut::new(key, modifiers), repeat)
+        }
+        Event::Copy => (Shortcut::new(Key::C, Modifiers::COMMAND), false),
+        Event::Cut => (Shortcut::new(Key::X, Modifiers::COMMAND), false),
+        _ => return None,
+    };
+    let entry = all().iter().find(|entry| shortcuts(entry, preferences).contains(&shortcut))?;
+    let navigates = matches!(
+        shortcut.key,
+        Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight | Key::Enter | Key::Escape
+    );
+    let global = shortcut.ctrl
+        && matches!(
+            entry.command,
+            Command::File(_) | Command::App(AppCommand::Palette | AppCommand::Quit)
+        );
+    let focused = ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx);
+    let theirs = (ctx.text_edit_focused() && !global) || (focused && navigates);
+    (!theirs && (!repeat || entry.command.repeats())).then_some(entry.command)
 }

@@ -85,8 +85,8 @@ impl Dialog for ExportAudio {
         row(ui, "Files", |ui| {
             ui.radio_value(&mut self.stems, false, "The master");
             ui.radio_value(&mut self.stems, true, "A stem for each deck");
-            ui.checkbox(&mut self.cue_sheet, "Cue sheet");
         });
+        row(ui, "Also", |ui| ui.checkbox(&mut self.cue_sheet, "Cue sheet"));
         row(ui, "Level", |ui| {
             ui.checkbox(&mut self.normalise, "Normalise to");
             ui.add_enabled_ui(self.normalise, |ui| {

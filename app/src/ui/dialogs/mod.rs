@@ -15,7 +15,7 @@ mod push;
 mod simple;
 
 use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
-use egui::{Context, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollArea, Ui};
+use egui::{Context, Event, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollArea, Ui};
 
 pub use audio_settings::AudioSettingsDialog;
 pub use build_set::BuildSet;
@@ -35,6 +35,8 @@ use super::intent::{Intent, Outbox};
 use super::preferences::Preferences;
 use super::session::{Scene, Services};
 use super::widgets::{from_right, primary};
+
+const UNFOCUSED: &str = "no field has the keyboard";
 
 /// What a dialog may look at.
 pub struct Surroundings<'a> {
@@ -83,6 +85,9 @@ pub fn show_top(
 ) {
     let Some(dialog) = dialogs.last_mut() else { return };
     let title = dialog.title().to_owned();
+    // Noted now, since a field gives up the keyboard on the Enter that is meant for it.
+    let unfocused = ctx.memory(|memory| memory.focused().is_none());
+    ctx.data_mut(|data| data.insert_temp(Id::unique(UNFOCUSED), unfocused));
     if modal(ctx, &title, dialog.width(), |ui| dialog.show(ui, around, out)) {
         dialog.closed(out);
         dialogs.pop();
@@ -104,7 +109,7 @@ pub fn show_progress(ctx: &Context, task: usize, label: &str, share: f32, out: &
     }
 }
 
-/// The last row of a dialog. Returns whether `verb` was clicked, and closes on either button.
+/// The last row of a dialog. Returns whether `verb` was chosen, and closes on either button.
 fn confirm(ui: &mut Ui, verb: &str, enabled: bool) -> bool {
     ui.add_space(6.0);
     let (yes, no) = ui
@@ -114,6 +119,7 @@ fn confirm(ui: &mut Ui, verb: &str, enabled: bool) -> bool {
             })
         })
         .inner;
+    let yes = yes || (enabled && free_enter(ui));
     if yes || no {
         ui.close();
     }
@@ -122,13 +128,23 @@ fn confirm(ui: &mut Ui, verb: &str, enabled: bool) -> bool {
 
 fn done(ui: &mut Ui) {
     ui.add_space(6.0);
-    if ui.horizontal(|ui| from_right(ui, |ui| primary(ui, true, "Done").clicked())).inner {
+    if ui.horizontal(|ui| from_right(ui, |ui| primary(ui, true, "Done").clicked())).inner
+        || free_enter(ui)
+    {
         ui.close();
     }
 }
 
 fn enter(ui: &Ui) -> bool {
-    ui.input(|input| input.key_pressed(Key::Enter))
+    let pressed = |event: &Event| {
+        matches!(event, Event::Key { key: Key::Enter, pressed: true, repeat: false, .. })
+    };
+    ui.input(|input| input.events.iter().any(pressed))
+}
+
+/// An Enter that no field or button has a claim to.
+fn free_enter(ui: &Ui) -> bool {
+    enter(ui) && ui.data(|data| data.get_temp(Id::unique(UNFOCUSED))) == Some(true)
 }
 
 /// Carries out `write`, after asking if that would replace `file`.

@@ -136,13 +136,12 @@ impl GridEditor {
         }
         painter.vline(view.x(self.cursor.0), area.y_range(), Stroke::new(1.5, palette.playhead));
         let help = "Drag a flag to move its beat. Double-click to start a tempo region; right-click its flag to remove it.";
-        painter.text(
-            area.right_bottom() - vec2(6.0, 1.0),
-            Align2::RIGHT_BOTTOM,
-            help,
-            theme::small(),
-            palette.weak,
-        );
+        let help =
+            painter.layout(help.to_owned(), theme::small(), palette.weak, area.width() - 12.0);
+        let place =
+            Align2::RIGHT_BOTTOM.anchor_size(area.right_bottom() - vec2(6.0, 1.0), help.size());
+        painter.rect_filled(place.expand2(vec2(6.0, 1.0)), 0.0, palette.canvas);
+        painter.galley(place.min, help, palette.weak);
         flags(ui, scene, view, (id, song), out);
     }
 }

@@ -51,6 +51,10 @@ pub struct Bottom {
 }
 
 impl Bottom {
+    pub fn is_empty(&self, scene: Scene<'_>) -> bool {
+        self.tab == Tab::Curve && !curve::has_subject(scene)
+    }
+
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let (problems, comparing) =
             (&scene.session.findings.report.problems, scene.session.comparison.is_some());

@@ -173,9 +173,10 @@ impl Judge {
             }
         }
         let count = errors.len().max(1) as f64;
-        let mean = errors.iter().sum::<f64>() / count;
+        // An empty sum is -0, which would be shown with its sign.
+        let mean = errors.iter().sum::<f64>() / count + 0.0;
         let deviation =
-            (errors.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / count).sqrt();
+            (errors.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / count + 0.0).sqrt();
         Summary { mean: Milliseconds(mean), deviation: Milliseconds(deviation), ..summary }
     }
 }

@@ -1,7 +1,7 @@
 //! Placing notes with the digit keys: step by step, or live while the music plays.
 
 use beatloom_formats::model::{Beat, RailId, Span};
-use egui::{Context, Event, Key};
+use egui::{Event, Key};
 
 use super::Scene;
 use crate::editor::{Op, ops};
@@ -47,7 +47,13 @@ impl Entry {
         self.held.clear();
     }
 
-    pub fn read_keys(&mut self, ctx: &Context, scene: Scene<'_>, out: &mut Outbox) {
+    pub fn take(
+        &mut self,
+        event: Option<&Event>,
+        typing: bool,
+        scene: Scene<'_>,
+        out: &mut Outbox,
+    ) {
         let (session, snap) = (scene.session, scene.preferences.snap);
         let heard = session.transport.heard;
         let beat = match heard {
@@ -55,52 +61,34 @@ impl Entry {
             None => session.to_note(session.transport.cursor, snap),
         };
         self.lengthen(scene, beat, out);
-        let typing = ctx.text_edit_focused();
-        for event in ctx.input(|input| input.events.clone()) {
+        let (key, pressed, modifiers) = match event {
             // By position, since on some layouts the top row types other signs.
-            let (key, pressed, plain, shifted) = match event {
-                Event::Key { key, physical_key, pressed, repeat: false, modifiers } => (
-                    physical_key.filter(|key| DIGITS.contains(key)).unwrap_or(key),
-                    pressed,
-                    !modifiers.command && !modifiers.alt,
-                    modifiers.shift,
-                ),
-                Event::WindowFocused(false) => return self.cancel(),
-                _ => continue,
-            };
-            let place = DIGITS.iter().position(|digit| *digit == key);
-            if let Some(place) =
-                place.filter(|_| pressed && plain && !typing && session.sequencer.recording)
-            {
-                session.play_key(place, shifted, out);
-                continue;
+            Some(&Event::Key { key, physical_key, pressed, repeat: false, modifiers }) => {
+                (physical_key.filter(|key| DIGITS.contains(key)).unwrap_or(key), pressed, modifiers)
             }
-            let rail =
-                place.and_then(|index| scene.project().rails().get(index).map(|rail| rail.id));
-            match rail {
-                Some(rail) if pressed && plain && !typing => {
-                    self.stepped &= self.is_active();
-                    let note = session.new_note(rail, Span::point(beat));
-                    out.amend(if heard.is_some() {
-                        ops::add_note(note)
-                    } else {
-                        ops::toggle_note(note)
-                    });
-                    self.held.push(Held { key, rail, span: Span::point(beat), pressed_at: heard });
-                }
-                _ if !pressed && self.held.iter().any(|held| held.key == key) => {
-                    self.held.retain(|held| held.key != key);
-                    if !self.is_active()
-                        && !self.stepped
-                        && heard.is_none()
-                        && scene.preferences.auto_advance
-                    {
-                        out.send(Command::Play(PlayCommand::Step(1)));
-                    }
-                }
-                _ => {}
+            Some(Event::WindowFocused(false)) => return self.cancel(),
+            _ => return,
+        };
+        if !pressed {
+            let released = self.held.extract_if(.., |held| held.key == key).count() > 0;
+            let advances = !self.stepped && heard.is_none() && scene.preferences.auto_advance;
+            if released && advances && !self.is_active() {
+                out.send(Command::Play(PlayCommand::Step(1)));
             }
+            return;
         }
+        let place = DIGITS.iter().position(|digit| *digit == key);
+        let Some(place) = place.filter(|_| !typing && !modifiers.command && !modifiers.alt) else {
+            return;
+        };
+        if session.sequencer.recording {
+            return session.play_key(place, modifiers.shift, out);
+        }
+        let Some(rail) = scene.project().rails().get(place).map(|rail| rail.id) else { return };
+        self.stepped &= self.is_active();
+        let note = session.new_note(rail, Span::point(beat));
+        out.amend(if heard.is_some() { ops::add_note(note) } else { ops::toggle_note(note) });
+        self.held.push(Held { key, rail, span: Span::point(beat), pressed_at: heard });
     }
 
     /// Stretches the held notes to `beat`.

@@ -72,7 +72,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) 
         .show(&mut ui, |ui| {
             for kind in &project.settings().note_types {
                 let colour = kind.colour.map_or(palette.text, |[red, green, blue]| {
-                    Color32::from_rgb(red, green, blue).lerp_to_gamma(palette.text, 0.3)
+                    Color32::from_rgb(red, green, blue).lerp_to_gamma(palette.text, 0.45)
                 });
                 let button = Button::selectable(
                     scene.session.note_type == kind.name,

@@ -114,6 +114,14 @@ impl Timeline {
         self.view.zoom(factor, self.view.x(beats));
     }
 
+    /// Zooms in on `beats` if notes there would run together.
+    pub fn make_notes_legible(&mut self, beats: f64) {
+        const LEAST_POINTS_A_BEAT: f64 = 4.0;
+        if self.view.scale() < LEAST_POINTS_A_BEAT {
+            self.zoom_around(8.0 * LEAST_POINTS_A_BEAT / self.view.scale(), beats);
+        }
+    }
+
     /// Scrolls `span` to the middle if none of it can be seen.
     pub fn reveal(&mut self, span: Span) {
         let (visible, start) = (self.view.visible(), span.start.as_f64());

@@ -261,3 +261,7 @@ fn plot(ui: &mut Ui, subject: Subject<'_>) -> (egui::Response, PlotTransform) {
         });
     (shown.response.accessible_name(format!("{} curve", parameter.name)), shown.transform)
 }
+
+pub(super) fn has_subject(scene: Scene<'_>) -> bool {
+    Subject::of(scene).is_some()
+}

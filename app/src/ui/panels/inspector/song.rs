@@ -52,11 +52,15 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         } else {
             format!("{:.0} % sure", facts.confidence * 100.0)
         };
-        row(ui, "Analysis", |ui| ui.label(beat));
+        row(ui, "Beat", |ui| ui.label(beat));
         ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            if !facts.tempos.is_empty() {
+                ui.weak("Or BPM");
+            }
             for bpm in facts.tempos.iter().filter(|bpm| (bpm.0 - song.bpm().0).abs() > 0.01) {
                 if ui
-                    .small_button(format!("{:.2}", bpm.0))
+                    .small_button(((bpm.0 * 10.0).round() / 10.0).to_string())
                     .on_hover_text("Another likely tempo. Click to use it.")
                     .clicked()
                 {

@@ -22,6 +22,7 @@ pub(super) fn whole<T: Numeric>(
     unit: &str,
 ) {
     let speed = (range.end().to_f64() - range.start().to_f64()) / 150.0;
+    let unit = if value.to_f64() == 1.0 && unit == " steps" { " step" } else { unit };
     *value = row(ui, name, |ui| {
         number(ui, name, *value, range, |field| field.speed(speed.max(0.04)).suffix(unit))
     })
@@ -91,7 +92,7 @@ pub(super) fn pick<T>(
 }
 
 pub(super) fn named<T: std::fmt::Debug>(choice: T) -> (T, String) {
-    let name = format!("{choice:?}");
+    let name = format!("{choice:?}").replace('7', " 7").replace("Drop2", "Drop 2");
     (choice, name)
 }
 

@@ -117,6 +117,8 @@ impl Grid {
                 _ if step / 4 % 2 == 0 => palette.hovered,
                 _ => palette.control,
             };
+            let black_key = line.pitch.is_some_and(|pitch| pitch_name(pitch).contains('#'));
+            let fill = if black_key { fill.gamma_multiply(0.55) } else { fill };
             painter.rect_filled(cell(step), 2.0, fill);
         }
         for event in

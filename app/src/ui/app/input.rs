@@ -1,0 +1,90 @@
+//! Keys, pastes and dropped files.
+
+use egui::Event;
+
+use super::App;
+use crate::editor::ops;
+use crate::ui::commands::{self, Command, EditCommand};
+use crate::ui::intent::{Departure, Intent};
+use crate::ui::session::Scene;
+use crate::ui::theme::Palette;
+use crate::ui::workspace::Workspace;
+
+impl App {
+    pub(super) fn read_input(&mut self) {
+        let ctx = self.ctx.clone();
+        if ctx.input(|input| input.viewport().close_requested()) && !self.quitting {
+            ctx.send_viewport_cmd(egui::ViewportCommand::CancelClose);
+            self.out.send(Intent::Leave(Departure::Quit));
+        }
+        if self.is_modal() {
+            return self.workspace.iter_mut().for_each(|workspace| workspace.views.entry.cancel());
+        }
+        let dropped: Vec<_> = ctx.input(|input| {
+            input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
+        });
+        if !dropped.is_empty() {
+            let target = self
+                .workspace
+                .as_ref()
+                .zip(ctx.pointer_hover_pos())
+                .and_then(|(workspace, place)| workspace.views.timeline.drop_target(place));
+            self.out.send(Intent::Bring(dropped, target));
+        }
+        self.enter_notes(None);
+        // One at a time, so that keys which share a slow frame do what they would do apart.
+        let mut events = ctx.input_mut(|input| std::mem::take(&mut input.events));
+        events.retain(|event| !self.take_event(event));
+        ctx.input_mut(|input| input.events = events);
+    }
+
+    fn is_modal(&self) -> bool {
+        !self.dialogs.is_empty() || self.tasks.blocking().is_some()
+    }
+
+    /// Returns whether the event is used up.
+    fn take_event(&mut self, event: &Event) -> bool {
+        let testing = self.workspace.as_ref().is_some_and(|open| open.views.playtest.is_some());
+        if testing || self.is_modal() {
+            return false;
+        }
+        if let Some(command) = commands::meant_by(event, &self.ctx, &self.preferences) {
+            self.out.send(command);
+            self.carry_out();
+            self.enter_notes(None);
+            // Escape also ends egui's own drag, so it stays in.
+            return command != Command::Edit(EditCommand::Cancel);
+        }
+        match (event, &self.workspace) {
+            (Event::Paste(text), Some(Workspace { session, .. }))
+                if !self.ctx.text_edit_focused() =>
+            {
+                let beat = session.to_note(session.transport.cursor, self.preferences.snap);
+                self.out.send(ops::paste(text.clone(), beat));
+                self.carry_out();
+            }
+            (Event::Key { .. } | Event::WindowFocused(_), _) => self.enter_notes(Some(event)),
+            _ => {}
+        }
+        false
+    }
+
+    /// Stretches the held notes to the cursor, and then acts on `event`.
+    fn enter_notes(&mut self, event: Option<&Event>) {
+        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let scene = Scene {
+            session,
+            preferences: &self.preferences,
+            services: &self.services,
+            palette: Palette::of(&self.ctx),
+        };
+        let was_active = views.entry.is_active();
+        views.entry.take(event, self.ctx.text_edit_focused(), scene, &mut self.out);
+        match (was_active, views.entry.is_active()) {
+            (false, true) => views.timeline.make_notes_legible(session.transport.position()),
+            (true, false) => session.editor.commit(),
+            _ => {}
+        }
+        self.carry_out();
+    }
+}
