@@ -133,3 +133,36 @@ fn the_runtimes_faults_are_listed_only_where_they_are_met() {
     ];
     assert_eq!(faults(&mix), met.into());
 }
+
+#[test]
+fn checking_again_after_any_edit_finds_what_checking_everything_does() {
+    use beatloom_formats::check::{check, recheck};
+    let mut flagged = 0;
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut editor =
+            beatloom::editor::Editor::starting_with(random::mix(&mut random, true).project);
+        let (mut earlier, mut known) = (Project::default(), Vec::new());
+        for _ in 0..150 {
+            if random.u8(..4) == 0 {
+                random::edit(&mut random, &mut editor);
+            }
+            // Straight into the project, since the editor keeps notes from colliding.
+            let mut project =
+                if random.u8(..20) == 0 { editor.project().clone() } else { earlier.clone() };
+            let start = Beat::new(random.i64(-2..80), 2);
+            let end = random.bool().then(|| start + Beat::new(random.i64(-1..12), 2));
+            let note = Note::new(RailId(random.u64(1..3)), Span { start, end });
+            let victim = project.notes().nth(random.usize(..30)).map(|(id, _)| id);
+            match victim {
+                Some(id) if random.bool() => project.set(id, random.bool().then(|| note.into())),
+                _ => _ = project.add(note),
+            }
+            known = recheck(&project, &earlier, &known, &|_| Ok(()));
+            assert_eq!(known, check(&project, &|_| Ok(())), "seed {seed}");
+            flagged += known.iter().filter(|problem| problem.rule == "overlapping-notes").count();
+            earlier = project;
+        }
+    }
+    assert!(flagged > 500, "{flagged}");
+}

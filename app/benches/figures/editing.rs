@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use beatloom::editor::{Editor, Op, ops};
 use beatloom::storage::{self, Opened, Places};
+use beatloom_formats::check::{check, recheck};
 use beatloom_formats::model::{
-    Beat, Bpm, Note, Pattern, PatternId, Project, RailId, Span, StepNote,
+    Beat, Bpm, Note, Pattern, PatternId, Project, RailId, Song, Span, StepNote,
 };
 
 use crate::{Outcome, data, percentile, timed};
 
 fn tap(index: i64) -> Op {
-    ops::add_note(Note::new(RailId(5), Span::point(Beat::new(index * 37 + 1, 7))))
+    ops::add_note(Note::new(RailId(5), Span::point(Beat::new(index * 35 + 1, 7))))
 }
 
 fn open(project: &Path) -> Outcome<Opened> {
@@ -39,6 +40,17 @@ pub fn edits_at(folder: &Path, notes: i64) -> Outcome<[f64; 3]> {
     }
     let medians = times.map(|mut times| percentile(&mut times, 50.0) * 1e3);
     println!("Edit, undo and redo at {notes} notes, median: {medians:.1?} µs");
+    let playable = &|_: &Song| Ok(());
+    let (known, whole) = timed(|| check(editor.project(), playable));
+    let earlier = editor.project().clone();
+    editor.apply(tap(2000))?;
+    let mut again: Vec<_> = (0..100)
+        .map(|_| timed(|| recheck(editor.project(), &earlier, &known, playable)).1)
+        .collect();
+    println!(
+        "  Checking it all: {whole:.1} ms, and again after an edit {:.2} ms",
+        percentile(&mut again, 50.0)
+    );
     Ok(medians)
 }
 

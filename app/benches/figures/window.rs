@@ -1,6 +1,7 @@
 //! Opening a large project in the window, and drawing it.
 
 use std::path::Path;
+use std::time::Duration;
 
 use beatloom::storage::Places;
 use beatloom::ui::{App, Environment};
@@ -37,29 +38,34 @@ pub fn frames(folder: &Path) -> Outcome {
 pub fn frames_at(folder: &Path, clips: i32, notes: i64) -> Outcome {
     let project =
         data::saved(&data::charted(folder, clips, notes), folder.join(format!("window{notes}")))?;
-    let ctx = Context::default();
-    let environment = Environment {
-        places: Places::under(&folder.join("user")),
-        audio: Box::new(ManualDevice::default()),
-        system_dialogs: false,
-    };
-    let (mut app, opening) = timed(|| {
-        let mut app = App::new(&ctx, environment, Some(project));
-        frame(&ctx, &mut app, None);
-        while app.editor().is_none() && app.is_busy() {
-            std::thread::sleep(std::time::Duration::from_millis(10));
+    let open = || -> Outcome<(Context, App, f64)> {
+        let ctx = Context::default();
+        let environment = Environment {
+            places: Places::under(&folder.join("user")),
+            audio: Box::new(ManualDevice::default()),
+            system_dialogs: false,
+        };
+        let (mut app, opening) = timed(|| {
+            let mut app = App::new(&ctx, environment, Some(project.clone()));
+            frame(&ctx, &mut app, None);
+            while app.editor().is_none() && app.is_busy() {
+                std::thread::sleep(Duration::from_millis(10));
+                frame(&ctx, &mut app, None);
+            }
+            app
+        });
+        app.editor().ok_or("it did not open")?;
+        while app.is_busy() {
+            std::thread::sleep(Duration::from_millis(50));
             frame(&ctx, &mut app, None);
         }
-        app
-    });
+        Ok((ctx, app, opening))
+    };
+    let first = open()?.2;
+    let (ctx, mut app, again) = open()?;
     println!(
-        "Opening {} notes and {clips} clips, to the first frame: {opening:.0} ms",
-        app.editor().ok_or("it did not open")?.project().note_count()
+        "Opening {notes} notes and {clips} clips, to the first frame: {first:.0} ms, and with a history {again:.0} ms"
     );
-    while app.is_busy() {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-        frame(&ctx, &mut app, None);
-    }
     let (mut all, mut medians) = (Vec::new(), Vec::new());
     for _zoom in 0..20 {
         let mut times: Vec<f64> =

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::{self, Problem};
-use beatloom_formats::model::{Arrangement, Project};
+use beatloom_formats::model::{Arrangement, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
 pub use exchange::{export, import};
@@ -24,9 +24,11 @@ const MOST_LISTED: usize = 20;
 
 /// Every problem of the project. Opens each song's audio to see that it can be played.
 pub fn problems(project: &Project, cache: &AudioCache) -> Vec<Problem> {
-    check::check(project, &|song| {
-        cache.info(&song.path).map(drop).map_err(|error| error.to_string())
-    })
+    check::check(project, &audio_check(cache))
+}
+
+pub fn audio_check(cache: &AudioCache) -> impl Fn(&Song) -> Result<(), String> {
+    |song| cache.info(&song.path).map(drop).map_err(|error| error.to_string())
 }
 
 /// Fails with the errors among `problems`, if there are any.

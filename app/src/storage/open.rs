@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use beatloom_formats::Error;
 use beatloom_formats::files::{PendingFolder, copy_atomically};
@@ -81,8 +83,17 @@ pub fn untitled(project: Project, label: &str, places: &Places, wake: &Wake) -> 
 pub fn open(path: &Path, places: &Places, wake: &Wake) -> Result<Opened, Failure> {
     let folder = pdje::project_folder(path).unwrap_or_else(|| path.to_owned());
     let fingerprint = Fingerprint::of(&folder);
-    let project = pdje::open(&folder)?;
     let private = folder.join(PRIVATE_FOLDER);
+    // A history takes as long to read as the files, so both are read at once. Where there is none,
+    // nothing is made in the folder until it has proved to be a project.
+    let (project, history) = thread::scope(|scope| {
+        let history = private.exists().then(|| scope.spawn(|| claim_history(&folder)));
+        (
+            pdje::open(&folder),
+            history.map(|job| job.join().unwrap_or_else(|panic| resume_unwind(panic))),
+        )
+    });
+    let project = project?;
     let files = Files::new(folder.clone(), fingerprint, project.clone());
     let afresh = |home, files, notice: Option<String>| {
         let opened = with_new_journal(
@@ -100,8 +111,8 @@ pub fn open(path: &Path, places: &Places, wake: &Wake) -> Result<Opened, Failure
             private.display()
         ))
     };
-    let home = match claim(&private) {
-        Ok(Some(lock)) => Home { folder: private.clone(), lock: Some(lock), temporary: false },
+    let (home, journal) = match history.unwrap_or_else(|| claim_history(&folder)) {
+        Ok(Some(claimed)) => claimed,
         Ok(None) => {
             let notice = format!(
                 "{} is open in another window, so this is a copy. Use Save As to keep it.",
@@ -113,7 +124,7 @@ pub fn open(path: &Path, places: &Places, wake: &Wake) -> Result<Opened, Failure
             return afresh(recovery_home(places), Some(files), elsewhere(error.to_string()));
         }
     };
-    match journal::read(&private.join(journal::FILE)) {
+    match journal {
         Ok(Some(stored)) => Ok(resume(stored, &project, home, files, wake)),
         Ok(None) => afresh(home, Some(files), None),
         // The lock is kept all the same, since the files still take only one writer.
@@ -134,6 +145,31 @@ pub fn open(path: &Path, places: &Places, wake: &Wake) -> Result<Opened, Failure
     }
 }
 
+/// A journal, and the project as it was last saved.
+type Replayed = (Stored, Project);
+type Claimed = (Home, Result<Option<Replayed>, Fault>);
+
+/// `Ok(None)` when another window has the project.
+fn claim_history(project_folder: &Path) -> std::io::Result<Option<Claimed>> {
+    let folder = project_folder.join(PRIVATE_FOLDER);
+    let Some(lock) = claim(&folder)? else { return Ok(None) };
+    let replay = |mut stored: Stored| {
+        let mut located = HashMap::new();
+        stored.tree.replace_items(|item| {
+            relinked(item, |path| {
+                located
+                    .entry(path.to_owned())
+                    .or_insert_with(|| find_audio(path, project_folder))
+                    .clone()
+            })
+        });
+        let saved = stored.tree.project_at(stored.tree.saved);
+        (stored, saved)
+    };
+    let journal = journal::read(&folder.join(journal::FILE)).map(|stored| stored.map(replay));
+    Ok(Some((Home { folder, lock: Some(lock), temporary: false }, journal)))
+}
+
 fn set_aside(private: &Path) -> PathBuf {
     let aside = format!("history-damaged-{}.sqlite", Timestamp::now().as_second());
     for suffix in ["", "-wal", "-shm"] {
@@ -148,22 +184,12 @@ fn set_aside(private: &Path) -> PathBuf {
 
 /// Takes up a stored history at the node that the files hold.
 fn resume(
-    Stored { mut tree, saving }: Stored,
+    (Stored { mut tree, saving }, mut project): Replayed,
     found: &Project,
     home: Home,
     mut files: Files,
     wake: &Wake,
 ) -> Opened {
-    let mut located = HashMap::new();
-    tree.replace_items(|item| {
-        relinked(item, |stored| {
-            located
-                .entry(stored.to_owned())
-                .or_insert_with(|| find_audio(stored, &files.folder))
-                .clone()
-        })
-    });
-    let mut project = tree.project_at(tree.saved);
     let mut difference = Difference::between(&project, found);
     if let Some(saving) = saving.filter(|saving| *saving != tree.saved) {
         let candidate = tree.walked(project.clone(), tree.saved, saving);

@@ -3,17 +3,21 @@
 mod decks;
 mod notes;
 mod patterns;
+mod recheck;
 mod rows;
 mod runtime;
 mod songs;
 mod tempo;
 
+use std::cell::LazyCell;
 use std::fmt;
+use std::sync::Arc;
 
+pub use recheck::recheck;
 pub use runtime::runtime_faults;
 
 use crate::model::{
-    Arrangement, Beat, Change, Edit, Id, Item, MixRow, Part, Project, RowFile, Song,
+    Arrangement, Beat, Change, Edit, Id, Item, MixRow, Note, Part, Project, RowFile, Song,
 };
 use crate::pdje::file_name;
 
@@ -60,6 +64,7 @@ pub struct Problem {
 impl Problem {
     pub const MISSING_AUDIO: &str = "missing-audio";
     pub const UNREADABLE: &str = "unreadable";
+    const TIMELINE_LIMIT: &str = "timeline-limit";
 
     fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
         Self {
@@ -90,7 +95,7 @@ impl Problem {
     pub fn spoils_note_times(&self) -> bool {
         let lost_row = self.rule == Self::UNREADABLE && !self.file.starts_with("Musics/");
         self.is_error()
-            && (lost_row || self.rule.contains("tempo") || self.rule == "timeline-limit")
+            && (lost_row || self.rule.contains("tempo") || self.rule == Self::TIMELINE_LIMIT)
     }
 
     fn fixed_by(self, label: &'static str, change: Change) -> Self {
@@ -118,6 +123,8 @@ pub type AudioCheck<'a> = &'a dyn Fn(&Song) -> Result<(), String>;
 struct Subject<'a> {
     project: &'a Project,
     arrangement: Arrangement,
+    /// The notes to look at, by their start.
+    notes: Vec<(Id, &'a Arc<Note>)>,
     audio: AudioCheck<'a>,
 }
 
@@ -166,24 +173,23 @@ const RULES: &[Rule] = &[
 
 /// Every problem, errors first and then by time.
 pub fn check(project: &Project, audio: AudioCheck<'_>) -> Vec<Problem> {
-    let subject = Subject { project, arrangement: Arrangement::of(project), audio };
+    let notes = project.notes().collect();
+    apply_rules(&Subject { project, arrangement: Arrangement::of(project), notes, audio })
+}
+
+fn apply_rules(subject: &Subject<'_>) -> Vec<Problem> {
     let mut problems = Vec::new();
     for rule in RULES {
-        rule(&subject, &mut problems);
+        rule(subject, &mut problems);
     }
-    locate(project, problems)
+    locate(subject.project, problems)
 }
 
 /// Fills in each problem's file, row and beat from its item, and sorts.
 fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
-    if problems.is_empty() {
-        return problems;
-    }
-    let ids_in = |file: RowFile| -> Vec<Id> {
-        let rows = project.items().filter(|(_, item)| row_file(item).as_ref() == Some(&file));
-        rows.map(|(id, _)| id).collect()
-    };
-    let (mix, notes) = (ids_in(RowFile::Mix), ids_in(RowFile::Notes(project.chart_in_view())));
+    let chart = RowFile::Notes(project.chart_in_view());
+    let mix = LazyCell::new(|| ids_in(project, &RowFile::Mix, project.mix().map(|(id, _)| id)));
+    let notes = LazyCell::new(|| ids_in(project, &chart, project.notes().map(|(id, _)| id)));
     for problem in &mut problems {
         let item = problem.item.and_then(|id| project.get(id));
         problem.file = match item {
@@ -193,13 +199,25 @@ fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
             _ => file_name(&item.and_then(row_file).unwrap_or(RowFile::Mix)),
         };
         let row_in = |ids: &[Id]| ids.binary_search(&problem.item?).ok().map(|index| index + 1);
-        problem.row = row_in(&mix).or_else(|| row_in(&notes));
+        problem.row = match item.and_then(row_file) {
+            Some(RowFile::Mix) => row_in(&mix),
+            Some(file) if file == chart => row_in(&notes),
+            _ => None,
+        };
         problem.beat = item.and_then(Item::span).map(|span| span.start);
     }
     problems.sort_by_key(|problem| {
         (problem.severity, problem.rule != Problem::UNREADABLE, problem.beat)
     });
     problems
+}
+
+/// The rows of `file` in the order in which they are saved.
+fn ids_in(project: &Project, file: &RowFile, readable: impl Iterator<Item = Id>) -> Vec<Id> {
+    let unreadable = project.unreadable().filter(|(_, row)| row.file == *file).map(|(id, _)| id);
+    let mut ids: Vec<Id> = readable.chain(unreadable).collect();
+    ids.sort();
+    ids
 }
 
 fn row_file(item: &Item) -> Option<RowFile> {

@@ -8,7 +8,7 @@ use crate::model::{Note, RailId, Span};
 pub(super) fn collisions(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     // For each rail: the latest note, and the one that is held longest.
     let mut rails: HashMap<RailId, (Span, Span)> = HashMap::new();
-    for (id, note) in subject.project.notes().filter(|(_, note)| !note.is_tempo()) {
+    for (id, note) in subject.notes.iter().copied().filter(|(_, note)| !note.is_tempo()) {
         let (rail, span) = (note.rail, note.span);
         let Some((latest, held)) = rails.get_mut(&rail) else {
             rails.insert(rail, (span, span));
@@ -42,7 +42,8 @@ pub(super) fn after_the_end(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     let end = arrangement.length();
     let late =
         |note: &Note| arrangement.note_tempo.seconds(note.span.last()).frames() > end.frames();
-    for (id, _) in subject.project.notes().filter(|(_, note)| !note.is_tempo() && late(note)) {
+    for (id, _) in subject.notes.iter().copied().filter(|(_, note)| !note.is_tempo() && late(note))
+    {
         let message =
             format!("The note is after the end of the mix at {end}; move it or lengthen a clip");
         found.push(
@@ -53,7 +54,7 @@ pub(super) fn after_the_end(subject: &Subject<'_>, found: &mut Vec<Problem>) {
 }
 
 pub(super) fn tempo_lookalikes(subject: &Subject<'_>, found: &mut Vec<Problem>) {
-    for (id, note) in subject.project.notes() {
+    for (id, note) in subject.notes.iter().copied() {
         if note.kind.starts_with(Note::TEMPO) && !note.is_tempo() {
             let message = format!(
                 "The type \"{}\" is an ordinary note; only a type of exactly BPM changes the tempo",

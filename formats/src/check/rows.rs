@@ -1,16 +1,23 @@
 //! Rules about one row at a time.
 
+use std::sync::Arc;
+
 use super::{Problem, Subject};
 use crate::limits;
 use crate::model::{Action, Beat, Curve, Family, Id, Item, Kind, MixRow, POINTS, Parameter, Span};
 
-fn spans<'a>(subject: &'a Subject<'_>) -> impl Iterator<Item = (Id, &'a Item, Span)> {
-    let elsewhere = |item: &Item| matches!(item, Item::Note(note) if note.chart != subject.project.chart_in_view());
-    subject
-        .project
-        .items()
-        .filter(move |(_, item)| !elsewhere(item))
-        .filter_map(|(id, item)| Some((id, item, item.span()?)))
+fn spans<'a>(subject: &'a Subject<'_>) -> impl Iterator<Item = (Id, Item, Span)> + 'a {
+    let project = subject.project;
+    let others = project
+        .mix()
+        .map(|(id, _)| id)
+        .chain(project.markers().map(|(id, _)| id))
+        .chain(project.placements().map(|(id, _)| id));
+    let notes = subject.notes.iter().map(|(id, note)| (*id, Item::Note(Arc::clone(note))));
+    others
+        .filter_map(|id| Some((id, project.get(id)?.clone())))
+        .chain(notes)
+        .filter_map(|(id, item)| item.span().map(|span| (id, item, span)))
 }
 
 fn name(item: &Item) -> &'static str {
@@ -44,10 +51,10 @@ pub(super) fn timeline_limit(subject: &Subject<'_>, found: &mut Vec<Problem>) {
         if time > limits::TIMELINE || time.0.is_nan() {
             let message = format!(
                 "{} reaches beat {}, over the limit of 24 hours for a timeline; move it or raise the tempo",
-                name(item),
+                name(&item),
                 span.last()
             );
-            return found.push(Problem::error("timeline-limit", id, message));
+            return found.push(Problem::error(Problem::TIMELINE_LIMIT, id, message));
         }
     }
 }
@@ -55,18 +62,18 @@ pub(super) fn timeline_limit(subject: &Subject<'_>, found: &mut Vec<Problem>) {
 pub(super) fn before_zero(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     for (id, item, span) in spans(subject).filter(|(.., span)| span.start < Beat::ZERO) {
         let moved = subject.replacing(id, item.with_span(span.shifted(-span.start)));
-        let message = format!("{} starts before beat 0; move it later", name(item));
+        let message = format!("{} starts before beat 0; move it later", name(&item));
         found.push(Problem::error("before-zero", id, message).fixed_by("Move to beat 0", moved));
     }
 }
 
 pub(super) fn ends_before_starts(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     for (id, item, span) in spans(subject) {
-        let end_matters = !matches!(item, Item::Mix(row) if !row.kind().has_length());
+        let end_matters = !matches!(&item, Item::Mix(row) if !row.kind().has_length());
         if let Some(end) = span.end.filter(|end| end_matters && *end < span.start) {
             let swapped = subject.replacing(id, item.with_span(Span::between(end, span.start)));
             let message =
-                format!("{} ends at beat {end}, before it starts; swap the two", name(item));
+                format!("{} ends at beat {end}, before it starts; swap the two", name(&item));
             found.push(Problem::error("ends-before-start", id, message).fixed_by("Swap", swapped));
         }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use imbl::OrdMap;
+use imbl::ordmap::DiffItem;
 
 use super::{Beat, Id, Note, RailId};
 
@@ -53,6 +54,17 @@ impl NoteIndex {
 
     pub fn all(&self) -> impl DoubleEndedIterator<Item = (Id, &Arc<Note>)> {
         self.by_start.iter().map(|((_, id), note)| (*id, note))
+    }
+
+    pub fn since<'a>(
+        &'a self,
+        earlier: &'a Self,
+    ) -> impl Iterator<Item = [Option<&'a Arc<Note>>; 2]> {
+        earlier.by_start.diff(&self.by_start).map(|difference| match difference {
+            DiffItem::Add(_, new) => [None, Some(new)],
+            DiffItem::Remove(_, old) => [Some(old), None],
+            DiffItem::Update { old, new } => [Some(old.1), Some(new.1)],
+        })
     }
 
     pub fn rails(&self) -> impl Iterator<Item = RailId> {

@@ -185,6 +185,18 @@ impl Project {
         self.notes.all()
     }
 
+    /// The notes that are gone since `earlier`, and those that have come. A changed one is both.
+    /// It skips what the two share, and gives up past `most` changes.
+    pub fn notes_since<'a>(
+        &'a self,
+        earlier: &'a Self,
+        most: usize,
+    ) -> Option<[Vec<&'a Arc<Note>>; 2]> {
+        let changes: Vec<_> = self.notes.since(&earlier.notes).take(most + 1).collect();
+        let side = |side: usize| changes.iter().filter_map(|change| change[side]).collect();
+        (changes.len() <= most && self.chart == earlier.chart).then(|| [side(0), side(1)])
+    }
+
     pub fn note_count(&self) -> usize {
         self.notes.len()
     }

@@ -4,6 +4,7 @@ mod comparison;
 mod entry;
 mod findings;
 mod media;
+mod note_summary;
 mod sequencer;
 mod sound;
 mod transport;

@@ -1,6 +1,7 @@
 //! Deck lanes: clips with the waveform of what they really play.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use beatloom_engine::Peak;
 use beatloom_formats::model::Clip;
@@ -11,6 +12,9 @@ use crate::ui::session::Loaded;
 use crate::ui::theme::{self, Palette};
 
 const TITLE_HEIGHT: f32 = 15.0;
+/// For each level. Quiet passages are lifted a little, as on a DJ's display.
+static HEIGHTS: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|level| (level as f32 / 255.0).powf(0.8)));
 
 pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize) {
     let scene = canvas.scene;
@@ -109,10 +113,11 @@ pub fn paint_wave(
         (|peak| peak.high.min(peak.all) / 2, colour.lerp_to_gamma(palette.strong, 0.75)),
     ];
     let mut mesh = Mesh::default();
+    mesh.reserve_vertices(2 * bands.len() * columns.len());
+    mesh.reserve_triangles(2 * bands.len() * columns.len());
     for (level, shade) in bands {
         for (index, (x, peak)) in columns.iter().enumerate() {
-            // Quiet passages are lifted a little, as on a DJ's display.
-            let half = (f32::from(level(*peak)) / 255.0).powf(0.8) * area.height() / 2.0;
+            let half = HEIGHTS[usize::from(level(*peak))] * area.height() / 2.0;
             let first = mesh.vertices.len() as u32;
             mesh.colored_vertex(pos2(*x, area.center().y - half), shade);
             mesh.colored_vertex(pos2(*x, area.center().y + half), shade);

@@ -172,6 +172,7 @@ impl Timeline {
         ui.painter().rect_filled(body, 0.0, palette.canvas);
         ui.painter().rect_filled(headers, 0.0, palette.panel);
 
+        let notes = notes::InView::find(scene, self.view);
         let (mut hits, mut responses) = (Vec::new(), Vec::new());
         for row in &self.layout.rows {
             let mut canvas = Canvas {
@@ -197,7 +198,7 @@ impl Timeline {
                 Lane::NewDeck(_) => {}
                 Lane::Spectrogram => self.spectrogram.paint(&canvas),
                 Lane::TempoNotes => notes::paint_tempo_notes(&mut canvas),
-                Lane::Rail(_, rail) => notes::paint(&mut canvas, rail.id),
+                Lane::Rail(_, rail) => notes::paint(&mut canvas, rail.id, &notes),
             }
             ghosts::paint(&canvas, &row.lane);
             canvas.painter.hline(

@@ -1,11 +1,14 @@
 //! The rails.
 
-use beatloom_formats::model::{Beat, Note, Project, RailId};
+use std::sync::Arc;
+
+use beatloom_formats::model::{Beat, Id, Note, RailId};
 use egui::{Color32, Mesh, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
 
-use super::Canvas;
 use super::automation::{paint_flag, with_room};
+use super::{Canvas, View};
 use crate::editor::ops::Edge;
+use crate::ui::session::Scene;
 
 /// With more notes than this in view, a rail shows where notes are rather than each one.
 const MOST_DRAWN: usize = 1500;
@@ -33,54 +36,63 @@ impl Canvas<'_> {
     }
 }
 
-/// The notes of `project` that are in view. A ghost chart has its own tempo notes.
-fn in_view<'a>(
-    canvas: &Canvas<'_>,
-    project: &'a Project,
-) -> impl Iterator<Item = (beatloom_formats::model::Id, &'a std::sync::Arc<Note>)> + use<'a> {
-    let across = canvas.view.across.expand(8.0);
-    let [from, to] = [across.min, across.max].map(|x| {
-        Beat::snapped(canvas.scene.arrangement().master_to_note(canvas.view.beats(x)), 1 << 16)
-    });
-    project.notes_touching(from, to).filter(|(_, note)| !note.is_tempo())
+/// The notes in view, found once a frame for all the rails.
+pub(super) struct InView<'a> {
+    /// `None` when they are too many to draw.
+    own: Option<Vec<(Id, &'a Note)>>,
+    ghosts: Vec<Arc<Note>>,
 }
 
-pub(super) fn paint(canvas: &mut Canvas<'_>, rail: RailId) {
-    let (scene, palette, visible) = (canvas.scene, canvas.scene.palette, canvas.view.visible());
-    let summary = &scene.session.findings.report.notes;
-    let before = |starts: &[f64], beats: f64| starts.partition_point(|start| *start < beats);
-    let counted = before(&summary.all, visible.end) - before(&summary.all, visible.start);
-    // Until the summary has caught up with a large change, counting is the only way to know.
-    let stale = summary.all.len().abs_diff(scene.project().note_count()) > MOST_DRAWN;
-    if if stale {
-        in_view(canvas, scene.project()).nth(MOST_DRAWN).is_some()
-    } else {
-        counted > MOST_DRAWN
-    } {
-        return paint_density(canvas, summary.by_rail.get(&rail).map_or(&[], Vec::as_slice));
-    }
-    if let Some(ghost) = scene
-        .session
-        .ghost
-        .filter(|ghost| *ghost != scene.project().chart_in_view())
-        .map(|chart| scene.project().viewing(chart))
-    {
-        for (_, note) in
-            in_view(canvas, &ghost).take(MOST_DRAWN).filter(|(_, note)| note.rail == rail)
-        {
-            let (head, tail) = canvas.note_rects(note);
-            for rect in [head].into_iter().chain(tail) {
-                canvas.painter.rect(
-                    rect.expand(1.0),
-                    2.0,
-                    palette.weak.gamma_multiply(0.15),
-                    Stroke::new(1.0, palette.weak.gamma_multiply(0.6)),
-                    StrokeKind::Inside,
-                );
-            }
+impl<'a> InView<'a> {
+    pub(super) fn find(scene: Scene<'a>, view: View) -> Self {
+        let (project, across) = (scene.project(), view.across.expand(8.0));
+        let [left, right] = [across.min, across.max].map(|x| view.beats(x));
+        let [from, to] = [left, right]
+            .map(|beats| Beat::snapped(scene.arrangement().master_to_note(beats), 1 << 16));
+        let starts = &scene.session.findings.report.notes.all;
+        let before = |beats: f64| starts.partition_point(|start| *start < beats);
+        // Until the summary has caught up with a large change, counting is the only way to know.
+        let stale = starts.len().abs_diff(project.note_count()) > MOST_DRAWN;
+        if !stale && before(right) - before(left) > MOST_DRAWN {
+            return Self { own: None, ghosts: Vec::new() };
+        }
+        let own = project.notes_touching(from, to).filter(|(_, note)| !note.is_tempo());
+        let own: Vec<_> = own.map(|(id, note)| (id, &**note)).take(2 * MOST_DRAWN).collect();
+        let ghost = scene
+            .session
+            .ghost
+            .filter(|ghost| *ghost != project.chart_in_view())
+            .map(|chart| project.viewing(chart));
+        let ghosts = ghost
+            .iter()
+            .flat_map(|ghost| ghost.notes_touching(from, to))
+            .filter(|(_, note)| !note.is_tempo());
+        Self {
+            own: Some(own).filter(|own| own.len() < 2 * MOST_DRAWN),
+            ghosts: ghosts.take(MOST_DRAWN).map(|(_, note)| note.clone()).collect(),
         }
     }
-    for (id, note) in in_view(canvas, scene.project()).filter(|(_, note)| note.rail == rail) {
+}
+
+pub(super) fn paint(canvas: &mut Canvas<'_>, rail: RailId, notes: &InView<'_>) {
+    let (scene, palette) = (canvas.scene, canvas.scene.palette);
+    let Some(own) = &notes.own else {
+        let starts = scene.session.findings.report.notes.by_rail.get(&rail);
+        return paint_density(canvas, starts.map_or(&[], Vec::as_slice));
+    };
+    for note in notes.ghosts.iter().filter(|note| note.rail == rail) {
+        let (head, tail) = canvas.note_rects(note);
+        for rect in [head].into_iter().chain(tail) {
+            canvas.painter.rect(
+                rect.expand(1.0),
+                2.0,
+                palette.weak.gamma_multiply(0.15),
+                Stroke::new(1.0, palette.weak.gamma_multiply(0.6)),
+                StrokeKind::Inside,
+            );
+        }
+    }
+    for &(id, note) in own.iter().filter(|(_, note)| note.rail == rail) {
         let ((head, tail), colour, selected) = (
             canvas.note_rects(note),
             palette.note(note, scene.project().settings()),
@@ -131,12 +143,21 @@ fn paint_head(canvas: &Canvas<'_>, note: &Note, head: Rect, colour: Color32, out
     }
 }
 
+/// Searches outwards from the front, since a column's notes are few beside the rest.
+fn count_before(starts: &[f64], beats: f64) -> usize {
+    let mut reach = 1;
+    while starts.get(reach).is_some_and(|start| *start < beats) {
+        reach *= 2;
+    }
+    starts[..reach.min(starts.len())].partition_point(|start| *start < beats)
+}
+
 fn paint_density(canvas: &Canvas<'_>, mut starts: &[f64]) {
     const COLUMN: f32 = 2.0;
     let (palette, mut mesh) = (canvas.scene.palette, Mesh::default());
     for (x, beats) in canvas.view.columns(canvas.view.across, COLUMN) {
-        starts = &starts[starts.partition_point(|start| *start < beats.start)..];
-        let count = starts.partition_point(|start| *start < beats.end);
+        starts = &starts[count_before(starts, beats.start)..];
+        let count = count_before(starts, beats.end);
         if count > 0 {
             let per_beat = count as f32 / (beats.end - beats.start) as f32;
             let colour = palette.tint(palette.accent, (0.35 + per_beat / 3.0).min(1.0));

@@ -1,7 +1,7 @@
 //! The ruler, the grid, the range and the playhead.
 
 use beatloom_formats::model::{Beat, Meter};
-use egui::{Align2, Painter, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
+use egui::{Align2, Mesh, Painter, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
 
 use super::{Canvas, View};
 use crate::ui::session::Scene;
@@ -22,12 +22,15 @@ fn bars(view: View, meter: Meter, apart: f64) -> impl Iterator<Item = (i64, f32)
 
 pub(super) fn paint_grid(canvas: &Canvas<'_>) {
     let (scene, view, palette) = (canvas.scene, canvas.view, canvas.scene.palette);
-    let line = |x: f32, strength: f32| {
-        canvas.painter.vline(
-            x,
+    // One mesh of whole pixels: as separate lines, the grid is most of a frame's shapes.
+    let (mut mesh, pixels) = (Mesh::default(), canvas.painter.pixels_per_point());
+    let mut line = |x: f32, strength: f32| {
+        let left = (x * pixels - (pixels - 1.0) / 2.0).floor() / pixels;
+        let rect = Rect::from_x_y_ranges(
+            left..=left + pixels.round().max(1.0) / pixels,
             canvas.body.y_range(),
-            Stroke::new(1.0, palette.tint(palette.weak, strength)),
-        )
+        );
+        mesh.add_colored_rect(rect, palette.tint(palette.weak, strength));
     };
     let visible = view.visible();
     for (division, strength) in [(scene.preferences.snap, 0.11), (1, 0.2)] {
@@ -40,7 +43,8 @@ pub(super) fn paint_grid(canvas: &Canvas<'_>) {
             }
         }
     }
-    bars(view, scene.meter(), 2.0 * CLOSEST_LINES).for_each(|(_, x)| _ = line(x, 0.36));
+    bars(view, scene.meter(), 2.0 * CLOSEST_LINES).for_each(|(_, x)| line(x, 0.36));
+    canvas.painter.add(mesh);
 }
 
 pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Response {

@@ -1,12 +1,14 @@
 //! Opening a project folder.
 
+use std::panic::resume_unwind;
 use std::path::Path;
+use std::thread;
 
 use super::{
     MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, find_audio,
     project_folder, relinked, song_folders, transaction,
 };
-use crate::model::{ChartId, FileExtras, KeyValue, Project, RowFile};
+use crate::model::{ChartId, FileExtras, Item, KeyValue, Project, RowFile};
 use crate::pdje::item_text::read_row;
 use crate::pdje::json::{self, Fields, Lines, elements};
 use crate::pdje::rows::settings;
@@ -71,14 +73,31 @@ fn read_rows(project: &mut Project, folder: &Path, file: RowFile, key: &str) -> 
     if project.highest_id().0 as usize + count > limits::ROWS {
         return Err(Error::limit(&path, format!("{} rows", limits::ROWS)));
     }
-    let mut lines = Lines::new(&text);
-    for row in elements(list).map_err(not_a_list)? {
-        let place = || format!("line {}", lines.of(row));
-        project.add(read_row(file.clone(), row, place));
-    }
+    add_rows(project, &file, &text, &elements(list).map_err(not_a_list)?);
     let extras = fields.rest();
     if !extras.is_empty() {
         project.add(FileExtras { file, extras });
     }
     Ok(())
+}
+
+/// Each core types a share of `rows`, which are slices of `text`.
+fn add_rows(project: &mut Project, file: &RowFile, text: &str, rows: &[&str]) {
+    const LEAST_SHARE: usize = 4096;
+    let typed = |rows: &[&str]| -> Vec<Item> {
+        let mut lines = Lines::new(text);
+        rows.iter()
+            .map(|row| read_row(file.clone(), row, || format!("line {}", lines.of(row))))
+            .collect()
+    };
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let mut shares = rows.chunks(rows.len().div_ceil(cores).max(LEAST_SHARE));
+    let first = shares.next().unwrap_or_default();
+    thread::scope(|scope| {
+        let others: Vec<_> = shares.map(|share| scope.spawn(move || typed(share))).collect();
+        let others = others
+            .into_iter()
+            .flat_map(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        typed(first).into_iter().chain(others).for_each(|item| _ = project.add(item));
+    });
 }

@@ -16,7 +16,10 @@ fn same_key(written: &str, key: &str) -> bool {
     fn letters(text: &str) -> impl Iterator<Item = u8> {
         text.trim().bytes().filter(|byte| *byte != b'_').map(|byte| byte.to_ascii_lowercase())
     }
-    written == key || letters(written).eq(letters(key))
+    // Most pairs differ in their first letter, and this runs a hundred times a row.
+    let initials = written.bytes().next().filter(u8::is_ascii_alphabetic).zip(key.bytes().next());
+    initials.is_none_or(|(a, b)| a.eq_ignore_ascii_case(&b))
+        && (written == key || letters(written).eq(letters(key)))
 }
 
 impl<'a> Fields<'a> {
@@ -56,6 +59,7 @@ impl<'a> Fields<'a> {
     pub fn text(&mut self, key: &str) -> Result<Option<String>, String> {
         let Some(json) = self.json(key)? else { return Ok(None) };
         let text = match json.as_bytes().first() {
+            Some(b'"') if !json.contains('\\') => Some(json.trim_matches('"').to_owned()),
             Some(b'"') => serde_json::from_str(json).ok(),
             Some(b'[') => elements(json).ok().and_then(|list| {
                 list.iter().all(|entry| entry.parse::<f64>().is_ok()).then(|| list.join(","))
