@@ -34,7 +34,9 @@ fn sql(root: &Path, statements: &str) -> rusqlite::Connection {
 fn random_projects_come_back_through_capnp_and_sqlite_unchanged() {
     for seed in 0..25 {
         let random = &mut fastrand::Rng::with_seed(seed);
-        let (mix, title) = (random::mix(random, true), random::text(random) + "x");
+        let (mut mix, title) = (random::mix(random, true), random::text(random) + "x");
+        // The database has no place for settings.
+        mix.stretch(Stretch::default());
         let mut database = Database::open_or_create(&mix.path("root")).unwrap();
         (0..2).for_each(|_| _ = database.push(&title, &mix.project).unwrap());
         let listing = database.list().unwrap();

@@ -37,7 +37,7 @@ fn a_version_1_project_opens_with_its_history() {
     );
     assert_eq!(
         (project.settings().stretch, project.settings().kit.slot(0).name.as_str()),
-        (Stretch::Beats, "Boom")
+        (Stretch::Smooth, "Boom")
     );
     assert_eq!(project.patterns().next().unwrap().1.notes.len(), 25);
     opened.editor.go_to(NodeId(1));
@@ -68,7 +68,7 @@ fn write_fixture() {
     opened.editor.undo();
     let mut kick = project.settings().kit.slot(0).clone();
     kick.name = "Boom".into();
-    let stretch = ops::change_settings("Stretch", |settings| settings.stretch = Stretch::Beats);
+    let stretch = ops::change_settings("Stretch", |settings| settings.stretch = Stretch::Smooth);
     for op in [
         ops::add_marker(Beat::new(1, 3)),
         ops::add_chart(false),

@@ -46,10 +46,15 @@ fn stretched_clicks_stay_within_3_ms_of_the_grid_through_tempo_changes() {
     for (at, bpm) in [(0, 100.0), (8, 120.0), (16, 141.0)] {
         mix.row(0, point(at), Action::Tempo(Bpm(bpm)));
     }
-    let (out, tempo) = (render(&mix.project), mix.project.master_tempo());
-    assert!(
-        (1..24).all(|at| lateness(&out, tempo.seconds(beat(at)).frames().0 as usize).abs() <= 144)
-    );
+    for mode in Stretch::ALL {
+        mix.stretch(mode);
+        let (out, tempo) = (render(&mix.project), mix.project.master_tempo());
+        assert!(
+            (1..24)
+                .all(|at| lateness(&out, tempo.seconds(beat(at)).frames().0 as usize).abs() <= 144),
+            "{mode:?}"
+        );
+    }
 }
 
 #[test]

@@ -9,6 +9,8 @@ fn spliced(audio: &[Frame], beats: i32, bpm: f64) -> Mix {
     let mut mix = Mix { folder: tempdir().unwrap(), project: Project::with_tempo(Bpm(bpm)) };
     mix.clip(0, audio, 120.0, span(0, beats));
     let mut settings = Settings::default();
+    // The clip overrides the project.
+    settings.stretch = Stretch::Smooth;
     settings.clip_stretch.insert(DeckId(0), Stretch::Beats);
     mix.project.add(settings);
     mix

@@ -261,17 +261,18 @@ fn fitted(mut part: Part, onsets: &Onsets) -> Part {
     part
 }
 
-/// The tempo near the part's own at which the attacks of all its beats line up best.
+/// The tempo near the part's own at which the attacks of all its sixteenths line up best. In dense
+/// music those of the beats alone are too few to stand out.
 fn sharpened(part: &Part, attacks: &[f32]) -> f64 {
     let seconds = (part.seconds.end - part.seconds.start).max(1.0);
     let sharpness = |bpm: f64| {
-        let mut sums = vec![0.0; (part.period() * ATTACK_RATE) as usize + 2];
-        let count = (seconds / part.period()) as usize;
-        for beat in (0..count).map(|beat| part.seconds.start + beat as f64 * 60.0 / bpm) {
-            let rest = attacks.get((beat * ATTACK_RATE).round() as usize..).unwrap_or_default();
+        let mut sums = vec![0.0_f32; (part.period() / 4.0 * ATTACK_RATE) as usize + 1];
+        let count = (4.0 * seconds / part.period()) as usize;
+        for time in (0..count).map(|step| part.seconds.start + step as f64 * 15.0 / bpm) {
+            let rest = attacks.get((time * ATTACK_RATE).round() as usize..).unwrap_or_default();
             sums.iter_mut().zip(rest).for_each(|(sum, attack)| *sum += attack);
         }
-        f64::from(sums.into_iter().fold(0.0, f32::max))
+        sums.into_iter().map(|sum| f64::from(sum.max(0.0)).powi(2)).sum::<f64>().sqrt()
     };
     let drift = |bpm: f64, from: f64| (bpm / from - 1.0).abs() * seconds;
     let bpm = best(around(part.bpm, part.bpm * 0.045 / seconds, 45), sharpness);

@@ -15,7 +15,7 @@ const CELL: usize = 32;
 const BEFORE: usize = 16;
 const AFTER: usize = 4;
 /// How many times the energy must rise.
-const LEAST_RISE: f32 = 3.0;
+const LEAST_RISE: f32 = 2.0;
 /// The energy of a cell at about -60 dB. Rises below it are not heard.
 const FLOOR: f32 = 1e-4;
 /// Music without transients gets an anchor every this many windows, which bounds the work of a seek.

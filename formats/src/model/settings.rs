@@ -45,9 +45,9 @@ impl FromStr for Dialect {
 #[serde(rename_all = "lowercase")]
 pub enum Stretch {
     /// In the spectrum. Best for held notes and voices.
-    #[default]
     Smooth,
     /// By splicing between transients, which stay as they are. Best for drums.
+    #[default]
     Beats,
 }
 

@@ -62,6 +62,7 @@ pub fn with_cell(item: &Item, key: &str, text: &str) -> Result<Item, String> {
             return Ok(KeyValue { key: text.to_owned(), json: value.json.clone() }.into());
         }
         Item::Value(value) => return Ok(KeyValue::new(&value.key, text).into()),
+        _ if columns(item.part()).is_empty() => return Err("That is not a row".to_owned()),
         _ => {}
     }
     let line = item_to_text(item);

@@ -61,7 +61,11 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
     match word {
         "mix" => row(RowFile::Mix, json),
         "note" => row(notes, json),
-        "song" => entry().and_then(|(folder, json)| row(RowFile::Song(folder), &json)),
+        // A song is a whole file, and one that is no object would keep its project from opening.
+        "song" => entry().and_then(|(folder, json)| match Fields::parse(&json)?.is_empty() {
+            true => Err("an empty song".to_owned()),
+            false => row(RowFile::Song(folder), &json),
+        }),
         "value" => entry().map(|(key, json)| KeyValue { key, json }.into()),
         "settings" => settings::from_json(json, Path::new(word))
             .map(|mut items| items.swap_remove(0))
@@ -82,4 +86,12 @@ pub(super) fn read_row(file: RowFile, json: &str, place: impl FnOnce() -> String
     typed.unwrap_or_else(|cause| {
         Unreadable { file, json: one_line(json), place: place(), cause }.into()
     })
+}
+
+#[test]
+fn a_song_that_could_not_be_opened_again_is_refused() {
+    for json in ["\"1\"", "{}", "null", "[1]"] {
+        assert!(item_from_text(&format!("song {{\"a\":{json}}}")).is_err(), "{json}");
+    }
+    assert!(matches!(item_from_text(r#"song {"a":{"b":1}}"#), Ok(Item::Unreadable(_))));
 }

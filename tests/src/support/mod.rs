@@ -163,6 +163,12 @@ impl Mix {
         self.project.add(song);
     }
 
+    pub fn stretch(&mut self, mode: Stretch) {
+        let mut settings = self.project.settings().clone();
+        settings.stretch = mode;
+        self.project.add(settings);
+    }
+
     pub fn row(&mut self, deck: i32, place: Span, action: Action) -> Id {
         self.project.add(MixRow::new(DeckId(deck), place, action))
     }

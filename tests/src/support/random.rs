@@ -81,6 +81,7 @@ pub fn mix(random: &mut Rng, wild: bool) -> Mix {
             ..note
         });
     }
+    mix.stretch(Stretch::ALL[random.usize(..2)]);
     mix
 }
 

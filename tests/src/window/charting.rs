@@ -176,6 +176,6 @@ fn keys_that_share_a_slow_frame_act_in_their_order() {
         user.harness.input_mut().events.push(event);
     }
     user.wait();
-    assert_eq!(user.chart(), "1@0 1@1/4 2@3/4 3@1-3/2");
+    assert_eq!(user.chart(), "1@0, 1@1/4, 2@3/4, 3@1~1 1/2");
     assert_eq!(user.steps().len(), 4);
 }

@@ -1,6 +1,7 @@
 //! Pictures of the main views. `UPDATE_SNAPSHOTS=1 scripts/test snapshots` draws them anew.
 
 use egui_kittest::SnapshotOptions;
+use egui_kittest::kittest::Queryable;
 
 use super::User;
 use crate::support::*;
@@ -11,8 +12,11 @@ impl User {
         // Until the status bar's line has gone.
         self.harness.run_steps(170);
         self.wait();
-        // The history shows the time of day, which is about a hundred pixels.
-        let options = SnapshotOptions::new().output_path("snapshots").max_failed_pixels(150);
+        // The history shows the time of day.
+        if let Some(list) = self.harness.query_by_label("History steps").map(|list| list.rect()) {
+            self.harness.mask(list.with_min_x(list.right() - 90.0).with_max_y(list.top() + 26.0));
+        }
+        let options = SnapshotOptions::new().output_path("snapshots").max_failed_pixels(20);
         self.harness.snapshot_options(name, &options);
     }
 }

@@ -62,8 +62,8 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
 
 pub(super) fn stretch_field(ui: &mut Ui, current: Stretch) -> Option<Stretch> {
     let modes = [
-        (Stretch::Smooth, "Smooth", "Best for held notes and voices"),
         (Stretch::Beats, "Beats", "Keeps drums as sharp as they were"),
+        (Stretch::Smooth, "Smooth", "Best for held notes and voices"),
     ];
     labelled(ui, "Stretch", |ui| {
         let clicked = modes.map(|(mode, name, help)| {
