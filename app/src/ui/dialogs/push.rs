@@ -30,8 +30,13 @@ impl PushDialog {
             .iter()
             .find(|chart| chart.id == in_view && charts.len() > 1)
             .map(|chart| format!(" ({})", chart.name));
+        // A chart of one song that was never saved is better known by the song than as "Untitled".
+        let name = match (&session.folder, session.editor.arrangement().clips.as_slice()) {
+            (None, [clip]) => clip.name.title.clone(),
+            _ => session.name(),
+        };
         let options = PushOptions {
-            title: session.name() + &chart.unwrap_or_default(),
+            title: name + &chart.unwrap_or_default(),
             bake: true,
             ..PushOptions::default()
         };
