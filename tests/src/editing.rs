@@ -136,3 +136,44 @@ fn charts_share_the_mix_and_are_saved_apart() {
         ("1@1, 2@2", 1, "Chart 2")
     );
 }
+
+#[test]
+fn mending_the_grid_of_a_lone_song_does_not_change_its_sound() {
+    let mix = Mix::of(&noise(8), 16);
+    let mut editor = Editor::starting_with(mix.project.clone());
+    let (id, song) = mix.project.songs().next().unwrap();
+    let mut slowing = Song::clone(song);
+    slowing.grid.push(GridPoint::new(beat(8), Bpm(90.0)));
+    for (changed, beats) in
+        [(song.with_tempo_times(Beat::new(1, 2)), 8), (slowing, 14), (Song::clone(song), 16)]
+    {
+        editor.apply(ops::regrid("Grid", id, changed, Some(Seconds(8.0)))).unwrap();
+        assert_eq!(editor.arrangement().end(), beat(beats));
+        assert!(
+            error_db(&render(editor.project()), &render(&mix.project)) < -100.0,
+            "{beats} beats"
+        );
+    }
+    editor.apply(ops::set_tempo(beat(0), Bpm(126.0))).unwrap();
+    editor
+        .apply(ops::regrid("Grid", id, song.with_tempo_times(beat(2)), Some(Seconds(8.0))))
+        .unwrap();
+    assert_eq!(
+        (editor.arrangement().tempo.bpm_at(0.0), editor.arrangement().end()),
+        (Bpm(126.0), beat(32))
+    );
+}
+
+#[test]
+fn a_load_row_shows_and_takes_its_names_as_plain_text() {
+    let mix = Mix::of(&clicks(2), 4);
+    let load = mix
+        .project
+        .items()
+        .map(|(_, item)| item)
+        .find(|item| pdje::cell(item, "type") == "5")
+        .unwrap();
+    assert_eq!(pdje::cell(load, "first"), "Song 0");
+    // This name is also valid base64.
+    assert_eq!(pdje::cell(&pdje::with_cell(load, "second", "YWJj").unwrap(), "second"), "YWJj");
+}

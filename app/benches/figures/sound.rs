@@ -137,8 +137,12 @@ pub fn blocks(folder: &Path) -> Outcome {
         let (device, mut playing) = player(&project);
         playing.play(0.0);
         let mut callbacks: Vec<f64> = (0..5000)
-            .inspect(|index| (index % 32 == 0).then(|| playing.settle()).unwrap_or_default())
-            .map(|_| timed(|| device.pull(BLOCK)).1)
+            .map(|index| {
+                if index % 32 == 0 {
+                    playing.settle();
+                }
+                timed(|| device.pull(BLOCK)).1
+            })
             .collect();
         let mut times = block_times(&project, 30.0)?;
         let shares = [

@@ -39,6 +39,8 @@ pub struct Draft {
     /// As it was before the operation began.
     pub arrangement: Arc<Arrangement>,
     pub selection: Selection,
+    /// A side effect that the user might not notice.
+    pub remark: Option<String>,
     touched: BTreeSet<Id>,
 }
 
@@ -48,7 +50,7 @@ impl Draft {
         arrangement: Arc<Arrangement>,
         selection: Selection,
     ) -> Self {
-        Self { project, arrangement, selection, touched: BTreeSet::new() }
+        Self { project, arrangement, selection, remark: None, touched: BTreeSet::new() }
     }
 
     pub fn project(&self) -> &Project {

@@ -48,6 +48,7 @@ pub struct Editor {
     history: History,
     /// Rises whenever the project that is shown changes.
     revision: u64,
+    remark: Option<String>,
 }
 
 impl Editor {
@@ -60,6 +61,7 @@ impl Editor {
             gesture: None,
             history,
             revision: 0,
+            remark: None,
         }
     }
 
@@ -148,6 +150,7 @@ impl Editor {
         let mut draft =
             Draft::new(from.project.clone(), from.arrangement.clone(), from.selection.clone());
         let label = op.run(&mut draft)?;
+        self.remark = draft.remark.take();
         let (project, selection, touched) = draft.finish();
         let gesture = self.gesture.get_or_insert_with(|| Gesture {
             label: String::new(),
@@ -158,6 +161,11 @@ impl Editor {
         gesture.touched.extend(touched);
         self.show(from.with(project, selection));
         Ok(())
+    }
+
+    /// What the last operation did on the side.
+    pub fn take_remark(&mut self) -> Option<String> {
+        self.remark.take()
     }
 
     fn show(&mut self, state: State) {

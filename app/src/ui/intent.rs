@@ -100,7 +100,7 @@ pub enum SessionIntent {
     NameStep(NodeId, String),
     /// With a node, drops what came before it; without, the side branches.
     Prune(Option<NodeId>),
-    Compare(Option<NodeId>),
+    Compare(NodeId),
 }
 
 impl Intent {

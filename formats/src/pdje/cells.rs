@@ -2,7 +2,8 @@
 
 use super::item_text::{item_from_text, item_to_text};
 use super::json::{Fields, document, one_line, quoted};
-use crate::model::{Item, KeyValue, Part};
+use super::names;
+use crate::model::{Action, Item, KeyValue, Part};
 
 const MIX: &[&str] = &[
     "type",
@@ -43,10 +44,23 @@ pub fn columns(part: Part) -> &'static [&'static str] {
     }
 }
 
+/// The title or composer that a LOAD has under `key`, which the file holds in base64.
+fn loaded_name<'a>(item: &'a Item, key: &str) -> Option<&'a str> {
+    let Item::Mix(row) = item else { return None };
+    match (&row.action, key) {
+        (Action::Load { song, .. }, "first") => Some(&song.title),
+        (Action::Load { song, .. }, "second") => Some(&song.composer),
+        _ => None,
+    }
+}
+
 /// The text of the field `key`.
 pub fn cell(item: &Item, key: &str) -> String {
     if let Item::Value(value) = item {
         return if key == "key" { value.key.clone() } else { value.text() };
+    }
+    if let Some(name) = loaded_name(item, key) {
+        return name.to_owned();
     }
     let line = item_to_text(item);
     let json = line.split_once(' ').map_or("", |(_, json)| json);
@@ -70,7 +84,8 @@ pub fn with_cell(item: &Item, key: &str, text: &str) -> Result<Item, String> {
     let mut fields = Fields::parse(json)?;
     // A key given twice is an error once, and gone the second time.
     while fields.json(key) != Ok(None) {}
-    let entries = fields.rest().into_iter().chain([(key.to_owned(), quoted(text))]);
+    let text = if loaded_name(item, key).is_some() { names::encode(text) } else { text.to_owned() };
+    let entries = fields.rest().into_iter().chain([(key.to_owned(), quoted(&text))]);
     match (item, item_from_text(&format!("{word} {}", one_line(&document(entries))))?) {
         (Item::Mix(_) | Item::Note(_), Item::Unreadable(row)) => Err(row.cause.clone()),
         (_, changed) => Ok(changed),

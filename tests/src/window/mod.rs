@@ -8,6 +8,7 @@ mod monkey;
 mod patterns;
 mod raster;
 mod sets;
+mod slips;
 mod snapshots;
 mod story;
 

@@ -87,3 +87,18 @@ fn pattern_mode_loops_and_records_and_leaves_the_song_where_it_is() {
     user.listen(BEAT);
     assert!((user.app().position().unwrap() - 9.0).abs() < 0.1);
 }
+
+#[test]
+fn placing_does_not_double_a_pattern_and_delete_clears_the_picked_step() {
+    let (_mix, mut user) = with_a_new_pattern();
+    user.click_at(user.cell("Kick", 0));
+    user.click_at(user.cell("Snare", 4));
+    user.click("Place");
+    assert!(user.sees("there already"));
+    user.click_at(user.at("Placed patterns", 2.0));
+    user.click("Instrument");
+    user.click_with(user.cell("Kick", 0), PointerButton::Secondary, 1);
+    assert!(user.sees("Ratchets"));
+    user.keys("Delete");
+    assert_eq!((user.entered(), user.project().placements().count()), (vec![(1, 4)], 1));
+}

@@ -63,10 +63,11 @@ pub fn remove_rail(id: RailId) -> Op {
     Op::labelled(format!("Remove rail {id}"), move |draft| {
         let project = draft.project().clone();
         change_rails(draft, |rails| rails.retain(|rail| rail.id != id));
-        project
-            .notes()
-            .filter(|(_, note)| note.rail == id && !note.is_tempo())
-            .for_each(|(note, _)| draft.remove(note));
+        let notes: Vec<_> =
+            project.notes().filter(|(_, note)| note.rail == id && !note.is_tempo()).collect();
+        notes.iter().for_each(|(note, _)| draft.remove(*note));
+        draft.remark = (!notes.is_empty())
+            .then(|| format!("{} went with the rail", super::counted(notes.len(), "note")));
     })
 }
 

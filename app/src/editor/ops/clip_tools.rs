@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Clip, Curve, Decibels, DeckId, Effect, FilePosition, GainStage,
-    Kind, MixRow, Seconds, Span,
+    Kind, Lane, MixRow, Seconds, Span,
 };
 
 use super::clips::{free_deck, settle, source_at};
@@ -138,7 +138,10 @@ pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
             control(source_at(&arrangement, clip, region.start)),
         ));
         move_unload(draft, clip, clip.end + length);
-        settle(draft, &BTreeMap::from([(deck, clip.lane)]));
+        let lanes = settle(draft, &BTreeMap::from([(deck, clip.lane)]));
+        draft.remark = lanes.get(&deck).filter(|lane| **lane != clip.lane).map(|lane| {
+            format!("The clip now overlaps the next, so it moved to {}", Lane::name(*lane))
+        });
         Ok(format!("Loop {length} beats of \"{}\"", clip.name.title))
     })
 }

@@ -1,15 +1,17 @@
 //! Clips: a LOAD, an UNLOAD and the rows between them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, DeckId, FilePosition, Id, Kind, Lane, MixRow, Seconds, Span,
+    Action, Arrangement, Beat, Bpm, Clip, DeckId, FilePosition, Id, Kind, Lane, MixRow, Seconds,
+    Span,
 };
 
+use super::regrid::{own_tempo, replace_tempo, whole_beats};
 use crate::editor::{Draft, Op};
 
 /// For a song whose length is not known.
-const GUESSED_BEATS: f64 = 64.0;
+const GUESSED_BEATS: Beat = Beat::whole(64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edge {
@@ -32,16 +34,12 @@ pub(super) fn free_deck(draft: &Draft) -> DeckId {
 pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
         let song = draft.project().song(song).cloned().ok_or("That song is gone")?;
-        let beats = file_length.map_or(GUESSED_BEATS, |length| {
-            song.tempo().beats_at(Seconds(length.0 - song.first_beat.seconds().0))
-        });
-        let (deck, end) = (free_deck(draft), start + Beat::new(beats.ceil().max(1.0) as i64, 1));
-        let only_row = draft.project().mix().next().filter(|_| draft.project().mix().count() == 1);
-        if let Some((id, row)) = only_row.filter(|(_, row)| {
-            row.action == Action::Tempo(beatloom_formats::model::Bpm::DEFAULT)
-                && draft.project().note_count() == 0
-        }) {
-            draft.put(id, MixRow { action: Action::Tempo(song.bpm()), ..MixRow::clone(row) });
+        let beats = file_length.map_or(GUESSED_BEATS, |length| whole_beats(&song, length));
+        let (deck, end) = (free_deck(draft), start + beats);
+        let untouched =
+            draft.project().mix().map(|(_, row)| &row.action).eq([&Action::Tempo(Bpm::DEFAULT)]);
+        if untouched && draft.project().note_count() == 0 {
+            replace_tempo(draft, deck, own_tempo(&song, start));
         }
         let load = draft.add(MixRow::new(
             deck,
@@ -102,7 +100,7 @@ fn earliest_start(arrangement: &Arrangement, clip: &Clip) -> Beat {
 }
 
 pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat) {
-    let new_start = start != clip.start;
+    let (new_start, mut dropped) = (start != clip.start, BTreeSet::new());
     for (id, row) in &clip.rows {
         let Span { start: from, end: to } = row.span;
         let span = match to.filter(|_| row.kind().has_length()) {
@@ -117,9 +115,18 @@ pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat)
             None => row.span,
         };
         match span.end.is_some_and(|end| end <= span.start) && span != row.span {
-            true => draft.remove(*id),
+            true => {
+                dropped.extend(row.kind().has_length().then(|| row.kind().name()));
+                draft.remove(*id);
+            }
             false => draft.put(*id, MixRow { span, ..MixRow::clone(row) }),
         }
+    }
+    if !dropped.is_empty() {
+        draft.remark = Some(format!(
+            "Removed, since it is now outside the clip: {}",
+            Vec::from_iter(dropped).join(", ")
+        ));
     }
     for (id, beat) in [(clip.load, start), (clip.unload, end)] {
         if let Some(item) = draft.project().get(id) {

@@ -7,6 +7,7 @@ mod clips;
 mod merge;
 mod notes;
 mod patterns;
+mod regrid;
 mod restore;
 mod retime;
 mod rows;
@@ -27,9 +28,10 @@ pub use clips::{Edge, add_clip, resize_clip};
 pub use merge::{is_blank, merge};
 pub use notes::{add_note, change_notes, toggle_note};
 pub use patterns::{
-    add_pattern, change_pattern, delete_pattern, free_pattern_id, place_pattern, record_hit,
-    set_instrument, stamp,
+    add_pattern, change_pattern, clear_step, delete_pattern, free_pattern_id, place_pattern,
+    record_hit, set_instrument, stamp,
 };
+pub use regrid::regrid;
 pub use restore::{Scope, restore};
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};

@@ -41,6 +41,12 @@ pub fn place_pattern(pattern: PatternId, beats: Range<Beat>) -> Op {
         if beats.is_empty() {
             return Err("A placement needs a length".to_owned());
         }
+        // Twice in one place would look like once, and double every hit.
+        if draft.project().placements().any(|(_, old)| {
+            old.pattern == pattern && old.start < beats.end && beats.start < old.end
+        }) {
+            return Err(format!("\"{name}\" is on the timeline there already"));
+        }
         let id = draft.add(Placement { pattern, start: beats.start, end: beats.end });
         draft.select([id]);
         Ok(format!("Place \"{name}\""))
@@ -61,6 +67,15 @@ pub fn change_pattern(
         let label = format!("{what} in \"{}\"", pattern.name);
         draft.put(item, pattern);
         Ok(label)
+    })
+}
+
+/// Removes a slot's notes on a step, or only the one at `pitch`.
+pub fn clear_step(id: PatternId, slot: u8, step: u8, pitch: Option<u8>) -> Op {
+    change_pattern("Clear a step", id, move |pattern| {
+        pattern.notes.retain(|note| {
+            (note.slot, note.step) != (slot, step) || pitch.is_some_and(|pitch| pitch != note.pitch)
+        })
     })
 }
 

@@ -11,7 +11,8 @@ use crate::editor::ops::{self, Shift, Transform};
 use crate::ui::commands::{EditCommand as E, Likeness};
 use crate::ui::dialogs::{ChangeTime, NoteTypes, Rename};
 use crate::ui::intent::{Intent, SessionIntent};
-use crate::ui::session::Session;
+use crate::ui::panels::Tab;
+use crate::ui::session::{Sequencer, Session};
 use crate::ui::workspace::Workspace;
 
 impl App {
@@ -54,6 +55,15 @@ impl App {
             }
             E::Paste => return self.ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
             E::Duplicate => ops::duplicate(step(1)).into(),
+            E::Delete if selection.is_empty() => {
+                let Sequencer { slot, step, pitch, pitch_view, .. } = session.sequencer;
+                match session.pattern().filter(|_| views.bottom.tab == Tab::Patterns) {
+                    Some(pattern) => {
+                        ops::clear_step(pattern.id, slot, step, pitch_view.then_some(pitch)).into()
+                    }
+                    None => Intent::Say("Select something first".to_owned()),
+                }
+            }
             E::Delete => self.preferences.retiming(ops::delete(selection)).into(),
             E::Cancel => {
                 let in_gesture = views.timeline.cancel_gesture() || session.editor.in_gesture();

@@ -15,7 +15,7 @@ impl App {
         let ctx = self.ctx.clone();
         if ctx.input(|input| input.viewport().close_requested()) && !self.quitting {
             ctx.send_viewport_cmd(egui::ViewportCommand::CancelClose);
-            self.out.send(Intent::Leave(Departure::Quit));
+            self.send_after_typing(Intent::Leave(Departure::Quit));
         }
         if self.is_modal() {
             return self.workspace.iter_mut().for_each(|workspace| workspace.views.entry.cancel());
@@ -38,6 +38,15 @@ impl App {
         ctx.input_mut(|input| input.events = events);
     }
 
+    /// A save or a quit must not miss what is still in a field.
+    fn send_after_typing(&mut self, intent: Intent) {
+        if self.ctx.text_edit_focused() {
+            self.after_field.push(intent)
+        } else {
+            self.out.send(intent)
+        }
+    }
+
     fn is_modal(&self) -> bool {
         !self.dialogs.is_empty() || self.tasks.blocking().is_some()
     }
@@ -49,7 +58,7 @@ impl App {
             return false;
         }
         if let Some(command) = commands::meant_by(event, &self.ctx, &self.preferences) {
-            self.out.send(command);
+            self.send_after_typing(command.into());
             self.carry_out();
             self.enter_notes(None);
             // Escape also ends egui's own drag, so it stays in.

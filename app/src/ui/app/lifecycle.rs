@@ -1,6 +1,6 @@
 //! Opening, saving and leaving projects.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use beatloom_formats::model::Project;
 use beatloom_formats::pdje;
@@ -22,6 +22,17 @@ impl Services {
         let opened = storage::untitled(project, label, &self.places, &self.wake);
         Intent::Leave(Departure::To(Box::new(Opened { notices, ..opened })))
     }
+}
+
+fn save_dialog(start: &Path, departure: Option<Departure>) -> Intent {
+    Intent::show(PathDialog::new(
+        "Save as",
+        "A project is a folder. Name a new or empty one.",
+        "Save",
+        Pick::New,
+        Some(start),
+        move |paths| paths.into_iter().next().map(|path| Intent::SaveAs(path, departure)),
+    ))
 }
 
 impl App {
@@ -123,16 +134,7 @@ impl App {
     }
 
     pub(super) fn ask_where_to_save(&mut self, departure: Option<Departure>) {
-        let start = self.suggested_folder().join("Untitled");
-        let dialog = PathDialog::new(
-            "Save as",
-            "A project is a folder. Name a new or empty one.",
-            "Save",
-            Pick::New,
-            Some(&start),
-            move |paths| paths.into_iter().next().map(|path| Intent::SaveAs(path, departure)),
-        );
-        self.out.send(Intent::show(dialog));
+        self.out.send(save_dialog(&self.suggested_folder().join("Untitled"), departure));
     }
 
     /// Beside the project that was used last.
@@ -152,8 +154,17 @@ impl App {
             session.folder.iter().cloned().chain([self.services.places.demo_audio()]).collect();
         let (tree, wake) = (session.editor.tree().clone(), self.services.wake.clone());
         self.out.send(Intent::task("Saving", TaskKind::Blocking, move |_| {
-            let saved = Intent::SavedAs(Box::new(storage::save_as(tree, &path, &own, &wake)?));
-            Ok([saved].into_iter().chain(departure.map(Intent::Leave)).collect())
+            Ok(match storage::save_as(tree, &path, &own, &wake) {
+                Ok(saved) => [Intent::SavedAs(Box::new(saved))]
+                    .into_iter()
+                    .chain(departure.map(Intent::Leave))
+                    .collect(),
+                // Under the message, the path waits to be corrected.
+                Err(failure) => vec![
+                    save_dialog(&path, departure),
+                    Intent::show(Question::notice("Saving failed", failure.to_string())),
+                ],
+            })
         }));
     }
 

@@ -81,12 +81,14 @@ impl App {
                     .map(|(_, row)| row.span.start);
                 self.out.send(Intent::Say(format!("Tapped {} BPM", bpm.0)));
                 match session.target_song().filter(of_song) {
-                    Some((id, song)) => ops::change_song(
-                        format!("Tap {} BPM", bpm.0),
-                        id,
-                        grid::with_bpm_at(song, place.unwrap_or_default(), bpm),
-                    )
-                    .into(),
+                    Some((id, song)) => session
+                        .regrid(
+                            format!("Tap {} BPM", bpm.0),
+                            id,
+                            grid::with_bpm_at(song, place.unwrap_or_default(), bpm),
+                            &self.preferences,
+                        )
+                        .into(),
                     None => self
                         .preferences
                         .retiming(ops::set_tempo(step.unwrap_or_default(), bpm))

@@ -60,6 +60,10 @@ pub struct App {
     tasks: Tasks,
     /// The status bar's line, and when it was said.
     said: Option<(String, f64)>,
+    /// Whether the line is about an edit, so that the next edit outdates it.
+    said_of_edit: bool,
+    /// What waits until the field that is being typed in has handed in its text.
+    after_field: Vec<Intent>,
     saves_running: usize,
     after_save: Option<Departure>,
     /// Projects that are still writing their last steps.
@@ -102,6 +106,8 @@ impl App {
             dialogs: Vec::new(),
             tasks: Tasks::default(),
             said: None,
+            said_of_edit: false,
+            after_field: Vec::new(),
             saves_running: 0,
             after_save: None,
             closing: Vec::new(),
@@ -145,11 +151,16 @@ impl App {
     pub fn show(&mut self, ui: &mut Ui) {
         self.take_news();
         self.carry_out();
+        let after_field = std::mem::take(&mut self.after_field);
+        if !after_field.is_empty() {
+            self.ctx.memory_mut(egui::Memory::stop_text_input);
+        }
         // Keys act before the frame is drawn, and the pointer after.
         self.read_input();
         self.carry_out();
         self.draw(ui);
-        if !self.out.0.is_empty() {
+        self.out.0.extend(after_field);
+        if !self.out.0.is_empty() || !self.after_field.is_empty() {
             self.ctx.request_repaint();
         }
         self.carry_out();
@@ -266,6 +277,7 @@ impl App {
 
     fn say(&mut self, text: impl Into<String>) {
         self.said = Some((text.into(), self.ctx.input(|input| input.time)));
+        self.said_of_edit = false;
     }
 
     fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {

@@ -117,6 +117,7 @@ impl App {
             P::Speed(by) => {
                 return session.transport.speed = stepped(&SPEEDS, session.transport.speed, by);
             }
+            P::StopComparing => return session.comparison = None,
             P::FlipComparison => {
                 return session
                     .comparison

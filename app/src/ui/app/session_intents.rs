@@ -15,13 +15,13 @@ impl App {
         }
         let end = session.end();
         let (editor, transport) = (&mut session.editor, &mut session.transport);
-        let mut refusal = Ok(());
+        let mut outcome = None;
         match intent {
-            Do::Apply(op) => refusal = editor.apply(op),
-            Do::Amend(op) => refusal = editor.amend(op),
-            // In mid-drag a refusal only means that the item stays where it last could be.
-            Do::Preview(op) => _ = editor.preview(op),
+            Do::Apply(op) => outcome = Some(editor.apply(op)),
+            Do::Amend(op) => outcome = Some(editor.amend(op)),
+            Do::Preview(op) => outcome = Some(editor.preview(op)),
             Do::Select(ids) => {
+                session.sequencer.step_picked = false;
                 if let Some(Item::Placement(placement)) =
                     ids.first().and_then(|id| editor.project().get(*id))
                 {
@@ -69,7 +69,7 @@ impl App {
             }
             Do::NameStep(node, name) => editor.history_mut().rename(node, &name),
             Do::Prune(_) if self.saves_running > 0 => {
-                refusal = Err("Wait for the save to finish".to_owned())
+                outcome = Some(Err("Wait for the save to finish".to_owned()))
             }
             Do::Prune(start) => {
                 editor.commit();
@@ -80,13 +80,18 @@ impl App {
                 editor.history_mut().replace(tree);
             }
             Do::Compare(node) => {
-                session.comparison = node.map(|node| Comparison::new(editor, node));
-                if node.is_some() {
-                    views.bottom.tab = crate::ui::panels::Tab::Compare;
-                    self.preferences.layout.bottom.1 = true;
-                }
+                session.comparison = Some(Comparison::new(editor, node));
+                views.bottom.tab = crate::ui::panels::Tab::Compare;
+                self.preferences.layout.bottom.1 = true;
             }
         }
-        refusal.unwrap_or_else(|reason| self.say(reason));
+        match outcome.map(|outcome| outcome.err().or_else(|| session.editor.take_remark())) {
+            Some(Some(text)) => {
+                self.say(text);
+                self.said_of_edit = true;
+            }
+            Some(None) if self.said_of_edit => self.said = None,
+            _ => {}
+        }
     }
 }

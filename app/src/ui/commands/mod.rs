@@ -147,6 +147,7 @@ pub enum PlayCommand {
     },
     /// Between the present and the step that it is compared with.
     FlipComparison,
+    StopComparing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -70,6 +70,7 @@ impl Command {
             Self::Edit(E::Redo) => {
                 unless(editor.history().redo_label().is_some(), "There is nothing to redo")
             }
+            Self::Edit(E::Delete) if session.sequencer.step_picked => None,
             Self::Edit(
                 E::Cut
                 | E::Copy
@@ -120,7 +121,7 @@ impl Command {
             Self::Edit(E::MakeFirstChart) => {
                 unless(project.chart_in_view() != Default::default(), "This is the first chart")
             }
-            Self::Play(P::FlipComparison) => unless(
+            Self::Play(P::FlipComparison | P::StopComparing) => unless(
                 session.comparison.is_some(),
                 "Right-click a step in the history to compare with",
             ),

@@ -161,6 +161,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Play(P::Speed(-1)), "slower", "Slower", &["Shift+Down"]),
             (Play(P::Speed(1)), "faster", "Faster", &["Shift+Up"]),
             (Play(P::FlipComparison), "flip", "Flip A/B", &["B"]),
+            (Play(P::StopComparing), "stop-comparing", "Stop comparing", &[]),
         ]),
         ("Play", "", &[
             (Play(P::Playtest { autoplay: false }), "playtest", "Playtest", &["F5"]),

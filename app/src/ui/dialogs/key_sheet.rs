@@ -1,11 +1,12 @@
 //! Every command's keys, which can be changed here.
 
-use egui::{Button, Event, Key, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Button, Event, Key, Modifiers, ScrollArea, TextEdit, Ui, vec2};
 
 use super::palette::matching;
 use super::{Dialog, Surroundings, done};
 use crate::ui::commands::{self, Entry, Shortcut};
 use crate::ui::intent::{Intent, Outbox};
+use crate::ui::preferences::Preferences;
 use crate::ui::widgets::{Icon, from_right, heading, icon_button};
 
 const FIXED: [(&str, &str); 7] = [
@@ -22,10 +23,12 @@ const FIXED: [(&str, &str); 7] = [
 pub struct KeySheet {
     search: String,
     listening: Option<&'static Entry>,
+    /// What the last new key displaced, or why it was refused.
+    notice: Option<String>,
 }
 
 impl KeySheet {
-    fn listen(&mut self, ui: &Ui, out: &mut Outbox) {
+    fn listen(&mut self, ui: &Ui, preferences: &Preferences, out: &mut Outbox) {
         let Some(entry) = self.listening else { return };
         let key_of = |event: Event| match event {
             Event::Key { key, modifiers, pressed: true, .. }
@@ -34,6 +37,9 @@ impl KeySheet {
                 (!key.name().ends_with("Right") || key == Key::ArrowRight)
                     .then_some((key, modifiers))
             }
+            Event::Copy => Some((Key::C, Modifiers::COMMAND)),
+            Event::Cut => Some((Key::X, Modifiers::COMMAND)),
+            Event::Paste(_) => Some((Key::V, Modifiers::COMMAND)),
             _ => None,
         };
         let Some((key, modifiers)) =
@@ -41,12 +47,29 @@ impl KeySheet {
         else {
             return;
         };
+        let shortcut = Shortcut::new(key, modifiers);
+        let digit = key.name().parse::<u8>().is_ok() && !modifiers.command && !modifiers.alt;
         self.listening = None;
-        if key != Key::Escape {
-            out.send(Intent::prefer(move |preferences| {
-                commands::rebind(preferences, entry, Some(Shortcut::new(key, modifiers)))
-            }));
-        }
+        self.notice = match key {
+            Key::Escape => None,
+            _ if digit => Some(format!("{shortcut} enters notes, so choose another key")),
+            _ if shortcut == Shortcut::new(Key::V, Modifiers::COMMAND) => {
+                Some(format!("{shortcut} always pastes, so choose another key"))
+            }
+            _ => {
+                out.send(Intent::prefer(move |preferences| {
+                    commands::rebind(preferences, entry, Some(shortcut))
+                }));
+                let had_it = |other: &&Entry| {
+                    other.id != entry.id
+                        && commands::shortcuts(other, preferences).contains(&shortcut)
+                };
+                commands::all()
+                    .iter()
+                    .find(had_it)
+                    .map(|other| format!("{shortcut} was taken from \"{}\"", other.label))
+            }
+        };
     }
 
     fn line(
@@ -97,7 +120,7 @@ impl Dialog for KeySheet {
     }
 
     fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
-        self.listen(ui, out);
+        self.listen(ui, around.preferences, out);
         ui.horizontal(|ui| {
             ui.add(TextEdit::singleline(&mut self.search).hint_text("Search commands"));
             if from_right(ui, |ui| {
@@ -108,10 +131,11 @@ impl Dialog for KeySheet {
             })
             .clicked()
             {
+                self.notice = None;
                 out.send(Intent::prefer(|preferences| preferences.keys.clear()));
             }
         });
-        let height = (ui.ctx().content_rect().height() - 180.0).min(440.0);
+        let height = (ui.ctx().content_rect().height() - 200.0).min(440.0);
         ScrollArea::vertical()
             .auto_shrink(false)
             .max_height(height)
@@ -134,6 +158,9 @@ impl Dialog for KeySheet {
                     });
                 }
             });
+        if let Some(notice) = &self.notice {
+            ui.colored_label(ui.visuals().warn_fg_color, notice);
+        }
         done(ui);
     }
 }

@@ -3,6 +3,7 @@
 use beatloom_formats::model::{Action, Change, Item};
 use egui::{Button, RichText, ScrollArea, Ui};
 
+use crate::editor::ops::counted;
 use crate::ui::commands::{Command, PlayCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::session::{Scene, Verdict};
@@ -29,7 +30,7 @@ pub(super) fn tools(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         }
     }
     if ui.button("Stop comparing").clicked() {
-        out.send(SessionIntent::Compare(None));
+        out.send(Command::Play(PlayCommand::StopComparing));
     }
 }
 
@@ -103,11 +104,21 @@ fn words(scene: Scene<'_>, item: &Item) -> String {
             Action::Tempo(bpm) => format!("Tempo {} BPM", bpm.0),
             _ => row.kind().name().to_owned(),
         },
-        Item::Note(note) => format!("{} on rail {}", note.kind, note.rail),
+        Item::Note(note) => {
+            let charts = scene.project().charts();
+            let chart = match charts.iter().find(|chart| chart.id == note.chart) {
+                Some(_) if charts.len() == 1 => String::new(),
+                Some(chart) => format!(" of \"{}\"", chart.name),
+                None => " of another chart".to_owned(),
+            };
+            format!("{} on rail {}{chart}", note.kind, note.rail)
+        }
         Item::Song(song) => format!("Song {}, {} BPM", song.name, song.bpm().0),
         Item::Value(value) => format!("Key {} = {}", value.key, value.text()),
         Item::Marker(marker) => format!("Marker {}", marker.label),
-        Item::Pattern(pattern) => format!("Pattern {}", pattern.name),
+        Item::Pattern(pattern) => {
+            format!("\"{}\" with {}", pattern.name, counted(pattern.notes.len(), "note"))
+        }
         Item::Placement(_) => "Placed pattern".to_owned(),
         Item::Settings(_) => "Project settings".to_owned(),
         _ => "Other data".to_owned(),

@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Beat, FilePosition, Frames, Id, Seconds, Song};
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use crate::editor::{Op, grid, ops};
+use crate::editor::{Op, grid};
 use crate::ui::commands::{Command, MixCommand};
 use crate::ui::intent::{Audition, Intent, Outbox};
 use crate::ui::session::{Loaded, Scene};
@@ -23,8 +23,9 @@ pub(super) struct GridEditor {
     cursor: Seconds,
 }
 
-fn changed(id: Id, song: Song) -> Op {
-    ops::change_song(format!("Change the grid of \"{}\"", song.name.title), id, song)
+fn changed(scene: Scene<'_>, id: Id, song: Song) -> Op {
+    let label = format!("Change the grid of \"{}\"", song.name.title);
+    scene.session.regrid(label, id, song, scene.preferences)
 }
 
 impl GridEditor {
@@ -54,17 +55,18 @@ impl GridEditor {
             .into_iter()
             .filter(|(text, _)| ui.button(*text).on_hover_text("Nudge the whole grid").clicked())
         {
-            out.send(ops::change_song(
+            out.send(scene.session.regrid(
                 format!("Nudge the grid {text}"),
                 id,
                 Song { first_beat: Frames((song.first_beat.0 + by).max(0)), ..Song::clone(song) },
+                scene.preferences,
             ));
         }
         ui.add_space(6.0);
         for (times, over) in FACTORS {
             let text = if over == 1 { format!("×{times}") } else { format!("×{times}/{over}") };
             if ui.button(text).on_hover_text("Multiply the tempo").clicked() {
-                out.send(changed(id, song.with_tempo_times(Beat::new(times, over))));
+                out.send(changed(scene, id, song.with_tempo_times(Beat::new(times, over))));
             }
         }
     }
@@ -110,7 +112,7 @@ impl GridEditor {
             out.0.extend(
                 surface
                     .double_clicked()
-                    .then(|| changed(id, grid::with_region_at(song, self.cursor)).into()),
+                    .then(|| changed(scene, id, grid::with_region_at(song, self.cursor)).into()),
             );
         }
         self.shown = Some((id, view));
@@ -178,6 +180,7 @@ fn flags(ui: &Ui, scene: Scene<'_>, view: View, (id, song): (Id, &Song), out: &m
         );
         if handle.drag_delta().x != 0.0 {
             out.amend(changed(
+                scene,
                 id,
                 grid::with_region_moved(
                     song,
@@ -186,7 +189,7 @@ fn flags(ui: &Ui, scene: Scene<'_>, view: View, (id, song): (Id, &Song), out: &m
                 ),
             ));
         } else if handle.secondary_clicked() {
-            out.send(changed(id, grid::without_region(song, index)));
+            out.send(changed(scene, id, grid::without_region(song, index)));
         }
         handle.on_hover_cursor(CursorIcon::ResizeHorizontal);
     }

@@ -216,7 +216,8 @@ fn list(project: &Project, query: &Query) -> Vec<Id> {
         (Some((key, value)), _) => cell(item, key).to_lowercase() == value,
         (None, Item::Mix(row)) if row.kind().name().to_lowercase().contains(term) => true,
         (None, _) => {
-            item_to_text(item).to_lowercase().contains(term)
+            // A quick way past most notes. It would miss a clip's name, which is encoded there.
+            (query.part == Part::Mix || item_to_text(item).to_lowercase().contains(term))
                 && columns(query.part)
                     .iter()
                     .any(|key| cell(item, key).to_lowercase().contains(term))

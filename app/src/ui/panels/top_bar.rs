@@ -46,39 +46,35 @@ fn menu(
 ) {
     let entries: Vec<_> = commands::all().iter().filter(|entry| entry.menu == name).collect();
     let mut last = None;
-    egui::ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 50.0).show(
-        ui,
-        |ui| {
-            for group in entries.chunk_by(|a, b| (a.section, a.submenu) == (b.section, b.submenu)) {
-                let submenu = group[0].submenu;
-                // Submenus that follow one another stand together.
-                if last
-                    .replace(submenu)
-                    .is_some_and(|last: &str| last.is_empty() || submenu.is_empty())
-                {
-                    ui.separator();
-                }
-                let mut items = |ui: &mut Ui| {
-                    group
-                        .iter()
-                        .for_each(|entry| menu_item(ui, entry.command, preferences, session, out))
-                };
-                if submenu.is_empty() { items(ui) } else { _ = ui.menu_button(submenu, items) }
-            }
-            if name == "File" && !preferences.recent.is_empty() {
+    let tallest = ui.ctx().content_rect().height() - 50.0;
+    egui::ScrollArea::vertical().max_height(tallest).min_scrolled_height(tallest).show(ui, |ui| {
+        for group in entries.chunk_by(|a, b| (a.section, a.submenu) == (b.section, b.submenu)) {
+            let submenu = group[0].submenu;
+            // Submenus that follow one another stand together.
+            if last.replace(submenu).is_some_and(|last: &str| last.is_empty() || submenu.is_empty())
+            {
                 ui.separator();
-                ui.menu_button("Recent projects", |ui| {
-                    for path in preferences
-                        .recent
-                        .iter()
-                        .filter(|path| ui.button(path.display().to_string()).clicked())
-                    {
-                        out.send(Intent::Open(path.clone()));
-                    }
-                });
             }
-        },
-    );
+            let mut items = |ui: &mut Ui| {
+                group
+                    .iter()
+                    .for_each(|entry| menu_item(ui, entry.command, preferences, session, out))
+            };
+            if submenu.is_empty() { items(ui) } else { _ = ui.menu_button(submenu, items) }
+        }
+        if name == "File" && !preferences.recent.is_empty() {
+            ui.separator();
+            ui.menu_button("Recent projects", |ui| {
+                for path in preferences
+                    .recent
+                    .iter()
+                    .filter(|path| ui.button(path.display().to_string()).clicked())
+                {
+                    out.send(Intent::Open(path.clone()));
+                }
+            });
+        }
+    });
 }
 
 fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {

@@ -87,6 +87,11 @@ impl Session {
             .map_or("Untitled".to_owned(), |name| name.display().to_string())
     }
 
+    pub fn regrid(&self, label: String, id: Id, song: Song, preferences: &Preferences) -> Op {
+        let length = self.song_length(&song);
+        preferences.retiming(ops::regrid(label, id, song, length))
+    }
+
     /// The clip that an inserted row goes on: the selected one, or else the one at the cursor.
     pub fn target_clip(&self) -> Option<&Clip> {
         let (project, arrangement) = (self.editor.project(), self.editor.arrangement());

@@ -21,6 +21,8 @@ pub struct Sequencer {
     pub pattern: Option<PatternId>,
     pub slot: u8,
     pub step: u8,
+    /// Whether the step was picked after anything on the timeline, so that Delete means it.
+    pub step_picked: bool,
     /// Which of several notes on the step is meant.
     pub pitch: u8,
     /// Whether the grid's rows are the slot's pitches, rather than the slots.

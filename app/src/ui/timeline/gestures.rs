@@ -31,6 +31,8 @@ pub(super) struct Gestures {
     menu: Option<Spot>,
     /// The marker whose label is being typed.
     pub renaming: Option<Id>,
+    /// A new marker can be named only from the next frame, in which it exists.
+    added_marker: bool,
 }
 
 impl<'a> Pointer<'a> {
@@ -57,11 +59,25 @@ impl Gestures {
     }
 
     pub fn handle(&mut self, ui: &Ui, surface: &Surface<'_>, view: &mut View, out: &mut Outbox) {
+        if std::mem::take(&mut self.added_marker) {
+            self.renaming = surface.scene.selection().first().copied();
+        }
+        self.follow_pointer(ui, surface, view, out);
+        // Once a frame: shown a second time, a menu takes the click that opened it for one outside.
         if let Some(spot) = &self.menu {
             surface.lanes.iter().for_each(|lane| {
                 _ = lane.context_menu(|ui| menus::show(ui, surface.scene, spot, out))
             });
         }
+    }
+
+    fn follow_pointer(
+        &mut self,
+        ui: &Ui,
+        surface: &Surface<'_>,
+        view: &mut View,
+        out: &mut Outbox,
+    ) {
         let (input, modifiers) = ui.input(|input| (input.pointer.clone(), input.modifiers));
         let Some(place) = input.latest_pos() else {
             self.drag.take_if(|_| !input.primary_down());
@@ -111,6 +127,7 @@ impl Gestures {
         }
         if response.double_clicked() && row.lane == Lane::Markers {
             self.renaming = pointer.hit().map(|hit| hit.id);
+            self.added_marker = self.renaming.is_none();
         }
         if response.secondary_clicked() {
             let item = pointer.hit().map(|hit| hit.id);
@@ -118,13 +135,12 @@ impl Gestures {
                 item.filter(|id| !surface.scene.is_selected(*id))
                     .map(|id| SessionIntent::Select([id].into()).into()),
             );
-            let spot = self.menu.insert(Spot {
+            self.menu = Some(Spot {
                 item,
                 lane: row.lane.clone(),
                 deck: pointer.clip(&row.lane).map(|clip| clip.deck),
                 beat: pointer.mix_beat(),
             });
-            response.context_menu(|ui| menus::show(ui, surface.scene, spot, out));
         }
         match row.lane.deck().zip(response.dnd_hover_payload::<DraggedSong>()) {
             Some((lane, song)) => offer_drop(

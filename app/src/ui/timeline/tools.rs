@@ -178,7 +178,9 @@ impl Drag {
             Tool::Slip { deck } => {
                 let beats = pointer.snap(pointer.view.beats(pointer.place.x) - self.origin.0);
                 if is_new(beats, 0) {
-                    preview(ops::slip_clip(*deck, beats));
+                    // The press, with its Shift, may have deselected the clip.
+                    out.select(scene.arrangement().clip(*deck).map(|clip| clip.load));
+                    out.send(SessionIntent::Preview(ops::slip_clip(*deck, beats)));
                 }
             }
             Tool::Resize { id, edge } => {

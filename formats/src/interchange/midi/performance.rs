@@ -44,6 +44,10 @@ fn chunks(bytes: &[u8]) -> Result<(midly::Header, Vec<&[u8]>), String> {
         .take(256)
         .position(|word| word == b"MThd")
         .ok_or("is not a MIDI file: it has no MThd header")?;
+    // The parser overflows on this one frame rate, which is not a real one.
+    if bytes.get(start + 12) == Some(&0x80) {
+        return Err("has a damaged header (128 frames a second)".to_owned());
+    }
     let header =
         midly::parse(&bytes[start..]).map_err(|error| format!("has a damaged header ({error})"))?.0;
     let stated = bytes

@@ -307,7 +307,7 @@ fn menu(ui: &mut Ui, scene: Scene<'_>, node: &Node, out: &mut Outbox) {
         out.send(Intent::show(Rename::step(editor.tree(), node.id)));
     }
     if ui.button("Compare with this step").clicked() {
-        out.send(SessionIntent::Compare(Some(node.id)));
+        out.send(SessionIntent::Compare(node.id));
     }
     ui.menu_button("Restore only", |ui| {
         let parts =

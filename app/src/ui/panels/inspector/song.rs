@@ -3,7 +3,6 @@
 use beatloom_formats::model::{Beat, Bpm, GridPoint, Id, Kind, Parameter, Seconds, Song, Unit};
 use egui::{Label, RichText, Ui};
 
-use crate::editor::ops::change_song;
 use crate::ui::intent::Outbox;
 use crate::ui::session::Scene;
 use crate::ui::widgets::{number, parameter_field, row, text_field};
@@ -78,6 +77,11 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
     });
     if changed != *song {
         let what = if changed.name != song.name { "Rename" } else { "Change the grid of" };
-        out.amend(change_song(format!("{what} \"{}\"", song.name.title), id, changed));
+        out.amend(scene.session.regrid(
+            format!("{what} \"{}\"", song.name.title),
+            id,
+            changed,
+            scene.preferences,
+        ));
     }
 }

@@ -193,7 +193,14 @@ impl Grid {
             .pitch
             .or(found.map(|note| note.pitch))
             .unwrap_or(scene.arrangement().kit.slot(line.slot).pitch);
-        out.send(SessionIntent::Sequencer(Sequencer { slot: line.slot, step, pitch, ..chosen }));
+        out.select([]);
+        out.send(SessionIntent::Sequencer(Sequencer {
+            slot: line.slot,
+            step,
+            pitch,
+            step_picked: true,
+            ..chosen
+        }));
         let (adding, from) = match self.stroke {
             None if ui.input(|input| input.pointer.primary_pressed()) => (found.is_none(), step),
             Some((adding, last)) if last != step => (adding, last),

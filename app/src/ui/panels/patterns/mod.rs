@@ -86,6 +86,9 @@ impl PatternsPanel {
             UiBuilder::new().id_salt("grid").max_rect(left.with_max_x(left.right() - 12.0)),
         );
         self.grid.show(&mut left, scene, current, out);
+        if left.ui_contains_pointer() && ui.input(|input| input.pointer.secondary_clicked()) {
+            self.side = Side::Step;
+        }
 
         let ui = &mut ui.new_child(UiBuilder::new().id_salt("side").max_rect(right));
         ui.horizontal(|ui| {
