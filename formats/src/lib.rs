@@ -1,6 +1,7 @@
 //! Beatloom's project model and its files. No audio and no user interface.
 
 pub mod check;
+mod cores;
 mod error;
 pub mod files;
 pub mod interchange;
@@ -9,4 +10,5 @@ pub mod model;
 pub mod pdje;
 mod text;
 
+pub use cores::on_all_cores;
 pub use error::Error;

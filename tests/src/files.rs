@@ -216,3 +216,25 @@ fn a_save_survives_pdjes_forced_checkout() {
         assert!(!folder.join("Mixes/.git").exists());
     }
 }
+
+#[test]
+fn a_bad_row_late_in_a_long_file_is_placed_on_its_line() {
+    let folder = tempdir().unwrap();
+    let row = |index| {
+        if index == 9000 {
+            "{}".to_owned()
+        } else {
+            format!(r#"{{"note_type":"TAP","beat":{index}}}"#)
+        }
+    };
+    let rows: Vec<_> = (0..10_000).map(row).collect();
+    let file = folder.path().join("Notes/notemetadata.PDJE");
+    std::fs::create_dir(file.parent().unwrap()).unwrap();
+    std::fs::write(&file, format!("{{\"PDJE_NOTE\":[\n{}]}}", rows.join(",\n"))).unwrap();
+    let project = pdje::open(&file).unwrap();
+    assert_eq!(
+        project.unreadable().map(|(_, row)| row.place.as_str()).collect::<Vec<_>>(),
+        ["line 9002"]
+    );
+    assert!(project.notes().map(|(id, _)| id).is_sorted() && project.note_count() == 9999);
+}

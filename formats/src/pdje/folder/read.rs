@@ -1,8 +1,6 @@
 //! Opening a project folder.
 
-use std::panic::resume_unwind;
 use std::path::Path;
-use std::thread;
 
 use super::{
     MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, find_audio,
@@ -12,7 +10,7 @@ use crate::model::{ChartId, FileExtras, Item, KeyValue, Project, RowFile};
 use crate::pdje::item_text::read_row;
 use crate::pdje::json::{self, Fields, Lines, elements};
 use crate::pdje::rows::settings;
-use crate::{Error, limits};
+use crate::{Error, limits, on_all_cores};
 
 /// Reads the project at `path`, which is its folder or one of its working files.
 ///
@@ -90,14 +88,5 @@ fn add_rows(project: &mut Project, file: &RowFile, text: &str, rows: &[&str]) {
             .map(|row| read_row(file.clone(), row, || format!("line {}", lines.of(row))))
             .collect()
     };
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let mut shares = rows.chunks(rows.len().div_ceil(cores).max(LEAST_SHARE));
-    let first = shares.next().unwrap_or_default();
-    thread::scope(|scope| {
-        let others: Vec<_> = shares.map(|share| scope.spawn(move || typed(share))).collect();
-        let others = others
-            .into_iter()
-            .flat_map(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)));
-        typed(first).into_iter().chain(others).for_each(|item| _ = project.add(item));
-    });
+    on_all_cores(rows, LEAST_SHARE, typed).into_iter().for_each(|item| _ = project.add(item));
 }
