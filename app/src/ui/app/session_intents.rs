@@ -3,6 +3,7 @@
 use beatloom_formats::model::{Item, Span};
 
 use super::App;
+use crate::editor::Editor;
 use crate::ui::intent::SessionIntent as Do;
 use crate::ui::session::Comparison;
 use crate::ui::workspace::Workspace;
@@ -15,11 +16,10 @@ impl App {
         }
         let end = session.end();
         let (editor, transport) = (&mut session.editor, &mut session.transport);
-        let mut outcome = None;
         match intent {
-            Do::Apply(op) => outcome = Some(editor.apply(op)),
-            Do::Amend(op) => outcome = Some(editor.amend(op)),
-            Do::Preview(op) => outcome = Some(editor.preview(op)),
+            Do::Apply(op) => self.edit(|editor| editor.apply(op)),
+            Do::Amend(op) => self.edit(|editor| editor.amend(op)),
+            Do::Preview(op) => self.edit(|editor| editor.preview(op)),
             Do::Select(ids) => {
                 session.sequencer.step_picked = false;
                 if let Some(Item::Placement(placement)) =
@@ -68,9 +68,7 @@ impl App {
                 self.out.0.extend(editor.go_to(node).map(|span| Do::Reveal(span).into()))
             }
             Do::NameStep(node, name) => editor.history_mut().rename(node, &name),
-            Do::Prune(_) if self.saves_running > 0 => {
-                outcome = Some(Err("Wait for the save to finish".to_owned()))
-            }
+            Do::Prune(_) if self.saves_running > 0 => self.say("Wait for the save to finish"),
             Do::Prune(start) => {
                 editor.commit();
                 let tree = start.map_or_else(
@@ -85,13 +83,17 @@ impl App {
                 self.preferences.layout.bottom.1 = true;
             }
         }
-        match outcome.map(|outcome| outcome.err().or_else(|| session.editor.take_remark())) {
-            Some(Some(text)) => {
-                self.say(text);
-                self.said_of_edit = true;
-            }
-            Some(None) if self.said_of_edit => self.said = None,
-            _ => {}
+    }
+
+    /// Runs an edit, and says why it was refused or what it did on the side.
+    fn edit(&mut self, run: impl FnOnce(&mut Editor) -> Result<(), String>) {
+        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        if let Some(text) = run(&mut session.editor).err().or_else(|| session.editor.take_remark())
+        {
+            self.say(text);
+            self.said_of_edit = true;
+        } else if self.said_of_edit {
+            self.said = None;
         }
     }
 }

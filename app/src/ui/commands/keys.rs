@@ -75,16 +75,20 @@ pub fn rebind(preferences: &mut Preferences, entry: &Entry, key: Option<Shortcut
     }
 }
 
+/// The key behind `event`. egui reports those of Copy and Cut as events of their own.
+pub fn key_press(event: &Event) -> Option<(Key, Modifiers)> {
+    match *event {
+        Event::Key { key, modifiers, pressed: true, .. } => Some((key, modifiers)),
+        Event::Copy => Some((Key::C, Modifiers::COMMAND)),
+        Event::Cut => Some((Key::X, Modifiers::COMMAND)),
+        _ => None,
+    }
+}
+
 /// The command that `event` means, unless a field or a menu has a better claim to it.
 pub fn meant_by(event: &Event, ctx: &Context, preferences: &Preferences) -> Option<Command> {
-    let (shortcut, repeat) = match *event {
-        Event::Key { key, modifiers, pressed: true, repeat, .. } => {
-            (Shortcut::new(key, modifiers), repeat)
-        }
-        Event::Copy => (Shortcut::new(Key::C, Modifiers::COMMAND), false),
-        Event::Cut => (Shortcut::new(Key::X, Modifiers::COMMAND), false),
-        _ => return None,
-    };
+    let shortcut = key_press(event).map(|(key, modifiers)| Shortcut::new(key, modifiers))?;
+    let repeat = matches!(event, Event::Key { repeat: true, .. });
     let entry = all().iter().find(|entry| shortcuts(entry, preferences).contains(&shortcut))?;
     let navigates = matches!(
         shortcut.key,

@@ -6,7 +6,7 @@ mod table;
 
 use beatloom_formats::model::Kind;
 
-pub use keys::{Shortcut, meant_by, rebind, shortcuts};
+pub use keys::{Shortcut, key_press, meant_by, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
 
 use super::panels::Tab;

@@ -30,17 +30,13 @@ pub struct KeySheet {
 impl KeySheet {
     fn listen(&mut self, ui: &Ui, preferences: &Preferences, out: &mut Outbox) {
         let Some(entry) = self.listening else { return };
+        let is_modifier = |key: Key| {
+            (key.name().ends_with("Left") || key.name().ends_with("Right"))
+                && !matches!(key, Key::ArrowLeft | Key::ArrowRight)
+        };
         let key_of = |event: Event| match event {
-            Event::Key { key, modifiers, pressed: true, .. }
-                if !key.name().ends_with("Left") || key == Key::ArrowLeft =>
-            {
-                (!key.name().ends_with("Right") || key == Key::ArrowRight)
-                    .then_some((key, modifiers))
-            }
-            Event::Copy => Some((Key::C, Modifiers::COMMAND)),
-            Event::Cut => Some((Key::X, Modifiers::COMMAND)),
             Event::Paste(_) => Some((Key::V, Modifiers::COMMAND)),
-            _ => None,
+            _ => commands::key_press(&event).filter(|(key, _)| !is_modifier(*key)),
         };
         let Some((key, modifiers)) =
             ui.input_mut(|input| std::mem::take(&mut input.events)).into_iter().find_map(key_of)

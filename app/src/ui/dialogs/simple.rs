@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{TextEdit, Ui};
 
-use super::{Dialog, Surroundings, confirm, enter};
+use super::{Dialog, Surroundings, confirm, enter, free_enter};
 use crate::editor::{NodeId, Tree};
 use crate::ui::intent::{Departure, Intent, Outbox, SessionIntent};
 use crate::ui::widgets::{PathField, Pick, from_right, primary};
@@ -65,7 +65,7 @@ impl Question {
 /// A row of buttons from the right. Returns the index of the one that was chosen.
 fn choose<'a>(ui: &mut Ui, labels: impl Iterator<Item = &'a str>) -> Option<usize> {
     ui.add_space(6.0);
-    let by_key = enter(ui) && ui.memory(|memory| memory.focused().is_none());
+    let by_key = free_enter(ui);
     let clicked = |ui: &mut Ui| {
         labels
             .enumerate()

@@ -1,6 +1,7 @@
 //! Where the notes are, for views too wide to draw each one.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use beatloom_formats::model::{Arrangement, Note, Project, RailId};
 
@@ -15,6 +16,12 @@ pub struct NoteSummary {
 }
 
 impl NoteSummary {
+    /// How many notes start within `beats`.
+    pub fn count(&self, beats: Range<f64>) -> usize {
+        let before = |beat: f64| self.all.partition_point(|start| *start < beat);
+        before(beats.end) - before(beats.start)
+    }
+
     /// The summary of `project`, given that this is the one of `earlier`.
     pub fn brought_up(
         &self,

@@ -49,11 +49,10 @@ impl<'a> InView<'a> {
         let [left, right] = [across.min, across.max].map(|x| view.beats(x));
         let [from, to] = [left, right]
             .map(|beats| Beat::snapped(scene.arrangement().master_to_note(beats), 1 << 16));
-        let starts = &scene.session.findings.report.notes.all;
-        let before = |beats: f64| starts.partition_point(|start| *start < beats);
+        let summary = &scene.session.findings.report.notes;
         // Until the summary has caught up with a large change, counting is the only way to know.
-        let stale = starts.len().abs_diff(project.note_count()) > MOST_DRAWN;
-        if !stale && before(right) - before(left) > MOST_DRAWN {
+        let stale = summary.all.len().abs_diff(project.note_count()) > MOST_DRAWN;
+        if !stale && summary.count(left..right) > MOST_DRAWN {
             return Self { own: None, ghosts: Vec::new() };
         }
         let own = project.notes_touching(from, to).filter(|(_, note)| !note.is_tempo());

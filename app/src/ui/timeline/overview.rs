@@ -21,13 +21,12 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: &mut View, area: Rect) -> bo
         );
         painter.rect_filled(rect, 1.0, palette.deck(clip.lane));
     }
-    let notes = &scene.session.findings.report.notes.all;
-    let before = |beats: f64| notes.partition_point(|start| *start < beats);
+    let notes = &scene.session.findings.report.notes;
     // Over a bar at least, or the graph would only show where single notes fall.
     let spread = (scene.meter().bar().as_f64() - f64::from(COLUMN) / whole.scale()).max(0.0) / 2.0;
     let counts: Vec<_> = whole
         .columns(area.x_range(), COLUMN)
-        .map(|(x, beats)| (x, before(beats.end + spread) - before(beats.start - spread)))
+        .map(|(x, beats)| (x, notes.count(beats.start - spread..beats.end + spread)))
         .collect();
     let (most, mut graph) =
         (counts.iter().map(|(_, count)| *count).max().unwrap_or(0).max(1), Mesh::default());
