@@ -1,6 +1,7 @@
 //! Clips, rows, curves and tables.
 
 use egui::{Modifiers, PointerButton, vec2};
+use egui_kittest::kittest::Queryable;
 
 use super::User;
 use crate::support::*;
@@ -115,8 +116,11 @@ fn the_table_edits_in_place_and_a_problem_is_fixed_with_a_click() {
     let fader = mix.effect(span(2, 6), FADER, 0.625);
     let mut user = User::opening(&mix);
     user.click("Rows");
+    user.until("the clip's composer", |user| user.harness.query_by_label("Test").is_some());
     user.fill("Filter the rows", "fader");
-    user.until("one row", |user| user.sees("0.625") && !user.sees("VGVzdA=="));
+    user.until("one row", |user| {
+        user.sees("0.625") && user.harness.query_by_label("Test").is_none()
+    });
     user.click("0.625");
     assert!(user.editor().selection().contains(&fader));
     user.click_with(user.centre("0.625"), PointerButton::Primary, 2);

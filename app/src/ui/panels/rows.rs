@@ -89,7 +89,10 @@ impl RowsPanel {
         }
         let moved = self.job.is_none() && std::mem::replace(&mut self.followed, first) != first;
         let scroll_to = self.listed.iter().take_while(|_| moved).position(|id| Some(*id) == first);
-        ScrollArea::horizontal().show(ui, |ui| self.table(ui, scene, scroll_to, out));
+        // At full height, so that the scroll bar does not cover the last row of a short list.
+        ScrollArea::horizontal()
+            .auto_shrink(false)
+            .show(ui, |ui| self.table(ui, scene, scroll_to, out));
     }
 
     fn refresh(&mut self, scene: Scene<'_>) {
@@ -109,6 +112,7 @@ impl RowsPanel {
     fn table(&mut self, ui: &mut Ui, scene: Scene<'_>, scroll_to: Option<usize>, out: &mut Outbox) {
         let (part, keys) = (self.query.part, columns(self.query.part));
         let width = |key: &str| match key {
+            "first" if part == Part::Mix => 130.0,
             "second" if part == Part::Mix => 190.0,
             "key" | "value" => 260.0,
             _ => (key.len() as f32 * 7.0 + 14.0).max(56.0),
