@@ -10,20 +10,28 @@ use crate::{Error, limits};
 
 /// All of `input`, which stands for the file at `path`, up to the limit.
 pub(crate) fn read_limited(input: impl Read, path: &Path) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    input.take(limits::TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(Error::io(path))?;
-    if bytes.len() as u64 > limits::TEXT_BYTES { Err(too_large(path)) } else { Ok(bytes) }
+    read_at_most(input, limits::TEXT_BYTES, path)
 }
 
-fn too_large(path: &Path) -> Error {
+fn read_at_most(input: impl Read, most: u64, path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    input.take(most + 1).read_to_end(&mut bytes).map_err(Error::io(path))?;
+    if bytes.len() as u64 > most { Err(too_large(path)) } else { Ok(bytes) }
+}
+
+pub(crate) fn too_large(path: &Path) -> Error {
     Error::limit(path, format!("{} MiB for a text file", limits::TEXT_BYTES >> 20))
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    read_up_to(path, limits::TEXT_BYTES)
+}
+
+pub(crate) fn read_up_to(path: &Path, most: u64) -> Result<Vec<u8>, Error> {
     match std::fs::metadata(path).map_err(Error::io(path))? {
         metadata if !metadata.is_file() => Err(Error::malformed(path, "is not a file")),
-        metadata if metadata.len() > limits::TEXT_BYTES => Err(too_large(path)),
-        _ => read_limited(File::open(path).map_err(Error::io(path))?, path),
+        metadata if metadata.len() > most => Err(too_large(path)),
+        _ => read_at_most(File::open(path).map_err(Error::io(path))?, most, path),
     }
 }
 

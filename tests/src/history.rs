@@ -23,16 +23,23 @@ pub fn save(opened: &mut Opened) {
     write(opened);
     opened.store.save(opened.editor.project().clone(), opened.editor.tree().head);
     opened.store.flush();
-    let Some(News::Saved(node)) = opened.store.next_news() else { panic!("the save failed") };
+    let Some(News::Saved(node)) = news(opened).pop() else { panic!("the save failed") };
     opened.editor.history_mut().mark_saved(node);
 }
 
-fn tap(editor: &mut Editor, at: i32) -> NodeId {
+/// What the store has said, but for its health.
+pub fn news(opened: &Opened) -> Vec<News> {
+    std::iter::from_fn(|| opened.store.next_news())
+        .filter(|news| !matches!(news, News::Health(_)))
+        .collect()
+}
+
+pub fn tap(editor: &mut Editor, at: i32) -> NodeId {
     editor.apply(ops::add_note(Note::new(RailId(1), point(at)))).unwrap();
     editor.tree().head
 }
 
-fn taps(editor: &Editor) -> Vec<i64> {
+pub fn taps(editor: &Editor) -> Vec<i64> {
     editor.project().notes().map(|(_, note)| note.span.start.floor()).collect()
 }
 
@@ -144,7 +151,7 @@ fn an_outside_change_is_a_step_whether_the_project_is_open_or_closed() {
     pdje::save(&mix.project, &folder).unwrap();
     opened.store.save(opened.editor.project().clone(), unsaved);
     opened.store.flush();
-    let (Some(News::ChangedOutside(difference)), Some(News::SaveFailed(_))) =
+    let (Some(News::ChangedOutside { difference, .. }), Some(News::SaveFailed(_))) =
         (opened.store.next_news(), opened.store.next_news())
     else {
         panic!("the save went over the change")
@@ -169,13 +176,15 @@ fn an_outside_change_is_a_step_whether_the_project_is_open_or_closed() {
 fn a_broken_outside_edit_is_reported_and_kept_when_it_is_saved_over() {
     let mix = Mix::of(&sine(1, 440.0), 8);
     let folder = mix.saved();
-    let mut opened = open(&folder);
+    let opened = open(&folder);
     fs::write(folder.join("Notes/notemetadata.PDJE"), "{\"PDJE_NOTE\": [half").unwrap();
     opened.store.flush();
-    assert!(
-        matches!(opened.store.next_news(), Some(News::Trouble(text)) if text.contains("notemetadata.PDJE"))
-    );
-    save(&mut opened);
+    let Some(News::Health(health)) = opened.store.next_news() else { panic!("nothing was said") };
+    assert!(health.unreadable.unwrap().contains("notemetadata.PDJE"));
+    opened.store.save(opened.editor.project().clone(), NodeId(0));
+    opened.store.save_over_unreadable(opened.editor.project().clone(), NodeId(0));
+    opened.store.flush();
+    assert!(matches!(news(&opened)[..], [News::SaveWouldReplace(_), News::Saved(_)]));
     let kept = fs::read_dir(folder.join(".beatloom")).unwrap().filter_map(|entry| {
         fs::read_to_string(entry.unwrap().path().join("Notes/notemetadata.PDJE")).ok()
     });
@@ -213,7 +222,7 @@ fn damaged_history_is_set_aside_a_newer_one_is_left_and_a_second_window_gets_a_c
 }
 
 #[test]
-fn work_that_was_never_saved_is_offered_back_unless_it_was_closed_on_purpose() {
+fn work_that_was_never_saved_is_offered_back_and_kept_for_30_days_once_closed() {
     let folder = tempdir().unwrap();
     let places = Places::under(folder.path());
     let mut opened = storage::untitled(Project::with_tempo(Bpm(120.0)), "New", &places, &no_wake());
@@ -221,10 +230,19 @@ fn work_that_was_never_saved_is_offered_back_unless_it_was_closed_on_purpose() {
     write(&mut opened);
     assert_eq!(storage::recoverable(&places), []);
     drop(opened);
-    let recovered = storage::recover(&storage::recoverable(&places)[0], &no_wake()).unwrap();
+    let recovered =
+        storage::recover(&storage::recoverable(&places)[0], &places, &no_wake()).unwrap();
     assert!(taps(&recovered.editor) == [5] && recovered.editor.is_modified());
-    recovered.store.close(NodeId(0));
+    recovered.store.close();
     drop(recovered);
+    let kept = fs::read_dir(places.recovery()).unwrap().next().unwrap().unwrap().path();
+    let days_left_after = |days: u64| {
+        let closed =
+            std::time::SystemTime::now() - std::time::Duration::from_secs(days * 86_400 + 60);
+        fs::File::open(kept.join("discarded")).unwrap().set_modified(closed).unwrap();
+        storage::recoverable(&places).first().map(|work| work.days_left)
+    };
+    assert_eq!([0, 29, 30].map(days_left_after), [Some(Some(30)), Some(Some(1)), None]);
     assert_eq!(storage::recoverable(&places), []);
 }
 
@@ -238,6 +256,7 @@ fn a_moved_project_finds_its_audio_at_every_step() {
             editor.tree().clone(),
             &mix.path("first"),
             &[mix.folder.path().to_owned()],
+            &Places::under(&mix.path("user")),
             &no_wake(),
         )
         .unwrap(),

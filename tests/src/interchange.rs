@@ -14,7 +14,8 @@ fn import(path: &Path) -> Result<Imported, String> {
 }
 
 fn export(project: &Project, path: &Path) {
-    shipping::export(project, path, &AudioCache::default(), &mut |_| true).unwrap();
+    shipping::export(project, path, &Default::default(), &AudioCache::default(), &mut |_| true)
+        .unwrap();
 }
 
 pub fn imported(name: &str, content: impl AsRef<[u8]>) -> Result<Imported, String> {

@@ -17,10 +17,12 @@ mod patterns;
 mod playback;
 mod pulse;
 mod releases;
+mod safety;
 mod sets;
 mod sound;
 mod splicing;
 mod support;
+mod travel;
 mod window;
 
 #[global_allocator]

@@ -1,10 +1,11 @@
 //! The whole path: through a real cpal stream into a PulseAudio null sink, and recorded from there.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use beatloom_engine::playback::{AudioSettings, Player, SystemAudio};
+use beatloom_engine::playback::{AudioSettings, Backend, Player, SystemAudio};
 
 use crate::support::*;
 
@@ -32,43 +33,70 @@ fn player() {
     }
 }
 
+/// In a process of its own too. It waits with whatever connections it has made still open.
+#[test]
+#[ignore = "run by looking_for_a_device_again_and_again_takes_one_connection"]
+fn searcher() {
+    for _ in std::io::stdin().lines() {
+        let found = (0..20).map(|_| SystemAudio.devices().len()).min().unwrap();
+        println!("found {found}");
+    }
+}
+
+/// `command` with a sound server of its own, whose files are in `folder`.
+fn private(folder: &Path, mut command: Command) -> Command {
+    command.env("XDG_RUNTIME_DIR", folder).env("HOME", folder).env_remove("XDG_CONFIG_HOME");
+    command.env("PULSE_SERVER", format!("unix:{}", folder.join("socket").display()));
+    command.env("PULSE_COOKIE", folder.join("cookie"));
+    command
+}
+
+fn start_server(folder: &Path) -> Running {
+    let socket = folder.join("socket");
+    let _ = std::fs::remove_file(&socket);
+    std::fs::write(folder.join("cookie"), [0; 256]).unwrap();
+    let mut server = private(folder, Command::new("pulseaudio"));
+    server.args(["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "-L"]);
+    server.arg("module-null-sink sink_name=t format=float32le rate=48000 norewinds=1").arg("-L");
+    server.arg(format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display()));
+    let server = server.stderr(Stdio::null()).spawn();
+    let server = Running(server.expect("the tests need pulseaudio; scripts/test installs it"));
+    let started = (0..500).any(|_| {
+        std::thread::sleep(Duration::from_millis(20));
+        socket.exists()
+    });
+    assert!(started, "the server did not start");
+    server
+}
+
+#[test]
+fn looking_for_a_device_again_and_again_takes_one_connection() {
+    let folder = tempdir().unwrap();
+    let mut searcher = private(folder.path(), child("pulse::searcher"));
+    let mut searcher =
+        Running(searcher.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+    let mut said = BufReader::new(searcher.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    // The second server stands for one that was restarted.
+    for _ in 0..2 {
+        let _server = start_server(folder.path());
+        writeln!(searcher.0.stdin.as_ref().unwrap()).unwrap();
+        assert_eq!(said.find(|line| line.starts_with("found")).unwrap(), "found 1");
+        let clients = private(folder.path(), Command::new("pactl"))
+            .args(["list", "short", "clients"])
+            .output()
+            .unwrap();
+        // Ours, and the one that asks.
+        assert_eq!(String::from_utf8_lossy(&clients.stdout).lines().count(), 2);
+    }
+}
+
 #[test]
 fn the_mix_reaches_a_real_device() {
     let mut mix = Mix::of(&noise(5), 8);
     mix.clip(1, &sine(5, 330.0), 126.0, span(2, 8));
     mix.effect(span(3, 7), Effect::Filter(Pass::Low), 2000.0);
-    let (socket, cookie) = (mix.path("socket"), mix.path("cookie"));
-    std::fs::write(&cookie, [0; 256]).unwrap();
-    let private = |mut command: Command| {
-        command
-            .env("XDG_RUNTIME_DIR", mix.folder.path())
-            .env("HOME", mix.folder.path())
-            .env_remove("XDG_CONFIG_HOME");
-        command
-            .env("PULSE_SERVER", format!("unix:{}", socket.display()))
-            .env("PULSE_COOKIE", &cookie);
-        command
-    };
-    let mut server = private(Command::new("pulseaudio"));
-    server.args([
-        "-n",
-        "--daemonize=no",
-        "--exit-idle-time=-1",
-        "-L",
-        "module-null-sink sink_name=t format=float32le rate=48000 norewinds=1",
-        "-L",
-    ]);
-    server
-        .arg(format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display()))
-        .stderr(Stdio::null());
-    let _server =
-        Running(server.spawn().expect("the tests need pulseaudio; scripts/test installs it"));
-    assert!(
-        (0..500)
-            .any(|_| socket.exists() || (std::thread::sleep(Duration::from_millis(20)), false).1),
-        "the server did not start"
-    );
-
+    let _server = start_server(mix.folder.path());
+    let private = |command| private(mix.folder.path(), command);
     let flags = [
         "-d",
         "t.monitor",

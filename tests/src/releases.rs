@@ -1,6 +1,5 @@
 //! What each version of our formats stored must open whole, for ever.
 
-use std::fs;
 use std::path::Path;
 
 use beatloom::editor::{NodeId, ops};
@@ -9,19 +8,12 @@ use crate::history::{open, save};
 use crate::support::*;
 use crate::window::User;
 
-fn copy(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        match entry.path().is_dir() {
-            true => copy(&entry.path(), &to.join(entry.file_name())),
-            false => _ = fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
-        }
-    }
-}
-
 fn fixture(version: &str) -> TempDir {
     let folder = tempdir().unwrap();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(version), folder.path());
+    copy_folder(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(version),
+        folder.path(),
+    );
     folder
 }
 

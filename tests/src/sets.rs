@@ -102,7 +102,10 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
         cue_sheet: true,
         ..Default::default()
     };
-    assert_eq!(export_audio(&mix.project, &options, &cache, &mut |_| true).unwrap(), [""; 0]);
+    assert_eq!(
+        export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true).unwrap(),
+        [""; 0]
+    );
     assert!(
         (analyse(&cache, &options.path, &|_| true).unwrap().facts.lufs.unwrap().0 + 16.0).abs()
             < 0.05
@@ -111,7 +114,7 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
         "  TRACK 02 AUDIO\n    TITLE \"Song 1\"\n    PERFORMER \"Test\"\n    INDEX 01 00:02:00\n"
     ));
     options.stems = true;
-    export_audio(&mix.project, &options, &cache, &mut |_| true).unwrap();
+    export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true).unwrap();
     let sum: Vec<Frame> = read("set - Deck A.wav")
         .iter()
         .zip(read("set - Deck B.wav"))
@@ -121,7 +124,9 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
 
     (options.stems, options.normalise) = (false, Some((Decibels(0.0), Decibels(-6.0))));
     assert!(
-        export_audio(&mix.project, &options, &cache, &mut |_| true).unwrap()[0].contains("ceiling")
+        export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true).unwrap()
+            [0]
+        .contains("ceiling")
     );
     assert!((0.49..0.502).contains(&peak(&read("set.wav"))));
 }
@@ -131,8 +136,14 @@ fn a_cancelled_export_leaves_no_file() {
     let mix = overlapping();
     let options = AudioOptions { path: mix.path("set.flac"), stems: true, ..Default::default() };
     assert!(
-        export_audio(&mix.project, &options, &AudioCache::default(), &mut |share| share < 0.7)
-            .is_err()
+        export_audio(
+            &mix.project,
+            &options,
+            &Default::default(),
+            &AudioCache::default(),
+            &mut |share| share < 0.7
+        )
+        .is_err()
     );
     assert_eq!(std::fs::read_dir(mix.folder.path()).unwrap().count(), 2, "only the two songs");
 }

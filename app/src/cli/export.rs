@@ -24,8 +24,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         ));
     }
     let project = arguments.source.open()?;
+    let guard = super::guard(&project, &arguments.source.project);
     super::warn(super::with_progress("Exporting", |progress| {
-        shipping::export(&project, &arguments.output, &AudioCache::default(), progress)
+        shipping::export(&project, &arguments.output, &guard, &AudioCache::default(), progress)
     })?);
     Ok(())
 }

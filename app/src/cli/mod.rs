@@ -2,6 +2,7 @@
 
 mod analyze;
 mod check;
+mod collect;
 mod demo;
 mod export;
 mod history;
@@ -15,7 +16,7 @@ mod render;
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use beatloom_formats::model::Project;
@@ -23,7 +24,8 @@ use beatloom_formats::pdje;
 use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Failure;
+use crate::shipping::{Guard, Replacing};
+use crate::{Failure, storage};
 
 /// One timeline for a DJ mix and the rhythm-game chart played over it.
 #[derive(Parser)]
@@ -59,6 +61,8 @@ enum Command {
     Analyze(analyze::Arguments),
     /// Print the history tree, unsaved edits included
     History(history::Arguments),
+    /// Copy every file that a project or its history uses into its folder
+    Collect(collect::Arguments),
     /// Print what the placed patterns play as JSON, with times in seconds
     Hits(hits::Arguments),
 }
@@ -88,6 +92,21 @@ impl Source {
     }
 }
 
+/// Protects the files that `project`, which was opened from `path`, or its history uses.
+fn guard(project: &Project, path: &Path) -> Guard {
+    let folder = pdje::project_folder(path).unwrap_or_else(|| path.to_owned());
+    Guard {
+        sources: project
+            .files()
+            .map(Path::to_owned)
+            .chain(storage::files_of_history(&folder))
+            .collect(),
+        replacing: Replacing::Any,
+        copies_folder: Some(storage::Places::replaced_in(&folder)),
+        project_folder: Some(folder),
+    }
+}
+
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let result = match arguments.command {
@@ -103,6 +122,7 @@ pub fn run() -> ExitCode {
         Some(Command::Export(arguments)) => export::run(&arguments),
         Some(Command::Analyze(arguments)) => analyze::run(&arguments),
         Some(Command::History(arguments)) => history::run(&arguments),
+        Some(Command::Collect(arguments)) => collect::run(&arguments),
         Some(Command::Hits(arguments)) => hits::run(&arguments),
     };
     match result {

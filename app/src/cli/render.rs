@@ -62,8 +62,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (path, format, to, stems, cue_sheet) =
         (arguments.output.clone(), arguments.format, arguments.to, arguments.stems, arguments.cue);
     let options = AudioOptions { path, format, from, to, stems, normalise, cue_sheet };
+    let guard = super::guard(&project, &arguments.project);
     super::warn(super::with_progress("Rendering", |progress| {
-        export_audio(&project, &options, &AudioCache::default(), progress)
+        export_audio(&project, &options, &guard, &AudioCache::default(), progress)
     })?);
     Ok(())
 }

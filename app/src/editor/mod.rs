@@ -5,6 +5,7 @@ mod draft;
 pub mod grid;
 mod history;
 pub mod ops;
+mod relocation;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use beatloom_formats::model::{Arrangement, ChartId, Edit, Id, Project, Span};
 pub use difference::Difference;
 pub use draft::{Draft, Op};
 pub use history::{History, Node, NodeId, Record, Tree};
+pub use relocation::Relocation;
 
 pub type Selection = Arc<BTreeSet<Id>>;
 
@@ -220,6 +222,15 @@ impl Editor {
     pub fn project_at(&self, node: NodeId) -> Project {
         let head = self.gesture.as_ref().map_or(&self.state, |gesture| &gesture.before);
         self.tree().walked(head.project.clone(), self.tree().head, node)
+    }
+
+    /// Points every step at the files' new places.
+    pub fn relocate(&mut self, relocation: &Relocation) {
+        self.commit();
+        self.history.relocate(relocation);
+        let mut project = self.project().clone();
+        beatloom_formats::pdje::relink(&mut project, |path| relocation.new_path(path));
+        self.show(self.state.with(project, self.selection().clone()));
     }
 
     /// Records that the saved files have changed, as a step after the saved one, and goes there.

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
-use beatloom_formats::files::{absolute, write_atomically};
+use beatloom_formats::files::write_atomically;
 use beatloom_formats::limits;
 use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Project};
 
-use super::{Staging, sound_plan};
+use super::{Guard, Staging, Stopped, sound_plan};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default)]
@@ -44,22 +44,24 @@ impl AudioOptions {
 pub fn export_audio(
     project: &Project,
     options: &AudioOptions,
+    guard: &Guard,
     cache: &AudioCache,
     progress: Progress<'_>,
-) -> Result<Vec<String>, Failure> {
+) -> Result<Vec<String>, Stopped> {
     let ((mut plan, problems), arrangement) =
         (sound_plan(project, cache)?, Arrangement::of(project));
     let frame = |beat| arrangement.tempo.seconds(beat).frames();
     let frames = frame(options.from)..options.to.map_or(plan.length(), frame);
     if frames.end > limits::TIMELINE.frames() {
-        return Err(Failure::new("The range is over the limit of 24 hours for a timeline"));
+        return Err(Failure::new("The range is over the limit of 24 hours for a timeline").into());
     }
     if frames.is_empty() {
         return Err(Failure::new(format!(
             "Beat {} is not before the end at {}, so there is nothing to render",
             options.from,
             frames.end.seconds()
-        )));
+        ))
+        .into());
     }
     Destination::new(&options.path, options.format)?
         .require_room(Frames(frames.end.0 - frames.start.0))?;
@@ -79,6 +81,11 @@ pub fn export_audio(
     } else {
         vec![None]
     };
+    let cue_file = options.cue_sheet.then(|| options.path.with_extension("cue"));
+    let staging = Staging::new(
+        lanes.iter().map(|lane| options.file(*lane)).chain(cue_file).collect(),
+        guard,
+    )?;
     let measuring = usize::from(options.normalise.is_some());
     let mut report = |pass: usize, share: f32| {
         progress((pass as f32 + share) / (measuring + lanes.len()) as f32)
@@ -97,26 +104,17 @@ pub fn export_audio(
         warnings.extend((lufs.0 + gain.0 < target.0 - 0.05).then_some(short));
         plan = Arc::new(plan.with_gain(gain));
     }
-    let mut staging = Staging::beside(&absolute(&options.path)?)?;
-    for (pass, lane) in (measuring..).zip(&lanes) {
-        let (file, plan) = (
-            staging.file_for(options.file(*lane)),
-            lane.map_or(plan.clone(), |lane| Arc::new(plan.only_lane(lane))),
-        );
+    for (index, lane) in lanes.iter().enumerate() {
+        let plan = lane.map_or(plan.clone(), |lane| Arc::new(plan.only_lane(lane)));
+        let destination = Destination::new(staging.file(index), options.format)?;
+        let mut progress = |share| report(measuring + index, share);
         warnings.extend(
-            export::mix(
-                plan,
-                cache,
-                frames.clone(),
-                Destination::new(&file, options.format)?,
-                &mut |share| report(pass, share),
-            )?
-            .warning(),
+            export::mix(plan, cache, frames.clone(), destination, &mut progress)?.warning(),
         );
     }
     if let Some(first) = lanes.first().filter(|_| options.cue_sheet) {
         let sheet = cue_sheet(&arrangement, &options.file(*first), frames);
-        write_atomically(&staging.file_for(options.path.with_extension("cue")), sheet.as_bytes())?;
+        write_atomically(staging.file(lanes.len()), sheet.as_bytes())?;
     }
     staging.finish()?;
     Ok(warnings.into_iter().chain(cache.take_warnings()).collect())

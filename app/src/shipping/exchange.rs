@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
 use beatloom_engine::{AudioCache, Plan};
-use beatloom_formats::files::{absolute, copy_atomically, write_atomically};
+use beatloom_formats::files::{absolute, copy_atomically, same_content, write_atomically};
 use beatloom_formats::interchange::{self, Companion, Format, ImportOptions, Imported, Target};
 use beatloom_formats::model::{Arrangement, Frames, Project, Settings};
 
-use super::{Staging, problems, refuse_errors};
+use super::{Guard, Staging, Stopped, problems, refuse_errors};
 use crate::Failure;
 
 pub fn import(
@@ -28,9 +28,10 @@ pub fn import(
 pub fn export(
     project: &Project,
     path: &Path,
+    guard: &Guard,
     cache: &AudioCache,
     progress: Progress<'_>,
-) -> Result<Vec<String>, Failure> {
+) -> Result<Vec<String>, Stopped> {
     let (path, problems, arrangement) =
         (absolute(path)?, problems(project, cache), Arrangement::of(project));
     refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
@@ -47,14 +48,18 @@ pub fn export(
             .map(|flaw| flaw.message.clone()),
     );
 
-    let (mut staging, count) = (Staging::beside(&path)?, exported.companions.len());
-    for (index, (target, companion)) in exported.companions.iter().enumerate() {
-        let (to, mut progress) = (staging.file_for(target.clone()), |share| {
-            progress((index as f32 + share) / count as f32)
-        });
+    // A copy that is in its place already is left as it is.
+    let mut companions = exported.companions;
+    companions.retain(|(target, companion)| !matches!(companion, Companion::Copy(from) if same_content(from, target)));
+    let targets = companions.iter().map(|(target, _)| target.clone()).chain([path]);
+    let staging = Staging::new(targets.collect(), guard)?;
+    let count = companions.len();
+    for (index, (_, companion)) in companions.iter().enumerate() {
+        let to = staging.file(index);
+        let mut progress = |share| progress((index as f32 + share) / count as f32);
         match companion {
-            Companion::Bytes(bytes) => write_atomically(&to, bytes)?,
-            Companion::Copy(from) => copy_atomically(from, &to)?,
+            Companion::Bytes(bytes) => write_atomically(to, bytes)?,
+            Companion::Copy(from) => copy_atomically(from, to)?,
             Companion::Clip(deck) => {
                 let (mut alone, mut settings) = (arrangement.clone(), Settings::default());
                 alone.clips.retain(|clip| clip.deck == *deck);
@@ -70,7 +75,7 @@ pub fn export(
                     Arc::new(plan),
                     cache,
                     frames,
-                    Destination::new(&to, None)?,
+                    Destination::new(to, None)?,
                     &mut progress,
                 )?;
             }
@@ -79,14 +84,15 @@ pub fn export(
                     plan.clone(),
                     cache,
                     Frames(0)..plan.length(),
-                    Destination::new(&to, Some(SampleFormat::S16))?,
+                    Destination::new(to, Some(SampleFormat::S16))?,
                     &mut progress,
                 )?
                 .warning(),
             ),
         }
     }
-    write_atomically(&staging.file_for(path), &exported.bytes)?;
+    write_atomically(staging.file(count), &exported.bytes)?;
+    warnings.extend(staging.keep_copy(count)?);
     staging.finish()?;
     Ok(warnings)
 }

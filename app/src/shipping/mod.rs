@@ -3,6 +3,7 @@
 mod audio;
 mod bake;
 mod exchange;
+mod guard;
 mod push;
 mod staging;
 
@@ -14,7 +15,8 @@ use beatloom_formats::model::{Arrangement, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
 pub use exchange::{export, import};
-pub use push::{PushOptions, faults, push};
+pub use guard::{Guard, Replacing, Stopped};
+pub use push::{PushOptions, faults, push, would_replace_track};
 
 use self::staging::Staging;
 use crate::Failure;

@@ -7,7 +7,7 @@ use beatloom_engine::export::{self, Destination, Progress, Report};
 use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
-use beatloom_formats::files::{absolute, content_name};
+use beatloom_formats::files::{absolute, content_name, rename, sync_folder};
 use beatloom_formats::model::{Arrangement, Frames, Lane, Project, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
@@ -34,6 +34,12 @@ pub fn faults(project: &Project, options: &PushOptions) -> Vec<Problem> {
     let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), false));
     faults.retain(|fault| !(options.cancel_delay && fault.rule == "runtime-delay"));
     faults
+}
+
+/// Whether the root has a track of this title already.
+pub fn would_replace_track(options: &PushOptions) -> Result<bool, Failure> {
+    let has_database = Database::file(&options.root).is_file();
+    Ok(has_database && Database::open(&options.root)?.list()?.tracks.contains(&options.title))
 }
 
 /// Returns the warnings. After a failure the root is as it was.
@@ -135,8 +141,12 @@ impl Shelf {
         }
         let file = format!("{}.{extension}", name.map_or_else(|| content_name(&written), Ok)?);
         let target = self.folder.join(&file);
-        self.will_make(&target);
-        fs::rename(&written, &target).map_err(Error::io(&target))?;
+        // The name stands for the content, so a file that has it is this one, and may be in use.
+        if !target.is_file() {
+            self.will_make(&target);
+            rename(&written, &target).map_err(Error::io(&target))?;
+            sync_folder(&self.folder);
+        }
         Ok(file)
     }
 }

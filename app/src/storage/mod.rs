@@ -1,11 +1,18 @@
 //! A project's life on disk: opening, the journal of its history, saving, and recovery.
 
+mod collect;
+mod history_writer;
 mod journal;
 mod open;
 mod places;
+mod project_files;
+mod recovery;
 mod store;
+mod whereabouts;
 
-pub use journal::read_tree;
-pub use open::{Opened, Recoverable, open, recover, recoverable, save_as, untitled};
+pub use collect::{Collected, collect, save_as};
+pub use journal::{files_of_history, has_history, read_tree, unsaved_steps};
+pub use open::{Opened, Vanished, open, recover, untitled};
 pub use places::Places;
-pub use store::{News, Store};
+pub use recovery::{KEPT_DAYS, Recoverable, recoverable};
+pub use store::{Health, News, Store};

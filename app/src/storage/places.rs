@@ -33,6 +33,16 @@ impl Places {
         self.data.join("recovery")
     }
 
+    /// Copies of the charts that exports from an untitled project have replaced.
+    pub fn replaced(&self) -> PathBuf {
+        self.data.join("replaced")
+    }
+
+    /// The same for a project that has a folder.
+    pub fn replaced_in(project: &Path) -> PathBuf {
+        project.join(beatloom_formats::pdje::PRIVATE_FOLDER).join("replaced")
+    }
+
     /// The demo's songs, until it is saved somewhere.
     pub fn demo_audio(&self) -> PathBuf {
         self.data.join("demo")

@@ -1,69 +1,74 @@
-//! The thread that writes an open project's journal and files, and watches the files.
+//! The thread that writes an open project's journal and files, and watches both.
 //!
-//! One thread does all three, so the journal always knows of a step before the files hold it.
+//! One thread does all of it, so the journal always knows of a step before the files hold it.
 
-use std::fs::File;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use beatloom_formats::files::copy_atomically;
 use beatloom_formats::model::Project;
-use beatloom_formats::pdje::{self, Fingerprint, PRIVATE_FOLDER};
+use beatloom_formats::pdje;
 
-use super::journal::{self, Journal};
+use super::history_writer::HistoryWriter;
+use super::project_files::{Finding, ProjectFiles};
 use crate::Failure;
-use crate::editor::{Difference, NodeId, Record};
-use crate::jobs::{Wake, guarded};
+use crate::editor::{Difference, NodeId, Record, Relocation};
+use crate::jobs::Wake;
 
 const WATCH_INTERVAL: Duration = Duration::from_secs(1);
 
-/// The folder that holds the journal.
-pub(super) struct Home {
-    pub folder: PathBuf,
-    pub lock: Option<File>,
-    /// Whether it is removed when the project is closed on purpose.
-    pub temporary: bool,
-}
-
-/// The project's folder, as it was when last read or written.
-pub(super) struct Files {
-    pub folder: PathBuf,
-    pub saved: Project,
-    fingerprint: Fingerprint,
-    /// The files as they were when they last failed to open.
-    broken: Option<Fingerprint>,
-    /// Whether an outside change has been sent and not taken in yet.
-    awaiting: bool,
-    _lock: Option<File>,
-}
-
-impl Files {
-    pub fn new(folder: PathBuf, fingerprint: Fingerprint, saved: Project) -> Self {
-        Self { folder, saved, fingerprint, broken: None, awaiting: false, _lock: None }
-    }
-
-    pub fn holding(self, lock: Option<File>) -> Self {
-        Self { _lock: lock, ..self }
-    }
+/// What is wrong on the disk, for as long as it lasts.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Health {
+    /// Why steps are not being stored in their place.
+    pub history: Option<String>,
+    /// Why the working files cannot be read.
+    pub unreadable: Option<String>,
+    pub folder_is_gone: bool,
 }
 
 #[derive(Debug)]
 pub enum News {
     Saved(NodeId),
+    /// The files are written, but something after that failed.
+    SavedWithFault(NodeId, Failure),
     SaveFailed(Failure),
+    /// Nothing was saved, since the files cannot be read. See [`Store::save_over_unreadable`].
+    SaveWouldReplace(String),
+    /// Nothing was saved, since the folder is gone.
+    SaveHasNoFolder,
     /// Must be answered with [`Store::took_outside_change`].
-    ChangedOutside(Difference),
-    Trouble(String),
+    ChangedOutside {
+        difference: Difference,
+        /// The working files that are gone or empty.
+        vanished: Vec<String>,
+    },
+    /// A save that was reported as failed has been completed since.
+    SaveLanded(NodeId),
+    /// The project is now in `folder`. Must be answered with [`Store::followed_move`].
+    Moved {
+        folder: PathBuf,
+        relocation: Relocation,
+    },
+    Health(Health),
+}
+
+struct Save {
+    project: Project,
+    node: NodeId,
+    over_unreadable: bool,
 }
 
 enum Order {
     Record(Vec<Record>),
-    Save(Project, NodeId),
-    TookOutsideChange(Project),
+    Save(Box<Save>),
+    TookOutsideChange(Box<Project>),
+    FollowedMove,
+    Relink(Relocation),
     Flush(Sender<()>),
     Close,
+    HandOver,
 }
 
 /// Dropping it without [`close`](Self::close) leaves what a crash would leave.
@@ -74,20 +79,26 @@ pub struct Store {
 }
 
 impl Store {
-    pub(super) fn start(home: Home, files: Option<Files>, wake: Wake) -> Self {
-        let ((orders, inbox), (outbox, news)) = (mpsc::channel(), mpsc::channel());
-        let journal = Journal::new(home.folder.join(journal::FILE));
-        let keeper =
-            Keeper { journal, home, files, unwritten: Vec::new(), failing: false, outbox, wake };
+    pub(super) fn start(history: HistoryWriter, files: Option<ProjectFiles>, wake: &Wake) -> Self {
+        let (orders, inbox) = mpsc::channel();
+        let (outbox, news) = mpsc::channel();
+        let worker = Worker {
+            history,
+            files,
+            health: Health::default(),
+            unanswered_moves: Vec::new(),
+            outbox,
+            wake: wake.clone(),
+        };
         Self {
             orders: Some(orders),
             news,
-            thread: Some(std::thread::spawn(move || keeper.run(&inbox))),
+            thread: Some(std::thread::spawn(move || worker.run(&inbox))),
         }
     }
 
     fn send(&self, order: Order) {
-        // The thread ends only on `Close`, after which there is nothing to keep.
+        // The thread ends only on closing, after which there is nothing to keep.
         if let Some(orders) = &self.orders {
             let _ = orders.send(order);
         }
@@ -99,13 +110,27 @@ impl Store {
         }
     }
 
-    /// `project` is what `node` holds. The answer is `Saved` or `SaveFailed`.
+    /// `project` is what `node` holds. One piece of news answers it.
     pub fn save(&self, project: Project, node: NodeId) {
-        self.send(Order::Save(project, node));
+        self.send(Order::Save(Box::new(Save { project, node, over_unreadable: false })));
+    }
+
+    /// The same, even if the files cannot be read. A copy of them is kept.
+    pub fn save_over_unreadable(&self, project: Project, node: NodeId) {
+        self.send(Order::Save(Box::new(Save { project, node, over_unreadable: true })));
+    }
+
+    /// Points the journal and the saved files at other copies of songs. It is answered like a save.
+    pub fn relink(&self, relocation: Relocation) {
+        self.send(Order::Relink(relocation));
     }
 
     pub fn took_outside_change(&self, saved: Project) {
-        self.send(Order::TookOutsideChange(saved));
+        self.send(Order::TookOutsideChange(Box::new(saved)));
+    }
+
+    pub fn followed_move(&self) {
+        self.send(Order::FollowedMove);
     }
 
     pub fn next_news(&self) -> Option<News> {
@@ -120,10 +145,14 @@ impl Store {
         let _ = wait.recv();
     }
 
-    /// Ends on purpose: steps after `saved` stay in the tree, but are not offered back.
-    pub fn close(&self, saved: NodeId) {
-        self.record(vec![Record::Head(saved)]);
+    /// Ends on purpose. Unsaved steps are kept, but are not offered back as after a crash.
+    pub fn close(&self) {
         self.send(Order::Close);
+    }
+
+    /// Ends because the whole history has been saved in another folder.
+    pub fn hand_over(&self) {
+        self.send(Order::HandOver);
     }
 }
 
@@ -135,46 +164,61 @@ impl Drop for Store {
     }
 }
 
-struct Keeper {
-    journal: Journal,
-    home: Home,
-    files: Option<Files>,
-    /// Kept through a full disk, and written when there is room again.
-    unwritten: Vec<Record>,
-    failing: bool,
+struct Worker {
+    history: HistoryWriter,
+    files: Option<ProjectFiles>,
+    /// As last told.
+    health: Health,
+    /// Orders that were sent before the editor heard of these moves still have the old paths.
+    unanswered_moves: Vec<Relocation>,
     outbox: Sender<News>,
     wake: Wake,
 }
 
-impl Keeper {
+impl Worker {
     fn run(mut self, orders: &Receiver<Order>) {
-        let mut next = orders.recv_timeout(WATCH_INTERVAL);
+        let mut watched = Instant::now();
         loop {
+            // Orders that have piled up share one transaction.
+            let next = orders.try_recv().or_else(|_| {
+                self.write_history();
+                if watched.elapsed() >= WATCH_INTERVAL {
+                    self.watch();
+                    watched = Instant::now();
+                }
+                orders.recv_timeout(WATCH_INTERVAL)
+            });
             match next {
-                Ok(Order::Record(records)) => self.unwritten.extend(records),
-                Ok(Order::Save(project, node)) => {
-                    let news = guarded(|| self.save(project, node))
-                        .map_or_else(News::SaveFailed, |()| News::Saved(node));
-                    self.tell(news);
+                Ok(Order::Record(records)) => {
+                    records.iter().for_each(|record| self.history.record(record))
+                }
+                Ok(Order::Save(save)) => {
+                    let answer = self.save(*save);
+                    self.tell(answer);
                 }
                 Ok(Order::TookOutsideChange(saved)) => {
                     if let Some(files) = &mut self.files {
-                        (files.saved, files.awaiting) = (saved, false);
+                        files.took_outside_change(*saved);
                     }
                 }
-                Ok(Order::Flush(_done)) => {
-                    self.write_journal();
-                    self.watch();
+                Ok(Order::FollowedMove) if self.unanswered_moves.is_empty() => {}
+                Ok(Order::FollowedMove) => self.history.relocate(&self.unanswered_moves.remove(0)),
+                Ok(Order::Relink(relocation)) => {
+                    let answer = self.relink(&relocation);
+                    self.tell(answer);
                 }
-                Ok(Order::Close) => return self.close(),
-                Err(RecvTimeoutError::Timeout) => self.watch(),
-                Err(RecvTimeoutError::Disconnected) => return self.write_journal(),
+                Ok(Order::Flush(_done)) => self.catch_up(),
+                Ok(Order::Close) => {
+                    self.follow_folder();
+                    return self.history.close();
+                }
+                Ok(Order::HandOver) => return self.history.hand_over(),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    self.history.retry_at_once();
+                    return self.write_history();
+                }
             }
-            // Orders that have piled up share one transaction.
-            next = orders.try_recv().or_else(|_| {
-                self.write_journal();
-                orders.recv_timeout(WATCH_INTERVAL)
-            });
         }
     }
 
@@ -184,82 +228,96 @@ impl Keeper {
         }
     }
 
-    fn write_journal(&mut self) {
-        if self.unwritten.is_empty() {
-            return;
-        }
-        let result = self.journal.write(&self.unwritten);
-        match (&result, std::mem::replace(&mut self.failing, result.is_err())) {
-            (Ok(()), _) => self.unwritten.clear(),
-            (Err(error), false) => {
-                let path = self.journal.path.display();
-                self.tell(News::Trouble(format!("The history cannot be written to {path} ({error}). Your work is still in the window.")));
-            }
-            (Err(_), true) => {}
+    fn tell_health(&mut self, history: Option<String>) {
+        let files = self.files.as_ref();
+        let health = Health {
+            history,
+            unreadable: files.and_then(ProjectFiles::damage).map(str::to_owned),
+            folder_is_gone: files.is_some_and(ProjectFiles::is_gone),
+        };
+        if health != self.health {
+            self.health = health.clone();
+            self.tell(News::Health(health));
         }
     }
 
-    fn save(&mut self, project: Project, node: NodeId) -> Result<(), Failure> {
-        self.write_journal();
-        self.watch();
-        let files = self
-            .files
-            .as_mut()
-            .ok_or_else(|| Failure::new("The project has no folder yet; use Save As"))?;
-        if files.awaiting {
-            return Err(Failure::new(
-                "The files have just been changed outside Beatloom. Choose a version, then save again.",
-            ));
-        }
-        if let Some(broken) = files.broken.take() {
-            // Someone's half-finished edit is about to be replaced, so it is kept.
-            let aside = files
-                .folder
-                .join(PRIVATE_FOLDER)
-                .join(format!("replaced-{}", jiff::Timestamp::now().as_second()));
-            broken.changed_since(&files.fingerprint).try_for_each(|file| {
-                copy_atomically(&files.folder.join(file), &aside.join(file))
-            })?;
-        }
-        // Without this mark an interrupted save shows as an outside change, which loses nothing.
-        let _ = self.journal.mark_saving(node);
-        let result = pdje::save(&project, &files.folder);
-        if result.is_ok() {
-            (files.saved, files.fingerprint) = (project, Fingerprint::of(&files.folder));
-            self.unwritten.push(Record::Saved(node));
-        }
-        Ok(result?)
+    fn follow_folder(&mut self) {
+        let Some(files) = &mut self.files else { return };
+        let Some(relocation) = files.follow() else { return };
+        let folder = files.folder().to_owned();
+        self.history.project_moved_to(&folder);
+        self.history.relocate(&relocation);
+        self.unanswered_moves.push(relocation.clone());
+        self.tell(News::Moved { folder, relocation });
+    }
+
+    fn write_history(&mut self) {
+        self.follow_folder();
+        let trouble = self.history.write();
+        self.tell_health(trouble);
     }
 
     fn watch(&mut self) {
-        let Some(files) = self.files.as_mut().filter(|files| !files.awaiting) else { return };
-        let now = Fingerprint::of(&files.folder);
-        if now == files.fingerprint || files.broken.as_ref() == Some(&now) {
-            return;
+        match self.files.as_mut().and_then(ProjectFiles::look) {
+            Some(Finding::Changed { difference, vanished }) => {
+                self.tell(News::ChangedOutside { difference, vanished })
+            }
+            Some(Finding::SaveLanded(node)) => {
+                self.history.finish_save(node);
+                self.tell(News::SaveLanded(node));
+            }
+            None => {}
         }
-        let news = match guarded(|| Ok(pdje::open(&files.folder)?)) {
-            Ok(found) => {
-                let difference = Difference::between(&files.saved, &found);
-                (files.fingerprint, files.broken, files.awaiting) =
-                    (now, None, !difference.is_empty());
-                files.awaiting.then_some(News::ChangedOutside(difference))
-            }
-            Err(error) => {
-                files.broken = Some(now);
-                Some(News::Trouble(format!(
-                    "A change made outside cannot be read, so the project stays as it was. {error}"
-                )))
-            }
-        };
-        news.into_iter().for_each(|news| self.tell(news));
+        self.tell_health(self.health.history.clone());
     }
 
-    fn close(mut self) {
-        if !self.home.temporary {
-            return self.write_journal();
+    fn catch_up(&mut self) {
+        self.history.retry_at_once();
+        self.write_history();
+        self.watch();
+    }
+
+    fn relink(&mut self, relocation: &Relocation) -> News {
+        self.catch_up();
+        self.history.relocate(relocation);
+        let Some(files) = &mut self.files else { return News::SaveHasNoFolder };
+        files.relocate(relocation);
+        let save = Save {
+            project: files.saved().clone(),
+            node: self.history.tree().saved,
+            over_unreadable: false,
+        };
+        self.save(save)
+    }
+
+    fn save(&mut self, Save { mut project, node, over_unreadable }: Save) -> News {
+        self.catch_up();
+        let Some(files) = self.files.as_mut().filter(|files| !files.is_gone()) else {
+            return News::SaveHasNoFolder;
+        };
+        if files.awaits_answer() {
+            let cause = "The files have just been changed outside Beatloom. Choose a version, then save again.";
+            return News::SaveFailed(Failure::new(cause));
         }
-        drop((self.journal, self.home.lock));
-        // What cannot be removed now is offered back or cleared at the next start.
-        let _ = std::fs::remove_dir_all(&self.home.folder);
+        if let Some(cause) = files.damage().filter(|_| !over_unreadable) {
+            return News::SaveWouldReplace(cause.to_owned());
+        }
+        for relocation in &self.unanswered_moves {
+            pdje::relink(&mut project, |path| relocation.new_path(path));
+        }
+        self.history.begin_save(node);
+        let answer = match files.save(project, node) {
+            Ok(()) => News::Saved(node),
+            Err(failure) => match files.look() {
+                Some(Finding::SaveLanded(_)) => News::SavedWithFault(node, failure),
+                Some(Finding::Changed { difference, vanished }) => {
+                    self.tell(News::ChangedOutside { difference, vanished });
+                    return News::SaveFailed(failure);
+                }
+                None => return News::SaveFailed(failure),
+            },
+        };
+        self.history.finish_save(node);
+        answer
     }
 }

@@ -11,7 +11,7 @@ use super::dialogs::Dialog;
 use super::preferences::Preferences;
 use super::session::Sequencer;
 use crate::Failure;
-use crate::editor::{NodeId, Op};
+use crate::editor::{NodeId, Op, Relocation};
 use crate::jobs::Progress;
 use crate::storage::Opened;
 
@@ -46,6 +46,10 @@ pub enum Intent {
     Leave(Departure),
     LeaveUnsaved(Departure),
     SaveAndLeave(Departure),
+    /// Saves although the files cannot be read, and then goes on with the departure if there is one.
+    SaveOverUnreadable(Option<Departure>),
+    /// The project's files have been copied into its folder.
+    Collected(Relocation),
     Prefer(Box<dyn FnOnce(&mut Preferences) + Send>),
     Show(Box<dyn Dialog>),
     Start(Task),

@@ -27,6 +27,9 @@ use crate::Failure;
 use crate::storage::Places;
 
 impl eframe::App for App {
+    fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
+        self.on_close_request();
+    }
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.show(ui);
     }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::playback::AudioSettings;
-use beatloom_formats::files::write_atomically;
+use beatloom_formats::files::{path_text, write_atomically};
 use beatloom_formats::model::Milliseconds;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Failure;
 
@@ -19,8 +19,10 @@ pub struct Preferences {
     format_version: u32,
     pub light: bool,
     pub scale: f32,
+    #[serde(serialize_with = "write_paths", deserialize_with = "read_paths")]
     pub recent: Vec<PathBuf>,
     /// The root database used last.
+    #[serde(serialize_with = "write_root", deserialize_with = "read_root")]
     pub root: Option<PathBuf>,
     pub audio_device: Option<String>,
     pub buffer_frames: u32,
@@ -105,10 +107,12 @@ impl Preferences {
 
     /// The defaults where there is no usable file. Nothing in it is worth refusing to start for.
     pub fn load(path: &Path) -> Self {
-        let mut loaded: Self = std::fs::read(path)
-            .ok()
-            .and_then(|text| serde_json::from_slice(&text).ok())
-            .unwrap_or_default();
+        let read = std::fs::read(path).ok().map(|text| serde_json::from_slice::<Self>(&text));
+        if let Some(Err(_)) = read {
+            // It may hold someone's keys and one slip, and is about to be written over.
+            let _ = std::fs::copy(path, path.with_added_extension("damaged"));
+        }
+        let mut loaded = read.and_then(Result::ok).unwrap_or_default();
         loaded.snap = loaded.snap.clamp(1, Self::FINEST_SNAP);
         loaded.scale = loaded.scale.clamp(0.5, 3.0);
         loaded.buffer_frames = loaded.buffer_frames.clamp(32, 16_384);
@@ -132,4 +136,20 @@ impl Preferences {
         self.recent.insert(0, project.to_owned());
         self.recent.truncate(MOST_RECENT);
     }
+}
+
+fn write_paths<S: Serializer>(paths: &[PathBuf], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(paths.iter().map(|path| path_text::write(path)))
+}
+
+fn read_paths<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<PathBuf>, D::Error> {
+    Ok(Vec::<String>::deserialize(deserializer)?.iter().map(|text| path_text::read(text)).collect())
+}
+
+fn write_root<S: Serializer>(root: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
+    root.as_deref().map(path_text::write).serialize(serializer)
+}
+
+fn read_root<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<PathBuf>, D::Error> {
+    Ok(Option::<String>::deserialize(deserializer)?.as_deref().map(path_text::read))
 }

@@ -1,17 +1,34 @@
 //! The machine's real sound system, through cpal.
 
 use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
-    BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, StreamConfig,
-    SupportedBufferSize,
+    BufferSize, Device, ErrorKind, FromSample, Host, SampleFormat, SizedSample, Stream,
+    StreamConfig, SupportedBufferSize,
 };
 
 use super::{AudioSettings, Backend, DeviceFormat, DeviceInfo, Opening};
 
 pub struct SystemAudio;
+
+thread_local! {
+    /// A sound server's connection stays open after its `Host` is dropped, and a server takes only
+    /// so many from all programs together. So the player's thread keeps one for as long as it works.
+    static HOST: RefCell<Option<Rc<Host>>> = const { RefCell::new(None) };
+}
+
+fn host() -> Rc<Host> {
+    // A sound server that has come up since is better than the bare card.
+    let is_best = |host: &Host| cpal::available_hosts().first() == Some(&host.id());
+    HOST.with_borrow_mut(|kept| {
+        kept.take_if(|host| !is_best(host) || host.devices().is_err());
+        kept.get_or_insert_with(|| Rc::new(cpal::default_host())).clone()
+    })
+}
 
 fn describe(device: &Device) -> Option<DeviceInfo> {
     Some(DeviceInfo {
@@ -22,7 +39,7 @@ fn describe(device: &Device) -> Option<DeviceInfo> {
 
 impl Backend for SystemAudio {
     fn devices(&mut self) -> Vec<DeviceInfo> {
-        let devices = cpal::default_host().output_devices().into_iter().flatten();
+        let devices = host().output_devices().into_iter().flatten();
         // ALSA's null device is not paced: it would swallow the mix at full speed.
         devices
             .filter_map(|device| describe(&device))
@@ -35,7 +52,7 @@ impl Backend for SystemAudio {
         settings: &AudioSettings,
         opening: &mut Opening,
     ) -> Result<(String, Box<dyn Any>), String> {
-        let host = cpal::default_host();
+        let host = host();
         let device = match &settings.device {
             Some(id) => id
                 .parse()

@@ -1,5 +1,6 @@
 //! The things a project is made of, each under a stable id.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::{ChartId, Marker, MixRow, Note, Pattern, Pin, Placement, Settings, Song, Span};
@@ -70,6 +71,17 @@ impl Item {
             }
             other => other.clone(),
         }
+    }
+
+    /// The songs, samples and other files that this item refers to.
+    pub fn files(&self) -> Vec<&Path> {
+        let mut files = match self {
+            Self::Song(song) => vec![song.path.as_path()],
+            Self::Settings(settings) => settings.files(),
+            _ => Vec::new(),
+        };
+        files.retain(|path| !path.as_os_str().is_empty());
+        files
     }
 
     pub fn part(&self) -> Part {

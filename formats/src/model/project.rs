@@ -175,6 +175,11 @@ impl Project {
         self.items.iter().map(|(id, item)| (*id, item))
     }
 
+    /// The songs, samples and other files that the project refers to.
+    pub fn files(&self) -> impl Iterator<Item = &std::path::Path> {
+        self.items.values().flat_map(Item::files)
+    }
+
     /// Mix rows by their start.
     pub fn mix(&self) -> impl Iterator<Item = (Id, &Arc<MixRow>)> {
         self.mix.iter().map(|((_, id), row)| (*id, row))

@@ -1,6 +1,7 @@
 //! What PDJE's files have no place for.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -76,7 +77,8 @@ impl FromStr for Stretch {
 /// The MIDI file that is shown as a piano roll, and that anchors are saved for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BoundMidi {
-    pub path: std::path::PathBuf,
+    #[serde(with = "crate::files::path_text")]
+    pub path: PathBuf,
     #[serde(rename = "duration_seconds")]
     pub duration: Seconds,
 }
@@ -200,7 +202,15 @@ impl Settings {
     }
 
     /// The MIDI file and the samples.
-    pub(crate) fn files_mut(&mut self) -> Vec<&mut std::path::PathBuf> {
+    pub(crate) fn files(&self) -> Vec<&Path> {
+        let samples = self.kit.0.iter().filter_map(|slot| match &slot.tone {
+            Tone::Sampler(path) => Some(path.as_path()),
+            _ => None,
+        });
+        samples.chain(self.midi.as_ref().map(|bound| bound.path.as_path())).collect()
+    }
+
+    pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
         let samples =
             Arc::make_mut(&mut self.kit).0.iter_mut().filter_map(|slot| match &mut slot.tone {
                 Tone::Sampler(path) if !path.as_os_str().is_empty() => Some(path),

@@ -15,7 +15,9 @@ pub fn item_to_text(item: &Item) -> String {
         Item::Note(row) => format!("note{} {}", suffix(row.chart), note::to_json(row)),
         Item::Song(song) => format!("song {}", under(&song::folder(song), &song::to_json(song))),
         Item::Value(value) => format!("value {}", under(&value.key, &value.json)),
-        Item::Settings(values) => format!("settings {}", one_line(&settings::to_json(values, &[]))),
+        Item::Settings(values) => {
+            format!("settings {}", one_line(&settings::to_json(values, &[], &Default::default())))
+        }
         Item::Marker(_) | Item::Pattern(_) | Item::Placement(_) => settings::entry_to_json(item)
             .map(|(word, json)| format!("{word} {json}"))
             .unwrap_or_default(),
@@ -68,7 +70,7 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
         }),
         "value" => entry().map(|(key, json)| KeyValue { key, json }.into()),
         "settings" => settings::from_json(json, Path::new(word))
-            .map(|mut items| items.swap_remove(0))
+            .map(|mut own| own.items.swap_remove(0))
             .map_err(|e| e.to_string()),
         "mix-keys" => extras(RowFile::Mix),
         "note-keys" => extras(notes),

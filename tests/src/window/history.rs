@@ -56,7 +56,8 @@ fn unsaved_work_is_offered_back_after_a_crash() {
     let mix = Mix::of(&sine(2, 440.0), 16);
     User::opening(&mix).keys("4");
     let mut user = User::start(mix.folder.path());
-    user.click("project");
+    user.await_text("1 unsaved step");
+    user.click("project, 1 unsaved step");
     assert_eq!(user.chart(), "");
     user.click("Restore");
     assert_eq!(user.chart(), "4@0");

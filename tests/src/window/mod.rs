@@ -7,6 +7,7 @@ mod mixing;
 mod monkey;
 mod patterns;
 mod raster;
+mod safety;
 mod sets;
 mod slips;
 mod snapshots;
@@ -58,6 +59,7 @@ impl User {
             if let Some(environment) = environment.take() {
                 *app = Some(App::new(ui.ctx(), environment, None));
             }
+            app.as_mut().unwrap().on_close_request();
             app.as_mut().unwrap().show(ui);
         };
         let harness = Harness::builder()

@@ -15,7 +15,7 @@ use undo::At;
 
 pub use tree::{Node, NodeId, Tree};
 
-use super::Selection;
+use super::{Relocation, Selection};
 
 /// A change to the history, for the journal.
 #[derive(Clone, Debug)]
@@ -26,6 +26,24 @@ pub enum Record {
     Saved(NodeId),
     Named(NodeId, Option<String>),
     Replaced(Tree),
+}
+
+impl Record {
+    /// Makes the change to a copy of the tree.
+    pub fn apply(&self, tree: &mut Tree) {
+        match self {
+            Self::Added(node) => {
+                tree.nodes.insert(node.id, node.clone());
+                tree.head = node.id;
+            }
+            Self::Head(node) => tree.head = *node,
+            Self::Saved(node) => tree.saved = *node,
+            Self::Named(node, name) => {
+                _ = tree.nodes.entry(*node).and_modify(|node| node.name.clone_from(name))
+            }
+            Self::Replaced(new) => tree.clone_from(new),
+        }
+    }
 }
 
 struct Step(NodeId);
@@ -123,6 +141,10 @@ impl History {
             shape: self.shape + 1,
             ..Self::new(tree)
         };
+    }
+
+    pub(super) fn relocate(&mut self, relocation: &Relocation) {
+        self.tree.relocate(relocation);
     }
 
     pub(super) fn push(&mut self, label: String, edit: Edit, selections: [Selection; 2]) {

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_formats::model::{Edit, Id, Item, Project};
+use beatloom_formats::pdje::relinked;
 use jiff::Timestamp;
 
-use crate::editor::Selection;
+use crate::editor::{Relocation, Selection};
 
 /// Never reused, and always higher than the node's parent's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -110,6 +112,16 @@ impl Tree {
     pub fn highest_item(&self) -> Id {
         let changes = self.nodes.values().flat_map(|node| &node.edit.changes);
         changes.map(|change| change.id).max().unwrap_or(Id::SETTINGS)
+    }
+
+    /// The songs, samples and other files that any step uses.
+    pub fn files(&self) -> BTreeSet<&Path> {
+        let changes = self.nodes.values().flat_map(|node| &node.edit.changes);
+        changes.filter_map(|change| change.after.as_ref()).flat_map(Item::files).collect()
+    }
+
+    pub fn relocate(&mut self, relocation: &Relocation) {
+        self.replace_items(|item| relinked(item, |path| relocation.new_path(path)));
     }
 
     /// Replaces items in every step, wherever `replacement` gives another.

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Id, Item, Kind, MixRow, Pattern, Placement, Project, Span,
+    Action, Arrangement, Beat, DeckId, Id, Item, Kind, Marker, MixRow, Pattern, Pin, Placement,
+    Project, Span,
 };
 use beatloom_formats::pdje::{item_from_text, item_to_text};
 
@@ -14,23 +15,57 @@ use crate::editor::{Draft, Op};
 
 const HEADER: &str = "Beatloom rows 1";
 
+/// Before a marker that is pinned to a time. It is copied by its beat, and pinned again on pasting.
+const TIMED: &str = "timed ";
+
+/// Something on the clipboard.
+struct Piece {
+    item: Item,
+    pinned_to_time: bool,
+}
+
+impl Piece {
+    fn of(item: &Item, arrangement: &Arrangement) -> Self {
+        match item {
+            Item::Marker(marker) if item.span().is_none() => Self {
+                item: item.with_span(Span::point(marker.beat(&arrangement.tempo))),
+                pinned_to_time: true,
+            },
+            _ => Self { item: item.clone(), pinned_to_time: false },
+        }
+    }
+
+    fn from_text(line: &str) -> Result<Self, String> {
+        let timed = line.strip_prefix(TIMED);
+        Ok(Self { item: item_from_text(timed.unwrap_or(line))?, pinned_to_time: timed.is_some() })
+    }
+
+    fn to_text(&self) -> String {
+        format!("{}{}\n", if self.pinned_to_time { TIMED } else { "" }, item_to_text(&self.item))
+    }
+}
+
+/// The part of `selection` that the clipboard can hold, which is what lies on the timeline.
+pub fn copyable(project: &Project, selection: &BTreeSet<Id>) -> BTreeSet<Id> {
+    let has_place = |item: &Item| matches!(item, Item::Marker(_)) || item.span().is_some();
+    selection.iter().copied().filter(|id| project.get(*id).is_some_and(has_place)).collect()
+}
+
 /// The selected rows and notes, with the rows and songs of the clips among them.
-fn gather(project: &Project, arrangement: &Arrangement, selection: &BTreeSet<Id>) -> Vec<Item> {
+fn gather(project: &Project, arrangement: &Arrangement, selection: &BTreeSet<Id>) -> Vec<Piece> {
     let songs: BTreeSet<Id> = clips_among(arrangement, selection)
         .filter_map(|clip| Some(clip.song.as_ref()?.0))
         .collect();
-    let rows = with_clip_rows(arrangement, selection)
-        .into_iter()
-        .filter(|id| project.get(*id).and_then(Item::span).is_some());
+    let rows = copyable(project, &with_clip_rows(arrangement, selection));
     let placed = arrangement.placements.iter().filter(|(id, _)| selection.contains(id));
     let patterns: BTreeSet<Id> =
         placed.filter_map(|(_, placement)| Some(project.pattern(placement.pattern)?.0)).collect();
-    songs
-        .into_iter()
-        .chain(patterns)
-        .chain(rows)
-        .filter_map(|id| project.get(id).cloned())
-        .collect()
+    let items = songs.into_iter().chain(patterns).chain(rows).filter_map(|id| project.get(id));
+    items.map(|item| Piece::of(item, arrangement)).collect()
+}
+
+fn first_beat(pieces: &[Piece]) -> Option<Beat> {
+    pieces.iter().filter_map(|piece| piece.item.span()).map(|span| span.start).min()
 }
 
 /// `None` when nothing on the timeline is selected.
@@ -39,9 +74,9 @@ pub fn copy(
     arrangement: &Arrangement,
     selection: &BTreeSet<Id>,
 ) -> Option<String> {
-    let items = gather(project, arrangement, selection);
-    let lines = items.iter().map(|item| item_to_text(item) + "\n");
-    (!items.is_empty()).then(|| format!("{HEADER}\n{}", lines.collect::<String>()))
+    let pieces = gather(project, arrangement, selection);
+    let lines: String = pieces.iter().map(Piece::to_text).collect();
+    (!pieces.is_empty()).then(|| format!("{HEADER}\n{lines}"))
 }
 
 /// Pastes with the earliest row at `beat`. Loose effects go on the selected clip, if there is one.
@@ -50,13 +85,8 @@ pub fn paste(text: String, beat: Beat) -> Op {
         let rows =
             text.trim_start().strip_prefix(HEADER).ok_or("The clipboard holds no notes or rows")?;
         let lines = rows.lines().filter(|line| !line.trim().is_empty());
-        let items: Vec<Item> = lines.map(item_from_text).collect::<Result<_, _>>()?;
-        let first = items
-            .iter()
-            .filter_map(Item::span)
-            .map(|span| span.start)
-            .min()
-            .ok_or("The clipboard holds no notes or rows")?;
+        let items: Vec<Piece> = lines.map(Piece::from_text).collect::<Result<_, _>>()?;
+        let first = first_beat(&items).ok_or("The clipboard holds no notes or rows")?;
         let target = draft
             .selection
             .iter()
@@ -76,13 +106,8 @@ pub fn duplicate(step: Beat) -> Op {
             (Item::Mix(_) | Item::Placement(_), Span { end: Some(end), .. }) => Some(end),
             (_, span) => Some(span.last() + step),
         };
-        let first = items
-            .iter()
-            .filter_map(Item::span)
-            .map(|span| span.start)
-            .min()
-            .ok_or("Select something to duplicate")?;
-        let end = items.iter().filter_map(end_of).max().unwrap_or(first);
+        let first = first_beat(&items).ok_or("Select something to duplicate")?;
+        let end = items.iter().filter_map(|piece| end_of(&piece.item)).max().unwrap_or(first);
         insert(draft, items, end - first, None)?;
         Ok(format!("Duplicate {}", describe(draft.project(), &draft.selection)))
     })
@@ -91,17 +116,22 @@ pub fn duplicate(step: Beat) -> Op {
 /// Adds `items` shifted by `by`, and selects them.
 fn insert(
     draft: &mut Draft,
-    items: Vec<Item>,
+    pieces: Vec<Piece>,
     by: Beat,
     target: Option<DeckId>,
 ) -> Result<(), String> {
     let arrangement = draft.arrangement.clone();
     let (mut songs, mut decks, mut lanes, mut added) =
         (BTreeMap::new(), BTreeMap::new(), BTreeMap::new(), Vec::new());
-    let mut items: Vec<Item> = items
-        .iter()
-        .map(|item| item.span().map_or(item.clone(), |span| item.with_span(span.shifted(by))))
-        .collect();
+    let placed = |Piece { item, pinned_to_time }| match (&item, item.span()) {
+        (Item::Marker(marker), Some(span)) if pinned_to_time => {
+            let pin = Pin::Time(arrangement.tempo.seconds(span.start + by));
+            Marker { pin, ..Marker::clone(marker) }.into()
+        }
+        (_, Some(span)) => item.with_span(span.shifted(by)),
+        (_, None) => item,
+    };
+    let mut items: Vec<Item> = pieces.into_iter().map(placed).collect();
     // Songs before the LOADs that name them, and those before their clips' rows.
     items.sort_by_key(|item| {
         (
@@ -177,7 +207,7 @@ fn insert(
                     }
                 }
             }
-            placed if placed.span().is_some() => added.push(draft.add(placed)),
+            marker @ Item::Marker(_) => added.push(draft.add(marker)),
             _ => {}
         }
     }

@@ -23,7 +23,7 @@ pub use charts::{
     add_chart, add_rail, change_rail, delete_chart, make_first_chart, move_rail, remove_rail,
 };
 pub use clip_tools::{loop_region, match_loudness, slip_clip, split_clip};
-pub use clipboard::{copy, duplicate, paste};
+pub use clipboard::{copy, copyable, duplicate, paste};
 pub use clips::{Edge, add_clip, resize_clip};
 pub use merge::{is_blank, merge};
 pub use notes::{add_note, change_notes, toggle_note};

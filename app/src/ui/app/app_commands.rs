@@ -96,12 +96,16 @@ impl App {
             FileCommand::Save => return self.save(None),
             FileCommand::SaveAs => return self.ask_where_to_save(None),
             FileCommand::LocateAudio => Intent::show(LocateAudio::default()),
-            FileCommand::ExportAudio => Intent::show(ExportAudio::new(
-                &self.suggested_folder().join(format!("{}.wav", session.name())),
-            )),
-            FileCommand::ExportChart => {
-                Intent::show(ExportChart::new(session, &self.suggested_folder()))
+            FileCommand::Collect => return self.collect_files(),
+            FileCommand::ExportAudio => {
+                let file = self.suggested_folder().join(format!("{}.wav", session.name()));
+                Intent::show(ExportAudio::new(&file, session.guard(&self.services.places)))
             }
+            FileCommand::ExportChart => Intent::show(ExportChart::new(
+                session,
+                &self.suggested_folder(),
+                session.guard(&self.services.places),
+            )),
             FileCommand::Push => {
                 Intent::show(PushDialog::new(session, self.preferences.root.as_deref()))
             }

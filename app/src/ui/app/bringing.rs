@@ -17,7 +17,10 @@ impl App {
     pub(super) fn bring(&mut self, paths: Vec<PathBuf>, target: Option<(usize, Beat)>) {
         let (services, has_project) = (self.services.clone(), self.workspace.is_some());
         self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |progress| {
-            if let Some(path) = paths.iter().find(|path| pdje::project_folder(path).is_some()) {
+            let is_project = |path: &&PathBuf| {
+                pdje::project_folder(path).is_some() || crate::storage::has_history(path)
+            };
+            if let Some(path) = paths.iter().find(is_project) {
                 return Ok(vec![Intent::Open(path.clone())]);
             }
             if let Some(root) = paths.iter().find(|path| {

@@ -46,7 +46,7 @@ impl App {
                             ops::describe(session.editor.project(), &selection)
                         );
                         if command == E::Cut {
-                            ops::delete(selection).into()
+                            ops::delete(ops::copyable(session.editor.project(), &selection)).into()
                         } else {
                             Intent::Say(copied)
                         }

@@ -1,6 +1,6 @@
 //! Keys, pastes and dropped files.
 
-use egui::Event;
+use egui::{Event, ViewportCommand};
 
 use super::App;
 use crate::editor::ops;
@@ -11,12 +11,27 @@ use crate::ui::theme::Palette;
 use crate::ui::workspace::Workspace;
 
 impl App {
+    /// Answers the window's close button. This also runs while the window is hidden and not drawn.
+    pub fn on_close_request(&mut self) {
+        if self.quitting || !self.ctx.input(|input| input.viewport().close_requested()) {
+            return;
+        }
+        let has_work = self.workspace.as_ref().is_some_and(|open| open.session.has_unsaved_work());
+        if !has_work && !self.ctx.text_edit_focused() && self.tasks.writing().is_none() {
+            return self.depart(Departure::Quit);
+        }
+        for command in [
+            ViewportCommand::CancelClose,
+            ViewportCommand::Minimized(false),
+            ViewportCommand::Focus,
+        ] {
+            self.ctx.send_viewport_cmd(command);
+        }
+        self.send_after_typing(Intent::Leave(Departure::Quit));
+    }
+
     pub(super) fn read_input(&mut self) {
         let ctx = self.ctx.clone();
-        if ctx.input(|input| input.viewport().close_requested()) && !self.quitting {
-            ctx.send_viewport_cmd(egui::ViewportCommand::CancelClose);
-            self.send_after_typing(Intent::Leave(Departure::Quit));
-        }
         if self.is_modal() {
             return self.workspace.iter_mut().for_each(|workspace| workspace.views.entry.cancel());
         }

@@ -8,8 +8,10 @@ use egui::ViewportCommand;
 
 use super::App;
 use crate::Failure;
-use crate::storage::{self, Opened, Store};
-use crate::ui::dialogs::{PathDialog, Question};
+use crate::editor::ops::counted;
+use crate::editor::{NodeId, Relocation};
+use crate::storage::{self, Health, Opened, Store};
+use crate::ui::dialogs::{PathDialog, Question, Unsaved};
 use crate::ui::intent::{Departure, Intent, SessionIntent, TaskKind};
 use crate::ui::panels::StartScreen;
 use crate::ui::session::{Services, Session};
@@ -50,25 +52,42 @@ impl App {
             {
                 return Ok(vec![Intent::Say("That project is open already".to_owned())]);
             }
-            let opened = storage::open(&path, &services.places, &services.wake)?;
+            let mut opened = storage::open(&path, &services.places, &services.wake)?;
             if progress.is_cancelled() {
                 return Err(Failure::new("cancelled"));
             }
-            Ok(vec![Intent::Leave(Departure::To(Box::new(opened)))])
+            let unreadable = opened.unreadable.take();
+            let go = Intent::Leave(Departure::To(Box::new(opened)));
+            let Some(cause) = unreadable else { return Ok(vec![go]) };
+            let offer = "Its history is whole, and has the project as it was last saved. The file stays as it is until you agree to replace it.";
+            let question = Question::new("The project's files cannot be read", format!("{cause}\n\n{offer}"));
+            Ok(vec![Intent::show(question.answer("Open from history", go).or("Cancel"))])
         }));
     }
 
     pub(super) fn leave(&mut self, departure: Departure) {
-        let Some(Workspace { session, .. }) =
-            self.workspace.as_ref().filter(|workspace| workspace.session.editor.is_modified())
-        else {
-            return self.depart(departure);
-        };
+        let session = self.workspace.as_ref().map(|workspace| &workspace.session);
         if self.saves_running > 0 {
             self.after_save = Some(departure);
-            return;
+        } else if let Some(session) = session.filter(|session| session.has_unsaved_work()) {
+            self.out.send(Intent::show(Unsaved::new(session, departure)));
+        } else {
+            self.leave_saved(departure);
         }
-        self.out.send(Intent::show(crate::ui::dialogs::Unsaved::new(session.name(), departure)));
+    }
+
+    pub(super) fn leave_saved(&mut self, departure: Departure) {
+        if let (Departure::Quit, Some(label)) = (&departure, self.tasks.writing()) {
+            let question = Question::new(
+                format!("{label} is not finished"),
+                "Quitting stops it, and it writes nothing.",
+            );
+            self.out.send(Intent::show(
+                question.or("Wait").answer("Quit", Intent::LeaveUnsaved(departure)),
+            ));
+        } else {
+            self.depart(departure);
+        }
     }
 
     pub(super) fn depart(&mut self, departure: Departure) {
@@ -78,12 +97,23 @@ impl App {
         self.dialogs.clear();
         self.lent = false;
         if let Some(Workspace { mut session, .. }) = self.workspace.take() {
-            session.store.record(session.editor.history_mut().take_records());
-            self.retire(session.store, session.editor.tree().saved);
+            session.editor.commit();
+            session.record_steps();
+            session.store.close();
+            self.retire(session.store);
         }
         match departure {
             Departure::To(opened) => self.adopt(*opened),
-            Departure::StartScreen => self.start = StartScreen::new(&self.services),
+            Departure::StartScreen => {
+                // It lists what was just closed, so it waits for that to be written.
+                let (done, closed) = std::sync::mpsc::channel::<()>();
+                let closing = std::mem::take(&mut self.closing);
+                self.closing.push(std::thread::spawn(move || {
+                    closing.into_iter().for_each(|closing| _ = closing.join());
+                    drop(done);
+                }));
+                self.start = StartScreen::new(&self.services, &self.preferences, Some(closed));
+            }
             Departure::Quit => {
                 self.quitting = true;
                 self.ctx.send_viewport_cmd(ViewportCommand::Close);
@@ -91,14 +121,13 @@ impl App {
         }
     }
 
-    /// Closes a store without waiting for its last writes.
-    fn retire(&mut self, store: Store, saved: crate::editor::NodeId) {
-        store.close(saved);
+    /// Lets go of a store without waiting for its last writes.
+    fn retire(&mut self, store: Store) {
         self.closing.retain(|closing| !closing.is_finished());
         self.closing.push(std::thread::spawn(move || drop(store)));
     }
 
-    fn adopt(&mut self, Opened { editor, store, folder, unsaved, notices }: Opened) {
+    fn adopt(&mut self, Opened { editor, store, folder, unsaved, vanished, notices, .. }: Opened) {
         folder.iter().for_each(|folder| self.preferences.remember(folder));
         if let Some((node, head)) =
             unsaved.and_then(|node| editor.tree().nodes.get(&node)).zip(Some(editor.tree().head))
@@ -112,6 +141,9 @@ impl App {
                 .answer("Open as saved", SessionIntent::GoTo(head));
             self.out.send(Intent::show(question));
         }
+        if let Some(vanished) = vanished {
+            self.ask_about_vanished(vanished);
+        }
         if !notices.is_empty() {
             self.out.send(Intent::show(Question::report("About this project", notices)));
         }
@@ -123,18 +155,63 @@ impl App {
 
     /// Saves, and then goes on with `departure` if there is one.
     pub(super) fn save(&mut self, departure: Option<Departure>) {
+        self.start_save(Store::save, departure);
+    }
+
+    pub(super) fn start_save(
+        &mut self,
+        save: fn(&Store, Project, NodeId),
+        departure: Option<Departure>,
+    ) {
         let Some(Workspace { session, .. }) = &mut self.workspace else { return };
         if session.folder.is_none() {
             return self.ask_where_to_save(departure);
         }
         session.editor.commit();
-        session.store.record(session.editor.history_mut().take_records());
-        session.store.save(session.editor.project().clone(), session.editor.tree().head);
-        (self.saves_running, self.after_save) = (self.saves_running + 1, departure);
+        session.record_steps();
+        save(&session.store, session.editor.project().clone(), session.editor.tree().head);
+        self.saves_running += 1;
+        self.after_save = departure.or(self.after_save.take());
+    }
+
+    /// Notes that a save has been answered. Returns the departure that waited for it.
+    pub(super) fn end_save(&mut self) -> Option<Departure> {
+        self.saves_running = self.saves_running.saturating_sub(1);
+        self.after_save.take()
+    }
+
+    pub(super) fn collect_files(&mut self) {
+        let Some(Workspace { session, .. }) = &self.workspace else { return };
+        let Some(folder) = session.folder.clone() else { return };
+        let tree = session.editor.tree().clone();
+        self.out.send(Intent::task("Collecting", TaskKind::Blocking, move |progress| {
+            let collected = storage::collect(&tree, &folder, &mut |share| progress.report(share))?;
+            let lines = [format!(
+                "Copied into {}: {}",
+                folder.display(),
+                counted(collected.copied, "file")
+            )];
+            let missing =
+                collected.missing.iter().map(|file| format!("{} was not found", file.display()));
+            let report = Question::report("Collected", lines.into_iter().chain(missing).collect());
+            Ok(vec![Intent::Collected(collected.relocation), Intent::show(report)])
+        }));
+    }
+
+    pub(super) fn collected(&mut self, relocation: Relocation) {
+        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        session.relocate(&relocation);
+        session.store.relink(relocation);
+        self.saves_running += 1;
     }
 
     pub(super) fn ask_where_to_save(&mut self, departure: Option<Departure>) {
-        self.out.send(save_dialog(&self.suggested_folder().join("Untitled"), departure));
+        let session = self.workspace.as_ref().map(|workspace| &workspace.session);
+        let gone = session
+            .filter(|session| session.health.folder_is_gone)
+            .and_then(|session| session.folder.clone());
+        let start = gone.unwrap_or_else(|| self.suggested_folder().join("Untitled"));
+        self.out.send(save_dialog(&start, departure));
     }
 
     /// Beside the project that was used last.
@@ -147,14 +224,15 @@ impl App {
     pub(super) fn save_as(&mut self, path: PathBuf, departure: Option<Departure>) {
         let Some(Workspace { session, .. }) = &mut self.workspace else { return };
         session.editor.commit();
-        if session.folder.as_ref() == Some(&path) {
+        if session.folder.as_ref() == Some(&path) && !session.health.folder_is_gone {
             return self.save(departure);
         }
         let own: Vec<_> =
             session.folder.iter().cloned().chain([self.services.places.demo_audio()]).collect();
-        let (tree, wake) = (session.editor.tree().clone(), self.services.wake.clone());
+        let tree = session.editor.tree().clone();
+        let services = self.services.clone();
         self.out.send(Intent::task("Saving", TaskKind::Blocking, move |_| {
-            Ok(match storage::save_as(tree, &path, &own, &wake) {
+            Ok(match storage::save_as(tree, &path, &own, &services.places, &services.wake) {
                 Ok(saved) => [Intent::SavedAs(Box::new(saved))]
                     .into_iter()
                     .chain(departure.map(Intent::Leave))
@@ -173,11 +251,15 @@ impl App {
         let Some(Workspace { session, .. }) = &mut self.workspace else { return };
         editor.take_place_of(&session.editor);
         folder.iter().for_each(|folder| self.preferences.remember(folder));
-        let (old_store, old_saved) =
-            (std::mem::replace(&mut session.store, store), session.editor.tree().saved);
-        (session.editor, session.folder) = (editor, folder);
+        let old_store = std::mem::replace(&mut session.store, store);
+        old_store.hand_over();
+        session.editor = editor;
+        session.folder = folder;
+        session.health = Health::default();
         let name = session.name();
-        self.retire(old_store, old_saved);
+        // Its answers to saves that were under way go with it.
+        self.saves_running = 0;
+        self.retire(old_store);
         self.say(format!("Saved {name}"));
     }
 }

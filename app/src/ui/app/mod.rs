@@ -9,6 +9,7 @@ mod mix_commands;
 mod pattern_commands;
 mod play_commands;
 mod session_intents;
+mod store_news;
 mod tasks;
 mod upkeep;
 
@@ -33,7 +34,7 @@ use super::workspace::Workspace;
 use crate::editor::Editor;
 use crate::editor::grid::TapTempo;
 use crate::jobs::{Job, Wake};
-use crate::storage::Places;
+use crate::storage::{Places, Store};
 
 /// What differs between a real run and a test.
 pub struct Environment {
@@ -94,7 +95,7 @@ impl App {
                 preferences.audio(),
                 Box::new(move || wake()),
             ),
-            start: StartScreen::new(&services),
+            start: StartScreen::new(&services, &preferences, None),
             services,
             stored_preferences: (preferences.clone(), None),
             preferences,
@@ -190,6 +191,9 @@ impl App {
         Panel::bottom("status")
             .frame(bar(1))
             .show(ui, |ui| panels::status_bar(ui, &status, scene, out));
+        if let Some(session) = session {
+            panels::health_banner(ui, &session.health, out);
+        }
         match (scene, views) {
             (Some(scene), Some(super::workspace::Views { playtest: Some(playtest), .. })) => {
                 CentralPanel::no_frame().show(ui, |ui| playtest.show(ui, scene, out));
@@ -247,6 +251,10 @@ impl App {
             Intent::Leave(departure) => self.leave(departure),
             Intent::LeaveUnsaved(departure) => self.depart(departure),
             Intent::SaveAndLeave(departure) => self.save(Some(departure)),
+            Intent::SaveOverUnreadable(departure) => {
+                self.start_save(Store::save_over_unreadable, departure)
+            }
+            Intent::Collected(relocation) => self.collected(relocation),
             Intent::Prefer(change) => self.prefer(change),
             Intent::Show(dialog) => self.dialogs.push(dialog),
             Intent::Start(task) => self.tasks.start(task, &self.services.wake),

@@ -27,6 +27,11 @@ impl Tasks {
         self.0.is_empty()
     }
 
+    /// The label of a task that writes files, and that quitting would cut short.
+    pub fn writing(&self) -> Option<&str> {
+        self.0.iter().find(|task| task.kind == TaskKind::Free).map(|task| task.label.as_str())
+    }
+
     pub fn cancel(&self, index: usize) {
         self.0.get(index).inspect(|task| task.job.progress.cancel());
     }

@@ -7,9 +7,9 @@ use egui::ViewportCommand;
 
 use super::App;
 use crate::jobs::Job;
-use crate::storage::News;
+
 use crate::ui::dialogs::Question;
-use crate::ui::intent::{Intent, SessionIntent};
+use crate::ui::intent::Intent;
 use crate::ui::workspace::Workspace;
 
 const SAID_SECONDS: f64 = 8.0;
@@ -20,7 +20,6 @@ impl App {
             match result {
                 Ok(intents) => self.out.0.extend(intents),
                 Err(failure) => {
-                    self.after_save = None;
                     self.out.send(Intent::show(Question::notice(
                         format!("{label} failed"),
                         failure.to_string(),
@@ -42,55 +41,17 @@ impl App {
                 _ => {}
             }
         }
-        while let Some(news) =
-            self.workspace.as_ref().and_then(|workspace| workspace.session.store.next_news())
-        {
+        // A blocking task such as Save As works on the history as it was, so that must stand still.
+        let may_change = self.tasks.blocking().is_none() && self.out.0.is_empty();
+        let open =
+            |app: &Self| app.workspace.as_ref().filter(|_| may_change)?.session.store.next_news();
+        while let Some(news) = open(self) {
             self.on_store_news(news);
         }
         self.follow_audition();
         if let Some(Workspace { session, .. }) = self.workspace.as_mut().filter(|_| !self.lent) {
             let end = session.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);
-        }
-    }
-
-    fn on_store_news(&mut self, news: News) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
-        match news {
-            News::Saved(node) => {
-                self.saves_running = self.saves_running.saturating_sub(1);
-                session.editor.history_mut().mark_saved(node);
-                let name = session.name();
-                self.say(format!("Saved {name}"));
-                self.out.0.extend(self.after_save.take().map(Intent::Leave));
-            }
-            News::SaveFailed(failure) => {
-                (self.saves_running, self.after_save) =
-                    (self.saves_running.saturating_sub(1), None);
-                let text = format!(
-                    "{failure}\n\nYour work is still in the window. Save As can put it somewhere else."
-                );
-                self.out.send(Intent::show(Question::notice("Saving failed", text)));
-            }
-            News::ChangedOutside(difference) => {
-                session.editor.commit();
-                let own = session.editor.is_modified().then(|| session.editor.tree().head);
-                session.editor.take_outside_change(difference);
-                session.store.record(session.editor.history_mut().take_records());
-                session.store.took_outside_change(session.editor.project().clone());
-                let Some(own) = own else {
-                    return self.say("The files were changed outside Beatloom. That is the newest step in the history.");
-                };
-                let theirs = session.editor.tree().head;
-                session.editor.go_to(own);
-                let text = "The project's files were changed by another program, and you have unsaved edits. Both versions stay in the history.";
-                self.out.send(Intent::show(
-                    Question::new("Changed outside Beatloom", text)
-                        .answer("Use the files", SessionIntent::GoTo(theirs))
-                        .or("Keep my edits"),
-                ));
-            }
-            News::Trouble(text) => self.say(text),
         }
     }
 
@@ -111,7 +72,7 @@ impl App {
                     session.transport.pause(&mut self.player, self.preferences.snap);
                 }
             }
-            session.store.record(session.editor.history_mut().take_records());
+            session.record_steps();
             session
                 .comparison
                 .take_if(|comparison| !session.editor.tree().nodes.contains_key(&comparison.node));
@@ -144,7 +105,7 @@ impl App {
         let title = match &self.workspace {
             Some(Workspace { session, .. }) => format!(
                 "{}{} - Beatloom",
-                if session.editor.is_modified() { "*" } else { "" },
+                if session.has_unsaved_work() { "*" } else { "" },
                 session.name()
             ),
             None => "Beatloom".to_owned(),

@@ -48,6 +48,7 @@ pub enum FileCommand {
     Save,
     SaveAs,
     LocateAudio,
+    Collect,
     ExportAudio,
     ExportChart,
     Push,

@@ -63,6 +63,9 @@ impl Command {
         let (editor, project) = (&session.editor, session.editor.project());
         let unless = |has: bool, lack| (!has).then_some(lack);
         match self {
+            Self::File(super::FileCommand::Collect) => {
+                unless(session.folder.is_some(), "Save the project first")
+            }
             Self::Edit(E::Undo) => unless(
                 editor.in_gesture() || editor.history().undo_label().is_some(),
                 "There is nothing to undo",

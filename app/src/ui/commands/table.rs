@@ -43,6 +43,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ("File", "", &[
             (App(A::AddSongs), "add-songs", "Add songs…", &[]),
             (File(F::LocateAudio), "locate-audio", "Locate audio…", &[]),
+            (File(F::Collect), "collect", "Collect files", &[]),
             (App(A::Import), "import", "Import…", &["Ctrl+I"]),
             (File(F::ExportChart), "export-chart", "Export for another program…", &["Ctrl+Shift+E"]),
             (File(F::ExportAudio), "export-audio", "Export audio…", &["Ctrl+E"]),

@@ -1,14 +1,16 @@
 //! Rendering the mix to a file.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use beatloom_engine::export::{Destination, SampleFormat};
 use beatloom_formats::model::Decibels;
 use egui::{Button, Ui};
 
-use super::{Dialog, Question, Surroundings, confirm};
-use crate::shipping::{AudioOptions, export_audio};
-use crate::ui::intent::{Intent, Outbox, TaskKind};
+use super::exporting::Export;
+use super::{Dialog, Surroundings, confirm};
+use crate::shipping::{AudioOptions, Guard, export_audio};
+use crate::ui::intent::Outbox;
 use crate::ui::widgets::{PathField, Pick, number, row};
 
 const FORMATS: [(&str, &str, SampleFormat); 5] = [
@@ -21,6 +23,7 @@ const FORMATS: [(&str, &str, SampleFormat); 5] = [
 
 pub struct ExportAudio {
     file: PathField,
+    guard: Guard,
     format: SampleFormat,
     only_range: bool,
     stems: bool,
@@ -31,9 +34,10 @@ pub struct ExportAudio {
 }
 
 impl ExportAudio {
-    pub fn new(file: &Path) -> Self {
+    pub fn new(file: &Path, guard: Guard) -> Self {
         Self {
-            file: PathField::new(Pick::New, Some(file)).focused(),
+            file: PathField::new(Pick::New, Some(&guard.proposal(file))).focused(),
+            guard,
             format: SampleFormat::S24,
             only_range: false,
             stems: false,
@@ -69,8 +73,8 @@ impl Dialog for ExportAudio {
                     ))
                     .clicked()
                 {
-                    (self.format, self.file.text) =
-                        (format, path.with_extension(ending).display().to_string());
+                    self.format = format;
+                    self.file.set(&self.guard.proposal(&path.with_extension(ending)));
                 }
             }
         });
@@ -124,20 +128,15 @@ impl Dialog for ExportAudio {
             normalise,
             cue_sheet: self.cue_sheet,
         };
-        let (project, cache, first_file) = (
-            scene.project().clone(),
-            around.services.cache.clone(),
-            options.file(self.stems.then_some(0)),
-        );
-        let export = Intent::task("Exporting", TaskKind::Free, move |progress| {
-            let warnings =
-                export_audio(&project, &options, &cache, &mut |share| progress.report(share))?;
-            Ok(Question::done(
-                format!("Exported {}", options.path.display()),
-                "Exported, with warnings",
-                warnings,
-            ))
-        });
-        out.send(super::unless_replacing(first_file, export));
+        let project = scene.project().clone();
+        let cache = around.services.cache.clone();
+        let export = Export {
+            file: options.path.clone(),
+            guard: scene.session.guard(&around.services.places),
+            write: Arc::new(move |guard, progress| {
+                export_audio(&project, &options, guard, &cache, &mut |share| progress.report(share))
+            }),
+        };
+        out.send(export.start());
     }
 }

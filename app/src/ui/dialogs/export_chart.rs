@@ -1,23 +1,26 @@
 //! Writing the project as another program's file.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use beatloom_formats::interchange::Format;
 use egui::{Button, Ui};
 
-use super::{Dialog, Question, Surroundings, confirm, enter, unless_replacing};
-use crate::shipping;
-use crate::ui::intent::{Intent, Outbox, TaskKind};
+use super::exporting::Export;
+use super::{Dialog, Surroundings, confirm, enter};
+use crate::shipping::{self, Guard};
+use crate::ui::intent::Outbox;
 use crate::ui::session::Session;
 use crate::ui::widgets::{PathField, Pick, hint, row};
 
 pub struct ExportChart {
     file: PathField,
+    guard: Guard,
 }
 
 impl ExportChart {
     /// With a MIDI file bound, the anchors go beside it and take its name.
-    pub fn new(session: &Session, folder: &Path) -> Self {
+    pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
         let anchors = session
             .editor
             .project()
@@ -31,6 +34,7 @@ impl ExportChart {
                 Some(&anchors.unwrap_or_else(|| folder.join(session.name() + ".ssc"))),
             )
             .focused(),
+            guard,
         }
     }
 }
@@ -61,6 +65,7 @@ impl Dialog for ExportChart {
                     .find_map(|ending| self.file.text.strip_suffix(ending));
                 self.file.text =
                     format!("{}{}", stem.unwrap_or(&self.file.text), format.endings()[0]);
+                self.file.set(&self.guard.proposal(&self.file.path().unwrap_or_default()));
             }
         });
         hint(
@@ -79,18 +84,18 @@ impl Dialog for ExportChart {
             },
         );
         if (confirm(ui, "Export", current.is_some()) || entered) && current.is_some() {
-            let (project, cache, file) =
-                (scene.project().clone(), around.services.cache.clone(), path.clone());
-            let export = Intent::task("Exporting", TaskKind::Free, move |progress| {
-                let warnings =
-                    shipping::export(&project, &file, &cache, &mut |share| progress.report(share))?;
-                Ok(Question::done(
-                    format!("Exported {}", file.display()),
-                    "Not everything fits the format",
-                    warnings,
-                ))
-            });
-            out.send(unless_replacing(path, export));
+            let project = scene.project().clone();
+            let cache = around.services.cache.clone();
+            let export = Export {
+                file: path.clone(),
+                guard: scene.session.guard(&around.services.places),
+                write: Arc::new(move |guard, progress| {
+                    shipping::export(&project, &path, guard, &cache, &mut |share| {
+                        progress.report(share)
+                    })
+                }),
+            };
+            out.send(export.start());
             ui.close();
         }
     }

@@ -6,6 +6,7 @@ mod change_time;
 mod database;
 mod export_audio;
 mod export_chart;
+mod exporting;
 mod import;
 mod key_sheet;
 mod locate;
@@ -145,17 +146,4 @@ fn enter(ui: &Ui) -> bool {
 /// An Enter that no field or button has a claim to.
 fn free_enter(ui: &Ui) -> bool {
     enter(ui) && ui.data(|data| data.get_temp(Id::unique(UNFOCUSED))) == Some(true)
-}
-
-/// Carries out `write`, after asking if that would replace `file`.
-pub fn unless_replacing(file: std::path::PathBuf, write: Intent) -> Intent {
-    Intent::task("Checking", super::intent::TaskKind::Free, move |_| {
-        let question =
-            Question::new("Replace this file?", format!("{} exists already.", file.display()));
-        Ok(vec![if file.exists() {
-            Intent::show(question.answer("Replace", write).or("Cancel"))
-        } else {
-            write
-        }])
-    })
 }

@@ -101,8 +101,7 @@ impl Dialog for PushDialog {
         row(ui, "Title", |ui| {
             ui.add(TextEdit::singleline(&mut self.options.title).desired_width(f32::INFINITY))
                 .accessible_name("Track title")
-        })
-        .on_hover_text("A track of this title is replaced");
+        });
         let prefix = TextEdit::singleline(&mut self.prefix)
             .hint_text("Optional: where the game keeps the audio folder")
             .desired_width(f32::INFINITY);
@@ -130,7 +129,8 @@ impl Dialog for PushDialog {
         let (project, cache, seen) =
             (scene.project().clone(), around.services.cache.clone(), self.faults.0.len());
         out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
-        out.send(Intent::task("Pushing", TaskKind::Blocking, move |progress| {
+        let checked = options.clone();
+        let push = Intent::task("Pushing", TaskKind::Blocking, move |progress| {
             let news: Vec<_> =
                 shipping::push(&project, &options, &cache, &mut |share| progress.report(share))?
                     .into_iter()
@@ -141,6 +141,16 @@ impl Dialog for PushDialog {
                 "Pushed, with warnings",
                 news,
             ))
+        });
+        out.send(Intent::task("Reading the database", TaskKind::Blocking, move |_| {
+            if !shipping::would_replace_track(&checked)? {
+                return Ok(vec![push]);
+            }
+            let text =
+                format!("{} has a track \"{}\" already.", checked.root.display(), checked.title);
+            let question =
+                Question::new("Replace this track?", text).or("Cancel").answer("Replace", push);
+            Ok(vec![Intent::show(question)])
         }));
     }
 }

@@ -5,8 +5,11 @@ use std::path::{Path, PathBuf};
 use egui::{TextEdit, Ui};
 
 use super::{Dialog, Surroundings, confirm, enter, free_enter};
+use crate::editor::ops::counted;
 use crate::editor::{NodeId, Tree};
+use crate::storage::KEPT_DAYS;
 use crate::ui::intent::{Departure, Intent, Outbox, SessionIntent};
+use crate::ui::session::Session;
 use crate::ui::widgets::{PathField, Pick, from_right, primary};
 
 /// A text and some buttons. The first is the one that Enter presses.
@@ -104,13 +107,25 @@ impl Dialog for Question {
 }
 
 pub struct Unsaved {
-    name: String,
+    /// What is unsaved, and what becomes of it if it stays so.
+    text: String,
     departure: Option<Departure>,
 }
 
 impl Unsaved {
-    pub fn new(name: String, departure: Departure) -> Self {
-        Self { name, departure: Some(departure) }
+    pub fn new(session: &Session, departure: Departure) -> Self {
+        let name = session.name();
+        let steps = counted(session.editor.tree().nodes.len() - 1, "step");
+        let text = match (&session.health.history, &session.folder) {
+            (Some(trouble), _) => format!("{name} has a history of {steps}. {trouble}"),
+            (None, Some(_)) => {
+                format!("{name} has edits that are not saved. They stay in its history either way.")
+            }
+            (None, None) => format!(
+                "{name} has {steps} and was never saved. Unsaved, it stays on the start screen for {KEPT_DAYS} days."
+            ),
+        };
+        Self { text, departure: Some(departure) }
     }
 }
 
@@ -120,7 +135,7 @@ impl Dialog for Unsaved {
     }
 
     fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
-        ui.label(format!("{} has edits that are not saved.", self.name));
+        ui.label(&self.text);
         match choose(ui, ["Save", "Cancel", "Don't save"].into_iter()) {
             Some(0) => out.0.extend(self.departure.take().map(Intent::SaveAndLeave)),
             Some(2) => out.0.extend(self.departure.take().map(Intent::LeaveUnsaved)),

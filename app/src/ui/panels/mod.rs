@@ -21,7 +21,7 @@ pub use inspector::inspector;
 pub use library::{DraggedSong, Library};
 pub use markers::label_field as marker_label_field;
 pub use start::StartScreen;
-pub use status::{Status, drop_hint, status_bar};
+pub use status::{Status, drop_hint, health_banner, status_bar};
 pub use top_bar::top_bar;
 
 use super::intent::Outbox;

@@ -1,11 +1,16 @@
 //! What the window shows with no project open.
 
-use egui::{Button, RichText, ScrollArea, Sense, Ui, vec2};
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::mpsc::Receiver;
 
+use egui::{Button, CollapsingHeader, Label, RichText, ScrollArea, Sense, Ui, vec2};
+
+use crate::editor::ops::counted;
 use crate::jobs::Job;
-use crate::storage::{self, Recoverable};
+use crate::storage::{self, KEPT_DAYS, Recoverable};
 use crate::ui::commands::{AppCommand, Command};
-use crate::ui::dialogs::Question;
+
 use crate::ui::intent::{Departure, Intent, Outbox, TaskKind};
 use crate::ui::preferences::Preferences;
 use crate::ui::session::Services;
@@ -14,18 +19,38 @@ use crate::ui::widgets::{from_right, heading, hint, paint_logo};
 
 const WIDTH: f32 = 440.0;
 
+/// The work that is on disk and not saved.
+#[derive(Default)]
+struct Unsaved {
+    untitled: Vec<Recoverable>,
+    steps_by_project: HashMap<PathBuf, usize>,
+}
+
 pub struct StartScreen {
-    search: Job<Vec<Recoverable>>,
-    unsaved: Vec<Recoverable>,
+    search: Job<Unsaved>,
+    unsaved: Unsaved,
 }
 
 impl StartScreen {
-    pub fn new(services: &Services) -> Self {
+    /// It looks at the disk once `closed` has hung up.
+    pub fn new(
+        services: &Services,
+        preferences: &Preferences,
+        closed: Option<Receiver<()>>,
+    ) -> Self {
         let places = services.places.clone();
-        Self {
-            search: Job::spawn(&services.wake, move |_| Ok(storage::recoverable(&places))),
-            unsaved: Vec::new(),
-        }
+        let recent = preferences.recent.clone();
+        let search = Job::spawn(&services.wake, move |_| {
+            closed.into_iter().flatten().for_each(drop);
+            let steps = recent
+                .into_iter()
+                .map(|project| (project.clone(), storage::unsaved_steps(&project)));
+            Ok(Unsaved {
+                untitled: storage::recoverable(&places),
+                steps_by_project: steps.collect(),
+            })
+        });
+        Self { search, unsaved: Unsaved::default() }
     }
 
     pub fn show(
@@ -35,7 +60,9 @@ impl StartScreen {
         services: &Services,
         out: &mut Outbox,
     ) {
-        self.unsaved.extend(self.search.finished().into_iter().flatten().flatten());
+        if let Some(Ok(unsaved)) = self.search.finished() {
+            self.unsaved = unsaved;
+        }
         let (palette, room) = (Palette::of(ui.ctx()), ui.available_size());
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.add_space(((room.y - 420.0) / 2.5).max(8.0));
@@ -45,51 +72,69 @@ impl StartScreen {
                     ui.set_width(WIDTH);
                     welcome(ui, palette, out);
                     self.offer_unsaved(ui, services, out);
-                    recent(ui, preferences, out);
+                    recent(ui, preferences, &self.unsaved.steps_by_project, out);
+                    self.offer_discarded(ui, services, out);
                 });
             });
         });
     }
 
-    fn offer_unsaved(&mut self, ui: &mut Ui, services: &Services, out: &mut Outbox) {
-        if self.unsaved.is_empty() {
+    fn offer_unsaved(&self, ui: &mut Ui, services: &Services, out: &mut Outbox) {
+        let mut crashed =
+            self.unsaved.untitled.iter().filter(|work| work.days_left.is_none()).peekable();
+        if crashed.peek().is_some() {
+            ui.add_space(22.0);
+            heading(ui, "Unsaved work");
+        }
+        crashed.for_each(|work| offer(ui, work, services, out));
+    }
+
+    fn offer_discarded(&self, ui: &mut Ui, services: &Services, out: &mut Outbox) {
+        let discarded: Vec<_> =
+            self.unsaved.untitled.iter().filter(|work| work.days_left.is_some()).collect();
+        if discarded.is_empty() {
             return;
         }
-        ui.add_space(22.0);
-        heading(ui, "Unsaved work");
-        for work in &self.unsaved {
-            ui.horizontal(|ui| {
-                ui.label(format!(
-                    "Untitled, last edited {}",
-                    work.last_edit
-                        .to_zoned(jiff::tz::TimeZone::system())
-                        .strftime("%-d %b %Y, %H:%M")
-                ));
-                from_right(ui, |ui| {
-                    let (work, wake) = (work.clone(), services.wake.clone());
-                    if ui.button("Discard…").clicked() {
-                        let discard = Intent::task("Discarding", TaskKind::Blocking, move |_| {
-                            work.discard().map(|()| vec![Intent::Leave(Departure::StartScreen)])
-                        });
-                        out.send(Intent::show(
-                            Question::new(
-                                "Discard this work?",
-                                "It was never saved, so this cannot be undone.",
-                            )
-                            .answer("Discard", discard)
-                            .or("Keep"),
-                        ));
-                    } else if ui.button("Recover").clicked() {
-                        out.send(Intent::task("Recovering", TaskKind::Blocking, move |_| {
-                            Ok(vec![Intent::Leave(Departure::To(Box::new(storage::recover(
-                                &work, &wake,
-                            )?)))])
-                        }));
-                    }
-                });
+        ui.add_space(16.0);
+        CollapsingHeader::new(format!("Closed without saving ({})", discarded.len()))
+            .id_salt("discarded")
+            .default_open(discarded.len() <= 3)
+            .show_unindented(ui, |ui| {
+                discarded.iter().for_each(|work| offer(ui, work, services, out))
             });
-        }
     }
+}
+
+fn offer(ui: &mut Ui, work: &Recoverable, services: &Services, out: &mut Outbox) {
+    let time = work.last_edit.to_zoned(jiff::tz::TimeZone::system()).strftime("%-d %b %Y, %H:%M");
+    let kept = work.days_left.map(|days| format!(" · kept for {}", counted(days as usize, "day")));
+    let details = format!("{} · {time}{}", counted(work.steps, "step"), kept.unwrap_or_default());
+    ui.horizontal(|ui| {
+        ui.vertical(|ui| {
+            ui.set_width(WIDTH - 150.0);
+            ui.spacing_mut().item_spacing.y = 1.0;
+            ui.add(Label::new(format!("Untitled: {}", work.last_label)).truncate());
+            ui.label(RichText::new(details).small().weak());
+        });
+        from_right(ui, |ui| {
+            if ui.button("Recover").clicked() {
+                let work = work.clone();
+                let services = services.clone();
+                out.send(Intent::task("Recovering", TaskKind::Blocking, move |_| {
+                    let opened = storage::recover(&work, &services.places, &services.wake)?;
+                    Ok(vec![Intent::Leave(Departure::To(Box::new(opened)))])
+                }));
+            }
+            let tip = format!("It stays under Closed without saving for {KEPT_DAYS} days");
+            if work.days_left.is_none() && ui.button("Discard").on_hover_text(tip).clicked() {
+                let work = work.clone();
+                out.send(Intent::task("Discarding", TaskKind::Blocking, move |_| {
+                    work.discard();
+                    Ok(vec![Intent::Leave(Departure::StartScreen)])
+                }));
+            }
+        });
+    });
 }
 
 fn welcome(ui: &mut Ui, palette: &Palette, out: &mut Outbox) {
@@ -124,7 +169,12 @@ fn welcome(ui: &mut Ui, palette: &Palette, out: &mut Outbox) {
     hint(ui, "Or drop songs, a chart or a project folder on this window.");
 }
 
-fn recent(ui: &mut Ui, preferences: &Preferences, out: &mut Outbox) {
+fn recent(
+    ui: &mut Ui,
+    preferences: &Preferences,
+    unsaved_steps: &HashMap<PathBuf, usize>,
+    out: &mut Outbox,
+) {
     ui.add_space(22.0);
     heading(ui, "Recent projects");
     if preferences.recent.is_empty() {
@@ -134,12 +184,20 @@ fn recent(ui: &mut Ui, preferences: &Preferences, out: &mut Outbox) {
         let name = path.file_name().unwrap_or_default().display().to_string();
         let place =
             RichText::new(path.parent().unwrap_or(path).display().to_string()).small().weak();
-        let button = Button::new(&name)
+        let unsaved = unsaved_steps
+            .get(path)
+            .filter(|steps| **steps > 0)
+            .map(|steps| counted(*steps, "unsaved step"));
+        let mark = RichText::new(unsaved.clone().unwrap_or_default())
+            .small()
+            .color(ui.visuals().warn_fg_color);
+        let button = Button::new((name.as_str(), mark))
             .right_text(place)
             .truncate()
             .frame_when_inactive(false)
             .min_size(vec2(WIDTH, 26.0));
-        if ui.add(button).accessible_name(name).clicked() {
+        let spoken = unsaved.map_or(name.clone(), |unsaved| format!("{name}, {unsaved}"));
+        if ui.add(button).accessible_name(spoken).clicked() {
             out.send(Intent::Open(path.clone()));
         }
     }

@@ -2,12 +2,13 @@
 
 use beatloom_engine::playback::DeviceState;
 use egui::{
-    Align, Align2, Button, Context, FontId, Label, LayerId, Layout, Order, ProgressBar, RichText,
-    Stroke, StrokeKind, Ui,
+    Align, Align2, Button, Context, FontId, Frame, Label, LayerId, Layout, Margin, Order, Panel,
+    ProgressBar, RichText, Stroke, StrokeKind, Ui,
 };
 
 use crate::editor::ops::{counted, describe};
-use crate::ui::commands::{AppCommand, Command};
+use crate::storage::Health;
+use crate::ui::commands::{AppCommand, Command, FileCommand};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::session::Scene;
 use crate::ui::theme::Palette;
@@ -56,6 +57,35 @@ pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, ou
                     .map(|said| RichText::new(said).color(palette.strong))
                     .or_else(|| scene.map(|scene| RichText::new(summary(scene)).weak()));
                 ui.add(Label::new(text.unwrap_or_default().size(12.0)).truncate());
+            });
+        });
+    });
+}
+
+/// A strip that stays for as long as work is at risk.
+pub fn health_banner(ui: &mut Ui, health: &Health, out: &mut Outbox) {
+    let text = match health {
+        Health { folder_is_gone: true, history, .. } => {
+            format!("The project's folder is gone. {}", history.as_deref().unwrap_or_default())
+        }
+        Health { history: Some(trouble), .. } => trouble.clone(),
+        Health { unreadable: Some(cause), .. } => {
+            format!("The saved project cannot be read. {cause}")
+        }
+        _ => return,
+    };
+    let palette = Palette::of(ui.ctx());
+    let frame =
+        Frame::new().fill(palette.tint(palette.error, 0.3)).inner_margin(Margin::symmetric(8, 4));
+    Panel::bottom("health").frame(frame).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            from_right(ui, |ui| {
+                if ui.button("Save elsewhere…").clicked() {
+                    out.send(Command::File(FileCommand::SaveAs));
+                }
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.add(Label::new(RichText::new(text).color(palette.strong)).truncate());
+                });
             });
         });
     });

@@ -9,7 +9,7 @@ mod sequencer;
 mod sound;
 mod transport;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beatloom_engine::AudioCache;
@@ -28,9 +28,10 @@ pub use transport::{SPEEDS, Transport};
 use super::intent::Audition;
 use super::preferences::Preferences;
 use super::theme::Palette;
-use crate::editor::{Editor, Op, ops};
+use crate::editor::{Editor, Op, Relocation, ops};
 use crate::jobs::Wake;
-use crate::storage::{Places, Store};
+use crate::shipping::{Guard, Replacing};
+use crate::storage::{Health, Places, Store};
 
 /// What the whole program shares.
 #[derive(Clone)]
@@ -47,6 +48,7 @@ pub struct Session {
     pub store: Store,
     /// `None` until it is saved.
     pub folder: Option<PathBuf>,
+    pub health: Health,
     pub transport: Transport,
     pub sound: Sound,
     pub sequencer: Sequencer,
@@ -68,6 +70,7 @@ impl Session {
             editor,
             store,
             folder,
+            health: Health::default(),
             transport,
             sound,
             media,
@@ -85,6 +88,39 @@ impl Session {
             .as_ref()
             .and_then(|folder| folder.file_name())
             .map_or("Untitled".to_owned(), |name| name.display().to_string())
+    }
+
+    /// Whether leaving needs a question. Without a folder every step counts, wherever the head is.
+    pub fn has_unsaved_work(&self) -> bool {
+        let has_steps = self.editor.tree().nodes.len() > 1;
+        let has_no_home = self.folder.is_none() || self.health.history.is_some();
+        self.editor.is_modified() || self.health.folder_is_gone || (has_steps && has_no_home)
+    }
+
+    /// What an export from this project may not write over. It asks before replacing the rest.
+    pub fn guard(&self, places: &Places) -> Guard {
+        Guard {
+            sources: self.editor.tree().files().into_iter().map(Path::to_owned).collect(),
+            project_folder: self.folder.clone(),
+            replacing: Replacing::Only(Vec::new()),
+            copies_folder: Some(
+                self.folder.as_deref().map_or_else(|| places.replaced(), Places::replaced_in),
+            ),
+        }
+    }
+
+    /// Sends the journal the steps that are new.
+    pub fn record_steps(&mut self) {
+        self.store.record(self.editor.history_mut().take_records());
+    }
+
+    pub fn relocate(&mut self, relocation: &Relocation) {
+        self.editor.commit();
+        self.record_steps();
+        self.editor.relocate(relocation);
+        if let Some(comparison) = &mut self.comparison {
+            *comparison = Comparison::new(&self.editor, comparison.node);
+        }
     }
 
     pub fn regrid(&self, label: String, id: Id, song: Song, preferences: &Preferences) -> Op {

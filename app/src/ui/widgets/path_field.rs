@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use beatloom_formats::files::path_text;
 use egui::{Key, TextEdit, Ui};
 
 use crate::jobs::Job;
@@ -22,6 +23,8 @@ pub enum Pick {
 
 pub struct PathField {
     pub text: String,
+    /// The path that `text` was last made from. Text cannot hold a name that is not Unicode.
+    exact: PathBuf,
     pick: Pick,
     picker: Option<(Instant, Job<Vec<PathBuf>>)>,
     no_picker: bool,
@@ -32,8 +35,21 @@ pub struct PathField {
 
 impl PathField {
     pub fn new(pick: Pick, start: Option<&Path>) -> Self {
-        let text = start.map(|path| path.display().to_string()).unwrap_or_default();
-        Self { text, pick, picker: None, no_picker: false, cancelled: false, focus: false }
+        let exact = start.map(Path::to_owned).unwrap_or_default();
+        Self {
+            text: exact.display().to_string(),
+            exact,
+            pick,
+            picker: None,
+            no_picker: false,
+            cancelled: false,
+            focus: false,
+        }
+    }
+
+    pub fn set(&mut self, path: &Path) {
+        self.text = path.display().to_string();
+        self.exact = path.to_owned();
     }
 
     /// Takes the keyboard when it is first shown.
@@ -44,10 +60,14 @@ impl PathField {
     /// What is typed, as a shell or a file manager would have meant it.
     pub fn path(&self) -> Option<PathBuf> {
         let text = self.text.trim().trim_matches(['"', '\'']);
+        let kept =
+            self.exact.ancestors().take_while(|part| part.to_str().is_none()).find_map(|part| {
+                let rest = Path::new(text).strip_prefix(&*part.to_string_lossy()).ok()?;
+                Some(part.iter().chain(rest).collect())
+            });
         let home =
             text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
-        (!text.is_empty())
-            .then(|| home.unwrap_or_else(|| text.trim_start_matches("file://").into()))
+        (!text.is_empty()).then(|| kept.or(home).unwrap_or_else(|| path_text::read(text)))
     }
 
     pub fn browse(&mut self, title: &str, services: &Services) {
@@ -91,7 +111,9 @@ impl PathField {
             (self.picker, chosen) = (None, paths.unwrap_or_default());
             self.no_picker = chosen.is_empty() && opened.elapsed() < QUICKEST_CANCEL;
             self.cancelled = chosen.is_empty() && !self.no_picker;
-            self.text = chosen.first().map_or(self.text.clone(), |path| path.display().to_string());
+            if let Some(path) = chosen.first() {
+                self.set(path);
+            }
         }
         ui.horizontal(|ui| {
             let width = ui.available_width() - 84.0;

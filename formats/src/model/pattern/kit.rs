@@ -94,7 +94,7 @@ pub enum Tone {
     Synth(Wave),
     Drum(Drum),
     /// At its own speed for pitch 60. An empty path is silent.
-    Sampler(PathBuf),
+    Sampler(#[serde(with = "crate::files::path_text")] PathBuf),
     Chord(Chord),
 }
 

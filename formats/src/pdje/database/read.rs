@@ -1,12 +1,11 @@
 //! Listing a database and taking a track out of it.
 
-use std::path::Path;
-
 use rusqlite::Row;
 use rusqlite::types::ValueRef;
 
 use super::{Database, explain, payload};
 use crate::Error;
+use crate::files::path_text;
 use crate::model::{Action, Bpm, Project, Song, SongName};
 use crate::pdje::rows::song::read_first_beat;
 use crate::pdje::{find_audio, names};
@@ -135,7 +134,8 @@ impl Database {
     fn find_song(&self, wanted: &Music) -> Result<Option<(Song, Option<String>)>, Error> {
         let fields = |row: &Row<'_>| {
             let found = Some(music(row)).filter(|found| found.name == wanted.name)?;
-            Some((found.bpm, text(row, 2), bytes(row, 4).to_vec(), text(row, 5)))
+            let stored = path_text::from_bytes(bytes(row, 2).to_vec());
+            Some((found.bpm, stored, bytes(row, 4).to_vec(), text(row, 5)))
         };
         let rows = self.scan("MUSIC", fields)?;
         let Some((bpm, stored, grid, first_beat)) =
@@ -146,15 +146,15 @@ impl Database {
         let name = &wanted.name;
         let first_beat = read_first_beat(&first_beat)
             .map_err(|cause| Error::malformed(&self.path, format!("music {name}: {cause}")))?;
-        let is_file = stored.contains(['.', '/']);
-        let found = find_audio(Path::new(&stored), self.root()).filter(|_| is_file);
+        let is_file = stored.to_string_lossy().contains(['.', '/']);
+        let found = find_audio(&stored, self.root()).filter(|_| is_file);
         let warning = found.is_none().then(|| match is_file {
-            true => format!("The audio of {name} was not found at {stored}; locate it in the window"),
+            true => format!("The audio of {name} was not found at {}; locate it in the window", stored.display()),
             false => format!("The audio of {name} is inside rocksdb.db, which only PDJE reads; locate the original in the window"),
         });
         // A key is no file name, so the title stands in for one when a folder is searched.
-        let path = found
-            .unwrap_or_else(|| if is_file { stored.into() } else { name.title.clone().into() });
+        let path =
+            found.unwrap_or_else(|| if is_file { stored } else { name.title.clone().into() });
         let grid = payload::read_grid(&grid)
             .map_err(self.damaged(format!("BpmBinary of music {name}")))?;
         Ok(Some((Song { grid, ..Song::new(name.clone(), path, bpm, first_beat) }, warning)))

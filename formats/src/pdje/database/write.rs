@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Row, TransactionBehavior, params};
 
 use super::read::{bytes, music, scan, text, title};
@@ -91,13 +92,12 @@ impl Database {
             for song in songs.values() {
                 let entry = Music { name: song.name.clone(), bpm: song.bpm() };
                 let (path, grid, first_beat) = (
-                    song.path.to_string_lossy(),
+                    song.path.as_os_str().as_encoded_bytes(),
                     payload::write_grid(song),
                     first_beat_spelled(song),
                 );
                 let differs = |row: &Row<'_>| {
-                    (&*path, &grid[..], &first_beat)
-                        != (&text(row, 2), bytes(row, 4), &text(row, 5))
+                    (path, &grid[..], &first_beat) != (bytes(row, 2), bytes(row, 4), &text(row, 5))
                 };
                 if !scan(connection, "MUSIC", |row| {
                     (music(row) == entry && differs(row)).then_some(())
@@ -123,6 +123,8 @@ impl Database {
                 delete(connection, "MUSIC", |row| music(row) == entry)?;
                 let (title, composer) =
                     (names::encode(&song.name.title), names::encode(&song.name.composer));
+                // The game opens these very bytes, which need not be Unicode.
+                let path = ValueRef::Text(path);
                 let values = params![title, composer, path, entry.bpm.0, grid, first_beat];
                 connection.execute("INSERT INTO MUSIC VALUES (?, ?, ?, ?, ?, ?)", values)?;
             }

@@ -1,10 +1,12 @@
 //! Noticing that someone else changed the working files.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::{FIXED_FILES, chart_files, file_name, song_folders};
-use crate::model::RowFile;
+use super::{FIXED_FILES, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, song_folders};
+use crate::model::{Item, Project, RowFile};
+use crate::pdje::song_folder;
 
 /// The size and modification time of every working file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -30,4 +32,29 @@ impl Fingerprint {
     pub fn changed_since<'a>(&'a self, earlier: &'a Self) -> impl Iterator<Item = &'a str> {
         self.0.iter().filter(|stamp| !earlier.0.contains(stamp)).map(|(file, ..)| file.as_str())
     }
+}
+
+/// The working files that held some of `saved`, and are now gone or empty.
+pub fn vanished_files(saved: &Project, folder: &Path) -> Vec<String> {
+    let mut row_files = BTreeSet::new();
+    let mut others = BTreeSet::new();
+    for (_, item) in saved.items() {
+        match item {
+            Item::Mix(_) => row_files.insert(RowFile::Mix),
+            Item::Note(note) => row_files.insert(RowFile::Notes(note.chart)),
+            Item::Song(song) => row_files.insert(RowFile::Song(song_folder(song))),
+            Item::Unreadable(row) => row_files.insert(row.file.clone()),
+            Item::FileExtras(extras) => row_files.insert(extras.file.clone()),
+            Item::Value(_) => others.insert(VALUE_FILE),
+            _ => others.insert(SETTINGS_FILE),
+        };
+    }
+    // Too short for any JSON object: a line end, or a mark.
+    let is_gone = |name: &String| !folder.join(name).metadata().is_ok_and(|file| file.len() > 3);
+    row_files
+        .iter()
+        .map(file_name)
+        .chain(others.into_iter().map(String::from))
+        .filter(is_gone)
+        .collect()
 }

@@ -9,8 +9,8 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-pub use audio::{find_audio, relinked};
-pub use fingerprint::Fingerprint;
+pub use audio::{find_audio, locate_files, relink, relinked};
+pub use fingerprint::{Fingerprint, vanished_files};
 pub use read::open;
 pub use write::{create, save};
 
@@ -50,8 +50,39 @@ pub fn project_folder(path: &Path) -> Option<PathBuf> {
     let working_file = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("pdje"))
         || path.ends_with(SETTINGS_FILE);
     let levels = if working_file && path.is_file() { 4 } else { 1 };
-    let holds_project = |folder: &&Path| FIXED_FILES.iter().any(|file| folder.join(file).exists());
-    path.ancestors().take(levels).find(holds_project).map(Path::to_owned)
+    path.ancestors().take(levels).find(|folder| holds_project(folder)).map(Path::to_owned)
+}
+
+fn holds_project(folder: &Path) -> bool {
+    FIXED_FILES.iter().any(|file| folder.join(file).exists())
+}
+
+/// Whether a project keeps, or may keep, its own data at this place inside its folder.
+pub fn is_working_file(inside: &Path) -> bool {
+    let is_chart = inside.starts_with(CHARTS_FOLDER)
+        && inside.extension().is_some_and(|ending| ending == "json");
+    FIXED_FILES.iter().any(|file| inside == Path::new(file))
+        || inside.starts_with(PRIVATE_FOLDER)
+        || inside.starts_with(SONGS_FOLDER)
+        || is_chart
+}
+
+/// Makes the project's [`PRIVATE_FOLDER`], hidden from git, and returns it.
+///
+/// The project's folder must exist: one that has gone is not started again unasked.
+pub fn make_private_folder(project: &Path) -> std::io::Result<PathBuf> {
+    let private = project.join(PRIVATE_FOLDER);
+    match std::fs::create_dir(&private) {
+        Ok(()) => crate::files::sync_folder(project),
+        Err(_) if private.is_dir() => {}
+        Err(error) => return Err(error),
+    }
+    let ignore = private.join(".gitignore");
+    if !ignore.metadata().is_ok_and(|file| file.len() > 0) {
+        // On a full disk the history can still be read, and the next call tries again.
+        let _ = std::fs::write(ignore, "*\n");
+    }
+    Ok(private)
 }
 
 /// The names of the folders in `Musics/` that hold a song, sorted.

@@ -1,10 +1,11 @@
 //! Opening a project folder.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{
-    MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, find_audio,
-    project_folder, relinked, song_folders, transaction,
+    MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, locate_files,
+    project_folder, relink, song_folders, transaction,
 };
 use crate::model::{ChartId, FileExtras, Item, KeyValue, Project, RowFile};
 use crate::pdje::item_text::read_row;
@@ -24,10 +25,11 @@ pub fn open(path: &Path) -> Result<Project, Error> {
 
     let mut project = Project::default();
     let settings_path = folder.join(SETTINGS_FILE);
+    let mut borrowed = BTreeSet::new();
     if settings_path.exists() {
-        for item in settings::from_json(&json::read(&settings_path)?, &settings_path)? {
-            project.add(relinked(&item, |stored| find_audio(stored, &folder)).unwrap_or(item));
-        }
+        let own = settings::from_json(&json::read(&settings_path)?, &settings_path)?;
+        borrowed = own.borrowed_files;
+        own.items.into_iter().for_each(|item| _ = project.add(item));
     }
     for name in song_folders(&folder)? {
         let file = RowFile::Song(name);
@@ -36,9 +38,10 @@ pub fn open(path: &Path) -> Result<Project, Error> {
         if Fields::parse(&text).map_err(|cause| Error::malformed(&path, cause))?.is_empty() {
             return Err(Error::malformed(&path, "is empty; restore it or remove its folder"));
         }
-        let song = read_row(file, &text, String::new);
-        project.add(relinked(&song, |stored| find_audio(stored, &folder)).unwrap_or(song));
+        project.add(read_row(file, &text, String::new));
     }
+    let located = locate_files(project.files(), &folder, |path| borrowed.contains(path));
+    relink(&mut project, |stored| located.get(stored).cloned());
     read_rows(&mut project, &folder, RowFile::Mix, MIX_KEY)?;
     for file in [RowFile::Notes(ChartId::default())].into_iter().chain(chart_files(&folder)) {
         read_rows(&mut project, &folder, file, NOTE_KEY)?;

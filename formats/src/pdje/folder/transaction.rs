@@ -10,9 +10,9 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{PRIVATE_FOLDER, SONG_FILE, git};
+use super::{PRIVATE_FOLDER, SONG_FILE, git, make_private_folder};
 use crate::Error;
-use crate::files::{copy_atomically, write_atomically};
+use crate::files::{copy_atomically, make_folders, rename, sync_folder, write_atomically};
 
 const MANIFEST: &str = "manifest.json";
 const FORMAT_VERSION: u32 = 1;
@@ -36,13 +36,11 @@ fn leaving(name: &str) -> &Path {
 
 /// Held while files move, so that a reader does not finish a save that is still running.
 fn lock(folder: &Path) -> Result<File, Error> {
-    let path = folder.join(PRIVATE_FOLDER).join("saving.lock");
-    fs::create_dir_all(folder.join(PRIVATE_FOLDER)).map_err(Error::io(folder))?;
+    let path = make_private_folder(folder).map_err(Error::io(folder))?.join("saving.lock");
     let file = File::create(&path).map_err(Error::io(folder))?;
-    match file.lock() {
-        Err(error) if error.kind() != ErrorKind::Unsupported => Err(Error::io(&path)(error)),
-        _ => Ok(file),
-    }
+    // A file system that has no locks must still take a save.
+    let _ = file.lock();
+    Ok(file)
 }
 
 pub(super) fn commit(
@@ -50,6 +48,7 @@ pub(super) fn commit(
     files: &BTreeMap<String, String>,
     removed: Vec<String>,
 ) -> Result<(), Error> {
+    make_folders(folder).map_err(Error::io(folder))?;
     recover(folder)?;
     let _lock = lock(folder)?;
     let manifest = Manifest {
@@ -118,9 +117,7 @@ fn stage(
         require_writable_parent(&folder.join(leaving(name)))?;
     }
     let text = serde_json::to_vec(manifest).map_err(|error| Error::io(folder)(error.into()))?;
-    write_atomically(&staging.join(MANIFEST), &text)?;
-    sync_folder(&staging);
-    Ok(())
+    write_atomically(&staging.join(MANIFEST), &text)
 }
 
 /// Finds out before the moment of saving what would stop a file from moving into place.
@@ -141,8 +138,8 @@ fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
     for (index, name) in manifest.files.iter().enumerate() {
         let (staged, target) = (staging(folder).join(index.to_string()), folder.join(name));
         let Some(parent) = target.parent().filter(|_| staged.exists()) else { continue };
-        fs::create_dir_all(parent).map_err(Error::io(parent))?;
-        match fs::rename(&staged, &target) {
+        make_folders(parent).map_err(Error::io(parent))?;
+        match rename(&staged, &target) {
             Err(error) if error.kind() == ErrorKind::CrossesDevices => {
                 copy_atomically(&staged, &target)?
             }
@@ -159,7 +156,7 @@ fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
         });
         if let Some(place) = places.find(|place| !place.exists()).filter(|_| gone.exists()) {
             fs::create_dir_all(&aside)
-                .and_then(|()| fs::rename(&gone, place))
+                .and_then(|()| rename(&gone, &place))
                 .map_err(Error::io(&gone))?;
         }
     }
@@ -174,9 +171,4 @@ fn conclude(folder: &Path, manifest: &Manifest, after_crash: bool) -> Result<(),
         .and_then(|()| fs::remove_dir_all(&staging))
         .map_err(Error::io(&staging))?;
     committed
-}
-
-/// Makes a rename survive a power cut, on systems that can sync a folder.
-fn sync_folder(folder: &Path) {
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }

@@ -4,19 +4,21 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path};
 
+use super::audio::borrowed_files;
 use super::{
     MIX_KEY, NOTE_KEY, SETTINGS_FILE, SONGS_FOLDER, VALUE_FILE, chart_files, file_name,
     song_folders, transaction,
 };
-use crate::Error;
 use crate::files::{PendingFolder, write_atomically};
 use crate::model::{ChartId, Extras, Item, Project, RowFile};
-use crate::pdje::json::{document, row_list};
+use crate::pdje::json::{self, document, row_list};
 use crate::pdje::rows::{mix, note, settings, song};
+use crate::{Error, limits};
 
 /// Saves into `folder`, all files or none, and commits where PDJE keeps a repository.
 pub fn save(project: &Project, folder: &Path) -> Result<(), Error> {
-    let files = working_files(project, folder.join(SETTINGS_FILE).exists());
+    let files = working_files(project, folder);
+    require_readable(project, &files, folder)?;
     let there = song_folders(folder)?.into_iter().map(RowFile::Song).chain(chart_files(folder));
     let removed =
         there.map(|file| file_name(&file)).filter(|name| !files.contains_key(name)).collect();
@@ -27,14 +29,37 @@ pub fn save(project: &Project, folder: &Path) -> Result<(), Error> {
 pub fn create(project: &Project, folder: PendingFolder) -> Result<(), Error> {
     let songs = folder.scratch().join(SONGS_FOLDER);
     fs::create_dir_all(&songs).map_err(Error::io(&songs))?;
-    for (name, text) in working_files(project, false) {
+    let files = working_files(project, folder.scratch());
+    require_readable(project, &files, folder.target())?;
+    for (name, text) in files {
         write_atomically(&folder.scratch().join(name), text.as_bytes())?;
     }
     folder.finish()
 }
 
+/// Refuses to write what could not be opened again.
+fn require_readable(
+    project: &Project,
+    files: &BTreeMap<String, String>,
+    folder: &Path,
+) -> Result<(), Error> {
+    if project.items().count() > limits::ROWS {
+        return Err(Error::limit(folder, format!("{} rows; delete some", limits::ROWS)));
+    }
+    for (name, text) in files {
+        let path = folder.join(name);
+        json::require_size(text.as_bytes(), &path)?;
+        if name == SETTINGS_FILE {
+            settings::from_json(text, &path)?;
+        }
+    }
+    Ok(())
+}
+
 /// Rows go in the order of their ids, so an edit never moves one to another line.
-fn working_files(project: &Project, mut with_settings: bool) -> BTreeMap<String, String> {
+fn working_files(project: &Project, folder: &Path) -> BTreeMap<String, String> {
+    let borrowed = borrowed_files(project, folder);
+    let mut with_settings = folder.join(SETTINGS_FILE).exists() || !borrowed.is_empty();
     let (mut files, mut values, mut own) = (BTreeMap::new(), Vec::new(), Vec::new());
     let always = [RowFile::Mix, RowFile::Notes(ChartId::default())];
     let mut lists: BTreeMap<RowFile, (Vec<String>, Extras)> =
@@ -68,7 +93,7 @@ fn working_files(project: &Project, mut with_settings: bool) -> BTreeMap<String,
     }
     files.insert(VALUE_FILE.into(), document(values));
     if with_settings || !own.is_empty() {
-        files.insert(SETTINGS_FILE.into(), settings::to_json(project.settings(), &own));
+        files.insert(SETTINGS_FILE.into(), settings::to_json(project.settings(), &own, &borrowed));
     }
     files
 }

@@ -2,13 +2,47 @@
 
 use std::path::Path;
 
-use crate::text::{decode_unicode, read_bytes};
+use crate::text::{decode_unicode, read_up_to, too_large};
 use crate::{Error, limits};
+
+/// More than a line of ours takes, unless its note holds long texts.
+const BYTES_PER_ROW: u64 = 256;
+
+/// A working file may pass the limit for text as far as its rows need, so that a project of the
+/// most rows can be opened.
+pub fn require_size(bytes: &[u8], path: &Path) -> Result<(), Error> {
+    let length = bytes.len() as u64;
+    let lines = || bytes.iter().filter(|byte| **byte == b'\n').count().min(limits::ROWS) as u64;
+    if length <= limits::TEXT_BYTES || length <= lines() * BYTES_PER_ROW {
+        Ok(())
+    } else {
+        Err(too_large(path))
+    }
+}
+
+/// The first line that git has marked. No JSON can have one, since its strings hold no line ends.
+fn conflict_line(text: &str) -> Option<usize> {
+    let is_marker = |line: &str| {
+        ["<<<<<<<", "=======", ">>>>>>>"].iter().any(|marker| line.starts_with(marker))
+    };
+    text.lines().position(is_marker).map(|index| index + 1)
+}
 
 /// The file's JSON with trailing commas and comments blanked, so that places stay as they were.
 pub fn read(path: &Path) -> Result<String, Error> {
-    let text = decode_unicode(&read_bytes(path)?).map_err(|cause| Error::malformed(path, cause))?;
-    relax(text).ok_or_else(|| Error::limit(path, format!("{} levels of nesting", limits::NESTING)))
+    let bytes = read_up_to(path, limits::ROWS as u64 * BYTES_PER_ROW)?;
+    require_size(&bytes, path)?;
+    let text = decode_unicode(&bytes).map_err(|cause| Error::malformed(path, cause))?;
+    drop(bytes);
+    let too_deep = || Error::limit(path, format!("{} levels of nesting", limits::NESTING));
+    let text = relax(text).ok_or_else(too_deep)?;
+    match conflict_line(&text) {
+        None => Ok(text),
+        Some(line) => {
+            let mend = "keep one side and delete the marker lines, or abort the merge";
+            Err(Error::malformed(path, format!("line {line} marks a merge conflict; {mend}")))
+        }
+    }
 }
 
 pub fn nests_too_deeply(json: &str) -> bool {
@@ -99,6 +133,13 @@ mod tests {
         let text = "{\"a\": [1, /* two */ ], // é\n\"b\": \",] // \\\",}\",\n}";
         let value: serde_json::Value = serde_json::from_str(&relax(text.into()).unwrap()).unwrap();
         assert_eq!(value, serde_json::json!({"a": [1], "b": ",] // \",}"}));
+    }
+
+    #[test]
+    fn only_rows_earn_room_past_the_limit_for_text() {
+        let row = [[b' '; 166].as_slice(), b"\n"].concat();
+        assert!(require_size(&row.repeat(limits::ROWS), Path::new("a")).is_ok());
+        assert!(require_size(&vec![b' '; 257 << 20], Path::new("a")).is_err());
     }
 
     #[test]

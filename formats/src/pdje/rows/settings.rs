@@ -1,16 +1,19 @@
 //! `beatloom.json`: the settings, and the lists of items that PDJE has no place for.
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::value::RawValue;
 
 use crate::Error;
+use crate::files::path_text;
 use crate::model::{Item, Marker, Pattern, Placement, Settings};
-use crate::pdje::json::{Fields, Lines, document, elements, row_list};
+use crate::pdje::json::{Fields, Lines, document, elements, quoted, row_list};
 
 const FORMAT_VERSION: u64 = 1;
 const VERSION_KEY: &str = "format_version";
+const BORROWED_KEY: &str = "borrowed_files";
 /// What one entry of each list is called. The list's key is that with an `s`.
 pub const LISTED: [&str; 3] = ["marker", "pattern", "placement"];
 
@@ -48,8 +51,14 @@ fn compact(value: &impl Serialize) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }
 
-/// The settings, and then the entries of every list.
-pub fn from_json(json: &str, path: &Path) -> Result<Vec<Item>, Error> {
+pub struct OwnFile {
+    /// The settings, and then the entries of every list.
+    pub items: Vec<Item>,
+    /// Files of other projects that are meant, although this one has the like at the same place.
+    pub borrowed_files: BTreeSet<PathBuf>,
+}
+
+pub fn from_json(json: &str, path: &Path) -> Result<OwnFile, Error> {
     let malformed = |cause: String| Error::malformed(path, cause);
     let mut fields = Fields::parse(json).map_err(malformed)?;
     match fields.integer::<u64>(VERSION_KEY).map_err(malformed)? {
@@ -86,6 +95,9 @@ pub fn from_json(json: &str, path: &Path) -> Result<Vec<Item>, Error> {
             items.push(item);
         }
     }
+    let borrowed = fields.json(BORROWED_KEY).map_err(malformed)?.unwrap_or("[]");
+    let borrowed: Vec<String> = serde_json::from_str(borrowed)
+        .map_err(|_| malformed(format!("\"{BORROWED_KEY}\" must be a list of paths")))?;
     let entries = fields.rest();
     // Key by key first, so that an error can name its key.
     for entry in &entries {
@@ -100,11 +112,22 @@ pub fn from_json(json: &str, path: &Path) -> Result<Vec<Item>, Error> {
     }
     let settings: Settings =
         serde_json::from_str(&document(entries)).map_err(|error| malformed(error.to_string()))?;
-    Ok([settings.into()].into_iter().chain(items).collect())
+    Ok(OwnFile {
+        items: [settings.into()].into_iter().chain(items).collect(),
+        borrowed_files: borrowed.iter().map(|text| path_text::read(text)).collect(),
+    })
 }
 
 /// One key a line, and one entry of a list a line.
-pub fn to_json(settings: &Settings, entries: &[(&str, String)]) -> String {
+pub fn to_json(
+    settings: &Settings,
+    entries: &[(&str, String)],
+    borrowed: &BTreeSet<PathBuf>,
+) -> String {
+    let borrowed = (!borrowed.is_empty()).then(|| {
+        let paths = borrowed.iter().map(|path| quoted(&path_text::write(path)));
+        (BORROWED_KEY.to_owned(), row_list(paths))
+    });
     let json = compact(settings);
     let own = serde_json::from_str::<std::collections::BTreeMap<String, &RawValue>>(&json)
         .unwrap_or_default();
@@ -121,6 +144,7 @@ pub fn to_json(settings: &Settings, entries: &[(&str, String)]) -> String {
         [(VERSION_KEY.to_owned(), FORMAT_VERSION.to_string())]
             .into_iter()
             .chain(own)
+            .chain(borrowed)
             .chain(LISTED.into_iter().filter_map(list)),
     )
 }

@@ -1,6 +1,7 @@
 //! A song's file and its tempo rows.
 
 use super::{numbers, place, remembered, spelling_unless_plain};
+use crate::files::path_text;
 use crate::model::{Bpm, Frames, GridPoint, Song, SongName, Spelling, Written};
 use crate::pdje::json::{Fields, Lines, Object, document, elements, quoted, row_list};
 use crate::pdje::names;
@@ -12,7 +13,7 @@ pub fn from_json(json: &str, folder: &str) -> Result<Song, String> {
     let mut fields = Fields::parse(json)?;
     let title = names::decode(&fields.required_text("title")?);
     let name = SongName::new(title, names::decode(&fields.text("composer")?.unwrap_or_default()));
-    let path = fields.text("path")?.unwrap_or_default().into();
+    let path = path_text::read(&fields.text("path")?.unwrap_or_default());
     let first_beat_key = if fields.has("first_beat") { "first_beat" } else { "FIRST_BAR" };
     let first_beat_text = fields.text(first_beat_key)?.unwrap_or_default();
     let first_beat = read_first_beat(&first_beat_text)?;
@@ -60,7 +61,7 @@ pub fn to_json(song: &Song) -> String {
         (GRID_KEY, row_list(song.grid.iter().map(point_to_json))),
         ("composer", quoted(&names::encode(&song.name.composer))),
         ("first_beat", quoted(&first_beat_spelled(song))),
-        ("path", quoted(&song.path.to_string_lossy())),
+        ("path", quoted(&path_text::write(&song.path))),
         ("title", quoted(&names::encode(&song.name.title))),
     ];
     let known = known.map(|(key, json)| (key.to_owned(), json));

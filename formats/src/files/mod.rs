@@ -1,11 +1,18 @@
 //! Writes that either finish or leave nothing behind.
 
+mod identity;
+pub mod path_text;
+mod system;
+
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use md5::{Digest, Md5};
 use tempfile::{Builder, NamedTempFile, TempDir};
+
+pub use identity::{FileId, resolved};
+pub use system::{make_folders, rename, sync_folder, try_lock};
 
 use crate::Error;
 
@@ -34,9 +41,10 @@ impl PendingFile {
 
     pub fn finish(self) -> Result<(), Error> {
         self.scratch.as_file().sync_all().map_err(Error::io(&self.target))?;
-        self.scratch
-            .persist(&self.target)
-            .map_err(|failed| Error::io(&self.target)(failed.error))?;
+        let mut scratch = self.scratch.into_temp_path();
+        rename(&scratch, &self.target).map_err(Error::io(&self.target))?;
+        scratch.disable_cleanup(true);
+        sync_folder(parent_of(&self.target));
         Ok(())
     }
 }
@@ -61,6 +69,12 @@ pub fn content_name(path: &Path) -> Result<String, Error> {
         .and_then(|mut file| std::io::copy(&mut file, &mut digest))
         .map_err(Error::io(path))?;
     Ok(format!("{:x}", digest.finalize()))
+}
+
+/// Whether both files can be read and hold the same bytes.
+pub fn same_content(a: &Path, b: &Path) -> bool {
+    let length = |path: &Path| path.metadata().ok().map(|metadata| metadata.len());
+    length(a) == length(b) && content_name(a).is_ok_and(|name| content_name(b).ok() == Some(name))
 }
 
 /// A folder that is filled out of sight and appears whole on [`finish`](Self::finish).
@@ -91,21 +105,26 @@ impl PendingFolder {
 
     pub fn finish(self) -> Result<(), Error> {
         if !self.target.is_dir() {
-            return fs::rename(self.scratch.path(), &self.target).map_err(Error::io(&self.target));
+            sync_folder(self.scratch.path());
+            rename(self.scratch.path(), &self.target).map_err(Error::io(&self.target))?;
+            sync_folder(parent_of(&self.target));
+            return Ok(());
         }
         // The empty folder may be someone's working directory, so it is filled, not replaced.
         for entry in fs::read_dir(self.scratch.path()).map_err(Error::io(&self.target))? {
             let entry = entry.map_err(Error::io(&self.target))?;
             let target = self.target.join(entry.file_name());
-            fs::rename(entry.path(), &target).map_err(Error::io(&target))?;
+            rename(&entry.path(), &target).map_err(Error::io(&target))?;
         }
+        sync_folder(&self.target);
         Ok(())
     }
 }
 
 /// Passes a path that is free or an empty folder.
 pub fn require_vacant(path: &Path) -> Result<(), Error> {
-    let vacant = !path.exists() || fs::read_dir(path).is_ok_and(|mut list| list.next().is_none());
+    let place = resolved(path);
+    let vacant = !place.exists() || fs::read_dir(place).is_ok_and(|mut list| list.next().is_none());
     if vacant {
         return Ok(());
     }
@@ -116,9 +135,12 @@ pub fn absolute(path: &Path) -> Result<PathBuf, Error> {
     std::path::absolute(path).map_err(Error::io(path))
 }
 
+fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 fn made_parent(path: &Path) -> Result<&Path, Error> {
-    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
-    let parent = parent.unwrap_or(Path::new("."));
-    fs::create_dir_all(parent).map_err(Error::io(parent))?;
+    let parent = parent_of(path);
+    make_folders(parent).map_err(Error::io(parent))?;
     Ok(parent)
 }

@@ -1,0 +1,115 @@
+//! The one check that every output passes: what may be written, and what may be replaced.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use beatloom_formats::files::{FileId, resolved};
+use beatloom_formats::pdje;
+
+use crate::Failure;
+
+/// Which existing files may be replaced. A file that the project uses never may.
+#[derive(Clone, Debug, Default)]
+pub enum Replacing {
+    /// As commands do.
+    #[default]
+    Any,
+    /// The ones that the user has agreed to.
+    Only(Vec<PathBuf>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Guard {
+    /// The files that the project or any step of its history uses.
+    pub sources: Vec<PathBuf>,
+    pub project_folder: Option<PathBuf>,
+    pub replacing: Replacing,
+    /// Where replaced charts go once there is a copy beside them already.
+    pub copies_folder: Option<PathBuf>,
+}
+
+/// Why an export wrote nothing.
+#[derive(Debug)]
+pub enum Stopped {
+    /// These exist, and the user has yet to be asked.
+    WouldReplace(Vec<PathBuf>),
+    Failed(Failure),
+}
+
+impl From<Failure> for Stopped {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+impl<E: std::error::Error> From<E> for Stopped {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+impl From<Stopped> for Failure {
+    fn from(stopped: Stopped) -> Self {
+        match stopped {
+            Stopped::Failed(failure) => failure,
+            Stopped::WouldReplace(files) => {
+                let names: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
+                Self::new(format!("These exist already: {}", names.join(", ")))
+            }
+        }
+    }
+}
+
+impl Guard {
+    /// Passes if all of `targets` may be written.
+    pub(super) fn check(&self, targets: &[PathBuf]) -> Result<(), Stopped> {
+        let source_places: HashSet<PathBuf> =
+            self.sources.iter().map(|file| resolved(file)).collect();
+        let source_ids: HashSet<FileId> =
+            self.sources.iter().filter_map(|file| FileId::of(file)).collect();
+        let project = self.project_folder.as_deref().map(resolved);
+        let mut unasked = Vec::new();
+        for target in targets {
+            let place = resolved(target);
+            let refuse = |cause| {
+                Err(Failure::new(format!("{} {cause}; choose another name", target.display()))
+                    .into())
+            };
+            let inside = project.as_ref().and_then(|project| place.strip_prefix(project).ok());
+            if source_places.contains(&place)
+                || FileId::of(&place).is_some_and(|id| source_ids.contains(&id))
+            {
+                return refuse(
+                    "is used by this project or by a step of its history, and is never written over",
+                );
+            }
+            if inside.is_some_and(pdje::is_working_file) {
+                return refuse("is where the project keeps its own data");
+            }
+            if place.is_dir() {
+                return refuse("is a folder");
+            }
+            if place.exists()
+                && matches!(&self.replacing, Replacing::Only(agreed) if !agreed.contains(target))
+            {
+                unasked.push(target.clone());
+            }
+        }
+        if unasked.is_empty() { Ok(()) } else { Err(Stopped::WouldReplace(unasked)) }
+    }
+
+    /// `wanted`, or a name like it if that is a source's. This does not look at the disk.
+    pub fn proposal(&self, wanted: &Path) -> PathBuf {
+        let stem = wanted.file_stem().unwrap_or_default().to_string_lossy();
+        let ending = wanted.extension().unwrap_or_default().to_string_lossy();
+        let others = [" export".to_owned()]
+            .into_iter()
+            .chain((2..).map(|number| format!(" export {number}")));
+        let others = others.map(|suffix| wanted.with_file_name(format!("{stem}{suffix}.{ending}")));
+        [wanted.to_owned()]
+            .into_iter()
+            .chain(others)
+            .find(|name| !self.sources.contains(name))
+            .unwrap_or_default()
+    }
+}

@@ -1,0 +1,67 @@
+//! The history tree in SQLite.
+
+mod edit_text;
+mod read;
+mod write;
+
+use std::fs::File;
+use std::path::Path;
+
+use beatloom_formats::files::try_lock;
+
+pub(super) use read::{Stored, Summary, read, summary};
+pub use read::{files_of_history, has_history, read_tree, unsaved_steps};
+pub(super) use write::{Journal, set_aside};
+
+pub(super) const FILE: &str = "history.sqlite";
+const LOCK_FILE: &str = "window.lock";
+const FORMAT_VERSION: i64 = 2;
+
+/// The names in the `mark` table.
+const HEAD: &str = "head";
+const SAVED: &str = "saved";
+/// The step of a save that was begun.
+const SAVING: &str = "saving";
+/// The newest step that there was at the last save.
+const NEWEST_AT_SAVE: &str = "newest at save";
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Fault {
+    #[error("{0}")]
+    Damaged(String),
+    /// Written by a later Beatloom, or not readable now. It must be left as it is.
+    #[error("{0}")]
+    OutOfReach(String),
+}
+
+impl From<rusqlite::Error> for Fault {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::ErrorCode::{
+            CannotOpen, DatabaseBusy, DiskFull, FileLockingProtocolFailed, PermissionDenied,
+            ReadOnly, SystemIoFailure,
+        };
+        match error.sqlite_error_code() {
+            Some(
+                CannotOpen
+                | DatabaseBusy
+                | DiskFull
+                | FileLockingProtocolFailed
+                | PermissionDenied
+                | ReadOnly
+                | SystemIoFailure,
+            ) => Self::OutOfReach(error.to_string()),
+            _ => Self::Damaged(error.to_string()),
+        }
+    }
+}
+
+/// Takes the journal's folder for this window. `Ok(None)` when another window holds it.
+pub(super) fn claim(folder: &Path) -> std::io::Result<Option<File>> {
+    let file = File::create(folder.join(LOCK_FILE))?;
+    // A program that is being started holds its parent's files, and so their locks, for a moment.
+    let is_free = (0..5).any(|tries| {
+        std::thread::sleep(std::time::Duration::from_millis(10 * tries));
+        try_lock(&file)
+    });
+    Ok(is_free.then_some(file))
+}

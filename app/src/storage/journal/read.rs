@@ -1,0 +1,192 @@
+//! Reading a journal, in any version.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use beatloom_formats::model::{Id, Item};
+use beatloom_formats::pdje::{PRIVATE_FOLDER, locate_files};
+use jiff::Timestamp;
+use rusqlite::{Connection, OpenFlags, Row};
+
+use super::edit_text::{may_add_a_file, read_edit};
+use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING};
+use crate::Failure;
+use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
+
+pub(crate) struct Stored {
+    pub tree: Tree,
+    /// The node of a save that was begun, which the files may hold in place of the saved one.
+    pub saving: Option<NodeId>,
+    /// Whether it has an earlier format version, and must be written again before it is added to.
+    pub is_old: bool,
+}
+
+/// What the start screen says of a journal.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Summary {
+    /// Not counting the one that it starts with.
+    pub steps: usize,
+    pub unsaved_steps: usize,
+    pub last_edit: Timestamp,
+    pub last_label: String,
+}
+
+/// A journal that has been written to.
+struct Reader {
+    connection: Connection,
+    version: i64,
+    marks: BTreeMap<String, NodeId>,
+}
+
+impl Reader {
+    fn open(path: &Path) -> Result<Option<Self>, Fault> {
+        if !path.exists() {
+            return Ok(None);
+        }
+        let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        // One transaction, so that the marks and the steps agree while a window is writing.
+        connection.execute_batch("BEGIN")?;
+        let version = match connection.query_row("PRAGMA user_version", [], |row| row.get(0))? {
+            0 => return Ok(None),
+            version @ 1..=FORMAT_VERSION => version,
+            later => {
+                let cause = format!("it has format version {later}, from a later Beatloom");
+                return Err(Fault::OutOfReach(cause));
+            }
+        };
+        let marks = connection
+            .prepare("SELECT name, step FROM mark")?
+            .query_map([], |row| Ok((row.get(0)?, NodeId(row.get(1)?))))?
+            .collect::<Result<_, _>>()?;
+        Ok(Some(Self { connection, version, marks }))
+    }
+
+    fn mark(&self, name: &str) -> Result<NodeId, Fault> {
+        self.marks.get(name).copied().ok_or_else(steps_are_missing)
+    }
+
+    /// From version 2 a project's own files have relative paths, so an absolute one means itself.
+    fn locate<'a>(&self, files: impl IntoIterator<Item = &'a Path>, project: &Path) -> Relocation {
+        Relocation::Files(locate_files(files, project, |_| self.version > 1))
+    }
+}
+
+fn steps_are_missing() -> Fault {
+    Fault::Damaged("steps are missing".to_owned())
+}
+
+fn timestamp(milliseconds: i64) -> Timestamp {
+    Timestamp::from_millisecond(milliseconds).unwrap_or_default()
+}
+
+fn node(row: &Row<'_>) -> Result<Node, Fault> {
+    let id = NodeId(row.get("id")?);
+    let selection = |column: &str| -> rusqlite::Result<Selection> {
+        let text: String = row.get(column)?;
+        Ok(Arc::new(text.split(' ').filter_map(|id| id.parse().ok().map(Id)).collect()))
+    };
+    let edit = read_edit(row.get::<_, String>("changes")?.lines());
+    Ok(Node {
+        id,
+        parent: row.get::<_, Option<u32>>("parent")?.map(NodeId),
+        label: row.get("label")?,
+        name: row.get("name")?,
+        time: timestamp(row.get("milliseconds")?),
+        selections: [selection("selected_before")?, selection("selected_after")?],
+        edit: Arc::new(edit.map_err(|cause| Fault::Damaged(format!("step {id}: {cause}")))?),
+    })
+}
+
+/// The journal in `folder`, with its files looked for from the `project` that it belongs to.
+pub(crate) fn read(folder: &Path, project: Option<&Path>) -> Result<Option<Stored>, Fault> {
+    let Some(reader) = Reader::open(&folder.join(FILE))? else { return Ok(None) };
+    let mut statement = reader.connection.prepare("SELECT * FROM step ORDER BY id")?;
+    let nodes = statement.query_and_then([], |row| node(row).map(|node| (node.id, node)))?;
+    let mut tree = Tree {
+        nodes: nodes.collect::<Result<_, _>>()?,
+        head: reader.mark(HEAD)?,
+        saved: reader.mark(SAVED)?,
+    };
+    if !tree.is_whole() {
+        return Err(steps_are_missing());
+    }
+    if let Some(project) = project {
+        let mut located = reader.locate(tree.files(), project);
+        if let Relocation::Files(located) = &mut located {
+            // One of its own that is missing is still to be in the project.
+            for path in tree.files().into_iter().filter(|path| path.starts_with(".")) {
+                let own = project.join(path).components().collect();
+                located.insert(path.to_owned(), own);
+            }
+        }
+        tree.relocate(&located);
+    }
+    let saving = reader.mark(SAVING).ok().filter(|node| tree.nodes.contains_key(node));
+    Ok(Some(Stored { tree, saving, is_old: reader.version < FORMAT_VERSION }))
+}
+
+pub(crate) fn summary(folder: &Path) -> Result<Option<Summary>, Fault> {
+    let Some(reader) = Reader::open(&folder.join(FILE))? else { return Ok(None) };
+    let count_after = |step: i64| {
+        let query = "SELECT count(*) FROM step WHERE id > ?";
+        reader.connection.query_row(query, [step], |row| row.get::<_, u32>(0))
+    };
+    let saved = reader.mark(SAVED)?;
+    let newest_at_save = reader.mark(NEWEST_AT_SAVE).unwrap_or(saved).max(saved);
+    let left_elsewhere = reader.mark(HEAD)? != saved;
+    let query = "SELECT milliseconds, label FROM step ORDER BY id DESC LIMIT 1";
+    let (milliseconds, last_label) =
+        reader.connection.query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    Ok(Some(Summary {
+        steps: count_after(-1)?.saturating_sub(1) as usize,
+        unsaved_steps: count_after(newest_at_save.0.into())?.max(left_elsewhere.into()) as usize,
+        last_edit: timestamp(milliseconds),
+        last_label,
+    }))
+}
+
+/// Whether the folder holds a project's history, whatever has become of its working files.
+pub fn has_history(project: &Path) -> bool {
+    project.join(PRIVATE_FOLDER).join(FILE).is_file()
+}
+
+/// How many steps of the project's history were made after its last save.
+pub fn unsaved_steps(project: &Path) -> usize {
+    summary(&project.join(PRIVATE_FOLDER)).ok().flatten().map_or(0, |summary| summary.unsaved_steps)
+}
+
+/// The project's history, or `None` if it has none.
+pub fn read_tree(project: &Path) -> Result<Option<Tree>, Failure> {
+    let folder = project.join(PRIVATE_FOLDER);
+    let path = folder.join(FILE);
+    match read(&folder, Some(project)) {
+        Ok(stored) => Ok(stored.map(|stored| stored.tree)),
+        Err(Fault::Damaged(cause)) => {
+            Err(Failure::new(format!("{} is damaged ({cause})", path.display())))
+        }
+        Err(Fault::OutOfReach(cause)) => Err(Failure::new(format!("{}: {cause}", path.display()))),
+    }
+}
+
+/// The files that the project's history uses, as far as it can be read.
+pub fn files_of_history(project: &Path) -> Vec<PathBuf> {
+    let Ok(Some(reader)) = Reader::open(&project.join(PRIVATE_FOLDER).join(FILE)) else {
+        return Vec::new();
+    };
+    let Ok(mut statement) = reader.connection.prepare("SELECT changes FROM step") else {
+        return Vec::new();
+    };
+    let texts = statement.query_map([], |row| row.get::<_, String>(0));
+    let items: Vec<Item> = texts
+        .into_iter()
+        .flatten()
+        .map_while(Result::ok)
+        .filter_map(|text| read_edit(text.lines().filter(|line| may_add_a_file(line))).ok())
+        .flat_map(|edit| edit.changes)
+        .filter_map(|change| change.after)
+        .collect();
+    let stored = || items.iter().flat_map(Item::files);
+    let located = reader.locate(stored(), project);
+    stored().map(|path| located.new_path(path).unwrap_or_else(|| project.join(path))).collect()
+}

@@ -1,0 +1,301 @@
+//! Writing a journal, and writing it again if it is replaced or removed.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use beatloom_formats::files::{FileId, make_folders, rename};
+use beatloom_formats::pdje::{PRIVATE_FOLDER, make_private_folder};
+use jiff::Timestamp;
+use rusqlite::{Connection, params};
+
+use super::edit_text::write_edit;
+use super::{FILE, FORMAT_VERSION, HEAD, LOCK_FILE, NEWEST_AT_SAVE, SAVED, SAVING, claim};
+use crate::Failure;
+use crate::editor::{Node, NodeId, Record, Selection, Tree};
+
+const SCHEMA: &str = "
+    CREATE TABLE IF NOT EXISTS step (
+        id INTEGER PRIMARY KEY, parent INTEGER, label TEXT NOT NULL, name TEXT,
+        milliseconds INTEGER NOT NULL, selected_before TEXT NOT NULL, selected_after TEXT NOT NULL,
+        changes TEXT NOT NULL
+    );
+    CREATE TABLE IF NOT EXISTS mark (name TEXT PRIMARY KEY, step INTEGER NOT NULL);";
+
+/// SQLite's file, its log and the log's index.
+const SUFFIXES: [&str; 3] = ["", "-wal", "-shm"];
+
+#[derive(Clone, PartialEq)]
+struct FileStamp {
+    id: FileId,
+    length: u64,
+    modified: Option<SystemTime>,
+}
+
+/// What a journal's folder held at one moment.
+#[derive(Clone, Default, PartialEq)]
+struct Stamp {
+    database: Option<FileStamp>,
+    log: Option<FileStamp>,
+    lock: Option<FileId>,
+}
+
+impl Stamp {
+    fn of(folder: &Path) -> Self {
+        let stamp = |path: PathBuf| {
+            let metadata = path.metadata().ok()?;
+            Some(FileStamp {
+                id: FileId::of(&path)?,
+                length: metadata.len(),
+                modified: metadata.modified().ok(),
+            })
+        };
+        Self {
+            database: stamp(folder.join(FILE)),
+            log: stamp(folder.join(format!("{FILE}-wal"))),
+            lock: FileId::of(&folder.join(LOCK_FILE)),
+        }
+    }
+
+    fn database_id(&self) -> Option<&FileId> {
+        self.database.as_ref().map(|database| &database.id)
+    }
+}
+
+/// What has yet to be written.
+enum Backlog {
+    Records(Vec<Record>),
+    WholeTree,
+}
+
+pub(crate) struct Journal {
+    folder: PathBuf,
+    /// The project that `folder` is in. A journal in the recovery folder has none.
+    project: Option<PathBuf>,
+    connection: Option<Connection>,
+    lock: Option<File>,
+    /// As we left it. Anything else there now is someone else's.
+    stamp: Stamp,
+    backlog: Backlog,
+}
+
+impl Journal {
+    /// Goes on with whatever is in `folder`, which `lock` holds.
+    pub fn claimed(folder: PathBuf, project: Option<&Path>, lock: File) -> Self {
+        Self {
+            stamp: Stamp::of(&folder),
+            backlog: Backlog::Records(Vec::new()),
+            lock: Some(lock),
+            ..Self::new(folder, project)
+        }
+    }
+
+    /// The first write makes and claims `folder`.
+    pub fn new(folder: PathBuf, project: Option<&Path>) -> Self {
+        Self {
+            folder,
+            project: project.map(Path::to_owned),
+            connection: None,
+            lock: None,
+            stamp: Stamp::default(),
+            backlog: Backlog::WholeTree,
+        }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub fn queue(&mut self, record: &Record) {
+        match (&mut self.backlog, record) {
+            (_, Record::Replaced(_)) => self.queue_whole_tree(),
+            (Backlog::Records(records), _) => records.push(record.clone()),
+            (Backlog::WholeTree, _) => {}
+        }
+    }
+
+    pub fn is_up_to_date(&self) -> bool {
+        matches!(&self.backlog, Backlog::Records(records) if records.is_empty())
+    }
+
+    pub fn queue_whole_tree(&mut self) {
+        self.backlog = Backlog::WholeTree;
+    }
+
+    /// Follows its project to another folder.
+    pub fn moved_to(&mut self, project: &Path) {
+        self.folder = project.join(PRIVATE_FOLDER);
+        self.project = Some(project.to_owned());
+        let untouched = Stamp::of(&self.folder) == self.stamp;
+        self.connection = None;
+        if untouched {
+            self.stamp = Stamp::of(&self.folder);
+        }
+        self.queue_whole_tree();
+    }
+
+    /// Brings the file up to `tree`, which must be what the queued records lead to.
+    pub fn catch_up(&mut self, tree: &Tree) -> Result<(), Failure> {
+        if self.lock.is_none() || self.stamp != Stamp::of(&self.folder) {
+            self.start_over()?;
+        }
+        let backlog = std::mem::replace(&mut self.backlog, Backlog::Records(Vec::new()));
+        let project = self.project.clone();
+        let result = match &backlog {
+            Backlog::Records(records) if records.is_empty() => Ok(()),
+            Backlog::Records(records) => self.change(|connection| {
+                records
+                    .iter()
+                    .try_for_each(|record| write_record(connection, record, project.as_deref()))
+            }),
+            Backlog::WholeTree => {
+                self.change(|connection| write_tree(connection, tree, project.as_deref()))
+            }
+        };
+        if result.is_err() {
+            self.backlog = backlog;
+        }
+        Ok(result?)
+    }
+
+    /// Notes that the files are about to be written with `node`.
+    pub fn mark_saving(&mut self, node: NodeId) {
+        // Without the mark an interrupted save shows as an outside change, which loses nothing.
+        self.try_to_mark(SAVING, node);
+    }
+
+    /// Notes that the user has seen every step up to `newest`, and saved.
+    pub fn mark_newest_at_save(&mut self, newest: NodeId) {
+        self.try_to_mark(NEWEST_AT_SAVE, newest);
+    }
+
+    fn try_to_mark(&mut self, name: &str, node: NodeId) {
+        if self.connection.is_some() && self.stamp == Stamp::of(&self.folder) {
+            let _ = self.change(|connection| mark(connection, name, node));
+        }
+    }
+
+    /// Claims the folder again, and puts what is there out of the way.
+    fn start_over(&mut self) -> Result<(), Failure> {
+        self.queue_whole_tree();
+        self.lock = None;
+        match &self.project {
+            Some(project) => _ = make_private_folder(project)?,
+            None => make_folders(&self.folder)?,
+        }
+        let lock =
+            claim(&self.folder)?.ok_or_else(|| Failure::new("another window has taken it"))?;
+        // Before the connection closes, since SQLite would then write its log into the newcomer.
+        set_aside(&self.folder, "replaced")?;
+        self.connection = None;
+        self.lock = Some(lock);
+        self.stamp = Stamp::of(&self.folder);
+        Ok(())
+    }
+
+    /// Does all of `work` or none.
+    fn change(
+        &mut self,
+        work: impl FnOnce(&Connection) -> rusqlite::Result<()>,
+    ) -> rusqlite::Result<()> {
+        let connection = self.connection.take().map_or_else(|| connect(&self.folder), Ok);
+        let before = Stamp::of(&self.folder);
+        let result = connection.and_then(|connection| {
+            let connection = self.connection.insert(connection);
+            let transaction = connection.transaction()?;
+            work(&transaction)?;
+            transaction.commit()?;
+            give_space_back(connection);
+            Ok(())
+        });
+        // A file that took this one's place meanwhile must not pass for ours.
+        let after = Stamp::of(&self.folder);
+        self.stamp = if after.database_id() == before.database_id() { after } else { before };
+        result
+    }
+}
+
+/// Renames the journal in `folder`, if there is one, and returns its new path.
+pub(crate) fn set_aside(folder: &Path, reason: &str) -> std::io::Result<PathBuf> {
+    let name = format!("history-{reason}-{}.sqlite", Timestamp::now().as_millisecond());
+    for suffix in SUFFIXES {
+        let file = folder.join(format!("{FILE}{suffix}"));
+        if file.exists() {
+            rename(&file, &folder.join(format!("{name}{suffix}")))?;
+        }
+    }
+    Ok(folder.join(name))
+}
+
+fn connect(folder: &Path) -> rusqlite::Result<Connection> {
+    let connection = Connection::open(folder.join(FILE))?;
+    // With a write-ahead log a commit survives the process at once, without a sync.
+    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?;
+    Ok(connection)
+}
+
+/// After pruning. Failing to is no loss.
+fn give_space_back(connection: &Connection) {
+    let free_pages: i64 =
+        connection.query_row("PRAGMA freelist_count", [], |row| row.get(0)).unwrap_or(0);
+    if free_pages > 64 {
+        let _ = connection.execute_batch("VACUUM");
+    }
+}
+
+fn write_tree(
+    connection: &Connection,
+    tree: &Tree,
+    project: Option<&Path>,
+) -> rusqlite::Result<()> {
+    connection.execute_batch(SCHEMA)?;
+    connection.execute_batch("DELETE FROM step; DELETE FROM mark")?;
+    connection.pragma_update(None, "user_version", FORMAT_VERSION)?;
+    tree.nodes.values().try_for_each(|node| insert(connection, node, project))?;
+    mark(connection, HEAD, tree.head)?;
+    mark(connection, SAVED, tree.saved)
+}
+
+fn write_record(
+    connection: &Connection,
+    record: &Record,
+    project: Option<&Path>,
+) -> rusqlite::Result<()> {
+    match record {
+        Record::Added(node) => {
+            insert(connection, node, project)?;
+            mark(connection, HEAD, node.id)
+        }
+        Record::Head(node) => mark(connection, HEAD, *node),
+        Record::Saved(node) => {
+            mark(connection, SAVED, *node)?;
+            mark(connection, SAVING, *node)
+        }
+        Record::Named(node, name) => connection
+            .execute("UPDATE step SET name = ? WHERE id = ?", params![name, node.0])
+            .map(drop),
+        Record::Replaced(tree) => write_tree(connection, tree, project),
+    }
+}
+
+fn mark(connection: &Connection, name: &str, node: NodeId) -> rusqlite::Result<()> {
+    connection
+        .prepare_cached("REPLACE INTO mark VALUES (?, ?)")?
+        .execute(params![name, node.0])
+        .map(drop)
+}
+
+fn insert(connection: &Connection, node: &Node, project: Option<&Path>) -> rusqlite::Result<()> {
+    let list = |selection: &Selection| {
+        selection.iter().map(|id| id.0.to_string()).collect::<Vec<_>>().join(" ")
+    };
+    let [before, after] = node.selections.each_ref().map(list);
+    let parent = node.parent.map(|parent| parent.0);
+    let time = node.time.as_millisecond();
+    let changes = write_edit(&node.edit, project);
+    let values = params![node.id.0, parent, node.label, node.name, time, before, after, changes];
+    connection
+        .prepare_cached("INSERT INTO step VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
+        .execute(values)
+        .map(drop)
+}
