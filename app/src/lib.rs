@@ -7,6 +7,7 @@ pub mod demo;
 pub mod editor;
 mod failure;
 pub mod jobs;
+mod session;
 pub mod shipping;
 mod songs;
 pub mod storage;

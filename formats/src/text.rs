@@ -52,17 +52,45 @@ pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, String> {
     Ok(text.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\u{1A}']).to_owned())
 }
 
-/// Unicode, or else whichever of Shift-JIS and Windows-1252 it looks like, with that one's name.
+/// UTF-8 with a few bytes pasted in from elsewhere, which are taken for Windows-1252.
+fn decode_with_strays(bytes: &[u8]) -> Option<String> {
+    let letters: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|letter| !letter.is_ascii()).count())
+        .sum();
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let of_chunk = |chunk: std::str::Utf8Chunk<'_>| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    let text =
+        (letters >= strays).then(|| bytes.utf8_chunks().map(of_chunk).collect::<String>())?;
+    Some(text.trim_start_matches('\u{FEFF}').to_owned())
+}
+
+/// The Japanese, Korean, Chinese, Cyrillic or Western code page that `bytes` look like.
+fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = chardetng::EncodingDetector::new();
+    detector.feed(&bytes[..bytes.len().min(1 << 20)], true);
+    let guess = detector.guess(None, false);
+    // A short Japanese title is often taken for Chinese or Korean. Those, read as Japanese, are
+    // full of half-width kana.
+    let (as_japanese, damaged) = SHIFT_JIS.decode_without_bom_handling(bytes);
+    let is_japanese =
+        !damaged && !as_japanese.contains(|letter| ('\u{FF61}'..='\u{FF9F}').contains(&letter));
+    match guess {
+        _ if !guess.is_single_byte() && is_japanese => SHIFT_JIS,
+        _ if !guess.is_single_byte() || guess == encoding_rs::WINDOWS_1251 => guess,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// Unicode, or else the code page that it looks like, with that one's name.
 pub(crate) fn decode_any(bytes: &[u8]) -> (String, Option<&'static str>) {
-    decode_unicode(bytes).map(|text| (text, None)).unwrap_or_else(|_| {
-        let mut detector = chardetng::EncodingDetector::new();
-        detector.feed(&bytes[..bytes.len().min(1 << 20)], true);
-        let guess = detector.guess(None, false);
-        // A short Japanese title is often taken for Chinese or Korean.
-        let japanese = !guess.is_single_byte() && !SHIFT_JIS.decode_without_bom_handling(bytes).1;
-        let (text, encoding, _) = if japanese { SHIFT_JIS } else { WINDOWS_1252 }.decode(bytes);
-        (text.into_owned(), Some(encoding.name()))
-    })
+    if let Some(text) = decode_unicode(bytes).ok().or_else(|| decode_with_strays(bytes)) {
+        return (text, None);
+    }
+    let (text, encoding, _) = guess_code_page(bytes).decode(bytes);
+    (text.into_owned(), Some(encoding.name()))
 }
 
 #[cfg(test)]
@@ -76,6 +104,14 @@ mod tests {
             "line 2 is not UTF-8 text; save the file as UTF-8"
         );
         assert_eq!(decode_unicode(b"\0{\0}").unwrap(), "{}");
+        assert_eq!(decode_any(b"Caf\xC3\xA9 // \xE9").0, "Café // é");
+        for (page, title) in [
+            (encoding_rs::EUC_KR, "새벽의 노래를 부르며"),
+            (encoding_rs::GBK, "我们一起在黎明跳舞"),
+            (encoding_rs::WINDOWS_1251, "Песня на рассвете"),
+        ] {
+            assert_eq!(decode_any(&page.encode(title).0).0, title);
+        }
         assert_eq!(decode_any(b"#TITLE:Caf\xE9 ol\xE9;").0, "#TITLE:Café olé;");
         assert_eq!(decode_any(&SHIFT_JIS.encode("#TITLE:夜明けの歌;").0).0, "#TITLE:夜明けの歌;");
     }

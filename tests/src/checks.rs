@@ -6,7 +6,10 @@ use beatloom_formats::check::runtime_faults;
 use crate::support::*;
 
 fn rules(project: &Project) -> Vec<&'static str> {
-    problems(project, &AudioCache::default()).iter().map(|problem| problem.rule).collect()
+    problems(project.first_chart(), &AudioCache::default())
+        .iter()
+        .map(|problem| problem.rule)
+        .collect()
 }
 
 fn first_of(mix: &Mix, kind: Kind) -> Id {
@@ -86,7 +89,7 @@ fn each_rule_finds_its_fault_alone() {
         assert_eq!(rules(&mix.project), [""; 0]);
         spoil(&mut mix);
         assert_eq!(rules(&mix.project), [rule]);
-        let fix = problems(&mix.project, &AudioCache::default()).remove(0).fix;
+        let fix = problems(mix.project.first_chart(), &AudioCache::default()).remove(0).fix;
         assert_eq!(fix.is_some(), has_fix, "{rule}");
         if let Some(fix) = fix {
             fix.edit.apply(&mut mix.project);
@@ -101,7 +104,7 @@ fn an_unreadable_row_is_reported_with_its_file_line_and_value() {
     mix.effect(span(1, 2), FADER, 0.125);
     let file = mix.saved().join("Mixes/mixmetadata.PDJE");
     std::fs::write(&file, std::fs::read_to_string(&file).unwrap().replace("0.125", "nan")).unwrap();
-    let found = problems(&pdje::open(&file).unwrap(), &AudioCache::default());
+    let found = problems(pdje::open(&file).unwrap().first_chart(), &AudioCache::default());
     assert_eq!(
         found[0].to_string(),
         "error: Mixes/mixmetadata.PDJE, row 4: line 6: the Fader curve holds \"nan\"; write a finite number"
@@ -153,7 +156,7 @@ fn checking_again_after_any_edit_finds_what_checking_everything_does() {
             let start = Beat::new(random.i64(-2..80), 2);
             let end = random.bool().then(|| start + Beat::new(random.i64(-1..12), 2));
             let note = Note::new(RailId(random.u64(1..3)), Span { start, end });
-            let victim = project.notes().nth(random.usize(..30)).map(|(id, _)| id);
+            let victim = project.first_chart().notes().nth(random.usize(..30)).map(|(id, _)| id);
             match victim {
                 Some(id) if random.bool() => project.set(id, random.bool().then(|| note.into())),
                 _ => _ = project.add(note),

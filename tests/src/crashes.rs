@@ -34,7 +34,7 @@ fn stamp(number: u16) -> Op {
 
 /// The number that every file holds, which must be the same in all.
 fn number_in(project: &Project) -> u16 {
-    let number = project.notes().next().unwrap().1.detail;
+    let number = project.first_chart().notes().next().unwrap().1.detail;
     assert_eq!(project.master_tempo().bpm_at(0.0), Bpm(f64::from(number) + 1.0));
     assert_eq!(project.values().next().unwrap().1.text(), number.to_string());
     assert_eq!(

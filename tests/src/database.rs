@@ -16,7 +16,7 @@ fn push_to(
     let mut options =
         PushOptions { root: root.to_owned(), title: "Set".into(), ..PushOptions::default() };
     change(&mut options);
-    push(&mix.project, &options, &AudioCache::default(), &mut |_| true)
+    push(mix.project.first_chart(), &options, &AudioCache::default(), &mut |_| true)
         .map_err(|failure| failure.to_string())
 }
 
@@ -66,7 +66,7 @@ fn a_baked_track_sounds_and_times_as_the_preview() {
     assert_eq!(push_to(&mix, &root, |options| options.bake = true).unwrap().len(), 2);
     let (baked, preview) = (pull(&root), render(&mix.project));
     assert_eq!(baked.mix().count(), 3);
-    assert_eq!(baked.note_tempo(), mix.project.note_tempo());
+    assert_eq!(baked.first_chart().note_tempo(), mix.project.first_chart().note_tempo());
     assert!(peak(&preview) > 1.0 && render(&baked)[..preview.len()] == preview);
 }
 
@@ -147,7 +147,8 @@ fn a_cancelled_push_leaves_no_root() {
     let options =
         PushOptions { root: mix.path("new/root"), title: "Set".into(), ..PushOptions::default() };
     assert!(
-        push(&mix.project, &options, &AudioCache::default(), &mut |share| share < 0.5).is_err()
+        push(mix.project.first_chart(), &options, &AudioCache::default(), &mut |share| share < 0.5)
+            .is_err()
     );
     assert!(!mix.path("new").exists());
 }

@@ -1,11 +1,15 @@
 //! What each edit does to the project.
 
-use beatloom::editor::Editor;
 use beatloom::editor::ops::{self, Edge, Scope, Shift, Transform};
+use beatloom::editor::{Editor, Moment};
 
 use crate::support::*;
 
 pub fn chart(project: &Project) -> String {
+    notes_of(project.first_chart())
+}
+
+pub fn notes_of(chart: ChartView<'_>) -> String {
     let note = |(_, note): (Id, &std::sync::Arc<Note>)| {
         format!(
             "{}@{}{}",
@@ -14,7 +18,7 @@ pub fn chart(project: &Project) -> String {
             note.span.end.map(|end| format!("~{end}")).unwrap_or_default()
         )
     };
-    project.notes().map(note).collect::<Vec<_>>().join(", ")
+    chart.notes().map(note).collect::<Vec<_>>().join(", ")
 }
 
 fn with_notes_selected(notes: &[(u64, Span)]) -> Editor {
@@ -36,11 +40,11 @@ fn sevenths_and_thirteenths_survive_a_paste_across_a_tempo_change_into_another_p
     to.apply(ops::set_tempo(beat(9), Bpm(242.0))).unwrap();
     to.apply(ops::paste(
         ops::copy(from.project(), from.arrangement(), from.selection()).unwrap(),
-        Beat::new(57, 7),
+        Moment::at(MixBeat(Beat::new(57, 7)), to.arrangement()),
     ))
     .unwrap();
     assert_eq!(chart(to.project()), "1@8 1/7, 2@9 2/13");
-    assert!(to.apply(ops::paste("hello".into(), beat(0))).is_err());
+    assert!(to.apply(ops::paste("hello".into(), Moment::default())).is_err());
 }
 
 #[test]
@@ -94,7 +98,10 @@ fn renaming_a_song_or_changing_its_bpm_keeps_its_loads_in_step() {
             Song::new(SongName::new("New", "Name"), song.path.clone(), Bpm(87.5), Frames(9)),
         ))
         .unwrap();
-    assert!(beatloom::shipping::problems(editor.project(), &AudioCache::default()).is_empty());
+    assert!(
+        beatloom::shipping::problems(editor.project().first_chart(), &AudioCache::default())
+            .is_empty()
+    );
     editor.apply(ops::restore(mix.project.clone(), Scope::Part(Part::Notes), "start")).unwrap();
     assert_eq!(editor.tree().nodes.len(), 2);
 }
@@ -126,7 +133,7 @@ fn charts_share_the_mix_and_are_saved_apart() {
     editor.apply(ops::add_note(Note::new(RailId(2), point(2)))).unwrap();
     pdje::save(editor.project(), &folder).unwrap();
     let reopened = pdje::open(&folder).unwrap();
-    assert_eq!([0, 1].map(|id| chart(&reopened.viewing(ChartId(id)))), ["1@1", "1@1, 2@2"]);
+    assert_eq!([0, 1].map(|id| notes_of(reopened.chart(ChartId(id)))), ["1@1", "1@1, 2@2"]);
     editor.view(ChartId(0));
     editor.apply(ops::delete_chart()).unwrap();
     pdje::save(editor.project(), &folder).unwrap();

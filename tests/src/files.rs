@@ -37,7 +37,11 @@ fn random_projects_come_back_unchanged() {
             "seed {seed}"
         );
         assert!(
-            reopened.notes().map(|(_, note)| note).eq(mix.project.notes().map(|(_, note)| note)),
+            reopened.first_chart().notes().map(|(_, note)| note).eq(mix
+                .project
+                .first_chart()
+                .notes()
+                .map(|(_, note)| note)),
             "seed {seed}"
         );
     }
@@ -138,7 +142,7 @@ fn broken_files_are_refused_with_their_name_and_place() {
     );
     assert!(refusal(NOTES, b"{\"PDJE_NOTE\": [\n{}\n{}]}").contains("line 3"));
     assert!(refusal(NOTES, b"{\"PDJE_MIX\": []}").contains("has no \"PDJE_NOTE\""));
-    assert!(refusal("beatloom.json", br#"{"format_version": 2}"#).contains("update Beatloom"));
+    assert!(refusal("beatloom.json", br#"{"format_version": 3}"#).contains("update Beatloom"));
     assert!(refusal("other.txt", b"").contains("is not a project"));
 }
 
@@ -207,7 +211,7 @@ fn a_save_survives_pdjes_forced_checkout() {
         mix.note(1, point(2));
         (0..2).for_each(|_| pdje::save(&mix.project, &folder).unwrap());
         repository.checkout_head(Some(git2::build::CheckoutBuilder::new().force())).unwrap();
-        assert_eq!(pdje::open(&folder).unwrap().note_count(), 1);
+        assert_eq!(pdje::open(&folder).unwrap().first_chart().note_count(), 1);
         assert_eq!(
             repository.head().unwrap().peel_to_commit().unwrap().parent_id(0).unwrap(),
             first
@@ -236,5 +240,8 @@ fn a_bad_row_late_in_a_long_file_is_placed_on_its_line() {
         project.unreadable().map(|(_, row)| row.place.as_str()).collect::<Vec<_>>(),
         ["line 9002"]
     );
-    assert!(project.notes().map(|(id, _)| id).is_sorted() && project.note_count() == 9999);
+    assert!(
+        project.first_chart().notes().map(|(id, _)| id).is_sorted()
+            && project.first_chart().note_count() == 9999
+    );
 }

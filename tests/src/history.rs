@@ -40,7 +40,7 @@ pub fn tap(editor: &mut Editor, at: i32) -> NodeId {
 }
 
 pub fn taps(editor: &Editor) -> Vec<i64> {
-    editor.project().notes().map(|(_, note)| note.span.start.floor()).collect()
+    editor.chart().notes().map(|(_, note)| note.span.start.floor()).collect()
 }
 
 fn with_ids(project: &Project) -> Vec<(Id, String)> {
@@ -114,7 +114,7 @@ fn a_gesture_is_one_step_and_one_that_changes_nothing_is_none() {
     editor.cancel();
     editor.select([]);
     assert_eq!(editor.history().undo_label(), Some("Move 1 note"));
-    assert_eq!(editor.undo(), Some(point(4)));
+    assert_eq!(editor.undo().map(|place| place.start), Some(NoteBeat(beat(4)).into()));
     assert_eq!(editor.selection().len(), 1);
 }
 

@@ -9,13 +9,20 @@ use beatloom_formats::interchange::Imported;
 
 use crate::support::*;
 
-fn import(path: &Path) -> Result<Imported, String> {
+pub fn import(path: &Path) -> Result<Imported, String> {
     shipping::import(path, &AudioCache::default(), |_| {}).map_err(|failure| failure.to_string())
 }
 
-fn export(project: &Project, path: &Path) {
-    shipping::export(project, path, &Default::default(), &AudioCache::default(), &mut |_| true)
-        .unwrap();
+pub fn export(project: &Project, path: &Path) -> Vec<String> {
+    let cache = AudioCache::default();
+    shipping::export(
+        project.first_chart(),
+        &chart_file(path),
+        &Default::default(),
+        &cache,
+        &mut |_| true,
+    )
+    .unwrap()
 }
 
 pub fn imported(name: &str, content: impl AsRef<[u8]>) -> Result<Imported, String> {
@@ -33,9 +40,13 @@ pub fn round_trip(project: &Project, name: &str) -> Imported {
 
 /// Each note's start and end in milliseconds, and its rail.
 pub fn note_times(project: &Project) -> Vec<(i64, Option<i64>, u64)> {
-    let tempo = project.note_tempo();
+    times_of(project.first_chart())
+}
+
+pub fn times_of(chart: ChartView<'_>) -> Vec<(i64, Option<i64>, u64)> {
+    let tempo = chart.note_tempo();
     let time = |beat| (tempo.seconds(beat).0 * 1e3).round() as i64;
-    project
+    chart
         .notes()
         .filter(|(_, note)| !note.is_tempo())
         .map(|(_, note)| (time(note.span.start), note.span.end.map(time), note.rail.0))

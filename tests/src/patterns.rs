@@ -279,7 +279,7 @@ fn a_stamp_writes_exact_notes_for_slots_with_rails_in_one_step() {
     assert_eq!(crate::editing::chart(editor.project()), "1@0~1, 3@1/4, 3@1/3, 3@5/12");
     assert!(editor.apply(ops::stamp(vec![placement])).is_err());
     editor.undo();
-    assert_eq!(editor.project().note_count(), 0);
+    assert_eq!(editor.chart().note_count(), 0);
 }
 
 #[test]
@@ -311,7 +311,7 @@ fn a_push_carries_the_patterns_as_one_more_song() {
     mix.project.add(plain(1, 4, 0, &[0, 3]));
     mix.project.add(Placement { pattern: PatternId(1), start: beat(2), end: beat(6) });
     let options = PushOptions { root: mix.path("root"), title: "Set".into(), ..Default::default() };
-    push(&mix.project, &options, &AudioCache::default(), &mut |_| true).unwrap();
+    push(mix.project.first_chart(), &options, &AudioCache::default(), &mut |_| true).unwrap();
     let pulled = pdje::Database::open(&options.root).unwrap().pull("Set").unwrap().project;
     assert_eq!(Arrangement::of(&pulled).clips.len(), 2);
     assert!(error_db(&render(&pulled), &render(&mix.project)) < -50.0);

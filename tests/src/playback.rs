@@ -268,7 +268,7 @@ fn at_any_speed_the_pitch_stays_and_ticks_stay_on_their_notes() {
         rig.player.set_plan(
             Plan::at_speed(&Arrangement::of(&mix.project), mix.project.settings(), speed).into(),
         );
-        rig.player.set_ticks(Ticks::default().on_notes(&mix.project));
+        rig.player.set_ticks(Ticks::default().on_chart(mix.project.first_chart()));
         rig.player.play(0.0);
         let due = (32_000.0 / speed) as usize;
         let heard = rig.listen(due + 8000);

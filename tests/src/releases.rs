@@ -5,6 +5,8 @@ use std::path::Path;
 use beatloom::editor::{NodeId, ops};
 
 use crate::history::{open, save};
+use crate::interchange::{export, imported, times_of};
+use crate::round_trips::SSC;
 use crate::support::*;
 use crate::window::User;
 
@@ -34,9 +36,84 @@ fn a_version_1_project_opens_with_its_history() {
     assert_eq!(project.patterns().next().unwrap().1.notes.len(), 25);
     opened.editor.go_to(NodeId(1));
     assert_eq!(
-        (opened.editor.project().markers().count(), opened.editor.project().rails().len()),
+        (opened.editor.project().markers().count(), opened.editor.chart().rails().len()),
         (0, 5)
     );
+}
+
+/// The times that version 1 gave the notes of a chart.
+fn times_of_version_1(file: &Path) -> Vec<(i64, Option<i64>, u64)> {
+    let notes: Vec<serde_json::Value> =
+        serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
+    let time = |seconds: &serde_json::Value| Some((seconds.as_f64()? * 1e3).round() as i64);
+    notes
+        .iter()
+        .map(|note| {
+            (time(&note["start"]).unwrap(), time(&note["end"]), note["rail_id"].as_u64().unwrap())
+        })
+        .collect()
+}
+
+#[test]
+fn version_1_stops_and_warps_keep_their_notes_their_sound_and_every_step() {
+    let scratch = fixture("v1");
+    let folder = scratch.path().join("gimmicks");
+    let mut opened = open(&folder.join("project"));
+    let tree = opened.editor.tree().clone();
+    assert_eq!((tree.nodes.len(), tree.saved, opened.unsaved), (8, NodeId(6), Some(NodeId(7))));
+    let steps: Vec<_> =
+        tree.nodes.keys().map(|node| lines(&opened.editor.project_at(*node))).collect();
+    opened.editor.go_to(tree.saved);
+    for chart in 0..2 {
+        let wanted = times_of_version_1(&folder.join(format!("notes-{chart}.json")));
+        assert_eq!(times_of(opened.editor.project().chart(ChartId(chart))), wanted);
+    }
+    let details = opened.editor.project().first_chart().details();
+    assert_eq!((details.slot, details.level), (Some(Slot::Hard), Some(9)));
+    let timing = crate::timing::events(opened.editor.project().first_chart()).join(", ");
+    assert!(
+        ["Stop 0.5 s", "Delay 0.125 s", "Stop 0.25 s", "Warp 1 beats"]
+            .iter()
+            .all(|event| timing.contains(event)),
+        "{timing}"
+    );
+
+    let mut heard = opened.editor.project().clone();
+    let song = write_audio(&folder.join("song.wav"), &clicks(7));
+    pdje::relink(&mut heard, |_| Some(song.clone()));
+    let sound = render(&heard);
+    assert_eq!(
+        [1.75, 4.25, 7.25].map(|seconds| lateness(&sound, (seconds * 48_000.0) as usize)),
+        [0; 3]
+    );
+
+    opened.editor.apply(ops::add_rail()).unwrap();
+    save(&mut opened);
+    drop(opened);
+    let again = open(&folder.join("project"));
+    assert!(tree.nodes.keys().map(|node| lines(&again.editor.project_at(*node))).eq(steps));
+}
+
+#[test]
+fn a_version_1_database_is_pulled_with_the_same_notes() {
+    let scratch = fixture("v1");
+    let folder = scratch.path().join("gimmicks");
+    let pulled = pdje::Database::open(&folder.join("root")).unwrap().pull("Gimmicks").unwrap();
+    assert_eq!(
+        times_of(pulled.project.first_chart()),
+        times_of_version_1(&folder.join("notes-0.json"))
+    );
+}
+
+#[test]
+fn a_version_2_project_opens_with_its_history_and_writes_its_source_back() {
+    let folder = fixture("v2");
+    let mut opened = open(&folder.path().join("project"));
+    assert_eq!((opened.notices.len(), opened.editor.tree().nodes.len()), (0, 3));
+    assert_eq!(opened.editor.chart().details().level, Some(12));
+    opened.editor.go_to(NodeId(0));
+    export(opened.editor.project(), &folder.path().join("a.ssc"));
+    assert_eq!(std::fs::read_to_string(folder.path().join("a.ssc")).unwrap(), SSC);
 }
 
 #[test]
@@ -52,23 +129,12 @@ fn version_1_preferences_are_followed() {
 #[ignore = "writes a fixture"]
 fn write_fixture() {
     let folder = Path::new(&std::env::var("BEATLOOM_FIXTURE").unwrap()).join("project");
-    let project = beatloom::demo::project(Path::new("/songs"));
+    let mut project = imported("a.ssc", SSC).unwrap().project;
+    pdje::relink(&mut project, |path| Some(Path::new("/songs").join(path.file_name()?)));
     pdje::create(&project, beatloom_formats::files::PendingFolder::create(&folder).unwrap())
         .unwrap();
     let mut opened = open(&folder);
-    opened.editor.apply(ops::add_rail()).unwrap();
-    opened.editor.undo();
-    let mut kick = project.settings().kit.slot(0).clone();
-    kick.name = "Boom".into();
-    let stretch = ops::change_settings("Stretch", |settings| settings.stretch = Stretch::Smooth);
-    for op in [
-        ops::add_marker(Beat::new(1, 3)),
-        ops::add_chart(false),
-        ops::add_note(Note::new(RailId(1), span(1, 2))),
-        ops::set_instrument(0, kick),
-        stretch,
-    ] {
-        opened.editor.apply(op).unwrap();
-    }
+    opened.editor.apply(ops::change_chart("level", |chart| chart.level = Some(12))).unwrap();
+    opened.editor.apply(ops::add_note(Note::new(RailId(5), span(5, 6)))).unwrap();
     save(&mut opened);
 }

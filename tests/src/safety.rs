@@ -52,8 +52,8 @@ fn a_song_that_only_an_old_step_uses_is_known_and_so_are_the_working_files() {
     assert_eq!(storage::files_of_history(&folder), [mix.path("song0.wav")]);
     let guard = Guard { project_folder: Some(folder.clone()), ..Guard::default() };
     let export = shipping::export(
-        &mix.project,
-        &folder.join("beatloom.json"),
+        mix.project.first_chart(),
+        &chart_file(&folder.join("beatloom.json")),
         &guard,
         &AudioCache::default(),
         &mut |_| true,
@@ -82,8 +82,8 @@ fn every_chart_that_is_replaced_is_kept_and_only_the_first_beside_it() {
     for content in ["the original", "edited elsewhere"] {
         fs::write(mix.path("a.sm"), content).unwrap();
         let said = shipping::export(
-            &mix.project,
-            &mix.path("a.sm"),
+            mix.project.first_chart(),
+            &chart_file(&mix.path("a.sm")),
             &guard,
             &AudioCache::default(),
             &mut |_| true,
@@ -197,6 +197,11 @@ fn a_marker_that_is_pinned_to_a_time_survives_cut_and_paste() {
     let mut editor = beatloom::editor::Editor::starting_with(mix.project.clone());
     let text = ops::copy(editor.project(), editor.arrangement(), &selection).unwrap();
     editor.apply(ops::delete(selection)).unwrap();
-    editor.apply(ops::paste(text, beat(4))).unwrap();
+    editor
+        .apply(ops::paste(
+            text,
+            beatloom::editor::Moment::at(MixBeat(beat(4)), editor.arrangement()),
+        ))
+        .unwrap();
     assert_eq!(editor.project().markers().next().unwrap().1.pin, Pin::Time(Seconds(2.5)));
 }

@@ -66,7 +66,7 @@ fn every_transition_is_clean_and_hands_over_for_good() {
     for kind in Transition::ALL {
         let project = after(&mix.project, ops::add_transition(DeckId(1), beat(6), kind, false));
         assert!(
-            beatloom::shipping::problems(&project, &AudioCache::default()).is_empty(),
+            beatloom::shipping::problems(project.first_chart(), &AudioCache::default()).is_empty(),
             "{kind:?}"
         );
         let heard = render(&project);

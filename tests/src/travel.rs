@@ -123,7 +123,7 @@ fn a_folder_that_is_renamed_while_open_is_followed() {
     let song = fs::read_dir(renamed.join("Musics")).unwrap().next().unwrap().unwrap().path();
     assert!(fs::read_to_string(song.join("musicmetadata.PDJE")).unwrap().contains("renamed/audio"));
     let opened = open(&renamed);
-    assert_eq!((opened.editor.project().note_count(), opened.editor.tree().nodes.len()), (1, 2));
+    assert_eq!((opened.editor.chart().note_count(), opened.editor.tree().nodes.len()), (1, 2));
     assert!(opened.notices.is_empty() && opened.unsaved.is_none());
 }
 

@@ -15,7 +15,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let problems = shipping::problems(&arguments.source.open()?, &AudioCache::default());
+    let (project, chart) = arguments.source.open()?;
+    let problems = shipping::problems(project.chart(chart), &AudioCache::default());
     let as_json = |problem: &Problem| {
         json!({
             "severity": problem.severity.name(), "rule": problem.rule, "file": problem.file,

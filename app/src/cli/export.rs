@@ -10,23 +10,31 @@ use crate::{Failure, shipping};
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// A .ssc, .sm, .osu, .mid, .anchors.json or .jokosher file
+    /// A .ssc, .sm, .osz, .osu, .mid, .anchors.json or .jokosher file
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Give a chart the rendered mix as its audio, even if the project is one untouched song
+    #[arg(long)]
+    rendered: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if Format::of_name(&arguments.output).is_none() {
-        let endings = Format::ALL.map(|format| format.endings()[0]).join(", ");
+        let endings = Format::listed_endings();
         super::bad_usage(format!(
             "{} must end in one of {endings}; `render` writes audio",
             arguments.output.display()
         ));
     }
-    let project = arguments.source.open()?;
+    let (project, chart) = arguments.source.open()?;
+    let options = shipping::ChartOptions {
+        path: arguments.output.clone(),
+        rendered: arguments.rendered,
+        vorbis: false,
+    };
     let guard = super::guard(&project, &arguments.source.project);
     super::warn(super::with_progress("Exporting", |progress| {
-        shipping::export(&project, &arguments.output, &guard, &AudioCache::default(), progress)
+        shipping::export(project.chart(chart), &options, &guard, &AudioCache::default(), progress)
     })?);
     Ok(())
 }

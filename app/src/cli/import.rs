@@ -2,13 +2,15 @@ use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
 use beatloom_formats::files::PendingFolder;
+use beatloom_formats::interchange::Format;
 use beatloom_formats::pdje;
 
+use crate::editor::Relocation;
 use crate::{Failure, shipping};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A .sm, .ssc, .osu, MIDI, anchor or Jokosher file, known by its content
+    /// A .sm, .ssc, .osu, .osz, MIDI, anchor or Jokosher file, known by its content
     file: PathBuf,
     /// A new or empty folder
     #[arg(short, long, value_name = "PROJECT")]
@@ -19,10 +21,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let imported = shipping::import(&arguments.file, &AudioCache::default(), |options| {
-        options.midi_file.clone_from(&arguments.midi)
+    let create = || PendingFolder::create(&arguments.output);
+    // An archive is unpacked into the project. Otherwise nothing is made until the file has been read.
+    let early =
+        (Format::of_content(&arguments.file) == Some(Format::Osz)).then(create).transpose()?;
+    let mut imported = shipping::import(&arguments.file, &AudioCache::default(), |options| {
+        options.midi_file.clone_from(&arguments.midi);
+        options.unpack_into =
+            early.as_ref().map(|folder| folder.scratch().join(pdje::AUDIO_FOLDER));
     })?;
-    pdje::create(&imported.project, PendingFolder::create(&arguments.output)?)?;
+    let folder = early.map_or_else(create, Ok)?;
+    let moved =
+        Relocation::Folder { from: folder.scratch().to_owned(), to: folder.target().to_owned() };
+    pdje::relink(&mut imported.project, |path| moved.new_path(path));
+    pdje::create(&imported.project, folder)?;
     super::warn(imported.warnings);
     Ok(())
 }

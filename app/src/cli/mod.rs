@@ -19,7 +19,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use beatloom_formats::model::Project;
+use beatloom_formats::model::{ChartId, Project};
 use beatloom_formats::pdje;
 use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -45,7 +45,7 @@ enum Command {
     Check(check::Arguments),
     /// Print the notes as JSON, with their times in seconds
     Notes(notes::Arguments),
-    /// Render the mix to WAV or FLAC, 48 kHz stereo
+    /// Render the mix to WAV, FLAC or Ogg Vorbis, 48 kHz stereo
     Render(render::Arguments),
     /// Write the track and its music to a root database, replacing that title
     Push(push::Arguments),
@@ -77,9 +77,10 @@ struct Source {
 }
 
 impl Source {
-    fn open(&self) -> Result<Project, Failure> {
+    fn open(&self) -> Result<(Project, ChartId), Failure> {
         let project = pdje::open(&self.project)?;
-        let (Some(name), charts) = (&self.chart, project.charts()) else { return Ok(project) };
+        let charts = project.charts();
+        let Some(name) = &self.chart else { return Ok((project, ChartId::default())) };
         let chart = charts.iter().find(|chart| chart.name == *name).ok_or_else(|| {
             let names: Vec<_> = charts.iter().map(|chart| format!("\"{}\"", chart.name)).collect();
             Failure::new(format!(
@@ -88,7 +89,7 @@ impl Source {
                 names.join(", ")
             ))
         })?;
-        Ok(project.viewing(chart.id))
+        Ok((project, chart.id))
     }
 }
 

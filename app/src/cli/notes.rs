@@ -19,12 +19,13 @@ struct TimedNote<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let project = arguments.source.open()?;
-    let problems = check::check(&project, &|_| Ok(()));
+    let (project, chart) = arguments.source.open()?;
+    let chart = project.chart(chart);
+    let problems = check::check_chart(chart, &|_| Ok(()));
     shipping::refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
     problems.iter().filter(|problem| problem.rule == "bpm-prefix").take(1).for_each(super::remark);
-    let tempo = project.note_tempo();
-    let notes = project.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| TimedNote {
+    let tempo = chart.note_tempo();
+    let notes = chart.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| TimedNote {
         note_type: &note.kind,
         note_detail: note.detail,
         rail_id: note.rail.0,

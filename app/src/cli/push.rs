@@ -27,10 +27,10 @@ pub struct Arguments {
 pub fn run(
     Arguments { source, root, title, bake, cancel_delay, audio_prefix }: Arguments,
 ) -> Result<(), Failure> {
-    let (project, options) =
-        (source.open()?, PushOptions { root, title, bake, cancel_delay, audio_prefix });
+    let (project, chart) = source.open()?;
+    let options = PushOptions { root, title, bake, cancel_delay, audio_prefix };
     super::warn(super::with_progress("Pushing", |progress| {
-        shipping::push(&project, &options, &AudioCache::default(), progress)
+        shipping::push(project.chart(chart), &options, &AudioCache::default(), progress)
     })?);
     if !bake {
         super::remark(

@@ -11,7 +11,7 @@ use crate::shipping::{AudioOptions, export_audio};
 #[derive(clap::Args)]
 pub struct Arguments {
     project: PathBuf,
-    /// A .wav or .flac file
+    /// A .wav, .flac or .ogg file
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Where to start, such as 16, 16.5 or 33/2 [default: 0]

@@ -3,18 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, ChartId, Id, Item, Note, Project, Settings};
+use beatloom_formats::model::{Arrangement, ChartId, ChartView, Id, Item, Note, Project, Settings};
 
-use super::Selection;
+use super::{Refusal, Selection};
 
-type Run = dyn FnOnce(&mut Draft) -> Result<String, String> + Send;
+type Run = dyn FnOnce(&mut Draft) -> Result<String, Refusal> + Send;
 
 /// Something to do to the project. Widgets make these, and only the editor runs them.
 pub struct Op(Box<Run>);
 
 impl Op {
     /// `run` returns the step's label, or its reason for refusing, in which case nothing changes.
-    pub fn new(run: impl FnOnce(&mut Draft) -> Result<String, String> + Send + 'static) -> Self {
+    pub fn new(run: impl FnOnce(&mut Draft) -> Result<String, Refusal> + Send + 'static) -> Self {
         Self(Box::new(run))
     }
 
@@ -29,13 +29,14 @@ impl Op {
         })
     }
 
-    pub fn run(self, draft: &mut Draft) -> Result<String, String> {
+    pub fn run(self, draft: &mut Draft) -> Result<String, Refusal> {
         self.0(draft)
     }
 }
 
 pub struct Draft {
     project: Project,
+    chart: ChartId,
     /// As it was before the operation began.
     pub arrangement: Arc<Arrangement>,
     pub selection: Selection,
@@ -47,14 +48,28 @@ pub struct Draft {
 impl Draft {
     pub(super) fn new(
         project: Project,
+        chart: ChartId,
         arrangement: Arc<Arrangement>,
         selection: Selection,
     ) -> Self {
-        Self { project, arrangement, selection, remark: None, touched: BTreeSet::new() }
+        Self { project, chart, arrangement, selection, remark: None, touched: BTreeSet::new() }
     }
 
     pub fn project(&self) -> &Project {
         &self.project
+    }
+
+    /// The chart in view.
+    pub fn chart(&self) -> ChartView<'_> {
+        self.project.chart(self.chart)
+    }
+
+    /// For the model's own operations, which may touch any item.
+    pub fn change_project<T>(&mut self, change: impl FnOnce(&mut Project) -> T) -> T {
+        let before = self.project.clone();
+        let result = change(&mut self.project);
+        self.touched.extend(self.project.changed_since(&before));
+        result
     }
 
     pub fn add(&mut self, item: impl Into<Item>) -> Id {
@@ -65,7 +80,7 @@ impl Draft {
 
     /// Adds a note to the chart in view.
     pub fn add_note(&mut self, note: Note) -> Id {
-        self.add(Note { chart: self.project.chart_in_view(), ..note })
+        self.add(Note { chart: self.chart, ..note })
     }
 
     pub fn set(&mut self, id: Id, item: Option<Item>) {
@@ -88,7 +103,7 @@ impl Draft {
 
     /// Brings another chart into view, which lasts after the operation.
     pub fn view(&mut self, chart: ChartId) {
-        self.project.view(chart);
+        self.chart = chart;
     }
 
     pub fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) {

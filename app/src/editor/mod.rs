@@ -5,16 +5,22 @@ mod draft;
 pub mod grid;
 mod history;
 pub mod ops;
+mod place;
+mod queries;
+mod refusal;
 mod relocation;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, ChartId, Edit, Id, Project, Span};
+use beatloom_formats::model::{Arrangement, ChartId, ChartView, Edit, Id, Project};
 
 pub use difference::Difference;
 pub use draft::{Draft, Op};
 pub use history::{History, Node, NodeId, Record, Tree};
+pub use place::{Moment, Place, Position};
+pub use queries::Likeness;
+pub use refusal::Refusal;
 pub use relocation::Relocation;
 
 pub type Selection = Arc<BTreeSet<Id>>;
@@ -23,17 +29,22 @@ pub type Selection = Arc<BTreeSet<Id>>;
 #[derive(Clone)]
 struct State {
     project: Project,
+    /// The chart in view, whose timing `arrangement` has.
+    chart: ChartId,
     arrangement: Arc<Arrangement>,
     selection: Selection,
 }
 
 impl State {
     /// Derives again only what `project` changes.
-    fn with(&self, project: Project, selection: Selection) -> Self {
-        let same = project.shares_arrangement(&self.project);
-        let arrangement =
-            if same { self.arrangement.clone() } else { Arc::new(Arrangement::of(&project)) };
-        Self { project, arrangement, selection }
+    fn with(&self, project: Project, chart: ChartId, selection: Selection) -> Self {
+        let same = chart == self.chart && project.shares_arrangement(&self.project);
+        let arrangement = if same {
+            self.arrangement.clone()
+        } else {
+            Arc::new(Arrangement::of_chart(project.chart(chart)))
+        };
+        Self { project, chart, arrangement, selection }
     }
 }
 
@@ -59,7 +70,12 @@ impl Editor {
         project.reserve(history.tree().highest_item());
         let arrangement = Arc::new(Arrangement::of(&project));
         Self {
-            state: State { project, arrangement, selection: Selection::default() },
+            state: State {
+                project,
+                chart: ChartId::default(),
+                arrangement,
+                selection: Selection::default(),
+            },
             gesture: None,
             history,
             revision: 0,
@@ -75,6 +91,11 @@ impl Editor {
 
     pub fn project(&self) -> &Project {
         &self.state.project
+    }
+
+    /// The chart in view.
+    pub fn chart(&self) -> ChartView<'_> {
+        self.state.project.chart(self.state.chart)
     }
 
     pub fn arrangement(&self) -> &Arc<Arrangement> {
@@ -119,18 +140,18 @@ impl Editor {
     /// Goes on from where `old`, an editor of the same project, was looking.
     pub fn take_place_of(&mut self, old: &Self) {
         self.revision = old.revision;
-        self.view(old.project().chart_in_view());
+        self.view(old.chart().id());
         self.state.selection = old.selection().clone();
     }
 
     /// Brings another chart into view. This is no step.
     pub fn view(&mut self, chart: ChartId) {
         self.commit();
-        self.show(self.state.with(self.project().viewing(chart), Selection::default()));
+        self.show(self.state.with(self.project().clone(), chart, Selection::default()));
     }
 
     /// Carries out `op` as a step of its own. An error is the op's reason for refusing.
-    pub fn apply(&mut self, op: Op) -> Result<(), String> {
+    pub fn apply(&mut self, op: Op) -> Result<(), Refusal> {
         self.commit();
         self.amend(op)?;
         self.commit();
@@ -138,21 +159,26 @@ impl Editor {
     }
 
     /// Shows `op` in place of what the gesture has done so far.
-    pub fn preview(&mut self, op: Op) -> Result<(), String> {
+    pub fn preview(&mut self, op: Op) -> Result<(), Refusal> {
         let before = self.gesture.as_ref().map_or(&self.state, |gesture| &gesture.before).clone();
         self.run(op, before)
     }
 
     /// Shows `op` on top of what the gesture has done so far.
-    pub fn amend(&mut self, op: Op) -> Result<(), String> {
+    pub fn amend(&mut self, op: Op) -> Result<(), Refusal> {
         self.run(op, self.state.clone())
     }
 
-    fn run(&mut self, op: Op, from: State) -> Result<(), String> {
-        let mut draft =
-            Draft::new(from.project.clone(), from.arrangement.clone(), from.selection.clone());
+    fn run(&mut self, op: Op, from: State) -> Result<(), Refusal> {
+        let mut draft = Draft::new(
+            from.project.clone(),
+            from.chart,
+            from.arrangement.clone(),
+            from.selection.clone(),
+        );
         let label = op.run(&mut draft)?;
         self.remark = draft.remark.take();
+        let chart = draft.chart().id();
         let (project, selection, touched) = draft.finish();
         let gesture = self.gesture.get_or_insert_with(|| Gesture {
             label: String::new(),
@@ -161,7 +187,7 @@ impl Editor {
         });
         gesture.label = label;
         gesture.touched.extend(touched);
-        self.show(from.with(project, selection));
+        self.show(from.with(project, chart, selection));
         Ok(())
     }
 
@@ -191,30 +217,34 @@ impl Editor {
     }
 
     /// These three return the place on the timeline that changed last, if there is one.
-    pub fn undo(&mut self) -> Option<Span> {
+    pub fn undo(&mut self) -> Option<Place> {
         self.travel(|history, project| history.undo(project))
     }
 
-    pub fn redo(&mut self) -> Option<Span> {
+    pub fn redo(&mut self) -> Option<Place> {
         self.travel(|history, project| history.redo(project))
     }
 
-    pub fn go_to(&mut self, node: NodeId) -> Option<Span> {
+    pub fn go_to(&mut self, node: NodeId) -> Option<Place> {
         self.travel(|history, project| history.go_to(node, project))
     }
 
     fn travel(
         &mut self,
-        walk: impl FnOnce(&mut History, &mut Project) -> Option<(Selection, Option<Span>)>,
-    ) -> Option<Span> {
+        walk: impl FnOnce(&mut History, &mut Project) -> Option<(Selection, Option<Place>)>,
+    ) -> Option<Place> {
         self.commit();
         let mut project = self.state.project.clone();
         let (selection, place) = walk(&mut self.history, &mut project)?;
         // The chart that the step changed comes into view, and one that is gone leaves it.
-        let exists = project.charts().iter().any(|chart| chart.id == project.chart_in_view());
         let selected = selection.iter().find_map(|id| project.note(*id)).map(|note| note.chart);
-        project.view(selected.or(exists.then(|| project.chart_in_view())).unwrap_or_default());
-        self.show(self.state.with(project, selection));
+        let wanted = [selected, place.and_then(|place| place.chart), Some(self.state.chart)];
+        let listed = |id: &ChartId| project.settings().charts.iter().any(|chart| chart.id == *id);
+        let chart = wanted
+            .into_iter()
+            .flatten()
+            .find(|id| listed(id) || project.chart(*id).note_count() > 0);
+        self.show(self.state.with(project, chart.unwrap_or_default(), selection));
         place
     }
 
@@ -230,7 +260,7 @@ impl Editor {
         self.history.relocate(relocation);
         let mut project = self.project().clone();
         beatloom_formats::pdje::relink(&mut project, |path| relocation.new_path(path));
-        self.show(self.state.with(project, self.selection().clone()));
+        self.show(self.state.with(project, self.state.chart, self.selection().clone()));
     }
 
     /// Records that the saved files have changed, as a step after the saved one, and goes there.

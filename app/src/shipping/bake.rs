@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, ChartId, DeckId, Frames, GridPoint, MixRow, Note, Project, Song,
-    SongName, Span,
+    Action, Arrangement, Beat, ChartId, ChartView, DeckId, Frames, GridPoint, MixRow, Note,
+    Project, Song, SongName, Span,
 };
 
 const COMPOSER: &str = "Baked mix";
@@ -32,7 +32,7 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
     baked.add(MixRow::new(DeckId(0), Span::point(end), Action::Unload));
     baked.add(song);
     let overridden: std::collections::HashSet<Beat> =
-        project.tempo_notes().map(|(_, note)| note.span.start).collect();
+        project.first_chart().tempo_notes().map(|(_, note)| note.span.start).collect();
     for (_, row) in project
         .mix()
         .filter(|(_, row)| row.span.start > Beat::ZERO && !overridden.contains(&row.span.start))
@@ -41,8 +41,8 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
             baked.add(Note::tempo_step(row.span.start, bpm));
         }
     }
-    for (_, note) in project.notes() {
-        baked.add(Note { chart: ChartId::default(), ..Note::clone(note) });
+    for (_, note) in project.first_chart().notes() {
+        baked.add(Note::clone(note));
     }
     baked
 }
@@ -63,5 +63,17 @@ pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathB
     project.add(MixRow::new(deck, Span::point(Beat::ZERO), Action::Load { song: name, bpm }));
     project.add(MixRow::new(deck, Span::point(arrangement.end()), Action::Unload));
     arrangement.placements.iter().for_each(|(id, _)| project.set(*id, None));
+    project
+}
+
+/// The chart's project with that chart as the first, which is the one that a track holds.
+pub(super) fn as_one_track(chart: ChartView<'_>) -> Project {
+    let mut project = chart.project().clone();
+    if chart.id() != ChartId::default() {
+        chart.project().first_chart().notes().for_each(|(id, _)| project.set(id, None));
+        for (id, note) in chart.notes() {
+            project.set(id, Some(Note { chart: ChartId::default(), ..Note::clone(note) }.into()));
+        }
+    }
     project
 }

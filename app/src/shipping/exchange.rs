@@ -1,13 +1,15 @@
 //! Importing and exporting other programs' files, with the audio that they need.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
 use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::files::{absolute, copy_atomically, same_content, write_atomically};
-use beatloom_formats::interchange::{self, Companion, Format, ImportOptions, Imported, Target};
-use beatloom_formats::model::{Arrangement, Frames, Project, Settings};
+use beatloom_formats::interchange::{
+    self, Companion, ExportOptions, Exported, Format, ImportOptions, Imported, Target,
+};
+use beatloom_formats::model::{Arrangement, ChartView, DeckId, Frames, Project, Settings};
 
 use super::{Guard, Staging, Stopped, problems, refuse_errors};
 use crate::Failure;
@@ -17,82 +19,177 @@ pub fn import(
     cache: &AudioCache,
     choose: impl FnOnce(&mut ImportOptions<'_>),
 ) -> Result<Imported, Failure> {
-    let (length, mut options) =
-        (|audio: &Path| cache.info(audio).ok()?.length, ImportOptions::default());
+    let length = |audio: &Path| cache.info(audio).ok()?.length;
+    let delays = |audio: &Path| Some(cache.info(audio).ok()?.game_delays);
+    let mut options = ImportOptions::default();
     options.audio_length = Some(&length);
+    options.audio_delays = Some(&delays);
     choose(&mut options);
     Ok(interchange::import(path, &options)?)
 }
 
-/// Writes the chart in view as the format that `path` names. Returns what the format cannot hold.
+#[derive(Clone, Debug, Default)]
+pub struct ChartOptions {
+    /// Its ending names the format.
+    pub path: PathBuf,
+    /// The rendered mix, even for one untouched song.
+    pub rendered: bool,
+    /// Whether a rendered mix is Ogg Vorbis, and not WAV.
+    pub vorbis: bool,
+}
+
+/// Writes `chart`, and the project's others where the format holds several. Returns what it cannot hold.
 pub fn export(
-    project: &Project,
-    path: &Path,
+    chart: ChartView<'_>,
+    options: &ChartOptions,
     guard: &Guard,
     cache: &AudioCache,
     progress: Progress<'_>,
 ) -> Result<Vec<String>, Stopped> {
-    let (path, problems, arrangement) =
-        (absolute(path)?, problems(project, cache), Arrangement::of(project));
+    let path = absolute(&options.path)?;
+    let problems = problems(chart, cache);
     refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
     let flaw = problems.iter().find(|problem| problem.is_error());
+    let mut maker = Maker::new(chart.project(), cache);
     let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%S%.6f+00:00").to_string();
-    let plan = Arc::new(Plan::new(&arrangement, project.settings()));
-    let exported = interchange::export(
-        project,
-        Target { path: &path, has_audio: flaw.is_none() && plan.length() > Frames(0), now: &now },
-    )?;
-    let mut warnings = exported.warnings;
-    warnings.extend(
-        flaw.filter(|_| !matches!(Format::of_name(&path), Some(Format::Midi | Format::Anchors)))
-            .map(|flaw| flaw.message.clone()),
-    );
+    let target = Target {
+        path: &path,
+        has_audio: flaw.is_none() && maker.plan.length() > Frames(0),
+        now: &now,
+    };
+    let length = |audio: &Path| cache.info(audio).ok()?.length;
+    let delays = |audio: &Path| Some(cache.info(audio).ok()?.game_delays);
+    let mut audio = ExportOptions::default();
+    audio.rendered = options.rendered;
+    audio.vorbis = options.vorbis;
+    audio.audio_length = Some(&length);
+    audio.audio_delays = Some(&delays);
+    let mut exported = interchange::export_chart(chart, target, audio)?;
 
-    // A copy that is in its place already is left as it is.
-    let mut companions = exported.companions;
-    companions.retain(|(target, companion)| !matches!(companion, Companion::Copy(from) if same_content(from, target)));
-    let targets = companions.iter().map(|(target, _)| target.clone()).chain([path]);
-    let staging = Staging::new(targets.collect(), guard)?;
-    let count = companions.len();
-    for (index, (_, companion)) in companions.iter().enumerate() {
-        let to = staging.file(index);
-        let mut progress = |share| progress((index as f32 + share) / count as f32);
+    maker.warnings = std::mem::take(&mut exported.warnings);
+    let has_sound = !matches!(Format::of_name(&path), Some(Format::Midi | Format::Anchors));
+    maker.warnings.extend(flaw.filter(|_| has_sound).map(|flaw| flaw.message.clone()));
+    exported.companions.retain(|(target, _)| *target != path);
+    if exported.is_archive {
+        maker.write_archive(path, exported, guard, progress)?;
+    } else {
+        maker.write_files(path, exported, guard, progress)?;
+    }
+    Ok(maker.warnings)
+}
+
+/// Makes the files of an export.
+struct Maker<'a> {
+    project: &'a Project,
+    arrangement: Arrangement,
+    plan: Arc<Plan>,
+    cache: &'a AudioCache,
+    warnings: Vec<String>,
+}
+
+impl<'a> Maker<'a> {
+    fn new(project: &'a Project, cache: &'a AudioCache) -> Self {
+        let arrangement = Arrangement::of(project);
+        let plan = Arc::new(Plan::new(&arrangement, project.settings()));
+        Self { project, arrangement, plan, cache, warnings: Vec::new() }
+    }
+
+    fn write_files(
+        &mut self,
+        path: PathBuf,
+        exported: Exported,
+        guard: &Guard,
+        progress: Progress<'_>,
+    ) -> Result<(), Stopped> {
+        // In the song's own folder, its audio and pictures are left as they are.
+        let mut companions = exported.companions;
+        companions.retain(|(target, companion)| !matches!(companion, Companion::Copy(from) if same_content(from, target)));
+        let targets = companions.iter().map(|(target, _)| target.clone()).chain([path]);
+        let staging = Staging::new(targets.collect(), guard)?;
+        let count = companions.len();
+        for (index, (_, companion)) in companions.iter().enumerate() {
+            self.make(companion, staging.file(index), &mut |share| {
+                progress((index as f32 + share) / count as f32)
+            })?;
+        }
+        write_atomically(staging.file(count), &exported.bytes)?;
+        // A mix can be rendered again, and someone's song, picture or chart cannot.
+        for index in (0..=count).filter(|index| {
+            companions
+                .get(*index)
+                .is_none_or(|(_, companion)| matches!(companion, Companion::Copy(_)))
+        }) {
+            self.warnings.extend(staging.keep_copy(index)?);
+        }
+        staging.finish()
+    }
+
+    fn write_archive(
+        &mut self,
+        path: PathBuf,
+        exported: Exported,
+        guard: &Guard,
+        progress: Progress<'_>,
+    ) -> Result<(), Stopped> {
+        let staging = Staging::new(vec![path.clone()], guard)?;
+        let mut entries = Vec::new();
+        for (index, (target, companion)) in exported.companions.iter().enumerate() {
+            let name =
+                path.parent().and_then(|folder| target.strip_prefix(folder).ok()).unwrap_or(target);
+            let file = match companion {
+                Companion::Copy(from) => from.clone(),
+                _ => {
+                    let made = staging
+                        .file(0)
+                        .with_file_name(format!("part-{index}"))
+                        .with_extension(name.extension().unwrap_or_default());
+                    self.make(companion, &made, progress)?;
+                    made
+                }
+            };
+            entries.push((name.to_owned(), file));
+        }
+        interchange::write_archive(staging.file(0), &entries)?;
+        self.warnings.extend(staging.keep_copy(0)?);
+        staging.finish()
+    }
+
+    fn make(
+        &mut self,
+        companion: &Companion,
+        to: &Path,
+        progress: Progress<'_>,
+    ) -> Result<(), Failure> {
         match companion {
             Companion::Bytes(bytes) => write_atomically(to, bytes)?,
             Companion::Copy(from) => copy_atomically(from, to)?,
-            Companion::Clip(deck) => {
-                let (mut alone, mut settings) = (arrangement.clone(), Settings::default());
-                alone.clips.retain(|clip| clip.deck == *deck);
-                alone.placements.clear();
-                settings.stretch = project.settings().stretch_of(*deck);
-                settings.dialect = project.settings().dialect;
-                let (plan, start) = (
-                    Plan::new(&alone, &settings),
-                    alone.clips.first().map(|clip| alone.tempo.seconds(clip.start).frames()),
-                );
-                let frames = start.unwrap_or_default()..plan.length();
-                export::mix(
-                    Arc::new(plan),
-                    cache,
-                    frames,
-                    Destination::new(to, None)?,
-                    &mut progress,
+            Companion::Clip(deck) => self.render_clip(*deck, to, progress)?,
+            _ => {
+                let destination = Destination::new(to, Some(SampleFormat::S16))?;
+                let report = export::mix(
+                    self.plan.clone(),
+                    self.cache,
+                    Frames(0)..self.plan.length(),
+                    destination,
+                    progress,
                 )?;
+                self.warnings.extend(report.warning());
             }
-            _ => warnings.extend(
-                export::mix(
-                    plan.clone(),
-                    cache,
-                    Frames(0)..plan.length(),
-                    Destination::new(to, Some(SampleFormat::S16))?,
-                    &mut progress,
-                )?
-                .warning(),
-            ),
         }
+        Ok(())
     }
-    write_atomically(staging.file(count), &exported.bytes)?;
-    warnings.extend(staging.keep_copy(count)?);
-    staging.finish()?;
-    Ok(warnings)
+
+    fn render_clip(&self, deck: DeckId, to: &Path, progress: Progress<'_>) -> Result<(), Failure> {
+        let mut alone = self.arrangement.clone();
+        alone.clips.retain(|clip| clip.deck == deck);
+        alone.placements.clear();
+        let mut settings = Settings::default();
+        settings.stretch = self.project.settings().stretch_of(deck);
+        settings.dialect = self.project.settings().dialect;
+        let plan = Plan::new(&alone, &settings);
+        let start = alone.clips.first().map(|clip| alone.tempo.seconds(clip.start).frames());
+        let frames = start.unwrap_or_default()..plan.length();
+        export::mix(Arc::new(plan), self.cache, frames, Destination::new(to, None)?, progress)?;
+        Ok(())
+    }
 }

@@ -11,10 +11,10 @@ use std::sync::Arc;
 
 use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::{self, Problem};
-use beatloom_formats::model::{Arrangement, Project, Song};
+use beatloom_formats::model::{Arrangement, ChartView, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
-pub use exchange::{export, import};
+pub use exchange::{ChartOptions, export, import};
 pub use guard::{Guard, Replacing, Stopped};
 pub use push::{PushOptions, faults, push, would_replace_track};
 
@@ -24,9 +24,9 @@ use crate::Failure;
 /// How many errors a refusal lists before it sums up the rest.
 const MOST_LISTED: usize = 20;
 
-/// Every problem of the project. Opens each song's audio to see that it can be played.
-pub fn problems(project: &Project, cache: &AudioCache) -> Vec<Problem> {
-    check::check(project, &audio_check(cache))
+/// Every problem of the mix and the chart. Opens each song's audio to see that it can be played.
+pub fn problems(chart: ChartView<'_>, cache: &AudioCache) -> Vec<Problem> {
+    check::check_chart(chart, &audio_check(cache))
 }
 
 pub fn audio_check(cache: &AudioCache) -> impl Fn(&Song) -> Result<(), String> {
@@ -53,7 +53,7 @@ pub fn sound_plan(
     project: &Project,
     cache: &AudioCache,
 ) -> Result<(Arc<Plan>, Vec<Problem>), Failure> {
-    let problems = problems(project, cache);
+    let problems = problems(project.first_chart(), cache);
     refuse_errors(&problems)?;
     let arrangement = Arrangement::of(project);
     if arrangement.clips.is_empty() && arrangement.placements.is_empty() {

@@ -8,10 +8,10 @@ use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
 use beatloom_formats::files::{absolute, content_name, rename, sync_folder};
-use beatloom_formats::model::{Arrangement, Frames, Lane, Project, Song};
+use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
-use super::bake::{baked, with_patterns_as_song};
+use super::bake::{as_one_track, baked, with_patterns_as_song};
 use super::{refuse_errors, sound_plan};
 use crate::Failure;
 
@@ -27,7 +27,8 @@ pub struct PushOptions {
 }
 
 /// The faults of the runtime that this push would meet. Errors among them refuse it.
-pub fn faults(project: &Project, options: &PushOptions) -> Vec<Problem> {
+pub fn faults(chart: ChartView<'_>, options: &PushOptions) -> Vec<Problem> {
+    let project = &as_one_track(chart);
     if !options.bake {
         return runtime_faults(&with_patterns_as_song(project, &options.title, PathBuf::new()));
     }
@@ -44,14 +45,15 @@ pub fn would_replace_track(options: &PushOptions) -> Result<bool, Failure> {
 
 /// Returns the warnings. After a failure the root is as it was.
 pub fn push(
-    project: &Project,
+    chart: ChartView<'_>,
     options: &PushOptions,
     cache: &AudioCache,
     progress: Progress<'_>,
 ) -> Result<Vec<String>, Failure> {
     Database::check_title(&options.title).map_err(Failure::new)?;
+    let project = &as_one_track(chart);
     let (plan, _) = sound_plan(project, cache)?;
-    let faults = faults(project, options);
+    let faults = faults(project.first_chart(), options);
     refuse_errors(&faults)?;
 
     let file = absolute(&Database::file(&options.root))?;

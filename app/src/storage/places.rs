@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use beatloom_formats::files::content_name;
+use beatloom_formats::interchange::Format;
+
 #[derive(Clone, Debug)]
 pub struct Places {
     config: PathBuf,
@@ -41,6 +44,19 @@ impl Places {
     /// The same for a project that has a folder.
     pub fn replaced_in(project: &Path) -> PathBuf {
         project.join(beatloom_formats::pdje::PRIVATE_FOLDER).join("replaced")
+    }
+
+    /// Where an archive's audio and pictures go until its project is saved. `None` for other files.
+    pub fn unpacked_from(&self, archive: &Path) -> Option<PathBuf> {
+        let is_archive = Format::of_content(archive) == Some(Format::Osz);
+        is_archive
+            .then(|| content_name(archive).ok())
+            .flatten()
+            .map(|name| self.unpacked().join(name))
+    }
+
+    pub fn unpacked(&self) -> PathBuf {
+        self.data.join("unpacked")
     }
 
     /// The demo's songs, until it is saved somewhere.

@@ -4,16 +4,17 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use beatloom_formats::model::{Beat, ChartId, Id, Seconds, Span};
+use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
+use beatloom_formats::model::{Beat, ChartId, Id, MixBeat, Project};
+use egui::Ui;
 
 use super::commands::Command;
-use super::dialogs::Dialog;
-use super::preferences::Preferences;
-use super::session::Sequencer;
+use super::scene::Scene;
 use crate::Failure;
-use crate::editor::{NodeId, Op, Relocation};
+use crate::editor::{NodeId, Op, Place, Position, Relocation};
 use crate::jobs::Progress;
-use crate::storage::Opened;
+use crate::session::{Audition, Preferences, Sequencer, Services};
+use crate::storage::{self, Opened};
 
 type Work = dyn FnOnce(&Progress) -> Result<Vec<Intent>, Failure> + Send;
 
@@ -62,11 +63,36 @@ pub enum Intent {
     Say(String),
 }
 
-#[derive(Clone, Copy)]
-pub struct Audition {
-    pub song: Id,
-    pub from: Seconds,
-    pub ticks: bool,
+/// What a dialog may look at.
+pub struct Surroundings<'a> {
+    pub scene: Option<Scene<'a>>,
+    pub preferences: &'a Preferences,
+    pub services: &'a Services,
+    pub player: &'a Player,
+    pub device: Option<&'a DeviceState>,
+    pub devices: &'a [DeviceInfo],
+}
+
+/// What [`Intent::Show`] shows.
+pub trait Dialog: Send {
+    fn title(&self) -> &str;
+
+    fn width(&self) -> f32 {
+        420.0
+    }
+
+    /// Calls `ui.close()` when it is done. Escape closes it too.
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox);
+
+    fn closed(&mut self, _: &mut Outbox) {}
+}
+
+impl Services {
+    /// Leaves the open project for a new one that has no folder yet. Call it from a task.
+    pub fn switch_to(&self, project: Project, label: &str, notices: Vec<String>) -> Intent {
+        let opened = storage::untitled(project, label, &self.places, &self.wake);
+        Intent::Leave(Departure::To(Box::new(Opened { notices, ..opened })))
+    }
 }
 
 pub enum Departure {
@@ -86,10 +112,10 @@ pub enum SessionIntent {
     Select(BTreeSet<Id>),
     /// Selects an item and shows where it is.
     Jump(Id),
-    Reveal(Span),
-    Seek(Beat),
-    Scrub(Beat),
-    SetRange(Option<Range<Beat>>),
+    Reveal(Place),
+    Seek(Position),
+    Scrub(Position),
+    SetRange(Option<Range<MixBeat>>),
     SetSpeed(f64),
     Sequencer(Sequencer),
     /// Plays one note of an instrument, unless the music is playing.
@@ -155,6 +181,14 @@ impl Outbox {
 
     pub fn amend(&mut self, op: Op) {
         self.send(SessionIntent::Amend(op));
+    }
+
+    pub fn preview(&mut self, op: Op) {
+        self.send(SessionIntent::Preview(op));
+    }
+
+    pub fn seek(&mut self, to: impl Into<Position>) {
+        self.send(SessionIntent::Seek(to.into()));
     }
 
     pub fn select(&mut self, ids: impl IntoIterator<Item = Id>) {

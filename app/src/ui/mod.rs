@@ -1,6 +1,6 @@
 //! The window.
 //!
-//! Data goes one way. Panels read a [`Scene`](session::Scene) and emit [`Intent`](intent::Intent)s,
+//! Data goes one way. Panels read a [`Scene`](scene::Scene) and emit [`Intent`](intent::Intent)s,
 //! and only the [`App`] carries those out.
 
 mod app;
@@ -9,10 +9,10 @@ mod dialogs;
 mod intent;
 mod panels;
 mod playtest;
-mod preferences;
-mod session;
+mod scene;
 mod theme;
 mod timeline;
+mod tools;
 mod widgets;
 mod workspace;
 

@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Beat, Note, Settings};
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, Visuals, vec2};
 
-use super::session::Verdict;
+use crate::session::Verdict;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)

@@ -2,12 +2,15 @@
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
+use super::commands::Tab;
 use super::intent::{Intent, Outbox};
-use super::panels::{self, Bottom, HistoryPanel, Library, Tab};
+use super::panels::{self, Bottom, HistoryPanel, Library};
 use super::playtest::Playtest;
-use super::session::{Entry, Scene, Session};
 use super::timeline::Timeline;
+use super::tools::Entry;
 use super::widgets::Meters;
+use crate::session::Session;
+use crate::ui::scene::Scene;
 
 /// Narrower than this, the side panels share one place as tabs.
 const ROOM_FOR_BOTH_SIDES: f32 = 900.0;

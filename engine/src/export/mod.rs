@@ -1,8 +1,9 @@
-//! Writing sound to WAV and FLAC files.
+//! Writing sound to WAV, FLAC and Ogg Vorbis files.
 
 mod flac;
 mod parallel;
 mod quantise;
+mod vorbis;
 mod wav;
 
 use std::ops::Range;
@@ -57,35 +58,43 @@ impl FromStr for SampleFormat {
     }
 }
 
-/// Where sound goes: a `.wav` or `.flac` file, which appears only once it is whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Container {
+    Wav,
+    Flac,
+    Vorbis,
+}
+
+/// Where sound goes: a `.wav`, `.flac` or `.ogg` file, which appears only once it is whole.
 #[derive(Clone, Copy, Debug)]
 pub struct Destination<'a> {
     path: &'a Path,
     format: SampleFormat,
-    flac: bool,
+    container: Container,
 }
 
 impl<'a> Destination<'a> {
-    /// Without a format, a WAV is float and a FLAC 24-bit.
+    /// Without a format, a WAV is float and a FLAC 24-bit. Vorbis has no use for one.
     pub fn new(path: &'a Path, format: Option<SampleFormat>) -> Result<Self, Error> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let (flac, format) = match (extension.to_str(), format) {
-            (Some("wav"), _) => (false, format.unwrap_or(SampleFormat::F32)),
+        let (container, format) = match (extension.to_str(), format) {
+            (Some("wav"), _) => (Container::Wav, format.unwrap_or(SampleFormat::F32)),
+            (Some("ogg"), _) => (Container::Vorbis, SampleFormat::F32),
             (Some("flac"), Some(SampleFormat::F32)) => {
                 return Err(Error::audio(
                     path,
                     "FLAC cannot hold f32; choose s24 or s16, or a .wav",
                 ));
             }
-            (Some("flac"), _) => (true, format.unwrap_or(SampleFormat::S24)),
-            _ => return Err(Error::audio(path, "the name must end in .wav or .flac")),
+            (Some("flac"), _) => (Container::Flac, format.unwrap_or(SampleFormat::S24)),
+            _ => return Err(Error::audio(path, "the name must end in .wav, .flac or .ogg")),
         };
-        Ok(Self { path, format, flac })
+        Ok(Self { path, format, container })
     }
 
     /// Refuses beforehand what the file could not hold.
     pub fn require_room(self, length: Frames) -> Result<(), Error> {
-        if self.flac || wav::fits(length.0, self.format) {
+        if self.container != Container::Wav || wav::fits(length.0, self.format) {
             return Ok(());
         }
         Err(Error::audio(
@@ -203,9 +212,10 @@ fn write(
     let failed = |error: Failure| Error::audio(to.path, error);
     to.require_room(Frames(length))?;
     let mut pending = PendingFile::create(to.path)?;
-    let mut encoder = match to.flac {
-        true => flac::encoder(pending.file(), to.format),
-        false => wav::encoder(pending.file(), to.format),
+    let mut encoder = match to.container {
+        Container::Flac => flac::encoder(pending.file(), to.format),
+        Container::Wav => wav::encoder(pending.file(), to.format),
+        Container::Vorbis => vorbis::encoder(pending.file()),
     }
     .map_err(failed)?;
     let mut quantiser = quantise::Quantiser::new(to.format);

@@ -4,31 +4,83 @@ use std::f32::consts::TAU;
 use std::sync::Arc;
 
 use beatloom_formats::interchange::Performance;
-use beatloom_formats::model::{Beat, Frames, Meter, Note, Project, Seconds, TempoMap};
+use beatloom_formats::model::{
+    Arrangement, Bars, Beat, ChartId, ChartView, Frames, Meter, Note, NoteBeat, Project, Seconds,
+    TempoMap,
+};
 
 use crate::{Frame, Plan, RATE};
 
 const LENGTH: i64 = 1920;
+/// A longer warp than this loses the tick that it lands on.
+const MOST_COUNTS: usize = 1024;
 const BAR_HZ: f32 = 1760.0;
 const BEAT_HZ: f32 = 1175.0;
 const NOTE_HZ: f32 = 3136.0;
 
+#[derive(Clone)]
+struct BeatTicks {
+    bars: Bars,
+    /// The tempo that the bars follow, if that is not the master's.
+    tempo: Option<TempoMap>,
+}
+
+#[derive(Clone)]
+struct NoteTicks {
+    project: Project,
+    chart: ChartId,
+    tempo: TempoMap,
+}
+
 #[derive(Clone, Default)]
 pub struct Ticks {
-    beats: Option<Meter>,
-    notes: Option<(Project, TempoMap)>,
+    beats: Option<BeatTicks>,
+    notes: Option<NoteTicks>,
     midi: Option<Arc<Performance>>,
 }
 
 impl Ticks {
     /// A tick on each beat, higher on the first of a bar.
     pub fn on_beats(self, meter: Meter) -> Self {
-        Self { beats: Some(meter), ..self }
+        Self {
+            beats: Some(BeatTicks { bars: Bars::new(Beat::ZERO, meter, []), tempo: None }),
+            ..self
+        }
+    }
+
+    /// The same through the mix's changes of signature.
+    pub fn on_mix_beats(self, arrangement: &Arrangement) -> Self {
+        Self { beats: Some(BeatTicks { bars: arrangement.bars.clone(), tempo: None }), ..self }
+    }
+
+    /// The same on the beats of the arrangement's chart.
+    pub fn on_note_beats(self, arrangement: &Arrangement) -> Self {
+        Self {
+            beats: Some(BeatTicks {
+                bars: arrangement.note_bars.clone(),
+                tempo: Some(arrangement.note_tempo.clone()),
+            }),
+            ..self
+        }
     }
 
     /// A tick on each note of the chart in view.
+    #[deprecated = "use `Ticks::on_chart`"]
+    #[expect(deprecated, reason = "it answers for the chart that the deprecated forms chose")]
     pub fn on_notes(self, project: &Project) -> Self {
-        Self { notes: Some((project.clone(), project.note_tempo())), ..self }
+        self.on_chart(project.chart(project.chart_in_view()))
+    }
+
+    /// A tick on each note of the chart.
+    pub fn on_chart(self, chart: ChartView<'_>) -> Self {
+        Self {
+            notes: Some(NoteTicks {
+                project: chart.project().clone(),
+                chart: chart.id(),
+                tempo: chart.note_tempo(),
+            }),
+            ..self
+        }
     }
 
     /// A MIDI file on a plain piano, from the start of the timeline.
@@ -75,27 +127,34 @@ impl Metronome {
                 });
             }
         };
-        if let Some(meter) = self.ticks.beats {
-            let unit = 4.0 / f64::from(meter.unit.max(1));
-            let [first, last] = heard.map(|time| (self.tempo.beats_at(time) / unit).ceil() as i64);
-            // At an absurd tempo the ticks would merge anyway.
-            for count in (first..=last).take(8) {
-                let downbeat = count.rem_euclid(meter.beats.max(1).into()) == 0;
-                tick(
-                    self.tempo.seconds_at(count as f64 * unit),
-                    if downbeat { BAR_HZ } else { BEAT_HZ },
-                );
+        if let Some(BeatTicks { bars, tempo }) = &self.ticks.beats {
+            // The plan's tempo has the playback speed in it already.
+            let (tempo, speed) =
+                tempo.as_ref().map_or((&*self.tempo, 1.0), |tempo| (tempo, self.speed));
+            let [first, last] = heard.map(|time| tempo.beats_at(Seconds(time.0 * speed)));
+            let counts =
+                bars.counts_from(first).take_while(|(beats, _)| *beats <= last).take(MOST_COUNTS);
+            let mut counts = counts
+                .map(|(beats, downbeat)| (tempo.seconds_at(beats).0 / speed, downbeat))
+                .peekable();
+            while let Some((time, downbeat)) = counts.next() {
+                // The beats of a warp all come at once, and only the one that it lands on is heard.
+                if counts.peek().is_none_or(|(next, _)| next - time > 1e-3) {
+                    tick(Seconds(time), if downbeat { BAR_HZ } else { BEAT_HZ });
+                }
             }
         }
-        if let Some((project, tempo)) = &self.ticks.notes {
-            let [first, last] = heard
-                .map(|time| Beat::snapped(tempo.beats_at(Seconds(time.0 * self.speed)), 1 << 20));
+        if let Some(NoteTicks { project, chart, tempo }) = &self.ticks.notes {
+            let [first, last] = heard.map(|time| {
+                NoteBeat(Beat::snapped(tempo.beats_at(Seconds(time.0 * self.speed)), 1 << 20))
+            });
             let played = project
+                .chart(*chart)
                 .notes_touching(first, last)
                 .filter(|(_, note)| !note.is_tempo() && note.kind != Note::MINE);
             let mut starts: Vec<Beat> = played
                 .map(|(_, note)| note.span.start)
-                .filter(|start| *start >= first)
+                .filter(|start| *start >= first.0)
                 .take(256)
                 .collect();
             // A chord is one tick.

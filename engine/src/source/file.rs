@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
+use beatloom_formats::interchange::GameDelays;
 use beatloom_formats::model::{Bpm, Seconds};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
@@ -30,6 +31,7 @@ pub struct AudioInfo {
     pub title: Option<String>,
     pub artist: Option<String>,
     pub bpm: Option<Bpm>,
+    pub game_delays: GameDelays,
 }
 
 pub(super) struct AudioFile {
@@ -91,6 +93,7 @@ impl AudioFile {
         });
 
         let (mut delay, mut mp3) = (0, None);
+        let mut game_delays = GameDelays::default();
         let mut frames = track.num_frames.map(|frames| frames as i64);
         if container.format_info().short_name == "mp3" && parameters.codec == CODEC_ID_MP3 {
             let tagged = track.delay.zip(frames);
@@ -101,6 +104,11 @@ impl AudioFile {
             delay = track.delay.map_or(USUAL_MP3_DELAY, i64::from);
             frames =
                 Some(tagged.map_or(i64::MAX, |(_, frames)| frames).min(index.frames() - delay));
+            // StepMania trims nothing and even plays the Info packet. osu! trims what a LAME tag tells it to.
+            let seconds = |frames: i64| Seconds(frames as f64 / f64::from(rate));
+            game_delays.stepmania =
+                seconds(delay + i64::from(index.has_info_packet) * index.frames_per_packet);
+            game_delays.osu = seconds(if track.delay.is_some() { 0 } else { delay });
             mp3 = Some(index);
         } else if parameters.codec == CODEC_ID_AAC && track.delay.is_none() {
             let edit = mp4::edit_start(path).map(|ticks| (ticks as f64 * frames_per_tick) as i64);
@@ -111,7 +119,9 @@ impl AudioFile {
             frames = frames.map(|frames| frames - delay);
         }
         let length = frames.map(|frames| Seconds(frames.max(0) as f64 / f64::from(rate)));
-        let (info, track, parameters) = (describe(&tags, length), track.id, parameters.clone());
+        let info = AudioInfo { game_delays, ..describe(&tags, length) };
+        let parameters = parameters.clone();
+        let track = track.id;
         let file = Self {
             id,
             path: path.to_owned(),

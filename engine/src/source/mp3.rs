@@ -24,6 +24,8 @@ pub(super) struct Index {
     /// `None` for a packet that was lost.
     pub slots: Vec<Option<Slot>>,
     pub frames_per_packet: i64,
+    /// Whether it begins with the silent `Info` packet of a constant-bitrate file.
+    pub has_info_packet: bool,
 }
 
 /// The size and frame count of the Layer III packet that `header` begins.
@@ -91,6 +93,7 @@ impl Index {
         // Each packet, with the number of unreadable bytes before it.
         let mut found: Vec<(Slot, u64)> = Vec::new();
         let (mut at, mut skipped, mut first, mut frames_per_packet) = (0, 0, None, 1152);
+        let mut has_info_packet = false;
         while at + 4 <= length {
             let header = scanner.header(at)?;
             let like_first = (header ^ first.unwrap_or(header)) & CONSTANT_BITS == 0;
@@ -102,6 +105,8 @@ impl Index {
                     let start = scanner.bytes::<40>(at)?;
                     let is_tag =
                         || start.windows(4).any(|word| matches!(word, b"Xing" | b"Info" | b"VBRI"));
+                    has_info_packet |=
+                        first.is_none() && start.windows(4).any(|word| word == b"Info");
                     if first.is_some() || !is_tag() {
                         found.push((Slot { offset: at, bytes }, first.map_or(0, |_| skipped)));
                     }
@@ -115,7 +120,7 @@ impl Index {
             }
         }
         let stated_packets = stated_frames.map(|frames| frames / frames_per_packet);
-        Ok(Self { slots: with_holes(&found, stated_packets), frames_per_packet })
+        Ok(Self { slots: with_holes(&found, stated_packets), frames_per_packet, has_info_packet })
     }
 
     pub fn frames(&self) -> i64 {

@@ -13,11 +13,12 @@ use std::cell::LazyCell;
 use std::fmt;
 use std::sync::Arc;
 
-pub use recheck::recheck;
+pub use recheck::{recheck, recheck_chart};
 pub use runtime::runtime_faults;
 
 use crate::model::{
-    Arrangement, Beat, Change, Edit, Id, Item, MixRow, Note, Part, Project, RowFile, Song,
+    Arrangement, Beat, Change, ChartView, Edit, Id, Item, MixRow, Note, Part, Project, RowFile,
+    Song,
 };
 use crate::pdje::file_name;
 
@@ -122,6 +123,7 @@ pub type AudioCheck<'a> = &'a dyn Fn(&Song) -> Result<(), String>;
 
 struct Subject<'a> {
     project: &'a Project,
+    chart: ChartView<'a>,
     arrangement: Arrangement,
     /// The notes to look at, by their start.
     notes: Vec<(Id, &'a Arc<Note>)>,
@@ -171,10 +173,21 @@ const RULES: &[Rule] = &[
     notes::tempo_lookalikes,
 ];
 
-/// Every problem, errors first and then by time.
+/// Every problem of the mix and the first chart, errors first and then by time.
 pub fn check(project: &Project, audio: AudioCheck<'_>) -> Vec<Problem> {
-    let notes = project.notes().collect();
-    apply_rules(&Subject { project, arrangement: Arrangement::of(project), notes, audio })
+    check_chart(project.viewed_chart(), audio)
+}
+
+/// Every problem of the mix and this chart, errors first and then by time.
+pub fn check_chart(chart: ChartView<'_>, audio: AudioCheck<'_>) -> Vec<Problem> {
+    let arrangement = Arrangement::of_chart(chart);
+    apply_rules(&Subject {
+        project: chart.project(),
+        chart,
+        arrangement,
+        notes: chart.notes().collect(),
+        audio,
+    })
 }
 
 fn apply_rules(subject: &Subject<'_>) -> Vec<Problem> {
@@ -182,14 +195,15 @@ fn apply_rules(subject: &Subject<'_>) -> Vec<Problem> {
     for rule in RULES {
         rule(subject, &mut problems);
     }
-    locate(subject.project, problems)
+    locate(subject.chart, problems)
 }
 
 /// Fills in each problem's file, row and beat from its item, and sorts.
-fn locate(project: &Project, mut problems: Vec<Problem>) -> Vec<Problem> {
-    let chart = RowFile::Notes(project.chart_in_view());
+fn locate(view: ChartView<'_>, mut problems: Vec<Problem>) -> Vec<Problem> {
+    let project = view.project();
+    let chart = RowFile::Notes(view.id());
     let mix = LazyCell::new(|| ids_in(project, &RowFile::Mix, project.mix().map(|(id, _)| id)));
-    let notes = LazyCell::new(|| ids_in(project, &chart, project.notes().map(|(id, _)| id)));
+    let notes = LazyCell::new(|| ids_in(project, &chart, view.notes().map(|(id, _)| id)));
     for problem in &mut problems {
         let item = problem.item.and_then(|id| project.get(id));
         problem.file = match item {

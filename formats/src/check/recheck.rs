@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{AudioCheck, Problem, Subject, apply_rules};
-use crate::model::{Arrangement, Id, Note, Project};
+use crate::model::{Arrangement, ChartView, Id, Note, Project};
 
 /// Past this many notes, looking around each costs more than looking at all.
 const MOST_SUSPECTS: usize = 1000;
@@ -16,21 +16,34 @@ pub fn recheck(
     known: &[Problem],
     audio: AudioCheck<'_>,
 ) -> Vec<Problem> {
-    let arrangement = Arrangement::of(project);
-    let notes = suspects(project, &arrangement, earlier, known)
-        .unwrap_or_else(|| project.notes().collect());
-    apply_rules(&Subject { project, arrangement, notes, audio })
+    recheck_chart(project.viewed_chart(), earlier.viewed_chart(), known, audio)
+}
+
+/// The same for [`check_chart`](super::check_chart).
+pub fn recheck_chart(
+    chart: ChartView<'_>,
+    earlier: ChartView<'_>,
+    known: &[Problem],
+    audio: AudioCheck<'_>,
+) -> Vec<Problem> {
+    let arrangement = Arrangement::of_chart(chart);
+    let notes =
+        suspects(chart, &arrangement, earlier, known).unwrap_or_else(|| chart.notes().collect());
+    apply_rules(&Subject { project: chart.project(), chart, arrangement, notes, audio })
 }
 
 /// Leaving notes out can hide a problem but never make one. So it is enough to look around the
 /// notes that changed and those that had a problem, while the times of the others hold.
 fn suspects<'a>(
-    project: &'a Project,
+    chart: ChartView<'a>,
     now: &Arrangement,
-    earlier: &Project,
+    earlier: ChartView<'_>,
     known: &[Problem],
 ) -> Option<Vec<(Id, &'a Arc<Note>)>> {
-    let before = Arrangement::of(earlier);
+    let project = chart.project();
+    let is_same = project.shares_arrangement(earlier.project());
+    let before = (!is_same).then(|| Arrangement::of_chart(earlier));
+    let before = before.as_ref().unwrap_or(now);
     let times_hold = now.note_tempo == before.note_tempo
         && now.length() == before.length()
         && now.clips.is_empty() == before.clips.is_empty();
@@ -41,13 +54,10 @@ fn suspects<'a>(
     {
         return None;
     }
-    let [_, come] = project.notes_since(earlier, MOST_SUSPECTS)?;
+    let [_, come] = chart.notes_since(earlier, MOST_SUSPECTS)?;
     let flagged = known.iter().filter_map(|problem| project.note(problem.item?));
-    let mut spans: Vec<_> = come
-        .into_iter()
-        .chain(flagged)
-        .map(|note| (note.span.start, note.span.last().max(note.span.start)))
-        .collect();
+    let mut spans: Vec<_> =
+        come.into_iter().chain(flagged).map(|note| (note.start(), note.last())).collect();
     spans.sort();
     // Merged, or long notes would each go over the same ground.
     spans.dedup_by(|next, kept| {
@@ -57,7 +67,7 @@ fn suspects<'a>(
         }
         joins
     });
-    let around = spans.into_iter().flat_map(|(from, to)| project.notes_touching(from, to));
+    let around = spans.into_iter().flat_map(|(from, to)| chart.notes_touching(from, to));
     let by_start: BTreeMap<_, _> = around.map(|(id, note)| ((note.span.start, id), note)).collect();
     Some(by_start.into_iter().map(|((_, id), note)| (id, note)).collect())
 }

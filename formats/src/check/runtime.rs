@@ -90,7 +90,11 @@ pub fn runtime_faults(project: &Project) -> Vec<Problem> {
             rows().filter(|(clip, _, row)| test(clip, row)).map(|(_, id, _)| id).collect(),
         );
     }
-    let long_notes = project.notes().filter(|(_, note)| note.span.end.is_some()).map(|(id, _)| id);
+    let long_notes = project
+        .viewed_chart()
+        .notes()
+        .filter(|(_, note)| note.span.end.is_some())
+        .map(|(id, _)| id);
     warn(
         "runtime-long-note",
         "The runtime reports a wrong end time for a long note",
@@ -126,5 +130,5 @@ pub fn runtime_faults(project: &Project) -> Vec<Problem> {
         );
         found.push(Problem::error("runtime-crash", id, message));
     }
-    locate(project, found)
+    locate(project.viewed_chart(), found)
 }

@@ -52,7 +52,7 @@ pub(super) fn on_unloaded_deck(subject: &Subject<'_>, found: &mut Vec<Problem>) 
 }
 
 pub(super) fn bad_tempo_notes(subject: &Subject<'_>, found: &mut Vec<Problem>) {
-    for (id, note) in subject.project.tempo_notes().filter(|(_, note)| note.tempo().is_none()) {
+    for (id, note) in subject.chart.tempo_notes().filter(|(_, note)| note.tempo().is_none()) {
         let message =
             format!("The BPM note's tempo is \"{}\"; write a number above 0", note.arguments[0]);
         found.push(

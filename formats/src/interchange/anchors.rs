@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::assembly::Assembly;
 use super::{Companion, Exported, Performance, Target, midi};
-use crate::model::{BoundMidi, Marker, Pin, Project, Seconds};
+use crate::model::{BoundMidi, ChartView, Marker, Pin, Seconds};
 use crate::pdje::{find_audio, nests_too_deeply};
 use crate::{Error, limits, text};
 
@@ -154,15 +154,16 @@ pub(super) fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> 
 }
 
 pub(super) fn export(
-    project: &Project,
+    chart: ChartView<'_>,
     target: Target<'_>,
     out: &mut Exported,
 ) -> Result<Vec<u8>, String> {
+    let project = chart.project();
     let bound = match project.settings().midi.clone() {
         Some(bound) => bound,
         None => {
             let (bytes, path) =
-                (midi::export(project, out)?, target.path.with_file_name(target.stem() + ".mid"));
+                (midi::export(chart, out)?, target.path.with_file_name(target.stem() + ".mid"));
             // Someone's own MIDI file of that name is not written over.
             let names = [path].into_iter().chain((2..).map(|number| {
                 target.path.with_file_name(format!("{}-{number}.mid", target.stem()))

@@ -1,6 +1,6 @@
 //! Building a project from what an importer has read, keeping every time.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::{ImportOptions, Imported};
@@ -92,36 +92,41 @@ impl<'a> Assembly<'a> {
         steps: &Steps,
         notes: Vec<Note>,
     ) -> Result<(), Error> {
-        let (id, own) =
-            (ChartId(self.settings.charts.len() as u32), TempoMap::new(steps.iter().copied()));
-        let names =
-            [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
-        let name = names
+        let mut chart = Chart::new(ChartId::default(), name, 0);
+        chart.rails = rails;
+        self.add_chart_under(chart, &TempoMap::new(steps.iter().copied()), notes).map(drop)
+    }
+
+    /// The same for a chart with all its details. It gets the next id, and a name that no other has.
+    pub fn add_chart_under(
+        &mut self,
+        mut chart: Chart,
+        tempo: &TempoMap,
+        notes: Vec<Note>,
+    ) -> Result<ChartId, Error> {
+        let id = ChartId(self.settings.charts.len() as u32);
+        let names = [chart.name.clone()]
             .into_iter()
-            .find(|name| self.settings.charts.iter().all(|chart| chart.name != *name))
-            .unwrap_or_default();
-        self.settings.charts.push(Chart { id, name, rails });
-        let beats: BTreeSet<Beat> = own
-            .steps()
-            .chain(self.master.steps())
-            .map(|(beat, _)| beat)
-            .filter(|_| own != self.master)
-            .collect();
-        if self.project.highest_id().0 as usize + notes.len() + beats.len() > limits::ROWS {
+            .chain((2..).map(|number| format!("{} {number}", chart.name)));
+        let is_free = |name: &String| self.settings.charts.iter().all(|other| other.name != *name);
+        chart.name = names.into_iter().find(is_free).unwrap_or_default();
+        chart.id = id;
+        self.settings.charts.push(chart);
+        if self.project.highest_id().0 as usize + notes.len() > limits::ROWS {
             return Err(Error::limit(self.path, format!("{} rows", limits::ROWS)));
         }
-        if notes.iter().any(|note| !(..=limits::TIMELINE).contains(&own.seconds(note.span.last())))
+        if notes
+            .iter()
+            .any(|note| !(..=limits::TIMELINE).contains(&tempo.seconds(note.span.last())))
         {
             return Err(Error::limit(self.path, "24 hours for a timeline"));
         }
-        for note in beats
-            .into_iter()
-            .map(|beat| Note::tempo_step(beat, own.bpm_at(beat.as_f64())))
-            .chain(notes)
-        {
+        self.project.write_master_tempo(&self.master);
+        self.project.write_tempo_notes(id, tempo);
+        for note in notes {
             self.project.add(Note { chart: id, ..note });
         }
-        Ok(())
+        Ok(id)
     }
 
     /// The audio that `stored` names, looked for from `folder`, and its length if it can be played.
@@ -143,24 +148,6 @@ impl<'a> Assembly<'a> {
         let length =
             found.as_ref().zip(self.options.audio_length).and_then(|(path, length)| length(path));
         (found.unwrap_or_else(|| folder.join(stored)), length)
-    }
-
-    /// A chart's whole song, whose file starts at `start`. Without its length it lasts until `end`.
-    pub fn add_song(
-        &mut self,
-        name: SongName,
-        file: &str,
-        start: Seconds,
-        end: Seconds,
-    ) -> Result<(), Error> {
-        if file.is_empty() {
-            self.warnings.push("The file names no audio".to_owned());
-            return Ok(());
-        }
-        let (path, length) = self.find_audio(file, self.path.parent().unwrap_or(self.path));
-        let length = Seconds(length.unwrap_or_default().0.max(end.0 - start.0).max(1.0));
-        self.add_clip(Recording { name, path, start, offset: Seconds(0.0), length, lane: 0 })
-            .map(drop)
     }
 
     pub fn beat_at(&self, time: Seconds) -> Beat {
@@ -216,9 +203,7 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn finish(mut self) -> Result<Imported, Error> {
-        for (beat, bpm) in self.master.steps() {
-            self.project.add(MixRow::new(DeckId(0), Span::point(beat), Action::Tempo(bpm)));
-        }
+        self.project.write_master_tempo(&self.master);
         if self.settings.charts.is_empty() {
             self.settings.charts.push(Chart::default());
         }

@@ -2,18 +2,24 @@
 
 mod anchors;
 mod assembly;
+mod assets;
+mod delivery;
 mod jokosher;
 mod midi;
 mod osu;
 mod stepmania;
+mod timed_charts;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 
+pub use delivery::{allow_for_found_audio, untouched_song};
+pub use osu::write_archive;
+
 use self::assembly::Assembly;
-use crate::model::{DeckId, Project, Seconds, TempoMap};
+use crate::model::{ChartView, DeckId, Project, Seconds, TempoMap};
 use crate::{Error, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,17 +31,36 @@ pub enum Format {
     Midi,
     Anchors,
     Jokosher,
+    /// A zip of every difficulty of an osu!mania map, with its audio and pictures.
+    Osz,
 }
 
 impl Format {
+    /// The formats of the first release.
+    #[deprecated = "use `Format::KNOWN`"]
     pub const ALL: [Self; 6] =
         [Self::Ssc, Self::Sm, Self::Osu, Self::Midi, Self::Anchors, Self::Jokosher];
+
+    /// Every format, in the order in which to offer them.
+    pub const KNOWN: &[Self] =
+        &[Self::Ssc, Self::Sm, Self::Osz, Self::Osu, Self::Midi, Self::Anchors, Self::Jokosher];
+
+    /// The usual ending of each, for a message.
+    pub fn listed_endings() -> String {
+        Self::KNOWN.iter().map(|format| format.endings()[0]).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Whether it is a rhythm game's, with a song and charts.
+    pub fn is_for_a_game(self) -> bool {
+        matches!(self, Self::Sm | Self::Ssc | Self::Osu | Self::Osz)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Sm => "StepMania 3",
             Self::Ssc => "StepMania 5",
             Self::Osu => "osu!mania",
+            Self::Osz => "osu! package",
             Self::Midi => "MIDI",
             Self::Anchors => "Anchors",
             Self::Jokosher => "Jokosher",
@@ -48,6 +73,7 @@ impl Format {
             Self::Sm => &[".sm"],
             Self::Ssc => &[".ssc"],
             Self::Osu => &[".osu"],
+            Self::Osz => &[".osz"],
             Self::Midi => &[".mid", ".midi", ".rmi"],
             Self::Anchors => &[".anchors.json", ".json"],
             Self::Jokosher => &[".jokosher"],
@@ -56,8 +82,9 @@ impl Format {
 
     pub fn of_name(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        Self::ALL
-            .into_iter()
+        Self::KNOWN
+            .iter()
+            .copied()
             .find(|format| format.endings().iter().any(|ending| name.ends_with(ending)))
     }
 
@@ -72,6 +99,9 @@ impl Format {
             .ok()?;
         if head.starts_with(b"MThd") || head.get(8..12) == Some(b"RMID") {
             return Some(Self::Midi);
+        }
+        if head.starts_with(b"PK\x03\x04") {
+            return Some(Self::Osz);
         }
         if head.starts_with(&[0x1F, 0x8B]) {
             return Some(Self::Jokosher);
@@ -102,10 +132,23 @@ impl Format {
 /// Tells the length of an audio file that can be played.
 pub type AudioLength<'a> = &'a dyn Fn(&Path) -> Option<Seconds>;
 
+/// How much later than Beatloom each game plays an audio file. Only MP3s differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct GameDelays {
+    pub stepmania: Seconds,
+    pub osu: Seconds,
+}
+
+/// Tells the delays of an audio file that can be played.
+pub type AudioDelays<'a> = &'a dyn Fn(&Path) -> Option<GameDelays>;
+
 #[derive(Default)]
 #[non_exhaustive]
 pub struct ImportOptions<'a> {
     pub audio_length: Option<AudioLength<'a>>,
+    pub audio_delays: Option<AudioDelays<'a>>,
+    /// The folder that an archive's audio and pictures are unpacked into. Without one they are missing.
+    pub unpack_into: Option<PathBuf>,
     /// The master tempo of a project that the import is to join. Everything keeps its time.
     pub tempo: Option<TempoMap>,
     pub midi: MidiOptions,
@@ -123,16 +166,19 @@ pub struct Imported {
 
 pub fn import(path: &Path, options: &ImportOptions<'_>) -> Result<Imported, Error> {
     let path = &crate::files::absolute(path)?;
-    let bytes = text::read_bytes(path)?;
-    let unknown =
-        || Error::unsupported(path, "is not a StepMania, osu!mania, MIDI, anchor or Jokosher file");
     let mut assembly = Assembly::new(path, options);
-    match Format::of_content(path).ok_or_else(unknown)? {
-        Format::Sm | Format::Ssc => stepmania::import(&bytes, &mut assembly),
-        Format::Osu => osu::import(&bytes, &mut assembly),
-        Format::Midi => midi::import(path, &bytes, &mut assembly).map(drop),
-        Format::Anchors => anchors::import(&bytes, &mut assembly),
-        Format::Jokosher => jokosher::import(bytes, &mut assembly),
+    let bytes = || text::read_bytes(path);
+    match Format::of_content(path) {
+        Some(Format::Sm | Format::Ssc) => stepmania::import(&bytes()?, &mut assembly),
+        Some(Format::Osu) => osu::import(&bytes()?, &mut assembly),
+        Some(Format::Osz) => osu::import_archive(&mut assembly),
+        Some(Format::Midi) => midi::import(path, &bytes()?, &mut assembly).map(drop),
+        Some(Format::Anchors) => anchors::import(&bytes()?, &mut assembly),
+        Some(Format::Jokosher) => jokosher::import(bytes()?, &mut assembly),
+        None => bytes().and(Err(Error::unsupported(
+            path,
+            "is not a StepMania, osu!mania, MIDI, anchor or Jokosher file",
+        ))),
     }?;
     assembly.finish()
 }
@@ -153,6 +199,8 @@ pub enum Companion {
 pub struct Exported {
     pub bytes: Vec<u8>,
     pub companions: Vec<(PathBuf, Companion)>,
+    /// Whether the file is the companions, zipped with [`write_archive`], in place of `bytes`.
+    pub is_archive: bool,
     /// What the format cannot hold.
     pub warnings: Vec<String>,
 }
@@ -180,20 +228,54 @@ impl Target<'_> {
     }
 }
 
-/// The project as the format that the target's name asks for. Nothing is written.
+/// Which audio goes with a chart.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct ExportOptions<'a> {
+    /// The rendered mix, even where the project is one untouched song.
+    pub rendered: bool,
+    /// Whether a rendered mix is Ogg Vorbis, and not WAV. In an `.osz` it always is.
+    pub vorbis: bool,
+    pub audio_length: Option<AudioLength<'a>>,
+    pub audio_delays: Option<AudioDelays<'a>>,
+}
+
+/// The first chart as the format that the target's name asks for, over the rendered mix.
+#[deprecated = "use `export_chart`"]
 pub fn export(project: &Project, target: Target<'_>) -> Result<Exported, Error> {
+    if Format::of_name(target.path) == Some(Format::Osz) {
+        return Err(Error::unsupported(
+            target.path,
+            "is an archive, which only `export_chart` makes",
+        ));
+    }
+    export_chart(
+        project.viewed_chart(),
+        target,
+        ExportOptions { rendered: true, ..ExportOptions::default() },
+    )
+}
+
+/// The chart, or all of its project's where the format holds several, as the format that the
+/// target's name asks for. Nothing is written.
+pub fn export_chart(
+    chart: ChartView<'_>,
+    target: Target<'_>,
+    options: ExportOptions<'_>,
+) -> Result<Exported, Error> {
     let mut out = Exported::default();
-    let endings = || Format::ALL.map(|format| format.endings()[0]).join(", ");
-    let bytes = match Format::of_name(target.path).ok_or_else(|| {
-        Error::unsupported(target.path, format!("the name must end in one of {}", endings()))
-    })? {
-        format @ (Format::Sm | Format::Ssc) => {
-            stepmania::export(project, format == Format::Ssc, target, &mut out)
+    let bytes = match Format::of_name(target.path) {
+        Some(format @ (Format::Sm | Format::Ssc)) => {
+            stepmania::export(chart, format == Format::Ssc, target, options, &mut out)
         }
-        Format::Osu => osu::export(project, target, &mut out),
-        Format::Midi => midi::export(project, &mut out),
-        Format::Anchors => anchors::export(project, target, &mut out),
-        Format::Jokosher => jokosher::export(project, target, &mut out),
+        Some(Format::Osu) => osu::export(chart, target, options, &mut out),
+        Some(Format::Osz) => {
+            osu::export_archive(chart.project(), target, options, &mut out).map(|()| Vec::new())
+        }
+        Some(Format::Midi) => midi::export(chart, &mut out),
+        Some(Format::Anchors) => anchors::export(chart, target, &mut out),
+        Some(Format::Jokosher) => jokosher::export(chart.project(), target, &mut out),
+        None => Err(format!("the name must end in one of {}", Format::listed_endings())),
     };
     out.bytes = bytes.map_err(|cause| Error::unsupported(target.path, cause))?;
     Ok(out)
@@ -203,37 +285,11 @@ impl Exported {
     fn lose(&mut self, count: usize, what: &str) {
         self.warnings.extend((count > 0).then(|| format!("{what}: {count}")));
     }
-
-    /// The name of the chart's audio, which is the rendered mix, or nothing if there is none.
-    fn mix_file(&mut self, target: Target<'_>) -> String {
-        if !target.has_audio {
-            self.warnings.push(
-                "There is no audio that can be played, so the chart is written alone".to_owned(),
-            );
-            return String::new();
-        }
-        // Not the chart's own name, which the original song may well have.
-        let name = target
-            .stem()
-            .replace(|letter: char| !letter.is_alphanumeric() && !" -_".contains(letter), "_")
-            + "-mix.wav";
-        self.companions.push((target.path.with_file_name(&name), Companion::Mix));
-        name
-    }
 }
 
-/// A chart file's title and artist: those of the only song, or else the file's own name.
+/// A file's title and artist: the song's, or else the file's own name.
 fn credits(project: &Project, target: Target<'_>) -> [String; 2] {
-    let value = |key: &str| {
-        project.values().find(|(_, value)| value.key == key).map(|(_, value)| value.text())
-    };
-    let song = project
-        .songs()
-        .next()
-        .filter(|_| project.songs().count() == 1)
-        .map(|(_, song)| song.name.clone());
-    [
-        value("title").or(song.clone().map(|name| name.title)).unwrap_or_else(|| target.stem()),
-        value("artist").or(song.map(|name| name.composer)).unwrap_or_default(),
-    ]
+    let info = project.song_info();
+    let is_unnamed = info.title.is_empty() && info.source.is_none();
+    [if is_unnamed { target.stem() } else { info.title }, info.artist]
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{
-    Action, Beat, DeckId, Id, Kit, Lane, MixRow, Pattern, PatternId, Placement, Project, Seconds,
-    Sequence, Song, SongName, TempoMap,
+    Action, Bars, Beat, ChartView, DeckId, Id, Kit, Lane, MixRow, Pattern, PatternId, Placement,
+    Project, Seconds, Sequence, Song, SongName, TempoMap, Timing, clocks,
 };
 
 /// A deck id that has a LOAD and, after it, an UNLOAD.
@@ -39,10 +39,24 @@ pub struct Arrangement {
     pub kit: Arc<Kit>,
     pub tempo: TempoMap,
     pub note_tempo: TempoMap,
+    /// Of the chart that this was made for, as `note_tempo` is.
+    pub timing: Arc<Timing>,
+    /// In mix beats, by the first chart's signatures.
+    pub bars: Bars,
+    /// In note beats.
+    pub note_bars: Bars,
+    pub(super) clocks_agree: bool,
 }
 
 impl Arrangement {
+    /// With the first chart's timing.
     pub fn of(project: &Project) -> Self {
+        Self::of_chart(project.viewed_chart())
+    }
+
+    /// The chart's project, with that chart's timing.
+    pub fn of_chart(chart: ChartView<'_>) -> Self {
+        let project = chart.project();
         let mut decks: BTreeMap<DeckId, Vec<(Id, &Arc<MixRow>)>> = BTreeMap::new();
         for (id, row) in project.mix() {
             decks.entry(row.deck).or_default().push((id, row));
@@ -55,14 +69,26 @@ impl Arrangement {
         let patterns =
             project.patterns().rev().map(|(_, pattern)| (pattern.id, pattern.clone())).collect();
         let kit = project.settings().kit.clone();
+        let tempo = project.master_tempo();
+        let note_tempo = chart.note_tempo();
+        let timing = Arc::new(chart.timing_under(&note_tempo));
+        let first = project.first_chart();
+        let bars = match chart.id() == first.id() {
+            true => mix_bars(&timing, &note_tempo, &tempo),
+            false => mix_bars(&first.timing(), &first.note_tempo(), &tempo),
+        };
         Self {
             clips,
             lanes,
             placements,
             patterns,
             kit,
-            tempo: project.master_tempo(),
-            note_tempo: project.note_tempo(),
+            bars,
+            note_bars: timing.bars(),
+            clocks_agree: tempo == note_tempo,
+            timing,
+            tempo,
+            note_tempo,
         }
     }
 
@@ -84,21 +110,18 @@ impl Arrangement {
     pub fn length(&self) -> Seconds {
         self.tempo.seconds(self.end())
     }
-
-    /// The master beat at which a note at `beat` sounds. They differ after a tempo note.
-    pub fn note_to_master(&self, beat: f64) -> f64 {
-        convert(beat, &self.note_tempo, &self.tempo)
-    }
-
-    pub fn master_to_note(&self, beat: f64) -> f64 {
-        convert(beat, &self.tempo, &self.note_tempo)
-    }
 }
 
-fn convert(beat: f64, from: &TempoMap, to: &TempoMap) -> f64 {
-    let converted = to.beats_at(from.seconds_at(beat));
-    // The trip through seconds must not move what no tempo note moved.
-    if (converted - beat).abs() < 1e-7 { beat } else { converted }
+fn mix_bars(timing: &Timing, note_tempo: &TempoMap, master: &TempoMap) -> Bars {
+    let in_mix = |beat: Beat| match note_tempo == master {
+        true => beat,
+        false => clocks::exactly(beat, clocks::convert(beat.as_f64(), note_tempo, master)),
+    };
+    Bars::new(
+        in_mix(timing.origin.0),
+        Default::default(),
+        timing.signatures().map(|(beat, meter)| (in_mix(beat.0), meter)),
+    )
 }
 
 fn clip(project: &Project, rows: &[(Id, &Arc<MixRow>)]) -> Option<Clip> {

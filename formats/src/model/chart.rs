@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Beat, Note, RailId};
+use super::{Beat, Game, Note, RailId, Slot, UnknownKeys};
 
 /// The default id is the chart that PDJE sees, in `Notes/`.
 #[derive(
@@ -19,12 +19,77 @@ pub struct Chart {
     /// Top to bottom. They are shown even when they hold no note.
     #[serde(default)]
     pub rails: Vec<Rail>,
+    /// Without one, an export goes by the number of rails.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub game: Option<Game>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slot: Option<Slot>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<u32>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub author: String,
+    /// Whether it has timing events of its own, in place of those that the charts share.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub own_timing: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<ChartSource>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+/// Where an imported chart stood.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ChartSource {
+    /// The key of a [`SourceFile`](super::SourceFile).
+    pub file: String,
+    /// Its place among that file's charts, from 0.
+    pub index: usize,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl ChartSource {
+    pub(crate) fn new(file: &str, index: usize) -> Self {
+        Self { file: file.to_owned(), index, unknown: UnknownKeys::new() }
+    }
 }
 
 impl Chart {
     /// With `rails` rails, numbered from 1.
     pub fn new(id: ChartId, name: impl Into<String>, rails: u64) -> Self {
-        Self { id, name: name.into(), rails: (1..=rails).map(RailId).map(Rail::new).collect() }
+        Self {
+            id,
+            name: name.into(),
+            rails: (1..=rails).map(RailId).map(Rail::new).collect(),
+            game: None,
+            slot: None,
+            level: None,
+            author: String::new(),
+            own_timing: false,
+            source: None,
+            unknown: UnknownKeys::new(),
+        }
+    }
+
+    /// What a chart is called until it is given a name, such as `Hard 9 (pump-single)`.
+    pub fn usual_name(&self) -> Option<String> {
+        let level = self.level.map(|level| format!(" {level}")).unwrap_or_default();
+        let game = match &self.game {
+            Some(Game::Steps(steps)) if steps != "dance-single" => format!(" ({steps})"),
+            _ => String::new(),
+        };
+        Some(format!("{}{level}{game}", self.slot?.name()))
+    }
+
+    /// Format version 1 had only the name to hold a slot, a level and a game.
+    pub(crate) fn upgrade_from_version_1(&mut self) {
+        self.slot = self.name.split(' ').next().and_then(Slot::named);
+        self.level =
+            self.name.split(' ').find_map(|word| word.parse().ok()).filter(|_| self.slot.is_some());
+        let named =
+            Game::steps_types().find(|(steps, _)| self.name.contains(&format!("({steps})")));
+        self.game = named.map(|(steps, _)| Game::Steps(steps.to_owned()));
     }
 }
 
@@ -40,11 +105,17 @@ pub struct Rail {
     pub id: RailId,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
 }
 
 impl Rail {
     pub fn new(id: RailId) -> Self {
-        Self { id, name: String::new() }
+        Self::named(id, String::new())
+    }
+
+    pub(crate) fn named(id: RailId, name: String) -> Self {
+        Self { id, name, unknown: UnknownKeys::new() }
     }
 
     pub fn label(&self) -> String {
@@ -60,11 +131,13 @@ pub struct NoteType {
     /// Red, green and blue. Without one, a note is coloured by its subdivision.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub colour: Option<[u8; 3]>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
 }
 
 impl NoteType {
     pub fn new(name: impl Into<String>, colour: Option<[u8; 3]>) -> Self {
-        Self { name: name.into(), colour }
+        Self { name: name.into(), colour, unknown: UnknownKeys::new() }
     }
 
     pub(super) fn usual() -> Vec<Self> {

@@ -59,4 +59,6 @@ pub struct Facts {
     pub tempos: Vec<Bpm>,
     /// How clear the beat is, from 0 to 1.
     pub confidence: f64,
+    #[serde(flatten)]
+    unknown: super::UnknownKeys,
 }

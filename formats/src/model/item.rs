@@ -3,7 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{ChartId, Marker, MixRow, Note, Pattern, Pin, Placement, Settings, Song, Span};
+use super::{
+    ChartId, Marker, MixRow, Note, Pattern, Pin, Placement, Settings, Song, SongInfo, SourceFile,
+    Span, TimingEvent,
+};
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +30,11 @@ pub enum Item {
     Settings(Arc<Settings>),
     Unreadable(Arc<Unreadable>),
     FileExtras(Arc<FileExtras>),
+    Timing(Arc<TimingEvent>),
+    /// A fake, a keysound or a note inside a warp. It stays with its chart, and out of PDJE's rows.
+    Unjudged(Arc<Note>),
+    SongInfo(Arc<SongInfo>),
+    Source(Arc<SourceFile>),
 }
 
 /// The parts of a project that can be restored one at a time.
@@ -45,7 +53,7 @@ impl Item {
     pub fn span(&self) -> Option<Span> {
         match self {
             Self::Mix(row) => Some(row.span),
-            Self::Note(note) => Some(note.span),
+            Self::Note(note) | Self::Unjudged(note) => Some(note.span),
             Self::Placement(placement) => Some(placement.span()),
             Self::Marker(marker) => {
                 if let Pin::Beat(beat) = marker.pin {
@@ -63,6 +71,7 @@ impl Item {
         match self {
             Self::Mix(row) => MixRow { span, ..MixRow::clone(row) }.into(),
             Self::Note(note) => Note { span, ..Note::clone(note) }.into(),
+            Self::Unjudged(note) => Self::Unjudged(Note { span, ..Note::clone(note) }.into()),
             Self::Marker(marker) => {
                 Marker { pin: Pin::Beat(span.start), ..Marker::clone(marker) }.into()
             }
@@ -73,11 +82,20 @@ impl Item {
         }
     }
 
+    /// The note that this is, judged or not.
+    pub fn as_note(&self) -> Option<&Arc<Note>> {
+        match self {
+            Self::Note(note) | Self::Unjudged(note) => Some(note),
+            _ => None,
+        }
+    }
+
     /// The songs, samples and other files that this item refers to.
     pub fn files(&self) -> Vec<&Path> {
         let mut files = match self {
             Self::Song(song) => vec![song.path.as_path()],
             Self::Settings(settings) => settings.files(),
+            Self::SongInfo(info) => info.all_assets().map(|asset| asset.path.as_path()).collect(),
             _ => Vec::new(),
         };
         files.retain(|path| !path.as_os_str().is_empty());
@@ -89,14 +107,17 @@ impl Item {
             RowFile::Mix => Part::Mix,
             RowFile::Notes(_) => Part::Notes,
             RowFile::Song(_) => Part::Songs,
+            RowFile::Own => Part::Settings,
         };
         match self {
             Self::Mix(_) => Part::Mix,
-            Self::Note(_) => Part::Notes,
+            Self::Note(_) | Self::Unjudged(_) | Self::Timing(_) => Part::Notes,
             Self::Song(_) => Part::Songs,
             Self::Value(_) => Part::Values,
             Self::Pattern(_) | Self::Placement(_) => Part::Patterns,
-            Self::Settings(_) | Self::Marker(_) => Part::Settings,
+            Self::Settings(_) | Self::Marker(_) | Self::SongInfo(_) | Self::Source(_) => {
+                Part::Settings
+            }
             Self::Unreadable(row) => of_file(&row.file),
             Self::FileExtras(extras) => of_file(&extras.file),
         }
@@ -122,7 +143,10 @@ item_from!(
     Placement(Placement),
     Settings(Settings),
     Unreadable(Unreadable),
-    FileExtras(FileExtras)
+    FileExtras(FileExtras),
+    Timing(TimingEvent),
+    SongInfo(SongInfo),
+    Source(SourceFile)
 );
 
 /// One entry of the project's free key-value store.
@@ -151,6 +175,8 @@ pub enum RowFile {
     Notes(ChartId),
     /// The file of the song in this folder of `Musics/`.
     Song(String),
+    /// `beatloom.json`.
+    Own,
 }
 
 /// A row or song that could not be understood. It is shown as a problem and saved back.
@@ -173,6 +199,9 @@ pub struct FileExtras {
 
 /// Unknown keys, each with its value as JSON.
 pub(crate) type Extras = Vec<(String, String)>;
+
+/// The keys of a stored object that this version does not know.
+pub(crate) type UnknownKeys = serde_json::Map<String, serde_json::Value>;
 
 /// How a file wrote a row, so that saving leaves alone what was not edited.
 #[derive(Clone, Debug, Default, PartialEq)]

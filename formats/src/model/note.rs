@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Beat, Bpm, ChartId, Span, Spelling};
+use super::{Beat, Bpm, ChartId, NoteBeat, Span, Spelling, Written};
 
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -38,6 +38,13 @@ impl Note {
     pub const MINE: &str = "MINE";
     pub const LIFT: &str = "LIFT";
 
+    /// Drawn by a game, and never hit.
+    pub const FAKE: &str = "FAKE";
+    /// A cell that only plays a sound, or whose meaning is not known.
+    pub const CELL: &str = "CELL";
+    /// The key that marks a note of an ordinary type as lying in a stretch of fakes.
+    pub(crate) const FAKED: &str = "faked";
+
     /// A tap, or a hold if `span` has an end.
     pub fn new(rail: RailId, span: Span) -> Self {
         let kind = if span.end.is_some() { Self::HOLD } else { Self::TAP };
@@ -47,6 +54,38 @@ impl Note {
     pub fn tempo_step(beat: Beat, bpm: Bpm) -> Self {
         let arguments = [bpm.0.to_string(), String::new(), String::new()];
         Self { kind: Self::TEMPO.to_owned(), arguments, span: Span::point(beat), ..Self::default() }
+    }
+
+    /// Where it is hit.
+    pub fn start(&self) -> NoteBeat {
+        NoteBeat(self.span.start)
+    }
+
+    /// Where it is let go, which for a tap is where it is hit.
+    pub fn last(&self) -> NoteBeat {
+        NoteBeat(self.span.last())
+    }
+
+    /// Whether it is not judged, in a warp or out of one.
+    pub fn is_fake(&self) -> bool {
+        [Self::FAKE, Self::CELL].contains(&self.kind.as_str()) || self.kept(Self::FAKED).is_some()
+    }
+
+    /// What its row carries under `key` for the format that it came from.
+    pub(crate) fn kept(&self, key: &str) -> Option<String> {
+        let (_, json) = self.spelling.0.as_ref()?.extras.iter().find(|(own, _)| own == key)?;
+        serde_json::from_str(json).ok()
+    }
+
+    pub(crate) fn keep(&mut self, key: &str, text: &str) {
+        let plain = || Written {
+            start: self.span.start.parts(),
+            end: self.span.end.map_or([0; 3], Beat::parts),
+            ..Written::default()
+        };
+        let mut written = self.spelling.0.as_deref().cloned().unwrap_or_else(plain);
+        written.extras.push((key.to_owned(), serde_json::Value::from(text).to_string()));
+        self.spelling = Spelling(Some(written.into()));
     }
 
     pub fn is_tempo(&self) -> bool {

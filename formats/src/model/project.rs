@@ -1,27 +1,39 @@
 //! The whole document.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock};
 
 use imbl::OrdMap;
+use imbl::ordmap::DiffItem;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, Marker, MixRow, Note, Pattern,
-    PatternId, Placement, Rail, RailId, Settings, Song, SongName, Span, TempoMap, Unreadable,
+    Action, Beat, Bpm, Cadence, Chart, ChartId, ChartView, DeckId, Id, Item, KeyValue, Marker,
+    MixRow, Note, NoteBeat, Pattern, PatternId, Placement, Settings, Song, SongInfo, SongName,
+    SourceFile, Span, TempoMap, TimingEvent, Unreadable,
 };
+
+/// What surrounds the notes. It seldom changes, so it is shared as a whole.
+#[derive(Clone, Debug, Default)]
+struct Charting {
+    events: OrdMap<Id, Arc<TimingEvent>>,
+    infos: OrdMap<Id, Arc<SongInfo>>,
+    sources: OrdMap<Id, Arc<SourceFile>>,
+    unjudged: OrdMap<Id, Arc<Note>>,
+}
 
 /// Items by id, with indexes by time.
 ///
-/// Questions about notes are answered for one chart, the one in [`view`](Self::view).
+/// Questions about notes go to a [`chart`](Self::chart).
 /// Clones share their structure and cost nothing, so a save, a check or a drag works on its own.
 #[derive(Clone, Debug, Default)]
 pub struct Project {
     items: OrdMap<Id, Item>,
     mix: OrdMap<(Beat, Id), Arc<MixRow>>,
-    notes: NoteIndex,
-    /// The chart that `notes` indexes, and the indexes of the others.
-    chart: ChartId,
-    other_charts: OrdMap<ChartId, NoteIndex>,
+    /// Each behind a pointer, so that an edit to one chart does not copy the others' handles.
+    notes: Arc<BTreeMap<ChartId, Arc<NoteIndex>>>,
+    charting: Arc<Charting>,
+    pub(super) viewed: ChartId,
     songs: OrdMap<Id, Arc<Song>>,
     values: OrdMap<Id, Arc<KeyValue>>,
     markers: OrdMap<Id, Arc<Marker>>,
@@ -68,7 +80,11 @@ impl Project {
         };
         match old {
             Some(Item::Mix(row)) => drop(self.mix.remove(&(row.span.start, id))),
-            Some(Item::Note(note)) => self.index_of(note.chart).remove(id, &note),
+            Some(Item::Note(note)) => self.index_of(&note).remove(id, &note),
+            Some(Item::Timing(_)) => drop(self.charting_mut().events.remove(&id)),
+            Some(Item::SongInfo(_)) => drop(self.charting_mut().infos.remove(&id)),
+            Some(Item::Source(_)) => drop(self.charting_mut().sources.remove(&id)),
+            Some(Item::Unjudged(_)) => drop(self.charting_mut().unjudged.remove(&id)),
             Some(Item::Song(_)) => drop(self.songs.remove(&id)),
             Some(Item::Value(_)) => drop(self.values.remove(&id)),
             Some(Item::Marker(_)) => drop(self.markers.remove(&id)),
@@ -80,7 +96,11 @@ impl Project {
         }
         match item {
             Some(Item::Mix(row)) => drop(self.mix.insert((row.span.start, id), row)),
-            Some(Item::Note(note)) => self.index_of(note.chart).insert(id, &note),
+            Some(Item::Note(note)) => self.index_of(&note).insert(id, &note),
+            Some(Item::Timing(event)) => drop(self.charting_mut().events.insert(id, event)),
+            Some(Item::SongInfo(info)) => drop(self.charting_mut().infos.insert(id, info)),
+            Some(Item::Source(file)) => drop(self.charting_mut().sources.insert(id, file)),
+            Some(Item::Unjudged(note)) => drop(self.charting_mut().unjudged.insert(id, note)),
             Some(Item::Song(song)) => drop(self.songs.insert(id, song)),
             Some(Item::Value(value)) => drop(self.values.insert(id, value)),
             Some(Item::Marker(marker)) => drop(self.markers.insert(id, marker)),
@@ -92,43 +112,120 @@ impl Project {
         }
     }
 
-    fn index_of(&mut self, chart: ChartId) -> &mut NoteIndex {
-        if chart == self.chart {
-            &mut self.notes
-        } else {
-            self.other_charts.entry(chart).or_default()
+    fn charting_mut(&mut self) -> &mut Charting {
+        Arc::make_mut(&mut self.charting)
+    }
+
+    fn index_of(&mut self, note: &Note) -> &mut NoteIndex {
+        if note.is_tempo() {
+            // A BPM note is timing, which `shares_arrangement` watches by this pointer.
+            self.charting_mut();
+        }
+        Arc::make_mut(Arc::make_mut(&mut self.notes).entry(note.chart).or_default())
+    }
+
+    /// One chart. An id that no chart has gives an empty one.
+    pub fn chart(&self, id: ChartId) -> ChartView<'_> {
+        static EMPTY: LazyLock<NoteIndex> = LazyLock::new(NoteIndex::default);
+        ChartView { project: self, id, index: self.notes.get(&id).map_or(&EMPTY, |index| index) }
+    }
+
+    /// The chart that PDJE sees.
+    pub fn first_chart(&self) -> ChartView<'_> {
+        self.chart(ChartId::default())
+    }
+
+    /// The stored events of every timing. [`ChartView::timing`] gives those that are in force.
+    pub fn timing_events(&self) -> impl Iterator<Item = (Id, &Arc<TimingEvent>)> {
+        self.charting.events.iter().map(|(id, event)| (*id, event))
+    }
+
+    /// The stored events of one chart's own timing or of the shared one, with the first signature.
+    pub(crate) fn events_of(&self, owner: Option<ChartId>) -> Vec<TimingEvent> {
+        let stored = self.charting.events.values().filter(|event| event.chart == owner);
+        let mut events: Vec<_> = stored
+            .map(|event| {
+                let mut event = TimingEvent::clone(event);
+                event.chart = None;
+                event
+            })
+            .collect();
+        let first = TimingEvent::new(self.origin(), Cadence::Signature(self.settings.meter));
+        if !events
+            .iter()
+            .any(|event| event.beat == first.beat && event.cadence.kind() == first.cadence.kind())
+        {
+            events.push(first);
+        }
+        events
+    }
+
+    pub(super) fn unjudged(&self) -> impl Iterator<Item = (Id, &Arc<Note>)> {
+        self.charting.unjudged.iter().map(|(id, note)| (*id, note))
+    }
+
+    /// The imported file that has this key.
+    pub fn source_file(&self, key: &str) -> Option<&Arc<SourceFile>> {
+        self.charting.sources.values().find(|file| file.key == key)
+    }
+
+    /// Where the charts' first bar begins.
+    pub fn origin(&self) -> NoteBeat {
+        self.charting
+            .infos
+            .values()
+            .next()
+            .map_or(NoteBeat::ZERO, |info| info.origin.max(NoteBeat::ZERO))
+    }
+
+    /// As it was set, or else as the key-values and a lone song's name give it.
+    pub fn song_info(&self) -> SongInfo {
+        if let Some(info) = self.charting.infos.values().next() {
+            return SongInfo::clone(info);
+        }
+        let value = |key: &str| {
+            self.values.values().find(|value| value.key == key).map(|value| value.text())
+        };
+        let only_song = self.songs.values().next().filter(|_| self.songs.len() == 1);
+        let name = only_song.map(|song| song.name.clone()).unwrap_or_default();
+        let mut info = SongInfo::default();
+        info.title = value("title").unwrap_or(name.title);
+        info.artist = value("artist").unwrap_or(name.composer);
+        info.subtitle = value("subtitle").unwrap_or_default();
+        info.genre = value("genre").unwrap_or_default();
+        info.credit = value("credit").unwrap_or_default();
+        info
+    }
+
+    /// Stores what [`song_info`](Self::song_info) gives from now on.
+    pub fn set_song_info(&mut self, info: SongInfo) {
+        match self.charting.infos.keys().next().copied() {
+            Some(id) => self.set(id, Some(info.into())),
+            None => _ = self.add(info),
         }
     }
 
-    /// Brings another chart into view. This is no edit.
-    pub fn view(&mut self, chart: ChartId) {
-        if chart != self.chart {
-            let notes = std::mem::replace(
-                &mut self.notes,
-                self.other_charts.remove(&chart).unwrap_or_default(),
-            );
-            self.other_charts.insert(std::mem::replace(&mut self.chart, chart), notes);
+    pub(crate) fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) {
+        let mut settings = self.settings().clone();
+        change(&mut settings);
+        if settings != *self.settings {
+            self.add(settings);
         }
     }
 
-    pub fn viewing(&self, chart: ChartId) -> Self {
-        let mut project = self.clone();
-        project.view(chart);
-        project
-    }
-
-    pub fn chart_in_view(&self) -> ChartId {
-        self.chart
+    /// The ids whose items differ from those in `earlier`. It skips what the two share.
+    pub fn changed_since<'a>(&'a self, earlier: &'a Self) -> impl Iterator<Item = Id> + 'a {
+        earlier.items.diff(&self.items).map(|difference| match difference {
+            DiffItem::Add(id, _)
+            | DiffItem::Remove(id, _)
+            | DiffItem::Update { new: (id, _), .. } => *id,
+        })
     }
 
     /// The charts of the settings and any other that holds notes. PDJE's own comes first.
     pub fn charts(&self) -> Vec<Chart> {
         let mut charts = self.settings.charts.clone();
-        let used = self
-            .other_charts
-            .iter()
-            .chain([(&self.chart, &self.notes)])
-            .filter(|(_, notes)| notes.len() > 0);
+        let used = self.notes.iter().filter(|(_, notes)| notes.len() > 0);
         for id in used.map(|(id, _)| *id).chain([ChartId::default()]) {
             if charts.iter().all(|chart| chart.id != id) {
                 charts.push(Settings::unlisted_chart(id));
@@ -183,57 +280,6 @@ impl Project {
     /// Mix rows by their start.
     pub fn mix(&self) -> impl Iterator<Item = (Id, &Arc<MixRow>)> {
         self.mix.iter().map(|((_, id), row)| (*id, row))
-    }
-
-    /// Notes by their start, tempo notes included.
-    pub fn notes(&self) -> impl DoubleEndedIterator<Item = (Id, &Arc<Note>)> {
-        self.notes.all()
-    }
-
-    /// The notes that are gone since `earlier`, and those that have come. A changed one is both.
-    /// It skips what the two share, and gives up past `most` changes.
-    pub fn notes_since<'a>(
-        &'a self,
-        earlier: &'a Self,
-        most: usize,
-    ) -> Option<[Vec<&'a Arc<Note>>; 2]> {
-        let changes: Vec<_> = self.notes.since(&earlier.notes).take(most + 1).collect();
-        let side = |side: usize| changes.iter().filter_map(|change| change[side]).collect();
-        (changes.len() <= most && self.chart == earlier.chart).then(|| [side(0), side(1)])
-    }
-
-    pub fn note_count(&self) -> usize {
-        self.notes.len()
-    }
-
-    /// Notes of which any part lies from `from` to `to`, both included.
-    pub fn notes_touching(&self, from: Beat, to: Beat) -> impl Iterator<Item = (Id, &Arc<Note>)> {
-        self.notes.held_at(from).chain(self.notes.starting(from, to))
-    }
-
-    /// The note that starts at `beat` on `rail`.
-    pub fn note_at(&self, rail: RailId, beat: Beat) -> Option<Id> {
-        let mut here = self.notes.starting(beat, beat);
-        here.find(|(_, note)| note.rail == rail && !note.is_tempo()).map(|(id, _)| id)
-    }
-
-    pub fn tempo_notes(&self) -> impl Iterator<Item = (Id, &Arc<Note>)> {
-        self.notes.tempo.iter().map(|((_, id), note)| (*id, note))
-    }
-
-    /// The chart's own rails, and then any other that holds notes.
-    pub fn rails(&self) -> Vec<Rail> {
-        let listed = self.settings.charts.iter().find(|chart| chart.id == self.chart);
-        let listed = listed.map_or_else(
-            || Settings::unlisted_chart(self.chart).rails,
-            |chart| chart.rails.clone(),
-        );
-        let mut seen = std::collections::HashSet::new();
-        listed
-            .into_iter()
-            .chain(self.notes.rails().map(Rail::new))
-            .filter(|rail| seen.insert(rail.id))
-            .collect()
     }
 
     pub fn songs(&self) -> impl Iterator<Item = (Id, &Arc<Song>)> {
@@ -298,14 +344,7 @@ impl Project {
         TempoMap::new(self.tempo_steps())
     }
 
-    /// The tempo that notes follow: the master's steps and those of tempo notes.
-    pub fn note_tempo(&self) -> TempoMap {
-        let notes =
-            self.tempo_notes().filter_map(|(_, note)| Some((note.span.start, note.tempo()?)));
-        TempoMap::new(self.tempo_steps().chain(notes))
-    }
-
-    fn tempo_steps(&self) -> impl Iterator<Item = (Beat, Bpm)> {
+    pub(super) fn tempo_steps(&self) -> impl Iterator<Item = (Beat, Bpm)> {
         self.mix().filter_map(|(_, row)| match row.action {
             Action::Tempo(bpm) => Some((row.span.start, bpm)),
             _ => None,
@@ -319,7 +358,8 @@ impl Project {
             && self.songs.ptr_eq(&other.songs)
             && self.patterns.ptr_eq(&other.patterns)
             && self.placements.ptr_eq(&other.placements)
-            && self.notes.tempo.ptr_eq(&other.notes.tempo)
+            && Arc::ptr_eq(&self.charting, &other.charting)
+            && self.viewed == other.viewed
             && Arc::ptr_eq(&self.settings, &other.settings)
     }
 }
@@ -327,6 +367,7 @@ impl Project {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::{Rail, RailId};
 
     #[test]
     fn a_range_finds_long_notes_that_began_before_it() {
@@ -337,14 +378,16 @@ mod tests {
         project.add(Note::new(RailId(1), span(390, 399)));
         let tap = project.add(Note::new(RailId(2), Span::point(Beat::whole(404))));
         let found = |project: &Project| {
-            let notes = project.notes_touching(Beat::whole(400), Beat::whole(404));
+            let notes = project
+                .first_chart()
+                .notes_touching(NoteBeat(Beat::whole(400)), NoteBeat(Beat::whole(404)));
             notes.map(|(id, _)| id).collect::<Vec<_>>()
         };
         assert_eq!(found(&project), [short, long, tap]);
-        assert_eq!(project.rails().pop(), Some(Rail::new(RailId(9))));
+        assert_eq!(project.first_chart().rails().pop(), Some(Rail::new(RailId(9))));
         project.set(short, None);
         assert_eq!(found(&project), [long, tap]);
-        assert_eq!(project.rails().pop(), Some(Rail::new(RailId(4))));
+        assert_eq!(project.first_chart().rails().pop(), Some(Rail::new(RailId(4))));
     }
 
     #[test]
@@ -358,7 +401,7 @@ mod tests {
         let mut step = Note::new(RailId(0), Span::point(Beat::whole(8)));
         (step.kind, step.arguments[0]) = ("BPM".into(), "240".into());
         project.add(step);
-        assert_eq!(project.note_tempo().seconds(Beat::whole(21)).0, 8.0);
+        assert_eq!(project.first_chart().note_tempo().seconds(Beat::whole(21)).0, 8.0);
         assert_eq!(project.master_tempo().seconds(Beat::whole(21)).0, 10.0);
     }
 }

@@ -83,8 +83,6 @@ pub struct BoundMidi {
     pub duration: Seconds,
 }
 
-type Unknown = serde_json::Map<String, serde_json::Value>;
-
 /// The mixer strip of one deck lane.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -99,7 +97,7 @@ pub struct Lane {
     /// From -1, left only, to 1, right only.
     pub pan: f64,
     #[serde(flatten)]
-    unknown: Unknown,
+    unknown: super::UnknownKeys,
 }
 
 impl Lane {
@@ -148,7 +146,7 @@ pub struct Settings {
     pub charts: Vec<Chart>,
     pub note_types: Vec<NoteType>,
     #[serde(flatten)]
-    unknown: Unknown,
+    unknown: super::UnknownKeys,
 }
 
 impl Default for Settings {
@@ -165,7 +163,7 @@ impl Default for Settings {
             midi: None,
             charts: vec![Chart::default()],
             note_types: NoteType::usual(),
-            unknown: Unknown::new(),
+            unknown: super::UnknownKeys::new(),
         }
     }
 }

@@ -18,17 +18,24 @@ pub fn item_to_text(item: &Item) -> String {
         Item::Settings(values) => {
             format!("settings {}", one_line(&settings::to_json(values, &[], &Default::default())))
         }
-        Item::Marker(_) | Item::Pattern(_) | Item::Placement(_) => settings::entry_to_json(item)
+        Item::Marker(_)
+        | Item::Pattern(_)
+        | Item::Placement(_)
+        | Item::Timing(_)
+        | Item::Unjudged(_)
+        | Item::SongInfo(_)
+        | Item::Source(_) => settings::entry_to_json(item)
             .map(|(word, json)| format!("{word} {json}"))
             .unwrap_or_default(),
         Item::Unreadable(row) => match &row.file {
-            RowFile::Mix => format!("mix {}", row.json),
+            RowFile::Mix | RowFile::Own => format!("mix {}", row.json),
             RowFile::Notes(chart) => format!("note{} {}", suffix(*chart), row.json),
             RowFile::Song(folder) => format!("song {}", under(folder, &row.json)),
         },
         Item::FileExtras(extras) => {
             let word = match extras.file {
                 RowFile::Notes(chart) => format!("note-keys{}", suffix(chart)),
+                RowFile::Own => "own-keys".to_owned(),
                 _ => "mix-keys".to_owned(),
             };
             format!("{word} {}", one_line(&document(extras.extras.clone())))
@@ -74,6 +81,7 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
             .map_err(|e| e.to_string()),
         "mix-keys" => extras(RowFile::Mix),
         "note-keys" => extras(notes),
+        "own-keys" => extras(RowFile::Own),
         _ => settings::entry_from_json(word, json),
     }
 }
@@ -81,7 +89,7 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
 /// Types one row of `file`, or keeps it as it is with the reason.
 pub(super) fn read_row(file: RowFile, json: &str, place: impl FnOnce() -> String) -> Item {
     let typed = match &file {
-        RowFile::Mix => mix::from_json(json).map(Item::from),
+        RowFile::Mix | RowFile::Own => mix::from_json(json).map(Item::from),
         RowFile::Notes(chart) => note::from_json(json, *chart).map(Item::from),
         RowFile::Song(folder) => song::from_json(json, folder).map(Item::from),
     };

@@ -85,9 +85,10 @@ fn exercise(project: &Project) {
     let middle = Frames(plan.length().0.min(96_000) / 2);
     let _ = Renderer::new(plan, &AudioCache::default(), middle).render(&mut [[0.0; 2]; 256]);
     if !problems.iter().any(check::Problem::spoils_note_times) {
-        for format in Format::ALL {
+        for format in Format::KNOWN {
             let path = &Path::new("/none").join(format!("a{}", format.endings()[0]));
-            let _ = interchange::export(project, Target { path, has_audio: true, now: "" });
+            let target = Target { path, has_audio: true, now: "" };
+            let _ = interchange::export_chart(project.first_chart(), target, Default::default());
         }
     }
 }

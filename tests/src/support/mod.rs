@@ -98,6 +98,10 @@ pub fn write_audio(path: &Path, frames: &[Frame]) -> PathBuf {
     path.to_owned()
 }
 
+pub fn chart_file(path: &Path) -> beatloom::shipping::ChartOptions {
+    beatloom::shipping::ChartOptions { path: path.to_owned(), ..Default::default() }
+}
+
 pub fn plan(project: &Project) -> Arc<Plan> {
     Arc::new(Plan::new(&Arrangement::of(project), project.settings()))
 }

@@ -91,7 +91,7 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
     let placed = project
         .mix()
         .map(|(id, _)| id)
-        .chain(project.notes().map(|(id, _)| id))
+        .chain(project.first_chart().notes().map(|(id, _)| id))
         .chain(project.placements().map(|(id, _)| id));
     editor.select(placed.filter(|_| random.u8(..5) == 0).take(6).collect::<Vec<_>>());
     let (at, edge) = (beat_in(random, 24), if random.bool() { Edge::Start } else { Edge::End });
@@ -130,10 +130,10 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
             lanes: random.isize(-1..=1),
         }),
         9 => ops::delete((**editor.selection()).clone()),
-        10 => ops::duplicate(Beat::new(1, 4)),
+        10 => ops::duplicate(Beat::new(1, 4), None),
         11 => ops::paste(
             ops::copy(&project, editor.arrangement(), editor.selection()).unwrap_or_default(),
-            at,
+            beatloom::editor::Moment::at(MixBeat(at), editor.arrangement()),
         ),
         12 => ops::transform(transforms[random.usize(..transforms.len())]),
         13 => ops::change_notes("type", move |note| note.kind.clone_from(&words)),

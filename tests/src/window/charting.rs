@@ -64,7 +64,7 @@ fn each_transform_does_what_its_name_says() {
     }
     user.click("MINE");
     user.command("Change to the chosen");
-    assert!(user.project().notes().all(|(_, note)| note.kind == "MINE"));
+    assert!(user.project().first_chart().notes().all(|(_, note)| note.kind == "MINE"));
     user.command("Empty beats");
     user.keys("Enter");
     assert_eq!(user.chart(), "1@5, 2@6~8, 4@8 9/10");
@@ -112,7 +112,7 @@ fn rails_types_and_note_fields_are_the_users_own() {
     user.keys("2");
     user.fill("Argument 2", "左");
     user.fill("Detail", "7");
-    let note = user.project().notes().next().unwrap().1;
+    let note = user.project().first_chart().notes().next().unwrap().1;
     assert_eq!(
         (user.chart().as_str(), note.kind.as_str(), note.detail, note.arguments[1].as_str()),
         ("900@0, 900@1", "FLICK", 7, "左")

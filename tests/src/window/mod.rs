@@ -93,7 +93,7 @@ impl User {
     }
 
     pub fn chart(&self) -> String {
-        crate::editing::chart(self.project())
+        crate::editing::notes_of(self.editor().chart())
     }
 
     pub fn steps(&self) -> Vec<&str> {

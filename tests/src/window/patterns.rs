@@ -42,7 +42,7 @@ fn a_beat_is_drawn_heard_and_stamped() {
     user.keys("Space");
     user.click("Stamp");
     assert!(
-        user.project().note_count() == 16
+        user.project().first_chart().note_count() == 16
             && user.chart().starts_with("1@1, 3@2, 3@2 1/2, 3@2 3/4, 1@5")
     );
 }
@@ -79,7 +79,7 @@ fn pattern_mode_loops_and_records_and_leaves_the_song_where_it_is() {
     user.keys("PageDown F10 R Space");
     user.listen(5 * BEAT + 500);
     user.keys("2");
-    assert_eq!((user.entered(), user.project().note_count()), (vec![(1, 4)], 0));
+    assert_eq!((user.entered(), user.project().first_chart().note_count()), (vec![(1, 4)], 0));
     let heard = user.listen(5 * BEAT);
     assert!(peak(&heard[2 * BEAT..3 * BEAT]) == 0.0 && peak(&heard[3 * BEAT..]) > 0.1);
     assert_eq!(user.app().position(), Some(4.0));

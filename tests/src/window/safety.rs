@@ -74,7 +74,7 @@ fn a_merge_conflict_opens_from_history_and_is_replaced_only_when_agreed() {
     assert!(user.chart() == "1@0, 2@0" && pdje::open(&mix.path("project")).is_err());
     user.click("Replace");
     user.until("the banner go", |user| !user.sees("cannot be read"));
-    assert_eq!(pdje::open(&mix.path("project")).unwrap().note_count(), 2);
+    assert_eq!(pdje::open(&mix.path("project")).unwrap().first_chart().note_count(), 2);
 }
 
 #[test]
@@ -98,5 +98,5 @@ fn a_collected_project_plays_on_after_its_folder_is_renamed() {
     user.await_text("The project has moved");
     user.keys("1 Ctrl+S Space");
     assert!(rms(&user.listen(4800)) > 0.25 && !mix.path("project").exists());
-    assert_eq!(pdje::open(&mix.path("renamed")).unwrap().note_count(), 1);
+    assert_eq!(pdje::open(&mix.path("renamed")).unwrap().first_chart().note_count(), 1);
 }

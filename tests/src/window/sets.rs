@@ -46,7 +46,9 @@ fn the_grid_editor_keeps_the_load_row_in_step() {
             .any(|(_, row)| matches!(row.action, Action::Load { bpm: Bpm(180.0), .. }))
     );
     let arrangement = user.editor().arrangement();
-    assert_eq!((arrangement.tempo.bpm_at(0.0), arrangement.end()), (Bpm(180.0), beat(24)));
+    let played = arrangement.lone_song().unwrap().played;
+    assert_eq!(arrangement.tempo.bpm_at(0.0), Bpm(180.0));
+    assert_eq!([played.start.frames(), played.end.frames()], [Frames(0), Frames(384_000)]);
     let flag = user.centre("First beat flag");
     user.drag(flag, flag + egui::vec2(80.0, 0.0));
     assert!(song(&user).first_beat > Frames(10_000));

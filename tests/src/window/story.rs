@@ -94,7 +94,8 @@ fn without_a_device_editing_and_saving_go_on() {
     user.await_text("No sound: The audio device was lost");
     user.keys("2 Ctrl+S");
     assert!(
-        !user.editor().is_modified() && pdje::open(&mix.path("project")).unwrap().note_count() == 1
+        !user.editor().is_modified()
+            && pdje::open(&mix.path("project")).unwrap().first_chart().note_count() == 1
     );
     user.device.set_plugged_in(true);
     user.keys("Space");

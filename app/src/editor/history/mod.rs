@@ -9,13 +9,13 @@ mod tree;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Edit, Item, Project, Span};
+use beatloom_formats::model::{Edit, Item, Project};
 use jiff::Timestamp;
 use undo::At;
 
 pub use tree::{Node, NodeId, Tree};
 
-use super::{Relocation, Selection};
+use super::{Place, Relocation, Selection};
 
 /// A change to the history, for the journal.
 #[derive(Clone, Debug)]
@@ -74,7 +74,7 @@ impl undo::Edit for Step {
 }
 
 /// What to select after a walk, and the place that its last step changed.
-type Arrival = Option<(Selection, Option<Span>)>;
+type Arrival = Option<(Selection, Option<Place>)>;
 
 pub struct History {
     tree: Tree,
@@ -225,14 +225,21 @@ impl History {
     }
 }
 
-/// The earliest place on the timeline that the node's edit touches.
-fn place(node: &Node, forwards: bool) -> Option<Span> {
+/// The earliest place on the timeline that the node's edit touches. A timing event stands for the
+/// rows that were written for it.
+fn place(node: &Node, forwards: bool) -> Option<Place> {
     let sides = node.edit.changes.iter().map(|change| {
         if forwards { (&change.after, &change.before) } else { (&change.before, &change.after) }
     });
+    let order = |item: &&Item| match item {
+        Item::Timing(event) => (0, event.beat.0),
+        Item::Note(note) if note.is_tempo() => (2, note.span.start),
+        _ => item.span().map_or((3, Default::default()), |span| (1, span.start)),
+    };
     sides
-        .filter_map(|(now, other)| now.as_ref().or(other.as_ref()).and_then(Item::span))
-        .min_by_key(|span| span.start)
+        .filter_map(|(now, other)| now.as_ref().or(other.as_ref()))
+        .min_by_key(order)
+        .and_then(Place::of)
 }
 
 /// Enters the tree depth first. The largest subtree goes last, since each fork moves those before.

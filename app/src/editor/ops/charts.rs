@@ -1,48 +1,62 @@
 //! Charts and their rails.
 
-use beatloom_formats::model::{Chart, ChartId, Note, Project, Rail, RailId};
+use std::sync::Arc;
 
-use crate::editor::{Draft, Op};
+use beatloom_formats::model::{Chart, ChartId, Id, Item, Note, Project, Rail, RailId, Slot};
+
+use super::counted;
+use crate::editor::{Draft, Op, Refusal};
 
 /// Changes the list of the chart in view, with the rails that only notes named made part of it.
 fn change_rails(draft: &mut Draft, change: impl FnOnce(&mut Vec<Rail>)) {
-    let (chart, mut rails) = (draft.project().chart_in_view(), draft.project().rails());
+    let chart = draft.chart().id();
+    let mut rails = draft.chart().rails();
     change(&mut rails);
     draft.change_settings(|settings| settings.chart_mut(chart).rails = rails);
 }
 
+/// The notes on a rail of the chart in view, judged or not.
+fn on_rail(draft: &Draft, rail: RailId) -> Vec<Id> {
+    let notes = draft.chart().notes().chain(draft.chart().unjudged_notes());
+    notes.filter(|(_, note)| note.rail == rail && !note.is_tempo()).map(|(id, _)| id).collect()
+}
+
+/// `item` with its note changed, if it is one.
+pub(super) fn with_note(item: &Item, change: impl FnOnce(&mut Note)) -> Item {
+    let mut item = item.clone();
+    if let Item::Note(note) | Item::Unjudged(note) = &mut item {
+        change(Arc::make_mut(note));
+    }
+    item
+}
+
+pub(super) fn push_rail(rails: &mut Vec<Rail>) {
+    let after_last =
+        rails.iter().map(|rail| rail.id).max().map_or(Some(1), |last| last.0.checked_add(1));
+    let unused = |id: &u64| rails.iter().all(|rail| rail.id.0 != *id);
+    let id = after_last.or_else(|| (1..).find(unused));
+    rails.extend(id.map(RailId).map(Rail::new));
+}
+
 pub fn add_rail() -> Op {
-    Op::labelled("Add a rail", |draft| {
-        change_rails(draft, |rails| {
-            let after_last = rails
-                .iter()
-                .map(|rail| rail.id)
-                .max()
-                .map_or(Some(1), |last| last.0.checked_add(1));
-            let unused = |id: &u64| rails.iter().all(|rail| rail.id.0 != *id);
-            let id = after_last.or_else(|| (1..).find(unused));
-            rails.extend(id.map(RailId).map(Rail::new));
-        });
-    })
+    Op::labelled("Add a rail", |draft| change_rails(draft, push_rail))
 }
 
 /// Gives a rail another name or id. Its notes go with it.
 pub fn change_rail(id: RailId, rail: Rail) -> Op {
     Op::new(move |draft| {
-        let project = draft.project().clone();
-        if rail.id != id && project.rails().iter().any(|other| other.id == rail.id) {
-            return Err(format!("There is a rail with id {} already", rail.id));
+        if rail.id != id && draft.chart().rails().iter().any(|other| other.id == rail.id) {
+            return Err(Refusal::RailTaken(rail.id));
         }
-        let (label, new_id) = (format!("Change {}", rail.label()), rail.id);
         change_rails(draft, |rails| {
             rails.iter_mut().filter(|old| old.id == id).for_each(|old| *old = rail.clone())
         });
-        for (note_id, note) in
-            project.notes().filter(|(_, note)| note.rail == id && !note.is_tempo())
-        {
-            draft.put(note_id, Note { rail: new_id, ..Note::clone(note) });
+        for note in on_rail(draft, id) {
+            let moved =
+                draft.project().get(note).map(|item| with_note(item, |note| note.rail = rail.id));
+            draft.set(note, moved);
         }
-        Ok(label)
+        Ok(format!("Change {}", rail.label()))
     })
 }
 
@@ -61,52 +75,107 @@ pub fn move_rail(id: RailId, by: isize) -> Op {
 /// Removes the rail with its notes.
 pub fn remove_rail(id: RailId) -> Op {
     Op::labelled(format!("Remove rail {id}"), move |draft| {
-        let project = draft.project().clone();
+        let notes = on_rail(draft, id);
         change_rails(draft, |rails| rails.retain(|rail| rail.id != id));
-        let notes: Vec<_> =
-            project.notes().filter(|(_, note)| note.rail == id && !note.is_tempo()).collect();
-        notes.iter().for_each(|(note, _)| draft.remove(*note));
+        notes.iter().for_each(|note| draft.remove(*note));
         draft.remark = (!notes.is_empty())
-            .then(|| format!("{} went with the rail", super::counted(notes.len(), "note")));
+            .then(|| format!("{} went with the rail", counted(notes.len(), "note")));
     })
 }
 
-/// Adds a chart with the rails and tempo notes of the one in view, and with `copy` all its notes.
+/// The chart that `item` belongs to, if it belongs to one alone.
+fn owner(item: &Item) -> Option<ChartId> {
+    match item {
+        Item::Timing(event) => event.chart,
+        _ => item.as_note().map(|note| note.chart),
+    }
+}
+
+/// `item`, which belongs to a chart, as one of `chart`.
+pub(super) fn given_to(item: &Item, chart: ChartId) -> Item {
+    let mut item = with_note(item, |note| note.chart = chart);
+    if let Item::Timing(event) = &mut item {
+        Arc::make_mut(event).chart = Some(chart);
+    }
+    item
+}
+
+/// The notes and the own timing events of `chart`.
+pub(super) fn items_of(project: &Project, chart: ChartId) -> impl Iterator<Item = (Id, &Item)> {
+    project.items().filter(move |(_, item)| owner(item) == Some(chart))
+}
+
+pub(super) fn free_chart_id(project: &Project) -> ChartId {
+    let charts = project.charts();
+    (0..).map(ChartId).find(|id| charts.iter().all(|chart| chart.id != *id)).unwrap_or_default()
+}
+
+/// Adds a chart with the game, rails and timing of the one in view, and with `copy` all its notes.
 pub fn add_chart(copy: bool) -> Op {
     Op::labelled(if copy { "Duplicate the chart" } else { "Add a chart" }, move |draft| {
-        let (project, charts) = (draft.project().clone(), draft.project().charts());
-        let id = (0..)
-            .map(ChartId)
-            .find(|id| charts.iter().all(|chart| chart.id != *id))
-            .unwrap_or_default();
-        let name = (charts.len() + 1..)
-            .map(|number| format!("Chart {number}"))
-            .find(|name| charts.iter().all(|chart| chart.name != *name));
-        let mut chart = Chart::new(id, name.unwrap_or_default(), 0);
-        chart.rails = project.rails();
-        draft.change_settings(|settings| settings.charts.push(chart));
-        draft.view(id);
-        for (_, note) in project.notes().filter(|(_, note)| copy || note.is_tempo()) {
-            draft.add_note(Note::clone(note));
+        let project = draft.project().clone();
+        let charts = project.charts();
+        let model = draft.chart().details();
+        let mut chart = model.clone();
+        chart.id = free_chart_id(&project);
+        chart.rails = draft.chart().rails();
+        chart.source = chart.source.filter(|_| copy);
+        let is_free = |slot: &_| {
+            !charts.iter().any(|other| other.game == chart.game && other.slot == Some(*slot))
+        };
+        let slots = Slot::ALL.into_iter();
+        let harder = slots.clone().filter(|slot| Some(*slot) > model.slot && *slot != Slot::Edit);
+        chart.slot = model
+            .slot
+            .map(|_| harder.chain(slots.rev().skip(1)).find(is_free).unwrap_or(Slot::Edit));
+        let numbered = (charts.len() + 1..).map(|number| format!("Chart {number}"));
+        let is_unused = |name: &String| charts.iter().all(|other| other.name != *name);
+        chart.name =
+            chart.usual_name().into_iter().chain(numbered).find(is_unused).unwrap_or_default();
+        let is_timing = |item: &Item| item.as_note().is_none_or(|note| note.is_tempo());
+        for (_, item) in items_of(&project, model.id).filter(|(_, item)| copy || is_timing(item)) {
+            draft.add(given_to(item, chart.id));
         }
+        draft.view(chart.id);
+        draft.change_settings(|settings| settings.charts.push(chart));
         draft.select([]);
+    })
+}
+
+/// Changes the details of the chart in view. A name that only told its slot and level follows them.
+pub fn change_chart(what: &'static str, change: impl FnOnce(&mut Chart) + Send + 'static) -> Op {
+    Op::new(move |draft| {
+        let old = draft.chart().details();
+        let mut chart = old.clone();
+        change(&mut chart);
+        let others = draft.project().charts();
+        let is_taken =
+            |name: &String| others.iter().any(|other| other.id != old.id && other.name == *name);
+        let was_unnamed =
+            old.usual_name().is_some_and(|usual| usual.eq_ignore_ascii_case(&old.name))
+                || old.name == Chart::default().name
+                || old.name.starts_with("Chart ");
+        if chart.name != old.name && is_taken(&chart.name) {
+            return Err(Refusal::ChartNameTaken(chart.name));
+        } else if chart.name == old.name && was_unnamed {
+            chart.name = chart.usual_name().filter(|name| !is_taken(name)).unwrap_or(chart.name);
+        }
+        let label = format!("Set the {what} of \"{}\"", chart.name);
+        draft.change_settings(|settings| *settings.chart_mut(old.id) = chart);
+        Ok(label)
     })
 }
 
 /// Swaps the chart in view with the first, which is the one that PDJE sees.
 pub fn make_first_chart() -> Op {
-    Op::labelled("Make the chart the first", |draft| {
-        swap_with_first(draft, draft.project().chart_in_view())
-    })
+    Op::labelled("Make the chart the first", |draft| swap_with_first(draft, draft.chart().id()))
 }
 
 fn swap_with_first(draft: &mut Draft, chart: ChartId) {
-    let (project, first): (Project, _) = (draft.project().clone(), ChartId::default());
+    let project = draft.project().clone();
+    let first = ChartId::default();
     for (from, to) in [(chart, first), (first, chart)] {
-        project
-            .viewing(from)
-            .notes()
-            .for_each(|(id, note)| draft.put(id, Note { chart: to, ..Note::clone(note) }));
+        items_of(&project, from).for_each(|(id, item)| draft.put(id, given_to(item, to)));
     }
     let mut charts = project.charts();
     for entry in charts.iter_mut().filter(|entry| [chart, first].contains(&entry.id)) {
@@ -120,13 +189,13 @@ fn swap_with_first(draft: &mut Draft, chart: ChartId) {
 /// Deletes the chart in view with its notes.
 pub fn delete_chart() -> Op {
     Op::new(|draft| {
-        let mut doomed = draft.project().chart_in_view();
-        let second = draft.project().charts().get(1).ok_or("A project needs one chart")?.id;
+        let mut doomed = draft.chart().id();
+        let second = draft.project().charts().get(1).ok_or(Refusal::LastChart)?.id;
         if doomed == ChartId::default() {
             swap_with_first(draft, second);
             doomed = second;
         }
-        draft.project().viewing(doomed).notes().for_each(|(id, _)| draft.remove(id));
+        items_of(&draft.project().clone(), doomed).for_each(|(id, _)| draft.remove(id));
         draft.change_settings(|settings| settings.charts.retain(|chart| chart.id != doomed));
         draft.view(ChartId::default());
         Ok("Delete a chart".to_owned())

@@ -9,9 +9,10 @@ use beatloom_formats::model::{
 };
 
 use super::clips::{free_deck, settle, source_at};
+use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
-const GONE: &str = "That clip is gone";
+const GONE: Refusal = Refusal::Gone("clip");
 
 /// The row that makes a deck be at `place`: a cue, or a pause for nowhere.
 fn control(place: Option<Seconds>) -> Action {
@@ -50,7 +51,7 @@ pub fn split_clip(deck: DeckId, at: Beat) -> Op {
         let clip = arrangement
             .clip(deck)
             .filter(|clip| clip.start < at && at < clip.end)
-            .ok_or("Put the cursor inside the clip first")?;
+            .ok_or(Refusal::CursorOutsideClip)?;
         let (second, load) =
             (free_deck(draft), draft.project().mix_row(clip.load).ok_or(GONE)?.action.clone());
         let load = draft.add(MixRow::new(second, Span::point(at), load));
@@ -90,7 +91,7 @@ pub fn slip_clip(deck: DeckId, beats: Beat) -> Op {
                         .0,
             );
             if place.frames().0 < 0 {
-                Err("That is before the start of the song")
+                Err(Refusal::BeforeTheSong)
             } else {
                 Ok(control(Some(place)))
             }
@@ -119,7 +120,7 @@ pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
         let clip = arrangement
             .clip(deck)
             .filter(|clip| clip.start <= region.start && region.end <= clip.end)
-            .ok_or("The range must lie inside the clip")?;
+            .ok_or(Refusal::RangeOutsideClip)?;
         for (id, row) in &clip.rows {
             let Span { start, end } = row.span;
             if start > region.start && start < region.end && !row.kind().has_length() {
@@ -167,7 +168,7 @@ pub fn match_loudness() -> Op {
             .iter()
             .map(|(lufs, peak, _)| lufs - peak - HEADROOM_DB)
             .reduce(f64::min)
-            .ok_or("No clip's song has been analysed")?
+            .ok_or(Refusal::NotAnalysed)?
             .min(TARGET_LUFS);
         for (lufs, _, clip) in clips {
             let (span, gain) = (

@@ -1,19 +1,36 @@
 //! Copy and paste as text, which also works between projects.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Id, Item, Kind, Marker, MixRow, Pattern, Pin, Placement,
-    Project, Span,
+    Action, Arrangement, Beat, DeckId, Id, Item, Kind, Marker, MixBeat, MixRow, NoteBeat, Pattern,
+    Pin, Placement, Project, Span,
 };
 use beatloom_formats::pdje::{item_from_text, item_to_text};
 
+use super::charts::given_to;
 use super::clips::{free_deck, settle};
 use super::selected::{clips_among, with_clip_rows};
 use super::{add_song, describe, free_pattern_id, set_tempo};
-use crate::editor::{Draft, Op};
+use crate::editor::{Draft, Moment, Op, Place, Position, Refusal};
 
 const HEADER: &str = "Beatloom rows 1";
+/// Before the mix beat and the note beat at which the copied part begins.
+const FROM: &str = "from ";
+
+/// How far items move, by each clock.
+#[derive(Clone, Copy)]
+struct Offset {
+    mix: Beat,
+    note: Beat,
+}
+
+impl Offset {
+    fn between(from: Moment, to: Moment) -> Self {
+        Self { mix: to.mix - from.mix, note: to.note - from.note }
+    }
+}
 
 /// Before a marker that is pinned to a time. It is copied by its beat, and pinned again on pasting.
 const TIMED: &str = "timed ";
@@ -64,8 +81,17 @@ fn gather(project: &Project, arrangement: &Arrangement, selection: &BTreeSet<Id>
     items.map(|item| Piece::of(item, arrangement)).collect()
 }
 
-fn first_beat(pieces: &[Piece]) -> Option<Beat> {
-    pieces.iter().filter_map(|piece| piece.item.span()).map(|span| span.start).min()
+fn first_moment(pieces: &[Piece], arrangement: &Arrangement) -> Option<Moment> {
+    let starts = pieces
+        .iter()
+        .filter_map(|piece| Place::of(&piece.item))
+        .map(|place| Moment::at(place.start, arrangement));
+    starts.min_by_key(|moment| (moment.mix, moment.note))
+}
+
+fn read_moment(text: &str) -> Option<Moment> {
+    let (mix, note) = text.split_once(',')?;
+    Some(Moment { mix: MixBeat(mix.parse().ok()?), note: NoteBeat(note.parse().ok()?) })
 }
 
 /// `None` when nothing on the timeline is selected.
@@ -76,39 +102,61 @@ pub fn copy(
 ) -> Option<String> {
     let pieces = gather(project, arrangement, selection);
     let lines: String = pieces.iter().map(Piece::to_text).collect();
-    (!pieces.is_empty()).then(|| format!("{HEADER}\n{lines}"))
+    let first = first_moment(&pieces, arrangement)?;
+    Some(format!("{HEADER}\n{FROM}{}, {}\n{lines}", first.mix, first.note))
 }
 
-/// Pastes with the earliest row at `beat`. Loose effects go on the selected clip, if there is one.
-pub fn paste(text: String, beat: Beat) -> Op {
+/// Pastes with the earliest row at `at`. Loose effects go on the selected clip, if there is one.
+pub fn paste(text: String, at: Moment) -> Op {
     Op::new(move |draft| {
-        let rows =
-            text.trim_start().strip_prefix(HEADER).ok_or("The clipboard holds no notes or rows")?;
-        let lines = rows.lines().filter(|line| !line.trim().is_empty());
-        let items: Vec<Piece> = lines.map(Piece::from_text).collect::<Result<_, _>>()?;
-        let first = first_beat(&items).ok_or("The clipboard holds no notes or rows")?;
+        let rows = text.trim_start().strip_prefix(HEADER).ok_or(Refusal::EmptyClipboard)?;
+        let mut lines = rows.lines().filter(|line| !line.trim().is_empty()).peekable();
+        let stated = lines
+            .next_if(|line| line.starts_with(FROM))
+            .and_then(|line| read_moment(&line[FROM.len()..]));
+        let items: Vec<Piece> =
+            lines.map(Piece::from_text).collect::<Result<_, _>>().map_err(Refusal::Invalid)?;
+        let first = stated
+            .or_else(|| first_moment(&items, &draft.arrangement))
+            .ok_or(Refusal::EmptyClipboard)?;
         let target = draft
             .selection
             .iter()
             .find_map(|id| draft.project().mix_row(*id).filter(|row| row.kind() != Kind::Tempo))
             .map(|row| row.deck);
-        insert(draft, items, beat - first, target)?;
+        insert(draft, items, Offset::between(first, at), target)?;
         Ok(format!("Paste {}", describe(draft.project(), &draft.selection)))
     })
 }
 
-/// Repeats the selection right after itself. `step` is the room left after a last point.
-pub fn duplicate(step: Beat) -> Op {
+/// Repeats the selection a `range` later, or else right after itself. `step` is the room left
+/// after a last point.
+pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
     Op::new(move |draft| {
-        let items = gather(draft.project(), &draft.arrangement, &draft.selection);
-        let end_of = |item: &Item| match (item, item.span()?) {
-            (Item::Mix(row), span) if row.kind() == Kind::Unload => Some(span.start),
-            (Item::Mix(_) | Item::Placement(_), Span { end: Some(end), .. }) => Some(end),
-            (_, span) => Some(span.last() + step),
+        let arrangement = draft.arrangement.clone();
+        let items = gather(draft.project(), &arrangement, &draft.selection);
+        let end_of = |item: &Item| {
+            Some(match (item, item.span()?) {
+                (Item::Note(note) | Item::Unjudged(note), _) => Position::from(note.last() + step),
+                (Item::Mix(row), span) if row.kind() == Kind::Unload => MixBeat(span.start).into(),
+                (_, span) => MixBeat(span.end.unwrap_or(span.start + step)).into(),
+            })
         };
-        let first = first_beat(&items).ok_or("Select something to duplicate")?;
-        let end = items.iter().filter_map(|piece| end_of(&piece.item)).max().unwrap_or(first);
-        insert(draft, items, end - first, None)?;
+        let first = first_moment(&items, &arrangement)
+            .ok_or(Refusal::NothingSelected("something to duplicate"))?;
+        let ends = items
+            .iter()
+            .filter_map(|piece| end_of(&piece.item))
+            .map(|end| Moment::at(end, &arrangement));
+        let end = ends.max_by_key(|end| (end.mix, end.note)).unwrap_or(first);
+        let offset = match range.filter(|range| range.contains(&first.mix)) {
+            Some(range) => Offset::between(
+                Moment::at(range.start, &arrangement),
+                Moment::at(range.end, &arrangement),
+            ),
+            None => Offset::between(first, end),
+        };
+        insert(draft, items, offset, None)?;
         Ok(format!("Duplicate {}", describe(draft.project(), &draft.selection)))
     })
 }
@@ -117,18 +165,19 @@ pub fn duplicate(step: Beat) -> Op {
 fn insert(
     draft: &mut Draft,
     pieces: Vec<Piece>,
-    by: Beat,
+    by: Offset,
     target: Option<DeckId>,
-) -> Result<(), String> {
+) -> Result<(), Refusal> {
     let arrangement = draft.arrangement.clone();
     let (mut songs, mut decks, mut lanes, mut added) =
         (BTreeMap::new(), BTreeMap::new(), BTreeMap::new(), Vec::new());
     let placed = |Piece { item, pinned_to_time }| match (&item, item.span()) {
         (Item::Marker(marker), Some(span)) if pinned_to_time => {
-            let pin = Pin::Time(arrangement.tempo.seconds(span.start + by));
+            let pin = Pin::Time(arrangement.tempo.seconds(span.start + by.mix));
             Marker { pin, ..Marker::clone(marker) }.into()
         }
-        (_, Some(span)) => item.with_span(span.shifted(by)),
+        (Item::Note(_) | Item::Unjudged(_), Some(span)) => item.with_span(span.shifted(by.note)),
+        (_, Some(span)) => item.with_span(span.shifted(by.mix)),
         (_, None) => item,
     };
     let mut items: Vec<Item> = pieces.into_iter().map(placed).collect();
@@ -162,9 +211,12 @@ fn insert(
                     patterns.get(&placement.pattern).copied().unwrap_or(placement.pattern);
                 added.push(draft.add(Placement { pattern, ..*placement }));
             }
-            Item::Note(note) => {
+            Item::Unjudged(note) if note.is_fake() => {
+                added.push(draft.add(given_to(&Item::Unjudged(note), draft.chart().id())))
+            }
+            Item::Note(note) | Item::Unjudged(note) => {
                 if let Some(covered) =
-                    draft.project().note_at(note.rail, note.span.start).filter(|_| !note.is_tempo())
+                    draft.chart().note_at(note.rail, note.start()).filter(|_| !note.is_tempo())
                 {
                     draft.remove(covered);
                 }
@@ -197,10 +249,7 @@ fn insert(
                         let mut clips = preferred.chain(&arrangement.clips);
                         let clip =
                             clips.find(|clip| (clip.start..clip.end).contains(&row.span.start));
-                        let clip = clip.ok_or(format!(
-                            "There is no clip there for the {} row",
-                            row.kind().name()
-                        ))?;
+                        let clip = clip.ok_or(Refusal::NoClipFor(row.kind()))?;
                         let span =
                             Span { end: row.span.end.map(|end| end.min(clip.end)), ..row.span };
                         added.push(draft.add(MixRow { deck: clip.deck, span, ..row }));

@@ -8,6 +8,7 @@ use beatloom_formats::model::{
 };
 
 use super::regrid::{own_tempo, replace_tempo, whole_beats};
+use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
 /// For a song whose length is not known.
@@ -30,23 +31,30 @@ pub(super) fn free_deck(draft: &Draft) -> DeckId {
     (0..).map(DeckId).find(|deck| !used.contains(deck)).unwrap_or_default()
 }
 
-/// Puts the whole song on a lane. The first clip of an untouched project also sets its tempo.
+/// Puts the whole song on a lane. The first clip of an untouched project also sets its tempo, and
+/// at the very start it keeps the audio before its first beat.
 pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
-        let song = draft.project().song(song).cloned().ok_or("That song is gone")?;
+        let song_id = song;
+        let song = draft.project().song(song_id).cloned().ok_or(Refusal::Gone("song"))?;
         let beats = file_length.map_or(GUESSED_BEATS, |length| whole_beats(&song, length));
         let (deck, end) = (free_deck(draft), start + beats);
         let untouched =
             draft.project().mix().map(|(_, row)| &row.action).eq([&Action::Tempo(Bpm::DEFAULT)]);
-        if untouched && draft.project().note_count() == 0 {
-            replace_tempo(draft, deck, own_tempo(&song, start));
-        }
-        let load = draft.add(MixRow::new(
-            deck,
-            Span::point(start),
-            Action::Load { song: song.name.clone(), bpm: song.bpm() },
-        ));
-        draft.add(MixRow::new(deck, Span::point(end), Action::Unload));
+        let sets_the_tempo = untouched && super::is_blank(draft.project());
+        let whole_length = file_length.filter(|_| sets_the_tempo && start == Beat::ZERO);
+        let alone = whole_length.and_then(|length| {
+            draft.change_project(|project| project.play_alone(song_id, length, deck))
+        });
+        let load = alone.unwrap_or_else(|| {
+            if sets_the_tempo {
+                replace_tempo(draft, deck, own_tempo(&song, start));
+            }
+            let load = Action::Load { song: song.name.clone(), bpm: song.bpm() };
+            let load = draft.add(MixRow::new(deck, Span::point(start), load));
+            draft.add(MixRow::new(deck, Span::point(end), Action::Unload));
+            load
+        });
         draft.select([load]);
         let lanes = settle(draft, &BTreeMap::from([(deck, lane)]));
         Ok(format!(
@@ -61,13 +69,13 @@ pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>
 pub fn resize_clip(deck: DeckId, edge: Edge, to: Beat) -> Op {
     Op::new(move |draft| {
         let arrangement = draft.arrangement.clone();
-        let clip = arrangement.clip(deck).ok_or("That clip is gone")?;
+        let clip = arrangement.clip(deck).ok_or(Refusal::Gone("clip"))?;
         let (start, end) = match edge {
             Edge::Start => (to.max(earliest_start(&arrangement, clip)), clip.end),
             Edge::End => (clip.start, to),
         };
         if start >= end {
-            return Err("A clip needs a length".to_owned());
+            return Err(Refusal::NoLength("A clip"));
         }
         set_extent(draft, clip, start, end);
         settle(draft, &BTreeMap::from([(deck, clip.lane)]));
@@ -86,6 +94,22 @@ pub(super) fn source_at(arrangement: &Arrangement, clip: &Clip, beat: Beat) -> O
     let song_beat = grid.beats_at(Seconds(leg.source.0 - first_beat)) + beat.as_f64()
         - arrangement.tempo.beats_at(leg.start);
     Some(Seconds(first_beat + grid.seconds_at(song_beat).0))
+}
+
+/// Where the clip's song has its beat 0 if the clip begins before that, and otherwise the clip's start.
+pub fn first_song_beat(arrangement: &Arrangement, clip: &Clip) -> Beat {
+    let pickup = source_at(arrangement, clip, clip.start).zip(clip.song.as_ref()).map(
+        |(source, (_, song))| {
+            -song.tempo().beats_at(Seconds(source.0 - song.first_beat.seconds().0))
+        },
+    );
+    match pickup.filter(|beats| *beats > 1e-6) {
+        Some(beats) => Beat::simplest_between(
+            clip.start.as_f64() + beats - 1e-4,
+            clip.start.as_f64() + beats + 1e-4,
+        ),
+        None => clip.start,
+    }
 }
 
 /// The first whole beat back from the clip's start that is still inside the file.

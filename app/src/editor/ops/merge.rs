@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{Action, Arrangement, ChartId, Item, Kind, MixRow, Note, Project};
+use beatloom_formats::model::{Action, Arrangement, ChartId, Item, Kind, MixRow, Project};
 
 use super::add_song;
+use super::charts::{free_chart_id, given_to, items_of};
 use super::clips::{free_deck, settle};
-use crate::editor::Op;
+use crate::editor::{Draft, Op};
 
 /// Whether nothing is on the timeline yet, so that an import may bring its own tempo.
 pub fn is_blank(project: &Project) -> bool {
@@ -58,31 +59,7 @@ pub fn merge(label: String, imported: Project) -> Op {
         });
         settle(draft, &lanes);
 
-        let mut shown = None;
-        for mut chart in imported
-            .charts()
-            .into_iter()
-            .filter(|chart| imported.viewing(chart.id).note_count() > 0)
-        {
-            let (source, charts) = (imported.viewing(chart.id), draft.project().charts());
-            let unused = (charts.len() == 1 && shown.is_none() && before.note_count() == 0)
-                .then_some(ChartId::default());
-            let id = unused
-                .or_else(|| {
-                    (0..).map(ChartId).find(|id| charts.iter().all(|chart| chart.id != *id))
-                })
-                .unwrap_or_default();
-            while charts.iter().any(|other| other.name == chart.name && other.id != id) {
-                chart.name += " (imported)";
-            }
-            chart.id = id;
-            draft.change_settings(|settings| *settings.chart_mut(id) = chart);
-            source
-                .notes()
-                .for_each(|(_, note)| _ = draft.add(Note { chart: id, ..Note::clone(note) }));
-            shown = shown.or(Some(id));
-        }
-        draft.view(shown.unwrap_or(before.chart_in_view()));
+        merge_charts(draft, &before, &imported);
         imported.markers().for_each(|(_, marker)| _ = draft.add(Item::Marker(marker.clone())));
         for (_, value) in imported
             .values()
@@ -92,4 +69,47 @@ pub fn merge(label: String, imported: Project) -> Op {
         }
         draft.select([]);
     })
+}
+
+/// Adds the charts that hold notes, each with its timing, and brings the first of them into view.
+fn merge_charts(draft: &mut Draft, before: &Project, imported: &Project) {
+    let takes_over = is_blank(before);
+    for (_, item) in imported.items() {
+        match item {
+            Item::Source(file) if before.source_file(&file.key).is_none() => {
+                _ = draft.add(item.clone())
+            }
+            Item::SongInfo(_) if takes_over => {
+                draft.change_project(|project| project.set_song_info(imported.song_info()))
+            }
+            _ => {}
+        }
+    }
+    if takes_over {
+        before.timing_events().for_each(|(id, _)| draft.remove(id));
+        let shared = imported.timing_events().filter(|(_, event)| event.chart.is_none());
+        shared.for_each(|(_, event)| _ = draft.add(Item::Timing(event.clone())));
+    }
+    let mut shown = None;
+    for mut chart in
+        imported.charts().into_iter().filter(|chart| imported.chart(chart.id).note_count() > 0)
+    {
+        let source = imported.chart(chart.id);
+        let charts = draft.project().charts();
+        let first_is_unused =
+            charts.len() == 1 && shown.is_none() && before.first_chart().note_count() == 0;
+        let id = if first_is_unused { ChartId::default() } else { free_chart_id(draft.project()) };
+        while charts.iter().any(|other| other.name == chart.name && other.id != id) {
+            chart.name += " (imported)";
+        }
+        items_of(imported, chart.id).for_each(|(_, item)| _ = draft.add(given_to(item, id)));
+        if !takes_over && !chart.own_timing && chart.source.is_some() {
+            chart.own_timing = true;
+            draft.change_project(|project| project.store_events(Some(id), &source.timing()));
+        }
+        chart.id = id;
+        draft.change_settings(|settings| *settings.chart_mut(id) = chart);
+        shown = shown.or(Some(id));
+    }
+    draft.view(shown.unwrap_or(draft.chart().id()));
 }

@@ -14,17 +14,19 @@ mod rows;
 mod selected;
 mod set_builder;
 mod songs;
+mod timing;
 mod transforms;
 mod transitions;
 
 use beatloom_formats::model::{Beat, Edit, Id, Item, KeyValue, Marker, Pin, Settings};
 
 pub use charts::{
-    add_chart, add_rail, change_rail, delete_chart, make_first_chart, move_rail, remove_rail,
+    add_chart, add_rail, change_chart, change_rail, delete_chart, make_first_chart, move_rail,
+    remove_rail,
 };
 pub use clip_tools::{loop_region, match_loudness, slip_clip, split_clip};
 pub use clipboard::{copy, copyable, duplicate, paste};
-pub use clips::{Edge, add_clip, resize_clip};
+pub use clips::{Edge, add_clip, first_song_beat, resize_clip};
 pub use merge::{is_blank, merge};
 pub use notes::{add_note, change_notes, toggle_note};
 pub use patterns::{
@@ -37,11 +39,12 @@ pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set_builder::{build_set, tempo_gap};
-pub use songs::{add_song, add_song_as_clip, add_songs, change_song, relink, set_facts};
+pub use songs::{Located, add_song, add_song_as_clip, add_songs, change_song, relink, set_facts};
+pub use timing::cadence_label;
 pub use transforms::{Transform, transform};
 pub use transitions::{Transition, add_transition, overlap_of};
 
-use super::Op;
+use super::{Op, Refusal};
 
 /// Puts `item` in place of the one that has `id`.
 pub fn replace(label: impl Into<String>, id: Id, item: impl Into<Item>) -> Op {
@@ -82,13 +85,14 @@ pub fn set_cell(id: Id, key: &'static str, text: String) -> Op {
     Op::new(move |draft| {
         let project = draft.project();
         if key == "key" && project.values().any(|(other, value)| other != id && value.key == text) {
-            return Err(format!("There is a key \"{text}\" already"));
+            return Err(Refusal::KeyTaken(text.to_string()));
         }
         let item = beatloom_formats::pdje::with_cell(
-            project.get(id).ok_or("That row is gone")?,
+            project.get(id).ok_or(Refusal::Gone("row"))?,
             key,
             &text,
-        )?;
+        )
+        .map_err(Refusal::Invalid)?;
         draft.put(id, item);
         Ok(format!("Set {key} in a row"))
     })
@@ -103,7 +107,7 @@ pub fn apply_edit(label: String, edit: Edit) -> Op {
                 (before, after) if draft.project().get(change.id) == before.as_ref() => {
                     draft.set(change.id, after)
                 }
-                _ => return Err("That row has changed since it was checked".to_owned()),
+                _ => return Err(Refusal::Outdated),
             }
         }
         Ok(label)

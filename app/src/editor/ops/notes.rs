@@ -4,11 +4,12 @@ use beatloom_formats::model::Note;
 
 use super::counted;
 use crate::editor::Op;
+use crate::editor::Refusal;
 
 pub fn add_note(note: Note) -> Op {
     Op::new(move |draft| {
-        if !note.is_tempo() && draft.project().note_at(note.rail, note.span.start).is_some() {
-            return Err("There is a note there already".to_owned());
+        if !note.is_tempo() && draft.chart().note_at(note.rail, note.start()).is_some() {
+            return Err(Refusal::NoteInTheWay);
         }
         let label = if note.span.end.is_some() { "Add a long note" } else { "Add a note" };
         let id = draft.add_note(note);
@@ -19,7 +20,7 @@ pub fn add_note(note: Note) -> Op {
 
 /// Places `note`, or removes the one that starts there.
 pub fn toggle_note(note: Note) -> Op {
-    Op::new(move |draft| match draft.project().note_at(note.rail, note.span.start) {
+    Op::new(move |draft| match draft.chart().note_at(note.rail, note.start()) {
         Some(id) => {
             draft.remove(id);
             Ok("Delete a note".to_owned())

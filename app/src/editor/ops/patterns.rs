@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Beat, Id, Instrument, Note, Pattern, PatternId, Placement, Project, STEP_TICKS, Seconds, Span,
-    StepNote, Tone,
+    Beat, Id, Instrument, Note, NoteBeat, Pattern, PatternId, Placement, Project, STEP_TICKS,
+    Seconds, Span, StepNote, Tone,
 };
 
 use super::counted;
 use crate::editor::Op;
+use crate::editor::Refusal;
 
 /// A stamped note lands on the simplest fraction this near to its hit: half a frame.
 const TOLERANCE: Seconds = Seconds(1e-5);
@@ -28,7 +29,7 @@ pub fn free_pattern_id(project: &Project) -> PatternId {
 pub fn add_pattern(pattern: Pattern, beats: Option<Range<Beat>>) -> Op {
     Op::new(move |draft| {
         let (label, id) = (format!("Add \"{}\"", pattern.name), pattern.id);
-        pattern.validate()?;
+        pattern.validate().map_err(Refusal::Invalid)?;
         draft.add(pattern);
         beats.map(|beats| place_pattern(id, beats).run(draft)).transpose()?;
         Ok(label)
@@ -37,15 +38,15 @@ pub fn add_pattern(pattern: Pattern, beats: Option<Range<Beat>>) -> Op {
 
 pub fn place_pattern(pattern: PatternId, beats: Range<Beat>) -> Op {
     Op::new(move |draft| {
-        let name = draft.project().pattern(pattern).ok_or("Make a pattern first")?.1.name.clone();
+        let name = draft.project().pattern(pattern).ok_or(Refusal::NoPattern)?.1.name.clone();
         if beats.is_empty() {
-            return Err("A placement needs a length".to_owned());
+            return Err(Refusal::NoLength("A placement"));
         }
         // Twice in one place would look like once, and double every hit.
         if draft.project().placements().any(|(_, old)| {
             old.pattern == pattern && old.start < beats.end && beats.start < old.end
         }) {
-            return Err(format!("\"{name}\" is on the timeline there already"));
+            return Err(Refusal::PlacedAlready(name));
         }
         let id = draft.add(Placement { pattern, start: beats.start, end: beats.end });
         draft.select([id]);
@@ -60,10 +61,10 @@ pub fn change_pattern(
     change: impl FnOnce(&mut Pattern) + Send + 'static,
 ) -> Op {
     Op::new(move |draft| {
-        let (item, old) = draft.project().pattern(id).ok_or("That pattern is gone")?;
+        let (item, old) = draft.project().pattern(id).ok_or(Refusal::Gone("pattern"))?;
         let mut pattern = Pattern::clone(old);
         change(&mut pattern);
-        pattern.validate()?;
+        pattern.validate().map_err(Refusal::Invalid)?;
         let label = format!("{what} in \"{}\"", pattern.name);
         draft.put(item, pattern);
         Ok(label)
@@ -97,7 +98,7 @@ pub fn record_hit(id: PatternId, steps: f64, slot: u8, pitch: u8) -> Op {
 pub fn delete_pattern(id: PatternId) -> Op {
     Op::new(move |draft| {
         let project = draft.project().clone();
-        let (item, pattern) = project.pattern(id).ok_or("That pattern is gone")?;
+        let (item, pattern) = project.pattern(id).ok_or(Refusal::Gone("pattern"))?;
         for (other, chained) in project
             .patterns()
             .filter(|(_, other)| other.chain.is_some_and(|chain| chain.next() == id))
@@ -121,14 +122,14 @@ pub fn set_instrument(slot: u8, instrument: Instrument) -> Op {
         let (mut kit, label) =
             (draft.project().settings().kit.clone(), format!("Adjust {}", instrument.name));
         let slots = &mut Arc::make_mut(&mut kit).0;
-        *slots.get_mut(usize::from(slot)).ok_or("There is no such slot")? = instrument;
+        *slots.get_mut(usize::from(slot)).ok_or(Refusal::Gone("slot"))? = instrument;
         let chords = slots.each_ref().map(|instrument| matches!(instrument.tone, Tone::Chord(_)));
         for instrument in slots {
             if let Tone::Chord(chord) = &mut instrument.tone {
                 chord.links.retain(|link| chords.get(usize::from(*link)) == Some(&false));
             }
         }
-        kit.validate()?;
+        kit.validate().map_err(Refusal::Invalid)?;
         draft.change_settings(|settings| settings.kit = kit);
         Ok(label)
     })
@@ -143,11 +144,11 @@ pub fn stamp(placements: Vec<Id>) -> Op {
         for (_, placement) in
             arrangement.placements.iter().filter(|(id, _)| placements.contains(id))
         {
-            for hit in arrangement.sequence(*placement).hits()? {
+            for hit in arrangement.sequence(*placement).hits().map_err(Refusal::Invalid)? {
                 let Some(rail) = arrangement.kit.slot(hit.written_slot).rail else { continue };
                 let (start, end) = (beat(hit.time), beat(hit.end));
                 mapped = true;
-                if draft.project().note_at(rail, start).is_none() {
+                if draft.chart().note_at(rail, NoteBeat(start)).is_none() {
                     // Only what is held for a beat or more is worth holding in a game.
                     let span =
                         Span { start, end: Some(end).filter(|end| *end - start >= Beat::whole(1)) };
@@ -156,12 +157,7 @@ pub fn stamp(placements: Vec<Id>) -> Op {
             }
         }
         if added.is_empty() {
-            return Err(if mapped {
-                "The chart has these notes already"
-            } else {
-                "No slot that plays here has a rail; choose one under Instrument"
-            }
-            .to_owned());
+            return Err(if mapped { Refusal::StampedAlready } else { Refusal::NoSlotHasARail });
         }
         let label = format!("Stamp {}", counted(added.len(), "note"));
         draft.select(added);

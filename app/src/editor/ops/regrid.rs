@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
-    Action, Beat, Bpm, Clip, DeckId, Id, Kind, MixRow, Seconds, Song, Span, TempoMap,
+    Action, Beat, Bpm, Cadence, Clip, DeckId, FilePosition, Id, Kind, LoneSong, MixRow, NoteBeat,
+    Seconds, Song, Span, TempoMap,
 };
 
 use super::change_song;
-use super::clips::{set_extent, settle};
+use super::clips::{first_song_beat, set_extent, settle};
+use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
 /// The length of a clip that holds all of `song` from its first beat.
@@ -42,18 +44,83 @@ fn is_straight(clip: &Clip) -> bool {
     clip.rows.iter().all(|(_, row)| row.kind().has_length())
 }
 
+/// Gives a song that is the whole mix another grid, by moving the charts' timing over it.
+fn regrid_lone_song(draft: &mut Draft, lone: &LoneSong, song: &Song) -> Result<(), Refusal> {
+    let first = draft.project().first_chart();
+    let chart = first.id();
+    let mut timing = first.timing();
+    let zero = NoteBeat(first_song_beat(&draft.arrangement, &lone.clip));
+    if song.tempo() == lone.song.tempo() {
+        timing.start.0 += song.first_beat.seconds().0 - lone.song.first_beat.seconds().0;
+    } else {
+        timing = timing.moved(|event| Some(event.beat).filter(|_| !event.cadence.moves_time()));
+        timing.set(timing.origin, Cadence::Tempo(song.bpm()));
+        for (beat, bpm) in song.tempo().steps().skip(1) {
+            timing.set(zero + beat, Cadence::Tempo(bpm));
+        }
+        let from_origin = (zero - timing.origin).as_f64() * song.bpm().beat_length().0;
+        timing.start.0 = lone.file_start.0 + song.first_beat.seconds().0 - from_origin;
+    }
+    Ok(draft.change_project(|project| project.set_timing(chart, &timing))?)
+}
+
+/// A cue means a beat of the song, so it follows that beat into the `new` grid.
+fn follow_cues(draft: &mut Draft, clip: &Clip, old: &Song, new: &Song) {
+    for (id, row) in &clip.rows {
+        let Action::Cue(place) = row.action else { continue };
+        let mut beats =
+            old.tempo().beats_at(Seconds(place.seconds().0 - old.first_beat.seconds().0));
+        let mut start = row.span.start;
+        // A clip that starts with its file still does, as far as the timeline has room.
+        let earliest = new.tempo().beats_at(Seconds(-new.first_beat.seconds().0));
+        if start == clip.start && (place.0 == 0.0 || beats < earliest) {
+            let moved = (start.as_f64() + earliest - beats).max(0.0);
+            beats += moved - start.as_f64();
+            start = Beat::simplest_between(moved - 1e-9, moved + 1e-9);
+            let load =
+                draft.project().get(clip.load).map(|load| load.with_span(Span::point(start)));
+            draft.set(clip.load, load);
+        }
+        let frames = (new.first_beat.0 + new.tempo().seconds_at(beats).frames().0).max(0);
+        draft.put(
+            *id,
+            MixRow {
+                span: Span::point(start),
+                action: Action::Cue(FilePosition(frames as f64)),
+                ..MixRow::clone(row)
+            },
+        );
+    }
+}
+
 /// Changes a song. A clip that held all of it still does, and a project that played this song alone
 /// at its own tempo takes the new tempo, so that mending a grid does not change the sound.
 pub fn regrid(label: impl Into<String>, id: Id, song: Song, file_length: Option<Seconds>) -> Op {
-    let change = change_song(label, id, song.clone());
+    let label = label.into();
     Op::new(move |draft| {
+        let follows_the_master = draft.project().first_chart().tempo_notes().next().is_none();
+        let starts_whole = |lone: &LoneSong| lone.song_id == id && lone.played.start.0 < 1e-3;
+        if let Some(lone) =
+            draft.arrangement.lone_song().filter(|lone| follows_the_master && starts_whole(lone))
+        {
+            let renamed = Song { name: song.name.clone(), ..Song::clone(&lone.song) };
+            let label = change_song(label, id, renamed).run(draft)?;
+            if !song.sounds_like(&lone.song) {
+                regrid_lone_song(draft, &lone, &song)?;
+            }
+            return Ok(label);
+        }
+        let change = change_song(label, id, song.clone());
         let (arrangement, old) = (
             draft.arrangement.clone(),
-            draft.project().song(id).cloned().ok_or("That song is gone")?,
+            draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?,
         );
         let label = change.run(draft)?;
         let plays_it = |clip: &&Clip| clip.song.as_ref().is_some_and(|(other, _)| *other == id);
         let clips: Vec<_> = arrangement.clips.iter().filter(plays_it).collect();
+        for clip in clips.iter().filter(|_| !song.sounds_like(&old)) {
+            follow_cues(draft, clip, &old, &song);
+        }
         if let Some(first) = clips.first().filter(|_| clips.len() == arrangement.clips.len()) {
             // After a cue the song's regions no longer lie on the timeline's beats.
             let regions = if clips.len() == 1 && is_straight(first) { usize::MAX } else { 1 };

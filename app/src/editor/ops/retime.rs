@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{Beat, Item, Kind, MixRow, Note, Seconds, Span};
+use beatloom_formats::model::{
+    Arrangement, Beat, Item, Kind, MixRow, Note, NoteBeat, Project, Seconds, Span,
+};
 
 use super::clips::settle;
 use crate::editor::{Draft, Op};
@@ -15,15 +17,25 @@ pub fn keeping_note_times(op: Op) -> Op {
     Op::new(|draft| {
         let before = draft.project().clone();
         let label = op.run(draft)?;
-        let in_view = before.chart_in_view();
+        let after = draft.project().clone();
+        if after.shares_arrangement(&before) {
+            return Ok(label);
+        }
+        // A change of timing can move a lone song along the timeline, and the notes stay on its sound.
+        let file_start =
+            |project: &Project| Arrangement::of(project).lone_song().map(|lone| lone.file_start.0);
+        let song_moved =
+            file_start(&after).zip(file_start(&before)).map_or(0.0, |(now, then)| now - then);
         for chart in before.charts().into_iter().map(|chart| chart.id) {
-            let (old, new) = (before.viewing(chart), draft.project().viewing(chart));
+            let old = before.chart(chart);
+            let new = after.chart(chart);
             // Notes that the operation itself placed are where the author wants them.
-            let untouched =
-                || old.notes().filter(|(id, note)| new.note(*id) == Some(note) && !note.is_tempo());
+            let untouched = || {
+                old.notes().filter(|(id, note)| after.note(*id) == Some(note) && !note.is_tempo())
+            };
             let (old_tempo, new_tempo) = (old.note_tempo(), new.note_tempo());
             let retimed = |beat: Beat| {
-                let time = old_tempo.seconds(beat).0;
+                let time = old_tempo.seconds(beat).0 + song_moved;
                 if (new_tempo.seconds(beat).0 - time).abs() < TOLERANCE.0 {
                     beat
                 } else {
@@ -36,7 +48,7 @@ pub fn keeping_note_times(op: Op) -> Op {
                 draft.put(id, Note { span, ..Note::clone(note) });
             }
         }
-        draft.view(in_view);
+
         Ok(label)
     })
 }
@@ -61,11 +73,12 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
             let moved = Span { start: start_of(span.start), end: span.end.map(end_of) };
             let vanishes = gone.contains(&span.start) && moved.last() == moved.start;
             let new = match item {
-                Item::Note(note) if !whole_project && note.chart != project.chart_in_view() => {
+                _ if !whole_project
+                    && item.as_note().is_none_or(|note| note.chart != draft.chart().id()) =>
+                {
                     continue;
                 }
-                _ if !whole_project && !matches!(item, Item::Note(_)) => continue,
-                Item::Note(note) => {
+                Item::Note(note) | Item::Unjudged(note) => {
                     (note.is_tempo() || !gone.contains(&span.start)).then_some(moved)
                 }
                 Item::Mix(row) => match row.kind() {
@@ -78,6 +91,22 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
             };
             draft.set(id, new.map(|span| item.with_span(span)));
         }
+        let origin = project.origin();
+        let in_view = Some(draft.chart().id());
+        for (id, event) in
+            project.timing_events().filter(|(_, event)| whole_project || event.chart == in_view)
+        {
+            // The first bar's events stay with the origin.
+            let stays = event.beat == origin && origin.0 <= at;
+            let mut moved = (**event).clone();
+            moved.beat = if stays { origin } else { NoteBeat(start_of(event.beat.0)) };
+            draft.put(id, moved);
+        }
+        if whole_project && origin.0 > at {
+            let mut info = project.song_info();
+            info.origin = NoteBeat(start_of(origin.0));
+            draft.change_project(|project| project.set_song_info(info));
+        }
         if whole_project {
             tidy_mix(draft, &project, at);
         }
@@ -85,7 +114,7 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
 }
 
 /// Of the tempo steps that a deletion piled up the latest stays, and clips that shrank to nothing go.
-fn tidy_mix(draft: &mut Draft, before: &beatloom_formats::model::Project, at: Beat) {
+fn tidy_mix(draft: &mut Draft, before: &Project, at: Beat) {
     let now = draft.project().clone();
     let piled = |row: &MixRow| row.kind() == Kind::Tempo && row.span.start == at;
     let steps: Vec<_> = before

@@ -6,12 +6,13 @@ use beatloom_formats::model::{
 
 use super::Edge;
 use crate::editor::Op;
+use crate::editor::Refusal;
 
 /// Adds a row with its defaults, inside its clip. Without an end it gets its usual length.
 pub fn add_row(deck: DeckId, kind: Kind, span: Span) -> Op {
     Op::new(move |draft| {
         let arrangement = draft.arrangement.clone();
-        let clip = arrangement.clip(deck).ok_or("Select a clip first")?;
+        let clip = arrangement.clip(deck).ok_or(Refusal::NothingSelected("a clip"))?;
         let start =
             if (clip.start..clip.end).contains(&span.start) { span.start } else { clip.start };
         let end = kind.default_length().map(|length| {
@@ -39,7 +40,7 @@ pub fn add_row(deck: DeckId, kind: Kind, span: Span) -> Op {
 pub fn set_tempo(beat: Beat, bpm: Bpm) -> Op {
     Op::new(move |draft| {
         if !bpm.is_valid() {
-            return Err("The tempo must be above 0".to_owned());
+            return Err(Refusal::NoTempo);
         }
         let existing = draft
             .project()
@@ -65,8 +66,8 @@ pub fn set_tempo(beat: Beat, bpm: Bpm) -> Op {
 /// Moves one edge of a row or note. A long note that shrinks to nothing becomes a tap.
 pub fn resize(id: Id, edge: Edge, to: Beat) -> Op {
     Op::new(move |draft| {
-        let item = draft.project().get(id).cloned().ok_or("That row is gone")?;
-        let span = item.span().ok_or("That has no length")?;
+        let item = draft.project().get(id).cloned().ok_or(Refusal::Gone("row"))?;
+        let span = item.span().ok_or(Refusal::NothingSelected("something that has a length"))?;
         let clip = draft.project().mix_row(id).and_then(|row| draft.arrangement.clip(row.deck));
         let to = clip.map_or(to.max(Beat::ZERO), |clip| to.clamp(clip.start, clip.end));
         let (start, end) = match edge {
@@ -76,7 +77,7 @@ pub fn resize(id: Id, edge: Edge, to: Beat) -> Op {
         let span = Span { start, end: Some(end).filter(|end| *end > start) };
         match item {
             Item::Mix(_) | Item::Placement(_) if span.end.is_none() => {
-                Err("That needs a length".to_owned())
+                Err(Refusal::NoLength("That"))
             }
             Item::Note(note) => {
                 let usual = [Note::TAP, Note::HOLD].contains(&note.kind.as_str());

@@ -10,6 +10,7 @@ use beatloom_formats::model::{
 use super::clips::settle;
 use super::counted;
 use crate::editor::Op;
+use crate::editor::Refusal;
 
 /// A clip is selected by its LOAD row.
 pub(super) fn clips_among<'a>(
@@ -29,7 +30,7 @@ pub(super) fn with_clip_rows(arrangement: &Arrangement, ids: &BTreeSet<Id>) -> B
 /// What to call `ids` in a label: `12 notes`, `Low-pass`, `"Night Loom"`.
 pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
     let noun = |id: &Id| match project.get(*id) {
-        Some(Item::Note(_)) => "note",
+        Some(Item::Note(_) | Item::Unjudged(_)) => "note",
         Some(Item::Mix(row)) if row.kind() == Kind::Load => "clip",
         Some(Item::Song(_)) => "song",
         Some(Item::Marker(_)) => "marker",
@@ -77,7 +78,7 @@ pub fn move_selected(shift: Shift) -> Op {
         let items: Vec<_> = items
             .filter_map(|id| project.get(*id).and_then(|item| Some((*id, item, item.span()?))))
             .collect();
-        let rails: Vec<_> = project.rails().iter().map(|rail| rail.id).collect();
+        let rails: Vec<_> = draft.chart().rails().iter().map(|rail| rail.id).collect();
         let place_of = |note: &Note| {
             rails.iter().position(|rail| *rail == note.rail).filter(|_| !note.is_tempo())
         };
@@ -86,7 +87,7 @@ pub fn move_selected(shift: Shift) -> Op {
         for (_, item, span) in &items {
             beats = beats.max(-span.start.max(Beat::ZERO));
             match item {
-                Item::Note(note) => {
+                Item::Note(note) | Item::Unjudged(note) => {
                     if let Some(place) = place_of(note) {
                         by_rails =
                             by_rails.clamp(-(place as isize), (rails.len() - 1 - place) as isize);
@@ -110,7 +111,7 @@ pub fn move_selected(shift: Shift) -> Op {
         for (id, item, span) in &items {
             let mut moved = item.with_span(span.shifted(beats));
             match &mut moved {
-                Item::Note(note) => {
+                Item::Note(note) | Item::Unjudged(note) => {
                     if let Some(rail) = place_of(note)
                         .and_then(|place| rails.get(place.checked_add_signed(by_rails)?))
                     {
@@ -124,7 +125,7 @@ pub fn move_selected(shift: Shift) -> Op {
                             && (!moving.contains(&other) || is_first_tempo(&project, other))
                     };
                     if project.mix().any(in_the_way) {
-                        return Err("There is a tempo on that beat already".to_owned());
+                        return Err(Refusal::TempoInTheWay);
                     }
                 }
                 _ => {}
@@ -165,7 +166,7 @@ pub fn delete(ids: BTreeSet<Id>) -> Op {
         let mut doomed = with_clip_rows(&arrangement, &with_clips);
         doomed.retain(|id| !is_first_tempo(&project, *id));
         if doomed.is_empty() && !ids.is_empty() {
-            return Err("A project needs its tempo at beat 0".to_owned());
+            return Err(Refusal::FirstTempo);
         }
         doomed.iter().for_each(|id| draft.remove(*id));
         for (_, song) in project.songs().filter(|(id, _)| doomed.contains(id)) {

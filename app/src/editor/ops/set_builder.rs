@@ -6,6 +6,7 @@ use beatloom_formats::model::{
 
 use super::clips::{free_deck, settle};
 use super::{Transition, add_transition, change_song, counted, match_loudness, set_tempo};
+use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
 const PHRASE_BARS: i64 = 4;
@@ -50,7 +51,7 @@ fn order(entries: &mut [Entry]) {
 }
 
 /// Counts the song in half or double time if that brings it nearer to `tempo`.
-fn count_like(draft: &mut Draft, entry: &mut Entry, tempo: Bpm) -> Result<(), String> {
+fn count_like(draft: &mut Draft, entry: &mut Entry, tempo: Bpm) -> Result<(), Refusal> {
     let octaves = (tempo.0 / entry.song.bpm().0).log2().round().clamp(-2.0, 2.0);
     if octaves != 0.0 {
         entry.song = entry.song.with_tempo_times(Beat::new((4.0 * octaves.exp2()) as i64, 4));
@@ -75,9 +76,14 @@ pub fn build_set(songs: Vec<Id>, transition: Transition, overlap_bars: i64) -> O
         let mut entries: Vec<Entry> = songs.into_iter().filter_map(entry).collect();
         order(&mut entries);
         let (count, phrase) = (entries.len(), meter.bar_start(PHRASE_BARS));
-        let mut tempo = entries.first().ok_or("Choose some analysed songs first")?.song.bpm();
-        let (mut end, mut room) =
-            (phrase * Beat::new(-(-draft.arrangement.end() / phrase).floor(), 1), Beat::ZERO);
+        let mut tempo =
+            entries.first().ok_or(Refusal::NothingSelected("some analysed songs"))?.song.bpm();
+        let bars = draft.arrangement.bars.clone();
+        let last_bar = bars.bar_at(draft.arrangement.end().previous_line(192));
+        let next_phrase = bars.start(last_bar - last_bar.rem_euclid(PHRASE_BARS) + PHRASE_BARS);
+        let mut end =
+            if draft.arrangement.end() == Beat::ZERO { project.origin().0 } else { next_phrase };
+        let mut room = Beat::ZERO;
         project
             .mix()
             .filter(|(_, row)| row.kind() == Kind::Tempo && row.span.start > end)

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use beatloom_formats::interchange::{GameDelays, allow_for_found_audio};
 use beatloom_formats::model::{Action, Beat, Facts, Id, MixRow, Seconds, Song, SongName};
 
 use super::counted;
+use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
 /// Adds `song`, under another title if its name is taken. One that sounds the same is reused.
@@ -45,9 +47,9 @@ pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
     let label = label.into();
     Op::new(move |draft| {
         let project = draft.project().clone();
-        let old = project.song(id).ok_or("That song is gone")?;
+        let old = project.song(id).ok_or(Refusal::Gone("song"))?;
         if song.name != old.name && project.songs().any(|(_, other)| other.name == song.name) {
-            return Err(format!("The library has {} already", song.name));
+            return Err(Refusal::SongTaken(song.name.clone()));
         }
         for (row_id, row) in project.mix() {
             if let Action::Load { song: name, bpm } = &row.action
@@ -67,14 +69,25 @@ pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
     })
 }
 
+/// Another audio file for a song.
+pub struct Located {
+    pub song: Id,
+    pub path: PathBuf,
+    pub delays: GameDelays,
+}
+
 /// Points songs at other audio files.
-pub fn relink(paths: Vec<(Id, PathBuf)>) -> Op {
-    Op::labelled(format!("Locate the audio of {}", counted(paths.len(), "song")), |draft| {
-        for (id, path) in paths {
-            if let Some(song) = draft.project().song(id) {
-                draft.put(id, Song { path, ..Song::clone(song) });
+pub fn relink(found: Vec<Located>) -> Op {
+    Op::new(move |draft| {
+        for Located { song: id, path, delays } in &found {
+            if let Some(song) = draft.project().song(*id) {
+                draft.put(*id, Song { path: path.clone(), ..Song::clone(song) });
+            }
+            if draft.arrangement.lone_song().is_some_and(|lone| lone.song_id == *id) {
+                draft.change_project(|project| allow_for_found_audio(project, *delays))?;
             }
         }
+        Ok(format!("Locate the audio of {}", counted(found.len(), "song")))
     })
 }
 

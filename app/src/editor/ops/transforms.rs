@@ -1,9 +1,10 @@
 //! Reshaping the selection.
 
-use beatloom_formats::model::{Beat, Curve, Item, Kind, MixRow, Note, Span};
+use beatloom_formats::model::{Beat, Curve, Item, Kind, MixRow, Span};
 
 use super::describe;
 use crate::editor::Op;
+use crate::editor::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Transform {
@@ -28,7 +29,7 @@ pub fn transform(how: Transform) -> Op {
                 !matches!(row.kind(), Kind::Load | Kind::Unload | Kind::Tempo)
                     && !matches!(how, Transform::Mirror | Transform::Rotate(_))
             }
-            Item::Note(note) => !note.is_tempo(),
+            Item::Note(note) | Item::Unjudged(note) => !note.is_tempo(),
             _ => false,
         };
         let items: Vec<_> = selection
@@ -41,13 +42,13 @@ pub fn transform(how: Transform) -> Op {
             .iter()
             .map(|(.., span)| span.start)
             .min()
-            .ok_or("Select some notes or rows first")?;
+            .ok_or(Refusal::NothingSelected("some notes or rows"))?;
         let last = items.iter().map(|(.., span)| span.last()).max().unwrap_or(first);
-        let rails = project.rails();
+        let rails = draft.chart().rails();
         for (id, item, span) in &items {
             let mut span = reshaped(*span, how, first, last);
             match item {
-                Item::Note(note) => {
+                Item::Note(note) | Item::Unjudged(note) => {
                     let place =
                         rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0) as isize;
                     let place = match how {
@@ -56,7 +57,10 @@ pub fn transform(how: Transform) -> Op {
                         _ => place,
                     };
                     let rail = rails[place.rem_euclid(rails.len() as isize) as usize].id;
-                    draft.put(*id, Note { span, rail, ..Note::clone(note) });
+                    draft.put(
+                        *id,
+                        super::charts::with_note(&item.with_span(span), |note| note.rail = rail),
+                    );
                 }
                 Item::Mix(row) => {
                     let mut action = row.action.clone();

@@ -9,6 +9,7 @@ use beatloom_formats::model::{
 };
 
 use super::set_tempo;
+use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
 const FADER: Effect = Effect::Volume(GainStage::Fader);
@@ -74,7 +75,7 @@ pub fn add_transition(deck: DeckId, near: Beat, kind: Transition, ramp: bool) ->
     Op::new(move |draft| {
         let arrangement = Arrangement::of(draft.project());
         let (outgoing, incoming) =
-            overlap_of(&arrangement, deck, near).ok_or("Make two clips overlap first")?;
+            overlap_of(&arrangement, deck, near).ok_or(Refusal::NoOverlap)?;
         let overlap = incoming.start..outgoing.end.min(incoming.end);
         for (id, row) in outgoing.rows.iter().chain(&incoming.rows) {
             let inside = overlap.contains(&row.span.start)
@@ -110,7 +111,7 @@ pub fn add_transition(deck: DeckId, near: Beat, kind: Transition, ramp: bool) ->
 }
 
 /// In steps of at most a third of a BPM, and at most one a beat.
-fn ramp_tempo(draft: &mut Draft, overlap: &Range<Beat>, from: Bpm, to: Bpm) -> Result<(), String> {
+fn ramp_tempo(draft: &mut Draft, overlap: &Range<Beat>, from: Bpm, to: Bpm) -> Result<(), Refusal> {
     let old = draft.project().clone();
     old.mix()
         .filter(|(_, row)| {

@@ -2,6 +2,7 @@
 
 mod edit_text;
 mod read;
+mod settings_patch;
 mod write;
 
 use std::fs::File;

@@ -1,6 +1,6 @@
 //! Reading a journal, in any version.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -80,21 +80,27 @@ fn timestamp(milliseconds: i64) -> Timestamp {
     Timestamp::from_millisecond(milliseconds).unwrap_or_default()
 }
 
-fn node(row: &Row<'_>) -> Result<Node, Fault> {
+/// `settings` has those of each step so far, and gets this one's.
+fn node(row: &Row<'_>, settings: &mut HashMap<NodeId, Item>) -> Result<Node, Fault> {
     let id = NodeId(row.get("id")?);
+    let parent = row.get::<_, Option<u32>>("parent")?.map(NodeId);
+    let inherited = parent.and_then(|parent| settings.get(&parent)).cloned();
     let selection = |column: &str| -> rusqlite::Result<Selection> {
         let text: String = row.get(column)?;
         Ok(Arc::new(text.split(' ').filter_map(|id| id.parse().ok().map(Id)).collect()))
     };
-    let edit = read_edit(row.get::<_, String>("changes")?.lines());
+    let edit = read_edit(row.get::<_, String>("changes")?.lines(), inherited.as_ref());
+    let edit = edit.map_err(|cause| Fault::Damaged(format!("step {id}: {cause}")))?;
+    let own = edit.changes.iter().find(|change| change.id == Id::SETTINGS);
+    settings.extend(own.map_or(inherited, |change| change.after.clone()).map(|item| (id, item)));
     Ok(Node {
         id,
-        parent: row.get::<_, Option<u32>>("parent")?.map(NodeId),
+        parent,
         label: row.get("label")?,
         name: row.get("name")?,
         time: timestamp(row.get("milliseconds")?),
         selections: [selection("selected_before")?, selection("selected_after")?],
-        edit: Arc::new(edit.map_err(|cause| Fault::Damaged(format!("step {id}: {cause}")))?),
+        edit: Arc::new(edit),
     })
 }
 
@@ -102,7 +108,9 @@ fn node(row: &Row<'_>) -> Result<Node, Fault> {
 pub(crate) fn read(folder: &Path, project: Option<&Path>) -> Result<Option<Stored>, Fault> {
     let Some(reader) = Reader::open(&folder.join(FILE))? else { return Ok(None) };
     let mut statement = reader.connection.prepare("SELECT * FROM step ORDER BY id")?;
-    let nodes = statement.query_and_then([], |row| node(row).map(|node| (node.id, node)))?;
+    let mut settings = HashMap::new();
+    let nodes =
+        statement.query_and_then([], |row| node(row, &mut settings).map(|node| (node.id, node)))?;
     let mut tree = Tree {
         nodes: nodes.collect::<Result<_, _>>()?,
         head: reader.mark(HEAD)?,
@@ -182,7 +190,7 @@ pub fn files_of_history(project: &Path) -> Vec<PathBuf> {
         .into_iter()
         .flatten()
         .map_while(Result::ok)
-        .filter_map(|text| read_edit(text.lines().filter(|line| may_add_a_file(line))).ok())
+        .filter_map(|text| read_edit(text.lines().filter(|line| may_add_a_file(line)), None).ok())
         .flat_map(|edit| edit.changes)
         .filter_map(|change| change.after)
         .collect();

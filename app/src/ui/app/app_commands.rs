@@ -64,8 +64,9 @@ impl App {
             }
             AppCommand::Import => {
                 let text = "Choose a StepMania, osu!mania, MIDI, anchor or Jokosher file.";
-                let pick =
-                    Pick::Files(&["sm", "ssc", "osu", "mid", "midi", "rmi", "json", "jokosher"]);
+                let pick = Pick::Files(&[
+                    "sm", "ssc", "osu", "osz", "mid", "midi", "rmi", "json", "jokosher",
+                ]);
                 Intent::show(PathDialog::new("Import", text, "Read", pick, None, |paths| {
                     Some(Intent::Bring(paths, None))
                 }))

@@ -1,25 +1,25 @@
 //! The commands of the Edit and Insert menus.
 
-use std::collections::BTreeSet;
-use std::ops::Range;
-
-use beatloom_formats::model::{Beat, Id, Kind, Note, Span};
+use beatloom_formats::model::{Beat, Note, Span};
 use egui::ViewportCommand;
+use std::collections::BTreeSet;
 
 use super::App;
 use crate::editor::ops::{self, Shift, Transform};
-use crate::ui::commands::{EditCommand as E, Likeness};
+use crate::session::Sequencer;
+use crate::ui::commands::EditCommand as E;
+use crate::ui::commands::Tab;
+
 use crate::ui::dialogs::{ChangeTime, NoteTypes, Rename};
 use crate::ui::intent::{Intent, SessionIntent};
-use crate::ui::panels::Tab;
-use crate::ui::session::{Sequencer, Session};
 use crate::ui::workspace::Workspace;
 
 impl App {
     pub(super) fn run_edit(&mut self, command: E) {
         let Some(Workspace { session, views }) = &mut self.workspace else { return };
-        let (snap, cursor, range) =
-            (self.preferences.snap, session.transport.cursor, session.transport.range.clone());
+        let snap = self.preferences.snap;
+        let cursor = session.cursor(snap);
+        let range = session.transport.range.clone();
         let step = |count: i8| Beat::new(count.into(), snap.into());
         let selection = BTreeSet::clone(session.editor.selection());
         let intent: Intent = match command {
@@ -33,7 +33,8 @@ impl App {
                 self.out.0.extend(label.map(|label| Intent::Say(format!("{verb}: {label}"))));
                 let place =
                     if command == E::Undo { session.editor.undo() } else { session.editor.redo() };
-                return place.into_iter().for_each(|place| views.timeline.reveal(place));
+                session.transport.keep_cursor(session.editor.arrangement());
+                return self.out.0.extend(place.map(|place| SessionIntent::Reveal(place).into()));
             }
             E::Copy | E::Cut => {
                 match ops::copy(session.editor.project(), session.editor.arrangement(), &selection)
@@ -54,7 +55,7 @@ impl App {
                 }
             }
             E::Paste => return self.ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
-            E::Duplicate => ops::duplicate(step(1)).into(),
+            E::Duplicate => ops::duplicate(step(1), range).into(),
             E::Delete if selection.is_empty() => {
                 let Sequencer { slot, step, pitch, pitch_view, .. } = session.sequencer;
                 match session.pattern().filter(|_| views.bottom.tab == Tab::Patterns) {
@@ -64,7 +65,7 @@ impl App {
                     None => Intent::Say("Select something first".to_owned()),
                 }
             }
-            E::Delete => self.preferences.retiming(ops::delete(selection)).into(),
+            E::Delete => ops::delete(selection).into(),
             E::Cancel => {
                 let in_gesture = views.timeline.cancel_gesture() || session.editor.in_gesture();
                 views.entry.cancel();
@@ -74,13 +75,14 @@ impl App {
                     session.editor.select([])
                 };
             }
-            E::SelectAll => SessionIntent::Select(session.within(None)).into(),
-            E::SelectRange => SessionIntent::Select(session.within(range)).into(),
-            E::SelectLike(likeness) => SessionIntent::Select(session.alike(likeness)).into(),
-            E::Nudge(count) => self
-                .preferences
-                .retiming(ops::move_selected(Shift { beats: step(count), ..Shift::default() }))
-                .into(),
+            E::SelectAll => SessionIntent::Select(session.editor.within(None)).into(),
+            E::SelectRange => SessionIntent::Select(session.editor.within(range.as_ref())).into(),
+            E::SelectLike(likeness) => {
+                SessionIntent::Select(session.editor.alike(likeness, range.as_ref())).into()
+            }
+            E::Nudge(count) => {
+                ops::move_selected(Shift { beats: step(count), ..Shift::default() }).into()
+            }
             E::ShiftRails(by) => ops::transform(Transform::Rotate(by.into())).into(),
             E::Mirror => ops::transform(Transform::Mirror).into(),
             E::Reverse => ops::transform(Transform::Reverse).into(),
@@ -93,35 +95,39 @@ impl App {
                 ops::change_notes("type", move |note| note.kind.clone_from(&kind)).into()
             }
             E::InsertBeats | E::DeleteBeats => {
-                let bar = session.editor.project().settings().meter.bar();
-                Intent::show(ChangeTime::new(
-                    command == E::InsertBeats,
-                    range.unwrap_or(cursor..cursor + bar),
-                ))
+                let bar = session.editor.arrangement().bars.meter_at(cursor.mix.0).bar();
+                let beats = range
+                    .map_or(cursor.mix.0..cursor.mix.0 + bar, |range| range.start.0..range.end.0);
+                Intent::show(ChangeTime::new(command == E::InsertBeats, beats))
             }
             E::InsertRow(kind) => {
                 let Some(clip) = session.target_clip() else { return };
-                let range = range.filter(|range| {
+                let range = range.map(|range| range.start.0..range.end.0).filter(|range| {
                     range.start < clip.end && range.end > clip.start && kind.has_length()
                 });
                 ops::add_row(
                     clip.deck,
                     kind,
-                    range
-                        .map_or(Span::point(cursor), |range| Span::between(range.start, range.end)),
+                    range.map_or(Span::point(cursor.mix.0), |range| {
+                        Span::between(range.start, range.end)
+                    }),
                 )
                 .into()
             }
             E::AddMarker => ops::add_marker(
-                session.transport.heard.map_or(cursor, |heard| Beat::snapped(heard.max(0.0), 960)),
+                session
+                    .transport
+                    .heard
+                    .map_or(cursor.mix.0, |heard| Beat::snapped(heard.max(0.0), 960)),
             )
             .into(),
-            E::InsertTempo => {
-                ops::set_tempo(cursor, session.editor.arrangement().tempo.bpm_at(cursor.as_f64()))
-                    .into()
-            }
+            E::InsertTempo => ops::set_tempo(
+                cursor.mix.0,
+                session.editor.arrangement().tempo.bpm_at(cursor.mix.as_f64()),
+            )
+            .into(),
             E::InsertTempoNote => {
-                let beat = session.to_note(cursor, snap);
+                let beat = cursor.note.0;
                 ops::add_note(Note::tempo_step(
                     beat,
                     session.editor.arrangement().note_tempo.bpm_at(beat.as_f64()),
@@ -138,57 +144,5 @@ impl App {
             }
         };
         self.out.send(intent);
-    }
-}
-
-impl Session {
-    /// The notes, effects and moves that start in `range`. Without one: every note, clip and tempo.
-    pub(super) fn within(&self, range: Option<Range<Beat>>) -> BTreeSet<Id> {
-        let project = self.editor.project();
-        let inside = |beat: Beat| range.as_ref().is_none_or(|range| range.contains(&beat));
-        let wanted = |kind: Kind| match kind {
-            Kind::Unload => false,
-            Kind::Load | Kind::Tempo => range.is_none(),
-            _ => true,
-        };
-        let rows = project
-            .mix()
-            .filter(|(_, row)| wanted(row.kind()) && inside(row.span.start))
-            .map(|(id, _)| id);
-        project
-            .notes()
-            .filter(|(_, note)| inside(self.to_master(note.span.start)))
-            .map(|(id, _)| id)
-            .chain(rows)
-            .chain(
-                project.placements().filter(|(_, placed)| inside(placed.start)).map(|(id, _)| id),
-            )
-            .collect()
-    }
-
-    /// The notes that share something with a selected one, in the range if there is one.
-    fn alike(&self, likeness: Likeness) -> BTreeSet<Id> {
-        let project = self.editor.project();
-        let feature = |note: &Note| match likeness {
-            Likeness::Type => note.kind.clone(),
-            Likeness::Rail => note.rail.to_string(),
-            Likeness::Subdivision => note.span.start.denominator().to_string(),
-        };
-        let wanted: BTreeSet<_> = self
-            .editor
-            .selection()
-            .iter()
-            .filter_map(|id| project.note(*id))
-            .map(|note| feature(note))
-            .collect();
-        let candidates = self.within(self.transport.range.clone()).into_iter();
-        candidates
-            .filter(|id| {
-                project.note(*id).is_some_and(|note| {
-                    wanted.contains(&feature(note))
-                        && (likeness == Likeness::Type || !note.is_tempo())
-                })
-            })
-            .collect()
     }
 }

@@ -6,7 +6,7 @@ use super::App;
 use crate::editor::ops;
 use crate::ui::commands::{self, Command, EditCommand};
 use crate::ui::intent::{Departure, Intent};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
 use crate::ui::workspace::Workspace;
 
@@ -83,8 +83,7 @@ impl App {
             (Event::Paste(text), Some(Workspace { session, .. }))
                 if !self.ctx.text_edit_focused() =>
             {
-                let beat = session.to_note(session.transport.cursor, self.preferences.snap);
-                self.out.send(ops::paste(text.clone(), beat));
+                self.out.send(ops::paste(text.clone(), session.cursor(self.preferences.snap)));
                 self.carry_out();
             }
             (Event::Key { .. } | Event::WindowFocused(_), _) => self.enter_notes(Some(event)),

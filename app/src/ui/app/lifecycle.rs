@@ -10,21 +10,13 @@ use super::App;
 use crate::Failure;
 use crate::editor::ops::counted;
 use crate::editor::{NodeId, Relocation};
+use crate::session::Session;
 use crate::storage::{self, Health, Opened, Store};
 use crate::ui::dialogs::{PathDialog, Question, Unsaved};
 use crate::ui::intent::{Departure, Intent, SessionIntent, TaskKind};
 use crate::ui::panels::StartScreen;
-use crate::ui::session::{Services, Session};
 use crate::ui::widgets::Pick;
 use crate::ui::workspace::Workspace;
-
-impl Services {
-    /// Leaves the open project for a new one that has no folder yet. Call it from a task.
-    pub fn switch_to(&self, project: Project, label: &str, notices: Vec<String>) -> Intent {
-        let opened = storage::untitled(project, label, &self.places, &self.wake);
-        Intent::Leave(Departure::To(Box::new(Opened { notices, ..opened })))
-    }
-}
 
 fn save_dialog(start: &Path, departure: Option<Departure>) -> Intent {
     Intent::show(PathDialog::new(
@@ -227,8 +219,12 @@ impl App {
         if session.folder.as_ref() == Some(&path) && !session.health.folder_is_gone {
             return self.save(departure);
         }
-        let own: Vec<_> =
-            session.folder.iter().cloned().chain([self.services.places.demo_audio()]).collect();
+        let own: Vec<_> = session
+            .folder
+            .iter()
+            .cloned()
+            .chain([self.services.places.demo_audio(), self.services.places.unpacked()])
+            .collect();
         let tree = session.editor.tree().clone();
         let services = self.services.clone();
         self.out.send(Intent::task("Saving", TaskKind::Blocking, move |_| {

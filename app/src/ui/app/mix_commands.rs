@@ -10,11 +10,12 @@ use beatloom_formats::model::{
 
 use super::App;
 use crate::editor::{grid, ops};
+use crate::session::Audition;
+use crate::session::Session;
 use crate::songs::read_songs;
 use crate::ui::commands::MixCommand as M;
 use crate::ui::dialogs::{BuildSet, Question};
-use crate::ui::intent::{Audition, Intent, TaskKind};
-use crate::ui::session::Session;
+use crate::ui::intent::{Intent, TaskKind};
 use crate::ui::workspace::Workspace;
 
 /// The song at its own tempo, so that the beats of the timeline are the song's.
@@ -38,7 +39,7 @@ impl App {
     pub(super) fn run_mix(&mut self, command: M) {
         let Some(Workspace { session, .. }) = &self.workspace else { return };
         let (cursor, deck) = (
-            session.transport.cursor,
+            session.transport.cursor.0,
             session.target_clip().map(|clip| clip.deck).unwrap_or_default(),
         );
         let intent: Intent = match command {
@@ -54,12 +55,12 @@ impl App {
             M::Split => ops::split_clip(deck, cursor).into(),
             M::Slip(beats) => ops::slip_clip(deck, Beat::whole(beats.into())).into(),
             M::LoopRegion => {
-                ops::loop_region(deck, session.transport.range.clone().unwrap_or_default()).into()
+                let range = session.transport.range.clone().unwrap_or_default();
+                ops::loop_region(deck, range.start.0..range.end.0).into()
             }
-            M::Transition(kind) => self
-                .preferences
-                .retiming(ops::add_transition(deck, cursor, kind, self.preferences.ramp_tempo))
-                .into(),
+            M::Transition(kind) => {
+                ops::add_transition(deck, cursor, kind, self.preferences.ramp_tempo).into()
+            }
             M::ClipSnap(snap) => Intent::prefer(move |preferences| preferences.clip_snap = snap),
             M::TapTempo => {
                 let Some(bpm) = self.taps.tap(Seconds(self.ctx.input(|input| input.time))) else {
@@ -86,13 +87,9 @@ impl App {
                             format!("Tap {} BPM", bpm.0),
                             id,
                             grid::with_bpm_at(song, place.unwrap_or_default(), bpm),
-                            &self.preferences,
                         )
                         .into(),
-                    None => self
-                        .preferences
-                        .retiming(ops::set_tempo(step.unwrap_or_default(), bpm))
-                        .into(),
+                    None => ops::set_tempo(step.unwrap_or_default(), bpm).into(),
                 }
             }
         };

@@ -23,18 +23,19 @@ use egui::{CentralPanel, Context, Frame, Margin, Panel, Ui};
 
 use self::tasks::Tasks;
 use super::commands::Command;
-use super::dialogs::{self, Dialog, Surroundings};
-use super::intent::{Departure, Intent, Outbox};
+use super::dialogs;
+use super::intent::{Departure, Dialog, Intent, Outbox, Surroundings};
 use super::panels::{self, StartScreen, Status};
-use super::preferences::Preferences;
-use super::session::{Scene, Services};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
 use super::workspace::Workspace;
 use crate::editor::Editor;
 use crate::editor::grid::TapTempo;
 use crate::jobs::{Job, Wake};
+use crate::session::Preferences;
+use crate::session::Services;
 use crate::storage::{Places, Store};
+use crate::ui::scene::Scene;
 
 /// What differs between a real run and a test.
 pub struct Environment {

@@ -4,8 +4,8 @@ use beatloom_formats::model::Pattern;
 
 use super::App;
 use crate::editor::ops;
+use crate::ui::commands::Tab;
 use crate::ui::commands::{Command, PatternCommand as P, ViewCommand};
-use crate::ui::panels::Tab;
 use crate::ui::workspace::Workspace;
 
 impl App {
@@ -41,7 +41,7 @@ impl App {
             }
             P::Record => session.sequencer.recording ^= true,
             P::Mode => {
-                let (was_playing, end) = (session.transport.is_playing(), session.end());
+                let (was_playing, end) = (session.transport.is_playing(), session.editor.end());
                 session.transport.pause(&mut self.player, self.preferences.snap);
                 session.transport.pattern_mode ^= true;
                 if was_playing {

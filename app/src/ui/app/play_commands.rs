@@ -3,51 +3,17 @@
 use std::sync::Arc;
 
 use beatloom_engine::playback::Ticks;
-use beatloom_formats::model::{Beat, Item, Meter};
+use beatloom_formats::model::{Beat, Meter, MixBeat};
 
 use super::App;
 use super::app_commands::stepped;
+use crate::editor::{Editor, Position};
+use crate::session::Preferences;
+use crate::session::SPEEDS;
 use crate::ui::commands::{PlayCommand as P, ViewCommand};
 use crate::ui::intent::SessionIntent;
 use crate::ui::playtest::Playtest;
-use crate::ui::preferences::Preferences;
-use crate::ui::session::{SPEEDS, Session};
 use crate::ui::workspace::Workspace;
-
-impl Session {
-    /// The next or previous line of the notes' grid, which is the master's unless a BPM note has moved it.
-    fn stepped_cursor(&self, by: i8, snap: u32) -> Beat {
-        let cursor = self.transport.cursor;
-        let own = self.editor.arrangement().master_to_note(cursor.as_f64());
-        let own = if own == cursor.as_f64() {
-            cursor
-        } else {
-            Beat::simplest_between(own - 1e-4, own + 1e-4)
-        };
-        self.to_master(if by > 0 { own.next_line(snap) } else { own.previous_line(snap) })
-            .max(Beat::ZERO)
-    }
-
-    /// What is selected, or else four bars from the one that the cursor is in.
-    fn default_loop(&self) -> std::ops::Range<Beat> {
-        let (project, arrangement) = (self.editor.project(), self.editor.arrangement());
-        let extent = |id| match arrangement.clips.iter().find(|clip| clip.load == id) {
-            Some(clip) => Some((clip.start, clip.end)),
-            None => project.get(id).and_then(Item::span).map(|span| (span.start, span.last())),
-        };
-        let selected = self
-            .editor
-            .selection()
-            .iter()
-            .filter_map(|id| extent(*id))
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-        let meter = project.settings().meter;
-        let bar = meter.bar_at(self.transport.cursor);
-        selected
-            .filter(|(start, end)| start < end)
-            .map_or(meter.bar_start(bar)..meter.bar_start(bar + 4), |(start, end)| start..end)
-    }
-}
 
 impl App {
     pub(super) fn run_play(&mut self, command: P) {
@@ -59,47 +25,47 @@ impl App {
         }
         let Some(Workspace { session, views }) = &mut self.workspace else { return };
         session.end_strike(&mut self.player, true);
-        let (snap, cursor, end) = (self.preferences.snap, session.transport.cursor, session.end());
-        let to = match command {
-            P::Step(by) => session.stepped_cursor(by, snap),
+        let (snap, cursor, end) =
+            (self.preferences.snap, session.transport.cursor, session.editor.end());
+        let arrangement = session.editor.arrangement().clone();
+        let note_cursor = session.cursor(snap).note;
+        let to: Position = match command {
+            P::Step(by) => Editor::stepped(note_cursor, by, snap).into(),
             P::Extend(by) => {
-                let to = session.stepped_cursor(by, snap);
+                let to = Editor::stepped(note_cursor, by, snap);
+                let edge = arrangement.to_mix(to);
                 let anchor = match &session.transport.range {
                     Some(range) if range.end == cursor => range.start,
                     Some(range) if range.start == cursor => range.end,
                     _ => cursor,
                 };
-                let range = anchor.min(to)..anchor.max(to);
-                self.out.send(SessionIntent::Select(session.within(Some(range.clone()))));
+                let range = anchor.min(edge)..anchor.max(edge);
+                self.out.send(SessionIntent::Select(session.editor.within(Some(&range))));
                 self.out.send(SessionIntent::SetRange(Some(range)));
-                to
+                to.into()
             }
             P::Bar(by) => {
-                let bar = session.editor.project().settings().meter.bar();
                 // While playing, the bar that has only just begun is not the one to go back to.
-                let from = if session.transport.is_playing() && by < 0 {
-                    cursor - Beat::whole(1)
-                } else {
-                    cursor
-                } / bar;
-                bar * if by > 0 { from.next_line(1) } else { from.previous_line(1) }
+                let lag = Beat::whole((session.transport.is_playing() && by < 0).into());
+                MixBeat(Editor::next_bar(&arrangement.bars, cursor.0 - lag, by)).into()
             }
             P::Marker(by) => {
+                let cursor = cursor.0;
                 let (tempo, lag) = (
                     &session.editor.arrangement().tempo,
                     Beat::whole(session.transport.is_playing().into()),
                 );
                 let beats =
                     session.editor.project().markers().map(|(_, marker)| marker.beat(tempo));
-                if by > 0 {
+                let marker = if by > 0 {
                     beats.filter(|beat| *beat > cursor).min()
                 } else {
                     beats.filter(|beat| *beat < cursor - lag).max()
-                }
-                .unwrap_or(cursor)
+                };
+                MixBeat(marker.unwrap_or(cursor)).into()
             }
-            P::Start => Beat::ZERO,
-            P::End => end,
+            P::Start => MixBeat::ZERO.into(),
+            P::End => end.into(),
             P::PlayPause if session.transport.is_playing() => {
                 return session.transport.pause(&mut self.player, snap);
             }
@@ -110,8 +76,10 @@ impl App {
             }
             P::Loop => {
                 session.transport.looping ^= true;
-                session.transport.range =
-                    session.transport.range.clone().or_else(|| Some(session.default_loop()));
+                let editor = &session.editor;
+                let usual =
+                    || editor.selected_range().unwrap_or_else(|| editor.phrase_from(cursor));
+                session.transport.range.get_or_insert_with(usual);
                 return;
             }
             P::Speed(by) => {
@@ -128,12 +96,12 @@ impl App {
                 session.transport.pause(&mut self.player, snap);
                 if let Some(ended) = views.playtest.take() {
                     session.transport.looping = ended.was_looping;
-                    return self.out.send(SessionIntent::Seek(ended.from));
+                    return self.out.seek(ended.from);
                 }
                 let playtest = Playtest::new(session, autoplay);
                 (session.transport.looping, session.transport.pattern_mode) = (false, false);
                 session.sync_sound(&self.player, &self.preferences);
-                session.transport.play_from(&mut self.player, playtest.lead_in, Beat::ZERO);
+                session.transport.play_from(&mut self.player, playtest.lead_in, MixBeat::ZERO);
                 return views.playtest = Some(playtest);
             }
         };
@@ -149,7 +117,7 @@ impl App {
             ViewCommand::Zoom(by) => {
                 views.timeline.zoom_around(1.5_f64.powi(by.into()), session.transport.position())
             }
-            ViewCommand::ZoomToFit => views.timeline.fit(session.end()),
+            ViewCommand::ZoomToFit => views.timeline.fit(session.editor.end()),
             ViewCommand::Tab(tab) => {
                 (views.bottom.tab, self.preferences.layout.bottom.1) = (tab, true)
             }

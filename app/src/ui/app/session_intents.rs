@@ -1,11 +1,11 @@
 //! Intents that act on the open project.
 
-use beatloom_formats::model::{Item, Span};
+use beatloom_formats::model::Item;
 
 use super::App;
-use crate::editor::Editor;
+use crate::editor::{Editor, Op, Place, Refusal, ops};
+use crate::session::Comparison;
 use crate::ui::intent::SessionIntent as Do;
-use crate::ui::session::Comparison;
 use crate::ui::workspace::Workspace;
 
 impl App {
@@ -14,12 +14,12 @@ impl App {
         if let Do::Scrub(_) = intent {
             session.end_strike(&mut self.player, true);
         }
-        let end = session.end();
+        let end = session.editor.end();
         let (editor, transport) = (&mut session.editor, &mut session.transport);
         match intent {
-            Do::Apply(op) => self.edit(|editor| editor.apply(op)),
-            Do::Amend(op) => self.edit(|editor| editor.amend(op)),
-            Do::Preview(op) => self.edit(|editor| editor.preview(op)),
+            Do::Apply(op) => self.edit(op, Editor::apply),
+            Do::Amend(op) => self.edit(op, Editor::amend),
+            Do::Preview(op) => self.edit(op, Editor::preview),
             Do::Select(ids) => {
                 session.sequencer.step_picked = false;
                 if let Some(Item::Placement(placement)) =
@@ -33,27 +33,26 @@ impl App {
             Do::Strike { .. } if transport.is_playing() || self.lent => {}
             Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),
             Do::Jump(id) => {
-                if let Some(Item::Note(note)) = editor.project().get(id) {
-                    editor.view(note.chart);
+                let place = editor.project().get(id).and_then(Place::of);
+                if let Some(chart) = place.and_then(|place| place.chart) {
+                    editor.view(chart);
                 }
                 editor.select([id]);
-                self.out.0.extend(
-                    editor
-                        .project()
-                        .get(id)
-                        .and_then(Item::span)
-                        .map(|span| Do::Reveal(span).into()),
-                );
+                self.out.0.extend(place.map(|place| Do::Reveal(place).into()));
             }
-            Do::Reveal(span) => views.timeline.reveal(span),
-            Do::Seek(beat) => {
-                transport.seek(&mut self.player, beat, end);
-                views.timeline.keep_in_view(Span::point(transport.cursor));
+            Do::Reveal(place) => {
+                let [start, last] =
+                    [place.start, place.last].map(|end| end.in_mix(editor.arrangement()));
+                views.timeline.reveal(start, last);
             }
-            Do::Scrub(beat) => {
-                transport.seek(&mut self.player, beat, end);
+            Do::Seek(to) => {
+                transport.seek(&mut self.player, to, editor.arrangement(), end);
+                views.timeline.keep_in_view(transport.cursor);
+            }
+            Do::Scrub(to) => {
+                transport.seek(&mut self.player, to, editor.arrangement(), end);
                 if !transport.is_playing() {
-                    self.player.scrub(beat.as_f64());
+                    self.player.scrub(transport.cursor.as_f64());
                 }
             }
             Do::SetRange(range) => {
@@ -62,10 +61,14 @@ impl App {
             }
             Do::SetSpeed(speed) => transport.speed = speed,
             Do::SetNoteType(name) => session.note_type = name,
-            Do::ViewChart(chart) => editor.view(chart),
+            Do::ViewChart(chart) => {
+                editor.view(chart);
+                transport.keep_cursor(editor.arrangement());
+            }
             Do::GhostChart(chart) => session.ghost = chart,
             Do::GoTo(node) => {
-                self.out.0.extend(editor.go_to(node).map(|span| Do::Reveal(span).into()))
+                self.out.0.extend(editor.go_to(node).map(|place| Do::Reveal(place).into()));
+                transport.keep_cursor(editor.arrangement());
             }
             Do::NameStep(node, name) => editor.history_mut().rename(node, &name),
             Do::Prune(_) if self.saves_running > 0 => self.say("Wait for the save to finish"),
@@ -79,17 +82,20 @@ impl App {
             }
             Do::Compare(node) => {
                 session.comparison = Some(Comparison::new(editor, node));
-                views.bottom.tab = crate::ui::panels::Tab::Compare;
+                views.bottom.tab = crate::ui::commands::Tab::Compare;
                 self.preferences.layout.bottom.1 = true;
             }
         }
     }
 
     /// Runs an edit, and says why it was refused or what it did on the side.
-    fn edit(&mut self, run: impl FnOnce(&mut Editor) -> Result<(), String>) {
+    fn edit(&mut self, op: Op, run: fn(&mut Editor, Op) -> Result<(), Refusal>) {
         let Some(Workspace { session, .. }) = &mut self.workspace else { return };
-        if let Some(text) = run(&mut session.editor).err().or_else(|| session.editor.take_remark())
-        {
+        // Here, so that no way of changing a tempo can forget it.
+        let op = if self.preferences.keep_note_times { ops::keeping_note_times(op) } else { op };
+        let refusal = run(&mut session.editor, op).err().map(|refusal| refusal.to_string());
+        session.transport.keep_cursor(session.editor.arrangement());
+        if let Some(text) = refusal.or_else(|| session.editor.take_remark()) {
             self.say(text);
             self.said_of_edit = true;
         } else if self.said_of_edit {

@@ -50,7 +50,7 @@ impl App {
         }
         self.follow_audition();
         if let Some(Workspace { session, .. }) = self.workspace.as_mut().filter(|_| !self.lent) {
-            let end = session.end();
+            let end = session.editor.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);
         }
     }

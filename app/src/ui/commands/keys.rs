@@ -6,7 +6,7 @@ use std::str::FromStr;
 use egui::{Context, Event, Key, Modifiers};
 
 use super::{AppCommand, Command, Entry, all};
-use crate::ui::preferences::Preferences;
+use crate::session::Preferences;
 
 /// `Ctrl` stands for Cmd on a Mac.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

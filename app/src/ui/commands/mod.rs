@@ -9,9 +9,9 @@ use beatloom_formats::model::Kind;
 pub use keys::{Shortcut, key_press, meant_by, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
 
-use super::panels::Tab;
-use super::preferences::ClipSnap;
+use crate::editor::Likeness;
 use crate::editor::ops::Transition;
+use crate::session::ClipSnap;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
@@ -120,12 +120,18 @@ pub enum PatternCommand {
     Record,
 }
 
-/// What selected notes must share with the others that are then selected.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Likeness {
-    Type,
-    Rail,
-    Subdivision,
+/// A page of the panel under the timeline.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tab {
+    #[default]
+    Curve,
+    Grid,
+    Rows,
+    Markers,
+    Patterns,
+    Problems,
+    /// There only while two steps are compared.
+    Compare,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,8 +4,8 @@ use super::{
     AppCommand, Command, EditCommand as E, MixCommand as M, PatternCommand, PlayCommand as P,
     Toggle, ViewCommand,
 };
-use crate::ui::preferences::Preferences;
-use crate::ui::session::Session;
+use crate::session::Preferences;
+use crate::session::Session;
 
 impl Toggle {
     pub fn flag(self, preferences: &mut Preferences) -> &mut bool {
@@ -122,7 +122,7 @@ impl Command {
                 unless(project.charts().len() > 1, "A project needs one chart")
             }
             Self::Edit(E::MakeFirstChart) => {
-                unless(project.chart_in_view() != Default::default(), "This is the first chart")
+                unless(editor.chart().id() != Default::default(), "This is the first chart")
             }
             Self::Play(P::FlipComparison | P::StopComparing) => unless(
                 session.comparison.is_some(),

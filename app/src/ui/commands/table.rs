@@ -5,12 +5,12 @@ use std::sync::LazyLock;
 use beatloom_formats::model::{Family, Kind};
 
 use super::{
-    AppCommand as A, Command, EditCommand as E, FileCommand as F, Likeness, MixCommand as M,
-    PatternCommand as Q, PlayCommand as P, Toggle as T, ViewCommand as V,
+    AppCommand as A, Command, EditCommand as E, FileCommand as F, MixCommand as M,
+    PatternCommand as Q, PlayCommand as P, Tab, Toggle as T, ViewCommand as V,
 };
+use crate::editor::Likeness;
 use crate::editor::ops::Transition;
-use crate::ui::panels::Tab;
-use crate::ui::preferences::ClipSnap;
+use crate::session::ClipSnap;
 
 pub const MENUS: [&str; 8] = ["File", "Edit", "Insert", "Mix", "Pattern", "Play", "View", "Help"];
 

@@ -4,7 +4,9 @@ use beatloom_engine::playback::DeviceState;
 use beatloom_formats::model::{Bpm, Milliseconds};
 use egui::{Button, ComboBox, Key, Ui, vec2};
 
-use super::{Dialog, Surroundings, done};
+use super::done;
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::widgets::{hint, number, row};
 

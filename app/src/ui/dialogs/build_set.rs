@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use beatloom_formats::model::Id;
 use egui::{ComboBox, ScrollArea, Ui};
 
-use super::{Dialog, Surroundings, confirm};
+use super::confirm;
 use crate::editor::ops::{self, Transition};
+use crate::session::Session;
 use crate::ui::commands::{Command, ViewCommand};
+use crate::ui::intent::Dialog;
 use crate::ui::intent::Outbox;
-use crate::ui::session::Session;
+use crate::ui::intent::Surroundings;
 use crate::ui::widgets::{from_right, hint, row};
 
 pub struct BuildSet {

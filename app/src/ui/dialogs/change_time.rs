@@ -5,9 +5,11 @@ use std::ops::Range;
 use beatloom_formats::model::Beat;
 use egui::{TextEdit, Ui};
 
-use super::{Dialog, Surroundings, confirm, enter};
+use super::{confirm, enter};
 use crate::editor::ops;
+use crate::ui::intent::Dialog;
 use crate::ui::intent::Outbox;
+use crate::ui::intent::Surroundings;
 use crate::ui::widgets::row;
 
 pub struct ChangeTime {

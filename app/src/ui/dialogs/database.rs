@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use beatloom_formats::pdje::{Database, Listing, Music};
 use egui::{Label, ScrollArea, TextEdit, Ui};
 
-use super::{Dialog, Question, Surroundings, done};
+use super::{Question, done};
 use crate::Failure;
 use crate::editor::ops;
 use crate::jobs::Job;
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
 use crate::ui::widgets::{PathField, Pick, from_right, hint, row};
 
@@ -146,7 +148,7 @@ fn take(root: PathBuf, entry: Entry, around: &Surroundings<'_>) -> Intent {
                 let length = services.cache.info(&song.path).ok().and_then(|info| info.length);
                 let notice = warning
                     .map(|warning| Intent::show(Question::notice("The audio is missing", warning)));
-                [ops::add_song_as_clip(song, None, 0, cursor, length).into()]
+                [ops::add_song_as_clip(song, None, 0, cursor.0, length).into()]
                     .into_iter()
                     .chain(notice)
                     .collect()

@@ -7,10 +7,12 @@ use beatloom_engine::export::{Destination, SampleFormat};
 use beatloom_formats::model::Decibels;
 use egui::{Button, Ui};
 
+use super::confirm;
 use super::exporting::Export;
-use super::{Dialog, Surroundings, confirm};
 use crate::shipping::{AudioOptions, Guard, export_audio};
+use crate::ui::intent::Dialog;
 use crate::ui::intent::Outbox;
+use crate::ui::intent::Surroundings;
 use crate::ui::widgets::{PathField, Pick, number, row};
 
 const FORMATS: [(&str, &str, SampleFormat); 5] = [
@@ -115,8 +117,8 @@ impl Dialog for ExportAudio {
         ui.close();
         let range = range.filter(|_| self.only_range);
         let (from, to) = (
-            range.as_ref().map(|range| range.start).unwrap_or_default(),
-            range.map(|range| range.end),
+            range.as_ref().map(|range| range.start.0).unwrap_or_default(),
+            range.map(|range| range.end.0),
         );
         let normalise = self.normalise.then_some((self.lufs, self.ceiling));
         let options = AudioOptions {

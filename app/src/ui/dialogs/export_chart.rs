@@ -7,10 +7,12 @@ use beatloom_formats::interchange::Format;
 use egui::{Button, Ui};
 
 use super::exporting::Export;
-use super::{Dialog, Surroundings, confirm, enter};
-use crate::shipping::{self, Guard};
+use super::{confirm, enter};
+use crate::session::Session;
+use crate::shipping::{self, ChartOptions, Guard};
+use crate::ui::intent::Dialog;
 use crate::ui::intent::Outbox;
-use crate::ui::session::Session;
+use crate::ui::intent::Surroundings;
 use crate::ui::widgets::{PathField, Pick, hint, row};
 
 pub struct ExportChart {
@@ -56,7 +58,7 @@ impl Dialog for ExportChart {
         let path = self.file.path().unwrap_or_default();
         let current = Format::of_name(&path);
         row(ui, "Format", |ui| {
-            for format in Format::ALL.into_iter().filter(|format| {
+            for format in Format::KNOWN.iter().copied().filter(|format| {
                 ui.add(Button::new(format.name()).selected(current == Some(*format))).clicked()
             }) {
                 let stem = current
@@ -85,12 +87,14 @@ impl Dialog for ExportChart {
         );
         if (confirm(ui, "Export", current.is_some()) || entered) && current.is_some() {
             let project = scene.project().clone();
+            let chart = scene.chart().id();
+            let options = ChartOptions { path: path.clone(), rendered: false, vorbis: true };
             let cache = around.services.cache.clone();
             let export = Export {
                 file: path.clone(),
                 guard: scene.session.guard(&around.services.places),
                 write: Arc::new(move |guard, progress| {
-                    shipping::export(&project, &path, guard, &cache, &mut |share| {
+                    shipping::export(project.chart(chart), &options, guard, &cache, &mut |share| {
                         progress.report(share)
                     })
                 }),

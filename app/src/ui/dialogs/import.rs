@@ -6,11 +6,13 @@ use beatloom_formats::interchange::{Format, MidiOptions, Performance, RailMappin
 use beatloom_formats::model::{Project, TempoMap};
 use egui::{ScrollArea, Ui};
 
-use super::{Dialog, Question, Surroundings, confirm};
+use super::{Question, confirm};
 use crate::editor::ops;
+use crate::session::Services;
 use crate::ui::commands::{Command, ViewCommand};
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
-use crate::ui::session::Services;
 use crate::ui::widgets::{PathField, Pick, hint, number, row};
 use crate::{Failure, shipping};
 
@@ -33,7 +35,9 @@ impl ImportDialog {
         has_project: bool,
         services: &Services,
     ) -> Result<Intent, Failure> {
-        let trial = shipping::import(&path, &services.cache, |_| {})?;
+        let unpacked = services.places.unpacked_from(&path);
+        let trial =
+            shipping::import(&path, &services.cache, |options| options.unpack_into = unpacked)?;
         let lost = trial
             .project
             .settings()
@@ -124,7 +128,10 @@ impl ImportDialog {
         let midi_file = self.lost_midi.as_ref().and_then(|(_, field)| field.path());
         Intent::task("Importing", TaskKind::Blocking, move |_| {
             let imported = shipping::import(&path, &services.cache, |options| {
-                (options.tempo, options.midi, options.midi_file) = (tempo, midi, midi_file)
+                options.tempo = tempo;
+                options.midi = midi;
+                options.midi_file = midi_file;
+                options.unpack_into = services.places.unpacked_from(&path);
             })?;
             if !joins {
                 return Ok(vec![services.switch_to(imported.project, &label, imported.warnings)]);

@@ -2,11 +2,13 @@
 
 use egui::{Button, Event, Key, Modifiers, ScrollArea, TextEdit, Ui, vec2};
 
+use super::done;
 use super::palette::matching;
-use super::{Dialog, Surroundings, done};
+use crate::session::Preferences;
 use crate::ui::commands::{self, Entry, Shortcut};
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox};
-use crate::ui::preferences::Preferences;
 use crate::ui::widgets::{Icon, from_right, heading, icon_button};
 
 const FIXED: [(&str, &str); 7] = [

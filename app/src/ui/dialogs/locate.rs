@@ -8,10 +8,12 @@ use beatloom_formats::check::Problem;
 use beatloom_formats::model::{Id, Song};
 use egui::Ui;
 
-use super::{Dialog, Surroundings, done};
+use super::done;
 use crate::Failure;
 use crate::editor::ops;
 use crate::songs::audio_files;
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
 use crate::ui::widgets::{PathField, Pick, heading, hint};
 
@@ -62,7 +64,10 @@ fn relink(
             ))
         })
         .collect();
-    found.iter().try_for_each(|(_, path)| cache.info(path).map(drop))?;
+    let locate = |(song, path): (Id, PathBuf)| {
+        cache.info(&path).map(|info| ops::Located { song, path, delays: info.game_delays })
+    };
+    let found = found.into_iter().map(locate).collect::<Result<Vec<_>, _>>()?;
     let said = Intent::Say(format!(
         "Found {} of {} in {}",
         found.len(),

@@ -15,7 +15,6 @@ mod palette;
 mod push;
 mod simple;
 
-use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
 use egui::{Context, Event, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollArea, Ui};
 
 pub use audio_settings::AudioSettingsDialog;
@@ -32,35 +31,10 @@ pub use palette::CommandPalette;
 pub use push::PushDialog;
 pub use simple::{PathDialog, Question, Rename, Unsaved};
 
-use super::intent::{Intent, Outbox};
-use super::preferences::Preferences;
-use super::session::{Scene, Services};
+use super::intent::{Dialog, Intent, Outbox, Surroundings};
 use super::widgets::{from_right, primary};
 
 const UNFOCUSED: &str = "no field has the keyboard";
-
-/// What a dialog may look at.
-pub struct Surroundings<'a> {
-    pub scene: Option<Scene<'a>>,
-    pub preferences: &'a Preferences,
-    pub services: &'a Services,
-    pub player: &'a Player,
-    pub device: Option<&'a DeviceState>,
-    pub devices: &'a [DeviceInfo],
-}
-
-pub trait Dialog: Send {
-    fn title(&self) -> &str;
-
-    fn width(&self) -> f32 {
-        420.0
-    }
-
-    /// Calls `ui.close()` when it is done. Escape closes it too.
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox);
-
-    fn closed(&mut self, _: &mut Outbox) {}
-}
 
 fn modal(ctx: &Context, title: &str, width: f32, content: impl FnOnce(&mut Ui)) -> bool {
     let frame = Frame::popup(&ctx.global_style()).inner_margin(16).corner_radius(8);

@@ -3,8 +3,10 @@
 use beatloom_formats::model::{Note, NoteType};
 use egui::{TextEdit, Ui};
 
-use super::{Dialog, Surroundings, done, enter};
+use super::{done, enter};
 use crate::editor::ops;
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::widgets::{Icon, from_right, hint, icon_button};
 

@@ -2,9 +2,11 @@
 
 use egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, vec2};
 
-use super::{Dialog, Surroundings, enter};
+use super::enter;
 use crate::ui::commands::{self, Entry};
+use crate::ui::intent::Dialog;
 use crate::ui::intent::Outbox;
+use crate::ui::intent::Surroundings;
 use crate::ui::widgets::{hint, key_text};
 
 const SHOWN: usize = 9;

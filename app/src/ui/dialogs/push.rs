@@ -6,11 +6,14 @@ use beatloom_formats::check::Problem;
 use beatloom_formats::pdje::Database;
 use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{Dialog, Question, Surroundings, confirm};
+use super::{Question, confirm};
 use crate::jobs::Job;
+use crate::session::Session;
 use crate::shipping::{self, PushOptions};
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
-use crate::ui::session::{Scene, Session};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, heading, row};
 
 pub struct PushDialog {
@@ -24,8 +27,7 @@ pub struct PushDialog {
 
 impl PushDialog {
     pub fn new(session: &Session, root: Option<&Path>) -> Self {
-        let (charts, in_view) =
-            (session.editor.project().charts(), session.editor.project().chart_in_view());
+        let (charts, in_view) = (session.editor.project().charts(), session.editor.chart().id());
         let chart = charts
             .iter()
             .find(|chart| chart.id == in_view && charts.len() > 1)
@@ -54,8 +56,9 @@ impl PushDialog {
         let switches = Some((self.options.bake, self.options.cancel_delay));
         if std::mem::replace(&mut self.faults.1, switches) != switches {
             let (project, options) = (scene.project().clone(), self.options.clone());
+            let chart = scene.chart().id();
             self.job = Some(Job::spawn(&scene.services.wake, move |_| {
-                Ok(shipping::faults(&project, &options))
+                Ok(shipping::faults(project.chart(chart), &options))
             }));
         }
         if let Some(faults) = self.job.as_ref().and_then(Job::finished) {
@@ -130,12 +133,15 @@ impl Dialog for PushDialog {
             (scene.project().clone(), around.services.cache.clone(), self.faults.0.len());
         out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
         let checked = options.clone();
+        let chart = scene.chart().id();
         let push = Intent::task("Pushing", TaskKind::Blocking, move |progress| {
             let news: Vec<_> =
-                shipping::push(&project, &options, &cache, &mut |share| progress.report(share))?
-                    .into_iter()
-                    .skip(seen)
-                    .collect();
+                shipping::push(project.chart(chart), &options, &cache, &mut |share| {
+                    progress.report(share)
+                })?
+                .into_iter()
+                .skip(seen)
+                .collect();
             Ok(Question::done(
                 format!("Pushed \"{}\" to {}", options.title, options.root.display()),
                 "Pushed, with warnings",

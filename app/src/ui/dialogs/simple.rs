@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use egui::{TextEdit, Ui};
 
-use super::{Dialog, Surroundings, confirm, enter, free_enter};
+use super::{confirm, enter, free_enter};
 use crate::editor::ops::counted;
 use crate::editor::{NodeId, Tree};
+use crate::session::Session;
 use crate::storage::KEPT_DAYS;
+use crate::ui::intent::Dialog;
+use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Departure, Intent, Outbox, SessionIntent};
-use crate::ui::session::Session;
 use crate::ui::widgets::{PathField, Pick, from_right, primary};
 
 /// A text and some buttons. The first is the one that Enter presses.

@@ -3,10 +3,13 @@
 use beatloom_formats::model::{Action, Change, Item};
 use egui::{Button, RichText, ScrollArea, Ui};
 
+use crate::editor::Place;
+use crate::editor::ops::cadence_label;
 use crate::editor::ops::counted;
+use crate::session::Verdict;
 use crate::ui::commands::{Command, PlayCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::{Scene, Verdict};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::hint;
 
 pub(super) fn tools(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
@@ -78,8 +81,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                             change
                                 .before
                                 .as_ref()
-                                .and_then(Item::span)
-                                .map(|span| SessionIntent::Reveal(span).into()),
+                                .and_then(Place::of)
+                                .map(|place| SessionIntent::Reveal(place).into()),
                         );
                         out.send(SessionIntent::Jump(change.id));
                     }
@@ -104,7 +107,9 @@ fn words(scene: Scene<'_>, item: &Item) -> String {
             Action::Tempo(bpm) => format!("Tempo {} BPM", bpm.0),
             _ => row.kind().name().to_owned(),
         },
-        Item::Note(note) => {
+        Item::Timing(event) => cadence_label(event.cadence),
+        Item::SongInfo(_) => "The song's details".to_owned(),
+        Item::Note(note) | Item::Unjudged(note) => {
             let charts = scene.project().charts();
             let chart = match charts.iter().find(|chart| chart.id == note.chart) {
                 Some(_) if charts.len() == 1 => String::new(),
@@ -123,13 +128,13 @@ fn words(scene: Scene<'_>, item: &Item) -> String {
         Item::Settings(_) => "Project settings".to_owned(),
         _ => "Other data".to_owned(),
     };
-    let place = |beat: beatloom_formats::model::Beat| scene.place_name(beat.as_f64());
-    match item.span() {
-        Some(span) => format!(
-            "{what} at {}{}",
-            place(span.start),
-            span.end.map(|end| format!(" to {}", place(end))).unwrap_or_default()
-        ),
+    match Place::of(item) {
+        Some(Place { start, last, .. }) if start == last => {
+            format!("{what} at {}", scene.position_name(start))
+        }
+        Some(Place { start, last, .. }) => {
+            format!("{what} at {} to {}", scene.position_name(start), scene.position_name(last))
+        }
         None => what,
     }
 }

@@ -4,9 +4,11 @@ use beatloom_formats::model::{Beat, FilePosition, Frames, Id, Seconds, Song};
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::editor::{Op, grid};
+use crate::session::Audition;
+use crate::session::Loaded;
 use crate::ui::commands::{Command, MixCommand};
-use crate::ui::intent::{Audition, Intent, Outbox};
-use crate::ui::session::{Loaded, Scene};
+use crate::ui::intent::{Intent, Outbox};
+use crate::ui::scene::Scene;
 use crate::ui::theme;
 use crate::ui::timeline::{View, paint_wave};
 use crate::ui::widgets::{Icon, hint, icon_button};
@@ -25,7 +27,7 @@ pub(super) struct GridEditor {
 
 fn changed(scene: Scene<'_>, id: Id, song: Song) -> Op {
     let label = format!("Change the grid of \"{}\"", song.name.title);
-    scene.session.regrid(label, id, song, scene.preferences)
+    scene.session.regrid(label, id, song)
 }
 
 impl GridEditor {
@@ -59,7 +61,6 @@ impl GridEditor {
                 format!("Nudge the grid {text}"),
                 id,
                 Song { first_beat: Frames((song.first_beat.0 + by).max(0)), ..Song::clone(song) },
-                scene.preferences,
             ));
         }
         ui.add_space(6.0);

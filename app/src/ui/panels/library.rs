@@ -10,14 +10,11 @@ use egui::{
 use crate::editor::ops;
 use crate::ui::commands::{AppCommand, Command, FileCommand, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme;
-use crate::ui::widgets::{Icon, from_right, heading, hint, icon_button};
+use crate::ui::widgets::{DraggedSong, Icon, from_right, heading, hint, icon_button};
 
 const ROW_HEIGHT: f32 = 52.0;
-
-/// What is carried from the library to a deck.
-pub struct DraggedSong(pub Id);
 
 #[derive(Default)]
 pub struct Library {
@@ -236,7 +233,7 @@ fn audition_button(
 
 fn act(response: &Response, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
     let place =
-        || ops::add_clip(id, 0, scene.session.transport.cursor, scene.session.song_length(song));
+        || ops::add_clip(id, 0, scene.session.transport.cursor.0, scene.session.song_length(song));
     if response.double_clicked() {
         out.send(place());
     } else if response.clicked() || response.secondary_clicked() {

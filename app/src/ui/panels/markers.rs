@@ -1,13 +1,13 @@
 //! The markers as a list, by time.
 
-use beatloom_formats::model::{Id, Marker, Pin};
+use beatloom_formats::model::{Id, Marker, MixBeat, Pin};
 use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
 use crate::editor::ops;
 use crate::ui::commands::{Command, EditCommand};
-use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
-use crate::ui::widgets::{Icon, form, hint, icon_button, text_field};
+use crate::ui::intent::Outbox;
+use crate::ui::scene::Scene;
+use crate::ui::widgets::{Icon, form, hint, icon_button, marker_label_field};
 
 pub(super) fn tools(ui: &mut Ui, out: &mut Outbox) {
     if ui.button("Add at the playhead").clicked() {
@@ -49,12 +49,18 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                         .clicked()
                     {
                         out.select([*id]);
-                        out.send(SessionIntent::Seek(beat));
+                        out.seek(MixBeat(beat));
                     }
                     ui.allocate_ui(
                         vec2((ui.available_width() - 170.0).clamp(60.0, 320.0), 20.0),
                         |ui| {
-                            label_field(ui, &format!("Label of marker {number}"), *id, marker, out)
+                            marker_label_field(
+                                ui,
+                                &format!("Label of marker {number}"),
+                                *id,
+                                marker,
+                                out,
+                            )
                         },
                     );
                     pin_switch(ui, scene, *id, marker, out);
@@ -68,12 +74,6 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             }
         },
     );
-}
-
-pub fn label_field(ui: &mut Ui, name: &str, id: Id, marker: &Marker, out: &mut Outbox) {
-    if let Some(label) = text_field(ui, name, &marker.label) {
-        out.send(ops::replace("Rename a marker", id, Marker { label, ..marker.clone() }));
-    }
 }
 
 pub(super) fn pin_switch(ui: &mut Ui, scene: Scene<'_>, id: Id, marker: &Marker, out: &mut Outbox) {

@@ -18,27 +18,14 @@ use egui::{RichText, Ui};
 
 pub use history::HistoryPanel;
 pub use inspector::inspector;
-pub use library::{DraggedSong, Library};
-pub use markers::label_field as marker_label_field;
+pub use library::Library;
 pub use start::StartScreen;
 pub use status::{Status, drop_hint, health_banner, status_bar};
 pub use top_bar::top_bar;
 
+use super::commands::Tab;
 use super::intent::Outbox;
-use super::session::Scene;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Tab {
-    #[default]
-    Curve,
-    Grid,
-    Rows,
-    Markers,
-    Patterns,
-    Problems,
-    /// There only while two steps are compared.
-    Compare,
-}
+use super::scene::Scene;
 
 /// The tabbed panel under the timeline.
 #[derive(Default)]

@@ -1,14 +1,14 @@
 //! What the checks found.
 
 use beatloom_formats::check::Problem;
-use beatloom_formats::model::Item;
+use beatloom_formats::model::{Item, MixBeat, NoteBeat};
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
 
 use super::Tab;
 use crate::editor::ops;
 use crate::ui::commands::{Command, FileCommand, ViewCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{from_right, hint};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
@@ -47,14 +47,14 @@ fn line(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Outbox) {
             ("Warning", scene.palette.warning)
         };
         ui.add_sized([52.0, 18.0], egui::Label::new(RichText::new(word).small().color(colour)));
-        ui.label(
-            RichText::new(format!(
-                "{:>9}",
-                problem.beat.map(|beat| scene.place_name(beat.as_f64())).unwrap_or_default()
-            ))
-            .monospace()
-            .weak(),
-        );
+        let item = problem.item.and_then(|id| scene.project().get(id));
+        let position = |beat| match item.and_then(Item::as_note) {
+            Some(_) => NoteBeat(beat).into(),
+            None => MixBeat(beat).into(),
+        };
+        let place =
+            problem.beat.map(|beat| scene.position_name(position(beat))).unwrap_or_default();
+        ui.label(RichText::new(format!("{place:>9}")).monospace().weak());
         let clicked = ui
             .add(Button::new(&problem.message).truncate().frame_when_inactive(false))
             .on_hover_text(problem.to_string())

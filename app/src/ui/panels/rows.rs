@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use beatloom_formats::model::{Id, Item, Part, Project};
+use beatloom_formats::model::{ChartView, Id, Item, Part};
 use beatloom_formats::pdje::{cell, columns, item_to_text};
 use egui::{Align, Button, Label, Layout, RichText, ScrollArea, Sense, TextEdit, Ui};
 use egui_extras::{Column, TableBuilder};
@@ -10,7 +10,7 @@ use egui_extras::{Column, TableBuilder};
 use crate::editor::ops;
 use crate::jobs::Job;
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{hint, keep_editing, text_field};
 
 /// Which rows are listed, and in what order.
@@ -102,8 +102,11 @@ impl RowsPanel {
         let wanted = Some((self.query.clone(), scene.session.editor.revision()));
         if self.job.is_none() && self.listed_for != wanted {
             let (project, query) = (scene.project().clone(), self.query.clone());
+            let chart = scene.chart().id();
             (self.job, self.listed_for) = (
-                Some(Job::spawn(&scene.services.wake, move |_| Ok(list(&project, &query)))),
+                Some(Job::spawn(&scene.services.wake, move |_| {
+                    Ok(list(project.chart(chart), &query))
+                })),
                 wanted,
             );
         }
@@ -210,9 +213,10 @@ fn field(
     }
 }
 
-fn list(project: &Project, query: &Query) -> Vec<Id> {
+fn list(chart: ChartView<'_>, query: &Query) -> Vec<Id> {
+    let project = chart.project();
     let is_row = |item: &Item| match item {
-        Item::Note(note) => note.chart == project.chart_in_view(),
+        Item::Note(note) => note.chart == chart.id(),
         other => matches!(other, Item::Mix(_) | Item::Value(_) | Item::Unreadable(_)),
     };
     let filter = query.filter.to_lowercase();

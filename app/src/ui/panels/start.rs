@@ -11,9 +11,9 @@ use crate::jobs::Job;
 use crate::storage::{self, KEPT_DAYS, Recoverable};
 use crate::ui::commands::{AppCommand, Command};
 
+use crate::session::Preferences;
+use crate::session::Services;
 use crate::ui::intent::{Departure, Intent, Outbox, TaskKind};
-use crate::ui::preferences::Preferences;
-use crate::ui::session::Services;
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{from_right, heading, hint, paint_logo};
 

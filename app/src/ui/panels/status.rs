@@ -10,7 +10,7 @@ use crate::editor::ops::{counted, describe};
 use crate::storage::Health;
 use crate::ui::commands::{AppCommand, Command, FileCommand};
 use crate::ui::intent::{Intent, Outbox};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
 use crate::ui::widgets::from_right;
 
@@ -93,7 +93,7 @@ pub fn health_banner(ui: &mut Ui, health: &Health, out: &mut Outbox) {
 
 fn summary(scene: Scene<'_>) -> String {
     let (notes, clips) = (
-        counted(scene.project().note_count(), "note"),
+        counted(scene.chart().note_count(), "note"),
         counted(scene.arrangement().clips.len(), "clip"),
     );
     let selected = match scene.selection().len() {

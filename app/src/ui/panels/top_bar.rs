@@ -2,10 +2,11 @@
 
 use egui::{ComboBox, MenuBar, RichText, Sense, Ui, vec2};
 
+use crate::session::Preferences;
+use crate::session::{SPEEDS, Session};
 use crate::ui::commands::{self, Command, MENUS, PlayCommand, Toggle};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
-use crate::ui::preferences::Preferences;
-use crate::ui::session::{SPEEDS, Scene, Session};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{Icon, Meters, from_right, icon_button, key_text, menu_item, number};
 
 /// Narrower than this, the transport gets a line of its own.

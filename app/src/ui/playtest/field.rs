@@ -5,7 +5,7 @@ use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Ui, pos2,
 
 use super::Playtest;
 use super::judge::{GRADES, Outcome, grade};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
 
 /// How long a judgement stays on screen.
@@ -37,11 +37,11 @@ pub(super) fn paint(ui: &Ui, scene: Scene<'_>, test: &Playtest, area: Rect) -> R
     };
 
     painter.rect(field, 0.0, palette.lane, Stroke::new(1.0, palette.border), StrokeKind::Inside);
-    let (tempo, speed, meter) =
-        (&scene.arrangement().tempo, scene.session.transport.speed, scene.meter());
-    let first = (tempo.beats_at(Seconds(test.time * speed)) / meter.bar().as_f64()).ceil() as i64;
+    let (tempo, speed, bars) =
+        (&scene.arrangement().tempo, scene.session.transport.speed, &scene.arrangement().bars);
+    let first = bars.bar_around(tempo.beats_at(Seconds(test.time * speed)));
     for y in (first..first + 64)
-        .map(|bar| y_of(tempo.seconds(meter.bar_start(bar)).0 / speed))
+        .map(|bar| y_of(tempo.seconds(bars.start(bar)).0 / speed))
         .take_while(|y| *y > field.top())
     {
         painter.hline(field.x_range(), y, Stroke::new(1.0, palette.border));

@@ -3,14 +3,15 @@
 mod field;
 mod judge;
 
-use beatloom_formats::model::{Beat, Note, Seconds};
+use beatloom_formats::model::{MixBeat, Note, Seconds};
 use egui::{Align, Event, Key, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
 use self::judge::{GRADES, Judge, Target};
 use super::commands::{Command, PlayCommand};
 use super::intent::Outbox;
-use super::session::{Scene, Session};
 use super::widgets::{from_right, hint, primary};
+use crate::session::Session;
+use crate::ui::scene::Scene;
 
 /// Time to get the hands ready.
 const LEAD_IN: Seconds = Seconds(2.0);
@@ -20,7 +21,7 @@ const HANDS: [&str; 2] = ["FDSAQ", "JKL;P"];
 
 pub struct Playtest {
     /// Where the cursor was, and goes back to.
-    pub from: Beat,
+    pub from: MixBeat,
     pub was_looping: bool,
     /// The beat at which the music starts.
     pub lead_in: f64,
@@ -47,11 +48,11 @@ fn home_keys(count: usize) -> Vec<Option<Key>> {
 
 impl Playtest {
     pub fn new(session: &Session, autoplay: bool) -> Self {
-        let (project, arrangement, transport) =
-            (session.editor.project(), session.editor.arrangement(), &session.transport);
-        let (rails, start) = (project.rails(), arrangement.tempo.seconds(transport.cursor).0);
+        let (chart, arrangement, transport) =
+            (session.editor.chart(), session.editor.arrangement(), &session.transport);
+        let (rails, start) = (chart.rails(), arrangement.tempo.seconds(transport.cursor.0).0);
         let time = |beat| arrangement.note_tempo.seconds(beat).0 / transport.speed;
-        let targets = project
+        let targets = chart
             .notes()
             .filter(|(_, note)| {
                 !note.is_tempo() && time(note.span.start) >= start / transport.speed - 1e-6

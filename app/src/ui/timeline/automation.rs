@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Action, Beat, Clip, Id, Kind, MixRow, POINTS, Parameter};
 use egui::{Align2, Color32, Rect, Stroke, StrokeKind, pos2, vec2};
 
-use super::Canvas;
+use super::canvas::Canvas;
 use crate::ui::theme;
 
 /// A point's label on a short pole. `room` is how far the next one is.

@@ -4,7 +4,7 @@ use egui::{Align, Button, Color32, ComboBox, Layout, Rect, RichText, Stroke, Ui,
 
 use crate::ui::commands::{Command, EditCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{Icon, icon_button, menu_item};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
@@ -21,7 +21,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) 
     let spacing = ui.spacing_mut();
     (spacing.item_spacing.x, spacing.button_padding.y, spacing.interact_size.y) = (4.0, 1.0, 19.0);
 
-    let (charts, in_view) = (project.charts(), project.chart_in_view());
+    let (charts, in_view) = (project.charts(), scene.chart().id());
     let name = |id| charts.iter().find(|chart| chart.id == id).map(|chart| chart.name.as_str());
     let picker = ComboBox::from_id_salt("chart")
         .width(132.0)

@@ -7,8 +7,9 @@ use beatloom_engine::Peak;
 use beatloom_formats::model::Clip;
 use egui::{Align2, Color32, CornerRadius, Mesh, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
 
-use super::{Canvas, View};
-use crate::ui::session::Loaded;
+use super::View;
+use super::canvas::Canvas;
+use crate::session::Loaded;
 use crate::ui::theme::{self, Palette};
 
 const TITLE_HEIGHT: f32 = 15.0;

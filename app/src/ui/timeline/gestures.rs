@@ -1,27 +1,25 @@
 //! Which tool a press picks up, and what a click does.
 
-use beatloom_formats::model::{Beat, Clip, Id, Item, Note, Span};
+use beatloom_formats::model::{Id, MixBeat, Note, Span};
 use egui::{CursorIcon, Rect, Response, Stroke, StrokeKind, Ui};
 
-use super::layout::{Lane, Layout, Row};
+use super::layout::Row;
 use super::menus::{self, Spot};
+use super::pointer::{Pointer, Press, Surface};
 use super::ruler::RANGE_STRIP;
-use super::tools::{Drag, Pointer, Tool};
-use super::{Hit, View};
+use super::view::View;
 use crate::editor::ops;
-use crate::ui::commands::{Command, ViewCommand};
+use crate::ui::commands::{Command, Tab, ViewCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::panels::{DraggedSong, Tab};
-use crate::ui::session::Scene;
+use crate::ui::tools::{
+    BoxSelect, DrawNote, DrawPlacement, DrawRow, Lane, Move, Resize, Scrub, SetRange, Slip, Snap,
+    Tool,
+};
+use crate::ui::widgets::{DraggedSong, paint_selection_box};
 
-/// The timeline as it was just drawn.
-pub(super) struct Surface<'a> {
-    pub scene: Scene<'a>,
-    pub layout: &'a Layout,
-    pub hits: &'a [Hit],
-    /// One for each of the layout's rows.
-    pub lanes: &'a [Response],
-    pub ruler: &'a Response,
+struct Drag {
+    tool: Box<dyn Tool>,
+    press: Press,
 }
 
 #[derive(Default)]
@@ -33,20 +31,6 @@ pub(super) struct Gestures {
     pub renaming: Option<Id>,
     /// A new marker can be named only from the next frame, in which it exists.
     added_marker: bool,
-}
-
-impl<'a> Pointer<'a> {
-    fn hit(self) -> Option<Hit> {
-        self.surface.hits.iter().rfind(|hit| hit.rect.contains(self.place)).copied()
-    }
-
-    fn clip(self, lane: &Lane) -> Option<&'a Clip> {
-        let mut clips = self.surface.scene.arrangement().clips.iter();
-        clips.find(|clip| {
-            Some(clip.lane) == lane.deck()
-                && (clip.start.as_f64()..clip.end.as_f64()).contains(&self.beats())
-        })
-    }
 }
 
 impl Gestures {
@@ -97,24 +81,26 @@ impl Gestures {
             None => pressed_on(surface.ruler).then(|| on_ruler(press, adding)),
         };
         if let Some(tool) = tool {
-            self.drag = Some(Drag {
-                tool,
-                origin: (press.view.beats(press.place.x), press.place.y),
-                moved: false,
-                last: None,
-            });
+            self.drag = Some(Drag { tool, press: press.press() });
         }
         if let Some(drag) = &mut self.drag {
-            drag.update(ui, pointer, out);
+            let (stroke, area) = pointer.stroke(&mut drag.press);
+            drag.tool.drag(&stroke, surface.scene, out);
+            if drag.tool.shows_a_box() && stroke.has_moved {
+                paint_selection_box(
+                    &ui.painter().with_clip_rect(ui.max_rect().with_min_x(view.across.min)),
+                    area,
+                );
+            }
             let beyond = place.x - view.across.clamp(place.x);
-            if beyond != 0.0 && drag.moved {
+            if beyond != 0.0 && stroke.has_moved {
                 view.scroll_by(beyond.clamp(-60.0, 60.0) * 0.3);
                 ui.ctx().request_repaint();
             }
         }
-        if let Some(drag) = self.drag.take_if(|_| !input.primary_down()).filter(|drag| !drag.moved)
-        {
-            click(&drag.tool, pointer, adding, out);
+        let released = self.drag.take_if(|_| !input.primary_down());
+        if let Some(drag) = released.filter(|drag| !drag.press.has_moved && !adding) {
+            drag.tool.click(pointer.spot(), surface.scene, out);
         }
         let Some((row, response)) = rows().find(|(_, response)| response.contains_pointer()) else {
             return;
@@ -139,7 +125,7 @@ impl Gestures {
                 item,
                 lane: row.lane.clone(),
                 deck: pointer.clip(&row.lane).map(|clip| clip.deck),
-                beat: pointer.mix_beat(),
+                beat: pointer.mix_beat().0,
             });
         }
         match row.lane.deck().zip(response.dnd_hover_payload::<DraggedSong>()) {
@@ -158,96 +144,62 @@ impl Gestures {
     }
 }
 
-fn on_ruler(pointer: Pointer<'_>, adding: bool) -> Tool {
+fn on_ruler(pointer: Pointer<'_>, adding: bool) -> Box<dyn Tool> {
     if pointer.place.y > pointer.surface.ruler.rect.top() + RANGE_STRIP && !adding {
-        return Tool::Scrub;
+        return Box::new(Scrub::default());
     }
-    let near = |beat: Beat| (pointer.view.x_of(beat) - pointer.place.x).abs() < 6.0;
-    let anchor = match &pointer.surface.scene.session.transport.range {
+    let near = |beat: MixBeat| (pointer.view.x_of(beat.0) - pointer.place.x).abs() < 6.0;
+    Box::new(SetRange::new(match &pointer.surface.scene.session.transport.range {
         Some(range) if near(range.start) => range.end,
         Some(range) if near(range.end) => range.start,
         _ => pointer.mix_beat(),
-    };
-    Tool::Range { anchor }
+    }))
 }
 
-fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> Tool {
+fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> Box<dyn Tool> {
     let scene = pointer.surface.scene;
     // Snapping can land on a note that the pointer only came near.
-    let snapped_onto = || {
-        if let Lane::Rail(_, rail) = &row.lane {
-            scene.project().note_at(rail.id, pointer.note_beat()).filter(|_| !adding)
-        } else {
-            None
-        }
+    let snapped_onto = match &row.lane {
+        Lane::Rail(_, rail) if !adding => scene.chart().note_at(rail.id, pointer.note_beat()),
+        _ => None,
     };
-    if let Some((id, edge)) =
-        pointer.hit().map(|hit| (hit.id, hit.edge)).or_else(|| Some((snapped_onto()?, None)))
-    {
-        let others = scene.selection().iter().copied().filter(|other| adding && *other != id);
-        if adding || !scene.is_selected(id) {
-            out.select(others.chain((!scene.is_selected(id)).then_some(id)));
-        }
-        if let Some(clip) =
-            pointer.clip(&row.lane).filter(|clip| clip.load == id && adding && edge.is_none())
-        {
-            return Tool::Slip { deck: clip.deck };
-        }
-        let start = match scene.project().get(id) {
-            Some(Item::Marker(marker)) => marker.beat(&scene.arrangement().tempo),
-            item => item.and_then(Item::span).unwrap_or_default().start,
+    let clip = pointer.clip(&row.lane);
+    if let Some(id) = pointer.hit().map(|hit| hit.id).or(snapped_onto) {
+        let moving = Move::pick_up(id, adding, scene, out);
+        return match (pointer.hit().and_then(|hit| hit.edge), clip) {
+            (Some(edge), _) => Box::new(Resize::new(id, edge)),
+            (None, Some(clip)) if clip.load == id && adding => Box::new(Slip::new(clip.deck)),
+            (None, _) => Box::new(moving),
         };
-        return edge.map_or(Tool::Move { id, start, from: row.lane.clone() }, |edge| {
-            Tool::Resize { id, edge }
-        });
     }
-    match (&row.lane, pointer.clip(&row.lane)) {
-        _ if adding => Tool::Box { kept: scene.selection().clone() },
+    match (&row.lane, clip) {
+        _ if adding => Box::new(BoxSelect { kept: scene.selection().clone() }),
         (Lane::Patterns, _) if let Some(pattern) = scene.session.pattern() => {
-            Tool::DrawPlacement { pattern: pattern.id, start: pointer.mix_beat() }
+            Box::new(DrawPlacement::new(pattern.id))
         }
-        (Lane::Rail(_, rail), _) => Tool::DrawNote { rail: rail.id, start: pointer.note_beat() },
+        (Lane::Rail(_, rail), _) => Box::new(DrawNote::new(rail.id)),
         (Lane::Automation(_, kind), Some(clip)) if kind.has_length() => {
-            Tool::DrawRow { deck: clip.deck, kind: *kind, start: pointer.mix_beat() }
+            Box::new(DrawRow::new(clip.deck, *kind))
         }
-        _ => Tool::Box { kept: Default::default() },
-    }
-}
-
-fn click(tool: &Tool, pointer: Pointer<'_>, adding: bool, out: &mut Outbox) {
-    let scene = pointer.surface.scene;
-    let on_clip = match tool {
-        _ if adding => return,
-        Tool::Move { id, from, .. } => {
-            out.select([*id]);
-            matches!(from, Lane::Deck(_))
-        }
-        Tool::Box { .. } | Tool::DrawRow { .. } | Tool::DrawPlacement { .. } => {
-            out.select([]);
-            true
-        }
-        _ => false,
-    };
-    // While the music plays, a click that selects must not also jump.
-    if on_clip && !scene.session.transport.is_playing() {
-        out.send(SessionIntent::Seek(pointer.mix_beat()));
+        _ => Box::new(BoxSelect::default()),
     }
 }
 
 fn double_click(pointer: Pointer<'_>, lane: &Lane, out: &mut Outbox) {
     let arrangement = pointer.surface.scene.arrangement();
+    let MixBeat(beat) = pointer.mix_beat();
     match (lane, pointer.clip(lane)) {
-        (Lane::Tempo, _) => out.send(ops::set_tempo(
-            pointer.mix_beat(),
-            arrangement.tempo.bpm_at(pointer.mix_beat().as_f64()),
-        )),
-        (Lane::Markers, _) => out.send(ops::add_marker(pointer.mix_beat())),
-        (Lane::TempoNotes, _) => out.send(ops::add_note(Note::tempo_step(
-            pointer.note_beat(),
-            arrangement.note_tempo.bpm_at(pointer.note_beat().as_f64()),
-        ))),
+        (Lane::Tempo, _) => out.send(ops::set_tempo(beat, arrangement.tempo.bpm_at(beat.as_f64()))),
+        (Lane::Markers, _) => out.send(ops::add_marker(beat)),
+        (Lane::TempoNotes, _) => {
+            let own = pointer.note_beat();
+            out.send(ops::add_note(Note::tempo_step(
+                own.0,
+                arrangement.note_tempo.bpm_at(own.as_f64()),
+            )));
+        }
         (Lane::Automation(_, kind), Some(clip)) => {
-            out.send(ops::add_row(clip.deck, *kind, Span::point(pointer.mix_beat())))
+            out.send(ops::add_row(clip.deck, *kind, Span::point(beat)))
         }
         _ => {}
     }
@@ -268,7 +220,7 @@ fn hover(ui: &Ui, pointer: Pointer<'_>, row: &Row) {
             ui.painter_at(row.shown()).rect_filled(
                 Rect::from_x_y_ranges(x - 2.0..=x + 2.0, heights),
                 1.0,
-                scene.palette.subdivision(beat).gamma_multiply(0.4),
+                scene.palette.subdivision(beat.0).gamma_multiply(0.4),
             );
         }
         _ => {}
@@ -288,11 +240,9 @@ fn offer_drop(
     let scene = pointer.surface.scene;
     let Some(song) = scene.project().song(id) else { return };
     // A song is nearly always wanted on a bar line.
-    let start = if pointer.unsnapped {
-        pointer.mix_beat()
-    } else {
-        scene.meter().bar_start((pointer.beats() / scene.meter().bar().as_f64()).round() as i64)
-    };
+    let snap = if pointer.unsnapped { Snap::Lines(Snap::FREE_LINES) } else { Snap::Bars(1) };
+    let MixBeat(start) =
+        snap.nearest(pointer.beats(), &scene.arrangement().bars).max(MixBeat::ZERO);
     let length = scene.session.song_length(song);
     if released {
         return out.send(ops::add_clip(id, lane, start, length));

@@ -3,9 +3,9 @@
 use beatloom_formats::model::{Arrangement, Item, Kind};
 use egui::{Rect, Stroke, StrokeKind};
 
-use super::Canvas;
-use super::layout::Lane;
-use crate::ui::session::Verdict;
+use super::canvas::Canvas;
+use crate::session::Verdict;
+use crate::ui::tools::Lane;
 
 /// More outlines than this cannot be told apart anyway.
 const MOST_DRAWN: usize = 3000;
@@ -37,7 +37,7 @@ pub(super) fn paint(canvas: &Canvas<'_>, lane: &Lane) {
 
 fn place(canvas: &Canvas<'_>, lane: &Lane, item: &Item, arrangement: &Arrangement) -> Option<Rect> {
     match (item, lane) {
-        (Item::Note(note), _) if note.chart != canvas.scene.project().chart_in_view() => None,
+        (Item::Note(note), _) if note.chart != canvas.scene.chart().id() => None,
         (Item::Note(note), Lane::Rail(_, rail)) if note.rail == rail.id && !note.is_tempo() => {
             let (head, tail) = canvas.note_rects(note);
             Some(tail.map_or(head, |tail| head.union(tail)))

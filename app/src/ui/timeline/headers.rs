@@ -6,11 +6,12 @@ use egui::{
     vec2,
 };
 
-use super::layout::{Lane, Layout};
+use super::layout::Layout;
 use crate::editor::ops;
 use crate::ui::intent::Outbox;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme;
+use crate::ui::tools::Lane;
 use crate::ui::widgets::{Icon, Meters, number, row, text_field};
 
 pub(super) fn show(

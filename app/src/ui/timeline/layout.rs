@@ -2,60 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use beatloom_formats::model::{Kind, Lane as Strip, Rail, RailId};
+use beatloom_formats::model::Kind;
 use egui::{Pos2, Rangef, Rect};
 
-use crate::ui::session::Scene;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Lane {
-    /// The lower part of the ruler.
-    Markers,
-    Tempo,
-    Deck(usize),
-    Automation(usize, Kind),
-    /// Where a song is dropped to get a deck of its own.
-    NewDeck(usize),
-    Patterns,
-    Spectrogram,
-    PianoRoll,
-    TempoNotes,
-    /// With its place in the list of rails.
-    Rail(usize, Rail),
-}
+use crate::ui::scene::Scene;
+use crate::ui::tools::Lane;
 
 impl Lane {
-    pub fn name(&self) -> String {
-        match self {
-            Self::Markers => "Markers".to_owned(),
-            Self::PianoRoll => "MIDI file".to_owned(),
-            Self::Tempo => "Tempo".to_owned(),
-            Self::Patterns => "Placed patterns".to_owned(),
-            Self::Deck(lane) => Strip::name(*lane),
-            Self::Automation(lane, kind) => format!("{} {}", Strip::name(*lane), kind.name()),
-            Self::NewDeck(_) => "New deck".to_owned(),
-            Self::Spectrogram => "Spectrogram".to_owned(),
-            Self::TempoNotes => "BPM notes".to_owned(),
-            Self::Rail(_, rail) => rail.label(),
-        }
-    }
-
-    /// Differs for every lane, which names need not.
-    pub fn key(&self) -> (String, Option<RailId>) {
-        match self {
-            Self::Rail(_, rail) => (String::new(), Some(rail.id)),
-            other => (other.name(), None),
-        }
-    }
-
-    /// The deck lane that a clip dragged here goes on.
-    pub fn deck(&self) -> Option<usize> {
-        match self {
-            Self::Deck(lane) | Self::Automation(lane, _) | Self::NewDeck(lane) => Some(*lane),
-            _ => None,
-        }
-    }
-
     /// Its height when space is short, and the most that it grows to.
     fn heights(&self) -> (f32, f32) {
         match self {
@@ -202,13 +155,9 @@ fn chart_lanes(scene: Scene<'_>) -> Vec<Lane> {
     let extras = [
         scene.project().settings().midi.as_ref().map(|_| Lane::PianoRoll),
         scene.preferences.spectrogram.then_some(Lane::Spectrogram),
-        scene.project().tempo_notes().next().map(|_| Lane::TempoNotes),
+        scene.chart().tempo_notes().next().map(|_| Lane::TempoNotes),
     ];
-    let rails = scene
-        .project()
-        .rails()
-        .into_iter()
-        .enumerate()
-        .map(|(place, rail)| Lane::Rail(place, rail));
+    let rails =
+        scene.chart().rails().into_iter().enumerate().map(|(place, rail)| Lane::Rail(place, rail));
     extras.into_iter().flatten().chain(rails).collect()
 }

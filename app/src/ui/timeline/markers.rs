@@ -3,12 +3,11 @@
 use beatloom_formats::model::{Id, Item, Pin};
 use egui::{Rect, Ui, UiBuilder, vec2};
 
-use super::Canvas;
 use super::automation::{paint_flag, with_room};
-use super::gestures::Surface;
+use super::canvas::Canvas;
+use super::pointer::Surface;
 use crate::ui::intent::Outbox;
-use crate::ui::panels::marker_label_field;
-use crate::ui::widgets::keep_editing;
+use crate::ui::widgets::{keep_editing, marker_label_field};
 
 pub(super) fn paint(canvas: &mut Canvas<'_>) {
     let (scene, tempo) = (canvas.scene, &canvas.scene.arrangement().tempo);

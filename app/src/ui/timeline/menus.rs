@@ -1,13 +1,13 @@
 //! The timeline's context menus.
 
-use beatloom_formats::model::{Beat, DeckId, Family, Id, Kind, Span};
+use beatloom_formats::model::{Beat, DeckId, Family, Id, Kind, MixBeat, Span};
 use egui::Ui;
 
-use super::layout::Lane;
 use crate::editor::ops;
 use crate::ui::commands::{Command, EditCommand, PatternCommand};
-use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::intent::Outbox;
+use crate::ui::scene::Scene;
+use crate::ui::tools::Lane;
 use crate::ui::widgets::menu_item;
 
 /// Where the right button was clicked.
@@ -72,7 +72,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox)
             .into_iter()
             .for_each(|command| item(ui, out, command));
     } else if ui.button("Paste here").clicked() {
-        out.send(SessionIntent::Seek(spot.beat));
+        out.seek(MixBeat(spot.beat));
         out.send(Command::Edit(EditCommand::Paste));
     }
     if matches!(spot.lane, Lane::Rail(..)) {

@@ -1,6 +1,7 @@
 //! The timeline: the mix above, the chart below, one grid through both.
 
 mod automation;
+mod canvas;
 mod chart_bar;
 mod clips;
 mod gestures;
@@ -13,82 +14,29 @@ mod notes;
 mod overview;
 mod piano_roll;
 mod placements;
+mod pointer;
 mod ruler;
 mod spectrogram;
-mod tools;
 mod view;
 
-use beatloom_formats::model::{Beat, Id, Span};
-use egui::{Painter, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use beatloom_formats::model::{Beat, MixBeat};
+use egui::{Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 pub use clips::paint_wave;
 pub use view::View;
 
+use self::canvas::Canvas;
 use self::gestures::Gestures;
-use self::layout::{Lane, Layout};
+use self::layout::Layout;
+use self::view::EMPTY_BEATS;
 use super::intent::Outbox;
-use super::session::Scene;
+use super::scene::Scene;
+use super::tools::Lane;
 use super::widgets::Meters;
-use crate::editor::ops::Edge;
 
 const HEADER_WIDTH: f32 = 148.0;
 const OVERVIEW_HEIGHT: f32 = 24.0;
 const RULER_HEIGHT: f32 = 30.0;
-/// What a project with nothing in it shows: sixteen bars.
-const EMPTY_BEATS: f64 = 64.0;
-
-/// Something on screen that can be taken hold of.
-#[derive(Clone, Copy)]
-struct Hit {
-    rect: Rect,
-    id: Id,
-    edge: Option<Edge>,
-}
-
-/// What drawing one lane needs, and what it leaves for the pointer.
-struct Canvas<'a> {
-    scene: Scene<'a>,
-    view: View,
-    painter: Painter,
-    body: Rect,
-    hits: &'a mut Vec<Hit>,
-}
-
-impl Canvas<'_> {
-    fn grip(&mut self, rect: Rect, id: Id, edge: Option<Edge>) {
-        self.hits.push(Hit { rect: rect.intersect(self.painter.clip_rect()), id, edge });
-    }
-
-    /// Makes `rect` draggable, and each of its ends if it is wide enough to have a middle.
-    fn grip_with_edges(&mut self, rect: Rect, id: Id) {
-        self.grip(rect.expand2(vec2(2.0, 0.0)), id, None);
-        let reach = (rect.width() / 4.0).min(6.0);
-        for (x, inwards, edge) in
-            [(rect.left(), reach, Edge::Start), (rect.right(), -reach, Edge::End)]
-        {
-            self.grip(
-                Rect::from_two_pos(
-                    pos2(x - inwards / 2.0, rect.top()),
-                    pos2(x + inwards, rect.bottom()),
-                ),
-                id,
-                Some(edge),
-            );
-        }
-    }
-
-    fn rect(&self, start: Beat, end: Beat) -> Rect {
-        Rect::from_x_y_ranges(
-            self.view.x_of(start)..=self.view.x_of(end),
-            self.body.shrink(1.5).y_range(),
-        )
-    }
-
-    fn shows(&self, rect: Rect) -> bool {
-        rect.right() >= self.body.left() - 8.0 && rect.left() <= self.body.right() + 8.0
-    }
-}
-
 #[derive(Default)]
 pub struct Timeline {
     view: View,
@@ -105,12 +53,12 @@ impl Timeline {
         self.view.x(beats)
     }
 
-    pub fn fit(&mut self, end: Beat) {
-        self.view.fit(if end > Beat::ZERO { end.as_f64() } else { EMPTY_BEATS });
+    pub fn fit(&mut self, end: MixBeat) {
+        self.view.fit(if end > MixBeat::ZERO { end.as_f64() } else { EMPTY_BEATS });
     }
 
     pub fn zoom_around(&mut self, factor: f64, beats: f64) {
-        self.keep_in_view(Span::point(Beat::snapped(beats, 192)));
+        self.keep_in_view(MixBeat(Beat::snapped(beats, 192)));
         self.view.zoom(factor, self.view.x(beats));
     }
 
@@ -122,18 +70,20 @@ impl Timeline {
         }
     }
 
-    /// Scrolls `span` to the middle if none of it can be seen.
-    pub fn reveal(&mut self, span: Span) {
-        let (visible, start) = (self.view.visible(), span.start.as_f64());
-        if span.last().as_f64() < visible.start || start > visible.end {
+    /// Scrolls the stretch from `start` to `last` to the middle if none of it can be seen.
+    pub fn reveal(&mut self, start: MixBeat, last: MixBeat) {
+        let visible = self.view.visible();
+        let start = start.as_f64();
+        if last.as_f64() < visible.start || start > visible.end {
             self.view.scroll_to(start - (visible.end - visible.start) / 3.0);
             self.wandering = true;
         }
     }
 
-    /// Scrolls as little as keeps the start of `span` clear of the edges.
-    pub fn keep_in_view(&mut self, span: Span) {
-        let (visible, beats) = (self.view.visible(), span.start.as_f64());
+    /// Scrolls as little as keeps `beat` clear of the edges.
+    pub fn keep_in_view(&mut self, beat: MixBeat) {
+        let visible = self.view.visible();
+        let beats = beat.as_f64();
         let width = visible.end - visible.start;
         if !self.gestures.is_active() {
             self.view.scroll_to(visible.start.clamp(beats - 0.9 * width, beats - 0.05 * width));
@@ -165,7 +115,7 @@ impl Timeline {
         let (ruler, lanes) = rest.split_top_bottom_at_y(rest.top() + RULER_HEIGHT);
         self.view.across = body.x_range();
         if !std::mem::replace(&mut self.fitted, true) {
-            self.fit(scene.session.end());
+            self.fit(scene.session.editor.end());
         }
         self.navigate(ui, scene, area);
         self.layout.arrange(scene, lanes);
@@ -226,7 +176,7 @@ impl Timeline {
         chart_bar::show(ui, scene, divider, out);
         self.scroll_bars(ui, scene, area);
 
-        let surface = gestures::Surface {
+        let surface = pointer::Surface {
             scene,
             layout: &self.layout,
             hits: &hits,

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use beatloom_formats::model::{Beat, Id, Note, RailId};
+use beatloom_formats::model::{Beat, Id, Note, NoteBeat, RailId};
 use egui::{Color32, Mesh, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
 
+use super::View;
 use super::automation::{paint_flag, with_room};
-use super::{Canvas, View};
+use super::canvas::Canvas;
 use crate::editor::ops::Edge;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 
 /// With more notes than this in view, a rail shows where notes are rather than each one.
 const MOST_DRAWN: usize = 1500;
@@ -47,21 +48,22 @@ impl<'a> InView<'a> {
     pub(super) fn find(scene: Scene<'a>, view: View) -> Self {
         let (project, across) = (scene.project(), view.across.expand(8.0));
         let [left, right] = [across.min, across.max].map(|x| view.beats(x));
-        let [from, to] = [left, right]
-            .map(|beats| Beat::snapped(scene.arrangement().master_to_note(beats), 1 << 16));
+        let [from, to] = [left, right].map(|beats| {
+            NoteBeat(Beat::snapped(scene.arrangement().master_to_note(beats), 1 << 16))
+        });
         let summary = &scene.session.findings.report.notes;
         // Until the summary has caught up with a large change, counting is the only way to know.
-        let stale = summary.all.len().abs_diff(project.note_count()) > MOST_DRAWN;
+        let stale = summary.all.len().abs_diff(scene.chart().note_count()) > MOST_DRAWN;
         if !stale && summary.count(left..right) > MOST_DRAWN {
             return Self { own: None, ghosts: Vec::new() };
         }
-        let own = project.notes_touching(from, to).filter(|(_, note)| !note.is_tempo());
+        let own = scene.chart().notes_touching(from, to).filter(|(_, note)| !note.is_tempo());
         let own: Vec<_> = own.map(|(id, note)| (id, &**note)).take(2 * MOST_DRAWN).collect();
         let ghost = scene
             .session
             .ghost
-            .filter(|ghost| *ghost != project.chart_in_view())
-            .map(|chart| project.viewing(chart));
+            .filter(|ghost| *ghost != scene.chart().id())
+            .map(|chart| project.chart(chart));
         let ghosts = ghost
             .iter()
             .flat_map(|ghost| ghost.notes_touching(from, to))
@@ -172,7 +174,7 @@ fn paint_density(canvas: &Canvas<'_>, mut starts: &[f64]) {
 pub(super) fn paint_tempo_notes(canvas: &mut Canvas<'_>) {
     let scene = canvas.scene;
     let steps: Vec<_> = scene
-        .project()
+        .chart()
         .tempo_notes()
         .map(|(id, note)| ((id, note), canvas.note_x(note.span.start)))
         .collect();

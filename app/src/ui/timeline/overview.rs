@@ -2,15 +2,16 @@
 
 use egui::{CursorIcon, Mesh, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo};
 
-use super::{EMPTY_BEATS, View};
-use crate::ui::session::Scene;
+use super::view::{EMPTY_BEATS, View};
+use crate::ui::scene::Scene;
 
 const COLUMN: f32 = 4.0;
 
 /// Returns whether the user moved the view.
 pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: &mut View, area: Rect) -> bool {
     let (painter, palette, arrangement) = (ui.painter_at(area), scene.palette, scene.arrangement());
-    let whole = View::spanning(0.0..scene.session.end().as_f64().max(EMPTY_BEATS), area.x_range());
+    let whole =
+        View::spanning(0.0..scene.session.editor.end().as_f64().max(EMPTY_BEATS), area.x_range());
     let (mix, chart) = area.shrink2(egui::vec2(0.0, 2.0)).split_top_bottom_at_fraction(0.45);
     let height = mix.height() / arrangement.lanes.max(2) as f32;
     for clip in &arrangement.clips {
@@ -23,7 +24,10 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: &mut View, area: Rect) -> bo
     }
     let notes = &scene.session.findings.report.notes;
     // Over a bar at least, or the graph would only show where single notes fall.
-    let spread = (scene.meter().bar().as_f64() - f64::from(COLUMN) / whole.scale()).max(0.0) / 2.0;
+    let spread = (scene.project().settings().meter.bar().as_f64()
+        - f64::from(COLUMN) / whole.scale())
+    .max(0.0)
+        / 2.0;
     let counts: Vec<_> = whole
         .columns(area.x_range(), COLUMN)
         .map(|(x, beats)| (x, notes.count(beats.start - spread..beats.end + spread)))

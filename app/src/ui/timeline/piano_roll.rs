@@ -3,8 +3,8 @@
 use beatloom_formats::model::Seconds;
 use egui::{Align2, Mesh, Rect};
 
-use super::Canvas;
-use crate::ui::session::Loaded;
+use super::canvas::Canvas;
+use crate::session::Loaded;
 use crate::ui::theme::{self, Palette};
 
 /// With more notes than this in view, only some are drawn.

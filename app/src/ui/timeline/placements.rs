@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Lane, SLOTS};
 use egui::{Align2, Rect, Stroke, StrokeKind, pos2, vec2};
 
-use super::Canvas;
+use super::canvas::Canvas;
 use crate::ui::theme;
 
 /// Narrower than this, a step's notes would only blur.

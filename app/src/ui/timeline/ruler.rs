@@ -1,10 +1,11 @@
 //! The ruler, the grid, the range and the playhead.
 
-use beatloom_formats::model::{Beat, Meter};
+use beatloom_formats::model::Bars;
 use egui::{Align2, Mesh, Painter, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
 
-use super::{Canvas, View};
-use crate::ui::session::Scene;
+use super::View;
+use super::canvas::Canvas;
+use crate::ui::scene::Scene;
 use crate::ui::theme;
 
 /// The top of the ruler, along which the range is dragged.
@@ -12,12 +13,14 @@ pub const RANGE_STRIP: f32 = 10.0;
 const CLOSEST_LINES: f64 = 7.0;
 
 /// The bars that get a line, at least `apart` points from each other, each with its x.
-fn bars(view: View, meter: Meter, apart: f64) -> impl Iterator<Item = (i64, f32)> {
-    let length = meter.bar().as_f64();
-    let every = ((apart / (length * view.scale())).ceil() as u64).next_power_of_two() as i64;
+fn bars(view: View, bars: &Bars, apart: f64) -> impl Iterator<Item = (i64, f32)> {
     let visible = view.visible();
-    let [first, last] = [visible.start, visible.end].map(|beats| (beats / length) as i64 / every);
-    (first.max(0)..=last).map(move |index| (index * every, view.x((index * every) as f64 * length)))
+    let [first, last] = [visible.start.max(0.0), visible.end].map(|beats| bars.bar_around(beats));
+    let width = (bars.start(last + 1) - bars.start(first)).as_f64() * view.scale()
+        / (last + 1 - first).max(1) as f64;
+    let every = ((apart / width).ceil() as u64).clamp(1, 1 << 40).next_power_of_two() as i64;
+    (first.div_euclid(every)..=last.div_euclid(every))
+        .map(move |index| (index * every, view.x_of(bars.start(index * every))))
 }
 
 pub(super) fn paint_grid(canvas: &Canvas<'_>) {
@@ -43,20 +46,22 @@ pub(super) fn paint_grid(canvas: &Canvas<'_>) {
             }
         }
     }
-    bars(view, scene.meter(), 2.0 * CLOSEST_LINES).for_each(|(_, x)| line(x, 0.36));
+    bars(view, &scene.arrangement().bars, 2.0 * CLOSEST_LINES).for_each(|(_, x)| line(x, 0.36));
     canvas.painter.add(mesh);
 }
 
 pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Response {
-    let (painter, palette, meter) = (ui.painter_at(area), scene.palette, scene.meter());
+    let painter = ui.painter_at(area);
+    let palette = scene.palette;
+    let all_bars = &scene.arrangement().bars;
     painter.rect_filled(area, 0.0, palette.panel);
     painter.rect_filled(
         area.with_max_y(area.top() + RANGE_STRIP),
         0.0,
         palette.tint(palette.control, 0.7),
     );
-    let roomy = meter.bar().as_f64() * view.scale() > 120.0;
-    for (bar, x) in bars(view, meter, 36.0) {
+    for (bar, x) in bars(view, all_bars, 36.0) {
+        let roomy = view.x_of(all_bars.start(bar + 1)) - x > 120.0;
         painter.vline(x, area.top() + RANGE_STRIP..=area.bottom(), Stroke::new(1.0, palette.weak));
         let number = painter.text(
             pos2(x + 4.0, area.bottom() - 10.0),
@@ -66,7 +71,7 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Respons
             palette.text,
         );
         if roomy {
-            let time = scene.arrangement().tempo.seconds(meter.bar_start(bar));
+            let time = scene.arrangement().tempo.seconds(all_bars.start(bar));
             painter.text(
                 number.right_center() + egui::vec2(8.0, 0.0),
                 Align2::LEFT_CENTER,
@@ -103,7 +108,7 @@ pub(super) fn paint_cursor(
     let (transport, palette) = (&scene.session.transport, scene.palette);
     if let Some(range) = &transport.range {
         let (across, colour) = (
-            view.x_of(range.start)..=view.x_of(range.end),
+            view.x_of(range.start.0)..=view.x_of(range.end.0),
             if transport.looping { palette.accent } else { palette.weak },
         );
         painter.rect_filled(
@@ -127,15 +132,4 @@ pub(super) fn paint_cursor(
         palette.playhead,
         Stroke::NONE,
     ));
-}
-
-/// The snap for clips and rows: a coarser one where the chosen one is too fine to aim at.
-pub(super) fn coarse_snap(view: View, meter: Meter, snap: u32, beats: f64) -> Beat {
-    if view.scale() / f64::from(snap) >= 4.0 {
-        Beat::snapped(beats, snap)
-    } else if view.scale() >= 3.0 {
-        Beat::snapped(beats, 1)
-    } else {
-        meter.bar_start((beats / meter.bar().as_f64()).round() as i64)
-    }
 }

@@ -6,8 +6,9 @@ use beatloom_engine::Plan;
 use beatloom_engine::analysis::Spectrogram;
 use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, pos2};
 
-use super::{Canvas, View};
-use crate::ui::session::Loaded;
+use super::View;
+use super::canvas::Canvas;
+use crate::session::Loaded;
 use crate::ui::theme::Palette;
 
 #[derive(Default)]

@@ -7,6 +7,8 @@ use egui::Rangef;
 
 /// Points a beat: a day fits the window at one end, and a millisecond can be seen at the other.
 const SCALES: (f64, f64) = (0.003, 6000.0);
+/// What a project with nothing in it shows: sixteen bars.
+pub const EMPTY_BEATS: f64 = 64.0;
 /// Room before beat 0, so that a note there is drawn whole.
 const MARGIN: f64 = 10.0;
 

@@ -5,7 +5,8 @@ mod icons;
 mod meter;
 mod path_field;
 
-use egui::{Align, Button, Layout, Response, RichText, Ui};
+use beatloom_formats::model::{Id, Marker};
+use egui::{Align, Button, Layout, Painter, Rect, Response, RichText, Stroke, StrokeKind, Ui};
 
 pub use fields::{beat_field, form, keep_editing, number, parameter_field, row, text_field};
 pub use icons::{Icon, icon_button, paint_logo, window_icon};
@@ -14,9 +15,10 @@ pub use path_field::{PathField, Pick};
 
 use super::commands::{self, Command};
 use super::intent::Outbox;
-use super::preferences::Preferences;
-use super::session::Session;
 use super::theme::Palette;
+use crate::editor::ops;
+use crate::session::Preferences;
+use crate::session::Session;
 
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).small().weak().extra_letter_spacing(0.8));
@@ -34,6 +36,26 @@ pub fn primary(ui: &mut Ui, enabled: bool, text: &str) -> Response {
         enabled,
         Button::new(RichText::new(text).color(palette.on_colour)).fill(palette.accent),
     )
+}
+
+/// What is carried while a song is dragged out of the library.
+pub struct DraggedSong(pub Id);
+
+pub fn paint_selection_box(painter: &Painter, area: Rect) {
+    let accent = Palette::of(painter.ctx()).accent;
+    painter.rect(
+        area,
+        0.0,
+        accent.gamma_multiply(0.12),
+        Stroke::new(1.0, accent),
+        StrokeKind::Inside,
+    );
+}
+
+pub fn marker_label_field(ui: &mut Ui, name: &str, id: Id, marker: &Marker, out: &mut Outbox) {
+    if let Some(label) = text_field(ui, name, &marker.label) {
+        out.send(ops::replace("Rename a marker", id, Marker { label, ..marker.clone() }));
+    }
 }
 
 /// A row whose content is laid out from the right.

@@ -7,7 +7,7 @@ use beatloom_formats::files::path_text;
 use egui::{Key, TextEdit, Ui};
 
 use crate::jobs::Job;
-use crate::ui::session::Services;
+use crate::session::Services;
 
 /// A picker that answers nothing sooner than this was never shown.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(700);

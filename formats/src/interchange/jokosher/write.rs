@@ -82,7 +82,10 @@ pub fn export(
         }
         xml += "</Instrument>\n";
     }
-    out.lose(project.note_count(), "Notes, left out");
+    out.lose(
+        project.charts().iter().map(|chart| project.chart(chart.id).note_count()).sum(),
+        "Notes, left out",
+    );
     out.lose(project.placements().count(), "Placed patterns, left out");
     out.lose(project.markers().count(), "Markers, left out");
     out.lose(

@@ -11,7 +11,9 @@ pub(super) use write::export;
 
 use super::assembly::Assembly;
 use crate::Error;
-use crate::model::{Beat, BoundMidi, Marker, Note, Pin, Rail, RailId, Seconds, Span};
+use crate::model::{
+    Beat, BoundMidi, Cadence, Marker, Note, NoteBeat, Pin, Rail, RailId, Seconds, Span, TimingEvent,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum RailMapping {
@@ -81,7 +83,7 @@ pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Resul
             .collect::<BTreeSet<_>>()
             .into_iter()
             .rev()
-            .map(|pitch| Rail { id: RailId(pitch.into()), name: pitch_name(pitch) })
+            .map(|pitch| Rail::named(RailId(pitch.into()), pitch_name(pitch)))
             .collect(),
         RailMapping::Spread(rails) | RailMapping::Cycle(rails) => {
             let (mut busy, count) = (BTreeMap::new(), notes.len());
@@ -105,7 +107,12 @@ pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Resul
         };
         out.project.add(Marker { label: label.clone(), pin });
     }
-    out.settings.meter = file.meter;
+    for (beat, meter) in &file.signatures {
+        match *beat {
+            Beat::ZERO => out.settings.meter = *meter,
+            _ => _ = out.project.add(TimingEvent::new(NoteBeat(*beat), Cadence::Signature(*meter))),
+        }
+    }
     out.settings.midi = Some(BoundMidi { path: path.to_owned(), duration: file.duration });
     out.lose(file.other_events, "Controller, program and other events, left out");
     out.warnings.extend(file.warnings);

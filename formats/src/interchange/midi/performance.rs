@@ -30,7 +30,7 @@ pub struct Performance {
     pub duration: Seconds,
     /// Each track's name.
     pub tracks: Vec<String>,
-    pub(super) meter: Meter,
+    pub(super) signatures: Vec<(Beat, Meter)>,
     pub(super) markers: Vec<(Beat, String)>,
     pub(super) other_events: usize,
     pub(super) warnings: Vec<String>,
@@ -111,13 +111,13 @@ impl Performance {
 
     pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
         let (header, mut tracks) = chunks(bytes).map_err(|cause| Error::malformed(path, cause))?;
-        let (tempo, meter) = (TempoMap::new([]), Meter::default());
+        let tempo = TempoMap::new([]);
         let mut file = Self {
             notes: Vec::new(),
             tempo,
             duration: Seconds(0.0),
             tracks: Vec::new(),
-            meter,
+            signatures: Vec::new(),
             markers: Vec::new(),
             other_events: 0,
             warnings: Vec::new(),
@@ -216,7 +216,7 @@ impl Performance {
                     beats @ 1..=64,
                     power @ 0..=5,
                     ..,
-                )) if tick == 0 => self.meter = Meter { beats, unit: 1 << power },
+                )) => self.signatures.push((beat, Meter { beats, unit: 1 << power })),
                 TrackEventKind::Meta(_) => {}
                 _ => self.other_events += 1,
             }

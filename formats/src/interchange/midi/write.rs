@@ -3,17 +3,19 @@
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 use crate::interchange::Exported;
-use crate::model::{Beat, Bpm, Project, Seconds, TempoMap};
+use crate::model::{Beat, Bpm, ChartView, Seconds, TempoMap};
 
 /// Where no resolution holds every position, this has 2, 3, 5 and 7 and is finer than 20 µs.
 const FINE_TICKS: i64 = 26_880;
 const LONGEST_DELTA: i64 = (1 << 28) - 1;
 const MIDDLE_C: usize = 60;
 
-pub fn export(project: &Project, out: &mut Exported) -> Result<Vec<u8>, String> {
-    let (tempo, master, rails, meter) =
-        (project.note_tempo(), project.master_tempo(), project.rails(), project.settings().meter);
-    let notes = || project.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
+pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, String> {
+    let project = chart.project();
+    let tempo = chart.note_tempo();
+    let master = project.master_tempo();
+    let rails = chart.rails();
+    let notes = || chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
     let beats = notes()
         .flat_map(|note| [note.span.start, note.span.last()])
         .chain(tempo.steps().map(|(beat, _)| beat));
@@ -38,15 +40,22 @@ pub fn export(project: &Project, out: &mut Exported) -> Result<Vec<u8>, String> 
         }) as i64
     };
 
-    let signature = MetaMessage::TimeSignature(meter.beats, meter.unit.max(1).ilog2() as u8, 24, 8);
+    let timing = chart.timing();
+    let signatures = timing.signatures().map(|(beat, meter)| {
+        // The first holds for the bars in front too.
+        let tick = if beat == timing.origin { 0.0 } else { exact_tick(beat.as_f64()) };
+        (
+            tick as i64,
+            MetaMessage::TimeSignature(meter.beats, meter.unit.max(1).ilog2() as u8, 24, 8),
+        )
+    });
     let steps = written.steps().map(|(beat, bpm)| {
         (exact_tick(beat.as_f64()) as i64, MetaMessage::Tempo((micros(bpm) as u32).into()))
     });
     let markers = project.markers().map(|(_, marker)| {
         (tick_at(marker.seconds(&master)), MetaMessage::Marker(marker.label.as_bytes()))
     });
-    let conductor = [(0, signature)]
-        .into_iter()
+    let conductor = signatures
         .chain(steps)
         .chain(markers)
         .map(|(tick, message)| (tick, TrackEventKind::Meta(message)));

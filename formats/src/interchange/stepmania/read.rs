@@ -1,280 +1,141 @@
 //! Importing a simfile.
 
-use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-use super::tags::{self, Tag};
-use super::timing::{Resolved, Timing};
-use crate::interchange::assembly::{Assembly, Steps};
-use crate::model::{Beat, Bpm, Meter, Note, Rail, RailId, Seconds, SongName, Span, TempoMap};
+use super::cells::{Refusal, read_notes};
+use super::fields;
+use super::measures::MOST_COLUMNS;
+use super::simfile::{NOTES, Simfile};
+use super::tags::Block;
+use super::timing::{Reading, has_own_timing};
+use crate::interchange::assembly::Assembly;
+use crate::interchange::assets::Folder;
+use crate::interchange::timed_charts::TimedChart;
+use crate::model::{Beat, Chart, ChartSource, Game, Rail, RailId, Seconds, Timing};
 use crate::{Error, limits};
 
-/// Tags that are kept as key-values, under their names in small letters.
-const KEPT: [&str; 5] = ["TITLE", "SUBTITLE", "ARTIST", "GENRE", "CREDIT"];
-/// Tags that say nothing worth a word when they are left out.
-const TRIVIAL: [&str; 9] = [
-    "VERSION",
-    "RADARVALUES",
-    "SELECTABLE",
-    "TICKCOUNTS",
-    "COMBOS",
-    "DISPLAYBPM",
-    "MUSICLENGTH",
-    "LASTBEATHINT",
-    "MUSIC",
-];
-const MOST_COLUMNS: usize = 64;
-
-#[derive(Default)]
-struct RawChart {
-    /// The steps type, difficulty, meter and name.
-    words: [String; 4],
-    timing: Option<Timing>,
-    notes: Option<(String, usize)>,
-}
-
-#[derive(Default)]
-struct Simfile {
-    values: BTreeMap<String, String>,
-    timing: Timing,
-    charts: Vec<RawChart>,
-    /// Whether the tags now belong to a chart, as in `.ssc`.
-    in_chart: bool,
-    left_out: Vec<String>,
-}
-
-impl Simfile {
-    fn take(&mut self, tag: &Tag, warnings: &mut Vec<String>) {
-        let (text, chart) = (tag.text(), self.charts.last_mut().filter(|_| self.in_chart));
-        match (tag.name.as_str(), chart) {
-            ("NOTEDATA", _) => {
-                self.charts.push(RawChart::default());
-                self.in_chart = true;
-            }
-            ("NOTES" | "NOTES2", Some(chart)) => chart.notes = Some((text, tag.line)),
-            ("NOTES" | "NOTES2", None) => match &tag.values[..] {
-                [kind, name, difficulty, meter, _, notes, ..] => {
-                    let words = [kind, difficulty, meter, name].map(|word| word.trim().to_owned());
-                    self.charts.push(RawChart {
-                        words,
-                        timing: None,
-                        notes: Some((notes.clone(), tag.line)),
-                    });
-                }
-                _ => warnings.push(format!(
-                    "Line {}: #NOTES lacks some of its six parts, and was left out",
-                    tag.line
-                )),
-            },
-            ("STEPSTYPE", Some(chart)) => chart.words[0] = text,
-            ("DIFFICULTY", Some(chart)) => chart.words[1] = text,
-            ("METER", Some(chart)) => chart.words[2] = text,
-            ("CHARTNAME" | "DESCRIPTION", Some(chart)) if chart.words[3].is_empty() => {
-                chart.words[3] = text
-            }
-            (name, chart) => {
-                let is_timing = match chart.filter(|_| !text.is_empty()) {
-                    Some(chart) => {
-                        let mut timing =
-                            chart.timing.clone().unwrap_or_else(|| self.timing.for_a_chart());
-                        timing.take(tag, warnings).then(|| chart.timing = Some(timing)).is_some()
-                    }
-                    None => !self.in_chart && self.timing.take(tag, warnings),
-                };
-                let known = is_timing
-                    || text.is_empty()
-                    || KEPT.contains(&name)
-                    || TRIVIAL.contains(&name)
-                    || name == "TIMESIGNATURES";
-                if !known && self.left_out.len() < 40 && !self.left_out.contains(&tag.name) {
-                    self.left_out.push(tag.name.chars().take(30).collect());
-                }
-                self.values.entry(tag.name.clone()).or_insert(text);
-            }
-        }
-    }
-
-    fn value(&self, name: &str) -> &str {
-        self.values.get(name).map_or("", String::as_str)
-    }
+/// The song that the game takes from the folder when the file names none that is there.
+fn folder_song(folder: &mut Folder) -> Option<PathBuf> {
+    let is_song = |name: &str| {
+        [".ogg", ".oga", ".mp3", ".wav", ".flac"].iter().any(|ending| name.ends_with(ending))
+    };
+    let songs = folder.files_where(|name| is_song(name) && !name.starts_with("intro"));
+    songs.into_iter().next()
 }
 
 pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
-    let mut file = Simfile::default();
-    for tag in tags::parse(&out.decode(bytes)) {
-        if tag.cut_short && tag.name.starts_with("NOTES") {
-            return Err(out.refuse(format!(
-                "is cut short: the #NOTES of line {} has no closing semicolon",
-                tag.line
-            )));
-        }
-        file.take(&tag, &mut out.warnings);
+    let text = out.decode(bytes);
+    let text = if text.contains('\n') { text } else { text.replace('\r', "\n") };
+    let name = out.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let file = Simfile::parse(&text, &name);
+    let source = out.keep_source(name, text);
+    warn_of_oddities(&file, out);
+
+    let shared = Reading::of(&file.song, &file.song, file.is_ssc);
+    let own =
+        |chart: &Block| has_own_timing(chart).then(|| Reading::of(chart, &file.song, file.is_ssc));
+    let owns: Vec<Option<Reading>> = file.charts.iter().map(own).collect();
+    let mut readings: Vec<&Reading> =
+        owns.iter().map(|own| own.as_ref().unwrap_or(&shared)).collect();
+    if readings.is_empty() {
+        readings.push(&shared);
     }
-    file.charts.retain(|chart| chart.notes.is_some());
-    let timings: Vec<&Timing> =
-        file.charts.iter().map(|chart| chart.timing.as_ref().unwrap_or(&file.timing)).collect();
-    let first = timings
-        .first()
-        .ok_or_else(|| out.refuse("holds no #NOTES, so there is no chart; is it cut short?"))?;
-    let bpm =
-        first.first_bpm().filter(|_| timings.iter().all(|timing| timing.first_bpm().is_some()));
-    let bpm = bpm.ok_or_else(|| out.refuse("has no usable tempo; write one as #BPMS:0=120;"))?;
-    let signature = file
-        .value("TIMESIGNATURES")
-        .split([',', '='])
-        .skip(1)
-        .map_while(|part| part.trim().parse().ok())
-        .collect::<Vec<u8>>();
-    if let [beats @ 1..=64, unit @ 1..=32, ..] = signature[..] {
-        out.settings.meter = Meter { beats, unit };
+    if !readings.iter().all(|reading| reading.has_tempo) {
+        return Err(out.refuse("has no usable tempo; write one as #BPMS:0=120;"));
+    }
+    for warning in
+        [&shared].into_iter().chain(owns.iter().flatten()).flat_map(|reading| &reading.warnings)
+    {
+        if !out.warnings.contains(warning) {
+            out.warnings.push(warning.clone());
+        }
     }
 
-    // Whole bars go in front, to hold the audio before beat 0 and any difference between offsets.
-    let beat_zero = |timing: &Timing| timing.first_delay().0 - timing.offset.0;
-    let needed = timings
+    let place = out.path.parent().unwrap_or(out.path);
+    let mut folder = Folder::new(place);
+    let music = fields::music(&file);
+    let named = folder.find(&music).filter(|path| path.is_file());
+    let taken = folder_song(&mut folder).filter(|_| named.is_none());
+    if let Some(path) = &taken {
+        out.warnings.push(format!(
+            "#MUSIC names no file that is there, so {} is taken, as the game would",
+            path.display()
+        ));
+    }
+    let audio = out.chart_audio(&music, named.or(taken), place, |delays| delays.stepmania);
+    let timings: Vec<Timing> = readings.iter().map(|reading| reading.timing.clone()).collect();
+    let stage = out.stage(&timings, audio.as_ref(), Seconds(f64::MAX))?;
+    out.share_timing(&shared.timing.after_lead_in(stage.lead_in, stage.game_zero));
+
+    for (index, block) in file.charts.iter().enumerate() {
+        let mut details = fields::read_chart(block, file.is_ssc);
+        details.own_timing = owns[index].is_some();
+        details.source = Some(ChartSource::new(&source, index));
+        add_chart(block, details, &stage.timings[index], readings[index], stage.lead_in, out)?;
+    }
+    fields::bring_assets(&file, &mut folder);
+    let info = fields::read_song(&file.song, &mut folder);
+    out.add_chart_song(info, source, audio, folder, &stage)
+}
+
+fn warn_of_oddities(file: &Simfile, out: &mut Assembly<'_>) {
+    for line in &file.broken_charts {
+        out.warnings
+            .push(format!("Line {line}: #NOTES lacks some of its six parts, and is not read"));
+    }
+    match file.charts.last().and_then(|chart| chart.0.last()) {
+        None => out.warnings.push("The file holds no chart yet".to_owned()),
+        Some(tag) if tag.closing.is_empty() => {
+            out.warnings.push(format!(
+                "The #{} of line {} has no closing semicolon; is the file cut short?",
+                tag.name, tag.line
+            ));
+        }
+        Some(_) => {}
+    }
+    let music = fields::music(file);
+    let other_music = file
+        .charts
         .iter()
-        .map(|timing| beat_zero(first) - beat_zero(timing))
-        .filter(|gap| *gap != 0.0)
-        .map(|gap| gap.max(0.0) + 0.01)
-        .fold(beat_zero(first), f64::max);
-    if needed.abs() > limits::TIMELINE.0 {
-        return Err(Error::limit(out.path, "24 hours for a timeline"));
-    }
-    let lead = out.settings.meter.bar_start(
-        (needed / (out.settings.meter.bar().as_f64() * bpm.beat_length().0)).ceil().max(0.0) as i64,
+        .filter(|chart| ![String::new(), music.clone()].contains(&chart.text("MUSIC")));
+    out.lose(
+        other_music.count(),
+        "Charts with audio of their own, which is kept but not heard here",
     );
-    let audio_start = lead.as_f64() * bpm.beat_length().0 - beat_zero(first);
-
-    let mut end = Seconds(0.0);
-    for (index, (chart, timing)) in file.charts.iter().zip(&timings).enumerate() {
-        let resolved = timing.resolve();
-        let lead_bpm = if beat_zero(timing) == beat_zero(first) {
-            bpm
-        } else {
-            Bpm(60.0 * lead.as_f64() / (audio_start + beat_zero(timing)))
-        };
-        let steps: Steps = [(Beat::ZERO, lead_bpm)]
-            .into_iter()
-            .chain(resolved.steps.iter().map(|(beat, bpm)| (*beat + lead, *bpm)))
-            .collect();
-        if index == 0 {
-            out.offer_tempo(&steps);
-        }
-        let (mut notes, columns) = chart
-            .notes
-            .as_ref()
-            .map(|(text, line)| read_notes(text, *line, &resolved, out))
-            .transpose()?
-            .unwrap_or_default();
-        notes.iter_mut().for_each(|note| note.span = note.span.shifted(lead));
-        let last = notes.iter().map(|note| note.span.last()).max().unwrap_or(lead);
-        end.0 = end.0.max(TempoMap::new(steps.iter().copied()).seconds(last).0);
-        let [kind, difficulty, meter, name] = &chart.words;
-        let name = match difficulty.as_str() {
-            "Edit" | "" if !name.is_empty() => name.clone(),
-            _ => format!(
-                "{difficulty} {meter}{}",
-                if kind == "dance-single" { String::new() } else { format!(" ({kind})") }
-            ),
-        };
-        out.add_chart(
-            name.trim(),
-            (1..=columns as u64).map(RailId).map(Rail::new).collect(),
-            &steps,
-            notes,
-        )?;
-    }
-    KEPT.iter().for_each(|name| out.keep_value(&name.to_lowercase(), file.value(name)));
-    out.warnings.extend(
-        (!file.left_out.is_empty())
-            .then(|| format!("Tags left out: #{}", file.left_out.join(", #"))),
-    );
-    out.add_song(
-        SongName::new(file.value("TITLE"), file.value("ARTIST")),
-        file.value("MUSIC"),
-        Seconds(audio_start),
-        end,
-    )
 }
 
-/// A row's cells, without the keysounds and attacks in brackets after them.
-fn cells(row: &str) -> impl Iterator<Item = char> {
-    let mut depth = 0_usize;
-    row.trim().chars().filter(move |letter| {
-        let closing = "]}>".contains(*letter);
-        depth = (depth + usize::from("[{<".contains(*letter))).saturating_sub(closing.into());
-        depth == 0 && !closing
-    })
-}
-
-/// The notes, and the number of columns.
-fn read_notes(
-    text: &str,
-    line: usize,
-    timing: &Resolved,
+fn add_chart(
+    block: &Block,
+    mut details: Chart,
+    timing: &Timing,
+    reading: &Reading,
+    lead_in: Beat,
     out: &mut Assembly<'_>,
-) -> Result<(Vec<Note>, usize), Error> {
-    let (mut notes, mut columns) = (Vec::<Note>::new(), 0);
-    // A routine chart has one part for each player.
-    for part in text.split('&') {
-        // For each column, the head that waits for its tail.
-        let mut held = [None::<usize>; MOST_COLUMNS];
-        for (bar, measure) in (0..).zip(part.split(',')) {
-            let rows: Vec<&str> = measure.lines().filter(|row| !row.trim().is_empty()).collect();
-            for (index, row) in (0..).zip(&rows) {
-                let beat = Beat::new(4 * (bar * rows.len() as i64 + index), rows.len() as i64);
-                for (column, cell) in cells(row).enumerate() {
-                    let waiting = held.get_mut(column).ok_or_else(|| out.refuse(format!("the #NOTES of line {line} has a row of over {MOST_COLUMNS} columns in bar {}", bar + 1)))?;
-                    columns = columns.max(column + 1);
-                    let kind = match cell.to_ascii_uppercase() {
-                        '0' => continue,
-                        '3' => {
-                            match waiting.take() {
-                                Some(head) => notes
-                                    .get_mut(head)
-                                    .into_iter()
-                                    .for_each(|head| head.span.end = Some(beat)),
-                                None => out.lose(1, "Hold tails with no head, left out"),
-                            }
-                            continue;
-                        }
-                        '1' => Ok(Note::TAP),
-                        '2' => Ok(Note::HOLD),
-                        '4' => Ok(Note::ROLL),
-                        'M' => Ok(Note::MINE),
-                        'L' => Ok(Note::LIFT),
-                        'F' => Err("Fake notes, left out"),
-                        'K' => Err("Keysound-only cells, left out"),
-                        _ => Err("Cells of an unknown kind, left out"),
-                    };
-                    let is_head = matches!(cell, '2' | '4');
-                    let kind = kind.and_then(|kind| match () {
-                        () if timing.is_warped(beat) => Err("Notes inside a warp, left out"),
-                        () if timing.is_fake(beat) => Err("Fake notes, left out"),
-                        () => Ok(kind),
-                    });
-                    if is_head {
-                        // A head that is left out still takes its tail.
-                        *waiting = Some(if kind.is_ok() { notes.len() } else { usize::MAX });
-                    }
-                    match kind {
-                        Ok(_) if notes.len() >= limits::ROWS => {
-                            return Err(Error::limit(out.path, format!("{} rows", limits::ROWS)));
-                        }
-                        Ok(kind) => notes.push(Note {
-                            kind: kind.to_owned(),
-                            ..Note::new(RailId(column as u64 + 1), Span::point(beat))
-                        }),
-                        Err(loss) => out.lose(1, loss),
-                    }
-                }
+) -> Result<(), Error> {
+    let Some(rows) = block.tag(NOTES) else { return Ok(()) };
+    let notes =
+        read_notes(&rows.raw, lead_in, &timing.warps(), &reading.fakes).map_err(|refusal| {
+            match refusal {
+                Refusal::TooManyNotes => Error::limit(out.path, format!("{} rows", limits::ROWS)),
+                Refusal::TooManyColumns(bar) => out.refuse(format!(
+                    "the #NOTES of line {} has a row of over {MOST_COLUMNS} columns in bar {bar}",
+                    rows.line
+                )),
             }
-        }
-    }
-    for note in notes.iter_mut().filter(|note| {
-        [Note::HOLD, Note::ROLL].contains(&note.kind.as_str()) && note.span.end.is_none()
-    }) {
-        note.kind = Note::TAP.to_owned();
-        out.lose(1, "Hold heads with no tail, made taps");
-    }
-    Ok((notes, columns))
+        })?;
+    out.lose(notes.in_warps, "Notes inside a warp, kept but not judged");
+    out.lose(
+        notes.unjudged.len() - notes.in_warps,
+        "Fakes, keysounds and stray cells, kept but not judged",
+    );
+    out.lose(notes.heads_with_no_tail, "Hold heads with no tail, made taps");
+    let usual = details.game.as_ref().and_then(Game::columns).unwrap_or(4);
+    let columns = if notes.columns == 0 { usual } else { notes.columns };
+    details.rails = (1..=columns as u64).map(RailId).map(Rail::new).collect();
+    out.add_timed_chart(TimedChart {
+        details,
+        timing: timing.clone(),
+        notes: notes.judged,
+        unjudged: notes.unjudged,
+    })
 }

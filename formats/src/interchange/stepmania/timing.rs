@@ -1,175 +1,145 @@
-//! Stops, delays and warps as plain tempo steps, so that every note keeps its beat and its time.
-
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+//! Reading the timing tags.
 
 use super::ROWS_PER_BEAT;
-use super::tags::Tag;
-use crate::interchange::assembly::Steps;
-use crate::model::{Beat, Bpm, Seconds};
+use super::tags::{Block, Tag};
+use crate::model::{
+    Beat, Bpm, Cadence, CadenceKind, Meter, NoteBeat, Seconds, Timing, TimingEvent, Warps,
+};
 
-/// Fast enough that a warp of a thousand beats takes 60 µs.
-const WARP: Bpm = Bpm(1e9);
+pub(super) const LISTS: [(CadenceKind, &str); 6] = [
+    (CadenceKind::Tempo, "BPMS"),
+    (CadenceKind::Stop, "STOPS"),
+    (CadenceKind::Delay, "DELAYS"),
+    (CadenceKind::Warp, "WARPS"),
+    (CadenceKind::Signature, "TIMESIGNATURES"),
+    (CadenceKind::Scroll, "SCROLLS"),
+];
+/// Any of these in a chart gives it a timing of its own.
+pub(super) const TIMING_TAGS: [&str; 12] = [
+    "OFFSET",
+    "BPMS",
+    "STOPS",
+    "DELAYS",
+    "WARPS",
+    "TIMESIGNATURES",
+    "SCROLLS",
+    "SPEEDS",
+    "FAKES",
+    "LABELS",
+    "TICKCOUNTS",
+    "COMBOS",
+];
 
-#[derive(Clone, Default)]
-pub(super) struct Timing {
-    /// The audio's time at beat 0, negated.
-    pub offset: Seconds,
-    bpms: BTreeMap<Beat, f64>,
-    stops: BTreeMap<Beat, f64>,
-    delays: BTreeMap<Beat, f64>,
-    warps: BTreeMap<Beat, f64>,
-    fakes: BTreeMap<Beat, f64>,
+/// One `beat=value` of a list.
+pub(super) enum Entry {
+    Event(NoteBeat, Cadence),
+    /// A stop before beat 0, which the game adds to the offset.
+    EarlyStop(Seconds),
+    /// One that the game passes over.
+    Idle,
+    Damaged,
 }
 
-pub(super) struct Resolved {
-    pub steps: Steps,
-    /// In order. Their notes cannot be hit.
-    warped: Vec<Range<Beat>>,
-    fakes: Vec<Range<Beat>>,
-}
-
-fn holds(ranges: &[Range<Beat>], beat: Beat) -> bool {
-    ranges
-        .get(ranges.partition_point(|range| range.end <= beat))
-        .is_some_and(|range| range.contains(&beat))
-}
-
-impl Resolved {
-    pub fn is_warped(&self, beat: Beat) -> bool {
-        holds(&self.warped, beat)
-    }
-
-    pub fn is_fake(&self, beat: Beat) -> bool {
-        holds(&self.fakes, beat)
-    }
-}
-
-/// Starts and lengths as ranges, with overlaps joined.
-fn ranges(lengths: &BTreeMap<Beat, f64>) -> Vec<Range<Beat>> {
-    let mut ranges: Vec<_> = lengths
-        .iter()
-        .map(|(start, length)| *start..*start + Beat::snapped(length.max(0.0), ROWS_PER_BEAT))
-        .collect();
-    ranges.dedup_by(|later, earlier| {
-        (later.start <= earlier.end).then(|| earlier.end = earlier.end.max(later.end)).is_some()
-    });
-    ranges
-}
-
-impl Timing {
-    /// Returns whether the tag is about timing. What is damaged in it is left out with a warning.
-    pub fn take(&mut self, tag: &Tag, warnings: &mut Vec<String>) -> bool {
-        let (text, number) = (tag.text(), |text: &str| {
-            text.trim().parse().ok().filter(|value: &f64| value.is_finite())
-        });
-        let mut damaged = |value: &str| {
-            warnings.push(format!(
-                "Line {}: #{} holds \"{}\", which was left out",
-                tag.line,
-                tag.name,
-                value.trim()
-            ))
-        };
-        let list = match tag.name.as_str() {
-            "OFFSET" => {
-                match number(&text) {
-                    Some(offset) => self.offset = Seconds(offset),
-                    None if text.is_empty() => {}
-                    None => damaged(&text),
-                }
-                return true;
+impl Entry {
+    pub fn read(text: &str, kind: CadenceKind, is_ssc: bool) -> Self {
+        let number = |part: &str| part.trim().parse().ok().filter(|value: &f64| value.is_finite());
+        let numbers: Vec<f64> = text.split('=').map_while(number).collect();
+        let [beats, value, ref rest @ ..] = numbers[..] else { return Self::Damaged };
+        let cadence = match kind {
+            CadenceKind::Scroll => Cadence::Scroll(value),
+            CadenceKind::Tempo if value == 0.0 => return Self::Damaged,
+            CadenceKind::Tempo => Cadence::Tempo(Bpm(value)),
+            CadenceKind::Signature => match (value as u8, rest.first().map(|unit| *unit as u8)) {
+                (beats @ 1.., Some(unit @ 1..)) => Cadence::Signature(Meter { beats, unit }),
+                _ => return Self::Damaged,
+            },
+            _ if value == 0.0 || (value < 0.0 && (is_ssc || kind != CadenceKind::Stop)) => {
+                return Self::Idle;
             }
-            "BPMS" if text.is_empty() => return true,
-            "BPMS" => &mut self.bpms,
-            "STOPS" | "FREEZES" => &mut self.stops,
-            "DELAYS" => &mut self.delays,
-            "WARPS" => &mut self.warps,
-            "FAKES" => &mut self.fakes,
-            _ => return false,
+            CadenceKind::Stop if beats < 0.0 => return Self::EarlyStop(Seconds(value)),
+            CadenceKind::Stop => Cadence::Stop(Seconds(value)),
+            CadenceKind::Delay => Cadence::Delay(Seconds(value)),
+            _ => Cadence::Warp(Beat::snapped(value, ROWS_PER_BEAT)),
         };
-        list.clear();
-        for entry in text.split(',').filter(|entry| !entry.trim().is_empty()) {
-            match entry.split_once('=').and_then(|(beat, value)| number(beat).zip(number(value))) {
-                Some((beat, value)) if value != 0.0 => {
-                    _ = list.insert(Beat::snapped(beat.max(0.0), ROWS_PER_BEAT), value)
+        Self::Event(NoteBeat(Beat::snapped(beats.max(0.0), ROWS_PER_BEAT)), cadence)
+    }
+}
+
+/// The tag that holds the list called `name`. Very old files have another word for stops.
+pub(super) fn list_tag<'a>(block: &'a Block, name: &str) -> Option<&'a Tag> {
+    let old = block.tag("FREEZES").filter(|tag| name == "STOPS" && !tag.text().is_empty());
+    old.or_else(|| block.tag(name))
+}
+
+pub(super) fn entries(tag: Option<&Tag>) -> Vec<String> {
+    let text = tag.map(Tag::text).unwrap_or_default();
+    text.split(',').map(str::trim).filter(|entry| !entry.is_empty()).map(str::to_owned).collect()
+}
+
+pub(super) fn has_own_timing(chart: &Block) -> bool {
+    TIMING_TAGS.iter().any(|name| !chart.text(name).is_empty())
+}
+
+/// A block's timing.
+pub(super) struct Reading {
+    /// With its origin at beat 0, which it starts at the game's time.
+    pub timing: Timing,
+    pub has_tempo: bool,
+    pub early_stops: Seconds,
+    /// The stretches whose notes are not judged.
+    pub fakes: Warps,
+    pub warnings: Vec<String>,
+}
+
+impl Reading {
+    /// A chart with a timing of its own takes only the offset and the tempo from `song`, and only
+    /// if it has none itself.
+    pub fn of(block: &Block, song: &Block, is_ssc: bool) -> Self {
+        let or_song = |name: &str| if block.text(name).is_empty() { song } else { block };
+        let mut warnings = Vec::new();
+        let mut damaged = |tag: Option<&Tag>, text: &str| {
+            let (line, name) = tag.map(|tag| (tag.line, tag.name.as_str())).unwrap_or_default();
+            warnings.push(format!("Line {line}: #{name} holds \"{text}\", which was left out"));
+        };
+        let mut events = Vec::new();
+        let mut early_stops = Seconds(0.0);
+        for (kind, name) in LISTS {
+            let tag =
+                list_tag(if kind == CadenceKind::Tempo { or_song(name) } else { block }, name);
+            for text in entries(tag) {
+                match Entry::read(&text, kind, is_ssc) {
+                    Entry::Event(beat, cadence) => events.push(TimingEvent::new(beat, cadence)),
+                    Entry::EarlyStop(time) => early_stops.0 += time.0,
+                    Entry::Idle => {}
+                    Entry::Damaged => damaged(tag, &text),
                 }
-                Some(_) if tag.name != "BPMS" => {}
-                _ => damaged(entry),
             }
         }
-        true
-    }
-
-    /// What a chart with timing of its own starts from: StepMania then drops the song's.
-    pub fn for_a_chart(&self) -> Self {
-        Self { offset: self.offset, bpms: self.bpms.clone(), ..Self::default() }
-    }
-
-    pub fn first_bpm(&self) -> Option<Bpm> {
-        self.bpms.values().copied().map(Bpm).find(|bpm| bpm.is_valid())
-    }
-
-    /// The time that passes before the notes on beat 0.
-    pub fn first_delay(&self) -> Seconds {
-        Seconds(self.delays.get(&Beat::ZERO).copied().unwrap_or(0.0))
-    }
-
-    /// A stop slows the sliver of a beat after its row, and a delay the sliver before.
-    pub fn resolve(&self) -> Resolved {
-        let (sliver, warps) = (Beat::new(1, 4 * i64::from(ROWS_PER_BEAT)), ranges(&self.warps));
-        let pauses = self
-            .stops
-            .keys()
-            .flat_map(|beat| [*beat, *beat + sliver])
-            .chain(self.delays.keys().flat_map(|beat| [*beat - sliver, *beat]));
-        let changes =
-            self.bpms.keys().copied().chain(warps.iter().flat_map(|warp| [warp.start, warp.end]));
-        let edges: BTreeSet<Beat> = pauses
-            .chain(changes)
-            .chain([Beat::ZERO, Beat::whole(i32::MAX)])
-            .filter(|beat| *beat >= Beat::ZERO)
-            .collect();
-        let (mut steps, mut warped) = (Steps::new(), Vec::<Range<Beat>>::new());
-        // Negative tempos and stops run time backwards. Until that is made up, beats take no time.
-        let mut debt = 0.0;
-        for (start, end) in edges.iter().copied().zip(edges.iter().copied().skip(1)) {
-            let bpm = self
-                .bpms
-                .range(..=start)
-                .next_back()
-                .or(self.bpms.first_key_value())
-                .map_or(Bpm::DEFAULT.0, |(_, bpm)| *bpm);
-            let (beats, pause) = (
-                (end - start).as_f64(),
-                self.stops.get(&start).unwrap_or(&0.0) + self.delays.get(&end).unwrap_or(&0.0),
-            );
-            let seconds =
-                pause - debt + if holds(&warps, start) { 0.0 } else { beats * 60.0 / bpm };
-            let near = |slack: f64| start.as_f64() + debt * bpm / 60.0 + slack;
-            let resumes = match () {
-                () if seconds <= 1e-9 => end,
-                () if debt > 0.0 && pause == 0.0 => {
-                    Beat::simplest_between(near(-1e-4), near(1e-4)).clamp(start, end)
-                }
-                () => start,
-            };
-            if resumes > start {
-                steps.push((start, WARP));
-                // A row with a delay stays playable inside a warp, as one with a stop does.
-                warped.push(
-                    if self.delays.contains_key(&start) {
-                        (start + sliver).min(resumes)
-                    } else {
-                        start
-                    }..resumes,
-                );
-            }
-            if resumes < end {
-                steps.push((resumes, Bpm(if pause == 0.0 { bpm } else { beats * 60.0 / seconds })));
-            }
-            debt = (-seconds).max(0.0);
+        let with_offset = or_song("OFFSET");
+        let offset = with_offset.number("OFFSET");
+        if offset.is_none() && !with_offset.text("OFFSET").is_empty() {
+            damaged(with_offset.tag("OFFSET"), &with_offset.text("OFFSET"));
         }
-        Resolved { steps, warped, fakes: ranges(&self.fakes) }
+        let has_tempo = events
+            .iter()
+            .any(|event| matches!(event.cadence, Cadence::Tempo(bpm) if bpm.is_valid()));
+        let start = Seconds(early_stops.0 - offset.unwrap_or(0.0));
+        Self {
+            timing: Timing::new(NoteBeat::ZERO, start, events),
+            has_tempo,
+            early_stops,
+            fakes: fakes(block),
+            warnings,
+        }
     }
+}
+
+fn fakes(block: &Block) -> Warps {
+    let range = |text: &String| match Entry::read(text, CadenceKind::Warp, true) {
+        Entry::Event(start, Cadence::Warp(beats)) => Some(start.0..start.0 + beats),
+        _ => None,
+    };
+    let mut ranges: Vec<_> = entries(block.tag("FAKES")).iter().filter_map(range).collect();
+    ranges.sort_by_key(|range| range.start);
+    Warps::joined(ranges)
 }

@@ -1,157 +1,277 @@
 //! Exporting a simfile.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use super::ROWS_PER_BEAT;
-use super::tags::escaped;
-use crate::interchange::{Exported, Target, credits};
-use crate::model::{Beat, Note, Project, TempoMap};
+use super::cells::write_cells;
+use super::fields::{self, unmodelled_tags};
+use super::measures;
+use super::simfile::{NOTES, Simfile};
+use super::tags::Block;
+use super::timing::{Reading, TIMING_TAGS, has_own_timing};
+use super::write_timing::{counted_from, playable, shift_other_tags, write_lists, write_offset};
+use crate::interchange::delivery::{Delivery, Family};
+use crate::interchange::{ExportOptions, Exported, Target};
+use crate::model::{Beat, CadenceKind, Chart, ChartView, Game, NoteBeat, Project, Seconds, Timing};
 
-const STEPS_TYPES: [(usize, &str); 8] = [
-    (3, "dance-threepanel"),
-    (4, "dance-single"),
-    (5, "pump-single"),
-    (6, "dance-solo"),
-    (7, "kb7-single"),
-    (8, "dance-double"),
-    (9, "pnm-nine"),
-    (10, "pump-double"),
-];
-const DIFFICULTIES: [&str; 5] = ["Beginner", "Easy", "Medium", "Hard", "Challenge"];
-/// StepMania takes a faster tempo for a warp, and drops the notes in it.
-const FASTEST_BPM: f64 = 9_999_999.0;
-const MOST_ROWS: i64 = 1920;
-const MOST_BARS: i64 = 1_000_000;
+/// A song's tags that an `.sm` has no place for.
+const ONLY_IN_SSC: [&str; 8] =
+    ["VERSION", "WARPS", "SCROLLS", "SPEEDS", "FAKES", "LABELS", "TICKCOUNTS", "COMBOS"];
+
+/// A chart as its file had it.
+struct SourceChart {
+    block: Block,
+    is_ssc: bool,
+}
+
+struct Writer<'a> {
+    project: &'a Project,
+    delivery: Delivery<'a>,
+    is_ssc: bool,
+    /// The note beat that is the file's beat 0.
+    first: NoteBeat,
+    /// The song's tags that the other of the two formats cannot hold.
+    left_out: BTreeSet<String>,
+}
 
 pub fn export(
-    project: &Project,
-    ssc: bool,
+    chart: ChartView<'_>,
+    is_ssc: bool,
     target: Target<'_>,
+    options: ExportOptions<'_>,
     out: &mut Exported,
 ) -> Result<Vec<u8>, String> {
-    let ([title, artist], shared, meter) = (
-        credits(project, target).map(|text| escaped(&text)),
-        project.note_tempo(),
-        project.settings().meter,
-    );
-    let mut text = if ssc {
-        format!("#VERSION:0.83;\n#TIMESIGNATURES:0={}={};\n", meter.beats, meter.unit)
-    } else {
-        String::new()
-    };
-    text += &format!(
-        "#TITLE:{title};\n#ARTIST:{artist};\n#MUSIC:{};\n{}",
-        escaped(&out.mix_file(target)),
-        timing(&shared)
-    );
-    for chart in project.charts() {
-        let (own, tempo) = (project.viewing(chart.id), project.viewing(chart.id).note_tempo());
-        let steps_type = STEPS_TYPES.into_iter().find(|(columns, _)| *columns >= own.rails().len());
-        let Some((columns, kind)) = steps_type.filter(|_| ssc || tempo == shared) else {
-            let cause = if steps_type.is_none() {
-                "has more than StepMania's 10 columns"
-            } else {
-                "has a timing of its own, which only .ssc holds"
-            };
-            if chart.id == project.chart_in_view() {
-                return Err(format!("the chart \"{}\" {cause}", chart.name));
-            }
-            out.warnings.push(format!("The chart \"{}\" {cause}, and is left out", chart.name));
+    let project = chart.project();
+    let delivery = Delivery::new(project, Family::StepMania, target, options, out);
+    let uses_crlf = delivery.source.is_some_and(|file| file.text.contains("\r\n"));
+    let mut writer =
+        Writer { project, delivery, is_ssc, first: first_beat(project), left_out: BTreeSet::new() };
+    let mut file = writer.starting_point();
+    let had_charts = !std::mem::take(&mut file.charts).is_empty();
+    fields::write_song(&mut file.song, &writer.delivery);
+    let song_timing = writer.write_song_timing(&mut file.song, chart);
+    for details in project.charts() {
+        let view = project.chart(details.id);
+        // A project always has a chart, which a file that had none must not gain.
+        if writer.delivery.source.is_some() && !had_charts && view.note_count() == 0 {
             continue;
-        };
-        let difficulty =
-            DIFFICULTIES.into_iter().find(|known| chart.name.starts_with(known)).unwrap_or("Edit");
-        let level = chart.name.split(' ').find_map(|word| word.parse::<u16>().ok()).unwrap_or(1);
-        let (name, bars) = (escaped(&chart.name), bars(&own, columns, out)?);
-        text += &match ssc {
-            true => {
-                let own_timing = if tempo == shared { String::new() } else { timing(&tempo) };
-                format!(
-                    "\n#NOTEDATA:;\n#STEPSTYPE:{kind};\n#DESCRIPTION:{name};\n#DIFFICULTY:{difficulty};\n#METER:{level};\n{own_timing}#NOTES:\n{bars};\n"
-                )
+        }
+        match writer.chart(view, &details, &file.song, &song_timing, out) {
+            Ok(block) => file.charts.push(block),
+            Err(cause) if details.id == chart.id() => {
+                return Err(format!("the chart \"{}\" {cause}", details.name));
             }
-            false => format!(
-                "\n#NOTES:\n     {kind}:\n     {name}:\n     {difficulty}:\n     {level}:\n     0,0,0,0,0:\n{bars};\n"
-            ),
-        };
-    }
-    out.lose(project.markers().count(), "Markers, left out");
-    Ok(text.into_bytes())
-}
-
-/// Tempos on StepMania's rows. Whatever happens between two rows becomes a stop or an average.
-fn timing(tempo: &TempoMap) -> String {
-    let row = Beat::new(1, ROWS_PER_BEAT.into());
-    let on_or_before = |beat: Beat| beat.next_line(ROWS_PER_BEAT) - row;
-    let rows: BTreeSet<Beat> = tempo
-        .steps()
-        .flat_map(|(beat, _)| [on_or_before(beat), on_or_before(beat) + row])
-        .collect();
-    let (mut bpms, mut stops, mut last) = (Vec::new(), Vec::new(), 0.0);
-    for beat in rows {
-        let (from, to) = (beat.as_f64(), (beat + row).as_f64());
-        let (seconds, mut bpm) =
-            (tempo.seconds(beat + row).0 - tempo.seconds(beat).0, tempo.bpm_at(from).0);
-        if tempo.changes_between(from, to).next().is_some() {
-            let usual = bpm.max(tempo.bpm_at(to - 1e-7).0).min(FASTEST_BPM);
-            let extra = seconds - (to - from) * 60.0 / usual;
-            bpm = if extra > 1e-3 { usual } else { (to - from) * 60.0 / seconds };
-            stops.extend((extra > 1e-3).then(|| format!("{from:.6}={extra:.7}")));
-        }
-        if std::mem::replace(&mut last, bpm) != bpm {
-            bpms.push(format!("{from:.6}={}", bpm.min(FASTEST_BPM)));
+            Err(cause) => out
+                .warnings
+                .push(format!("The chart \"{}\" {cause}, and is left out", details.name)),
         }
     }
-    format!("#OFFSET:0.000;\n#BPMS:{};\n#STOPS:{};\n", bpms.join(",\n"), stops.join(",\n"))
+    if !is_ssc
+        && song_timing.of_kind(CadenceKind::Scroll).any(|event| event.cadence.amount() != 1.0)
+        && file.song.tag("SCROLLS").is_none()
+    {
+        writer.left_out.insert("scroll speeds".to_owned());
+    }
+    if !writer.left_out.is_empty() {
+        out.warnings.push(format!(
+            "Left out, since only .ssc holds them: {}",
+            Vec::from_iter(writer.left_out).join(", ")
+        ));
+    }
+    let text = file.to_string();
+    Ok(if uses_crlf { with_crlf(&text) } else { text }.into_bytes())
 }
 
-fn bars(project: &Project, columns: usize, out: &mut Exported) -> Result<String, String> {
-    let (rails, four) = (project.rails(), Beat::whole(4));
-    let mut cells: BTreeMap<i64, Vec<(Beat, usize, u8)>> = BTreeMap::new();
-    let (mut unknown, mut off_grid, mut covered) = (0, 0, 0);
-    for (_, note) in project.notes().filter(|(_, note)| !note.is_tempo()) {
-        let (column, end) = (
-            rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0),
-            note.span.end.filter(|end| *end > note.span.start),
-        );
-        let head = match (note.kind.as_str(), end) {
-            (Note::ROLL, Some(_)) => b'4',
-            (_, Some(_)) => b'2',
-            (Note::MINE, None) => b'M',
-            (Note::LIFT, None) => b'L',
-            _ => b'1',
+fn with_crlf(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\n', "\r\n")
+}
+
+/// The origin, or whole measures before it if there are notes there.
+fn first_beat(project: &Project) -> NoteBeat {
+    let charts = project.charts();
+    let views = || charts.iter().map(|chart| project.chart(chart.id));
+    let origin = views().map(|view| view.timing().origin).min().unwrap_or_default();
+    let firsts = views().filter_map(|view| view.notes().find(|(_, note)| !note.is_tempo()));
+    let starts =
+        firsts.chain(views().flat_map(ChartView::unjudged_notes)).map(|(_, note)| note.start());
+    let earliest = starts.fold(origin, NoteBeat::min);
+    origin + Beat::new(4 * ((earliest - origin) / Beat::whole(4)).floor(), 1)
+}
+
+impl Writer<'_> {
+    /// The imported file in the format being written, or else an empty one.
+    fn starting_point(&mut self) -> Simfile {
+        let Some(source) = self.delivery.source else { return Simfile::blank(self.is_ssc) };
+        let mut file = Simfile::parse(&source.text, &source.name);
+        if file.is_ssc && !self.is_ssc {
+            let is_lost = |name: &String| ONLY_IN_SSC.contains(&&name[1..]);
+            self.left_out.extend(unmodelled_tags(&file.song).filter(is_lost));
+            file.song.remove(&ONLY_IN_SSC);
+        } else if self.is_ssc && !file.is_ssc {
+            // The game reads the version only as the first tag.
+            file.song.remove(&["VERSION"]);
+            file.song.0.iter_mut().take(1).for_each(|first| first.opening.insert(0, '\n'));
+            file.song.0.splice(..0, Simfile::blank(true).song.0.into_iter().take(1));
+        }
+        if let Some(first) = file.song.0.first_mut().filter(|_| file.is_ssc != self.is_ssc) {
+            first.opening = first.opening.trim_start().to_owned();
+        }
+        shift_other_tags(&mut file.song, self.project.origin() - self.first);
+        file
+    }
+
+    /// `timing` with the file's beats and the game's times.
+    fn in_file_terms(&self, timing: &Timing) -> Timing {
+        let mut counted = counted_from(timing, self.first);
+        counted.start = self.delivery.game_time(counted.start);
+        counted
+    }
+
+    fn write_timing(&self, block: &mut Block, song: &Block, wanted: &Timing) {
+        let old = Reading::of(block, song, self.is_ssc);
+        let keeps_warps = !block.text("WARPS").is_empty();
+        write_lists(block, &old, &playable(wanted, self.is_ssc, keeps_warps), self.is_ssc);
+        write_offset(block, &old, wanted.start);
+    }
+
+    /// Writes the timing that charts without their own get, and returns it.
+    fn write_song_timing(&self, song: &mut Block, chosen: ChartView<'_>) -> Timing {
+        let charts = self.project.charts();
+        let sharing =
+            charts.iter().find(|chart| !chart.own_timing).map(|chart| self.project.chart(chart.id));
+        let wanted = match (self.is_ssc, sharing, self.delivery.source) {
+            (false, ..) => self.in_file_terms(&chosen.timing()),
+            (true, Some(sharing), _) => self.in_file_terms(&sharing.timing()),
+            (true, None, None) => self.in_file_terms(&self.project.first_chart().timing()),
+            // No chart uses it, so it only follows their offset.
+            (true, None, Some(source)) => {
+                let origin = self.project.origin();
+                let mut unused = counted_from(
+                    &Timing::new(origin, Seconds(0.0), self.project.events_of(None)),
+                    self.first,
+                );
+                let file = Simfile::parse(&source.text, &source.name);
+                let start_of =
+                    |block: &Block| Reading::of(block, &file.song, file.is_ssc).timing.start.0;
+                let first_chart = self.source_chart(&self.project.first_chart().details());
+                let gap =
+                    first_chart.map_or(0.0, |chart| start_of(&file.song) - start_of(&chart.block));
+                unused.start =
+                    Seconds(self.in_file_terms(&self.project.first_chart().timing()).start.0 + gap);
+                unused
+            }
         };
-        unknown += usize::from(
-            ![Note::TAP, Note::HOLD, Note::ROLL, Note::MINE, Note::LIFT]
-                .contains(&note.kind.as_str()),
-        );
-        off_grid += usize::from(i64::from(ROWS_PER_BEAT) % note.span.start.denominator() != 0);
-        for (beat, cell) in [(note.span.start, head)].into_iter().chain(end.map(|end| (end, b'3')))
+        self.write_timing(song, &song.clone(), &wanted);
+        wanted
+    }
+
+    fn source_chart(&self, chart: &Chart) -> Option<SourceChart> {
+        let source = chart.source.as_ref()?;
+        let text = self
+            .project
+            .source_file(&source.file)
+            .filter(|file| Family::of(file) == Family::StepMania)?;
+        let file = Simfile::parse(&text.text, &text.name);
+        Some(SourceChart { is_ssc: file.is_ssc, block: file.charts.into_iter().nth(source.index)? })
+    }
+
+    /// The chart's imported block in the format being written, or else an empty one.
+    fn chart_starting_point(&mut self, chart: &Chart) -> Block {
+        let Some(SourceChart { mut block, is_ssc }) = self.source_chart(chart) else {
+            return Simfile::blank_chart(self.is_ssc);
+        };
+        if is_ssc == self.is_ssc {
+            shift_other_tags(&mut block, self.project.origin() - self.first);
+            return block;
+        }
+        self.left_out.extend(unmodelled_tags(&block));
+        let mut converted = Simfile::blank_chart(self.is_ssc);
+        for name in ["STEPSTYPE", "DESCRIPTION", "DIFFICULTY", "METER"] {
+            converted.set_text(name, &block.text(name));
+        }
+        if let Some((rows, old)) = converted.0.last_mut().zip(block.tag(NOTES)) {
+            rows.raw.clone_from(&old.raw);
+        }
+        converted
+    }
+
+    fn chart(
+        &mut self,
+        view: ChartView<'_>,
+        details: &Chart,
+        song: &Block,
+        song_timing: &Timing,
+        out: &mut Exported,
+    ) -> Result<Block, String> {
+        let timing = view.timing();
+        let wanted = self.in_file_terms(&timing);
+        let starts_alike = (wanted.start.0 - song_timing.start.0).abs() < 1e-6;
+        let sounds_alike = starts_alike && wanted.moves_time_like(song_timing);
+        if !self.is_ssc && !sounds_alike {
+            return Err("has a timing of its own, which only .ssc holds".to_owned());
+        }
+        let mut block = self.chart_starting_point(details);
+        let (steps, columns) = steps_type(details, view.rails().len(), &block)?;
+        // The game takes a chart to end with its rows, so those come last.
+        let rows_at = block.0.iter().rposition(|tag| tag.name == NOTES).unwrap_or(0);
+        let mut rest = block.0.split_off(rows_at);
+        fields::write_chart(&mut block, details, &steps, self.is_ssc);
+        if self.delivery.audio_name.is_some()
+            && !block.text("MUSIC").is_empty()
+            && view.id() == self.project.first_chart().id()
         {
-            let bar = (beat / four).floor();
-            cells.entry(bar).or_default().push((beat / four - Beat::new(bar, 1), column, cell));
+            block.remove(&["MUSIC"]);
+        }
+        if self.is_ssc
+            && (details.own_timing || !starts_alike || wanted.events() != song_timing.events())
+        {
+            if !has_own_timing(&block) {
+                // What the song has of these is no longer this chart's, unless it is repeated.
+                for tag in song.0.iter().filter(|tag| TIMING_TAGS.contains(&tag.name.as_str())) {
+                    block.set_raw(&tag.name, &tag.raw);
+                }
+            }
+            self.write_timing(&mut block, song, &wanted);
+        } else if has_own_timing(&block) {
+            block.remove(&TIMING_TAGS);
+        }
+        if let Some(rows) = rest.first_mut() {
+            let cells = write_cells(view, self.first, &timing.warps(), out);
+            rows.raw = measures::rewrite(&rows.raw, cells, columns)?;
+            if rows.closing.is_empty() {
+                rows.closing = if rows.raw.ends_with('\n') { ";" } else { "\n;" }.to_owned();
+            }
+        }
+        block.0.extend(rest);
+        if details.slot.is_none()
+            && details.source.as_ref().and(self.source_chart(details)).is_none()
+        {
+            out.warnings.push(format!(
+                "The chart \"{}\" has no difficulty slot, and is written as an Edit",
+                details.name
+            ));
+        }
+        Ok(block)
+    }
+}
+
+/// The chart's own steps type if its rails fit that, and otherwise the smallest that holds them.
+fn steps_type(chart: &Chart, rails: usize, block: &Block) -> Result<(String, usize), String> {
+    if let Some(game @ Game::Steps(steps)) = &chart.game {
+        let rows = block
+            .tag(NOTES)
+            .filter(|_| block.text("STEPSTYPE") == *steps)
+            .map_or("", |tag| &tag.raw);
+        let as_read = measures::parts(rows).iter().flatten().map(measures::Measure::columns).max();
+        match game.columns() {
+            _ if as_read == Some(rails) => return Ok((steps.clone(), rails)),
+            Some(columns) if columns < rails => {}
+            columns => return Ok((steps.clone(), columns.unwrap_or(rails))),
         }
     }
-    let last = cells.keys().next_back().copied().unwrap_or(0);
-    if last > MOST_BARS {
-        return Err(format!("the chart is over the limit of {MOST_BARS} bars"));
-    }
-    let mut bars = Vec::new();
-    for cells in (0..=last).map(|bar| cells.remove(&bar).unwrap_or_default()) {
-        let fits = |rows: &i64| cells.iter().all(|(place, ..)| rows % place.denominator() == 0);
-        let rows = (4..MOST_ROWS).step_by(4).find(fits).unwrap_or(MOST_ROWS) as usize;
-        let mut grid = ("0".repeat(columns) + "\n").repeat(rows).into_bytes();
-        for (place, column, cell) in cells {
-            let row = ((place.as_f64() * rows as f64).round() as usize).min(rows - 1);
-            // Where a long note ends on the next one's row, its tail stays.
-            let slot = &mut grid[row * (columns + 1) + column];
-            covered += usize::from(*slot != b'0');
-            *slot = if *slot == b'3' { b'3' } else { cell };
-        }
-        bars.push(String::from_utf8_lossy(&grid).into_owned());
-    }
-    out.lose(unknown, "Notes of other types, written as taps or holds");
-    out.lose(off_grid, "Notes between 192nds, which StepMania rounds when it plays");
-    out.lose(covered, "Notes that share a cell with another, left out");
-    Ok(bars.join(",\n"))
+    let smallest = Game::steps_types()
+        .filter(|(_, columns)| *columns >= rails)
+        .min_by_key(|(_, columns)| *columns);
+    smallest
+        .map(|(steps, columns)| (steps.to_owned(), columns))
+        .ok_or_else(|| "has more than StepMania's 16 columns".to_owned())
 }

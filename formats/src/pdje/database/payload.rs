@@ -91,12 +91,13 @@ pub(super) fn read_mix(blob: &[u8]) -> Result<Vec<Item>> {
 }
 
 pub(super) fn write_notes(project: &Project) -> Vec<u8> {
+    let chart = project.viewed_chart();
     let source = project
         .items()
         .filter_map(|(id, _)| project.note(id))
-        .filter(|note| note.chart == project.chart_in_view());
+        .filter(|note| note.chart == chart.id());
     let mut message = Builder::new_default();
-    let mut list = message.init_root::<notes::Builder<'_>>().init_rows(project.note_count() as u32);
+    let mut list = message.init_root::<notes::Builder<'_>>().init_rows(chart.note_count() as u32);
     for (index, note) in (0..).zip(source) {
         let (mut row, written) = (list.reborrow().get(index), rows::note::written(note));
         row.set_note_type(&note.kind);

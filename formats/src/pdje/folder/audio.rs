@@ -107,6 +107,7 @@ pub fn relinked(item: &Item, mut new_path: impl FnMut(&Path) -> Option<PathBuf>)
     let paths = match &mut changed {
         Item::Song(song) => vec![&mut Arc::make_mut(song).path],
         Item::Settings(settings) => Arc::make_mut(settings).files_mut(),
+        Item::SongInfo(info) => Arc::make_mut(info).files_mut(),
         _ => return None,
     };
     for path in paths {

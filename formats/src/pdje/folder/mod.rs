@@ -38,6 +38,7 @@ const NOTE_KEY: &str = "PDJE_NOTE";
 pub(crate) fn file_name(file: &RowFile) -> String {
     match file {
         RowFile::Mix => MIX_FILE.to_owned(),
+        RowFile::Own => SETTINGS_FILE.to_owned(),
         RowFile::Notes(ChartId(0)) => NOTE_FILE.to_owned(),
         RowFile::Notes(ChartId(number)) => format!("{CHARTS_FOLDER}/{number}.json"),
         RowFile::Song(folder) => format!("{SONGS_FOLDER}/{folder}/{SONG_FILE}"),

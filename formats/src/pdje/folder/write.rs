@@ -72,9 +72,14 @@ fn working_files(project: &Project, folder: &Path) -> BTreeMap<String, String> {
             Item::Song(entry) => add_song(&mut files, &song::folder(entry), song::to_json(entry)),
             Item::Value(value) => values.push((value.key.clone(), value.json.clone())),
             Item::Settings(_) => with_settings = true,
-            Item::Marker(_) | Item::Pattern(_) | Item::Placement(_) => {
-                own.extend(settings::entry_to_json(item))
-            }
+            Item::Marker(_)
+            | Item::Pattern(_)
+            | Item::Placement(_)
+            | Item::Timing(_)
+            | Item::Unjudged(_)
+            | Item::SongInfo(_)
+            | Item::Source(_) => own.push(item),
+            Item::FileExtras(keys) if keys.file == RowFile::Own => own.push(item),
             Item::Unreadable(row) => match &row.file {
                 RowFile::Song(folder) => add_song(&mut files, folder, format!("{}\n", row.json)),
                 file => add_row(file.clone(), row.json.clone()),

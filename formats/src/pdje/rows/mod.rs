@@ -7,6 +7,7 @@ mod numbers;
 mod place;
 pub(super) mod settings;
 pub(super) mod song;
+mod unknown_keys;
 
 use std::sync::Arc;
 

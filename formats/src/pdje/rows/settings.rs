@@ -1,31 +1,53 @@
 //! `beatloom.json`: the settings, and the lists of items that PDJE has no place for.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
+use super::{note, unknown_keys};
 use crate::Error;
 use crate::files::path_text;
-use crate::model::{Item, Marker, Pattern, Placement, Settings};
+use crate::model::{
+    ChartId, Extras, FileExtras, Item, Marker, Pattern, Placement, RowFile, Settings, SongInfo,
+    SourceFile, TimingEvent,
+};
 use crate::pdje::json::{Fields, Lines, document, elements, quoted, row_list};
 
-const FORMAT_VERSION: u64 = 1;
+const FORMAT_VERSION: u64 = 2;
 const VERSION_KEY: &str = "format_version";
 const BORROWED_KEY: &str = "borrowed_files";
 /// What one entry of each list is called. The list's key is that with an `s`.
-pub const LISTED: [&str; 3] = ["marker", "pattern", "placement"];
+const LISTED: [&str; 7] =
+    ["song_info", "marker", "pattern", "placement", "timing_event", "unjudged_note", "source_file"];
+/// The settings whose types cannot hold keys that they do not know.
+const CLOSED_SETTINGS: [&str; 3] = ["kit", "meter", "midi"];
+
+fn parse<T: DeserializeOwned + Into<Item>>(json: &str) -> Result<Item, String> {
+    serde_json::from_str::<T>(json).map(T::into).map_err(|error| error.to_string())
+}
+
+/// A note's row with the number of its chart.
+fn parse_unjudged(json: &str) -> Result<Item, String> {
+    let mut fields = Fields::parse(json)?;
+    let chart = ChartId(fields.integer("chart")?.unwrap_or(0));
+    Ok(Item::Unjudged(note::from_json(&document(fields.rest()), chart)?.into()))
+}
 
 /// One entry of the list of `word`s.
 pub fn entry_from_json(word: &str, json: &str) -> Result<Item, String> {
     let item = match word {
-        "marker" => serde_json::from_str::<Marker>(json).map(Item::from),
-        "pattern" => serde_json::from_str::<Pattern>(json).map(Item::from),
-        "placement" => serde_json::from_str::<Placement>(json).map(Item::from),
-        _ => return Err(format!("\"{word}\" is not a kind of item")),
-    }
-    .map_err(|error| error.to_string())?;
+        "marker" => parse::<Marker>(json),
+        "pattern" => parse::<Pattern>(json),
+        "placement" => parse::<Placement>(json),
+        "song_info" => parse::<SongInfo>(json),
+        "source_file" => parse::<SourceFile>(json),
+        "timing_event" => parse::<TimingEvent>(json),
+        "unjudged_note" => parse_unjudged(json),
+        _ => Err(format!("\"{word}\" is not a kind of item")),
+    }?;
     match &item {
         Item::Pattern(pattern) => pattern.validate().map(|()| item.clone()),
         Item::Placement(placement) if placement.end <= placement.start => Err(format!(
@@ -42,6 +64,23 @@ pub fn entry_to_json(item: &Item) -> Option<(&'static str, String)> {
         Item::Marker(marker) => Some(("marker", compact(marker))),
         Item::Pattern(pattern) => Some(("pattern", compact(pattern))),
         Item::Placement(placement) => Some(("placement", compact(placement))),
+        Item::SongInfo(info) => Some(("song_info", compact(info))),
+        Item::Source(file) => Some(("source_file", compact(file))),
+        Item::Timing(event) => Some(("timing_event", compact(event))),
+        Item::Unjudged(row) => Some((
+            "unjudged_note",
+            note::to_json(row).replacen('{', &format!("{{\"chart\":{},", row.chart.0), 1),
+        )),
+        _ => None,
+    }
+}
+
+/// What an entry's unknown keys are kept under, if its type cannot hold them itself.
+fn identity(item: &Item) -> Option<String> {
+    match item {
+        Item::Marker(marker) => Some(format!("marker {}", compact(marker))),
+        Item::Pattern(pattern) => Some(format!("pattern {}", pattern.id.0)),
+        Item::Placement(placement) => Some(format!("placement {}", compact(placement))),
         _ => None,
     }
 }
@@ -49,6 +88,27 @@ pub fn entry_to_json(item: &Item) -> Option<(&'static str, String)> {
 fn compact(value: &impl Serialize) -> String {
     // These types hold only maps with plain keys, which always serialise.
     serde_json::to_string(value).unwrap_or_default()
+}
+
+/// The keys that `written` has and `known` lacks, as JSON.
+fn unknown_keys_of(written: &str, known: &str) -> Option<String> {
+    if written == known {
+        return None;
+    }
+    let lacking = unknown_keys::lacking(
+        &serde_json::from_str(written).ok()?,
+        &serde_json::from_str(known).ok()?,
+    )?;
+    Some(lacking.to_string())
+}
+
+fn with_unknown_keys(known: String, lacking: Option<&str>) -> String {
+    let restored = lacking.and_then(|lacking| {
+        let mut value = serde_json::from_str(&known).ok()?;
+        unknown_keys::restore(&mut value, &serde_json::from_str(lacking).ok()?);
+        Some(value.to_string())
+    });
+    restored.unwrap_or(known)
 }
 
 pub struct OwnFile {
@@ -61,28 +121,49 @@ pub struct OwnFile {
 pub fn from_json(json: &str, path: &Path) -> Result<OwnFile, Error> {
     let malformed = |cause: String| Error::malformed(path, cause);
     let mut fields = Fields::parse(json).map_err(malformed)?;
-    match fields.integer::<u64>(VERSION_KEY).map_err(malformed)? {
-        Some(..=FORMAT_VERSION) => {}
+    let version = match fields.integer::<u64>(VERSION_KEY).map_err(malformed)? {
+        Some(version @ ..=FORMAT_VERSION) => version,
         Some(version) => {
-            let cause = format!(
-                "has format version {version}, and this Beatloom reads up to {FORMAT_VERSION}; update Beatloom to open the project"
+            let mend = format!(
+                "this Beatloom reads up to {FORMAT_VERSION}; update Beatloom to open the project"
             );
-            return Err(Error::unsupported(path, cause));
+            return Err(Error::unsupported(
+                path,
+                format!("has format version {version}, and {mend}"),
+            ));
         }
         None => return Err(malformed(format!("needs \"{VERSION_KEY}\": {FORMAT_VERSION}"))),
+    };
+    let mut extras = Extras::new();
+    let listed = read_lists(json, &mut fields, &mut extras).map_err(malformed)?;
+    let borrowed = fields.json(BORROWED_KEY).map_err(malformed)?.unwrap_or("[]");
+    let borrowed: Vec<String> = serde_json::from_str(borrowed)
+        .map_err(|_| malformed(format!("\"{BORROWED_KEY}\" must be a list of paths")))?;
+    let mut settings = read_settings(fields.rest(), &mut extras).map_err(malformed)?;
+    if version < 2 {
+        settings.charts.iter_mut().for_each(|chart| chart.upgrade_from_version_1());
     }
-    let (mut items, mut patterns) = (Vec::new(), std::collections::HashSet::new());
-    for word in LISTED {
-        let (list, mut lines) = (
-            fields.json(&format!("{word}s")).map_err(malformed)?.unwrap_or("[]"),
-            Lines::new(json),
-        );
-        for (number, entry) in
-            (1..).zip(elements(list).map_err(|_| malformed(format!("\"{word}s\" must be a list")))?)
-        {
-            let mut placed =
-                |cause| malformed(format!("{word} {number}, line {}: {cause}", lines.of(entry)));
+    let extras = (!extras.is_empty()).then(|| FileExtras { file: RowFile::Own, extras }.into());
+    Ok(OwnFile {
+        items: [settings.into()].into_iter().chain(listed).chain(extras).collect(),
+        borrowed_files: borrowed.iter().map(|text| path_text::read(text)).collect(),
+    })
+}
 
+fn read_lists(
+    json: &str,
+    fields: &mut Fields<'_>,
+    extras: &mut Extras,
+) -> Result<Vec<Item>, String> {
+    let mut items = Vec::new();
+    let mut patterns = HashSet::new();
+    for word in LISTED {
+        let list = fields.json(&format!("{word}s"))?.unwrap_or("[]");
+        let mut lines = Lines::new(json);
+        for (number, entry) in
+            (1..).zip(elements(list).map_err(|_| format!("\"{word}s\" must be a list"))?)
+        {
+            let mut placed = |cause| format!("{word} {number}, line {}: {cause}", lines.of(entry));
             let item = entry_from_json(word, entry).map_err(&mut placed)?;
             if let Item::Pattern(pattern) = &item
                 && !patterns.insert(pattern.id)
@@ -92,59 +173,69 @@ pub fn from_json(json: &str, path: &Path) -> Result<OwnFile, Error> {
                     pattern.id.0
                 )));
             }
+            let unknown =
+                |identity| Some((identity, unknown_keys_of(entry, &entry_to_json(&item)?.1)?));
+            extras.extend(identity(&item).and_then(unknown));
             items.push(item);
         }
     }
-    let borrowed = fields.json(BORROWED_KEY).map_err(malformed)?.unwrap_or("[]");
-    let borrowed: Vec<String> = serde_json::from_str(borrowed)
-        .map_err(|_| malformed(format!("\"{BORROWED_KEY}\" must be a list of paths")))?;
-    let entries = fields.rest();
+    Ok(items)
+}
+
+fn read_settings(entries: Extras, extras: &mut Extras) -> Result<Settings, String> {
     // Key by key first, so that an error can name its key.
-    for entry in &entries {
-        let alone = serde_json::from_str::<Settings>(&document([entry.clone()]));
-        alone.map_err(|error| {
-            malformed(format!(
-                "\"{}\": {}",
-                entry.0,
-                error.to_string().split(" at line ").next().unwrap_or_default()
-            ))
-        })?;
+    for (key, json) in &entries {
+        let alone = serde_json::from_str::<Settings>(&document([(key.clone(), json.clone())]));
+        let cause = |error: serde_json::Error| {
+            error.to_string().split(" at line ").next().unwrap_or_default().to_owned()
+        };
+        let alone = alone.map_err(|error| format!("\"{key}\": {}", cause(error)))?;
+        if CLOSED_SETTINGS.contains(&key.as_str())
+            && let Some(known) = settings_by_key(&alone).get(key)
+        {
+            extras.extend(unknown_keys_of(json, known).map(|unknown| (key.clone(), unknown)));
+        }
     }
-    let settings: Settings =
-        serde_json::from_str(&document(entries)).map_err(|error| malformed(error.to_string()))?;
-    Ok(OwnFile {
-        items: [settings.into()].into_iter().chain(items).collect(),
-        borrowed_files: borrowed.iter().map(|text| path_text::read(text)).collect(),
-    })
+    serde_json::from_str(&document(entries)).map_err(|error| error.to_string())
+}
+
+fn settings_by_key(settings: &Settings) -> BTreeMap<String, String> {
+    let json = compact(settings);
+    let by_key = serde_json::from_str::<BTreeMap<String, &RawValue>>(&json).unwrap_or_default();
+    by_key.into_iter().map(|(key, value)| (key, value.get().to_owned())).collect()
 }
 
 /// One key a line, and one entry of a list a line.
-pub fn to_json(
-    settings: &Settings,
-    entries: &[(&str, String)],
-    borrowed: &BTreeSet<PathBuf>,
-) -> String {
-    let borrowed = (!borrowed.is_empty()).then(|| {
-        let paths = borrowed.iter().map(|path| quoted(&path_text::write(path)));
-        (BORROWED_KEY.to_owned(), row_list(paths))
-    });
-    let json = compact(settings);
-    let own = serde_json::from_str::<std::collections::BTreeMap<String, &RawValue>>(&json)
-        .unwrap_or_default();
-    let list = |word: &str| {
-        let rows: Vec<_> = entries
-            .iter()
-            .filter(|(kind, _)| *kind == word)
-            .map(|(_, json)| json.clone())
-            .collect();
-        (!rows.is_empty()).then(|| (format!("{word}s"), row_list(rows)))
-    };
-    let own = own.into_iter().map(|(key, value)| (key, value.get().to_owned()));
-    document(
-        [(VERSION_KEY.to_owned(), FORMAT_VERSION.to_string())]
+pub fn to_json(settings: &Settings, items: &[&Item], borrowed: &BTreeSet<PathBuf>) -> String {
+    let mut unknown: HashMap<&str, &str> = HashMap::new();
+    for item in items {
+        if let Item::FileExtras(keys) = item {
+            unknown.extend(
+                keys.extras.iter().map(|(identity, json)| (identity.as_str(), json.as_str())),
+            );
+        }
+    }
+    let mut lists: HashMap<&str, Vec<String>> = HashMap::new();
+    for item in items {
+        let Some((word, json)) = entry_to_json(item) else { continue };
+        let lacking = identity(item).and_then(|identity| unknown.get(identity.as_str()).copied());
+        lists.entry(word).or_default().push(with_unknown_keys(json, lacking));
+    }
+    let mut entries = vec![(VERSION_KEY.to_owned(), FORMAT_VERSION.to_string())];
+    for (key, json) in settings_by_key(settings) {
+        let json = with_unknown_keys(json, unknown.get(key.as_str()).copied());
+        entries.push((key, json));
+    }
+    if !borrowed.is_empty() {
+        entries.push((
+            BORROWED_KEY.to_owned(),
+            row_list(borrowed.iter().map(|path| quoted(&path_text::write(path)))),
+        ));
+    }
+    entries.extend(
+        LISTED
             .into_iter()
-            .chain(own)
-            .chain(borrowed)
-            .chain(LISTED.into_iter().filter_map(list)),
-    )
+            .filter_map(|word| Some((format!("{word}s"), row_list(lists.remove(word)?)))),
+    );
+    document(entries)
 }

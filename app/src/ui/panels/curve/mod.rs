@@ -10,7 +10,7 @@ use egui_plot::{GridMark, Line, Plot, PlotPoint, PlotTransform, VLine};
 
 use crate::editor::{Op, ops};
 use crate::ui::intent::Outbox;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme;
 use crate::ui::widgets::hint;
 

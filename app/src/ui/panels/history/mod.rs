@@ -15,7 +15,7 @@ use crate::editor::{Node, NodeId};
 use crate::ui::commands::{Command, EditCommand};
 use crate::ui::dialogs::{Question, Rename};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::theme;
 use crate::ui::widgets::{from_right, heading, hint};
 
@@ -312,9 +312,14 @@ fn menu(ui: &mut Ui, scene: Scene<'_>, node: &Node, out: &mut Outbox) {
     ui.menu_button("Restore only", |ui| {
         let parts =
             [Part::Mix, Part::Notes, Part::Songs, Part::Values, Part::Patterns].map(Scope::Part);
-        for scope in
-            parts.into_iter().chain(scene.session.transport.range.clone().map(Scope::Beats))
-        {
+        for scope in parts.into_iter().chain(
+            scene
+                .session
+                .transport
+                .range
+                .clone()
+                .map(|range| Scope::Beats(range.start.0..range.end.0)),
+        ) {
             let name = scope.name();
             if ui.button(name[..1].to_uppercase() + &name[1..]).clicked() {
                 out.send(ops::restore(

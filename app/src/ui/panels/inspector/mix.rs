@@ -10,7 +10,7 @@ use crate::editor::Op;
 use crate::editor::ops::{self, Edge, Shift};
 use crate::ui::commands::{Command, Toggle};
 use crate::ui::intent::Outbox;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{heading, hint, parameter_field, row as labelled};
 
 /// An effect's cycle as a part of a beat.
@@ -80,9 +80,7 @@ pub(super) fn tempo(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &m
     title(ui, "Tempo");
     tempo_field(ui, scene, row.span.start, out);
     if row.span.start != Beat::ZERO && scene.is_selected(id) {
-        beats(ui, "Start beat", row.span.start, out, |to| {
-            scene.preferences.retiming(moved_to(row.span.start)(to))
-        });
+        beats(ui, "Start beat", row.span.start, out, moved_to(row.span.start));
     }
     let mut keep = scene.preferences.keep_note_times;
     if ui
@@ -104,7 +102,7 @@ pub(super) fn tempo_field(ui: &mut Ui, scene: Scene<'_>, beat: Beat, out: &mut O
         let set = Op::new(move |draft| {
             ops::set_tempo(beat, Bpm(bpm)).run(draft).inspect(|_| draft.selection = selection)
         });
-        out.send(crate::ui::intent::SessionIntent::Preview(scene.preferences.retiming(set)));
+        out.preview(set);
     }
 }
 

@@ -11,8 +11,8 @@ use egui::{RichText, ScrollArea, Ui};
 use crate::editor::Op;
 use crate::editor::ops::{self, Edge, describe};
 use crate::ui::intent::{Intent, Outbox};
-use crate::ui::session::Scene;
-use crate::ui::widgets::{beat_field, form, heading, hint};
+use crate::ui::scene::Scene;
+use crate::ui::widgets::{beat_field, form, heading, hint, marker_label_field};
 
 /// More selected items than this are not looked through on every frame.
 const MOST_EXAMINED: usize = 2000;
@@ -41,7 +41,7 @@ pub fn inspector(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                 Some((id, Item::Marker(marker))) => {
                     title(ui, "Marker");
                     crate::ui::widgets::row(ui, "Label", |ui| {
-                        super::markers::label_field(ui, "Label", id, marker, out)
+                        marker_label_field(ui, "Label", id, marker, out)
                     });
                     crate::ui::widgets::row(ui, "Pinned to", |ui| {
                         super::markers::pin_switch(ui, scene, id, marker, out)

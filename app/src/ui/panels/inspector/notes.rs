@@ -6,8 +6,8 @@ use egui::{ComboBox, Ui};
 use super::mix::moved_to;
 use super::{MOST_EXAMINED, beats, title};
 use crate::editor::ops::{self, Edge, change_notes, counted};
-use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::intent::Outbox;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{hint, number, parameter_field, row, text_field};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
@@ -26,11 +26,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             Kind::Tempo.info().parameters[0],
             first.tempo().unwrap_or(Bpm::DEFAULT).0,
         ) {
-            out.send(SessionIntent::Preview(
-                scene.preferences.retiming(change_notes("tempo", move |note| {
-                    note.arguments[0] = bpm.to_string()
-                })),
-            ));
+            out.preview(change_notes("tempo", move |note| note.arguments[0] = bpm.to_string()));
         }
         beats(ui, "Start beat", first.span.start, out, moved_to(first.span.start));
         return hint(
@@ -56,7 +52,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         out.amend(change_notes("detail", move |note| note.detail = detail));
     }
     row(ui, "Rail", |ui| {
-        let rails = scene.project().rails();
+        let rails = scene.chart().rails();
         let current = rails.iter().find(|rail| notes.iter().all(|(_, note)| note.rail == rail.id));
         let list = ComboBox::from_id_salt("rail")
             .selected_text(current.map_or("Several".to_owned(), |rail| rail.label()))

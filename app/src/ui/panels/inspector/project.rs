@@ -4,13 +4,14 @@ use beatloom_formats::model::{Beat, Dialect, Meter};
 use egui::{ComboBox, Ui};
 
 use super::{mix, title};
-use crate::editor::ops::change_settings;
+use crate::editor::ops::{change_chart, change_settings};
 use crate::ui::intent::Outbox;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{hint, number, row, text_field};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-    let (project, settings, meter) = (scene.project(), scene.project().settings(), scene.meter());
+    let settings = scene.project().settings();
+    let meter = settings.meter;
     title(ui, &scene.session.name());
     mix::tempo_field(ui, scene, Beat::ZERO, out);
     row(ui, "Signature", |ui| {
@@ -55,16 +56,9 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             });
         list.response.accessible_name("Dialect").on_hover_text("Choose pdje-0.9 to hear curves, echoes and compressors as that runtime plays them unbaked");
     });
-    let (id, charts) = (project.chart_in_view(), project.charts());
-    let name = charts.iter().find(|chart| chart.id == id).map_or("", |chart| &chart.name);
-    match row(ui, "Chart name", |ui| text_field(ui, "Chart name", name)) {
-        Some(name) if charts.iter().any(|chart| chart.name == name) => out.send(
-            crate::ui::intent::Intent::Say(format!("There is a chart called \"{name}\" already")),
-        ),
-        Some(name) => out.send(change_settings("Rename the chart", move |settings| {
-            settings.chart_mut(id).name = name
-        })),
-        None => {}
+    let name = scene.chart().details().name;
+    if let Some(name) = row(ui, "Chart name", |ui| text_field(ui, "Chart name", &name)) {
+        out.send(change_chart("name", move |chart| chart.name = name));
     }
     hint(ui, "Select a clip, row, note or song to edit it here.");
 }

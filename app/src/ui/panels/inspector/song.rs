@@ -4,7 +4,7 @@ use beatloom_formats::model::{Beat, Bpm, GridPoint, Id, Kind, Parameter, Seconds
 use egui::{Label, RichText, Ui};
 
 use crate::ui::intent::Outbox;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{number, parameter_field, row, text_field};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
@@ -77,11 +77,6 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
     });
     if changed != *song {
         let what = if changed.name != song.name { "Rename" } else { "Change the grid of" };
-        out.amend(scene.session.regrid(
-            format!("{what} \"{}\"", song.name.title),
-            id,
-            changed,
-            scene.preferences,
-        ));
+        out.amend(scene.session.regrid(format!("{what} \"{}\"", song.name.title), id, changed));
     }
 }

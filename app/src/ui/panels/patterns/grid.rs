@@ -8,8 +8,9 @@ use egui::{
 
 use super::controls::pitch_name;
 use crate::editor::ops;
+use crate::session::Sequencer;
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::{Scene, Sequencer};
+use crate::ui::scene::Scene;
 use crate::ui::theme;
 
 const PAGE: u8 = 16;

@@ -7,7 +7,7 @@ use super::controls::{control, named, pick, removable, share, whole};
 use crate::editor::ops;
 use crate::songs::AUDIO_ENDINGS;
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, row, text_field};
 
 #[derive(Default)]
@@ -32,8 +32,7 @@ impl InstrumentEditor {
                 (edited, hear) = (preset, true);
                 edited.rail = rail;
             }
-            let rails =
-                scene.project().rails().into_iter().map(|rail| (Some(rail.id), rail.label()));
+            let rails = scene.chart().rails().into_iter().map(|rail| (Some(rail.id), rail.label()));
             let rails: Vec<_> = [(None, "No rail".to_owned())].into_iter().chain(rails).collect();
             let current = rails
                 .iter()

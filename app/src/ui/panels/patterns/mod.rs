@@ -9,9 +9,10 @@ mod step;
 use beatloom_formats::model::Pattern;
 use egui::{Button, ComboBox, ScrollArea, Ui, UiBuilder};
 
+use crate::session::Sequencer;
 use crate::ui::commands::{Command, PatternCommand as P};
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::{Scene, Sequencer};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{form, hint, primary};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]

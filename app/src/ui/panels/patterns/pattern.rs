@@ -6,7 +6,7 @@ use egui::{Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 use super::controls::{effect, named, new_effect, pick, removable, share, whole};
 use crate::ui::commands::{Command, PatternCommand};
 use crate::ui::intent::Outbox;
-use crate::ui::session::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{number, row, text_field};
 
 const GRIDS: [(u16, &str); 7] = [

@@ -6,8 +6,9 @@ use beatloom_formats::model::{
 use egui::Ui;
 
 use super::controls::{control, effect, named, new_effect, pick, pitch_name, removable, whole};
+use crate::session::Sequencer;
 use crate::ui::intent::{Outbox, SessionIntent};
-use crate::ui::session::{Scene, Sequencer};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{hint, row};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pattern: &mut Pattern, out: &mut Outbox) {

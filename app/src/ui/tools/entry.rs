@@ -3,10 +3,10 @@
 use beatloom_formats::model::{Beat, RailId, Span};
 use egui::{Event, Key};
 
-use super::Scene;
 use crate::editor::{Op, ops};
 use crate::ui::commands::{Command, PlayCommand};
-use crate::ui::intent::Outbox;
+use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::scene::Scene;
 
 const DIGITS: [Key; 10] = [
     Key::Num1,
@@ -58,7 +58,7 @@ impl Entry {
         let heard = session.transport.heard;
         let beat = match heard {
             Some(heard) => Beat::snapped(scene.arrangement().master_to_note(heard).max(0.0), snap),
-            None => session.to_note(session.transport.cursor, snap),
+            None => scene.cursor().note.0,
         };
         self.lengthen(scene, beat, out);
         let (key, pressed, modifiers) = match event {
@@ -82,9 +82,14 @@ impl Entry {
             return;
         };
         if session.sequencer.recording {
-            return session.play_key(place, modifiers.shift, out);
+            // While the music plays it is recorded.
+            let (slot, pitch) = session.sound_of_key(place, modifiers.shift);
+            return match session.pattern().zip(session.pattern_playhead()) {
+                Some((pattern, steps)) => out.send(ops::record_hit(pattern.id, steps, slot, pitch)),
+                None => out.send(SessionIntent::Strike { slot, pitch }),
+            };
         }
-        let Some(rail) = scene.project().rails().get(place).map(|rail| rail.id) else { return };
+        let Some(rail) = scene.chart().rails().get(place).map(|rail| rail.id) else { return };
         self.stepped &= self.is_active();
         let note = session.new_note(rail, Span::point(beat));
         out.amend(if heard.is_some() { ops::add_note(note) } else { ops::toggle_note(note) });
@@ -109,7 +114,7 @@ impl Entry {
             (held.span.end, self.stepped) = (end, true);
             let note = scene.session.new_note(held.rail, held.span);
             out.amend(Op::labelled("Add a long note", move |draft| {
-                if let Some(id) = draft.project().note_at(note.rail, note.span.start) {
+                if let Some(id) = draft.chart().note_at(note.rail, note.start()) {
                     draft.remove(id);
                 }
                 let id = draft.add_note(note);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use beatloom_formats::model::{Arrangement, Note, Project, RailId};
+use beatloom_formats::model::{Arrangement, ChartView, Note, RailId};
 
 /// Each change shifts the lists, so past this many it is quicker to start again.
 const MOST_PATCHED: usize = 64;
@@ -22,22 +22,22 @@ impl NoteSummary {
         before(beats.end) - before(beats.start)
     }
 
-    /// The summary of `project`, given that this is the one of `earlier`.
+    /// The summary of `chart`, given that this is the one of `earlier`.
     pub fn brought_up(
         &self,
-        earlier: &Project,
-        project: &Project,
+        earlier: ChartView<'_>,
+        chart: ChartView<'_>,
         arrangement: &Arrangement,
     ) -> Self {
-        let times_hold = earlier.master_tempo() == arrangement.tempo
+        let times_hold = earlier.project().master_tempo() == arrangement.tempo
             && earlier.note_tempo() == arrangement.note_tempo;
-        let (mut summary, [gone, come]) =
-            match project.notes_since(earlier, MOST_PATCHED).filter(|_| times_hold) {
-                Some(changes) => (self.clone(), changes),
-                None => {
-                    (Self::default(), [Vec::new(), project.notes().map(|(_, note)| note).collect()])
-                }
-            };
+        let (mut summary, [gone, come]) = match chart
+            .notes_since(earlier, MOST_PATCHED)
+            .filter(|_| times_hold)
+        {
+            Some(changes) => (self.clone(), changes),
+            None => (Self::default(), [Vec::new(), chart.notes().map(|(_, note)| note).collect()]),
+        };
         for note in gone {
             summary.change(note, arrangement, |starts, beat| {
                 if let Ok(index) = starts.binary_search_by(|start| start.total_cmp(&beat)) {
@@ -73,7 +73,7 @@ impl NoteSummary {
 
 #[cfg(test)]
 mod tests {
-    use beatloom_formats::model::{Beat, Bpm, Span};
+    use beatloom_formats::model::{Beat, Bpm, Project, Span};
 
     use super::*;
 
@@ -83,8 +83,14 @@ mod tests {
         let (mut project, mut known) =
             (Project::with_tempo(Bpm(120.0)), (Project::default(), NoteSummary::default()));
         let mut summary = |project: &Project| {
-            known =
-                (project.clone(), known.1.brought_up(&known.0, project, &Arrangement::of(project)));
+            known = (
+                project.clone(),
+                known.1.brought_up(
+                    known.0.first_chart(),
+                    project.first_chart(),
+                    &Arrangement::of(project),
+                ),
+            );
             known.1.clone()
         };
         let ids = [tap(1, 8), tap(2, 4), tap(1, 4)].map(|note| project.add(note));

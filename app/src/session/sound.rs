@@ -8,7 +8,7 @@ use beatloom_engine::playback::{Player, Ticks};
 use beatloom_formats::model::{Arrangement, Beat, PatternId, Project};
 
 use super::{Loaded, Session};
-use crate::ui::preferences::Preferences;
+use crate::session::Preferences;
 
 #[derive(Default)]
 pub struct Sound {
@@ -114,12 +114,16 @@ impl Session {
         }
         if sent.is_none_or(|sent| sent.ticks != ticks) {
             let ticks = if preferences.beat_tick {
-                Ticks::default().on_beats(project.settings().meter)
+                Ticks::default().on_mix_beats(arrangement)
             } else {
                 Ticks::default()
             };
             let ticks = midi.into_iter().fold(ticks, Ticks::with_midi);
-            player.set_ticks(if note_tick { ticks.on_notes(project) } else { ticks });
+            player.set_ticks(if note_tick {
+                ticks.on_chart(project.chart(self.editor.chart().id()))
+            } else {
+                ticks
+            });
         }
         self.sound.sent = Some(now);
     }

@@ -3,14 +3,18 @@
 use std::ops::Range;
 
 use beatloom_engine::playback::Player;
-use beatloom_formats::model::Beat;
+use beatloom_formats::model::{Arrangement, Beat, MixBeat, NoteBeat};
+
+use crate::editor::Position;
 
 pub const SPEEDS: [f64; 8] = [0.25, 0.5, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0];
 
 pub struct Transport {
     /// Where edits go. While playing it is the snap line nearest to what is heard.
-    pub cursor: Beat,
-    /// The beat that is being heard, while playing.
+    pub cursor: MixBeat,
+    /// The same place where it was set by the notes' clock. Inside a warp only this tells it.
+    pub note_cursor: Option<NoteBeat>,
+    /// The mix beat that is being heard, while playing.
     pub heard: Option<f64>,
     /// Whether playback loops the current pattern, and leaves the song where it is.
     pub pattern_mode: bool,
@@ -21,7 +25,7 @@ pub struct Transport {
     /// Whether playback began before the end, and so stops there.
     stops_at_end: bool,
     /// The loop, and what range commands act on.
-    pub range: Option<Range<Beat>>,
+    pub range: Option<Range<MixBeat>>,
     pub looping: bool,
     pub speed: f64,
 }
@@ -29,7 +33,8 @@ pub struct Transport {
 impl Default for Transport {
     fn default() -> Self {
         Self {
-            cursor: Beat::ZERO,
+            cursor: MixBeat::ZERO,
+            note_cursor: None,
             heard: None,
             pattern_mode: false,
             pattern_heard: None,
@@ -43,7 +48,7 @@ impl Default for Transport {
 }
 
 impl Transport {
-    /// Where the playhead is drawn.
+    /// Where the playhead is drawn, in mix beats.
     pub fn position(&self) -> f64 {
         self.heard.unwrap_or(self.cursor.as_f64())
     }
@@ -53,26 +58,30 @@ impl Transport {
     }
 
     pub fn looped(&self) -> Option<Range<Beat>> {
-        self.range.clone().filter(|_| self.looping && !self.pattern_mode)
+        self.range
+            .as_ref()
+            .filter(|_| self.looping && !self.pattern_mode)
+            .map(|range| range.start.0..range.end.0)
     }
 
     /// Plays from the cursor, or from the start of the loop or the mix if it is at their end.
-    pub fn play(&mut self, player: &mut Player, end: Beat) {
+    pub fn play(&mut self, player: &mut Player, end: MixBeat) {
         if self.pattern_mode {
             player.play(0.0);
             return self.pattern_heard = Some(0.0);
         }
         let from = match self.looped() {
-            Some(range) if self.cursor >= range.end => range.start.as_f64(),
+            Some(range) if self.cursor.0 >= range.end => range.start.as_f64(),
             None if self.cursor == end => 0.0,
             _ => self.paused_at.unwrap_or(self.cursor.as_f64()),
         };
         self.play_from(player, from, end);
     }
 
-    pub fn play_from(&mut self, player: &mut Player, beat: f64, end: Beat) {
+    pub fn play_from(&mut self, player: &mut Player, beat: f64, end: MixBeat) {
         player.play(beat);
-        (self.heard, self.stops_at_end) = (Some(beat), beat < end.as_f64() && end > Beat::ZERO);
+        self.heard = Some(beat);
+        self.stops_at_end = beat < end.as_f64() && end > MixBeat::ZERO;
     }
 
     pub fn pause(&mut self, player: &mut Player, snap: u32) {
@@ -86,31 +95,56 @@ impl Transport {
         if self.pattern_heard.take().is_some() {
             return;
         }
-        (self.heard, self.paused_at, self.cursor) =
-            (None, Some(beat.max(0.0)), Beat::snapped(beat.max(0.0), snap));
+        self.heard = None;
+        self.paused_at = Some(beat.max(0.0));
+        self.put_cursor_near(beat, snap);
+    }
+
+    fn put_cursor_near(&mut self, beat: f64, snap: u32) {
+        self.cursor = MixBeat(Beat::snapped(beat.max(0.0), snap));
+        self.note_cursor = None;
     }
 
     /// Moves the cursor, and playback with it.
-    pub fn seek(&mut self, player: &mut Player, beat: Beat, end: Beat) {
-        (self.cursor, self.paused_at) = (beat.max(Beat::ZERO), None);
+    pub fn seek(
+        &mut self,
+        player: &mut Player,
+        to: Position,
+        arrangement: &Arrangement,
+        end: MixBeat,
+    ) {
+        self.cursor = to.in_mix(arrangement).max(MixBeat::ZERO);
+        self.note_cursor =
+            if let Position::Note(beat) = to { Some(beat.max(NoteBeat::ZERO)) } else { None };
+        self.paused_at = None;
         if self.heard.is_some() {
             self.play_from(player, self.cursor.as_f64(), end);
         }
     }
 
+    /// Keeps a cursor that is on a note beat there, through a change of timing or of chart.
+    pub fn keep_cursor(&mut self, arrangement: &Arrangement) {
+        if let Some(beat) = self.note_cursor {
+            self.cursor = arrangement.to_mix(beat);
+        }
+    }
+
     /// Follows the audio clock. Called once a frame.
-    pub fn follow(&mut self, player: &mut Player, snap: u32, end: Beat) {
+    pub fn follow(&mut self, player: &mut Player, snap: u32, end: MixBeat) {
         let Some(beat) = player.position().filter(|_| self.is_playing()) else { return };
         if self.pattern_heard.is_some() {
             return self.pattern_heard = Some(beat);
         }
-        (self.heard, self.cursor) = (Some(beat), Beat::snapped(beat.max(0.0), snap));
+        self.heard = Some(beat);
+        self.put_cursor_near(beat, snap);
         if self.stops_at_end
             && beat >= end.as_f64()
             && self.looped().is_none_or(|range| beat >= range.end.as_f64())
         {
             player.pause();
-            (self.heard, self.paused_at, self.cursor) = (None, None, end);
+            self.heard = None;
+            self.paused_at = None;
+            self.cursor = end;
         }
     }
 }

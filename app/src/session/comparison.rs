@@ -36,7 +36,7 @@ pub struct Comparison {
 impl Comparison {
     pub fn new(editor: &Editor, node: NodeId) -> Self {
         let project = editor.project_at(node);
-        let arrangement = Arc::new(Arrangement::of(&project));
+        let arrangement = Arc::new(Arrangement::of_chart(project.chart(editor.chart().id())));
         Self { node, project, arrangement, edit: Edit::default(), hearing_other: false, head: None }
     }
 

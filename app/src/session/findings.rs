@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::check::{Problem, recheck};
-use beatloom_formats::model::{Arrangement, Project, Seconds};
+use beatloom_formats::check::{Problem, recheck_chart};
+use beatloom_formats::model::{Arrangement, ChartId, Project, Seconds};
 
 use super::Services;
 use super::note_summary::NoteSummary;
@@ -18,6 +18,7 @@ use crate::shipping;
 pub struct Report {
     /// What was examined.
     project: Project,
+    chart: ChartId,
     pub problems: Vec<Problem>,
     pub notes: NoteSummary,
     /// The songs' lengths as their files state them.
@@ -52,8 +53,9 @@ impl Findings {
             let (project, arrangement, cache) =
                 (editor.project().clone(), editor.arrangement().clone(), services.cache.clone());
             let earlier = self.report.clone();
+            let chart = editor.chart().id();
             self.job = Some(Job::spawn(&services.wake, move |_| {
-                Ok(examine(project, &arrangement, &earlier, &cache))
+                Ok(examine(project, chart, &arrangement, &earlier, &cache))
             }));
         }
         fresh
@@ -62,6 +64,7 @@ impl Findings {
 
 fn examine(
     project: Project,
+    chart: ChartId,
     arrangement: &Arrangement,
     earlier: &Report,
     cache: &AudioCache,
@@ -69,15 +72,13 @@ fn examine(
     let lengths = project
         .songs()
         .filter_map(|(_, song)| Some((song.path.clone(), cache.info(&song.path).ok()?.length?)));
+    let now = project.chart(chart);
+    let before = earlier.project.chart(earlier.chart);
     Report {
         lengths: lengths.collect(),
-        problems: recheck(
-            &project,
-            &earlier.project,
-            &earlier.problems,
-            &shipping::audio_check(cache),
-        ),
-        notes: earlier.notes.brought_up(&earlier.project, &project, arrangement),
+        problems: recheck_chart(now, before, &earlier.problems, &shipping::audio_check(cache)),
+        notes: earlier.notes.brought_up(before, now, arrangement),
         project,
+        chart,
     }
 }

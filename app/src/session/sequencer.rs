@@ -9,8 +9,6 @@ use beatloom_formats::model::{
 };
 
 use super::Session;
-use crate::editor::ops;
-use crate::ui::intent::{Outbox, SessionIntent};
 
 /// Hours at any tempo.
 const ENDLESS: i32 = 100_000;
@@ -40,9 +38,12 @@ impl Session {
 
     /// Where a pattern is placed by a command: the range, or else four bars from the cursor's.
     pub fn beats_for_pattern(&self) -> Range<Beat> {
-        let meter = self.editor.project().settings().meter;
-        let bar = meter.bar_at(self.transport.cursor);
-        self.transport.range.clone().unwrap_or(meter.bar_start(bar)..meter.bar_start(bar + 4))
+        let range = self
+            .transport
+            .range
+            .clone()
+            .unwrap_or_else(|| self.editor.phrase_from(self.transport.cursor));
+        range.start.0..range.end.0
     }
 
     /// `pattern` alone from beat 0, at the tempo under the cursor.
@@ -91,9 +92,9 @@ impl Session {
         Some(share.map_or((beat * 4.0).rem_euclid(steps), |share| share * steps))
     }
 
-    /// Plays the digit key at `place` in the row: a slot, or a note of the scale in the pitch view.
-    /// While the music plays it is recorded.
-    pub(super) fn play_key(&self, place: usize, shifted: bool, out: &mut Outbox) {
+    /// The slot and the pitch of the digit key at `place` in the row: a slot, or a note of the scale
+    /// in the pitch view.
+    pub fn sound_of_key(&self, place: usize, shifted: bool) -> (u8, u8) {
         let slot = if self.sequencer.pitch_view {
             self.sequencer.slot
         } else {
@@ -105,9 +106,6 @@ impl Session {
         } else {
             own
         };
-        match self.pattern().zip(self.pattern_playhead()) {
-            Some((pattern, steps)) => out.send(ops::record_hit(pattern.id, steps, slot, pitch)),
-            None => out.send(SessionIntent::Strike { slot, pitch }),
-        }
+        (slot, pitch)
     }
 }

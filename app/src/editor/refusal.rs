@@ -1,0 +1,63 @@
+//! Why an operation changed nothing.
+
+use beatloom_formats::model::{Kind, RailId, SongName, TimingError};
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Refusal {
+    /// What the operation was made for has been removed since.
+    #[error("That {0} is gone")]
+    Gone(&'static str),
+    #[error("That row has changed since it was checked")]
+    Outdated,
+    #[error("Select {0} first")]
+    NothingSelected(&'static str),
+    #[error("{0} needs a length")]
+    NoLength(&'static str),
+    #[error("There is a note there already")]
+    NoteInTheWay,
+    #[error("That beat is inside a warp, where no note can be hit")]
+    InsideAWarp,
+    #[error("There is a tempo on that beat already")]
+    TempoInTheWay,
+    #[error("There is a rail with id {0} already")]
+    RailTaken(RailId),
+    #[error("There is a key \"{0}\" already")]
+    KeyTaken(String),
+    #[error("There is a chart called \"{0}\" already")]
+    ChartNameTaken(String),
+    #[error("The library has {0} already")]
+    SongTaken(SongName),
+    #[error("\"{0}\" is on the timeline there already")]
+    PlacedAlready(String),
+    #[error("A project needs one chart")]
+    LastChart,
+    #[error("A project needs its tempo at beat 0")]
+    FirstTempo,
+    #[error("The tempo must be above 0")]
+    NoTempo,
+    #[error("Put the cursor inside the clip first")]
+    CursorOutsideClip,
+    #[error("The range must lie inside the clip")]
+    RangeOutsideClip,
+    #[error("That is before the start of the song")]
+    BeforeTheSong,
+    #[error("There is no clip there for the {} row", .0.name())]
+    NoClipFor(Kind),
+    #[error("Make two clips overlap first")]
+    NoOverlap,
+    #[error("No clip's song has been analysed")]
+    NotAnalysed,
+    #[error("Make a pattern first")]
+    NoPattern,
+    #[error("The chart has these notes already")]
+    StampedAlready,
+    #[error("No slot that plays here has a rail; choose one under Instrument")]
+    NoSlotHasARail,
+    #[error("The clipboard holds no notes or rows")]
+    EmptyClipboard,
+    #[error(transparent)]
+    Timing(#[from] TimingError),
+    /// A value that the model does not take, in the model's own words.
+    #[error("{0}")]
+    Invalid(String),
+}

@@ -1,0 +1,182 @@
+//! An open project with all that goes on around it: playback, media, checks and preferences. No egui.
+
+mod comparison;
+
+mod findings;
+mod media;
+mod note_summary;
+mod preferences;
+mod sequencer;
+mod sound;
+mod transport;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use beatloom_engine::AudioCache;
+use beatloom_formats::model::{ChartId, Clip, Id, Note, RailId, Seconds, Song, Span};
+
+pub use comparison::{Comparison, Verdict};
+pub use findings::Findings;
+pub use media::{Loaded, Media};
+pub use preferences::{ClipSnap, Preferences};
+pub use sequencer::Sequencer;
+pub use sound::Sound;
+pub use transport::{SPEEDS, Transport};
+
+use crate::editor::{Editor, Moment, Op, Relocation, ops};
+use crate::jobs::Wake;
+use crate::shipping::{Guard, Replacing};
+use crate::storage::{Health, Places, Store};
+
+/// What the whole program shares.
+#[derive(Clone)]
+pub struct Services {
+    pub cache: AudioCache,
+    pub wake: Wake,
+    pub places: Places,
+    /// Whether to try the system's own file pickers.
+    pub system_dialogs: bool,
+}
+
+/// A song to hear alone, from a place in its file.
+#[derive(Clone, Copy)]
+pub struct Audition {
+    pub song: Id,
+    pub from: Seconds,
+    pub ticks: bool,
+}
+
+pub struct Session {
+    pub editor: Editor,
+    pub store: Store,
+    /// `None` until it is saved.
+    pub folder: Option<PathBuf>,
+    pub health: Health,
+    pub transport: Transport,
+    pub sound: Sound,
+    pub sequencer: Sequencer,
+    pub media: Media,
+    pub findings: Findings,
+    pub comparison: Option<Comparison>,
+    /// Another chart, drawn faintly behind this one.
+    pub ghost: Option<ChartId>,
+    /// The song that is being heard alone, and the place in its file that playback has reached.
+    pub audition: Option<(Arc<Song>, Audition, Seconds)>,
+    /// The type that new notes get.
+    pub note_type: String,
+}
+
+impl Session {
+    pub fn new(editor: Editor, store: Store, folder: Option<PathBuf>) -> Self {
+        let (transport, sound, media, findings) = Default::default();
+        Self {
+            editor,
+            store,
+            folder,
+            health: Health::default(),
+            transport,
+            sound,
+            media,
+            findings,
+            sequencer: Sequencer::default(),
+            comparison: None,
+            ghost: None,
+            audition: None,
+            note_type: Note::TAP.to_owned(),
+        }
+    }
+
+    pub fn name(&self) -> String {
+        self.folder
+            .as_ref()
+            .and_then(|folder| folder.file_name())
+            .map_or("Untitled".to_owned(), |name| name.display().to_string())
+    }
+
+    /// Whether leaving needs a question. Without a folder every step counts, wherever the head is.
+    pub fn has_unsaved_work(&self) -> bool {
+        let has_steps = self.editor.tree().nodes.len() > 1;
+        let has_no_home = self.folder.is_none() || self.health.history.is_some();
+        self.editor.is_modified() || self.health.folder_is_gone || (has_steps && has_no_home)
+    }
+
+    /// What an export from this project may not write over. It asks before replacing the rest.
+    pub fn guard(&self, places: &Places) -> Guard {
+        Guard {
+            sources: self.editor.tree().files().into_iter().map(Path::to_owned).collect(),
+            project_folder: self.folder.clone(),
+            replacing: Replacing::Only(Vec::new()),
+            copies_folder: Some(
+                self.folder.as_deref().map_or_else(|| places.replaced(), Places::replaced_in),
+            ),
+        }
+    }
+
+    /// Sends the journal the steps that are new.
+    pub fn record_steps(&mut self) {
+        self.store.record(self.editor.history_mut().take_records());
+    }
+
+    pub fn relocate(&mut self, relocation: &Relocation) {
+        self.editor.commit();
+        self.record_steps();
+        self.editor.relocate(relocation);
+        if let Some(comparison) = &mut self.comparison {
+            *comparison = Comparison::new(&self.editor, comparison.node);
+        }
+    }
+
+    pub fn regrid(&self, label: String, id: Id, song: Song) -> Op {
+        let length = self.song_length(&song);
+        ops::regrid(label, id, song, length)
+    }
+
+    /// A song's length: exact once it has been decoded, and until then as its file states it.
+    pub fn song_length(&self, song: &Song) -> Option<Seconds> {
+        self.media
+            .length(&song.path)
+            .or_else(|| self.findings.report.lengths.get(&song.path).copied())
+    }
+
+    /// Where edits go, by both clocks.
+    pub fn cursor(&self, snap: u32) -> Moment {
+        match self.transport.note_cursor {
+            Some(note) => Moment { mix: self.transport.cursor, note },
+            None => Moment::at(self.transport.cursor, self.editor.arrangement()).snapped(snap),
+        }
+    }
+
+    pub fn target_clip(&self) -> Option<&Clip> {
+        self.editor.target_clip(self.transport.cursor)
+    }
+
+    pub fn target_song(&self) -> Option<(Id, &Arc<Song>)> {
+        self.editor.target_song(self.transport.cursor)
+    }
+
+    /// From where the song gets going, since an intro says little.
+    pub fn audition_of(&self, id: Id, song: &Song) -> Audition {
+        Audition {
+            song: id,
+            from: self
+                .editor
+                .project()
+                .settings()
+                .facts(&song.name)
+                .map(|facts| facts.body[0])
+                .unwrap_or_default(),
+            ticks: false,
+        }
+    }
+
+    /// A note of the chosen type. A tap with a length is a hold.
+    pub fn new_note(&self, rail: RailId, span: Span) -> Note {
+        let note = Note::new(rail, span);
+        if self.note_type == Note::TAP {
+            note
+        } else {
+            Note { kind: self.note_type.clone(), ..note }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! What a drag does. A tool is given beats and lanes, never pixels, so every view can share it.
+
+mod boxing;
+mod drawing;
+mod entry;
+mod lane;
+mod moving;
+mod ruling;
+mod stroke;
+
+pub use boxing::BoxSelect;
+pub use drawing::{DrawNote, DrawPlacement, DrawRow};
+pub use entry::Entry;
+pub use lane::Lane;
+pub use moving::{Move, Resize, Slip};
+pub use ruling::{Scrub, SetRange};
+pub use stroke::{Snap, Spot, Stroke, Tool};

@@ -1,0 +1,40 @@
+//! Ogg Vorbis output.
+
+use std::fs::File;
+use std::num::{NonZeroU8, NonZeroU32};
+
+use beatloom_formats::model::SAMPLE_RATE;
+use vorbis_rs::{VorbisBitrateManagementStrategy, VorbisEncoder, VorbisEncoderBuilder};
+
+use super::{Encoder, Failure};
+
+/// About 192 kbit/s, which is what the games' own rules ask for.
+const QUALITY: f32 = 0.6;
+/// Fixed, so that the same mix gives the same file.
+const STREAM_SERIAL: i32 = 1;
+
+pub(super) fn encoder(file: &mut File) -> Result<Box<dyn Encoder + '_>, Failure> {
+    let rate = NonZeroU32::new(SAMPLE_RATE).ok_or("no sample rate")?;
+    let channels = NonZeroU8::new(2).ok_or("no channels")?;
+    let mut builder = VorbisEncoderBuilder::new_with_serial(rate, channels, file, STREAM_SERIAL);
+    builder.bitrate_management_strategy(VorbisBitrateManagementStrategy::QualityVbr {
+        target_quality: QUALITY,
+    });
+    Ok(Box::new(builder.build()?))
+}
+
+impl Encoder for VorbisEncoder<&mut File> {
+    fn floats(&mut self, samples: &[f32]) -> Result<(), Failure> {
+        let side =
+            |side: usize| samples.iter().skip(side).step_by(2).copied().collect::<Vec<f32>>();
+        Ok(self.encode_audio_block([side(0), side(1)])?)
+    }
+
+    fn integers(&mut self, _: &[i32]) -> Result<(), Failure> {
+        Err("Vorbis takes only floats".into())
+    }
+
+    fn finish(self: Box<Self>) -> Result<(), Failure> {
+        Ok(VorbisEncoder::finish(*self).map(drop)?)
+    }
+}

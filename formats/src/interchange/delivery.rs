@@ -1,0 +1,259 @@
+//! What the games' files have in common on export: which audio and pictures go along, and when.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::assets::inside;
+use super::{
+    AudioLength, Companion, ExportOptions, Exported, GameDelays, Target, credits, osu, stepmania,
+};
+use crate::model::{
+    Arrangement, Asset, Kind, LoneSong, Project, Seconds, SongInfo, SourceFile, TimingError,
+};
+
+/// The games whose files can be written into one another's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Family {
+    StepMania,
+    Osu,
+}
+
+impl Family {
+    pub fn of(file: &SourceFile) -> Self {
+        if osu::is_a_map(&file.text) { Self::Osu } else { Self::StepMania }
+    }
+}
+
+/// The project's only song, if the mix is no more than that whole file as it is.
+pub fn untouched_song(
+    project: &Project,
+    audio_length: Option<AudioLength<'_>>,
+) -> Option<LoneSong> {
+    let arrangement = Arrangement::of(project);
+    let lone = arrangement.lone_song()?;
+    // A clip with no cue starts on its song's first beat because PDJE does, and is not trimmed.
+    let starts_whole = lone.clip.rows.is_empty() || lone.played.start.0 < 1e-3;
+    let length = audio_length.and_then(|length| length(&lone.song.path));
+    let is_untouched = starts_whole
+        && length.is_none_or(|length| lone.played.end.0 > length.0 - 0.05)
+        && lone.clip.rows.iter().all(|(_, row)| row.kind() == Kind::Cue)
+        && arrangement.placements.is_empty()
+        && project.settings().lane_gains(lone.clip.lane) == [1.0; 2];
+    is_untouched.then_some(lone)
+}
+
+pub(super) struct Delivery<'a> {
+    /// With the title that the file is to have.
+    pub info: SongInfo,
+    /// The file that `info` was read from, if it is of the family being written.
+    pub source: Option<&'a SourceFile>,
+    /// What to call the audio. `None` leaves the name that `source` gives.
+    pub audio_name: Option<String>,
+    /// The timeline's time at the game's time 0.
+    pub game_zero: Seconds,
+    /// How much later a place in the song is in the audio that goes along.
+    pub preview_shift: Seconds,
+}
+
+impl<'a> Delivery<'a> {
+    /// Adds the audio, the pictures and the samples to `out`, and lists what `family` cannot hold.
+    pub fn new(
+        project: &'a Project,
+        family: Family,
+        target: Target<'_>,
+        options: ExportOptions<'_>,
+        out: &mut Exported,
+    ) -> Self {
+        let mut info = project.song_info();
+        [info.title, info.artist] = credits(project, target);
+        let source = info.source.as_ref().and_then(|source| project.source_file(&source.file));
+        let source = source.map(|file| &**file).filter(|file| Family::of(file) == family);
+        let mut delivery = Self {
+            info,
+            source,
+            audio_name: None,
+            game_zero: Seconds(0.0),
+            preview_shift: Seconds(0.0),
+        };
+        let arrangement = Arrangement::of(project);
+        match untouched_song(project, options.audio_length).filter(|_| !options.rendered) {
+            Some(lone) => delivery.take_original(&lone, family, target, options, out),
+            None if target.has_audio => delivery.take_rendered(&arrangement, target, options, out),
+            None => {
+                out.warnings.push(
+                    "There is no audio that can be played, so the chart is written alone"
+                        .to_owned(),
+                );
+                match delivery.info.source.as_ref().filter(|_| arrangement.clips.is_empty()) {
+                    Some(source) => {
+                        delivery.game_zero.0 = arrangement.timing.start.0 - source.origin_time.0
+                    }
+                    None => delivery.audio_name = Some(String::new()),
+                }
+            }
+        }
+        delivery.take_assets(family, target, out);
+        list_what_stays_behind(project, family, out);
+        delivery
+    }
+
+    fn take_original(
+        &mut self,
+        lone: &LoneSong,
+        family: Family,
+        target: Target<'_>,
+        options: ExportOptions<'_>,
+        out: &mut Exported,
+    ) {
+        let path = &lone.song.path;
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let as_imported = self
+            .info
+            .source
+            .as_ref()
+            .filter(|source| self.source.is_some() && source.audio == name);
+        let delay = as_imported.map_or_else(
+            || {
+                let delays = options
+                    .audio_delays
+                    .and_then(|delays| delays(path))
+                    .unwrap_or_else(|| GameDelays::by_name(path));
+                if family == Family::Osu { delays.osu } else { delays.stepmania }
+            },
+            |source| source.game_delay,
+        );
+        self.game_zero = Seconds(lone.file_start.0 - delay.0);
+        // The chart may keep its audio in a folder, or spell its name in another case.
+        let written = self.source.filter(|_| as_imported.is_some()).map(|file| match family {
+            Family::StepMania => stepmania::audio_name(&file.text),
+            Family::Osu => osu::audio_name(&file.text),
+        });
+        let is_it = |written: &PathBuf| {
+            written.file_name().is_some_and(|own| own.eq_ignore_ascii_case(&name))
+        };
+        let place = written
+            .as_deref()
+            .and_then(inside)
+            .filter(is_it)
+            .and_then(|written| Some(written.parent()?.join(&name)));
+        self.audio_name = Some(name.clone()).filter(|_| as_imported.is_none());
+        if path.is_file() {
+            out.companions.push((
+                target.path.with_file_name(place.unwrap_or(name.into())),
+                Companion::Copy(path.clone()),
+            ));
+        }
+    }
+
+    fn take_rendered(
+        &mut self,
+        arrangement: &Arrangement,
+        target: Target<'_>,
+        options: ExportOptions<'_>,
+        out: &mut Exported,
+    ) {
+        // Not the chart's own name, which the original song may well have.
+        let stem = target
+            .stem()
+            .replace(|letter: char| !letter.is_alphanumeric() && !" -_".contains(letter), "_");
+        let name = format!("{stem}-mix.{}", if options.vorbis { "ogg" } else { "wav" });
+        out.companions.push((target.path.with_file_name(&name), Companion::Mix));
+        self.audio_name = Some(name);
+        self.preview_shift =
+            arrangement.lone_song().map(|lone| lone.file_start).unwrap_or_default();
+    }
+
+    fn take_assets(&self, family: Family, target: Target<'_>, out: &mut Exported) {
+        let banner = self.info.banner.iter().filter(|_| family == Family::StepMania);
+        let others = self.info.assets.iter().filter(|_| self.source.is_some());
+        let mut missing = BTreeSet::new();
+        for Asset { name, path, .. } in banner.chain(&self.info.background).chain(others) {
+            // A pack's banner lies above the song's folder, and stays there.
+            let Some(place) =
+                inside(name).map(|inside| target.path.with_file_name(spelled_as(inside, path)))
+            else {
+                continue;
+            };
+            if !path.is_file() {
+                missing.insert(name.as_str());
+            } else if out.companions.iter().all(|(other, _)| *other != place) {
+                out.companions.push((place, Companion::Copy(path.clone())));
+            }
+        }
+        if !missing.is_empty() {
+            out.warnings
+                .push(format!("Not found, so only named: {}", Vec::from_iter(missing).join(", ")));
+        }
+    }
+
+    /// The game's time at `time` on the timeline.
+    pub fn game_time(&self, time: Seconds) -> Seconds {
+        Seconds(time.0 - self.game_zero.0)
+    }
+
+    /// Where the song list starts to play, in the audio that goes along.
+    pub fn preview(&self) -> Option<Seconds> {
+        self.info.preview.map(|preview| Seconds(preview.0 + self.preview_shift.0))
+    }
+}
+
+/// `named` with the letter case that the file itself has, so that its own folder gets no twin.
+fn spelled_as(named: PathBuf, file: &Path) -> PathBuf {
+    let mut ending: Vec<_> = file.iter().rev().take(named.iter().count()).collect();
+    ending.reverse();
+    let own: PathBuf = ending.into_iter().collect();
+    if own.as_os_str().eq_ignore_ascii_case(&named) { own } else { named }
+}
+
+/// What the charts carry for the other family.
+fn list_what_stays_behind(project: &Project, family: Family, out: &mut Exported) {
+    let charts = project.charts();
+    let keys: BTreeSet<&str> =
+        charts.iter().filter_map(|chart| Some(chart.source.as_ref()?.file.as_str())).collect();
+    let files = keys
+        .into_iter()
+        .filter_map(|key| project.source_file(key))
+        .filter(|file| Family::of(file) != family);
+    let names: BTreeSet<String> = files
+        .flat_map(|file| match family {
+            Family::StepMania => osu::own_features(&file.text),
+            Family::Osu => stepmania::own_features(&file.text),
+        })
+        .collect();
+    if !names.is_empty() {
+        let game = if family == Family::Osu { "StepMania" } else { "osu!" };
+        out.warnings.push(format!(
+            "Left out, since only {game} has them: {}",
+            Vec::from_iter(names).join(", ")
+        ));
+    }
+    out.lose(project.markers().count(), "Markers, left out");
+}
+
+/// Mends the sync of a chart whose audio was missing on import, now that its `delays` are known.
+pub fn allow_for_found_audio(project: &mut Project, delays: GameDelays) -> Result<(), TimingError> {
+    let mut info = project.song_info();
+    let lone = Arrangement::of(project).lone_song();
+    let (Some(source), Some(lone)) = (info.source.as_mut(), lone) else { return Ok(()) };
+    let delay = match project.source_file(&source.file).map(|file| Family::of(file)) {
+        _ if lone
+            .song
+            .path
+            .file_name()
+            .is_none_or(|name| name.to_string_lossy() != source.audio) =>
+        {
+            return Ok(());
+        }
+        Some(Family::StepMania) => delays.stepmania,
+        Some(Family::Osu) => delays.osu,
+        None => return Ok(()),
+    };
+    if delay == source.game_delay {
+        return Ok(());
+    }
+    let mut timing = project.first_chart().timing();
+    timing.start.0 -= delay.0 - source.game_delay.0;
+    source.game_delay = delay;
+    project.set_song_info(info);
+    project.set_timing(project.first_chart().id(), &timing)
+}

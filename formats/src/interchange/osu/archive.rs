@@ -1,0 +1,103 @@
+//! `.osz`: a zip of a song's difficulties, audio and pictures.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use super::map::Map;
+use super::read::{MapFile, import_maps, other_mode};
+use crate::files::PendingFile;
+use crate::interchange::assembly::Assembly;
+use crate::interchange::assets::{Folder, inside};
+use crate::{Error, limits, text};
+
+/// Room for a long video, and none for an archive that unpacks without end.
+const MOST_UNPACKED_BYTES: u64 = 2 << 30;
+const MOST_ENTRIES: usize = 20_000;
+
+pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
+    let path = out.path;
+    let damaged = |error: zip::result::ZipError| {
+        Error::malformed(path, format!("is no whole .osz ({error})"))
+    };
+    let mut archive = ZipArchive::new(BufReader::new(File::open(path).map_err(Error::io(path))?))
+        .map_err(damaged)?;
+    if archive.len() > MOST_ENTRIES {
+        return Err(Error::limit(path, format!("{MOST_ENTRIES} files in an archive")));
+    }
+    let place = out.options.unpack_into.clone().unwrap_or_else(|| path.with_extension(""));
+    let mut folder = Folder::new(&place);
+    let mut maps = Vec::new();
+    let mut text_bytes = 0;
+    let mut room = MOST_UNPACKED_BYTES;
+    for index in 0..archive.len() {
+        let mut entry = archive.by_index(index).map_err(damaged)?;
+        let name = text::decode_any(entry.name_raw()).0;
+        let Some(inner) = inside(&name).filter(|_| entry.is_file()) else {
+            out.lose(
+                usize::from(!entry.is_dir()),
+                "Files whose names lead out of the archive, left out",
+            );
+            continue;
+        };
+        let mut bytes = Vec::new();
+        if name.to_lowercase().ends_with(".osu") {
+            bytes = text::read_limited(&mut entry, &path.join(&inner))?;
+            text_bytes += bytes.len() as u64;
+            if text_bytes > limits::TEXT_BYTES {
+                return Err(text::too_large(path));
+            }
+            let text = out.decode(&bytes);
+            if other_mode(&Map::parse(&text)).is_none() {
+                maps.push(MapFile {
+                    name: inner.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+                    text,
+                });
+                continue;
+            }
+            out.lose(1, "Maps for other modes, kept as they are");
+        }
+        if out.options.unpack_into.is_some() {
+            unpack(bytes.as_slice().chain(entry), &place.join(&inner), path, &mut room)?;
+            folder.bring_file(place.join(inner));
+        }
+    }
+    import_maps(maps, &place, folder, out)
+}
+
+fn unpack(content: impl Read, to: &Path, archive: &Path, room: &mut u64) -> Result<(), Error> {
+    let mut file = PendingFile::create(to)?;
+    let copied =
+        std::io::copy(&mut content.take(*room + 1), file.file()).map_err(Error::io(archive))?;
+    *room = room.checked_sub(copied).ok_or_else(|| {
+        Error::limit(archive, format!("{} GiB for an unpacked archive", MOST_UNPACKED_BYTES >> 30))
+    })?;
+    file.finish()
+}
+
+/// Zips each file of `entries` under the name beside it, which is a path inside the archive.
+pub fn write_archive(path: &Path, entries: &[(PathBuf, PathBuf)]) -> Result<(), Error> {
+    let mut pending = PendingFile::create(path)?;
+    let failed = |error: zip::result::ZipError| Error::io(path)(std::io::Error::other(error));
+    let mut archive = ZipWriter::new(pending.file());
+    for (name, file) in entries {
+        let is_packed = name.extension().is_some_and(|ending| {
+            ["ogg", "mp3", "jpg", "png", "mp4"]
+                .iter()
+                .any(|known| ending.eq_ignore_ascii_case(known))
+        });
+        let method =
+            if is_packed { CompressionMethod::Stored } else { CompressionMethod::Deflated };
+        let parts: Vec<_> = name.iter().map(|part| part.to_string_lossy()).collect();
+        archive
+            .start_file(parts.join("/"), SimpleFileOptions::default().compression_method(method))
+            .map_err(failed)?;
+        std::io::copy(&mut File::open(file).map_err(Error::io(file))?, &mut archive)
+            .map_err(Error::io(path))?;
+    }
+    archive.finish().map_err(failed)?;
+    pending.finish()
+}

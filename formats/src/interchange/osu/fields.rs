@@ -1,0 +1,169 @@
+//! The lines that describe a song and a chart, both ways.
+
+use std::collections::BTreeSet;
+
+use super::map::{DIFFICULTY, EVENTS, GENERAL, METADATA, Map, OBJECTS, POINTS, number};
+use super::objects::sound_of;
+use super::points::Point;
+use crate::interchange::assets::Folder;
+use crate::interchange::delivery::Delivery;
+use crate::model::{Chart, ChartId, Game, Seconds, SongInfo};
+
+const AUDIO: &str = "AudioFilename";
+
+pub(super) fn music(map: &Map) -> &str {
+    map.value(GENERAL, AUDIO)
+}
+
+pub(in crate::interchange) fn audio_name(text: &str) -> String {
+    music(&Map::parse(text)).to_owned()
+}
+
+fn is_background(line: &str) -> bool {
+    matches!(line.split(',').next(), Some("0" | "Background")) && line.split(',').count() > 2
+}
+
+/// The file that an event line names.
+fn file_of(line: &str) -> Option<&str> {
+    line.split('"')
+        .nth(1)
+        .or_else(|| line.split(',').find(|field| field.contains('.') && number(field).is_none()))
+}
+
+fn background(map: &Map) -> &str {
+    map.entries(EVENTS)
+        .find(|(_, line)| is_background(line))
+        .and_then(|(_, line)| file_of(line))
+        .unwrap_or_default()
+}
+
+/// A name in its own script, and romanised if that is another.
+fn names(map: &Map, key: &str) -> [String; 2] {
+    match (map.value(METADATA, &format!("{key}Unicode")), map.value(METADATA, key)) {
+        ("", plain) => [plain, ""],
+        (own, plain) if own == plain => [own, ""],
+        (own, plain) => [own, plain],
+    }
+    .map(str::to_owned)
+}
+
+fn preview(map: &Map) -> Option<Seconds> {
+    number(map.value(GENERAL, "PreviewTime"))
+        .filter(|time| *time >= 0.0)
+        .map(|time| Seconds(time / 1000.0))
+}
+
+pub(super) fn read_song(map: &Map, folder: &mut Folder) -> SongInfo {
+    let mut info = SongInfo::default();
+    [info.title, info.title_romanised] = names(map, "Title");
+    [info.artist, info.artist_romanised] = names(map, "Artist");
+    map.value(METADATA, "Creator").clone_into(&mut info.credit);
+    info.background = folder.picture(background(map));
+    info.preview = preview(map);
+    info
+}
+
+/// Writes the values that differ from those of `first`, the map that the song was read from.
+/// So a difficulty keeps a background or a preview of its own until the song's is changed.
+pub(super) fn write_song(map: &mut Map, first: &Map, delivery: &Delivery<'_>) {
+    let info = &delivery.info;
+    for (key, own, romanised) in [
+        ("Title", &info.title, &info.title_romanised),
+        ("Artist", &info.artist, &info.artist_romanised),
+    ] {
+        if names(first, key).each_ref() != [own, romanised] {
+            map.set_value(METADATA, key, if romanised.is_empty() { own } else { romanised });
+            map.set_value(METADATA, &format!("{key}Unicode"), own);
+        }
+    }
+    if preview(first) != delivery.preview() {
+        let time = delivery.preview().map_or(-1.0, |time| (time.0 * 1000.0).round());
+        map.set_value(GENERAL, "PreviewTime", &time.to_string());
+    }
+    let picture = info.background.as_ref().map_or("", |picture| &picture.name);
+    if background(first) != picture {
+        let line = format!(
+            "0,0,\"{}\",0,0",
+            picture.replace(|letter: char| letter == '"' || letter.is_control(), "_")
+        );
+        map.replace_entries(
+            EVENTS,
+            is_background,
+            Vec::from_iter((!picture.is_empty()).then_some(line)),
+        );
+    }
+    if let Some(name) = delivery.audio_name.as_ref().filter(|_| music(map) == music(first)) {
+        map.set_value(GENERAL, AUDIO, name);
+    }
+}
+
+pub(super) fn read_chart(map: &Map, keys: usize) -> Chart {
+    let name =
+        Some(map.value(METADATA, "Version")).filter(|name| !name.is_empty()).unwrap_or("Main");
+    let mut chart = Chart::new(ChartId::default(), name, keys as u64);
+    map.value(METADATA, "Creator").clone_into(&mut chart.author);
+    chart.game = Some(Game::Keys);
+    chart
+}
+
+/// `is_own` tells a map that was this chart's from one that only lends it the song's settings.
+pub(super) fn write_chart(map: &mut Map, chart: &Chart, keys: usize, credit: &str, is_own: bool) {
+    if read_chart(map, keys).name != chart.name || !is_own {
+        map.set_value(METADATA, "Version", &chart.name);
+    }
+    map.set_value(
+        METADATA,
+        "Creator",
+        if chart.author.is_empty() && !is_own { credit } else { &chart.author },
+    );
+    if number(map.value(DIFFICULTY, "CircleSize")).map(f64::round) != Some(keys as f64) {
+        map.set_value(DIFFICULTY, "CircleSize", &keys.to_string());
+    }
+    if !is_own && !map.value(METADATA, "BeatmapID").is_empty() {
+        map.set_value(METADATA, "BeatmapID", "0");
+    }
+}
+
+/// Notes the map's audio, pictures, storyboard and samples.
+pub(super) fn bring_assets(map: &Map, folder: &mut Folder) {
+    let samples =
+        map.entries(OBJECTS).filter_map(|(_, line)| line.rsplit_once(':')).map(|(_, name)| name);
+    let shown = map.entries(EVENTS).filter_map(|(_, line)| file_of(line));
+    let names: BTreeSet<&str> = samples.chain(shown).chain([music(map)]).collect();
+    names.into_iter().for_each(|name| folder.bring(name));
+    // The game finds these by their names.
+    folder.bring_where(|name| {
+        name.ends_with(".osb")
+            || ["normal-", "soft-", "drum-"].iter().any(|set| name.starts_with(set))
+    });
+    for storyboard in folder.files_where(|name| name.ends_with(".osb")) {
+        let text = crate::text::read_bytes(&storyboard)
+            .map(|bytes| crate::text::decode_any(&bytes).0)
+            .unwrap_or_default();
+        let names: BTreeSet<&str> =
+            text.lines().filter_map(|line| line.split('"').nth(1)).collect();
+        names.into_iter().for_each(|name| folder.bring(name));
+    }
+}
+
+/// What the map holds that only osu! has a place for.
+pub(in crate::interchange) fn own_features(text: &str) -> BTreeSet<String> {
+    let map = Map::parse(text);
+    let points = || map.entries(POINTS).filter_map(|(_, line)| Point::read(line));
+    let features = [
+        ("hitsounds and keysounds", map.entries(OBJECTS).any(|(_, line)| sound_of(line).is_some())),
+        (
+            "breaks, videos and storyboards",
+            map.entries(EVENTS).any(|(_, line)| !is_background(line)),
+        ),
+        ("kiai times", points().any(|point| point.is_kiai())),
+        ("bookmarks", !map.value("Editor", "Bookmarks").is_empty()),
+        ("search tags", ["Tags", "Source"].iter().any(|key| !map.value(METADATA, key).is_empty())),
+        ("drain and judgement settings", map.has(DIFFICULTY)),
+    ];
+    features
+        .into_iter()
+        .filter(|(_, is_there)| *is_there)
+        .map(|(name, _)| name.to_owned())
+        .collect()
+}

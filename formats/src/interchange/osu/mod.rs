@@ -1,0 +1,23 @@
+//! osu!mania's `.osu` and `.osz`.
+//!
+//! An export reads the imported text again, and rewrites only the lines that now differ.
+
+mod archive;
+mod fields;
+mod map;
+mod objects;
+mod points;
+mod read;
+mod write;
+mod write_points;
+
+pub(super) use archive::import_archive;
+pub use archive::write_archive;
+pub(super) use fields::{audio_name, own_features};
+pub(super) use map::is_a_map;
+pub(super) use read::import;
+pub(super) use write::{export, export_archive};
+
+const MOST_KEYS: usize = 18;
+/// Times are cut to whole milliseconds, so a line this near to a note is that note.
+const SAME_MS: f64 = 1.05;

@@ -1,0 +1,167 @@
+//! Hit objects, both ways.
+
+use std::collections::BTreeMap;
+
+use super::SAME_MS;
+use super::map::{DIFFICULTY, Map, OBJECTS, Placed, number};
+use super::points::Point;
+use crate::model::Note;
+
+/// The key under which a note's row keeps its hitsound and its sample.
+pub(super) const SOUND_KEY: &str = "osu_sound";
+const FIELD_WIDTH: f64 = 512.0;
+const SLIDER: u32 = 2;
+const SPINNER: u32 = 8;
+const HOLD: u32 = 128;
+const NO_SAMPLE: &str = "0:0:0:0:";
+
+pub(super) struct Object<'a> {
+    pub line: &'a str,
+    x: f64,
+    kind: u32,
+    pub start_ms: f64,
+    pub end_ms: Option<f64>,
+}
+
+/// `hitsound,sample`, unless both are the default.
+pub(super) fn sound_of(line: &str) -> Option<String> {
+    let fields: Vec<&str> = line.split(',').collect();
+    let kind = number(fields.get(3)?)? as u32;
+    let hitsound = fields.get(4).map_or("0", |field| field.trim());
+    let last = fields.get(5..).and_then(<[_]>::last).copied().unwrap_or_default();
+    let sample =
+        if kind & HOLD != 0 { last.split_once(':').map_or("", |(_, sample)| sample) } else { last };
+    let says_something =
+        sample.matches(':').count() >= 3 && sample.contains(|letter| !"0:".contains(letter));
+    (hitsound != "0" || says_something)
+        .then(|| format!("{hitsound},{}", if says_something { sample } else { NO_SAMPLE }))
+}
+
+impl<'a> Object<'a> {
+    /// `points` are by time.
+    fn read(line: &'a str, points: &[Point<'_>], pixels_a_beat: f64) -> Option<Self> {
+        let fields: Vec<&str> = line.split(',').collect();
+        let field = |index: usize| number(fields.get(index)?.split(':').next()?);
+        let start_ms = field(2)?;
+        let kind = field(3)? as u32;
+        let end_ms = if kind & (HOLD | SPINNER) != 0 {
+            Some(field(5)?)
+        } else if kind & SLIDER != 0 {
+            let (before, after) =
+                points.split_at(points.partition_point(|point| point.time_ms <= start_ms));
+            let tempo = before.iter().rev().chain(after).find(|point| point.sets_tempo())?;
+            let speed = before.last().map_or(1.0, |point| point.scroll().clamp(0.1, 10.0));
+            Some(
+                start_ms
+                    + field(6)? * field(7)? / pixels_a_beat / speed
+                        * tempo.bpm().beat_length().0
+                        * 1000.0,
+            )
+        } else {
+            None
+        };
+        Some(Self { line, x: field(0)?, kind, start_ms, end_ms })
+    }
+
+    /// Every object of the map, or the number and the text of a line that is none.
+    pub fn all(map: &'a Map, points: &[Point<'_>]) -> Result<Vec<Self>, (usize, &'a str)> {
+        let multiplier = number(map.value(DIFFICULTY, "SliderMultiplier"))
+            .filter(|speed| *speed > 0.0)
+            .unwrap_or(1.4);
+        map.entries(OBJECTS)
+            .map(|(number, line)| {
+                Self::read(line, points, multiplier * 100.0).ok_or((number, line))
+            })
+            .collect()
+    }
+
+    pub fn column(&self, keys: usize) -> usize {
+        ((self.x * keys as f64 / FIELD_WIDTH) as usize).min(keys.saturating_sub(1))
+    }
+
+    /// Its line, `shift_ms` later.
+    fn shifted(&self, shift_ms: f64) -> String {
+        if shift_ms == 0.0 {
+            return self.line.to_owned();
+        }
+        let mut fields: Vec<String> = self.line.split(',').map(str::to_owned).collect();
+        fields[2] = (self.start_ms + shift_ms).to_string();
+        if let Some(end) = self.end_ms.filter(|_| self.kind & (HOLD | SPINNER) != 0) {
+            let sample = fields[5].find(':').map_or("", |colon| &fields[5][colon..]);
+            fields[5] = format!("{}{sample}", end + shift_ms);
+        }
+        fields.join(",")
+    }
+}
+
+/// A note with the times that the map is to give it.
+pub(super) struct Timed<'a> {
+    pub note: &'a Note,
+    pub column: usize,
+    pub start_ms: f64,
+    pub end_ms: Option<f64>,
+}
+
+/// The imported objects, from which a note that has not moved takes its line again.
+pub(super) struct OldObjects<'a> {
+    /// By column and whole millisecond, each with its place in the file.
+    by_place: BTreeMap<(usize, i64), Vec<(usize, Object<'a>)>>,
+    keys: usize,
+    shift_ms: f64,
+}
+
+impl<'a> OldObjects<'a> {
+    /// The grid has moved `shift_ms` since. A slider's end follows the tempo, so after a change of
+    /// that it is written as a hold.
+    pub fn new(objects: Vec<Object<'a>>, keys: usize, shift_ms: f64, tempo_holds: bool) -> Self {
+        let mut by_place: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (place, object) in objects
+            .into_iter()
+            .enumerate()
+            .filter(|(_, object)| tempo_holds || object.kind & SLIDER == 0)
+        {
+            by_place
+                .entry((object.column(keys), (object.start_ms + shift_ms) as i64))
+                .or_default()
+                .push((place, object));
+        }
+        Self { by_place, keys, shift_ms }
+    }
+
+    pub fn line_for(&mut self, timed: &Timed<'_>) -> Placed {
+        let shift_ms = self.shift_ms;
+        let sound = timed.note.kept(SOUND_KEY);
+        let is_near = |old: f64, new: f64| (old + shift_ms - new).abs() <= SAME_MS;
+        let is_it = |(_, old): &(usize, Object<'_>)| {
+            is_near(old.start_ms, timed.start_ms)
+                && is_near(
+                    old.end_ms.unwrap_or(old.start_ms).max(old.start_ms),
+                    timed.end_ms.unwrap_or(timed.start_ms),
+                )
+                && sound_of(old.line) == sound
+        };
+        let around =
+            (timed.column, timed.start_ms as i64 - 2)..=(timed.column, timed.start_ms as i64 + 2);
+        let found = self
+            .by_place
+            .range_mut(around)
+            .find_map(|(_, objects)| Some(objects.remove(objects.iter().position(is_it)?)));
+        if let Some((place, old)) = found {
+            return Placed {
+                time_ms: old.start_ms + shift_ms,
+                old_place: Some(place),
+                text: old.shifted(shift_ms.round()),
+            };
+        }
+        let sound = sound.filter(|sound| !sound.contains(char::is_control));
+        let (hitsound, sample) =
+            sound.as_deref().and_then(|sound| sound.split_once(',')).unwrap_or(("0", NO_SAMPLE));
+        let x = ((timed.column as f64 + 0.5) * FIELD_WIDTH / self.keys as f64) as u32;
+        let start = timed.start_ms.round() + 0.0;
+        let text = match timed.end_ms.map(f64::round).filter(|end| *end > start) {
+            Some(end) => format!("{x},192,{start},{HOLD},{hitsound},{end}:{sample}"),
+            None => format!("{x},192,{start},1,{hitsound},{sample}"),
+        };
+        Placed { time_ms: start, old_place: None, text }
+    }
+}

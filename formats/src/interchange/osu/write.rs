@@ -1,0 +1,184 @@
+//! Exporting a map, or every difficulty as a package.
+
+use std::collections::HashSet;
+
+use super::map::{METADATA, Map, OBJECTS, in_order};
+use super::objects::{Object, OldObjects, Timed};
+use super::read::points_of;
+use super::write_points::write_points;
+use super::{MOST_KEYS, fields};
+use crate::interchange::delivery::{Delivery, Family};
+use crate::interchange::{Companion, ExportOptions, Exported, Target};
+use crate::model::{
+    Beat, CadenceKind, Chart, ChartView, Note, Project, Seconds, SourceFile, Timing,
+};
+
+fn source_of<'a>(project: &'a Project, chart: &Chart) -> Option<&'a SourceFile> {
+    let file = project.source_file(&chart.source.as_ref()?.file)?;
+    Some(&**file).filter(|file| Family::of(file) == Family::Osu)
+}
+
+pub fn export(
+    chart: ChartView<'_>,
+    target: Target<'_>,
+    options: ExportOptions<'_>,
+    out: &mut Exported,
+) -> Result<Vec<u8>, String> {
+    let delivery = delivery(chart.project(), target, options, out);
+    let map = write_map(chart, source_of(chart.project(), &chart.details()), &delivery, out)?;
+    out.lose(chart.project().charts().len() - 1, "Other charts, which an .osz would hold too");
+    Ok(map.to_string().into_bytes())
+}
+
+pub fn export_archive(
+    project: &Project,
+    target: Target<'_>,
+    mut options: ExportOptions<'_>,
+    out: &mut Exported,
+) -> Result<(), String> {
+    options.vorbis = true;
+    let delivery = delivery(project, target, options, out);
+    let mut used_sources = HashSet::new();
+    let mut names = HashSet::new();
+    for details in project.charts() {
+        // A duplicate of a chart is a new map to the game.
+        let source = source_of(project, &details).filter(|file| used_sources.insert(&file.key));
+        let map = write_map(project.chart(details.id), source, &delivery, out)
+            .map_err(|cause| format!("\"{}\": {cause}", details.name))?;
+        let is_as_named = |file: &&SourceFile| {
+            file_stem(&Map::parse(&file.text)) == file_stem(&map)
+                && file.name.to_lowercase().ends_with(".osu")
+        };
+        let stem = file_stem(&map);
+        let usual =
+            source.filter(is_as_named).map_or(format!("{stem}.osu"), |file| file.name.clone());
+        let name = [usual]
+            .into_iter()
+            .chain((2..).map(|number| format!("{stem} {number}.osu")))
+            .find(|name| names.insert(name.to_lowercase()));
+        out.companions.push((
+            target.path.with_file_name(name.unwrap_or_default()),
+            Companion::Bytes(map.to_string().into_bytes()),
+        ));
+    }
+    out.is_archive = true;
+    Ok(())
+}
+
+/// `Artist - Title (Creator) [Version]`, as any system can store it.
+fn file_stem(map: &Map) -> String {
+    let [artist, title, creator, version] = ["Artist", "Title", "Creator", "Version"]
+        .map(|key| map.value(METADATA, key).chars().take(18).collect::<String>());
+    format!("{artist} - {title} ({creator}) [{version}]")
+        .replace(['\\', '/', ':', '*', '?', '"', '<', '>', '|'], "")
+}
+
+fn delivery<'a>(
+    project: &'a Project,
+    target: Target<'_>,
+    options: ExportOptions<'_>,
+    out: &mut Exported,
+) -> Delivery<'a> {
+    let delivery = Delivery::new(project, Family::Osu, target, options, out);
+    let info = &delivery.info;
+    let fields = [
+        ("the subtitle", !info.subtitle.is_empty()),
+        ("the genre", !info.genre.is_empty()),
+        ("the banner", info.banner.is_some()),
+        ("the preview's length", info.preview_length.is_some()),
+        (
+            "difficulty slots and levels",
+            project.charts().iter().any(|chart| chart.slot.is_some() || chart.level.is_some()),
+        ),
+    ];
+    let lost: Vec<_> =
+        fields.into_iter().filter(|(_, is_set)| *is_set).map(|(name, _)| name).collect();
+    if !lost.is_empty() {
+        out.warnings
+            .push(format!("Left out, since osu! has no place for them: {}", lost.join(", ")));
+    }
+    delivery
+}
+
+fn write_map(
+    chart: ChartView<'_>,
+    source: Option<&SourceFile>,
+    delivery: &Delivery<'_>,
+    out: &mut Exported,
+) -> Result<Map, String> {
+    let rails = chart.rails();
+    let keys = rails.len().max(1);
+    if keys > MOST_KEYS {
+        return Err(format!(
+            "the chart has {keys} rails, and osu!mania has at most {MOST_KEYS} keys"
+        ));
+    }
+    let first = delivery.source.map_or_else(Map::blank, |file| Map::parse(&file.text));
+    let old = source.map_or_else(|| first.clone(), |file| Map::parse(&file.text));
+    let mut map = old.clone();
+    let song_before = if delivery.source.is_some() { &first } else { &old };
+    fields::write_song(&mut map, song_before, delivery);
+    fields::write_chart(&mut map, &chart.details(), keys, &delivery.info.credit, source.is_some());
+
+    let timing = chart.timing().with_plain_warps();
+    let written_ms = |time: Seconds| delivery.game_time(time).0 * 1000.0 - old.lateness_ms();
+    let old_points = points_of(&old);
+    let old_origin = old_points.iter().find(|point| point.sets_tempo());
+    // An offset is stored in frames, which blurs it by a hundredth of a millisecond.
+    let exact_shift = old_origin.map_or(0.0, |point| written_ms(timing.start) - point.time_ms);
+    let shift_ms = if (exact_shift - exact_shift.round()).abs() < 0.03 {
+        exact_shift.round() + 0.0
+    } else {
+        exact_shift
+    };
+    let written_ms = |time: Seconds| written_ms(time) + shift_ms - exact_shift;
+    let tempo_holds = write_points(&mut map, &timing, &written_ms, shift_ms);
+
+    let old_objects =
+        Object::all(&old, &old_points).ok().filter(|_| source.is_some()).unwrap_or_default();
+    let mut old_objects = OldObjects::new(old_objects, keys, shift_ms, tempo_holds);
+    let tempo = chart.note_tempo();
+    let time_of = |beat: Beat| written_ms(tempo.seconds(beat));
+    let played = chart
+        .notes()
+        .map(|(_, note)| note)
+        .filter(|note| !note.is_tempo() && ![Note::MINE, Note::FAKE].contains(&note.kind.as_str()));
+    let lines = played.map(|note| {
+        let column = rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0);
+        old_objects.line_for(&Timed {
+            note,
+            column,
+            start_ms: time_of(note.span.start),
+            end_ms: note.span.end.map(time_of),
+        })
+    });
+    map.replace_entries(OBJECTS, |line| !line.is_empty(), in_order(lines.collect()));
+    list_changes(chart, &timing, keys, out);
+    Ok(map)
+}
+
+/// What the game will not play as it is drawn here.
+fn list_changes(chart: ChartView<'_>, timing: &Timing, keys: usize, out: &mut Exported) {
+    let count = |test: &dyn Fn(&str) -> bool| {
+        chart.notes().filter(|(_, note)| !note.is_tempo() && test(&note.kind)).count()
+    };
+    out.lose(count(&|kind| kind == Note::MINE), "Mines, left out");
+    out.lose(
+        count(&|kind| kind == Note::FAKE) + chart.unjudged_notes().count(),
+        "Fakes, keysounds and notes inside a warp, left out",
+    );
+    out.lose(
+        count(&|kind| ![Note::TAP, Note::HOLD, Note::MINE, Note::FAKE].contains(&kind)),
+        "Notes of other types, written as taps or holds",
+    );
+    let pauses = timing.of_kind(CadenceKind::Stop).chain(timing.of_kind(CadenceKind::Delay));
+    out.lose(pauses.count(), "Stops and delays, written as a tempo of 1 BPM");
+    let speeds = timing.of_kind(CadenceKind::Scroll).filter(|event| event.osu.is_none());
+    out.lose(
+        speeds.filter(|event| !(0.01..=10.0).contains(&event.cadence.amount())).count(),
+        "Scroll speeds outside osu!'s 0.01 to 10, held to that",
+    );
+    if keys > 10 && keys % 2 == 1 {
+        out.warnings.push(format!("osu!lazer plays {keys} keys with one column fewer"));
+    }
+}

@@ -1,0 +1,218 @@
+//! Writing the timing tags, in the forms that each of the two formats plays.
+
+use std::collections::BTreeSet;
+
+use super::ROWS_PER_BEAT;
+use super::tags::{Block, number_text};
+use super::timing::{Entry, LISTS, Reading, entries, list_tag};
+use crate::model::{
+    Beat, Bpm, Cadence, CadenceKind, NoteBeat, Seconds, TempoMap, Timing, TimingEvent,
+};
+
+/// StepMania takes a faster tempo for a warp, and drops the notes in it.
+const FASTEST_BPM: f64 = 9_999_999.0;
+/// An offset is stored in frames, so it comes back within half of one.
+const OFFSET_TOLERANCE: f64 = 3e-5;
+/// Tags that we do not model and whose entries begin with a beat.
+const BY_BEAT: [&str; 9] = [
+    "BGCHANGES",
+    "BGCHANGES2",
+    "FGCHANGES",
+    "ANIMATIONS",
+    "SPEEDS",
+    "FAKES",
+    "LABELS",
+    "TICKCOUNTS",
+    "COMBOS",
+];
+
+fn row() -> Beat {
+    Beat::new(1, ROWS_PER_BEAT.into())
+}
+
+fn is_on_a_row(beat: Beat) -> bool {
+    i64::from(ROWS_PER_BEAT) % beat.denominator() == 0
+}
+
+/// `timing` counted from `first`, which is at or before its origin, with bridges as plain tempos.
+pub(super) fn counted_from(timing: &Timing, first: NoteBeat) -> Timing {
+    let mut events: Vec<TimingEvent> = Vec::new();
+    for event in timing.events() {
+        let beat = NoteBeat((event.beat - first).max(Beat::ZERO));
+        let cadence = if let Cadence::Bridge(bpm) = event.cadence {
+            Cadence::Tempo(bpm)
+        } else {
+            event.cadence
+        };
+        if cadence != event.cadence {
+            events.pop_if(|last| last.beat == beat && last.cadence.kind() == CadenceKind::Tempo);
+        }
+        events.push(TimingEvent::new(beat, cadence));
+    }
+    let mut counted = Timing::new(NoteBeat::ZERO, timing.start, events);
+    if first < timing.origin {
+        let lead_in = timing.tempo().bpm_at(0.0);
+        counted.start.0 -= (timing.origin - first).as_f64() * lead_in.beat_length().0;
+        counted.set(NoteBeat::ZERO, Cadence::Tempo(lead_in));
+    }
+    counted
+}
+
+/// `timing`, which is counted from 0, in a form that the format plays with the same times.
+///
+/// `keeps_warps` is for an `.sm` that had a `#WARPS` tag already.
+pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool) -> Timing {
+    // A bar in front gives a delay on beat 0 its place, while the steps are worked out.
+    let bar = Beat::whole(4);
+    let staged = timing.after_lead_in(
+        bar,
+        Seconds(bar.as_f64() * timing.first_bpm().beat_length().0 - timing.start.0),
+    );
+    let is_off_the_rows = |event: &TimingEvent| match event.cadence {
+        Cadence::Warp(beats) => !is_on_a_row(beats) || !is_on_a_row(event.beat.0),
+        cadence => cadence.moves_time() && !is_on_a_row(event.beat.0),
+    };
+    let has_negative_stop =
+        staged.of_kind(CadenceKind::Stop).any(|event| event.cadence.amount() < 0.0);
+    let mut staged = if is_ssc && has_negative_stop { staged.with_plain_warps() } else { staged };
+    if staged.events().iter().any(is_off_the_rows) {
+        staged = on_rows(&staged);
+    }
+    if !is_ssc && !keeps_warps {
+        warps_as_stops(&mut staged);
+    }
+    let mut playable = counted_from(&staged, staged.origin);
+    playable.start = timing.start;
+    playable
+}
+
+/// Tempos on StepMania's rows. Whatever happens between two rows becomes a stop or an average.
+fn on_rows(timing: &Timing) -> Timing {
+    let tempo: TempoMap = timing.tempo();
+    let on_or_before = |beat: Beat| beat.next_line(ROWS_PER_BEAT) - row();
+    let rows = tempo.steps().flat_map(|(beat, _)| [on_or_before(beat), on_or_before(beat) + row()]);
+    let rows: BTreeSet<Beat> = rows.map(|beat| beat.max(timing.origin.0)).collect();
+    let mut events: Vec<_> =
+        timing.events().iter().filter(|event| !event.cadence.moves_time()).cloned().collect();
+    let mut in_force = None;
+    for beat in rows {
+        let from = beat.as_f64();
+        let to = (beat + row()).as_f64();
+        let seconds = tempo.seconds_at(to).0 - tempo.seconds_at(from).0;
+        let mut bpm = tempo.bpm_at(from).0;
+        if tempo.changes_between(from, to).next().is_some() {
+            let usual = bpm.max(tempo.bpm_at(to - 1e-7).0).min(FASTEST_BPM);
+            let extra = seconds - (to - from) * 60.0 / usual;
+            bpm = if extra > 1e-3 { usual } else { (to - from) * 60.0 / seconds };
+            events.extend(
+                (extra > 1e-3)
+                    .then(|| TimingEvent::new(NoteBeat(beat), Cadence::Stop(Seconds(extra)))),
+            );
+        }
+        if in_force.replace(bpm) != Some(bpm) {
+            events.push(TimingEvent::new(NoteBeat(beat), Cadence::Tempo(Bpm(bpm))));
+        }
+    }
+    Timing::new(timing.origin, timing.start, events)
+}
+
+/// An `.sm` has no warps. A negative stop skips the same beats.
+fn warps_as_stops(timing: &mut Timing) {
+    if timing.of_kind(CadenceKind::Warp).next().is_none() {
+        return;
+    }
+    let plain = timing.with_plain_warps();
+    let warps = plain.warps();
+    let straight = TempoMap::new(
+        plain.of_kind(CadenceKind::Tempo).map(|event| (event.beat.0, Bpm(event.cadence.amount()))),
+    );
+    *timing =
+        plain.moved(|event| Some(event.beat).filter(|_| event.cadence.kind() != CadenceKind::Warp));
+    for warp in warps.ranges() {
+        // A stop's own row is played, so the skip starts on the next, and the stop pays for that row.
+        let mut start = NoteBeat(warp.start.0.previous_line(ROWS_PER_BEAT) + row());
+        if start != warp.start {
+            let stopped = NoteBeat(start.0 - row());
+            let pause =
+                timing.get(stopped, CadenceKind::Stop).map_or(0.0, |event| event.cadence.amount());
+            let travel = straight.seconds(start.0).0 - straight.seconds(stopped.0).0;
+            timing.set(stopped, Cadence::Stop(Seconds(pause - travel)));
+        }
+        let end = NoteBeat(Beat::snapped(warp.end.as_f64(), ROWS_PER_BEAT));
+        start = start.min(end);
+        let skipped = straight.seconds(end.0).0 - straight.seconds(start.0).0;
+        if skipped > 0.0 {
+            timing.set(start, Cadence::Stop(Seconds(-skipped)));
+        }
+    }
+}
+
+fn entry_text(beat: NoteBeat, cadence: Cadence) -> String {
+    let value = match cadence {
+        Cadence::Signature(meter) => format!("{}={}", meter.beats, meter.unit),
+        other => number_text(other.amount()),
+    };
+    format!("{}={value}", number_text(beat.as_f64()))
+}
+
+/// Writes the lists of `wanted` that differ from `old`, which is what `block` says now.
+pub(super) fn write_lists(block: &mut Block, old: &Reading, wanted: &Timing, is_ssc: bool) {
+    let list = |timing: &Timing, kind| {
+        timing.of_kind(kind).map(|event| (event.beat, event.cadence)).collect::<Vec<_>>()
+    };
+    for (kind, name) in LISTS {
+        let lacks_tempo = kind == CadenceKind::Tempo && !old.has_tempo;
+        if (list(wanted, kind) == list(&old.timing, kind) && !lacks_tempo)
+            || (kind == CadenceKind::Scroll && !is_ssc)
+        {
+            continue;
+        }
+        let tag = list_tag(block, name);
+        let name = tag.map_or(name.to_owned(), |tag| tag.name.clone());
+        let separator = match tag.map(|tag| tag.raw.replace('\r', "")) {
+            Some(raw) if raw.contains("\n,") => "\n,",
+            Some(raw) if raw.contains(',') && !raw.contains('\n') => ",",
+            _ => ",\n",
+        };
+        let mut texts = Vec::new();
+        let mut spelled = std::collections::HashMap::new();
+        for text in entries(tag) {
+            match Entry::read(&text, kind, is_ssc) {
+                Entry::Event(beat, cadence) => _ = spelled.insert(entry_text(beat, cadence), text),
+                Entry::EarlyStop(_) => texts.push(text),
+                Entry::Idle | Entry::Damaged => {}
+            }
+        }
+        for (beat, cadence) in list(wanted, kind) {
+            let text = entry_text(beat, cadence);
+            texts.push(spelled.get(&text).cloned().unwrap_or(text));
+        }
+        block.set_raw(&name, &texts.join(separator));
+    }
+}
+
+/// Makes the block's beat 0 come at the game's time `start`.
+pub(super) fn write_offset(block: &mut Block, old: &Reading, start: Seconds) {
+    if (old.timing.start.0 - start.0).abs() > OFFSET_TOLERANCE {
+        let offset = old.early_stops.0 - start.0;
+        let whole_milliseconds = (offset * 1e3).round() / 1e3;
+        let is_whole = (offset - whole_milliseconds).abs() < OFFSET_TOLERANCE;
+        block.set_raw("OFFSET", &number_text(if is_whole { whole_milliseconds } else { offset }));
+    }
+}
+
+/// Moves the tags that we do not model along with a first bar that has moved `beats` earlier.
+pub(super) fn shift_other_tags(block: &mut Block, beats: Beat) {
+    let shifted = |entry: &str| {
+        let (beat, rest) = entry.split_once('=')?;
+        Some(format!("{}={rest}", number_text(beat.trim().parse::<f64>().ok()? + beats.as_f64())))
+    };
+    for tag in
+        block.0.iter_mut().filter(|tag| beats != Beat::ZERO && BY_BEAT.contains(&tag.name.as_str()))
+    {
+        let entries = super::tags::split(&tag.raw, ',')
+            .into_iter()
+            .map(|entry| shifted(entry).unwrap_or(entry.to_owned()));
+        tag.raw = entries.collect::<Vec<_>>().join(",");
+    }
+}

@@ -1,0 +1,126 @@
+//! What a game says of the song that the charts are for, and the files that they came in.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{NoteBeat, Seconds, UnknownKeys};
+use crate::files::path_text;
+
+/// A picture, sample or other file that a chart refers to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Asset {
+    /// As the chart names it, relative to its own folder.
+    pub name: String,
+    /// Where it is now.
+    #[serde(with = "path_text")]
+    pub path: PathBuf,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl Asset {
+    /// The file at `path`, which charts call `name`.
+    pub fn new(name: impl Into<String>, path: PathBuf) -> Self {
+        Self { name: name.into(), path, unknown: UnknownKeys::new() }
+    }
+}
+
+/// The song as a game lists it. A project has one, whatever number of songs it mixes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SongInfo {
+    pub title: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub title_romanised: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub subtitle: String,
+    pub artist: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub artist_romanised: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub genre: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub credit: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub banner: Option<Asset>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub background: Option<Asset>,
+    /// Where the song list starts to play: in the file of a lone song, or else on the timeline.
+    #[serde(rename = "preview_seconds", skip_serializing_if = "Option::is_none")]
+    pub preview: Option<Seconds>,
+    #[serde(rename = "preview_length_seconds", skip_serializing_if = "Option::is_none")]
+    pub preview_length: Option<Seconds>,
+    /// Where the charts' first bar begins. The bars before it hold the audio that comes earlier.
+    pub origin: NoteBeat,
+    /// The samples, videos and further pictures that go along with an export.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub assets: Vec<Asset>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) source: Option<SongSource>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+/// How the song was imported, which is what lets an export give the same offset back.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct SongSource {
+    /// The key of the [`SourceFile`] that the song's values were read from.
+    pub file: String,
+    /// The name of the audio file that was taken, which need not be the one that the chart gave.
+    pub audio: String,
+    /// How much later than here that file's game was taken to play the audio.
+    #[serde(rename = "game_delay_seconds")]
+    pub game_delay: Seconds,
+    /// The game's time at the origin. It stands in for a clip where there was no audio.
+    #[serde(rename = "origin_seconds")]
+    pub origin_time: Seconds,
+    #[serde(flatten)]
+    pub unknown: UnknownKeys,
+}
+
+impl SongInfo {
+    /// The pictures and the other assets.
+    pub fn all_assets(&self) -> impl Iterator<Item = &Asset> {
+        self.banner.iter().chain(&self.background).chain(&self.assets)
+    }
+
+    pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
+        let pictures = self.banner.iter_mut().chain(&mut self.background);
+        pictures.chain(&mut self.assets).map(|asset| &mut asset.path).collect()
+    }
+
+    /// The texts that an import also gives PDJE's key-value store, each with its key there.
+    pub fn key_values(&self) -> [(&'static str, &str); 5] {
+        [
+            ("title", &self.title),
+            ("subtitle", &self.subtitle),
+            ("artist", &self.artist),
+            ("genre", &self.genre),
+            ("credit", &self.credit),
+        ]
+    }
+}
+
+/// A chart file as it was imported. An export writes the edits into it, and leaves the rest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SourceFile {
+    /// A digest of the text, by which charts refer to it.
+    pub key: String,
+    /// Its file name.
+    pub name: String,
+    pub(crate) text: String,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl SourceFile {
+    pub(crate) fn new(name: String, text: String) -> Self {
+        use md5::{Digest, Md5};
+        Self { key: format!("{:x}", Md5::digest(&text)), name, text, unknown: UnknownKeys::new() }
+    }
+}

@@ -1,0 +1,261 @@
+//! A chart's timing as typed events.
+//!
+//! PDJE knows only tempo steps, and those rows stay the truth about time. The events say what the
+//! steps mean: [`Timing::tempo`] turns events into steps, and a chart whose rows have been changed
+//! by other means has its events read back from them.
+
+mod from_steps;
+mod store;
+mod to_steps;
+
+use serde::{Deserialize, Serialize};
+
+pub use store::TimingError;
+pub use to_steps::Warps;
+
+use super::{Bars, Beat, Bpm, ChartId, Meter, NoteBeat, Seconds, UnknownKeys};
+
+/// What a timing event does.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Cadence {
+    /// A negative one runs time backwards, and the beats are skipped until that is made up.
+    Tempo(Bpm),
+    /// The tempo of the last part of a beat, which brings the next tempo to a whole beat.
+    /// osu! has no need of one, since its grid starts again at each tempo.
+    Bridge(Bpm),
+    /// A pause before the notes of its beat.
+    Delay(Seconds),
+    /// A pause after the notes of its beat. A negative one skips that much time.
+    Stop(Seconds),
+    /// This many beats take no time, and their notes are not judged.
+    Warp(Beat),
+    Signature(Meter),
+    /// How far apart the beats are drawn, as a factor.
+    Scroll(f64),
+}
+
+/// A [`Cadence`] without its value, in the order in which those on one beat act.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum CadenceKind {
+    Tempo,
+    Bridge,
+    Delay,
+    Stop,
+    Warp,
+    Signature,
+    Scroll,
+}
+
+impl Cadence {
+    /// Which of them this is.
+    pub fn kind(self) -> CadenceKind {
+        match self {
+            Self::Tempo(_) => CadenceKind::Tempo,
+            Self::Bridge(_) => CadenceKind::Bridge,
+            Self::Delay(_) => CadenceKind::Delay,
+            Self::Stop(_) => CadenceKind::Stop,
+            Self::Warp(_) => CadenceKind::Warp,
+            Self::Signature(_) => CadenceKind::Signature,
+            Self::Scroll(_) => CadenceKind::Scroll,
+        }
+    }
+
+    /// Its one number: BPM, seconds, beats or a factor. For a signature, the length of a bar.
+    pub fn amount(self) -> f64 {
+        match self {
+            Self::Tempo(bpm) | Self::Bridge(bpm) => bpm.0,
+            Self::Delay(time) | Self::Stop(time) => time.0,
+            Self::Warp(beats) => beats.as_f64(),
+            Self::Signature(meter) => meter.bar().as_f64(),
+            Self::Scroll(factor) => factor,
+        }
+    }
+
+    /// Whether it bears on when notes sound, and not only on how they are drawn.
+    pub fn moves_time(self) -> bool {
+        self.kind() < CadenceKind::Signature
+    }
+}
+
+/// One change in a chart's timing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimingEvent {
+    /// The chart whose own event it is. The charts share one that has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chart: Option<ChartId>,
+    pub beat: NoteBeat,
+    #[serde(flatten)]
+    pub cadence: Cadence,
+    /// The timing point that it was read from, with its sample set, volume and effects.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) osu: Option<String>,
+    #[serde(flatten)]
+    unknown: UnknownKeys,
+}
+
+impl TimingEvent {
+    /// An event that the charts share.
+    pub fn new(beat: NoteBeat, cadence: Cadence) -> Self {
+        Self { chart: None, beat, cadence, osu: None, unknown: UnknownKeys::new() }
+    }
+
+    fn key(&self) -> (NoteBeat, CadenceKind) {
+        (self.beat, self.cadence.kind())
+    }
+}
+
+/// All of one chart's timing.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Timing {
+    /// Where the first bar begins. No event that moves time comes before it.
+    pub origin: NoteBeat,
+    /// When `origin` is reached on the timeline, before any delay on it.
+    pub start: Seconds,
+    /// By beat and kind. Of two alike, the later wins.
+    events: Vec<TimingEvent>,
+}
+
+impl Timing {
+    /// The first tempo and signature also hold from `origin`, wherever they stand.
+    pub fn new(
+        origin: NoteBeat,
+        start: Seconds,
+        events: impl IntoIterator<Item = TimingEvent>,
+    ) -> Self {
+        let mut events: Vec<_> = events.into_iter().collect();
+        events.sort_by_key(TimingEvent::key);
+        let mut timing = Self { origin, start, events };
+        let tempo = timing.of_kind(CadenceKind::Tempo).next().map(|event| event.cadence);
+        for first in
+            [tempo.unwrap_or(Cadence::Tempo(Bpm::DEFAULT)), Cadence::Signature(Meter::default())]
+        {
+            if timing.get(origin, first.kind()).is_none() {
+                timing.set(origin, first);
+            }
+        }
+        timing
+    }
+
+    /// By beat, and on one beat in the order in which they act.
+    pub fn events(&self) -> &[TimingEvent] {
+        &self.events
+    }
+
+    /// The events of one kind, by beat.
+    pub fn of_kind(&self, kind: CadenceKind) -> impl DoubleEndedIterator<Item = &TimingEvent> {
+        self.events.iter().filter(move |event| event.cadence.kind() == kind)
+    }
+
+    fn places_of(&self, beat: NoteBeat, kind: CadenceKind) -> std::ops::Range<usize> {
+        let key = (beat, kind);
+        self.events.partition_point(|event| event.key() < key)
+            ..self.events.partition_point(|event| event.key() <= key)
+    }
+
+    /// The event of this kind on this very beat.
+    pub fn get(&self, beat: NoteBeat, kind: CadenceKind) -> Option<&TimingEvent> {
+        self.events[self.places_of(beat, kind)].last()
+    }
+
+    /// The latest event of this kind at or before `beats`.
+    pub fn in_force(&self, beats: f64, kind: CadenceKind) -> Option<&TimingEvent> {
+        let reached = self.events.partition_point(|event| event.beat.as_f64() <= beats);
+        self.events[..reached].iter().rfind(|event| event.cadence.kind() == kind)
+    }
+
+    /// The tempo that a musician would give for `beats`, whatever stop or warp is there.
+    pub fn bpm_at(&self, beats: f64) -> Bpm {
+        self.in_force(beats, CadenceKind::Tempo)
+            .map_or_else(|| self.first_bpm(), |event| Bpm(event.cadence.amount()))
+    }
+
+    /// The first tempo that is a real one, at which the bars before the origin are counted.
+    pub fn first_bpm(&self) -> Bpm {
+        let mut tempos = self
+            .of_kind(CadenceKind::Tempo)
+            .filter_map(|event| self.get(event.beat, CadenceKind::Tempo));
+        let real = tempos.find(|event| to_steps::is_real_tempo(event.cadence.amount()));
+        real.map_or(Bpm::DEFAULT, |event| Bpm(event.cadence.amount()))
+    }
+
+    /// Changes the event of that kind on `beat`, or adds one.
+    pub fn set(&mut self, beat: NoteBeat, cadence: Cadence) {
+        let places = self.places_of(beat, cadence.kind());
+        match self.events[places.clone()].last_mut() {
+            Some(event) => event.cadence = cadence,
+            None => self.events.insert(places.end, TimingEvent::new(beat, cadence)),
+        }
+    }
+
+    /// Takes an event out, with the bridge that led to it.
+    pub fn remove(&mut self, beat: NoteBeat, kind: CadenceKind) -> Option<TimingEvent> {
+        let removed = self.events.drain(self.places_of(beat, kind)).next_back()?;
+        if kind == CadenceKind::Tempo {
+            let leads_to_it =
+                |event: &TimingEvent| event.beat < beat && beat - event.beat <= Beat::whole(1);
+            self.events
+                .retain(|event| event.cadence.kind() != CadenceKind::Bridge || !leads_to_it(event));
+        }
+        Some(removed)
+    }
+
+    /// Puts `event` in, in place of any of its kind on its beat.
+    pub fn insert(&mut self, event: TimingEvent) {
+        self.events.splice(self.places_of(event.beat, event.cadence.kind()), [event]);
+    }
+
+    /// Moves each event to the beat that `new_beat` gives. One that gets none is left out.
+    pub fn moved(&self, new_beat: impl Fn(&TimingEvent) -> Option<NoteBeat>) -> Self {
+        let moved =
+            |event: &TimingEvent| Some(TimingEvent { beat: new_beat(event)?, ..event.clone() });
+        Self::new(self.origin, self.start, self.events.iter().filter_map(moved))
+    }
+
+    /// The same timing with `beats` more before everything, which take `time`.
+    pub(crate) fn after_lead_in(&self, beats: Beat, time: Seconds) -> Self {
+        let later = |event: &TimingEvent| TimingEvent { beat: event.beat + beats, ..event.clone() };
+        Self::new(
+            self.origin + beats,
+            Seconds(self.start.0 + time.0),
+            self.events.iter().map(later),
+        )
+    }
+
+    /// The signatures by beat, the one at the origin first.
+    pub fn signatures(&self) -> impl Iterator<Item = (NoteBeat, Meter)> + '_ {
+        self.events.iter().filter_map(|event| match event.cadence {
+            Cadence::Signature(meter) if event.beat >= self.origin => Some((event.beat, meter)),
+            _ => None,
+        })
+    }
+
+    /// The bars, in note beats.
+    pub fn bars(&self) -> Bars {
+        Bars::new(
+            self.origin.0,
+            Meter::default(),
+            self.signatures().map(|(beat, meter)| (beat.0, meter)),
+        )
+    }
+
+    /// Whether both give every beat the same time after the origin.
+    pub(crate) fn moves_time_like(&self, other: &Self) -> bool {
+        let moving = |timing: &Self| {
+            let events = timing.events.iter().filter(|event| event.cadence.moves_time());
+            events.map(|event| (event.beat, event.cadence)).collect::<Vec<_>>()
+        };
+        moving(self) == moving(other)
+    }
+}
+
+#[cfg(test)]
+pub(super) fn timing_of(events: &[(f64, Cadence)]) -> Timing {
+    let event = |(beats, cadence): &(f64, Cadence)| {
+        TimingEvent::new(NoteBeat(Beat::snapped(*beats, 48)), *cadence)
+    };
+    Timing::new(NoteBeat::ZERO, Seconds(0.0), events.iter().map(event))
+}

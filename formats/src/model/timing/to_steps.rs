@@ -1,0 +1,188 @@
+//! Stops, delays and warps as plain tempo steps, so that every note keeps its beat and its time.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::{Cadence, Timing};
+use crate::model::{Beat, Bpm, NoteBeat, TempoMap};
+
+/// Fast enough that a warp of a thousand beats takes 60 µs.
+pub(super) const WARP: Bpm = Bpm(1e9);
+/// StepMania takes a faster tempo for a warp.
+const FASTEST: f64 = 9_999_999.0;
+/// A stop slows this much of a beat after its row, and a delay this much before.
+pub(super) fn sliver() -> Beat {
+    Beat::new(1, 192)
+}
+
+pub(super) fn is_real_tempo(bpm: f64) -> bool {
+    bpm > 0.0 && bpm <= FASTEST
+}
+
+/// The beats that take no time, and whose notes cannot be hit.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Warps(Vec<Range<Beat>>);
+
+impl Warps {
+    /// `ranges` must be in the order of their starts.
+    pub(crate) fn joined(mut ranges: Vec<Range<Beat>>) -> Self {
+        ranges.retain(|range| !range.is_empty());
+        ranges.dedup_by(|later, earlier| {
+            let touches = later.start <= earlier.end;
+            if touches {
+                earlier.end = earlier.end.max(later.end);
+            }
+            touches
+        });
+        Self(ranges)
+    }
+
+    /// Whether a note on `beat` is skipped.
+    pub fn contains(&self, beat: NoteBeat) -> bool {
+        self.0
+            .get(self.0.partition_point(|range| range.end <= beat.0))
+            .is_some_and(|range| range.contains(&beat.0))
+    }
+
+    /// In order, and apart.
+    pub fn ranges(&self) -> impl Iterator<Item = Range<NoteBeat>> + '_ {
+        self.0.iter().map(|range| NoteBeat(range.start)..NoteBeat(range.end))
+    }
+}
+
+/// A timing's events that move time, by kind.
+#[derive(Default)]
+struct Tracks {
+    bpms: BTreeMap<Beat, f64>,
+    stops: BTreeMap<Beat, f64>,
+    delays: BTreeMap<Beat, f64>,
+    warps: Warps,
+}
+
+impl Tracks {
+    fn of(timing: &Timing) -> Self {
+        let mut tracks = Self::default();
+        let mut warps = Vec::new();
+        for event in timing.events.iter().filter(|event| event.beat >= timing.origin) {
+            let beat = event.beat.0;
+            match event.cadence {
+                Cadence::Tempo(bpm) | Cadence::Bridge(bpm) if bpm.0 != 0.0 => {
+                    _ = tracks.bpms.insert(beat, bpm.0)
+                }
+                Cadence::Stop(time) => _ = tracks.stops.insert(beat, time.0),
+                Cadence::Delay(time) => _ = tracks.delays.insert(beat, time.0),
+                Cadence::Warp(beats) => warps.push(beat..beat + beats),
+                _ => {}
+            }
+        }
+        tracks.warps = Warps::joined(warps);
+        tracks.bpms.entry(Beat::ZERO).or_insert(timing.lead_in_bpm().0);
+        tracks
+    }
+
+    /// Every beat at which the pace may change, and one far beyond them.
+    fn edges(&self) -> BTreeSet<Beat> {
+        let stops = self.stops.keys().flat_map(|beat| [*beat, *beat + sliver()]);
+        let delays = self.delays.keys().flat_map(|beat| [*beat - sliver(), *beat]);
+        let warps = self.warps.0.iter().flat_map(|warp| [warp.start, warp.end]);
+        let all = stops.chain(delays).chain(warps).chain(self.bpms.keys().copied());
+        all.chain([Beat::whole(i32::MAX)]).filter(|beat| *beat >= Beat::ZERO).collect()
+    }
+}
+
+impl Timing {
+    /// The tempo that reaches the origin on time.
+    fn lead_in_bpm(&self) -> Bpm {
+        let first = self.first_bpm();
+        let beats = self.origin.as_f64();
+        let is_on_time = (beats * first.beat_length().0 - self.start.0).abs() < 1e-9;
+        Some(Bpm(60.0 * beats / self.start.0))
+            .filter(|bpm| !is_on_time && bpm.is_valid())
+            .unwrap_or(first)
+    }
+
+    /// The tempo steps under which PDJE plays each beat at its time.
+    pub fn tempo(&self) -> TempoMap {
+        self.resolve().0
+    }
+
+    /// What warps, negative tempos and negative stops skip.
+    pub fn warps(&self) -> Warps {
+        self.resolve().1
+    }
+
+    fn resolve(&self) -> (TempoMap, Warps) {
+        let tracks = Tracks::of(self);
+        let edges = tracks.edges();
+        let mut steps = Vec::new();
+        let mut skipped = Vec::new();
+        // Negative tempos and stops run time backwards. Until that is made up, beats take no time.
+        let mut debt = 0.0;
+        for (start, end) in edges.iter().copied().zip(edges.iter().copied().skip(1)) {
+            let bpm =
+                tracks.bpms.range(..=start).next_back().map_or(Bpm::DEFAULT.0, |(_, bpm)| *bpm);
+            let beats = (end - start).as_f64();
+            let pause =
+                tracks.stops.get(&start).unwrap_or(&0.0) + tracks.delays.get(&end).unwrap_or(&0.0);
+            let is_warp = bpm > FASTEST || tracks.warps.contains(NoteBeat(start));
+            let travel = if is_warp { 0.0 } else { beats * 60.0 / bpm };
+            let seconds = pause + travel - debt;
+            let resumes = if seconds <= 1e-9 {
+                end
+            } else if debt > 0.0 && pause == 0.0 {
+                let paid = start.as_f64() + debt * bpm / 60.0;
+                // A negative stop is written to the millisecond, and means a row.
+                let row = Beat::snapped(paid, 48);
+                let is_row = (row.as_f64() - paid).abs() * 60.0 / bpm < 1e-4;
+                let resumes =
+                    if is_row { row } else { Beat::simplest_between(paid - 1e-4, paid + 1e-4) };
+                resumes.clamp(start, end)
+            } else {
+                start
+            };
+            if resumes > start {
+                steps.push((start, WARP));
+                // A row with a delay stays playable inside a warp, as one with a stop does.
+                let spared = if tracks.delays.contains_key(&start) { sliver() } else { Beat::ZERO };
+                skipped.push(start + spared..resumes);
+            }
+            if resumes < end {
+                steps.push((resumes, Bpm(if pause == 0.0 { bpm } else { beats * 60.0 / seconds })));
+            }
+            debt = (-seconds).max(0.0);
+        }
+        (TempoMap::new(steps), Warps::joined(skipped))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::timing_of;
+    use super::*;
+    use crate::model::Seconds;
+
+    fn milliseconds(events: &[(f64, Cadence)]) -> [f64; 4] {
+        let tempo = timing_of(events).tempo();
+        [1, 2, 3, 4].map(|beat| (tempo.seconds(Beat::whole(beat)).0 * 1e3).round())
+    }
+
+    #[test]
+    fn each_event_moves_the_beats_by_its_exact_time() {
+        let at_120 = |cadence| milliseconds(&[(0.0, Cadence::Tempo(Bpm(120.0))), (2.0, cadence)]);
+        assert_eq!(at_120(Cadence::Stop(Seconds(0.25))), [500.0, 1000.0, 1750.0, 2250.0]);
+        assert_eq!(at_120(Cadence::Delay(Seconds(0.25))), [500.0, 1250.0, 1750.0, 2250.0]);
+        assert_eq!(at_120(Cadence::Warp(Beat::whole(1))), [500.0, 1000.0, 1000.0, 1500.0]);
+        assert_eq!(at_120(Cadence::Stop(Seconds(-0.5))), [500.0, 1000.0, 1000.0, 1500.0]);
+        assert_eq!(at_120(Cadence::Scroll(2.0)), [500.0, 1000.0, 1500.0, 2000.0]);
+    }
+
+    #[test]
+    fn a_negative_or_absurd_tempo_is_a_warp() {
+        let tempo = |bpm| Cadence::Tempo(Bpm(bpm));
+        for (bpm, until) in [(-120.0, 2.0), (1e8, 3.0)] {
+            let timing =
+                timing_of(&[(0.0, tempo(120.0)), (1.0, tempo(bpm)), (until, tempo(120.0))]);
+            assert_eq!(timing.warps().0, [Beat::whole(1)..Beat::whole(3); 1]);
+        }
+    }
+}
