@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 21] = [
+const LAYERS: [&str; 22] = [
     "failure",
     "jobs",
     "editor",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 21] = [
     "ui::tools",
     "ui::dialogs",
     "ui::timeline",
+    "ui::field",
     "ui::playtest",
     "ui::panels",
     "ui::workspace",

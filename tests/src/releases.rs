@@ -72,7 +72,7 @@ fn version_1_stops_and_warps_keep_their_notes_their_sound_and_every_step() {
     assert_eq!((details.slot, details.level), (Some(Slot::Hard), Some(9)));
     let timing = crate::timing::events(opened.editor.project().first_chart()).join(", ");
     assert!(
-        ["Stop 0.5 s", "Delay 0.125 s", "Stop 0.25 s", "Warp 1 beats"]
+        ["Stop 0.5 s", "Delay 0.125 s", "Stop 0.25 s", "Warp 1 beat"]
             .iter()
             .all(|event| timing.contains(event)),
         "{timing}"

@@ -63,10 +63,10 @@ pub fn history_of(folder: &Path, steps: i64) -> Outcome {
         data::saved(&Project::with_tempo(Bpm(960.0)), folder.join(format!("history{steps}")))?;
     let mut opened = open(&project)?;
     for index in 0..steps {
-        opened.editor.apply(ops::toggle_note(Note::new(
-            RailId(1),
-            Span::point(Beat::new(index % 30_000, 4)),
-        )))?;
+        opened.editor.apply(ops::toggle_note(
+            Note::new(RailId(1), Span::point(Beat::new(index % 30_000, 4))),
+            4,
+        ))?;
     }
     opened.store.record(opened.editor.history_mut().take_records());
     opened.store.save(opened.editor.project().clone(), opened.editor.tree().head);

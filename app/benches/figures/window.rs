@@ -11,13 +11,17 @@ use egui::{Context, Event, Key, Modifiers, RawInput, Rect, pos2, vec2};
 use crate::{Outcome, data, percentile, timed};
 
 fn frame(ctx: &Context, app: &mut App, key: Option<Key>) {
+    frame_with(ctx, app, key, Modifiers::NONE);
+}
+
+fn frame_with(ctx: &Context, app: &mut App, key: Option<Key>, modifiers: Modifiers) {
     let press = |key| {
         [true, false].map(|pressed| Event::Key {
             key,
             physical_key: None,
             pressed,
             repeat: false,
-            modifiers: Modifiers::NONE,
+            modifiers,
         })
     };
     let screen_rect = Some(Rect::from_min_size(pos2(0.0, 0.0), vec2(1280.0, 720.0)));
@@ -66,20 +70,28 @@ pub fn frames_at(folder: &Path, clips: i32, notes: i64) -> Outcome {
     println!(
         "Opening {notes} notes and {clips} clips, to the first frame: {first:.0} ms, and with a history {again:.0} ms"
     );
+    scroll_and_edit(&ctx, &mut app, "the timeline");
+    frame_with(&ctx, &mut app, Some(Key::Num2), Modifiers::COMMAND);
+    frame(&ctx, &mut app, Some(Key::Home));
+    (0..10).for_each(|_| frame(&ctx, &mut app, Some(Key::Minus)));
+    scroll_and_edit(&ctx, &mut app, "the field");
+    Ok(())
+}
+
+fn scroll_and_edit(ctx: &Context, app: &mut App, view: &str) {
     let (mut all, mut medians) = (Vec::new(), Vec::new());
     for _zoom in 0..20 {
         let mut times: Vec<f64> =
-            (0..40).map(|_| timed(|| frame(&ctx, &mut app, Some(Key::PageDown))).1).collect();
+            (0..40).map(|_| timed(|| frame(ctx, app, Some(Key::PageDown))).1).collect();
         medians.push(percentile(&mut times, 50.0));
         all.extend(times);
-        frame(&ctx, &mut app, Some(Key::Plus));
+        frame(ctx, app, Some(Key::Plus));
     }
     println!(
-        "A frame: {:.2} ms at the 99th percentile; medians from the whole set inwards {medians:.1?}",
+        "A frame of {view}: {:.2} ms at the 99th percentile; medians from the widest zoom inwards {medians:.1?}",
         percentile(&mut all, 99.0)
     );
     let mut edits: Vec<f64> =
-        (0..100).map(|_| timed(|| frame(&ctx, &mut app, Some(Key::Num1))).1).collect();
-    println!("A frame with an edit: median {:.2} ms", percentile(&mut edits, 50.0));
-    Ok(())
+        (0..100).map(|_| timed(|| frame(ctx, app, Some(Key::Num1))).1).collect();
+    println!("A frame of {view} with an edit: median {:.2} ms", percentile(&mut edits, 50.0));
 }

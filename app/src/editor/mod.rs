@@ -9,6 +9,7 @@ mod place;
 mod queries;
 mod refusal;
 mod relocation;
+pub mod suggest;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Bars, Beat, Clip, Id, Item, Kind, MixBeat, Note, NoteBeat, Song};
+use beatloom_formats::model::{
+    Bars, Beat, Clip, Id, Item, Kind, MixBeat, Note, NoteBeat, Seconds, Song,
+};
 
 use super::{Editor, Place};
 
@@ -20,6 +22,24 @@ pub enum Likeness {
 const MOST_EXAMINED: usize = 1000;
 
 impl Editor {
+    /// Leaves only the notes selected, and of those no BPM note.
+    pub fn select_only_notes(&mut self) {
+        let is_note = |id: &Id| {
+            self.project().get(*id).and_then(Item::as_note).is_some_and(|note| !note.is_tempo())
+        };
+        if !self.selection().iter().all(is_note) {
+            let notes: Vec<_> = self.selection().iter().copied().filter(is_note).collect();
+            self.select(notes);
+        }
+    }
+
+    /// Where the first bar begins in the song's file, as the chart's game hears that file.
+    pub fn first_beat_in_file(&self) -> Option<Seconds> {
+        let lone = self.arrangement().lone_song()?;
+        let delay = self.project().song_info().game_delay(&lone.song.path);
+        Some(Seconds(self.arrangement().timing.start.0 - lone.file_start.0 + delay.0))
+    }
+
     /// Where the last clip or note ends.
     pub fn end(&self) -> MixBeat {
         let last_note = self

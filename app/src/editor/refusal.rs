@@ -33,6 +33,12 @@ pub enum Refusal {
     LastChart,
     #[error("A project needs its tempo at beat 0")]
     FirstTempo,
+    #[error("The first bar keeps its tempo and signature; change the offset to move it")]
+    FirstBar,
+    #[error("There is one of that kind on that beat already")]
+    EventInTheWay,
+    #[error("Type {0}")]
+    Wanted(&'static str),
     #[error("The tempo must be above 0")]
     NoTempo,
     #[error("Put the cursor inside the clip first")]

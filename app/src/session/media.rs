@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use beatloom_engine::analysis::Spectrogram;
+use beatloom_engine::analysis::{Attacks, Spectrogram};
 use beatloom_engine::{AudioCache, Error, Peaks};
 use beatloom_formats::interchange::Performance;
 use beatloom_formats::model::Seconds;
@@ -100,6 +100,7 @@ impl<T: Send + 'static> Shelf<T> {
 pub struct Media {
     peaks: Shelf<Peaks>,
     spectrograms: Shelf<Spectrogram>,
+    attacks: Shelf<Attacks>,
     midi: Shelf<Performance>,
     lengths: HashMap<PathBuf, Seconds>,
 }
@@ -109,6 +110,7 @@ impl Default for Media {
         Self {
             peaks: Shelf::new(Peaks::measure, Peaks::bytes),
             spectrograms: Shelf::new(Spectrogram::measure, Spectrogram::bytes),
+            attacks: Shelf::new(Attacks::measure, Attacks::bytes),
             midi: Shelf::new(
                 |_, path, _| Ok(Performance::read(path)?),
                 |file| size_of_val(file.notes.as_slice()),
@@ -127,6 +129,10 @@ impl Media {
         self.spectrograms.get(path)
     }
 
+    pub fn attacks(&self, path: &Path) -> Loaded<Attacks> {
+        self.attacks.get(path)
+    }
+
     pub fn midi(&self, path: &Path) -> Loaded<Performance> {
         self.midi.get(path)
     }
@@ -137,7 +143,10 @@ impl Media {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.peaks.job.is_some() || self.spectrograms.job.is_some() || self.midi.job.is_some()
+        self.peaks.job.is_some()
+            || self.spectrograms.job.is_some()
+            || self.attacks.job.is_some()
+            || self.midi.job.is_some()
     }
 
     /// Called after each frame is drawn. Returns whether there is something new to draw.
@@ -147,7 +156,9 @@ impl Media {
             .peaks
             .tend(services)
             .map(|(path, peaks)| self.lengths.insert(path, peaks.length().seconds()));
-        self.spectrograms.tend(services).is_some() | self.midi.tend(services).is_some()
+        self.spectrograms.tend(services).is_some()
+            | self.attacks.tend(services).is_some()
+            | self.midi.tend(services).is_some()
             || peaks.is_some()
             || was_busy != self.is_busy()
     }

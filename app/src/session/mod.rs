@@ -1,5 +1,6 @@
 //! An open project with all that goes on around it: playback, media, checks and preferences. No egui.
 
+mod charting;
 mod comparison;
 
 mod findings;
@@ -9,6 +10,7 @@ mod preferences;
 mod sequencer;
 mod sound;
 mod transport;
+mod workspace;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,13 +18,15 @@ use std::sync::Arc;
 use beatloom_engine::AudioCache;
 use beatloom_formats::model::{ChartId, Clip, Id, Note, RailId, Seconds, Song, Span};
 
+pub use charting::{Suggestion, Wish};
 pub use comparison::{Comparison, Verdict};
 pub use findings::Findings;
 pub use media::{Loaded, Media};
-pub use preferences::{ClipSnap, Preferences};
+pub use preferences::{ClipSnap, FieldView, Preferences, Spacing};
 pub use sequencer::Sequencer;
 pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
+pub use workspace::Workspace;
 
 use crate::editor::{Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
@@ -59,6 +63,8 @@ pub struct Session {
     pub media: Media,
     pub findings: Findings,
     pub comparison: Option<Comparison>,
+    pub workspace: Workspace,
+    pub suggestion: Option<Suggestion>,
     /// Another chart, drawn faintly behind this one.
     pub ghost: Option<ChartId>,
     /// The song that is being heard alone, and the place in its file that playback has reached.
@@ -81,9 +87,23 @@ impl Session {
             findings,
             sequencer: Sequencer::default(),
             comparison: None,
+            workspace: Workspace::default(),
+            suggestion: None,
             ghost: None,
             audition: None,
             note_type: Note::TAP.to_owned(),
+        }
+    }
+
+    pub fn is_charting(&self) -> bool {
+        self.workspace == Workspace::Chart
+    }
+
+    /// Where the playhead is drawn, in note beats.
+    pub fn note_position(&self) -> f64 {
+        match (self.transport.heard, self.transport.note_cursor) {
+            (None, Some(beat)) => beat.as_f64(),
+            _ => self.editor.arrangement().master_to_note(self.transport.position()),
         }
     }
 

@@ -8,6 +8,7 @@ use beatloom_formats::files::{path_text, write_atomically};
 use beatloom_formats::model::Milliseconds;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::Workspace;
 use crate::Failure;
 
 const FORMAT_VERSION: u32 = 1;
@@ -40,6 +41,13 @@ pub struct Preferences {
     pub hear_midi: bool,
     pub ramp_tempo: bool,
     pub clip_snap: ClipSnap,
+    /// Whether slow playback lowers the pitch, and so keeps the attacks sharp.
+    pub drop_pitch: bool,
+    /// Whether the timeline shows rails that hold no notes.
+    pub empty_rails: bool,
+    pub field: FieldView,
+    /// Where each of the recent projects was left, by its folder.
+    workspaces: BTreeMap<String, Workspace>,
     pub layout: Layout,
     /// Shortcuts by command id, where they differ from the default.
     pub keys: BTreeMap<String, Vec<String>>,
@@ -53,6 +61,37 @@ pub enum ClipSnap {
     Grid,
     Bar,
     Phrase,
+}
+
+/// What the distance between two notes of the field shows.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Spacing {
+    Beat,
+    Time,
+    /// Beats times the scroll speed, as in the game.
+    Played,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FieldView {
+    /// Whether notes fall to a line at the bottom.
+    pub downwards: bool,
+    pub spacing: Spacing,
+    pub points_a_beat: f32,
+}
+
+impl FieldView {
+    pub fn zoom(&mut self, factor: f32) {
+        self.points_a_beat = (self.points_a_beat * factor).clamp(12.0, 3000.0);
+    }
+}
+
+impl Default for FieldView {
+    fn default() -> Self {
+        Self { downwards: false, spacing: Spacing::Beat, points_a_beat: 112.0 }
+    }
 }
 
 /// The panels' sizes in points, and whether each is shown.
@@ -94,6 +133,10 @@ impl Default for Preferences {
             hear_midi: true,
             ramp_tempo: true,
             clip_snap: ClipSnap::Grid,
+            drop_pitch: false,
+            empty_rails: false,
+            field: FieldView::default(),
+            workspaces: BTreeMap::new(),
             layout: Layout::default(),
             keys: BTreeMap::new(),
             unknown: serde_json::Map::new(),
@@ -115,6 +158,7 @@ impl Preferences {
         let mut loaded = read.and_then(Result::ok).unwrap_or_default();
         loaded.snap = loaded.snap.clamp(1, Self::FINEST_SNAP);
         loaded.scale = loaded.scale.clamp(0.5, 3.0);
+        loaded.field.zoom(1.0);
         loaded.buffer_frames = loaded.buffer_frames.clamp(32, 16_384);
         loaded
     }
@@ -134,7 +178,17 @@ impl Preferences {
     pub fn remember(&mut self, project: &Path) {
         self.recent.retain(|known| known != project);
         self.recent.insert(0, project.to_owned());
-        self.recent.truncate(MOST_RECENT);
+        for forgotten in self.recent.drain(MOST_RECENT.min(self.recent.len())..) {
+            self.workspaces.remove(&*path_text::write(&forgotten));
+        }
+    }
+
+    pub fn workspace_of(&self, project: &Path) -> Option<Workspace> {
+        self.workspaces.get(&*path_text::write(project)).copied()
+    }
+
+    pub fn remember_workspace(&mut self, project: &Path, workspace: Workspace) {
+        self.workspaces.insert(path_text::write(project).to_string(), workspace);
     }
 }
 

@@ -23,11 +23,12 @@ pub struct Sound {
 struct Sent {
     arrangement: Arc<Arrangement>,
     speed: f64,
+    drop_pitch: bool,
     /// In pattern mode.
     pattern: Option<PatternId>,
     looped: Option<Range<Beat>>,
-    /// The three switches, and the revision and side whose notes were sent.
-    ticks: ([bool; 3], u64, bool),
+    /// The switches, and the revision and side whose notes were sent.
+    ticks: ([bool; 4], u64, bool),
 }
 
 impl Sound {
@@ -84,13 +85,14 @@ impl Session {
                 _ => None,
             });
         let ticks = (
-            [preferences.beat_tick, note_tick, midi.is_some()],
+            [preferences.beat_tick, note_tick, midi.is_some(), self.is_charting()],
             self.editor.revision(),
             other.is_some(),
         );
         let now = Sent {
             arrangement: arrangement.clone(),
             speed: self.transport.speed,
+            drop_pitch: preferences.drop_pitch,
             pattern,
             looped: self.transport.looped(),
             ticks,
@@ -98,13 +100,16 @@ impl Session {
         let (sound, sent) = (&self.sound, self.sound.sent.as_ref());
         if sent.is_none_or(|sent| {
             !Arc::ptr_eq(&sent.arrangement, arrangement)
-                || (sent.speed, sent.pattern) != (now.speed, pattern)
+                || (sent.speed, sent.drop_pitch, sent.pattern)
+                    != (now.speed, now.drop_pitch, pattern)
         }) {
             let as_shown = other.is_none() && now.speed == 1.0;
             player.set_plan(if let Some(looped) = pattern.and_then(|_| self.looped_pattern()) {
                 looped
             } else if as_shown {
                 sound.plan.clone()
+            } else if now.drop_pitch {
+                Arc::new(Plan::like_tape(arrangement, project.settings(), now.speed))
             } else {
                 Arc::new(Plan::at_speed(arrangement, project.settings(), now.speed))
             });
@@ -113,7 +118,9 @@ impl Session {
             player.set_loop(now.looped.clone());
         }
         if sent.is_none_or(|sent| sent.ticks != ticks) {
-            let ticks = if preferences.beat_tick {
+            let ticks = if preferences.beat_tick && self.is_charting() {
+                Ticks::default().on_note_beats(arrangement)
+            } else if preferences.beat_tick {
                 Ticks::default().on_mix_beats(arrangement)
             } else {
                 Ticks::default()

@@ -14,6 +14,10 @@ pub struct Transport {
     pub cursor: MixBeat,
     /// The same place where it was set by the notes' clock. Inside a warp only this tells it.
     pub note_cursor: Option<NoteBeat>,
+    /// Where the charts' first bar was when `note_cursor` was set.
+    origin: NoteBeat,
+    /// The mix beat at which playback of a part stops.
+    pub stop_at: Option<f64>,
     /// The mix beat that is being heard, while playing.
     pub heard: Option<f64>,
     /// Whether playback loops the current pattern, and leaves the song where it is.
@@ -35,6 +39,8 @@ impl Default for Transport {
         Self {
             cursor: MixBeat::ZERO,
             note_cursor: None,
+            origin: NoteBeat::ZERO,
+            stop_at: None,
             heard: None,
             pattern_mode: false,
             pattern_heard: None,
@@ -81,6 +87,7 @@ impl Transport {
     pub fn play_from(&mut self, player: &mut Player, beat: f64, end: MixBeat) {
         player.play(beat);
         self.heard = Some(beat);
+        self.stop_at = None;
         self.stops_at_end = beat < end.as_f64() && end > MixBeat::ZERO;
     }
 
@@ -116,6 +123,7 @@ impl Transport {
         self.cursor = to.in_mix(arrangement).max(MixBeat::ZERO);
         self.note_cursor =
             if let Position::Note(beat) = to { Some(beat.max(NoteBeat::ZERO)) } else { None };
+        self.origin = arrangement.timing.origin;
         self.paused_at = None;
         if self.heard.is_some() {
             self.play_from(player, self.cursor.as_f64(), end);
@@ -124,8 +132,11 @@ impl Transport {
 
     /// Keeps a cursor that is on a note beat there, through a change of timing or of chart.
     pub fn keep_cursor(&mut self, arrangement: &Arrangement) {
-        if let Some(beat) = self.note_cursor {
-            self.cursor = arrangement.to_mix(beat);
+        let origin = arrangement.timing.origin;
+        let put_in_front = origin - std::mem::replace(&mut self.origin, origin);
+        if let Some(beat) = &mut self.note_cursor {
+            *beat = (*beat + put_in_front).max(NoteBeat::ZERO);
+            self.cursor = arrangement.to_mix(*beat);
         }
     }
 
@@ -137,7 +148,9 @@ impl Transport {
         }
         self.heard = Some(beat);
         self.put_cursor_near(beat, snap);
-        if self.stops_at_end
+        if self.stop_at.take_if(|stop| beat >= *stop).is_some() {
+            self.pause(player, snap);
+        } else if self.stops_at_end
             && beat >= end.as_f64()
             && self.looped().is_none_or(|range| beat >= range.end.as_f64())
         {

@@ -5,6 +5,7 @@ mod bake;
 mod exchange;
 mod guard;
 mod push;
+mod readiness;
 mod staging;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub use audio::{AudioOptions, export_audio};
 pub use exchange::{ChartOptions, export, import};
 pub use guard::{Guard, Replacing, Stopped};
 pub use push::{PushOptions, faults, push, would_replace_track};
+pub use readiness::lacking;
 
 use self::staging::Staging;
 use crate::Failure;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
-use beatloom_formats::model::{Beat, ChartId, Id, MixBeat, Project};
+use beatloom_formats::model::{Beat, ChartId, Id, MixBeat, Project, Seconds};
 use egui::Ui;
 
 use super::commands::Command;
@@ -13,7 +13,7 @@ use super::scene::Scene;
 use crate::Failure;
 use crate::editor::{NodeId, Op, Place, Position, Relocation};
 use crate::jobs::Progress;
-use crate::session::{Audition, Preferences, Sequencer, Services};
+use crate::session::{Audition, Preferences, Sequencer, Services, Wish};
 use crate::storage::{self, Opened};
 
 type Work = dyn FnOnce(&Progress) -> Result<Vec<Intent>, Failure> + Send;
@@ -109,6 +109,11 @@ pub enum SessionIntent {
     Preview(Op),
     /// One more part of a gesture.
     Amend(Op),
+    /// Drops what the gesture has done so far.
+    TakeBack,
+    /// Plays this much of the timeline.
+    Hear(Range<Seconds>),
+    Suggest(Wish),
     Select(BTreeSet<Id>),
     /// Selects an item and shows where it is.
     Jump(Id),

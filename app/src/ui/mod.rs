@@ -6,6 +6,7 @@
 mod app;
 mod commands;
 mod dialogs;
+mod field;
 mod intent;
 mod panels;
 mod playtest;

@@ -1,6 +1,6 @@
 //! Every colour, named by its role.
 
-use beatloom_formats::model::{Beat, Note, Settings};
+use beatloom_formats::model::{Beat, CadenceKind, Note, Settings};
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, Visuals, vec2};
 
 use crate::session::Verdict;
@@ -126,6 +126,17 @@ impl Palette {
             || self.subdivision(note.span.start),
             |[red, green, blue]| Color32::from_rgb(red, green, blue),
         )
+    }
+
+    pub fn cadence(&self, kind: CadenceKind) -> Color32 {
+        match kind {
+            CadenceKind::Stop => self.warning,
+            CadenceKind::Delay => self.decks[1],
+            CadenceKind::Warp => self.decks[4],
+            CadenceKind::Signature => self.good,
+            CadenceKind::Scroll => self.decks[2],
+            _ => self.accent,
+        }
     }
 
     /// `colour` thinned to `share` over the timeline's background.

@@ -2,14 +2,14 @@
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
-use super::commands::Tab;
+use super::field::Field;
 use super::intent::{Intent, Outbox};
-use super::panels::{self, Bottom, HistoryPanel, Library};
+use super::panels::{self, Bottom, ChartSide, HistoryPanel, Library, PatternsPanel};
 use super::playtest::Playtest;
 use super::timeline::Timeline;
 use super::tools::Entry;
 use super::widgets::Meters;
-use crate::session::Session;
+use crate::session::{Session, Workspace};
 use crate::ui::scene::Scene;
 
 /// Narrower than this, the side panels share one place as tabs.
@@ -25,7 +25,7 @@ enum Side {
     History,
 }
 
-pub struct Workspace {
+pub struct OpenProject {
     pub session: Session,
     pub views: Views,
 }
@@ -34,7 +34,10 @@ pub struct Workspace {
 #[derive(Default)]
 pub struct Views {
     pub timeline: Timeline,
+    pub field: Field,
     pub bottom: Bottom,
+    chart_side: ChartSide,
+    patterns: PatternsPanel,
     pub entry: Entry,
     pub playtest: Option<Playtest>,
     library: Library,
@@ -43,6 +46,11 @@ pub struct Views {
 }
 
 impl Views {
+    /// Returns whether there was one.
+    pub fn cancel_gesture(&mut self) -> bool {
+        self.timeline.cancel_gesture() | self.field.cancel_gesture()
+    }
+
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
         let (mut layout, room) = (scene.preferences.layout, ui.available_size());
         let frame = Frame::new().fill(scene.palette.panel).inner_margin(Margin::symmetric(8, 6));
@@ -69,39 +77,49 @@ impl Views {
             });
             layout.right.0 = panel.response.rect.width().round();
         }
-        if layout.bottom.1 && room.y < ROOM_FOR_AN_EMPTY_PANEL {
+        let workspace = scene.session.workspace;
+        let shows_tabs =
+            layout.bottom.1 && (workspace == Workspace::Mix || self.bottom.is_called_up);
+        let bottom = |id: &'static str, height: f32, most: f32| {
+            Panel::bottom(id)
+                .frame(frame)
+                .resizable(true)
+                .default_size(height)
+                .size_range(70.0..=(room.y * most).max(70.0))
+        };
+        if shows_tabs && room.y < ROOM_FOR_AN_EMPTY_PANEL {
             let height = if self.bottom.is_empty(scene) { 34.0 } else { room.y * 0.55 };
             Panel::bottom("low")
                 .frame(frame)
                 .exact_size(height)
                 .show(ui, |ui| self.bottom.show(ui, scene, out));
-        } else if layout.bottom.1 {
-            // The step grid needs more room than the other tabs, so it has a height of its own.
-            let (id, height) = match self.bottom.tab {
-                Tab::Patterns => ("patterns", &mut layout.patterns),
-                _ => ("bottom", &mut layout.bottom.0),
-            };
-            let panel = Panel::bottom(id)
-                .frame(frame)
-                .resizable(true)
-                .default_size(*height)
-                .size_range(70.0..=(room.y * 0.6).max(70.0));
-            *height = panel
-                .show(ui, |ui| self.bottom.show(ui, scene, out))
-                .response
-                .rect
-                .height()
-                .round();
+        } else if shows_tabs {
+            let panel = bottom("bottom", layout.bottom.0, 0.6)
+                .show(ui, |ui| self.bottom.show(ui, scene, out));
+            layout.bottom.0 = panel.response.rect.height().round();
+        } else if workspace == Workspace::Patterns {
+            let panel = bottom("patterns", layout.patterns, 0.7)
+                .show(ui, |ui| self.patterns.show_with_tools(ui, scene, out));
+            layout.patterns = panel.response.rect.height().round();
         }
         if layout.left.1 && !(narrow && layout.right.1) {
-            layout.left.0 = side(Panel::left("left"), layout.left.0)
-                .show(ui, |ui| self.library.show(ui, scene, out))
-                .response
-                .rect
-                .width()
-                .round();
+            match workspace {
+                Workspace::Mix => {
+                    let panel = side(Panel::left("left"), layout.left.0)
+                        .show(ui, |ui| self.library.show(ui, scene, out));
+                    layout.left.0 = panel.response.rect.width().round();
+                }
+                Workspace::Chart => {
+                    _ = side(Panel::left("chart side"), 250.0)
+                        .show(ui, |ui| self.chart_side.show(ui, scene, out))
+                }
+                Workspace::Patterns => {}
+            }
         }
-        CentralPanel::no_frame().show(ui, |ui| self.timeline.show(ui, scene, meters, out));
+        CentralPanel::no_frame().show(ui, |ui| match workspace {
+            Workspace::Chart => self.field.show(ui, scene, out),
+            _ => self.timeline.show(ui, scene, meters, out),
+        });
         if layout != scene.preferences.layout && ui.input(|input| input.pointer.any_released()) {
             out.0.push_front(Intent::prefer(move |preferences| preferences.layout = layout));
         }
@@ -110,10 +128,16 @@ impl Views {
     fn side_tabs(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         ui.horizontal(|ui| {
             for side in [Side::Library, Side::Inspector, Side::History] {
-                ui.selectable_value(&mut self.side, side, format!("{side:?}"));
+                let is_song = side == Side::Library && scene.session.is_charting();
+                ui.selectable_value(
+                    &mut self.side,
+                    side,
+                    if is_song { "Setup".to_owned() } else { format!("{side:?}") },
+                );
             }
         });
         match self.side {
+            Side::Library if scene.session.is_charting() => self.chart_side.show(ui, scene, out),
             Side::Library => self.library.show(ui, scene, out),
             Side::Inspector => panels::inspector(ui, scene, out),
             Side::History => self.history.show(ui, scene, out),

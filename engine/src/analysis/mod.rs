@@ -1,5 +1,6 @@
 //! Learning about a song from its sound.
 
+mod attacks;
 mod beats;
 mod key;
 mod loudness;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 use beatloom_formats::model::{Facts, Frames, GridPoint};
 
+pub use attacks::{Attack, Attacks, Register};
 pub(crate) use loudness::Loudness;
 pub use spectrogram::Spectrogram;
 

@@ -12,6 +12,8 @@ pub(super) const ATTACK_RATE: f64 = RATE / ATTACK_HOP as f64;
 /// The bins at which the bands begin, each about half an octave wide.
 const EDGES: [usize; 17] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 34, 48, 68, 96, 136, 192, 272, 384];
 const BASS_BANDS: usize = 3;
+/// The bands that make up the low, the middle and the high register. They meet at 280 and 3200 Hz.
+const REGISTERS: [std::ops::Range<usize>; 3] = [0..4, 4..11, 11..16];
 
 #[derive(Default)]
 pub(super) struct Onsets {
@@ -19,6 +21,8 @@ pub(super) struct Onsets {
     pub flux: Vec<f32>,
     /// The same in amplitude and for the bass alone, which tells the beat from the off-beat.
     pub bass: Vec<f32>,
+    /// The same for each register, from the lowest.
+    pub registers: [Vec<f32>; 3],
     /// How much the treble rises, in steps of under a millisecond, which tells the exact time.
     pub attacks: Vec<f32>,
 }
@@ -57,6 +61,9 @@ impl Listener {
             self.onsets
                 .bass
                 .push(pairs().take(BASS_BANDS).map(|(now, before)| (now - before).max(0.0)).sum());
+            for (rises, bands) in self.onsets.registers.iter_mut().zip(REGISTERS) {
+                rises.push(bands.map(|band| (now[band] - self.earlier[0][band]).max(0.0)).sum());
+            }
             self.earlier = [self.earlier[1], now];
         });
         for step in samples.chunks(ATTACK_HOP) {

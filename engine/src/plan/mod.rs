@@ -43,6 +43,13 @@ pub(crate) enum Source {
     Pattern(Arc<Sequence>),
 }
 
+/// What a change of listening speed does to the pitch.
+#[derive(Clone, Copy, PartialEq)]
+enum Pitch {
+    Kept,
+    FollowsSpeed,
+}
+
 impl Plan {
     /// Plans what can be played. A clip whose song is missing is left out.
     pub fn new(arrangement: &Arrangement, settings: &Settings) -> Self {
@@ -51,6 +58,20 @@ impl Plan {
 
     /// For listening at `speed` times the tempo, from 1/4 to 2, with the pitch kept.
     pub fn at_speed(arrangement: &Arrangement, settings: &Settings, speed: f64) -> Self {
+        Self::with_pitch(arrangement, settings, speed, Pitch::Kept)
+    }
+
+    /// The same with the songs' pitch following the speed, which leaves their attacks sharp.
+    pub fn like_tape(arrangement: &Arrangement, settings: &Settings, speed: f64) -> Self {
+        Self::with_pitch(arrangement, settings, speed, Pitch::FollowsSpeed)
+    }
+
+    fn with_pitch(
+        arrangement: &Arrangement,
+        settings: &Settings,
+        speed: f64,
+        pitch: Pitch,
+    ) -> Self {
         let speed = speed.clamp(0.25, 2.0);
         let tempo = &arrangement.tempo.scaled(speed);
         let clips = arrangement.clips.iter().filter_map(|clip| {
@@ -65,6 +86,7 @@ impl Plan {
                     clip,
                     tempo,
                     speed,
+                    pitch,
                     settings.stretch_of(clip.deck),
                 )?)),
                 effects: effects::plan(rows, &frames, settings.dialect, speed),

@@ -93,7 +93,13 @@ pub struct Route {
 }
 
 impl Route {
-    pub(super) fn new(clip: &Clip, tempo: &TempoMap, speed: f64, stretch: Stretch) -> Option<Self> {
+    pub(super) fn new(
+        clip: &Clip,
+        tempo: &TempoMap,
+        speed: f64,
+        pitch: super::Pitch,
+        stretch: Stretch,
+    ) -> Option<Self> {
         let path = clip.song.as_ref()?.1.path.clone();
         let pieces = pieces(&clip.course(tempo), &moves(clip, tempo), speed);
         let mut runs: Vec<Run> = Vec::new();
@@ -106,6 +112,14 @@ impl Route {
             if untouched && (alone || piece.frames.end - piece.frames.start >= SHORTEST_UNSTRETCHED)
             {
                 (mode, knot.at, knot.source) = (Mode::Direct, knot.at.round(), knot.source.round());
+            }
+            if let (super::Pitch::FollowsSpeed, Mode::Stretch { pitch }) = (pitch, mode) {
+                let is_unstretched = (knot.rate.abs() - pitch * speed).abs() < 1e-5;
+                mode = if is_unstretched {
+                    Mode::Spin
+                } else {
+                    Mode::Stretch { pitch: pitch * speed }
+                };
             }
             if stretch == Stretch::Beats
                 && mode == (Mode::Stretch { pitch: 1.0 })

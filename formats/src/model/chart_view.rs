@@ -50,6 +50,11 @@ impl<'a> ChartView<'a> {
             .collect()
     }
 
+    /// The rails that hold notes.
+    pub fn rails_in_use(self) -> impl Iterator<Item = RailId> {
+        self.index.rails()
+    }
+
     /// Notes by their start, tempo notes included.
     pub fn notes(self) -> impl DoubleEndedIterator<Item = (Id, &'a Arc<Note>)> {
         self.index.all()

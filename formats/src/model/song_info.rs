@@ -88,6 +88,16 @@ impl SongInfo {
         self.banner.iter().chain(&self.background).chain(&self.assets)
     }
 
+    /// How much later than here the game that the chart came from plays `audio`.
+    pub fn game_delay(&self, audio: &std::path::Path) -> Seconds {
+        let name = audio.file_name().unwrap_or_default().to_string_lossy();
+        self.source
+            .as_ref()
+            .filter(|source| source.audio == name)
+            .map(|source| source.game_delay)
+            .unwrap_or_default()
+    }
+
     pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
         let pictures = self.banner.iter_mut().chain(&mut self.background);
         pictures.chain(&mut self.assets).map(|asset| &mut asset.path).collect()

@@ -114,10 +114,10 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
     ];
     let bpm = Bpm(f64::from(random.u16(600..2000)) / 10.0);
     let op: Op = match random.u8(..41) {
-        0 | 1 => ops::toggle_note(Note::new(
-            rail,
-            Span { start: at, end: random.bool().then(|| at + beat(1)) },
-        )),
+        0 | 1 => ops::toggle_note(
+            Note::new(rail, Span { start: at, end: random.bool().then(|| at + beat(1)) }),
+            4,
+        ),
         2 => ops::add_row(deck, clip_kind(random), Span::point(at)),
         3 => ops::add_clip(song_id, random.usize(..3), at, Some(Seconds(4.0))),
         4 => ops::resize_clip(deck, edge, at),

@@ -8,7 +8,8 @@ use crate::support::*;
 fn with_notes(notes: &[(u64, Span)]) -> (Mix, User) {
     let mut mix = Mix::of(&sine(10, 440.0), 16);
     notes.iter().for_each(|(rail, place)| _ = mix.note(*rail, *place));
-    let user = User::opening(&mix);
+    let mut user = User::opening(&mix);
+    user.click("Empty rails");
     (mix, user)
 }
 

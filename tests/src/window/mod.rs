@@ -2,6 +2,7 @@
 
 mod charting;
 mod exchange;
+mod field;
 mod history;
 mod mixing;
 mod monkey;

@@ -7,7 +7,8 @@ use super::User;
 use crate::support::*;
 
 const KEYS: &str = "1 2 3 4 1v 1^ Left Right Right Up Down PageDown PageUp Home End Space L M Q S X A F Plus Minus Delete Escape Comma Period \
-    Ctrl+A Ctrl+D Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+M Ctrl+R Ctrl+L Ctrl+Left Ctrl+Right Ctrl+Up Ctrl+Down Shift+Right Shift+Left Shift+Down Ctrl+Shift+A F3 F4 G T P B";
+    Ctrl+A Ctrl+D Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+M Ctrl+R Ctrl+L Ctrl+Left Ctrl+Right Ctrl+Up Ctrl+Down Shift+Right Shift+Left Shift+Down Ctrl+Shift+A F3 F4 G T P B \
+    Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+3 N Enter OpenBracket";
 const COMMANDS: &[&str] = &[
     "Expand 3:2",
     "Compress 1:2",
@@ -33,12 +34,18 @@ const COMMANDS: &[&str] = &[
     "Place the pattern",
     "Stamp as",
     "Pattern mode",
+    "Space notes as played",
+    "Space notes by time",
+    "Notes fall downwards",
+    "Move the grid a beat earlier",
+    "Stop…",
+    "Warp…",
 ];
 
 #[test]
 fn nothing_panics_and_undoing_it_all_restores_the_start() {
     let actions =
-        std::env::var("BEATLOOM_MONKEY_ACTIONS").map_or(150, |count| count.parse().unwrap());
+        std::env::var("BEATLOOM_MONKEY_ACTIONS").map_or(220, |count| count.parse().unwrap());
     let keys: Vec<_> = KEYS.split_whitespace().collect();
     for seed in 0..2 {
         let random = &mut fastrand::Rng::with_seed(seed);

@@ -14,6 +14,7 @@ fn the_song_is_never_proposed_and_never_written_over() {
     let before = fs::read(&song).unwrap();
     let mut user = User::start(folder.path());
     user.drop_file(&song);
+    user.click("A mix");
     user.keys("Ctrl+S");
     user.enter(folder.path().join("Snowy").to_str().unwrap());
     user.keys("Ctrl+E Enter");

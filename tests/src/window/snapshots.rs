@@ -29,15 +29,18 @@ fn the_main_views_look_as_they_did() {
     user.click("Demo");
     user.click_at(user.at("Deck B Low-pass", 124.0));
     user.snapshot("mix");
-    user.keys("Home PageDown PageDown PageDown Shift+F5");
+    user.keys("Ctrl+2 Home PageDown PageDown PageDown");
+    user.snapshot("chart");
+    user.keys("Shift+F5");
     user.listen(3 * RATE);
     user.snapshot("playtest");
     user.keys("Escape");
     user.command("Light theme");
-    user.command("Show the patterns");
+    user.command("Patterns workspace");
     user.snapshot("patterns-light");
-    user.command("Show the curve");
-    user.keys("Escape");
+    user.keys("Ctrl+1 Escape");
     user.harness.set_size(egui::vec2(656.0, 376.0));
     user.snapshot("smallest");
+    user.keys("Ctrl+2");
+    user.snapshot("smallest-chart");
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use beatloom_formats::model::{Chart, ChartId, Id, Item, Note, Project, Rail, RailId, Slot};
+use beatloom_formats::model::{
+    Chart, ChartId, Game, Id, Item, KeyValue, Note, Project, Rail, RailId, Slot, SongInfo,
+};
 
 use super::counted;
 use crate::editor::{Draft, Op, Refusal};
@@ -199,5 +201,43 @@ pub fn delete_chart() -> Op {
         draft.change_settings(|settings| settings.charts.retain(|chart| chart.id != doomed));
         draft.view(ChartId::default());
         Ok("Delete a chart".to_owned())
+    })
+}
+
+/// Makes the chart in view one for `game`, with `count` rails. A rail that holds notes stays.
+pub fn set_game(game: Game, count: usize) -> Op {
+    Op::new(move |draft| {
+        let label = change_chart("game", move |chart| {
+            chart.game = Some(game);
+            chart.rails.truncate(count);
+            (chart.rails.len()..count).for_each(|_| push_rail(&mut chart.rails));
+        })
+        .run(draft)?;
+        let left_over = draft.chart().rails().len().saturating_sub(count);
+        draft.remark = (left_over > 0)
+            .then(|| format!("Notes keep {} more in the chart", counted(left_over, "rail")));
+        Ok(label)
+    })
+}
+
+/// Changes the song's details. A key-value that repeats one of them follows it.
+pub fn change_song_info(
+    what: &'static str,
+    change: impl FnOnce(&mut SongInfo) + Send + 'static,
+) -> Op {
+    Op::labelled(format!("Set the song's {}", what.to_lowercase()), move |draft| {
+        let old = draft.project().song_info();
+        let mut info = old.clone();
+        change(&mut info);
+        for ((key, before), (_, now)) in old.key_values().into_iter().zip(info.key_values()) {
+            let repeated = draft
+                .project()
+                .values()
+                .find(|(_, value)| value.key == key && value.text() == before);
+            if let Some((id, _)) = repeated.filter(|_| before != now) {
+                draft.put(id, KeyValue::new(key, now));
+            }
+        }
+        draft.change_project(|project| project.set_song_info(info));
     })
 }

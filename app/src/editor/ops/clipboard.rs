@@ -108,15 +108,27 @@ pub fn copy(
 
 /// Pastes with the earliest row at `at`. Loose effects go on the selected clip, if there is one.
 pub fn paste(text: String, at: Moment) -> Op {
+    paste_where(text, at, |_| true)
+}
+
+/// The same for the notes alone, whatever was copied with them.
+pub fn paste_notes(text: String, at: Moment) -> Op {
+    paste_where(text, at, |item| item.as_note().is_some_and(|note| !note.is_tempo()))
+}
+
+fn paste_where(text: String, at: Moment, is_wanted: fn(&Item) -> bool) -> Op {
     Op::new(move |draft| {
         let rows = text.trim_start().strip_prefix(HEADER).ok_or(Refusal::EmptyClipboard)?;
         let mut lines = rows.lines().filter(|line| !line.trim().is_empty()).peekable();
         let stated = lines
             .next_if(|line| line.starts_with(FROM))
             .and_then(|line| read_moment(&line[FROM.len()..]));
-        let items: Vec<Piece> =
+        let mut items: Vec<Piece> =
             lines.map(Piece::from_text).collect::<Result<_, _>>().map_err(Refusal::Invalid)?;
+        let is_whole = items.iter().all(|piece| is_wanted(&piece.item));
+        items.retain(|piece| is_wanted(&piece.item));
         let first = stated
+            .filter(|_| is_whole)
             .or_else(|| first_moment(&items, &draft.arrangement))
             .ok_or(Refusal::EmptyClipboard)?;
         let target = draft
@@ -149,7 +161,11 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
             .filter_map(|piece| end_of(&piece.item))
             .map(|end| Moment::at(end, &arrangement));
         let end = ends.max_by_key(|end| (end.mix, end.note)).unwrap_or(first);
-        let offset = match range.filter(|range| range.contains(&first.mix)) {
+        // A copy lies beyond the range, and is repeated by its length again.
+        let fits = |range: &Range<MixBeat>| {
+            first.mix >= range.end && end.mix - first.mix <= range.end - range.start
+        };
+        let offset = match range.filter(|range| range.contains(&first.mix) || fits(range)) {
             Some(range) => Offset::between(
                 Moment::at(range.start, &arrangement),
                 Moment::at(range.end, &arrangement),

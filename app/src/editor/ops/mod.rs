@@ -21,14 +21,14 @@ mod transitions;
 use beatloom_formats::model::{Beat, Edit, Id, Item, KeyValue, Marker, Pin, Settings};
 
 pub use charts::{
-    add_chart, add_rail, change_chart, change_rail, delete_chart, make_first_chart, move_rail,
-    remove_rail,
+    add_chart, add_rail, change_chart, change_rail, change_song_info, delete_chart,
+    make_first_chart, move_rail, remove_rail, set_game,
 };
 pub use clip_tools::{loop_region, match_loudness, slip_clip, split_clip};
-pub use clipboard::{copy, copyable, duplicate, paste};
+pub use clipboard::{copy, copyable, duplicate, paste, paste_notes};
 pub use clips::{Edge, add_clip, first_song_beat, resize_clip};
 pub use merge::{is_blank, merge};
-pub use notes::{add_note, change_notes, toggle_note};
+pub use notes::{add_note, add_notes, change_notes, put_note, toggle_note};
 pub use patterns::{
     add_pattern, change_pattern, clear_step, delete_pattern, free_pattern_id, place_pattern,
     record_hit, set_instrument, stamp,
@@ -40,7 +40,10 @@ pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set_builder::{build_set, tempo_gap};
 pub use songs::{Located, add_song, add_song_as_clip, add_songs, change_song, relink, set_facts};
-pub use timing::cadence_label;
+pub use timing::{
+    cadence_label, cadence_text, fit_tempo, is_fixed, kind_name, move_cadence, read_cadence,
+    remove_cadence, set_cadence, set_own_timing, shift_grid,
+};
 pub use transforms::{Transform, transform};
 pub use transitions::{Transition, add_transition, overlap_of};
 

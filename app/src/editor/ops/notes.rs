@@ -1,10 +1,9 @@
 //! Notes.
 
-use beatloom_formats::model::Note;
+use beatloom_formats::model::{Beat, ChartView, Id, Note, NoteBeat, Span};
 
-use super::counted;
-use crate::editor::Op;
-use crate::editor::Refusal;
+use super::{Edge, counted, resize};
+use crate::editor::{Op, Refusal};
 
 pub fn add_note(note: Note) -> Op {
     Op::new(move |draft| {
@@ -18,14 +17,66 @@ pub fn add_note(note: Note) -> Op {
     })
 }
 
-/// Places `note`, or removes the one that starts there.
-pub fn toggle_note(note: Note) -> Op {
-    Op::new(move |draft| match draft.chart().note_at(note.rail, note.start()) {
-        Some(id) => {
-            draft.remove(id);
-            Ok("Delete a note".to_owned())
+/// The long note that is being held where `note` starts.
+fn held_under(chart: ChartView<'_>, note: &Note) -> Option<(Id, Span)> {
+    let mut here = chart.notes_touching(note.start(), note.start());
+    let held = here.find(|(_, other)| other.rail == note.rail && other.start() < note.start());
+    held.map(|(id, held)| (id, held.span))
+}
+
+/// Adds `note` so that nothing on its rail overlaps: a long note ends a line of `snap` before the next.
+pub fn put_note(mut note: Note, snap: u32) -> Op {
+    Op::new(move |draft| {
+        if draft.arrangement.timing.warps().contains(note.start()) {
+            return Err(Refusal::InsideAWarp);
         }
-        None => add_note(note).run(draft),
+        if let Some((id, _)) = held_under(draft.chart(), &note) {
+            resize(id, Edge::End, note.span.start.previous_line(snap)).run(draft)?;
+        }
+        let is_covered = |other: &Note| {
+            other.rail == note.rail && other.start() > note.start() && !other.is_tempo()
+        };
+        let covered = draft
+            .chart()
+            .notes_touching(note.start(), note.last())
+            .find(|(_, other)| is_covered(other));
+        let limit: Option<Beat> = covered.map(|(_, other)| other.span.start.previous_line(snap));
+        if let Some(limit) = limit {
+            note.span.end = Some(limit).filter(|end| *end > note.span.start);
+            if note.span.end.is_none() && note.kind == Note::HOLD {
+                note.kind = Note::TAP.to_owned();
+            }
+        }
+        add_note(note).run(draft)
+    })
+}
+
+/// What a digit does: removes the note that starts there, ends a long one there, or places `note`.
+pub fn toggle_note(note: Note, snap: u32) -> Op {
+    Op::new(move |draft| {
+        let start: NoteBeat = note.start();
+        let mut unjudged = draft
+            .chart()
+            .unjudged_notes()
+            .filter(|(_, other)| other.rail == note.rail && other.start() == start);
+        let there = draft.chart().note_at(note.rail, start).or(unjudged.next().map(|(id, _)| id));
+        drop(unjudged);
+        if let Some(id) = there {
+            draft.remove(id);
+            return Ok("Delete a note".to_owned());
+        }
+        match held_under(draft.chart(), &note).filter(|(_, held)| held.last() > start.0) {
+            Some((id, _)) => resize(id, Edge::End, start.0).run(draft),
+            None => put_note(note, snap).run(draft),
+        }
+    })
+}
+
+/// Adds and selects them all, as one step.
+pub fn add_notes(notes: Vec<Note>) -> Op {
+    Op::labelled(format!("Add {}", counted(notes.len(), "suggested note")), move |draft| {
+        let ids: Vec<_> = notes.into_iter().map(|note| draft.add_note(note)).collect();
+        draft.select(ids);
     })
 }
 

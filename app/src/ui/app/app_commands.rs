@@ -90,7 +90,7 @@ impl App {
     }
 
     pub(super) fn run_file(&mut self, command: FileCommand) {
-        let Some(session) = self.workspace.as_ref().map(|workspace| &workspace.session) else {
+        let Some(session) = self.open.as_ref().map(|open| &open.session) else {
             return;
         };
         let intent = match command {

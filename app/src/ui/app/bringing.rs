@@ -9,13 +9,20 @@ use beatloom_formats::pdje::{self, Database};
 use super::App;
 use crate::Failure;
 use crate::editor::{Op, ops};
+use crate::session::Workspace;
 use crate::songs::{FoundSong, audio_files, read_songs};
+use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::dialogs::{DatabaseBrowser, ImportDialog, Question};
 use crate::ui::intent::{Intent, TaskKind};
 
 impl App {
     pub(super) fn bring(&mut self, paths: Vec<PathBuf>, target: Option<(usize, Beat)>) {
-        let (services, has_project) = (self.services.clone(), self.workspace.is_some());
+        let services = self.services.clone();
+        let has_project = self.open.is_some();
+        // The field has no deck to drop a song on.
+        let needs_a_song = self.open.as_ref().is_some_and(|open| {
+            open.session.is_charting() && open.session.editor.arrangement().clips.is_empty()
+        });
         self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |progress| {
             let is_project = |path: &&PathBuf| {
                 pdje::project_folder(path).is_some() || crate::storage::has_history(path)
@@ -65,13 +72,28 @@ impl App {
                 services.switch_to(Project::with_tempo(Bpm::DEFAULT), "New project", Vec::new())
             });
             // A lone song in a new project is there to be played.
-            let target =
-                target.or((!has_project).then_some((0, Beat::ZERO))).filter(|_| songs.len() == 1);
+            let target = target
+                .or((!has_project || needs_a_song).then_some((0, Beat::ZERO)))
+                .filter(|_| songs.len() == 1);
             let report = (!skipped.is_empty())
                 .then(|| Intent::show(Question::report("Some files were skipped", skipped)));
-            Ok(new_project.into_iter().chain([add(songs, target).into()]).chain(report).collect())
+            let job = (!has_project && songs.len() == 1)
+                .then(|| Intent::show(which_job(&songs[0].song.name.title)));
+            Ok(new_project
+                .into_iter()
+                .chain([add(songs, target).into()])
+                .chain(job)
+                .chain(report)
+                .collect())
         }));
     }
+}
+
+fn which_job(title: &str) -> Question {
+    let go = |workspace| Command::View(ViewCommand::Workspace(workspace));
+    Question::new("What is this song for?", format!("\"{title}\" is on the timeline. You can change the workspace on the top bar at any time."))
+.answer("A chart", go(Workspace::Chart))
+.answer("A mix", go(Workspace::Mix))
 }
 
 fn add(songs: Vec<FoundSong>, target: Option<(usize, Beat)>) -> Op {

@@ -7,25 +7,29 @@ use std::collections::BTreeSet;
 use super::App;
 use crate::editor::ops::{self, Shift, Transform};
 use crate::session::Sequencer;
+use crate::session::Workspace;
 use crate::ui::commands::EditCommand as E;
-use crate::ui::commands::Tab;
 
 use crate::ui::dialogs::{ChangeTime, NoteTypes, Rename};
 use crate::ui::intent::{Intent, SessionIntent};
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn run_edit(&mut self, command: E) {
-        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
         let snap = self.preferences.snap;
         let cursor = session.cursor(snap);
         let range = session.transport.range.clone();
         let step = |count: i8| Beat::new(count.into(), snap.into());
+        // An undo can bring back a selection that was made in the mix.
+        if session.is_charting() {
+            session.editor.select_only_notes();
+        }
         let selection = BTreeSet::clone(session.editor.selection());
         let intent: Intent = match command {
             E::Undo | E::Redo => {
                 session.editor.commit();
-                views.timeline.cancel_gesture();
+                views.cancel_gesture();
                 let (verb, history) =
                     (if command == E::Undo { "Undid" } else { "Redid" }, session.editor.history());
                 let label =
@@ -58,7 +62,7 @@ impl App {
             E::Duplicate => ops::duplicate(step(1), range).into(),
             E::Delete if selection.is_empty() => {
                 let Sequencer { slot, step, pitch, pitch_view, .. } = session.sequencer;
-                match session.pattern().filter(|_| views.bottom.tab == Tab::Patterns) {
+                match session.pattern().filter(|_| session.workspace == Workspace::Patterns) {
                     Some(pattern) => {
                         ops::clear_step(pattern.id, slot, step, pitch_view.then_some(pitch)).into()
                     }
@@ -67,11 +71,11 @@ impl App {
             }
             E::Delete => ops::delete(selection).into(),
             E::Cancel => {
-                let in_gesture = views.timeline.cancel_gesture() || session.editor.in_gesture();
+                let in_gesture = views.cancel_gesture() || session.editor.in_gesture();
                 views.entry.cancel();
                 return if in_gesture {
                     session.editor.cancel()
-                } else {
+                } else if session.suggestion.take().is_none() {
                     session.editor.select([])
                 };
             }
@@ -134,7 +138,10 @@ impl App {
                 ))
                 .into()
             }
-            E::AddRail => ops::add_rail().into(),
+            E::AddRail => {
+                self.preferences.empty_rails |= !session.is_charting();
+                ops::add_rail().into()
+            }
             E::NoteTypes => Intent::show(NoteTypes::default()),
             E::AddChart { copy } => ops::add_chart(copy).into(),
             E::MakeFirstChart => ops::make_first_chart().into(),

@@ -4,11 +4,12 @@ use egui::{Event, ViewportCommand};
 
 use super::App;
 use crate::editor::ops;
-use crate::ui::commands::{self, Command, EditCommand};
+use crate::ui::commands::{self, Arrows, ChartCommand, Command, EditCommand};
 use crate::ui::intent::{Departure, Intent};
 use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
-use crate::ui::workspace::Workspace;
+use crate::ui::tools::is_rail_key;
+use crate::ui::workspace::OpenProject;
 
 impl App {
     /// Answers the window's close button. This also runs while the window is hidden and not drawn.
@@ -16,7 +17,7 @@ impl App {
         if self.quitting || !self.ctx.input(|input| input.viewport().close_requested()) {
             return;
         }
-        let has_work = self.workspace.as_ref().is_some_and(|open| open.session.has_unsaved_work());
+        let has_work = self.open.as_ref().is_some_and(|open| open.session.has_unsaved_work());
         if !has_work && !self.ctx.text_edit_focused() && self.tasks.writing().is_none() {
             return self.depart(Departure::Quit);
         }
@@ -33,17 +34,18 @@ impl App {
     pub(super) fn read_input(&mut self) {
         let ctx = self.ctx.clone();
         if self.is_modal() {
-            return self.workspace.iter_mut().for_each(|workspace| workspace.views.entry.cancel());
+            return self.open.iter_mut().for_each(|open| open.views.entry.cancel());
         }
         let dropped: Vec<_> = ctx.input(|input| {
             input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
         });
         if !dropped.is_empty() {
             let target = self
-                .workspace
+                .open
                 .as_ref()
+                .filter(|open| !open.session.is_charting())
                 .zip(ctx.pointer_hover_pos())
-                .and_then(|(workspace, place)| workspace.views.timeline.drop_target(place));
+                .and_then(|(open, place)| open.views.timeline.drop_target(place));
             self.out.send(Intent::Bring(dropped, target));
         }
         self.enter_notes(None);
@@ -68,22 +70,29 @@ impl App {
 
     /// Returns whether the event is used up.
     fn take_event(&mut self, event: &Event) -> bool {
-        let testing = self.workspace.as_ref().is_some_and(|open| open.views.playtest.is_some());
+        let testing = self.open.as_ref().is_some_and(|open| open.views.playtest.is_some());
         if testing || self.is_modal() {
             return false;
         }
-        if let Some(command) = commands::meant_by(event, &self.ctx, &self.preferences) {
+        let arrows = Arrows::of(&self.preferences, self.open.as_ref().map(|open| &open.session));
+        let command = commands::meant_by(event, &self.ctx, &self.preferences, arrows);
+        // Enter is the buttons' own key, unless there is something to accept.
+        let suggests = self.open.as_ref().is_some_and(|open| open.session.suggestion.is_some());
+        let command =
+            command.filter(|command| suggests || *command != Command::Chart(ChartCommand::Accept));
+        if let Some(command) = command.filter(|_| !is_rail_key(event)) {
             self.send_after_typing(command.into());
             self.carry_out();
             self.enter_notes(None);
             // Escape also ends egui's own drag, so it stays in.
             return command != Command::Edit(EditCommand::Cancel);
         }
-        match (event, &self.workspace) {
-            (Event::Paste(text), Some(Workspace { session, .. }))
+        match (event, &self.open) {
+            (Event::Paste(text), Some(OpenProject { session, .. }))
                 if !self.ctx.text_edit_focused() =>
             {
-                self.out.send(ops::paste(text.clone(), session.cursor(self.preferences.snap)));
+                let paste = if session.is_charting() { ops::paste_notes } else { ops::paste };
+                self.out.send(paste(text.clone(), session.cursor(self.preferences.snap)));
                 self.carry_out();
             }
             (Event::Key { .. } | Event::WindowFocused(_), _) => self.enter_notes(Some(event)),
@@ -94,7 +103,7 @@ impl App {
 
     /// Stretches the held notes to the cursor, and then acts on `event`.
     fn enter_notes(&mut self, event: Option<&Event>) {
-        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
         let scene = Scene {
             session,
             preferences: &self.preferences,

@@ -10,13 +10,13 @@ use super::App;
 use crate::Failure;
 use crate::editor::ops::counted;
 use crate::editor::{NodeId, Relocation};
-use crate::session::Session;
+use crate::session::{Session, Workspace};
 use crate::storage::{self, Health, Opened, Store};
 use crate::ui::dialogs::{PathDialog, Question, Unsaved};
 use crate::ui::intent::{Departure, Intent, SessionIntent, TaskKind};
 use crate::ui::panels::StartScreen;
 use crate::ui::widgets::Pick;
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 fn save_dialog(start: &Path, departure: Option<Departure>) -> Intent {
     Intent::show(PathDialog::new(
@@ -33,8 +33,7 @@ impl App {
     /// The open project is left only once the other has opened.
     pub(super) fn open(&mut self, path: PathBuf) {
         let (services, closing) = (self.services.clone(), std::mem::take(&mut self.closing));
-        let current =
-            self.workspace.as_ref().and_then(|workspace| workspace.session.folder.clone());
+        let current = self.open.as_ref().and_then(|open| open.session.folder.clone());
         self.out.send(Intent::task("Opening", TaskKind::Blocking, move |progress| {
             closing.into_iter().for_each(|closing| _ = closing.join());
             let real = |folder: PathBuf| folder.canonicalize().ok();
@@ -58,7 +57,7 @@ impl App {
     }
 
     pub(super) fn leave(&mut self, departure: Departure) {
-        let session = self.workspace.as_ref().map(|workspace| &workspace.session);
+        let session = self.open.as_ref().map(|open| &open.session);
         if self.saves_running > 0 {
             self.after_save = Some(departure);
         } else if let Some(session) = session.filter(|session| session.has_unsaved_work()) {
@@ -88,7 +87,7 @@ impl App {
         (self.saves_running, self.after_save) = (0, None);
         self.dialogs.clear();
         self.lent = false;
-        if let Some(Workspace { mut session, .. }) = self.workspace.take() {
+        if let Some(OpenProject { mut session, .. }) = self.open.take() {
             session.editor.commit();
             session.record_steps();
             session.store.close();
@@ -139,10 +138,13 @@ impl App {
         if !notices.is_empty() {
             self.out.send(Intent::show(Question::report("About this project", notices)));
         }
-        self.workspace = Some(Workspace {
+        let left_in = folder.as_deref().and_then(|folder| self.preferences.workspace_of(folder));
+        let workspace = left_in.unwrap_or_else(|| Workspace::suiting(editor.project()));
+        self.open = Some(OpenProject {
             session: Session::new(editor, store, folder),
             views: Default::default(),
         });
+        self.switch_workspace(workspace);
     }
 
     /// Saves, and then goes on with `departure` if there is one.
@@ -155,7 +157,7 @@ impl App {
         save: fn(&Store, Project, NodeId),
         departure: Option<Departure>,
     ) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         if session.folder.is_none() {
             return self.ask_where_to_save(departure);
         }
@@ -173,7 +175,7 @@ impl App {
     }
 
     pub(super) fn collect_files(&mut self) {
-        let Some(Workspace { session, .. }) = &self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &self.open else { return };
         let Some(folder) = session.folder.clone() else { return };
         let tree = session.editor.tree().clone();
         self.out.send(Intent::task("Collecting", TaskKind::Blocking, move |progress| {
@@ -191,14 +193,14 @@ impl App {
     }
 
     pub(super) fn collected(&mut self, relocation: Relocation) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         session.relocate(&relocation);
         session.store.relink(relocation);
         self.saves_running += 1;
     }
 
     pub(super) fn ask_where_to_save(&mut self, departure: Option<Departure>) {
-        let session = self.workspace.as_ref().map(|workspace| &workspace.session);
+        let session = self.open.as_ref().map(|open| &open.session);
         let gone = session
             .filter(|session| session.health.folder_is_gone)
             .and_then(|session| session.folder.clone());
@@ -214,7 +216,7 @@ impl App {
     }
 
     pub(super) fn save_as(&mut self, path: PathBuf, departure: Option<Departure>) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         session.editor.commit();
         if session.folder.as_ref() == Some(&path) && !session.health.folder_is_gone {
             return self.save(departure);
@@ -244,7 +246,7 @@ impl App {
 
     /// Goes on in the new folder, with the view and the selection as they are.
     pub(super) fn saved_as(&mut self, Opened { mut editor, store, folder, .. }: Opened) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         editor.take_place_of(&session.editor);
         folder.iter().for_each(|folder| self.preferences.remember(folder));
         let old_store = std::mem::replace(&mut session.store, store);

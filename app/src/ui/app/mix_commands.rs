@@ -5,7 +5,8 @@ use std::sync::Arc;
 use beatloom_engine::Plan;
 use beatloom_engine::playback::Ticks;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Kind, MixRow, Project, Seconds, Song, Span,
+    Action, Arrangement, Beat, Cadence, CadenceKind, DeckId, Kind, MixRow, Project, Seconds, Song,
+    Span,
 };
 
 use super::App;
@@ -16,7 +17,7 @@ use crate::songs::read_songs;
 use crate::ui::commands::MixCommand as M;
 use crate::ui::dialogs::{BuildSet, Question};
 use crate::ui::intent::{Intent, TaskKind};
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 /// The song at its own tempo, so that the beats of the timeline are the song's.
 fn alone(song: &Arc<Song>, length: Seconds) -> Arc<Plan> {
@@ -37,7 +38,7 @@ fn alone(song: &Arc<Song>, length: Seconds) -> Arc<Plan> {
 
 impl App {
     pub(super) fn run_mix(&mut self, command: M) {
-        let Some(Workspace { session, .. }) = &self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &self.open else { return };
         let (cursor, deck) = (
             session.transport.cursor.0,
             session.target_clip().map(|clip| clip.deck).unwrap_or_default(),
@@ -66,6 +67,14 @@ impl App {
                 let Some(bpm) = self.taps.tap(Seconds(self.ctx.input(|input| input.time))) else {
                     return self.say("Keep tapping…");
                 };
+                if session.is_charting() && session.audition.is_none() {
+                    let timing = &session.editor.arrangement().timing;
+                    let from = timing
+                        .in_force(session.note_position(), CadenceKind::Tempo)
+                        .map_or(timing.origin, |event| event.beat);
+                    self.out.send(ops::set_cadence(from, Cadence::Tempo(bpm)));
+                    return self.out.send(Intent::Say(format!("Tapped {} BPM", bpm.0)));
+                }
                 let (project, place) =
                     (session.editor.project(), session.audition.as_ref().map(|(.., heard)| *heard));
                 let of_song = |(id, _): &(_, _)| {
@@ -126,8 +135,7 @@ impl App {
 
     pub(super) fn audition(&mut self, audition: Option<Audition>) {
         self.take_player(audition.is_some());
-        let Some((Workspace { session, .. }, audition)) = self.workspace.as_mut().zip(audition)
-        else {
+        let Some((OpenProject { session, .. }, audition)) = self.open.as_mut().zip(audition) else {
             return;
         };
         let Some(song) = session.editor.project().song(audition.song).cloned() else {
@@ -148,7 +156,7 @@ impl App {
 
     /// Follows the audition, and any change to its song's grid.
     pub(super) fn follow_audition(&mut self) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         let Some((song, audition, _)) = session.audition.clone() else { return };
         let heard = self
             .player

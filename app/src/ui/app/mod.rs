@@ -2,6 +2,7 @@
 
 mod app_commands;
 mod bringing;
+mod chart_commands;
 mod edit_commands;
 mod input;
 mod lifecycle;
@@ -28,7 +29,7 @@ use super::intent::{Departure, Dialog, Intent, Outbox, Surroundings};
 use super::panels::{self, StartScreen, Status};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
-use super::workspace::Workspace;
+use super::workspace::OpenProject;
 use crate::editor::Editor;
 use crate::editor::grid::TapTempo;
 use crate::jobs::{Job, Wake};
@@ -56,7 +57,7 @@ pub struct App {
     meters: Meters,
     /// Whether the player is lent to a dialog.
     lent: bool,
-    workspace: Option<Workspace>,
+    open: Option<OpenProject>,
     start: StartScreen,
     dialogs: Vec<Box<dyn Dialog>>,
     tasks: Tasks,
@@ -104,7 +105,7 @@ impl App {
             devices: Vec::new(),
             meters: Meters::default(),
             lent: false,
-            workspace: None,
+            open: None,
             dialogs: Vec::new(),
             tasks: Tasks::default(),
             said: None,
@@ -124,7 +125,7 @@ impl App {
     }
 
     pub fn editor(&self) -> Option<&Editor> {
-        self.workspace.as_ref().map(|workspace| &workspace.session.editor)
+        self.open.as_ref().map(|open| &open.session.editor)
     }
 
     pub fn player(&self) -> &Player {
@@ -133,19 +134,29 @@ impl App {
 
     /// Where the playhead is, in beats.
     pub fn position(&self) -> Option<f64> {
-        self.workspace.as_ref().map(|workspace| workspace.session.transport.position())
+        self.open.as_ref().map(|open| open.session.transport.position())
     }
 
     /// Where a beat is on the screen.
     pub fn timeline_x(&self, beats: f64) -> Option<f32> {
-        self.workspace.as_ref().map(|workspace| workspace.views.timeline.x(beats))
+        self.open.as_ref().map(|open| open.views.timeline.x(beats))
+    }
+
+    /// Where a note beat on a rail is on the screen, in the Chart workspace.
+    pub fn field_place(&self, rail: usize, beats: f64) -> Option<egui::Pos2> {
+        self.open.as_ref()?.views.field.place(rail, beats)
     }
 
     /// Whether any background work is under way.
     pub fn is_busy(&self) -> bool {
-        let session = self.workspace.as_ref().map(|workspace| &workspace.session);
+        let session = self.open.as_ref().map(|open| &open.session);
         !self.tasks.is_empty()
             || self.saves_running > 0
+            || self.open.as_ref().is_some_and(|open| {
+                open.session.is_charting()
+                    && open.views.playtest.is_none()
+                    && open.views.field.is_busy()
+            })
             || session.is_some_and(|session| session.media.is_busy() || session.findings.is_busy())
     }
 
@@ -171,11 +182,8 @@ impl App {
 
     fn draw(&mut self, ui: &mut Ui) {
         let (palette, out) = (Palette::of(&self.ctx), &mut self.out);
-        let (session, views) = self
-            .workspace
-            .as_mut()
-            .map(|workspace| (&workspace.session, &mut workspace.views))
-            .unzip();
+        let (session, views) =
+            self.open.as_mut().map(|open| (&open.session, &mut open.views)).unzip();
         let scene = session.map(|session| Scene {
             session,
             preferences: &self.preferences,
@@ -267,15 +275,14 @@ impl App {
     }
 
     fn run(&mut self, command: Command) {
-        if let Some(lack) =
-            command.lacks(self.workspace.as_ref().map(|workspace| &workspace.session))
-        {
+        if let Some(lack) = command.lacks(self.open.as_ref().map(|open| &open.session)) {
             return self.say(lack);
         }
         match command {
             Command::App(command) => self.run_app(command),
             Command::File(command) => self.run_file(command),
             Command::Edit(command) => self.run_edit(command),
+            Command::Chart(command) => self.run_chart(command),
             Command::Mix(command) => self.run_mix(command),
             Command::Pattern(command) => self.run_pattern(command),
             Command::Play(command) => self.run_play(command),

@@ -4,13 +4,13 @@ use beatloom_formats::model::Pattern;
 
 use super::App;
 use crate::editor::ops;
-use crate::ui::commands::Tab;
+use crate::session::Workspace;
 use crate::ui::commands::{Command, PatternCommand as P, ViewCommand};
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn run_pattern(&mut self, command: P) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         let (current, beats) = (session.pattern().cloned(), session.beats_for_pattern());
         let (id, placements) = (
             current.as_ref().map(|pattern| pattern.id).unwrap_or_default(),
@@ -27,7 +27,7 @@ impl App {
                 session.sequencer.pattern = Some(pattern.id);
                 // The first is placed too, so that Space plays what is entered.
                 self.out.send(ops::add_pattern(pattern, placements.is_empty().then_some(beats)));
-                self.out.send(Command::View(ViewCommand::Tab(Tab::Patterns)));
+                self.out.send(Command::View(ViewCommand::Workspace(Workspace::Patterns)));
             }
             P::Delete => self.out.send(ops::delete_pattern(id)),
             P::Place => self.out.send(ops::place_pattern(id, beats)),

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use beatloom_engine::playback::Ticks;
-use beatloom_formats::model::{Beat, Meter, MixBeat};
+use beatloom_formats::model::{Beat, Meter, MixBeat, NoteBeat};
 
 use super::App;
 use super::app_commands::stepped;
 use crate::editor::{Editor, Position};
 use crate::session::Preferences;
-use crate::session::SPEEDS;
+use crate::session::{FieldView, SPEEDS};
 use crate::ui::commands::{PlayCommand as P, ViewCommand};
 use crate::ui::intent::SessionIntent;
 use crate::ui::playtest::Playtest;
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn run_play(&mut self, command: P) {
@@ -23,7 +23,7 @@ impl App {
                 return;
             }
         }
-        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
         session.end_strike(&mut self.player, true);
         let (snap, cursor, end) =
             (self.preferences.snap, session.transport.cursor, session.editor.end());
@@ -43,6 +43,20 @@ impl App {
                 self.out.send(SessionIntent::Select(session.editor.within(Some(&range))));
                 self.out.send(SessionIntent::SetRange(Some(range)));
                 to.into()
+            }
+            P::Bar(by) if session.is_charting() => {
+                let lag = Beat::whole((session.transport.is_playing() && by < 0).into());
+                NoteBeat(Editor::next_bar(&arrangement.note_bars, note_cursor.0 - lag, by)).into()
+            }
+            P::Start if session.is_charting() && note_cursor != arrangement.timing.origin => {
+                arrangement.timing.origin.into()
+            }
+            P::End
+                if session.is_charting()
+                    && let Some((_, last)) = session.editor.chart().notes().next_back()
+                    && last.last() != note_cursor =>
+            {
+                last.last().into()
             }
             P::Bar(by) => {
                 // While playing, the bar that has only just begun is not the one to go back to.
@@ -67,7 +81,8 @@ impl App {
             P::Start => MixBeat::ZERO.into(),
             P::End => end.into(),
             P::PlayPause if session.transport.is_playing() => {
-                return session.transport.pause(&mut self.player, snap);
+                session.transport.pause(&mut self.player, snap);
+                return;
             }
             P::PlayPause => {
                 session.sync_sound(&self.player, &self.preferences);
@@ -98,7 +113,7 @@ impl App {
                     session.transport.looping = ended.was_looping;
                     return self.out.seek(ended.from);
                 }
-                let playtest = Playtest::new(session, autoplay);
+                let playtest = Playtest::new(session, &self.preferences, autoplay);
                 (session.transport.looping, session.transport.pattern_mode) = (false, false);
                 session.sync_sound(&self.player, &self.preferences);
                 session.transport.play_from(&mut self.player, playtest.lead_in, MixBeat::ZERO);
@@ -109,17 +124,27 @@ impl App {
     }
 
     pub(super) fn run_view(&mut self, command: ViewCommand) {
-        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
         match command {
             ViewCommand::Snap(by) => {
                 self.preferences.snap = stepped(&Preferences::SNAPS, self.preferences.snap, by)
+            }
+            ViewCommand::Workspace(workspace) => self.switch_workspace(workspace),
+            ViewCommand::Spacing(spacing) => self.preferences.field.spacing = spacing,
+            ViewCommand::Zoom(by) if session.is_charting() => {
+                self.preferences.field.zoom(1.25_f32.powi(by.into()))
+            }
+            ViewCommand::ZoomToFit if session.is_charting() => {
+                self.preferences.field.points_a_beat = FieldView::default().points_a_beat
             }
             ViewCommand::Zoom(by) => {
                 views.timeline.zoom_around(1.5_f64.powi(by.into()), session.transport.position())
             }
             ViewCommand::ZoomToFit => views.timeline.fit(session.editor.end()),
             ViewCommand::Tab(tab) => {
-                (views.bottom.tab, self.preferences.layout.bottom.1) = (tab, true)
+                views.bottom.tab = tab;
+                views.bottom.is_called_up = true;
+                self.preferences.layout.bottom.1 = true;
             }
         }
     }
@@ -140,7 +165,7 @@ impl App {
 
     /// Stops whatever is playing, and says whether the player is then lent out.
     pub(super) fn take_player(&mut self, lent: bool) {
-        if let Some(Workspace { session, .. }) = &mut self.workspace {
+        if let Some(OpenProject { session, .. }) = &mut self.open {
             if !self.lent {
                 session.transport.pause(&mut self.player, self.preferences.snap);
             }

@@ -3,14 +3,14 @@
 use beatloom_formats::model::Item;
 
 use super::App;
-use crate::editor::{Editor, Op, Place, Refusal, ops};
-use crate::session::Comparison;
+use crate::editor::{Editor, Op, Place, Position, Refusal, ops};
+use crate::session::{Comparison, Workspace};
 use crate::ui::intent::SessionIntent as Do;
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn on_session(&mut self, intent: Do) {
-        let Some(Workspace { session, views }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
         if let Do::Scrub(_) = intent {
             session.end_strike(&mut self.player, true);
         }
@@ -28,7 +28,18 @@ impl App {
                     session.sequencer.pattern = Some(placement.pattern);
                 }
                 editor.select(ids);
+                if session.workspace == Workspace::Chart {
+                    editor.select_only_notes();
+                }
             }
+            Do::TakeBack => editor.cancel(),
+            Do::Hear(times) => {
+                let [from, to] =
+                    [times.start, times.end].map(|time| editor.arrangement().tempo.beats_at(time));
+                transport.play_from(&mut self.player, from.max(0.0), end);
+                transport.stop_at = Some(to);
+            }
+            Do::Suggest(wish) => session.suggestion.get_or_insert_default().wish = wish,
             Do::Sequencer(chosen) => session.sequencer = chosen,
             Do::Strike { .. } if transport.is_playing() || self.lent => {}
             Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),
@@ -39,6 +50,14 @@ impl App {
                 }
                 editor.select([id]);
                 self.out.0.extend(place.map(|place| Do::Reveal(place).into()));
+            }
+            Do::Reveal(place) if session.workspace == Workspace::Chart => {
+                if let Position::Note(beat) = place.start
+                    && !views.field.shows(beat)
+                    && !transport.is_playing()
+                {
+                    self.out.seek(beat);
+                }
             }
             Do::Reveal(place) => {
                 let [start, last] =
@@ -83,6 +102,7 @@ impl App {
             Do::Compare(node) => {
                 session.comparison = Some(Comparison::new(editor, node));
                 views.bottom.tab = crate::ui::commands::Tab::Compare;
+                views.bottom.is_called_up = true;
                 self.preferences.layout.bottom.1 = true;
             }
         }
@@ -90,7 +110,7 @@ impl App {
 
     /// Runs an edit, and says why it was refused or what it did on the side.
     fn edit(&mut self, op: Op, run: fn(&mut Editor, Op) -> Result<(), Refusal>) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         // Here, so that no way of changing a tempo can forget it.
         let op = if self.preferences.keep_note_times { ops::keeping_note_times(op) } else { op };
         let refusal = run(&mut session.editor, op).err().map(|refusal| refusal.to_string());

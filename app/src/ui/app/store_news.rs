@@ -5,11 +5,11 @@ use crate::editor::{Difference, NodeId};
 use crate::storage::{News, Vanished};
 use crate::ui::dialogs::Question;
 use crate::ui::intent::{Intent, SessionIntent};
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn on_store_news(&mut self, news: News) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         match news {
             News::Saved(node) => {
                 session.editor.history_mut().mark_saved(node);
@@ -67,7 +67,7 @@ impl App {
     }
 
     fn take_outside_change(&mut self, difference: Difference, vanished: Vec<String>) {
-        let Some(Workspace { session, .. }) = &mut self.workspace else { return };
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
         session.editor.commit();
         let own: NodeId = session.editor.tree().head;
         let has_edits = session.editor.is_modified();

@@ -10,7 +10,7 @@ use crate::jobs::Job;
 
 use crate::ui::dialogs::Question;
 use crate::ui::intent::Intent;
-use crate::ui::workspace::Workspace;
+use crate::ui::workspace::OpenProject;
 
 const SAID_SECONDS: f64 = 8.0;
 
@@ -34,8 +34,8 @@ impl App {
                 Event::Warning(text) => self.say(text),
                 Event::Halted { beat, reason } if !self.player.is_playing() => {
                     self.say(format!("{reason}, so playback is paused"));
-                    if let Some(workspace) = self.workspace.as_mut().filter(|_| !self.lent) {
-                        workspace.session.transport.halt(beat, self.preferences.snap);
+                    if let Some(open) = self.open.as_mut().filter(|_| !self.lent) {
+                        open.session.transport.halt(beat, self.preferences.snap);
                     }
                 }
                 _ => {}
@@ -43,13 +43,12 @@ impl App {
         }
         // A blocking task such as Save As works on the history as it was, so that must stand still.
         let may_change = self.tasks.blocking().is_none() && self.out.0.is_empty();
-        let open =
-            |app: &Self| app.workspace.as_ref().filter(|_| may_change)?.session.store.next_news();
+        let open = |app: &Self| app.open.as_ref().filter(|_| may_change)?.session.store.next_news();
         while let Some(news) = open(self) {
             self.on_store_news(news);
         }
         self.follow_audition();
-        if let Some(Workspace { session, .. }) = self.workspace.as_mut().filter(|_| !self.lent) {
+        if let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| !self.lent) {
             let end = session.editor.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);
         }
@@ -62,7 +61,7 @@ impl App {
             ctx.input(|input| (input.pointer.any_down(), input.time, input.stable_dt));
         let mut moving = self.meters.feed(self.player.take_levels(), seconds.min(0.1))
             || self.player.is_playing();
-        if let Some(Workspace { session, views }) = &mut self.workspace {
+        if let Some(OpenProject { session, views }) = &mut self.open {
             if !pointer_down && !views.entry.is_active() {
                 session.editor.commit();
             }
@@ -82,7 +81,11 @@ impl App {
                 session.sync_sound(&self.player, &self.preferences);
             }
             moving |= session.findings.tend(&session.editor, &self.services);
+            moving |= session.tend_suggestion(self.preferences.snap);
             moving |= session.media.tend(&self.services);
+            if let Some(folder) = &session.folder {
+                self.preferences.remember_workspace(folder, session.workspace);
+            }
         }
         for warning in self.services.cache.take_warnings() {
             self.say(warning);
@@ -102,8 +105,8 @@ impl App {
     }
 
     fn update_title(&mut self) {
-        let title = match &self.workspace {
-            Some(Workspace { session, .. }) => format!(
+        let title = match &self.open {
+            Some(OpenProject { session, .. }) => format!(
                 "{}{} - Beatloom",
                 if session.has_unsaved_work() { "*" } else { "" },
                 session.name()

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use egui::{Context, Event, Key, Modifiers};
 
 use super::{AppCommand, Command, Entry, all};
-use crate::session::Preferences;
+use crate::session::{Preferences, Session};
 
 /// `Ctrl` stands for Cmd on a Mac.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +51,46 @@ impl FromStr for Shortcut {
     }
 }
 
+/// Which way time runs on the screen. Shortcuts are listed for the timeline, and turn with the field.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arrows {
+    Across,
+    Downwards,
+    Upwards,
+}
+
+impl Arrows {
+    pub fn of(preferences: &Preferences, session: Option<&Session>) -> Self {
+        match session.is_some_and(Session::is_charting) {
+            false => Self::Across,
+            true if preferences.field.downwards => Self::Upwards,
+            true => Self::Downwards,
+        }
+    }
+
+    /// The listed shortcut that `pressed` stands for.
+    fn listed_for(self, pressed: Shortcut) -> Shortcut {
+        let key = match (self, pressed.key) {
+            (Self::Across, key) => key,
+            (Self::Downwards, Key::ArrowDown) | (Self::Upwards, Key::ArrowUp) => Key::ArrowRight,
+            (_, Key::ArrowDown | Key::ArrowUp) => Key::ArrowLeft,
+            // Rails are counted downwards, and snaps and speeds upwards.
+            (_, Key::ArrowRight) if pressed.ctrl => Key::ArrowDown,
+            (_, Key::ArrowLeft) if pressed.ctrl => Key::ArrowUp,
+            (_, Key::ArrowRight) => Key::ArrowUp,
+            (_, Key::ArrowLeft) => Key::ArrowDown,
+            (_, key) => key,
+        };
+        Shortcut { key, ..pressed }
+    }
+
+    pub fn pressed_for(self, listed: Shortcut) -> Shortcut {
+        let arrows = [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight];
+        let mut presses = arrows.into_iter().map(|key| Shortcut { key, ..listed });
+        presses.find(|pressed| self.listed_for(*pressed) == listed).unwrap_or(listed)
+    }
+}
+
 pub fn shortcuts(entry: &Entry, preferences: &Preferences) -> Vec<Shortcut> {
     match preferences.keys.get(&entry.id) {
         Some(own) => own.iter().filter_map(|text| text.parse().ok()).collect(),
@@ -86,10 +126,18 @@ pub fn key_press(event: &Event) -> Option<(Key, Modifiers)> {
 }
 
 /// The command that `event` means, unless a field or a menu has a better claim to it.
-pub fn meant_by(event: &Event, ctx: &Context, preferences: &Preferences) -> Option<Command> {
-    let shortcut = key_press(event).map(|(key, modifiers)| Shortcut::new(key, modifiers))?;
+pub fn meant_by(
+    event: &Event,
+    ctx: &Context,
+    preferences: &Preferences,
+    arrows: Arrows,
+) -> Option<Command> {
+    let shortcut = key_press(event)
+        .map(|(key, modifiers)| arrows.listed_for(Shortcut::new(key, modifiers)))?;
     let repeat = matches!(event, Event::Key { repeat: true, .. });
-    let entry = all().iter().find(|entry| shortcuts(entry, preferences).contains(&shortcut))?;
+    let claimants = all().iter().filter(|entry| shortcuts(entry, preferences).contains(&shortcut));
+    // A key that the user has chosen wins over a default that came later.
+    let entry = claimants.min_by_key(|entry| !preferences.keys.contains_key(&entry.id))?;
     let navigates = matches!(
         shortcut.key,
         Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight | Key::Enter | Key::Escape

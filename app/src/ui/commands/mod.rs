@@ -4,20 +4,21 @@ mod keys;
 mod state;
 mod table;
 
-use beatloom_formats::model::Kind;
+use beatloom_formats::model::{CadenceKind, Kind};
 
-pub use keys::{Shortcut, key_press, meant_by, rebind, shortcuts};
+pub use keys::{Arrows, Shortcut, key_press, meant_by, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
 
 use crate::editor::Likeness;
 use crate::editor::ops::Transition;
-use crate::session::ClipSnap;
+use crate::session::{ClipSnap, Spacing, Workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
     App(AppCommand),
     File(FileCommand),
     Edit(EditCommand),
+    Chart(ChartCommand),
     Mix(MixCommand),
     Pattern(PatternCommand),
     Play(PlayCommand),
@@ -93,6 +94,18 @@ pub enum EditCommand {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ChartCommand {
+    /// Types the timing event of this kind at the cursor.
+    Event(CadenceKind),
+    /// Moves the grid this many milliseconds later.
+    NudgeGrid(i8),
+    /// The same in half beats.
+    ShiftGrid(i8),
+    Suggest,
+    Accept,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MixCommand {
     BuildSet,
     Analyse,
@@ -128,7 +141,6 @@ pub enum Tab {
     Grid,
     Rows,
     Markers,
-    Patterns,
     Problems,
     /// There only while two steps are compared.
     Compare,
@@ -164,6 +176,8 @@ pub enum ViewCommand {
     Zoom(i8),
     ZoomToFit,
     Tab(Tab),
+    Workspace(Workspace),
+    Spacing(Spacing),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -177,6 +191,9 @@ pub enum Toggle {
     Spectrogram,
     HearMidi,
     RampTempo,
+    DropPitch,
+    EmptyRails,
+    Downwards,
     LeftPanel,
     RightPanel,
     BottomPanel,

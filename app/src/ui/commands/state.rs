@@ -1,8 +1,8 @@
 //! Whether a command can run now, and whether it is on.
 
 use super::{
-    AppCommand, Command, EditCommand as E, MixCommand as M, PatternCommand, PlayCommand as P,
-    Toggle, ViewCommand,
+    AppCommand, ChartCommand as C, Command, EditCommand as E, MixCommand as M, PatternCommand,
+    PlayCommand as P, Toggle, ViewCommand,
 };
 use crate::session::Preferences;
 use crate::session::Session;
@@ -19,6 +19,9 @@ impl Toggle {
             Self::Spectrogram => &mut preferences.spectrogram,
             Self::HearMidi => &mut preferences.hear_midi,
             Self::RampTempo => &mut preferences.ramp_tempo,
+            Self::DropPitch => &mut preferences.drop_pitch,
+            Self::EmptyRails => &mut preferences.empty_rails,
+            Self::Downwards => &mut preferences.field.downwards,
             Self::LeftPanel => &mut preferences.layout.left.1,
             Self::RightPanel => &mut preferences.layout.right.1,
             Self::BottomPanel => &mut preferences.layout.bottom.1,
@@ -33,6 +36,7 @@ impl Command {
             self,
             Self::Edit(E::Undo | E::Redo | E::Nudge(_) | E::Duplicate)
                 | Self::Play(P::Step(_) | P::Extend(_) | P::Bar(_))
+                | Self::Chart(C::NudgeGrid(_))
                 | Self::View(ViewCommand::Zoom(_))
                 | Self::App(AppCommand::Scale(_))
         )
@@ -48,6 +52,13 @@ impl Command {
             }
             Self::Pattern(PatternCommand::Record) => {
                 Some(session.is_some_and(|session| session.sequencer.recording))
+            }
+            Self::View(ViewCommand::Workspace(own)) => {
+                Some(session.is_some_and(|session| session.workspace == own))
+            }
+            Self::View(ViewCommand::Spacing(own)) => Some(preferences.field.spacing == own),
+            Self::Chart(C::Suggest) => {
+                Some(session.is_some_and(|session| session.suggestion.is_some()))
             }
             Self::Play(P::Loop) => Some(session.is_some_and(|session| session.transport.looping)),
             _ => None,
@@ -66,6 +77,25 @@ impl Command {
             Self::File(super::FileCommand::Collect) => {
                 unless(session.folder.is_some(), "Save the project first")
             }
+            Self::Edit(E::InsertRow(_) | E::InsertTempo | E::InsertTempoNote)
+            | Self::Mix(M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_))
+                if session.is_charting() =>
+            {
+                Some("That changes the mix, so do it in the Mix workspace")
+            }
+            Self::Chart(C::NudgeGrid(_) | C::ShiftGrid(_)) => unless(
+                editor.arrangement().lone_song().is_some(),
+                "Only the grid of one song at its own speed can be moved",
+            ),
+            Self::Chart(C::Suggest) => {
+                unless(!editor.arrangement().clips.is_empty(), "Put a song on a deck first")
+            }
+            Self::Chart(C::Accept) => unless(
+                session.suggestion.iter().any(|suggestion| {
+                    suggestion.notes.as_ref().is_some_and(|notes| !notes.is_empty())
+                }),
+                "No notes are suggested",
+            ),
             Self::Edit(E::Undo) => unless(
                 editor.in_gesture() || editor.history().undo_label().is_some(),
                 "There is nothing to undo",

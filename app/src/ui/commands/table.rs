@@ -2,15 +2,15 @@
 
 use std::sync::LazyLock;
 
-use beatloom_formats::model::{Family, Kind};
+use beatloom_formats::model::{CadenceKind, Family, Kind};
 
 use super::{
-    AppCommand as A, Command, EditCommand as E, FileCommand as F, MixCommand as M,
-    PatternCommand as Q, PlayCommand as P, Tab, Toggle as T, ViewCommand as V,
+    AppCommand as A, ChartCommand as C, Command, EditCommand as E, FileCommand as F,
+    MixCommand as M, PatternCommand as Q, PlayCommand as P, Tab, Toggle as T, ViewCommand as V,
 };
 use crate::editor::Likeness;
 use crate::editor::ops::Transition;
-use crate::session::ClipSnap;
+use crate::session::{ClipSnap, Spacing, Workspace};
 
 pub const MENUS: [&str; 8] = ["File", "Edit", "Insert", "Mix", "Pattern", "Play", "View", "Help"];
 
@@ -31,7 +31,7 @@ type Row = (Command, &'static str, &'static str, &'static [&'static str]);
 
 #[rustfmt::skip]
 const SECTIONS: &[(&str, &str, &[Row])] = {
-    use Command::{App, Edit, File, Mix, Pattern, Play, Toggle, View};
+    use Command::{App, Chart, Edit, File, Mix, Pattern, Play, Toggle, View};
     &[
         ("File", "", &[
             (App(A::New), "new", "New project", &["Ctrl+N"]),
@@ -97,6 +97,14 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::Scale(2, 3)), "scale-2-3", "Compress 2:3", &[]),
             (Edit(E::Scale(3, 4)), "scale-3-4", "Compress 3:4", &[]),
         ]),
+        ("Edit", "Sync", &[
+            (Chart(C::NudgeGrid(-1)), "grid-earlier", "Move the grid 1 ms earlier", &["OpenBracket"]),
+            (Chart(C::NudgeGrid(1)), "grid-later", "Move the grid 1 ms later", &["CloseBracket"]),
+            (Chart(C::ShiftGrid(-1)), "grid-half-earlier", "Move the grid half a beat earlier", &[]),
+            (Chart(C::ShiftGrid(1)), "grid-half-later", "Move the grid half a beat later", &[]),
+            (Chart(C::ShiftGrid(-2)), "grid-beat-earlier", "Move the grid a beat earlier", &[]),
+            (Chart(C::ShiftGrid(2)), "grid-beat-later", "Move the grid a beat later", &[]),
+        ]),
         ("Edit", "Chart", &[
             (Edit(E::AddChart { copy: false }), "add-chart", "New chart", &[]),
             (Edit(E::AddChart { copy: true }), "copy-chart", "Duplicate this chart", &[]),
@@ -115,6 +123,18 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::InsertTempoNote), "insert-bpm-note", "BPM note", &[]),
             (Edit(E::AddRail), "add-rail", "Rail", &[]),
             (Edit(E::InsertBeats), "insert-beats", "Empty beats…", &["Insert"]),
+        ]),
+        ("Insert", "", &[
+            (Chart(C::Suggest), "suggest", "Suggest notes", &["N"]),
+            (Chart(C::Accept), "accept", "Accept the suggested notes", &["Enter"]),
+        ]),
+        ("Insert", "Chart timing", &[
+            (Chart(C::Event(CadenceKind::Tempo)), "chart-tempo", "Tempo of the chart…", &["Shift+T"]),
+            (Chart(C::Event(CadenceKind::Stop)), "stop", "Stop…", &["Shift+S"]),
+            (Chart(C::Event(CadenceKind::Delay)), "delay", "Delay…", &["Shift+D"]),
+            (Chart(C::Event(CadenceKind::Warp)), "warp", "Warp…", &["Shift+W"]),
+            (Chart(C::Event(CadenceKind::Signature)), "signature", "Time signature…", &["Shift+G"]),
+            (Chart(C::Event(CadenceKind::Scroll)), "scroll", "Scroll speed…", &["Shift+V"]),
         ]),
         ("Mix", "", &[
             (Mix(M::BuildSet), "build-set", "Build a set…", &[]),
@@ -161,6 +181,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Toggle(T::HearMidi), "hear-midi", "Hear the MIDI file", &["F6"]),
             (Play(P::Speed(-1)), "slower", "Slower", &["Shift+Down"]),
             (Play(P::Speed(1)), "faster", "Faster", &["Shift+Up"]),
+            (Toggle(T::DropPitch), "drop-pitch", "The pitch follows the speed", &[]),
             (Play(P::FlipComparison), "flip", "Flip A/B", &["B"]),
             (Play(P::StopComparing), "stop-comparing", "Stop comparing", &[]),
         ]),
@@ -179,6 +200,11 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Play(P::End), "end", "Go to the end", &["End"]),
         ]),
         ("View", "", &[
+            (View(V::Workspace(Workspace::Mix)), "workspace-mix", "Mix workspace", &["Ctrl+1"]),
+            (View(V::Workspace(Workspace::Chart)), "workspace-chart", "Chart workspace", &["Ctrl+2"]),
+            (View(V::Workspace(Workspace::Patterns)), "tab-patterns", "Patterns workspace", &["Ctrl+3"]),
+        ]),
+        ("View", "", &[
             (View(V::Snap(1)), "finer", "Finer snap", &["Up"]),
             (View(V::Snap(-1)), "coarser", "Coarser snap", &["Down"]),
             (View(V::Zoom(1)), "zoom-in", "Zoom in", &["Plus", "Equals"]),
@@ -186,6 +212,13 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::ZoomToFit), "zoom-fit", "Zoom to fit", &["F"]),
             (Toggle(T::Follow), "follow", "Follow the playhead", &[]),
             (Toggle(T::Spectrogram), "spectrogram", "Spectrogram", &[]),
+            (Toggle(T::EmptyRails), "empty-rails", "Show empty rails", &[]),
+        ]),
+        ("View", "Field", &[
+            (Toggle(T::Downwards), "downwards", "Notes fall downwards", &[]),
+            (View(V::Spacing(Spacing::Beat)), "space-beat", "Space notes by beat", &[]),
+            (View(V::Spacing(Spacing::Time)), "space-time", "Space notes by time", &[]),
+            (View(V::Spacing(Spacing::Played)), "space-played", "Space notes as played", &[]),
         ]),
         ("View", "Panels", &[
             (Toggle(T::LeftPanel), "left-panel", "Library panel", &["F7"]),
@@ -194,7 +227,6 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
             (View(V::Tab(Tab::Grid)), "tab-grid", "Show the song's grid", &["G"]),
             (View(V::Tab(Tab::Markers)), "tab-markers", "Show the markers", &[]),
-            (View(V::Tab(Tab::Patterns)), "tab-patterns", "Show the patterns", &[]),
             (View(V::Tab(Tab::Rows)), "tab-rows", "Show the rows", &[]),
             (View(V::Tab(Tab::Problems)), "tab-problems", "Show the problems", &[]),
         ]),

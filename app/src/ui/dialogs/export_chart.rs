@@ -1,43 +1,99 @@
 //! Writing the project as another program's file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use beatloom_formats::interchange::Format;
+use beatloom_formats::interchange::{Format, untouched_song};
 use egui::{Button, Ui};
 
 use super::exporting::Export;
 use super::{confirm, enter};
 use crate::session::Session;
 use crate::shipping::{self, ChartOptions, Guard};
-use crate::ui::intent::Dialog;
-use crate::ui::intent::Outbox;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, hint, row};
 
 pub struct ExportChart {
     file: PathField,
     guard: Guard,
+    rendered: bool,
+}
+
+/// Anchors go beside their MIDI file, and a chart into a folder named for its song.
+fn proposal(session: &Session, folder: &Path) -> PathBuf {
+    let project = session.editor.project();
+    if let Some(bound) = &project.settings().midi {
+        return bound.path.with_extension("anchors.json");
+    }
+    let title = Some(project.song_info().title).filter(|title| !title.trim().is_empty());
+    let title = title
+        .unwrap_or_else(|| session.name())
+        .replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
+    let title = title.trim_matches(['.', ' ']);
+    let source = session.editor.chart().details().source;
+    let source = source.and_then(|source| {
+        Path::new(&project.source_file(&source.file)?.name).file_name().map(PathBuf::from)
+    });
+    let is_taken = session.folder.as_deref() == Some(&folder.join(title));
+    let song_folder = if is_taken { format!("{title} (song)") } else { title.to_owned() };
+    folder.join(song_folder).join(source.unwrap_or_else(|| format!("{title}.ssc").into()))
 }
 
 impl ExportChart {
-    /// With a MIDI file bound, the anchors go beside it and take its name.
     pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
-        let anchors = session
-            .editor
-            .project()
-            .settings()
-            .midi
-            .as_ref()
-            .map(|bound| bound.path.with_extension("anchors.json"));
-        Self {
-            file: PathField::new(
-                Pick::New,
-                Some(&anchors.unwrap_or_else(|| folder.join(session.name() + ".ssc"))),
-            )
-            .focused(),
-            guard,
+        let file = PathField::new(Pick::New, Some(&proposal(session, folder))).focused();
+        Self { file, guard, rendered: false }
+    }
+
+    fn formats(&mut self, ui: &mut Ui, current: Option<Format>) {
+        for format in Format::KNOWN {
+            if ui.add(Button::new(format.name()).selected(current == Some(*format))).clicked() {
+                let stem = current
+                    .iter()
+                    .flat_map(|old| old.endings())
+                    .find_map(|ending| self.file.text.strip_suffix(ending));
+                self.file.text =
+                    format!("{}{}", stem.unwrap_or(&self.file.text), format.endings()[0]);
+                self.file.set(&self.guard.proposal(&self.file.path().unwrap_or_default()));
+            }
         }
+    }
+
+    fn for_a_game(&mut self, ui: &mut Ui, scene: Scene<'_>, format: Format) {
+        let length = |path: &Path| scene.session.findings.report.lengths.get(path).copied();
+        if untouched_song(scene.project(), Some(&length)).is_some() {
+            row(ui, "Audio", |ui| {
+                ui.radio_value(&mut self.rendered, false, "The song's own file");
+                ui.add_space(10.0);
+                ui.radio_value(&mut self.rendered, true, "The rendered mix");
+            });
+        } else {
+            row(ui, "Audio", |ui| ui.label("The rendered mix, as Ogg Vorbis"));
+        }
+        let lacks = shipping::lacking(scene.chart(), format);
+        if lacks.is_empty() {
+            ui.colored_label(scene.palette.good, "It has all that the game needs.");
+        }
+        for lack in lacks {
+            ui.colored_label(scene.palette.warning, lack);
+        }
+    }
+}
+
+fn summary(format: Option<Format>) -> &'static str {
+    match format {
+        Some(Format::Sm | Format::Ssc) => {
+            "Every chart, with the audio and pictures beside it. Put their folder into a pack in the game's Songs folder."
+        }
+        Some(Format::Osu) => "The chart in view, with the audio and pictures beside it.",
+        Some(Format::Osz) => {
+            "Every chart, with the audio and pictures, in one file to open with osu!."
+        }
+        Some(Format::Midi) => "The notes of the chart in view, the tempo and the markers.",
+        Some(Format::Anchors) => "The markers, in seconds over the MIDI file.",
+        Some(_) => "The lanes and clips, with their audio in a folder beside the file.",
+        None => "Choose a format.",
     }
 }
 
@@ -47,7 +103,7 @@ impl Dialog for ExportChart {
     }
 
     fn width(&self) -> f32 {
-        580.0
+        620.0
     }
 
     fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
@@ -57,41 +113,19 @@ impl Dialog for ExportChart {
             && enter(ui);
         let path = self.file.path().unwrap_or_default();
         let current = Format::of_name(&path);
-        row(ui, "Format", |ui| {
-            for format in Format::KNOWN.iter().copied().filter(|format| {
-                ui.add(Button::new(format.name()).selected(current == Some(*format))).clicked()
-            }) {
-                let stem = current
-                    .iter()
-                    .flat_map(|old| old.endings())
-                    .find_map(|ending| self.file.text.strip_suffix(ending));
-                self.file.text =
-                    format!("{}{}", stem.unwrap_or(&self.file.text), format.endings()[0]);
-                self.file.set(&self.guard.proposal(&self.file.path().unwrap_or_default()));
-            }
-        });
-        hint(
-            ui,
-            match current {
-                Some(Format::Sm | Format::Ssc) => {
-                    "Every chart, with the rendered mix beside it as its audio."
-                }
-                Some(Format::Osu) => {
-                    "The chart in view, with the rendered mix beside it as its audio."
-                }
-                Some(Format::Midi) => "The notes of the chart in view, the tempo and the markers.",
-                Some(Format::Anchors) => "The markers, in seconds over the MIDI file.",
-                Some(_) => "The lanes and clips, with their audio in a folder beside the file.",
-                None => "Choose a format.",
-            },
-        );
+        row(ui, "Format", |ui| ui.horizontal_wrapped(|ui| self.formats(ui, current)));
+        hint(ui, summary(current));
+        if let Some(format) = current.filter(|format| format.is_for_a_game()) {
+            self.for_a_game(ui, scene, format);
+        }
         if (confirm(ui, "Export", current.is_some()) || entered) && current.is_some() {
             let project = scene.project().clone();
             let chart = scene.chart().id();
-            let options = ChartOptions { path: path.clone(), rendered: false, vorbis: true };
+            let options =
+                ChartOptions { path: path.clone(), rendered: self.rendered, vorbis: true };
             let cache = around.services.cache.clone();
             let export = Export {
-                file: path.clone(),
+                file: path,
                 guard: scene.session.guard(&around.services.places),
                 write: Arc::new(move |guard, progress| {
                     shipping::export(project.chart(chart), &options, guard, &cache, &mut |share| {

@@ -14,6 +14,7 @@ mod note_types;
 mod palette;
 mod push;
 mod simple;
+mod timing_event;
 
 use egui::{Context, Event, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollArea, Ui};
 
@@ -30,6 +31,7 @@ pub use note_types::NoteTypes;
 pub use palette::CommandPalette;
 pub use push::PushDialog;
 pub use simple::{PathDialog, Question, Rename, Unsaved};
+pub use timing_event::TimingDialog;
 
 use super::intent::{Dialog, Intent, Outbox, Surroundings};
 use super::widgets::{from_right, primary};

@@ -60,7 +60,12 @@ impl Dialog for CommandPalette {
             let usable = entry.command.lacks(around.scene.map(|scene| scene.session)).is_none();
             let label =
                 if usable { RichText::new(entry.label) } else { RichText::new(entry.label).weak() };
-            let key = RichText::new(key_text(entry.command, around.preferences)).weak();
+            let key = RichText::new(key_text(
+                entry.command,
+                around.preferences,
+                around.scene.map(|scene| scene.session),
+            ))
+            .weak();
             let button = Button::selectable(
                 index == self.chosen,
                 (RichText::new(entry.menu).small().weak(), label),

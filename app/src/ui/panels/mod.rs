@@ -1,5 +1,6 @@
 //! The panels around the timeline.
 
+mod chart_side;
 mod compare;
 mod curve;
 mod grid;
@@ -16,9 +17,11 @@ mod top_bar;
 
 use egui::{RichText, Ui};
 
+pub use chart_side::ChartSide;
 pub use history::HistoryPanel;
 pub use inspector::inspector;
 pub use library::Library;
+pub use patterns::PatternsPanel;
 pub use start::StartScreen;
 pub use status::{Status, drop_hint, health_banner, status_bar};
 pub use top_bar::top_bar;
@@ -26,14 +29,34 @@ pub use top_bar::top_bar;
 use super::commands::Tab;
 use super::intent::Outbox;
 use super::scene::Scene;
+use super::widgets::{Icon, icon_button};
+use crate::session::Workspace;
+
+/// The room that is left, for content that must not push the panel's edge about.
+fn rest_of_panel(ui: &mut Ui, salt: impl std::hash::Hash + std::fmt::Debug) -> Ui {
+    let mut content = ui
+        .new_child(egui::UiBuilder::new().id_salt(salt).max_rect(ui.available_rect_before_wrap()));
+    content.shrink_clip_rect(content.max_rect().expand(6.0));
+    ui.take_available_space();
+    content
+}
+
+impl PatternsPanel {
+    pub fn show_with_tools(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        ui.horizontal_wrapped(|ui| self.tools(ui, scene, out));
+        self.show(&mut rest_of_panel(ui, "patterns"), scene, out);
+    }
+}
 
 /// The tabbed panel under the timeline.
 #[derive(Default)]
 pub struct Bottom {
     pub tab: Tab,
+    /// Whether it has been asked for in a workspace that does without it.
+    pub is_called_up: bool,
     curve: curve::CurveEditor,
     grid: grid::GridEditor,
-    patterns: patterns::PatternsPanel,
+
     rows: rows::RowsPanel,
 }
 
@@ -58,7 +81,6 @@ impl Bottom {
             (Tab::Grid, "Grid".into()),
             (Tab::Rows, "Rows".into()),
             (Tab::Markers, "Markers".into()),
-            (Tab::Patterns, "Patterns".into()),
             (Tab::Problems, problems),
         ];
         ui.horizontal_wrapped(|ui| {
@@ -67,29 +89,29 @@ impl Bottom {
             {
                 ui.selectable_value(&mut self.tab, tab, name);
             }
+            if scene.session.workspace != Workspace::Mix
+                && icon_button(ui, Icon::Cross, "Close the panel", false).clicked()
+            {
+                self.is_called_up = false;
+            }
             ui.add_space(12.0);
             match self.tab {
                 Tab::Curve => self.curve.tools(ui, scene, out),
                 Tab::Rows => self.rows.tools(ui, out),
                 Tab::Grid => self.grid.tools(ui, scene, out),
                 Tab::Markers => markers::tools(ui, out),
-                Tab::Patterns => self.patterns.tools(ui, scene, out),
+
                 Tab::Problems => {}
                 Tab::Compare => compare::tools(ui, scene, out),
             }
         });
-        // The content must not push the panel's edge about.
-        let mut content = ui.new_child(
-            egui::UiBuilder::new().id_salt(self.tab).max_rect(ui.available_rect_before_wrap()),
-        );
-        content.shrink_clip_rect(content.max_rect().expand(6.0));
-        ui.take_available_space();
+        let mut content = rest_of_panel(ui, self.tab);
         match self.tab {
             Tab::Curve => self.curve.show(&mut content, scene, out),
             Tab::Rows => self.rows.show(&mut content, scene, out),
             Tab::Grid => self.grid.show(&mut content, scene, out),
             Tab::Markers => markers::show(&mut content, scene, out),
-            Tab::Patterns => self.patterns.show(&mut content, scene, out),
+
             Tab::Problems => problems::show(&mut content, scene, out),
             Tab::Compare => compare::show(&mut content, scene, out),
         }

@@ -93,7 +93,7 @@ pub fn health_banner(ui: &mut Ui, health: &Health, out: &mut Outbox) {
 
 fn summary(scene: Scene<'_>) -> String {
     let (notes, clips) = (
-        counted(scene.chart().note_count(), "note"),
+        counted(scene.chart().note_count() - scene.chart().tempo_notes().count(), "note"),
         counted(scene.arrangement().clips.len(), "clip"),
     );
     let selected = match scene.selection().len() {

@@ -3,14 +3,14 @@
 use egui::{ComboBox, MenuBar, RichText, Sense, Ui, vec2};
 
 use crate::session::Preferences;
-use crate::session::{SPEEDS, Session};
-use crate::ui::commands::{self, Command, MENUS, PlayCommand, Toggle};
+use crate::session::{SPEEDS, Session, Workspace};
+use crate::ui::commands::{self, Command, MENUS, PlayCommand, Toggle, ViewCommand};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{Icon, Meters, from_right, icon_button, key_text, menu_item, number};
 
 /// Narrower than this, the transport gets a line of its own.
-const ROOM_FOR_ONE_LINE: f32 = 1060.0;
+const ROOM_FOR_ONE_LINE: f32 = 1200.0;
 
 pub fn top_bar(
     ui: &mut Ui,
@@ -29,7 +29,7 @@ pub fn top_bar(
         }
         if let Some(scene) = scene.filter(|_| one_line) {
             ui.set_style(style);
-            ui.add_space(16.0);
+            ui.add_space(8.0);
             transport(ui, scene, meters, out);
         }
     });
@@ -78,11 +78,27 @@ fn menu(
     });
 }
 
+fn workspaces(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    ui.spacing_mut().item_spacing.x = 1.0;
+    for workspace in Workspace::ALL {
+        let command = Command::View(ViewCommand::Workspace(workspace));
+        let name = format!("{workspace:?} workspace");
+        let tip = format!("{name} ({})", key_text(command, scene.preferences, None));
+        let button = egui::Button::new(format!("{workspace:?}"))
+            .selected(workspace == scene.session.workspace);
+        if ui.add(button).accessible_name(name).on_hover_text(tip).clicked() {
+            out.send(command);
+        }
+    }
+    ui.add_space(12.0);
+}
+
 fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
     let (transport, preferences, tempo) =
         (&scene.session.transport, scene.preferences, &scene.arrangement().tempo);
     let (icon, name) =
         if transport.is_playing() { (Icon::Pause, "Pause") } else { (Icon::Play, "Start playing") };
+    workspaces(ui, scene, out);
     ui.spacing_mut().item_spacing.x = 3.0;
     for (icon, name, on, command) in [
         (Icon::Start, "Back to the start", false, Command::Play(PlayCommand::Start)),
@@ -96,7 +112,10 @@ fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
         ),
     ] {
         if icon_button(ui, icon, name, on)
-            .on_hover_text(format!("{name} ({})", key_text(command, preferences)))
+            .on_hover_text(format!(
+                "{name} ({})",
+                key_text(command, preferences, Some(scene.session))
+            ))
             .clicked()
         {
             out.send(command);
@@ -104,16 +123,22 @@ fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
     }
     ui.spacing_mut().item_spacing.x = 6.0;
     let position = transport.position();
+    let arrangement = scene.arrangement();
+    let note_position = scene.session.note_position();
+    let (place, bpm) = if scene.session.is_charting() {
+        (arrangement.note_bars.place_name(note_position), arrangement.timing.bpm_at(note_position))
+    } else if arrangement.tempo == arrangement.note_tempo {
+        // Through a stop or a warp, the tempo that a musician would give.
+        (scene.place_name(position), arrangement.timing.bpm_at(position))
+    } else {
+        (scene.place_name(position), tempo.bpm_at(position))
+    };
     let readings = [
-        (
-            format!("{:>9}", scene.place_name(position)),
-            "Bar, beat and hundredths",
-            scene.palette.strong,
-        ),
+        (format!("{place:>9}"), "Bar, beat and hundredths", scene.palette.strong),
         (format!("{:>9}", tempo.seconds_at(position).to_string()), "Time", scene.palette.text),
         (
-            format!("{:>7.2} BPM", tempo.bpm_at(position).0),
-            "The tempo here. Click its flag in the Tempo lane to change it.",
+            format!("{:>7.2} BPM", bpm.0),
+            "The tempo here. Click its flag to change it.",
             scene.palette.text,
         ),
     ];
@@ -133,10 +158,16 @@ fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
             }) {
                 out.send(SessionIntent::SetSpeed(speed));
             }
+            ui.separator();
+            menu_item(
+                ui,
+                Command::Toggle(Toggle::DropPitch),
+                preferences,
+                Some(scene.session),
+                out,
+            );
         });
-    list.response
-        .accessible_name("Playback speed")
-        .on_hover_text("Playback speed, with the pitch kept");
+    list.response.accessible_name("Playback speed").on_hover_text("Playback speed");
     from_right(ui, |ui| {
         let (area, _) = ui.allocate_exact_size(
             vec2((ui.available_width() - 8.0).clamp(20.0, 170.0), 13.0),

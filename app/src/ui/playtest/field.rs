@@ -1,15 +1,17 @@
-//! The falling notes.
+//! The field as it is played: only the notes that are still to come, and how the last were hit.
 
-use beatloom_formats::model::{Note, Seconds};
-use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
+use beatloom_formats::model::Seconds;
+use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, Ui, pos2, vec2};
 
 use super::Playtest;
 use super::judge::{GRADES, Outcome, grade};
+use crate::ui::field::Stage;
 use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
 
 /// How long a judgement stays on screen.
 const SHOWN_SECONDS: f64 = 0.6;
+const MOST_DRAWN: usize = 1000;
 
 fn colour_of(outcome: Outcome, palette: &Palette) -> Color32 {
     match outcome {
@@ -22,87 +24,35 @@ fn colour_of(outcome: Outcome, palette: &Palette) -> Color32 {
 
 /// Returns the part of `area` that the field takes.
 pub(super) fn paint(ui: &Ui, scene: Scene<'_>, test: &Playtest, area: Rect) -> Rect {
-    let (palette, judge, columns) = (scene.palette, &test.judge, test.keys.len().max(1) as f32);
-    let width = ((area.width() - 260.0) / columns).clamp(6.0, 84.0);
-    let centre = area.center().x.min(area.right() - 240.0 - width * columns / 2.0);
-    let field =
-        Rect::from_center_size(pos2(centre, area.center().y), vec2(width * columns, area.height()));
-    let (painter, line) = (ui.painter_at(field), field.bottom() - 84.0);
-    let y_of = |time: f64| line - ((time - test.time) / test.fall) as f32 * (line - field.top());
-    let column = |index: usize| {
-        Rect::from_min_size(
-            pos2(field.left() + index as f32 * width, field.top()),
-            vec2(width, field.height()),
-        )
+    let tempo = &scene.arrangement().note_tempo;
+    let speed = scene.session.transport.speed;
+    let position = tempo.beats_at(Seconds(test.time * speed));
+    let stage = Stage::new(ui, scene, area.with_max_x(area.right() - 130.0), test.view, position);
+    let field = Rect::from_x_y_ranges(stage.across, area.y_range());
+    stage.painter.rect_filled(field, 0.0, scene.palette.lane);
+    stage.paint_grid(1);
+    let key_name = |rail: usize| {
+        test.keys.get(rail).copied().flatten().map_or("", |key| key.symbol_or_name()).to_owned()
     };
+    stage.paint_line(|rail| test.judge.down.get(rail) == Some(&true));
 
-    painter.rect(field, 0.0, palette.lane, Stroke::new(1.0, palette.border), StrokeKind::Inside);
-    let (tempo, speed, bars) =
-        (&scene.arrangement().tempo, scene.session.transport.speed, &scene.arrangement().bars);
-    let first = bars.bar_around(tempo.beats_at(Seconds(test.time * speed)));
-    for y in (first..first + 64)
-        .map(|bar| y_of(tempo.seconds(bars.start(bar)).0 / speed))
-        .take_while(|y| *y > field.top())
-    {
-        painter.hline(field.x_range(), y, Stroke::new(1.0, palette.border));
-    }
-    for (index, key) in test.keys.iter().enumerate() {
-        let pad =
-            column(index).with_min_y(line + 8.0).with_max_y(line + 44.0).shrink2(vec2(3.0, 0.0));
-        if judge.down[index] {
-            painter.rect_filled(
-                column(index).with_max_y(line),
-                0.0,
-                palette.accent.gamma_multiply(0.1),
-            );
-        }
-        painter.rect_filled(
-            pad,
-            5.0,
-            if judge.down[index] { palette.accent } else { palette.control },
-        );
-        painter.text(
-            pad.center(),
-            Align2::CENTER_CENTER,
-            key.map_or("", |key| key.symbol_or_name()),
-            FontId::proportional(14.0),
-            palette.strong,
-        );
-    }
-    painter.hline(field.x_range(), line, Stroke::new(2.0, palette.strong));
-
-    for target in &judge.targets[judge.open(test.time + test.fall + 0.05)] {
-        let held = matches!(target.outcome, Some(Outcome::Hit(_)));
-        if held && test.time >= target.end {
+    let horizon = tempo.seconds_at(stage.visible.end).0 / speed;
+    for target in test.judge.targets[test.judge.open(horizon)].iter().take(MOST_DRAWN) {
+        let is_held = matches!(target.outcome, Some(Outcome::Hit(_)));
+        let Some(mut glyph) =
+            stage.glyph(&target.note).filter(|_| !is_held || test.time < target.end)
+        else {
             continue;
-        }
-        let colour = palette
-            .note(&target.note, scene.project().settings())
-            .gamma_multiply(if target.outcome.is_some() && !held { 0.3 } else { 1.0 });
-        let (lane, y) = (
-            column(target.column).shrink2(vec2(3.0, 0.0)),
-            if held { line } else { y_of(target.start) },
-        );
-        if target.end > target.start {
-            painter.rect_filled(
-                lane.shrink2(vec2(width / 6.0, 0.0))
-                    .with_min_y(y_of(target.end).max(field.top() - 9.0))
-                    .with_max_y(y),
-                4.0,
-                colour.gamma_multiply(0.5),
-            );
-        }
-        match target.note.kind == Note::MINE {
-            true => painter.circle(
-                pos2(lane.center().x, y),
-                10.0,
-                colour,
-                Stroke::new(2.0, palette.error),
-            ),
-            false => painter.rect_filled(lane.with_min_y(y - 8.0).with_max_y(y + 8.0), 4.0, colour),
         };
+        if is_held {
+            glyph.head.y = stage.axis.line;
+        } else if target.outcome.is_some() {
+            glyph.colour = glyph.colour.gamma_multiply(0.3);
+        }
+        glyph.paint(&stage.painter);
     }
-    paint_feedback(&painter, test, field, palette);
+    stage.paint_keys(key_name);
+    paint_feedback(&stage.painter, test, field, scene.palette);
     field
 }
 
@@ -136,7 +86,7 @@ fn paint_feedback(painter: &Painter, test: &Playtest, field: Rect, palette: &Pal
         );
     }
     let scale = Rect::from_center_size(
-        pos2(field.center().x, field.bottom() - 20.0),
+        pos2(field.center().x, field.center().y + 32.0),
         vec2(field.width() - 24.0, 14.0),
     );
     painter.hline(scale.x_range(), scale.center().y, Stroke::new(2.0, palette.control));

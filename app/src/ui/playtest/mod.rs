@@ -3,14 +3,15 @@
 mod field;
 mod judge;
 
-use beatloom_formats::model::{MixBeat, Note, Seconds};
+use crate::editor::Position;
+use beatloom_formats::model::{Note, Seconds};
 use egui::{Align, Event, Key, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
 use self::judge::{GRADES, Judge, Target};
 use super::commands::{Command, PlayCommand};
 use super::intent::Outbox;
 use super::widgets::{from_right, hint, primary};
-use crate::session::Session;
+use crate::session::{FieldView, Preferences, Session, Spacing};
 use crate::ui::scene::Scene;
 
 /// Time to get the hands ready.
@@ -21,15 +22,14 @@ const HANDS: [&str; 2] = ["FDSAQ", "JKL;P"];
 
 pub struct Playtest {
     /// Where the cursor was, and goes back to.
-    pub from: MixBeat,
+    pub from: Position,
     pub was_looping: bool,
     /// The beat at which the music starts.
     pub lead_in: f64,
     autoplay: bool,
     judge: Judge,
     keys: Vec<Option<Key>>,
-    /// Seconds for a note to fall the whole way.
-    fall: f64,
+    view: FieldView,
     time: f64,
     finished: bool,
 }
@@ -47,7 +47,7 @@ fn home_keys(count: usize) -> Vec<Option<Key>> {
 }
 
 impl Playtest {
-    pub fn new(session: &Session, autoplay: bool) -> Self {
+    pub fn new(session: &Session, preferences: &Preferences, autoplay: bool) -> Self {
         let (chart, arrangement, transport) =
             (session.editor.chart(), session.editor.arrangement(), &session.transport);
         let (rails, start) = (chart.rails(), arrangement.tempo.seconds(transport.cursor.0).0);
@@ -68,13 +68,13 @@ impl Playtest {
                 })
             });
         Self {
-            from: transport.cursor,
+            from: transport.note_cursor.map_or(transport.cursor.into(), Position::from),
             was_looping: transport.looping,
             lead_in: arrangement.tempo.beats_at(Seconds(start - LEAD_IN.0 * transport.speed)),
             autoplay,
             judge: Judge::new(targets.collect(), rails.len()),
             keys: home_keys(rails.len()),
-            fall: 0.9,
+            view: FieldView { spacing: Spacing::Played, ..preferences.field },
             time: start / transport.speed - LEAD_IN.0,
             finished: false,
         }
@@ -133,8 +133,8 @@ impl Playtest {
                     self.judge.key(column, pressed, self.time)
                 }
                 (_, Some(Key::Escape | Key::F5)) => leave |= pressed,
-                (_, Some(Key::ArrowUp)) if pressed => self.fall = (self.fall / 1.15).max(0.25),
-                (_, Some(Key::ArrowDown)) if pressed => self.fall = (self.fall * 1.15).min(3.0),
+                (_, Some(Key::ArrowUp)) if pressed => self.view.zoom(1.15),
+                (_, Some(Key::ArrowDown)) if pressed => self.view.zoom(1.0 / 1.15),
                 _ => {}
             }
         }
@@ -172,7 +172,7 @@ impl Playtest {
             if self.judge.targets.is_empty() {
                 "There are no notes after the cursor."
             } else {
-                "Up and Down change how fast notes fall. Esc goes back to the editor."
+                "Up and Down change how fast notes scroll. Esc goes back to the editor."
             },
         );
         self.finished && primary(ui, true, "Back to the editor").clicked()

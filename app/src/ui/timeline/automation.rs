@@ -1,9 +1,12 @@
 //! The tempo lane and the automation lanes.
 
-use beatloom_formats::model::{Action, Beat, Clip, Id, Kind, MixRow, POINTS, Parameter};
+use beatloom_formats::model::{
+    Action, Beat, CadenceKind, Clip, Id, Kind, MixRow, NoteBeat, POINTS, Parameter,
+};
 use egui::{Align2, Color32, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::canvas::Canvas;
+use crate::editor::ops::cadence_label;
 use crate::ui::theme;
 
 /// A point's label on a short pole. `room` is how far the next one is.
@@ -60,19 +63,32 @@ pub(super) fn with_room<T>(
 
 pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
     let (scene, view) = (canvas.scene, canvas.view);
+    let arrangement = scene.arrangement();
+    let timing = &arrangement.timing;
+    let pauses = [CadenceKind::Delay, CadenceKind::Stop, CadenceKind::Warp];
+    // The steps that make up a stop or a warp mean nothing one by one.
+    let has_pauses = timing.events().iter().any(|event| pauses.contains(&event.cadence.kind()))
+        && arrangement.tempo == arrangement.note_tempo;
+    let pause_at = |beat| {
+        pauses.into_iter().filter(|_| has_pauses).find_map(|kind| timing.get(NoteBeat(beat), kind))
+    };
+    let is_meant = |beat| {
+        !has_pauses
+            || beat == Beat::ZERO
+            || pause_at(beat).or(timing.get(NoteBeat(beat), CadenceKind::Tempo)).is_some()
+    };
     let steps = scene.project().mix().filter_map(|(id, row)| match row.action {
-        Action::Tempo(bpm) => Some(((id, bpm), view.x_of(row.span.start))),
+        Action::Tempo(bpm) if is_meant(row.span.start) => {
+            Some(((id, bpm, row.span.start), view.x_of(row.span.start)))
+        }
         _ => None,
     });
-    for ((id, bpm), x, room) in with_room(steps) {
-        paint_flag(
-            canvas,
-            id,
-            x,
-            room,
-            || ((bpm.0 * 1000.0).round() / 1000.0).to_string(),
-            scene.palette.accent,
-        );
+    for ((id, bpm, beat), x, room) in with_room(steps) {
+        let text = || match pause_at(beat) {
+            Some(pause) => cadence_label(pause.cadence),
+            None => ((bpm.0 * 1000.0).round() / 1000.0).to_string(),
+        };
+        paint_flag(canvas, id, x, room, text, scene.palette.accent);
     }
 }
 

@@ -1,21 +1,18 @@
 //! Deck lanes: clips with the waveform of what they really play.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use beatloom_engine::Peak;
 use beatloom_formats::model::Clip;
-use egui::{Align2, Color32, CornerRadius, Mesh, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
+use egui::{Align2, Color32, CornerRadius, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::View;
 use super::canvas::Canvas;
 use crate::session::Loaded;
-use crate::ui::theme::{self, Palette};
+use crate::ui::theme;
+use crate::ui::widgets::paint_peaks;
 
 const TITLE_HEIGHT: f32 = 15.0;
-/// For each level. Quiet passages are lifted a little, as on a DJ's display.
-static HEIGHTS: LazyLock<[f32; 256]> =
-    LazyLock::new(|| std::array::from_fn(|level| (level as f32 / 255.0).powf(0.8)));
 
 pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize) {
     let scene = canvas.scene;
@@ -96,7 +93,6 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
     canvas.painter.rect_stroke(rect, 3.0, outline, StrokeKind::Inside);
 }
 
-/// A waveform in three shades of `colour`: bass darkest, treble brightest.
 pub fn paint_wave(
     painter: &Painter,
     view: View,
@@ -104,29 +100,10 @@ pub fn paint_wave(
     colour: Color32,
     peak_of: impl Fn(Range<f64>) -> Peak,
 ) {
-    let (palette, width) = (Palette::of(painter.ctx()), 1.0 / painter.pixels_per_point().min(1.5));
+    let width = 1.0 / painter.pixels_per_point().min(1.5);
     let columns: Vec<_> =
         view.columns(area.x_range(), width).map(|(x, beats)| (x, peak_of(beats))).collect();
-    type Height = fn(Peak) -> u8;
-    let bands: [(Height, Color32); 3] = [
-        (|peak| peak.all.min(peak.low.max(peak.mid)).max(peak.all / 2), palette.tint(colour, 0.5)),
-        (|peak| peak.mid.min(peak.all) / 4 * 3, colour),
-        (|peak| peak.high.min(peak.all) / 2, colour.lerp_to_gamma(palette.strong, 0.75)),
-    ];
-    let mut mesh = Mesh::default();
-    mesh.reserve_vertices(2 * bands.len() * columns.len());
-    mesh.reserve_triangles(2 * bands.len() * columns.len());
-    for (level, shade) in bands {
-        for (index, (x, peak)) in columns.iter().enumerate() {
-            let half = HEIGHTS[usize::from(level(*peak))] * area.height() / 2.0;
-            let first = mesh.vertices.len() as u32;
-            mesh.colored_vertex(pos2(*x, area.center().y - half), shade);
-            mesh.colored_vertex(pos2(*x, area.center().y + half), shade);
-            if index > 0 {
-                mesh.add_triangle(first - 2, first - 1, first);
-                mesh.add_triangle(first - 1, first, first + 1);
-            }
-        }
-    }
-    painter.add(mesh);
+    paint_peaks(painter, &columns, colour, |x, level| {
+        pos2(x, area.center().y + level * area.height() / 2.0)
+    });
 }

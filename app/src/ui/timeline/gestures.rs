@@ -9,7 +9,8 @@ use super::pointer::{Pointer, Press, Surface};
 use super::ruler::RANGE_STRIP;
 use super::view::View;
 use crate::editor::ops;
-use crate::ui::commands::{Command, Tab, ViewCommand};
+use crate::session::Workspace;
+use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::tools::{
     BoxSelect, DrawNote, DrawPlacement, DrawRow, Lane, Move, Resize, Scrub, SetRange, Slip, Snap,
@@ -109,7 +110,7 @@ impl Gestures {
             double_click(pointer, &row.lane, out);
         }
         if response.double_clicked() && row.lane == Lane::Patterns {
-            out.send(Command::View(ViewCommand::Tab(Tab::Patterns)));
+            out.send(Command::View(ViewCommand::Workspace(Workspace::Patterns)));
         }
         if response.double_clicked() && row.lane == Lane::Markers {
             self.renaming = pointer.hit().map(|hit| hit.id);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use beatloom_formats::model::Kind;
+use beatloom_formats::model::{ChartId, Kind, RailId};
 use egui::{Pos2, Rangef, Rect};
 
 use crate::ui::scene::Scene;
@@ -60,6 +60,8 @@ pub struct Layout {
     pub groups: [Group; 2],
     /// Decks whose automation lanes are folded away.
     pub folded: BTreeSet<usize>,
+    /// Rails that have held a note. They stay, so that a drag or an undo does not move the lanes.
+    unfolded: BTreeSet<(ChartId, RailId)>,
 }
 
 impl Layout {
@@ -73,7 +75,7 @@ impl Layout {
             (body, area) = area.split_top_bottom_at_y(area.top() + Lane::Markers.heights().0);
             self.rows.push(Row { lane: Lane::Markers, body, window: body.y_range() });
         }
-        let groups = [self.mix_lanes(scene), chart_lanes(scene)];
+        let groups = [self.mix_lanes(scene), self.chart_lanes(scene)];
         let total = |lanes: &[Lane], pick: fn((f32, f32)) -> f32| {
             lanes.iter().map(|lane| pick(lane.heights())).sum::<f32>()
         };
@@ -136,6 +138,25 @@ impl Layout {
             .collect()
     }
 
+    fn chart_lanes(&mut self, scene: Scene<'_>) -> Vec<Lane> {
+        let chart = scene.chart();
+        let extras = [
+            scene.project().settings().midi.as_ref().map(|_| Lane::PianoRoll),
+            scene.preferences.spectrogram.then_some(Lane::Spectrogram),
+            chart.tempo_notes().next().map(|_| Lane::TempoNotes),
+        ];
+        self.unfolded.extend(chart.rails_in_use().map(|rail| (chart.id(), rail)));
+        let is_shown = |rail: RailId| {
+            scene.preferences.empty_rails || self.unfolded.contains(&(chart.id(), rail))
+        };
+        let rails = chart.rails().into_iter().enumerate().filter(|(_, rail)| is_shown(rail.id));
+        extras
+            .into_iter()
+            .flatten()
+            .chain(rails.map(|(place, rail)| Lane::Rail(place, rail)))
+            .collect()
+    }
+
     pub fn row_at(&self, place: Pos2) -> Option<&Row> {
         self.rows.iter().find(|row| row.shown().contains(place))
     }
@@ -149,15 +170,4 @@ impl Layout {
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
             .and_then(|row| pick(&row.lane))
     }
-}
-
-fn chart_lanes(scene: Scene<'_>) -> Vec<Lane> {
-    let extras = [
-        scene.project().settings().midi.as_ref().map(|_| Lane::PianoRoll),
-        scene.preferences.spectrogram.then_some(Lane::Spectrogram),
-        scene.chart().tempo_notes().next().map(|_| Lane::TempoNotes),
-    ];
-    let rails =
-        scene.chart().rails().into_iter().enumerate().map(|(place, rail)| Lane::Rail(place, rail));
-    extras.into_iter().flatten().chain(rails).collect()
 }

@@ -2,7 +2,7 @@
 
 mod automation;
 mod canvas;
-mod chart_bar;
+
 mod clips;
 mod gestures;
 mod ghosts;
@@ -32,7 +32,7 @@ use self::view::EMPTY_BEATS;
 use super::intent::Outbox;
 use super::scene::Scene;
 use super::tools::Lane;
-use super::widgets::Meters;
+use super::widgets::{Meters, chart_bar};
 
 const HEADER_WIDTH: f32 = 148.0;
 const OVERVIEW_HEIGHT: f32 = 24.0;
@@ -173,7 +173,7 @@ impl Timeline {
             area.x_range(),
             self.layout.groups[0].window.max..=self.layout.groups[1].window.min,
         );
-        chart_bar::show(ui, scene, divider, out);
+        chart_bar(ui, scene, divider, out);
         self.scroll_bars(ui, scene, area);
 
         let surface = pointer::Surface {
@@ -230,7 +230,7 @@ impl Timeline {
             self.layout.groups.iter_mut().zip(["Scroll the mix lanes", "Scroll the rails"])
         {
             let share = group.window.span() / group.height;
-            if share < 1.0 {
+            if group.height > 0.0 && (0.0..1.0).contains(&share) {
                 let thumb = Rect::from_min_size(
                     pos2(area.right() - 8.0, group.window.min + group.scroll * share),
                     vec2(7.0, group.window.span() * share),

@@ -2,9 +2,10 @@
 
 use beatloom_formats::model::{Beat, DeckId, Kind, MixBeat, NoteBeat, PatternId, RailId, Span};
 
+use super::boxing::BoxSelect;
 use super::stroke::{Latest, Spot, Stroke, Tool, deselect_and_seek};
 use crate::editor::ops;
-use crate::ui::intent::Outbox;
+use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 
 pub struct DrawNote {
@@ -27,8 +28,41 @@ impl Tool for DrawNote {
                 start: other.min(pressed).0,
                 end: (other != pressed).then(|| other.max(pressed).0),
             };
-            out.preview(ops::add_note(scene.session.new_note(self.rail, span)));
+            out.preview(ops::put_note(
+                scene.session.new_note(self.rail, span),
+                scene.preferences.snap,
+            ));
         }
+    }
+}
+
+/// Draws a note for as long as the drag keeps to its rail, and is a box once it has left it.
+pub struct DrawOrBox {
+    draw: Option<DrawNote>,
+    select: BoxSelect,
+}
+
+impl DrawOrBox {
+    pub fn new(rail: RailId) -> Self {
+        Self { draw: Some(DrawNote::new(rail)), select: BoxSelect::default() }
+    }
+}
+
+impl Tool for DrawOrBox {
+    fn drag(&mut self, stroke: &Stroke, scene: Scene<'_>, out: &mut Outbox) {
+        let has_left = stroke.has_moved && stroke.lanes.len() > 1;
+        match &mut self.draw {
+            Some(_) if has_left => {
+                self.draw = None;
+                out.send(SessionIntent::TakeBack);
+            }
+            Some(draw) => draw.drag(stroke, scene, out),
+            None => self.select.drag(stroke, scene, out),
+        }
+    }
+
+    fn shows_a_box(&self) -> bool {
+        self.draw.is_none()
     }
 }
 

@@ -23,6 +23,14 @@ const DIGITS: [Key; 10] = [
 /// While recording, a key must be down this long to make a long note. A tap takes about 0.1 s.
 const SHORTEST_HOLD_SECONDS: f64 = 0.25;
 
+/// Whether `event` is from the top row on a layout that types another sign there, such as AZERTY.
+pub fn is_rail_key(event: &Event) -> bool {
+    let Event::Key { key, physical_key: Some(physical), modifiers, .. } = event else {
+        return false;
+    };
+    DIGITS.contains(physical) && key != physical && !modifiers.command && !modifiers.alt
+}
+
 struct Held {
     key: Key,
     rail: RailId,
@@ -89,10 +97,16 @@ impl Entry {
                 None => out.send(SessionIntent::Strike { slot, pitch }),
             };
         }
-        let Some(rail) = scene.chart().rails().get(place).map(|rail| rail.id) else { return };
+        let rails = scene.chart().rails();
+        let beyond_ten = rails.get(place + DIGITS.len()).filter(|_| modifiers.shift);
+        let Some(rail) = beyond_ten.or(rails.get(place)).map(|rail| rail.id) else { return };
         self.stepped &= self.is_active();
         let note = session.new_note(rail, Span::point(beat));
-        out.amend(if heard.is_some() { ops::add_note(note) } else { ops::toggle_note(note) });
+        out.amend(if heard.is_some() {
+            ops::put_note(note, snap)
+        } else {
+            ops::toggle_note(note, snap)
+        });
         self.held.push(Held { key, rail, span: Span::point(beat), pressed_at: heard });
     }
 
@@ -113,12 +127,12 @@ impl Entry {
             }
             (held.span.end, self.stepped) = (end, true);
             let note = scene.session.new_note(held.rail, held.span);
-            out.amend(Op::labelled("Add a long note", move |draft| {
+            let snap = scene.preferences.snap;
+            out.amend(Op::new(move |draft| {
                 if let Some(id) = draft.chart().note_at(note.rail, note.start()) {
                     draft.remove(id);
                 }
-                let id = draft.add_note(note);
-                draft.select([id]);
+                ops::put_note(note, snap).run(draft)
             }));
         }
     }

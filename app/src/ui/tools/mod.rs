@@ -7,11 +7,13 @@ mod lane;
 mod moving;
 mod ruling;
 mod stroke;
+mod timing;
 
 pub use boxing::BoxSelect;
-pub use drawing::{DrawNote, DrawPlacement, DrawRow};
-pub use entry::Entry;
+pub use drawing::{DrawNote, DrawOrBox, DrawPlacement, DrawRow};
+pub use entry::{Entry, is_rail_key};
 pub use lane::Lane;
 pub use moving::{Move, Resize, Slip};
-pub use ruling::{Scrub, SetRange};
+pub use ruling::{RangeOrBox, Scrub, SetRange};
 pub use stroke::{Snap, Spot, Stroke, Tool};
+pub use timing::{MoveEvent, Sync, SyncBy};

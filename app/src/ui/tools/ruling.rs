@@ -2,7 +2,8 @@
 
 use beatloom_formats::model::MixBeat;
 
-use super::stroke::{Latest, Stroke, Tool};
+use super::boxing::BoxSelect;
+use super::stroke::{Latest, Spot, Stroke, Tool};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 
@@ -36,5 +37,37 @@ impl Tool for SetRange {
         if self.latest.is_new(beat) {
             out.send(SessionIntent::SetRange(Some(beat.min(self.anchor)..beat.max(self.anchor))));
         }
+    }
+}
+
+/// Sets the range along the bar numbers, and is a box once it reaches the rails.
+pub struct RangeOrBox {
+    range: Option<SetRange>,
+    select: BoxSelect,
+}
+
+impl RangeOrBox {
+    pub fn new(anchor: MixBeat) -> Self {
+        Self { range: Some(SetRange::new(anchor)), select: BoxSelect::default() }
+    }
+}
+
+impl Tool for RangeOrBox {
+    fn drag(&mut self, stroke: &Stroke, scene: Scene<'_>, out: &mut Outbox) {
+        if self.range.take_if(|_| !stroke.lanes.is_empty()).is_some() {
+            out.send(SessionIntent::SetRange(None));
+        }
+        match &mut self.range {
+            Some(range) => range.drag(stroke, scene, out),
+            None => self.select.drag(stroke, scene, out),
+        }
+    }
+
+    fn click(&self, at: Spot, scene: Scene<'_>, out: &mut Outbox) {
+        self.select.click(at, scene, out);
+    }
+
+    fn shows_a_box(&self) -> bool {
+        self.range.is_none()
     }
 }

@@ -72,6 +72,9 @@ pub trait Tool {
     /// Called when the button is let go where it was pressed.
     fn click(&self, _at: Spot, _scene: Scene<'_>, _out: &mut Outbox) {}
 
+    /// Called when the button is let go somewhere else.
+    fn finish(&self, _stroke: &Stroke, _scene: Scene<'_>, _out: &mut Outbox) {}
+
     /// Whether the view should outline the stroke as a box.
     fn shows_a_box(&self) -> bool {
         false
@@ -96,7 +99,9 @@ impl<T: Copy + PartialEq> Latest<T> {
 /// What a click on nothing does. While the music plays, it must not also jump.
 pub(super) fn deselect_and_seek(at: Spot, scene: Scene<'_>, out: &mut Outbox) {
     out.select([]);
-    if !scene.session.transport.is_playing() {
-        out.seek(at.mix_beat(scene));
+    match scene.session.transport.is_playing() {
+        true => {}
+        false if scene.session.is_charting() => out.seek(at.note_beat()),
+        false => out.seek(at.mix_beat(scene)),
     }
 }

@@ -1,20 +1,25 @@
 //! Small controls that several panels use. Each has an accessible name.
 
+mod chart_bar;
 mod fields;
 mod icons;
 mod meter;
 mod path_field;
+mod wave;
 
 use beatloom_formats::model::{Id, Marker};
 use egui::{Align, Button, Layout, Painter, Rect, Response, RichText, Stroke, StrokeKind, Ui};
 
+pub use chart_bar::chart_bar;
 pub use fields::{beat_field, form, keep_editing, number, parameter_field, row, text_field};
 pub use icons::{Icon, icon_button, paint_logo, window_icon};
 pub use meter::Meters;
 pub use path_field::{PathField, Pick};
+pub use wave::paint_peaks;
 
 use super::commands::{self, Command};
 use super::intent::Outbox;
+use super::scene::Scene;
 use super::theme::Palette;
 use crate::editor::ops;
 use crate::session::Preferences;
@@ -64,11 +69,36 @@ pub fn from_right<R>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> R) -> R {
 }
 
 /// The first key of a command, as menus and tooltips show it.
-pub fn key_text(command: Command, preferences: &Preferences) -> String {
+pub fn key_text(command: Command, preferences: &Preferences, session: Option<&Session>) -> String {
     let first = commands::entry(command)
         .and_then(|entry| commands::shortcuts(entry, preferences).first().copied());
-    let text = first.map(|key| key.to_string()).unwrap_or_default();
+    let arrows = commands::Arrows::of(preferences, session);
+    let text = first.map(|key| arrows.pressed_for(key).to_string()).unwrap_or_default();
     if cfg!(target_os = "macos") { text.replace("Ctrl", "Cmd") } else { text }
+}
+
+/// A button for a command, which is lit while that is on.
+pub fn command_button(
+    ui: &mut Ui,
+    text: &str,
+    command: Command,
+    scene: Scene<'_>,
+    out: &mut Outbox,
+) {
+    let Some(entry) = commands::entry(command) else { return };
+    let session = Some(scene.session);
+    let lack = command.lacks(session);
+    let button =
+        Button::new(text).selected(command.is_on(scene.preferences, session) == Some(true));
+    let response =
+        ui.add_enabled(lack.is_none(), button).on_disabled_hover_text(lack.unwrap_or_default());
+    let tip = |ui: &mut Ui| match key_text(command, scene.preferences, session) {
+        key if key.is_empty() => _ = ui.label(entry.label),
+        key => _ = ui.label(format!("{} ({key})", entry.label)),
+    };
+    if response.on_hover_ui(tip).clicked() {
+        out.send(command);
+    }
 }
 
 pub fn menu_item(
@@ -80,9 +110,11 @@ pub fn menu_item(
 ) {
     let Some(entry) = commands::entry(command) else { return };
     let (lack, on) = (command.lacks(session), command.is_on(preferences, session));
-    let button = Button::new(entry.label)
-        .selected(on == Some(true))
-        .shortcut_text(key_text(command, preferences));
+    let button = Button::new(entry.label).selected(on == Some(true)).shortcut_text(key_text(
+        command,
+        preferences,
+        session,
+    ));
     let mut response = ui.add_enabled(lack.is_none(), button).accessible_name(entry.label);
     if let Command::Edit(commands::EditCommand::InsertRow(kind)) = command {
         response = response.on_hover_text(kind.info().summary);

@@ -1,5 +1,6 @@
 //! Named fields for whatever is selected.
 
+mod chart;
 mod mix;
 mod notes;
 mod project;
@@ -7,6 +8,8 @@ mod song;
 
 use beatloom_formats::model::{Beat, Item, Kind};
 use egui::{RichText, ScrollArea, Ui};
+
+pub(super) use chart::chart_fields;
 
 use crate::editor::Op;
 use crate::editor::ops::{self, Edge, describe};
@@ -26,6 +29,10 @@ pub fn inspector(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             || selection.iter().take(MOST_EXAMINED).all(|id| project.note(*id).is_some());
         form(ui, (selection.first(), selection.len()), |ui| {
             match scene.selected().and_then(|id| Some((id, project.get(id)?))) {
+                None if selection.is_empty() && scene.session.is_charting() => {
+                    title(ui, &scene.chart().details().name);
+                    form(ui, scene.chart().id(), |ui| chart_fields(ui, scene, out));
+                }
                 None if selection.is_empty() => project::show(ui, scene, out),
                 Some((id, Item::Mix(row))) => {
                     match scene.arrangement().clip(row.deck).filter(|clip| clip.load == id) {

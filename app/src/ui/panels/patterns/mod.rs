@@ -24,7 +24,7 @@ enum Side {
 }
 
 #[derive(Default)]
-pub(super) struct PatternsPanel {
+pub struct PatternsPanel {
     grid: grid::Grid,
     side: Side,
     instrument: instrument::InstrumentEditor,

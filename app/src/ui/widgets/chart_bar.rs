@@ -2,12 +2,12 @@
 
 use egui::{Align, Button, Color32, ComboBox, Layout, Rect, RichText, Stroke, Ui, UiBuilder, vec2};
 
-use crate::ui::commands::{Command, EditCommand};
+use super::{Icon, command_button, icon_button, menu_item};
+use crate::ui::commands::{Command, EditCommand, Toggle};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{Icon, icon_button, menu_item};
 
-pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
+pub fn chart_bar(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
     let (palette, project) = (scene.palette, scene.project());
     ui.painter().rect_filled(area, 0.0, palette.panel);
     ui.painter().hline(area.x_range(), area.top(), Stroke::new(1.0, palette.border));
@@ -66,6 +66,9 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) 
         list.response
             .accessible_name("Ghost chart")
             .on_hover_text("Another chart, drawn faintly behind this one");
+    }
+    if !scene.session.is_charting() {
+        command_button(&mut ui, "Empty rails", Command::Toggle(Toggle::EmptyRails), scene, out);
     }
     egui::ScrollArea::horizontal()
         .scroll_bar_visibility(egui::scroll_area::ScrollBarVisibility::AlwaysHidden)

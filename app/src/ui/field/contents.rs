@@ -1,0 +1,196 @@
+//! The notes and the timing flags of the field, and where each can be taken hold of.
+
+use beatloom_formats::model::{Cadence, CadenceKind, Id, Note, NoteBeat};
+use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
+
+use super::stage::Stage;
+use crate::editor::ops::cadence_label;
+use crate::ui::theme;
+
+/// With more notes than this in view they are plain marks, since their shapes would run together.
+const MOST_SHAPED: usize = 400;
+const MOST_DRAWN: usize = 6000;
+const FLAG_HEIGHT: f32 = 17.0;
+
+#[derive(Clone, Copy)]
+pub(super) enum Handle {
+    Note(Id),
+    EndOf(Id),
+    Event(NoteBeat, CadenceKind),
+}
+
+/// Later ones lie on top.
+pub(super) type Handles = Vec<(Rect, Handle)>;
+
+pub(super) fn paint_range(stage: &Stage<'_>) {
+    let (transport, palette) = (&stage.scene.session.transport, stage.scene.palette);
+    let Some(range) = &transport.range else { return };
+    let [start, end] = [range.start, range.end]
+        .map(|beat| stage.axis.y(stage.scene.arrangement().to_note(beat).as_f64()));
+    let heights = Rangef::new(start, end).as_positive();
+    let colour = if transport.looping { palette.accent } else { palette.weak };
+    stage.painter.rect_filled(
+        Rect::from_x_y_ranges(stage.across, heights),
+        0.0,
+        colour.gamma_multiply(0.1),
+    );
+    stage.painter.rect_filled(
+        Rect::from_x_y_ranges(stage.across.min - 6.0..=stage.across.min - 2.0, heights),
+        2.0,
+        colour,
+    );
+}
+
+pub(super) fn paint_ghost(stage: &Stage<'_>, note: &Note, edge: Color32) {
+    if let Some(mut glyph) = stage.glyph(note) {
+        glyph.colour = glyph.colour.gamma_multiply(0.3);
+        glyph.edge = Stroke::new(1.5, edge);
+        glyph.paint(&stage.painter);
+    }
+}
+
+pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
+    let (scene, palette) = (stage.scene, stage.scene.palette);
+    let [from, to] = stage.visible_beats();
+    let is_visible = |note: &Note| note.start() <= to && note.last() >= from && !note.is_tempo();
+    if let Some(ghost) = scene.session.ghost.filter(|ghost| *ghost != scene.chart().id()) {
+        let notes = scene
+            .project()
+            .chart(ghost)
+            .notes_touching(from, to)
+            .filter(|(_, note)| !note.is_tempo());
+        notes
+            .take(MOST_SHAPED)
+            .for_each(|(_, note)| paint_ghost(stage, note, palette.weak.gamma_multiply(0.6)));
+    }
+    let suggested =
+        scene.session.suggestion.iter().flat_map(|suggestion| suggestion.notes.iter().flatten());
+    suggested
+        .filter(|note| is_visible(note))
+        .take(MOST_SHAPED)
+        .for_each(|note| paint_ghost(stage, note, palette.strong));
+
+    let unjudged = scene
+        .chart()
+        .unjudged_notes()
+        .filter(|(_, note)| is_visible(note))
+        .map(|(id, note)| (id, note, 0.35));
+    let judged = scene
+        .chart()
+        .notes_touching(from, to)
+        .filter(|(_, note)| !note.is_tempo())
+        .map(|(id, note)| (id, note, 1.0));
+    let notes: Vec<_> = unjudged.chain(judged).take(MOST_DRAWN).collect();
+    let mut marks = Mesh::default();
+    for &(id, note, opacity) in &notes {
+        let Some(mut glyph) = stage.glyph(note) else { continue };
+        glyph.colour = glyph.colour.gamma_multiply(opacity);
+        if scene.is_selected(id) {
+            glyph.edge = Stroke::new(2.5, palette.strong);
+        }
+        // Narrower than an arrow, so that the next line of the grid can still be clicked.
+        let mut head = glyph.head_rect();
+        head = Rect::from_center_size(head.center(), vec2(head.width(), head.height().min(22.0)));
+        if notes.len() <= MOST_SHAPED {
+            glyph.paint(&stage.painter);
+        } else {
+            head = Rect::from_center_size(head.center(), vec2(head.width(), 3.0));
+            let colour = if scene.is_selected(id) { palette.strong } else { glyph.colour };
+            glyph
+                .body_rect()
+                .into_iter()
+                .chain([head])
+                .for_each(|rect| marks.add_colored_rect(rect, colour));
+        }
+        if let Some((body, end)) = glyph.body_rect().zip(glyph.end) {
+            handles.push((body, Handle::Note(id)));
+            handles.push((
+                Rect::from_x_y_ranges(head.x_range(), end - 6.0..=end + 6.0),
+                Handle::EndOf(id),
+            ));
+        }
+        handles.push((head, Handle::Note(id)));
+    }
+    stage.painter.add(marks);
+}
+
+/// Each event as a line where it acts and a flag beside it, and what a pause or warp takes as a band.
+pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
+    let (arrangement, palette) = (stage.scene.arrangement(), stage.scene.palette);
+    let [from, to] = stage.visible_beats();
+    let band = |heights: [f32; 2], kind| {
+        let rect =
+            Rect::from_x_y_ranges(stage.across, Rangef::new(heights[0], heights[1]).as_positive());
+        stage.painter.rect_filled(rect, 0.0, palette.cadence(kind).gamma_multiply(0.14));
+    };
+    let later = stage.axis.scale.signum() as f32;
+    let mut last_flag = f32::MIN;
+    for event in arrangement.timing.events().iter().take_while(|event| event.beat <= to) {
+        let (kind, beats) = (event.cadence.kind(), event.beat.as_f64());
+        let reach = match event.cadence {
+            Cadence::Warp(length) => length.as_f64(),
+            Cadence::Stop(_) => 1.0 / 192.0,
+            Cadence::Delay(_) => -1.0 / 192.0,
+            _ => 0.0,
+        };
+        if kind == CadenceKind::Bridge || beats + reach.max(0.0) < from.as_f64() {
+            continue;
+        }
+        let y = stage.axis.y(beats);
+        if reach != 0.0 {
+            band([y, stage.axis.y(beats + reach)], kind);
+        }
+        let colour = palette.cadence(kind);
+        stage.painter.hline(stage.across, y, Stroke::new(1.5, colour.gamma_multiply(0.8)));
+        // Flags that would cover one another queue up, as far as they can still be told to belong.
+        let along = (y * later).max(last_flag + FLAG_HEIGHT + 1.0);
+        if along - y * later > 3.5 * FLAG_HEIGHT {
+            continue;
+        }
+        last_flag = along;
+        let label = stage.painter.layout_no_wrap(
+            cadence_label(event.cadence),
+            theme::small(),
+            palette.strong,
+        );
+        let flag = Align2::LEFT_CENTER.anchor_size(
+            pos2(stage.across.max + 14.0, along * later),
+            vec2(label.size().x + 12.0, FLAG_HEIGHT),
+        );
+        stage.painter.line_segment(
+            [pos2(stage.across.max, y), flag.left_center()],
+            Stroke::new(1.0, colour),
+        );
+        stage.painter.rect(
+            flag,
+            3.0,
+            palette.tint(colour, 0.3),
+            Stroke::new(1.0, colour),
+            egui::StrokeKind::Inside,
+        );
+        stage.painter.galley(flag.center() - label.size() / 2.0, label, palette.strong);
+        handles.push((flag, Handle::Event(event.beat, kind)));
+    }
+}
+
+pub(super) fn paint_markers(stage: &Stage<'_>) {
+    let (arrangement, palette) = (stage.scene.arrangement(), stage.scene.palette);
+    for (_, marker) in stage.scene.project().markers() {
+        let beats = arrangement.master_to_note(marker.beat(&arrangement.tempo).as_f64());
+        if stage.visible.contains(&beats) {
+            let y = stage.axis.y(beats);
+            stage.painter.hline(
+                stage.area.left()..=stage.across.min,
+                y,
+                Stroke::new(1.0, palette.good),
+            );
+            stage.painter.text(
+                pos2(stage.area.left() + 4.0, y - 1.0),
+                Align2::LEFT_BOTTOM,
+                &marker.label,
+                theme::small(),
+                palette.good,
+            );
+        }
+    }
+}

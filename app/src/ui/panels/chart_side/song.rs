@@ -1,0 +1,120 @@
+//! The song as a game lists it.
+
+use beatloom_formats::files::absolute;
+use beatloom_formats::model::{Asset, Seconds, SongInfo};
+use egui::{Button, Ui};
+
+use super::pictures::Pictures;
+use crate::editor::ops::change_song_info;
+use crate::ui::dialogs::PathDialog;
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
+use crate::ui::scene::Scene;
+use crate::ui::widgets::{Icon, Pick, icon_button, number, row, text_field};
+
+/// What StepMania plays where a song does not say.
+const USUAL_PREVIEW: Seconds = Seconds(12.0);
+
+type Part<T> = fn(&mut SongInfo) -> &mut T;
+
+/// Each with its label, and its name in full.
+const TEXTS: [(&str, &str, Part<String>); 7] = [
+    ("Title", "Title", |info| &mut info.title),
+    ("  romanised", "Romanised title", |info| &mut info.title_romanised),
+    ("Subtitle", "Subtitle", |info| &mut info.subtitle),
+    ("Artist", "Artist", |info| &mut info.artist),
+    ("  romanised", "Romanised artist", |info| &mut info.artist_romanised),
+    ("Genre", "Genre", |info| &mut info.genre),
+    ("Credit", "Credit", |info| &mut info.credit),
+];
+
+const PICTURES: [(&str, Part<Option<Asset>>); 2] =
+    [("Banner", |info| &mut info.banner), ("Background", |info| &mut info.background)];
+
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: &mut Outbox) {
+    let mut info = scene.project().song_info();
+    for (label, name, part) in TEXTS {
+        if let Some(text) = row(ui, label, |ui| text_field(ui, name, part(&mut info))) {
+            out.send(change_song_info(name, move |info| *part(info) = text));
+        }
+    }
+    preview(ui, scene, &info, out);
+    for (name, part) in PICTURES {
+        let asset = part(&mut info).take();
+        row(ui, name, |ui| {
+            if asset.is_some()
+                && icon_button(
+                    ui,
+                    Icon::Cross,
+                    &format!("Remove the {}", name.to_lowercase()),
+                    false,
+                )
+                .clicked()
+            {
+                out.send(change_song_info(name, move |info| *part(info) = None));
+            }
+            let button =
+                Button::new(asset.as_ref().map_or("Choose…", |asset| &asset.name)).truncate();
+            if ui
+                .add(button)
+                .accessible_name(format!("Choose the {}", name.to_lowercase()))
+                .clicked()
+            {
+                out.send(choose_picture(name, part));
+            }
+        });
+        if let Some(asset) = asset {
+            pictures.show(ui, scene, name, &asset.path);
+        }
+    }
+}
+
+fn choose_picture(name: &'static str, part: Part<Option<Asset>>) -> Intent {
+    let pick = Pick::Files(&["png", "jpg", "jpeg", "bmp"]);
+    Intent::show(PathDialog::new(
+        name,
+        "Choose a picture. An export copies it.",
+        "Choose",
+        pick,
+        None,
+        move |paths| {
+            let path = absolute(paths.first()?).ok()?;
+            let asset = Asset::new(path.file_name()?.to_string_lossy(), path.clone());
+            Some(change_song_info(name, move |info| *part(info) = Some(asset)).into())
+        },
+    ))
+}
+
+fn preview(ui: &mut Ui, scene: Scene<'_>, info: &SongInfo, out: &mut Outbox) {
+    let arrangement = scene.arrangement();
+    let file_start = arrangement.lone_song().map_or(0.0, |lone| lone.file_start.0);
+    let start = info.preview.unwrap_or_default().0;
+    let length = info.preview_length.unwrap_or(USUAL_PREVIEW).0;
+    let seconds = |ui: &mut Ui, name, value| {
+        number(ui, name, value, 0.0..=86_400.0, |field| {
+            field.speed(0.02).max_decimals(3).suffix(" s")
+        })
+        .map(Seconds)
+    };
+    row(ui, "Preview", |ui| {
+        if let Some(start) = seconds(ui, "Preview start", start) {
+            out.amend(change_song_info("preview point", move |info| info.preview = Some(start)));
+        }
+        if let Some(length) = seconds(ui, "Preview length", length) {
+            out.amend(change_song_info("preview length", move |info| {
+                info.preview_length = Some(length)
+            }));
+        }
+    });
+    row(ui, "", |ui| {
+        if ui.button("Set here").on_hover_text("Start the preview at the cursor").clicked() {
+            let here = arrangement.tempo.seconds(scene.session.transport.cursor.0).0 - file_start;
+            let here = Seconds((here.max(0.0) * 1e3).round() / 1e3);
+            out.send(change_song_info("preview point", move |info| info.preview = Some(here)));
+        }
+        if ui.button("Hear it").clicked() {
+            out.send(SessionIntent::Hear(
+                Seconds(file_start + start)..Seconds(file_start + start + length),
+            ));
+        }
+    });
+}

@@ -1,0 +1,166 @@
+//! Syncing the grid to the music, and the list of timing events.
+
+use beatloom_formats::model::{Bpm, Cadence, CadenceKind, Game, Seconds, TimingEvent};
+use egui::{Button, RichText, ScrollArea, Ui, vec2};
+
+use crate::editor::ops;
+use crate::ui::commands::{ChartCommand, Command, MixCommand};
+use crate::ui::intent::{Intent, Outbox};
+use crate::ui::scene::Scene;
+use crate::ui::widgets::{
+    Icon, command_button, form, heading, hint, icon_button, number, row, text_field,
+};
+
+pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    heading(ui, "Sync");
+    tempo(ui, scene, out);
+    offset(ui, scene, out);
+    ui.separator();
+    heading(ui, "Add at the cursor");
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
+        use CadenceKind::{Delay, Scroll, Signature, Stop, Tempo, Warp};
+        for kind in [Tempo, Stop, Delay, Warp, Signature, Scroll] {
+            command_button(
+                ui,
+                ops::kind_name(kind),
+                Command::Chart(ChartCommand::Event(kind)),
+                scene,
+                out,
+            );
+        }
+    });
+    ui.separator();
+    heading(
+        ui,
+        if scene.chart().details().own_timing {
+            "This chart's own timing"
+        } else {
+            "Shared timing"
+        },
+    );
+    let events: Vec<_> = scene
+        .arrangement()
+        .timing
+        .events()
+        .iter()
+        .filter(|event| event.cadence.kind() != CadenceKind::Bridge)
+        .collect();
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ScrollArea::vertical().auto_shrink(false).show_rows(
+        ui,
+        ui.spacing().interact_size.y,
+        events.len(),
+        |ui, shown| {
+            for event in &events[shown] {
+                form(ui, (event.beat, event.cadence.kind()), |ui| {
+                    _ = ui.horizontal(|ui| line(ui, scene, event, out))
+                });
+            }
+        },
+    );
+}
+
+fn tempo(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let timing = &scene.arrangement().timing;
+    let position = scene.session.note_position();
+    let from =
+        timing.in_force(position, CadenceKind::Tempo).map_or(timing.origin, |event| event.beat);
+    let bpm = timing.bpm_at(position).0;
+    let set = |bpm| ops::set_cadence(from, Cadence::Tempo(Bpm(bpm)));
+    row(ui, "Tempo here", |ui| {
+        if let Some(bpm) = number(ui, "Tempo of the grid", bpm, 1.0..=100_000.0, |field| {
+            field.speed(0.01).fixed_decimals(3).suffix(" BPM")
+        }) {
+            out.preview(set(bpm));
+        }
+    });
+    row(ui, "", |ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for (text, factor) in [("÷2", 0.5), ("×2", 2.0)] {
+            if ui.button(text).clicked() {
+                out.send(set(bpm * factor));
+            }
+        }
+        command_button(ui, "Tap", Command::Mix(MixCommand::TapTempo), scene, out);
+    });
+}
+
+fn offset(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let Some(first_beat) = scene.session.editor.first_beat_in_file() else {
+        return hint(
+            ui,
+            "The offset is for one song at its own speed. In a mix, mend each song's grid.",
+        );
+    };
+    // osu! gives the first beat's time in milliseconds, and StepMania its negative in seconds.
+    let is_osu = scene.chart().details().game == Some(Game::Keys);
+    let (per_second, unit, decimals) = if is_osu { (1e3, " ms", 0) } else { (-1.0, " s", 3) };
+    let shown = (first_beat.0 * 1e6).round() / 1e6 * per_second + 0.0;
+    row(ui, "Offset", |ui| {
+        let typed = number(ui, "Grid offset", shown, -1e7..=1e7, |field| {
+            field.speed(per_second.abs() * 2e-4).fixed_decimals(decimals).suffix(unit)
+        });
+        if let Some(typed) = typed {
+            out.amend(ops::shift_grid(Seconds(typed / per_second - first_beat.0)));
+        }
+    });
+    let moves = [
+        (
+            "Earlier",
+            [
+                ("−1 ms", ChartCommand::NudgeGrid(-1)),
+                ("−½", ChartCommand::ShiftGrid(-1)),
+                ("−1 beat", ChartCommand::ShiftGrid(-2)),
+            ],
+        ),
+        (
+            "Later",
+            [
+                ("+1 ms", ChartCommand::NudgeGrid(1)),
+                ("+½", ChartCommand::ShiftGrid(1)),
+                ("+1 beat", ChartCommand::ShiftGrid(2)),
+            ],
+        ),
+    ];
+    for (label, buttons) in moves {
+        row(ui, label, |ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            ui.spacing_mut().button_padding.x = 5.0;
+            for (text, command) in buttons {
+                command_button(ui, text, Command::Chart(command), scene, out);
+            }
+        });
+    }
+}
+
+fn line(ui: &mut Ui, scene: Scene<'_>, event: &TimingEvent, out: &mut Outbox) {
+    let kind = event.cadence.kind();
+    let place = scene.position_name(event.beat.into());
+    let name = format!("{} at {place}", ops::kind_name(kind));
+    let short = ops::kind_name(kind).split(' ').next().unwrap_or_default();
+    let text = RichText::new(format!("{place:>8} {short:<9}"))
+        .monospace()
+        .size(11.0)
+        .color(scene.palette.cadence(kind));
+    ui.spacing_mut().item_spacing.x = 2.0;
+    ui.spacing_mut().button_padding.x = 2.0;
+    if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text("Go there").clicked() {
+        out.seek(event.beat);
+    }
+    let typed = ui.allocate_ui(vec2((ui.available_width() - 32.0).max(30.0), 20.0), |ui| {
+        text_field(ui, &name, &ops::cadence_text(event.cadence))
+    });
+    match typed.inner.map(|text| ops::read_cadence(kind, &text)) {
+        Some(Ok(cadence)) => out.send(ops::set_cadence(event.beat, cadence)),
+        Some(Err(refusal)) => out.send(Intent::Say(refusal.to_string())),
+        None => {}
+    }
+    let is_fixed = ops::is_fixed(&scene.arrangement().timing, event.beat, kind);
+    if !is_fixed
+        && icon_button(ui, Icon::Cross, &format!("Delete the {}", name.to_lowercase()), false)
+            .clicked()
+    {
+        out.send(ops::remove_cadence(event.beat, kind));
+    }
+}
