@@ -9,13 +9,10 @@ pub fn lacking(chart: ChartView<'_>, format: Format) -> Vec<String> {
     let info = project.song_info();
     let clips = Arrangement::of(project).clips;
     let is_stepmania = matches!(format, Format::Sm | Format::Ssc);
-    let own_name = clips.first().filter(|_| clips.len() == 1).map(|clip| &clip.name);
+
     let of_song = [
         (clips.is_empty(), "There is no song to play"),
-        (
-            info.title.is_empty() && own_name.is_none(),
-            "The song has no title, so it gets the file's name",
-        ),
+        (info.title.is_empty(), "The song has no title"),
         (info.artist.is_empty(), "The song has no artist"),
         (info.preview.is_none(), "The song has no preview point"),
     ];

@@ -30,8 +30,13 @@ impl App {
             .into(),
             C::Suggest if session.suggestion.is_some() => return session.suggestion = None,
             C::Suggest => {
-                let phrase = session.editor.phrase_from(session.transport.cursor);
-                session.transport.range.get_or_insert(phrase);
+                let cursor = session.transport.cursor;
+                // A range that was left behind could not be seen.
+                session
+                    .transport
+                    .range
+                    .take_if(|range| !(range.start..=range.end).contains(&cursor));
+                session.transport.range.get_or_insert(session.editor.phrase_from(cursor));
                 return session.suggestion = Some(Suggestion::default());
             }
             C::Accept => {

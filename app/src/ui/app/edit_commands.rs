@@ -35,9 +35,14 @@ impl App {
                 let label =
                     if command == E::Undo { history.undo_label() } else { history.redo_label() };
                 self.out.0.extend(label.map(|label| Intent::Say(format!("{verb}: {label}"))));
+                let offset = session.editor.first_beat_in_file().map(|time| time.frames());
                 let place =
                     if command == E::Undo { session.editor.undo() } else { session.editor.redo() };
                 session.transport.keep_cursor(session.editor.arrangement());
+                // A change of offset is seen wherever the field is.
+                let moved_the_grid =
+                    offset != session.editor.first_beat_in_file().map(|time| time.frames());
+                let place = place.filter(|_| !(moved_the_grid && session.is_charting()));
                 return self.out.0.extend(place.map(|place| SessionIntent::Reveal(place).into()));
             }
             E::Copy | E::Cut => {

@@ -78,7 +78,7 @@ impl Backdrop {
             texture.id(),
             area,
             Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-            Color32::from_gray(170),
+            Color32::from_gray(120),
         );
     }
 }

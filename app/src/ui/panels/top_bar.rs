@@ -27,9 +27,11 @@ pub fn top_bar(
                 menu(ui, name, preferences, scene.map(|scene| scene.session), out)
             });
         }
-        if let Some(scene) = scene.filter(|_| one_line) {
-            ui.set_style(style);
-            ui.add_space(8.0);
+        let Some(scene) = scene else { return };
+        ui.set_style(style);
+        ui.add_space(8.0);
+        workspaces(ui, scene, out);
+        if one_line {
             transport(ui, scene, meters, out);
         }
     });
@@ -98,7 +100,6 @@ fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
         (&scene.session.transport, scene.preferences, &scene.arrangement().tempo);
     let (icon, name) =
         if transport.is_playing() { (Icon::Pause, "Pause") } else { (Icon::Play, "Start playing") };
-    workspaces(ui, scene, out);
     ui.spacing_mut().item_spacing.x = 3.0;
     for (icon, name, on, command) in [
         (Icon::Start, "Back to the start", false, Command::Play(PlayCommand::Start)),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use beatloom_formats::model::{ChartId, Kind, RailId};
 use egui::{Pos2, Rangef, Rect};
 
+use crate::session::Workspace;
 use crate::ui::scene::Scene;
 use crate::ui::tools::Lane;
 
@@ -119,7 +120,10 @@ impl Layout {
         let arrangement = scene.arrangement();
         let decks = arrangement.lanes.max(scene.project().settings().lanes.len().min(64)).max(2);
         let mut kinds = vec![BTreeSet::new(); decks];
-        for clip in arrangement.clips.iter().filter(|clip| !self.folded.contains(&clip.lane)) {
+        let is_mixing = scene.session.workspace == Workspace::Mix;
+        for clip in
+            arrangement.clips.iter().filter(|clip| is_mixing && !self.folded.contains(&clip.lane))
+        {
             kinds[clip.lane].extend(clip.rows.iter().map(|(_, row)| row.kind()));
         }
         let deck = |(lane, kinds): (usize, BTreeSet<Kind>)| {
@@ -134,7 +138,7 @@ impl Layout {
                     .then_some(Lane::Patterns),
             )
             .chain(kinds.into_iter().enumerate().flat_map(deck))
-            .chain([Lane::NewDeck(decks)])
+            .chain(is_mixing.then_some(Lane::NewDeck(decks)))
             .collect()
     }
 

@@ -54,7 +54,13 @@ pub fn text_field(ui: &mut Ui, name: &str, value: &str) -> Option<String> {
 
 /// Takes `12`, `12.5` or `12 1/3`. Gives the reason if what was typed is none of them.
 pub fn beat_field(ui: &mut Ui, name: &str, value: Beat) -> Option<Result<Beat, String>> {
-    row(ui, name, |ui| text_field(ui, name, &value.to_string())).map(|text| text.parse())
+    // A place that was set by time has a fraction that nobody could read.
+    let shown = if value.denominator() > 9600 {
+        format!("{:.4}", value.as_f64())
+    } else {
+        value.to_string()
+    };
+    row(ui, name, |ui| text_field(ui, name, &shown)).map(|text| text.parse())
 }
 
 /// A number to drag or type.

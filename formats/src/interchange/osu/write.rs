@@ -43,8 +43,11 @@ pub fn export_archive(
     for details in project.charts() {
         // A duplicate of a chart is a new map to the game.
         let source = source_of(project, &details).filter(|file| used_sources.insert(&file.key));
+        let of_chart = |text: &str| format!("\"{}\": {text}", details.name);
+        let earlier = out.warnings.len();
         let map = write_map(project.chart(details.id), source, &delivery, out)
-            .map_err(|cause| format!("\"{}\": {cause}", details.name))?;
+            .map_err(|cause| of_chart(&cause))?;
+        out.warnings[earlier..].iter_mut().for_each(|warning| *warning = of_chart(warning));
         let is_as_named = |file: &&SourceFile| {
             file_stem(&Map::parse(&file.text)) == file_stem(&map)
                 && file.name.to_lowercase().ends_with(".osu")

@@ -13,6 +13,8 @@ use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{command_button, form};
 
+const ROOM_FOR_SYNC_AND_A_LIST: f32 = 380.0;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 enum Page {
     Song,
@@ -36,14 +38,16 @@ impl ChartSide {
         });
         ui.separator();
         let mut content = super::rest_of_panel(ui, self.page);
-        if self.page == Page::Timing {
+        // Where there is room, only the list of events scrolls.
+        if self.page == Page::Timing && content.available_height() > ROOM_FOR_SYNC_AND_A_LIST {
             return timing::show(&mut content, scene, out);
         }
         ScrollArea::vertical().auto_shrink(false).show(&mut content, |ui| {
             ui.set_max_width(ui.available_width() - 4.0);
             match self.page {
                 Page::Song => song::show(ui, scene, &mut self.pictures, out),
-                _ => charts(ui, scene, out),
+                Page::Charts => charts(ui, scene, out),
+                Page::Timing => return timing::show(ui, scene, out),
             }
             ui.separator();
             command_button(
@@ -62,7 +66,7 @@ fn charts(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let view = scene.project().chart(chart.id);
         let notes = counted(view.note_count() - view.tempo_notes().count(), "note");
         let button = Button::selectable(chart.id == scene.chart().id(), &chart.name)
-            .shortcut_text(notes)
+            .right_text(notes)
             .truncate();
         if ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0))).clicked() {
             out.send(SessionIntent::ViewChart(chart.id));

@@ -47,7 +47,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         .filter(|event| event.cadence.kind() != CadenceKind::Bridge)
         .collect();
     ui.spacing_mut().item_spacing.y = 2.0;
-    ScrollArea::vertical().auto_shrink(false).show_rows(
+    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(110.0).show_rows(
         ui,
         ui.spacing().interact_size.y,
         events.len(),

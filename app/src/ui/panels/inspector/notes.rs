@@ -1,6 +1,6 @@
 //! One note, or the fields that several share.
 
-use beatloom_formats::model::{Bpm, Kind, Note};
+use beatloom_formats::model::{Bpm, Kind, Note, NoteBeat};
 use egui::{ComboBox, Ui};
 
 use super::mix::moved_to;
@@ -70,7 +70,13 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         list.response.accessible_name("Rail");
     });
     if single {
-        beats(ui, "Start beat", first.span.start, out, moved_to(first.span.start));
+        // A chart counts from its first bar, as its game does.
+        let origin = if scene.session.is_charting() {
+            scene.arrangement().timing.origin
+        } else {
+            NoteBeat::ZERO
+        };
+        beats(ui, "Start beat", first.start() - origin, out, moved_to(first.start() - origin));
         beats(ui, "Length", first.span.length(), out, |length| {
             ops::resize(id, Edge::End, first.span.start + length)
         });
