@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::analysis::analyse;
-use beatloom_formats::model::{Bpm, Facts, Frames, Seconds, Song, SongName};
+use beatloom_formats::model::{Beat, Bpm, Facts, Frames, Seconds, Song, SongName};
 
 use crate::Failure;
+use crate::editor::grid;
 use crate::jobs::{Progress, guarded};
 
 pub const AUDIO_ENDINGS: &[&str] = &[
@@ -83,6 +84,10 @@ fn read_song(
         Frames(0),
     );
     (song.first_beat, song.grid) = found.grid.unwrap_or((song.first_beat, song.grid));
+    // Clips, bars and sets are all counted from a song's beat 0.
+    if let Some(downbeat) = found.facts.first_downbeat {
+        song = grid::with_zero_on(&song, Beat::snapped(grid::beats_at(&song, downbeat), 1));
+    }
     Ok(FoundSong { song, facts: found.facts, length })
 }
 

@@ -49,8 +49,9 @@ fn steady_music_gets_its_tempo_and_first_beat() {
         let counted = grid[0].bpm.0 * (bpm / grid[0].bpm.0).round();
         assert!(grid.len() == 1 && (counted - bpm).abs() < 0.02, "{bpm}: {grid:?}");
         assert!((first_beat.seconds().0 - first).abs() < 0.005, "{bpm}: {first_beat:?}");
+        let sure = found.facts.certainty.unwrap();
         assert!(
-            found.facts.confidence > 0.5
+            sure.tempo.min(sure.beat) > 0.5
                 && found.facts.tempos.iter().any(|tempo| (tempo.0 - bpm).abs() < 0.02)
         );
     }
@@ -74,6 +75,62 @@ fn a_tempo_change_is_found_on_its_beat() {
 }
 
 #[test]
+fn a_drummer_is_followed_with_few_tempos() {
+    let length = |beat: i32| 60.0 / (104.0 + 2.5 * (f64::from(beat) / 11.0).sin());
+    let beats: Vec<f64> = (0..140).map(|beat| 0.4 + (0..beat).map(length).sum::<f64>()).collect();
+    let (first, grid) = analysed(&drums(80, &beats)).grid.unwrap();
+    let tempo = TempoMap::new(grid.iter().map(|point| (point.beat, point.bpm)));
+    let error = |(index, time): (usize, &f64)| {
+        (first.seconds().0 + tempo.seconds_at(index as f64).0 - time).abs()
+    };
+    let worst = beats[..135].iter().enumerate().map(error).fold(0.0, f64::max);
+    assert!(worst < 0.015 && grid.len() < 24, "{worst} s with {} tempos", grid.len());
+}
+
+/// At 120 BPM from 0.25 s: `pickup` beats, then a chord a bar, an octave higher in every second phrase.
+/// A loud bass plays between the beats.
+pub fn dance(seconds: usize, pickup: i32) -> Vec<Frame> {
+    let music = signal(seconds, |time| {
+        let beats = 2.0 * (time - 0.25) - f64::from(pickup);
+        let bar = (beats / 4.0).floor() as i64;
+        let root = 220.0 * ([0.0, 5.0, 10.0, 3.0][bar.rem_euclid(4) as usize] / 12.0_f64).exp2();
+        let octave = if bar.div_euclid(8) % 2 == 0 { 1.0 } else { 4.0 };
+        let chord: f64 =
+            [1.0, 1.2, 1.5].iter().map(|ratio| (TAU * root * ratio * octave * time).sin()).sum();
+        let since = (beats + 0.5).rem_euclid(1.0) / 2.0;
+        let bass =
+            (TAU * root / 4.0 * since).sin() * (-since * 12.0).exp() * (since * 100.0).min(1.0);
+        if time < 0.25 { 0.0 } else { 0.04 * chord + 0.45 * bass }
+    });
+    steady(seconds, 120.0, 0.25)
+        .into_iter()
+        .zip(music)
+        .map(|(drums, music)| [0.6 * drums[0] + music[0]; 2])
+        .collect()
+}
+
+#[test]
+fn the_beat_the_bar_and_the_phrases_are_found_after_any_pickup() {
+    for pickup in 0..4 {
+        let facts = analysed(&dance(60, pickup)).facts;
+        let in_beats =
+            |time: &Seconds| ((time.0 - 0.25) * 200.0 / 2.0).round() / 50.0 - f64::from(pickup);
+        assert_eq!(
+            [facts.first_beat, facts.first_downbeat].map(|time| in_beats(&time.unwrap())),
+            [f64::from(-pickup), 0.0]
+        );
+        assert_eq!(facts.phrases.iter().map(in_beats).collect::<Vec<_>>(), [0.0, 32.0, 64.0, 96.0]);
+        assert!(facts.confidence > 0.5, "{:?}", facts.certainty);
+    }
+}
+
+#[test]
+fn a_loop_with_no_bar_in_it_is_doubtful() {
+    let sure = analysed(&steady(40, 120.0, 0.0)[5000..]).facts.certainty.unwrap();
+    assert!(sure.beat > 0.9 && sure.bar < Certainty::DOUBTFUL, "{sure:?}");
+}
+
+#[test]
 fn silence_noise_and_a_drone_have_no_beat() {
     let silence = analysed(&signal(20, |_| 0.0));
     assert!(silence.grid.is_none() && silence.facts.lufs.is_none() && silence.facts.key.is_none());
@@ -90,7 +147,10 @@ fn a_cadence_is_named_in_all_24_keys() {
         let audio = signal(6, |time| {
             let chord = chords[(time / 1.5) as usize];
             let tone = |step: i32| {
-                let hertz = 261.626 * (f64::from(i32::from(tonic) + step) / 12.0).exp2();
+                // Up to 40 cents out of tune.
+                let detuning = f64::from(tonic % 5) * 0.2 - 0.4;
+                let hertz =
+                    261.626 * ((f64::from(i32::from(tonic) + step) + detuning) / 12.0).exp2();
                 (1..=3)
                     .map(|partial| {
                         (TAU * hertz * f64::from(partial) * time).sin() / f64::from(partial)

@@ -9,7 +9,7 @@ use crate::Failure;
 #[derive(clap::Args)]
 pub struct Arguments {
     audio: PathBuf,
-    /// Print {bpm, first_beat_seconds, lufs, key, camelot, confidence, alternatives, tempo_changes}
+    /// Print {bpm, first_beat_seconds, first_downbeat_seconds, phrases, lufs, key, camelot, confidence, certainty, alternatives, tempo_changes}
     #[arg(long)]
     json: bool,
 }
@@ -28,7 +28,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         facts.tempos.iter().skip(1).map(|bpm| bpm.0),
     );
     let (bpm, lufs) = (grid.first().map(|point| point.bpm.0), facts.lufs.map(|lufs| lufs.0));
+    let downbeat = facts.first_downbeat.map(|time| time.frames().seconds().0);
+    let phrases = downbeat
+        .map(|_| facts.phrases.iter().map(|time| time.frames().seconds().0).collect::<Vec<_>>());
     if arguments.json {
+        let certainty = facts
+            .certainty
+            .as_ref()
+            .map(|sure| json!({ "tempo": sure.tempo, "beat": sure.beat, "bar": sure.bar }));
         let changes: Vec<_> = grid
             .iter()
             .skip(1)
@@ -38,6 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "bpm": bpm, "first_beat_seconds": first_beat, "lufs": lufs, "key": facts.key.map(|key| key.to_string()),
             "camelot": facts.key.map(|key| key.camelot()), "confidence": facts.confidence,
             "alternatives": others.collect::<Vec<_>>(), "tempo_changes": changes,
+            "first_downbeat_seconds": downbeat, "phrases": phrases, "certainty": certainty,
         });
         return super::print([format!("{object:#}")]);
     }
@@ -51,6 +59,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "no beat",
         ),
         ("First beat", first_beat.map(|seconds| format!("{seconds:.3} s")), "none"),
+        ("Downbeat", downbeat.map(|seconds| format!("{seconds:.3} s")), "none"),
+        (
+            "Phrases",
+            phrases.map(|starts| {
+                starts.iter().map(|start| format!("{start:.1}")).collect::<Vec<_>>().join(", ")
+            }),
+            "none",
+        ),
         ("Key", facts.key.map(|key| format!("{key} ({})", key.camelot())), "none"),
         ("Loudness", lufs.map(|lufs| format!("{lufs:.1} LUFS")), "silent"),
     ];

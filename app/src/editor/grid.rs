@@ -1,6 +1,6 @@
 //! Changing a song's grid so that the parts that were not touched stay where they are.
 
-use beatloom_formats::model::{Beat, Bpm, GridPoint, Seconds, Song};
+use beatloom_formats::model::{Beat, Bpm, Certainty, Facts, GridPoint, Seconds, Song};
 
 /// Each tempo region's first beat and its time in the file, in order.
 pub fn regions(song: &Song) -> Vec<(Beat, Seconds)> {
@@ -90,6 +90,104 @@ pub fn with_bpm_at(song: &Song, time: Seconds, bpm: Bpm) -> Song {
     changed
 }
 
+/// A song's own grid has bars of four beats, from its beat 0.
+pub const BEATS_A_BAR: i64 = 4;
+
+pub fn time_of(song: &Song, beats: f64) -> Seconds {
+    Seconds(song.first_beat.seconds().0 + song.tempo().seconds_at(beats).0)
+}
+
+pub fn beats_at(song: &Song, time: Seconds) -> f64 {
+    song.tempo().beats_at(Seconds(time.0 - song.first_beat.seconds().0))
+}
+
+/// The same tempos at the same times, with bars that begin on `beat`, and beat 0 as near as can be.
+pub fn with_downbeat_on(song: &Song, beat: Beat) -> Song {
+    let bar = Beat::new(BEATS_A_BAR, 1);
+    let later = beat - bar * Beat::new((beat / bar).floor(), 1);
+    let has_room = time_of(song, (later - bar).as_f64()).0 >= 0.0;
+    with_zero_on(song, if has_room && later > Beat::whole(2) { later - bar } else { later })
+}
+
+/// The same tempos at the same times, counted from `zero`.
+pub fn with_zero_on(song: &Song, zero: Beat) -> Song {
+    let tempo = song.tempo();
+    let first = GridPoint::new(Beat::ZERO, tempo.bpm_at(zero.as_f64()));
+    let later = tempo
+        .steps()
+        .filter(|(beat, _)| *beat > zero.max(Beat::ZERO))
+        .map(|(beat, bpm)| GridPoint::new(beat - zero, bpm));
+    Song {
+        first_beat: time_of(song, zero.as_f64()).frames(),
+        grid: [first].into_iter().chain(later).collect(),
+        ..song.clone()
+    }
+}
+
+/// The whole beats of music before the song's beat 0, if that is where analysis left it or near.
+pub fn pickup(song: &Song, facts: &Facts) -> Option<Beat> {
+    let beats = Beat::snapped(-beats_at(song, facts.first_beat?), 1);
+    Some(beats).filter(|beats| *beats > Beat::ZERO && *beats < Beat::new(BEATS_A_BAR, 1))
+}
+
+/// The song's beats on which phrases begin, each on the nearest bar line of its grid as it is now.
+pub fn phrase_beats(song: &Song, facts: &Facts) -> Vec<f64> {
+    let tempo = song.tempo();
+    let bar = BEATS_A_BAR as f64;
+    facts
+        .phrases
+        .iter()
+        .map(|time| {
+            (tempo.beats_at(Seconds(time.0 - song.first_beat.seconds().0)) / bar).round() * bar
+        })
+        .collect()
+}
+
+/// What analysis was least sure of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Doubt {
+    Tempo(Bpm),
+    Beat(Beat),
+    Bar(Beat),
+}
+
+impl Doubt {
+    /// `None` for a sure grid, and for one that has been changed since.
+    pub fn of(song: &Song, facts: &Facts) -> Option<Self> {
+        let sure = facts.certainty.as_ref().filter(|sure| sure.least() < Certainty::DOUBTFUL)?;
+        let is_unmoved = (facts.first_downbeat?.0 - song.first_beat.seconds().0).abs() < 1e-3;
+        let has_its_tempo =
+            |found: &Bpm| song.grid.iter().any(|point| (point.bpm.0 / found.0 - 1.0).abs() < 0.05);
+        if !is_unmoved || !facts.tempos.first().is_some_and(has_its_tempo) {
+            return None;
+        }
+        // A wrong beat makes the bar wrong too, so it comes first.
+        Some(if sure.beat < Certainty::DOUBTFUL {
+            Self::Beat(sure.other_beat)
+        } else if sure.bar < Certainty::DOUBTFUL {
+            Self::Bar(sure.other_downbeat)
+        } else {
+            Self::Tempo(*facts.tempos.get(1)?)
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Tempo(_) => "tempo",
+            Self::Beat(_) => "beat",
+            Self::Bar(_) => "downbeat",
+        }
+    }
+
+    /// The song with the next best answer.
+    pub fn alternative(self, song: &Song) -> Song {
+        match self {
+            Self::Beat(later) | Self::Bar(later) => with_downbeat_on(song, later),
+            Self::Tempo(bpm) => song.with_tempo_times(Beat::snapped(bpm.0 / song.bpm().0, 12)),
+        }
+    }
+}
+
 /// A tempo from the times of key presses.
 #[derive(Default)]
 pub struct TapTempo(Vec<f64>);
@@ -129,6 +227,19 @@ mod tests {
         assert_eq!((times(&moved), moved.bpm()), (vec![1.0, 4.0, 9.0], Bpm(160.0)));
         assert_eq!(times(&with_region_moved(&moved, 0, Seconds(0.5))), [0.5, 4.0, 9.0]);
         assert_eq!(times(&without_region(&moved, 1)), [1.0, 9.0]);
+    }
+
+    #[test]
+    fn moving_the_downbeat_leaves_every_beat_at_its_time() {
+        let song = Song::new(SongName::default(), "a.wav".into(), Bpm(120.0), Frames(48_000));
+        let song = with_bpm_at(&with_region_at(&song, Seconds(5.0)), Seconds(6.0), Bpm(60.0));
+        for (beat, zero) in [(1, 1.0), (18, 2.0), (7, -1.0), (-4, 0.0)] {
+            let moved = with_downbeat_on(&song, Beat::whole(beat));
+            assert_eq!(
+                [0.0, 20.0].map(|beats| time_of(&moved, beats - zero)),
+                [Seconds(1.0), Seconds(17.0)]
+            );
+        }
     }
 
     #[test]

@@ -1,71 +1,69 @@
 //! The key, from how much each of the twelve pitch classes sounds.
 
+use std::f64::consts::TAU;
+
 use beatloom_formats::model::Key;
 
-use super::spectra::Spectra;
-use crate::RATE;
+use super::tones::FINE_STEPS;
 
-const WINDOW: usize = 16_384;
-const RANGE_HZ: (f64, f64) = (62.0, 2100.0);
-/// Krumhansl and Kessler's ratings of how well each degree fits a major and a minor key.
+/// How much each degree sounds in major and in minor dance music, after Faraldo and others (2016).
 const PROFILES: [[f64; 12]; 2] = [
-    [6.35, 2.23, 3.48, 2.33, 4.38, 4.09, 2.52, 5.19, 2.39, 3.66, 2.29, 2.88],
-    [6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 2.69, 3.34, 3.17],
+    [1.0, 0.29, 0.5, 0.4, 0.6, 0.56, 0.32, 0.8, 0.31, 0.45, 0.42, 0.39],
+    [1.0, 0.31, 0.44, 0.58, 0.33, 0.49, 0.29, 0.78, 0.43, 0.29, 0.53, 0.32],
 ];
+/// The pitch classes of a tone's first five partials. The third makes a key sound a fifth too high.
+const PARTIALS: [usize; 5] = [0, 0, 7, 0, 4];
+/// Each partial is taken to be this much of the one before.
+const PARTIAL_DECAY: f64 = 0.5;
 /// With the pitch classes more even than this, the sound is noise or drums.
-const LEAST_CONTRAST: f64 = 0.12;
+const LEAST_CONTRAST: f64 = 0.1;
 
-pub(super) struct Chroma {
-    spectra: Spectra,
-    classes: [f64; 12],
+/// Folds the fine steps into semitones, by the tuning that most of them agree on.
+fn pitch_classes(pitches: &[f64; FINE_STEPS]) -> [f64; 12] {
+    let semitones = |step: usize| (step * 12) as f64 / FINE_STEPS as f64;
+    let pull = |along: fn(f64) -> f64| {
+        pitches
+            .iter()
+            .enumerate()
+            .map(|(step, weight)| weight * along(TAU * semitones(step)))
+            .sum::<f64>()
+    };
+    let tuning = pull(f64::sin).atan2(pull(f64::cos)) / TAU;
+    let mut classes = [0.0; 12];
+    for (step, weight) in pitches.iter().enumerate() {
+        classes[(semitones(step) - tuning + 12.0).round() as usize % 12] += weight;
+    }
+    classes
 }
 
-impl Chroma {
-    pub fn new() -> Self {
-        Self { spectra: Spectra::new(WINDOW, WINDOW), classes: [0.0; 12] }
+/// What music in `key` sounds like, with its overtones.
+fn expected(key: Key) -> [f64; 12] {
+    let mut classes = [0.0; 12];
+    for (degree, weight) in PROFILES[usize::from(key.minor)].into_iter().enumerate() {
+        for (order, interval) in (0..).zip(PARTIALS) {
+            classes[(usize::from(key.tonic) + degree + interval) % 12] +=
+                weight * PARTIAL_DECAY.powi(order);
+        }
     }
+    classes
+}
 
-    pub fn feed(&mut self, samples: &[f32]) {
-        let bin_hz = RATE / WINDOW as f64;
-        self.spectra.feed(samples.iter().copied(), |powers| {
-            for bin in (RANGE_HZ.0 / bin_hz) as usize..(RANGE_HZ.1 / bin_hz) as usize {
-                // Only peaks that stand well above their surroundings are tones.
-                let around = [4, 5, 6]
-                    .into_iter()
-                    .map(|away| powers[bin - away] + powers[bin + away])
-                    .sum::<f32>()
-                    / 6.0;
-                if powers[bin] > powers[bin - 1]
-                    && powers[bin] >= powers[bin + 1]
-                    && powers[bin] > (5.0 * around).max(1e-9)
-                {
-                    let [before, at, after] =
-                        [bin - 1, bin, bin + 1].map(|bin| f64::from(powers[bin].max(1e-20)).ln());
-                    let hertz = (bin as f64
-                        + (before - after) / (2.0 * (before - 2.0 * at + after)))
-                        * bin_hz;
-                    let pitch = 69.0 + 12.0 * (hertz / 440.0).log2();
-                    self.classes[pitch.round() as usize % 12] += f64::from(powers[bin].sqrt());
-                }
-            }
-        });
-    }
+fn mean(values: &[f64; 12]) -> f64 {
+    values.iter().sum::<f64>() / 12.0
+}
 
-    pub fn key(&self) -> Option<Key> {
-        let centred = |values: &[f64; 12]| {
-            let mean = values.iter().sum::<f64>() / 12.0;
-            let spread =
-                (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 12.0).sqrt();
-            (values.map(|value| (value - mean) / spread), spread / mean)
-        };
-        let (heard, contrast) = centred(&self.classes);
-        let fit = |key: &Key| {
-            let (profile, _) = centred(&PROFILES[usize::from(key.minor)]);
-            (0..12)
-                .map(|degree| profile[degree] * heard[(degree + usize::from(key.tonic)) % 12])
-                .sum::<f64>()
-        };
-        let keys = (0..24).map(|index| Key { tonic: index % 12, minor: index >= 12 });
-        keys.filter(|_| contrast > LEAST_CONTRAST).max_by(|a, b| fit(a).total_cmp(&fit(b)))
-    }
+fn spread(values: &[f64; 12]) -> f64 {
+    mean(&values.map(|value| (value - mean(values)).powi(2))).sqrt()
+}
+
+pub(super) fn find(pitches: &[f64; FINE_STEPS]) -> Option<Key> {
+    let heard = pitch_classes(pitches);
+    let likeness = |key: &Key| {
+        let expected = expected(*key);
+        heard.iter().zip(expected).map(|(heard, own)| heard * (own - mean(&expected))).sum::<f64>()
+            / spread(&expected)
+    };
+    let keys = (0..24).map(|index| Key { tonic: index % 12, minor: index >= 12 });
+    keys.filter(|_| spread(&heard) > LEAST_CONTRAST * mean(&heard))
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }

@@ -1,13 +1,21 @@
 //! Learning about a song from its sound.
 
 mod attacks;
+mod bars;
 mod beats;
+mod drift;
 mod key;
 mod loudness;
 mod onsets;
 mod periodicity;
+mod phase;
+mod search;
+mod series;
 mod spectra;
 mod spectrogram;
+mod steady;
+mod tempo;
+mod tones;
 
 use std::path::Path;
 
@@ -35,8 +43,9 @@ pub fn analyse(
     path: &Path,
     progress: &dyn Fn(f32) -> bool,
 ) -> Result<Analysis, Error> {
-    let (mut onsets, mut chroma, mut loudness) =
-        (onsets::Listener::new(), key::Chroma::new(), Loudness::new(false));
+    let mut onsets = onsets::Listener::new();
+    let mut tones = tones::Listener::new();
+    let mut loudness = Loudness::new(false);
     let (stated, done) = (
         cache.info(path)?.length.map_or(f32::MAX, |length| length.exact_frames() as f32),
         std::cell::Cell::new(0.0),
@@ -46,16 +55,25 @@ pub fn analyse(
         |frames| {
             let mono: Vec<f32> = frames.iter().map(|[left, right]| (left + right) / 2.0).collect();
             onsets.feed(&mono);
-            chroma.feed(&mono);
+            tones.feed(&mono);
             loudness.feed(frames);
             done.set(done.get() + frames.len() as f32);
         },
     )?;
-    let (beats, mut facts) = (beats::find(&onsets.finish()), Facts::default());
-    (facts.key, facts.lufs, facts.peak, facts.body) =
-        (chroma.key(), loudness.integrated(), loudness.peak(), loudness.body());
+    let tones = tones.finish();
+    let beats = beats::find(&onsets.finish(), &tones);
+    let mut facts = Facts::default();
+    facts.key = key::find(&tones.pitches);
+    facts.lufs = loudness.integrated();
+    facts.peak = loudness.peak();
+    facts.body = loudness.body();
     if let Some(beats) = &beats {
-        (facts.tempos, facts.confidence) = (beats.alternatives.clone(), beats.confidence);
+        facts.tempos.clone_from(&beats.alternatives);
+        facts.first_beat = Some(beats.first);
+        facts.first_downbeat = Some(beats.first_downbeat);
+        facts.phrases.clone_from(&beats.phrases);
+        facts.confidence = beats.certainty.least();
+        facts.certainty = Some(beats.certainty.clone());
     }
     Ok(Analysis { length, grid: beats.map(|beats| (beats.first.frames(), beats.grid)), facts })
 }

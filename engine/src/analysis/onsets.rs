@@ -1,5 +1,6 @@
 //! Where sounds begin.
 
+use super::series::Series;
 use super::spectra::Spectra;
 use crate::RATE;
 
@@ -11,17 +12,20 @@ const ATTACK_HOP: usize = 32;
 pub(super) const ATTACK_RATE: f64 = RATE / ATTACK_HOP as f64;
 /// The bins at which the bands begin, each about half an octave wide.
 const EDGES: [usize; 17] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 34, 48, 68, 96, 136, 192, 272, 384];
-const BASS_BANDS: usize = 3;
+const BANDS: usize = EDGES.len() - 1;
+/// The timbre is kept for every fourth spectrum, whose windows still touch.
+const TIMBRE_STEP: usize = 4;
 /// The bands that make up the low, the middle and the high register. They meet at 280 and 3200 Hz.
 const REGISTERS: [std::ops::Range<usize>; 3] = [0..4, 4..11, 11..16];
 
-#[derive(Default)]
 pub(super) struct Onsets {
     /// How much the spectrum rises. It tells the rhythm, but is blurred by its window.
     pub flux: Vec<f32>,
-    /// The same in amplitude and for the bass alone, which tells the beat from the off-beat.
-    pub bass: Vec<f32>,
-    /// The same for each register, from the lowest.
+    /// The same from 190 to 3200 Hz alone.
+    pub middle_flux: Vec<f32>,
+    /// The bands' levels, as the ear compresses them.
+    pub timbre: Series<BANDS>,
+    /// How much the amplitude rises in each register, from the lowest.
     pub registers: [Vec<f32>; 3],
     /// How much the treble rises, in steps of under a millisecond, which tells the exact time.
     pub attacks: Vec<f32>,
@@ -31,7 +35,8 @@ pub(super) struct Listener {
     spectra: Spectra,
     onsets: Onsets,
     /// The bands' amplitudes in the last two spectra.
-    earlier: [[f32; EDGES.len() - 1]; 2],
+    earlier: [[f32; BANDS]; 2],
+    earlier_levels: [[f32; BANDS]; 2],
     last_sample: f32,
     levels: Vec<f32>,
 }
@@ -40,8 +45,15 @@ impl Listener {
     pub fn new() -> Self {
         Self {
             spectra: Spectra::new(WINDOW, HOP),
-            onsets: Onsets::default(),
+            onsets: Onsets {
+                flux: Vec::new(),
+                middle_flux: Vec::new(),
+                timbre: Series::new(FLUX_RATE / TIMBRE_STEP as f64),
+                registers: Default::default(),
+                attacks: Vec::new(),
+            },
             earlier: Default::default(),
+            earlier_levels: Default::default(),
             last_sample: 0.0,
             levels: Vec::new(),
         }
@@ -49,18 +61,18 @@ impl Listener {
 
     pub fn feed(&mut self, samples: &[f32]) {
         self.spectra.feed(samples.iter().copied(), |powers| {
-            let now: [f32; EDGES.len() - 1] = std::array::from_fn(|band| {
+            let now: [f32; BANDS] = std::array::from_fn(|band| {
                 powers[EDGES[band]..EDGES[band + 1]].iter().sum::<f32>().sqrt()
             });
-            let pairs = || now.into_iter().zip(self.earlier[0]);
-            self.onsets.flux.push(
-                pairs()
-                    .map(|(now, before)| ((1.0 + 60.0 * now) / (1.0 + 60.0 * before)).ln().max(0.0))
-                    .sum(),
-            );
-            self.onsets
-                .bass
-                .push(pairs().take(BASS_BANDS).map(|(now, before)| (now - before).max(0.0)).sum());
+            let levels = now.map(|amplitude| (1.0 + 60.0 * amplitude).ln());
+            if self.onsets.flux.len().is_multiple_of(TIMBRE_STEP) {
+                self.onsets.timbre.push(levels);
+            }
+            let rises: [f32; BANDS] =
+                std::array::from_fn(|band| (levels[band] - self.earlier_levels[0][band]).max(0.0));
+            self.onsets.flux.push(rises.iter().sum());
+            self.onsets.middle_flux.push(rises[3..11].iter().sum());
+            self.earlier_levels = [self.earlier_levels[1], levels];
             for (rises, bands) in self.onsets.registers.iter_mut().zip(REGISTERS) {
                 rises.push(bands.map(|band| (now[band] - self.earlier[0][band]).max(0.0)).sum());
             }

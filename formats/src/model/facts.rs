@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bpm, Decibels, Seconds};
+use super::{Beat, Bpm, Decibels, Seconds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Key {
@@ -57,8 +57,48 @@ pub struct Facts {
     pub body: [Seconds; 2],
     /// The likely tempos, best first. Empty when there is no beat.
     pub tempos: Vec<Bpm>,
-    /// How clear the beat is, from 0 to 1.
+    /// From 0 to 1: the least of `certainty`'s three.
     pub confidence: f64,
+    /// `None` where there is no beat, in an older analysis, and once the user has settled the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certainty: Option<Certainty>,
+    /// The first beat of the music, which may be a pickup.
+    #[serde(rename = "first_beat_seconds", skip_serializing_if = "Option::is_none")]
+    pub first_beat: Option<Seconds>,
+    /// The first beat that begins a bar.
+    #[serde(rename = "first_downbeat_seconds", skip_serializing_if = "Option::is_none")]
+    pub first_downbeat: Option<Seconds>,
+    /// Where in the file the phrases begin.
+    #[serde(rename = "phrases_seconds", skip_serializing_if = "Vec::is_empty")]
+    pub phrases: Vec<Seconds>,
     #[serde(flatten)]
     unknown: super::UnknownKeys,
+}
+
+/// How far each answer of the analysis is ahead of the next best, from 0 to 1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Certainty {
+    pub tempo: f64,
+    /// That the grid is on the beat and not between.
+    pub beat: f64,
+    /// That it starts on a downbeat.
+    pub bar: f64,
+    /// How much later the next best beat is.
+    pub other_beat: Beat,
+    /// How much later the next best downbeat is.
+    pub other_downbeat: Beat,
+    #[serde(flatten)]
+    unknown: super::UnknownKeys,
+}
+
+impl Certainty {
+    /// An answer below this is worth listening to.
+    pub const DOUBTFUL: f64 = 0.5;
+
+    /// The grid is as sure as the weakest of the three.
+    pub fn least(&self) -> f64 {
+        self.tempo.min(self.beat).min(self.bar)
+    }
 }

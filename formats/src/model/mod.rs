@@ -37,7 +37,7 @@ pub use clocks::{MixBeat, NoteBeat};
 pub use course::Leg;
 pub use curve::{Curve, CurveShape, Interpolation, POINTS};
 pub use edit::{Change, Edit};
-pub use facts::{Facts, Key};
+pub use facts::{Certainty, Facts, Key};
 pub use game::{Game, Slot};
 pub(crate) use item::{Extras, UnknownKeys, Written};
 pub use item::{FileExtras, Id, Item, KeyValue, Part, RowFile, Spelling, Unreadable};

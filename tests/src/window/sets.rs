@@ -54,3 +54,49 @@ fn the_grid_editor_keeps_the_load_row_in_step() {
     assert!(song(&user).first_beat > Frames(10_000));
     assert_eq!(user.steps().len(), 3);
 }
+
+#[test]
+fn a_new_clip_has_its_downbeat_at_the_cursor_and_keeps_its_pickup() {
+    let mix = Mix::of(&sine(2, 440.0), 4);
+    let mut user = User::opening(&mix);
+    user.drop_file(&write_audio(&mix.path("Dance.wav"), &crate::analysis::dance(40, 1)));
+    user.keys("PageDown PageDown");
+    let entry = user.centre("Audition Dance") - egui::vec2(100.0, 0.0);
+    user.click_with(entry, egui::PointerButton::Primary, 2);
+    assert_eq!(user.editor().arrangement().clips[1].start, beat(7));
+    let song = |user: &User| {
+        (**user.project().songs().find(|(_, song)| song.name.title == "Dance").unwrap().1).clone()
+    };
+    let downbeat = |user: &User| (song(user).first_beat.seconds().0 * 100.0).round();
+    assert_eq!(downbeat(&user), 75.0);
+    user.keys("G");
+    user.click("Downbeat +1");
+    assert_eq!(downbeat(&user), 125.0);
+    user.command("Find this song's grid again");
+    assert_eq!(downbeat(&user), 75.0);
+    user.click("Musical key");
+    user.click("B major (1B)");
+    assert_eq!(
+        user.project().settings().facts(&song(&user).name).unwrap().key,
+        Some(Key { tonic: 11, minor: false })
+    );
+}
+
+#[test]
+fn a_doubtful_downbeat_offers_the_other_and_can_be_confirmed() {
+    let mix = Mix::of(&sine(2, 440.0), 4);
+    let mut user = User::opening(&mix);
+    user.drop_file(&write_audio(
+        &mix.path("Loop.wav"),
+        &crate::analysis::steady(40, 120.0, 0.0)[5000..],
+    ));
+    let downbeat = |user: &User| {
+        user.project().songs().find(|(_, song)| song.name.title == "Loop").unwrap().1.first_beat.0
+    };
+    let found = downbeat(&user);
+    user.click("Try the other downbeat");
+    assert!(downbeat(&user) != found && (downbeat(&user) - found) % BEAT as i64 == 0);
+    user.keys("Ctrl+Z");
+    user.click("It is right");
+    assert!(!user.sees("Try the other") && downbeat(&user) == found);
+}

@@ -8,8 +8,8 @@ use beatloom_formats::model::{
 };
 
 use super::regrid::{own_tempo, replace_tempo, whole_beats};
-use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
+use crate::editor::{Refusal, grid};
 
 /// For a song whose length is not known.
 const GUESSED_BEATS: Beat = Beat::whole(64);
@@ -31,8 +31,9 @@ pub(super) fn free_deck(draft: &Draft) -> DeckId {
     (0..).map(DeckId).find(|deck| !used.contains(deck)).unwrap_or_default()
 }
 
-/// Puts the whole song on a lane. The first clip of an untouched project also sets its tempo, and
-/// at the very start it keeps the audio before its first beat.
+/// Puts the whole song on a lane with its downbeat on `start`, and its pickup before where there is room.
+///
+/// The first clip of an untouched project also sets its tempo, and at the very start keeps all its audio.
 pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
         let song_id = song;
@@ -51,7 +52,18 @@ pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>
                 replace_tempo(draft, deck, own_tempo(&song, start));
             }
             let load = Action::Load { song: song.name.clone(), bpm: song.bpm() };
-            let load = draft.add(MixRow::new(deck, Span::point(start), load));
+            let pickup = draft
+                .project()
+                .settings()
+                .facts(&song.name)
+                .and_then(|facts| grid::pickup(&song, facts));
+            let pickup = pickup.filter(|beats| *beats <= start);
+            let from = Span::point(start - pickup.unwrap_or_default());
+            let load = draft.add(MixRow::new(deck, from, load));
+            if let Some(beats) = pickup {
+                let place = grid::time_of(&song, -beats.as_f64()).frames().0.max(0);
+                draft.add(MixRow::new(deck, from, Action::Cue(FilePosition(place as f64))));
+            }
             draft.add(MixRow::new(deck, Span::point(end), Action::Unload));
             load
         });

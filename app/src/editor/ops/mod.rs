@@ -39,7 +39,10 @@ pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set_builder::{build_set, tempo_gap};
-pub use songs::{Located, add_song, add_song_as_clip, add_songs, change_song, relink, set_facts};
+pub use songs::{
+    Located, add_song, add_song_as_clip, add_songs, change_facts, change_song, relink, set_facts,
+    take_analysis,
+};
 pub use timing::{
     cadence_label, cadence_text, fit_tempo, is_fixed, kind_name, move_cadence, read_cadence,
     remove_cadence, set_cadence, set_own_timing, shift_grid,

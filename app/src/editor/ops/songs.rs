@@ -105,6 +105,32 @@ pub fn add_song_as_clip(
     })
 }
 
+/// Changes what is known of a song, as the user corrects it.
+pub fn change_facts(
+    label: impl Into<String>,
+    name: SongName,
+    change: impl FnOnce(&mut Facts) + Send + 'static,
+) -> Op {
+    Op::labelled(label, move |draft| {
+        draft.change_settings(|settings| {
+            let mut facts = settings.facts(&name).cloned().unwrap_or_default();
+            change(&mut facts);
+            settings.set_facts(&name, Some(facts));
+        });
+    })
+}
+
+/// Gives a song the grid and the facts of a new analysis.
+pub fn take_analysis(id: Id, found: Song, facts: Facts, length: Seconds) -> Op {
+    Op::new(move |draft| {
+        let old = draft.project().song(id).ok_or(Refusal::Gone("song"))?;
+        let song = Song { first_beat: found.first_beat, grid: found.grid, ..Song::clone(old) };
+        draft.change_settings(|settings| _ = settings.set_facts(&song.name, Some(facts)));
+        super::regrid(format!("Analyse \"{}\" again", song.name.title), id, song, Some(length))
+            .run(draft)
+    })
+}
+
 /// Notes what analysis has found. The songs' grids stay as they are.
 pub fn set_facts(found: Vec<(SongName, Facts)>) -> Op {
     Op::labelled(format!("Analyse {}", counted(found.len(), "song")), |draft| {

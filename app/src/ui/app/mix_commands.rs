@@ -13,7 +13,7 @@ use super::App;
 use crate::editor::{grid, ops};
 use crate::session::Audition;
 use crate::session::Session;
-use crate::songs::read_songs;
+use crate::songs::{FoundSong, read_songs};
 use crate::ui::commands::MixCommand as M;
 use crate::ui::dialogs::{BuildSet, Question};
 use crate::ui::intent::{Intent, TaskKind};
@@ -45,6 +45,26 @@ impl App {
         );
         let intent: Intent = match command {
             M::Analyse => self.analyse(session, Intent::Say("Every song is analysed".to_owned())),
+            M::AnalyseAgain => {
+                let Some((id, song)) = session.target_song() else { return };
+                let files = [song.path.clone()];
+                let cache = self.services.cache.clone();
+                Intent::task("Analysing", TaskKind::ForProject, move |progress| {
+                    let found =
+                        read_songs(&files, &cache, progress)
+                            .into_iter()
+                            .collect::<Result<Vec<_>, _>>()?;
+                    let take = |found: FoundSong| match found.facts.first_beat {
+                        Some(_) => {
+                            ops::take_analysis(id, found.song, found.facts, found.length).into()
+                        }
+                        None => {
+                            Intent::Say("No beat was found, so the grid stays as it is".to_owned())
+                        }
+                    };
+                    Ok(found.into_iter().map(take).collect())
+                })
+            }
             M::BuildSet => self.analyse(session, Intent::show(BuildSet::new(session))),
             M::MatchLoudness => self.analyse(session, ops::match_loudness().into()),
             M::Audition => Intent::Audition(

@@ -109,6 +109,8 @@ pub enum ChartCommand {
 pub enum MixCommand {
     BuildSet,
     Analyse,
+    /// The selected song, whose grid is replaced.
+    AnalyseAgain,
     MatchLoudness,
     TapTempo,
     Audition,

@@ -127,7 +127,7 @@ impl Command {
             Self::Mix(M::BuildSet | M::Analyse) => {
                 unless(project.songs().next().is_some(), "Add some songs first")
             }
-            Self::Mix(M::Audition) => {
+            Self::Mix(M::Audition | M::AnalyseAgain) => {
                 unless(session.target_song().is_some(), "Select a song first")
             }
             Self::Mix(M::LoopRegion) if session.transport.range.is_none() => {

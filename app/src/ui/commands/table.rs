@@ -140,6 +140,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Mix(M::BuildSet), "build-set", "Build a set…", &[]),
             (Mix(M::MatchLoudness), "match-loudness", "Match loudness", &[]),
             (Mix(M::Analyse), "analyse", "Analyse the songs", &[]),
+            (Mix(M::AnalyseAgain), "analyse-again", "Find this song's grid again", &[]),
             (Mix(M::Audition), "audition", "Audition the song", &["P"]),
             (Mix(M::TapTempo), "tap-tempo", "Tap tempo", &["T"]),
         ]),

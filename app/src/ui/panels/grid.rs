@@ -1,7 +1,7 @@
 //! The grid editor: a song's beats over its own waveform.
 
 use beatloom_formats::model::{Beat, FilePosition, Frames, Id, Seconds, Song};
-use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Painter, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::editor::{Op, grid};
 use crate::session::Audition;
@@ -64,6 +64,13 @@ impl GridEditor {
             ));
         }
         ui.add_space(6.0);
+        if ui.button("Downbeat +1").on_hover_text("Begin the bars a beat later").clicked() {
+            out.send(changed(scene, id, grid::with_downbeat_on(song, Beat::whole(1))));
+        }
+        if ui.button("+½").on_hover_text("Move the grid to the off-beat").clicked() {
+            out.send(changed(scene, id, grid::with_downbeat_on(song, Beat::new(1, 2))));
+        }
+        ui.add_space(6.0);
         for (times, over) in FACTORS {
             let text = if over == 1 { format!("×{times}") } else { format!("×{times}/{over}") };
             if ui.button(text).on_hover_text("Multiply the tempo").clicked() {
@@ -116,6 +123,11 @@ impl GridEditor {
                     .then(|| changed(scene, id, grid::with_region_at(song, self.cursor)).into()),
             );
         }
+        if let Some(place) = surface.interact_pointer_pos().filter(|_| surface.secondary_clicked())
+        {
+            let beat = Beat::snapped(grid::beats_at(song, Seconds(view.beats(place.x))), 1);
+            out.send(changed(scene, id, grid::with_downbeat_on(song, beat)));
+        }
         self.shown = Some((id, view));
 
         let painter = ui.painter_at(area);
@@ -126,19 +138,9 @@ impl GridEditor {
                 peaks.between(place(seconds.start), place(seconds.end))
             });
         }
-        let (tempo, first, visible) = (song.tempo(), song.first_beat.seconds().0, view.visible());
-        let [from, to] = [visible.start, visible.end]
-            .map(|time| tempo.beats_at(Seconds(time - first)).ceil() as i64);
-        for beat in (from..to).filter(|_| ((to - from) as f32) < area.width() / 3.0).take(2000) {
-            let colour = palette.strong.gamma_multiply(if beat % 4 == 0 { 0.7 } else { 0.3 });
-            painter.vline(
-                view.x(first + tempo.seconds_at(beat as f64).0),
-                area.y_range(),
-                Stroke::new(1.0, colour),
-            );
-        }
+        paint_beats(&painter, scene, view, song);
         painter.vline(view.x(self.cursor.0), area.y_range(), Stroke::new(1.5, palette.playhead));
-        let help = "Drag a flag to move its beat. Double-click to start a tempo region; right-click its flag to remove it.";
+        let help = "Right-click a beat to make it a downbeat. Double-click to start a tempo region; drag its flag, or right-click it to remove it.";
         let help =
             painter.layout(help.to_owned(), theme::small(), palette.weak, area.width() - 12.0);
         let place =
@@ -146,6 +148,42 @@ impl GridEditor {
         painter.rect_filled(place.expand2(vec2(6.0, 1.0)), 0.0, palette.canvas);
         painter.galley(place.min, help, palette.weak);
         flags(ui, scene, view, (id, song), out);
+    }
+}
+
+/// Beats where there is room, bars with their numbers, and phrases.
+fn paint_beats(painter: &Painter, scene: Scene<'_>, view: View, song: &Song) {
+    let (area, palette, tempo) = (painter.clip_rect(), scene.palette, song.tempo());
+    let x = |beats: f64| view.x(song.first_beat.seconds().0 + tempo.seconds_at(beats).0);
+    let visible = view.visible();
+    let [from, to] =
+        [visible.start, visible.end].map(|time| grid::beats_at(song, Seconds(time)).ceil() as i64);
+    let apart = area.width() / (to - from).max(1) as f32;
+    for beat in (from..to).take(4000) {
+        let is_bar = beat % grid::BEATS_A_BAR == 0;
+        if apart >= if is_bar { 1.5 } else { 4.0 } {
+            let colour = palette.strong.gamma_multiply(if is_bar { 0.8 } else { 0.25 });
+            painter.vline(x(beat as f64), area.y_range(), Stroke::new(1.0, colour));
+        }
+        if is_bar && apart >= 7.0 {
+            let place = pos2(x(beat as f64) + 3.0, area.top() + 16.0);
+            painter.text(
+                place,
+                Align2::LEFT_TOP,
+                beat / grid::BEATS_A_BAR + 1,
+                theme::small(),
+                palette.strong,
+            );
+        }
+    }
+    for beats in scene
+        .project()
+        .settings()
+        .facts(&song.name)
+        .into_iter()
+        .flat_map(|facts| grid::phrase_beats(song, facts))
+    {
+        painter.vline(x(beats), area.y_range(), Stroke::new(2.0, palette.good));
     }
 }
 

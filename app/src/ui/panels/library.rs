@@ -7,6 +7,7 @@ use egui::{
     WidgetInfo, vec2,
 };
 
+use crate::editor::grid::Doubt;
 use crate::editor::ops;
 use crate::ui::commands::{AppCommand, Command, FileCommand, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
@@ -185,6 +186,20 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
         .any(|problem| problem.item == Some(id) && problem.rule == Problem::MISSING_AUDIO);
     match missing {
         true => line(34.0, "Audio is missing".to_owned(), theme::small(), palette.error),
+        false
+            if let Some(doubt) = scene
+                .project()
+                .settings()
+                .facts(&song.name)
+                .and_then(|facts| Doubt::of(song, facts)) =>
+        {
+            let text = format!(
+                "{} BPM  ·  check the {}",
+                (song.bpm().0 * 100.0).round() / 100.0,
+                doubt.name()
+            );
+            line(34.0, text, theme::small(), palette.warning)
+        }
         false => line(
             34.0,
             format!(

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use beatloom_engine::Peak;
-use beatloom_formats::model::Clip;
+use beatloom_formats::model::{Clip, Seconds};
 use egui::{Align2, Color32, CornerRadius, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::View;
 use super::canvas::Canvas;
+use crate::editor::grid;
 use crate::session::Loaded;
 use crate::ui::theme;
 use crate::ui::widgets::paint_peaks;
@@ -85,12 +86,67 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
         None if clip.song.is_none() => remark("This song is not in the library", palette.error),
         None => {}
     }
+    paint_bars(canvas, clip, wave);
     let outline = if scene.is_selected(clip.load) {
         Stroke::new(1.5, palette.strong)
     } else {
         Stroke::new(1.0, colour.gamma_multiply(0.6))
     };
     canvas.painter.rect_stroke(rect, 3.0, outline, StrokeKind::Inside);
+}
+
+/// The song's own bars as ticks and its phrases as lines, to be seen against the timeline's.
+fn paint_bars(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
+    const CLOSEST_TICKS: f64 = 6.0;
+    let scene = canvas.scene;
+    let Some((_, song)) = &clip.song else { return };
+    let (master, own) = (&scene.arrangement().tempo, song.tempo());
+    let first_beat = song.first_beat.seconds().0;
+    let phrases = scene
+        .project()
+        .settings()
+        .facts(&song.name)
+        .map(|facts| grid::phrase_beats(song, facts))
+        .unwrap_or_default();
+    let bar = grid::BEATS_A_BAR as f64;
+    let has_ticks = canvas.view.scale() * bar >= CLOSEST_TICKS;
+    if !has_ticks && phrases.is_empty() {
+        return;
+    }
+    let visible = canvas.view.visible();
+    let [left, right] = [visible.start, visible.end].map(|beats| master.seconds_at(beats).0);
+    let mut mesh = egui::Mesh::default();
+    for leg in clip
+        .course(master)
+        .iter()
+        .filter(|leg| leg.rate > 0.0 && leg.start.0 < right && leg.end.0 > left)
+    {
+        let song_beats = |time: f64| {
+            own.beats_at(Seconds(leg.source.0 + (time - leg.start.0) * leg.rate - first_beat))
+        };
+        let shown =
+            song_beats(leg.start.0.max(left)) - 1e-6..song_beats(leg.end.0.min(right)) - 1e-6;
+        let x = |beats: f64| {
+            canvas.view.x(master.beats_at(Seconds(
+                leg.start.0 + (first_beat + own.seconds_at(beats).0 - leg.source.0) / leg.rate,
+            )))
+        };
+        let mut mark = |beats: f64, height: f32, colour| {
+            mesh.add_colored_rect(
+                Rect::from_min_size(pos2(x(beats) - 0.75, wave.top()), vec2(1.5, height)),
+                colour,
+            )
+        };
+        for index in ((shown.start / bar).ceil() as i64..(shown.end / bar).ceil() as i64)
+            .take_while(|_| has_ticks)
+        {
+            mark(index as f64 * bar, 5.0, scene.palette.strong);
+        }
+        for beats in phrases.iter().filter(|beats| shown.contains(beats)) {
+            mark(*beats, wave.height(), scene.palette.good);
+        }
+    }
+    canvas.painter.add(mesh);
 }
 
 pub fn paint_wave(

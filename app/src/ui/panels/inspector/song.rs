@@ -1,11 +1,16 @@
 //! A song's name, tempo and first beat.
 
-use beatloom_formats::model::{Beat, Bpm, GridPoint, Id, Kind, Parameter, Seconds, Song, Unit};
-use egui::{Label, RichText, Ui};
+use beatloom_formats::model::{
+    Beat, Bpm, GridPoint, Id, Key, Kind, Parameter, Seconds, Song, Unit,
+};
+use egui::{ComboBox, Label, RichText, Ui};
 
+use crate::editor::grid::Doubt;
+use crate::editor::ops;
+use crate::ui::commands::{Command, MixCommand};
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{number, parameter_field, row, text_field};
+use crate::ui::widgets::{command_button, number, parameter_field, row, text_field};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
     let mut changed = song.clone();
@@ -36,13 +41,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         .filter(|typed| (typed - shown).abs() > 5.01e-4)
         .map_or(song.first_beat, |typed| Seconds(typed).frames());
     if let Some(facts) = scene.project().settings().facts(&song.name) {
-        row(ui, "Key", |ui| {
-            ui.label(
-                facts
-                    .key
-                    .map_or("None found".to_owned(), |key| format!("{key} ({})", key.camelot())),
-            )
-        });
+        row(ui, "Key", |ui| key(ui, song, facts.key, out));
         row(ui, "Loudness", |ui| {
             ui.label(facts.lufs.map_or("Silent".to_owned(), |lufs| format!("{:.1} LUFS", lufs.0)))
         });
@@ -51,7 +50,24 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         } else {
             format!("{:.0} % sure", facts.confidence * 100.0)
         };
-        row(ui, "Beat", |ui| ui.label(beat));
+        let label = row(ui, "Grid", |ui| ui.label(beat));
+        if let Some(sure) = &facts.certainty {
+            let [tempo, beat, bar] =
+                [sure.tempo, sure.beat, sure.bar].map(|share| (share * 100.0).round());
+            label.on_hover_text(format!("Tempo {tempo} %, beat {beat} %, downbeat {bar} %"));
+        }
+        if let Some(doubt) = Doubt::of(song, facts) {
+            ui.horizontal(|ui| {
+                if ui.button(format!("Try the other {}", doubt.name())).clicked() {
+                    changed = doubt.alternative(song);
+                }
+                if ui.button("It is right").clicked() {
+                    out.send(ops::change_facts("Confirm the grid", song.name.clone(), |facts| {
+                        facts.certainty = None
+                    }));
+                }
+            });
+        }
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
             if !facts.tempos.is_empty() {
@@ -70,6 +86,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
             }
         });
     }
+    command_button(ui, "Find the grid again", Command::Mix(MixCommand::AnalyseAgain), scene, out);
     let file = song.path.file_name().unwrap_or_default().display().to_string();
     row(ui, "File", |ui| {
         ui.add(Label::new(RichText::new(file).small()).truncate().show_tooltip_when_elided(false))
@@ -79,4 +96,26 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         let what = if changed.name != song.name { "Rename" } else { "Change the grid of" };
         out.amend(scene.session.regrid(format!("{what} \"{}\"", song.name.title), id, changed));
     }
+}
+
+fn key(ui: &mut Ui, song: &Song, current: Option<Key>, out: &mut Outbox) {
+    let name = |key: Key| format!("{key} ({})", key.camelot());
+    let list = ComboBox::from_id_salt("key")
+        .height(320.0)
+        .selected_text(current.map_or("None found".to_owned(), name));
+    let list = list.show_ui(ui, |ui| {
+        let mut keys: Vec<_> =
+            (0..24).map(|index| Key { tonic: index % 12, minor: index >= 12 }).collect();
+        keys.sort_by_key(|key| (key.hour(), !key.minor));
+        for key in keys {
+            if ui.selectable_label(current == Some(key), name(key)).clicked() {
+                out.send(ops::change_facts(
+                    format!("Set the key to {key}"),
+                    song.name.clone(),
+                    move |facts| facts.key = Some(key),
+                ));
+            }
+        }
+    });
+    list.response.accessible_name("Musical key");
 }
