@@ -69,6 +69,7 @@ fn opens_out_of_silence(beats: &[f64], onsets: &Onsets) -> bool {
 
 /// Those of `bars` at which phrases begin: where the music changes most, mostly eight bars apart.
 pub(super) fn phrases(bars: &[f64], onsets: &Onsets, tones: &Tones) -> Vec<f64> {
+    const SHORTEST: usize = 4;
     const LONGEST: usize = 12;
     let changes = |change: &dyn Fn(f64, f64) -> f64| {
         standardised(
@@ -81,7 +82,7 @@ pub(super) fn phrases(bars: &[f64], onsets: &Onsets, tones: &Tones) -> Vec<f64> 
     let mut totals: Vec<f64> = Vec::new();
     let mut previous: Vec<Option<usize>> = Vec::new();
     for bar in 0..timbre.len() {
-        let after = (bar.saturating_sub(LONGEST)..bar)
+        let after = (bar.saturating_sub(LONGEST)..bar.saturating_sub(SHORTEST - 1))
             .map(|before| (Some(before), totals[before] - phrase_cost(bar - before)));
         // The file may begin in the middle of a phrase.
         let as_the_first = (bar < 8).then_some((None, if bar == 0 { 0.0 } else { -1.0 }));

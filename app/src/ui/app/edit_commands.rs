@@ -81,6 +81,9 @@ impl App {
                 return if in_gesture {
                     session.editor.cancel()
                 } else if session.suggestion.take().is_none() {
+                    if selection.is_empty() && session.is_charting() {
+                        self.out.send(SessionIntent::SetRange(None));
+                    }
                     session.editor.select([])
                 };
             }
