@@ -35,8 +35,7 @@ fn fit(song: &mut Song, from: (Beat, Seconds), to: (Beat, Seconds)) {
 /// Starts a region on the beat nearest to `time`. Nothing moves.
 pub fn with_region_at(song: &Song, time: Seconds) -> Song {
     let (mut changed, tempo) = (song.clone(), song.tempo());
-    let beat =
-        Beat::snapped(tempo.beats_at(Seconds(time.0 - song.first_beat.seconds().0)).max(0.0), 1);
+    let beat = Beat::snapped(beats_at(song, time).max(0.0), 1);
     set_bpm(&mut changed, beat, tempo.bpm_at(beat.as_f64()));
     changed
 }

@@ -44,8 +44,8 @@ pub use songs::{
     take_analysis,
 };
 pub use timing::{
-    cadence_label, cadence_text, fit_tempo, is_fixed, kind_name, move_cadence, read_cadence,
-    remove_cadence, set_cadence, set_own_timing, shift_grid,
+    CADENCE_KINDS, cadence_label, cadence_text, fit_tempo, is_fixed, kind_name, move_cadence,
+    read_cadence, remove_cadence, set_cadence, set_own_timing, set_tempo_in_force, shift_grid,
 };
 pub use transforms::{Transform, transform};
 pub use transitions::{Transition, add_transition, overlap_of};

@@ -1,6 +1,6 @@
 //! Notes.
 
-use beatloom_formats::model::{Beat, ChartView, Id, Note, NoteBeat, Span};
+use beatloom_formats::model::{Beat, ChartView, Id, Note, Span};
 
 use super::{Edge, counted, resize};
 use crate::editor::{Op, Refusal};
@@ -54,13 +54,10 @@ pub fn put_note(mut note: Note, snap: u32) -> Op {
 /// What a digit does: removes the note that starts there, ends a long one there, or places `note`.
 pub fn toggle_note(note: Note, snap: u32) -> Op {
     Op::new(move |draft| {
-        let start: NoteBeat = note.start();
-        let mut unjudged = draft
-            .chart()
-            .unjudged_notes()
-            .filter(|(_, other)| other.rail == note.rail && other.start() == start);
-        let there = draft.chart().note_at(note.rail, start).or(unjudged.next().map(|(id, _)| id));
-        drop(unjudged);
+        let start = note.start();
+        let is_there = |other: &Note| other.rail == note.rail && other.start() == start;
+        let unjudged = || draft.chart().unjudged_notes().find(|(_, other)| is_there(other));
+        let there = draft.chart().note_at(note.rail, start).or_else(|| Some(unjudged()?.0));
         if let Some(id) = there {
             draft.remove(id);
             return Ok("Delete a note".to_owned());

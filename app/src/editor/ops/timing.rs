@@ -4,6 +4,16 @@ use beatloom_formats::model::{Beat, Bpm, Cadence, CadenceKind, Meter, NoteBeat, 
 
 use crate::editor::{Op, Refusal};
 
+/// The kinds of event that an author can add, in the order in which they are offered.
+pub const CADENCE_KINDS: [CadenceKind; 6] = [
+    CadenceKind::Tempo,
+    CadenceKind::Stop,
+    CadenceKind::Delay,
+    CadenceKind::Warp,
+    CadenceKind::Signature,
+    CadenceKind::Scroll,
+];
+
 fn change_timing(
     label: String,
     change: impl FnOnce(&mut Timing) -> Result<(), Refusal> + Send + 'static,
@@ -23,6 +33,12 @@ pub fn set_cadence(beat: NoteBeat, cadence: Cadence) -> Op {
         timing.set(beat, cadence);
         Ok(())
     })
+}
+
+/// Changes the tempo that is in force at `beats`, from where it begins.
+pub fn set_tempo_in_force(timing: &Timing, beats: f64, bpm: Bpm) -> Op {
+    let from = timing.in_force(beats, CadenceKind::Tempo).map_or(timing.origin, |event| event.beat);
+    set_cadence(from, Cadence::Tempo(bpm))
 }
 
 /// The first bar cannot do without its tempo and signature.

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use beatloom_engine::Plan;
 use beatloom_engine::playback::Ticks;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Cadence, CadenceKind, DeckId, Kind, MixRow, Project, Seconds, Song,
-    Span,
+    Action, Arrangement, Beat, DeckId, Kind, MixRow, Project, Seconds, Song, Span,
 };
 
 use super::App;
@@ -89,10 +88,7 @@ impl App {
                 };
                 if session.is_charting() && session.audition.is_none() {
                     let timing = &session.editor.arrangement().timing;
-                    let from = timing
-                        .in_force(session.note_position(), CadenceKind::Tempo)
-                        .map_or(timing.origin, |event| event.beat);
-                    self.out.send(ops::set_cadence(from, Cadence::Tempo(bpm)));
+                    self.out.send(ops::set_tempo_in_force(timing, session.note_position(), bpm));
                     return self.out.send(Intent::Say(format!("Tapped {} BPM", bpm.0)));
                 }
                 let (project, place) =

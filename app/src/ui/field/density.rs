@@ -1,7 +1,7 @@
 //! The whole chart at a glance: notes a second over its length, and its counts.
 
 use beatloom_formats::model::{Arrangement, Beat, ChartView, Note, NoteBeat, Seconds};
-use egui::{Align2, Mesh, Rangef, Rect, Sense, Stroke, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use egui::{Align2, Mesh, Rangef, Rect, Sense, Stroke, Ui, UiBuilder, WidgetInfo, pos2};
 
 use super::stage::Stage;
 use crate::jobs::Job;
@@ -159,9 +159,13 @@ impl Density {
         let Some(place) = response.interact_pointer_pos().or(response.hover_pos()) else { return };
         let share = egui::remap_clamp(place.y, along.clone(), 0.0..=1.0);
         let time = Seconds(f64::from(share) * self.figures.length.0);
-        let label =
-            Align2::RIGHT_CENTER.anchor_size(pos2(area.right() - 3.0, place.y), vec2(0.0, 0.0));
-        painter.text(label.min, Align2::RIGHT_BOTTOM, time, theme::small(), palette.strong);
+        painter.text(
+            pos2(area.right() - 3.0, place.y),
+            Align2::RIGHT_BOTTOM,
+            time,
+            theme::small(),
+            palette.strong,
+        );
         if response.clicked() || response.drag_delta() != egui::Vec2::ZERO {
             out.seek(NoteBeat(Beat::snapped(tempo.beats_at(time), 1)));
         }

@@ -257,10 +257,7 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
             }
         }
         None => {
-            use beatloom_formats::model::CadenceKind::{
-                Delay, Scroll, Signature, Stop, Tempo, Warp,
-            };
-            let events = [Tempo, Stop, Delay, Warp, Signature, Scroll]
+            let events = ops::CADENCE_KINDS
                 .map(|kind| (ops::kind_name(kind), Command::Chart(ChartCommand::Event(kind))));
             for (name, command) in [("Paste", Command::Edit(E::Paste))].into_iter().chain(events) {
                 if ui.button(format!("{name} here")).clicked() {

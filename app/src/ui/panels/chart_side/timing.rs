@@ -1,6 +1,6 @@
 //! Syncing the grid to the music, and the list of timing events.
 
-use beatloom_formats::model::{Bpm, Cadence, CadenceKind, Game, Seconds, TimingEvent};
+use beatloom_formats::model::{Bpm, CadenceKind, Game, Seconds, TimingEvent};
 use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
 use crate::editor::ops;
@@ -19,8 +19,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     heading(ui, "Add at the cursor");
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        use CadenceKind::{Delay, Scroll, Signature, Stop, Tempo, Warp};
-        for kind in [Tempo, Stop, Delay, Warp, Signature, Scroll] {
+        for kind in ops::CADENCE_KINDS {
             command_button(
                 ui,
                 ops::kind_name(kind),
@@ -64,10 +63,9 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
 fn tempo(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     let timing = &scene.arrangement().timing;
     let position = scene.session.note_position();
-    let from =
-        timing.in_force(position, CadenceKind::Tempo).map_or(timing.origin, |event| event.beat);
+
     let bpm = timing.bpm_at(position).0;
-    let set = |bpm| ops::set_cadence(from, Cadence::Tempo(Bpm(bpm)));
+    let set = |bpm| ops::set_tempo_in_force(timing, position, Bpm(bpm));
     row(ui, "Tempo here", |ui| {
         if let Some(bpm) = number(ui, "Tempo of the grid", bpm, 1.0..=100_000.0, |field| {
             field.speed(0.01).fixed_decimals(3).suffix(" BPM")
