@@ -28,6 +28,11 @@ pub struct FoundSong {
     pub length: Seconds,
 }
 
+pub fn has_audio_ending(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|ending| AUDIO_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+}
+
 /// The file itself, or the audio files in the folder, by name.
 pub fn audio_files(path: &Path) -> Vec<PathBuf> {
     audio_files_within(path, DEEPEST_FOLDER)
@@ -40,14 +45,9 @@ fn audio_files_within(path: &Path, depth: usize) -> Vec<PathBuf> {
     let hidden = |path: &Path| {
         path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
     };
-    let is_audio = |path: &Path| {
-        path.extension().is_some_and(|ending| {
-            AUDIO_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known))
-        })
-    };
-    let wanted = entries
-        .into_iter()
-        .filter(|path| !hidden(path) && if path.is_dir() { depth > 0 } else { is_audio(path) });
+    let wanted = entries.into_iter().filter(|path| {
+        !hidden(path) && if path.is_dir() { depth > 0 } else { has_audio_ending(path) }
+    });
     wanted.flat_map(|path| audio_files_within(&path, depth.saturating_sub(1))).collect()
 }
 

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use beatloom_engine::AudioCache;
 use beatloom_formats::files::PendingFolder;
 use beatloom_formats::interchange::Format;
+use beatloom_formats::interchange::library::Library;
 use beatloom_formats::pdje;
 
 use crate::editor::Relocation;
@@ -10,7 +11,7 @@ use crate::{Failure, shipping};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A .sm, .ssc, .osu, .osz, MIDI, anchor or Jokosher file, known by its content
+    /// A .sm, .ssc, .osu, .osz, MIDI, anchor, Jokosher or playlist file, known by its content
     file: PathBuf,
     /// A new or empty folder
     #[arg(short, long, value_name = "PROJECT")]
@@ -21,6 +22,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if Library::is_at(&arguments.file) {
+        return super::set::run(&super::set::Arguments::of_library(
+            &arguments.file,
+            &arguments.output,
+        ));
+    }
     let create = || PendingFolder::create(&arguments.output);
     // An archive is unpacked into the project. Otherwise nothing is made until the file has been read.
     let early =

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod check;
+mod clips;
 mod collect;
 mod demo;
 mod export;
@@ -13,6 +14,7 @@ mod notes;
 mod pull;
 mod push;
 mod render;
+mod set;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -24,6 +26,7 @@ use beatloom_formats::pdje;
 use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::jobs::Progress;
 use crate::shipping::{Guard, Replacing};
 use crate::{Failure, storage};
 
@@ -63,6 +66,10 @@ enum Command {
     History(history::Arguments),
     /// Copy every file that a project or its history uses into its folder
     Collect(collect::Arguments),
+    /// Build a mixed set of songs, or a marathon of charts
+    Set(set::Arguments),
+    /// Print the clips as JSON, with their times in seconds
+    Clips(clips::Arguments),
     /// Print what the placed patterns play as JSON, with times in seconds
     Hits(hits::Arguments),
 }
@@ -124,6 +131,8 @@ pub fn run() -> ExitCode {
         Some(Command::Analyze(arguments)) => analyze::run(&arguments),
         Some(Command::History(arguments)) => history::run(&arguments),
         Some(Command::Collect(arguments)) => collect::run(&arguments),
+        Some(Command::Set(arguments)) => set::run(&arguments),
+        Some(Command::Clips(arguments)) => clips::run(&arguments),
         Some(Command::Hits(arguments)) => hits::run(&arguments),
     };
     match result {
@@ -177,4 +186,23 @@ fn with_progress<T>(label: &'static str, work: impl FnOnce(&mut dyn FnMut(f32) -
     });
     bar.finish_and_clear();
     result
+}
+
+/// The same for work that reports from several threads.
+fn with_job_progress<T>(label: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
+    let progress = Progress::default();
+    let (running, stopped) = std::sync::mpsc::channel::<()>();
+    std::thread::scope(|threads| {
+        let watched = &progress;
+        threads.spawn(move || {
+            with_progress(label, |show| {
+                let wait = || stopped.recv_timeout(std::time::Duration::from_millis(100));
+                while wait() == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+                    show(watched.share());
+                }
+            })
+        });
+        let _running = running;
+        work(&progress)
+    })
 }

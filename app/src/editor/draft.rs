@@ -37,11 +37,15 @@ impl Op {
 pub struct Draft {
     project: Project,
     chart: ChartId,
-    /// As it was before the operation began.
+    /// As it was before the operation began, or at the last [`refresh`](Self::refresh).
     pub arrangement: Arc<Arrangement>,
     pub selection: Selection,
     /// A side effect that the user might not notice.
     pub remark: Option<String>,
+    /// Whether a clip that changes takes its joins, its tempo and what lies over it along.
+    pub rides: bool,
+    /// Whether the notes have been put on their sounds already.
+    pub notes_rode: bool,
     touched: BTreeSet<Id>,
 }
 
@@ -52,7 +56,21 @@ impl Draft {
         arrangement: Arc<Arrangement>,
         selection: Selection,
     ) -> Self {
-        Self { project, chart, arrangement, selection, remark: None, touched: BTreeSet::new() }
+        Self {
+            project,
+            chart,
+            arrangement,
+            selection,
+            remark: None,
+            rides: true,
+            notes_rode: false,
+            touched: BTreeSet::new(),
+        }
+    }
+
+    /// Derives the arrangement from the project as it is now.
+    pub fn refresh(&mut self) {
+        self.arrangement = Arc::new(Arrangement::of_chart(self.chart()));
     }
 
     pub fn project(&self) -> &Project {

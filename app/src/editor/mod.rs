@@ -9,10 +9,11 @@ mod place;
 mod queries;
 mod refusal;
 mod relocation;
+pub mod set;
 pub mod suggest;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use beatloom_formats::model::{Arrangement, ChartId, ChartView, Edit, Id, Project};
 
@@ -33,6 +34,8 @@ struct State {
     /// The chart in view, whose timing `arrangement` has.
     chart: ChartId,
     arrangement: Arc<Arrangement>,
+    /// Read from `arrangement` when it is first asked for.
+    set: Arc<OnceLock<set::Set>>,
     selection: Selection,
 }
 
@@ -45,7 +48,8 @@ impl State {
         } else {
             Arc::new(Arrangement::of_chart(project.chart(chart)))
         };
-        Self { project, chart, arrangement, selection }
+        let set = if same { self.set.clone() } else { Arc::default() };
+        Self { project, chart, arrangement, set, selection }
     }
 }
 
@@ -63,6 +67,8 @@ pub struct Editor {
     /// Rises whenever the project that is shown changes.
     revision: u64,
     remark: Option<String>,
+    /// What [`Draft::rides`] starts as.
+    pub rides: bool,
 }
 
 impl Editor {
@@ -75,8 +81,10 @@ impl Editor {
                 project,
                 chart: ChartId::default(),
                 arrangement,
+                set: Arc::default(),
                 selection: Selection::default(),
             },
+            rides: true,
             gesture: None,
             history,
             revision: 0,
@@ -101,6 +109,10 @@ impl Editor {
 
     pub fn arrangement(&self) -> &Arc<Arrangement> {
         &self.state.arrangement
+    }
+
+    pub fn set(&self) -> &set::Set {
+        self.state.set.get_or_init(|| set::Set::of(&self.state.project, &self.state.arrangement))
     }
 
     pub fn selection(&self) -> &Selection {
@@ -177,6 +189,7 @@ impl Editor {
             from.arrangement.clone(),
             from.selection.clone(),
         );
+        draft.rides = self.rides;
         let label = op.run(&mut draft)?;
         self.remark = draft.remark.take();
         let chart = draft.chart().id();

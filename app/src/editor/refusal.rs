@@ -53,6 +53,14 @@ pub enum Refusal {
     NoOverlap,
     #[error("No clip's song has been analysed")]
     NotAnalysed,
+    #[error("\"{0}\" has not been analysed; locate its audio first")]
+    Unheard(String),
+    #[error("\"{0}\" is locked; unlock it first")]
+    Locked(String),
+    #[error("No song comes before that one")]
+    NoSongBefore,
+    #[error("The key of one of the two songs is not known")]
+    NoKey,
     #[error("Make a pattern first")]
     NoPattern,
     #[error("The chart has these notes already")]

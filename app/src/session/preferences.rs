@@ -40,6 +40,8 @@ pub struct Preferences {
     pub spectrogram: bool,
     pub hear_midi: bool,
     pub ramp_tempo: bool,
+    /// Whether a clip that is moved or trimmed takes its joins, its tempo and its notes along.
+    pub ride: bool,
     pub clip_snap: ClipSnap,
     /// Whether slow playback lowers the pitch, and so keeps the attacks sharp.
     pub drop_pitch: bool,
@@ -132,6 +134,7 @@ impl Default for Preferences {
             spectrogram: false,
             hear_midi: true,
             ramp_tempo: true,
+            ride: true,
             clip_snap: ClipSnap::Grid,
             drop_pitch: false,
             empty_rails: false,

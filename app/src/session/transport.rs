@@ -130,6 +130,22 @@ impl Transport {
         }
     }
 
+    /// Goes on `by` later, because the sound under the playhead has moved so far.
+    pub fn shift(&mut self, player: &mut Player, by: Beat, end: MixBeat) {
+        self.cursor = (self.cursor + by).max(MixBeat::ZERO);
+        self.note_cursor = None;
+        self.paused_at = None;
+        if let Some(heard) = self.heard {
+            let stop_at = self.stop_at.map(|stop| stop + by.as_f64());
+            self.play_from(
+                player,
+                (player.position().unwrap_or(heard) + by.as_f64()).max(0.0),
+                end,
+            );
+            self.stop_at = stop_at;
+        }
+    }
+
     /// Keeps a cursor that is on a note beat there, through a change of timing or of chart.
     pub fn keep_cursor(&mut self, arrangement: &Arrangement) {
         let origin = arrangement.timing.origin;

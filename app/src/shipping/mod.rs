@@ -3,6 +3,7 @@
 mod audio;
 mod bake;
 mod exchange;
+mod gather;
 mod guard;
 mod push;
 mod readiness;
@@ -16,6 +17,7 @@ use beatloom_formats::model::{Arrangement, ChartView, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
 pub use exchange::{ChartOptions, export, import};
+pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped};
 pub use push::{PushOptions, faults, push, would_replace_track};
 pub use readiness::lacking;

@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
-use beatloom_formats::model::{Beat, ChartId, Id, MixBeat, Project, Seconds};
+use beatloom_formats::model::{Beat, ChartId, DeckId, Id, MixBeat, Project, Seconds};
 use egui::Ui;
 
 use super::commands::Command;
 use super::scene::Scene;
 use crate::Failure;
+use crate::editor::ops::{self, Order, Spot};
 use crate::editor::{NodeId, Op, Place, Position, Relocation};
 use crate::jobs::Progress;
 use crate::session::{Audition, Preferences, Sequencer, Services, Wish};
@@ -40,6 +41,12 @@ pub enum Intent {
     Open(PathBuf),
     /// Files from a drop or a dialog, of any kind, and the lane and beat for a song among them.
     Bring(Vec<PathBuf>, Option<(usize, Beat)>),
+    /// Songs, folders, charts or playlists that go into the set.
+    BringToSet(Vec<PathBuf>, Spot),
+    /// Asks for those files.
+    ChooseForSet(Spot),
+    /// Analyses the songs that have not been, and then goes on.
+    WhenAnalysed(Box<Intent>),
     /// Saves in a new folder, and then goes on with the departure if there is one.
     SaveAs(PathBuf, Option<Departure>),
     SavedAs(Box<Opened>),
@@ -105,6 +112,10 @@ pub enum Departure {
 pub enum SessionIntent {
     /// One step.
     Apply(Op),
+    /// One step that moves songs about. The playhead stays with the sound that it is on.
+    Rearrange(Op),
+    /// Plays the join that leads into this deck's clip, from a little before it.
+    HearJoin(DeckId),
     /// The whole of a gesture so far. It becomes a step when the button is let go.
     Preview(Op),
     /// One more part of a gesture.
@@ -141,6 +152,11 @@ pub enum SessionIntent {
 impl Intent {
     pub fn prefer(change: impl FnOnce(&mut Preferences) + Send + 'static) -> Self {
         Self::Prefer(Box::new(change))
+    }
+
+    pub fn add_to_set(song: Id, spot: Spot) -> Self {
+        let add = SessionIntent::Rearrange(ops::add_to_set(vec![song], spot, Order::Given, None));
+        Self::WhenAnalysed(Box::new(add.into()))
     }
 
     pub fn show(dialog: impl Dialog + 'static) -> Self {

@@ -4,7 +4,7 @@ use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
 use super::field::Field;
 use super::intent::{Intent, Outbox};
-use super::panels::{self, Bottom, ChartSide, HistoryPanel, Library, PatternsPanel};
+use super::panels::{self, Bottom, ChartSide, HistoryPanel, PatternsPanel, SongsSide};
 use super::playtest::Playtest;
 use super::timeline::Timeline;
 use super::tools::Entry;
@@ -40,7 +40,7 @@ pub struct Views {
     patterns: PatternsPanel,
     pub entry: Entry,
     pub playtest: Option<Playtest>,
-    library: Library,
+    pub songs: SongsSide,
     side: Side,
     history: HistoryPanel,
 }
@@ -106,7 +106,7 @@ impl Views {
             match workspace {
                 Workspace::Mix => {
                     let panel = side(Panel::left("left"), layout.left.0)
-                        .show(ui, |ui| self.library.show(ui, scene, out));
+                        .show(ui, |ui| self.songs.show(ui, scene, out));
                     layout.left.0 = panel.response.rect.width().round();
                 }
                 Workspace::Chart => {
@@ -138,7 +138,7 @@ impl Views {
         });
         match self.side {
             Side::Library if scene.session.is_charting() => self.chart_side.show(ui, scene, out),
-            Side::Library => self.library.show(ui, scene, out),
+            Side::Library => self.songs.show(ui, scene, out),
             Side::Inspector => panels::inspector(ui, scene, out),
             Side::History => self.history.show(ui, scene, out),
         }

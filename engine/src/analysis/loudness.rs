@@ -49,6 +49,13 @@ impl Loudness {
         self.meter.as_ref().map_or(0.0, |meter| of(meter, 0).max(of(meter, 1)))
     }
 
+    /// The last moment that is not lost under the rest of the song.
+    pub fn end(&self) -> Option<Seconds> {
+        const AUDIBLE_RANGE: f64 = 30.0;
+        let floor = self.integrated()?.0 - AUDIBLE_RANGE;
+        self.moments.iter().rfind(|(_, level)| *level > floor).map(|(at, _)| at.seconds())
+    }
+
     pub fn body(&self) -> [Seconds; 2] {
         let floor = self.integrated().map_or(f64::MAX, |lufs| lufs.0 - BODY_RANGE);
         // Two seconds that are mostly loud, so that one stray hit does not count.

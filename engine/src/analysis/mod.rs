@@ -67,6 +67,7 @@ pub fn analyse(
     facts.lufs = loudness.integrated();
     facts.peak = loudness.peak();
     facts.body = loudness.body();
+    facts.end = loudness.end();
     if let Some(beats) = &beats {
         facts.tempos.clone_from(&beats.alternatives);
         facts.first_beat = Some(beats.first);

@@ -6,6 +6,7 @@ mod patterns;
 mod recheck;
 mod rows;
 mod runtime;
+mod set;
 mod songs;
 mod tempo;
 
@@ -65,6 +66,12 @@ pub struct Problem {
 impl Problem {
     pub const MISSING_AUDIO: &str = "missing-audio";
     pub const UNREADABLE: &str = "unreadable";
+    /// Silence before the clip whose LOAD is the item.
+    pub const GAP: &str = "gap";
+    /// A clip that plays more than 10 % faster or slower than its song.
+    pub const OFF_TEMPO: &str = "off-tempo";
+    /// A clip whose beats fall between those of the one before it.
+    pub const BEAT_CLASH: &str = "beat-clash";
     const TIMELINE_LIMIT: &str = "timeline-limit";
 
     fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
@@ -161,6 +168,9 @@ const RULES: &[Rule] = &[
     tempo::bad_tempo_notes,
     decks::loads_and_unloads,
     decks::stretch_limit,
+    set::gaps,
+    set::off_tempo,
+    set::clashing_beats,
     songs::missing_song,
     songs::stale_load_bpm,
     songs::missing_audio,

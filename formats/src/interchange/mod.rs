@@ -5,10 +5,12 @@ mod assembly;
 mod assets;
 mod delivery;
 mod jokosher;
+pub mod library;
 mod midi;
 mod osu;
 mod stepmania;
 mod timed_charts;
+mod xml;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -90,13 +92,7 @@ impl Format {
 
     /// By the file's first bytes, and by its name only if those say nothing.
     pub fn of_content(path: &Path) -> Option<Self> {
-        let mut head = Vec::new();
-        std::fs::File::open(path)
-            .ok()
-            .filter(|_| path.is_file())?
-            .take(16_384)
-            .read_to_end(&mut head)
-            .ok()?;
+        let head = head_of(path)?;
         if head.starts_with(b"MThd") || head.get(8..12) == Some(b"RMID") {
             return Some(Self::Midi);
         }
@@ -106,13 +102,7 @@ impl Format {
         if head.starts_with(&[0x1F, 0x8B]) {
             return Some(Self::Jokosher);
         }
-        // Without its zeros, UTF-16 shows its ASCII.
-        let text: String = head
-            .iter()
-            .filter(|byte| (1..128).contains(*byte))
-            .map(|byte| char::from(byte.to_ascii_lowercase()))
-            .collect();
-        let text = text.trim_start();
+        let text = ascii_head(&head);
         match text.chars().next() {
             Some('o' | '[' | '/') if text.contains("osu file format") => Some(Self::Osu),
             Some('<') if text.contains("<jokosherproject") => Some(Self::Jokosher),
@@ -127,6 +117,21 @@ impl Format {
             _ => Self::of_name(path),
         }
     }
+}
+
+/// The first bytes of a file, which tell its format.
+fn head_of(path: &Path) -> Option<Vec<u8>> {
+    let mut head = Vec::new();
+    let file = path.is_file().then(|| std::fs::File::open(path).ok())??;
+    file.take(16_384).read_to_end(&mut head).ok()?;
+    Some(head)
+}
+
+/// In small letters, from the first that is no space. Without its zeros, UTF-16 shows its ASCII.
+fn ascii_head(head: &[u8]) -> String {
+    let ascii = head.iter().filter(|byte| (1..128).contains(*byte));
+    let letters = ascii.map(|byte| char::from(byte.to_ascii_lowercase()));
+    letters.skip_while(|letter| letter.is_whitespace()).collect()
 }
 
 /// Tells the length of an audio file that can be played.

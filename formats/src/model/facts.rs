@@ -24,6 +24,35 @@ impl Key {
         format!("{}{}", self.hour(), if self.minor { 'A' } else { 'B' })
     }
 
+    /// The key of the same music, `semitones` higher.
+    pub fn shifted(self, semitones: i32) -> Self {
+        Self { tonic: (i32::from(self.tonic) + semitones).rem_euclid(12) as u8, ..self }
+    }
+
+    /// Reads `F#m`, `Db major`, the Camelot wheel's `8A` and Open Key's `1m`.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.trim().to_lowercase().replace('♯', "#").replace('♭', "b");
+        let letters = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        if let Ok(number @ 1..=12) = name[..name.len() - letters.len()].parse::<u8>() {
+            let hour = if matches!(letters, "a" | "b") { number } else { (number + 6) % 12 + 1 };
+            let minor = ["b", "d", "a", "m"].iter().position(|known| *known == letters)? >= 2;
+            return (0..12).map(|tonic| Self { tonic, minor }).find(|key| key.hour() == hour);
+        }
+        let natural =
+            "c d ef g a b".find(name.chars().next().filter(char::is_ascii_alphabetic)?)?;
+        let (semitones, mode) = match name[1..].trim_start().split_at_checked(1) {
+            Some(("#", mode)) => (1, mode),
+            Some(("b", mode)) => (-1, mode),
+            _ => (0, &name[1..]),
+        };
+        let minor = match mode.trim() {
+            "m" | "min" | "minor" => true,
+            "" | "maj" | "major" => false,
+            _ => return None,
+        };
+        Some(Self { tonic: natural as u8, minor }.shifted(semitones))
+    }
+
     /// Steps on the Camelot wheel. Keys at most one apart mix well.
     pub fn distance(self, other: Self) -> u8 {
         let round = self.hour().abs_diff(other.hour());
@@ -55,6 +84,9 @@ pub struct Facts {
     /// From where the song is near its full loudness to where it last is.
     #[serde(rename = "body_seconds")]
     pub body: [Seconds; 2],
+    /// Where the last sound has died away. An older analysis does not tell.
+    #[serde(rename = "end_seconds", skip_serializing_if = "Option::is_none")]
+    pub end: Option<Seconds>,
     /// The likely tempos, best first. Empty when there is no beat.
     pub tempos: Vec<Bpm>,
     /// From 0 to 1: the least of `certainty`'s three.
@@ -71,8 +103,38 @@ pub struct Facts {
     /// Where in the file the phrases begin.
     #[serde(rename = "phrases_seconds", skip_serializing_if = "Vec::is_empty")]
     pub phrases: Vec<Seconds>,
+    /// From a DJ's library.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cues: Vec<CuePoint>,
     #[serde(flatten)]
     unknown: super::UnknownKeys,
+}
+
+impl Facts {
+    /// Whether the sound has been measured. A library can tell of a song that nobody has heard.
+    pub fn is_measured(&self) -> bool {
+        self.peak > 0.0 || (self.cues.is_empty() && self.key.is_none())
+    }
+}
+
+/// A place in a song's file that a DJ has marked.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CuePoint {
+    #[serde(rename = "seconds")]
+    pub place: Seconds,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    #[serde(flatten)]
+    unknown: super::UnknownKeys,
+}
+
+impl CuePoint {
+    /// `name` may be empty.
+    pub fn new(place: Seconds, name: impl Into<String>) -> Self {
+        Self { place, name: name.into(), ..Self::default() }
+    }
 }
 
 /// How far each answer of the analysis is ahead of the next best, from 0 to 1.
@@ -101,4 +163,14 @@ impl Certainty {
     pub fn least(&self) -> f64 {
         self.tempo.min(self.beat).min(self.bar)
     }
+}
+
+#[test]
+fn keys_are_read_in_every_notation() {
+    let camelot = |name| Key::named(name).map(Key::camelot).unwrap_or_default();
+    assert_eq!(
+        ["Am", "08A", "1m", "C", "1d", "F#m", "Bb major", "Bbm", "B", "10m"].map(camelot),
+        ["8A", "8A", "8A", "8B", "8B", "11A", "6B", "3A", "1B", "5A"]
+    );
+    assert_eq!(["", "13A", "H", "é", "Aé", "o", " d x"].map(camelot), [""; 7]);
 }

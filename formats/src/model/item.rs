@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{
     ChartId, Marker, MixRow, Note, Pattern, Pin, Placement, Settings, Song, SongInfo, SourceFile,
-    Span, TimingEvent,
+    Span, Spare, TimingEvent,
 };
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
@@ -35,6 +35,7 @@ pub enum Item {
     Unjudged(Arc<Note>),
     SongInfo(Arc<SongInfo>),
     Source(Arc<SourceFile>),
+    Spare(Arc<Spare>),
 }
 
 /// The parts of a project that can be restored one at a time.
@@ -112,6 +113,7 @@ impl Item {
         match self {
             Self::Mix(_) => Part::Mix,
             Self::Note(_) | Self::Unjudged(_) | Self::Timing(_) => Part::Notes,
+            Self::Spare(spare) => spare.item.part(),
             Self::Song(_) => Part::Songs,
             Self::Value(_) => Part::Values,
             Self::Pattern(_) | Self::Placement(_) => Part::Patterns,
@@ -146,7 +148,8 @@ item_from!(
     FileExtras(FileExtras),
     Timing(TimingEvent),
     SongInfo(SongInfo),
-    Source(SourceFile)
+    Source(SourceFile),
+    Spare(Spare)
 );
 
 /// One entry of the project's free key-value store.

@@ -116,7 +116,7 @@ impl Laid {
 
 impl Project {
     /// Makes the tempo rows give `master`, touching only those that differ.
-    pub(crate) fn write_master_tempo(&mut self, master: &TempoMap) {
+    pub fn write_master_tempo(&mut self, master: &TempoMap) {
         let before = self.clone();
         let rows = || before.mix().filter(|(_, row)| row.kind() == Kind::Tempo);
         let deck = rows().next().map(|(_, row)| row.deck).unwrap_or_default();

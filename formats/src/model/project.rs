@@ -10,7 +10,7 @@ use super::note_index::NoteIndex;
 use super::{
     Action, Beat, Bpm, Cadence, Chart, ChartId, ChartView, DeckId, Id, Item, KeyValue, Marker,
     MixRow, Note, NoteBeat, Pattern, PatternId, Placement, Settings, Song, SongInfo, SongName,
-    SourceFile, Span, TempoMap, TimingEvent, Unreadable,
+    SourceFile, Span, Spare, TempoMap, TimingEvent, Unreadable,
 };
 
 /// What surrounds the notes. It seldom changes, so it is shared as a whole.
@@ -20,6 +20,7 @@ struct Charting {
     infos: OrdMap<Id, Arc<SongInfo>>,
     sources: OrdMap<Id, Arc<SourceFile>>,
     unjudged: OrdMap<Id, Arc<Note>>,
+    spares: OrdMap<Id, Arc<Spare>>,
 }
 
 /// Items by id, with indexes by time.
@@ -85,6 +86,7 @@ impl Project {
             Some(Item::SongInfo(_)) => drop(self.charting_mut().infos.remove(&id)),
             Some(Item::Source(_)) => drop(self.charting_mut().sources.remove(&id)),
             Some(Item::Unjudged(_)) => drop(self.charting_mut().unjudged.remove(&id)),
+            Some(Item::Spare(_)) => drop(self.charting_mut().spares.remove(&id)),
             Some(Item::Song(_)) => drop(self.songs.remove(&id)),
             Some(Item::Value(_)) => drop(self.values.remove(&id)),
             Some(Item::Marker(_)) => drop(self.markers.remove(&id)),
@@ -101,6 +103,7 @@ impl Project {
             Some(Item::SongInfo(info)) => drop(self.charting_mut().infos.insert(id, info)),
             Some(Item::Source(file)) => drop(self.charting_mut().sources.insert(id, file)),
             Some(Item::Unjudged(note)) => drop(self.charting_mut().unjudged.insert(id, note)),
+            Some(Item::Spare(spare)) => drop(self.charting_mut().spares.insert(id, spare)),
             Some(Item::Song(song)) => drop(self.songs.insert(id, song)),
             Some(Item::Value(value)) => drop(self.values.insert(id, value)),
             Some(Item::Marker(marker)) => drop(self.markers.insert(id, marker)),
@@ -162,6 +165,11 @@ impl Project {
 
     pub(super) fn unjudged(&self) -> impl Iterator<Item = (Id, &Arc<Note>)> {
         self.charting.unjudged.iter().map(|(id, note)| (*id, note))
+    }
+
+    /// What is kept for the parts of songs that are not played.
+    pub fn spares(&self) -> impl Iterator<Item = (Id, &Arc<Spare>)> {
+        self.charting.spares.iter().map(|(id, spare)| (*id, spare))
     }
 
     /// The imported file that has this key.

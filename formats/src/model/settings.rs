@@ -8,7 +8,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Chart, ChartId, Decibels, DeckId, Facts, Kit, Meter, NoteType, Seconds, SongName, Tone,
+    Chart, ChartId, Decibels, DeckId, Facts, Kit, Meter, NoteType, Seconds, SetSettings, SongName,
+    Tone,
 };
 
 /// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
@@ -137,6 +138,8 @@ pub struct Settings {
     pub lanes: Vec<Lane>,
     /// The lane that each clip was put on. Other clips take the first lane with room.
     pub clip_lanes: BTreeMap<DeckId, usize>,
+    #[serde(skip_serializing_if = "SetSettings::is_default")]
+    pub set: SetSettings,
     /// By the title and then the composer of the song.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     analyses: BTreeMap<String, BTreeMap<String, Facts>>,
@@ -158,6 +161,7 @@ impl Default for Settings {
             kit: Arc::default(),
             lanes: Vec::new(),
             clip_lanes: BTreeMap::new(),
+            set: SetSettings::default(),
             analyses: BTreeMap::new(),
             meter: Meter::default(),
             midi: None,

@@ -23,6 +23,7 @@ pub fn item_to_text(item: &Item) -> String {
         | Item::Placement(_)
         | Item::Timing(_)
         | Item::Unjudged(_)
+        | Item::Spare(_)
         | Item::SongInfo(_)
         | Item::Source(_) => settings::entry_to_json(item)
             .map(|(word, json)| format!("{word} {json}"))

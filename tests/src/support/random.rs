@@ -174,7 +174,7 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
         29 => ops::loop_region(deck, at..at + beat(1)),
         30 => ops::add_transition(deck, at, ops::Transition::ALL[random.usize(..7)], random.bool()),
         31 => ops::merge("Import".into(), editor.project_at(Default::default())),
-        32 => ops::build_set(vec![song_id], ops::Transition::Crossfade, 4),
+        32 => ops::add_to_set(vec![song_id], ops::Spot::End, ops::Order::Given, None),
         33 => ops::add_pattern(
             Pattern::new(ops::free_pattern_id(&project), words),
             Some(at..at + beat(4)),

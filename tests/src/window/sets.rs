@@ -22,12 +22,16 @@ fn a_folder_becomes_a_set_and_its_bad_files_are_named() {
     assert_eq!(
         clips
             .iter()
-            .map(|clip| (clip.name.title.as_str(), clip.start.floor(), clip.lane))
+            .map(|clip| (
+                clip.name.title.as_str(),
+                (clip.start - clip.song_beat(clip.start)).floor() % 4,
+                clip.lane
+            ))
             .collect::<Vec<_>>(),
-        [("b", 0, 0), ("c", 32, 1), ("a", 64, 0)]
+        [("a", 0, 0), ("b", 0, 1), ("c", 0, 0)]
     );
     assert_eq!(user.steps().last(), Some(&"Build a set of 3 songs"));
-    assert_eq!(user.editor().arrangement().tempo.bpm_at(100.0), Bpm(128.0));
+    assert_eq!(user.editor().arrangement().tempo.bpm_at(120.0), Bpm(124.0));
 }
 
 #[test]
@@ -99,4 +103,97 @@ fn a_doubtful_downbeat_offers_the_other_and_can_be_confirmed() {
     user.keys("Ctrl+Z");
     user.click("It is right");
     assert!(!user.sees("Try the other") && downbeat(&user) == found);
+}
+
+fn order(user: &User) -> String {
+    user.editor().set().entries.iter().map(|entry| entry.clip.name.title.as_str()).collect()
+}
+
+fn marathon(folder: &std::path::Path) -> User {
+    let mut user = User::start(folder);
+    for (title, bpm) in [("a", 140.0), ("b", 150.0), ("c", 133.0)] {
+        crate::libraries::simfile(&folder.join("pack"), title, bpm, &["Hard"]);
+    }
+    user.keys("Ctrl+N");
+    user.click("Set");
+    user.hover(user.centre("Add a song"));
+    user.drop_file(&folder.join("pack"));
+    user
+}
+
+#[test]
+fn the_set_list_reorders_restyles_replaces_and_removes_while_playing() {
+    let folder = tempdir().unwrap();
+    let mut user = marathon(folder.path());
+    assert_eq!((order(&user).as_str(), user.steps()), ("abc", vec!["Build a set of 3 songs"]));
+    user.click("Hear the join into b");
+    user.listen(4800);
+    let song_beat = |user: &User| {
+        let clips = &user.editor().arrangement().clips;
+        let clip = clips.iter().find(|clip| clip.name.title == "a").unwrap();
+        clip.song_beat(Beat::snapped(user.app().position().unwrap(), 1))
+    };
+    let heard = song_beat(&user);
+    user.drag(user.centre("3. c"), user.centre("1. a") - egui::vec2(0.0, 12.0));
+    user.listen(480);
+    assert_eq!(
+        (order(&user).as_str(), song_beat(&user), user.app().player().is_playing()),
+        ("cab", heard, true)
+    );
+    user.keys("Space");
+    user.click("Style of the join into b");
+    user.click("Bass swap");
+    user.click("Length of the join into b");
+    user.click("2 bars");
+    let join = user.editor().set().entries[1].exit.clone().unwrap();
+    assert_eq!((join.name(), join.length), ("Bass swap", beat(8)));
+    user.menu(user.centre("1. c"), &["Remove from the set"]);
+    user.menu(user.centre("2. b"), &["Replace with", "Take c"]);
+    assert_eq!(
+        (order(&user).as_str(), user.steps().len(), user.editor().chart().note_count()),
+        ("ac", 6, 120)
+    );
+    user.click("Lock a");
+    user.drag(user.centre("1. a"), user.centre("2. c") + egui::vec2(0.0, 14.0));
+    assert_eq!(order(&user), "ac");
+}
+
+#[test]
+fn a_join_is_dragged_on_the_timeline_and_a_gap_is_closed_from_the_problems() {
+    let folder = tempdir().unwrap();
+    let mut user = marathon(folder.path());
+    let edges = |user: &User| {
+        [0, 1, 2]
+            .map(|place| user.editor().set().entries[place].clip.clone())
+            .map(|clip| (clip.start.floor(), clip.end.floor()))
+    };
+    assert_eq!(edges(&user), [(0, 64), (36, 100), (72, 137)]);
+    user.drag(user.at("Joins", 36.2), user.at("Joins", 56.0));
+    assert_eq!(edges(&user), [(0, 64), (56, 120), (92, 157)]);
+    user.drag(user.at("Joins", 60.0), user.at("Joins", 55.5));
+    assert_eq!(edges(&user), [(0, 60), (52, 116), (88, 153)]);
+    user.drag(user.at("Deck A", 120.0), user.at("Deck A", 156.0));
+    user.click("Problems (1)");
+    user.click("Close the gap");
+    assert_eq!(edges(&user), [(0, 60), (52, 116), (88, 153)]);
+}
+
+#[test]
+fn a_playlist_is_chosen_and_its_missing_song_located() {
+    let folder = tempdir().unwrap();
+    write_audio(&folder.path().join("list/one.wav"), &clicks(40));
+    write_audio(&folder.path().join("disk/two.wav"), &clicks(41));
+    std::fs::write(folder.path().join("list/library.xml"), crate::libraries::REKORDBOX).unwrap();
+    let mut user = User::start(folder.path());
+    user.drop_file(&folder.path().join("list/library.xml"));
+    user.await_text("1 of 2 songs not found");
+    user.fill("Folder to search", folder.path().join("disk").to_str().unwrap());
+    user.until("both songs", |user| user.sees("Lost") && !user.sees("Missing"));
+    user.wait();
+    user.click("Bring");
+    user.keys("Escape");
+    assert_eq!(order(&user), "LostTide & Time");
+    user.click("2. Tide & Time");
+    user.click("Match the previous song");
+    assert_eq!(user.steps().last(), Some(&"Shift the key of \"Tide & Time\" by -1"));
 }

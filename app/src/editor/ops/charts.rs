@@ -19,14 +19,19 @@ fn change_rails(draft: &mut Draft, change: impl FnOnce(&mut Vec<Rail>)) {
 
 /// The notes on a rail of the chart in view, judged or not.
 fn on_rail(draft: &Draft, rail: RailId) -> Vec<Id> {
-    let notes = draft.chart().notes().chain(draft.chart().unjudged_notes());
+    let spares =
+        draft.project().spares().filter_map(|(id, spare)| Some((id, spare.item.as_note()?)));
+    let spares = spares.filter(|(_, note)| note.chart == draft.chart().id());
+    let notes = draft.chart().notes().chain(draft.chart().unjudged_notes()).chain(spares);
     notes.filter(|(_, note)| note.rail == rail && !note.is_tempo()).map(|(id, _)| id).collect()
 }
 
 /// `item` with its note changed, if it is one.
 pub(super) fn with_note(item: &Item, change: impl FnOnce(&mut Note)) -> Item {
     let mut item = item.clone();
-    if let Item::Note(note) | Item::Unjudged(note) = &mut item {
+    let held =
+        if let Item::Spare(spare) = &mut item { &mut Arc::make_mut(spare).item } else { &mut item };
+    if let Item::Note(note) | Item::Unjudged(note) = held {
         change(Arc::make_mut(note));
     }
     item
@@ -89,6 +94,7 @@ pub fn remove_rail(id: RailId) -> Op {
 fn owner(item: &Item) -> Option<ChartId> {
     match item {
         Item::Timing(event) => event.chart,
+        Item::Spare(spare) => owner(&spare.item),
         _ => item.as_note().map(|note| note.chart),
     }
 }
@@ -98,6 +104,8 @@ pub(super) fn given_to(item: &Item, chart: ChartId) -> Item {
     let mut item = with_note(item, |note| note.chart = chart);
     if let Item::Timing(event) = &mut item {
         Arc::make_mut(event).chart = Some(chart);
+    } else if let Item::Spare(spare) = &mut item {
+        Arc::make_mut(spare).item = given_to(&spare.item, chart);
     }
     item
 }
@@ -134,7 +142,10 @@ pub fn add_chart(copy: bool) -> Op {
         let is_unused = |name: &String| charts.iter().all(|other| other.name != *name);
         chart.name =
             chart.usual_name().into_iter().chain(numbered).find(is_unused).unwrap_or_default();
-        let is_timing = |item: &Item| item.as_note().is_none_or(|note| note.is_tempo());
+        let is_timing = |item: &Item| match item {
+            Item::Spare(spare) => spare.item.as_note().is_none(),
+            _ => item.as_note().is_none_or(|note| note.is_tempo()),
+        };
         for (_, item) in items_of(&project, model.id).filter(|(_, item)| copy || is_timing(item)) {
             draft.add(given_to(item, chart.id));
         }

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, Curve, Decibels, DeckId, Effect, FilePosition, GainStage,
-    Kind, Lane, MixRow, Seconds, Span,
+    Action, Beat, Clip, Curve, DeckId, FilePosition, Lane, MixRow, Seconds, Span,
 };
 
 use super::clips::{free_deck, settle, source_at};
+use super::set::Rework;
 use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
@@ -77,6 +77,13 @@ pub fn split_clip(deck: DeckId, at: Beat) -> Op {
 /// Slides the song `beats` later under the clip, whose edges and effects stay.
 pub fn slip_clip(deck: DeckId, beats: Beat) -> Op {
     Op::new(move |draft| {
+        let slip = |draft: &mut Draft| slip_alone(deck, beats).run(draft);
+        Rework::around(draft, slip, |rework, _, _| rework.carry(deck).shift = beats)
+    })
+}
+
+fn slip_alone(deck: DeckId, beats: Beat) -> Op {
+    Op::new(move |draft| {
         let arrangement = draft.arrangement.clone();
         let (clip, (_, song)) = arrangement
             .clip(deck)
@@ -113,8 +120,19 @@ pub fn slip_clip(deck: DeckId, beats: Beat) -> Op {
     })
 }
 
-/// Plays `region` once more at its end, and makes the clip that much longer.
+/// Plays `region` once more at its end. The clip gets that much longer, and the songs after it later.
 pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
+    Op::new(move |draft| {
+        let repeat = |draft: &mut Draft| loop_alone(deck, region.clone()).run(draft);
+        Rework::around(draft, repeat, |rework, draft, _| {
+            rework.carry(deck).repeat = Some(region.clone());
+            rework.close_up(draft);
+            draft.remark = None;
+        })
+    })
+}
+
+fn loop_alone(deck: DeckId, region: Range<Beat>) -> Op {
     Op::new(move |draft| {
         let (arrangement, length) = (draft.arrangement.clone(), region.end - region.start);
         let clip = arrangement
@@ -138,57 +156,12 @@ pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
             Span::point(region.end),
             control(source_at(&arrangement, clip, region.start)),
         ));
+
         move_unload(draft, clip, clip.end + length);
         let lanes = settle(draft, &BTreeMap::from([(deck, clip.lane)]));
         draft.remark = lanes.get(&deck).filter(|lane| **lane != clip.lane).map(|lane| {
             format!("The clip now overlaps the next, so it moved to {}", Lane::name(*lane))
         });
         Ok(format!("Loop {length} beats of \"{}\"", clip.name.title))
-    })
-}
-
-/// The loudness of a set whose songs leave room for it.
-const TARGET_LUFS: f64 = -14.0;
-/// Stretching and two songs at once both raise peaks.
-const HEADROOM_DB: f64 = 6.0;
-
-/// Gives every analysed clip a trim that makes them all equally loud.
-pub fn match_loudness() -> Op {
-    Op::new(|draft| {
-        let (project, trim) = (draft.project().clone(), GainStage::Trim);
-        let measured = |clip: Clip| {
-            project
-                .settings()
-                .facts(&clip.name)
-                .and_then(|facts| Some((facts.lufs?.0, Decibels::from_gain(facts.peak).0, clip)))
-        };
-        let clips: Vec<_> =
-            Arrangement::of(&project).clips.into_iter().filter_map(measured).collect();
-        let target = clips
-            .iter()
-            .map(|(lufs, peak, _)| lufs - peak - HEADROOM_DB)
-            .reduce(f64::min)
-            .ok_or(Refusal::NotAnalysed)?
-            .min(TARGET_LUFS);
-        for (lufs, _, clip) in clips {
-            let (span, gain) = (
-                Span::between(clip.start, clip.end),
-                (Decibels(target - lufs).gain().min(8.0) * 1e4).round() / 1e4,
-            );
-            let row = MixRow::new(
-                clip.deck,
-                span,
-                Action::Effect(Effect::Volume(trim), Curve::flat(gain)),
-            );
-            match clip
-                .rows
-                .iter()
-                .find(|(_, old)| old.kind() == Kind::Volume(trim) && old.span == span)
-            {
-                Some((id, _)) => draft.put(*id, row),
-                None => _ = draft.add(row),
-            }
-        }
-        Ok(format!("Match loudness at {target:.1} LUFS"))
     })
 }

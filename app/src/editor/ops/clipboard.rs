@@ -12,6 +12,7 @@ use beatloom_formats::pdje::{item_from_text, item_to_text};
 use super::charts::given_to;
 use super::clips::{free_deck, settle};
 use super::selected::{clips_among, with_clip_rows};
+use super::set::Rework;
 use super::{add_song, describe, free_pattern_id, set_tempo};
 use crate::editor::{Draft, Moment, Op, Place, Position, Refusal};
 
@@ -177,8 +178,27 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
     })
 }
 
-/// Adds `items` shifted by `by`, and selects them.
+/// Adds `pieces` shifted by `by`, and selects them. A clip that comes without a tempo joins the set's.
 fn insert(
+    draft: &mut Draft,
+    pieces: Vec<Piece>,
+    by: Offset,
+    target: Option<DeckId>,
+) -> Result<(), Refusal> {
+    let holds = |kind| {
+        pieces.iter().any(|piece| matches!(&piece.item, Item::Mix(row) if row.kind() == kind))
+    };
+    if holds(Kind::Load) && !holds(Kind::Tempo) {
+        return Rework::around(
+            draft,
+            |draft| insert_alone(draft, pieces, by, target),
+            |_, _, ()| {},
+        );
+    }
+    insert_alone(draft, pieces, by, target)
+}
+
+fn insert_alone(
     draft: &mut Draft,
     pieces: Vec<Piece>,
     by: Offset,

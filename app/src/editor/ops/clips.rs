@@ -8,6 +8,7 @@ use beatloom_formats::model::{
 };
 
 use super::regrid::{own_tempo, replace_tempo, whole_beats};
+use super::set::{Rework, level_like_the_rest, trimming};
 use crate::editor::{Draft, Op};
 use crate::editor::{Refusal, grid};
 
@@ -35,6 +36,16 @@ pub(super) fn free_deck(draft: &Draft) -> DeckId {
 ///
 /// The first clip of an untouched project also sets its tempo, and at the very start keeps all its audio.
 pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
+    Op::new(move |draft| {
+        let deck = free_deck(draft);
+        let add = |draft: &mut Draft| add_clip_alone(song, lane, start, file_length).run(draft);
+        Rework::around(draft, add, |rework, draft, _| {
+            level_like_the_rest(draft, &rework.old, &[deck], false)
+        })
+    })
+}
+
+fn add_clip_alone(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
         let song_id = song;
         let song = draft.project().song(song_id).cloned().ok_or(Refusal::Gone("song"))?;
@@ -77,8 +88,31 @@ pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>
     })
 }
 
-/// Trims a clip. The song stays where it is on the timeline, and rows are cut to fit.
+/// Trims a clip, and cuts its rows to fit. A join on that edge goes with it.
 pub fn resize_clip(deck: DeckId, edge: Edge, to: Beat) -> Op {
+    Op::new(move |draft| {
+        let trim = |draft: &mut Draft| resize_alone(deck, edge, to).run(draft);
+        Rework::around(draft, trim, |rework, draft, _| trimming(rework, draft, deck, edge))
+    })
+}
+
+/// Trims a clip while the other songs stay, so that its join gets longer or shorter.
+pub fn stretch_join(deck: DeckId, edge: Edge, to: Beat) -> Op {
+    Op::new(move |draft| {
+        let mut rework = Rework::begin(draft);
+        resize_alone(deck, edge, to).run(draft)?;
+        draft.refresh();
+        let order: Vec<DeckId> =
+            draft.arrangement.running_order().iter().map(|clip| clip.deck).collect();
+        if order != std::mem::take(&mut rework.order) {
+            return Err(Refusal::Invalid("The songs have no room for so long a join".to_owned()));
+        }
+        rework.finish(draft);
+        Ok("Change the length of a join".to_owned())
+    })
+}
+
+fn resize_alone(deck: DeckId, edge: Edge, to: Beat) -> Op {
     Op::new(move |draft| {
         let arrangement = draft.arrangement.clone();
         let clip = arrangement.clip(deck).ok_or(Refusal::Gone("clip"))?;
@@ -224,6 +258,7 @@ pub(super) fn settle(
         });
     }
     draft.change_settings(|settings| {
+        settings.set.locked.retain(|deck| lanes.contains_key(deck));
         settings.clip_stretch.retain(|deck, _| lanes.contains_key(deck))
     });
     if let Some(first) = now.clips.first() {

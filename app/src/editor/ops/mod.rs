@@ -12,7 +12,7 @@ mod restore;
 mod retime;
 mod rows;
 mod selected;
-mod set_builder;
+mod set;
 mod songs;
 mod timing;
 mod transforms;
@@ -24,9 +24,9 @@ pub use charts::{
     add_chart, add_rail, change_chart, change_rail, change_song_info, delete_chart,
     make_first_chart, move_rail, remove_rail, set_game,
 };
-pub use clip_tools::{loop_region, match_loudness, slip_clip, split_clip};
+pub use clip_tools::{loop_region, slip_clip, split_clip};
 pub use clipboard::{copy, copyable, duplicate, paste, paste_notes};
-pub use clips::{Edge, add_clip, first_song_beat, resize_clip};
+pub use clips::{Edge, add_clip, first_song_beat, resize_clip, stretch_join};
 pub use merge::{is_blank, merge};
 pub use notes::{add_note, add_notes, change_notes, put_note, toggle_note};
 pub use patterns::{
@@ -38,7 +38,11 @@ pub use restore::{Scope, restore};
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
-pub use set_builder::{build_set, tempo_gap};
+pub use set::{
+    Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, line_up_beats,
+    lock_in_set, match_key, match_loudness, matching_shift, move_in_set, order_set,
+    remove_from_set, set_join_length, set_join_style, set_one_tempo, shift_key, take_own_tempo,
+};
 pub use songs::{
     Located, add_song, add_song_as_clip, add_songs, change_facts, change_song, relink, set_facts,
     take_analysis,
@@ -48,8 +52,9 @@ pub use timing::{
     read_cadence, remove_cadence, set_cadence, set_own_timing, set_tempo_in_force, shift_grid,
 };
 pub use transforms::{Transform, transform};
-pub use transitions::{Transition, add_transition, overlap_of};
+pub use transitions::{add_transition, overlap_of};
 
+pub use super::set::Transition;
 use super::{Op, Refusal};
 
 /// Puts `item` in place of the one that has `id`.

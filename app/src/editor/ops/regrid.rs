@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, Beat, Bpm, Cadence, Clip, DeckId, FilePosition, Id, Kind, LoneSong, MixRow, NoteBeat,
-    Seconds, Song, Span, TempoMap,
+    Seconds, Song, SongName, Span, Spare, TempoMap,
 };
 
 use super::change_song;
 use super::clips::{first_song_beat, set_extent, settle};
-use crate::editor::Refusal;
+use super::set::{Carry, Rework, change_spares};
 use crate::editor::{Draft, Op};
+use crate::editor::{Refusal, grid};
 
 /// The length of a clip that holds all of `song` from its first beat.
 pub(super) fn whole_beats(song: &Song, file_length: Seconds) -> Beat {
@@ -93,10 +94,88 @@ fn follow_cues(draft: &mut Draft, clip: &Clip, old: &Song, new: &Song) {
     }
 }
 
-/// Changes a song. A clip that held all of it still does, and a project that played this song alone
-/// at its own tempo takes the new tempo, so that mending a grid does not change the sound.
+/// The factor and the offset by which `new` counts the beats of `old`. A small change only mends them.
+fn count_change(old: &Song, new: &Song) -> (Beat, Beat) {
+    let ratio = new.bpm().0 / old.bpm().0;
+    let is_a_mend = (ratio - 1.0).abs() < 0.1;
+    let factor =
+        if is_a_mend { Beat::whole(1) } else { Beat::simplest_between(ratio * 0.99, ratio * 1.01) };
+    (factor, Beat::snapped(grid::beats_at(new, old.first_beat.seconds()), 2))
+}
+
+/// Keeps a song's spares on their sounds when each beat `b` of it becomes `b * factor + offset`.
+pub(super) fn recount(draft: &mut Draft, song: &SongName, factor: Beat, offset: Beat) {
+    change_spares(draft, |spare| {
+        let mut spare = Spare::clone(spare);
+        if spare.song == *song {
+            let end = spare.item.span().and_then(|span| span.end).map(|end| end * factor);
+            spare.beat = spare.beat * factor + offset;
+            spare.item = spare.item.with_span(Span { start: Beat::ZERO, end });
+        }
+        Some(spare)
+    });
+}
+
+/// Stretches the clip and its rows to `factor` times as many beats, over the same sound.
+fn stretch_clip(draft: &mut Draft, clip: &Clip, factor: Beat) -> Carry {
+    let carry = Carry { factor, shift: clip.start - clip.start * factor, ..Carry::default() };
+    for id in clip.rows.iter().map(|(id, _)| *id).chain([clip.unload]) {
+        let stretched = draft.project().mix_row(id).map(|row| {
+            let span = Span {
+                start: carry.apply(row.span.start),
+                end: row.span.end.map(|end| carry.apply(end)),
+            };
+            MixRow { span, ..MixRow::clone(row) }.into()
+        });
+        draft.set(id, stretched);
+    }
+    carry
+}
+
+/// Changes a song of a set. The tempo follows it, and its notes stay on its sound.
+fn regrid_in_set(draft: &mut Draft, label: String, id: Id, song: Song) -> Result<String, Refusal> {
+    let old = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
+    let (factor, offset) = count_change(&old, &song);
+    let mut rework = Rework::begin(draft);
+    let arrangement = draft.arrangement.clone();
+    let label = change_song(label, id, song.clone()).run(draft)?;
+    for clip in arrangement.clips.iter().filter(|clip| clip.name == old.name) {
+        if factor == Beat::whole(1) {
+            follow_cues(draft, clip, &old, &song);
+            rework.carry(clip.deck).shift = offset;
+        } else {
+            *rework.carry(clip.deck) = stretch_clip(draft, clip, factor);
+            rework.refit_joins_of(clip.deck);
+        }
+        rework.carry(clip.deck).song_offset = offset;
+    }
+    if factor != Beat::whole(1) {
+        rework.close_up(draft);
+    }
+    recount(draft, &song.name, factor, offset);
+    rework.finish(draft);
+    Ok(label)
+}
+
+/// Changes a song. A clip that held all of it still does, and where the song played at its own
+/// tempo the master takes the new one, so that mending a grid does not change the sound.
 pub fn regrid(label: impl Into<String>, id: Id, song: Song, file_length: Option<Seconds>) -> Op {
     let label = label.into();
+    Op::new(move |draft| {
+        let old = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
+        let order = draft.arrangement.running_order();
+        let is_in_a_set = order.iter().any(|clip| clip.name == old.name)
+            && order.iter().any(|clip| clip.name != old.name);
+        if draft.rides && is_in_a_set && !song.sounds_like(&old) {
+            return regrid_in_set(draft, label, id, song);
+        }
+        let (factor, offset) = count_change(&old, &song);
+        recount(draft, &old.name, factor, offset);
+        regrid_alone(label, id, song, file_length).run(draft)
+    })
+}
+
+fn regrid_alone(label: String, id: Id, song: Song, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
         let follows_the_master = draft.project().first_chart().tempo_notes().next().is_none();
         let starts_whole = |lone: &LoneSong| lone.song_id == id && lone.played.start.0 < 1e-3;

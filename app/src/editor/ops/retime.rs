@@ -18,7 +18,7 @@ pub fn keeping_note_times(op: Op) -> Op {
         let before = draft.project().clone();
         let label = op.run(draft)?;
         let after = draft.project().clone();
-        if after.shares_arrangement(&before) {
+        if after.shares_arrangement(&before) || draft.notes_rode {
             return Ok(label);
         }
         // A change of timing can move a lone song along the timeline, and the notes stay on its sound.

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project,
+    Action, Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, Spare,
 };
 
 use super::clips::settle;
 use super::counted;
-use crate::editor::Op;
-use crate::editor::Refusal;
+use super::set::{Rework, change_spares, deleting};
+use crate::editor::{Draft, Op, Refusal};
 
 /// A clip is selected by its LOAD row.
 pub(super) fn clips_among<'a>(
@@ -70,6 +70,26 @@ pub struct Shift {
 
 /// Moves the selection as far along `shift` as it can go as a whole. A clip takes its rows along.
 pub fn move_selected(shift: Shift) -> Op {
+    Op::new(move |draft| {
+        let before = draft.arrangement.clone();
+        let selection = draft.selection.clone();
+        if clips_among(&before, &selection).next().is_none() {
+            return move_alone(shift).run(draft);
+        }
+        let label = format!("Move {}", describe(draft.project(), &selection));
+        let carry_along = |rework: &mut Rework, draft: &mut Draft, _: &String| {
+            for (old, new) in clips_among(&before, &selection)
+                .filter_map(|old| Some((old, draft.arrangement.clip(old.deck)?)))
+            {
+                rework.carry(old.deck).shift = new.start - old.start;
+                rework.lanes.insert(old.deck, new.lane);
+            }
+        };
+        Rework::around(draft, |draft| move_alone(shift).run(draft), carry_along).map(|_| label)
+    })
+}
+
+fn move_alone(shift: Shift) -> Op {
     Op::new(move |draft| {
         let (project, arrangement, selection) =
             (draft.project().clone(), draft.arrangement.clone(), draft.selection.clone());
@@ -153,8 +173,28 @@ pub fn move_selected(shift: Shift) -> Op {
     })
 }
 
-/// Deletes `ids`. A clip goes with its rows, and a song with its clips.
+/// Deletes `ids`. A clip goes with its rows, and a song with its clips. A set closes up.
 pub fn delete(ids: BTreeSet<Id>) -> Op {
+    Op::new(move |draft| {
+        let goes = |clip: &&Clip| {
+            ids.contains(&clip.load)
+                || clip.song.as_ref().is_some_and(|(song, _)| ids.contains(song))
+        };
+        let loads = draft.arrangement.clips.iter().filter(goes).map(|clip| clip.load).collect();
+        let names: Vec<_> =
+            ids.iter().filter_map(|id| Some(draft.project().song(*id)?.name.clone())).collect();
+        let label = deleting(draft, &loads, |draft| delete_alone(ids).run(draft))?;
+        if !names.is_empty() {
+            change_spares(draft, |spare| {
+                (!names.contains(&spare.song)).then(|| Spare::clone(spare))
+            });
+            draft.remark = None;
+        }
+        Ok(label)
+    })
+}
+
+fn delete_alone(ids: BTreeSet<Id>) -> Op {
     Op::new(move |draft| {
         let (project, arrangement) = (draft.project().clone(), draft.arrangement.clone());
         let of_songs = arrangement

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use beatloom_formats::interchange::{GameDelays, allow_for_found_audio};
-use beatloom_formats::model::{Action, Beat, Facts, Id, MixRow, Seconds, Song, SongName};
+use beatloom_formats::model::{Action, Beat, Facts, Id, MixRow, Seconds, Song, SongName, Spare};
 
 use super::counted;
+use super::set::change_spares;
 use crate::editor::Refusal;
 use crate::editor::{Draft, Op};
 
@@ -19,16 +20,24 @@ pub fn add_song(draft: &mut Draft, song: Song) -> Id {
 }
 
 /// A file that is in the library already keeps the grid that it has there.
-fn add_file(draft: &mut Draft, song: Song, facts: Option<Facts>) -> Id {
+pub(super) fn add_file(draft: &mut Draft, song: Song, facts: Option<Facts>) -> Id {
     let known =
         draft.project().songs().find(|(_, known)| known.path == song.path).map(|(id, _)| id);
     let id = known.unwrap_or_else(|| add_song(draft, song));
-    if let Some(name) =
-        draft.project().song(id).map(|song| song.name.clone()).filter(|_| facts.is_some())
-    {
-        draft.change_settings(|settings| _ = settings.set_facts(&name, facts));
+    if let Some((name, facts)) = draft.project().song(id).map(|song| song.name.clone()).zip(facts) {
+        learn(draft, &name, facts);
     }
     id
+}
+
+/// Stores an analysis. The cues and the key that a DJ's library gave stay.
+fn learn(draft: &mut Draft, name: &SongName, mut facts: Facts) {
+    if let Some(known) = draft.project().settings().facts(name) {
+        facts.key =
+            known.key.filter(|_| !known.is_measured() || !known.cues.is_empty()).or(facts.key);
+        facts.cues.clone_from(&known.cues);
+    }
+    draft.change_settings(|settings| _ = settings.set_facts(name, Some(facts)));
 }
 
 pub fn add_songs(songs: Vec<(Song, Option<Facts>)>) -> Op {
@@ -63,6 +72,12 @@ pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
             let facts = settings.set_facts(&old.name, None);
             settings.set_facts(&song.name, facts);
         });
+        if song.name != old.name {
+            let name_of = |spare: &Spare| {
+                if spare.song == old.name { &song.name } else { &spare.song }.clone()
+            };
+            change_spares(draft, |spare| Some(Spare::new(name_of(spare), spare.beat, &spare.item)));
+        }
         let folder = song.folder.clone().filter(|_| song.name == old.name);
         draft.put(id, Song { folder, ..song });
         Ok(label)
@@ -125,7 +140,7 @@ pub fn take_analysis(id: Id, found: Song, facts: Facts, length: Seconds) -> Op {
     Op::new(move |draft| {
         let old = draft.project().song(id).ok_or(Refusal::Gone("song"))?;
         let song = Song { first_beat: found.first_beat, grid: found.grid, ..Song::clone(old) };
-        draft.change_settings(|settings| _ = settings.set_facts(&song.name, Some(facts)));
+        learn(draft, &song.name, facts);
         super::regrid(format!("Analyse \"{}\" again", song.name.title), id, song, Some(length))
             .run(draft)
     })
@@ -134,8 +149,6 @@ pub fn take_analysis(id: Id, found: Song, facts: Facts, length: Seconds) -> Op {
 /// Notes what analysis has found. The songs' grids stay as they are.
 pub fn set_facts(found: Vec<(SongName, Facts)>) -> Op {
     Op::labelled(format!("Analyse {}", counted(found.len(), "song")), |draft| {
-        draft.change_settings(|settings| {
-            found.into_iter().for_each(|(name, facts)| _ = settings.set_facts(&name, Some(facts)))
-        });
+        found.into_iter().for_each(|(name, facts)| learn(draft, &name, facts));
     })
 }

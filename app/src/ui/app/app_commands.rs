@@ -63,9 +63,10 @@ impl App {
                 }))
             }
             AppCommand::Import => {
-                let text = "Choose a StepMania, osu!mania, MIDI, anchor or Jokosher file.";
+                let text = "Choose a StepMania, osu!mania, MIDI, anchor, Jokosher, M3U, rekordbox or Traktor file.";
                 let pick = Pick::Files(&[
-                    "sm", "ssc", "osu", "osz", "mid", "midi", "rmi", "json", "jokosher",
+                    "sm", "ssc", "osu", "osz", "mid", "midi", "rmi", "json", "jokosher", "m3u",
+                    "m3u8", "xml", "nml",
                 ]);
                 Intent::show(PathDialog::new("Import", text, "Read", pick, None, |paths| {
                     Some(Intent::Bring(paths, None))

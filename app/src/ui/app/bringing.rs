@@ -3,19 +3,69 @@
 use std::path::{Path, PathBuf};
 
 use beatloom_formats::interchange::Format;
+use beatloom_formats::interchange::library::Library;
 use beatloom_formats::model::{Beat, Bpm, Project};
 use beatloom_formats::pdje::{self, Database};
 
 use super::App;
 use crate::Failure;
+use crate::editor::ops::Spot;
 use crate::editor::{Op, ops};
 use crate::session::Workspace;
+use crate::shipping::{is_chart, sources_at};
 use crate::songs::{FoundSong, audio_files, read_songs};
 use crate::ui::commands::{Command, ViewCommand};
-use crate::ui::dialogs::{DatabaseBrowser, ImportDialog, Question};
+use crate::ui::dialogs::{
+    DatabaseBrowser, ImportDialog, Joining, PathDialog, PlaylistDialog, Question,
+};
 use crate::ui::intent::{Intent, TaskKind};
+use crate::ui::widgets::Pick;
+
+fn is_project(path: &Path) -> bool {
+    pdje::project_folder(path).is_some() || crate::storage::has_history(path)
+}
 
 impl App {
+    pub(super) fn choose_for_set(&mut self, spot: Spot) {
+        let text =
+            "Choose songs, simfiles, maps or a playlist, or type the path of a folder of them.";
+        let chosen = move |paths| Some(Intent::BringToSet(paths, spot));
+        self.out.send(Intent::show(PathDialog::new(
+            "Add to the set",
+            text,
+            "Add",
+            Pick::Files(&[]),
+            None,
+            chosen,
+        )));
+    }
+
+    pub(super) fn bring_to_set(&mut self, paths: Vec<PathBuf>, spot: Spot) {
+        let services = self.services.clone();
+        let has_project = self.open.is_some();
+        self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |_| {
+            let is_for_no_set = |path: &PathBuf| {
+                is_project(path)
+                    || Format::of_content(path).is_some_and(|format| !format.is_for_a_game())
+            };
+            if paths.iter().any(is_for_no_set) {
+                return Ok(vec![Intent::Bring(
+                    paths.into_iter().filter(is_for_no_set).collect(),
+                    None,
+                )]);
+            }
+            if let [path] = &paths[..]
+                && Library::is_at(path)
+            {
+                return Ok(vec![Intent::show(PlaylistDialog::read(path, spot)?)]);
+            }
+            let mut joining = Joining { spot: Some(spot), has_project, ..Joining::default() };
+            for path in &paths {
+                joining.sources.extend(sources_at(path, None, &mut joining.warnings)?);
+            }
+            Ok(vec![joining.task(services)])
+        }));
+    }
     pub(super) fn bring(&mut self, paths: Vec<PathBuf>, target: Option<(usize, Beat)>) {
         let services = self.services.clone();
         let has_project = self.open.is_some();
@@ -24,16 +74,19 @@ impl App {
             open.session.is_charting() && open.session.editor.arrangement().clips.is_empty()
         });
         self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |progress| {
-            let is_project = |path: &&PathBuf| {
-                pdje::project_folder(path).is_some() || crate::storage::has_history(path)
-            };
-            if let Some(path) = paths.iter().find(is_project) {
+            if let Some(path) = paths.iter().find(|path| is_project(path)) {
                 return Ok(vec![Intent::Open(path.clone())]);
             }
             if let Some(root) = paths.iter().find(|path| {
                 Database::file(path).ends_with("sqlite.db") && Database::file(path).is_file()
             }) {
                 return Ok(vec![Intent::show(DatabaseBrowser::new(Some(root)))]);
+            }
+            if let Some(path) = paths.iter().find(|path| Library::is_at(path)) {
+                return Ok(vec![Intent::show(PlaylistDialog::read(path, Spot::End)?)]);
+            }
+            if paths.iter().filter(|path| is_chart(path)).count() > 1 {
+                return Ok(vec![Intent::BringToSet(paths, Spot::End)]);
             }
             if let Some((path, format)) =
                 paths.iter().find_map(|path| Some((path, Format::of_content(path)?)))

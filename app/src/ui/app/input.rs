@@ -46,7 +46,14 @@ impl App {
                 .filter(|open| !open.session.is_charting())
                 .zip(ctx.pointer_hover_pos())
                 .and_then(|(open, place)| open.views.timeline.drop_target(place));
-            self.out.send(Intent::Bring(dropped, target));
+            let spot = self
+                .open
+                .as_ref()
+                .and_then(|open| open.views.songs.drop_spot(&ctx, ctx.pointer_hover_pos()));
+            self.out.send(match spot {
+                Some(spot) => Intent::BringToSet(dropped, spot),
+                None => Intent::Bring(dropped, target),
+            });
         }
         self.enter_notes(None);
         // One at a time, so that keys which share a slow frame do what they would do apart.

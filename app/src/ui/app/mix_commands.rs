@@ -4,18 +4,19 @@ use std::sync::Arc;
 
 use beatloom_engine::Plan;
 use beatloom_engine::playback::Ticks;
+use beatloom_formats::check::Problem;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Kind, MixRow, Project, Seconds, Song, Span,
+    Action, Arrangement, Beat, DeckId, Facts, Id, Kind, MixRow, Project, Seconds, Song, Span,
 };
 
 use super::App;
+use crate::editor::set::key_shift;
 use crate::editor::{grid, ops};
-use crate::session::Audition;
-use crate::session::Session;
+use crate::session::{Audition, Session, Workspace};
 use crate::songs::{FoundSong, read_songs};
-use crate::ui::commands::MixCommand as M;
+use crate::ui::commands::{Command, MixCommand as M, ViewCommand};
 use crate::ui::dialogs::{BuildSet, Question};
-use crate::ui::intent::{Intent, TaskKind};
+use crate::ui::intent::{Intent, SessionIntent, TaskKind};
 use crate::ui::workspace::OpenProject;
 
 /// The song at its own tempo, so that the beats of the timeline are the song's.
@@ -65,6 +66,26 @@ impl App {
                 })
             }
             M::BuildSet => self.analyse(session, Intent::show(BuildSet::new(session))),
+            M::OrderSet => self.analyse(session, SessionIntent::Rearrange(ops::order_set()).into()),
+            M::ShowSet => {
+                self.open.iter_mut().for_each(|open| open.views.songs.shows_set = Some(true));
+                self.preferences.layout.left.1 = true;
+                Command::View(ViewCommand::Workspace(Workspace::Mix)).into()
+            }
+            M::HearJoin => {
+                let entries = session.editor.set().entries.iter().skip(1);
+                let nearest = entries
+                    .min_by_key(|entry| (entry.clip.start - cursor).max(cursor - entry.clip.start));
+                SessionIntent::HearJoin(nearest.map_or(deck, |entry| entry.clip.deck)).into()
+            }
+            M::ShiftKey(by) => {
+                let now = session
+                    .target_clip()
+                    .and_then(key_shift)
+                    .map_or(0, |(_, semitones)| semitones.round() as i32);
+                ops::shift_key(deck, now + i32::from(by)).into()
+            }
+            M::MatchKey => self.analyse(session, ops::match_key(deck).into()),
             M::MatchLoudness => self.analyse(session, ops::match_loudness().into()),
             M::Audition => Intent::Audition(
                 session
@@ -76,7 +97,13 @@ impl App {
             M::Slip(beats) => ops::slip_clip(deck, Beat::whole(beats.into())).into(),
             M::LoopRegion => {
                 let range = session.transport.range.clone().unwrap_or_default();
-                ops::loop_region(deck, range.start.0..range.end.0).into()
+                let holds_it = |clip: &&beatloom_formats::model::Clip| {
+                    clip.start <= range.start.0 && range.end.0 <= clip.end
+                };
+                let clips =
+                    session.target_clip().into_iter().chain(&session.editor.arrangement().clips);
+                let deck = clips.into_iter().find(holds_it).map_or(deck, |clip| clip.deck);
+                SessionIntent::Rearrange(ops::loop_region(deck, range.start.0..range.end.0)).into()
             }
             M::Transition(kind) => {
                 ops::add_transition(deck, cursor, kind, self.preferences.ramp_tempo).into()
@@ -122,10 +149,17 @@ impl App {
     }
 
     /// Analyses the songs that have not been yet, and goes on with `then`.
-    fn analyse(&self, session: &Session, then: Intent) -> Intent {
+    pub(super) fn analyse(&self, session: &Session, then: Intent) -> Intent {
         let (project, cache) = (session.editor.project(), self.services.cache.clone());
-        let unknown =
-            project.songs().filter(|(_, song)| project.settings().facts(&song.name).is_none());
+        let problems = &session.findings.report.problems;
+        let is_missing = |id: Id| {
+            problems
+                .iter()
+                .any(|problem| problem.item == Some(id) && problem.rule == Problem::MISSING_AUDIO)
+        };
+        let is_known =
+            |song: &Song| project.settings().facts(&song.name).is_some_and(Facts::is_measured);
+        let unknown = project.songs().filter(|(id, song)| !is_known(song) && !is_missing(*id));
         let (names, files): (Vec<_>, Vec<_>) =
             unknown.map(|(_, song)| (song.name.clone(), song.path.clone())).unzip();
         if files.is_empty() {

@@ -255,6 +255,12 @@ impl App {
             Intent::Session(intent) => self.on_session(intent),
             Intent::Open(path) => self.open(path),
             Intent::Bring(paths, target) => self.bring(paths, target),
+            Intent::BringToSet(paths, spot) => self.bring_to_set(paths, spot),
+            Intent::ChooseForSet(spot) => self.choose_for_set(spot),
+            Intent::WhenAnalysed(then) => {
+                let intent = self.open.as_ref().map(|open| self.analyse(&open.session, *then));
+                self.out.0.extend(intent);
+            }
             Intent::SaveAs(path, departure) => self.save_as(path, departure),
             Intent::SavedAs(opened) => self.saved_as(*opened),
             Intent::Leave(departure) => self.leave(departure),

@@ -1,12 +1,15 @@
 //! Intents that act on the open project.
 
-use beatloom_formats::model::Item;
+use beatloom_formats::model::{Beat, Item, MixBeat};
 
 use super::App;
 use crate::editor::{Editor, Op, Place, Position, Refusal, ops};
 use crate::session::{Comparison, Workspace};
 use crate::ui::intent::SessionIntent as Do;
 use crate::ui::workspace::OpenProject;
+
+/// How much is played before and after a join.
+const AROUND_A_JOIN: Beat = Beat::whole(8);
 
 impl App {
     pub(super) fn on_session(&mut self, intent: Do) {
@@ -18,6 +21,16 @@ impl App {
         let (editor, transport) = (&mut session.editor, &mut session.transport);
         match intent {
             Do::Apply(op) => self.edit(op, Editor::apply),
+            Do::Rearrange(op) => self.rearrange(op),
+            Do::HearJoin(deck) => {
+                let Some((outgoing, join)) = editor.set().join_into(deck) else { return };
+                let edges = [outgoing.clip.end - join.length, outgoing.clip.end];
+                let from = (edges[0].min(edges[1]) - AROUND_A_JOIN).max(Beat::ZERO);
+                transport.looping = false;
+                transport.play_from(&mut self.player, from.as_f64(), end);
+                transport.stop_at = Some((edges[0].max(edges[1]) + AROUND_A_JOIN).as_f64());
+                views.timeline.keep_in_view(MixBeat(from));
+            }
             Do::Amend(op) => self.edit(op, Editor::amend),
             Do::Preview(op) => self.edit(op, Editor::preview),
             Do::Select(ids) => {
@@ -108,11 +121,37 @@ impl App {
         }
     }
 
+    fn rearrange(&mut self, op: Op) {
+        let Some(OpenProject { session, .. }) = &self.open else { return };
+        let position = session.transport.position();
+        let before = session.editor.set().entry_at(position).map(|entry| entry.clip.clone());
+        self.edit(op, Editor::apply);
+        let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| !self.lent) else {
+            return;
+        };
+        let moved = before.and_then(|before| {
+            let after =
+                session.editor.arrangement().clips.iter().find(|clip| clip.load == before.load)?;
+            let beat = Beat::snapped(position, 1);
+            let song_beat = before.song_beat(beat);
+            let places = after.passages().into_iter().map(|passage| passage.zero + song_beat);
+            let expected = beat + after.start - before.start;
+            let place = places.min_by_key(|place| (*place - expected).max(expected - *place))?;
+            Some(place.clamp(after.start, after.end) - beat)
+        });
+        if let Some(by) = moved.filter(|by| *by != Beat::ZERO) {
+            // The new plan first, or the old one would be heard from the new place.
+            session.sync_sound(&self.player, &self.preferences);
+            session.transport.shift(&mut self.player, by, session.editor.end());
+        }
+    }
+
     /// Runs an edit, and says why it was refused or what it did on the side.
     fn edit(&mut self, op: Op, run: fn(&mut Editor, Op) -> Result<(), Refusal>) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
         // Here, so that no way of changing a tempo can forget it.
         let op = if self.preferences.keep_note_times { ops::keeping_note_times(op) } else { op };
+        session.editor.rides = self.preferences.ride;
         let refusal = run(&mut session.editor, op).err().map(|refusal| refusal.to_string());
         session.transport.keep_cursor(session.editor.arrangement());
         if let Some(text) = refusal.or_else(|| session.editor.take_remark()) {

@@ -108,6 +108,12 @@ pub enum ChartCommand {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MixCommand {
     BuildSet,
+    OrderSet,
+    ShowSet,
+    HearJoin,
+    /// By this many semitones.
+    ShiftKey(i8),
+    MatchKey,
     Analyse,
     /// The selected song, whose grid is replaced.
     AnalyseAgain,
@@ -193,6 +199,7 @@ pub enum Toggle {
     Spectrogram,
     HearMidi,
     RampTempo,
+    Ride,
     DropPitch,
     EmptyRails,
     Downwards,

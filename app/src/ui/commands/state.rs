@@ -19,6 +19,7 @@ impl Toggle {
             Self::Spectrogram => &mut preferences.spectrogram,
             Self::HearMidi => &mut preferences.hear_midi,
             Self::RampTempo => &mut preferences.ramp_tempo,
+            Self::Ride => &mut preferences.ride,
             Self::DropPitch => &mut preferences.drop_pitch,
             Self::EmptyRails => &mut preferences.empty_rails,
             Self::Downwards => &mut preferences.field.downwards,
@@ -126,6 +127,12 @@ impl Command {
             ),
             Self::Mix(M::BuildSet | M::Analyse) => {
                 unless(project.songs().next().is_some(), "Add some songs first")
+            }
+            Self::Mix(M::OrderSet | M::HearJoin) => {
+                unless(editor.set().entries.len() > 1, "Put two songs in the set first")
+            }
+            Self::Mix(M::ShiftKey(_) | M::MatchKey) => {
+                unless(session.target_clip().is_some(), "Select a clip first")
             }
             Self::Mix(M::Audition | M::AnalyseAgain) => {
                 unless(session.target_song().is_some(), "Select a song first")

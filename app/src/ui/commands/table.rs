@@ -138,7 +138,10 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ]),
         ("Mix", "", &[
             (Mix(M::BuildSet), "build-set", "Build a set…", &[]),
-            (Mix(M::MatchLoudness), "match-loudness", "Match loudness", &[]),
+            (Mix(M::OrderSet), "order-set", "Order the set by key and tempo", &[]),
+        (Mix(M::HearJoin), "hear-join", "Hear the nearest join", &["J"]),
+        (Toggle(T::Ride), "ride", "Notes, tempo and joins ride with clips", &[]),
+        (Mix(M::MatchLoudness), "match-loudness", "Match loudness", &[]),
             (Mix(M::Analyse), "analyse", "Analyse the songs", &[]),
             (Mix(M::AnalyseAgain), "analyse-again", "Find this song's grid again", &[]),
             (Mix(M::Audition), "audition", "Audition the song", &["P"]),
@@ -150,7 +153,12 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Mix(M::Slip(1)), "slip-later", "Slip the song a beat later", &["Alt+Right"]),
             (Mix(M::LoopRegion), "loop-region", "Repeat the range in the clip", &["Ctrl+L"]),
         ]),
-        ("Mix", "Transition", &[
+        ("Mix", "Key", &[
+        (Mix(M::ShiftKey(1)), "key-up", "Shift the key a semitone up", &["Alt+Up"]),
+        (Mix(M::ShiftKey(-1)), "key-down", "Shift the key a semitone down", &["Alt+Down"]),
+        (Mix(M::MatchKey), "match-key", "Match the previous song's key", &[]),
+    ]),
+    ("Mix", "Transition", &[
             (Mix(M::Transition(Transition::Crossfade)), "crossfade", "Equal-power crossfade", &["X"]),
             (Mix(M::Transition(Transition::BassSwap)), "bass-swap", "Bass swap", &[]),
             (Mix(M::Transition(Transition::FilterSweep)), "filter-sweep", "Filter sweep", &[]),
@@ -225,7 +233,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Toggle(T::LeftPanel), "left-panel", "Library panel", &["F7"]),
             (Toggle(T::BottomPanel), "bottom-panel", "Bottom panel", &["F8"]),
             (Toggle(T::RightPanel), "right-panel", "Inspector and history panel", &["F9"]),
-            (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
+            (Mix(M::ShowSet), "set-list", "Show the set list", &[]),
+        (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
             (View(V::Tab(Tab::Grid)), "tab-grid", "Show the song's grid", &["G"]),
             (View(V::Tab(Tab::Markers)), "tab-markers", "Show the markers", &[]),
             (View(V::Tab(Tab::Rows)), "tab-rows", "Show the rows", &[]),

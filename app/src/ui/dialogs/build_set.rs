@@ -3,21 +3,23 @@
 use std::collections::BTreeSet;
 
 use beatloom_formats::model::Id;
-use egui::{ComboBox, ScrollArea, Ui};
+use egui::{ScrollArea, Ui};
 
 use super::confirm;
-use crate::editor::ops::{self, Transition};
+use super::joining::join_choices;
+use crate::editor::ops::{self, Order, Spot};
+use crate::editor::set::Recipe;
 use crate::session::Session;
-use crate::ui::commands::{Command, ViewCommand};
+use crate::ui::commands::{Command, MixCommand, ViewCommand};
 use crate::ui::intent::Dialog;
 use crate::ui::intent::Outbox;
 use crate::ui::intent::Surroundings;
-use crate::ui::widgets::{from_right, hint, row};
+use crate::ui::widgets::{from_right, hint};
 
 pub struct BuildSet {
     left_out: BTreeSet<Id>,
-    transition: Transition,
-    overlap_bars: i64,
+    order: Order,
+    recipe: Recipe,
 }
 
 impl BuildSet {
@@ -30,7 +32,7 @@ impl BuildSet {
             .iter()
             .filter_map(|clip| Some(clip.song.as_ref()?.0))
             .collect();
-        Self { left_out, transition: Transition::Crossfade, overlap_bars: 8 }
+        Self { left_out, order: Order::Given, recipe: Recipe::default() }
     }
 }
 
@@ -48,11 +50,9 @@ impl Dialog for BuildSet {
         let mut chosen = Vec::new();
         ScrollArea::vertical().max_height(240.0).min_scrolled_height(240.0).show(ui, |ui| {
             for (id, song) in scene.project().songs() {
-                let facts = scene
-                    .project()
-                    .settings()
-                    .facts(&song.name)
-                    .filter(|facts| !facts.tempos.is_empty());
+                let facts = scene.project().settings().facts(&song.name).filter(|facts| {
+                    facts.is_measured() && (facts.confidence > 0.0 || !facts.tempos.is_empty())
+                });
                 let mut wanted = facts.is_some() && !self.left_out.contains(&id);
                 ui.horizontal(|ui| {
                     if ui
@@ -82,29 +82,14 @@ impl Dialog for BuildSet {
             }
         });
         ui.separator();
-        row(ui, "Transition", |ui| {
-            let list = ComboBox::from_id_salt("transition")
-                .width(180.0)
-                .selected_text(self.transition.name());
-            list.show_ui(ui, |ui| {
-                Transition::ALL.into_iter().for_each(|kind| {
-                    _ = ui.selectable_value(&mut self.transition, kind, kind.name())
-                })
-            })
-            .response
-            .accessible_name("Transition");
-        });
-        row(ui, "Overlap", |ui| {
-            [4, 8, 16].into_iter().for_each(|bars| {
-                _ = ui.radio_value(&mut self.overlap_bars, bars, format!("{bars} bars"))
-            })
-        });
+        join_choices(ui, &mut self.order, &mut self.recipe);
         hint(
             ui,
-            "The songs are ordered by key and tempo, matched in loudness, and placed after what is on the timeline. Every row can be edited afterwards.",
+            "The songs are matched in loudness and joined on phrases, after those that the set has. Change any of it in the set list.",
         );
         if confirm(ui, "Build", !chosen.is_empty()) {
-            out.send(ops::build_set(chosen, self.transition, self.overlap_bars));
+            out.send(ops::add_to_set(chosen, Spot::End, self.order, Some(self.recipe)));
+            out.send(Command::Mix(MixCommand::ShowSet));
             out.send(Command::View(ViewCommand::ZoomToFit));
         }
     }

@@ -19,6 +19,8 @@ use crate::{Failure, shipping};
 pub struct ImportDialog {
     path: PathBuf,
     into_open: bool,
+    /// Whether it is a song with charts, and whether that is to join the set.
+    into_set: Option<bool>,
     /// The index, name and number of notes of each MIDI track that has any.
     tracks: Option<Vec<(usize, String, usize)>>,
     midi: MidiOptions,
@@ -61,6 +63,7 @@ impl ImportDialog {
         let dialog = Self {
             path,
             into_open: false,
+            into_set: format.is_for_a_game().then_some(false),
             tracks,
             midi: MidiOptions::default(),
             rails: 4,
@@ -176,10 +179,23 @@ impl Dialog for ImportDialog {
         }
         if around.scene.is_some() {
             ui.separator();
-            ui.radio_value(&mut self.into_open, false, "As a new project");
-            ui.radio_value(&mut self.into_open, true, "Into the open project, as one step");
+            let is_for_the_set = self.into_set == Some(true);
+            for (into_open, text) in
+                [(false, "As a new project"), (true, "Into the open project, as one step")]
+            {
+                if ui.radio(self.into_open == into_open && !is_for_the_set, text).clicked() {
+                    self.into_open = into_open;
+                    self.into_set = self.into_set.map(|_| false);
+                }
+            }
+            if let Some(into_set) = &mut self.into_set {
+                ui.radio_value(into_set, true, "As the next song of the set, with its charts");
+            }
         }
-        if confirm(ui, "Import", true) {
+        let is_confirmed = confirm(ui, "Import", true);
+        if is_confirmed && self.into_set == Some(true) {
+            out.send(Intent::BringToSet(vec![self.path.clone()], ops::Spot::End));
+        } else if is_confirmed {
             out.send(self.task(
                 around.scene.filter(|_| self.into_open).map(|scene| scene.project()),
                 around.services.clone(),

@@ -48,6 +48,7 @@ fn spot(stage: &Stage<'_>, place: Pos2, modifiers: Modifiers) -> Spot {
         note_snap,
         row_snap: Snap::Lines(note_snap),
         clip_snap: Snap::Lines(note_snap),
+        reach: 0.0,
     }
 }
 

@@ -125,6 +125,7 @@ fn words(scene: Scene<'_>, item: &Item) -> String {
             format!("\"{}\" with {}", pattern.name, counted(pattern.notes.len(), "note"))
         }
         Item::Placement(_) => "Placed pattern".to_owned(),
+        Item::Spare(spare) => format!("Kept for beat {} of {}", spare.beat, spare.song),
         Item::Settings(_) => "Project settings".to_owned(),
         _ => "Other data".to_owned(),
     };

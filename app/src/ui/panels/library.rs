@@ -2,18 +2,15 @@
 
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{Id, Song};
-use egui::{
-    Align2, CursorIcon, DragAndDrop, FontId, LayerId, Response, ScrollArea, Sense, TextEdit, Ui,
-    WidgetInfo, vec2,
-};
+use egui::{CursorIcon, FontId, Response, ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2};
 
 use crate::editor::grid::Doubt;
 use crate::editor::ops;
-use crate::ui::commands::{AppCommand, Command, FileCommand, MixCommand};
+use crate::ui::commands::{Command, FileCommand, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::theme;
-use crate::ui::widgets::{DraggedSong, Icon, from_right, heading, hint, icon_button};
+use crate::ui::widgets::{DraggedSong, Icon, hint, minutes_text, paint_line};
 
 const ROW_HEIGHT: f32 = 52.0;
 
@@ -44,22 +41,13 @@ fn fits(scene: Scene<'_>, song: &Song) -> bool {
         .and_then(|id| scene.arrangement().clips.iter().find(|clip| clip.load == id));
     clip.and_then(|clip| clip.song.as_ref()).is_some_and(|(_, playing)| {
         playing.name != song.name
-            && ops::tempo_gap(playing.bpm(), song.bpm()) <= TEMPO_REACH
+            && crate::editor::set::tempo_gap(playing.bpm(), song.bpm()) <= TEMPO_REACH
             && key(playing).zip(key(song)).is_some_and(|(a, b)| a.distance(b) <= 1)
     })
 }
 
 impl Library {
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        ui.horizontal(|ui| {
-            heading(ui, "Library");
-            if from_right(ui, |ui| icon_button(ui, Icon::Plus, "Add songs", false))
-                .on_hover_text("Add songs")
-                .clicked()
-            {
-                out.send(Command::App(AppCommand::AddSongs));
-            }
-        });
         if scene.project().songs().next().is_none() {
             hint(
                 ui,
@@ -153,17 +141,11 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
         );
     }
     let line = |row: f32, text: String, font: FontId, colour| {
-        let mut job = egui::text::LayoutJob::simple_singleline(text, font, colour);
-        job.wrap = egui::text::TextWrapping::truncate_at_width(
-            rect.width() - if row < 30.0 { 36.0 } else { 10.0 },
-        );
-        ui.painter().galley(rect.min + vec2(7.0, row), ui.painter().layout_job(job), colour);
+        let width = rect.width() - if row < 30.0 { 36.0 } else { 10.0 };
+        paint_line(ui, rect.min + vec2(7.0, row), width, text, font, colour);
     };
     line(4.0, song.name.title.clone(), FontId::proportional(13.0), palette.strong);
-    let length = scene
-        .session
-        .song_length(song)
-        .map(|length| format!("{}:{:02}", length.0 as u64 / 60, length.0 as u64 % 60));
+    let length = scene.session.song_length(song).map(minutes_text);
     let key = scene
         .project()
         .settings()
@@ -214,7 +196,7 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
     response.on_hover_cursor(CursorIcon::Grab).on_hover_text(if fits {
         "Fits the selected clip by key and tempo"
     } else {
-        "Drag onto a deck, or double-click to put it at the cursor"
+        "Drag onto a deck or the Set tab, or onto a clip's title to replace it"
     })
 }
 
@@ -255,21 +237,10 @@ fn act(response: &Response, scene: Scene<'_>, id: Id, song: &Song, out: &mut Out
         out.select([id]);
     }
     response.dnd_set_drag_payload(DraggedSong(id));
-    let ctx = &response.ctx;
-    if let Some(place) = ctx
-        .pointer_latest_pos()
-        .filter(|_| DragAndDrop::payload::<DraggedSong>(ctx).is_some_and(|dragged| dragged.0 == id))
-    {
-        let painter = ctx.layer_painter(LayerId::new(egui::Order::Tooltip, response.id));
-        painter.text(
-            place + vec2(14.0, 0.0),
-            Align2::LEFT_CENTER,
-            &song.name.title,
-            FontId::proportional(13.0),
-            scene.palette.strong,
-        );
-    }
     response.context_menu(|ui| {
+        if ui.button("Add to the set").clicked() {
+            out.send(Intent::add_to_set(id, ops::Spot::End));
+        }
         if ui.button("Put on a deck at the cursor").clicked() {
             out.send(place());
         }

@@ -1,11 +1,11 @@
 //! What the checks found.
 
 use beatloom_formats::check::Problem;
-use beatloom_formats::model::{Item, MixBeat, NoteBeat};
+use beatloom_formats::model::{DeckId, Item, MixBeat, NoteBeat};
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
 
 use super::Tab;
-use crate::editor::ops;
+use crate::editor::{Op, ops};
 use crate::ui::commands::{Command, FileCommand, ViewCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
@@ -29,6 +29,20 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     );
 }
 
+fn offer_set_mend(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Outbox) {
+    let (label, mend): (_, fn(DeckId) -> Op) = match problem.rule {
+        Problem::GAP => ("Close the gap", ops::close_gap),
+        Problem::OFF_TEMPO => ("Use its own tempo", ops::take_own_tempo),
+        Problem::BEAT_CLASH => ("Line them up", ops::line_up_beats),
+        _ => return,
+    };
+    if let Some(load) = problem.item.and_then(|id| scene.project().mix_row(id))
+        && ui.button(label).clicked()
+    {
+        out.send(SessionIntent::Rearrange(mend(load.deck)));
+    }
+}
+
 fn line(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Outbox) {
     ui.add_space(12.0);
     match &problem.fix {
@@ -38,6 +52,7 @@ fn line(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Outbox) {
         None if problem.rule == Problem::MISSING_AUDIO && ui.button("Locate…").clicked() => {
             out.send(Command::File(FileCommand::LocateAudio))
         }
+        None => offer_set_mend(ui, scene, problem, out),
         _ => {}
     }
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

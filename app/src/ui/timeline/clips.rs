@@ -9,11 +9,13 @@ use egui::{Align2, Color32, CornerRadius, Painter, Rect, Stroke, StrokeKind, pos
 use super::View;
 use super::canvas::Canvas;
 use crate::editor::grid;
+use crate::editor::set::{cues_on, heard_key, key_shift};
 use crate::session::Loaded;
+use crate::ui::scene::Scene;
 use crate::ui::theme;
 use crate::ui::widgets::paint_peaks;
 
-const TITLE_HEIGHT: f32 = 15.0;
+pub(super) const TITLE_HEIGHT: f32 = 15.0;
 
 pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize) {
     let scene = canvas.scene;
@@ -53,7 +55,12 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
         inside.text(
             pos2(left, title.center().y),
             Align2::LEFT_CENTER,
-            &clip.name.title,
+            match key_shift(clip) {
+                Some((_, semitones)) => {
+                    format!("{}  {}", clip.name.title, shift_text(scene, clip, semitones))
+                }
+                None => clip.name.title.clone(),
+            },
             theme::small(),
             palette.on_colour,
         );
@@ -87,12 +94,45 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
         None => {}
     }
     paint_bars(canvas, clip, wave);
+    paint_cues(canvas, clip, wave);
     let outline = if scene.is_selected(clip.load) {
         Stroke::new(1.5, palette.strong)
     } else {
         Stroke::new(1.0, colour.gamma_multiply(0.6))
     };
     canvas.painter.rect_stroke(rect, 3.0, outline, StrokeKind::Inside);
+}
+
+fn shift_text(scene: Scene<'_>, clip: &Clip, semitones: f64) -> String {
+    let key = heard_key(scene.project(), clip).map(|key| format!(", {}", key.camelot()));
+    format!("({semitones:+.0}{})", key.unwrap_or_default())
+}
+
+fn paint_cues(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
+    let palette = canvas.scene.palette;
+    let cues = cues_on(canvas.scene.project(), clip, false)
+        .into_iter()
+        .map(|(beat, name)| (name, canvas.view.x_of(beat)));
+    for (name, x, room) in super::automation::with_room(cues) {
+        canvas.painter.vline(x, wave.y_range(), Stroke::new(1.0, palette.warning));
+        let flag = vec![
+            pos2(x - 4.0, wave.bottom()),
+            pos2(x, wave.bottom() - 7.0),
+            pos2(x + 4.0, wave.bottom()),
+        ];
+        canvas.painter.add(egui::Shape::convex_polygon(flag, palette.warning, Stroke::NONE));
+        let label = canvas.painter.layout_no_wrap(name.to_owned(), theme::small(), palette.strong);
+        let area =
+            Align2::LEFT_BOTTOM.anchor_size(pos2(x + 6.0, wave.bottom() - 1.0), label.size());
+        if !name.is_empty() && area.width() + 12.0 < room.min(wave.right() - x) {
+            canvas.painter.rect_filled(
+                area.expand2(vec2(2.0, 0.0)),
+                2.0,
+                palette.canvas.gamma_multiply(0.8),
+            );
+            canvas.painter.galley(area.min, label, palette.strong);
+        }
+    }
 }
 
 /// The song's own bars as ticks and its phrases as lines, to be seen against the timeline's.

@@ -1,8 +1,10 @@
 //! Which tool a press picks up, and what a click does.
 
-use beatloom_formats::model::{Id, MixBeat, Note, Span};
+use beatloom_formats::model::{Clip, Id, MixBeat, Note, Span};
 use egui::{CursorIcon, Rect, Response, Stroke, StrokeKind, Ui};
 
+use super::canvas::Hit;
+use super::clips::TITLE_HEIGHT;
 use super::layout::Row;
 use super::menus::{self, Spot};
 use super::pointer::{Pointer, Press, Surface};
@@ -11,10 +13,11 @@ use super::view::View;
 use crate::editor::ops;
 use crate::session::Workspace;
 use crate::ui::commands::{Command, ViewCommand};
-use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
+use crate::ui::scene::Scene;
 use crate::ui::tools::{
-    BoxSelect, DrawNote, DrawPlacement, DrawRow, Lane, Move, Resize, Scrub, SetRange, Slip, Snap,
-    Tool,
+    BeginJoin, BoxSelect, DrawNote, DrawPlacement, DrawRow, Lane, Move, Resize, Scrub, SetRange,
+    Slip, Snap, Tool, Trim,
 };
 use crate::ui::widgets::{DraggedSong, paint_selection_box};
 
@@ -109,6 +112,10 @@ impl Gestures {
         if response.double_clicked() && pointer.hit().is_none() {
             double_click(pointer, &row.lane, out);
         }
+        if response.double_clicked() && row.lane == Lane::Joins {
+            let load = pointer.hit().and_then(|hit| surface.scene.project().mix_row(hit.id));
+            out.0.extend(load.map(|load| SessionIntent::HearJoin(load.deck).into()));
+        }
         if response.double_clicked() && row.lane == Lane::Patterns {
             out.send(Command::View(ViewCommand::Workspace(Workspace::Patterns)));
         }
@@ -157,6 +164,15 @@ fn on_ruler(pointer: Pointer<'_>, adding: bool) -> Box<dyn Tool> {
     }))
 }
 
+fn join_tool(hit: Hit, scene: Scene<'_>) -> Option<Box<dyn Tool>> {
+    let incoming = scene.arrangement().clips.iter().find(|clip| clip.load == hit.id)?;
+    let (before, _) = scene.session.editor.set().join_into(incoming.deck)?;
+    Some(match hit.edge {
+        Some(ops::Edge::Start) => Box::new(BeginJoin::new(&before.clip, incoming, scene)),
+        edge => Box::new(Trim::of_join(&before.clip, incoming, edge.is_some(), scene)),
+    })
+}
+
 fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> Box<dyn Tool> {
     let scene = pointer.surface.scene;
     // Snapping can land on a note that the pointer only came near.
@@ -165,9 +181,20 @@ fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> B
         _ => None,
     };
     let clip = pointer.clip(&row.lane);
+    if let Some(tool) =
+        pointer.hit().filter(|_| row.lane == Lane::Joins).and_then(|hit| join_tool(hit, scene))
+    {
+        return tool;
+    }
     if let Some(id) = pointer.hit().map(|hit| hit.id).or(snapped_onto) {
         let moving = Move::pick_up(id, adding, scene, out);
         return match (pointer.hit().and_then(|hit| hit.edge), clip) {
+            (Some(edge), _)
+                if let Some(clip) =
+                    scene.arrangement().clips.iter().find(|clip| clip.load == id) =>
+            {
+                Box::new(Trim::new(clip, edge, scene))
+            }
             (Some(edge), _) => Box::new(Resize::new(id, edge)),
             (None, Some(clip)) if clip.load == id && adding => Box::new(Slip::new(clip.deck)),
             (None, _) => Box::new(moving),
@@ -240,6 +267,32 @@ fn offer_drop(
 ) {
     let scene = pointer.surface.scene;
     let Some(song) = scene.project().song(id) else { return };
+    let is_on_a_title =
+        matches!(row.lane, Lane::Deck(_)) && pointer.place.y < row.body.top() + TITLE_HEIGHT + 4.0;
+    let is_in_the_set =
+        |clip: &&Clip| is_on_a_title && scene.session.editor.set().place_of(clip.deck).is_some();
+    if let Some(clip) = pointer.clip(&row.lane).filter(is_in_the_set) {
+        let across = pointer.view.x_of(clip.start)..=pointer.view.x_of(clip.end);
+        let rect = Rect::from_x_y_ranges(across, row.body.y_range()).intersect(row.shown());
+        let painter = ui.painter_at(row.shown());
+        painter.rect(
+            rect,
+            3.0,
+            scene.palette.canvas.gamma_multiply(0.7),
+            Stroke::new(2.0, scene.palette.strong),
+            StrokeKind::Inside,
+        );
+        painter.text(
+            rect.center(),
+            egui::Align2::CENTER_CENTER,
+            "Replace",
+            egui::FontId::proportional(14.0),
+            scene.palette.strong,
+        );
+        return out
+            .0
+            .extend(released.then(|| Intent::add_to_set(id, ops::Spot::InPlaceOf(clip.deck))));
+    }
     // A song is nearly always wanted on a bar line.
     let snap = if pointer.unsnapped { Snap::Lines(Snap::FREE_LINES) } else { Snap::Bars(1) };
     let MixBeat(start) =

@@ -13,7 +13,7 @@ impl Lane {
     /// Its height when space is short, and the most that it grows to.
     fn heights(&self) -> (f32, f32) {
         match self {
-            Self::Markers => (20.0, 20.0),
+            Self::Markers | Self::Joins => (20.0, 20.0),
             Self::Tempo | Self::TempoNotes => (22.0, 24.0),
             Self::Deck(_) => (50.0, 104.0),
             Self::Automation(..) => (18.0, 44.0),
@@ -133,6 +133,9 @@ impl Layout {
         };
         [Lane::Tempo]
             .into_iter()
+            .chain(
+                (is_mixing && scene.session.editor.set().entries.len() > 1).then_some(Lane::Joins),
+            )
             .chain(
                 (!arrangement.patterns.is_empty() || !arrangement.placements.is_empty())
                     .then_some(Lane::Patterns),

@@ -5,10 +5,10 @@ use egui::Ui;
 
 use crate::editor::ops;
 use crate::ui::commands::{Command, EditCommand, PatternCommand};
-use crate::ui::intent::Outbox;
+use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::tools::Lane;
-use crate::ui::widgets::menu_item;
+use crate::ui::widgets::{join_lengths, join_styles, menu_item};
 
 /// Where the right button was clicked.
 pub(super) struct Spot {
@@ -23,6 +23,18 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox)
     let item = |ui: &mut Ui, out: &mut Outbox, command| {
         menu_item(ui, Command::Edit(command), scene.preferences, Some(scene.session), out)
     };
+    let load =
+        spot.item.and_then(|id| scene.project().mix_row(id)).filter(|_| spot.lane == Lane::Joins);
+    if let Some((deck, (_, join))) =
+        load.and_then(|load| Some((load.deck, scene.session.editor.set().join_into(load.deck)?)))
+    {
+        if ui.button("Hear the join").clicked() {
+            out.send(SessionIntent::HearJoin(deck));
+        }
+        ui.menu_button("Length", |ui| join_lengths(ui, scene, deck, join, out));
+        ui.separator();
+        return join_styles(ui, deck, join, out);
+    }
     if let Some(deck) = spot.deck {
         for family in Family::ON_A_CLIP {
             ui.menu_button(family.name(), |ui| {

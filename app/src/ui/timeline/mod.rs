@@ -7,6 +7,7 @@ mod clips;
 mod gestures;
 mod ghosts;
 mod headers;
+mod joins;
 mod layout;
 mod markers;
 mod menus;
@@ -140,6 +141,7 @@ impl Timeline {
             ruler::paint_grid(&canvas);
             match &row.lane {
                 Lane::Tempo => automation::paint_tempo(&mut canvas),
+                Lane::Joins => joins::paint(&mut canvas),
                 Lane::Deck(lane) => clips::paint(&mut canvas, *lane),
                 Lane::Automation(lane, kind) => automation::paint(&mut canvas, *lane, *kind),
                 Lane::Markers => markers::paint(&mut canvas),

@@ -13,6 +13,8 @@ use crate::ui::tools::{Lane, Snap, Spot, Stroke};
 /// A press that moves less than this is a click.
 const SLOP: f32 = 4.0;
 
+const CUE_REACH: f64 = 6.0;
+
 /// The timeline as it was just drawn.
 pub(super) struct Surface<'a> {
     pub scene: Scene<'a>,
@@ -81,6 +83,7 @@ impl<'a> Pointer<'a> {
             note_snap,
             row_snap,
             clip_snap,
+            reach: if self.unsnapped { 0.0 } else { CUE_REACH / self.view.scale() },
         }
     }
 

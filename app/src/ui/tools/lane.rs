@@ -6,6 +6,7 @@ use beatloom_formats::model::{Kind, Lane as Strip, Rail, RailId};
 pub enum Lane {
     Markers,
     Tempo,
+    Joins,
     Deck(usize),
     Automation(usize, Kind),
     /// Where a song is dropped to get a deck of its own.
@@ -24,6 +25,7 @@ impl Lane {
             Self::Markers => "Markers".to_owned(),
             Self::PianoRoll => "MIDI file".to_owned(),
             Self::Tempo => "Tempo".to_owned(),
+            Self::Joins => "Joins".to_owned(),
             Self::Patterns => "Placed patterns".to_owned(),
             Self::Deck(lane) => Strip::name(*lane),
             Self::Automation(lane, kind) => format!("{} {}", Strip::name(*lane), kind.name()),

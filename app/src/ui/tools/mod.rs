@@ -3,6 +3,7 @@
 mod boxing;
 mod drawing;
 mod entry;
+mod joining;
 mod lane;
 mod moving;
 mod ruling;
@@ -12,6 +13,7 @@ mod timing;
 pub use boxing::BoxSelect;
 pub use drawing::{DrawNote, DrawOrBox, DrawPlacement, DrawRow};
 pub use entry::{Entry, is_rail_key};
+pub use joining::{BeginJoin, Trim};
 pub use lane::Lane;
 pub use moving::{Move, Resize, Slip};
 pub use ruling::{RangeOrBox, Scrub, SetRange};

@@ -1,6 +1,7 @@
 //! Moving, resizing and slipping what is there.
 
-use beatloom_formats::model::{Beat, DeckId, Id};
+use super::joining::Cues;
+use beatloom_formats::model::{Beat, DeckId, Id, MixBeat};
 
 use super::stroke::{Latest, Spot, Stroke, Tool};
 use crate::editor::ops::{self, Edge, Shift};
@@ -32,6 +33,8 @@ pub struct Move {
     held: Held,
     /// The beat of the held item that snaps, by its own clock, as it was at the press.
     anchor: Beat,
+    /// Of the clips that stay.
+    cues: Cues,
     latest: Latest<Shift>,
 }
 
@@ -46,6 +49,12 @@ impl Move {
             id,
             held: Held::of(id, scene),
             anchor: scene.session.editor.anchor_of(id),
+            cues: match Held::of(id, scene) {
+                Held::Note => Cues::default(),
+                _ => {
+                    Cues::of(scene, scene.arrangement().clips.iter().filter(|clip| clip.load != id))
+                }
+            },
             latest: Latest::default(),
         }
     }
@@ -65,6 +74,7 @@ impl Tool for Move {
             Held::Note => {
                 Beat::snapped(self.anchor.as_f64() + to.note_beats - from.note_beats, to.note_snap)
             }
+            _ if let Some(cue) = self.cues.near(in_mix, *to) => cue,
             Held::Clip => to.clip_snap.nearest(in_mix, bars).0,
             Held::Row => to.row_snap.nearest(in_mix, bars).0,
         };
@@ -85,7 +95,11 @@ impl Tool for Move {
         out.select([self.id]);
         // While the music plays, a click that selects must not also jump.
         if self.held == Held::Clip && !scene.session.transport.is_playing() {
-            out.seek(at.mix_beat(scene));
+            let own = Cues::of(
+                scene,
+                scene.arrangement().clips.iter().filter(|clip| clip.load == self.id),
+            );
+            out.seek(own.near(at.mix_beats, at).map_or(at.mix_beat(scene), MixBeat));
         }
     }
 }
@@ -104,19 +118,12 @@ impl Resize {
 
 impl Tool for Resize {
     fn drag(&mut self, stroke: &Stroke, scene: Scene<'_>, out: &mut Outbox) {
-        let arrangement = scene.arrangement();
         let to = match Held::of(self.id, scene) {
             Held::Note => stroke.to.note_beat().0,
-            Held::Clip => {
-                stroke.to.clip_snap.nearest(stroke.to.mix_beats.max(0.0), &arrangement.bars).0
-            }
-            Held::Row => stroke.to.mix_beat(scene).0,
+            _ => stroke.to.mix_beat(scene).0,
         };
         if stroke.has_moved && self.latest.is_new(to) {
-            out.preview(match arrangement.clips.iter().find(|clip| clip.load == self.id) {
-                Some(clip) => ops::resize_clip(clip.deck, self.edge, to),
-                None => ops::resize(self.id, self.edge, to),
-            });
+            out.preview(ops::resize(self.id, self.edge, to));
         }
     }
 }

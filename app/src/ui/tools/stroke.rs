@@ -40,6 +40,8 @@ pub struct Spot {
     pub note_snap: u32,
     pub row_snap: Snap,
     pub clip_snap: Snap,
+    /// How many mix beats away a cue still catches the pointer.
+    pub reach: f64,
 }
 
 impl Spot {

@@ -17,6 +17,8 @@ pub enum Icon {
     Cross,
     Open,
     Closed,
+    Locked,
+    Unlocked,
 }
 
 impl Icon {
@@ -56,6 +58,18 @@ impl Icon {
             Self::Cross => [[(-3.5, -3.5), (3.5, 3.5)], [(3.5, -3.5), (-3.5, 3.5)]]
                 .iter()
                 .for_each(|stroke| line(stroke)),
+            Self::Locked | Self::Unlocked => {
+                solid(&[(-4.5, -1.0), (4.5, -1.0), (4.5, 5.5), (-4.5, 5.5)]);
+                let shackle = [
+                    (-2.7, -1.0),
+                    (-2.7, -4.0),
+                    (-1.3, -5.5),
+                    (1.3, -5.5),
+                    (2.7, -4.0),
+                    (2.7, -1.0),
+                ];
+                line(&shackle[..if matches!(self, Self::Locked) { 6 } else { 5 }]);
+            }
             Self::Open => solid(&[(-4.0, -2.0), (4.0, -2.0), (0.0, 3.0)]),
             Self::Closed => solid(&[(-2.0, -4.0), (3.0, 0.0), (-2.0, 4.0)]),
         }

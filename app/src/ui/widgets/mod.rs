@@ -3,6 +3,7 @@
 mod chart_bar;
 mod fields;
 mod icons;
+mod join_menu;
 mod meter;
 mod path_field;
 mod wave;
@@ -13,6 +14,7 @@ use egui::{Align, Button, Layout, Painter, Rect, Response, RichText, Stroke, Str
 pub use chart_bar::chart_bar;
 pub use fields::{beat_field, form, keep_editing, number, parameter_field, row, text_field};
 pub use icons::{Icon, icon_button, paint_logo, window_icon};
+pub use join_menu::{join_length_text, join_lengths, join_styles};
 pub use meter::Meters;
 pub use path_field::{PathField, Pick};
 pub use wave::paint_peaks;
@@ -45,6 +47,44 @@ pub fn primary(ui: &mut Ui, enabled: bool, text: &str) -> Response {
 
 /// What is carried while a song is dragged out of the library.
 pub struct DraggedSong(pub Id);
+
+/// `3:07`.
+pub fn minutes_text(length: beatloom_formats::model::Seconds) -> String {
+    let seconds = length.0.round() as u64;
+    format!("{}:{:02}", seconds / 60, seconds % 60)
+}
+
+/// Names what is being dragged, beside the pointer.
+pub fn paint_dragged(ui: &Ui, text: &str) {
+    let Some(place) = ui.ctx().pointer_latest_pos() else { return };
+    let painter = ui
+        .ctx()
+        .layer_painter(egui::LayerId::new(egui::Order::Tooltip, ui.make_persistent_id("dragged")));
+    let palette = Palette::of(ui.ctx());
+    let label =
+        painter.layout_no_wrap(text.to_owned(), egui::FontId::proportional(13.0), palette.strong);
+    let corner = place + egui::vec2(18.0, 6.0);
+    painter.rect_filled(
+        Rect::from_min_size(corner, label.size()).expand(4.0),
+        4.0,
+        palette.hovered,
+    );
+    painter.galley(corner, label, palette.strong);
+}
+
+/// One line of text, cut to `width`.
+pub fn paint_line(
+    ui: &Ui,
+    place: egui::Pos2,
+    width: f32,
+    text: String,
+    font: egui::FontId,
+    colour: egui::Color32,
+) {
+    let mut job = egui::text::LayoutJob::simple_singleline(text, font, colour);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(width);
+    ui.painter().galley(place, ui.painter().layout_job(job), colour);
+}
 
 pub fn paint_selection_box(painter: &Painter, area: Rect) {
     let accent = Palette::of(painter.ctx()).accent;

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
+
+use crate::interchange::xml::{self, children};
 
 use super::AUDIO_FOLDER;
 use crate::interchange::assembly::{Assembly, Recording};
@@ -10,14 +12,10 @@ use crate::model::{
     Action, Beat, Bpm, Curve, Decibels, Effect, GainStage, Interpolation, Lane, Meter, MixRow,
     POINTS, Seconds, SongName, Span,
 };
-use crate::{Error, limits, text};
+use crate::{Error, text};
 
 const VERSIONS: [&str; 7] = ["0.1", "0.2", "0.9", "1.0", "0.10", "0.11", "0.11.1"];
 const SILENT: Decibels = Decibels(-200.0);
-
-fn children<'a>(node: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
-    node.children().filter(move |child| child.has_tag_name(name))
-}
 
 fn text_of<'a>(node: Node<'a, 'a>, name: &'static str) -> Option<&'a str> {
     children(children(node, "Parameters").next()?, name)
@@ -43,26 +41,6 @@ fn number(
     text_of(node, name).map_or(Ok(default), |text| finite(node, name, text, out))
 }
 
-/// Whether elements nest past the limit. The parser recurses, so this is found out before it runs.
-fn nests_too_deeply(xml: &str) -> bool {
-    let mut depth = 0_usize;
-    xml.split('<').skip(1).any(|tag| {
-        let mut quote = None;
-        let ends = |letter: char| {
-            quote = if quote == Some(letter) {
-                None
-            } else {
-                quote.or(Some(letter).filter(|letter| "\"'".contains(*letter)))
-            };
-            letter == '>' && quote.is_none()
-        };
-        let opens = !tag.starts_with(['/', '?', '!'])
-            && !tag.split(ends).next().is_some_and(|inside| inside.ends_with('/'));
-        depth = (depth + usize::from(opens)).saturating_sub(tag.starts_with('/').into());
-        depth > limits::NESTING
-    })
-}
-
 pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
     if bytes.starts_with(&[0x1F, 0x8B]) {
         bytes = text::read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), out.path)
@@ -74,14 +52,7 @@ pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
             })?;
     }
     let xml = out.decode(&bytes);
-    if nests_too_deeply(&xml) {
-        return Err(Error::limit(out.path, format!("{} levels of nesting", limits::NESTING)));
-    }
-    // A document type is refused, so no entity is ever loaded or expanded.
-    let options =
-        ParsingOptions { nodes_limit: 4 * limits::ROWS as u32, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(xml.trim_start(), options)
-        .map_err(|error| out.refuse(format!("is not a whole Jokosher project: {error}")))?;
+    let document = xml::parse(&xml, out.path, "Jokosher project")?;
     let root = document.root_element();
     if !root.has_tag_name("JokosherProject") {
         return Err(out.refuse(format!(

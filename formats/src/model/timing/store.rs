@@ -227,7 +227,7 @@ impl Project {
     }
 
     /// Gives the chart just the BPM notes that it needs to follow `wanted`.
-    pub(crate) fn write_tempo_notes(&mut self, chart: ChartId, wanted: &TempoMap) {
+    pub fn write_tempo_notes(&mut self, chart: ChartId, wanted: &TempoMap) {
         if self.chart(chart).note_tempo() == *wanted && *wanted != self.master_tempo() {
             return;
         }

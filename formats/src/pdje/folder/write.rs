@@ -77,6 +77,7 @@ fn working_files(project: &Project, folder: &Path) -> BTreeMap<String, String> {
             | Item::Placement(_)
             | Item::Timing(_)
             | Item::Unjudged(_)
+            | Item::Spare(_)
             | Item::SongInfo(_)
             | Item::Source(_) => own.push(item),
             Item::FileExtras(keys) if keys.file == RowFile::Own => own.push(item),

@@ -3,16 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::{note, unknown_keys};
 use crate::Error;
 use crate::files::path_text;
 use crate::model::{
-    ChartId, Extras, FileExtras, Item, Marker, Pattern, Placement, RowFile, Settings, SongInfo,
-    SourceFile, TimingEvent,
+    Beat, ChartId, Extras, FileExtras, Item, Marker, Note, Pattern, Placement, RowFile, Settings,
+    SongInfo, SongName, SourceFile, Spare, TimingEvent,
 };
 use crate::pdje::json::{Fields, Lines, document, elements, quoted, row_list};
 
@@ -20,8 +20,16 @@ const FORMAT_VERSION: u64 = 2;
 const VERSION_KEY: &str = "format_version";
 const BORROWED_KEY: &str = "borrowed_files";
 /// What one entry of each list is called. The list's key is that with an `s`.
-const LISTED: [&str; 7] =
-    ["song_info", "marker", "pattern", "placement", "timing_event", "unjudged_note", "source_file"];
+const LISTED: [&str; 8] = [
+    "song_info",
+    "marker",
+    "pattern",
+    "placement",
+    "timing_event",
+    "unjudged_note",
+    "spare",
+    "source_file",
+];
 /// The settings whose types cannot hold keys that they do not know.
 const CLOSED_SETTINGS: [&str; 3] = ["kit", "meter", "midi"];
 
@@ -30,10 +38,51 @@ fn parse<T: DeserializeOwned + Into<Item>>(json: &str) -> Result<Item, String> {
 }
 
 /// A note's row with the number of its chart.
-fn parse_unjudged(json: &str) -> Result<Item, String> {
+fn parse_note(json: &str) -> Result<Note, String> {
     let mut fields = Fields::parse(json)?;
     let chart = ChartId(fields.integer("chart")?.unwrap_or(0));
-    Ok(Item::Unjudged(note::from_json(&document(fields.rest()), chart)?.into()))
+    note::from_json(&document(fields.rest()), chart)
+}
+
+fn note_with_chart(row: &Note) -> String {
+    note::to_json(row).replacen('{', &format!("{{\"chart\":{},", row.chart.0), 1)
+}
+
+#[derive(Serialize, Deserialize)]
+struct SpareEntry {
+    title: String,
+    #[serde(default)]
+    composer: String,
+    beat: Beat,
+    /// `note`, or the word of the list that the item would be in.
+    kind: String,
+    item: Box<RawValue>,
+}
+
+fn parse_spare(json: &str) -> Result<Item, String> {
+    let entry: SpareEntry = serde_json::from_str(json).map_err(|error| error.to_string())?;
+    let item = match entry.kind.as_str() {
+        "note" => parse_note(entry.item.get())?.into(),
+        word @ ("unjudged_note" | "marker" | "placement" | "timing_event") => {
+            entry_from_json(word, entry.item.get())?
+        }
+        other => return Err(format!("kind is \"{other}\", which no spare can be")),
+    };
+    Ok(Spare::new(SongName::new(entry.title, entry.composer), entry.beat, &item).into())
+}
+
+fn spare_to_json(spare: &Spare) -> Option<String> {
+    let (kind, json) = match &spare.item {
+        Item::Note(note) => ("note", note_with_chart(note)),
+        other => entry_to_json(other)?,
+    };
+    Some(compact(&SpareEntry {
+        title: spare.song.title.clone(),
+        composer: spare.song.composer.clone(),
+        beat: spare.beat,
+        kind: kind.to_owned(),
+        item: RawValue::from_string(json).ok()?,
+    }))
 }
 
 /// One entry of the list of `word`s.
@@ -45,7 +94,8 @@ pub fn entry_from_json(word: &str, json: &str) -> Result<Item, String> {
         "song_info" => parse::<SongInfo>(json),
         "source_file" => parse::<SourceFile>(json),
         "timing_event" => parse::<TimingEvent>(json),
-        "unjudged_note" => parse_unjudged(json),
+        "unjudged_note" => parse_note(json).map(|note| Item::Unjudged(note.into())),
+        "spare" => parse_spare(json),
         _ => Err(format!("\"{word}\" is not a kind of item")),
     }?;
     match &item {
@@ -67,10 +117,8 @@ pub fn entry_to_json(item: &Item) -> Option<(&'static str, String)> {
         Item::SongInfo(info) => Some(("song_info", compact(info))),
         Item::Source(file) => Some(("source_file", compact(file))),
         Item::Timing(event) => Some(("timing_event", compact(event))),
-        Item::Unjudged(row) => Some((
-            "unjudged_note",
-            note::to_json(row).replacen('{', &format!("{{\"chart\":{},", row.chart.0), 1),
-        )),
+        Item::Unjudged(row) => Some(("unjudged_note", note_with_chart(row))),
+        Item::Spare(spare) => Some(("spare", spare_to_json(spare)?)),
         _ => None,
     }
 }

@@ -8,10 +8,11 @@ use egui::{ComboBox, Ui};
 use super::{beats, song, title};
 use crate::editor::Op;
 use crate::editor::ops::{self, Edge, Shift};
-use crate::ui::commands::{Command, Toggle};
+use crate::editor::set::{heard_key, key_shift};
+use crate::ui::commands::{Command, MixCommand, Toggle};
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{heading, hint, parameter_field, row as labelled};
+use crate::ui::widgets::{command_button, heading, hint, number, parameter_field, row as labelled};
 
 /// An effect's cycle as a part of a beat.
 const CYCLES: [(i64, i64); 12] = [
@@ -49,6 +50,7 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
             },
         ));
     }
+    key_fields(ui, scene, clip, out);
     ui.add_space(4.0);
     heading(ui, "Its song");
     match &clip.song {
@@ -57,6 +59,31 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
             ui,
             &format!("The library has no song {}. Add it, or delete this clip.", clip.name),
         ),
+    }
+}
+
+fn key_fields(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox) {
+    let semitones = key_shift(clip).map_or(0, |(_, semitones)| semitones.round() as i32);
+    labelled(ui, "Key shift", |ui| {
+        let signed =
+            |value: f64, _| if value == 0.0 { "0".to_owned() } else { format!("{value:+}") };
+        let typed = number(ui, "Key shift in semitones", semitones, -12..=12, |field| {
+            field.speed(0.05).custom_formatter(signed)
+        });
+        typed.into_iter().for_each(|semitones| out.amend(ops::shift_key(clip.deck, semitones)));
+        ui.weak(
+            heard_key(scene.project(), clip)
+                .map_or("semitones".to_owned(), |key| format!("{key} ({})", key.camelot())),
+        );
+    });
+    if scene.session.editor.set().join_into(clip.deck).is_some() {
+        command_button(
+            ui,
+            "Match the previous song",
+            Command::Mix(MixCommand::MatchKey),
+            scene,
+            out,
+        );
     }
 }
 

@@ -1,0 +1,286 @@
+//! From files, folders, playlists and charts to songs that are ready for a set.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use beatloom_engine::AudioCache;
+use beatloom_engine::analysis::{Attacks, Register};
+use beatloom_formats::files::absolute;
+use beatloom_formats::interchange::Format;
+use beatloom_formats::interchange::library::{Finder, Library, Track};
+use beatloom_formats::model::{Bpm, Facts, Frames, Seconds, Song, SongName};
+
+use crate::Failure;
+use crate::editor::grid;
+use crate::editor::ops::{Newcomer, charted_song};
+use crate::jobs::Progress;
+use crate::songs::{FoundSong, audio_files, read_songs};
+
+/// Pack, song: deep enough for a game's folder of songs.
+const DEEPEST_CHART: usize = 3;
+/// How far another program's MP3 decoder can be from ours.
+const DECODER_DIFFERENCE: Seconds = Seconds(0.06);
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Audio(PathBuf),
+    Chart(PathBuf),
+    /// An entry of a playlist, and where its file has been found.
+    Listed(Track, Option<PathBuf>),
+}
+
+#[derive(Default)]
+pub struct Gathered {
+    /// In the order given. Those that are missing have not been heard.
+    pub songs: Vec<Newcomer>,
+    pub warnings: Vec<String>,
+}
+
+pub fn is_chart(path: &Path) -> bool {
+    Format::of_content(path).is_some_and(Format::is_for_a_game)
+}
+
+/// The songs of a library's playlist, or all of its songs, looked for with each of `finders`.
+pub fn listed_sources(
+    library: &Library,
+    playlist: Option<usize>,
+    finders: &[Finder],
+) -> Vec<Source> {
+    let source = |track: &Track| match finders.iter().find_map(|finder| finder.find(&track.path)) {
+        Some(path) if is_chart(&path) => Source::Chart(path),
+        found => Source::Listed(track.clone(), found),
+    };
+    library
+        .tracks_of(playlist.and_then(|place| library.playlists.get(place)))
+        .into_iter()
+        .map(source)
+        .collect()
+}
+
+/// What `path` stands for. `playlist` chooses one of a library's.
+pub fn sources_at(
+    path: &Path,
+    playlist: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Source>, Failure> {
+    let path = &absolute(path)?;
+    if !Library::is_at(path) {
+        std::fs::metadata(path).map_err(beatloom_formats::Error::io(path))?;
+        return Ok(sources_within(path, DEEPEST_CHART));
+    }
+    let library = Library::read(path)?;
+    let place_of = |name: &str| {
+        let found = library
+            .playlist(name)
+            .and_then(|found| library.playlists.iter().position(|own| std::ptr::eq(own, found)));
+        found.ok_or_else(|| {
+            let names: Vec<_> =
+                library.playlists.iter().take(40).map(|own| format!("\"{}\"", own.name)).collect();
+            let names = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+            Failure::new(format!("{} has no playlist \"{name}\"; it has {names}", path.display()))
+        })
+    };
+    let playlist = playlist.map(place_of).transpose()?;
+    warnings
+        .extend(library.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(listed_sources(&library, playlist, &[Finder::new(path.parent().unwrap_or(path))]))
+}
+
+/// In a folder that has a chart, the chart stands for the audio beside it.
+fn sources_within(path: &Path, depth: usize) -> Vec<Source> {
+    let Ok(entries) = std::fs::read_dir(path) else {
+        return vec![if is_chart(path) {
+            Source::Chart(path.to_owned())
+        } else {
+            Source::Audio(path.to_owned())
+        }];
+    };
+    let is_hidden = |path: &Path| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    };
+    let mut entries: Vec<_> =
+        entries.flatten().map(|entry| entry.path()).filter(|path| !is_hidden(path)).collect();
+    entries.sort();
+    let of_format =
+        |format| entries.iter().filter(move |path| Format::of_name(path) == Some(format)).cloned();
+    let charts = [Format::Ssc, Format::Sm, Format::Osu]
+        .into_iter()
+        .map(|format| of_format(format).collect::<Vec<_>>());
+    if let Some(charts) = charts.into_iter().find(|charts| !charts.is_empty()) {
+        return charts.into_iter().map(Source::Chart).collect();
+    }
+    let of_entry = |entry: &PathBuf| match entry.is_dir() {
+        true if depth > 0 => sources_within(entry, depth - 1),
+        true => audio_files(entry).into_iter().map(Source::Audio).collect(),
+        false if Format::of_name(entry) == Some(Format::Osz) => vec![Source::Chart(entry.clone())],
+        false => crate::songs::has_audio_ending(entry)
+            .then(|| Source::Audio(entry.clone()))
+            .into_iter()
+            .collect(),
+    };
+    entries.iter().flat_map(of_entry).collect()
+}
+
+/// Reads and analyses the songs. `unpack_into` tells where an archive's audio goes.
+pub fn gather(
+    sources: Vec<Source>,
+    cache: &AudioCache,
+    unpack_into: &dyn Fn(&Path) -> Option<PathBuf>,
+    progress: &Progress,
+) -> Gathered {
+    let mut gathered = Gathered::default();
+    let mut tracks: Vec<Option<Track>> = Vec::new();
+    for source in sources {
+        let (song, track) = match source {
+            Source::Audio(path) => (plain(path), None),
+            Source::Listed(track, found) => {
+                (plain(found.unwrap_or_else(|| track.path.clone())), Some(track))
+            }
+            Source::Chart(path) => match charted(&path, cache, unpack_into) {
+                Ok(song) => (song, None),
+                Err(failure) => {
+                    gathered.warnings.push(failure.to_string());
+                    continue;
+                }
+            },
+        };
+        // osu! keeps each difficulty in a file of its own.
+        let is_its_sibling = |other: &&mut Newcomer| {
+            !song.charts.is_empty()
+                && !other.charts.is_empty()
+                && other.song.path == song.song.path
+                && other.charts != song.charts
+        };
+        match gathered.songs.last_mut().filter(is_its_sibling) {
+            Some(sibling) => sibling.charts.extend(song.charts),
+            None => {
+                gathered.songs.push(song);
+                tracks.push(track);
+            }
+        }
+    }
+    let mut files: Vec<PathBuf> =
+        gathered.songs.iter().map(|newcomer| newcomer.song.path.clone()).collect();
+    files.sort();
+    files.dedup();
+    let heard: HashMap<_, _> = files.iter().zip(read_songs(&files, cache, progress)).collect();
+    let mut kept = Vec::new();
+    for (mut newcomer, track) in std::mem::take(&mut gathered.songs).into_iter().zip(tracks) {
+        match (&heard[&newcomer.song.path], &track) {
+            (Ok(found), _) => take_analysis(&mut newcomer, found, &mut gathered.warnings),
+            (Err(_), Some(track)) if !newcomer.song.path.is_file() => gathered
+                .warnings
+                .push(format!("{} was not found; locate it in the window", track.path.display())),
+            (Err(failure), _) => {
+                gathered.warnings.push(failure.to_string());
+                continue;
+            }
+        }
+        track.into_iter().for_each(|track| take_track(&mut newcomer, track, cache, progress));
+        kept.push(newcomer);
+    }
+    Gathered { songs: kept, ..gathered }
+}
+
+fn plain(path: PathBuf) -> Newcomer {
+    let name = SongName::new(path.file_stem().unwrap_or_default().to_string_lossy(), "");
+    Newcomer {
+        song: Song::new(name, path, Bpm::DEFAULT, Frames(0)),
+        facts: Facts::default(),
+        has_own_grid: false,
+        charts: Vec::new(),
+    }
+}
+
+fn charted(
+    path: &Path,
+    cache: &AudioCache,
+    unpack_into: &dyn Fn(&Path) -> Option<PathBuf>,
+) -> Result<Newcomer, Failure> {
+    let imported = super::import(path, cache, |options| options.unpack_into = unpack_into(path))?;
+    let song = charted_song(&imported.project).filter(|song| song.path.is_file());
+    let song = song.ok_or_else(|| {
+        Failure::new(format!("{}: its audio was not found, so it is left out", path.display()))
+    })?;
+    Ok(Newcomer {
+        song,
+        facts: Facts::default(),
+        has_own_grid: true,
+        charts: vec![imported.project],
+    })
+}
+
+fn take_analysis(newcomer: &mut Newcomer, found: &FoundSong, warnings: &mut Vec<String>) {
+    newcomer.facts = found.facts.clone();
+    if newcomer.has_own_grid {
+        return trust_the_grid(&mut newcomer.facts);
+    }
+    newcomer.song = found.song.clone();
+    if found.facts.tempos.is_empty() {
+        warnings
+            .push(format!("No beat was found in {}; check its grid", found.song.path.display()));
+    }
+}
+
+fn trust_the_grid(facts: &mut Facts) {
+    facts.certainty = None;
+    facts.confidence = 1.0;
+}
+
+/// The DJ's own names, grid, key and cues win over analysis.
+fn take_track(newcomer: &mut Newcomer, track: Track, cache: &AudioCache, progress: &Progress) {
+    let Newcomer { song, facts, .. } = newcomer;
+    song.name.title = track.title.unwrap_or(song.name.title.clone());
+    song.name.composer = track.artist.unwrap_or(song.name.composer.clone());
+    facts.key = track.key.or(facts.key);
+    facts.cues = track.cues;
+    let Some((first_beat, points)) = track.grid else { return };
+    song.first_beat = first_beat;
+    song.grid = points;
+    trust_the_grid(facts);
+    let is_mp3 = song.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mp3"));
+    let attacks = is_mp3
+        .then(|| Attacks::measure(cache, &song.path, &|| progress.is_cancelled()).ok())
+        .flatten();
+    if let Some(late) = attacks.and_then(|attacks| lateness_of_sound(song, &attacks, facts.body[1]))
+    {
+        let first_beat = Seconds(song.first_beat.seconds().0 + late.0);
+        // A downbeat that would fall before the file gives way to the next.
+        if first_beat.0 < -0.003 {
+            *song =
+                grid::with_zero_on(song, beatloom_formats::model::Beat::new(grid::BEATS_A_BAR, 1));
+        }
+        song.first_beat = Frames((song.first_beat.0 + late.frames().0).max(0));
+        facts.cues.iter_mut().for_each(|cue| cue.place.0 = (cue.place.0 + late.0).max(0.0));
+    }
+    newcomer.has_own_grid = true;
+}
+
+/// How much later than the grid's beats the song's drums are, if most of its beats agree.
+fn lateness_of_sound(song: &Song, attacks: &Attacks, until: Seconds) -> Option<Seconds> {
+    const AGREEMENT: Seconds = Seconds(0.004);
+    let tempo = song.tempo();
+    let place =
+        |seconds: f64| beatloom_formats::model::FilePosition(Seconds(seconds).exact_frames());
+    let beats =
+        (0..1 << 14).map(|beat| song.first_beat.seconds().0 + tempo.seconds_at(beat.into()).0);
+    let beats: Vec<f64> = beats.take_while(|time| *time < until.0).collect();
+    let in_register = |register| {
+        let near = |time: &f64| {
+            let attack = attacks.strongest(
+                register,
+                place(time - DECODER_DIFFERENCE.0),
+                place(time + DECODER_DIFFERENCE.0),
+            )?;
+            Some(attack.place.seconds().0 - time)
+        };
+        let mut errors: Vec<f64> = beats.iter().filter_map(near).collect();
+        errors.sort_by(f64::total_cmp);
+        let median = *errors.get(errors.len() / 2)?;
+        Some((errors.iter().filter(|error| (*error - median).abs() < AGREEMENT.0).count(), median))
+    };
+    let registers =
+        [Register::Low, Register::Middle, Register::High].into_iter().filter_map(in_register);
+    let (agreeing, late) = registers.max_by_key(|(agreeing, _)| *agreeing)?;
+    (agreeing >= 8 && agreeing * 3 >= beats.len()).then_some(Seconds(late))
+}

@@ -1,0 +1,89 @@
+//! What the dialogs that make a set share.
+
+use beatloom_formats::model::{Bpm, Project};
+use egui::{ComboBox, Ui};
+
+use super::Question;
+use crate::Failure;
+use crate::editor::ops::{self, Order, Spot};
+use crate::editor::set::{Recipe, Transition};
+use crate::session::Services;
+use crate::shipping::{Source, gather};
+use crate::ui::commands::{Command, MixCommand, ViewCommand};
+use crate::ui::intent::{Intent, SessionIntent, TaskKind};
+use crate::ui::widgets::row;
+
+/// Files that are about to become songs of the set.
+#[derive(Default)]
+pub struct Joining {
+    pub sources: Vec<Source>,
+    /// Without one, they go only to the library.
+    pub spot: Option<Spot>,
+    pub order: Order,
+    pub recipe: Option<Recipe>,
+    pub has_project: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Joining {
+    pub fn task(mut self, services: Services) -> Intent {
+        Intent::task("Analysing", TaskKind::ForProject, move |progress| {
+            let gathered = gather(
+                self.sources,
+                &services.cache,
+                &|path| services.places.unpacked_from(path),
+                progress,
+            );
+            self.warnings.extend(gathered.warnings);
+            if progress.is_cancelled() || gathered.songs.is_empty() {
+                self.warnings.insert(0, "No song could be read.".to_owned());
+                return Err(Failure::new(self.warnings.join("\n")));
+            }
+            let mut intents = Vec::new();
+            if !self.has_project {
+                intents.push(services.switch_to(
+                    Project::with_tempo(Bpm::DEFAULT),
+                    "New project",
+                    Vec::new(),
+                ));
+            }
+            let are_several = gathered.songs.len() > 1;
+            intents.push(
+                SessionIntent::Rearrange(ops::bring_songs(
+                    gathered.songs,
+                    self.spot,
+                    self.order,
+                    self.recipe,
+                ))
+                .into(),
+            );
+            intents.extend(self.spot.map(|_| Command::Mix(MixCommand::ShowSet).into()));
+            intents.extend(
+                (are_several || !self.has_project)
+                    .then(|| Command::View(ViewCommand::ZoomToFit).into()),
+            );
+            intents.extend((!self.warnings.is_empty()).then(|| {
+                Intent::show(Question::report("Not everything came along", self.warnings))
+            }));
+            Ok(intents)
+        })
+    }
+}
+
+pub(super) fn join_choices(ui: &mut Ui, order: &mut Order, recipe: &mut Recipe) {
+    row(ui, "Order", |ui| {
+        ui.radio_value(order, Order::Given, "As listed");
+        ui.radio_value(order, Order::Auto, "By key and tempo");
+    });
+    row(ui, "Joins", |ui| {
+        let list =
+            ComboBox::from_id_salt("transition").width(130.0).selected_text(recipe.style.name());
+        let styles = |ui: &mut Ui| {
+            Transition::ALL.map(|style| ui.selectable_value(&mut recipe.style, style, style.name()))
+        };
+        list.show_ui(ui, styles).response.accessible_name("Transition");
+        for bars in [4, 8, 16] {
+            ui.radio_value(&mut recipe.bars, bars, format!("{bars} bars"));
+        }
+    });
+}

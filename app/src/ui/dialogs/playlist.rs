@@ -1,0 +1,194 @@
+//! Bringing a playlist, or a DJ's library.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use beatloom_formats::files::absolute;
+use beatloom_formats::interchange::library::{Finder, Library};
+use egui::{ComboBox, RichText, ScrollArea, Ui};
+
+use super::confirm;
+use super::joining::{Joining, join_choices};
+use crate::Failure;
+use crate::editor::ops::{Order, Spot, counted};
+use crate::editor::set::Recipe;
+use crate::jobs::Job;
+use crate::shipping::{Source, listed_sources};
+use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::theme::Palette;
+use crate::ui::widgets::{PathField, Pick, from_right, hint, row};
+
+pub struct PlaylistDialog {
+    path: PathBuf,
+    library: Arc<Library>,
+    playlist: Option<usize>,
+    /// Where songs are looked for: beside the list, and wherever the user has pointed.
+    folders: Vec<PathBuf>,
+    more_folders: PathField,
+    /// `None` while they are being looked for.
+    sources: Option<Vec<Source>>,
+    search: Option<Job<Vec<Source>>>,
+    spot: Spot,
+    builds: bool,
+    order: Order,
+    recipe: Recipe,
+}
+
+impl PlaylistDialog {
+    /// Call it from a task.
+    pub fn read(path: &Path, spot: Spot) -> Result<Self, Failure> {
+        let path = absolute(path)?;
+        let library = Library::read(&path)?;
+        Ok(Self {
+            playlist: library.playlists.iter().position(|playlist| !playlist.tracks.is_empty()),
+            library: Arc::new(library),
+            folders: path.parent().map(Path::to_owned).into_iter().collect(),
+            more_folders: PathField::new(Pick::Folder, None),
+            path,
+            sources: None,
+            search: None,
+            spot,
+            builds: true,
+            order: Order::Given,
+            recipe: Recipe::default(),
+        })
+    }
+
+    fn look_again(&mut self) {
+        self.sources = None;
+        self.search = None;
+    }
+
+    fn look_for_songs(&mut self, around: &Surroundings<'_>) {
+        if let Some(found) = self.search.as_ref().and_then(Job::finished) {
+            self.sources = Some(found.unwrap_or_default());
+        }
+        if self.search.is_none() {
+            let library = self.library.clone();
+            let folders = self.folders.clone();
+            let playlist = self.playlist;
+            self.search = Some(Job::spawn(&around.services.wake, move |_| {
+                let finders: Vec<_> = folders
+                    .iter()
+                    .filter_map(|folder| Some(Finder::new(&absolute(folder).ok()?)))
+                    .collect();
+                Ok(listed_sources(&library, playlist, &finders))
+            }));
+        }
+    }
+
+    fn choose_playlist(&mut self, ui: &mut Ui) {
+        let library = self.library.clone();
+        let name = |place: Option<usize>| match place.map(|place| &library.playlists[place]) {
+            Some(playlist) => format!("{} ({})", playlist.name, playlist.tracks.len()),
+            None => format!("All songs ({})", library.tracks.len()),
+        };
+        let before = self.playlist;
+        row(ui, "Playlist", |ui| {
+            let list = ComboBox::from_id_salt("playlist")
+                .width(ui.available_width())
+                .truncate()
+                .selected_text(name(before));
+            let list = list.show_ui(ui, |ui| {
+                for place in (0..library.playlists.len()).map(Some).chain([None]) {
+                    ui.selectable_value(&mut self.playlist, place, name(place));
+                }
+            });
+            list.response.accessible_name("Playlist");
+        });
+        if self.playlist != before {
+            self.look_again();
+        }
+    }
+}
+
+fn is_missing(source: &Source) -> bool {
+    matches!(source, Source::Listed(_, None))
+}
+
+fn song_line(ui: &mut Ui, source: &Source) {
+    let (path, track) = match source {
+        Source::Listed(track, found) => (found.as_ref().unwrap_or(&track.path), Some(track)),
+        Source::Audio(path) | Source::Chart(path) => (path, None),
+    };
+    let title = track
+        .and_then(|track| track.title.clone())
+        .unwrap_or_else(|| path.file_name().unwrap_or_default().display().to_string());
+    let facts = [
+        track.and_then(|track| Some(format!("{:.1} BPM", track.grid.as_ref()?.1.first()?.bpm.0))),
+        track.and_then(|track| Some(track.key?.camelot())),
+        track.filter(|track| !track.cues.is_empty()).map(|track| counted(track.cues.len(), "cue")),
+    ];
+    ui.horizontal(|ui| {
+        from_right(ui, |ui| {
+            ui.add_space(12.0);
+            match is_missing(source) {
+                true => ui.colored_label(Palette::of(ui.ctx()).error, "Missing"),
+                false => ui.weak(facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")),
+            };
+            let title = egui::Label::new(title).truncate().show_tooltip_when_elided(false);
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.add(title).on_hover_text(path.display().to_string())
+            });
+        })
+    });
+}
+
+impl Dialog for PlaylistDialog {
+    fn title(&self) -> &str {
+        "Bring a playlist"
+    }
+
+    fn width(&self) -> f32 {
+        520.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+        ui.add(egui::Label::new(RichText::new(self.path.display().to_string()).weak()).truncate());
+        if !self.library.playlists.is_empty() {
+            self.choose_playlist(ui);
+        }
+        self.look_for_songs(around);
+        let Some(sources) = &self.sources else {
+            hint(ui, "Looking for the songs…");
+            confirm(ui, "Bring", false);
+            return;
+        };
+        let list =
+            ScrollArea::vertical().id_salt("songs").max_height(200.0).min_scrolled_height(200.0);
+        list.show_rows(ui, ui.spacing().interact_size.y, sources.len(), |ui, shown| {
+            sources[shown].iter().for_each(|source| song_line(ui, source))
+        });
+        let missing = sources.iter().filter(|source| is_missing(source)).count();
+        let mut pointed_at = Vec::new();
+        if missing > 0 {
+            hint(
+                ui,
+                &format!(
+                    "{missing} of {} not found. Give a folder to search, or locate them later from the library.",
+                    counted(sources.len(), "song")
+                ),
+            );
+            pointed_at = self.more_folders.show(ui, "Folder to search", around.services);
+        }
+        ui.separator();
+        ui.checkbox(&mut self.builds, "Join them into the set")
+            .on_hover_text("Otherwise they only go to the library");
+        ui.add_enabled_ui(self.builds, |ui| join_choices(ui, &mut self.order, &mut self.recipe));
+        if confirm(ui, "Bring", !sources.is_empty()) {
+            let joining = Joining {
+                sources: sources.clone(),
+                spot: self.builds.then_some(self.spot),
+                order: self.order,
+                recipe: Some(self.recipe),
+                has_project: around.scene.is_some(),
+                warnings: self.library.warnings.clone(),
+            };
+            out.send(joining.task(around.services.clone()));
+        }
+        if !pointed_at.is_empty() {
+            self.folders.extend(pointed_at);
+            self.look_again();
+        }
+    }
+}

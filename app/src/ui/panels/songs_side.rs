@@ -1,0 +1,79 @@
+//! The panel at the left of a mix: the library, or the set list.
+
+use egui::{DragAndDrop, Pos2, Ui};
+
+use super::library::Library;
+use super::set_list::SetList;
+use crate::editor::ops::Spot;
+use crate::ui::commands::{AppCommand, Command, MixCommand};
+use crate::ui::intent::{Intent, Outbox};
+use crate::ui::scene::Scene;
+use crate::ui::widgets::{DraggedSong, Icon, from_right, icon_button};
+
+#[derive(Default)]
+pub struct SongsSide {
+    /// Until the user chooses, a mix of several songs shows its set.
+    pub shows_set: Option<bool>,
+    library: Library,
+    set: SetList,
+    /// The frame in which the set was last drawn.
+    set_drawn_in: Option<u64>,
+}
+
+impl SongsSide {
+    /// Where dropped files go while the set list is in sight. Not every system tells the pointer's place.
+    pub fn drop_spot(&self, ctx: &egui::Context, pointer: Option<Pos2>) -> Option<Spot> {
+        self.set_drawn_in.filter(|frame| ctx.cumulative_frame_nr() <= frame + 1)?;
+        pointer.map_or(Some(Spot::End), |place| self.set.spot_at(place))
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let shows_set =
+            *self.shows_set.get_or_insert_with(|| scene.session.editor.set().entries.len() > 2);
+        ui.horizontal(|ui| {
+            if ui.selectable_label(!shows_set, "Library").clicked() {
+                self.shows_set = Some(false);
+            }
+            let tab = ui.selectable_label(shows_set, "Set");
+            // A song is dragged from the library to the set by way of its tab.
+            if tab.clicked()
+                || (tab.contains_pointer()
+                    && DragAndDrop::has_payload_of_type::<DraggedSong>(ui.ctx()))
+            {
+                self.shows_set = Some(true);
+            }
+            from_right(ui, |ui| {
+                if icon_button(ui, Icon::Plus, "Add songs", false)
+                    .on_hover_text("Add songs")
+                    .clicked()
+                {
+                    out.send(if shows_set {
+                        Intent::ChooseForSet(Spot::End)
+                    } else {
+                        Command::App(AppCommand::AddSongs).into()
+                    });
+                }
+                let can_be_ordered = shows_set && scene.session.editor.set().entries.len() > 1;
+                if can_be_ordered
+                    && ui
+                        .button("Order")
+                        .on_hover_text("Order the set by key and tempo. Locked songs stay.")
+                        .clicked()
+                {
+                    out.send(Command::Mix(MixCommand::OrderSet));
+                }
+            });
+        });
+        if shows_set {
+            self.set_drawn_in = Some(ui.ctx().cumulative_frame_nr());
+            self.set.show(ui, scene, out);
+        } else {
+            self.library.show(ui, scene, out);
+        }
+        let dragged = DragAndDrop::payload::<DraggedSong>(ui.ctx())
+            .and_then(|song| scene.project().song(song.0));
+        dragged
+            .into_iter()
+            .for_each(|song| crate::ui::widgets::paint_dragged(ui, &song.name.title));
+    }
+}

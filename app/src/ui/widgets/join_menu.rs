@@ -1,0 +1,49 @@
+//! Choosing a join's style and length, in the set list and on the timeline.
+
+use beatloom_formats::model::{Beat, DeckId};
+use egui::Ui;
+
+use crate::editor::ops::{self, Transition};
+use crate::editor::set::Join;
+use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::scene::Scene;
+
+const LENGTHS_IN_BARS: [i64; 8] = [0, 1, 2, 4, 8, 12, 16, 32];
+
+fn bars_text(bars: f64) -> String {
+    if bars == 1.0 {
+        "1 bar".to_owned()
+    } else {
+        format!("{} bars", (bars * 100.0).round() / 100.0)
+    }
+}
+
+/// `8 bars`, of a join or of a gap.
+pub fn join_length_text(scene: Scene<'_>, join: &Join) -> String {
+    bars_text((join.length / scene.project().settings().meter.bar()).as_f64().abs())
+}
+
+/// For the join that leads into `deck`'s clip.
+pub fn join_styles(ui: &mut Ui, deck: DeckId, join: &Join, out: &mut Outbox) {
+    if join.length < Beat::ZERO && ui.button("Close the gap").clicked() {
+        out.send(SessionIntent::Rearrange(ops::close_gap(deck)));
+    }
+    for style in Transition::ALL {
+        if ui
+            .selectable_label(join.style == Some(style) && join.length > Beat::ZERO, style.name())
+            .clicked()
+        {
+            out.send(SessionIntent::Rearrange(ops::set_join_style(deck, style)));
+        }
+    }
+}
+
+pub fn join_lengths(ui: &mut Ui, scene: Scene<'_>, deck: DeckId, join: &Join, out: &mut Outbox) {
+    for bars in LENGTHS_IN_BARS {
+        let length = scene.project().settings().meter.bar_start(bars);
+        let text = if bars == 0 { "No overlap".to_owned() } else { bars_text(bars as f64) };
+        if ui.selectable_label(join.length == length, text).clicked() {
+            out.send(SessionIntent::Rearrange(ops::set_join_length(deck, length)));
+        }
+    }
+}

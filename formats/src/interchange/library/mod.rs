@@ -1,0 +1,195 @@
+//! DJs' playlists and libraries: M3U, rekordbox XML and Traktor NML.
+
+mod find;
+mod grid;
+mod m3u;
+mod rekordbox;
+mod traktor;
+
+use std::path::{Path, PathBuf};
+
+pub use find::Finder;
+use roxmltree::Node;
+
+use super::xml;
+use crate::model::{CuePoint, Frames, GridPoint, Key};
+use crate::{Error, text};
+
+/// The songs that another program knows, and its playlists of them.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Library {
+    pub tracks: Vec<Track>,
+    /// An M3U file has none, being one itself.
+    pub playlists: Vec<Playlist>,
+    /// What was left out.
+    pub warnings: Vec<String>,
+}
+
+/// A song, with as much as the library tells.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Track {
+    /// With forward slashes. It may be relative to the library, or of another computer.
+    pub path: PathBuf,
+    pub title: Option<String>,
+    pub artist: Option<String>,
+    /// The first downbeat, and the tempo from there.
+    pub grid: Option<(Frames, Vec<GridPoint>)>,
+    pub key: Option<Key>,
+    /// By place.
+    pub cues: Vec<CuePoint>,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Playlist {
+    /// With its folders before it, such as `Gigs/Friday`.
+    pub name: String,
+    /// Places in [`Library::tracks`].
+    pub tracks: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    M3u,
+    Rekordbox,
+    Traktor,
+}
+
+impl Kind {
+    fn of(path: &Path) -> Option<Self> {
+        let head = super::ascii_head(&super::head_of(path)?);
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match head.chars().next() {
+            Some('<') if head.contains("<dj_playlists") => Some(Self::Rekordbox),
+            Some('<') if head.contains("<nml") => Some(Self::Traktor),
+            _ if head.starts_with("#extm3u") || ending == "m3u" || ending == "m3u8" => {
+                Some(Self::M3u)
+            }
+            _ => (ending == "nml").then_some(Self::Traktor),
+        }
+    }
+}
+
+impl Library {
+    /// The endings that such files have, without the dot.
+    pub const ENDINGS: &[&str] = &["m3u", "m3u8", "xml", "nml"];
+
+    /// By the file's first bytes, and by its name only if those say nothing.
+    pub fn is_at(path: &Path) -> bool {
+        Kind::of(path).is_some()
+    }
+
+    /// Reads the file, and looks for no song.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let bytes = text::read_bytes(path)?;
+        let (content, code_page) = text::decode_any(&bytes);
+        let mut library = match Kind::of(path) {
+            Some(Kind::M3u) => m3u::read(&content),
+            Some(Kind::Rekordbox) => {
+                rekordbox::read(xml::parse(&content, path, "rekordbox library")?.root_element())
+            }
+            Some(Kind::Traktor) => {
+                traktor::read(xml::parse(&content, path, "Traktor library")?.root_element())
+            }
+            None => {
+                return Err(Error::unsupported(path, "is not an M3U, rekordbox or Traktor file"));
+            }
+        };
+        if library.tracks.is_empty() {
+            let left_out = library.warnings.iter().map(|warning| format!(". {warning}"));
+            return Err(Error::malformed(
+                path,
+                format!("lists no songs{}", left_out.collect::<String>()),
+            ));
+        }
+        let guessed =
+            code_page.map(|name| format!("The text is not Unicode, and was read as {name}"));
+        library.warnings.extend(guessed);
+        Ok(library)
+    }
+
+    /// The playlist of that name, with or without its folders, in any case.
+    pub fn playlist(&self, name: &str) -> Option<&Playlist> {
+        let ending = format!("/{}", name.to_lowercase());
+        let exact = self.playlists.iter().find(|playlist| playlist.name == name);
+        let is_meant =
+            |playlist: &&Playlist| format!("/{}", playlist.name.to_lowercase()).ends_with(&ending);
+        exact.or_else(|| self.playlists.iter().find(is_meant))
+    }
+
+    /// The songs of `playlist`, or all of them. An only playlist gives the order of those too.
+    pub fn tracks_of(&self, playlist: Option<&Playlist>) -> Vec<&Track> {
+        let mut places: Vec<usize> = match (playlist, &self.playlists[..]) {
+            (Some(playlist), _) | (None, [playlist]) => playlist.tracks.clone(),
+            _ => Vec::new(),
+        };
+        if playlist.is_none() {
+            let listed: std::collections::HashSet<usize> = places.iter().copied().collect();
+            places.extend((0..self.tracks.len()).filter(|place| !listed.contains(place)));
+        }
+        places.into_iter().filter_map(|place| self.tracks.get(place)).collect()
+    }
+
+    fn count_left_out(&mut self, count: usize, what: &str) {
+        self.warnings.extend((count > 0).then(|| format!("{what}: {count}")));
+    }
+}
+
+/// A path or a `file:` URL as either system writes it. `None` for a web address.
+fn local_path(text: &str) -> Option<PathBuf> {
+    let Some(url) =
+        text.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("file:")).map(|_| &text[5..])
+    else {
+        return (!text.contains("://")).then(|| text.replace('\\', "/").into());
+    };
+    let url = url.replace('\\', "/");
+    let path = url.strip_prefix("//localhost").or(url.strip_prefix("//")).unwrap_or(&url);
+    let has_drive = path.starts_with('/') && path.get(2..3) == Some(":");
+    let bytes = percent_encoding::percent_decode_str(&path[usize::from(has_drive)..]).collect();
+    Some(crate::files::path_text::from_bytes(bytes))
+}
+
+fn text_of(node: Node<'_, '_>, name: &str) -> Option<String> {
+    node.attribute(name).map(str::trim).filter(|text| !text.is_empty()).map(str::to_owned)
+}
+
+fn number_of(node: Node<'_, '_>, name: &str) -> Option<f64> {
+    let number: f64 = text_of(node, name)?.replace(',', ".").parse().ok()?;
+    number.is_finite().then_some(number)
+}
+
+/// The names of `node` and the folders that it is in, but for the root.
+fn folder_path(node: Node<'_, '_>, attribute: &str) -> String {
+    let folders = node.ancestors().filter(|folder| folder.has_tag_name("NODE"));
+    let mut names: Vec<_> =
+        folders.map(|folder| folder.attribute(attribute).unwrap_or_default()).collect();
+    names.truncate((names.len() - 1).max(1));
+    names.reverse();
+    names.join("/")
+}
+
+/// By place, with one of those that share a place, and none that is outside any file.
+fn tidy_cues(cues: impl Iterator<Item = CuePoint>) -> Vec<CuePoint> {
+    let mut cues: Vec<_> =
+        cues.filter(|cue| (0.0..crate::limits::TIMELINE.0).contains(&cue.place.0)).collect();
+    cues.sort_by(|a, b| a.place.0.total_cmp(&b.place.0).then(b.name.len().cmp(&a.name.len())));
+    cues.dedup_by(|later, earlier| later.place.0 - earlier.place.0 < 0.002);
+    cues
+}
+
+#[test]
+fn paths_of_both_systems_are_read() {
+    let read = |text| local_path(text).map(|path| path.display().to_string()).unwrap_or_default();
+    assert_eq!(
+        [
+            "file://localhost/C:/A%20B/c.mp3",
+            "FILE:///m/%C3%A9.ogg",
+            "a\\100%.wav",
+            "http://radio/a"
+        ]
+        .map(read),
+        ["C:/A B/c.mp3", "/m/é.ogg", "a/100%.wav", ""]
+    );
+}
