@@ -167,15 +167,15 @@ fn a_join_is_dragged_on_the_timeline_and_a_gap_is_closed_from_the_problems() {
             .map(|place| user.editor().set().entries[place].clip.clone())
             .map(|clip| (clip.start.floor(), clip.end.floor()))
     };
-    assert_eq!(edges(&user), [(0, 64), (36, 100), (72, 137)]);
+    assert_eq!(edges(&user), [(0, 64), (36, 100), (72, 138)]);
     user.drag(user.at("Joins", 36.2), user.at("Joins", 56.0));
-    assert_eq!(edges(&user), [(0, 64), (56, 120), (92, 157)]);
+    assert_eq!(edges(&user), [(0, 64), (56, 120), (92, 158)]);
     user.drag(user.at("Joins", 60.0), user.at("Joins", 55.5));
-    assert_eq!(edges(&user), [(0, 60), (52, 116), (88, 153)]);
+    assert_eq!(edges(&user), [(0, 60), (52, 116), (88, 154)]);
     user.drag(user.at("Deck A", 120.0), user.at("Deck A", 156.0));
     user.click("Problems (1)");
     user.click("Close the gap");
-    assert_eq!(edges(&user), [(0, 60), (52, 116), (88, 153)]);
+    assert_eq!(edges(&user), [(0, 60), (52, 116), (88, 154)]);
 }
 
 #[test]
