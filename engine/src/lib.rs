@@ -9,6 +9,7 @@ mod effects;
 mod envelope;
 mod error;
 pub mod export;
+mod limiter;
 mod plan;
 pub mod playback;
 mod renderer;

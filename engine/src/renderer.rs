@@ -5,11 +5,29 @@ use std::sync::Arc;
 use beatloom_formats::model::Frames;
 
 use crate::deck::Tape;
+use crate::limiter::LookAhead;
 use crate::voice::Voice;
 use crate::{AudioCache, Error, Frame, Plan, SILENCE, add, overlap};
 
 /// Renders a plan from any position. It holds only the clips that are sounding.
 pub struct Renderer {
+    decks: Decks,
+    master: LookAhead,
+}
+
+impl Renderer {
+    pub fn new(plan: Arc<Plan>, cache: &AudioCache, from: Frames) -> Self {
+        let (master, start) = LookAhead::new(plan.master, from.0);
+        Self { decks: Decks::new(plan, cache, Frames(start)), master }
+    }
+
+    /// Writes the next frames to `out`: the plain sum of the decks, through the master if the plan has one.
+    pub fn render(&mut self, out: &mut [Frame]) -> Result<(), Error> {
+        self.master.render(out, |frames| self.decks.render(frames))
+    }
+}
+
+struct Decks {
     plan: Arc<Plan>,
     cache: AudioCache,
     position: i64,
@@ -19,8 +37,8 @@ pub struct Renderer {
     scratch: Vec<Frame>,
 }
 
-impl Renderer {
-    pub fn new(plan: Arc<Plan>, cache: &AudioCache, from: Frames) -> Self {
+impl Decks {
+    fn new(plan: Arc<Plan>, cache: &AudioCache, from: Frames) -> Self {
         Self {
             plan,
             cache: cache.clone(),
@@ -31,8 +49,7 @@ impl Renderer {
         }
     }
 
-    /// Writes the next frames to `out`: the plain sum of the decks, with no limiter.
-    pub fn render(&mut self, out: &mut [Frame]) -> Result<(), Error> {
+    fn render(&mut self, out: &mut [Frame]) -> Result<(), Error> {
         let span = self.position..self.position + out.len() as i64;
         self.voices.retain(|(voice, _)| voice.clip().frames.end > span.start);
         while let Some(clip) =

@@ -2,7 +2,7 @@
 
 use beatloom::editor::ops::{self, Transition};
 use beatloom::editor::{Editor, Op};
-use beatloom::shipping::{AudioOptions, export_audio};
+use beatloom::shipping::{AudioOptions, Loudness, export_audio};
 use beatloom_engine::analysis::analyse;
 
 use crate::support::*;
@@ -98,7 +98,7 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
     };
     let mut options = AudioOptions {
         path: mix.path("set.wav"),
-        normalise: Some((Decibels(-16.0), Decibels(-1.0))),
+        normalise: Some(Loudness { lufs: Decibels(-16.0), ceiling: Decibels(-1.0) }),
         cue_sheet: true,
         ..Default::default()
     };
@@ -122,7 +122,8 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
         .collect();
     assert!(error_db(&sum, &read("set.wav")) < -120.0);
 
-    (options.stems, options.normalise) = (false, Some((Decibels(0.0), Decibels(-6.0))));
+    (options.stems, options.normalise) =
+        (false, Some(Loudness { lufs: Decibels(0.0), ceiling: Decibels(-6.0) }));
     assert!(
         export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true).unwrap()
             [0]

@@ -48,7 +48,7 @@ enum Command {
     Check(check::Arguments),
     /// Print the notes as JSON, with their times in seconds
     Notes(notes::Arguments),
-    /// Render the mix to WAV, FLAC or Ogg Vorbis, 48 kHz stereo
+    /// Render the mix to WAV, FLAC, MP3 or Ogg Vorbis, 48 kHz stereo
     Render(render::Arguments),
     /// Write the track and its music to a root database, replacing that title
     Push(push::Arguments),

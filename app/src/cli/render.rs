@@ -6,12 +6,13 @@ use beatloom_formats::model::{Beat, Decibels, Dialect, Stretch};
 use beatloom_formats::pdje;
 
 use crate::Failure;
-use crate::shipping::{AudioOptions, export_audio};
+use crate::shipping::{AudioOptions, Loudness, export_audio};
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("level").args(["lufs", "limit"]).multiple(true)))]
 pub struct Arguments {
     project: PathBuf,
-    /// A .wav, .flac or .ogg file
+    /// A .wav, .flac, .mp3 or .ogg file
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Where to start, such as 16, 16.5 or 33/2 [default: 0]
@@ -35,12 +36,27 @@ pub struct Arguments {
     /// Normalise to this loudness
     #[arg(long, allow_negative_numbers = true, value_parser = level)]
     lufs: Option<f64>,
-    /// The true peak that normalising may not pass
-    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = level, default_value_t = -1.0, requires = "lufs")]
+    /// Hold the true peak down with a limiter, so that --lufs is reached
+    #[arg(long)]
+    limit: bool,
+    /// The true peak that normalising or the limiter may not pass
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = level, default_value_t = -1.0, requires = "level")]
     true_peak: f64,
     /// Also write a cue sheet beside OUT
     #[arg(long)]
     cue: bool,
+    /// Also write a .txt beside OUT, with a line for each song
+    #[arg(long)]
+    tracklist: bool,
+    /// For the tags of an MP3, Ogg or FLAC [default: the project's]
+    #[arg(long, allow_hyphen_values = true)]
+    title: Option<String>,
+    /// [default: the project's]
+    #[arg(long, allow_hyphen_values = true)]
+    artist: Option<String>,
+    /// A JPEG or PNG picture
+    #[arg(long, value_name = "FILE")]
+    cover: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -58,10 +74,27 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     project.add(settings);
 
-    let normalise = arguments.lufs.map(|lufs| (Decibels(lufs), Decibels(arguments.true_peak)));
-    let (path, format, to, stems, cue_sheet) =
-        (arguments.output.clone(), arguments.format, arguments.to, arguments.stems, arguments.cue);
-    let options = AudioOptions { path, format, from, to, stems, normalise, cue_sheet };
+    let ceiling = Decibels(arguments.true_peak);
+    let info = project.song_info();
+    let file_name = || arguments.output.file_stem().unwrap_or_default().display().to_string();
+    let options = AudioOptions {
+        path: arguments.output.clone(),
+        format: arguments.format,
+        from,
+        to: arguments.to,
+        stems: arguments.stems,
+        normalise: arguments.lufs.map(|lufs| Loudness { lufs: Decibels(lufs), ceiling }),
+        limit: arguments.limit.then_some(ceiling),
+        cue_sheet: arguments.cue,
+        tracklist: arguments.tracklist,
+        title: arguments
+            .title
+            .clone()
+            .or(Some(info.title).filter(|title| !title.is_empty()))
+            .unwrap_or_else(file_name),
+        artist: arguments.artist.clone().unwrap_or(info.artist),
+        cover: arguments.cover.clone(),
+    };
     let guard = super::guard(&project, &arguments.project);
     super::warn(super::with_progress("Rendering", |progress| {
         export_audio(&project, &options, &guard, &AudioCache::default(), progress)

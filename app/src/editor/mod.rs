@@ -4,6 +4,7 @@ mod difference;
 mod draft;
 pub mod grid;
 mod history;
+pub mod line;
 pub mod ops;
 mod place;
 mod queries;

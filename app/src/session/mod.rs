@@ -51,6 +51,13 @@ pub struct Audition {
     pub ticks: bool,
 }
 
+/// All the points of one line from one beat to another.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Points {
+    pub control: ops::Control,
+    pub beats: std::ops::RangeInclusive<beatloom_formats::model::Beat>,
+}
+
 pub struct Session {
     pub editor: Editor,
     pub store: Store,
@@ -69,6 +76,10 @@ pub struct Session {
     pub ghost: Option<ChartId>,
     /// The song that is being heard alone, and the place in its file that playback has reached.
     pub audition: Option<(Arc<Song>, Audition, Seconds)>,
+    /// Points of a lane that are selected. The selection holds the rows between them.
+    pub points: Option<Points>,
+    /// Whether a move of a deck's strip is written to its lane.
+    pub records_strips: bool,
     /// The type that new notes get.
     pub note_type: String,
 }
@@ -91,6 +102,8 @@ impl Session {
             suggestion: None,
             ghost: None,
             audition: None,
+            points: None,
+            records_strips: false,
             note_type: Note::TAP.to_owned(),
         }
     }

@@ -1,16 +1,16 @@
-//! Exporting the mix as audio: the master or stems, normalised or not, with a cue sheet.
+//! Exporting the mix as audio: the master or stems, at a loudness, with tags and lists of its tracks.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use beatloom_engine::AudioCache;
-use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
+use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
+use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::files::write_atomically;
 use beatloom_formats::limits;
-use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Project};
+use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Master, Project};
 
-use super::{Guard, Staging, Stopped, sound_plan};
+use super::{Guard, Loudness, Staging, Stopped, Tracks, sound_plan};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default)]
@@ -20,23 +20,64 @@ pub struct AudioOptions {
     pub from: Beat,
     /// Without one, the last UNLOAD.
     pub to: Option<Beat>,
-    /// One file for each lane that sounds, in place of the master.
+    /// One file for each lane that sounds, in place of the master. They get its gain, and no limiter.
     pub stems: bool,
-    /// The loudness in LUFS, and the true peak that it may not push the mix over.
-    pub normalise: Option<(Decibels, Decibels)>,
+    /// In place of the project's own master.
+    pub normalise: Option<Loudness>,
+    /// The true peak that a limiter holds the mix under.
+    pub limit: Option<Decibels>,
     pub cue_sheet: bool,
+    pub tracklist: bool,
+    pub title: String,
+    pub artist: String,
+    pub cover: Option<PathBuf>,
 }
 
 impl AudioOptions {
     /// The file of a lane's stem, or of the master.
     pub fn file(&self, lane: Option<usize>) -> PathBuf {
-        let (stem, ending) = (
-            self.path.file_stem().unwrap_or_default().display(),
-            self.path.extension().unwrap_or_default().display(),
-        );
+        let stem = self.path.file_stem().unwrap_or_default().display();
+        let ending = self.path.extension().unwrap_or_default().display();
         lane.map_or(self.path.clone(), |lane| {
             self.path.with_file_name(format!("{stem} - {}.{ending}", Lane::name(lane)))
         })
+    }
+
+    fn frames(&self, arrangement: &Arrangement, plan: &Plan) -> Result<Range<Frames>, Failure> {
+        let frame = |beat| arrangement.tempo.seconds(beat).frames();
+        let frames = frame(self.from)..self.to.map_or(plan.length(), frame);
+        if frames.end > limits::TIMELINE.frames() {
+            return Err(Failure::new("The range is over the limit of 24 hours for a timeline"));
+        }
+        if frames.is_empty() {
+            let end = frames.end.seconds();
+            return Err(Failure::new(format!(
+                "Beat {} is not before the end at {end}, so there is nothing to render",
+                self.from
+            )));
+        }
+        Destination::new(&self.path, self.format)?
+            .require_room(Frames(frames.end.0 - frames.start.0))?;
+        Ok(frames)
+    }
+
+    fn tags(&self) -> Result<Tags, Failure> {
+        let mut tags = Tags::default();
+        tags.title.clone_from(&self.title);
+        tags.artist.clone_from(&self.artist);
+        self.cover.iter().try_for_each(|cover| tags.read_cover(cover))?;
+        Ok(tags)
+    }
+
+    /// `None` stands for the master.
+    fn lanes(&self, project: &Project, arrangement: &Arrangement) -> Vec<Option<usize>> {
+        let sounds = |lane: &usize| {
+            let has_patterns = *lane == Lane::PATTERNS && !arrangement.placements.is_empty();
+            project.settings().lane_gains(*lane) != [0.0; 2]
+                && (has_patterns || arrangement.clips.iter().any(|clip| clip.lane == *lane))
+        };
+        let stems = (0..arrangement.lanes).chain([Lane::PATTERNS]).filter(sounds).map(Some);
+        if self.stems { stems.collect() } else { vec![None] }
     }
 }
 
@@ -48,103 +89,61 @@ pub fn export_audio(
     cache: &AudioCache,
     progress: Progress<'_>,
 ) -> Result<Vec<String>, Stopped> {
-    let ((mut plan, problems), arrangement) =
-        (sound_plan(project, cache)?, Arrangement::of(project));
-    let frame = |beat| arrangement.tempo.seconds(beat).frames();
-    let frames = frame(options.from)..options.to.map_or(plan.length(), frame);
-    if frames.end > limits::TIMELINE.frames() {
-        return Err(Failure::new("The range is over the limit of 24 hours for a timeline").into());
+    let (plan, problems) = sound_plan(project, cache)?;
+    let arrangement = Arrangement::of(project);
+    let frames = options.frames(&arrangement, &plan)?;
+    let tags = options.tags()?;
+    let of_the_mix = problems.iter().filter(|problem| problem.file.starts_with('M'));
+    let mut warnings: Vec<_> =
+        of_the_mix.map(|problem| problem.to_string().replacen("warning: ", "", 1)).collect();
+    let lanes = options.lanes(project, &arrangement);
+    let tracks = Tracks::of(&arrangement, frames.clone());
+    let mut texts = Vec::new();
+    if options.cue_sheet {
+        let audio = options.file(lanes.first().copied().flatten());
+        texts.push((options.path.with_extension("cue"), tracks.cue_sheet(&audio)));
+        warnings.extend(tracks.cue_sheet_warning());
     }
-    if frames.is_empty() {
-        return Err(Failure::new(format!(
-            "Beat {} is not before the end at {}, so there is nothing to render",
-            options.from,
-            frames.end.seconds()
-        ))
-        .into());
-    }
-    Destination::new(&options.path, options.format)?
-        .require_room(Frames(frames.end.0 - frames.start.0))?;
-    let mut warnings: Vec<_> = problems
+    texts.extend(options.tracklist.then(|| (options.path.with_extension("txt"), tracks.list())));
+    let files = lanes
         .iter()
-        .filter(|problem| problem.file.starts_with('M'))
-        .map(|problem| problem.to_string().replacen("warning: ", "", 1))
-        .collect();
-
-    let sounding = |lane: &usize| {
-        project.settings().lane_gains(*lane) != [0.0; 2]
-            && (arrangement.clips.iter().any(|clip| clip.lane == *lane)
-                || (*lane == Lane::PATTERNS && !arrangement.placements.is_empty()))
-    };
-    let lanes: Vec<_> = if options.stems {
-        (0..arrangement.lanes).chain([Lane::PATTERNS]).filter(sounding).map(Some).collect()
-    } else {
-        vec![None]
-    };
-    let cue_file = options.cue_sheet.then(|| options.path.with_extension("cue"));
-    let staging = Staging::new(
-        lanes.iter().map(|lane| options.file(*lane)).chain(cue_file).collect(),
-        guard,
-    )?;
+        .map(|lane| options.file(*lane))
+        .chain(texts.iter().map(|(path, _)| path.clone()));
+    let staging = Staging::new(files.collect(), guard)?;
     let measuring = usize::from(options.normalise.is_some());
     let mut report = |pass: usize, share: f32| {
         progress((pass as f32 + share) / (measuring + lanes.len()) as f32)
     };
-    if let Some((target, ceiling)) = options.normalise
-        && let Some((lufs, true_peak)) =
-            export::loudness(plan.clone(), cache, frames.clone(), &mut |share| report(0, share))?
-    {
-        let gain = Decibels((target.0 - lufs.0).min(ceiling.0 - true_peak.0));
-        let short = format!(
-            "The true-peak ceiling of {:.1} dB holds the loudness at {:.1} LUFS, below {:.1}",
-            ceiling.0,
-            lufs.0 + gain.0,
-            target.0
-        );
-        warnings.extend((lufs.0 + gain.0 < target.0 - 0.05).then_some(short));
-        plan = Arc::new(plan.with_gain(gain));
+    let mut master = project.settings().master;
+    let mut limits = master.is_some() || options.limit.is_some();
+    if let Some(ceiling) = options.limit {
+        master = Some(Master { gain: master.map(|own| own.gain).unwrap_or_default(), ceiling });
     }
+    if let Some(loudness) = options.normalise {
+        limits = options.limit.is_some();
+        let reached =
+            loudness.reach(&plan, frames.clone(), limits, cache, &mut |share| report(0, share))?;
+        master = reached.as_ref().map(|reached| reached.master);
+        warnings.extend(reached.and_then(|reached| reached.warning));
+    }
+    let unlimited =
+        plan.with_master(None).with_gain(master.map(|master| master.gain).unwrap_or_default());
     for (index, lane) in lanes.iter().enumerate() {
-        let plan = lane.map_or(plan.clone(), |lane| Arc::new(plan.only_lane(lane)));
-        let destination = Destination::new(staging.file(index), options.format)?;
+        let plan = match lane {
+            Some(lane) => unlimited.only_lane(*lane),
+            None if limits => plan.with_master(master),
+            None => unlimited.clone(),
+        };
+        let destination = Destination::new(staging.file(index), options.format)?.with_tags(&tags);
         let mut progress = |share| report(measuring + index, share);
         warnings.extend(
-            export::mix(plan, cache, frames.clone(), destination, &mut progress)?.warning(),
+            export::mix(Arc::new(plan), cache, frames.clone(), destination, &mut progress)?
+                .warning(),
         );
     }
-    if let Some(first) = lanes.first().filter(|_| options.cue_sheet) {
-        let sheet = cue_sheet(&arrangement, &options.file(*first), frames);
-        write_atomically(staging.file(lanes.len()), sheet.as_bytes())?;
+    for (index, (_, text)) in texts.iter().enumerate() {
+        write_atomically(staging.file(lanes.len() + index), text.as_bytes())?;
     }
     staging.finish()?;
     Ok(warnings.into_iter().chain(cache.take_warnings()).collect())
-}
-
-/// A track for each song as it comes in. A song that was only split is one track.
-fn cue_sheet(arrangement: &Arrangement, audio: &Path, frames: Range<Frames>) -> String {
-    const TICKS_PER_SECOND: f64 = 75.0;
-    let quoted =
-        |text: &str| format!("\"{}\"", text.replace('"', "'").replace(char::is_control, " "));
-    let frame = |beat| arrangement.tempo.seconds(beat).frames();
-    let mut clips: Vec<_> = arrangement
-        .clips
-        .iter()
-        .filter(|clip| frame(clip.start) < frames.end && frame(clip.end) > frames.start)
-        .collect();
-    clips.dedup_by(|later, earlier| later.name == earlier.name);
-    let mut sheet =
-        format!("FILE {} WAVE\n", quoted(&audio.file_name().unwrap_or_default().to_string_lossy()));
-    for (number, clip) in (1..).zip(clips) {
-        let ticks = (Frames((frame(clip.start).0 - frames.start.0).max(0)).seconds().0
-            * TICKS_PER_SECOND)
-            .round() as u64;
-        let (title, performer) = (quoted(&clip.name.title), quoted(&clip.name.composer));
-        sheet += &format!(
-            "  TRACK {number:02} AUDIO\n    TITLE {title}\n    PERFORMER {performer}\n    INDEX 01 {:02}:{:02}:{:02}\n",
-            ticks / 4500,
-            ticks / 75 % 60,
-            ticks % 75
-        );
-    }
-    sheet
 }

@@ -5,9 +5,11 @@ mod bake;
 mod exchange;
 mod gather;
 mod guard;
+mod loudness;
 mod push;
 mod readiness;
 mod staging;
+mod tracks;
 
 use std::sync::Arc;
 
@@ -19,8 +21,10 @@ pub use audio::{AudioOptions, export_audio};
 pub use exchange::{ChartOptions, export, import};
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped};
+pub use loudness::Loudness;
 pub use push::{PushOptions, faults, push, would_replace_track};
 pub use readiness::lacking;
+pub use tracks::Tracks;
 
 use self::staging::Staging;
 use crate::Failure;

@@ -126,6 +126,7 @@ pub enum SessionIntent {
     Hear(Range<Seconds>),
     Suggest(Wish),
     Select(BTreeSet<Id>),
+    SelectPoints(crate::session::Points),
     /// Selects an item and shows where it is.
     Jump(Id),
     Reveal(Place),

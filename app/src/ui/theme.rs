@@ -26,6 +26,8 @@ pub struct Palette {
     pub error: Color32,
     /// Text on a deck's colour.
     pub on_colour: Color32,
+    /// Of a waveform's bass, middle and treble.
+    pub bands: [Color32; 3],
     decks: [Color32; 6],
 }
 
@@ -45,6 +47,7 @@ const DARK: Palette = Palette {
     warning: rgb(0xF2B84B),
     error: rgb(0xFF6B6B),
     on_colour: rgb(0x0D0F13),
+    bands: [rgb(0x2F6BEA), rgb(0xF0A238), rgb(0xF4F1E8)],
     decks: [
         rgb(0x3FC1D9),
         rgb(0xF5934B),
@@ -71,6 +74,7 @@ const LIGHT: Palette = Palette {
     warning: rgb(0xA86A00),
     error: rgb(0xCC2B2B),
     on_colour: rgb(0xFFFFFF),
+    bands: [rgb(0x2A62D8), rgb(0xF2A53A), rgb(0x3A2F2A)],
     decks: [
         rgb(0x0B87A1),
         rgb(0xCC5F12),

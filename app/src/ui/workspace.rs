@@ -48,7 +48,7 @@ pub struct Views {
 impl Views {
     /// Returns whether there was one.
     pub fn cancel_gesture(&mut self) -> bool {
-        self.timeline.cancel_gesture() | self.field.cancel_gesture()
+        self.timeline.cancel_gesture() | self.field.cancel_gesture() | self.bottom.cancel_gesture()
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
@@ -80,6 +80,7 @@ impl Views {
         let workspace = scene.session.workspace;
         let shows_tabs =
             layout.bottom.1 && (workspace == Workspace::Mix || self.bottom.is_called_up);
+        self.bottom.finish_unseen(shows_tabs, scene, out);
         let bottom = |id: &'static str, height: f32, most: f32| {
             Panel::bottom(id)
                 .frame(frame)

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::{CONTROL_STEP, Moment, Processor, processor};
 use crate::deck::Tape;
-use crate::plan::{ClipPlan, EffectPlan, Process};
+use crate::envelope::FADE;
+use crate::plan::{ClipPlan, EffectPlan, Piece};
 use crate::{BLOCK, Block, Error, block_start, overlap};
 
 struct Running {
@@ -145,15 +146,33 @@ fn run<'a>(
 /// The curve over one block: exact at each control step, and straight in between.
 fn curve_values(effect: &EffectPlan, start: i64) -> [f32; BLOCK] {
     let mut values = [0.0; BLOCK];
-    let (Process::Curved(_, shape), Some(parameter)) = (&effect.process, effect.kind.info().curve)
-    else {
+    let Some(parameter) = effect.kind.info().curve.filter(|_| !effect.pieces.is_empty()) else {
         return values;
     };
-    let length = (effect.row.end - effect.row.start) as f64;
-    let value = |offset: usize| {
-        parameter.clamp(shape.at((start + offset as i64 - effect.row.start) as f64 / length)) as f32
+    let piece_at = |frame: i64| {
+        effect.pieces.partition_point(|piece| piece.frames.start <= frame).saturating_sub(1)
     };
-    if shape.is_flat() {
+    let value = |offset: usize| {
+        let frame = start + offset as i64;
+        let index = piece_at(frame);
+        let Piece { frames, shape } = &effect.pieces[index];
+        let own = parameter
+            .clamp(shape.at((frame - frames.start) as f64 / (frames.end - frames.start) as f64));
+        // A step at a row's border is spread over a fade, so that it does not click.
+        let left = 1.0 - (frame - frames.start) as f64 / FADE.min(frames.end - frames.start) as f64;
+        let before = index
+            .checked_sub(1)
+            .filter(|_| left > 0.0)
+            .map(|index| parameter.clamp(effect.pieces[index].shape.at(1.0)));
+        parameter.clamp(
+            own + before.map_or(0.0, |before| (before - parameter.clamp(shape.at(0.0))) * left),
+        ) as f32
+    };
+    let first = &effect.pieces[piece_at(start)];
+    if first.shape.is_flat()
+        && first.frames.start + FADE <= start
+        && start + BLOCK as i64 <= first.frames.end
+    {
         return [value(0); BLOCK];
     }
     let mut from = value(0);

@@ -160,9 +160,9 @@ impl Cascade {
 pub(super) struct Filter(Cascade);
 
 impl Filter {
-    pub fn new(pass: Pass, curve: &CurveShape) -> Self {
-        let lowest = (0..=56).map(|step| curve.at(f64::from(step) / 56.0)).fold(f64::MAX, f64::min);
-        Self(Cascade::new(pass, lowest))
+    pub fn new<'a>(pass: Pass, curves: impl Iterator<Item = &'a CurveShape>) -> Self {
+        let values = curves.flat_map(|curve| (0..=56).map(|step| curve.at(f64::from(step) / 56.0)));
+        Self(Cascade::new(pass, values.fold(f64::MAX, f64::min)))
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) use chain::Chain;
 pub(crate) use svf::Svf;
 
 use crate::envelope::Envelope;
-use crate::plan::{EffectPlan, Process};
+use crate::plan::{EffectPlan, Piece, Process};
 use crate::{BLOCK, Frame, RATE};
 
 /// Frames between recomputing a curve or a filter's tuning: a third of a millisecond.
@@ -48,8 +48,8 @@ trait Processor {
 }
 
 fn processor(plan: &EffectPlan) -> Box<dyn Processor> {
-    let (effect, shape) = match plan.process {
-        Process::Curved(effect, shape) => (effect, shape),
+    let effect = match plan.process {
+        Process::Curved(effect) => effect,
         Process::Compressor(settings) => {
             return Box::new(compressor::Compressor::new(settings, plan.dialect));
         }
@@ -58,7 +58,9 @@ fn processor(plan: &EffectPlan) -> Box<dyn Processor> {
     match effect {
         Effect::Eq(Band::Mid) => Box::new(filters::Bell::new()),
         Effect::Eq(band) => Box::new(filters::Shelf::new(band)),
-        Effect::Filter(pass) => Box::new(filters::Filter::new(pass, &shape)),
+        Effect::Filter(pass) => {
+            Box::new(filters::Filter::new(pass, plan.pieces.iter().map(|piece| &piece.shape)))
+        }
         Effect::OscFilter { pass, bpm, base, half_range } => {
             Box::new(filters::Wobble::new(pass, bpm, base, half_range))
         }
@@ -86,13 +88,25 @@ impl Held {
     pub fn new(action: &Action, frames: i64) -> Option<Self> {
         let (kind, dialect, envelope) =
             (action.kind(), Dialect::Documented, Envelope { rise: 0..0, fall: frames..frames });
-        let process = Process::of(action.clamped(), dialect)?;
+        let process = Process::of(&action.clamped())?;
+        let pieces = action
+            .curve()
+            .map(|curve| Piece { frames: 0..frames, shape: curve.shape(dialect) })
+            .into_iter()
+            .collect();
         let amount = action
             .curve()
             .zip(kind.info().curve)
             .map_or(0.0, |(curve, parameter)| parameter.clamp(curve.points()[0]));
-        let plan =
-            EffectPlan { kind, process, dialect, row: 0..frames, envelope, stage: (kind, 0) };
+        let plan = EffectPlan {
+            kind,
+            process,
+            dialect,
+            row: 0..frames,
+            pieces,
+            envelope,
+            stage: (kind, 0),
+        };
         Some(Self { processor: processor(&plan), curve: [amount as f32; BLOCK] })
     }
 

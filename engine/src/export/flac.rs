@@ -6,11 +6,11 @@ use std::io::{BufWriter, Seek, Write};
 use beatloom_formats::model::SAMPLE_RATE;
 use beatloom_formats::on_all_cores;
 use flacenc::bitsink::ByteSink;
-use flacenc::component::{BitRepr, Stream};
+use flacenc::component::{BitRepr, MetadataBlockData, Stream};
 use flacenc::error::{Verified, Verify};
 use flacenc::source::{Context, Fill, FrameBuf};
 
-use super::{Encoder, Failure, STEP, SampleFormat};
+use super::{Encoder, Failure, STEP, SampleFormat, Tags};
 
 /// Compressing costs several times what rendering does, so this many are shared among the cores.
 const BLOCKS_AT_ONCE: usize = 128;
@@ -25,10 +25,23 @@ struct Flac<'a> {
     blocks_written: usize,
 }
 
-pub(super) fn encoder(
-    file: &mut File,
+/// The body of a comment block: no vendor, and each comment after its length.
+fn comment_block(comments: &[String]) -> Vec<u8> {
+    let mut block = [0, comments.len() as u32].map(u32::to_le_bytes).concat();
+    for comment in comments {
+        block.extend((comment.len() as u32).to_le_bytes());
+        block.extend(comment.as_bytes());
+    }
+    block
+}
+
+pub(super) fn encoder<'a>(
+    file: &'a mut File,
     format: SampleFormat,
-) -> Result<Box<dyn Encoder + '_>, Failure> {
+    tags: &Tags,
+) -> Result<Box<dyn Encoder + 'a>, Failure> {
+    const COMMENTS: u8 = 4;
+    const PICTURE: u8 = 6;
     let bits = usize::from(format.bits());
     let mut flac = Flac {
         out: BufWriter::new(file),
@@ -38,6 +51,16 @@ pub(super) fn encoder(
         waiting: Vec::new(),
         blocks_written: 0,
     };
+    let comments: Vec<_> = tags.comments().map(|(key, text)| format!("{key}={text}")).collect();
+    if !comments.is_empty() {
+        flac.header.add_metadata_block(MetadataBlockData::new_unknown(
+            COMMENTS,
+            &comment_block(&comments),
+        )?);
+    }
+    if let Some(cover) = &tags.cover {
+        flac.header.add_metadata_block(MetadataBlockData::new_unknown(PICTURE, &cover.block())?);
+    }
     // Written now to take its place, and again when the totals are known.
     put(&mut flac.out, &flac.header)?;
     Ok(Box::new(flac))

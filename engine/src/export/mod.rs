@@ -1,8 +1,10 @@
-//! Writing sound to WAV, FLAC and Ogg Vorbis files.
+//! Writing sound to WAV, FLAC, MP3 and Ogg Vorbis files.
 
 mod flac;
+mod mp3;
 mod parallel;
 mod quantise;
+mod tags;
 mod vorbis;
 mod wav;
 
@@ -14,8 +16,11 @@ use std::sync::Arc;
 use beatloom_formats::files::PendingFile;
 use beatloom_formats::model::{Decibels, Frames, Seconds};
 
-use self::parallel::Workers;
+pub use tags::Tags;
+
+use self::parallel::Mixdown;
 use crate::analysis::Loudness;
+pub use crate::limiter::Survey;
 use crate::source::Reader;
 use crate::{AudioCache, Error, Frame, Plan, SILENCE};
 
@@ -63,22 +68,25 @@ enum Container {
     Wav,
     Flac,
     Vorbis,
+    Mp3,
 }
 
-/// Where sound goes: a `.wav`, `.flac` or `.ogg` file, which appears only once it is whole.
+/// Where sound goes: a `.wav`, `.flac`, `.mp3` or `.ogg` file, which appears only once it is whole.
 #[derive(Clone, Copy, Debug)]
 pub struct Destination<'a> {
     path: &'a Path,
     format: SampleFormat,
     container: Container,
+    tags: Option<&'a Tags>,
 }
 
 impl<'a> Destination<'a> {
-    /// Without a format, a WAV is float and a FLAC 24-bit. Vorbis has no use for one.
+    /// Without a format, a WAV is float and a FLAC 24-bit. MP3 and Vorbis have no use for one.
     pub fn new(path: &'a Path, format: Option<SampleFormat>) -> Result<Self, Error> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let (container, format) = match (extension.to_str(), format) {
             (Some("wav"), _) => (Container::Wav, format.unwrap_or(SampleFormat::F32)),
+            (Some("mp3"), _) => (Container::Mp3, SampleFormat::F32),
             (Some("ogg"), _) => (Container::Vorbis, SampleFormat::F32),
             (Some("flac"), Some(SampleFormat::F32)) => {
                 return Err(Error::audio(
@@ -87,13 +95,21 @@ impl<'a> Destination<'a> {
                 ));
             }
             (Some("flac"), _) => (Container::Flac, format.unwrap_or(SampleFormat::S24)),
-            _ => return Err(Error::audio(path, "the name must end in .wav, .flac or .ogg")),
+            _ => return Err(Error::audio(path, "the name must end in .wav, .flac, .mp3 or .ogg")),
         };
-        Ok(Self { path, format, container })
+        Ok(Self { path, format, container, tags: None })
     }
 
-    /// Refuses beforehand what the file could not hold.
+    /// A WAV file holds none.
+    pub fn with_tags(self, tags: &'a Tags) -> Self {
+        Self { tags: Some(tags), ..self }
+    }
+
+    /// Refuses beforehand what the file could not hold, or could not be written with.
     pub fn require_room(self, length: Frames) -> Result<(), Error> {
+        if self.container == Container::Mp3 {
+            return mp3::require_encoder().map_err(|error| Error::audio(self.path, error));
+        }
         if self.container != Container::Wav || wav::fits(length.0, self.format) {
             return Ok(());
         }
@@ -118,7 +134,8 @@ pub struct Report {
 impl Report {
     /// What to tell the user, if anything clipped.
     pub fn warning(&self) -> Option<String> {
-        let over = Decibels::from_gain(self.peak.into()).0;
+        // Rounded up, so that the advice is enough.
+        let over = (Decibels::from_gain(self.peak.into()).0 * 10.0).ceil() / 10.0;
         self.first_clip.map(|first| {
             format!(
                 "{} samples clipped, the first at {first}; turn the mix down by {over:.1} dB",
@@ -140,7 +157,7 @@ pub fn mix(
     progress: Progress<'_>,
 ) -> Result<Report, Error> {
     std::thread::scope(|threads| {
-        let mut workers = Workers::new(threads, &plan, cache, frames.start.0..frames.end.0);
+        let mut workers = Mixdown::new(threads, &plan, cache, &frames);
         write(to, frames.end.0 - frames.start.0, progress, &mut |_, out| workers.render(out))
     })
 }
@@ -154,12 +171,30 @@ pub fn loudness(
 ) -> Result<Option<(Decibels, Decibels)>, Error> {
     let mut meter = Loudness::new(true);
     std::thread::scope(|threads| {
-        let mut workers = Workers::new(threads, &plan, cache, frames.start.0..frames.end.0);
+        let mut workers = Mixdown::new(threads, &plan, cache, &frames);
         in_steps(frames.end.0 - frames.start.0, progress, &mut |_, out| {
             workers.render(out).map(|()| meter.feed(out))
         })
     })?;
     Ok(meter.integrated().map(|lufs| (lufs, Decibels::from_gain(meter.peak()))))
+}
+
+/// Goes over `frames` of the plan once, as they are before its master.
+pub fn survey(
+    plan: &Plan,
+    cache: &AudioCache,
+    frames: Range<Frames>,
+    progress: Progress<'_>,
+) -> Result<Survey, Error> {
+    let mut survey = Survey::new();
+    let plan = plan.with_master(None);
+    std::thread::scope(|threads| {
+        let mut mixdown = Mixdown::new(threads, &plan, cache, &frames);
+        in_steps(frames.end.0 - frames.start.0, progress, &mut |_, out| {
+            mixdown.render(out).map(|()| survey.feed(out))
+        })
+    })?;
+    Ok(survey)
 }
 
 /// Writes `length` frames of an audio file again at 48 kHz, exactly as a deck reads it.
@@ -212,10 +247,13 @@ fn write(
     let failed = |error: Failure| Error::audio(to.path, error);
     to.require_room(Frames(length))?;
     let mut pending = PendingFile::create(to.path)?;
+    let no_tags = Tags::default();
+    let tags = to.tags.unwrap_or(&no_tags);
     let mut encoder = match to.container {
-        Container::Flac => flac::encoder(pending.file(), to.format),
+        Container::Flac => flac::encoder(pending.file(), to.format, tags),
+        Container::Mp3 => mp3::encoder(pending.file(), tags),
         Container::Wav => wav::encoder(pending.file(), to.format),
-        Container::Vorbis => vorbis::encoder(pending.file()),
+        Container::Vorbis => vorbis::encoder(pending.file(), tags),
     }
     .map_err(failed)?;
     let mut quantiser = quantise::Quantiser::new(to.format);

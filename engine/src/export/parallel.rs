@@ -7,8 +7,11 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::Scope;
 
+use beatloom_formats::model::Frames;
+
 use super::STEP;
 use crate::deck::Tape;
+use crate::limiter::LookAhead;
 use crate::plan::ClipPlan;
 use crate::voice::Voice;
 use crate::{AudioCache, Error, Frame, Plan, SILENCE, add, overlap};
@@ -24,7 +27,32 @@ struct Worker {
     used: usize,
 }
 
-pub(super) struct Workers<'scope, 'env> {
+/// The plan's frames in order, through its master.
+pub(super) struct Mixdown<'scope, 'env> {
+    workers: Workers<'scope, 'env>,
+    master: LookAhead,
+}
+
+impl<'scope, 'env> Mixdown<'scope, 'env> {
+    pub fn new(
+        threads: &'scope Scope<'scope, 'env>,
+        plan: &Plan,
+        cache: &AudioCache,
+        frames: &Range<Frames>,
+    ) -> Self {
+        let (master, start) = LookAhead::new(plan.master, frames.start.0);
+        Self {
+            workers: Workers::new(threads, plan, cache, start..frames.end.0 + master.reach()),
+            master,
+        }
+    }
+
+    pub fn render(&mut self, out: &mut [Frame]) -> Result<(), Error> {
+        self.master.render(out, |frames| self.workers.render(frames))
+    }
+}
+
+struct Workers<'scope, 'env> {
     threads: &'scope Scope<'scope, 'env>,
     cache: AudioCache,
     /// Each clip that has not begun with its frames, the latest first.

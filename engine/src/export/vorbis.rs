@@ -3,23 +3,32 @@
 use std::fs::File;
 use std::num::{NonZeroU8, NonZeroU32};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use beatloom_formats::model::SAMPLE_RATE;
 use vorbis_rs::{VorbisBitrateManagementStrategy, VorbisEncoder, VorbisEncoderBuilder};
 
-use super::{Encoder, Failure};
+use super::{Encoder, Failure, Tags};
 
 /// About 192 kbit/s, which is what the games' own rules ask for.
 const QUALITY: f32 = 0.6;
 /// Fixed, so that the same mix gives the same file.
 const STREAM_SERIAL: i32 = 1;
 
-pub(super) fn encoder(file: &mut File) -> Result<Box<dyn Encoder + '_>, Failure> {
+pub(super) fn encoder<'a>(
+    file: &'a mut File,
+    tags: &Tags,
+) -> Result<Box<dyn Encoder + 'a>, Failure> {
     let rate = NonZeroU32::new(SAMPLE_RATE).ok_or("no sample rate")?;
     let channels = NonZeroU8::new(2).ok_or("no channels")?;
     let mut builder = VorbisEncoderBuilder::new_with_serial(rate, channels, file, STREAM_SERIAL);
     builder.bitrate_management_strategy(VorbisBitrateManagementStrategy::QualityVbr {
         target_quality: QUALITY,
     });
+    let cover = tags
+        .cover
+        .as_ref()
+        .map(|cover| ("METADATA_BLOCK_PICTURE", BASE64_STANDARD.encode(cover.block())));
+    builder.comment_tags(tags.comments().chain(cover))?;
     Ok(Box::new(builder.build()?))
 }
 

@@ -10,27 +10,37 @@ use crate::overlap;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Process {
-    Curved(Effect, CurveShape),
+    Curved(Effect),
     Compressor(Compressor),
 }
 
 impl Process {
-    pub fn of(action: Action, dialect: Dialect) -> Option<Self> {
+    pub fn of(action: &Action) -> Option<Self> {
         match action {
-            Action::Effect(effect, curve) => Some(Self::Curved(effect, curve.shape(dialect))),
-            Action::Compressor(compressor) => Some(Self::Compressor(compressor)),
+            Action::Effect(effect, _) => Some(Self::Curved(*effect)),
+            Action::Compressor(compressor) => Some(Self::Compressor(*compressor)),
             _ => None,
         }
     }
 }
 
+/// One row's curve.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Piece {
+    pub frames: Range<i64>,
+    pub shape: CurveShape,
+}
+
+/// One effect for as long as it runs on, which may be over several rows that adjoin.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct EffectPlan {
     pub kind: Kind,
     pub process: Process,
     pub dialect: Dialect,
-    /// The whole row, which the curve spans, even where it reaches outside the clip.
+    /// All of its rows, even where they reach outside the clip.
     pub row: Range<i64>,
+    /// In order, with no gap. Empty for a compressor.
+    pub pieces: Vec<Piece>,
     /// How much of the effect is heard in place of its input.
     pub envelope: Envelope,
     /// Stages run in series, in this order. Abutting rows of one type share a stage, and cross
@@ -46,21 +56,43 @@ pub(super) fn plan<'a>(
     speed: f64,
 ) -> Vec<EffectPlan> {
     let mut effects: Vec<EffectPlan> = Vec::new();
+    // The effects that a later row may still carry on.
+    let mut open: Vec<usize> = Vec::new();
     for (frames, action) in rows {
-        let Some(process) = Process::of(at_speed(action, speed, dialect), dialect) else {
+        let Some((process, heard)) =
+            Process::of(&at_speed(action, speed, dialect)).zip(overlap(&frames, clip_frames))
+        else {
             continue;
         };
-        if let Some(Range { start, end }) = overlap(&frames, clip_frames) {
-            let (kind, envelope) = (action.kind(), Envelope { rise: start..start, fall: end..end });
-            effects.push(EffectPlan {
-                kind,
-                process,
-                dialect,
-                row: frames,
-                envelope,
-                stage: (kind, effects.len()),
-            });
+        let piece = action
+            .curve()
+            .map(|curve| Piece { frames: frames.clone(), shape: curve.shape(dialect) });
+        let fall = heard.end..heard.end;
+        open.retain(|index| effects[*index].row.end >= frames.start);
+        // That runtime starts each row afresh.
+        let goes_on = |effect: &EffectPlan| {
+            dialect == Dialect::Documented
+                && effect.row.end == frames.start
+                && effect.process == process
+        };
+        if let Some(index) = open.iter().copied().find(|index| goes_on(&effects[*index])) {
+            let effect = &mut effects[index];
+            effect.row.end = frames.end;
+            effect.envelope.fall = fall;
+            effect.pieces.extend(piece);
+            continue;
         }
+        let kind = action.kind();
+        open.push(effects.len());
+        effects.push(EffectPlan {
+            kind,
+            process,
+            dialect,
+            row: frames,
+            pieces: piece.into_iter().collect(),
+            envelope: Envelope { rise: heard.start..heard.start, fall },
+            stage: (kind, effects.len()),
+        });
     }
     add_fades(&mut effects, clip_frames);
     effects

@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use beatloom_formats::limits;
 use beatloom_formats::model::{
-    Arrangement, Beat, Decibels, DeckId, Frames, Sequence, Settings, TempoMap,
+    Arrangement, Beat, Decibels, DeckId, Frames, Master, Sequence, Settings, TempoMap,
 };
 
-pub(crate) use effects::{EffectPlan, Process};
+pub(crate) use effects::{EffectPlan, Piece, Process};
 pub use route::Route;
 pub(crate) use route::{Mode, Run};
 
@@ -23,6 +23,7 @@ pub struct Plan {
     pub(crate) clips: Vec<Arc<ClipPlan>>,
     pub(crate) tempo: Arc<TempoMap>,
     pub(crate) speed: f64,
+    pub(crate) master: Option<Master>,
     length: Frames,
 }
 
@@ -98,7 +99,7 @@ impl Plan {
         let mut clips: Vec<_> =
             clips.chain(patterns::plan(arrangement, settings, tempo, speed, length)).collect();
         clips.sort_by_key(|clip| clip.frames.start);
-        Self { clips, tempo: Arc::new(tempo.clone()), speed, length }
+        Self { clips, tempo: Arc::new(tempo.clone()), speed, master: settings.master, length }
     }
 
     /// From beat 0 to the end of the last clip or placement.
@@ -115,10 +116,16 @@ impl Plan {
         Self { clips: self.clips.iter().map(scaled).map(Arc::new).collect(), ..self.clone() }
     }
 
-    /// One lane of the mix, at the mix's full length.
+    /// The same mix through another gain and limiter, or through none.
+    pub fn with_master(&self, master: Option<Master>) -> Self {
+        Self { master, ..self.clone() }
+    }
+
+    /// One lane of the mix, at the mix's full length, as it is before the master.
     pub fn only_lane(&self, lane: usize) -> Self {
         Self {
             clips: self.clips.iter().filter(|clip| clip.lane == lane).cloned().collect(),
+            master: None,
             ..self.clone()
         }
     }
@@ -137,6 +144,7 @@ impl Default for Plan {
             clips: Vec::new(),
             tempo: Arc::new(TempoMap::new([])),
             speed: 1.0,
+            master: None,
             length: Frames(0),
         }
     }

@@ -137,7 +137,10 @@ impl Feeder {
 
     fn obey(&mut self, order: Order, waiting: &mut Vec<Sender<()>>) {
         match order {
-            Order::Plan(plan) => self.plan = plan,
+            Order::Plan(plan) => {
+                self.shared.set_master(plan.master.map(crate::limiter::Levels::of));
+                self.plan = plan;
+            }
             Order::Loop(beats) => self.looped = beats,
             Order::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::from(ticks)),
             Order::Play { take, beat, grain } => self.begin(take, beat, grain),

@@ -6,6 +6,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::shared::{Shared, Take};
 use crate::envelope::Envelope;
+use crate::limiter::Limiter;
 use crate::{BLOCK, Block, Frame, SILENCE, add, overlap};
 
 pub(super) const MOST_CHANNELS: usize = 1024;
@@ -56,6 +57,15 @@ pub(super) struct Mixer {
     /// The take that is playing, and its first frame not mixed yet.
     pub now: Option<(Take, i64)>,
     limiter_gain: f32,
+    master: Limiter,
+    /// Ticks go round the master, and wait as long as it does.
+    late_ticks: Block,
+}
+
+/// One block of the mix, and of what is only there to help the ear.
+struct Buses {
+    mix: Block,
+    ticks: Block,
 }
 
 impl Mixer {
@@ -63,12 +73,36 @@ impl Mixer {
         let (send_batches, batches) = RingBuffer::new(MOST_BATCHES);
         let (spent, take_spent) = RingBuffer::new(4 * MOST_CHANNELS);
         let channels = Vec::with_capacity(MOST_CHANNELS);
-        let mixer = Self { batches, spent, channels, shared, now: None, limiter_gain: 1.0 };
+        let mixer = Self {
+            batches,
+            spent,
+            channels,
+            shared,
+            now: None,
+            limiter_gain: 1.0,
+            master: Limiter::new(),
+            late_ticks: [SILENCE; BLOCK],
+        };
         (mixer, MixerLink { batches: send_batches, spent: take_spent })
     }
 
     pub fn render(&mut self, out: &mut Block) {
-        out.fill(SILENCE);
+        let mut buses = Buses { mix: [SILENCE; BLOCK], ticks: [SILENCE; BLOCK] };
+        self.sum(&mut buses);
+        *out = buses.mix;
+        match self.shared.master_levels() {
+            Some(levels) => {
+                self.master.process(levels, out);
+                std::mem::swap(&mut self.late_ticks, &mut buses.ticks);
+            }
+            None => self.master = Limiter::new(),
+        }
+        add(out, &buses.ticks);
+        self.shared.master.feed(out);
+        self.limit(out);
+    }
+
+    fn sum(&mut self, out: &mut Buses) {
         // A batch is taken only when all that it can retire fits in the ring back.
         while self.spent.slots() > 2 * MOST_CHANNELS
             && let Ok(batch) = self.batches.pop()
@@ -89,15 +123,13 @@ impl Mixer {
             *clock += BLOCK as i64;
             self.shared.set_clock(*take, *clock);
         }
-        self.shared.master.feed(out);
-        self.limit(out);
     }
 
     fn clock(&self) -> i64 {
         self.now.map_or(0, |(_, clock)| clock)
     }
 
-    fn apply(&mut self, mut batch: Batch, out: &mut Block) {
+    fn apply(&mut self, mut batch: Batch, out: &mut Buses) {
         let clock = self.clock();
         for index in (0..self.channels.len()).rev() {
             let channel = &mut self.channels[index];
@@ -138,7 +170,7 @@ impl Mixer {
 
 impl Channel {
     /// Adds the block at `clock` to `out`.
-    fn mix(&mut self, clock: i64, leaving: bool, shared: &Shared, out: &mut Block) {
+    fn mix(&mut self, clock: i64, leaving: bool, shared: &Shared, out: &mut Buses) {
         let block = clock..clock + BLOCK as i64;
         // Frames whose time has passed are skipped, so a late channel comes back in time.
         let late = ((clock - self.clocks.start).max(0) as usize).min(self.frames.slots());
@@ -163,6 +195,6 @@ impl Channel {
         if let Some(meter) = self.lane.and_then(|lane| shared.lanes.get(lane)) {
             meter.feed(&frames);
         }
-        add(out, &frames);
+        add(if self.lane.is_some() { &mut out.mix } else { &mut out.ticks }, &frames);
     }
 }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use beatloom_formats::model::{Frames, Milliseconds};
 
-use crate::{Frame, RATE};
+use crate::limiter::Levels as MasterLevels;
+use crate::{BLOCK, Frame, RATE};
 
 pub const METERED_LANES: usize = 32;
 
@@ -69,6 +70,8 @@ pub(super) struct Shared {
     origin: Stamped,
     pub callbacks: AtomicU64,
     dropped: AtomicI64,
+    /// The bits of the master's gain and of its ceiling, or 0 without one.
+    master_levels: AtomicU64,
     pub master: Meter,
     pub lanes: [Meter; METERED_LANES],
 }
@@ -76,7 +79,16 @@ pub(super) struct Shared {
 impl Default for Shared {
     fn default() -> Self {
         let (clock, origin, callbacks, dropped, master, lanes) = Default::default();
-        Self { epoch: Instant::now(), clock, origin, callbacks, dropped, master, lanes }
+        Self {
+            epoch: Instant::now(),
+            clock,
+            origin,
+            callbacks,
+            dropped,
+            master_levels: AtomicU64::new(0),
+            master,
+            lanes,
+        }
     }
 }
 
@@ -93,6 +105,21 @@ impl Shared {
         self.clock.set(take, clock);
     }
 
+    pub fn set_master(&self, levels: Option<MasterLevels>) {
+        let bits = |levels: MasterLevels| {
+            u64::from(levels.gain.to_bits()) << 32 | u64::from(levels.ceiling.to_bits())
+        };
+        self.master_levels.store(levels.map_or(0, bits), Relaxed);
+    }
+
+    pub fn master_levels(&self) -> Option<MasterLevels> {
+        let bits = self.master_levels.load(Relaxed);
+        (bits != 0).then(|| MasterLevels {
+            gain: f32::from_bits((bits >> 32) as u32),
+            ceiling: f32::from_bits(bits as u32),
+        })
+    }
+
     /// Notes that frame `clock` of the take will be heard `after` now.
     pub fn will_be_heard(&self, take: Take, clock: i64, after: Duration) {
         self.origin.set(take, frames(self.epoch.elapsed() + after) - clock);
@@ -102,7 +129,8 @@ impl Shared {
     pub fn heard(&self, take: Take, offset: Milliseconds) -> Option<i64> {
         let by_device =
             (frames(self.epoch.elapsed()) - self.origin.get(take)?).min(self.clock(take)?);
-        Some((by_device - (offset.0 / 1000.0 * RATE) as i64).max(0))
+        let look_ahead = self.master_levels().map_or(0, |_| BLOCK as i64);
+        Some((by_device - look_ahead - (offset.0 / 1000.0 * RATE) as i64).max(0))
     }
 
     pub fn count_dropped(&self, frames: usize) {

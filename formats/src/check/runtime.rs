@@ -81,6 +81,12 @@ pub fn runtime_faults(project: &Project) -> Vec<Problem> {
         "The runtime knows nothing of a lane's mute, solo, gain and pan",
         loads(&mixed),
     );
+    let mastered = |clip: &Clip| settings.master.is_some() && first(clip);
+    warn(
+        "runtime-master",
+        "The runtime knows nothing of the master's gain and limiter",
+        loads(&mastered),
+    );
     let differences =
         DIALECT_DIFFERENCES.iter().filter(|_| settings.dialect == Dialect::Documented);
     for (rule, message, test) in FAULTS.iter().chain(differences) {

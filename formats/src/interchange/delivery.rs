@@ -38,6 +38,7 @@ pub fn untouched_song(
         && length.is_none_or(|length| lone.played.end.0 > length.0 - 0.05)
         && lone.clip.rows.iter().all(|(_, row)| row.kind() == Kind::Cue)
         && arrangement.placements.is_empty()
+        && project.settings().master.is_none()
         && project.settings().lane_gains(lone.clip.lane) == [1.0; 2];
     is_untouched.then_some(lone)
 }

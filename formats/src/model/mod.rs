@@ -56,7 +56,7 @@ pub use pattern::{
 };
 pub use project::Project;
 pub use set::{Passage, SetSettings};
-pub use settings::{BoundMidi, Dialect, Lane, Settings, Stretch};
+pub use settings::{BoundMidi, Dialect, Lane, Master, Settings, Stretch};
 pub use song::{GridPoint, Song, SongName};
 pub(crate) use song_info::SongSource;
 pub use song_info::{Asset, SongInfo, SourceFile};

@@ -84,6 +84,21 @@ pub struct BoundMidi {
     pub duration: Seconds,
 }
 
+/// What the sum of the decks goes through, in the preview, an export and a baked push alike.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Master {
+    #[serde(rename = "gain_db")]
+    pub gain: Decibels,
+    /// The true peak that the limiter holds the mix under.
+    #[serde(rename = "ceiling_db")]
+    pub ceiling: Decibels,
+}
+
+impl Master {
+    /// The least and the most gain, in dB.
+    pub const GAIN_RANGE: (f64, f64) = (-70.0, 40.0);
+}
+
 /// The mixer strip of one deck lane.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -136,6 +151,8 @@ pub struct Settings {
     #[serde(skip_serializing_if = "Kit::is_default")]
     pub kit: Arc<Kit>,
     pub lanes: Vec<Lane>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub master: Option<Master>,
     /// The lane that each clip was put on. Other clips take the first lane with room.
     pub clip_lanes: BTreeMap<DeckId, usize>,
     #[serde(skip_serializing_if = "SetSettings::is_default")]
@@ -160,6 +177,7 @@ impl Default for Settings {
             clip_stretch: BTreeMap::new(),
             kit: Arc::default(),
             lanes: Vec::new(),
+            master: None,
             clip_lanes: BTreeMap::new(),
             set: SetSettings::default(),
             analyses: BTreeMap::new(),

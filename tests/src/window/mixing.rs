@@ -15,8 +15,8 @@ fn clips_and_rows_are_moved_resized_and_deleted_by_mouse() {
     let mut mix = Mix::of(&sine(10, 440.0), 16);
     mix.effect(span(2, 6), FADER, 0.5);
     let mut user = User::opening(&mix);
-    user.drag(user.at("Deck A Fader", 4.0), user.at("Deck A Fader", 5.5));
-    user.drag(user.at("Deck A Fader", 7.5), user.at("Deck A Fader", 9.0));
+    user.drag(user.on_bar("Deck A Fader", 4.0), user.on_bar("Deck A Fader", 5.5));
+    user.drag(user.on_bar("Deck A Fader", 7.5), user.on_bar("Deck A Fader", 9.0));
     assert_eq!(only_row(&user).span, Span::between(Beat::new(7, 2), beat(9)));
     user.drag(user.at("Deck A", 16.0), user.at("Deck A", 12.0));
     user.drag(user.at("Deck A", 1.0), user.at("Deck B", 3.0));
@@ -69,7 +69,7 @@ fn fields_take_real_units_and_the_curve_editor_shapes() {
     mix.effect(span(2, 10), Effect::Filter(Pass::Low), 500.0);
     let mut user = User::opening(&mix);
     let points = |user: &User| only_row(user).action.curve().unwrap().points();
-    user.click_at(user.at("Deck A Low-pass", 4.0));
+    user.click_at(user.on_bar("Deck A Low-pass", 4.0));
     user.fill("Cutoff", "1.2 kHz");
     user.fill("Length", "4 1/3");
     assert_eq!((points(&user), only_row(&user).span.last()), ([1200.0; 8], Beat::new(19, 3)));
@@ -90,7 +90,7 @@ fn fields_take_real_units_and_the_curve_editor_shapes() {
     user.keys("Escape");
     user.click("Dialect");
     user.click("pdje-0.9");
-    user.click_at(user.at("Deck A Low-pass", 4.0));
+    user.click_at(user.on_bar("Deck A Low-pass", 4.0));
     assert!(user.centre("Curve point 8").x < documented - 50.0);
 }
 

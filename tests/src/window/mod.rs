@@ -4,6 +4,7 @@ mod charting;
 mod exchange;
 mod field;
 mod history;
+mod lanes;
 mod mixing;
 mod monkey;
 mod patterns;
@@ -138,6 +139,21 @@ impl User {
     /// The place of `beats` in the lane called `lane`.
     pub fn at(&self, lane: &str, beats: f64) -> Pos2 {
         pos2(self.app().timeline_x(beats).unwrap(), self.centre(&format!("{lane} lane")).y)
+    }
+
+    fn lane_rect(&self, lane: &str) -> egui::Rect {
+        self.harness.get_by_label(&format!("{lane} lane")).rect()
+    }
+
+    /// On the bar that stands for a row, under its line.
+    pub fn on_bar(&self, lane: &str, beats: f64) -> Pos2 {
+        pos2(self.at(lane, beats).x, self.lane_rect(lane).bottom() - 4.0)
+    }
+
+    /// Where a control's lane has `level`, from 0 to 1.
+    pub fn on_level(&self, lane: &str, beats: f64, level: f32) -> Pos2 {
+        let rect = self.lane_rect(lane);
+        pos2(self.at(lane, beats).x, egui::lerp(rect.bottom() - 10.0..=rect.top() + 4.0, level))
     }
 
     fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {

@@ -33,7 +33,7 @@ fn from_the_start_screen_to_a_saved_and_reopened_project() {
     assert!(user.chart().starts_with("2@1~5, 1@2, "));
 
     // The filter is heard closing while the button is still down.
-    user.click_at(user.at("Deck A Low-pass", 8.0));
+    user.click_at(user.on_bar("Deck A Low-pass", 8.0));
     user.keys("Space");
     let open = rms(&user.listen(BEAT));
     let (first, second) = (user.centre("Curve point 1"), user.centre("Curve point 2"));

@@ -11,6 +11,7 @@ use beatloom_formats::pdje::{item_from_text, item_to_text};
 
 use super::charts::given_to;
 use super::clips::{free_deck, settle};
+use super::lanes::{Control, clear_line};
 use super::selected::{clips_among, with_clip_rows};
 use super::set::Rework;
 use super::{add_song, describe, free_pattern_id, set_tempo};
@@ -288,6 +289,13 @@ fn insert_alone(
                         let clip = clip.ok_or(Refusal::NoClipFor(row.kind()))?;
                         let span =
                             Span { end: row.span.end.map(|end| end.min(clip.end)), ..row.span };
+                        if row.action.curve().is_some() {
+                            clear_line(
+                                draft,
+                                Control { deck: clip.deck, kind: row.kind() },
+                                span.start..span.last(),
+                            );
+                        }
                         added.push(draft.add(MixRow { deck: clip.deck, span, ..row }));
                     }
                 }

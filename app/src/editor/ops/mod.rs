@@ -4,6 +4,7 @@ mod charts;
 mod clip_tools;
 mod clipboard;
 mod clips;
+mod lanes;
 mod merge;
 mod notes;
 mod patterns;
@@ -27,6 +28,10 @@ pub use charts::{
 pub use clip_tools::{loop_region, slip_clip, split_clip};
 pub use clipboard::{copy, copyable, duplicate, paste, paste_notes};
 pub use clips::{Edge, add_clip, first_song_beat, resize_clip, stretch_join};
+pub use lanes::{
+    Control, Take, add_point, draw_line, keeping_holds, move_point, move_points, pull_segment,
+    record, remove_points, row_at, shape_line,
+};
 pub use merge::{is_blank, merge};
 pub use notes::{add_note, add_notes, change_notes, put_note, toggle_note};
 pub use patterns::{

@@ -31,6 +31,7 @@ pub fn add_row(deck: DeckId, kind: Kind, span: Span) -> Op {
             *position = FilePosition((song.first_beat.0 + back.frames().0).max(0) as f64);
         }
         let id = draft.add(MixRow::new(deck, Span { start, end }, action));
+        super::lanes::hold_fade(draft, clip, id);
         draft.select([id]);
         Ok(format!("{} on {}", kind.name(), Lane::name(clip.lane)))
     })
@@ -65,6 +66,13 @@ pub fn set_tempo(beat: Beat, bpm: Bpm) -> Op {
 
 /// Moves one edge of a row or note. A long note that shrinks to nothing becomes a tap.
 pub fn resize(id: Id, edge: Edge, to: Beat) -> Op {
+    Op::new(move |draft| match draft.project().mix_row(id) {
+        Some(_) => super::keeping_holds(resize_alone(id, edge, to)).run(draft),
+        None => resize_alone(id, edge, to).run(draft),
+    })
+}
+
+fn resize_alone(id: Id, edge: Edge, to: Beat) -> Op {
     Op::new(move |draft| {
         let item = draft.project().get(id).cloned().ok_or(Refusal::Gone("row"))?;
         let span = item.span().ok_or(Refusal::NothingSelected("something that has a length"))?;

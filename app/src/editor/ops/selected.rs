@@ -74,7 +74,7 @@ pub fn move_selected(shift: Shift) -> Op {
         let before = draft.arrangement.clone();
         let selection = draft.selection.clone();
         if clips_among(&before, &selection).next().is_none() {
-            return move_alone(shift).run(draft);
+            return with_holds(draft, &selection, move_alone(shift));
         }
         let label = format!("Move {}", describe(draft.project(), &selection));
         let carry_along = |rework: &mut Rework, draft: &mut Draft, _: &String| {
@@ -87,6 +87,12 @@ pub fn move_selected(shift: Shift) -> Op {
         };
         Rework::around(draft, |draft| move_alone(shift).run(draft), carry_along).map(|_| label)
     })
+}
+
+/// Notes alone need no look at the mix.
+fn with_holds(draft: &mut Draft, ids: &BTreeSet<Id>, op: Op) -> Result<String, Refusal> {
+    let has_rows = ids.iter().any(|id| draft.project().mix_row(*id).is_some());
+    if has_rows { super::keeping_holds(op) } else { op }.run(draft)
 }
 
 fn move_alone(shift: Shift) -> Op {
@@ -183,7 +189,8 @@ pub fn delete(ids: BTreeSet<Id>) -> Op {
         let loads = draft.arrangement.clips.iter().filter(goes).map(|clip| clip.load).collect();
         let names: Vec<_> =
             ids.iter().filter_map(|id| Some(draft.project().song(*id)?.name.clone())).collect();
-        let label = deleting(draft, &loads, |draft| delete_alone(ids).run(draft))?;
+        let label =
+            deleting(draft, &loads, |draft| with_holds(draft, &ids, delete_alone(ids.clone())))?;
         if !names.is_empty() {
             change_spares(draft, |spare| {
                 (!names.contains(&spare.song)).then(|| Spare::clone(spare))

@@ -101,7 +101,11 @@ impl App {
             FileCommand::Collect => return self.collect_files(),
             FileCommand::ExportAudio => {
                 let file = self.suggested_folder().join(format!("{}.wav", session.name()));
-                Intent::show(ExportAudio::new(&file, session.guard(&self.services.places)))
+                Intent::show(ExportAudio::new(
+                    &file,
+                    session.editor.project(),
+                    session.guard(&self.services.places),
+                ))
             }
             FileCommand::ExportChart => Intent::show(ExportChart::new(
                 session,

@@ -26,6 +26,12 @@ impl App {
             session.editor.select_only_notes();
         }
         let selection = BTreeSet::clone(session.editor.selection());
+        let points =
+            if command == E::Copy { session.points.clone() } else { session.points.take() };
+        let deletion = |ids| match points.clone() {
+            Some(points) => ops::remove_points(points.control, points.beats),
+            None => ops::delete(ids),
+        };
         let intent: Intent = match command {
             E::Undo | E::Redo => {
                 session.editor.commit();
@@ -56,7 +62,7 @@ impl App {
                             ops::describe(session.editor.project(), &selection)
                         );
                         if command == E::Cut {
-                            ops::delete(ops::copyable(session.editor.project(), &selection)).into()
+                            deletion(ops::copyable(session.editor.project(), &selection)).into()
                         } else {
                             Intent::Say(copied)
                         }
@@ -65,7 +71,7 @@ impl App {
             }
             E::Paste => return self.ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
             E::Duplicate => ops::duplicate(step(1), range).into(),
-            E::Delete if selection.is_empty() => {
+            E::Delete if selection.is_empty() && points.is_none() => {
                 let Sequencer { slot, step, pitch, pitch_view, .. } = session.sequencer;
                 match session.pattern().filter(|_| session.workspace == Workspace::Patterns) {
                     Some(pattern) => {
@@ -74,7 +80,7 @@ impl App {
                     None => Intent::Say("Select something first".to_owned()),
                 }
             }
-            E::Delete => ops::delete(selection).into(),
+            E::Delete => deletion(selection).into(),
             E::Cancel => {
                 let in_gesture = views.cancel_gesture() || session.editor.in_gesture();
                 views.entry.cancel();

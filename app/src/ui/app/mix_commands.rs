@@ -6,16 +6,18 @@ use beatloom_engine::Plan;
 use beatloom_engine::playback::Ticks;
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Facts, Id, Kind, MixRow, Project, Seconds, Song, Span,
+    Action, Arrangement, Beat, DeckId, Facts, Frames, GainStage, Id, Kind, MixRow, Project,
+    Seconds, Song, Span,
 };
 
 use super::App;
 use crate::editor::set::key_shift;
 use crate::editor::{grid, ops};
 use crate::session::{Audition, Session, Workspace};
+use crate::shipping::Tracks;
 use crate::songs::{FoundSong, read_songs};
-use crate::ui::commands::{Command, MixCommand as M, ViewCommand};
-use crate::ui::dialogs::{BuildSet, Question};
+use crate::ui::commands::{Command, MixCommand as M, Tab, ViewCommand};
+use crate::ui::dialogs::{BuildSet, LaneShape, Mastering, Question};
 use crate::ui::intent::{Intent, SessionIntent, TaskKind};
 use crate::ui::workspace::OpenProject;
 
@@ -84,6 +86,27 @@ impl App {
                     .and_then(key_shift)
                     .map_or(0, |(_, semitones)| semitones.round() as i32);
                 ops::shift_key(deck, now + i32::from(by)).into()
+            }
+            M::Master => Intent::show(Mastering::default()),
+            M::CopyTracklist => {
+                let whole = Frames(0)..session.editor.arrangement().length().frames();
+                self.ctx.copy_text(Tracks::of(session.editor.arrangement(), whole).list());
+                Intent::Say("Copied the tracklist".to_owned())
+            }
+            M::Shape => {
+                let rows = session
+                    .editor
+                    .selection()
+                    .iter()
+                    .filter_map(|id| session.editor.project().mix_row(*id));
+                let kind = rows.map(|row| row.kind()).find(|kind| kind.info().curve.is_some());
+                let control =
+                    ops::Control { deck, kind: kind.unwrap_or(Kind::Volume(GainStage::Fader)) };
+                Intent::show(LaneShape::new(session, control, session.transport.cursor))
+            }
+            M::Record => {
+                self.open.iter_mut().for_each(|open| open.session.records_strips ^= true);
+                Command::View(ViewCommand::Tab(Tab::Mixer)).into()
             }
             M::MatchKey => self.analyse(session, ops::match_key(deck).into()),
             M::MatchLoudness => self.analyse(session, ops::match_loudness().into()),

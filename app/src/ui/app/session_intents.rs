@@ -20,7 +20,10 @@ impl App {
         let end = session.editor.end();
         let (editor, transport) = (&mut session.editor, &mut session.transport);
         match intent {
-            Do::Apply(op) => self.edit(op, Editor::apply),
+            Do::Apply(op) => {
+                session.points = None;
+                self.edit(op, Editor::apply)
+            }
             Do::Rearrange(op) => self.rearrange(op),
             Do::HearJoin(deck) => {
                 let Some((outgoing, join)) = editor.set().join_into(deck) else { return };
@@ -35,6 +38,7 @@ impl App {
             Do::Preview(op) => self.edit(op, Editor::preview),
             Do::Select(ids) => {
                 session.sequencer.step_picked = false;
+                session.points = None;
                 if let Some(Item::Placement(placement)) =
                     ids.first().and_then(|id| editor.project().get(*id))
                 {
@@ -44,6 +48,18 @@ impl App {
                 if session.workspace == Workspace::Chart {
                     editor.select_only_notes();
                 }
+            }
+            Do::SelectPoints(points) => {
+                let Some(clip) = editor.arrangement().clip(points.control.deck) else { return };
+                let (first, last) = points.beats.clone().into_inner();
+                let rows = clip.rows.iter().filter(|(_, row)| {
+                    row.kind() == points.control.kind
+                        && first <= row.span.start
+                        && row.span.last() <= last
+                });
+                let lone = ops::row_at(clip, points.control.kind, first).filter(|_| first == last);
+                editor.select(rows.map(|(id, _)| *id).chain(lone).collect::<Vec<_>>());
+                session.points = Some(points);
             }
             Do::TakeBack => editor.cancel(),
             Do::Hear(times) => {
@@ -57,6 +73,7 @@ impl App {
             Do::Strike { .. } if transport.is_playing() || self.lent => {}
             Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),
             Do::Jump(id) => {
+                session.points = None;
                 let place = editor.project().get(id).and_then(Place::of);
                 if let Some(chart) = place.and_then(|place| place.chart) {
                     editor.view(chart);
@@ -99,6 +116,7 @@ impl App {
             }
             Do::GhostChart(chart) => session.ghost = chart,
             Do::GoTo(node) => {
+                session.points = None;
                 self.out.0.extend(editor.go_to(node).map(|place| Do::Reveal(place).into()));
                 transport.keep_cursor(editor.arrangement());
             }

@@ -114,6 +114,12 @@ pub enum MixCommand {
     /// By this many semitones.
     ShiftKey(i8),
     MatchKey,
+    Master,
+    CopyTracklist,
+    /// Over the range, in a lane.
+    Shape,
+    /// The moves of the decks' strips.
+    Record,
     Analyse,
     /// The selected song, whose grid is replaced.
     AnalyseAgain,
@@ -146,6 +152,7 @@ pub enum PatternCommand {
 pub enum Tab {
     #[default]
     Curve,
+    Mixer,
     Grid,
     Rows,
     Markers,

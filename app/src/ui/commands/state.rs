@@ -61,6 +61,7 @@ impl Command {
             Self::Chart(C::Suggest) => {
                 Some(session.is_some_and(|session| session.suggestion.is_some()))
             }
+            Self::Mix(M::Record) => Some(session.is_some_and(|session| session.records_strips)),
             Self::Play(P::Loop) => Some(session.is_some_and(|session| session.transport.looping)),
             _ => None,
         }
@@ -104,7 +105,9 @@ impl Command {
             Self::Edit(E::Redo) => {
                 unless(editor.history().redo_label().is_some(), "There is nothing to redo")
             }
-            Self::Edit(E::Delete) if session.sequencer.step_picked => None,
+            Self::Edit(E::Delete) if session.sequencer.step_picked || session.points.is_some() => {
+                None
+            }
             Self::Edit(
                 E::Cut
                 | E::Copy
@@ -131,7 +134,11 @@ impl Command {
             Self::Mix(M::OrderSet | M::HearJoin) => {
                 unless(editor.set().entries.len() > 1, "Put two songs in the set first")
             }
-            Self::Mix(M::ShiftKey(_) | M::MatchKey) => {
+            Self::Mix(M::Master | M::CopyTracklist) => unless(
+                editor.arrangement().end() > Default::default(),
+                "Put a song on a deck first",
+            ),
+            Self::Mix(M::ShiftKey(_) | M::MatchKey | M::Shape) => {
                 unless(session.target_clip().is_some(), "Select a clip first")
             }
             Self::Mix(M::Audition | M::AnalyseAgain) => {

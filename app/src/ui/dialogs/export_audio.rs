@@ -4,50 +4,127 @@ use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_engine::export::{Destination, SampleFormat};
-use beatloom_formats::model::Decibels;
-use egui::{Button, Ui};
+use beatloom_formats::model::Project;
+use egui::{Button, TextEdit, Ui};
 
 use super::confirm;
 use super::exporting::Export;
-use crate::shipping::{AudioOptions, Guard, export_audio};
-use crate::ui::intent::Dialog;
-use crate::ui::intent::Outbox;
-use crate::ui::intent::Surroundings;
-use crate::ui::widgets::{PathField, Pick, number, row};
+use super::mastering::loudness_fields;
+use crate::shipping::{AudioOptions, Guard, Loudness, export_audio};
+use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::scene::Scene;
+use crate::ui::widgets::{PathField, Pick, row};
 
-const FORMATS: [(&str, &str, SampleFormat); 5] = [
-    ("WAV 16", "wav", SampleFormat::S16),
-    ("WAV 24", "wav", SampleFormat::S24),
-    ("WAV float", "wav", SampleFormat::F32),
-    ("FLAC 16", "flac", SampleFormat::S16),
-    ("FLAC 24", "flac", SampleFormat::S24),
+/// The lossy ones take any sample format.
+const FORMATS: [(&str, &str, Option<SampleFormat>); 7] = [
+    ("WAV 16", "wav", Some(SampleFormat::S16)),
+    ("WAV 24", "wav", Some(SampleFormat::S24)),
+    ("WAV float", "wav", Some(SampleFormat::F32)),
+    ("FLAC 16", "flac", Some(SampleFormat::S16)),
+    ("FLAC 24", "flac", Some(SampleFormat::S24)),
+    ("MP3", "mp3", None),
+    ("Ogg", "ogg", None),
 ];
 
 pub struct ExportAudio {
     file: PathField,
+    cover: PathField,
     guard: Guard,
-    format: SampleFormat,
+    options: AudioOptions,
     only_range: bool,
-    stems: bool,
-    normalise: bool,
-    lufs: Decibels,
-    ceiling: Decibels,
-    cue_sheet: bool,
+    normalises: bool,
+    limits: bool,
+    loudness: Loudness,
 }
 
 impl ExportAudio {
-    pub fn new(file: &Path, guard: Guard) -> Self {
+    pub fn new(file: &Path, project: &Project, guard: Guard) -> Self {
+        let info = project.song_info();
+        let file_name = file.file_stem().unwrap_or_default().display().to_string();
+        let title = if info.title.is_empty() { file_name } else { info.title };
         Self {
             file: PathField::new(Pick::New, Some(&guard.proposal(file))).focused(),
+            cover: PathField::new(Pick::Files(&["jpg", "jpeg", "png"]), None),
             guard,
-            format: SampleFormat::S24,
+            options: AudioOptions {
+                format: Some(SampleFormat::S24),
+                title,
+                artist: info.artist,
+                ..AudioOptions::default()
+            },
             only_range: false,
-            stems: false,
-            normalise: false,
-            lufs: Decibels(-14.0),
-            ceiling: Decibels(-1.0),
-            cue_sheet: false,
+            normalises: false,
+            limits: true,
+            loudness: Loudness::default(),
         }
+    }
+
+    fn has_ending(&self, ending: &str) -> bool {
+        self.options.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+    }
+
+    fn format_buttons(&mut self, ui: &mut Ui) {
+        for (name, ending, format) in FORMATS {
+            let is_chosen =
+                self.has_ending(ending) && (format.is_none() || format == self.options.format);
+            if ui.add(Button::new(name).selected(is_chosen)).clicked() {
+                self.options.format = format.or(self.options.format);
+                self.file.set(&self.guard.proposal(&self.options.path.with_extension(ending)));
+            }
+        }
+    }
+
+    fn level_fields(&mut self, ui: &mut Ui, scene: Scene<'_>) {
+        row(ui, "Level", |ui| {
+            ui.checkbox(&mut self.normalises, "Normalise to");
+            ui.add_enabled_ui(self.normalises, |ui| loudness_fields(ui, &mut self.loudness));
+        });
+        row(ui, "", |ui| match scene.project().settings().master {
+            _ if self.normalises => {
+                _ = ui.checkbox(&mut self.limits, "Use the limiter to reach it")
+            }
+            Some(master) => {
+                _ = ui
+                    .weak(format!("As you hear it: {:+.1} dB, through the limiter", master.gain.0))
+            }
+            None => _ = ui.weak("As you hear it"),
+        });
+    }
+
+    fn tag_fields(&mut self, ui: &mut Ui, around: &Surroundings<'_>) {
+        for (name, text) in
+            [("Title", &mut self.options.title), ("Artist", &mut self.options.artist)]
+        {
+            row(ui, name, |ui| {
+                ui.add(TextEdit::singleline(text).desired_width(f32::INFINITY))
+                    .accessible_name(format!("{name} tag"))
+            });
+        }
+        row(ui, "Cover", |ui| {
+            ui.push_id("cover", |ui| self.cover.show(ui, "Cover picture", around.services))
+        });
+    }
+
+    fn start(&self, scene: Scene<'_>, out: &mut Outbox) {
+        let range = scene.session.transport.range.clone().filter(|_| self.only_range);
+        let options = AudioOptions {
+            from: range.as_ref().map(|range| range.start.0).unwrap_or_default(),
+            to: range.map(|range| range.end.0),
+            normalise: self.normalises.then_some(self.loudness),
+            limit: (self.normalises && self.limits).then_some(self.loudness.ceiling),
+            cover: self.cover.path().filter(|_| !self.has_ending("wav")),
+            ..self.options.clone()
+        };
+        let project = scene.project().clone();
+        let cache = scene.services.cache.clone();
+        let export = Export {
+            file: options.path.clone(),
+            guard: scene.session.guard(&scene.services.places),
+            write: Arc::new(move |guard, progress| {
+                export_audio(&project, &options, guard, &cache, &mut |share| progress.report(share))
+            }),
+        };
+        out.send(export.start());
     }
 }
 
@@ -57,7 +134,7 @@ impl Dialog for ExportAudio {
     }
 
     fn width(&self) -> f32 {
-        520.0
+        560.0
     }
 
     fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
@@ -65,80 +142,34 @@ impl Dialog for ExportAudio {
         let entered = !row(ui, "File", |ui| self.file.show(ui, "Audio file", around.services))
             .is_empty()
             && super::enter(ui);
-        let path = self.file.path().unwrap_or_default();
-        row(ui, "Format", |ui| {
-            for (name, ending, format) in FORMATS {
-                if ui
-                    .add(Button::new(name).selected(
-                        format == self.format
-                            && path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)),
-                    ))
-                    .clicked()
-                {
-                    self.format = format;
-                    self.file.set(&self.guard.proposal(&path.with_extension(ending)));
-                }
-            }
-        });
-        let range = scene.session.transport.range.clone();
+        self.options.path = self.file.path().unwrap_or_default();
+        row(ui, "Format", |ui| self.format_buttons(ui));
         row(ui, "Part", |ui| {
             ui.radio_value(&mut self.only_range, false, "The whole set");
-            ui.add_enabled_ui(range.is_some(), |ui| {
+            ui.add_enabled_ui(scene.session.transport.range.is_some(), |ui| {
                 ui.radio_value(&mut self.only_range, true, "The range")
                     .on_disabled_hover_text("Drag a range along the top of the ruler first")
             });
         });
         row(ui, "Files", |ui| {
-            ui.radio_value(&mut self.stems, false, "The master");
-            ui.radio_value(&mut self.stems, true, "A stem for each deck");
+            ui.radio_value(&mut self.options.stems, false, "The master");
+            ui.radio_value(&mut self.options.stems, true, "A stem for each deck");
         });
-        row(ui, "Also", |ui| ui.checkbox(&mut self.cue_sheet, "Cue sheet"));
-        row(ui, "Level", |ui| {
-            ui.checkbox(&mut self.normalise, "Normalise to");
-            ui.add_enabled_ui(self.normalise, |ui| {
-                self.lufs.0 = number(ui, "Loudness", self.lufs.0, -70.0..=0.0, |field| {
-                    field.speed(0.1).fixed_decimals(1).suffix(" LUFS")
-                })
-                .unwrap_or(self.lufs.0);
-                ui.label("with true peaks under");
-                self.ceiling.0 = number(ui, "Ceiling", self.ceiling.0, -70.0..=0.0, |field| {
-                    field.speed(0.1).fixed_decimals(1).suffix(" dB")
-                })
-                .unwrap_or(self.ceiling.0);
-            });
+        row(ui, "Also", |ui| {
+            ui.checkbox(&mut self.options.cue_sheet, "Cue sheet");
+            ui.checkbox(&mut self.options.tracklist, "Tracklist");
         });
-        let refusal = Destination::new(&path, Some(self.format)).err();
+        self.level_fields(ui, scene);
+        if !self.has_ending("wav") {
+            self.tag_fields(ui, around);
+        }
+        let refusal = Destination::new(&self.options.path, self.options.format).err();
         refusal
             .iter()
             .for_each(|refusal| _ = ui.colored_label(scene.palette.warning, refusal.to_string()));
-        if !(confirm(ui, "Export", refusal.is_none()) || (entered && refusal.is_none())) {
-            return;
+        if confirm(ui, "Export", refusal.is_none()) || (entered && refusal.is_none()) {
+            ui.close();
+            self.start(scene, out);
         }
-        ui.close();
-        let range = range.filter(|_| self.only_range);
-        let (from, to) = (
-            range.as_ref().map(|range| range.start.0).unwrap_or_default(),
-            range.map(|range| range.end.0),
-        );
-        let normalise = self.normalise.then_some((self.lufs, self.ceiling));
-        let options = AudioOptions {
-            path,
-            format: Some(self.format),
-            from,
-            to,
-            stems: self.stems,
-            normalise,
-            cue_sheet: self.cue_sheet,
-        };
-        let project = scene.project().clone();
-        let cache = around.services.cache.clone();
-        let export = Export {
-            file: options.path.clone(),
-            guard: scene.session.guard(&around.services.places),
-            write: Arc::new(move |guard, progress| {
-                export_audio(&project, &options, guard, &cache, &mut |share| progress.report(share))
-            }),
-        };
-        out.send(export.start());
     }
 }

@@ -101,7 +101,7 @@ fn paint_wave(stage: &Stage<'_>, area: Rect, clip: &Clip, times: &[Seconds]) {
                 .collect();
             let mut faint = stage.painter.clone();
             faint.multiply_opacity(0.34);
-            paint_peaks(&faint, &rows, palette.deck(clip.lane), |y, level| {
+            paint_peaks(&faint, &rows, 0.8, |y, level| {
                 pos2(area.center().x + level * area.width() / 2.0, y)
             });
         }

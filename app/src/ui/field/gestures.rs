@@ -49,6 +49,8 @@ fn spot(stage: &Stage<'_>, place: Pos2, modifiers: Modifiers) -> Spot {
         row_snap: Snap::Lines(note_snap),
         clip_snap: Snap::Lines(note_snap),
         reach: 0.0,
+        level: 0.0,
+        level_reach: 0.0,
     }
 }
 

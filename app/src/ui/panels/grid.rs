@@ -134,7 +134,7 @@ impl GridEditor {
         painter.rect_filled(area, 3.0, palette.canvas);
         if let Loaded::Ready(peaks) = scene.session.media.peaks(&song.path) {
             let place = |seconds| FilePosition(Seconds(seconds).exact_frames());
-            paint_wave(&painter, view, area.shrink2(vec2(0.0, 14.0)), palette.deck(0), |seconds| {
+            paint_wave(&painter, view, area.shrink2(vec2(0.0, 14.0)), 0.8, |seconds| {
                 peaks.between(place(seconds.start), place(seconds.end))
             });
         }

@@ -8,6 +8,7 @@ mod history;
 mod inspector;
 mod library;
 mod markers;
+mod mixer;
 mod patterns;
 mod problems;
 mod rows;
@@ -57,12 +58,24 @@ pub struct Bottom {
     /// Whether it has been asked for in a workspace that does without it.
     pub is_called_up: bool,
     curve: curve::CurveEditor,
+    mixer: mixer::MixerPanel,
     grid: grid::GridEditor,
 
     rows: rows::RowsPanel,
 }
 
 impl Bottom {
+    pub fn cancel_gesture(&mut self) -> bool {
+        self.mixer.cancel_gesture()
+    }
+
+    /// Ends a move of the mixer whose panel has gone out of sight under the hand.
+    pub fn finish_unseen(&mut self, is_shown: bool, scene: Scene<'_>, out: &mut Outbox) {
+        if !is_shown || self.tab != Tab::Mixer {
+            self.mixer.let_go(scene, out);
+        }
+    }
+
     pub fn is_empty(&self, scene: Scene<'_>) -> bool {
         self.tab == Tab::Curve && !curve::has_subject(scene)
     }
@@ -80,6 +93,7 @@ impl Bottom {
         };
         let tabs = [
             (Tab::Curve, "Curve".into()),
+            (Tab::Mixer, "Mixer".into()),
             (Tab::Grid, "Grid".into()),
             (Tab::Rows, "Rows".into()),
             (Tab::Markers, "Markers".into()),
@@ -99,6 +113,7 @@ impl Bottom {
             ui.add_space(12.0);
             match self.tab {
                 Tab::Curve => self.curve.tools(ui, scene, out),
+                Tab::Mixer => self.mixer.tools(ui, scene, out),
                 Tab::Rows => self.rows.tools(ui, out),
                 Tab::Grid => self.grid.tools(ui, scene, out),
                 Tab::Markers => markers::tools(ui, out),
@@ -110,6 +125,7 @@ impl Bottom {
         let mut content = rest_of_panel(ui, self.tab);
         match self.tab {
             Tab::Curve => self.curve.show(&mut content, scene, out),
+            Tab::Mixer => self.mixer.show(&mut content, scene, out),
             Tab::Rows => self.rows.show(&mut content, scene, out),
             Tab::Grid => self.grid.show(&mut content, scene, out),
             Tab::Markers => markers::show(&mut content, scene, out),

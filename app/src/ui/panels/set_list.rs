@@ -69,7 +69,10 @@ impl SetList {
                 }
             }
             ui.add_space(4.0);
-            ui.menu_button("Add a song", |ui| song_menu(ui, scene, Spot::End, out));
+            ui.horizontal(|ui| {
+                ui.menu_button("Add a song", |ui| song_menu(ui, scene, Spot::End, out));
+                command_button(ui, "Auto order", Command::Mix(MixCommand::OrderSet), scene, out);
+            });
             self.follow_drag(ui, set, out);
         });
     }

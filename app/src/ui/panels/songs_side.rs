@@ -5,7 +5,7 @@ use egui::{DragAndDrop, Pos2, Ui};
 use super::library::Library;
 use super::set_list::SetList;
 use crate::editor::ops::Spot;
-use crate::ui::commands::{AppCommand, Command, MixCommand};
+use crate::ui::commands::{AppCommand, Command};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{DraggedSong, Icon, from_right, icon_button};
@@ -52,15 +52,6 @@ impl SongsSide {
                     } else {
                         Command::App(AppCommand::AddSongs).into()
                     });
-                }
-                let can_be_ordered = shows_set && scene.session.editor.set().entries.len() > 1;
-                if can_be_ordered
-                    && ui
-                        .button("Order")
-                        .on_hover_text("Order the set by key and tempo. Locked songs stay.")
-                        .clicked()
-                {
-                    out.send(Command::Mix(MixCommand::OrderSet));
                 }
             });
         });

@@ -1,8 +1,6 @@
 //! The tempo lane and the automation lanes.
 
-use beatloom_formats::model::{
-    Action, Beat, CadenceKind, Clip, Id, Kind, MixRow, NoteBeat, POINTS, Parameter,
-};
+use beatloom_formats::model::{Action, Beat, CadenceKind, Id, Kind, MixRow, NoteBeat};
 use egui::{Align2, Color32, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::canvas::Canvas;
@@ -19,7 +17,7 @@ pub(super) fn paint_flag(
     colour: Color32,
 ) {
     let (palette, body) = (canvas.scene.palette, canvas.body.shrink(2.0));
-    if x > body.right() || x + room < body.left() || room < 0.3 {
+    if x > body.right() || x + room < body.left() || room < 0.05 {
         return;
     }
     let selected = canvas.scene.is_selected(id);
@@ -29,8 +27,10 @@ pub(super) fn paint_flag(
         body.y_range(),
     );
     let room = x + room - flag.left() - 1.0;
-    if room > 16.0 {
-        let label = canvas.painter.layout_no_wrap(text(), theme::small(), palette.strong);
+    let label = (room > 16.0)
+        .then(|| canvas.painter.layout_no_wrap(text(), theme::small(), palette.strong));
+    // Half a number is another number.
+    if let Some(label) = label.filter(|label| label.size().x + 5.0 <= room || room > 60.0) {
         flag.set_width((label.size().x + 10.0).min(room));
         canvas.painter.rect_filled(
             flag,
@@ -46,7 +46,16 @@ pub(super) fn paint_flag(
     canvas.painter.vline(
         x,
         body.y_range(),
-        Stroke::new(2.0, if selected { palette.strong } else { colour }),
+        Stroke::new(
+            2.0,
+            if selected {
+                palette.strong
+            } else if room < 3.0 {
+                palette.tint(colour, 0.45)
+            } else {
+                colour
+            },
+        ),
     );
     canvas.grip(flag.expand2(vec2(3.0, 0.0)), id, None);
 }
@@ -110,7 +119,8 @@ pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize, kind: Kind) {
             continue;
         }
         if let Some(parameter) = kind.info().curve {
-            paint_rest(canvas, clip, parameter, rows().map(|(_, row)| &**row), colour);
+            super::lines::paint(canvas, clip, kind, parameter, colour);
+            continue;
         }
         for (id, row) in rows() {
             let rect = canvas.rect(row.span.start, row.span.last());
@@ -139,38 +149,9 @@ fn summary(row: &MixRow) -> String {
         .unwrap_or_else(|| row.kind().name().to_owned())
 }
 
-fn y_of(canvas: &Canvas<'_>, parameter: Parameter, value: f64) -> f32 {
-    egui::lerp(
-        canvas.body.bottom() - 4.0..=canvas.body.top() + 4.0,
-        parameter.normalise(value).clamp(0.0, 1.0) as f32,
-    )
-}
-
-/// The untouched value wherever no row is, which makes plain that a fade ends with its row.
-fn paint_rest<'a>(
-    canvas: &Canvas<'_>,
-    clip: &Clip,
-    parameter: Parameter,
-    rows: impl Iterator<Item = &'a MixRow>,
-    colour: Color32,
-) {
-    let (y, mut from) = (y_of(canvas, parameter, parameter.default), clip.start);
-    for (start, end) in
-        rows.map(|row| (row.span.start, row.span.last())).chain([(clip.end, clip.end)])
-    {
-        if start > from {
-            canvas.painter.hline(
-                canvas.view.x_of(from)..=canvas.view.x_of(start.min(clip.end)),
-                y,
-                Stroke::new(1.0, colour.gamma_multiply(0.5)),
-            );
-        }
-        from = Beat::max(from, end);
-    }
-}
-
+/// A row that has a length and no curve.
 fn paint_row(canvas: &Canvas<'_>, row: &MixRow, rect: Rect, colour: Color32, selected: bool) {
-    let (scene, palette, painter) = (canvas.scene, canvas.scene.palette, &canvas.painter);
+    let (palette, painter) = (canvas.scene.palette, &canvas.painter);
     let outline = if selected { Stroke::new(1.5, palette.strong) } else { Stroke::NONE };
     painter.rect(
         rect.with_max_x(rect.right().max(rect.left() + 2.0)),
@@ -179,35 +160,12 @@ fn paint_row(canvas: &Canvas<'_>, row: &MixRow, rect: Rect, colour: Color32, sel
         outline,
         StrokeKind::Inside,
     );
-    let Some((curve, parameter)) = row.action.curve().zip(row.kind().info().curve) else {
-        let place = pos2(rect.left().max(canvas.body.left()) + 4.0, rect.center().y);
-        _ = painter.with_clip_rect(rect).text(
-            place,
-            Align2::LEFT_CENTER,
-            summary(row),
-            theme::small(),
-            palette.strong,
-        );
-        return;
-    };
-    // Points are evenly spaced in time, which across a tempo change is not evenly in beats.
-    let (shape, tempo) =
-        (curve.shape(scene.project().settings().dialect), &scene.arrangement().tempo);
-    let (start, end) = (tempo.seconds(row.span.start).0, tempo.seconds(row.span.last()).0);
-    let point = |x: f32| {
-        let progress = (tempo.seconds_at(canvas.view.beats(x)).0 - start) / (end - start).max(1e-9);
-        pos2(x, y_of(canvas, parameter, shape.at(progress)))
-    };
-    let line = canvas
-        .view
-        .columns(rect.x_range(), 2.0)
-        .map(|(x, _)| point(x.clamp(rect.left(), rect.right().max(rect.left()))));
-    painter.line(line.collect(), Stroke::new(1.5, colour));
-    for index in
-        (0..POINTS).take(curve.needed()).filter(|_| rect.width() > 70.0 && curve.needed() > 1)
-    {
-        let time =
-            beatloom_formats::model::Seconds(start + (end - start) * shape.point_position(index));
-        painter.circle_filled(point(canvas.view.x(tempo.beats_at(time))), 2.0, colour);
-    }
+    let place = pos2(rect.left().max(canvas.body.left()) + 4.0, rect.center().y);
+    painter.with_clip_rect(rect).text(
+        place,
+        Align2::LEFT_CENTER,
+        summary(row),
+        theme::small(),
+        palette.strong,
+    );
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use beatloom_engine::Peak;
 use beatloom_formats::model::{Clip, Seconds};
-use egui::{Align2, Color32, CornerRadius, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
+use egui::{Align2, CornerRadius, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::View;
 use super::canvas::Canvas;
@@ -82,11 +82,17 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
     {
         Some((Loaded::Ready(peaks), route)) => {
             let tempo = &scene.arrangement().tempo;
-            paint_wave(&inside, canvas.view, wave.shrink2(vec2(0.0, 1.0)), colour, |beats| {
-                let heard = route
-                    .source_between(tempo.seconds_at(beats.start), tempo.seconds_at(beats.end));
-                heard.map(|(from, to)| peaks.between(from, to)).unwrap_or_default()
-            });
+            paint_wave(
+                &inside,
+                canvas.view,
+                wave.shrink2(vec2(0.0, 1.0)),
+                if audible { 1.0 } else { 0.3 },
+                |beats| {
+                    let heard = route
+                        .source_between(tempo.seconds_at(beats.start), tempo.seconds_at(beats.end));
+                    heard.map(|(from, to)| peaks.between(from, to)).unwrap_or_default()
+                },
+            );
         }
         Some((Loaded::Waiting, _)) => remark("Reading the song…", palette.weak),
         Some((Loaded::Failed(_), _)) => remark("No audio: see Problems", palette.error),
@@ -183,7 +189,8 @@ fn paint_bars(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
             mark(index as f64 * bar, 5.0, scene.palette.strong);
         }
         for beats in phrases.iter().filter(|beats| shown.contains(beats)) {
-            mark(*beats, wave.height(), scene.palette.good);
+            // From afar, whole lines would hide the wave.
+            mark(*beats, if has_ticks { wave.height() } else { 5.0 }, scene.palette.good);
         }
     }
     canvas.painter.add(mesh);
@@ -193,13 +200,13 @@ pub fn paint_wave(
     painter: &Painter,
     view: View,
     area: Rect,
-    colour: Color32,
+    opacity: f32,
     peak_of: impl Fn(Range<f64>) -> Peak,
 ) {
     let width = 1.0 / painter.pixels_per_point().min(1.5);
     let columns: Vec<_> =
         view.columns(area.x_range(), width).map(|(x, beats)| (x, peak_of(beats))).collect();
-    paint_peaks(painter, &columns, colour, |x, level| {
+    paint_peaks(painter, &columns, opacity, |x, level| {
         pos2(x, area.center().y + level * area.height() / 2.0)
     });
 }

@@ -6,18 +6,20 @@ use egui::{CursorIcon, Rect, Response, Stroke, StrokeKind, Ui};
 use super::canvas::Hit;
 use super::clips::TITLE_HEIGHT;
 use super::layout::Row;
+use super::lines::{self, Grip};
 use super::menus::{self, Spot};
 use super::pointer::{Pointer, Press, Surface};
 use super::ruler::RANGE_STRIP;
 use super::view::View;
 use crate::editor::ops;
-use crate::session::Workspace;
+use crate::session::{Points, Workspace};
 use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::tools::{
-    BeginJoin, BoxSelect, DrawNote, DrawPlacement, DrawRow, Lane, Move, Resize, Scrub, SetRange,
-    Slip, Snap, Tool, Trim,
+    BeginJoin, BoxPoints, BoxSelect, DrawNote, DrawPlacement, DrawRow, Lane, Move, MovePoint,
+    Pencil, PullSegment, Resize, Scrub, SetRange, Slip, Snap, Tool, Trim, level_at, level_text,
+    line_of,
 };
 use crate::ui::widgets::{DraggedSong, paint_selection_box};
 
@@ -35,6 +37,8 @@ pub(super) struct Gestures {
     pub renaming: Option<Id>,
     /// A new marker can be named only from the next frame, in which it exists.
     added_marker: bool,
+    /// Whether the last single click was on a point of a line.
+    point_was_there: bool,
 }
 
 impl Gestures {
@@ -90,6 +94,7 @@ impl Gestures {
         if let Some(drag) = &mut self.drag {
             let (stroke, area) = pointer.stroke(&mut drag.press);
             drag.tool.drag(&stroke, surface.scene, out);
+            drag.tool.reading().into_iter().for_each(|text| lines::paint_reading(ui, place, text));
             if drag.tool.shows_a_box() && stroke.has_moved {
                 paint_selection_box(
                     &ui.painter().with_clip_rect(ui.max_rect().with_min_x(view.across.min)),
@@ -109,8 +114,21 @@ impl Gestures {
         let Some((row, response)) = rows().find(|(_, response)| response.contains_pointer()) else {
             return;
         };
-        if response.double_clicked() && pointer.hit().is_none() {
+        let grip = lines::grip_at(pointer, row);
+        let point = grip.and_then(|(control, grip)| {
+            if let Grip::Point(point) = grip { Some((control, point.beat)) } else { None }
+        });
+        if response.double_clicked() && pointer.hit().is_none() && grip.is_none() {
             double_click(pointer, &row.lane, out);
+        }
+        // The first click of a double one may have made the point that the second is on.
+        if let Some((control, beat)) =
+            point.filter(|_| response.double_clicked() && self.point_was_there)
+        {
+            out.send(ops::remove_points(control, beat..=beat));
+        }
+        if response.clicked() && !response.double_clicked() {
+            self.point_was_there = point.is_some();
         }
         if response.double_clicked() && row.lane == Lane::Joins {
             let load = pointer.hit().and_then(|hit| surface.scene.project().mix_row(hit.id));
@@ -129,8 +147,20 @@ impl Gestures {
                 item.filter(|id| !surface.scene.is_selected(*id))
                     .map(|id| SessionIntent::Select([id].into()).into()),
             );
+            let is_selected =
+                |control, beat| {
+                    surface.scene.session.points.as_ref().is_some_and(|points| {
+                        points.control == control && points.beats.contains(&beat)
+                    })
+                };
+            if let Some((control, beat)) =
+                point.filter(|(control, beat)| !is_selected(*control, *beat))
+            {
+                out.send(SessionIntent::SelectPoints(Points { control, beats: beat..=beat }));
+            }
             self.menu = Some(Spot {
                 item,
+                is_on_a_point: point.is_some(),
                 lane: row.lane.clone(),
                 deck: pointer.clip(&row.lane).map(|clip| clip.deck),
                 beat: pointer.mix_beat().0,
@@ -146,7 +176,10 @@ impl Gestures {
                 response.dnd_release_payload::<DraggedSong>().is_some(),
                 out,
             ),
-            None if self.drag.is_none() => hover(ui, pointer, row),
+            None if self.drag.is_none() => match grip {
+                Some((control, grip)) => hover_line(ui, pointer, control, grip),
+                None => hover(ui, pointer, row),
+            },
             None => {}
         }
     }
@@ -181,6 +214,15 @@ fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> B
         _ => None,
     };
     let clip = pointer.clip(&row.lane);
+    match lines::grip_at(pointer, row) {
+        Some((control, _)) if adding => return Box::new(BoxPoints(control)),
+        Some((control, Grip::Point(point))) => {
+            return Box::new(MovePoint::new(control, point, scene));
+        }
+        Some((control, Grip::Segment)) => return Box::new(PullSegment::new(control)),
+        Some((control, Grip::Nothing)) => return Box::new(Pencil::new(control)),
+        None => {}
+    }
     if let Some(tool) =
         pointer.hit().filter(|_| row.lane == Lane::Joins).and_then(|hit| join_tool(hit, scene))
     {
@@ -231,6 +273,24 @@ fn double_click(pointer: Pointer<'_>, lane: &Lane, out: &mut Outbox) {
         }
         _ => {}
     }
+}
+
+fn hover_line(ui: &Ui, pointer: Pointer<'_>, control: ops::Control, grip: Grip) {
+    let scene = pointer.surface.scene;
+    let (cursor, level) = match grip {
+        Grip::Point(point) => (CursorIcon::Grab, Some(point.level)),
+        Grip::Segment => (
+            CursorIcon::ResizeVertical,
+            line_of(scene, control)
+                .map(|line| line.level_at(pointer.beats(), &scene.arrangement().tempo)),
+        ),
+        Grip::Nothing => (CursorIcon::Crosshair, Some(level_at(control, pointer.spot()))),
+    };
+    ui.ctx().set_cursor_icon(cursor);
+    level
+        .and_then(|level| level_text(control, level))
+        .into_iter()
+        .for_each(|text| lines::paint_reading(ui, pointer.place, text));
 }
 
 /// Shows what a press here would do.

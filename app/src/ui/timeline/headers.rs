@@ -1,6 +1,6 @@
 //! The names at the left of the lanes, with each deck's mixer strip.
 
-use beatloom_formats::model::{Decibels, Lane as Strip, Rail, RailId};
+use beatloom_formats::model::{Decibels, Kind, Lane as Strip, Parameter, Rail, RailId};
 use egui::{
     Align, Align2, Button, FontId, Rect, RichText, Sense, Stroke, Ui, UiBuilder, WidgetInfo, pos2,
     vec2,
@@ -45,11 +45,33 @@ pub(super) fn show(
         match &lane.lane {
             Lane::Deck(index) => {
                 painter.hline(rect.x_range(), rect.top(), Stroke::new(1.0, palette.border));
-                if strip(&mut ui, scene, *index, !layout.folded.contains(index), meters, out)
-                    && !layout.folded.remove(index)
+                let mut asked = None;
+                if strip(
+                    &mut ui,
+                    scene,
+                    *index,
+                    !layout.folded.contains(index),
+                    meters,
+                    &mut asked,
+                    out,
+                ) && !layout.folded.remove(index)
                 {
                     layout.folded.insert(*index);
                 }
+                if let Some(kind) = asked {
+                    layout.opened.insert((*index, kind));
+                    layout.tall.insert((*index, kind));
+                    layout.folded.remove(index);
+                }
+            }
+            Lane::Automation(index, kind) if let Some(parameter) = kind.info().curve => {
+                let is_tall = layout.tall.contains(&(*index, *kind));
+                if line_header(&ui, scene, rect, &lane.lane, parameter, is_tall)
+                    && !layout.tall.remove(&(*index, *kind))
+                {
+                    layout.tall.insert((*index, *kind));
+                }
+                label(24.0, kind.name(), if is_tall { palette.text } else { palette.weak });
             }
             Lane::Automation(_, kind) => label(24.0, kind.name(), palette.weak),
             Lane::NewDeck(_) => {
@@ -85,6 +107,70 @@ pub(super) fn show(
     ui.painter().vline(area.right() - 0.5, area.y_range(), Stroke::new(1.0, palette.border));
 }
 
+/// A tall lane also shows its range. Returns whether it was clicked.
+fn line_header(
+    ui: &Ui,
+    scene: Scene<'_>,
+    rect: Rect,
+    lane: &Lane,
+    parameter: Parameter,
+    is_tall: bool,
+) -> bool {
+    let response =
+        ui.interact(rect.intersect(ui.clip_rect()), ui.make_persistent_id("height"), Sense::CLICK);
+    response.widget_info(|| {
+        WidgetInfo::selected(
+            egui::Role::Button,
+            true,
+            is_tall,
+            format!("Make {} tall", lane.name()),
+        )
+    });
+    let colour = if response.hovered() {
+        scene.palette.strong
+    } else {
+        scene.palette.weak.gamma_multiply(0.6)
+    };
+    if is_tall { Icon::Open } else { Icon::Closed }.paint(
+        ui.painter(),
+        pos2(rect.left() + 14.0, rect.center().y),
+        colour,
+    );
+    let plot = super::lines::plot_of(rect);
+    for (y, anchor, value) in [
+        (plot.min, Align2::RIGHT_TOP, parameter.usual.1),
+        (plot.max, Align2::RIGHT_BOTTOM, parameter.usual.0),
+    ] {
+        if is_tall {
+            ui.painter().text(
+                pos2(rect.right() - 6.0, y),
+                anchor,
+                parameter.show(value),
+                theme::small(),
+                scene.palette.weak,
+            );
+        }
+    }
+    response
+        .on_hover_text(if is_tall { "Make the lane low" } else { "Make the lane tall" })
+        .clicked()
+}
+
+/// The menu of lanes to draw in.
+fn lane_menu(ui: &mut Ui, deck: &str, asked: &mut Option<Kind>) {
+    let button = ui
+        .add(Button::new("").min_size(vec2(20.0, 17.0)))
+        .accessible_name(format!("Add a lane to {deck}"));
+    Icon::Plus.paint(ui.painter(), button.rect.center(), ui.visuals().text_color());
+    egui::Popup::menu(&button.on_hover_text("Add a lane to draw in")).show(|ui| {
+        for kind in Kind::ALL.into_iter().filter(|kind| kind.info().curve.is_some()) {
+            if ui.button(kind.name()).on_hover_text(kind.info().summary).clicked() {
+                *asked = Some(kind);
+            }
+        }
+    });
+}
+
 /// Returns whether the arrow that folds the automation away was clicked.
 fn strip(
     ui: &mut Ui,
@@ -92,6 +178,7 @@ fn strip(
     index: usize,
     unfolded: bool,
     meters: &Meters,
+    asked: &mut Option<Kind>,
     out: &mut Outbox,
 ) -> bool {
     let (name, lane, palette, rect) =
@@ -117,7 +204,7 @@ fn strip(
             fold.rect.center(),
             palette.weak,
         );
-        ui.allocate_ui(vec2(ui.available_width() - 46.0, 17.0), |ui| {
+        ui.allocate_ui(vec2(ui.available_width() - 69.0, 17.0), |ui| {
             ui.add(
                 egui::Label::new(RichText::new(lane.label(index)).color(palette.strong)).truncate(),
             )
@@ -141,6 +228,7 @@ fn strip(
             if switch("M", "Mute", lane.mute, palette.error) {
                 change("Mute", &|lane| lane.mute ^= true);
             }
+            lane_menu(ui, &name, asked);
         });
         fold.on_hover_text("Show or hide the automation lanes").clicked()
     });

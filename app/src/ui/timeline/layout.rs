@@ -16,7 +16,8 @@ impl Lane {
             Self::Markers | Self::Joins => (20.0, 20.0),
             Self::Tempo | Self::TempoNotes => (22.0, 24.0),
             Self::Deck(_) => (50.0, 104.0),
-            Self::Automation(..) => (18.0, 44.0),
+            Self::Automation(_, kind) if kind.info().curve.is_some() => (28.0, 56.0),
+            Self::Automation(..) => (18.0, 22.0),
             Self::Patterns => (32.0, 52.0),
             Self::NewDeck(_) => (16.0, 34.0),
             Self::PianoRoll => (110.0, 220.0),
@@ -61,6 +62,10 @@ pub struct Layout {
     pub groups: [Group; 2],
     /// Decks whose automation lanes are folded away.
     pub folded: BTreeSet<usize>,
+    /// Automation lanes, by deck and kind, that have been made tall.
+    pub tall: BTreeSet<(usize, Kind)>,
+    /// Those that are shown although they hold no row: asked for, or emptied while in use.
+    pub opened: BTreeSet<(usize, Kind)>,
     /// Rails that have held a note. They stay, so that a drag or an undo does not move the lanes.
     unfolded: BTreeSet<(ChartId, RailId)>,
 }
@@ -68,17 +73,33 @@ pub struct Layout {
 impl Layout {
     /// The room between the mix and the chart.
     pub const DIVIDER: f32 = 26.0;
+    const TALL: f32 = 132.0;
 
     pub fn arrange(&mut self, scene: Scene<'_>, mut area: Rect) {
         self.rows.clear();
+        // A lane must not vanish under the pointer when its last point is dragged to rest.
+        if let Some((clip, points)) = scene
+            .session
+            .points
+            .as_ref()
+            .and_then(|points| Some((scene.arrangement().clip(points.control.deck)?, points)))
+        {
+            self.opened.insert((clip.lane, points.control.kind));
+        }
         if scene.project().markers().next().is_some() {
             let body;
             (body, area) = area.split_top_bottom_at_y(area.top() + Lane::Markers.heights().0);
             self.rows.push(Row { lane: Lane::Markers, body, window: body.y_range() });
         }
         let groups = [self.mix_lanes(scene), self.chart_lanes(scene)];
+        let heights_of = |lane: &Lane| match lane {
+            Lane::Automation(deck, kind) if self.tall.contains(&(*deck, *kind)) => {
+                (Self::TALL, Self::TALL)
+            }
+            _ => lane.heights(),
+        };
         let total = |lanes: &[Lane], pick: fn((f32, f32)) -> f32| {
-            lanes.iter().map(|lane| pick(lane.heights())).sum::<f32>()
+            lanes.iter().map(|lane| pick(heights_of(lane))).sum::<f32>()
         };
         let (least, most) = (
             groups.each_ref().map(|lanes| total(lanes, |heights| heights.0)),
@@ -87,7 +108,8 @@ impl Layout {
         let room = (area.height() - Self::DIVIDER).max(0.0);
         let growth = ((room - least[0] - least[1]) / (most[0] + most[1] - least[0] - least[1]))
             .clamp(0.0, 1.0);
-        let height = |lane: &Lane| egui::lerp(lane.heights().0..=lane.heights().1, growth).floor();
+        let height =
+            |lane: &Lane| egui::lerp(heights_of(lane).0..=heights_of(lane).1, growth).floor();
         let heights = groups.each_ref().map(|lanes| lanes.iter().map(height).sum::<f32>());
         let mix_room = heights[0].min(
             room - heights[1]
@@ -125,6 +147,13 @@ impl Layout {
             arrangement.clips.iter().filter(|clip| is_mixing && !self.folded.contains(&clip.lane))
         {
             kinds[clip.lane].extend(clip.rows.iter().map(|(_, row)| row.kind()));
+        }
+        for (lane, kind) in self
+            .opened
+            .iter()
+            .filter(|(lane, _)| is_mixing && *lane < decks && !self.folded.contains(lane))
+        {
+            kinds[*lane].insert(*kind);
         }
         let deck = |(lane, kinds): (usize, BTreeSet<Kind>)| {
             [Lane::Deck(lane)]

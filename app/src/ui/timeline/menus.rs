@@ -5,7 +5,8 @@ use egui::Ui;
 
 use crate::editor::ops;
 use crate::ui::commands::{Command, EditCommand, PatternCommand};
-use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::dialogs::LaneShape;
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::tools::Lane;
 use crate::ui::widgets::{join_lengths, join_styles, menu_item};
@@ -13,6 +14,7 @@ use crate::ui::widgets::{join_lengths, join_styles, menu_item};
 /// Where the right button was clicked.
 pub(super) struct Spot {
     pub item: Option<Id>,
+    pub is_on_a_point: bool,
     pub lane: Lane,
     pub deck: Option<DeckId>,
     pub beat: Beat,
@@ -34,6 +36,21 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox)
         ui.menu_button("Length", |ui| join_lengths(ui, scene, deck, join, out));
         ui.separator();
         return join_styles(ui, deck, join, out);
+    }
+    if spot.is_on_a_point {
+        return [EditCommand::Cut, EditCommand::Copy, EditCommand::Duplicate, EditCommand::Delete]
+            .into_iter()
+            .for_each(|command| item(ui, out, command));
+    }
+    if let (Some(deck), Lane::Automation(_, kind)) = (spot.deck, &spot.lane)
+        && kind.info().curve.is_some()
+        && ui.button("Shape over the range…").clicked()
+    {
+        out.send(Intent::show(LaneShape::new(
+            scene.session,
+            ops::Control { deck, kind: *kind },
+            MixBeat(spot.beat),
+        )));
     }
     if let Some(deck) = spot.deck {
         for family in Family::ON_A_CLIP {

@@ -9,6 +9,7 @@ mod ghosts;
 mod headers;
 mod joins;
 mod layout;
+mod lines;
 mod markers;
 mod menus;
 mod notes;

@@ -1,7 +1,7 @@
 //! The pointer on the timeline, in the terms that tools take.
 
 use beatloom_formats::model::{Clip, MixBeat, NoteBeat};
-use egui::{Pos2, Rect, Response, pos2};
+use egui::{Pos2, Rangef, Rect, Response, pos2};
 
 use super::canvas::Hit;
 use super::layout::Layout;
@@ -38,6 +38,7 @@ pub(super) struct Press {
     /// By its beat, so that scrolling does not move it.
     spot: Spot,
     y: f32,
+    plot: Rangef,
     pub has_moved: bool,
 }
 
@@ -59,6 +60,18 @@ impl<'a> Pointer<'a> {
     }
 
     pub fn spot(self) -> Spot {
+        self.spot_in(self.plot())
+    }
+
+    /// Where the lane under the pointer draws its line.
+    fn plot(self) -> Rangef {
+        self.surface
+            .layout
+            .row_at(self.place)
+            .map_or(Rangef::new(0.0, 1.0), |row| super::lines::plot_of(row.body))
+    }
+
+    fn spot_in(self, plot: Rangef) -> Spot {
         let Surface { scene, layout, .. } = self.surface;
         let mix_beats = self.view.beats(self.place.x);
         let note_snap = if self.unsnapped { Snap::FREE_LINES } else { scene.preferences.snap };
@@ -81,6 +94,8 @@ impl<'a> Pointer<'a> {
             rail: layout.nearest(self.place.y, Lane::rail),
             deck: layout.nearest(self.place.y, Lane::deck),
             note_snap,
+            level: f64::from((plot.max - self.place.y) / plot.span()),
+            level_reach: f64::from(2.5 / plot.span()),
             row_snap,
             clip_snap,
             reach: if self.unsnapped { 0.0 } else { CUE_REACH / self.view.scale() },
@@ -96,7 +111,7 @@ impl<'a> Pointer<'a> {
     }
 
     pub fn press(self) -> Press {
-        Press { spot: self.spot(), y: self.place.y, has_moved: false }
+        Press { spot: self.spot(), y: self.place.y, plot: self.plot(), has_moved: false }
     }
 
     /// The drag from `press` to here, and the box that it spans.
@@ -114,7 +129,7 @@ impl<'a> Pointer<'a> {
         (
             Stroke {
                 from: press.spot,
-                to: self.spot(),
+                to: self.spot_in(press.plot),
                 has_moved: press.has_moved,
                 is_along: area.width() > SLOP,
                 lanes,

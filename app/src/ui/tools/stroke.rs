@@ -42,6 +42,9 @@ pub struct Spot {
     pub clip_snap: Snap,
     /// How many mix beats away a cue still catches the pointer.
     pub reach: f64,
+    /// How far up the lane of the press it is, from 0 to 1, and how much of that a slip of the hand makes.
+    pub level: f64,
+    pub level_reach: f64,
 }
 
 impl Spot {
@@ -76,6 +79,11 @@ pub trait Tool {
 
     /// Called when the button is let go somewhere else.
     fn finish(&self, _stroke: &Stroke, _scene: Scene<'_>, _out: &mut Outbox) {}
+
+    /// The value that is being set, to show beside the pointer.
+    fn reading(&self) -> Option<String> {
+        None
+    }
 
     /// Whether the view should outline the stroke as a box.
     fn shows_a_box(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use beatloom_engine::Peak;
-use egui::{Color32, Mesh, Painter, Pos2};
+use egui::{Mesh, Painter, Pos2};
 
 use crate::ui::theme::Palette;
 
@@ -11,28 +11,31 @@ use crate::ui::theme::Palette;
 static HEIGHTS: LazyLock<[f32; 256]> =
     LazyLock::new(|| std::array::from_fn(|level| (level as f32 / 255.0).powf(0.8)));
 
-/// Three shades of `colour`: bass darkest, treble brightest.
+/// The share of the wave's height that each band and those inside it take: treble in the middle, bass outside.
+fn shares(peak: Peak) -> [f32; 3] {
+    let [low, mid, high] = [peak.low, peak.mid, peak.high].map(f32::from);
+    // Peaks make too little of the bass, whose power is steady.
+    let whole = (1.5 * low + mid + 0.7 * high).max(1.0);
+    [1.0, (mid + 0.7 * high) / whole, 0.7 * high / whole]
+}
+
+/// The wave in three colours for bass, middle and treble, each as thick as its share, at `opacity`.
 ///
 /// Each peak has its place along the wave. `point` takes that, and a level from -1 to 1 across it.
 pub fn paint_peaks(
     painter: &Painter,
     peaks: &[(f32, Peak)],
-    colour: Color32,
+    opacity: f32,
     point: impl Fn(f32, f32) -> Pos2,
 ) {
     let palette = Palette::of(painter.ctx());
-    type Height = fn(Peak) -> u8;
-    let bands: [(Height, Color32); 3] = [
-        (|peak| peak.all.min(peak.low.max(peak.mid)).max(peak.all / 2), palette.tint(colour, 0.5)),
-        (|peak| peak.mid.min(peak.all) / 4 * 3, colour),
-        (|peak| peak.high.min(peak.all) / 2, colour.lerp_to_gamma(palette.strong, 0.75)),
-    ];
+    let bands = palette.bands.map(|colour| palette.tint(colour, opacity));
     let mut mesh = Mesh::default();
     mesh.reserve_vertices(2 * bands.len() * peaks.len());
     mesh.reserve_triangles(2 * bands.len() * peaks.len());
-    for (level, shade) in bands {
+    for (band, shade) in bands.into_iter().enumerate() {
         for (index, (along, peak)) in peaks.iter().enumerate() {
-            let height = HEIGHTS[usize::from(level(*peak))];
+            let height = HEIGHTS[usize::from(peak.all)] * shares(*peak)[band];
             let first = mesh.vertices.len() as u32;
             mesh.colored_vertex(point(*along, -height), shade);
             mesh.colored_vertex(point(*along, height), shade);

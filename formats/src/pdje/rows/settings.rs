@@ -31,7 +31,7 @@ const LISTED: [&str; 8] = [
     "source_file",
 ];
 /// The settings whose types cannot hold keys that they do not know.
-const CLOSED_SETTINGS: [&str; 3] = ["kit", "meter", "midi"];
+const CLOSED_SETTINGS: [&str; 4] = ["kit", "master", "meter", "midi"];
 
 fn parse<T: DeserializeOwned + Into<Item>>(json: &str) -> Result<Item, String> {
     serde_json::from_str::<T>(json).map(T::into).map_err(|error| error.to_string())

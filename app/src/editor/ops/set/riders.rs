@@ -357,10 +357,19 @@ impl Ride<'_> {
                 latest(project.timing_events().map(|(_, event)| &**event).filter(is_of_track), beat)
             };
             // One that was stated for a border is not needed where the song's own events say the same.
-            let borders: Vec<Beat> = self.old.iter().skip(1).map(|old| self.clocks.to_old_note(chart, old.beats.start)).collect();
-            for (id, event) in project.timing_events().filter(|(_, event)| is_of_track(&&***event)) {
+            let borders: Vec<Beat> = self
+                .old
+                .iter()
+                .skip(1)
+                .map(|old| self.clocks.to_old_note(chart, old.beats.start))
+                .collect();
+            for (id, event) in project.timing_events().filter(|(_, event)| is_of_track(&&***event))
+            {
                 let was_on_a_border = matches!(self.rework.before.get(id), Some(Item::Timing(old)) if borders.contains(&old.beat.0));
-                if was_on_a_border && in_force(draft.project(), event.beat.0.previous_line(1 << 16)) == Some(event.cadence) {
+                if was_on_a_border
+                    && in_force(draft.project(), event.beat.0.previous_line(1 << 16))
+                        == Some(event.cadence)
+                {
                     draft.remove(id);
                 }
             }

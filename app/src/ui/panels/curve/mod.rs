@@ -51,11 +51,11 @@ impl<'a> Subject<'a> {
     fn with(self, verb: &str, curve: Curve) -> Op {
         let mut row = self.row.clone();
         row.action.curve_mut().into_iter().for_each(|own| own.clone_from(&curve));
-        ops::replace(
+        ops::keeping_holds(ops::replace(
             format!("{verb} {} on {}", row.kind().name(), Lane::name(self.lane())),
             self.id,
             row,
-        )
+        ))
     }
 
     /// The row's start and length.
@@ -116,7 +116,7 @@ impl CurveEditor {
         let Some(subject @ Subject { curve, parameter, .. }) = Subject::of(scene) else {
             return hint(
                 ui,
-                "Select a fader, filter or effect to shape its curve. To add one, right-click a clip.",
+                "Select a fader, filter or effect to shape its curve. To add one, right-click a clip, or click in a lane.",
             );
         };
         let (shape, colour) =
@@ -203,6 +203,15 @@ impl CurveEditor {
     }
 }
 
+/// The lines of the timeline's grid that lie in the row, at most about 16.
+fn beat_lines(subject: Subject<'_>) -> impl Iterator<Item = f64> {
+    let span = subject.row.span;
+    let step = (span.length().as_f64().max(1e-3) / 16.0).log2().ceil().exp2().max(0.25);
+    let lines =
+        (span.start.as_f64() / step).ceil() as i64..=(span.last().as_f64() / step).floor() as i64;
+    lines.map(move |line| line as f64 * step)
+}
+
 /// Draws the curve on the parameter's own scale, from 0 to 1, over the progress through the row.
 fn plot(ui: &mut Ui, subject: Subject<'_>) -> (egui::Response, PlotTransform) {
     let Subject { scene, parameter, curve, .. } = subject;
@@ -236,7 +245,11 @@ fn plot(ui: &mut Ui, subject: Subject<'_>) -> (egui::Response, PlotTransform) {
         .min_size(Vec2::splat(20.0))
         .grid_color(scene.palette.border)
         .y_axis_min_width(52.0)
-        .x_grid_spacer(|_| (0..POINTS).map(|index| mark(shape.point_position(index))).collect())
+        .x_grid_spacer(|_| {
+            beat_lines(subject)
+                .map(|beats| mark((tempo.seconds_at(beats).0 - start) / length))
+                .collect()
+        })
         .y_grid_spacer(|_| marks.iter().map(|value| mark(parameter.normalise(*value))).collect())
         .x_axis_formatter(|mark, _| {
             scene.place_name(tempo.beats_at(Seconds(start + length * mark.value)))

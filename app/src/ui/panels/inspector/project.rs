@@ -1,13 +1,42 @@
 //! The project's own settings, shown while nothing is selected.
 
-use beatloom_formats::model::{Beat, Dialect, Meter};
+use crate::ui::commands::{Command, MixCommand};
+use beatloom_formats::model::{Beat, Decibels, Dialect, Master, Meter};
 use egui::{ComboBox, Ui};
 
 use super::{mix, title};
 use crate::editor::ops::{change_chart, change_settings};
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{hint, number, row, text_field};
+use crate::ui::widgets::{command_button, hint, number, row, text_field};
+
+fn master_fields(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let old = scene.project().settings().master;
+    let mut new = old;
+    row(ui, "Master", |ui| {
+        let mut is_on = old.is_some();
+        if ui.checkbox(&mut is_on, "Limiter").changed() {
+            new = is_on.then_some(Master { gain: Decibels(0.0), ceiling: Decibels(-1.0) });
+        }
+        command_button(ui, "Set…", Command::Mix(MixCommand::Master), scene, out);
+    });
+    if let Some(master) = &mut new {
+        let (least, most) = Master::GAIN_RANGE;
+        for (name, level, highest) in
+            [("Gain", &mut master.gain, most), ("True peak", &mut master.ceiling, 0.0)]
+        {
+            let field = |ui: &mut Ui| {
+                number(ui, &format!("{name} of the master"), level.0, least..=highest, |field| {
+                    field.speed(0.1).fixed_decimals(1).suffix(" dB")
+                })
+            };
+            level.0 = row(ui, name, field).unwrap_or(level.0);
+        }
+    }
+    if new != old {
+        out.amend(change_settings("Change the master", move |settings| settings.master = new));
+    }
+}
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     let settings = scene.project().settings();
@@ -56,6 +85,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             });
         list.response.accessible_name("Dialect").on_hover_text("Choose pdje-0.9 to hear curves, echoes and compressors as that runtime plays them unbaked");
     });
+    master_fields(ui, scene, out);
     let name = scene.chart().details().name;
     if let Some(name) = row(ui, "Chart name", |ui| text_field(ui, "Chart name", &name)) {
         out.send(change_chart("name", move |chart| chart.name = name));

@@ -1,0 +1,70 @@
+//! What a file says about itself.
+
+use std::path::Path;
+
+use crate::Error;
+
+/// FLAC counts the bytes of a block in 24 bits.
+const LARGEST_COVER: u64 = 15 << 20;
+
+/// The title, artist and cover of an MP3, Ogg or FLAC file. What is empty is left out.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tags {
+    pub title: String,
+    pub artist: String,
+    pub(super) cover: Option<Cover>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Cover {
+    pub media_type: &'static str,
+    pub bytes: Vec<u8>,
+}
+
+impl Tags {
+    /// Takes a JPEG or PNG file as the front cover.
+    pub fn read_cover(&mut self, path: &Path) -> Result<(), Error> {
+        let io = || beatloom_formats::Error::io(path);
+        let metadata = std::fs::metadata(path).map_err(io())?;
+        if !metadata.is_file() || metadata.len() > LARGEST_COVER {
+            return Err(Error::audio(path, "a cover must be a file within the limit of 15 MiB"));
+        }
+        let bytes = std::fs::read(path).map_err(io())?;
+        let media_type = match bytes[..] {
+            [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
+            [0x89, b'P', b'N', b'G', ..] => "image/png",
+            _ => return Err(Error::audio(path, "a cover must be a JPEG or PNG picture")),
+        };
+        self.cover = Some(Cover { media_type, bytes });
+        Ok(())
+    }
+
+    /// As Ogg and FLAC name them.
+    pub(super) fn comments(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let texts = [("TITLE", &self.title), ("ARTIST", &self.artist)];
+        texts
+            .into_iter()
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(key, text)| (key, text.replace('\0', " ")))
+    }
+}
+
+impl Cover {
+    /// FLAC's picture block, which Ogg holds too. Its sizes may be 0, for unknown.
+    pub fn block(&self) -> Vec<u8> {
+        const FRONT_COVER: usize = 3;
+        let number = |value: usize| (value as u32).to_be_bytes();
+        let description_and_sizes = [0; 20];
+        let media_type = self.media_type.as_bytes();
+        [
+            &number(FRONT_COVER)[..],
+            &number(media_type.len()),
+            media_type,
+            &description_and_sizes,
+            &number(self.bytes.len()),
+            &self.bytes,
+        ]
+        .concat()
+    }
+}
