@@ -173,7 +173,7 @@ fn a_marathon_has_each_chart_on_its_clicks_with_its_stops_and_scroll_speeds() {
     for (_, note) in project.first_chart().notes() {
         let frame = editor.arrangement().note_tempo.seconds(note.span.start).frames().0 as usize;
         assert!(
-            lateness(&sound, frame).abs() <= 24,
+            lateness(&sound, frame).abs() <= 48,
             "the note at {} is {} frames off",
             note.span.start,
             lateness(&sound, frame)

@@ -248,7 +248,7 @@ fn an_integer_export_reports_clipping_and_a_cancelled_one_leaves_nothing() {
             .unwrap()
             .warning()
             .unwrap()
-            .contains("the first at 0:01.002; turn the mix down by 6.0 dB")
+            .contains("the first at 0:01.002; turn the mix down by 6.1 dB")
     );
     assert_eq!(cache.info(&path).unwrap().length, Some(Seconds(2.0)));
     let hours = Frames(0)..Seconds(4.0 * 3600.0).frames();

@@ -82,7 +82,7 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
         ("hits gone", 1),
         ("analyze gone", 1),
         ("import gone -o a", 1),
-        ("render gone -o a.mp3", 2),
+        ("render gone -o a.m4a", 2),
         ("render gone -o a.wav --stretch fast", 2),
     ] {
         let output = run(folder.path(), words);

@@ -84,7 +84,7 @@ impl Backdrop {
 }
 
 fn paint_wave(stage: &Stage<'_>, area: Rect, clip: &Clip, times: &[Seconds]) {
-    let (session, palette) = (stage.scene.session, stage.scene.palette);
+    let session = stage.scene.session;
     let peaks = clip.song.as_ref().map(|(_, song)| session.media.peaks(&song.path));
     match peaks.zip(session.sound.plan.route(clip.deck)) {
         Some((Loaded::Ready(peaks), route)) => {
