@@ -63,7 +63,7 @@ fn a_baked_track_sounds_and_times_as_the_preview() {
     );
     assert!(!root.exists());
 
-    assert_eq!(push_to(&mix, &root, |options| options.bake = true).unwrap().len(), 2);
+    assert_eq!(push_to(&mix, &root, |options| options.bake = true).unwrap().len(), 1);
     let (baked, preview) = (pull(&root), render(&mix.project));
     assert_eq!(baked.mix().count(), 3);
     assert_eq!(baked.first_chart().note_tempo(), mix.project.first_chart().note_tempo());

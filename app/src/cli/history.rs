@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use beatloom_formats::pdje;
 use serde_json::{Value, json};
 
-use crate::editor::{Node, Tree};
+use crate::editor::{Node, OPENING, Tree};
 use crate::{Failure, storage};
 
 #[derive(clap::Args)]
@@ -14,6 +14,19 @@ pub struct Arguments {
     json: bool,
 }
 
+/// With the steps made in PDJE, where the window has not stored them yet.
+fn with_past(tree: Tree, project: &std::path::Path) -> Tree {
+    let Some((folder, root)) = pdje::project_folder(project).zip(storage::root_without_past(&tree))
+    else {
+        return tree;
+    };
+    let earlier = storage::read_earlier(&folder, root, &mut |_| true).unwrap_or_else(|failure| {
+        super::warn(vec![failure.to_string()]);
+        None
+    });
+    earlier.and_then(|earlier| earlier.above(&tree, tree.highest_item())).unwrap_or(tree)
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let stored = pdje::project_folder(&arguments.project)
         .map(|folder| storage::read_tree(&folder))
@@ -21,8 +34,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .flatten();
     let tree = match stored {
         Some(tree) => tree,
-        None => Tree::starting_with(&pdje::open(&arguments.project)?, "Open"),
+        None => Tree::starting_with(&pdje::open(&arguments.project)?, OPENING),
     };
+    let tree = with_past(tree, &arguments.project);
     if arguments.json {
         let as_json = |node: &Node| {
             let (parent, time) = (node.parent.map(|parent| parent.0), format!("{:.3}", node.time));

@@ -17,8 +17,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let pulled = Database::open(&arguments.root)?.pull(&arguments.title)?;
-    pdje::create(&pulled.project, PendingFolder::create(&arguments.output)?)?;
+    let database = Database::open(&arguments.root)?;
+    let pending = PendingFolder::create(&arguments.output)?;
+    let audio = pending.scratch().join(pdje::AUDIO_FOLDER);
+    let mut pulled = database.unpacking_into(&audio).pull(&arguments.title)?;
+    pdje::relink(&mut pulled.project, |path| {
+        Some(pending.target().join(path.strip_prefix(pending.scratch()).ok()?))
+    });
+    pdje::create(&pulled.project, pending)?;
     super::warn(pulled.warnings);
     Ok(())
 }

@@ -20,7 +20,7 @@ use beatloom_formats::model::{Arrangement, ChartId, ChartView, Edit, Id, Project
 
 pub use difference::Difference;
 pub use draft::{Draft, Op};
-pub use history::{History, Node, NodeId, Record, Tree};
+pub use history::{Earlier, History, Node, NodeId, OPENING, Record, Tree};
 pub use place::{Moment, Place, Position};
 pub use queries::Likeness;
 pub use refusal::Refusal;
@@ -276,6 +276,15 @@ impl Editor {
         let mut project = self.project().clone();
         beatloom_formats::pdje::relink(&mut project, |path| relocation.new_path(path));
         self.show(self.state.with(project, self.state.chart, self.selection().clone()));
+    }
+
+    /// Puts steps above the root. Every node gets another id.
+    pub fn take_earlier(&mut self, earlier: Earlier) {
+        self.commit();
+        if let Some(tree) = earlier.above(self.tree(), self.project().highest_id()) {
+            self.state.project.reserve(tree.highest_item());
+            self.history.replace(tree);
+        }
     }
 
     /// Records that the saved files have changed, as a step after the saved one, and goes there.

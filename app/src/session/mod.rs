@@ -28,7 +28,7 @@ pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
 pub use workspace::Workspace;
 
-use crate::editor::{Editor, Moment, Op, Relocation, ops};
+use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
 use crate::shipping::{Guard, Replacing};
 use crate::storage::{Health, Places, Store};
@@ -70,6 +70,8 @@ pub struct Session {
     pub media: Media,
     pub findings: Findings,
     pub comparison: Option<Comparison>,
+    /// PDJE's steps, waiting for a moment at which nothing holds the id of a step.
+    pub earlier: Option<Box<Earlier>>,
     pub workspace: Workspace,
     pub suggestion: Option<Suggestion>,
     /// Another chart, drawn faintly behind this one.
@@ -98,6 +100,7 @@ impl Session {
             findings,
             sequencer: Sequencer::default(),
             comparison: None,
+            earlier: None,
             workspace: Workspace::default(),
             suggestion: None,
             ghost: None,
@@ -149,6 +152,26 @@ impl Session {
     /// Sends the journal the steps that are new.
     pub fn record_steps(&mut self) {
         self.store.record(self.editor.history_mut().take_records());
+    }
+
+    /// Where audio goes that is taken out of a game's store for this project.
+    pub fn audio_folder(&self, places: &Places) -> PathBuf {
+        let own =
+            self.folder.as_ref().map(|folder| folder.join(beatloom_formats::pdje::AUDIO_FOLDER));
+        own.unwrap_or_else(|| places.unpacked())
+    }
+
+    pub fn take_earlier(&mut self) {
+        let Some(earlier) = self.earlier.take() else { return };
+        let tree = self.editor.tree();
+        let is_all_saved =
+            tree.nodes.keys().next_back() == Some(&tree.saved) && tree.head == tree.saved;
+        self.record_steps();
+        self.editor.take_earlier(*earlier);
+        self.record_steps();
+        if is_all_saved {
+            self.store.nothing_unsaved();
+        }
     }
 
     pub fn relocate(&mut self, relocation: &Relocation) {

@@ -7,7 +7,7 @@ use beatloom_formats::model::{
     Project, Song, SongName, Span,
 };
 
-const COMPOSER: &str = "Baked mix";
+use beatloom_formats::pdje::{Database, runtime_tempo_notes};
 /// How far behind the notes the PDJE 0.9 runtime plays all audio.
 const RUNTIME_DELAY: Frames = Frames(4368);
 
@@ -16,7 +16,7 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
     let arrangement = Arrangement::of(project);
     let bpm = arrangement.tempo.bpm_at(0.0);
     let song = Song::new(
-        SongName::new(title, COMPOSER),
+        SongName::new(title, Database::BAKED_MIX),
         audio,
         bpm,
         if cancel_delay { RUNTIME_DELAY } else { Frames(0) },
@@ -31,17 +31,10 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
     ));
     baked.add(MixRow::new(DeckId(0), Span::point(end), Action::Unload));
     baked.add(song);
-    let overridden: std::collections::HashSet<Beat> =
-        project.first_chart().tempo_notes().map(|(_, note)| note.span.start).collect();
-    for (_, row) in project
-        .mix()
-        .filter(|(_, row)| row.span.start > Beat::ZERO && !overridden.contains(&row.span.start))
-    {
-        if let Action::Tempo(bpm) = row.action {
-            baked.add(Note::tempo_step(row.span.start, bpm));
-        }
+    for note in runtime_tempo_notes(project.first_chart()) {
+        baked.add(note);
     }
-    for (_, note) in project.first_chart().notes() {
+    for (_, note) in project.first_chart().notes().filter(|(_, note)| !note.is_tempo()) {
         baked.add(Note::clone(note));
     }
     baked
@@ -54,8 +47,10 @@ pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathB
     if arrangement.placements.is_empty() {
         return project;
     }
-    let (name, bpm) =
-        (project.unused_name(&SongName::new(title, "Patterns")), arrangement.tempo.bpm_at(0.0));
+    let (name, bpm) = (
+        project.unused_name(&SongName::new(title, Database::BAKED_PATTERNS)),
+        arrangement.tempo.bpm_at(0.0),
+    );
     let mut song = Song::new(name.clone(), audio, bpm, Frames(0));
     song.grid = arrangement.tempo.steps().map(|(beat, bpm)| GridPoint::new(beat, bpm)).collect();
     let deck = (0..).map(DeckId).find(|deck| arrangement.clip(*deck).is_none()).unwrap_or_default();

@@ -8,6 +8,7 @@ mod guard;
 mod loudness;
 mod push;
 mod readiness;
+mod roots;
 mod staging;
 mod tracks;
 
@@ -22,8 +23,9 @@ pub use exchange::{ChartOptions, export, import};
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped};
 pub use loudness::Loudness;
-pub use push::{PushOptions, faults, push, would_replace_track};
+pub use push::{PushOptions, faults, push, rows_could_crash, would_replace_track};
 pub use readiness::lacking;
+pub use roots::{UnusedAudio, folders_near, lacking_songs};
 pub use tracks::Tracks;
 
 use self::staging::Staging;

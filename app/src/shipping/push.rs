@@ -8,7 +8,7 @@ use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
 use beatloom_formats::files::{absolute, content_name, rename, sync_folder};
-use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Song};
+use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Project, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
 use super::bake::{as_one_track, baked, with_patterns_as_song};
@@ -33,8 +33,17 @@ pub fn faults(chart: ChartView<'_>, options: &PushOptions) -> Vec<Problem> {
         return runtime_faults(&with_patterns_as_song(project, &options.title, PathBuf::new()));
     }
     let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), false));
-    faults.retain(|fault| !(options.cancel_delay && fault.rule == "runtime-delay"));
+    faults.retain(|fault| match fault.rule {
+        "runtime-long-note" => false,
+        "runtime-delay" => !options.cancel_delay,
+        _ => true,
+    });
     faults
+}
+
+/// Whether the project has an effect on a clip that starts after beat 0, which can crash a game.
+pub fn rows_could_crash(project: &Project) -> bool {
+    runtime_faults(project).iter().any(|fault| fault.rule == "runtime-late-effect")
 }
 
 /// Whether the root has a track of this title already.

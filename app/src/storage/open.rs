@@ -15,7 +15,7 @@ use super::journal::{self, Fault, Journal, Stored};
 use super::project_files::ProjectFiles;
 use super::{KEPT_DAYS, Places, Recoverable, Store, has_history, recovery};
 use crate::Failure;
-use crate::editor::{Difference, Editor, History, NodeId, Record, Tree};
+use crate::editor::{Difference, Editor, History, NodeId, OPENING, Record, Tree};
 use crate::jobs::Wake;
 
 pub struct Opened {
@@ -183,7 +183,7 @@ impl Opening<'_> {
                 }
             }
         };
-        let tree = Tree::starting_with(&project, "Open");
+        let tree = Tree::starting_with(&project, OPENING);
         let history = HistoryWriter::new(tree.clone(), journal, self.places);
         let editor = Editor::new(project, History::new(tree));
         Opened { notices: Vec::from_iter(notice), ..Opened::new(editor, history, files, self.wake) }

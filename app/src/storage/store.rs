@@ -65,6 +65,7 @@ enum Order {
     Save(Box<Save>),
     TookOutsideChange(Box<Project>),
     FollowedMove,
+    NothingUnsaved,
     Relink(Relocation),
     Flush(Sender<()>),
     Close,
@@ -131,6 +132,11 @@ impl Store {
 
     pub fn followed_move(&self) {
         self.send(Order::FollowedMove);
+    }
+
+    /// Says that none of the steps recorded so far is work that waits to be saved.
+    pub fn nothing_unsaved(&self) {
+        self.send(Order::NothingUnsaved);
     }
 
     pub fn next_news(&self) -> Option<News> {
@@ -203,6 +209,10 @@ impl Worker {
                 }
                 Ok(Order::FollowedMove) if self.unanswered_moves.is_empty() => {}
                 Ok(Order::FollowedMove) => self.history.relocate(&self.unanswered_moves.remove(0)),
+                Ok(Order::NothingUnsaved) => {
+                    self.write_history();
+                    self.history.finish_save(self.history.tree().saved);
+                }
                 Ok(Order::Relink(relocation)) => {
                     let answer = self.relink(&relocation);
                     self.tell(answer);

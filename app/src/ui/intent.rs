@@ -58,6 +58,8 @@ pub enum Intent {
     SaveOverUnreadable(Option<Departure>),
     /// The project's files have been copied into its folder.
     Collected(Relocation),
+    /// The steps that were made in PDJE have been read.
+    Earlier(Box<crate::editor::Earlier>),
     Prefer(Box<dyn FnOnce(&mut Preferences) + Send>),
     Show(Box<dyn Dialog>),
     Start(Task),

@@ -3,6 +3,7 @@
 mod charting;
 mod exchange;
 mod field;
+mod from_pdje;
 mod history;
 mod lanes;
 mod mixing;

@@ -127,7 +127,7 @@ fn a_track_is_pushed_browsed_opened_and_deleted() {
     let mut user = User::opening(&mix);
     user.command("Push to a game");
     user.enter(mix.path("root").to_str().unwrap());
-    user.await_text("91 ms behind the notes");
+    user.await_text("It plays what you heard");
     user.click("Push");
     user.command("Browse a game");
     user.await_text("Open project");

@@ -4,6 +4,7 @@
 //! whole branches, so its steps only note where they went, and the project takes the net walk.
 //! Its `merge` and `limit` corrupt a tree and are never used.
 
+mod earlier;
 mod tree;
 
 use std::collections::HashMap;
@@ -13,6 +14,7 @@ use beatloom_formats::model::{Edit, Item, Project};
 use jiff::Timestamp;
 use undo::At;
 
+pub use earlier::{Earlier, OPENING};
 pub use tree::{Node, NodeId, Tree};
 
 use super::{Place, Relocation, Selection};
@@ -134,7 +136,7 @@ impl History {
         }
     }
 
-    /// Goes on with a pruned form of the tree.
+    /// Goes on with a pruned or lengthened form of the tree.
     pub fn replace(&mut self, tree: Tree) {
         *self = Self {
             records: vec![Record::Replaced(tree.clone())],

@@ -62,7 +62,8 @@ fn fit(levels: &[f64], tolerance: f64) -> Result<f64, usize> {
     };
     let through_the_middle = (rise != 0.0)
         .then(|| bend_for((last / 2) as f64 / last as f64, (levels[last / 2] - levels[0]) / rise));
-    let mut bends = [0.5].into_iter().chain(through_the_middle.filter(|bend| GENTLE_BENDS.contains(bend)));
+    let mut bends =
+        [0.5].into_iter().chain(through_the_middle.filter(|bend| GENTLE_BENDS.contains(bend)));
     let fitting = bends.find(|bend| (1..last).all(|index| error(*bend, index) <= tolerance));
     fitting.ok_or_else(|| {
         (1..last).max_by(|a, b| error(0.5, *a).total_cmp(&error(0.5, *b))).unwrap_or(1)

@@ -145,6 +145,8 @@ impl App {
             views: Default::default(),
         });
         self.switch_workspace(workspace);
+        self.look_for_pdje_steps();
+        self.look_for_songs_in_roots();
     }
 
     /// Saves, and then goes on with `departure` if there is one.

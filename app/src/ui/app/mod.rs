@@ -4,6 +4,7 @@ mod app_commands;
 mod bringing;
 mod chart_commands;
 mod edit_commands;
+mod from_pdje;
 mod input;
 mod lifecycle;
 mod mix_commands;
@@ -270,6 +271,11 @@ impl App {
                 self.start_save(Store::save_over_unreadable, departure)
             }
             Intent::Collected(relocation) => self.collected(relocation),
+            Intent::Earlier(earlier) => {
+                if let Some(open) = &mut self.open {
+                    open.session.earlier = Some(earlier);
+                }
+            }
             Intent::Prefer(change) => self.prefer(change),
             Intent::Show(dialog) => self.dialogs.push(dialog),
             Intent::Start(task) => self.tasks.start(task, &self.services.wake),

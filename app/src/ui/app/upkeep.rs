@@ -87,6 +87,7 @@ impl App {
                 self.preferences.remember_workspace(folder, session.workspace);
             }
         }
+        self.take_pdje_steps();
         for warning in self.services.cache.take_warnings() {
             self.say(warning);
         }

@@ -9,6 +9,8 @@ use super::{Question, done};
 use crate::Failure;
 use crate::editor::ops;
 use crate::jobs::Job;
+use crate::session::{Services, Session};
+use crate::shipping::lacking_songs;
 use crate::ui::intent::Dialog;
 use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
@@ -126,14 +128,40 @@ impl DatabaseBrowser {
     }
 }
 
+/// For a root, what adds the songs that the project loads and only that root has.
+pub fn take_lacking_songs(
+    session: &Session,
+    services: &Services,
+) -> impl FnOnce(PathBuf) -> Intent + Send + use<> {
+    let project = session.editor.project().clone();
+    let audio = session.audio_folder(&services.places);
+    move |root| {
+        Intent::task("Reading the database", TaskKind::Blocking, move |_| {
+            let whole = Database::open(&root)?.unpacking_into(&audio).complete(&project)?;
+            let new = whole.project.songs().filter(|(id, _)| project.get(*id).is_none());
+            let songs: Vec<_> = new.map(|(_, song)| song.as_ref().clone()).collect();
+            let label = format!("Take {} from the game", ops::counted(songs.len(), "song"));
+            let take = crate::editor::Op::labelled(label.clone(), move |draft| {
+                songs.into_iter().for_each(|song| _ = draft.add(song));
+            });
+            let report = Question::done(label, "Some songs could not be had", whole.warnings);
+            Ok([take.into()].into_iter().chain(report).collect())
+        })
+    }
+}
+
 /// Opens a track as a project, or puts a song on a deck at the cursor.
 fn take(root: PathBuf, entry: Entry, around: &Surroundings<'_>) -> Intent {
     let (services, cursor) = (
         around.services.clone(),
         around.scene.map(|scene| scene.session.transport.cursor).unwrap_or_default(),
     );
+    let audio = match (&entry, around.scene) {
+        (Entry::Music(_), Some(scene)) => scene.session.audio_folder(&services.places),
+        _ => services.places.unpacked(),
+    };
     Intent::task("Reading the database", TaskKind::Blocking, move |_| {
-        let database = Database::open(&root)?;
+        let database = Database::open(&root)?.unpacking_into(&audio);
         Ok(match entry {
             Entry::Track(title) => {
                 let pulled = database.pull(&title)?;
@@ -220,6 +248,16 @@ impl Dialog for DatabaseBrowser {
                         });
                     },
                 );
+            }
+        }
+        if let Some((scene, (root, _))) = around.scene.zip(self.root.as_ref())
+            && let Ok(listing) = &self.listing
+        {
+            let lacking = lacking_songs(scene.session.editor.arrangement());
+            let has_some = listing.music.iter().any(|entry| lacking.contains(&entry.name));
+            if has_some && ui.button("Take the songs that this project lacks").clicked() {
+                out.send(take_lacking_songs(scene.session, around.services)(root.clone()));
+                ui.close();
             }
         }
         done(ui);

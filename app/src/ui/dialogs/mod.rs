@@ -25,7 +25,7 @@ use egui::{Context, Event, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollA
 pub use audio_settings::AudioSettingsDialog;
 pub use build_set::BuildSet;
 pub use change_time::ChangeTime;
-pub use database::DatabaseBrowser;
+pub use database::{DatabaseBrowser, take_lacking_songs};
 pub use export_audio::ExportAudio;
 pub use export_chart::ExportChart;
 pub use import::ImportDialog;

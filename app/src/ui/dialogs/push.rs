@@ -9,7 +9,7 @@ use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 use super::{Question, confirm};
 use crate::jobs::Job;
 use crate::session::Session;
-use crate::shipping::{self, PushOptions};
+use crate::shipping::{self, PushOptions, UnusedAudio};
 use crate::ui::intent::Dialog;
 use crate::ui::intent::Surroundings;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
@@ -40,6 +40,7 @@ impl PushDialog {
         let options = PushOptions {
             title: name + &chart.unwrap_or_default(),
             bake: true,
+            cancel_delay: true,
             ..PushOptions::default()
         };
         Self {
@@ -89,6 +90,17 @@ impl PushDialog {
     }
 }
 
+fn offer_to_delete(unused: UnusedAudio) -> Intent {
+    let text = format!(
+        "Earlier pushes have left {unused}. Another project that was pulled from this game may still play one, unless its files were collected."
+    );
+    let delete = Intent::task("Deleting unused audio", TaskKind::Blocking, move |_| {
+        unused.delete()?;
+        Ok(vec![Intent::Say(format!("Deleted {unused}"))])
+    });
+    Intent::show(Question::new("Delete unused audio?", text).or("Keep").answer("Delete", delete))
+}
+
 impl Dialog for PushDialog {
     fn title(&self) -> &str {
         "Push to a game"
@@ -113,7 +125,7 @@ impl Dialog for PushDialog {
             &mut self.options.bake,
             "Bake: push the rendered mix, so that the game plays what you heard",
         );
-        self.options.cancel_delay &= self.options.bake;
+
         ui.add_enabled(
             self.options.bake,
             egui::Checkbox::new(
@@ -133,6 +145,8 @@ impl Dialog for PushDialog {
             (scene.project().clone(), around.services.cache.clone(), self.faults.0.len());
         out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
         let checked = options.clone();
+        let in_use: Vec<_> =
+            scene.session.editor.tree().files().into_iter().map(Path::to_owned).collect();
         let chart = scene.chart().id();
         let push = Intent::task("Pushing", TaskKind::Blocking, move |progress| {
             let news: Vec<_> =
@@ -142,11 +156,12 @@ impl Dialog for PushDialog {
                 .into_iter()
                 .skip(seen)
                 .collect();
-            Ok(Question::done(
-                format!("Pushed \"{}\" to {}", options.title, options.root.display()),
-                "Pushed, with warnings",
-                news,
-            ))
+            let pushed = format!("Pushed \"{}\" to {}", options.title, options.root.display());
+            let mut intents = Question::done(pushed, "Pushed, with warnings", news);
+            // The push has succeeded, and another track's damage is not its fault.
+            let unused = UnusedAudio::find(&options.root, in_use.iter().map(AsRef::as_ref));
+            intents.extend(unused.ok().flatten().map(offer_to_delete));
+            Ok(intents)
         });
         out.send(Intent::task("Reading the database", TaskKind::Blocking, move |_| {
             if !shipping::would_replace_track(&checked)? {

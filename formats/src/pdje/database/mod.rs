@@ -1,7 +1,10 @@
 //! PDJE's root database: the `sqlite.db` that a game plays from.
 
+mod audio;
 mod payload;
 mod read;
+mod store;
+mod tempo_notes;
 mod write;
 
 #[allow(warnings, clippy::all, clippy::restriction, unsafe_code)]
@@ -18,6 +21,7 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 pub use read::{Listing, Music, Pulled};
+pub use tempo_notes::runtime_tempo_notes;
 
 use crate::Error;
 
@@ -46,6 +50,8 @@ pub struct Database {
     connection: Connection,
     /// Whether the file has no tables yet.
     blank: bool,
+    /// Where songs from `rocksdb.db` are written.
+    unpacked: Option<PathBuf>,
 }
 
 impl Database {
@@ -93,7 +99,7 @@ impl Database {
                 return Err(Error::unsupported(&path, cause));
             }
         }
-        Ok(Self { path, connection, blank: tables == 0 })
+        Ok(Self { path, connection, blank: tables == 0, unpacked: None })
     }
 
     fn root(&self) -> &Path {

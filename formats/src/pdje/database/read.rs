@@ -3,6 +3,7 @@
 use rusqlite::Row;
 use rusqlite::types::ValueRef;
 
+use super::tempo_notes::without_helper;
 use super::{Database, explain, payload};
 use crate::Error;
 use crate::files::path_text;
@@ -67,7 +68,11 @@ pub(super) fn scan<T>(
 }
 
 impl Database {
-    fn scan<T>(&self, table: &str, pick: impl Fn(&Row<'_>) -> Option<T>) -> Result<Vec<T>, Error> {
+    pub(super) fn scan<T>(
+        &self,
+        table: &str,
+        pick: impl Fn(&Row<'_>) -> Option<T>,
+    ) -> Result<Vec<T>, Error> {
         if self.blank {
             Ok(Vec::new())
         } else {
@@ -76,10 +81,13 @@ impl Database {
     }
 
     pub fn list(&self) -> Result<Listing, Error> {
-        Ok(Listing {
-            tracks: self.scan("TRACK", |row| Some(title(row)))?,
-            music: self.scan("MUSIC", |row| Some(music(row)))?,
-        })
+        let mut music = self.scan("MUSIC", |row| Some(music(row)))?;
+        // PDJE adds a row each time that a song is pushed.
+        let mut seen = std::collections::HashSet::new();
+        music.retain(|Music { name, bpm }| {
+            seen.insert((name.title.clone(), name.composer.clone(), bpm.0.to_bits()))
+        });
+        Ok(Listing { tracks: self.scan("TRACK", |row| Some(title(row)))?, music })
     }
 
     /// The track as a project, with the songs that it loads.
@@ -99,15 +107,22 @@ impl Database {
         if notes.len() >= 8 || notes.iter().any(|byte| *byte != 0) {
             items.extend(payload::read_notes(&notes).map_err(damaged("NoteBinary"))?);
         }
-        let (mut project, mut warnings) = (Project::default(), Vec::new());
-        for item in items {
+        let mut project = Project::default();
+        for item in items.into_iter().filter_map(without_helper) {
             project.add(item);
         }
+        self.complete(&project)
+    }
+
+    /// `project` with the songs that it loads and does not have, as far as this root has them.
+    pub fn complete(&self, lacking: &Project) -> Result<Pulled, Error> {
+        let mut project = lacking.clone();
+        let mut warnings = Vec::new();
         let mut loaded = Vec::new();
-        for (_, row) in project.clone().mix() {
+        for (_, row) in lacking.mix() {
             let Action::Load { song: name, bpm } = &row.action else { continue };
             let music = Music { name: name.clone(), bpm: *bpm };
-            if loaded.contains(&music) {
+            if loaded.contains(&music) || lacking.find_song(name, *bpm).is_some() {
                 continue;
             }
             match self.find_song(&music)? {
@@ -147,20 +162,27 @@ impl Database {
         let first_beat = read_first_beat(&first_beat)
             .map_err(|cause| Error::malformed(&self.path, format!("music {name}: {cause}")))?;
         let is_file = stored.to_string_lossy().contains(['.', '/']);
-        let found = find_audio(&stored, self.root()).filter(|_| is_file);
-        let warning = found.is_none().then(|| match is_file {
-            true => format!("The audio of {name} was not found at {}; locate it in the window", stored.display()),
-            false => format!("The audio of {name} is inside rocksdb.db, which only PDJE reads; locate the original in the window"),
-        });
-        // A key is no file name, so the title stands in for one when a folder is searched.
-        let path =
-            found.unwrap_or_else(|| if is_file { stored } else { name.title.clone().into() });
+        let found = match is_file {
+            true => find_audio(&stored, self.root()).ok_or_else(|| {
+                format!(
+                    "The audio of {name} was not found at {}; locate it in the window",
+                    stored.display()
+                )
+            }),
+            false => self.unpack(name, stored.as_os_str().as_encoded_bytes()),
+        };
+        let (path, warning) = match found {
+            Ok(path) => (path, None),
+            Err(warning) if is_file => (stored, Some(warning)),
+            // A key is no file name, so the title stands in for one when a folder is searched.
+            Err(warning) => (name.title.clone().into(), Some(warning)),
+        };
         let grid = payload::read_grid(&grid)
             .map_err(self.damaged(format!("BpmBinary of music {name}")))?;
         Ok(Some((Song { grid, ..Song::new(name.clone(), path, bpm, first_beat) }, warning)))
     }
 
-    fn damaged(&self, what: String) -> impl FnOnce(capnp::Error) -> Error + '_ {
+    pub(super) fn damaged(&self, what: String) -> impl FnOnce(capnp::Error) -> Error + '_ {
         move |error| Error::malformed(&self.path, format!("the {what} is damaged ({error})"))
     }
 }

@@ -12,6 +12,18 @@ use crate::pdje::names;
 use crate::pdje::rows::song::first_beat_spelled;
 use crate::{Error, limits};
 
+/// PDJE's reader refuses a longer message.
+const LONGEST_MESSAGE: usize = 64 << 20;
+
+fn size_warning(what: &str, message: &[u8]) -> Option<String> {
+    let mebibytes = message.len().div_ceil(1 << 20);
+    (message.len() > LONGEST_MESSAGE).then(|| {
+        format!(
+            "The {what} takes {mebibytes} MiB, and the runtime reads at most 64; split the track"
+        )
+    })
+}
+
 fn delete(
     connection: &Connection,
     table: &str,
@@ -88,7 +100,8 @@ impl Database {
         let notes = payload::write_notes(project);
         self.change(|connection| {
             delete(connection, "TRACK", |row| title(row) == name)?;
-            let mut warnings = Vec::new();
+            let sizes = [size_warning("mix", &mix), size_warning("chart", &notes)];
+            let mut warnings: Vec<_> = sizes.into_iter().flatten().collect();
             for song in songs.values() {
                 let entry = Music { name: song.name.clone(), bpm: song.bpm() };
                 let (path, grid, first_beat) = (

@@ -9,6 +9,8 @@ use git2::{ErrorCode, Repository, Signature};
 
 use crate::Error;
 
+pub(super) const OUR_MESSAGE: &str = "Save from Beatloom";
+
 /// Commits each of `files` in the sub-folder repository that holds it, if there is one.
 pub(super) fn commit(
     project: &Path,
@@ -62,7 +64,7 @@ fn commit_in(root: &Path, files: &[PathBuf], after_crash: bool) -> Result<(), gi
     let author =
         repository.signature().or_else(|_| Signature::now("Beatloom", "beatloom@localhost"))?;
     let parents: Vec<_> = parent.iter().collect();
-    repository.commit(Some("HEAD"), &author, &author, "Save from Beatloom", &tree, &parents)?;
+    repository.commit(Some("HEAD"), &author, &author, OUR_MESSAGE, &tree, &parents)?;
     Ok(())
 }
 

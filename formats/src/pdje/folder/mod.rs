@@ -3,6 +3,7 @@
 mod audio;
 mod fingerprint;
 mod git;
+mod past;
 mod read;
 mod transaction;
 mod write;
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use audio::{find_audio, locate_files, relink, relinked};
 pub use fingerprint::{Fingerprint, vanished_files};
+pub use past::{Past, PastStep, read_past};
 pub use read::open;
 pub use write::{create, save};
 

@@ -30,7 +30,11 @@ fn conflict_line(text: &str) -> Option<usize> {
 
 /// The file's JSON with trailing commas and comments blanked, so that places stay as they were.
 pub fn read(path: &Path) -> Result<String, Error> {
-    let bytes = read_up_to(path, limits::ROWS as u64 * BYTES_PER_ROW)?;
+    from_bytes(read_up_to(path, limits::ROWS as u64 * BYTES_PER_ROW)?, path)
+}
+
+/// The same for what `path` once held.
+pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<String, Error> {
     require_size(&bytes, path)?;
     let text = decode_unicode(&bytes).map_err(|cause| Error::malformed(path, cause))?;
     drop(bytes);
