@@ -14,7 +14,7 @@ use crate::jobs::{Progress, guarded};
 
 pub const AUDIO_ENDINGS: &[&str] = &[
     "wav", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "aif", "aiff", "aifc", "caf", "mka",
-    "opus",
+    "opus", "webm",
 ];
 /// Artist, album, disc: deep enough for a collection, and a bound on links that loop.
 const DEEPEST_FOLDER: usize = 4;
@@ -57,7 +57,10 @@ fn read_song(
     progress: &dyn Fn(f32) -> bool,
 ) -> Result<FoundSong, Failure> {
     let path = beatloom_formats::files::absolute(path)?;
-    let (info, found) = (cache.info(&path)?, analyse(cache, &path, progress)?);
+    let info = cache.info(&path)?;
+    let mut found = analyse(cache, &path, progress)?;
+    let tagged_key = info.key.as_deref().and_then(beatloom_formats::model::Key::named);
+    found.facts.key = tagged_key.or(found.facts.key);
     let length = found.length.seconds();
     match info.length {
         _ if found.length.0 <= 0 => {

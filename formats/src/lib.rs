@@ -12,3 +12,8 @@ mod text;
 
 pub use cores::on_all_cores;
 pub use error::Error;
+
+/// Text that names no encoding, such as a tag: UTF-8, or else the code page that fits best.
+pub fn guess_text(bytes: &[u8]) -> String {
+    text::decode_any(bytes).0
+}

@@ -7,7 +7,7 @@ use crate::support::*;
 
 const SECONDS: usize = 24;
 
-fn encode(mix: &Mix, name: &str, flags: &str) -> PathBuf {
+pub fn encode(mix: &Mix, name: &str, flags: &str) -> PathBuf {
     let mut ffmpeg = Command::new("ffmpeg");
     ffmpeg
         .args(["-v", "error", "-i"])
@@ -18,7 +18,7 @@ fn encode(mix: &Mix, name: &str, flags: &str) -> PathBuf {
     mix.path(name)
 }
 
-fn playing(mix: &Mix, path: &Path) -> Project {
+pub fn playing(mix: &Mix, path: &Path) -> Project {
     let (mut project, (id, song)) = (mix.project.clone(), mix.project.songs().next().unwrap());
     project.set(id, Some(Song { path: path.to_owned(), ..Song::clone(song) }.into()));
     project
@@ -89,7 +89,10 @@ fn what_cannot_be_played_is_refused_by_name() {
     std::fs::write(mix.path("empty.mp3"), "")
         .and_then(|()| std::fs::write(mix.path("page.wav"), "<html>"))
         .unwrap();
-    assert!(refusal(encode(&mix, "a.opus", "")).contains("a.opus: is Opus"));
+    assert!(
+        refusal(encode(&mix, "a.m4a", "-ac 6")).contains("a.m4a: is AAC with over two channels")
+    );
+    assert!(refusal(encode(&mix, "a.mka", "-c:a ac3")).contains("a.mka: is Dolby Digital"));
     assert!(refusal(mix.path("empty.mp3")).contains("empty.mp3: is empty"));
     assert!(refusal(mix.path("page.wav")).contains("page.wav: is not WAV"));
     assert!(refusal(mix.path("gone.flac")).contains("gone.flac: the audio file was not found"));

@@ -17,6 +17,7 @@ mod layers;
 mod libraries;
 mod lines;
 mod manual;
+mod ordinary;
 mod patterns;
 mod pdje_history;
 mod playback;

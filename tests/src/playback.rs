@@ -243,6 +243,17 @@ fn losing_the_device_pauses_and_playback_resumes_when_it_is_back() {
 }
 
 #[test]
+fn a_change_of_the_default_device_goes_on_from_the_same_place() {
+    let mix = Mix::of(&signal(6, |time| time / 10.0), 12);
+    let mut rig = Rig::playing(&mix.project, 2.0);
+    rig.listen(BEAT);
+    rig.device.invalidate();
+    assert!(!rig.events().iter().any(|event| matches!(event, Event::Halted { .. })));
+    let seconds = rig.listen(BEAT)[BEAT - 1][0] * 10.0;
+    assert!((seconds - 2.0).abs() < 0.03, "{seconds}");
+}
+
+#[test]
 fn a_missing_song_is_reported_and_the_rest_plays() {
     let mut mix = Mix::of(&sine(3, 440.0), 4);
     mix.clip(1, &noise(3), 120.0, span(0, 4));

@@ -61,8 +61,12 @@ impl AudioOptions {
         Ok(frames)
     }
 
-    fn tags(&self) -> Result<Tags, Failure> {
+    fn tags(&self, project: &Project, cache: &AudioCache) -> Result<Tags, Failure> {
         let mut tags = Tags::default();
+        // An edit of one song keeps that song's cover.
+        if let [(_, only)] = project.songs().collect::<Vec<_>>()[..] {
+            tags.take_cover_of(&only.path, cache);
+        }
         tags.title.clone_from(&self.title);
         tags.artist.clone_from(&self.artist);
         self.cover.iter().try_for_each(|cover| tags.read_cover(cover))?;
@@ -92,7 +96,7 @@ pub fn export_audio(
     let (plan, problems) = sound_plan(project, cache)?;
     let arrangement = Arrangement::of(project);
     let frames = options.frames(&arrangement, &plan)?;
-    let tags = options.tags()?;
+    let tags = options.tags(project, cache)?;
     let of_the_mix = problems.iter().filter(|problem| problem.file.starts_with('M'));
     let mut warnings: Vec<_> =
         of_the_mix.map(|problem| problem.to_string().replacen("warning: ", "", 1)).collect();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::Error;
+use crate::{AudioCache, Error};
 
 /// FLAC counts the bytes of a block in 24 bits.
 const LARGEST_COVER: u64 = 15 << 20;
@@ -31,13 +31,18 @@ impl Tags {
             return Err(Error::audio(path, "a cover must be a file within the limit of 15 MiB"));
         }
         let bytes = std::fs::read(path).map_err(io())?;
-        let media_type = match bytes[..] {
-            [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
-            [0x89, b'P', b'N', b'G', ..] => "image/png",
-            _ => return Err(Error::audio(path, "a cover must be a JPEG or PNG picture")),
-        };
-        self.cover = Some(Cover { media_type, bytes });
-        Ok(())
+        self.cover = Cover::of(bytes);
+        match self.cover {
+            Some(_) => Ok(()),
+            None => Err(Error::audio(path, "a cover must be a JPEG or PNG picture")),
+        }
+    }
+
+    /// Takes the cover that is in a song's own tags, if it has one that can be used.
+    pub fn take_cover_of(&mut self, song: &Path, cache: &AudioCache) {
+        let picture = cache.cover(song).ok().flatten();
+        let picture = picture.filter(|picture| picture.len() as u64 <= LARGEST_COVER);
+        self.cover = picture.and_then(|picture| Cover::of(picture.to_vec()));
     }
 
     /// As Ogg and FLAC name them.
@@ -51,6 +56,14 @@ impl Tags {
 }
 
 impl Cover {
+    fn of(bytes: Vec<u8>) -> Option<Self> {
+        let media_type = match bytes[..] {
+            [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
+            [0x89, b'P', b'N', b'G', ..] => "image/png",
+            _ => return None,
+        };
+        Some(Self { media_type, bytes })
+    }
     /// FLAC's picture block, which Ogg holds too. Its sizes may be 0, for unknown.
     pub fn block(&self) -> Vec<u8> {
         const FRONT_COVER: usize = 3;

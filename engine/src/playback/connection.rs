@@ -20,6 +20,7 @@ struct Open {
     _stream: Box<dyn Any>,
     link: MixerLink,
     lost: Arc<AtomicBool>,
+    invalidated: Arc<AtomicBool>,
     /// The most that one callback takes, in frames at 48 kHz.
     burst: i64,
     /// The callback count, and when it last rose.
@@ -75,14 +76,26 @@ impl Connection {
         if self.open.is_some() {
             return;
         }
-        let mut opening = Opening { shared: self.shared.clone(), made: None, lost: Arc::default() };
+        let mut opening = Opening {
+            shared: self.shared.clone(),
+            made: None,
+            lost: Arc::default(),
+            invalidated: Arc::default(),
+        };
         let state = match (self.backend.open(&self.settings, &mut opening), opening.made) {
             (Ok((name, stream)), Some((link, format))) => {
                 // A sound server may ask for two buffers at once.
                 let burst = 2 * i64::from(format.buffer_frames) * i64::from(SAMPLE_RATE)
                     / i64::from(format.rate);
                 let alive = (self.shared.callbacks.load(Relaxed), Instant::now());
-                self.open = Some(Open { _stream: stream, link, lost: opening.lost, burst, alive });
+                self.open = Some(Open {
+                    _stream: stream,
+                    link,
+                    lost: opening.lost,
+                    invalidated: opening.invalidated,
+                    burst,
+                    alive,
+                });
                 DeviceState::Ready { name, format }
             }
             // Until it is back, the reason stays that it was lost.
@@ -90,6 +103,11 @@ impl Connection {
             (result, _) => DeviceState::Silent(result.err().unwrap_or_else(|| LOST.to_owned())),
         };
         self.set_state(state);
+    }
+
+    /// Returns whether the stream was closed because the system wants a new one.
+    pub fn close_if_invalidated(&mut self) -> bool {
+        self.open.take_if(|open| open.invalidated.load(Relaxed)).is_some()
     }
 
     /// Frees what the mixer is done with, and closes a stream that has died.

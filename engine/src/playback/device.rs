@@ -54,6 +54,8 @@ pub struct Opening {
     pub(super) made: Option<(MixerLink, DeviceFormat)>,
     /// The backend sets this when the stream has failed for good.
     pub lost: Arc<AtomicBool>,
+    /// And this when only the stream has ended, as when the default device changes.
+    pub invalidated: Arc<AtomicBool>,
 }
 
 impl Opening {

@@ -147,10 +147,7 @@ impl Feeder {
             Order::Pause => (self.playing, self.stopping) = (None, true),
             Order::Configure(settings) => {
                 if self.connection.configure(settings) {
-                    self.connection.ensure_open();
-                    if let Some(old) = self.playing.take() {
-                        self.begin(old.take, self.heard_beat(&old), old.schedule.is_grain());
-                    }
+                    self.go_on_in_a_new_stream();
                 }
             }
             Order::ListDevices => {
@@ -170,12 +167,22 @@ impl Feeder {
         self.shared.set_clock(take, 0);
     }
 
+    fn go_on_in_a_new_stream(&mut self) {
+        self.connection.ensure_open();
+        if let Some(old) = self.playing.take() {
+            self.begin(old.take, self.heard_beat(&old), old.schedule.is_grain());
+        }
+    }
+
     fn heard_beat(&self, playing: &Playing) -> f64 {
         playing.schedule.beat_at(self.shared.heard(playing.take, Milliseconds(0.0)).unwrap_or(0))
     }
 
     /// Does one step of whatever is due. Returns whether more is due at once.
     fn work(&mut self) -> bool {
+        if self.connection.close_if_invalidated() {
+            self.go_on_in_a_new_stream();
+        }
         self.connection.tend();
         if let Some(state) = self.connection.news() {
             (self.tell)(Take::default(), Event::Device(state));

@@ -15,6 +15,7 @@ const NAME: &str = "Manual device";
 struct State {
     format: DeviceFormat,
     plugged_in: bool,
+    invalidated: Arc<AtomicBool>,
     stream: Option<(Output, Arc<AtomicBool>)>,
 }
 
@@ -30,7 +31,12 @@ impl Default for ManualDevice {
 
 impl ManualDevice {
     pub fn new(format: DeviceFormat) -> Self {
-        Self(Arc::new(Mutex::new(State { format, plugged_in: true, stream: None })))
+        Self(Arc::new(Mutex::new(State {
+            format,
+            plugged_in: true,
+            invalidated: Arc::default(),
+            stream: None,
+        })))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -50,6 +56,13 @@ impl ManualDevice {
         let mut out = vec![SILENCE; frames];
         self.fill(out.as_flattened_mut());
         out
+    }
+
+    /// Ends the stream as a system does when its default device changes.
+    pub fn invalidate(&self) {
+        let mut state = self.state();
+        state.stream = None;
+        state.invalidated.store(true, Ordering::Relaxed);
     }
 
     pub fn set_plugged_in(&self, plugged_in: bool) {
@@ -76,6 +89,7 @@ impl Backend for ManualDevice {
         if !state.plugged_in {
             return Err("No audio device was found".to_owned());
         }
+        state.invalidated = opening.invalidated.clone();
         state.stream = Some((opening.output(state.format), opening.lost.clone()));
         Ok((NAME.to_owned(), Box::new(())))
     }

@@ -109,7 +109,9 @@ fn start<T: SizedSample + FromSample<f32>>(
         sample_rate: format.rate,
         buffer_size: BufferSize::Fixed(format.buffer_frames),
     };
-    let (mut output, lost) = (opening.output(format), opening.lost.clone());
+    let mut output = opening.output(format);
+    let lost = opening.lost.clone();
+    let invalidated = opening.invalidated.clone();
     let stream = device.build_output_stream(
         config,
         move |samples: &mut [T], info| {
@@ -117,15 +119,10 @@ fn start<T: SizedSample + FromSample<f32>>(
             output.fill(samples, times.playback.duration_since(times.callback));
         },
         // Other errors are often passing. If one is not, the callbacks stop, and that is noticed.
-        move |error| {
-            if matches!(
-                error.kind(),
-                ErrorKind::DeviceNotAvailable
-                    | ErrorKind::HostUnavailable
-                    | ErrorKind::StreamInvalidated
-            ) {
-                lost.store(true, Relaxed);
-            }
+        move |error| match error.kind() {
+            ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable => lost.store(true, Relaxed),
+            ErrorKind::StreamInvalidated => invalidated.store(true, Relaxed),
+            _ => {}
         },
         None,
     )?;

@@ -44,6 +44,11 @@ impl AudioCache {
         Ok(self.file(path)?.info.clone())
     }
 
+    /// The picture in the file's tags, in whatever format it has there.
+    pub fn cover(&self, path: &Path) -> Result<Option<Arc<[u8]>>, Error> {
+        guarded(path, || super::file::cover(path))
+    }
+
     /// Damage met since the last call, once for each file.
     pub fn take_warnings(&self) -> Vec<String> {
         std::mem::take(&mut self.shelves().warnings)
@@ -69,6 +74,7 @@ impl AudioCache {
         }
         let id = self.shelves().tick();
         let file = Arc::new(guarded(path, || AudioFile::open(path, id))?);
+        file.lost.iter().for_each(|lost| self.warn(&file, lost.clone()));
         let files = &mut self.shelves().files;
         if files.len() >= MOST_FILES {
             files.retain(|_, (_, file)| Arc::strong_count(file) > 1);

@@ -1,14 +1,22 @@
 //! Audio files as 48 kHz stereo frames that can be read anywhere.
 
 mod cache;
+mod chunks;
+mod decoder;
 mod downmix;
 mod file;
+mod layout;
 mod mp3;
 mod mp4;
+mod ogg;
+mod opus;
 mod packets;
+mod part;
 mod peaks;
+mod places;
 mod reader;
 mod stream;
+mod tags;
 
 pub use cache::AudioCache;
 pub use file::AudioInfo;

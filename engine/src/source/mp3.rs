@@ -5,6 +5,7 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
+use std::ops::Range;
 use std::path::Path;
 
 /// The header bits that stay the same through a file: sync, version, layer and sample rate.
@@ -26,6 +27,8 @@ pub(super) struct Index {
     pub frames_per_packet: i64,
     /// Whether it begins with the silent `Info` packet of a constant-bitrate file.
     pub has_info_packet: bool,
+    /// The bytes from where another rate or number of channels begins, in files that were joined.
+    pub rest: Option<Range<u64>>,
 }
 
 /// The size and frame count of the Layer III packet that `header` begins.
@@ -39,6 +42,10 @@ fn packet_size(header: u32) -> Option<(u64, i64)> {
         *KBPS[usize::from(halvings == 0)].get(((header >> 12 & 15) as usize).checked_sub(1)?)?;
     let frames: u64 = if halvings == 0 { 1152 } else { 576 };
     Some((frames * kbps * 125 / rate + u64::from(header >> 9 & 1), frames as i64))
+}
+
+fn is_mono(header: u32) -> bool {
+    header >> 6 & 3 == 3
 }
 
 struct Scanner {
@@ -85,18 +92,31 @@ impl Scanner {
 
 impl Index {
     /// `stated_frames` is the length that the file's own tag gives, delay and padding included.
-    pub fn scan(path: &Path, stated_frames: Option<i64>) -> io::Result<Self> {
+    pub fn scan(path: &Path, within: Range<u64>, stated_frames: Option<i64>) -> io::Result<Self> {
         let file = File::open(path)?;
-        let length = file.metadata()?.len();
+        let length = file.metadata()?.len().min(within.end);
         let mut scanner =
             Scanner { file: BufReader::with_capacity(1 << 16, file), position: 0, length };
         // Each packet, with the number of unreadable bytes before it.
         let mut found: Vec<(Slot, u64)> = Vec::new();
-        let (mut at, mut skipped, mut first, mut frames_per_packet) = (0, 0, None, 1152);
+        let (mut at, mut skipped, mut first, mut frames_per_packet) = (within.start, 0, None, 1152);
+        let mut rest = None;
+        // Where the last packet ended, so that the next file keeps its tags.
+        let mut last_end = at;
         let mut has_info_packet = false;
         while at + 4 <= length {
             let header = scanner.header(at)?;
-            let like_first = (header ^ first.unwrap_or(header)) & CONSTANT_BITS == 0;
+            let like = |other: u32| {
+                (header ^ other) & CONSTANT_BITS == 0 && is_mono(header) == is_mono(other)
+            };
+            let like_first = first.is_none_or(like);
+            if let Some((bytes, _)) = packet_size(header).filter(|_| !like_first)
+                && scanner.continues(at + bytes, header, 8)?
+                && like(scanner.header(at + bytes)?)
+            {
+                rest = Some(last_end..length);
+                break;
+            }
             if let Some((bytes, frames)) =
                 packet_size(header).filter(|(bytes, _)| like_first && at + bytes <= length)
             {
@@ -111,6 +131,7 @@ impl Index {
                         found.push((Slot { offset: at, bytes }, first.map_or(0, |_| skipped)));
                     }
                     (at, skipped, first, frames_per_packet) = (at + bytes, 0, Some(header), frames);
+                    last_end = at;
                     continue;
                 }
             }
@@ -120,7 +141,12 @@ impl Index {
             }
         }
         let stated_packets = stated_frames.map(|frames| frames / frames_per_packet);
-        Ok(Self { slots: with_holes(&found, stated_packets), frames_per_packet, has_info_packet })
+        Ok(Self {
+            slots: with_holes(&found, stated_packets),
+            frames_per_packet,
+            has_info_packet,
+            rest,
+        })
     }
 
     pub fn frames(&self) -> i64 {

@@ -1,9 +1,33 @@
-//! An MP4's edit list, which says where the music starts and which Symphonia does not apply.
+//! What Symphonia does not do for an MP4: apply its edit list, and play one that is cut short.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+
 use std::ops::Range;
 use std::path::Path;
+
+use super::layout::{Layout, Piece, bytes_at as bytes};
+
+/// The file with its last box ending where the file does, if it is an MP4 whose box does not.
+pub(super) fn uncut(file: &mut File, length: u64) -> Option<Layout> {
+    bytes(file, 4).filter(|name| name == b"ftyp")?;
+    let mut at = 0_u64;
+    loop {
+        let (field, size) = match u32::from_be_bytes(bytes(file, at)?) {
+            1 => (at + 8..at + 16, u64::from_be_bytes(bytes(file, at + 8)?)),
+            size => (at..at + 4, size.into()),
+        };
+        if size > length - at {
+            let unused = 8 - (field.end - field.start) as usize;
+            let size = (length - at).to_be_bytes()[unused..].to_vec();
+            return Some(Layout::new([
+                Piece::File(0..field.start),
+                Piece::Made(size),
+                Piece::File(field.end..length),
+            ]));
+        }
+        at += Some(size).filter(|size| *size >= 8)?;
+    }
+}
 
 /// The tick of the first sound track at which playback should start.
 pub(super) fn edit_start(path: &Path) -> Option<i64> {
@@ -29,11 +53,6 @@ pub(super) fn edit_start(path: &Path) -> Option<i64> {
         .step_by(if wide { 20 } else { 12 })
         .take(4)
         .find_map(|entry| start_of(entry).filter(|start| *start >= 0))
-}
-
-fn bytes<const N: usize>(file: &mut File, at: u64) -> Option<[u8; N]> {
-    let mut raw = [0; N];
-    file.seek(SeekFrom::Start(at)).and_then(|_| file.read_exact(&mut raw)).ok().map(|()| raw)
 }
 
 /// The content of the first box along `names`, each inside the one before.

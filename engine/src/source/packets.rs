@@ -1,7 +1,8 @@
-//! A file's packets, each with the frame at which it starts.
+//! A part's packets, each with the frame at which it starts.
 
 use std::fs::File;
 use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::path::Path;
 use std::sync::Arc;
 
 use symphonia::core::errors::Error as Fault;
@@ -9,62 +10,99 @@ use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::file::{AudioFile, missing_or, open_container};
+use super::file::missing_or;
+use super::part::{Clock, Part, open_container};
 use crate::Error;
 
 /// After this many faults in a row the rest of a file is taken to be lost.
 const MOST_FAULTS: usize = 1000;
 
 pub(super) struct Packets {
-    file: Arc<AudioFile>,
+    part: Arc<Part>,
     from: Origin,
 }
 
 enum Origin {
-    Container(Box<dyn FormatReader>),
-    Mp3 { bytes: BufReader<File>, position: u64, next: usize },
+    /// `next` is the number of the packet to come, where that is known.
+    Container {
+        container: Box<dyn FormatReader>,
+        next: Option<usize>,
+    },
+    Mp3 {
+        bytes: BufReader<File>,
+        position: u64,
+        next: usize,
+    },
+}
+
+impl Origin {
+    fn start_of(part: &Part) -> Result<Self, Error> {
+        Ok(if let Clock::Mp3(_) = part.clock {
+            let bytes = File::open(&part.path).map_err(|error| missing_or(&part.path, error))?;
+            Self::Mp3 { bytes: BufReader::new(bytes), position: 0, next: 0 }
+        } else {
+            Self::Container { container: open_container(&part.path, &part.layout)?, next: Some(0) }
+        })
+    }
 }
 
 impl Packets {
-    pub fn open(file: Arc<AudioFile>) -> Result<Self, Error> {
-        let from = if file.mp3.is_some() {
-            let bytes = File::open(&file.path).map_err(|error| missing_or(&file.path, error))?;
-            Origin::Mp3 { bytes: BufReader::new(bytes), position: 0, next: 0 }
-        } else {
-            Origin::Container(open_container(&file.path)?)
-        };
-        Ok(Self { file, from })
+    pub fn open(part: Arc<Part>) -> Result<Self, Error> {
+        Ok(Self { from: Origin::start_of(&part)?, part })
     }
 
     /// Goes to a packet at or before `frame`, or to the start if the container cannot.
     pub fn seek(&mut self, frame: i64) -> Result<(), Error> {
-        let (file, raw) = (&self.file, frame + self.file.delay);
-        match (&mut self.from, &file.mp3) {
-            (Origin::Mp3 { next, .. }, Some(index)) => {
+        let part = &self.part;
+        let raw = frame + part.delay;
+        match (&mut self.from, &part.clock) {
+            (Origin::Mp3 { next, .. }, Clock::Mp3(index)) => {
                 *next = (raw.max(0) / index.frames_per_packet) as usize
             }
-            (Origin::Container(container), _) => {
-                let ts = Timestamp::new((raw as f64 / file.frames_per_tick) as i64);
-                let to = SeekTo::Timestamp { ts, track_id: file.track };
-                if frame <= 0
-                    || !container
+            (Origin::Container { container, next }, clock) => {
+                let ts = Timestamp::new(match clock {
+                    Clock::Counted(places) => places.ticks_before(frame),
+                    _ => (raw as f64 / part.frames_per_tick) as i64,
+                });
+                let to = SeekTo::Timestamp { ts, track_id: part.track };
+                *next = None;
+                let has_landed = frame > 0
+                    && part.can_seek()
+                    && container
                         .seek(SeekMode::Accurate, to)
-                        .is_ok_and(|landed| landed.actual_ts <= ts)
-                {
-                    *container = open_container(&file.path)?;
+                        .is_ok_and(|landed| landed.actual_ts <= ts);
+                if !has_landed {
+                    self.from = Origin::start_of(part)?;
                 }
             }
-            (Origin::Mp3 { .. }, None) => {}
+            (Origin::Mp3 { .. }, _) => {}
         }
         Ok(())
     }
 
     /// The next packet that can be read, with the frame of the music at which its sound starts.
     pub fn next(&mut self) -> Result<Option<(i64, Packet)>, Error> {
-        let file = &self.file;
-        let packet = match (&mut self.from, &file.mp3) {
-            (Origin::Container(container), _) => next_in(container.as_mut(), file)?,
-            (Origin::Mp3 { bytes, position, next }, Some(index)) => {
+        let part = &self.part;
+        match (&mut self.from, &part.clock) {
+            (Origin::Container { container, next }, clock) => {
+                while let Some(mut packet) = next_in(container.as_mut(), &part.path, part.track)? {
+                    let start = if let Clock::Counted(places) = clock {
+                        // An uneven timestamp shows as a trim in mid-stream. The real end is known.
+                        packet.trim_end = Duration::ZERO;
+                        places.find(&packet, next)
+                    } else {
+                        Some(part.frames_at(packet.pts.get()) - part.delay)
+                    };
+                    if let Some(start) = start {
+                        return Ok(Some((
+                            start + part.frames_at(packet.trim_start.get() as i64),
+                            packet,
+                        )));
+                    }
+                }
+                Ok(None)
+            }
+            (Origin::Mp3 { bytes, position, next }, Clock::Mp3(index)) => {
                 let mut rest = index.slots.iter().enumerate().skip(*next);
                 let Some((number, slot)) = rest.find_map(|(number, slot)| Some((number, (*slot)?)))
                 else {
@@ -78,36 +116,35 @@ impl Packets {
                 };
                 placed
                     .and_then(|_| bytes.read_exact(&mut data))
-                    .map_err(|error| Error::audio(&file.path, error))?;
+                    .map_err(|error| Error::audio(&part.path, error))?;
                 (*position, *next) = (slot.offset + slot.bytes, number + 1);
-                let start = Timestamp::new(number as i64 * index.frames_per_packet);
-                Some(Packet::new(
-                    file.track,
-                    start,
-                    Duration::new(index.frames_per_packet as u64),
-                    data,
-                ))
+                let start = number as i64 * index.frames_per_packet;
+                let length = Duration::new(index.frames_per_packet as u64);
+                Ok(Some((
+                    start - part.delay,
+                    Packet::new(part.track, Timestamp::new(start), length, data),
+                )))
             }
-            (Origin::Mp3 { .. }, None) => None,
-        };
-        Ok(packet.map(|packet| {
-            let ticks = packet.pts.get() as f64 + packet.trim_start.get() as f64;
-            ((ticks * file.frames_per_tick).clamp(-1e15, 1e15).round() as i64 - file.delay, packet)
-        }))
+            (Origin::Mp3 { .. }, _) => Ok(None),
+        }
     }
 }
 
-fn next_in(container: &mut dyn FormatReader, file: &AudioFile) -> Result<Option<Packet>, Error> {
+pub(super) fn next_in(
+    container: &mut dyn FormatReader,
+    path: &Path,
+    track: u32,
+) -> Result<Option<Packet>, Error> {
     let mut faults = 0;
     while faults < MOST_FAULTS {
         match container.next_packet() {
-            Ok(Some(packet)) if packet.track_id != file.track => {}
+            Ok(Some(packet)) if packet.track_id != track => {}
             Ok(packet) => return Ok(packet),
             Err(Fault::DecodeError(_)) => faults += 1,
             Err(Fault::IoError(error))
                 if error.raw_os_error().is_some() && error.kind() != ErrorKind::InvalidInput =>
             {
-                return Err(Error::audio(&file.path, error));
+                return Err(Error::audio(path, error));
             }
             Err(_) => break,
         }

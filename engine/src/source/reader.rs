@@ -13,17 +13,23 @@ use super::stream::Stream;
 use crate::sinc::Kernel;
 use crate::{Error, Frame, SILENCE};
 
+struct OpenPart {
+    number: usize,
+    stream: Stream,
+    kernel: Option<Kernel>,
+}
+
 pub(crate) struct Reader {
     cache: AudioCache,
     file: Arc<AudioFile>,
-    /// Opened at the first chunk that the cache does not have.
-    stream: Option<(Stream, Option<Kernel>)>,
+    /// Of one part, opened at the first chunk that the cache does not have.
+    open: Option<OpenPart>,
     current: Option<(i64, Arc<[Frame]>)>,
 }
 
 impl Reader {
     pub fn open(cache: &AudioCache, path: &Path) -> Result<Self, Error> {
-        Ok(Self { cache: cache.clone(), file: cache.file(path)?, stream: None, current: None })
+        Ok(Self { cache: cache.clone(), file: cache.file(path)?, open: None, current: None })
     }
 
     /// Fills `out` from frame `from` on, with silence outside the file.
@@ -57,27 +63,42 @@ impl Reader {
 
     /// One chunk, past the cache.
     fn decode(&mut self, number: i64) -> Result<Vec<Frame>, Error> {
-        let rate = self.file.rate;
-        let (stream, kernel) = match &mut self.stream {
-            Some(open) => open,
-            closed => {
-                let kernel = (rate != SAMPLE_RATE).then(|| Kernel::for_rates(rate, SAMPLE_RATE));
-                closed.insert((Stream::open(self.file.clone(), self.cache.clone())?, kernel))
-            }
-        };
         let from = number * CHUNK as i64;
         let mut frames = vec![SILENCE; CHUNK];
-        let Some(kernel) = kernel else {
-            return stream.read(from, &mut frames).map(|()| frames);
+        let file = self.file.clone();
+        let place = |start: Frames| (start.0 - from).clamp(0, CHUNK as i64) as usize;
+        for (index, part) in file.parts.iter().enumerate() {
+            let end = file.parts.get(index + 1).map_or(CHUNK, |next| place(next.start));
+            let own = place(part.start)..end;
+            if !own.is_empty() {
+                self.decode_part(index, from + own.start as i64 - part.start.0, &mut frames[own])?;
+            }
+        }
+        Ok(frames)
+    }
+
+    /// `from` is counted from the part's start.
+    fn decode_part(&mut self, number: usize, from: i64, out: &mut [Frame]) -> Result<(), Error> {
+        let part = &self.file.parts[number];
+        self.open.take_if(|open| open.number != number);
+        let OpenPart { stream, kernel, .. } = match &mut self.open {
+            Some(open) => open,
+            closed => closed.insert(OpenPart {
+                number,
+                stream: Stream::open(self.file.clone(), part.clone(), self.cache.clone())?,
+                kernel: (part.rate != SAMPLE_RATE)
+                    .then(|| Kernel::for_rates(part.rate, SAMPLE_RATE)),
+            }),
         };
+        let Some(kernel) = kernel else { return stream.read(from, out) };
         // In whole numbers, so that a position hours into a file is as exact as the first.
-        let (own, ours) = (i64::from(rate), i64::from(SAMPLE_RATE));
+        let (own, ours) = (i64::from(part.rate), i64::from(SAMPLE_RATE));
         let (first, fraction) = (from * own / ours, (from * own % ours) as f64 / ours as f64);
         let step = own as f64 / ours as f64;
-        let mut input = vec![SILENCE; (CHUNK as f64 * step) as usize + kernel.taps() + 2];
+        let mut input = vec![SILENCE; (out.len() as f64 * step) as usize + kernel.taps() + 2];
         stream.read(first - kernel.lead() as i64, &mut input)?;
-        kernel.read(&input, fraction, step, &mut frames);
-        Ok(frames)
+        kernel.read(&input, fraction, step, out);
+        Ok(())
     }
 
     /// Hands the whole file to `take` in order, past the cache, and returns its length.
@@ -104,7 +125,12 @@ impl Reader {
 
     /// The file's length at 48 kHz, once decoding has reached its end.
     fn length(&self) -> Option<i64> {
-        let (stream, _) = self.stream.as_ref().filter(|(stream, _)| stream.has_ended())?;
-        Some(stream.length().unwrap_or(0) * i64::from(SAMPLE_RATE) / i64::from(self.file.rate))
+        let is_last = |open: &&OpenPart| open.number + 1 == self.file.parts.len();
+        let open = self.open.as_ref().filter(is_last).filter(|open| open.stream.has_ended())?;
+        let part = &self.file.parts[open.number];
+        Some(
+            part.start.0
+                + open.stream.length().unwrap_or(0) * i64::from(SAMPLE_RATE) / i64::from(part.rate),
+        )
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use beatloom_formats::model::Seconds;
-use symphonia::core::codecs::audio::AudioDecoder;
 
+use super::decoder::Decoder;
 use super::file::{AudioFile, guarded};
 use super::packets::Packets;
+use super::part::{Clock, Part};
 use super::{AudioCache, downmix};
 use crate::{Error, Frame, SILENCE, overlap};
 
@@ -17,13 +18,14 @@ const LONGEST_PACKET: i64 = 65_536;
 /// Decoding through a gap this short is quicker than seeking.
 const NEAR: i64 = 48_000;
 /// A longer jump in the timestamps is a damaged timestamp rather than lost sound.
-const LONGEST_GAP: i64 = 1 << 22;
+pub(super) const LONGEST_GAP: i64 = 1 << 22;
 
 pub(super) struct Stream {
     file: Arc<AudioFile>,
+    part: Arc<Part>,
     cache: AudioCache,
     packets: Packets,
-    decoder: Box<dyn AudioDecoder>,
+    decoder: Decoder,
     interleaved: Vec<f32>,
     frames: Vec<Frame>,
     /// The position of `frames[0]`.
@@ -36,12 +38,13 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub fn open(file: Arc<AudioFile>, cache: AudioCache) -> Result<Self, Error> {
-        let packets = guarded(&file.path, || Packets::open(file.clone()))?;
-        let decoder = file.decoder()?;
+    pub fn open(file: Arc<AudioFile>, part: Arc<Part>, cache: AudioCache) -> Result<Self, Error> {
+        let packets = guarded(&file.path, || Packets::open(part.clone()))?;
+        let decoder = part.decoder()?;
         let (interleaved, frames) = (Vec::new(), Vec::new());
         Ok(Self {
             file,
+            part,
             cache,
             packets,
             decoder,
@@ -107,8 +110,7 @@ impl Stream {
     fn decode_next(&mut self) -> Result<(), Error> {
         let Some((stamp, packet)) = self.packets.next()? else {
             self.ended = true;
-            let (reached, stated) =
-                (self.seconds(self.end()), self.file.info.length.unwrap_or_default());
+            let (reached, stated) = (self.seconds(self.end()), self.part.end());
             if self.placed && reached.0 + 1.0 < stated.0 {
                 self.cache.warn(
                     &self.file,
@@ -121,14 +123,13 @@ impl Stream {
             return Ok(());
         }
         // A packet that fails leaves a gap, which the next one's timestamp measures.
-        let Ok(decoded) = self.decoder.decode(&packet) else { return Ok(()) };
-        if decoded.frames() == 0 {
-            return Ok(());
-        }
-        decoded.copy_to_vec_interleaved(&mut self.interleaved);
-        let channels = decoded.spec().channels().clone();
+        let decoded = self.decoder.decode(&packet, &mut self.interleaved);
+        let Some(decoded) = decoded else { return Ok(()) };
         self.place(stamp);
-        downmix::to_stereo(&mut self.interleaved, &channels, &mut self.frames);
+        downmix::to_stereo(&mut self.interleaved, &decoded.channels, &mut self.frames);
+        if let Clock::Counted(places) = &self.part.clock {
+            self.frames.truncate((places.end() - self.start).max(0) as usize);
+        }
         Ok(())
     }
 
@@ -138,9 +139,15 @@ impl Stream {
             self.start = stamp;
         }
         let gap = stamp - self.end();
+        let is_exact = matches!(self.part.clock, Clock::Counted(_));
+        if is_exact && gap < 0 {
+            self.frames.truncate((stamp - self.start).max(0) as usize);
+            self.start = self.start.min(stamp);
+        }
         // Some containers round their timestamps, to milliseconds for one.
-        if gap as f64 > 2.0 * self.file.frames_per_tick && gap < LONGEST_GAP {
-            if stamp > self.valid_from && self.end() > 0 {
+        let slack = if is_exact { 0.0 } else { 2.0 * self.part.frames_per_tick };
+        if gap as f64 > slack && gap < LONGEST_GAP {
+            if stamp > self.valid_from && self.end() > 0 && stamp < self.part.frames {
                 let warning = format!(
                     "is damaged at {}; silence takes the place of what was lost",
                     self.seconds(self.end())
@@ -152,6 +159,6 @@ impl Stream {
     }
 
     fn seconds(&self, frame: i64) -> Seconds {
-        Seconds(frame as f64 / f64::from(self.file.rate))
+        Seconds(self.part.start.seconds().0 + self.part.seconds(frame).0)
     }
 }

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::assembly::Assembly;
 use super::{Companion, Exported, Performance, Target, midi};
 use crate::model::{BoundMidi, ChartView, Marker, Pin, Seconds};
-use crate::pdje::{find_audio, nests_too_deeply};
+use crate::pdje::{find_audio, relax};
 use crate::{Error, limits, text};
 
 /// A larger difference in duration means that the MIDI file is not the one that was marked.
@@ -77,8 +77,7 @@ fn parse(json: &str) -> Result<AnchorFile<'static>, String> {
         serde_json::from_str(json).map_err(|error| format!("is not valid JSON: {error}"))?;
     let top: Object<'_> =
         serde_json::from_str(top.get()).map_err(|_| "the top level must be an object")?;
-    if top.get("schema_version").and_then(|version| version.get().parse::<f64>().ok()) != Some(1.0)
-    {
+    if finite(&top, "schema_version") != Ok(1.0) {
         return Err(format!(
             "unsupported schema version: {}; schema_version must be 1",
             shown(top.get("schema_version"))
@@ -111,9 +110,8 @@ fn parse(json: &str) -> Result<AnchorFile<'static>, String> {
 
 pub(super) fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
     let json = text::decode_unicode(bytes).map_err(|cause| out.refuse(cause))?;
-    if nests_too_deeply(&json) {
-        return Err(Error::limit(out.path, format!("{} levels of nesting", limits::NESTING)));
-    }
+    let too_deep = || Error::limit(out.path, format!("{} levels of nesting", limits::NESTING));
+    let json = relax(json).ok_or_else(too_deep)?;
     let mut file = parse(&quote_non_finite(&json)).map_err(|cause| out.refuse(cause))?;
     let stated = Seconds(file.midi_duration_seconds);
     let found = out

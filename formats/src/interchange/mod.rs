@@ -106,7 +106,7 @@ impl Format {
         match text.chars().next() {
             Some('o' | '[' | '/') if text.contains("osu file format") => Some(Self::Osu),
             Some('<') if text.contains("<jokosherproject") => Some(Self::Jokosher),
-            Some('{') if text.contains("\"midi_path\"") || text.contains("\"anchors\"") => {
+            Some('{' | '/') if text.contains("\"midi_path\"") || text.contains("\"anchors\"") => {
                 Some(Self::Anchors)
             }
             Some('#' | '/')

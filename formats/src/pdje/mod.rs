@@ -17,5 +17,5 @@ pub use folder::{
     vanished_files,
 };
 pub use item_text::{item_from_text, item_to_text};
-pub(crate) use json::nests_too_deeply;
+pub(crate) use json::relax;
 pub(crate) use rows::song::folder as song_folder;

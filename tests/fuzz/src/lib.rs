@@ -36,6 +36,12 @@ pub fn read(reader: &str, bytes: &[u8]) {
         "midi" => import("a.mid"),
         "anchors" => import("a.anchors.json"),
         "jokosher" => import("a.jokosher"),
+        "zip" => import("a.osz"),
+        "library" => {
+            return ["a.m3u", "a.xml", "a.nml"]
+                .into_iter()
+                .for_each(|name| _ = interchange::library::Library::read(&file(name)));
+        }
         "items" => Some(items(bytes)),
         "payload" => payload(folder.path(), bytes),
         "audio" => return audio(&file("a")),

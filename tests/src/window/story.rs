@@ -149,3 +149,25 @@ fn a_track_is_pushed_browsed_opened_and_deleted() {
     user.until("the track gone", |user| !user.sees("Open project"));
     assert_eq!(pdje::Database::open(&mix.path("root")).unwrap().list().unwrap().tracks.len(), 0);
 }
+
+#[test]
+fn songs_are_chosen_from_a_list_where_the_desktop_has_no_picker() {
+    let mix = Mix::of(&sine(2, 440.0), 4);
+    std::fs::create_dir(mix.path("album")).unwrap();
+    write_audio(&mix.path("album/one.wav"), &clicks(2));
+    write_audio(&mix.path("album/two.wav"), &noise(2));
+    let mut user = User::opening(&mix);
+    user.command("Add songs");
+    user.harness.input_mut().events.push(egui::Event::Text(mix.path("none").display().to_string()));
+    user.wait();
+    user.click("Browse…");
+    user.await_text("album/");
+    user.click("album/");
+    user.await_text("one.wav");
+    user.click("one.wav");
+    user.hold(egui::Modifiers::COMMAND);
+    user.click("two.wav");
+    user.hold(egui::Modifiers::NONE);
+    user.click("Choose 2 files");
+    assert_eq!(user.project().songs().count(), 3);
+}

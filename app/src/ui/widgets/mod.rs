@@ -2,6 +2,7 @@
 
 mod chart_bar;
 mod fields;
+mod file_list;
 mod icons;
 mod join_menu;
 mod knob;

@@ -1,4 +1,4 @@
-//! A path that can be typed or picked. Some desktops have no picker, so typing always works.
+//! A path that can be typed or picked. Where the desktop has no picker, our own list opens.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use beatloom_formats::files::path_text;
 use egui::{Key, TextEdit, Ui};
 
+use super::file_list::{Choice, FileList};
 use crate::jobs::Job;
 use crate::session::Services;
 
@@ -28,6 +29,7 @@ pub struct PathField {
     pick: Pick,
     picker: Option<(Instant, Job<Vec<PathBuf>>)>,
     no_picker: bool,
+    list: Option<FileList>,
     /// Whether the user closed the picker without a choice.
     pub cancelled: bool,
     focus: bool,
@@ -42,6 +44,7 @@ impl PathField {
             pick,
             picker: None,
             no_picker: false,
+            list: None,
             cancelled: false,
             focus: false,
         }
@@ -114,7 +117,35 @@ impl PathField {
             if let Some(path) = chosen.first() {
                 self.set(path);
             }
+            self.list = self.no_picker.then(|| FileList::new(self.pick, self.path(), services));
         }
+        ui.vertical(|ui| {
+            chosen.extend(self.show_line(ui, name, services));
+            match self.list.as_mut().and_then(|list| list.show(ui, services)) {
+                Some(Choice::Pointed(path)) => self.point_at(&path),
+                Some(Choice::Chosen(paths)) => {
+                    paths.iter().take(1).for_each(|path| self.set(path));
+                    self.list = None;
+                    chosen = paths;
+                }
+                None => {}
+            }
+        });
+        chosen
+    }
+
+    /// A new file keeps its name as the list goes from folder to folder.
+    fn point_at(&mut self, path: &Path) {
+        let is_folder = self.list.as_ref().is_some_and(FileList::is_moving);
+        let typed = self.path().filter(|_| self.pick == Pick::New && is_folder);
+        match typed.as_deref().and_then(Path::file_name) {
+            Some(name) => self.set(&path.join(name)),
+            None => self.set(path),
+        }
+    }
+
+    fn show_line(&mut self, ui: &mut Ui, name: &str, services: &Services) -> Option<PathBuf> {
+        let mut entered = None;
         ui.horizontal(|ui| {
             let width = ui.available_width() - 84.0;
             let field = ui
@@ -128,19 +159,18 @@ impl PathField {
                 field.request_focus();
             }
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-                chosen.extend(self.path());
+                entered = self.path();
             }
-            let browse = ui.add_enabled(
-                self.picker.is_none() && !self.no_picker,
-                egui::Button::new("Browse…"),
-            );
-            if browse
-                .on_disabled_hover_text("This desktop offers no file picker, so type the path")
-                .clicked()
+            let browse = egui::Button::new("Browse…").selected(self.list.is_some());
+            if ui.add_enabled(self.picker.is_none(), browse).clicked() && self.list.take().is_none()
             {
-                self.browse(name, services);
+                if self.no_picker || !services.system_dialogs {
+                    self.list = Some(FileList::new(self.pick, self.path(), services));
+                } else {
+                    self.browse(name, services);
+                }
             }
         });
-        chosen
+        entered
     }
 }

@@ -36,8 +36,53 @@ pub struct Performance {
     pub(super) warnings: Vec<String>,
 }
 
-/// The header's fields and each track's events, with unknown chunks passed over.
-fn chunks(bytes: &[u8]) -> Result<(midly::Header, Vec<&[u8]>), String> {
+struct Chunks<'a> {
+    header: midly::Header,
+    tracks: Vec<&'a [u8]>,
+    /// How many tracks the header counts.
+    stated: usize,
+}
+
+const TRACK: &[u8] = b"MTrk";
+const END_OF_TRACK: &[u8] = &[0xFF, 0x2F, 0];
+
+fn position_of(word: &[u8], bytes: &[u8]) -> Option<usize> {
+    bytes.windows(word.len()).position(|found| found == word)
+}
+
+/// Each track's events. Sizes and the count are often wrong, and players go by the tracks' own marks.
+fn tracks(mut rest: &[u8]) -> Result<Vec<&[u8]>, String> {
+    let mut tracks = Vec::new();
+    while let Some((&[a, b, c, d, size @ ..], after)) = rest.split_first_chunk::<8>() {
+        let is_track = [a, b, c, d] == TRACK;
+        let stated = after.split_at_checked(u32::from_be_bytes(size) as usize);
+        let fits = |(content, next): &(&[u8], &[u8])| {
+            next.is_empty()
+                || next.starts_with(TRACK)
+                || (is_track && content.ends_with(END_OF_TRACK))
+        };
+        let (content, next) = stated.filter(fits).unwrap_or_else(|| {
+            let from = if is_track { after } else { &rest[1..] };
+            from.split_at(position_of(TRACK, from).unwrap_or(from.len()))
+        });
+        if is_track
+            && stated.is_none()
+            && next.is_empty()
+            && position_of(END_OF_TRACK, content).is_none()
+        {
+            return Err(format!("is cut short in track {}", tracks.len() + 1));
+        }
+        tracks.extend(is_track.then_some(content));
+        rest = next;
+    }
+    if tracks.is_empty() {
+        Err("is cut short before its first track".to_owned())
+    } else {
+        Ok(tracks)
+    }
+}
+
+fn chunks(bytes: &[u8]) -> Result<Chunks<'_>, String> {
     // A RIFF wrapper has only a short header before the file proper.
     let start = bytes
         .windows(4)
@@ -53,18 +98,7 @@ fn chunks(bytes: &[u8]) -> Result<(midly::Header, Vec<&[u8]>), String> {
     let stated = bytes
         .get(start + 10..start + 12)
         .map_or(0, |count| usize::from(u16::from_be_bytes([count[0], count[1]])));
-    let (mut rest, mut tracks, mut chunks) = (&bytes[start..], Vec::new(), 0);
-    // Some programs count an unknown chunk as a track.
-    while tracks.len() < stated && (chunks <= stated || !rest.is_empty()) {
-        let cut_short = || format!("is cut short in track {} of {stated}", tracks.len() + 1);
-        let (&[a, b, c, d, size @ ..], after) =
-            rest.split_first_chunk::<8>().ok_or_else(cut_short)?;
-        let (content, after) =
-            after.split_at_checked(u32::from_be_bytes(size) as usize).ok_or_else(cut_short)?;
-        tracks.extend(([a, b, c, d] == *b"MTrk").then_some(content));
-        (rest, chunks) = (after, chunks + 1);
-    }
-    Ok((header, tracks))
+    Ok(Chunks { header, tracks: tracks(&bytes[start..])?, stated })
 }
 
 /// A variable-length number, and what follows it.
@@ -97,7 +131,9 @@ fn with_every_status(mut track: &[u8]) -> Option<Vec<u8>> {
         };
         running = if status < 0xF0 { Some(status) } else { running };
         out.push(status);
-        out.extend_from_slice(data.get(..length)?);
+        // Players take a velocity of 128 for the loudest.
+        let highest = if status < 0xF0 { 0x7F } else { 0xFF };
+        out.extend(data.get(..length)?.iter().map(|byte| highest.min(*byte)));
         // What follows the end of a track is padding.
         track = if status == 0xFF && data.first() == Some(&0x2F) { &[] } else { &data[length..] };
     }
@@ -110,7 +146,8 @@ impl Performance {
     }
 
     pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
-        let (header, mut tracks) = chunks(bytes).map_err(|cause| Error::malformed(path, cause))?;
+        let Chunks { header, mut tracks, stated } =
+            chunks(bytes).map_err(|cause| Error::malformed(path, cause))?;
         let tempo = TempoMap::new([]);
         let mut file = Self {
             notes: Vec::new(),
@@ -122,6 +159,12 @@ impl Performance {
             other_events: 0,
             warnings: Vec::new(),
         };
+        if tracks.len() < stated {
+            file.warnings.push(format!(
+                "The header counts {stated} tracks, and the file has only {}",
+                tracks.len()
+            ));
+        }
         if header.format == Format::Sequential && tracks.len() > 1 {
             file.warnings.push(format!(
                 "This format 2 file holds {} sequences, and only the first was read",

@@ -10,6 +10,32 @@ const FINE_TICKS: i64 = 26_880;
 const LONGEST_DELTA: i64 = (1 << 28) - 1;
 const MIDDLE_C: usize = 60;
 
+/// MIDI's tempo is whole microseconds a beat, in 24 bits.
+const SLOWEST_MICROS: f64 = 16_777_215.0;
+
+/// The tempo's steps. A stop is slower than MIDI can go, so it takes some of the ticks after it.
+fn steps_midi_can_hold(tempo: &TempoMap, ticks: i64) -> Vec<(Beat, Bpm)> {
+    let slowest = SLOWEST_MICROS / 1e6;
+    let mut steps: Vec<_> = tempo.steps().collect();
+    for index in 1..steps.len() {
+        let (start, stop) = steps[index - 1];
+        let (end, after) = steps[index];
+        let excess = (end - start).as_f64() * (stop.beat_length().0 - slowest);
+        let gain_a_beat = slowest - after.beat_length().0;
+        if excess <= 0.0 || gain_a_beat <= 0.0 {
+            continue;
+        }
+        let later =
+            Beat::new(((end.as_f64() + excess / gain_a_beat) * ticks as f64).ceil() as i64, ticks);
+        if steps.get(index + 1).is_none_or(|(next, _)| later < *next) {
+            let seconds = tempo.seconds(later).0 - tempo.seconds(start).0;
+            steps[index - 1].1 = Bpm(60.0 * (later - start).as_f64() / seconds);
+            steps[index].0 = later;
+        }
+    }
+    steps
+}
+
 pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, String> {
     let project = chart.project();
     let tempo = chart.note_tempo();
@@ -25,12 +51,13 @@ pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, Strin
         .find(|ticks| divisions.iter().all(|division| ticks % division == 0))
         .unwrap_or(FINE_TICKS);
 
-    // MIDI's tempo is whole microseconds in 24 bits. Where that moves a time, the time wins.
-    let micros = |bpm: Bpm| (6e7 / bpm.0).round().clamp(1.0, 16_777_215.0);
+    // Where MIDI's coarser tempo moves a time, the time wins.
+    let micros = |bpm: Bpm| (6e7 / bpm.0).round().clamp(1.0, SLOWEST_MICROS);
     let exact_tick = |beat: f64| (beat * ticks as f64).round().max(0.0);
-    let written = TempoMap::new(tempo.steps().map(|(beat, bpm)| {
-        (Beat::new(exact_tick(beat.as_f64()) as i64, ticks), Bpm(6e7 / micros(bpm)))
-    }));
+    let written =
+        TempoMap::new(steps_midi_can_hold(&tempo, ticks).into_iter().map(|(beat, bpm)| {
+            (Beat::new(exact_tick(beat.as_f64()) as i64, ticks), Bpm(6e7 / micros(bpm)))
+        }));
     let tick_at = |time: Seconds| {
         let on_beat = exact_tick(tempo.beats_at(time));
         (if (written.seconds_at(on_beat / ticks as f64).0 - time.0).abs() < 2e-4 {

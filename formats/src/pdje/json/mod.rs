@@ -5,6 +5,6 @@ mod text;
 mod write;
 
 pub(super) use fields::{Fields, elements, one_line};
-pub(crate) use text::nests_too_deeply;
+pub(crate) use text::relax;
 pub(super) use text::{Lines, from_bytes, read, require_size};
 pub(super) use write::{Object, document, quoted, row_list};

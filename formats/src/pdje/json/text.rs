@@ -49,12 +49,8 @@ pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<String, Error> {
     }
 }
 
-pub fn nests_too_deeply(json: &str) -> bool {
-    relax(json.to_owned()).is_none()
-}
-
 /// `None` when the text nests too deeply.
-fn relax(text: String) -> Option<String> {
+pub fn relax(text: String) -> Option<String> {
     let mut bytes = text.into_bytes();
     let (mut at, mut depth, mut comma) = (0, 0_usize, None);
     while let Some(rest) = bytes.get(at..).filter(|rest| !rest.is_empty()) {
