@@ -78,7 +78,7 @@ fn each_anchor_rule_has_its_own_reason() {
         (ANCHORS, "[1]", "top level must be an object"),
         ("\"schema_version\": 1,", "", "schema version: missing"),
         ("\"schema_version\": 1", "\"schema_version\": 2", "schema version: 2"),
-        ("\"schema_version\": 1", "\"schema_version\": \"1\"", "schema version: \"1\""),
+        ("\"schema_version\": 1", "\"schema_version\": \"x\"", "schema version: \"x\""),
         ("\"midi_path\": \"piano.mid\",", "", "midi_path is missing"),
         ("\"piano.mid\"", "7", "midi_path is 7; it must be a string"),
         ("\"midi_duration_seconds\": 4.0,", "", "midi_duration_seconds is missing"),

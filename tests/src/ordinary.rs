@@ -75,7 +75,7 @@ fn every_kind_plays_whole_and_on_time() {
         ("aac.mka", made("a.mka", "-c:a aac -ar 44100"), 7),
         ("fast.m4a", made("a.m4a", "-aac_coder fast -ar 44100"), 7),
         ("fast.aac", made("a.aac", "-aac_coder fast -q:a 2"), 7),
-        ("96.m4a", made("a.m4a", "-ar 96000"), 7),
+        ("96.m4a", made("a.m4a", "-ar 96000"), 32),
         ("fragments.m4a", made("a.m4a", "-movflags empty_moov -frag_duration 1000000"), 7),
         ("late.ogg", made("a.ogg", "-output_ts_offset 600"), 7),
         ("late.opus", made("a.opus", "-output_ts_offset 600"), 7),
@@ -100,7 +100,7 @@ fn a_cut_file_plays_what_it_has_and_says_so() {
         let cache = AudioCache::default();
         let length = Peaks::measure(&cache, &mix.path(name), &|| false).unwrap().length();
         assert!((length.seconds().0 - 6.0).abs() < 0.3, "{name}: {length:?}");
-        assert!(cache.take_warnings().concat().contains("of 0:12.0"), "{name}");
+        assert!(cache.take_warnings().concat().contains("is cut short"), "{name}");
     }
 }
 

@@ -16,6 +16,8 @@ const MP3_IN_WAV: [u8; 2] = [0x55, 0];
 pub(super) struct Chunked {
     pub layout: Layout,
     pub tags: Tags,
+    /// What is missing, where the demuxer cannot be told.
+    pub lost: Option<String>,
 }
 
 fn read(file: &mut File, range: Range<u64>) -> Option<Vec<u8>> {
@@ -58,19 +60,24 @@ pub(super) fn mended(file: &mut File, length: u64) -> Option<Chunked> {
             }
             _ => tags.take_chunk(name, || read(file, body)),
         }
-        at = start + size;
+        at = (start + size).min(length);
         // Not every writer pads a chunk to an even length.
         at += u64::from(size % 2 == 1 && !bytes_at(file, at).is_some_and(is_name));
     }
     let (format, sound) = format.zip(sound)?;
     let in_file = sound.start..sound.end.min(length);
-    let size = sound.end - sound.start;
+    let stated = sound.end - sound.start;
+    let present = in_file.end.saturating_sub(in_file.start);
+    // The demuxer refuses an AIFF that is shorter than it says.
+    let size = if is_aiff { present } else { stated };
+    let lost =
+        (size < stated).then(|| format!("is cut short at {} % of its sound", 100 * size / stated));
     let layout = if !is_aiff && format.starts_with(&MP3_IN_WAV) {
         Layout::of(in_file)
     } else {
         Layout::new([Piece::Made(header(form, format, size)), Piece::File(in_file)])
     };
-    Some(Chunked { layout, tags })
+    Some(Chunked { layout, tags, lost })
 }
 
 /// The stated size, unless the recorder never came back to write it. A cut file keeps what it states.

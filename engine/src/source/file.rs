@@ -58,23 +58,34 @@ pub(super) fn missing_or(path: &Path, error: std::io::Error) -> Error {
     }
 }
 
-/// What to give the demuxer for each part that shows without decoding, and the tags that it misses.
-fn layouts(path: &Path) -> Result<(Vec<Layout>, Tags), Error> {
+/// What shows of a file without its demuxer.
+struct Outline {
+    /// What to give the demuxer, for each part.
+    layouts: Vec<Layout>,
+    tags: Tags,
+    lost: Option<String>,
+}
+
+fn outline(path: &Path) -> Result<Outline, Error> {
     let mut file = File::open(path).map_err(|error| missing_or(path, error))?;
     let length = file.metadata().map_err(|error| missing_or(path, error))?.len();
     if let Some(chunked) = chunks::mended(&mut file, length) {
-        return Ok((vec![chunked.layout], chunked.tags));
+        return Ok(Outline {
+            layouts: vec![chunked.layout],
+            tags: chunked.tags,
+            lost: chunked.lost,
+        });
     }
     let layouts = match ogg::links(&mut file, length) {
         Some(links) => links.into_iter().map(Layout::of).collect(),
         None => vec![mp4::uncut(&mut file, length).unwrap_or_else(|| Layout::of(0..length))],
     };
-    Ok((layouts, Tags::default()))
+    Ok(Outline { layouts, tags: Tags::default(), lost: None })
 }
 
 /// The picture in the file's tags, as it is stored. It is not kept, since it can be large.
 pub(super) fn cover(path: &Path) -> Result<Option<Arc<[u8]>>, Error> {
-    let (layouts, mut tags) = layouts(path)?;
+    let Outline { layouts, mut tags, .. } = outline(path)?;
     if let Some(first) = layouts.first() {
         tags.take_from(super::part::open_container(path, first)?.as_mut());
     }
@@ -83,10 +94,10 @@ pub(super) fn cover(path: &Path) -> Result<Option<Arc<[u8]>>, Error> {
 
 impl AudioFile {
     pub fn open(path: &Path, id: u64) -> Result<Self, Error> {
-        let (mut waiting, mut tags) = layouts(path)?;
+        let Outline { layouts: mut waiting, mut tags, mut lost } = outline(path)?;
         waiting.reverse();
         let mut parts: Vec<Arc<Part>> = Vec::new();
-        let mut lost = None;
+
         while let Some(layout) = waiting.pop() {
             let end = parts.last().map_or(Seconds(0.0), |last| last.end());
             if parts.len() == MOST_PARTS {

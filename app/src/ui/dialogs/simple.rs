@@ -194,7 +194,7 @@ impl Dialog for PathDialog {
         ui.weak(self.text);
         let mut paths = self.field.show(ui, "Path", around.services);
         if confirm(ui, self.verb, self.field.path().is_some()) {
-            paths.extend(self.field.path());
+            paths = self.field.paths();
         }
         if !paths.is_empty() || self.field.cancelled {
             out.0.extend(

@@ -69,6 +69,10 @@ impl FileList {
         Self { pick, listing: Listing::default(), job, failure: None, selected: Vec::new() }
     }
 
+    pub fn selected(&self) -> &[PathBuf] {
+        &self.selected
+    }
+
     /// Whether it is on its way to another folder.
     pub fn is_moving(&self) -> bool {
         self.job.is_some()
@@ -85,6 +89,8 @@ impl FileList {
         let frame =
             egui::Frame::new().fill(ui.visuals().extreme_bg_color).corner_radius(4).inner_margin(4);
         frame.show(ui, |ui| {
+            // Its rows are close, as in a file manager.
+            ui.spacing_mut().item_spacing.y = 1.0;
             let area = ScrollArea::vertical().id_salt(&self.listing.folder).auto_shrink(false);
             let area = area.max_height(HEIGHT).min_scrolled_height(HEIGHT);
             area.show_rows(
@@ -146,7 +152,9 @@ impl FileList {
             (Pick::Files(_), count) => (format!("Choose {count} files"), self.selected.clone()),
         };
         let row = ui.horizontal(|ui| {
-            if self.pick != Pick::Folder {
+            if self.listing.entries.is_empty() && self.job.is_none() {
+                ui.weak("Nothing here is of this kind.");
+            } else if self.pick != Pick::Folder {
                 ui.weak("Ctrl+click picks several.");
             }
             from_right(ui, |ui| ui.add_enabled(!paths.is_empty(), Button::new(label)).clicked())

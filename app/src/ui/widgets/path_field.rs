@@ -73,6 +73,14 @@ impl PathField {
         (!text.is_empty()).then(|| kept.or(home).unwrap_or_else(|| path_text::read(text)))
     }
 
+    /// All that is picked in the list, or else what is typed.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        match self.list.as_ref().map(FileList::selected) {
+            Some(picked) if picked.last() == self.path().as_ref() => picked.to_vec(),
+            _ => Vec::from_iter(self.path()),
+        }
+    }
+
     pub fn browse(&mut self, title: &str, services: &Services) {
         if !services.system_dialogs {
             self.no_picker = true;
