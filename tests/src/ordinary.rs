@@ -92,6 +92,18 @@ fn every_kind_plays_whole_and_on_time() {
 }
 
 #[test]
+fn opus_starts_the_same_after_a_jump_back() {
+    let mut mix = Mix::of(&noise(SECONDS), 4);
+    let path = encode(&mix, "a.opus", "");
+    let straight = render(&playing(&mix, &path));
+    mix.row(0, point(0), Action::Cue(FilePosition(480_000.0)));
+    mix.row(0, point(2), Action::Cue(FilePosition(0.0)));
+    // Past the crossfade of the jump.
+    let heard = 512..BEAT;
+    assert_eq!(render(&playing(&mix, &path))[2 * BEAT..][heard.clone()], straight[heard]);
+}
+
+#[test]
 fn a_cut_file_plays_what_it_has_and_says_so() {
     let mix = Mix::of(&noise(SECONDS), 2 * SECONDS as i32);
     for (name, flags) in [("a.m4a", "-movflags faststart"), ("a.wav", ""), ("a.aiff", "")] {

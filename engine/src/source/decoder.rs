@@ -44,10 +44,11 @@ impl Decoder {
         })
     }
 
-    /// Opus needs none: it has forgotten the past by the end of a seek's run-up.
+    /// Forgets the packets so far, since a seek to the start has no run-up.
     pub fn reset(&mut self) {
-        if let Self::Symphonia(decoder) = self {
-            decoder.reset();
+        match self {
+            Self::Symphonia(decoder) => decoder.reset(),
+            Self::Opus(opus, _) => opus.reset(),
         }
     }
 

@@ -102,6 +102,7 @@ pub(super) struct Opus {
     head: Head,
     state: State,
     decode: unsafe extern "C" fn(State, *const u8, i32, *mut f32, c_int, c_int) -> c_int,
+    control: unsafe extern "C" fn(State, c_int, ...) -> c_int,
     destroy: unsafe extern "C" fn(State),
     /// The functions above are valid for as long as this is held.
     _library: Library,
@@ -122,6 +123,7 @@ impl Opus {
                 *library.get(b"opus_multistream_decoder_create").map_err(|_| MISSING)?;
             let decode = *library.get(b"opus_multistream_decode_float").map_err(|_| MISSING)?;
             let destroy = *library.get(b"opus_multistream_decoder_destroy").map_err(|_| MISSING)?;
+            let control = *library.get(b"opus_multistream_decoder_ctl").map_err(|_| MISSING)?;
             let state = create(
                 SAMPLE_RATE as i32,
                 head.channels as c_int,
@@ -133,9 +135,15 @@ impl Opus {
             if state.is_null() {
                 Err(DAMAGED)
             } else {
-                Ok(Self { head, state, decode, destroy, _library: library })
+                Ok(Self { head, state, decode, control, destroy, _library: library })
             }
         }
+    }
+
+    pub fn reset(&mut self) {
+        const RESET_STATE: c_int = 4028;
+        // SAFETY: the state is live, and this request takes no argument.
+        unsafe { (self.control)(self.state, RESET_STATE) };
     }
 
     /// Fills `out` with interleaved samples. Returns the number of channels, unless it fails.

@@ -34,7 +34,7 @@ fn pushing_over_a_track_asks() {
     for asks in [false, true] {
         user.command("Push to a game");
         user.enter(mix.path("root").to_str().unwrap());
-        user.await_text("•");
+        user.await_text("It plays what you heard");
         user.click("Push");
         assert_eq!(user.sees("Replace this track?"), asks);
     }
