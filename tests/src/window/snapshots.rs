@@ -27,7 +27,7 @@ fn the_main_views_look_as_they_did() {
     let mut user = User::start(home.path());
     user.snapshot("start");
     user.click("Demo");
-    user.click_at(user.on_bar("Deck B Low-pass", 124.0));
+    user.click_at(user.on_bar("Deck A EQ low", 64.0));
     user.snapshot("mix");
     user.keys("Ctrl+2 Home PageDown PageDown PageDown");
     user.snapshot("chart");
