@@ -6,19 +6,12 @@ use std::ops::Range;
 
 use id3::TagLike;
 
-use super::layout::{Layout, Piece, bytes_at};
+use super::layout::{Layout, Outline, Piece, bytes_at};
 use super::tags::Tags;
 
 const MOST_CHUNKS: usize = 4096;
 const LARGEST_TAG: u64 = 16 << 20;
 const MP3_IN_WAV: [u8; 2] = [0x55, 0];
-
-pub(super) struct Chunked {
-    pub layout: Layout,
-    pub tags: Tags,
-    /// What is missing, where the demuxer cannot be told.
-    pub lost: Option<String>,
-}
 
 fn read(file: &mut File, range: Range<u64>) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -32,7 +25,7 @@ fn is_name(name: [u8; 4]) -> bool {
 }
 
 /// Nothing for a file of another kind, or one with no format or no sound.
-pub(super) fn mended(file: &mut File, length: u64) -> Option<Chunked> {
+pub(super) fn mended(file: &mut File, length: u64) -> Option<Outline> {
     let form: [u8; 4] = bytes_at(file, 8)?;
     let is_aiff = match (&bytes_at(file, 0)?, &form) {
         (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => false,
@@ -77,7 +70,7 @@ pub(super) fn mended(file: &mut File, length: u64) -> Option<Chunked> {
     } else {
         Layout::new([Piece::Made(header(form, format, size)), Piece::File(in_file)])
     };
-    Some(Chunked { layout, tags, lost })
+    Some(Outline { layouts: vec![layout], tags, lost })
 }
 
 /// The stated size, unless the recorder never came back to write it. A cut file keeps what it states.

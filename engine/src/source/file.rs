@@ -9,7 +9,7 @@ use std::sync::Arc;
 use beatloom_formats::interchange::GameDelays;
 use beatloom_formats::model::{Bpm, Frames, Seconds};
 
-use super::layout::Layout;
+use super::layout::{Layout, Outline};
 use super::part::{Clock, Part};
 use super::tags::Tags;
 use super::{chunks, mp4, ogg};
@@ -58,23 +58,11 @@ pub(super) fn missing_or(path: &Path, error: std::io::Error) -> Error {
     }
 }
 
-/// What shows of a file without its demuxer.
-struct Outline {
-    /// What to give the demuxer, for each part.
-    layouts: Vec<Layout>,
-    tags: Tags,
-    lost: Option<String>,
-}
-
 fn outline(path: &Path) -> Result<Outline, Error> {
     let mut file = File::open(path).map_err(|error| missing_or(path, error))?;
     let length = file.metadata().map_err(|error| missing_or(path, error))?.len();
-    if let Some(chunked) = chunks::mended(&mut file, length) {
-        return Ok(Outline {
-            layouts: vec![chunked.layout],
-            tags: chunked.tags,
-            lost: chunked.lost,
-        });
+    if let Some(outline) = chunks::mended(&mut file, length) {
+        return Ok(outline);
     }
     let layouts = match ogg::links(&mut file, length) {
         Some(links) => links.into_iter().map(Layout::of).collect(),

@@ -8,6 +8,17 @@ use std::sync::Arc;
 
 use symphonia::core::io::MediaSource;
 
+use super::tags::Tags;
+
+/// What shows of a file without its demuxer.
+pub(super) struct Outline {
+    /// What to give the demuxer, for each part.
+    pub layouts: Vec<Layout>,
+    pub tags: Tags,
+    /// What is missing, where the demuxer cannot be told.
+    pub lost: Option<String>,
+}
+
 pub(super) enum Piece {
     Made(Vec<u8>),
     File(Range<u64>),

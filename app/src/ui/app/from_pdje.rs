@@ -6,6 +6,7 @@ use beatloom_formats::pdje::Database;
 
 use super::App;
 use crate::editor::ops::counted;
+use crate::jobs::Progress;
 use crate::shipping;
 use crate::storage;
 use crate::ui::dialogs::{Question, take_lacking_songs};
@@ -17,20 +18,15 @@ impl App {
         let Some(OpenProject { session, .. }) = &self.open else { return };
         let root = storage::root_without_past(session.editor.tree());
         let Some((folder, root)) = session.folder.clone().zip(root) else { return };
-        self.out.send(Intent::task(
-            "Reading PDJE's history",
-            TaskKind::ForProject,
-            move |progress| {
-                Ok(
-                    match storage::read_earlier(&folder, root, &mut |share| progress.report(share))
-                    {
-                        Ok(earlier) => Vec::from_iter(earlier.map(Box::new).map(Intent::Earlier)),
-                        // The project itself is whole, so this is not worth a dialog at each opening.
-                        Err(failure) => vec![Intent::Say(failure.to_string())],
-                    },
-                )
-            },
-        ));
+        let read = move |progress: &Progress| {
+            let earlier = storage::read_earlier(&folder, root, &mut |share| progress.report(share));
+            Ok(match earlier {
+                Ok(earlier) => Vec::from_iter(earlier.map(Box::new).map(Intent::Earlier)),
+                // The project itself is whole, so this is not worth a dialog at each opening.
+                Err(failure) => vec![Intent::Say(failure.to_string())],
+            })
+        };
+        self.out.send(Intent::task("Reading PDJE's history", TaskKind::ForProject, read));
     }
 
     /// They renumber the steps, so they wait while a save, a dialog or a comparison refers to one.

@@ -38,9 +38,12 @@ pub(super) struct FileList {
     selected: Vec<PathBuf>,
 }
 
-/// Of the nearest folder at or above `start`.
+/// Where a chooser opens: the folder at or above `start` that exists.
+pub(super) fn nearest_folder(start: Option<&Path>) -> Option<&Path> {
+    start?.ancestors().find(|folder| folder.is_dir())
+}
 fn list(start: Option<PathBuf>, pick: Pick) -> Result<Listing, Failure> {
-    let near = start.iter().flat_map(|start| start.ancestors()).find(|folder| folder.is_dir());
+    let near = nearest_folder(start.as_deref());
     let folder = near.map(Path::to_owned).or_else(std::env::home_dir).unwrap_or_else(|| ".".into());
     let folder = beatloom_formats::files::absolute(&folder)?;
     let is_wanted = |entry: &Entry| match pick {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use beatloom_formats::files::path_text;
 use egui::{Key, TextEdit, Ui};
 
-use super::file_list::{Choice, FileList};
+use super::file_list::{Choice, FileList, nearest_folder};
 use crate::jobs::Job;
 use crate::session::Services;
 
@@ -89,9 +89,7 @@ impl PathField {
         let (pick, start, title) = (self.pick, self.path(), title.to_owned());
         let job = Job::spawn(&services.wake, move |_| {
             let mut picker = rfd::FileDialog::new().set_title(title);
-            if let Some(folder) =
-                start.iter().flat_map(|start| start.ancestors()).find(|folder| folder.is_dir())
-            {
+            if let Some(folder) = nearest_folder(start.as_deref()) {
                 picker = picker.set_directory(folder);
             }
             let name = start
