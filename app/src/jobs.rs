@@ -86,6 +86,52 @@ impl<T> Drop for Job<T> {
     }
 }
 
+/// The answer to a question that keeps changing. One job runs at a time, and questions that are
+/// replaced while it runs are never worked on.
+pub struct Latest<Question, Answer> {
+    asked: Option<Question>,
+    job: Option<Job<Answer>>,
+    answer: Option<Answer>,
+}
+
+impl<Question, Answer> Default for Latest<Question, Answer> {
+    fn default() -> Self {
+        Self { asked: None, job: None, answer: None }
+    }
+}
+
+impl<Question: PartialEq, Answer: Send + 'static> Latest<Question, Answer> {
+    /// While [`is_busy`](Self::is_busy), that of an earlier question.
+    pub fn answer(&self) -> Option<&Answer> {
+        self.answer.as_ref()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.job.is_some()
+    }
+
+    /// `prepare` gathers what the work needs, if `question` is new. Returns whether an answer came.
+    pub fn ask<Work: FnOnce() -> Answer + Send + 'static>(
+        &mut self,
+        question: Question,
+        wake: &Wake,
+        prepare: impl FnOnce() -> Work,
+    ) -> bool {
+        let finished = self.job.as_ref().and_then(Job::finished);
+        let has_news = finished.is_some();
+        if let Some(result) = finished {
+            self.job = None;
+            self.answer = result.ok();
+        }
+        if self.job.is_none() && self.asked.as_ref() != Some(&question) {
+            let work = prepare();
+            self.asked = Some(question);
+            self.job = Some(Job::spawn(wake, |_| Ok(work())));
+        }
+        has_news
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use beatloom::editor::{Difference, Editor, NodeId, ops};
+use beatloom::editor::{Editor, NodeId, OutsideChange, ops};
 use beatloom::storage::{self, News, Opened, Places};
 
 use crate::support::*;
@@ -113,7 +113,7 @@ fn a_gesture_is_one_step_and_one_that_changes_nothing_is_none() {
     editor.preview(shift(9)).unwrap();
     editor.cancel();
     editor.select([]);
-    assert_eq!(editor.history().undo_label(), Some("Move 1 note"));
+    assert_eq!(editor.history().undo_label(), Some("Move tap on rail 1 to 2.4"));
     assert_eq!(editor.undo().map(|place| place.start), Some(NoteBeat(beat(4)).into()));
     assert_eq!(editor.selection().len(), 1);
 }
@@ -166,7 +166,7 @@ fn an_outside_change_is_a_step_whether_the_project_is_open_or_closed() {
     let mut opened = open(&folder);
     assert_eq!(
         (taps(&opened.editor), opened.editor.history().undo_label(), opened.unsaved),
-        (vec![2, 3], Some(Difference::LABEL), Some(unsaved))
+        (vec![2, 3], Some(OutsideChange::LABEL), Some(unsaved))
     );
     opened.editor.undo();
     assert_eq!(taps(&opened.editor), [2]);

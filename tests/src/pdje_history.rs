@@ -90,12 +90,12 @@ fn lines_are_merged_by_time_and_a_side_branch_changes_only_its_part() {
         .collect();
     let wanted = [
         "-1 | Start in PDJE |  | 3",
-        "0 | Add a note on rail 1 at beat 1 | 1@1 | 3",
-        "1 | Add Distortion at beat 0 | 1@1 | 4",
-        "2 | Add a note on rail 2 at beat 2 | 1@1, 2@2 | 4",
-        "2 | Delete Distortion at beat 0 | 1@1 | 3",
-        "4 | Add 1 note, change 1 | 4@1, 3@3 | 3",
-        "5 | Add a note | 4@1, 3@3, 2@7 | 3",
+        "0 | Tap on rail 1 at 1.2 | 1@1 | 3",
+        "1 | Add Distortion, bar 1 | 1@1 | 4",
+        "2 | Tap on rail 2 at 1.3 | 1@1, 2@2 | 4",
+        "2 | Delete Distortion, bar 1 | 1@1 | 3",
+        "4 | Add 1 note, change 1, bar 1 | 4@1, 3@3 | 3",
+        "5 | Tap on rail 2 at 2.4 | 4@1, 3@3, 2@7 | 3",
     ];
     assert_eq!(seen, wanted);
     assert_eq!(

@@ -29,6 +29,14 @@ impl Op {
         })
     }
 
+    /// For a label to which the step's place would add nothing.
+    pub fn without_place(self) -> Self {
+        Self::new(|draft| {
+            draft.label_needs_place = false;
+            self.run(draft)
+        })
+    }
+
     pub fn run(self, draft: &mut Draft) -> Result<String, Refusal> {
         self.0(draft)
     }
@@ -46,6 +54,7 @@ pub struct Draft {
     pub rides: bool,
     /// Whether the notes have been put on their sounds already.
     pub notes_rode: bool,
+    pub(super) label_needs_place: bool,
     touched: BTreeSet<Id>,
 }
 
@@ -64,6 +73,7 @@ impl Draft {
             remark: None,
             rides: true,
             notes_rode: false,
+            label_needs_place: true,
             touched: BTreeSet::new(),
         }
     }

@@ -195,9 +195,14 @@ impl TapTempo {
     /// A longer pause starts the count again.
     const LONGEST_GAP: Seconds = Seconds(2.0);
 
+    /// Whether a tap at `time` would go on with the count.
+    pub fn is_counting(&self, time: Seconds) -> bool {
+        self.0.last().is_some_and(|last| time.0 - last <= Self::LONGEST_GAP.0)
+    }
+
     /// The tempo of the straight line that fits the taps best, from the fourth tap on.
     pub fn tap(&mut self, time: Seconds) -> Option<Bpm> {
-        if self.0.last().is_some_and(|last| time.0 - last > Self::LONGEST_GAP.0) {
+        if !self.is_counting(time) {
             self.0.clear();
         }
         self.0.push(time.0);

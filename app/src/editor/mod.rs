@@ -1,26 +1,29 @@
 //! The open document: edits, selection and history. No egui, and no files.
 
-mod difference;
+pub mod compare;
 mod draft;
 pub mod grid;
 mod history;
 pub mod line;
 pub mod ops;
+pub mod outline;
+mod outside_change;
 mod place;
 mod queries;
 mod refusal;
 mod relocation;
 pub mod set;
 pub mod suggest;
+pub mod wording;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use beatloom_formats::model::{Arrangement, ChartId, ChartView, Edit, Id, Project};
 
-pub use difference::Difference;
 pub use draft::{Draft, Op};
-pub use history::{Earlier, History, Node, NodeId, OPENING, Record, Tree};
+pub use history::{Earlier, History, Node, NodeId, OPENING, Record, Steps, Tree};
+pub use outside_change::OutsideChange;
 pub use place::{Moment, Place, Position};
 pub use queries::Likeness;
 pub use refusal::Refusal;
@@ -57,6 +60,7 @@ impl State {
 /// A gesture in progress. It is seen and heard, but not in the history yet.
 struct Gesture {
     label: String,
+    label_needs_place: bool,
     touched: BTreeSet<Id>,
     before: State,
 }
@@ -194,13 +198,16 @@ impl Editor {
         let label = op.run(&mut draft)?;
         self.remark = draft.remark.take();
         let chart = draft.chart().id();
+        let label_needs_place = draft.label_needs_place;
         let (project, selection, touched) = draft.finish();
         let gesture = self.gesture.get_or_insert_with(|| Gesture {
             label: String::new(),
+            label_needs_place,
             touched: BTreeSet::new(),
             before: from.clone(),
         });
         gesture.label = label;
+        gesture.label_needs_place = label_needs_place;
         gesture.touched.extend(touched);
         self.show(from.with(project, chart, selection));
         Ok(())
@@ -218,11 +225,16 @@ impl Editor {
 
     /// Ends the gesture as one step, or as none if it changed nothing.
     pub fn commit(&mut self) {
-        let Some(Gesture { label, touched, before }) = self.gesture.take() else { return };
-        let edit = Edit::among(&before.project, &self.state.project, touched);
-        if !edit.is_empty() {
-            self.history.push(label, edit, [before.selection, self.state.selection.clone()]);
+        let Some(gesture) = self.gesture.take() else { return };
+        let edit = Edit::among(&gesture.before.project, self.project(), gesture.touched);
+        if edit.is_empty() {
+            return;
         }
+        let label = match gesture.label_needs_place {
+            true => wording::step_label(&gesture.label, &edit, self.project(), self.arrangement()),
+            false => gesture.label,
+        };
+        self.history.push(label, edit, [gesture.before.selection, self.state.selection.clone()]);
     }
 
     pub fn cancel(&mut self) {
@@ -288,7 +300,7 @@ impl Editor {
     }
 
     /// Records that the saved files have changed, as a step after the saved one, and goes there.
-    pub fn take_outside_change(&mut self, difference: Difference) {
+    pub fn take_outside_change(&mut self, difference: OutsideChange) {
         self.go_to(self.tree().saved);
         // This op never refuses.
         let _ = self.apply(difference.into_op());

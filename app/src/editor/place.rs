@@ -1,6 +1,8 @@
 //! Places on the timeline that know which clock they are counted by.
 
-use beatloom_formats::model::{Arrangement, Beat, ChartId, Item, MixBeat, NoteBeat};
+use beatloom_formats::model::{Arrangement, Bars, Beat, ChartId, Edit, Item, MixBeat, NoteBeat};
+
+use super::wording::{beat_name, subject};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Position {
@@ -9,6 +11,26 @@ pub enum Position {
 }
 
 impl Position {
+    /// By its own clock.
+    pub fn beat(self) -> Beat {
+        match self {
+            Self::Mix(beat) => beat.0,
+            Self::Note(beat) => beat.0,
+        }
+    }
+
+    /// The bars of its own clock.
+    pub fn bars(self, arrangement: &Arrangement) -> &Bars {
+        match self {
+            Self::Mix(_) => &arrangement.bars,
+            Self::Note(_) => &arrangement.note_bars,
+        }
+    }
+
+    /// `12.3`.
+    pub fn name(self, arrangement: &Arrangement) -> String {
+        beat_name(self.bars(arrangement), self.beat())
+    }
     pub fn in_mix(self, arrangement: &Arrangement) -> MixBeat {
         match self {
             Self::Mix(beat) => beat,
@@ -69,6 +91,28 @@ pub struct Place {
 }
 
 impl Place {
+    /// What the edit is about, without what it took along: a timing event stands for the rows that
+    /// were written for it, and a mix row for the notes that it moved.
+    pub fn of_edit(edit: &Edit) -> Option<Self> {
+        let rank = |item: &Item| match item {
+            Item::Timing(_) => 0,
+            Item::Mix(_) => 1,
+            Item::Note(note) if note.is_tempo() => 3,
+            _ => 2,
+        };
+        let items = || edit.changes.iter().filter_map(subject);
+        let first = items().filter(|item| Self::of(item).is_some()).map(rank).min()?;
+        items().filter(|item| rank(item) == first).filter_map(Self::of).reduce(Self::union)
+    }
+
+    /// From the earlier start to the later end. Both should be counted by one clock.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            start: if other.start.beat() < self.start.beat() { other.start } else { self.start },
+            last: if other.last.beat() > self.last.beat() { other.last } else { self.last },
+            chart: self.chart.filter(|_| self.chart == other.chart),
+        }
+    }
     pub fn of(item: &Item) -> Option<Self> {
         if let Item::Timing(event) = item {
             return Some(Self {

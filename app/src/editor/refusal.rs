@@ -69,6 +69,10 @@ pub enum Refusal {
     NoSlotHasARail,
     #[error("The clipboard holds no notes or rows")]
     EmptyClipboard,
+    #[error("Later edits are in the way")]
+    Conflicts(Vec<super::ops::Conflict>),
+    #[error("The project is like that already")]
+    AlreadySo,
     #[error(transparent)]
     Timing(#[from] TimingError),
     /// A value that the model does not take, in the model's own words.

@@ -87,7 +87,7 @@ impl Session {
     }
 
     /// Brings the suggested notes up to date. Returns whether they have changed.
-    pub fn tend_suggestion(&mut self, snap: u32) -> bool {
+    pub fn update_suggestion(&mut self, snap: u32) -> bool {
         let Some(mut suggestion) = self.suggestion.take() else { return false };
         let inputs = Inputs {
             wish: suggestion.wish,

@@ -39,7 +39,7 @@ impl Findings {
     }
 
     /// Returns whether there is a new report.
-    pub fn tend(&mut self, editor: &Editor, services: &Services) -> bool {
+    pub fn update(&mut self, editor: &Editor, services: &Services) -> bool {
         let finished = self.job.as_ref().and_then(Job::finished);
         let fresh = finished.is_some();
         if let Some(result) = finished {

@@ -49,7 +49,7 @@ impl<T: Send + 'static> Shelf<T> {
     }
 
     /// Returns what has just been finished.
-    fn tend(&mut self, services: &Services) -> Option<(PathBuf, Arc<T>)> {
+    fn update(&mut self, services: &Services) -> Option<(PathBuf, Arc<T>)> {
         let (entries, mut finished) = (self.entries.get_mut(), None);
         if let Some((result, (path, _))) = self
             .job
@@ -150,15 +150,15 @@ impl Media {
     }
 
     /// Called after each frame is drawn. Returns whether there is something new to draw.
-    pub fn tend(&mut self, services: &Services) -> bool {
+    pub fn update(&mut self, services: &Services) -> bool {
         let was_busy = self.is_busy();
         let peaks = self
             .peaks
-            .tend(services)
+            .update(services)
             .map(|(path, peaks)| self.lengths.insert(path, peaks.length().seconds()));
-        self.spectrograms.tend(services).is_some()
-            | self.attacks.tend(services).is_some()
-            | self.midi.tend(services).is_some()
+        self.spectrograms.update(services).is_some()
+            | self.attacks.update(services).is_some()
+            | self.midi.update(services).is_some()
             || peaks.is_some()
             || was_busy != self.is_busy()
     }

@@ -19,10 +19,10 @@ use beatloom_engine::AudioCache;
 use beatloom_formats::model::{ChartId, Clip, Id, Note, RailId, Seconds, Song, Span};
 
 pub use charting::{Suggestion, Wish};
-pub use comparison::{Comparison, Verdict};
-pub use findings::Findings;
+pub use comparison::{Compared, Comparison, Contrast, Glimpse};
+pub use findings::{Findings, Report};
 pub use media::{Loaded, Media};
-pub use preferences::{ClipSnap, FieldView, Preferences, Spacing};
+pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
 pub use sequencer::Sequencer;
 pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
@@ -70,6 +70,9 @@ pub struct Session {
     pub media: Media,
     pub findings: Findings,
     pub comparison: Option<Comparison>,
+    pub glimpse: Glimpse,
+    /// Whether the History view has taken the place of the workspace's panels.
+    pub shows_history: bool,
     /// PDJE's steps, waiting for a moment at which nothing holds the id of a step.
     pub earlier: Option<Box<Earlier>>,
     pub workspace: Workspace,
@@ -100,6 +103,8 @@ impl Session {
             findings,
             sequencer: Sequencer::default(),
             comparison: None,
+            glimpse: Glimpse::default(),
+            shows_history: false,
             earlier: None,
             workspace: Workspace::default(),
             suggestion: None,
@@ -109,6 +114,11 @@ impl Session {
             records_strips: false,
             note_type: Note::TAP.to_owned(),
         }
+    }
+
+    /// Whether work on the project is under way on other threads.
+    pub fn is_busy(&self) -> bool {
+        self.media.is_busy() || self.findings.is_busy() || self.is_comparing_in_background()
     }
 
     pub fn is_charting(&self) -> bool {
@@ -179,7 +189,7 @@ impl Session {
         self.record_steps();
         self.editor.relocate(relocation);
         if let Some(comparison) = &mut self.comparison {
-            *comparison = Comparison::new(&self.editor, comparison.node);
+            *comparison = Comparison::new(&self.editor, comparison.compared);
         }
     }
 

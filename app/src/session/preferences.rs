@@ -96,20 +96,40 @@ impl Default for FieldView {
     }
 }
 
-/// The panels' sizes in points, and whether each is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "(f32, bool)", into = "(f32, bool)")]
+pub struct PanelState {
+    /// In points.
+    pub size: f32,
+    pub is_shown: bool,
+}
+
+impl From<(f32, bool)> for PanelState {
+    fn from((size, is_shown): (f32, bool)) -> Self {
+        Self { size, is_shown }
+    }
+}
+
+impl From<PanelState> for (f32, bool) {
+    fn from(panel: PanelState) -> Self {
+        (panel.size, panel.is_shown)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Layout {
-    pub left: (f32, bool),
-    pub right: (f32, bool),
-    pub bottom: (f32, bool),
-    /// The height of the bottom panel while it shows the patterns.
-    pub patterns: f32,
+    pub left: PanelState,
+    pub right: PanelState,
+    pub bottom: PanelState,
+    /// The height of the timeline above the patterns' grid.
+    pub over_patterns: f32,
 }
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { left: (196.0, true), right: (244.0, true), bottom: (178.0, true), patterns: 310.0 }
+        let shown = |size| PanelState { size, is_shown: true };
+        Self { left: shown(196.0), right: shown(244.0), bottom: shown(178.0), over_patterns: 140.0 }
     }
 }
 

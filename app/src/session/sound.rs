@@ -71,7 +71,11 @@ impl Session {
         if sound.striking {
             return;
         }
-        let other = self.comparison.as_ref().filter(|comparison| comparison.hearing_other);
+        let other = self
+            .comparison
+            .as_ref()
+            .filter(|comparison| comparison.hearing_other)
+            .map(|comparison| &comparison.other);
         let (project, arrangement): (&Project, _) = other
             .map_or((self.editor.project(), shown), |other| (&other.project, &other.arrangement));
         let note_tick = preferences.note_tick && pattern.is_none();

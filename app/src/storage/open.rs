@@ -15,7 +15,7 @@ use super::journal::{self, Fault, Journal, Stored};
 use super::project_files::ProjectFiles;
 use super::{KEPT_DAYS, Places, Recoverable, Store, has_history, recovery};
 use crate::Failure;
-use crate::editor::{Difference, Editor, History, NodeId, OPENING, Record, Tree};
+use crate::editor::{Editor, History, NodeId, OPENING, OutsideChange, Record, Tree};
 use crate::jobs::Wake;
 
 pub struct Opened {
@@ -192,12 +192,12 @@ impl Opening<'_> {
     /// Takes up a stored history at the node that the files hold.
     fn resume(&self, Resumable { lock, stored, mut saved }: Resumable, found: &Project) -> Opened {
         let Stored { mut tree, saving, is_old } = stored;
-        let mut difference = Difference::between(&saved, found);
+        let mut difference = OutsideChange::between(&saved, found);
         if let Some(saving) = saving.filter(|saving| *saving != tree.saved) {
             let candidate = tree.walked(saved.clone(), tree.saved, saving);
-            if Difference::between(&candidate, found).is_empty() {
+            if OutsideChange::between(&candidate, found).is_empty() {
                 saved = candidate;
-                difference = Difference::default();
+                difference = OutsideChange::default();
                 tree.saved = saving;
             }
         }

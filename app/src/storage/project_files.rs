@@ -10,7 +10,7 @@ use beatloom_formats::pdje::{self, Fingerprint, PRIVATE_FOLDER};
 
 use super::whereabouts::{FolderTracker, Whereabouts, relocation};
 use crate::Failure;
-use crate::editor::{Difference, NodeId, Relocation};
+use crate::editor::{NodeId, OutsideChange, Relocation};
 use crate::jobs::guarded;
 
 /// Git and text editors remove a file and then write it. This is long enough for both halves.
@@ -26,7 +26,7 @@ pub(super) enum Finding {
     /// A save that reported a failure did reach the files.
     SaveLanded(NodeId),
     Changed {
-        difference: Difference,
+        difference: OutsideChange,
         vanished: Vec<String>,
     },
 }
@@ -137,12 +137,12 @@ impl ProjectFiles {
         self.fingerprint = fingerprint;
         self.damage = None;
         if let Some((project, node)) = self.attempted.take()
-            && Difference::between(&project, &found).is_empty()
+            && OutsideChange::between(&project, &found).is_empty()
         {
             self.saved = project;
             return Some(Finding::SaveLanded(node));
         }
-        let difference = Difference::between(&self.saved, &found);
+        let difference = OutsideChange::between(&self.saved, &found);
         self.awaits_answer = !difference.is_empty();
         let vanished = pdje::vanished_files(&self.saved, &self.folder);
         self.awaits_answer.then_some(Finding::Changed { difference, vanished })

@@ -13,7 +13,7 @@ use beatloom_formats::pdje;
 use super::history_writer::HistoryWriter;
 use super::project_files::{Finding, ProjectFiles};
 use crate::Failure;
-use crate::editor::{Difference, NodeId, Record, Relocation};
+use crate::editor::{NodeId, OutsideChange, Record, Relocation};
 use crate::jobs::Wake;
 
 const WATCH_INTERVAL: Duration = Duration::from_secs(1);
@@ -40,7 +40,7 @@ pub enum News {
     SaveHasNoFolder,
     /// Must be answered with [`Store::took_outside_change`].
     ChangedOutside {
-        difference: Difference,
+        difference: OutsideChange,
         /// The working files that are gone or empty.
         vanished: Vec<String>,
     },

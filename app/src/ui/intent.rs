@@ -12,9 +12,9 @@ use super::commands::Command;
 use super::scene::Scene;
 use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
-use crate::editor::{NodeId, Op, Place, Position, Relocation};
+use crate::editor::{NodeId, Op, Place, Position, Relocation, Steps};
 use crate::jobs::Progress;
-use crate::session::{Audition, Preferences, Sequencer, Services, Wish};
+use crate::session::{Audition, Compared, Preferences, Sequencer, Services, Wish};
 use crate::storage::{self, Opened};
 
 type Work = dyn FnOnce(&Progress) -> Result<Vec<Intent>, Failure> + Send;
@@ -33,6 +33,15 @@ pub enum TaskKind {
     /// Its result is for the open project, so it ends with that.
     ForProject,
     Free,
+}
+
+/// What is shown of a task.
+pub struct RunningTask<'a> {
+    /// For [`Intent::CancelTask`].
+    pub index: usize,
+    pub label: &'a str,
+    /// From 0 to 1.
+    pub share: f32,
 }
 
 pub enum Intent {
@@ -122,6 +131,8 @@ pub enum SessionIntent {
     Preview(Op),
     /// One more part of a gesture.
     Amend(Op),
+    /// The tempo that has been tapped so far. It becomes a step when the tapping ends.
+    Tap(Op),
     /// Drops what the gesture has done so far.
     TakeBack,
     /// Plays this much of the timeline.
@@ -145,11 +156,26 @@ pub enum SessionIntent {
     SetNoteType(String),
     ViewChart(ChartId),
     GhostChart(Option<ChartId>),
+    History(HistoryIntent),
+}
+
+pub enum HistoryIntent {
+    /// Goes to a step, and shows where it changed something.
     GoTo(NodeId),
-    NameStep(NodeId, String),
+    /// Goes there and leaves the view alone, as a slider does.
+    Scrub(NodeId),
+    Name(NodeId, String),
     /// With a node, drops what came before it; without, the side branches.
     Prune(Option<NodeId>),
-    Compare(NodeId),
+    Compare(Compared),
+    /// Says which steps are under the pointer.
+    Point(Option<Steps>),
+}
+
+impl From<HistoryIntent> for Intent {
+    fn from(intent: HistoryIntent) -> Self {
+        SessionIntent::History(intent).into()
+    }
 }
 
 impl Intent {

@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Beat, CadenceKind, Note, Settings};
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, Visuals, vec2};
 
-use crate::session::Verdict;
+use crate::editor::compare::Verdict;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -110,6 +110,14 @@ impl Palette {
 
     pub fn deck(&self, lane: usize) -> Color32 {
         self.decks[lane % self.decks.len()]
+    }
+
+    /// Of a slot of the kit. Neighbours are nearly opposite in hue.
+    pub fn slot(&self, slot: u8) -> Color32 {
+        let hue = (0.53 + f32::from(slot) * 7.0 / 16.0).fract();
+        let is_dark = self.canvas == DARK.canvas;
+        let (saturation, value) = if is_dark { (0.58, 0.95) } else { (0.85, 0.72) };
+        egui::ecolor::HsvaGamma { h: hue, s: saturation, v: value, a: 1.0 }.into()
     }
 
     pub fn subdivision(&self, beat: Beat) -> Color32 {

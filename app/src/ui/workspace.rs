@@ -1,6 +1,6 @@
 //! The arrangement of panels around an open project.
 
-use egui::{CentralPanel, Frame, Margin, Panel, Ui};
+use egui::{CentralPanel, Frame, Margin, Panel, Ui, Vec2};
 
 use super::field::Field;
 use super::intent::{Intent, Outbox};
@@ -9,13 +9,15 @@ use super::playtest::Playtest;
 use super::timeline::Timeline;
 use super::tools::Entry;
 use super::widgets::Meters;
-use crate::session::{Session, Workspace};
+use crate::session::{Layout, Session, Workspace};
 use crate::ui::scene::Scene;
 
 /// Narrower than this, the side panels share one place as tabs.
 const ROOM_FOR_BOTH_SIDES: f32 = 900.0;
-/// Lower than this, a bottom panel with nothing to show folds down to its tabs.
-const ROOM_FOR_AN_EMPTY_PANEL: f32 = 480.0;
+/// Lower than this, panels that can be done without give way.
+const ROOM_FOR_EVERY_ROW: f32 = 480.0;
+const LEAST_WIDTH: f32 = 170.0;
+const LEAST_HEIGHT: f32 = 70.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Side {
@@ -45,6 +47,35 @@ pub struct Views {
     history: HistoryPanel,
 }
 
+/// The space that the panels share, and how each is dressed.
+#[derive(Clone, Copy)]
+struct Room {
+    size: Vec2,
+    frame: Frame,
+}
+
+impl Room {
+    fn is_narrow(self) -> bool {
+        self.size.x < ROOM_FOR_BOTH_SIDES
+    }
+
+    fn is_low(self) -> bool {
+        self.size.y < ROOM_FOR_EVERY_ROW
+    }
+
+    fn column(self, panel: Panel, width: f32) -> Panel {
+        panel
+            .frame(self.frame)
+            .default_size(width)
+            .size_range(LEAST_WIDTH..=(self.size.x * 0.4).max(LEAST_WIDTH))
+    }
+
+    fn row(self, panel: Panel, height: f32) -> Panel {
+        let heights = LEAST_HEIGHT..=(self.size.y * 0.6).max(LEAST_HEIGHT);
+        panel.frame(self.frame).resizable(true).default_size(height).size_range(heights)
+    }
+}
+
 impl Views {
     /// Returns whether there was one.
     pub fn cancel_gesture(&mut self) -> bool {
@@ -52,96 +83,171 @@ impl Views {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
-        let (mut layout, room) = (scene.preferences.layout, ui.available_size());
         let frame = Frame::new().fill(scene.palette.panel).inner_margin(Margin::symmetric(8, 6));
-        let side = |panel: Panel, size: f32| {
-            panel.frame(frame).default_size(size).size_range(170.0..=(room.x * 0.4).max(170.0))
-        };
-        let narrow = room.x < ROOM_FOR_BOTH_SIDES;
-        if layout.right.1 && narrow {
-            Panel::right("sides")
-                .frame(frame)
-                .exact_size(244.0)
-                .resizable(false)
-                .show(ui, |ui| self.side_tabs(ui, scene, out));
-        } else if layout.right.1 {
-            let panel = side(Panel::right("right"), layout.right.0).show(ui, |ui| {
-                let history = Panel::bottom("history")
-                    .frame(Frame::new().inner_margin(Margin { top: 6, ..Margin::ZERO }))
-                    .resizable(true);
-                history
-                    .default_size(room.y * 0.4)
-                    .size_range(70.0..=(room.y - 80.0).max(70.0))
-                    .show(ui, |ui| self.history.show(ui, scene, out));
-                panels::inspector(ui, scene, out);
-            });
-            layout.right.0 = panel.response.rect.width().round();
+        let room = Room { size: ui.available_size(), frame };
+        let mut layout = scene.preferences.layout;
+        if scene.session.shows_history {
+            self.history_view(ui, scene, room, out);
+        } else {
+            self.right_side(ui, scene, room, &mut layout, out);
+            self.bottom_tabs(ui, scene, room, &mut layout, out);
+            self.left_side(ui, scene, room, &mut layout, out);
         }
-        let workspace = scene.session.workspace;
-        let shows_tabs =
-            layout.bottom.1 && (workspace == Workspace::Mix || self.bottom.is_called_up);
-        self.bottom.finish_unseen(shows_tabs, scene, out);
-        let bottom = |id: &'static str, height: f32, most: f32| {
-            Panel::bottom(id)
-                .frame(frame)
-                .resizable(true)
-                .default_size(height)
-                .size_range(70.0..=(room.y * most).max(70.0))
-        };
-        if shows_tabs && room.y < ROOM_FOR_AN_EMPTY_PANEL {
-            let height = if self.bottom.is_empty(scene) { 34.0 } else { room.y * 0.55 };
-            Panel::bottom("low")
-                .frame(frame)
-                .exact_size(height)
-                .show(ui, |ui| self.bottom.show(ui, scene, out));
-        } else if shows_tabs {
-            let panel = bottom("bottom", layout.bottom.0, 0.6)
-                .show(ui, |ui| self.bottom.show(ui, scene, out));
-            layout.bottom.0 = panel.response.rect.height().round();
-        } else if workspace == Workspace::Patterns {
-            let panel = bottom("patterns", layout.patterns, 0.7)
-                .show(ui, |ui| self.patterns.show_with_tools(ui, scene, out));
-            layout.patterns = panel.response.rect.height().round();
-        }
-        if layout.left.1 && !(narrow && layout.right.1) {
-            match workspace {
-                Workspace::Mix => {
-                    let panel = side(Panel::left("left"), layout.left.0)
-                        .show(ui, |ui| self.songs.show(ui, scene, out));
-                    layout.left.0 = panel.response.rect.width().round();
+        match scene.session.workspace {
+            Workspace::Mix => {
+                _ = CentralPanel::no_frame()
+                    .show(ui, |ui| self.timeline.show(ui, scene, meters, out))
+            }
+            Workspace::Chart => {
+                _ = CentralPanel::no_frame().show(ui, |ui| self.field.show(ui, scene, out))
+            }
+            Workspace::Patterns => {
+                if !room.is_low() {
+                    let strip = room
+                        .row(Panel::top("over patterns"), layout.over_patterns)
+                        .frame(Frame::NONE);
+                    let strip = strip.show(ui, |ui| {
+                        self.timeline.show(ui, scene, meters, out);
+                        ui.take_available_space();
+                    });
+                    layout.over_patterns = strip.response.rect.height().round();
                 }
-                Workspace::Chart => {
-                    _ = side(Panel::left("chart side"), 250.0)
-                        .show(ui, |ui| self.chart_side.show(ui, scene, out))
-                }
-                Workspace::Patterns => {}
+                CentralPanel::default()
+                    .frame(frame)
+                    .show(ui, |ui| self.patterns.show_grid(ui, scene, out));
             }
         }
-        CentralPanel::no_frame().show(ui, |ui| match workspace {
-            Workspace::Chart => self.field.show(ui, scene, out),
-            _ => self.timeline.show(ui, scene, meters, out),
-        });
+        self.history.report_pointer(ui, scene, out);
         if layout != scene.preferences.layout && ui.input(|input| input.pointer.any_released()) {
             out.0.push_front(Intent::prefer(move |preferences| preferences.layout = layout));
         }
     }
 
-    fn side_tabs(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        ui.horizontal(|ui| {
-            for side in [Side::Library, Side::Inspector, Side::History] {
-                let is_song = side == Side::Library && scene.session.is_charting();
-                ui.selectable_value(
-                    &mut self.side,
-                    side,
-                    if is_song { "Setup".to_owned() } else { format!("{side:?}") },
-                );
+    /// The list at the left, the map above the workspace's own view, and the changes below it.
+    fn history_view(&mut self, ui: &mut Ui, scene: Scene<'_>, room: Room, out: &mut Outbox) {
+        self.bottom.finish_unseen(false, scene, out);
+        room.column(Panel::left("history list"), 340.0)
+            .show(ui, |ui| self.history.show(ui, scene, out));
+        let map = match room.is_low() {
+            true => Panel::top("history slider").frame(room.frame).exact_size(62.0),
+            false => room.row(Panel::top("history map"), 136.0),
+        };
+        map.show(ui, |ui| self.history.show_map(ui, scene, out));
+        if !room.is_low() || scene.session.comparison.is_some() {
+            let changes = room.row(Panel::bottom("history changes"), 150.0);
+            changes.show(ui, |ui| panels::changes(ui, scene, &mut self.bottom.compare, out));
+        }
+    }
+
+    fn right_side(
+        &mut self,
+        ui: &mut Ui,
+        scene: Scene<'_>,
+        room: Room,
+        layout: &mut Layout,
+        out: &mut Outbox,
+    ) {
+        if !layout.right.is_shown {
+            return;
+        }
+        let has_patterns = scene.session.workspace == Workspace::Patterns;
+        if room.is_narrow() {
+            let tabs = Panel::right("sides").frame(room.frame).exact_size(244.0).resizable(false);
+            tabs.show(ui, |ui| self.side_tabs(ui, scene, out));
+            return;
+        }
+        let column = match has_patterns {
+            true => room.column(Panel::right("pattern side"), 380.0),
+            false => room.column(Panel::right("right"), layout.right.size),
+        };
+        let column = column.show(ui, |ui| {
+            Panel::bottom(if has_patterns { "history under patterns" } else { "history" })
+                .frame(Frame::new().inner_margin(Margin { top: 6, ..Margin::ZERO }))
+                .resizable(true)
+                .default_size(room.size.y * if has_patterns { 0.3 } else { 0.4 })
+                .size_range(LEAST_HEIGHT..=(room.size.y - 80.0).max(LEAST_HEIGHT))
+                .show(ui, |ui| self.history.show(ui, scene, out));
+            if has_patterns {
+                self.patterns.show_editors(ui, scene, out)
+            } else {
+                panels::inspector(ui, scene, out)
             }
         });
-        match self.side {
-            Side::Library if scene.session.is_charting() => self.chart_side.show(ui, scene, out),
-            Side::Library => self.songs.show(ui, scene, out),
-            Side::Inspector => panels::inspector(ui, scene, out),
-            Side::History => self.history.show(ui, scene, out),
+        if !has_patterns {
+            layout.right.size = column.response.rect.width().round();
+        }
+    }
+
+    fn bottom_tabs(
+        &mut self,
+        ui: &mut Ui,
+        scene: Scene<'_>,
+        room: Room,
+        layout: &mut Layout,
+        out: &mut Outbox,
+    ) {
+        let is_shown = layout.bottom.is_shown
+            && (scene.session.workspace == Workspace::Mix || self.bottom.is_called_up);
+        self.bottom.finish_unseen(is_shown, scene, out);
+        if is_shown && room.is_low() {
+            let height = if self.bottom.is_empty(scene) { 34.0 } else { room.size.y * 0.55 };
+            Panel::bottom("low")
+                .frame(room.frame)
+                .exact_size(height)
+                .show(ui, |ui| self.bottom.show(ui, scene, out));
+        } else if is_shown {
+            let tabs = room
+                .row(Panel::bottom("bottom"), layout.bottom.size)
+                .show(ui, |ui| self.bottom.show(ui, scene, out));
+            layout.bottom.size = tabs.response.rect.height().round();
+        }
+    }
+
+    fn left_side(
+        &mut self,
+        ui: &mut Ui,
+        scene: Scene<'_>,
+        room: Room,
+        layout: &mut Layout,
+        out: &mut Outbox,
+    ) {
+        let is_a_tab = room.is_narrow() && layout.right.is_shown;
+        match scene.session.workspace {
+            _ if !layout.left.is_shown || is_a_tab => {}
+            Workspace::Mix => {
+                let column = room
+                    .column(Panel::left("left"), layout.left.size)
+                    .show(ui, |ui| self.songs.show(ui, scene, out));
+                layout.left.size = column.response.rect.width().round();
+            }
+            Workspace::Chart => {
+                room.column(Panel::left("chart side"), 250.0)
+                    .show(ui, |ui| self.chart_side.show(ui, scene, out));
+            }
+            Workspace::Patterns => {}
+        }
+    }
+
+    fn side_tabs(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let workspace = scene.session.workspace;
+        let own = match workspace {
+            Workspace::Mix => "Library",
+            Workspace::Chart => "Setup",
+            Workspace::Patterns => "Edit",
+        };
+        ui.horizontal(|ui| {
+            for (side, name) in
+                [(Side::Library, own), (Side::Inspector, "Inspector"), (Side::History, "History")]
+            {
+                ui.selectable_value(&mut self.side, side, name);
+            }
+        });
+        match (self.side, workspace) {
+            (Side::Library, Workspace::Mix) => self.songs.show(ui, scene, out),
+            (Side::Library, Workspace::Chart) => self.chart_side.show(ui, scene, out),
+            (Side::Library, Workspace::Patterns) => self.patterns.show_editors(ui, scene, out),
+            (Side::Inspector, _) => panels::inspector(ui, scene, out),
+            (Side::History, _) => self.history.show(ui, scene, out),
         }
     }
 }

@@ -194,7 +194,7 @@ fn suggested_notes_lie_on_the_attacks_have_no_jacks_and_are_one_step() {
         user.editor().chart().notes().map(|(_, note)| (note.span.start, note.rail)).collect();
     assert!(notes.iter().map(|(start, _)| *start).eq((1..16).map(beat)));
     assert!(notes.windows(2).all(|pair| pair[0].1 != pair[1].1));
-    assert_eq!(user.steps(), ["Add 14 suggested notes"]);
+    assert_eq!(user.steps(), ["Add 14 suggested notes, bars 1 to 4"]);
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn a_stroke_is_one_step_and_a_shape_has_its_points_on_the_beats() {
     user.drag(user.on_level(LANE, 2.0, 0.2), user.on_level(LANE, 10.0, 0.8));
     assert_eq!(
         (fader(&user).as_str(), user.steps()),
-        ("2:1 2:0.2 10:0.8", vec!["Draw Fader on Deck A"])
+        ("2:1 2:0.2 10:0.8", vec!["Draw Fader on Deck A, bars 1 to 8"])
     );
     user.keys("Ctrl+Z");
     user.menu(user.on_level(LANE, 17.0, 0.5), &["Shape over the range"]);
@@ -85,7 +85,7 @@ fn a_knob_is_heard_at_once_and_kept_only_with_record_on() {
     assert_eq!((user.steps().len(), user.project().mix().count()), (0, 3));
     user.click("Record");
     turn(&mut user);
-    assert_eq!(user.steps(), ["Record EQ low on Deck A"]);
+    assert_eq!(user.steps(), ["Record EQ low on Deck A, bars 1 to 8"]);
     let rows = &user.editor().arrangement().clips[0].rows;
     assert!(
         rows.len() <= 12 && rows.last().unwrap().1.action.curve() == Some(&Curve::flat(-40.0)),

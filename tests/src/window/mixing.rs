@@ -31,7 +31,15 @@ fn clips_and_rows_are_moved_resized_and_deleted_by_mouse() {
     user.press_and_move(from, to);
     user.keys("Escape");
     user.let_go(to);
-    assert_eq!(user.steps(), ["Move Fader", "Resize Fader", "Trim \"Song 0\"", "Move \"Song 0\""]);
+    assert_eq!(
+        user.steps(),
+        [
+            "Move Fader to 1.4.50",
+            "Resize Fader, bars 1 to 3",
+            "Trim \"Song 0\" to end at 4.1",
+            "Move \"Song 0\" to 1.3"
+        ]
+    );
     user.hold(Modifiers::ALT);
     user.drag(from, to);
     user.hold(Modifiers::NONE);

@@ -44,7 +44,12 @@ fn from_the_start_screen_to_a_saved_and_reopened_project() {
     user.keys("Space");
     assert_eq!(
         user.steps()[1..],
-        ["Put \"My song\" on Deck B", "Add a note", "Add a long note", "Shape Low-pass on Deck A"]
+        [
+            "Put \"My song\" on Deck B",
+            "Tap on rail 1 at 1.3",
+            "Hold on rail 2 at 1.2",
+            "Shape Low-pass on Deck A, bars 1 to 4"
+        ]
     );
 
     let edited = user.project().clone();

@@ -1,14 +1,13 @@
 //! Steps from before Beatloom first opened a project, and joining them to the top of its tree.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Change, Edit, Id, Item};
+use beatloom_formats::model::{Arrangement, Edit, Id, Project};
 use beatloom_formats::pdje::Past;
 use jiff::Timestamp;
 
 use super::{Node, NodeId, Tree};
-use crate::editor::ops::counted;
+use crate::editor::wording::{FROM_THE_EDIT, step_label};
 
 /// The label of a root that may have steps before it.
 pub const OPENING: &str = "Open";
@@ -22,6 +21,10 @@ pub struct Earlier {
 
 impl Earlier {
     pub fn new(past: Past, root: Node) -> Self {
+        // PDJE knows only bars of four beats, which is what an empty project has.
+        let project = Project::default();
+        let arrangement = Arrangement::of(&project);
+        let label = |edit| step_label(FROM_THE_EDIT, edit, &project, &arrangement);
         let later = past.steps.iter().skip(1).map(|step| label(&step.edit));
         let labels = ["Start in PDJE".to_owned()].into_iter().chain(later).collect();
         Self { past, labels, root }
@@ -46,7 +49,7 @@ impl Earlier {
         let moved =
             |id: NodeId| if id == root.id && is_committed { last } else { NodeId(id.0 + count) };
 
-        let mut nodes = BTreeMap::new();
+        let mut nodes = imbl::OrdMap::new();
         for (number, (step, label)) in (0..).zip(past.steps.into_iter().zip(labels)) {
             let node = Node {
                 id: NodeId(number),
@@ -75,46 +78,4 @@ impl Earlier {
         }
         Some(Tree { nodes, head: moved(tree.head), saved: moved(tree.saved) })
     }
-}
-
-fn verb(change: &Change) -> &'static str {
-    match (&change.before, &change.after) {
-        (None, _) => "Add",
-        (_, None) => "Delete",
-        _ => "Change",
-    }
-}
-
-fn label(edit: &Edit) -> String {
-    let item = |change: &'_ Change| change.after.clone().or(change.before.clone());
-    if let [only] = &edit.changes[..] {
-        let what = match item(only) {
-            Some(Item::Note(note)) if note.is_tempo() => {
-                format!("a tempo note at beat {}", note.span.start)
-            }
-            Some(Item::Note(note)) => {
-                format!("a note on rail {} at beat {}", note.rail, note.span.start)
-            }
-            Some(Item::Mix(row)) => format!("{} at beat {}", row.kind().name(), row.span.start),
-            Some(Item::Song(song)) => format!("\"{}\"", song.name.title),
-            Some(Item::Value(value)) => format!("the value \"{}\"", value.key),
-            _ => "a row".to_owned(),
-        };
-        return format!("{} {what}", verb(only));
-    }
-    let noun = match edit.changes.first().and_then(item) {
-        Some(Item::Note(_)) => "note",
-        Some(Item::Value(_)) => "value",
-        _ => "row",
-    };
-    let mut label = String::new();
-    for wanted in ["Add", "Change", "Delete"] {
-        let count = edit.changes.iter().filter(|change| verb(change) == wanted).count();
-        match (count, label.is_empty()) {
-            (0, _) => {}
-            (_, true) => label = format!("{wanted} {}", counted(count, noun)),
-            (_, false) => label += &format!(", {} {count}", wanted.to_lowercase()),
-        }
-    }
-    label
 }

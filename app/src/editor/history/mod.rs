@@ -15,7 +15,7 @@ use jiff::Timestamp;
 use undo::At;
 
 pub use earlier::{Earlier, OPENING};
-pub use tree::{Node, NodeId, Tree};
+pub use tree::{Node, NodeId, Steps, Tree};
 
 use super::{Place, Relocation, Selection};
 
@@ -41,7 +41,9 @@ impl Record {
             Self::Head(node) => tree.head = *node,
             Self::Saved(node) => tree.saved = *node,
             Self::Named(node, name) => {
-                _ = tree.nodes.entry(*node).and_modify(|node| node.name.clone_from(name))
+                if let Some(node) = tree.nodes.get_mut(node) {
+                    node.name.clone_from(name);
+                }
             }
             Self::Replaced(new) => tree.clone_from(new),
         }
@@ -50,14 +52,21 @@ impl Record {
 
 struct Step(NodeId);
 
-/// The steps taken, each with whether it was forwards. A step and its reverse cancel.
+#[derive(Clone, Copy, PartialEq)]
+struct Crossing {
+    node: NodeId,
+    forwards: bool,
+}
+
+/// The steps taken. A step and its reverse cancel.
 #[derive(Default)]
-struct Walk(Vec<(NodeId, bool)>);
+struct Walk(Vec<Crossing>);
 
 impl Walk {
     fn take(&mut self, node: NodeId, forwards: bool) {
-        if self.0.pop_if(|last| *last == (node, !forwards)).is_none() {
-            self.0.push((node, forwards));
+        let reverse = Crossing { node, forwards: !forwards };
+        if self.0.pop_if(|last| *last == reverse).is_none() {
+            self.0.push(Crossing { node, forwards });
         }
     }
 }
@@ -82,13 +91,13 @@ pub struct History {
     tree: Tree,
     steps: undo::History<Step>,
     records: Vec<Record>,
-    /// Rises whenever a node is added, named or pruned.
-    shape: u64,
+    /// Rises whenever nodes that were there already are named, numbered anew or pruned.
+    rewrites: u64,
 }
 
 impl History {
     pub fn new(tree: Tree) -> Self {
-        let mut history = Self { steps: steps_of(&tree), tree, records: Vec::new(), shape: 0 };
+        let mut history = Self { steps: steps_of(&tree), tree, records: Vec::new(), rewrites: 0 };
         if let Some(at) = history.find(history.tree.head) {
             history.steps.go_to(&mut Walk::default(), at);
         }
@@ -99,8 +108,25 @@ impl History {
         &self.tree
     }
 
-    pub fn shape(&self) -> u64 {
-        self.shape
+    pub fn rewrites(&self) -> u64 {
+        self.rewrites
+    }
+
+    /// How many steps the present branch has: those that can be undone, and those that can be redone.
+    pub fn branch_length(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// How many of them are in force.
+    pub fn depth(&self) -> usize {
+        self.steps.head().index
+    }
+
+    /// The node that is `depth` steps along the present branch.
+    pub fn on_branch(&self, depth: usize) -> NodeId {
+        let entry = depth.checked_sub(1).and_then(|index| self.steps.get_entry(index));
+        let root = self.tree.nodes.get_min().map(|(root, _)| *root);
+        entry.map(|entry| entry.as_ref().0).or(root).unwrap_or(self.tree.head)
     }
 
     pub fn take_records(&mut self) -> Vec<Record> {
@@ -132,7 +158,7 @@ impl History {
         if let Some(node) = self.tree.nodes.get_mut(&node) {
             node.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
             self.records.push(Record::Named(node.id, node.name.clone()));
-            self.shape += 1;
+            self.rewrites += 1;
         }
     }
 
@@ -140,7 +166,7 @@ impl History {
     pub fn replace(&mut self, tree: Tree) {
         *self = Self {
             records: vec![Record::Replaced(tree.clone())],
-            shape: self.shape + 1,
+            rewrites: self.rewrites + 1,
             ..Self::new(tree)
         };
     }
@@ -150,7 +176,7 @@ impl History {
     }
 
     pub(super) fn push(&mut self, label: String, edit: Edit, selections: [Selection; 2]) {
-        let id = NodeId(self.tree.nodes.keys().next_back().map_or(0, |last| last.0 + 1));
+        let id = NodeId(self.tree.nodes.get_max().map_or(0, |(last, _)| last.0 + 1));
         let node = Node {
             id,
             parent: Some(self.tree.head),
@@ -163,7 +189,7 @@ impl History {
         self.steps.edit(&mut Walk::default(), Step(id));
         self.records.push(Record::Added(node.clone()));
         self.tree.nodes.insert(id, node);
-        (self.tree.head, self.shape) = (id, self.shape + 1);
+        self.tree.head = id;
     }
 
     pub(super) fn undo(&mut self, project: &mut Project) -> Arrival {
@@ -193,9 +219,8 @@ impl History {
         let mut walk = Walk::default();
         go(&mut self.steps, &mut walk);
         let mut last = None;
-        for (node, forwards) in
-            walk.0.iter().filter_map(|(id, forwards)| Some((self.tree.nodes.get(id)?, *forwards)))
-        {
+        for Crossing { node, forwards } in walk.0 {
+            let Some(node) = self.tree.nodes.get(&node) else { continue };
             if forwards {
                 node.edit.apply(project)
             } else {
@@ -246,8 +271,8 @@ fn place(node: &Node, forwards: bool) -> Option<Place> {
 
 /// Enters the tree depth first. The largest subtree goes last, since each fork moves those before.
 fn steps_of(tree: &Tree) -> undo::History<Step> {
-    let (mut sizes, mut children) =
-        (HashMap::<NodeId, usize>::new(), HashMap::<Option<NodeId>, Vec<(usize, NodeId)>>::new());
+    let mut sizes = HashMap::<NodeId, usize>::new();
+    let mut children = HashMap::<Option<NodeId>, Vec<(usize, NodeId)>>::new();
     for node in tree.nodes.values().rev() {
         let size = sizes.remove(&node.id).unwrap_or(0) + 1;
         children.entry(node.parent).or_default().push((size, node.id));
@@ -255,7 +280,8 @@ fn steps_of(tree: &Tree) -> undo::History<Step> {
             *sizes.entry(parent).or_default() += size;
         }
     }
-    let (mut steps, mut walk) = (undo::History::new(), Walk::default());
+    let mut steps = undo::History::new();
+    let mut walk = Walk::default();
     let mut pending: Vec<(NodeId, usize)> =
         tree.nodes.keys().next().map(|root| (*root, 0)).into_iter().collect();
     while let Some((node, depth)) = pending.pop() {

@@ -1,12 +1,13 @@
 //! The history as plain data: what is stored, drawn and compared.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_formats::model::{Edit, Id, Item, Project};
 use beatloom_formats::pdje::relinked;
+use imbl::OrdMap;
 use jiff::Timestamp;
 
 use crate::editor::{Relocation, Selection};
@@ -35,10 +36,26 @@ pub struct Node {
     pub selections: [Selection; 2],
 }
 
+impl Node {
+    /// Its name if it is a checkpoint, and otherwise its label.
+    pub fn title(&self) -> &str {
+        self.name.as_ref().unwrap_or(&self.label)
+    }
+}
+
+/// One step, or several that follow each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Steps {
+    /// The parent of the first.
+    pub from: NodeId,
+    pub to: NodeId,
+}
+
+/// A clone costs nothing, so work on the history can be done on another thread.
 #[derive(Clone, Debug)]
 pub struct Tree {
     /// Holds one root, every node's parent, `head` and `saved`.
-    pub nodes: BTreeMap<NodeId, Node>,
+    pub nodes: OrdMap<NodeId, Node>,
     pub head: NodeId,
     /// The node that the project's files hold.
     pub saved: NodeId,
@@ -56,7 +73,7 @@ impl Tree {
             edit,
             selections: Default::default(),
         };
-        Self { nodes: BTreeMap::from([(id, root)]), head: id, saved: id }
+        Self { nodes: OrdMap::unit(id, root), head: id, saved: id }
     }
 
     /// Whether the nodes form one tree that holds the head and the saved node.
@@ -81,6 +98,23 @@ impl Tree {
             (a, b) = (a.min(b), parent);
         }
         a.min(b)
+    }
+
+    /// `None` for the root, which is no step.
+    pub fn step(&self, node: NodeId) -> Option<Steps> {
+        Some(Steps { from: self.nodes.get(&node)?.parent?, to: node })
+    }
+
+    /// Whether `node` is the head, or one of the steps that led to it.
+    pub fn is_in_force(&self, node: NodeId) -> bool {
+        self.common_ancestor(node, self.head) == node
+    }
+
+    /// The step that was the newest at `time`, or the root if none had been made.
+    pub fn newest_at(&self, time: Timestamp) -> NodeId {
+        let made = self.nodes.values().filter(|node| node.time <= time);
+        let newest = made.max_by_key(|node| (node.time, node.id));
+        newest.or(self.nodes.values().next()).map_or(self.head, |node| node.id)
     }
 
     /// `project`, which is at `from`, taken to `to`.
@@ -126,16 +160,18 @@ impl Tree {
 
     /// Replaces items in every step, wherever `replacement` gives another.
     pub fn replace_items(&mut self, mut replacement: impl FnMut(&Item) -> Option<Item>) {
-        for node in self.nodes.values_mut() {
-            for index in 0..node.edit.changes.len() {
-                let change = &node.edit.changes[index];
-                let [before, after] = [&change.before, &change.after]
-                    .map(|item| item.as_ref().and_then(&mut replacement));
-                if before.is_some() || after.is_some() {
-                    let change = &mut Arc::make_mut(&mut node.edit).changes[index];
-                    (change.before, change.after) =
-                        (before.or(change.before.take()), after.or(change.after.take()));
+        for node in self.nodes.clone().values() {
+            let mut edit = node.edit.clone();
+            for (index, change) in node.edit.changes.iter().enumerate() {
+                if let Some(before) = change.before.as_ref().and_then(&mut replacement) {
+                    Arc::make_mut(&mut edit).changes[index].before = Some(before);
                 }
+                if let Some(after) = change.after.as_ref().and_then(&mut replacement) {
+                    Arc::make_mut(&mut edit).changes[index].after = Some(after);
+                }
+            }
+            if !Arc::ptr_eq(&edit, &node.edit) {
+                self.nodes.insert(node.id, Node { edit, ..node.clone() });
             }
         }
     }
@@ -148,15 +184,14 @@ impl Tree {
         for tip in checkpoints.chain([self.head, self.saved]) {
             self.ancestry(tip).take_while(|node| kept.insert(node.id)).for_each(drop);
         }
-        let mut tree = self.clone();
-        tree.nodes.retain(|id, _| kept.contains(id));
-        tree
+        let nodes = self.nodes.clone().into_iter().filter(|(id, _)| kept.contains(id));
+        Self { nodes: nodes.collect(), ..self.clone() }
     }
 
     /// With `node` as the root, or its latest ancestor that still leads to the head and saved node.
     pub fn starting_at(&self, node: NodeId) -> Self {
         let start = self.common_ancestor(self.common_ancestor(node, self.head), self.saved);
-        let mut nodes = BTreeMap::new();
+        let mut nodes = OrdMap::new();
         for node in self.nodes.range(start..).map(|(_, node)| node) {
             if node.id == start {
                 let edit = Arc::new(Edit::between(&Project::default(), &self.project_at(start)));

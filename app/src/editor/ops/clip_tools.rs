@@ -10,6 +10,7 @@ use beatloom_formats::model::{
 use super::clips::{free_deck, settle, source_at};
 use super::set::Rework;
 use crate::editor::Refusal;
+use crate::editor::wording::beat_name;
 use crate::editor::{Draft, Op};
 
 const GONE: Refusal = Refusal::Gone("clip");
@@ -70,7 +71,7 @@ pub fn split_clip(deck: DeckId, at: Beat) -> Op {
         move_unload(draft, clip, at);
         settle(draft, &BTreeMap::from([(second, clip.lane)]));
         draft.select([load]);
-        Ok(format!("Split \"{}\"", clip.name.title))
+        Ok(format!("Split \"{}\" at {}", clip.name.title, beat_name(&arrangement.bars, at)))
     })
 }
 

@@ -9,8 +9,8 @@ use beatloom_formats::model::{
 
 use super::regrid::{own_tempo, replace_tempo, whole_beats};
 use super::set::{Rework, level_like_the_rest, trimming};
-use crate::editor::{Draft, Op};
-use crate::editor::{Refusal, grid};
+use crate::editor::wording::beat_name;
+use crate::editor::{Draft, Op, Refusal, grid};
 
 /// For a song whose length is not known.
 const GUESSED_BEATS: Beat = Beat::whole(64);
@@ -125,7 +125,12 @@ fn resize_alone(deck: DeckId, edge: Edge, to: Beat) -> Op {
         }
         set_extent(draft, clip, start, end);
         settle(draft, &BTreeMap::from([(deck, clip.lane)]));
-        Ok(format!("Trim \"{}\"", clip.name.title))
+        let (verb, beat) = if edge == Edge::Start { ("start", start) } else { ("end", end) };
+        Ok(format!(
+            "Trim \"{}\" to {verb} at {}",
+            clip.name.title,
+            beat_name(&arrangement.bars, beat)
+        ))
     })
 }
 

@@ -18,8 +18,9 @@ mod songs;
 mod timing;
 mod transforms;
 mod transitions;
+mod transplant;
 
-use beatloom_formats::model::{Beat, Edit, Id, Item, KeyValue, Marker, Pin, Settings};
+use beatloom_formats::model::{Beat, Change, Edit, Id, Item, KeyValue, Marker, Pin, Settings};
 
 pub use charts::{
     add_chart, add_rail, change_chart, change_rail, change_song_info, delete_chart,
@@ -58,6 +59,8 @@ pub use timing::{
 };
 pub use transforms::{Transform, transform};
 pub use transitions::{add_transition, overlap_of};
+
+pub use transplant::{Conflict, Direction, take_differences, take_steps};
 
 pub use super::set::Transition;
 use super::{Op, Refusal};
@@ -124,6 +127,21 @@ pub fn apply_edit(label: String, edit: Edit) -> Op {
                     draft.set(change.id, after)
                 }
                 _ => return Err(Refusal::Outdated),
+            }
+        }
+        Ok(label)
+    })
+}
+
+/// Applies each of the edits that the ones before it have left possible.
+pub fn apply_edits(label: String, edits: Vec<Edit>) -> Op {
+    Op::new(move |draft| {
+        for edit in edits {
+            let fits = |change: &Change| {
+                change.before.is_none() || draft.project().get(change.id) == change.before.as_ref()
+            };
+            if edit.changes.iter().all(fits) {
+                apply_edit(String::new(), edit).run(draft)?;
             }
         }
         Ok(label)

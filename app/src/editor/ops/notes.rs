@@ -3,6 +3,7 @@
 use beatloom_formats::model::{Beat, ChartView, Id, Note, Span};
 
 use super::{Edge, counted, resize};
+use crate::editor::wording::FROM_THE_EDIT;
 use crate::editor::{Op, Refusal};
 
 pub fn add_note(note: Note) -> Op {
@@ -10,10 +11,10 @@ pub fn add_note(note: Note) -> Op {
         if !note.is_tempo() && draft.chart().note_at(note.rail, note.start()).is_some() {
             return Err(Refusal::NoteInTheWay);
         }
-        let label = if note.span.end.is_some() { "Add a long note" } else { "Add a note" };
+
         let id = draft.add_note(note);
         draft.select([id]);
-        Ok(label.to_owned())
+        Ok(FROM_THE_EDIT.to_owned())
     })
 }
 
@@ -60,7 +61,7 @@ pub fn toggle_note(note: Note, snap: u32) -> Op {
         let there = draft.chart().note_at(note.rail, start).or_else(|| Some(unjudged()?.0));
         if let Some(id) = there {
             draft.remove(id);
-            return Ok("Delete a note".to_owned());
+            return Ok(FROM_THE_EDIT.to_owned());
         }
         match held_under(draft.chart(), &note).filter(|(_, held)| held.last() > start.0) {
             Some((id, _)) => resize(id, Edge::End, start.0).run(draft),

@@ -9,8 +9,8 @@ use beatloom_formats::model::{
 };
 
 use super::counted;
-use crate::editor::Op;
-use crate::editor::Refusal;
+use crate::editor::wording::FROM_THE_EDIT;
+use crate::editor::{Op, Refusal};
 
 /// A stamped note lands on the simplest fraction this near to its hit: half a frame.
 const TOLERANCE: Seconds = Seconds(1e-5);
@@ -54,7 +54,8 @@ pub fn place_pattern(pattern: PatternId, beats: Range<Beat>) -> Op {
     })
 }
 
-/// The label gets the pattern's name. A value out of range refuses the change.
+/// The label gets the pattern's name, unless `what` is [`FROM_THE_EDIT`]. A value out of range
+/// refuses the change.
 pub fn change_pattern(
     what: &'static str,
     id: PatternId,
@@ -65,7 +66,10 @@ pub fn change_pattern(
         let mut pattern = Pattern::clone(old);
         change(&mut pattern);
         pattern.validate().map_err(Refusal::Invalid)?;
-        let label = format!("{what} in \"{}\"", pattern.name);
+        let label = match what {
+            FROM_THE_EDIT => what.to_owned(),
+            _ => format!("{what} in \"{}\"", pattern.name),
+        };
         draft.put(item, pattern);
         Ok(label)
     })
@@ -73,7 +77,7 @@ pub fn change_pattern(
 
 /// Removes a slot's notes on a step, or only the one at `pitch`.
 pub fn clear_step(id: PatternId, slot: u8, step: u8, pitch: Option<u8>) -> Op {
-    change_pattern("Clear a step", id, move |pattern| {
+    change_pattern(FROM_THE_EDIT, id, move |pattern| {
         pattern.notes.retain(|note| {
             (note.slot, note.step) != (slot, step) || pitch.is_some_and(|pitch| pitch != note.pitch)
         })
@@ -82,7 +86,7 @@ pub fn clear_step(id: PatternId, slot: u8, step: u8, pitch: Option<u8>) -> Op {
 
 /// Adds a note that was played `steps` into the pattern, on the pattern's quantise grid.
 pub fn record_hit(id: PatternId, steps: f64, slot: u8, pitch: u8) -> Op {
-    change_pattern("Record", id, move |pattern| {
+    change_pattern(FROM_THE_EDIT, id, move |pattern| {
         let grid = f64::from(pattern.quantise_ticks);
         let ticks = ((steps * f64::from(STEP_TICKS) / grid).round() * grid) as i32;
         let step = (ticks + STEP_TICKS / 2).div_euclid(STEP_TICKS);

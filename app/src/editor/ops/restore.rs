@@ -81,7 +81,5 @@ pub fn restore(source: Project, scope: Scope, from: &str) -> Op {
                 .clips
                 .into_iter()
                 .filter(|clip| decks.contains(&clip.deck));
-            settle(draft, &then.map(|clip| (clip.deck, clip.lane)).collect::<BTreeMap<_, _>>());
-        }
-    })
+            settle(draft, &then.map(|clip| (clip.deck, clip.lane)).collect::<BTreeMap<_, _>>()); } }).without_place()
 }

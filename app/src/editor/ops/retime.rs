@@ -7,6 +7,7 @@ use beatloom_formats::model::{
 };
 
 use super::clips::settle;
+use crate::editor::wording::beat_name;
 use crate::editor::{Draft, Op};
 
 /// A retimed note lands on the simplest fraction this near to its time: half a frame.
@@ -62,8 +63,9 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
     } else {
         format!("Insert {beats} beats")
     };
-    Op::labelled(label, move |draft| {
+    Op::new(move |draft| {
         let project = draft.project().clone();
+        let place = beat_name(&draft.arrangement.bars, at);
         let gone = at..at - beats;
         let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
         let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
@@ -110,7 +112,9 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
         if whole_project {
             tidy_mix(draft, &project, at);
         }
+        Ok(format!("{label} at {place}"))
     })
+    .without_place()
 }
 
 /// Of the tempo steps that a deletion piled up the latest stays, and clips that shrank to nothing go.

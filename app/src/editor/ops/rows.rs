@@ -91,7 +91,7 @@ fn resize_alone(id: Id, edge: Edge, to: Beat) -> Op {
                 let usual = [Note::TAP, Note::HOLD].contains(&note.kind.as_str());
                 let kind = if usual { Note::new(note.rail, span).kind } else { note.kind.clone() };
                 draft.put(id, Note { span, kind, ..Note::clone(&note) });
-                Ok("Resize a note".to_owned())
+                Ok(format!("Resize {}", super::describe(draft.project(), &[id].into())))
             }
             _ => {
                 draft.put(id, item.with_span(span));

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, Spare,
+    Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, Spare,
 };
 
 use super::clips::settle;
 use super::counted;
 use super::set::{Rework, change_spares, deleting};
+use crate::editor::wording::{beat_name, item_name};
 use crate::editor::{Draft, Op, Refusal};
 
 /// A clip is selected by its LOAD row.
@@ -41,11 +42,7 @@ pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
     };
     let Some(first) = ids.first() else { return "nothing".to_owned() };
     match project.get(*first).filter(|_| ids.len() == 1) {
-        Some(Item::Mix(row)) => match &row.action {
-            Action::Load { song, .. } => format!("\"{}\"", song.title),
-            _ => row.kind().name().to_owned(),
-        },
-        Some(Item::Song(song)) => format!("the song \"{}\"", song.name.title),
+        Some(item) => item_name(item),
         _ if ids.iter().all(|id| noun(id) == noun(first)) => counted(ids.len(), noun(first)),
         _ => counted(ids.len(), "item"),
     }
@@ -85,7 +82,10 @@ pub fn move_selected(shift: Shift) -> Op {
                 rework.lanes.insert(old.deck, new.lane);
             }
         };
-        Rework::around(draft, |draft| move_alone(shift).run(draft), carry_along).map(|_| label)
+        Rework::around(draft, |draft| move_alone(shift).run(draft), carry_along)?;
+        let starts =
+            selection.iter().filter_map(|id| Some(draft.project().mix_row(*id)?.span.start));
+        Ok(format!("{label} to {}", beat_name(&before.bars, starts.min().unwrap_or_default())))
     })
 }
 
@@ -175,7 +175,7 @@ fn move_alone(shift: Shift) -> Op {
         if !lanes.is_empty() && (beats != Beat::ZERO || shift.lanes != 0) {
             settle(draft, &lanes);
         }
-        Ok(format!("Move {}", describe(&project, &selection)))
+        Ok(format!("Move {}", describe(draft.project(), &selection)))
     })
 }
 

@@ -40,7 +40,7 @@ impl App {
                 return session.suggestion = Some(Suggestion::default());
             }
             C::Accept => {
-                session.tend_suggestion(self.preferences.snap);
+                session.update_suggestion(self.preferences.snap);
                 ops::add_notes(
                     session
                         .suggestion

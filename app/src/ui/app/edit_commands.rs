@@ -160,6 +160,7 @@ impl App {
             E::AddChart { copy } => ops::add_chart(copy).into(),
             E::MakeFirstChart => ops::make_first_chart().into(),
             E::DeleteChart => ops::delete_chart().into(),
+            E::GoTo(landmark) => return self.go_to_landmark(landmark),
             E::Checkpoint => {
                 Intent::show(Rename::step(session.editor.tree(), session.editor.tree().head))
             }

@@ -13,7 +13,7 @@ use crate::editor::{NodeId, Relocation};
 use crate::session::{Session, Workspace};
 use crate::storage::{self, Health, Opened, Store};
 use crate::ui::dialogs::{PathDialog, Question, Unsaved};
-use crate::ui::intent::{Departure, Intent, SessionIntent, TaskKind};
+use crate::ui::intent::{Departure, HistoryIntent, Intent, TaskKind};
 use crate::ui::panels::StartScreen;
 use crate::ui::widgets::Pick;
 use crate::ui::workspace::OpenProject;
@@ -86,7 +86,7 @@ impl App {
         self.tasks.drop_those_for_the_project();
         (self.saves_running, self.after_save) = (0, None);
         self.dialogs.clear();
-        self.lent = false;
+        self.player_is_lent = false;
         if let Some(OpenProject { mut session, .. }) = self.open.take() {
             session.editor.commit();
             session.record_steps();
@@ -128,8 +128,8 @@ impl App {
                 node.label
             );
             let question = Question::new("Restore unsaved work?", text)
-                .answer("Restore", SessionIntent::GoTo(node.id))
-                .answer("Open as saved", SessionIntent::GoTo(head));
+                .answer("Restore", HistoryIntent::GoTo(node.id))
+                .answer("Open as saved", HistoryIntent::GoTo(head));
             self.out.send(Intent::show(question));
         }
         if let Some(vanished) = vanished {

@@ -6,13 +6,13 @@ use beatloom_engine::Plan;
 use beatloom_engine::playback::Ticks;
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Facts, Frames, GainStage, Id, Kind, MixRow, Project,
+    Action, Arrangement, Beat, Bpm, DeckId, Facts, Frames, GainStage, Id, Kind, MixRow, Project,
     Seconds, Song, Span,
 };
 
 use super::App;
 use crate::editor::set::key_shift;
-use crate::editor::{grid, ops};
+use crate::editor::{Op, grid, ops};
 use crate::session::{Audition, Session, Workspace};
 use crate::shipping::Tracks;
 use crate::songs::{FoundSong, read_songs};
@@ -36,6 +36,31 @@ fn alone(song: &Arc<Song>, length: Seconds) -> Arc<Plan> {
     }
     project.add(Song::clone(song));
     Arc::new(Plan::new(&Arrangement::of(&project), project.settings()))
+}
+
+/// Gives the tempo to the chart, to the song that is heard or selected, or else to the mix.
+fn tapped_tempo(session: &Session, bpm: Bpm) -> Op {
+    let project = session.editor.project();
+    let heard = session.audition.as_ref().map(|(.., heard)| *heard);
+    if session.is_charting() && heard.is_none() {
+        return ops::set_tempo_in_force(
+            &session.editor.arrangement().timing,
+            session.note_position(),
+            bpm,
+        );
+    }
+    let selection = session.editor.selection();
+    let is_clip = |id: &Id| project.mix_row(*id).is_some_and(|row| row.kind() == Kind::Load);
+    let is_meant =
+        |song: Id| heard.is_some() || selection.contains(&song) || selection.iter().any(is_clip);
+    if let Some((id, song)) = session.target_song().filter(|(id, _)| is_meant(*id)) {
+        let tapped = grid::with_bpm_at(song, heard.unwrap_or_default(), bpm);
+        return session.regrid(format!("Tap {} BPM", bpm.0), id, tapped);
+    }
+    let steps =
+        project.mix().filter(|(_, row)| row.kind() == Kind::Tempo).map(|(_, row)| row.span.start);
+    let in_force = steps.filter(|beat| *beat <= session.transport.cursor.0).max();
+    ops::set_tempo(in_force.unwrap_or_default(), bpm)
 }
 
 impl App {
@@ -71,7 +96,7 @@ impl App {
             M::OrderSet => self.analyse(session, SessionIntent::Rearrange(ops::order_set()).into()),
             M::ShowSet => {
                 self.open.iter_mut().for_each(|open| open.views.songs.shows_set = Some(true));
-                self.preferences.layout.left.1 = true;
+                self.preferences.layout.left.is_shown = true;
                 Command::View(ViewCommand::Workspace(Workspace::Mix)).into()
             }
             M::HearJoin => {
@@ -132,43 +157,18 @@ impl App {
                 ops::add_transition(deck, cursor, kind, self.preferences.ramp_tempo).into()
             }
             M::ClipSnap(snap) => Intent::prefer(move |preferences| preferences.clip_snap = snap),
-            M::TapTempo => {
-                let Some(bpm) = self.taps.tap(Seconds(self.ctx.input(|input| input.time))) else {
-                    return self.say("Keep tapping…");
-                };
-                if session.is_charting() && session.audition.is_none() {
-                    let timing = &session.editor.arrangement().timing;
-                    self.out.send(ops::set_tempo_in_force(timing, session.note_position(), bpm));
-                    return self.out.send(Intent::Say(format!("Tapped {} BPM", bpm.0)));
-                }
-                let (project, place) =
-                    (session.editor.project(), session.audition.as_ref().map(|(.., heard)| *heard));
-                let of_song = |(id, _): &(_, _)| {
-                    place.is_some()
-                        || session.editor.selection().contains(id)
-                        || session.editor.selection().iter().any(|id| {
-                            project.mix_row(*id).is_some_and(|row| row.kind() == Kind::Load)
-                        })
-                };
-                let step = project
-                    .mix()
-                    .filter(|(_, row)| row.kind() == Kind::Tempo && row.span.start <= cursor)
-                    .last()
-                    .map(|(_, row)| row.span.start);
-                self.out.send(Intent::Say(format!("Tapped {} BPM", bpm.0)));
-                match session.target_song().filter(of_song) {
-                    Some((id, song)) => session
-                        .regrid(
-                            format!("Tap {} BPM", bpm.0),
-                            id,
-                            grid::with_bpm_at(song, place.unwrap_or_default(), bpm),
-                        )
-                        .into(),
-                    None => ops::set_tempo(step.unwrap_or_default(), bpm).into(),
-                }
-            }
+            M::TapTempo => return self.tap_tempo(),
         };
         self.out.send(intent);
+    }
+
+    fn tap_tempo(&mut self) {
+        let Some(OpenProject { session, .. }) = &self.open else { return };
+        let Some(bpm) = self.taps.tap(Seconds(self.ctx.input(|input| input.time))) else {
+            return self.say("Keep tapping…");
+        };
+        self.out.send(SessionIntent::Tap(tapped_tempo(session, bpm)));
+        self.say(format!("Tapped {} BPM", bpm.0));
     }
 
     /// Analyses the songs that have not been yet, and goes on with `then`.

@@ -5,6 +5,7 @@ mod bringing;
 mod chart_commands;
 mod edit_commands;
 mod from_pdje;
+mod history_intents;
 mod input;
 mod lifecycle;
 mod mix_commands;
@@ -21,12 +22,13 @@ use std::thread::JoinHandle;
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::playback::{Backend, DeviceInfo, DeviceState, Player};
+use beatloom_formats::model::Seconds;
 use egui::{CentralPanel, Context, Frame, Margin, Panel, Ui};
 
 use self::tasks::Tasks;
 use super::commands::Command;
 use super::dialogs;
-use super::intent::{Departure, Dialog, Intent, Outbox, Surroundings};
+use super::intent::{Departure, Dialog, Intent, Outbox, RunningTask, Surroundings};
 use super::panels::{self, StartScreen, Status};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
@@ -46,26 +48,32 @@ pub struct Environment {
     pub system_dialogs: bool,
 }
 
+/// The status bar's line.
+struct Notice {
+    text: String,
+    since: Seconds,
+    /// Of the project that it is about, once the intents that led to it are all carried out.
+    revision: Option<u64>,
+}
+
 pub struct App {
     ctx: Context,
     services: Services,
     preferences: Preferences,
-    /// As last written, and the write that is under way.
-    stored_preferences: (Preferences, Option<Job<()>>),
+    /// As they were last written.
+    stored_preferences: Preferences,
+    storing_preferences: Option<Job<()>>,
     player: Player,
     device: Option<DeviceState>,
     devices: Vec<DeviceInfo>,
     meters: Meters,
-    /// Whether the player is lent to a dialog.
-    lent: bool,
+    /// Whether it plays an audition or the offset helper's ticks, and not the project.
+    player_is_lent: bool,
     open: Option<OpenProject>,
     start: StartScreen,
     dialogs: Vec<Box<dyn Dialog>>,
     tasks: Tasks,
-    /// The status bar's line, and when it was said.
-    said: Option<(String, f64)>,
-    /// Whether the line is about an edit, so that the next edit outdates it.
-    said_of_edit: bool,
+    notice: Option<Notice>,
     /// What waits until the field that is being typed in has handed in its text.
     after_field: Vec<Intent>,
     saves_running: usize,
@@ -73,6 +81,8 @@ pub struct App {
     /// Projects that are still writing their last steps.
     closing: Vec<JoinHandle<()>>,
     taps: TapTempo,
+    /// Whether the editor's gesture is a tapped tempo.
+    holds_taps: bool,
     quitting: bool,
     title: String,
     out: Outbox,
@@ -100,17 +110,18 @@ impl App {
             ),
             start: StartScreen::new(&services, &preferences, None),
             services,
-            stored_preferences: (preferences.clone(), None),
+            stored_preferences: preferences.clone(),
+            storing_preferences: None,
             preferences,
             device: None,
             devices: Vec::new(),
             meters: Meters::default(),
-            lent: false,
+            player_is_lent: false,
             open: None,
             dialogs: Vec::new(),
             tasks: Tasks::default(),
-            said: None,
-            said_of_edit: false,
+            notice: None,
+            holds_taps: false,
             after_field: Vec::new(),
             saves_running: 0,
             after_save: None,
@@ -158,7 +169,7 @@ impl App {
                     && open.views.playtest.is_none()
                     && open.views.field.is_busy()
             })
-            || session.is_some_and(|session| session.media.is_busy() || session.findings.is_busy())
+            || session.is_some_and(|session| session.is_busy())
     }
 
     /// One frame.
@@ -178,7 +189,7 @@ impl App {
             self.ctx.request_repaint();
         }
         self.carry_out();
-        self.settle();
+        self.end_frame();
     }
 
     fn draw(&mut self, ui: &mut Ui) {
@@ -196,7 +207,7 @@ impl App {
         let status = Status {
             device: self.device.as_ref(),
             tasks: self.tasks.shown(),
-            said: self.said.as_ref().map(|(text, _)| text.as_str()),
+            notice: self.notice.as_ref().map(|notice| notice.text.as_str()),
         };
         Panel::bottom("status")
             .frame(bar(1))
@@ -234,7 +245,7 @@ impl App {
             devices: &self.devices,
         };
         match self.tasks.blocking() {
-            Some((index, label, share)) => {
+            Some(RunningTask { index, label, share }) => {
                 dialogs::show_progress(&self.ctx, index, label, share, out)
             }
             None => dialogs::show_top(&self.ctx, &mut self.dialogs, &around, out),
@@ -247,6 +258,10 @@ impl App {
             let mut waiting = std::mem::take(&mut self.out.0);
             self.carry_out_one(intent);
             self.out.0.append(&mut waiting);
+        }
+        // Whatever changes the project next outdates the notice.
+        if let Some(revision) = self.editor().map(Editor::revision) {
+            self.notice.take_if(|notice| *notice.revision.get_or_insert(revision) != revision);
         }
     }
 
@@ -304,8 +319,8 @@ impl App {
     }
 
     fn say(&mut self, text: impl Into<String>) {
-        self.said = Some((text.into(), self.ctx.input(|input| input.time)));
-        self.said_of_edit = false;
+        let since = Seconds(self.ctx.input(|input| input.time));
+        self.notice = Some(Notice { text: text.into(), since, revision: None });
     }
 
     fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {
@@ -329,7 +344,7 @@ impl App {
 
 impl Drop for App {
     fn drop(&mut self) {
-        if self.stored_preferences.0 != self.preferences || self.stored_preferences.1.is_some() {
+        if self.stored_preferences != self.preferences || self.storing_preferences.is_some() {
             // The window is gone, so there is nobody to tell of a failure.
             let _ = self.preferences.save(&self.services.places.preferences());
         }

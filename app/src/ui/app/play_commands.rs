@@ -17,7 +17,7 @@ use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn run_play(&mut self, command: P) {
-        if self.lent && matches!(command, P::PlayPause | P::Playtest { .. }) {
+        if self.player_is_lent && matches!(command, P::PlayPause | P::Playtest { .. }) {
             self.take_player(false);
             if command == P::PlayPause {
                 return;
@@ -129,7 +129,14 @@ impl App {
             ViewCommand::Snap(by) => {
                 self.preferences.snap = stepped(&Preferences::SNAPS, self.preferences.snap, by)
             }
-            ViewCommand::Workspace(workspace) => self.switch_workspace(workspace),
+            ViewCommand::Workspace(workspace) => {
+                session.shows_history = false;
+                self.switch_workspace(workspace)
+            }
+            ViewCommand::History => {
+                views.cancel_gesture();
+                session.shows_history ^= true;
+            }
             ViewCommand::Spacing(spacing) => self.preferences.field.spacing = spacing,
             ViewCommand::Zoom(by) if session.is_charting() => {
                 self.preferences.field.zoom(1.25_f32.powi(by.into()))
@@ -142,16 +149,17 @@ impl App {
             }
             ViewCommand::ZoomToFit => views.timeline.fit(session.editor.end()),
             ViewCommand::Tab(tab) => {
+                session.shows_history = false;
                 views.bottom.tab = tab;
                 views.bottom.is_called_up = true;
-                self.preferences.layout.bottom.1 = true;
+                self.preferences.layout.bottom.is_shown = true;
             }
         }
     }
 
     /// Lends the player to the offset helper for plain ticks, or takes it back.
     pub(super) fn calibrate(&mut self, on: bool) {
-        if !on && !self.lent {
+        if !on && !self.player_is_lent {
             return;
         }
         self.take_player(on);
@@ -166,13 +174,13 @@ impl App {
     /// Stops whatever is playing, and says whether the player is then lent out.
     pub(super) fn take_player(&mut self, lent: bool) {
         if let Some(OpenProject { session, .. }) = &mut self.open {
-            if !self.lent {
+            if !self.player_is_lent {
                 session.transport.pause(&mut self.player, self.preferences.snap);
             }
             session.sound.send_again();
             session.audition = None;
         }
         self.player.pause();
-        self.lent = lent;
+        self.player_is_lent = lent;
     }
 }

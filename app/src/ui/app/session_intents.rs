@@ -3,8 +3,10 @@
 use beatloom_formats::model::{Beat, Item, MixBeat};
 
 use super::App;
-use crate::editor::{Editor, Op, Place, Position, Refusal, ops};
-use crate::session::{Comparison, Workspace};
+use crate::editor::{Editor, Op, Place, Position, Refusal, Tree, ops};
+use crate::session::Workspace;
+use crate::ui::dialogs::Question;
+use crate::ui::intent::Intent;
 use crate::ui::intent::SessionIntent as Do;
 use crate::ui::workspace::OpenProject;
 
@@ -33,6 +35,13 @@ impl App {
                 transport.play_from(&mut self.player, from.as_f64(), end);
                 transport.stop_at = Some((edges[0].max(edges[1]) + AROUND_A_JOIN).as_f64());
                 views.timeline.keep_in_view(MixBeat(from));
+            }
+            Do::Tap(op) => {
+                if !std::mem::take(&mut self.holds_taps) {
+                    editor.commit();
+                }
+                self.edit(op, Editor::preview);
+                self.holds_taps = true;
             }
             Do::Amend(op) => self.edit(op, Editor::amend),
             Do::Preview(op) => self.edit(op, Editor::preview),
@@ -70,7 +79,7 @@ impl App {
             }
             Do::Suggest(wish) => session.suggestion.get_or_insert_default().wish = wish,
             Do::Sequencer(chosen) => session.sequencer = chosen,
-            Do::Strike { .. } if transport.is_playing() || self.lent => {}
+            Do::Strike { .. } if transport.is_playing() || self.player_is_lent => {}
             Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),
             Do::Jump(id) => {
                 session.points = None;
@@ -115,27 +124,7 @@ impl App {
                 transport.keep_cursor(editor.arrangement());
             }
             Do::GhostChart(chart) => session.ghost = chart,
-            Do::GoTo(node) => {
-                session.points = None;
-                self.out.0.extend(editor.go_to(node).map(|place| Do::Reveal(place).into()));
-                transport.keep_cursor(editor.arrangement());
-            }
-            Do::NameStep(node, name) => editor.history_mut().rename(node, &name),
-            Do::Prune(_) if self.saves_running > 0 => self.say("Wait for the save to finish"),
-            Do::Prune(start) => {
-                editor.commit();
-                let tree = start.map_or_else(
-                    || editor.tree().without_side_branches(),
-                    |node| editor.tree().starting_at(node),
-                );
-                editor.history_mut().replace(tree);
-            }
-            Do::Compare(node) => {
-                session.comparison = Some(Comparison::new(editor, node));
-                views.bottom.tab = crate::ui::commands::Tab::Compare;
-                views.bottom.is_called_up = true;
-                self.preferences.layout.bottom.1 = true;
-            }
+            Do::History(intent) => self.on_history(intent),
         }
     }
 
@@ -144,7 +133,8 @@ impl App {
         let position = session.transport.position();
         let before = session.editor.set().entry_at(position).map(|entry| entry.clip.clone());
         self.edit(op, Editor::apply);
-        let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| !self.lent) else {
+        let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| !self.player_is_lent)
+        else {
             return;
         };
         let moved = before.and_then(|before| {
@@ -167,16 +157,32 @@ impl App {
     /// Runs an edit, and says why it was refused or what it did on the side.
     fn edit(&mut self, op: Op, run: fn(&mut Editor, Op) -> Result<(), Refusal>) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
+        if std::mem::take(&mut self.holds_taps) {
+            session.editor.commit();
+        }
         // Here, so that no way of changing a tempo can forget it.
         let op = if self.preferences.keep_note_times { ops::keeping_note_times(op) } else { op };
         session.editor.rides = self.preferences.ride;
-        let refusal = run(&mut session.editor, op).err().map(|refusal| refusal.to_string());
+        let outcome = run(&mut session.editor, op);
         session.transport.keep_cursor(session.editor.arrangement());
-        if let Some(text) = refusal.or_else(|| session.editor.take_remark()) {
-            self.say(text);
-            self.said_of_edit = true;
-        } else if self.said_of_edit {
-            self.said = None;
+        match outcome {
+            Ok(()) => session.editor.take_remark().into_iter().for_each(|remark| self.say(remark)),
+            Err(Refusal::Conflicts(conflicts)) => {
+                let lines = explained(&conflicts, session.editor.tree());
+                self.out.send(Intent::show(Question::report(
+                    "Later edits are in the way, so nothing was changed",
+                    lines,
+                )));
+            }
+            Err(refusal) => self.say(refusal.to_string()),
         }
     }
+}
+
+/// Only the first few name their step, since each takes a search of the history.
+fn explained(conflicts: &[ops::Conflict], tree: &Tree) -> Vec<String> {
+    const MOST_TRACED: usize = 20;
+    let (first, rest) = conflicts.split_at(conflicts.len().min(MOST_TRACED));
+    let traced = first.iter().map(|conflict| conflict.explained(tree));
+    traced.chain(rest.iter().map(|conflict| conflict.text.clone())).collect()
 }

@@ -1,10 +1,10 @@
 //! What the storage thread reports: saves, and things that others have done to the project.
 
 use super::App;
-use crate::editor::{Difference, NodeId};
+use crate::editor::{NodeId, OutsideChange};
 use crate::storage::{News, Vanished};
 use crate::ui::dialogs::Question;
-use crate::ui::intent::{Intent, SessionIntent};
+use crate::ui::intent::{HistoryIntent, Intent};
 use crate::ui::workspace::OpenProject;
 
 impl App {
@@ -66,7 +66,7 @@ impl App {
         }
     }
 
-    fn take_outside_change(&mut self, difference: Difference, vanished: Vec<String>) {
+    fn take_outside_change(&mut self, difference: OutsideChange, vanished: Vec<String>) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
         session.editor.commit();
         let own: NodeId = session.editor.tree().head;
@@ -87,7 +87,7 @@ impl App {
         let text = "The project's files were changed by another program, and you have unsaved edits. Both versions stay in the history.";
         let question = Question::new("Changed outside Beatloom", text);
         self.out.send(Intent::show(
-            question.answer("Use the files", SessionIntent::GoTo(theirs)).or("Keep my edits"),
+            question.answer("Use the files", HistoryIntent::GoTo(theirs)).or("Keep my edits"),
         ));
     }
 
@@ -96,7 +96,7 @@ impl App {
         let text = format!("Gone or emptied outside Beatloom:\n{}\n\n{choice}", files.join("\n"));
         let question = Question::new("A working file has vanished", text)
             .or("Keep my version")
-            .answer("Go on without it", SessionIntent::GoTo(without));
+            .answer("Go on without it", HistoryIntent::GoTo(without));
         self.out.send(Intent::show(question));
     }
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::Failure;
 use crate::jobs::{Job, Wake};
-use crate::ui::intent::{Intent, Task, TaskKind};
+use crate::ui::intent::{Intent, RunningTask, Task, TaskKind};
 
 /// Long enough for a cancelled export to remove its partial file.
 const LONGEST_WAIT_AT_EXIT: Duration = Duration::from_secs(3);
@@ -40,21 +40,24 @@ impl Tasks {
         self.0.retain(|task| task.kind != TaskKind::ForProject);
     }
 
-    /// The index, label and share done of each.
-    fn listed(&self, blocking: bool) -> impl Iterator<Item = (usize, &str, f32)> {
+    fn listed(&self, blocking: bool) -> impl Iterator<Item = RunningTask<'_>> {
         let tasks = self
             .0
             .iter()
             .enumerate()
             .filter(move |(_, task)| (task.kind == TaskKind::Blocking) == blocking);
-        tasks.map(|(index, task)| (index, task.label.as_str(), task.job.progress.share()))
+        tasks.map(|(index, task)| RunningTask {
+            index,
+            label: &task.label,
+            share: task.job.progress.share(),
+        })
     }
 
-    pub fn shown(&self) -> Vec<(usize, &str, f32)> {
+    pub fn shown(&self) -> Vec<RunningTask<'_>> {
         self.listed(false).collect()
     }
 
-    pub fn blocking(&self) -> Option<(usize, &str, f32)> {
+    pub fn blocking(&self) -> Option<RunningTask<'_>> {
         self.listed(true).next()
     }
 

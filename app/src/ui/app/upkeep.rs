@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use beatloom_engine::playback::Event;
+use beatloom_formats::model::Seconds;
 use egui::ViewportCommand;
 
 use super::App;
@@ -12,7 +13,7 @@ use crate::ui::dialogs::Question;
 use crate::ui::intent::Intent;
 use crate::ui::workspace::OpenProject;
 
-const SAID_SECONDS: f64 = 8.0;
+const NOTICE_LASTS: Seconds = Seconds(8.0);
 
 impl App {
     pub(super) fn take_news(&mut self) {
@@ -34,7 +35,7 @@ impl App {
                 Event::Warning(text) => self.say(text),
                 Event::Halted { beat, reason } if !self.player.is_playing() => {
                     self.say(format!("{reason}, so playback is paused"));
-                    if let Some(open) = self.open.as_mut().filter(|_| !self.lent) {
+                    if let Some(open) = self.open.as_mut().filter(|_| !self.player_is_lent) {
                         open.session.transport.halt(beat, self.preferences.snap);
                     }
                 }
@@ -48,61 +49,68 @@ impl App {
             self.on_store_news(news);
         }
         self.follow_audition();
-        if let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| !self.lent) {
+        if let Some(OpenProject { session, .. }) =
+            self.open.as_mut().filter(|_| !self.player_is_lent)
+        {
             let end = session.editor.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);
         }
     }
 
-    /// The end of a frame.
-    pub(super) fn settle(&mut self) {
+    pub(super) fn end_frame(&mut self) {
         let ctx = self.ctx.clone();
-        let (pointer_down, now, seconds) =
-            ctx.input(|input| (input.pointer.any_down(), input.time, input.stable_dt));
-        let mut moving = self.meters.feed(self.player.take_levels(), seconds.min(0.1))
-            || self.player.is_playing();
-        if let Some(OpenProject { session, views }) = &mut self.open {
-            if !pointer_down && !views.entry.is_active() {
-                session.editor.commit();
-            }
-            if session.pattern().is_none() {
-                session.sequencer.recording = false;
-                if std::mem::take(&mut session.transport.pattern_mode) {
-                    session.transport.pause(&mut self.player, self.preferences.snap);
-                }
-            }
-            session.record_steps();
-            session
-                .comparison
-                .take_if(|comparison| !session.editor.tree().nodes.contains_key(&comparison.node));
-            session.comparison.iter_mut().for_each(|comparison| comparison.tend(&session.editor));
-            if !self.lent {
-                session.end_strike(&mut self.player, false);
-                session.sync_sound(&self.player, &self.preferences);
-            }
-            moving |= session.findings.tend(&session.editor, &self.services);
-            moving |= session.tend_suggestion(self.preferences.snap);
-            moving |= session.media.tend(&self.services);
-            if let Some(folder) = &session.folder {
-                self.preferences.remember_workspace(folder, session.workspace);
-            }
-        }
+        let pointer_is_down = ctx.input(|input| input.pointer.any_down());
+        let now = Seconds(ctx.input(|input| input.time));
+        let elapsed = ctx.input(|input| input.stable_dt).min(0.1);
+        self.holds_taps &= self.taps.is_counting(now);
+        let meters_move = self.meters.feed(self.player.take_levels(), elapsed);
+        let has_news = self.update_session(pointer_is_down);
         self.take_pdje_steps();
         for warning in self.services.cache.take_warnings() {
             self.say(warning);
         }
-        self.said.take_if(|(_, at)| now - *at > SAID_SECONDS);
-        if moving {
+        self.notice.take_if(|notice| now.0 - notice.since.0 > NOTICE_LASTS.0);
+        if meters_move || has_news || self.player.is_playing() {
             ctx.request_repaint();
-        } else if !self.tasks.is_empty() {
+        } else if !self.tasks.is_empty() || self.holds_taps {
             ctx.request_repaint_after(Duration::from_millis(100));
-        } else if let Some((_, at)) = &self.said {
-            ctx.request_repaint_after_secs((at + SAID_SECONDS - now + 0.1) as f32);
+        } else if let Some(notice) = &self.notice {
+            ctx.request_repaint_after_secs((notice.since.0 + NOTICE_LASTS.0 - now.0 + 0.1) as f32);
         }
         self.update_title();
-        if !pointer_down {
+        if !pointer_is_down {
             self.store_preferences();
         }
+    }
+
+    /// Ends a gesture that is over, and passes the frame's edits on. Returns whether there is
+    /// something new to draw.
+    fn update_session(&mut self, pointer_is_down: bool) -> bool {
+        let Some(OpenProject { session, views }) = &mut self.open else { return false };
+        let was_in_gesture = session.editor.in_gesture();
+        if !pointer_is_down && !views.entry.is_active() && !self.holds_taps {
+            session.editor.commit();
+        }
+        if session.pattern().is_none() {
+            session.sequencer.recording = false;
+            if std::mem::take(&mut session.transport.pattern_mode) {
+                session.transport.pause(&mut self.player, self.preferences.snap);
+            }
+        }
+        session.record_steps();
+        let mut has_news = was_in_gesture != session.editor.in_gesture();
+        has_news |= session.update_contrasts(&self.services.wake);
+        if !self.player_is_lent {
+            session.end_strike(&mut self.player, false);
+            session.sync_sound(&self.player, &self.preferences);
+        }
+        has_news |= session.findings.update(&session.editor, &self.services);
+        has_news |= session.update_suggestion(self.preferences.snap);
+        has_news |= session.media.update(&self.services);
+        if let Some(folder) = &session.folder {
+            self.preferences.remember_workspace(folder, session.workspace);
+        }
+        has_news
     }
 
     fn update_title(&mut self) {
@@ -121,19 +129,18 @@ impl App {
     }
 
     fn store_preferences(&mut self) {
-        if let Some(result) = self.stored_preferences.1.as_ref().and_then(Job::finished) {
-            self.stored_preferences.1 = None;
+        if let Some(result) = self.storing_preferences.as_ref().and_then(Job::finished) {
+            self.storing_preferences = None;
             result.unwrap_or_else(|failure| {
                 self.say(format!("Your preferences could not be saved: {failure}"))
             });
         }
-        if self.stored_preferences.1.is_none() && self.stored_preferences.0 != self.preferences {
-            let (preferences, path) =
-                (self.preferences.clone(), self.services.places.preferences());
-            self.stored_preferences = (
-                preferences.clone(),
-                Some(Job::spawn(&self.services.wake, move |_| preferences.save(&path))),
-            );
+        if self.storing_preferences.is_none() && self.stored_preferences != self.preferences {
+            let preferences = self.preferences.clone();
+            let path = self.services.places.preferences();
+            self.stored_preferences = preferences.clone();
+            self.storing_preferences =
+                Some(Job::spawn(&self.services.wake, move |_| preferences.save(&path)));
         }
     }
 }

@@ -91,6 +91,16 @@ pub enum EditCommand {
     MakeFirstChart,
     DeleteChart,
     Checkpoint,
+    GoTo(Landmark),
+}
+
+/// A step that can be gone to without looking for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Landmark {
+    LastSave,
+    /// The step that was the newest then.
+    MinutesAgo(u16),
+    Newest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -192,6 +202,8 @@ pub enum ViewCommand {
     ZoomToFit,
     Tab(Tab),
     Workspace(Workspace),
+    /// Opens the History view, or closes it.
+    History,
     Spacing(Spacing),
 }
 

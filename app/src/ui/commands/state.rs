@@ -23,9 +23,9 @@ impl Toggle {
             Self::DropPitch => &mut preferences.drop_pitch,
             Self::EmptyRails => &mut preferences.empty_rails,
             Self::Downwards => &mut preferences.field.downwards,
-            Self::LeftPanel => &mut preferences.layout.left.1,
-            Self::RightPanel => &mut preferences.layout.right.1,
-            Self::BottomPanel => &mut preferences.layout.bottom.1,
+            Self::LeftPanel => &mut preferences.layout.left.is_shown,
+            Self::RightPanel => &mut preferences.layout.right.is_shown,
+            Self::BottomPanel => &mut preferences.layout.bottom.is_shown,
         }
     }
 }
@@ -54,8 +54,11 @@ impl Command {
             Self::Pattern(PatternCommand::Record) => {
                 Some(session.is_some_and(|session| session.sequencer.recording))
             }
-            Self::View(ViewCommand::Workspace(own)) => {
-                Some(session.is_some_and(|session| session.workspace == own))
+            Self::View(ViewCommand::Workspace(own)) => Some(
+                session.is_some_and(|session| session.workspace == own && !session.shows_history),
+            ),
+            Self::View(ViewCommand::History) => {
+                Some(session.is_some_and(|session| session.shows_history))
             }
             Self::View(ViewCommand::Spacing(own)) => Some(preferences.field.spacing == own),
             Self::Chart(C::Suggest) => {
@@ -102,6 +105,9 @@ impl Command {
                 editor.in_gesture() || editor.history().undo_label().is_some(),
                 "There is nothing to undo",
             ),
+            Self::Edit(E::GoTo(super::Landmark::LastSave)) => {
+                unless(session.folder.is_some(), "The project has never been saved")
+            }
             Self::Edit(E::Redo) => {
                 unless(editor.history().redo_label().is_some(), "There is nothing to redo")
             }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use beatloom_formats::model::{CadenceKind, Family, Kind};
 
 use super::{
-    AppCommand as A, ChartCommand as C, Command, EditCommand as E, FileCommand as F,
+    AppCommand as A, ChartCommand as C, Command, EditCommand as E, FileCommand as F, Landmark,
     MixCommand as M, PatternCommand as Q, PlayCommand as P, Tab, Toggle as T, ViewCommand as V,
 };
 use crate::editor::Likeness;
@@ -62,7 +62,15 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::Undo), "undo", "Undo", &["Ctrl+Z"]),
             (Edit(E::Redo), "redo", "Redo", &["Ctrl+Shift+Z", "Ctrl+Y"]),
             (Edit(E::Checkpoint), "checkpoint", "Name this step…", &[]),
-        ]),
+    ]),
+    ("Edit", "Go to", &[
+        (Edit(E::GoTo(Landmark::LastSave)), "last-save", "Go to the last save", &[]),
+        (Edit(E::GoTo(Landmark::MinutesAgo(1))), "minute-ago", "Go to a minute ago", &[]),
+        (Edit(E::GoTo(Landmark::MinutesAgo(10))), "ten-minutes-ago", "Go to ten minutes ago", &[]),
+        (Edit(E::GoTo(Landmark::MinutesAgo(60))), "hour-ago", "Go to an hour ago", &[]),
+        (Edit(E::GoTo(Landmark::MinutesAgo(24 * 60))), "day-ago", "Go to a day ago", &[]),
+        (Edit(E::GoTo(Landmark::Newest)), "newest-step", "Go to the newest step", &[]),
+    ]),
         ("Edit", "", &[
             (Edit(E::Cut), "cut", "Cut", &["Ctrl+X"]),
             (Edit(E::Copy), "copy", "Copy", &["Ctrl+C"]),
@@ -216,6 +224,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::Workspace(Workspace::Mix)), "workspace-mix", "Mix workspace", &["Ctrl+1"]),
             (View(V::Workspace(Workspace::Chart)), "workspace-chart", "Chart workspace", &["Ctrl+2"]),
             (View(V::Workspace(Workspace::Patterns)), "tab-patterns", "Patterns workspace", &["Ctrl+3"]),
+        (View(V::History), "history-view", "History view", &["Ctrl+4"]),
         ]),
         ("View", "", &[
             (View(V::Snap(1)), "finer", "Finer snap", &["Up"]),

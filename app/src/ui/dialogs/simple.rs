@@ -11,7 +11,7 @@ use crate::session::Session;
 use crate::storage::KEPT_DAYS;
 use crate::ui::intent::Dialog;
 use crate::ui::intent::Surroundings;
-use crate::ui::intent::{Departure, Intent, Outbox, SessionIntent};
+use crate::ui::intent::{Departure, HistoryIntent, Intent, Outbox};
 use crate::ui::widgets::{PathField, Pick, from_right, primary};
 
 /// A text and some buttons. The first is the one that Enter presses.
@@ -218,7 +218,7 @@ impl Rename {
         Self {
             title: "Name this step",
             text,
-            intent: Box::new(move |name| SessionIntent::NameStep(node, name).into()),
+            intent: Box::new(move |name| HistoryIntent::Name(node, name).into()),
         }
     }
 }

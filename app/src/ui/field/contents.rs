@@ -1,9 +1,10 @@
 //! The notes and the timing flags of the field, and where each can be taken hold of.
 
-use beatloom_formats::model::{Cadence, CadenceKind, Id, Note, NoteBeat};
+use beatloom_formats::model::{Cadence, CadenceKind, Id, Item, Note, NoteBeat};
 use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
 
 use super::stage::Stage;
+use crate::editor::compare::Marked;
 use crate::editor::ops::cadence_label;
 use crate::ui::theme;
 
@@ -46,6 +47,34 @@ pub(super) fn paint_ghost(stage: &Stage<'_>, note: &Note, edge: Color32) {
         glyph.colour = glyph.colour.gamma_multiply(0.3);
         glyph.edge = Stroke::new(1.5, edge);
         glyph.paint(&stage.painter);
+    }
+}
+
+/// The notes and timing events that a step changed, or in which two steps differ.
+pub(super) fn paint_marks(stage: &Stage<'_>) {
+    let scene = stage.scene;
+    let Some(marks) = scene.session.marks() else { return };
+    let [from, to] = stage.visible_beats();
+    for mark in marks.notes_near(from, to).iter().take(MOST_SHAPED).chain(&marks.others) {
+        let colour = scene.palette.verdict(mark.verdict);
+        match &mark.marked {
+            Marked::Item { item: Item::Note(note), .. }
+                if note.chart == scene.chart().id() && !note.is_tempo() =>
+            {
+                let Some(mut glyph) = stage.glyph(note) else { continue };
+                glyph.colour = colour.gamma_multiply(if mark.is_old { 0.3 } else { 0.0 });
+                glyph.edge = Stroke::new(if mark.is_old { 1.5 } else { 3.0 }, colour);
+                glyph.paint(&stage.painter);
+            }
+            Marked::Item { item: Item::Timing(event), .. } if (from..=to).contains(&event.beat) => {
+                stage.painter.hline(
+                    stage.across,
+                    stage.axis.y(event.beat.as_f64()),
+                    Stroke::new(3.0, colour),
+                );
+            }
+            _ => {}
+        }
     }
 }
 

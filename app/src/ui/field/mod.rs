@@ -44,6 +44,8 @@ pub struct Field {
     gestures: gestures::Gestures,
     /// The part of a step that the wheel has turned.
     wheel: f32,
+    /// Where the field has gone to show the step under the pointer.
+    peek: Option<NoteBeat>,
 }
 
 impl Field {
@@ -56,8 +58,10 @@ impl Field {
         self.density.is_busy()
     }
 
+    /// Whether `beat` is in sight from the cursor.
     pub fn shows(&self, beat: NoteBeat) -> bool {
-        self.drawn.as_ref().is_some_and(|drawn| drawn.visible.contains(&beat.as_f64()))
+        self.peek.is_none()
+            && self.drawn.as_ref().is_some_and(|drawn| drawn.visible.contains(&beat.as_f64()))
     }
 
     pub fn place(&self, rail: usize, beats: f64) -> Option<Pos2> {
@@ -81,6 +85,11 @@ impl Field {
         let whole = ui.available_rect_before_wrap();
         let (area, side) = whole.split_left_right_at_x(whole.right() - DENSITY_WIDTH);
 
+        let pointed =
+            scene.session.pointed_place().filter(|_| !scene.session.transport.is_playing());
+        self.peek = pointed
+            .map(|place| place.start.in_notes(scene.arrangement()))
+            .filter(|beat| !self.shows(*beat));
         let stage = Stage::new(ui, scene, area, scene.preferences.field, self.glide(ui, scene));
         let mut handles = Vec::new();
         stage.painter.rect_filled(area, 0.0, palette.canvas);
@@ -91,6 +100,7 @@ impl Field {
         contents::paint_timing(&stage, &mut handles);
         stage.paint_line(|_| false);
         contents::paint_notes(&stage, &mut handles);
+        contents::paint_marks(&stage);
         stage.paint_keys(key_of_rail);
 
         let response =
@@ -116,7 +126,7 @@ impl Field {
 
     /// The beat to put on the line: the one that is heard, or one on the way to the cursor.
     fn glide(&self, ui: &Ui, scene: Scene<'_>) -> f64 {
-        let goal = scene.session.note_position();
+        let goal = self.peek.map_or(scene.session.note_position(), NoteBeat::as_f64);
         let is_still = !scene.session.transport.is_playing();
         let Some(drawn) = self
             .drawn

@@ -1,33 +1,55 @@
-//! The differences between the present step and another, as a list.
+//! How two steps differ, as a list from which a difference can be taken across.
 
-use beatloom_formats::model::{Action, Change, Item};
-use egui::{Button, RichText, ScrollArea, Ui};
+use std::ops::Range;
+use std::sync::{Arc, Weak};
 
-use crate::editor::Place;
-use crate::editor::ops::cadence_label;
-use crate::editor::ops::counted;
-use crate::session::Verdict;
+use egui::{
+    Align, Button, Label, Layout, RichText, ScrollArea, Sense, Stroke, Ui, WidgetInfo, vec2,
+};
+
+use crate::editor::NodeId;
+use crate::editor::compare::{CURVE_SAMPLES, Curves, Difference, Differences, Verdict};
+use crate::editor::ops::{self, Direction, counted};
+use crate::session::{Compared, Contrast};
 use crate::ui::commands::{Command, PlayCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::hint;
+use crate::ui::widgets::{from_right, heading, hint};
+
+const LONGEST_TITLE: usize = 28;
+const CURVES_WIDTH: f32 = 96.0;
+
+fn title_of(scene: Scene<'_>, node: NodeId) -> &str {
+    scene.session.editor.tree().nodes.get(&node).map_or("", |node| node.title())
+}
 
 pub(super) fn tools(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-    let Some(comparison) = &scene.session.comparison else { return };
-    let tree = scene.session.editor.tree();
+    let Some(comparison) = &scene.session.comparison else {
+        heading(ui, "What it changed");
+        if let Some(Contrast { compared: Compared::Steps(steps), .. }) =
+            scene.session.listed_contrast()
+        {
+            let is_single = scene.session.editor.tree().step(steps.to) == Some(*steps);
+            let lead = if is_single { "Step" } else { "Up to step" };
+            ui.add(
+                Label::new(format!("{lead} {}: {}", steps.to, title_of(scene, steps.to)))
+                    .truncate(),
+            );
+        }
+        return;
+    };
     ui.weak("Hear");
-    for (side, node, is_other) in [("A", tree.head, false), ("B", comparison.node, true)] {
-        let title: String = tree
-            .nodes
-            .get(&node)
-            .map(|node| node.name.as_ref().unwrap_or(&node.label).chars().take(28).collect())
-            .unwrap_or_default();
-        let heard = comparison.hearing_other == is_other;
-        if ui
-            .add(Button::new(format!("{side}: {title}")).selected(heard))
-            .on_hover_text("B flips between the two while it plays")
+    let head = scene.session.editor.tree().head;
+    for (side, node, is_other) in [("A", head, false), ("B", comparison.node, true)] {
+        let whole = title_of(scene, node);
+        let mut title: String = whole.chars().take(LONGEST_TITLE).collect();
+        title.extend((title.len() < whole.len()).then_some('…'));
+        let is_heard = comparison.hearing_other == is_other;
+        let button = ui.add(Button::new(format!("{side}: {title}")).selected(is_heard));
+        if button
+            .on_hover_text(format!("{whole}\nB flips between the two while it plays"))
             .clicked()
-            && !heard
+            && !is_heard
         {
             out.send(Command::Play(PlayCommand::FlipComparison));
         }
@@ -37,105 +59,177 @@ pub(super) fn tools(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-    let Some(changes) =
-        scene.session.comparison.as_ref().map(|comparison| &comparison.edit.changes)
-    else {
-        return;
-    };
-    if changes.is_empty() {
-        return hint(
+/// By places in the list of differences.
+enum Line {
+    Heading(Range<usize>),
+    Difference(usize),
+}
+
+#[derive(Default)]
+pub struct CompareList {
+    lines: Vec<Line>,
+    /// What the lines were made from.
+    listed: Weak<Differences>,
+}
+
+impl CompareList {
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let Some(contrast) = scene.session.listed_contrast() else {
+            let is_coming = scene.session.is_comparing_in_background();
+            return hint(
+                ui,
+                if is_coming { "Comparing…" } else { "Point at a step to see what it changed." },
+            );
+        };
+        if contrast.differences.list.is_empty() {
+            return hint(
+                ui,
+                match contrast.compared {
+                    Compared::WithPresent(_) => {
+                        "The two are the same. Go to another step in the history to see how it differs from B."
+                    }
+                    Compared::Steps(_) => "The project was the same before and after.",
+                },
+            );
+        }
+        if !self.listed.ptr_eq(&Arc::downgrade(&contrast.differences)) {
+            self.listed = Arc::downgrade(&contrast.differences);
+            self.lines = lines(&contrast.differences);
+        }
+        ui.spacing_mut().item_spacing.y = 2.0;
+        let height = ui.spacing().interact_size.y;
+        ScrollArea::vertical().auto_shrink(false).show_rows(
             ui,
-            "The two are the same. Go to another step in the history to see how it differs from B.",
+            height,
+            self.lines.len(),
+            |ui, shown| {
+                for line in &self.lines[shown] {
+                    ui.horizontal(|ui| {
+                        from_right(ui, |ui| {
+                            ui.add_space(12.0);
+                            match line {
+                                Line::Heading(places) => {
+                                    group_line(ui, scene, contrast, places.clone(), out)
+                                }
+                                Line::Difference(place) => {
+                                    difference_line(ui, scene, contrast, *place, out)
+                                }
+                            }
+                        })
+                    });
+                }
+            },
         );
     }
-    ui.spacing_mut().item_spacing.y = 0.0;
-    ScrollArea::vertical().auto_shrink(false).show_rows(
-        ui,
-        ui.spacing().interact_size.y,
-        changes.len(),
-        |ui, shown| {
-            for change in &changes[shown] {
-                let verdict = Verdict::of(change);
-                let word = match verdict {
-                    Verdict::Added => "Added",
-                    Verdict::Removed => "Removed",
-                    Verdict::Changed => "Changed",
-                };
-                ui.horizontal(|ui| {
-                    ui.add_sized(
-                        [56.0, 18.0],
-                        egui::Label::new(
-                            RichText::new(word).small().color(scene.palette.verdict(verdict)),
-                        ),
-                    );
-                    if ui
-                        .add(
-                            Button::new(describe(scene, change))
-                                .truncate()
-                                .frame_when_inactive(false),
-                        )
-                        .clicked()
-                    {
-                        out.0.extend(
-                            change
-                                .before
-                                .as_ref()
-                                .and_then(Place::of)
-                                .map(|place| SessionIntent::Reveal(place).into()),
-                        );
-                        out.send(SessionIntent::Jump(change.id));
-                    }
-                });
-            }
-        },
-    );
 }
 
-fn describe(scene: Scene<'_>, change: &Change) -> String {
-    match [&change.before, &change.after].map(|item| item.as_ref().map(|item| words(scene, item))) {
-        [Some(before), Some(after)] if before != after => format!("{after}, was {before}"),
-        [before, after] => after.or(before).unwrap_or_default(),
+fn lines(differences: &Differences) -> Vec<Line> {
+    let mut lines = Vec::new();
+    let mut start = 0;
+    for group in differences.list.chunk_by(|a, b| a.group == b.group) {
+        let places = start..start + group.len();
+        start = places.end;
+        lines.push(Line::Heading(places.clone()));
+        lines.extend(places.map(Line::Difference));
     }
+    lines
 }
 
-fn words(scene: Scene<'_>, item: &Item) -> String {
-    let what = match item {
-        Item::Mix(row) => match &row.action {
-            Action::Load { song, .. } => format!("Clip of {song}"),
-            Action::Unload => "Clip end".to_owned(),
-            Action::Tempo(bpm) => format!("Tempo {} BPM", bpm.0),
-            _ => row.kind().name().to_owned(),
-        },
-        Item::Timing(event) => cadence_label(event.cadence),
-        Item::SongInfo(_) => "The song's details".to_owned(),
-        Item::Note(note) | Item::Unjudged(note) => {
-            let charts = scene.project().charts();
-            let chart = match charts.iter().find(|chart| chart.id == note.chart) {
-                Some(_) if charts.len() == 1 => String::new(),
-                Some(chart) => format!(" of \"{}\"", chart.name),
-                None => " of another chart".to_owned(),
-            };
-            format!("{} on rail {}{chart}", note.kind, note.rail)
+fn take_button(
+    ui: &mut Ui,
+    contrast: &Contrast,
+    places: Range<usize>,
+    what: &str,
+    out: &mut Outbox,
+) {
+    let (verb, help) = match (contrast.compared, contrast.direction) {
+        (Compared::WithPresent(_), _) => {
+            ("Take", "Make it as it is in B, and keep everything else")
         }
-        Item::Song(song) => format!("Song {}, {} BPM", song.name, song.bpm().0),
-        Item::Value(value) => format!("Key {} = {}", value.key, value.text()),
-        Item::Marker(marker) => format!("Marker {}", marker.label),
-        Item::Pattern(pattern) => {
-            format!("\"{}\" with {}", pattern.name, counted(pattern.notes.len(), "note"))
-        }
-        Item::Placement(_) => "Placed pattern".to_owned(),
-        Item::Spare(spare) => format!("Kept for beat {} of {}", spare.beat, spare.song),
-        Item::Settings(_) => "Project settings".to_owned(),
-        _ => "Other data".to_owned(),
+        (_, Direction::Older) => ("Undo", "Make it as it was before, and keep everything else"),
+        (_, Direction::Newer) => ("Take", "Make this change here too"),
     };
-    match Place::of(item) {
-        Some(Place { start, last, .. }) if start == last => {
-            format!("{what} at {}", scene.position_name(start))
-        }
-        Some(Place { start, last, .. }) => {
-            format!("{what} at {} to {}", scene.position_name(start), scene.position_name(last))
-        }
-        None => what,
+    let text = if places.len() > 1 { format!("{verb} all") } else { verb.to_owned() };
+    let button = ui.add(Button::new(&text).min_size(vec2(64.0, 0.0)));
+    if button.accessible_name(format!("{text}: {what}")).on_hover_text(help).clicked() {
+        out.send(ops::take_differences(contrast.differences.clone(), places, contrast.direction));
     }
+}
+
+fn group_line(
+    ui: &mut Ui,
+    scene: Scene<'_>,
+    contrast: &Contrast,
+    places: Range<usize>,
+    out: &mut Outbox,
+) {
+    let differences = &contrast.differences;
+    let heading = differences.heading(differences.list[places.start].group);
+    let count = places.len();
+    if count > 1 {
+        take_button(ui, contrast, places, &heading, out);
+        ui.weak(counted(count, "difference"));
+    }
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        ui.add(Label::new(RichText::new(heading).color(scene.palette.strong)).truncate());
+    });
+}
+
+fn difference_line(
+    ui: &mut Ui,
+    scene: Scene<'_>,
+    contrast: &Contrast,
+    place: usize,
+    out: &mut Outbox,
+) {
+    let differences = &contrast.differences;
+    let difference = &differences.list[place];
+    let title = differences.title(difference);
+    take_button(ui, contrast, place..place + 1, &title, out);
+    if let Some(curves) = differences.curves(difference) {
+        both_curves(ui, scene, &curves, &title);
+    }
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        ui.add_sized([64.0, 18.0], Label::new(verdict_word(scene, difference)));
+        let clicked = ui.add(Button::new(&title).truncate().frame_when_inactive(false)).clicked();
+        ui.add(Label::new(RichText::new(differences.values(difference)).weak()).truncate());
+        if clicked {
+            out.0.extend(
+                differences.place(difference).map(|place| SessionIntent::Reveal(place).into()),
+            );
+            out.0.extend(
+                difference.patch.new.first().map(|entry| SessionIntent::Jump(entry.id).into()),
+            );
+        }
+    });
+}
+
+fn verdict_word(scene: Scene<'_>, difference: &Difference) -> RichText {
+    let verdict = difference.verdict();
+    let word = match verdict {
+        Verdict::Added => "Added",
+        Verdict::Removed => "Removed",
+        Verdict::Changed => "Changed",
+    };
+    RichText::new(word).small().color(scene.palette.verdict(verdict))
+}
+
+fn both_curves(ui: &mut Ui, scene: Scene<'_>, curves: &Curves, title: &str) {
+    let (area, response) =
+        ui.allocate_exact_size(vec2(CURVES_WIDTH, ui.spacing().interact_size.y), Sense::hover());
+    response
+        .widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, format!("Curves of {title}")));
+    ui.painter().rect_filled(area, 3.0, scene.palette.canvas);
+    for (values, verdict) in [(&curves.old, Verdict::Removed), (&curves.new, Verdict::Added)] {
+        let point = |(index, value): (usize, &f64)| {
+            let across = index as f32 / (CURVE_SAMPLES - 1) as f32;
+            let level = curves.parameter.normalise(*value).clamp(0.0, 1.0) as f32;
+            area.shrink(2.5).lerp_inside(vec2(across, 1.0 - level))
+        };
+        ui.painter().line(
+            values.iter().enumerate().map(point).collect(),
+            Stroke::new(1.25, scene.palette.verdict(verdict)),
+        );
+    }
+    response.on_hover_text("Red is before, and green after");
 }

@@ -21,6 +21,7 @@ mod top_bar;
 use egui::{RichText, Ui};
 
 pub use chart_side::ChartSide;
+pub use compare::CompareList;
 pub use history::HistoryPanel;
 pub use inspector::inspector;
 pub use patterns::PatternsPanel;
@@ -44,11 +45,10 @@ fn rest_of_panel(ui: &mut Ui, salt: impl std::hash::Hash + std::fmt::Debug) -> U
     content
 }
 
-impl PatternsPanel {
-    pub fn show_with_tools(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        ui.horizontal_wrapped(|ui| self.tools(ui, scene, out));
-        self.show(&mut rest_of_panel(ui, "patterns"), scene, out);
-    }
+/// The differences with their tools, for where there are no tabs.
+pub fn changes(ui: &mut Ui, scene: Scene<'_>, list: &mut CompareList, out: &mut Outbox) {
+    ui.horizontal(|ui| compare::tools(ui, scene, out));
+    list.show(&mut rest_of_panel(ui, "changes"), scene, out);
 }
 
 /// The tabbed panel under the timeline.
@@ -62,6 +62,8 @@ pub struct Bottom {
     grid: grid::GridEditor,
 
     rows: rows::RowsPanel,
+    problems: problems::ProblemsPanel,
+    pub compare: CompareList,
 }
 
 impl Bottom {
@@ -130,8 +132,8 @@ impl Bottom {
             Tab::Grid => self.grid.show(&mut content, scene, out),
             Tab::Markers => markers::show(&mut content, scene, out),
 
-            Tab::Problems => problems::show(&mut content, scene, out),
-            Tab::Compare => compare::show(&mut content, scene, out),
+            Tab::Problems => self.problems.show(&mut content, scene, out),
+            Tab::Compare => self.compare.show(&mut content, scene, out),
         }
     }
 }

@@ -8,17 +8,16 @@ use egui::{
 
 use crate::editor::ops::{counted, describe};
 use crate::storage::Health;
-use crate::ui::commands::{AppCommand, Command, FileCommand};
-use crate::ui::intent::{Intent, Outbox};
+use crate::ui::commands::{AppCommand, Command, FileCommand, Tab, ViewCommand};
+use crate::ui::intent::{Intent, Outbox, RunningTask};
 use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
 use crate::ui::widgets::from_right;
 
 pub struct Status<'a> {
     pub device: Option<&'a DeviceState>,
-    /// The index, label and share done of each task.
-    pub tasks: Vec<(usize, &'a str, f32)>,
-    pub said: Option<&'a str>,
+    pub tasks: Vec<RunningTask<'a>>,
+    pub notice: Option<&'a str>,
 }
 
 pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, out: &mut Outbox) {
@@ -43,7 +42,8 @@ pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, ou
             {
                 out.send(Command::App(AppCommand::AudioSettings));
             }
-            for (index, label, share) in &status.tasks {
+            scene.into_iter().for_each(|scene| problem_count(ui, scene, out));
+            for RunningTask { index, label, share } in &status.tasks {
                 if ui.small_button("Cancel").accessible_name(format!("Cancel {label}")).clicked() {
                     out.send(Intent::CancelTask(*index));
                 }
@@ -53,13 +53,25 @@ pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, ou
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 let text = status
-                    .said
-                    .map(|said| RichText::new(said).color(palette.strong))
+                    .notice
+                    .map(|notice| RichText::new(notice).color(palette.strong))
                     .or_else(|| scene.map(|scene| RichText::new(summary(scene)).weak()));
                 ui.add(Label::new(text.unwrap_or_default().size(12.0)).truncate());
             });
         });
     });
+}
+
+/// Opens the list, whichever workspace is shown.
+fn problem_count(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let problems = &scene.session.findings.report.problems;
+    let Some(worst) = problems.first() else { return };
+    let colour = if worst.is_error() { scene.palette.error } else { scene.palette.warning };
+    let text =
+        RichText::new(counted(problems.len(), "problem")).small().color(scene.palette.on_colour);
+    if ui.add(Button::new(text).fill(colour)).on_hover_text(&worst.message).clicked() {
+        out.send(Command::View(ViewCommand::Tab(Tab::Problems)));
+    }
 }
 
 /// A strip that stays for as long as work is at risk.

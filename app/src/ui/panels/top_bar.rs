@@ -10,7 +10,7 @@ use crate::ui::scene::Scene;
 use crate::ui::widgets::{Icon, Meters, from_right, icon_button, key_text, menu_item, number};
 
 /// Narrower than this, the transport gets a line of its own.
-const ROOM_FOR_ONE_LINE: f32 = 1200.0;
+const ROOM_FOR_ONE_LINE: f32 = 1260.0;
 
 pub fn top_bar(
     ui: &mut Ui,
@@ -87,10 +87,16 @@ fn workspaces(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let name = format!("{workspace:?} workspace");
         let tip = format!("{name} ({})", key_text(command, scene.preferences, None));
         let button = egui::Button::new(format!("{workspace:?}"))
-            .selected(workspace == scene.session.workspace);
+            .selected(command.is_on(scene.preferences, Some(scene.session)) == Some(true));
         if ui.add(button).accessible_name(name).on_hover_text(tip).clicked() {
             out.send(command);
         }
+    }
+    let history = Command::View(ViewCommand::History);
+    let tip = format!("History view ({})", key_text(history, scene.preferences, None));
+    let button = egui::Button::new("History").selected(scene.session.shows_history);
+    if ui.add(button).accessible_name("History view").on_hover_text(tip).clicked() {
+        out.send(history);
     }
     ui.add_space(12.0);
 }

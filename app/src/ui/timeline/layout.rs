@@ -10,19 +10,19 @@ use crate::ui::scene::Scene;
 use crate::ui::tools::Lane;
 
 impl Lane {
-    /// Its height when space is short, and the most that it grows to.
-    fn heights(&self) -> (f32, f32) {
+    /// From its height when space is short to the most that it grows to.
+    fn heights(&self) -> Rangef {
         match self {
-            Self::Markers | Self::Joins => (20.0, 20.0),
-            Self::Tempo | Self::TempoNotes => (22.0, 24.0),
-            Self::Deck(_) => (50.0, 104.0),
-            Self::Automation(_, kind) if kind.info().curve.is_some() => (28.0, 56.0),
-            Self::Automation(..) => (18.0, 22.0),
-            Self::Patterns => (32.0, 52.0),
-            Self::NewDeck(_) => (16.0, 34.0),
-            Self::PianoRoll => (110.0, 220.0),
-            Self::Spectrogram => (64.0, 140.0),
-            Self::Rail(..) => (19.0, 38.0),
+            Self::Markers | Self::Joins => Rangef::point(20.0),
+            Self::Tempo | Self::TempoNotes => Rangef::new(22.0, 24.0),
+            Self::Deck(_) => Rangef::new(50.0, 104.0),
+            Self::Automation(_, kind) if kind.info().curve.is_some() => Rangef::new(28.0, 56.0),
+            Self::Automation(..) => Rangef::new(18.0, 22.0),
+            Self::Patterns => Rangef::new(32.0, 52.0),
+            Self::NewDeck(_) => Rangef::new(16.0, 34.0),
+            Self::PianoRoll => Rangef::new(110.0, 220.0),
+            Self::Spectrogram => Rangef::new(64.0, 140.0),
+            Self::Rail(..) => Rangef::new(19.0, 38.0),
         }
     }
 }
@@ -75,67 +75,67 @@ impl Layout {
     pub const DIVIDER: f32 = 26.0;
     const TALL: f32 = 132.0;
 
-    pub fn arrange(&mut self, scene: Scene<'_>, mut area: Rect) {
+    /// The first lane of each group that `must_show` is scrolled into sight, for this frame alone.
+    pub fn arrange(&mut self, scene: Scene<'_>, mut area: Rect, must_show: impl Fn(&Lane) -> bool) {
         self.rows.clear();
         // A lane must not vanish under the pointer when its last point is dragged to rest.
-        if let Some((clip, points)) = scene
-            .session
-            .points
-            .as_ref()
-            .and_then(|points| Some((scene.arrangement().clip(points.control.deck)?, points)))
+        if let Some(points) = &scene.session.points
+            && let Some(clip) = scene.arrangement().clip(points.control.deck)
         {
             self.opened.insert((clip.lane, points.control.kind));
         }
         if scene.project().markers().next().is_some() {
             let body;
-            (body, area) = area.split_top_bottom_at_y(area.top() + Lane::Markers.heights().0);
+            (body, area) = area.split_top_bottom_at_y(area.top() + Lane::Markers.heights().min);
             self.rows.push(Row { lane: Lane::Markers, body, window: body.y_range() });
         }
-        let groups = [self.mix_lanes(scene), self.chart_lanes(scene)];
-        let heights_of = |lane: &Lane| match lane {
-            Lane::Automation(deck, kind) if self.tall.contains(&(*deck, *kind)) => {
-                (Self::TALL, Self::TALL)
-            }
-            _ => lane.heights(),
-        };
-        let total = |lanes: &[Lane], pick: fn((f32, f32)) -> f32| {
-            lanes.iter().map(|lane| pick(heights_of(lane))).sum::<f32>()
-        };
-        let (least, most) = (
-            groups.each_ref().map(|lanes| total(lanes, |heights| heights.0)),
-            groups.each_ref().map(|lanes| total(lanes, |heights| heights.1)),
-        );
-        let room = (area.height() - Self::DIVIDER).max(0.0);
-        let growth = ((room - least[0] - least[1]) / (most[0] + most[1] - least[0] - least[1]))
-            .clamp(0.0, 1.0);
-        let height =
-            |lane: &Lane| egui::lerp(heights_of(lane).0..=heights_of(lane).1, growth).floor();
-        let heights = groups.each_ref().map(|lanes| lanes.iter().map(height).sum::<f32>());
-        let mix_room = heights[0].min(
-            room - heights[1]
-                .min(room * if scene.arrangement().clips.is_empty() { 0.8 } else { 0.5 }),
-        );
-        let windows = [
-            Rangef::new(area.top(), area.top() + mix_room),
-            Rangef::new(area.top() + mix_room + Self::DIVIDER, area.bottom()),
-        ];
+        let has_chart = scene.session.workspace != Workspace::Patterns;
+        let groups =
+            [self.mix_lanes(scene), if has_chart { self.chart_lanes(scene) } else { Vec::new() }];
+        let divider = if has_chart { Self::DIVIDER } else { 0.0 };
+        let room = (area.height() - divider).max(0.0);
+        let heights = self.share_out(room, &groups);
+        let [mix_height, chart_height] =
+            heights.each_ref().map(|heights| heights.iter().sum::<f32>());
+        let chart_share = if scene.arrangement().clips.is_empty() { 0.8 } else { 0.5 };
+        let mix_end = area.top() + mix_height.min(room - chart_height.min(room * chart_share));
+        let windows =
+            [Rangef::new(area.top(), mix_end), Rangef::new(mix_end + divider, area.bottom())];
 
-        for (index, lanes) in groups.into_iter().enumerate() {
-            let (window, group) = (windows[index], &mut self.groups[index]);
-            *group = Group {
-                window,
-                height: heights[index],
-                scroll: group.scroll.min(heights[index] - window.span()).max(0.0),
-            };
-            let mut top = window.min - group.scroll;
-            for lane in lanes {
-                let body = Rect::from_x_y_ranges(area.x_range(), top..=top + height(&lane));
+        for (index, (lanes, heights)) in groups.into_iter().zip(heights).enumerate() {
+            let window = windows[index];
+            let height: f32 = heights.iter().sum();
+            let mut scroll = self.groups[index].scroll.min(height - window.span()).max(0.0);
+            self.groups[index] = Group { window, height, scroll };
+            if let Some(wanted) = lanes.iter().position(&must_show) {
+                let top: f32 = heights[..wanted].iter().sum();
+                scroll = scroll.max(top + heights[wanted] - window.span()).min(top);
+            }
+            let mut top = window.min - scroll;
+            for (lane, height) in lanes.into_iter().zip(heights) {
+                let body = Rect::from_x_y_ranges(area.x_range(), top..=top + height);
                 top = body.bottom();
                 self.rows.extend(
                     Some(Row { lane, body, window }).filter(|row| row.shown().height() > 0.0),
                 );
             }
         }
+    }
+
+    /// The height of each lane. They all grow by the same share of what they could.
+    fn share_out(&self, room: f32, groups: &[Vec<Lane>; 2]) -> [Vec<f32>; 2] {
+        let heights = |lane: &Lane| match lane {
+            Lane::Automation(deck, kind) if self.tall.contains(&(*deck, *kind)) => {
+                Rangef::point(Self::TALL)
+            }
+            _ => lane.heights(),
+        };
+        let least: f32 = groups.iter().flatten().map(|lane| heights(lane).min).sum();
+        let most: f32 = groups.iter().flatten().map(|lane| heights(lane).max).sum();
+        let growth = ((room - least) / (most - least)).clamp(0.0, 1.0);
+        groups.each_ref().map(|lanes| {
+            lanes.iter().map(|lane| egui::lerp(heights(lane), growth).floor()).collect()
+        })
     }
 
     fn mix_lanes(&self, scene: Scene<'_>) -> Vec<Lane> {

@@ -149,14 +149,8 @@ fn paint_rest(canvas: &Canvas<'_>, across: Rangef, y: f32, from_y: Option<f32>, 
         .for_each(|from| _ = canvas.painter.vline(across.min, from.min(y)..=from.max(y), stroke));
 }
 
-/// Draws the very function that is played, and the jump to it. Returns the height that it ends at.
-fn paint_row(
-    canvas: &Canvas<'_>,
-    row: &MixRow,
-    parameter: Parameter,
-    from_y: Option<f32>,
-    colour: Color32,
-) -> Option<f32> {
+/// The very function that is played, as far as it is in view.
+pub(super) fn trace(canvas: &Canvas<'_>, row: &MixRow, parameter: Parameter) -> Option<Vec<Pos2>> {
     let shape = row.action.curve()?.shape(canvas.scene.project().settings().dialect);
     let tempo = &canvas.scene.arrangement().tempo;
     let rect = canvas.rect(row.span.start, row.span.last());
@@ -167,9 +161,22 @@ fn paint_row(
     };
     let shown = rect.x_range().intersection(canvas.body.x_range().expand(4.0));
     let steps = if shape.is_flat() { 1 } else { (shown.span() / 2.0).ceil().max(1.0) as usize };
-    let line: Vec<Pos2> = (0..=steps)
-        .map(|step| point(shown.min + shown.span() * step as f32 / steps as f32))
-        .collect();
+    Some(
+        (0..=steps)
+            .map(|step| point(shown.min + shown.span() * step as f32 / steps as f32))
+            .collect(),
+    )
+}
+
+/// Draws the row's curve and the jump to it. Returns the height that it ends at.
+fn paint_row(
+    canvas: &Canvas<'_>,
+    row: &MixRow,
+    parameter: Parameter,
+    from_y: Option<f32>,
+    colour: Color32,
+) -> Option<f32> {
+    let line = trace(canvas, row, parameter)?;
     let mut fill = Mesh::default();
     for (index, place) in (0..).zip(&line) {
         fill.colored_vertex(*place, colour.gamma_multiply(0.16));

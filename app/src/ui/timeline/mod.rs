@@ -35,6 +35,7 @@ use super::intent::Outbox;
 use super::scene::Scene;
 use super::tools::Lane;
 use super::widgets::{Meters, chart_bar};
+use crate::session::Workspace;
 
 const HEADER_WIDTH: f32 = 148.0;
 const OVERVIEW_HEIGHT: f32 = 24.0;
@@ -47,6 +48,8 @@ pub struct Timeline {
     fitted: bool,
     /// Whether the user has scrolled away from the playhead since playback began.
     wandering: bool,
+    /// The beat that was at the left edge before the view went to show a step under the pointer.
+    before_peek: Option<f64>,
     spectrogram: spectrogram::Picture,
 }
 
@@ -74,11 +77,28 @@ impl Timeline {
 
     /// Scrolls the stretch from `start` to `last` to the middle if none of it can be seen.
     pub fn reveal(&mut self, start: MixBeat, last: MixBeat) {
+        self.before_peek = None;
         let visible = self.view.visible();
         let start = start.as_f64();
         if last.as_f64() < visible.start || start > visible.end {
             self.view.scroll_to(start - (visible.end - visible.start) / 3.0);
             self.wandering = true;
+        }
+    }
+
+    /// Goes to what the step under the pointer changed, and comes back when the pointer leaves.
+    fn peek(&mut self, scene: Scene<'_>) {
+        if let Some(place) = scene.session.pointed_place() {
+            let home = self.before_peek.unwrap_or(self.view.visible().start);
+            let view = self.view;
+            self.reveal(
+                place.start.in_mix(scene.arrangement()),
+                place.last.in_mix(scene.arrangement()),
+            );
+            self.before_peek = (self.view != view || home != view.visible().start).then_some(home);
+        } else if let Some(home) = self.before_peek.take() {
+            self.view.scroll_to(home);
+            self.wandering = false;
         }
     }
 
@@ -119,46 +139,24 @@ impl Timeline {
         if !std::mem::replace(&mut self.fitted, true) {
             self.fit(scene.session.editor.end());
         }
-        self.navigate(ui, scene, area);
-        self.layout.arrange(scene, lanes);
+        if self.before_peek.is_none() {
+            self.navigate(ui, scene, area);
+        }
+        self.peek(scene);
+        let pointed = scene.session.pointed_marks();
+        self.layout.arrange(scene, lanes, |lane| {
+            pointed.is_some_and(|marks| ghosts::is_marked(scene, marks, lane))
+        });
         ui.painter().rect_filled(body, 0.0, palette.canvas);
         ui.painter().rect_filled(headers, 0.0, palette.panel);
 
         let notes = notes::InView::find(scene, self.view);
         let (mut hits, mut responses) = (Vec::new(), Vec::new());
         for row in &self.layout.rows {
-            let mut canvas = Canvas {
-                scene,
-                view: self.view,
-                painter: ui.painter_at(row.shown()),
-                body: row.body,
-                hits: &mut hits,
-            };
-            if matches!(row.lane, Lane::Tempo | Lane::Deck(_) | Lane::TempoNotes)
-                || matches!(row.lane, Lane::Rail(place, _) if place % 2 == 0)
-            {
-                canvas.painter.rect_filled(row.body, 0.0, palette.lane);
-            }
-            ruler::paint_grid(&canvas);
-            match &row.lane {
-                Lane::Tempo => automation::paint_tempo(&mut canvas),
-                Lane::Joins => joins::paint(&mut canvas),
-                Lane::Deck(lane) => clips::paint(&mut canvas, *lane),
-                Lane::Automation(lane, kind) => automation::paint(&mut canvas, *lane, *kind),
-                Lane::Markers => markers::paint(&mut canvas),
-                Lane::PianoRoll => piano_roll::paint(&canvas),
-                Lane::Patterns => placements::paint(&mut canvas),
-                Lane::NewDeck(_) => {}
-                Lane::Spectrogram => self.spectrogram.paint(&canvas),
-                Lane::TempoNotes => notes::paint_tempo_notes(&mut canvas),
-                Lane::Rail(_, rail) => notes::paint(&mut canvas, rail.id, &notes),
-            }
-            ghosts::paint(&canvas, &row.lane);
-            canvas.painter.hline(
-                row.body.x_range(),
-                row.body.bottom() - 0.5,
-                Stroke::new(1.0, palette.tint(palette.border, 0.6)),
-            );
+            let painter = ui.painter_at(row.shown());
+            let mut canvas =
+                Canvas { scene, view: self.view, painter, body: row.body, hits: &mut hits };
+            paint_lane(&mut canvas, &row.lane, &notes, &mut self.spectrogram);
             let name = format!("{} lane", row.lane.name());
             let response = ui.interact(
                 row.shown(),
@@ -172,11 +170,10 @@ impl Timeline {
         self.wandering |= overview::show(ui, scene, &mut self.view, overview);
         ruler::paint_cursor(&ui.painter_at(rest), scene, self.view, ruler, lanes);
         headers::show(ui, scene, &mut self.layout, headers, meters, out);
-        let divider = Rect::from_x_y_ranges(
-            area.x_range(),
-            self.layout.groups[0].window.max..=self.layout.groups[1].window.min,
-        );
-        chart_bar(ui, scene, divider, out);
+        if scene.session.workspace != Workspace::Patterns {
+            let heights = self.layout.groups[0].window.max..=self.layout.groups[1].window.min;
+            chart_bar(ui, scene, Rect::from_x_y_ranges(area.x_range(), heights), out);
+        }
         self.scroll_bars(ui, scene, area);
 
         let surface = pointer::Surface {
@@ -249,4 +246,37 @@ impl Timeline {
             }
         }
     }
+}
+
+fn paint_lane(
+    canvas: &mut Canvas<'_>,
+    lane: &Lane,
+    notes: &notes::InView<'_>,
+    spectrogram: &mut spectrogram::Picture,
+) {
+    let palette = canvas.scene.palette;
+    let is_shaded = match lane {
+        Lane::Rail(place, _) => place % 2 == 0,
+        _ => matches!(lane, Lane::Tempo | Lane::Deck(_) | Lane::TempoNotes),
+    };
+    if is_shaded {
+        canvas.painter.rect_filled(canvas.body, 0.0, palette.lane);
+    }
+    ruler::paint_grid(canvas);
+    match lane {
+        Lane::Tempo => automation::paint_tempo(canvas),
+        Lane::Joins => joins::paint(canvas),
+        Lane::Deck(lane) => clips::paint(canvas, *lane),
+        Lane::Automation(lane, kind) => automation::paint(canvas, *lane, *kind),
+        Lane::Markers => markers::paint(canvas),
+        Lane::PianoRoll => piano_roll::paint(canvas),
+        Lane::Patterns => placements::paint(canvas),
+        Lane::NewDeck(_) => {}
+        Lane::Spectrogram => spectrogram.paint(canvas),
+        Lane::TempoNotes => notes::paint_tempo_notes(canvas),
+        Lane::Rail(_, rail) => notes::paint(canvas, rail.id, notes),
+    }
+    ghosts::paint(canvas, lane);
+    let border = Stroke::new(1.0, palette.tint(palette.border, 0.6));
+    canvas.painter.hline(canvas.body.x_range(), canvas.body.bottom() - 0.5, border);
 }

@@ -47,7 +47,7 @@ pub(super) fn paint(canvas: &mut Canvas<'_>) {
                 painter.rect_filled(
                     Rect::from_min_size(place, vec2((view.scale() as f32 / 6.0).max(1.0), 2.0)),
                     0.0,
-                    colour,
+                    scene.palette.slot(note.slot),
                 );
             }
         }

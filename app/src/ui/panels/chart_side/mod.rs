@@ -84,7 +84,7 @@ fn charts(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         command_button(ui, "Delete", Command::Edit(EditCommand::DeleteChart), scene, out);
     });
     // Otherwise the inspector has them.
-    if !scene.preferences.layout.right.1 || !scene.selection().is_empty() {
+    if !scene.preferences.layout.right.is_shown || !scene.selection().is_empty() {
         ui.separator();
         form(ui, scene.chart().id(), |ui| chart_fields(ui, scene, out));
     }

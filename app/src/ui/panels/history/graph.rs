@@ -1,67 +1,99 @@
-//! Columns for the history's branches, assigned as nodes arrive so that none ever moves.
+//! The lines and dots beside the history's rows.
 
-use std::collections::HashMap;
+use std::ops::Range;
 
-use crate::editor::{NodeId, Tree};
+use egui::{Pos2, Rect, Stroke, Ui, pos2};
 
-/// A node's place. Rows count from the oldest.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub node: NodeId,
-    pub column: usize,
-    pub parent_row: Option<usize>,
-}
+use super::ROW_HEIGHT;
+use crate::editor::outline::{Outline, Row, RowKind};
+use crate::ui::scene::Scene;
 
+const COLUMN_WIDTH: f32 = 10.0;
+/// Further branches share the last column.
+const MOST_COLUMNS: usize = 6;
+
+/// A column for each row. The trunk has the first.
 #[derive(Default)]
 pub(super) struct Graph {
-    pub rows: Vec<Place>,
-    row_of: HashMap<NodeId, usize>,
-    /// For each column, the rows that have their node in it.
-    pub columns: Vec<Vec<usize>>,
+    column_of: Vec<usize>,
+    /// For each column, the rows that have their dot in it.
+    columns: Vec<Vec<usize>>,
 }
 
 impl Graph {
-    pub fn row_of(&self, node: NodeId) -> Option<usize> {
-        self.row_of.get(&node).copied()
+    pub fn of(rows: &[Row]) -> Self {
+        let mut graph = Self { column_of: vec![0; rows.len()], columns: vec![Vec::new()] };
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.is_a_place()) {
+            let column = if row.is_on_trunk { 0 } else { graph.free_column(row.parent) };
+            graph.columns.resize(graph.columns.len().max(column + 1), Vec::new());
+            graph.columns[column].push(index);
+            graph.column_of[index] = column;
+        }
+        graph
     }
 
-    pub fn update(&mut self, tree: &Tree) {
-        let after = |graph: &Self| {
-            tree.nodes.range(graph.rows.last().map_or(NodeId(0), |last| NodeId(last.node.0 + 1))..)
+    /// The line from the parent runs in the child's column, which must be clear since then.
+    fn free_column(&self, parent: Option<usize>) -> usize {
+        let is_clear = |column: &usize| {
+            self.columns.get(*column).is_none_or(|rows| rows.last().copied() <= parent)
         };
-        // Only pruning takes nodes away.
-        if self.rows.len() + after(self).count() != tree.nodes.len() {
-            *self = Self::default();
+        let parents = parent.map(|row| self.column_of[row]).filter(|column| *column > 0);
+        parents.into_iter().chain(1..MOST_COLUMNS).find(is_clear).unwrap_or(MOST_COLUMNS - 1)
+    }
+
+    pub fn width(&self) -> f32 {
+        self.columns.len() as f32 * COLUMN_WIDTH + 6.0
+    }
+
+    pub fn paint(
+        &self,
+        ui: &Ui,
+        scene: Scene<'_>,
+        outline: &Outline,
+        shown: Range<usize>,
+        rect_of: impl Fn(usize) -> Rect,
+    ) {
+        let rows = outline.rows();
+        let heights = ui.clip_rect().expand(2.0 * ROW_HEIGHT).y_range();
+        let centre = |row: usize| {
+            let x = rect_of(row).left() + 8.0 + self.column_of[row] as f32 * COLUMN_WIDTH;
+            pos2(x, heights.clamp(rect_of(row).center().y))
+        };
+        for (column, members) in self.columns.iter().enumerate() {
+            let stroke = Stroke::new(1.5, scene.palette.deck(column).gamma_multiply(0.7));
+            let later = &members[members.partition_point(|row| *row < shown.start)..];
+            let passing =
+                later.iter().take_while(|row| rows[**row].parent.unwrap_or(0) < shown.end);
+            for (row, parent) in
+                passing.take(shown.len() + 1).filter_map(|row| Some((*row, rows[*row].parent?)))
+            {
+                let bend = pos2(centre(row).x, centre(parent).y - ROW_HEIGHT / 2.0);
+                ui.painter().line(vec![centre(row), bend, centre(parent)], stroke);
+            }
         }
-        for (_, node) in after(self) {
-            let parent_row = node.parent.and_then(|parent| self.row_of(parent));
-            // The line from the parent runs in the child's column, which must be clear since then.
-            let clear = |column: &usize| {
-                self.columns.get(*column).is_none_or(|rows| rows.last().copied() <= parent_row)
-            };
-            let column = parent_row
-                .map(|row| self.rows[row].column)
-                .into_iter()
-                .chain(0..)
-                .find(clear)
-                .unwrap_or(0);
-            self.columns.resize(self.columns.len().max(column + 1), Vec::new());
-            self.columns[column].push(self.rows.len());
-            self.row_of.insert(node.id, self.rows.len());
-            self.rows.push(Place { node: node.id, column, parent_row });
+        for row in shown.filter(|row| rows[*row].is_a_place()) {
+            self.paint_dot(ui, scene, outline, row, centre(row));
         }
     }
 
-    /// The rows whose line to their parent passes through `from..=to`.
-    pub fn lines(&self, from: usize, to: usize) -> impl Iterator<Item = usize> {
-        let passing = move |rows: &'_ Vec<usize>| {
-            let later = &rows[rows.partition_point(|row| *row < from)..];
-            later
-                .iter()
-                .copied()
-                .take_while(|row| self.rows[*row].parent_row.unwrap_or(0) <= to)
-                .collect::<Vec<_>>()
+    /// A fold is a short bar, and a checkpoint a larger dot.
+    fn paint_dot(&self, ui: &Ui, scene: Scene<'_>, outline: &Outline, index: usize, centre: Pos2) {
+        let tree = scene.session.editor.tree();
+        let row = &outline.rows()[index];
+        let is_named = outline
+            .node_of(row)
+            .and_then(|node| tree.nodes.get(&node))
+            .is_some_and(|node| node.name.is_some());
+        let colour = if is_named {
+            scene.palette.playhead
+        } else {
+            scene.palette.deck(self.column_of[index])
         };
-        self.columns.iter().flat_map(passing)
+        let holds_head = outline.row_of(tree.head) == Some(index);
+        let ring = if holds_head { Stroke::new(1.5, scene.palette.strong) } else { Stroke::NONE };
+        let width = if is_named { 9.0 } else { 6.4 };
+        let height = if matches!(row.kind, RowKind::Fold(_)) { 13.0 } else { width };
+        let dot = Rect::from_center_size(centre, egui::vec2(width, height));
+        ui.painter().rect(dot, width / 2.0, colour, ring, egui::StrokeKind::Outside);
     }
 }

@@ -9,11 +9,6 @@ use egui::{Align2, ComboBox, Sense, Ui, WidgetInfo, vec2};
 use crate::ui::theme::{self, Palette};
 use crate::ui::widgets::{Icon, icon_button, number, parameter_field, row};
 
-pub(super) fn pitch_name(pitch: u8) -> String {
-    let names = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    format!("{}{}", names[usize::from(pitch % 12)], i32::from(pitch / 12) - 1)
-}
-
 pub(super) fn whole<T: Numeric>(
     ui: &mut Ui,
     name: &str,

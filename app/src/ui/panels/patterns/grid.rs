@@ -1,13 +1,14 @@
 //! Sixteen steps across, and slots or pitches down.
 
-use beatloom_formats::model::{Lane, Pattern, SLOTS, StepNote};
+use beatloom_formats::model::{Pattern, SLOTS, StepNote};
 use egui::{
     Align2, Button, Pos2, Rect, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2,
     vec2,
 };
 
-use super::controls::pitch_name;
+use crate::editor::compare::Marked;
 use crate::editor::ops;
+use crate::editor::wording::{FROM_THE_EDIT, pitch_name};
 use crate::session::Sequencer;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
@@ -22,8 +23,14 @@ pub(super) struct Grid {
     page: u8,
     /// How far the pitch view is from the instrument's own pitch.
     octave: i8,
-    /// Whether the present drag adds notes or removes them, and the step that it was last on.
-    stroke: Option<(bool, u8)>,
+    drag: Option<Drag>,
+}
+
+#[derive(Clone, Copy)]
+struct Drag {
+    /// Whether it enters notes or removes them.
+    adds: bool,
+    last_step: u8,
 }
 
 /// One row: a slot, at any pitch or at one.
@@ -65,7 +72,7 @@ impl Grid {
                 self.draw_notes(ui, scene, pattern, (line, &label), cells, out);
             }
         });
-        self.stroke.take_if(|_| !ui.input(|input| input.pointer.any_down()));
+        self.drag.take_if(|_| !ui.input(|input| input.pointer.any_down()));
     }
 
     fn pages(&mut self, ui: &mut Ui, scene: Scene<'_>, pattern: &Pattern, out: &mut Outbox) {
@@ -129,28 +136,26 @@ impl Grid {
             painter.rect_stroke(span, 2.0, Stroke::new(1.0, palette.warning), StrokeKind::Inside);
         }
         for note in pattern.notes.iter().filter(|note| line.holds(note)) {
-            let heard = note.step < pattern.length_steps && pattern.lets_play(note.slot, note.step);
-            let colour = palette.tint(
-                if heard { palette.deck(Lane::PATTERNS) } else { palette.weak },
-                0.45 + 0.55 * f32::from(note.velocity) / 127.0,
+            paint_note(
+                &painter,
+                scene,
+                pattern,
+                note,
+                cell(note.step),
+                cell(note.step + note.length_steps - 1),
             );
-            let head = cell(note.step);
-            painter.hline(
-                head.right()..=cell(note.step + note.length_steps - 1).right(),
-                head.center().y,
-                Stroke::new(3.0, colour),
-            );
-            painter.rect_filled(head, 2.0, colour);
-            let repeats = note.retrigger.map_or(note.ratchets, |roll| roll.hits_per_step);
-            for part in 1..repeats {
-                painter.vline(
-                    head.left() + head.width() * f32::from(part) / f32::from(repeats),
-                    head.y_range(),
-                    Stroke::new(1.5, palette.canvas),
+        }
+        for mark in scene.session.marks().iter().flat_map(|marks| &marks.others) {
+            if let Marked::Step { pattern: id, slot, step } = mark.marked
+                && (id, slot) == (pattern.id, line.slot)
+                && line.pitch.is_none()
+            {
+                painter.rect_stroke(
+                    cell(step),
+                    2.0,
+                    Stroke::new(2.5, palette.verdict(mark.verdict)),
+                    StrokeKind::Inside,
                 );
-            }
-            if !note.locks.is_empty() || note.effect.is_some() {
-                painter.circle_filled(head.right_top() + vec2(-4.0, 4.0), 2.0, palette.on_colour);
             }
         }
         if line.slot == chosen.slot && line.pitch.is_none_or(|pitch| pitch == chosen.pitch) {
@@ -202,33 +207,55 @@ impl Grid {
             step_picked: true,
             ..chosen
         }));
-        let (adding, from) = match self.stroke {
+        let (adding, from) = match self.drag {
             None if ui.input(|input| input.pointer.primary_pressed()) => (found.is_none(), step),
-            Some((adding, last)) if last != step => (adding, last),
+            Some(drag) if drag.last_step != step => (drag.adds, drag.last_step),
             _ => return,
         };
-        if self.stroke.replace((adding, step)).is_none() && adding {
+        if self.drag.replace(Drag { adds: adding, last_step: step }).is_none() && adding {
             out.send(SessionIntent::Strike { slot: line.slot, pitch });
         }
         let steps = from.min(step)..=from.max(step);
-        out.amend(ops::change_pattern(
-            if adding { "Enter steps" } else { "Clear steps" },
-            pattern.id,
-            move |pattern| {
-                pattern
-                    .notes
-                    .retain(|note| adding || !(line.holds(note) && steps.contains(&note.step)));
-                for step in steps.filter(|_| adding) {
-                    if !pattern.notes.iter().any(|note| line.holds(note) && note.step == step) {
-                        pattern.notes.push(StepNote::new(step, line.slot, pitch));
-                    }
-                    // A note past the end makes the pattern reach the end of that page.
-                    if step >= pattern.length_steps {
-                        pattern.length_steps = (step + 1).next_multiple_of(PAGE);
-                    }
+        out.amend(ops::change_pattern(FROM_THE_EDIT, pattern.id, move |pattern| {
+            pattern
+                .notes
+                .retain(|note| adding || !(line.holds(note) && steps.contains(&note.step)));
+            for step in steps.filter(|_| adding) {
+                if !pattern.notes.iter().any(|note| line.holds(note) && note.step == step) {
+                    pattern.notes.push(StepNote::new(step, line.slot, pitch));
                 }
-            },
-        ));
+                // A note past the end makes the pattern reach the end of that page.
+                if step >= pattern.length_steps {
+                    pattern.length_steps = (step + 1).next_multiple_of(PAGE);
+                }
+            }
+        }));
+    }
+}
+
+/// `head` is the cell of its first step, and `last` that of its last.
+fn paint_note(
+    painter: &egui::Painter,
+    scene: Scene<'_>,
+    pattern: &Pattern,
+    note: &StepNote,
+    head: Rect,
+    last: Rect,
+) {
+    let palette = scene.palette;
+    let is_heard = note.step < pattern.length_steps && pattern.lets_play(note.slot, note.step);
+    let strength = 0.45 + 0.55 * f32::from(note.velocity) / 127.0;
+    let colour =
+        palette.tint(if is_heard { palette.slot(note.slot) } else { palette.weak }, strength);
+    painter.hline(head.right()..=last.right(), head.center().y, Stroke::new(3.0, colour));
+    painter.rect_filled(head, 2.0, colour);
+    let repeats = note.retrigger.map_or(note.ratchets, |roll| roll.hits_per_step);
+    for part in 1..repeats {
+        let x = head.left() + head.width() * f32::from(part) / f32::from(repeats);
+        painter.vline(x, head.y_range(), Stroke::new(1.5, palette.canvas));
+    }
+    if !note.locks.is_empty() || note.effect.is_some() {
+        painter.circle_filled(head.right_top() + vec2(-4.0, 4.0), 2.0, palette.on_colour);
     }
 }
 
@@ -262,12 +289,14 @@ fn header(
         );
         response.on_hover_text(name).clicked()
     };
+    let (swatch, area) = area.split_left_right_at_x(area.left() + 4.0);
+    ui.painter().rect_filled(swatch.shrink2(vec2(0.0, 1.0)), 1.0, palette.slot(line.slot));
     let (name, switches) = area.split_left_right_at_x(area.right() - 36.0);
     if button(
         name,
         &label,
         format!("Play {label}"),
-        (line.pitch.is_none() && line.slot == chosen.slot).then_some(palette.accent),
+        (line.pitch.is_none() && line.slot == chosen.slot).then_some(palette.slot(line.slot)),
     ) {
         let pitch = line.pitch.unwrap_or(instrument.pitch);
         out.send(SessionIntent::Sequencer(Sequencer { slot: line.slot, pitch, ..chosen }));

@@ -7,7 +7,9 @@ mod pattern;
 mod step;
 
 use beatloom_formats::model::Pattern;
-use egui::{Button, ComboBox, ScrollArea, Ui, UiBuilder};
+use egui::{Button, ComboBox, ScrollArea, Ui};
+
+use crate::editor::wording::FROM_THE_EDIT;
 
 use crate::session::Sequencer;
 use crate::ui::commands::{Command, PatternCommand as P};
@@ -31,7 +33,7 @@ pub struct PatternsPanel {
 }
 
 impl PatternsPanel {
-    pub fn tools(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    fn tools(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let (Some(current), chosen) = (scene.session.pattern(), scene.session.sequencer) else {
             return;
         };
@@ -72,7 +74,7 @@ impl PatternsPanel {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    pub fn show_grid(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let Some(current) = scene.session.pattern() else {
             hint(ui, "Lay drums, a bass line or chords over the mix, and stamp them as a chart.");
             if primary(ui, true, "New pattern").clicked() {
@@ -80,18 +82,21 @@ impl PatternsPanel {
             }
             return;
         };
-        let (area, chosen) = (ui.max_rect(), scene.session.sequencer);
-        let (left, right) =
-            area.split_left_right_at_x(area.right() - (area.width() * 0.42).min(430.0));
-        let mut left = ui.new_child(
-            UiBuilder::new().id_salt("grid").max_rect(left.with_max_x(left.right() - 12.0)),
-        );
-        self.grid.show(&mut left, scene, current, out);
-        if left.ui_contains_pointer() && ui.input(|input| input.pointer.secondary_clicked()) {
+        ui.horizontal_wrapped(|ui| self.tools(ui, scene, out));
+        let mut grid = super::rest_of_panel(ui, "grid");
+        self.grid.show(&mut grid, scene, current, out);
+        if grid.ui_contains_pointer() && ui.input(|input| input.pointer.secondary_clicked()) {
             self.side = Side::Step;
         }
+    }
 
-        let ui = &mut ui.new_child(UiBuilder::new().id_salt("side").max_rect(right));
+    /// The chosen step, its instrument, or the pattern's own settings.
+    pub fn show_editors(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+        let ui = &mut super::rest_of_panel(ui, "side");
+        let Some(current) = scene.session.pattern() else {
+            return hint(ui, "A pattern's steps, instruments and effects are edited here.");
+        };
+        let chosen = scene.session.sequencer;
         ui.horizontal(|ui| {
             for side in [Side::Step, Side::Instrument, Side::Pattern] {
                 ui.selectable_value(&mut self.side, side, format!("{side:?}"));
@@ -109,7 +114,7 @@ impl PatternsPanel {
                 }
                 if edited != **current {
                     let what =
-                        if self.side == Side::Step { "Adjust a step" } else { "Adjust settings" };
+                        if self.side == Side::Step { FROM_THE_EDIT } else { "Adjust settings" };
                     out.amend(crate::editor::ops::change_pattern(what, current.id, |pattern| {
                         *pattern = edited
                     }));

@@ -5,7 +5,8 @@ use beatloom_formats::model::{
 };
 use egui::Ui;
 
-use super::controls::{control, effect, named, new_effect, pick, pitch_name, removable, whole};
+use super::controls::{control, effect, named, new_effect, pick, removable, whole};
+use crate::editor::wording::pitch_name;
 use crate::session::Sequencer;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;

@@ -8,12 +8,12 @@ use beatloom_formats::pdje::item_to_text;
 use super::Op;
 
 #[derive(Debug, Default)]
-pub struct Difference {
+pub struct OutsideChange {
     removed: Vec<(Id, Item)>,
     added: Vec<Item>,
 }
 
-impl Difference {
+impl OutsideChange {
     pub const LABEL: &str = "Changed outside Beatloom";
 
     /// Rows count as the same when they would be saved alike.
@@ -62,5 +62,6 @@ impl Difference {
                 }
             }
         })
+        .without_place()
     }
 }

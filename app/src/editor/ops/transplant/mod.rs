@@ -1,0 +1,83 @@
+//! Making a change from elsewhere in the history to the present project, as a new step.
+
+mod clip;
+mod conflict;
+mod fitting;
+mod room;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use conflict::Conflict;
+
+use self::fitting::Transplant;
+use super::counted;
+use crate::editor::compare::{Differences, Patch, Snapshot, Subject};
+use crate::editor::{Editor, Op, Steps};
+
+/// Which of two states the project is to become more like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Older,
+    Newer,
+}
+
+impl Direction {
+    /// Steps that are in force can be undone, and the others taken.
+    pub fn for_steps(editor: &Editor, steps: Steps) -> Self {
+        if editor.tree().is_in_force(steps.to) { Self::Older } else { Self::Newer }
+    }
+}
+
+/// Undoes `steps` alone, or takes them from another branch. `title` is what they are called.
+pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
+    let chart = editor.chart().id();
+    let newer = editor.project_at(steps.to);
+    let older = editor.tree().walked(newer.clone(), steps.to, steps.from);
+    let (label, from, to) = match Direction::for_steps(editor, steps) {
+        Direction::Older => (format!("Undo alone: {title}"), newer, older),
+        Direction::Newer => (format!("Take: {title}"), older, newer),
+    };
+    Op::new(move |draft| {
+        let [from, to] = [from, to].map(|project| Snapshot::new(project, chart));
+        let patch = Patch::of(&from.edit_to(&to), &from.project, &to.project);
+        Transplant { from: &from, to: &to, frame: &from, patch }.fit(draft)?;
+        Ok(label)
+    })
+    .without_place()
+}
+
+/// Makes the differences at `places` in the list, which are of one group, as the one side has them.
+pub fn take_differences(
+    differences: Arc<Differences>,
+    places: Range<usize>,
+    direction: Direction,
+) -> Op {
+    Op::new(move |draft| {
+        let taken = differences.list.get(places).unwrap_or_default();
+        let (verb, from, to) = match direction {
+            Direction::Older => ("Take back", &differences.new, &differences.old),
+            Direction::Newer => ("Take", &differences.old, &differences.new),
+        };
+        // A clip is taken with all its rows, and is the first of its group.
+        if let Some(Subject::Clip(change)) = taken.first().map(|first| &first.subject) {
+            clip::take(draft, change, direction, from, to)?;
+        } else {
+            let mut patch = Patch::default();
+            taken.iter().for_each(|difference| patch.append(difference.patch.clone()));
+            let patch = if direction == Direction::Older { patch.reversed() } else { patch };
+            Transplant { from, to, frame: &differences.new, patch }.fit(draft)?;
+        }
+        let what = match taken {
+            [] => String::new(),
+            [only] => differences.title(only),
+            [first, ..] => format!(
+                "{} in {}",
+                counted(taken.len(), "change"),
+                differences.heading(first.group)
+            ),
+        };
+        Ok(format!("{verb}: {what}"))
+    })
+    .without_place()
+}
