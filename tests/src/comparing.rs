@@ -61,7 +61,8 @@ fn differences_have_their_values_and_are_grouped_by_clip_and_bar() {
     let (_mix, mut editor, row) = filtered();
     set_cutoff(&mut editor, row, 2400.0);
     tap(&mut editor, 46);
-    editor.select([editor.chart().notes().next().unwrap().0]);
+    let (hold, _) = editor.chart().notes().next().unwrap();
+    editor.select([hold]);
     editor.apply(ops::move_selected(Shift { beats: beat(1), ..Shift::default() })).unwrap();
 
     let differences = since(&editor, NodeId(0));
@@ -104,7 +105,8 @@ fn what_was_not_edited_is_not_listed() {
 fn a_deleted_hold_and_an_old_curve_come_back_under_a_clip_that_has_moved() {
     let (_mix, mut editor, row) = filtered();
     tap(&mut editor, 3);
-    editor.apply(ops::delete([editor.chart().notes().nth(1).unwrap().0].into())).unwrap();
+    let (hold, _) = editor.chart().notes().nth(1).unwrap();
+    editor.apply(ops::delete([hold].into())).unwrap();
     let deletion = editor.tree().head;
     editor.apply(ops::add_point(LOW_PASS, beat(10), Some(0.9))).unwrap();
     move_clip(&mut editor, 8);

@@ -55,7 +55,7 @@ fn a_side_branch_folds_unless_the_head_is_on_it() {
     let mut outline = Outline::default();
     assert_eq!(
         rows(&mut outline, &editor, &Filter::default())[2],
-        "Side branch of 3 steps: Tap on rail 1 at 1.2"
+        "Branch of 3 steps: Tap on rail 1 at 1.2"
     );
     let branches = outline.branches(0.0);
     assert_eq!(

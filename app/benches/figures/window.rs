@@ -35,6 +35,46 @@ fn frame_with(ctx: &Context, app: &mut App, key: Option<Key>, modifiers: Modifie
     std::hint::black_box(ctx.tessellate(output.shapes, output.pixels_per_point));
 }
 
+struct Window {
+    ctx: Context,
+    app: App,
+    /// Until its first frame with the project.
+    milliseconds: f64,
+}
+
+fn open(folder: &Path, project: &Path) -> Outcome<Window> {
+    let ctx = Context::default();
+    let environment = Environment { places: Places::under(&folder.join("user")), audio: Box::new(ManualDevice::default()), system_dialogs: false };
+    let (mut app, milliseconds) = timed(|| {
+        let mut app = App::new(&ctx, environment, Some(project.to_owned()));
+        frame(&ctx, &mut app, None);
+        while app.editor().is_none() && app.is_busy() {
+            std::thread::sleep(Duration::from_millis(10));
+            frame(&ctx, &mut app, None);
+        }
+        app
+    });
+    app.editor().ok_or("it did not open")?;
+    while app.is_busy() {
+        std::thread::sleep(Duration::from_millis(50));
+        frame(&ctx, &mut app, None);
+    }
+    Ok(Window { ctx, app, milliseconds })
+}
+
+/// Whole frames of the History view.
+pub fn history_frames(folder: &Path, project: &Path) -> Outcome {
+    let Window { ctx, mut app, .. } = open(folder, project)?;
+    frame_with(&ctx, &mut app, Some(Key::Num4), Modifiers::COMMAND);
+    let cases = [("at rest", None, Modifiers::NONE), ("with an undo", Some(Key::Z), Modifiers::COMMAND), ("with an edit", Some(Key::Num2), Modifiers::NONE)];
+    for (what, key, modifiers) in cases {
+        let mut times: Vec<f64> = (0..300).map(|_| timed(|| frame_with(&ctx, &mut app, key, modifiers)).1).collect();
+        let [median, high] = [50.0, 99.0].map(|share| percentile(&mut times, share));
+        println!("A frame of the History view {what}: median {median:.2} ms, and {high:.2} ms at the 99th percentile");
+    }
+    Ok(())
+}
+
 pub fn frames(folder: &Path) -> Outcome {
     frames_at(folder, 26, 100_000)
 }
@@ -42,31 +82,8 @@ pub fn frames(folder: &Path) -> Outcome {
 pub fn frames_at(folder: &Path, clips: i32, notes: i64) -> Outcome {
     let project =
         data::saved(&data::charted(folder, clips, notes), folder.join(format!("window{notes}")))?;
-    let open = || -> Outcome<(Context, App, f64)> {
-        let ctx = Context::default();
-        let environment = Environment {
-            places: Places::under(&folder.join("user")),
-            audio: Box::new(ManualDevice::default()),
-            system_dialogs: false,
-        };
-        let (mut app, opening) = timed(|| {
-            let mut app = App::new(&ctx, environment, Some(project.clone()));
-            frame(&ctx, &mut app, None);
-            while app.editor().is_none() && app.is_busy() {
-                std::thread::sleep(Duration::from_millis(10));
-                frame(&ctx, &mut app, None);
-            }
-            app
-        });
-        app.editor().ok_or("it did not open")?;
-        while app.is_busy() {
-            std::thread::sleep(Duration::from_millis(50));
-            frame(&ctx, &mut app, None);
-        }
-        Ok((ctx, app, opening))
-    };
-    let first = open()?.2;
-    let (ctx, mut app, again) = open()?;
+    let first = open(folder, &project)?.milliseconds;
+let Window { ctx, mut app, milliseconds: again } = open(folder, &project)?;
     println!(
         "Opening {notes} notes and {clips} clips, to the first frame: {first:.0} ms, and with a history {again:.0} ms"
     );

@@ -14,6 +14,10 @@ use super::{Place, Position};
 /// make one step, so only the finished edit knows what it is.
 pub const FROM_THE_EDIT: &str = "";
 
+/// What the labels of steps that are fetched from elsewhere in the history begin with.
+pub const TAKE: &str = "Take: ";
+pub const UNDO_ALONE: &str = "Undo alone: ";
+
 /// `Hold` for `hold`.
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();

@@ -129,7 +129,7 @@ pub struct Layout {
 impl Default for Layout {
     fn default() -> Self {
         let shown = |size| PanelState { size, is_shown: true };
-        Self { left: shown(196.0), right: shown(244.0), bottom: shown(178.0), over_patterns: 140.0 }
+        Self { left: shown(196.0), right: shown(244.0), bottom: shown(178.0), over_patterns: 162.0 }
     }
 }
 

@@ -110,7 +110,7 @@ fn an_old_step_is_found_and_undone_alone_or_its_conflict_named() {
     let mut mix = Mix::of(&sine(10, 440.0), 16);
     mix.note(2, span(0, 2));
     let mut user = User::opening(&mix);
-    user.keys("Ctrl+2 Home Ctrl+A Delete 1 Right 1 Right 2");
+    user.keys("Ctrl+2 Home Ctrl+A Delete 1 Down 1 Down 2");
     user.click_at(user.centre("Filter the steps") - egui::vec2(70.0, 0.0));
     user.enter("hold");
     let deletion = user.centre("Step 1: Delete hold on rail 2 at 1.1");
@@ -121,8 +121,7 @@ fn an_old_step_is_found_and_undone_alone_or_its_conflict_named() {
 
     user.click("OK");
     user.keys("Ctrl+Z");
-    user.menu(deletion, &["Undo this step alone"]);
-    assert_eq!(user.chart(), "2@0~2, 1@0, 1@1/4");
+    user.menu(deletion, &["Undo this step alone"]); assert_eq!(user.chart(), "1@0, 2@0~2, 1@1/4");
 }
 
 #[test]

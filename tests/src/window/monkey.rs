@@ -3,12 +3,14 @@
 use beatloom::editor::NodeId;
 use egui::{PointerButton, pos2};
 
+use egui_kittest::kittest::Queryable;
+
 use super::User;
 use crate::support::*;
 
 const KEYS: &str = "1 2 3 4 1v 1^ Left Right Right Up Down PageDown PageUp Home End Space L M Q S X A F Plus Minus Delete Escape Comma Period \
     Ctrl+A Ctrl+D Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+M Ctrl+R Ctrl+L Ctrl+Left Ctrl+Right Ctrl+Up Ctrl+Down Shift+Right Shift+Left Shift+Down Ctrl+Shift+A F3 F4 G T P B \
-    Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+3 N Enter OpenBracket";
+    Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+3 Ctrl+4 N Enter OpenBracket";
 const COMMANDS: &[&str] = &[
     "Expand 3:2",
     "Compress 1:2",
@@ -39,7 +41,7 @@ const COMMANDS: &[&str] = &[
     "Notes fall downwards",
     "Move the grid a beat earlier",
     "Stop…",
-    "Warp…",
+    "Warp…", "Go to the last save", "Go to the newest step", "Show the mixer", "Record the mixer", "Show the set list", "Order the set", "Shift the key a semitone up",
 ];
 
 #[test]
@@ -56,13 +58,13 @@ fn nothing_panics_and_undoing_it_all_restores_the_start() {
             // Below the menus and the transport, which could close the project.
             let [from, to] =
                 [(); 2].map(|()| pos2(200.0 + random.f32() * 1080.0, 70.0 + random.f32() * 620.0));
-            match random.u8(..20) {
+            match random.u8(..21) {
                 0..10 => user.keys(keys[random.usize(..keys.len())]),
                 10..15 => user.drag(from, to),
                 15 | 16 => user.click_with(from, PointerButton::Primary, random.usize(1..3)),
                 17 => user.click_with(from, PointerButton::Secondary, 1),
-                _ => {
-                    user.keys("Escape");
+                18 => user.use_a_step(random),
+_ => { user.keys("Escape");
                     user.command(COMMANDS[random.usize(..COMMANDS.len())]);
                 }
             }

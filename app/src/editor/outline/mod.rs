@@ -192,17 +192,23 @@ impl Outline {
     pub fn title(&self, fold: &Fold, editor: &Editor) -> String {
         let tip = &self.summaries[fold.tip];
         let label = editor.tree().nodes.get(&tip.id).map_or("", |node| node.title());
-        if matches!(fold.key, FoldKey::Branch(_)) {
-            return format!("Side branch of {}: {label}", counted(fold.steps, "step"));
-        }
-        let count = self.chain(fold).count();
+        match fold.key {
+    FoldKey::Run(_) => self.run_title(fold, label, editor),
+    FoldKey::Branch(_) if self.chain(fold).all(|step| step.sort == tip.sort) => format!("Branch: {}", self.run_title(fold, label, editor)),
+    FoldKey::Branch(_) => format!("Branch of {}: {label}", counted(fold.steps, "step")),
+}
+}
+
+/// `label` is that of the last step.
+fn run_title(&self, fold: &Fold, label: &str, editor: &Editor) -> String {
+let count = self.chain(fold).count();
         let project = editor.project();
         let bars = || {
             let place =
                 self.chain(fold).filter_map(|summary| summary.place).reduce(super::Place::union);
             place.map(|place| bars_name(place, editor.arrangement())).unwrap_or_default()
         };
-        match tip.sort {
+        match self.summaries[fold.tip].sort {
             Sort::Notes(chart) => {
                 let added: Option<usize> =
                     self.chain(fold).map(|summary| summary.notes_added).sum();

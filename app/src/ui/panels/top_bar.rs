@@ -10,7 +10,7 @@ use crate::ui::scene::Scene;
 use crate::ui::widgets::{Icon, Meters, from_right, icon_button, key_text, menu_item, number};
 
 /// Narrower than this, the transport gets a line of its own.
-const ROOM_FOR_ONE_LINE: f32 = 1260.0;
+const ROOM_FOR_ONE_LINE: f32 = 1230.0;
 
 pub fn top_bar(
     ui: &mut Ui,

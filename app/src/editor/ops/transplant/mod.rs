@@ -13,6 +13,7 @@ pub use conflict::Conflict;
 use self::fitting::Transplant;
 use super::counted;
 use crate::editor::compare::{Differences, Patch, Snapshot, Subject};
+use crate::editor::wording::{TAKE, UNDO_ALONE};
 use crate::editor::{Editor, Op, Steps};
 
 /// Which of two states the project is to become more like.
@@ -35,8 +36,8 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
     let newer = editor.project_at(steps.to);
     let older = editor.tree().walked(newer.clone(), steps.to, steps.from);
     let (label, from, to) = match Direction::for_steps(editor, steps) {
-        Direction::Older => (format!("Undo alone: {title}"), newer, older),
-        Direction::Newer => (format!("Take: {title}"), older, newer),
+        Direction::Older => (format!("{UNDO_ALONE}{title}"), newer, older),
+        Direction::Newer => (format!("{TAKE}{title}"), older, newer),
     };
     Op::new(move |draft| {
         let [from, to] = [from, to].map(|project| Snapshot::new(project, chart));
@@ -55,10 +56,10 @@ pub fn take_differences(
 ) -> Op {
     Op::new(move |draft| {
         let taken = differences.list.get(places).unwrap_or_default();
-        let (verb, from, to) = match direction {
-            Direction::Older => ("Take back", &differences.new, &differences.old),
-            Direction::Newer => ("Take", &differences.old, &differences.new),
-        };
+        let (from, to) = match direction {
+Direction::Older => (&differences.new, &differences.old),
+Direction::Newer => (&differences.old, &differences.new),
+};
         // A clip is taken with all its rows, and is the first of its group.
         if let Some(Subject::Clip(change)) = taken.first().map(|first| &first.subject) {
             clip::take(draft, change, direction, from, to)?;
@@ -77,7 +78,7 @@ pub fn take_differences(
                 differences.heading(first.group)
             ),
         };
-        Ok(format!("{verb}: {what}"))
+        Ok(format!("{TAKE}{what}"))
     })
     .without_place()
 }

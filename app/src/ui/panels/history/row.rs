@@ -97,7 +97,7 @@ impl<'a> Line<'a> {
             ui.label(if node.name.is_some() { &node.label } else { &title });
             let time = self.outline.zone().to_datetime(node.time).strftime("%-d %B %Y, %H:%M:%S");
             ui.weak(format!(
-                "{time}\nClick to go there. Right-click to undo it alone, take it or compare."
+                "{time}. Right-click for more."
             ));
         });
         Some(Drawn { response, node: node.id, title, toggled })

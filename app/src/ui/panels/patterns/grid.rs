@@ -247,7 +247,9 @@ fn paint_note(
     let strength = 0.45 + 0.55 * f32::from(note.velocity) / 127.0;
     let colour =
         palette.tint(if is_heard { palette.slot(note.slot) } else { palette.weak }, strength);
-    painter.hline(head.right()..=last.right(), head.center().y, Stroke::new(3.0, colour));
+    if note.length_steps > 1 {
+        painter.hline(head.right()..=last.right(), head.center().y, Stroke::new(3.0, colour));
+    }
     painter.rect_filled(head, 2.0, colour);
     let repeats = note.retrigger.map_or(note.ratchets, |roll| roll.hits_per_step);
     for part in 1..repeats {
