@@ -16,6 +16,7 @@ mod renderer;
 mod simd;
 mod sinc;
 mod source;
+mod svf;
 mod synth;
 mod voice;
 

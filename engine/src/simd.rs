@@ -1,10 +1,11 @@
-//! The instruction set, chosen at run time: AVX2, SSE4.2, NEON or a portable path.
+//! The instruction set, chosen at run time: AVX-512, AVX2, SSE, NEON or a portable path.
 //!
 //! No kernel fuses a multiply with an add or reorders a sum, so all of them give the same samples.
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, Simd, SimdBase, SimdSplit, f32x4, f32x8};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, f32x4, f32x8};
 
 pub(crate) fn level() -> Level {
     #[cfg(test)]

@@ -41,6 +41,11 @@ fn prototype(crossings: f64) -> f32 {
     }
 }
 
+/// The greatest.
+pub fn common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { common_divisor(b, a % b) }
+}
+
 pub struct Kernel {
     taps: usize,
     phases: usize,
@@ -56,11 +61,7 @@ impl Kernel {
 
     /// For a change of rate. Common pairs of rates get a row for exactly each phase that occurs.
     pub fn for_rates(from: u32, to: u32) -> Self {
-        let (mut a, mut b) = (from, to);
-        while b != 0 {
-            (a, b) = (b, a % b);
-        }
-        Self::new(f64::from(from) / f64::from(to), (to / a) as usize)
+        Self::new(f64::from(from) / f64::from(to), (to / common_divisor(from, to)) as usize)
     }
 
     fn new(speed: f64, phases: usize) -> Self {
@@ -80,6 +81,15 @@ impl Kernel {
 
     pub fn taps(&self) -> usize {
         self.taps
+    }
+
+    /// How many places between two frames it has weights for.
+    pub fn phases(&self) -> usize {
+        self.phases
+    }
+
+    pub fn weights_of(&self, phase: usize) -> impl Iterator<Item = f32> {
+        self.weights[2 * self.taps * phase..].iter().step_by(2).take(self.taps).copied()
     }
 
     /// How many frames before a position its window begins.

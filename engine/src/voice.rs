@@ -6,7 +6,7 @@ use crate::deck::Tape;
 use crate::effects::Chain;
 use crate::envelope::{Envelope, FADE};
 use crate::plan::{ClipPlan, Source};
-use crate::{BLOCK, Block, Error, Frame, SILENCE, block_start};
+use crate::{BLOCK, Block, Error, Frame, SILENCE, block_start, simd};
 
 /// 36 dB over full scale. Only boosts stacked on boosts get here, and they go no further.
 const CEILING: f32 = 64.0;
@@ -29,7 +29,8 @@ impl Voice {
         earliest: i64,
     ) -> Result<Self, Error> {
         let block_end = block_start(position);
-        let chain = Chain::at(clip.clone(), tape, block_end, earliest)?;
+        let chain =
+            Chain::at(clip.clone(), |start| tape.block(start).copied(), block_end, earliest)?;
         Ok(Self { clip, chain, block: [SILENCE; BLOCK], block_end, position })
     }
 
@@ -55,11 +56,16 @@ impl Voice {
         self.block = *tape.block(self.block_end)?;
         self.chain.process(self.block_end, &mut self.block);
         self.block_end += BLOCK as i64;
+        let [left, right] = self.clip.gains;
         let bounded =
             |sample: f32| if sample.is_nan() { 0.0 } else { sample.clamp(-CEILING, CEILING) };
-        for frame in &mut self.block {
-            *frame = [0, 1].map(|side| bounded(frame[side]) * self.clip.gains[side]);
-        }
+        fearless_simd::dispatch!(simd::level(), _ => {
+            for samples in self.block.as_flattened_mut().as_chunks_mut::<16>().0 {
+                for (sample, gain) in samples.iter_mut().zip([[left, right]; 8].as_flattened()) {
+                    *sample = bounded(*sample) * gain;
+                }
+            }
+        });
         if let Source::Pattern(_) = self.clip.source {
             // A song's route has its own fades, and a pattern may still ring when the mix ends.
             let std::ops::Range { start, end } = self.clip.frames;

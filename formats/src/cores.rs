@@ -9,6 +9,9 @@ pub fn on_all_cores<T: Sync, R: Send>(
     least: usize,
     work: impl Fn(&[T]) -> Vec<R> + Sync,
 ) -> Vec<R> {
+    if items.len() <= least {
+        return work(items);
+    }
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let mut shares = items.chunks(items.len().div_ceil(cores).max(least).max(1));
     let first = shares.next().unwrap_or_default();

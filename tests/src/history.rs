@@ -269,3 +269,24 @@ fn a_moved_project_finds_its_audio_at_every_step() {
         (2, &mix.path("second/audio/song0.wav"))
     );
 }
+
+#[test]
+fn a_step_that_is_stored_in_pieces_comes_back_whole() {
+    let mut mix = Mix::of(&sine(1, 440.0), 16);
+    for index in 0..40_000 {
+        let note = Note::new(RailId(1), Span::point(Beat::new(index, 4)));
+        mix.project.add(Note { kind: "夜明け".into(), ..note });
+    }
+    let folder = mix.saved();
+    let mut opened = open(&folder);
+    let first = with_ids(opened.editor.project());
+    opened.editor.apply(ops::change_time(beat(0), beat(1), false)).unwrap();
+    save(&mut opened);
+    let second = with_ids(opened.editor.project());
+    drop(opened);
+
+    let mut opened = open(&folder);
+    assert!(with_ids(opened.editor.project()) == second && opened.notices.is_empty());
+    opened.editor.undo();
+    assert!(with_ids(opened.editor.project()) == first);
+}

@@ -1,4 +1,4 @@
-//! The layers of `app`, as docs/architecture.md draws them.
+//! The layers of `app` and `engine`, as docs/architecture.md draws them.
 
 use std::path::{Path, PathBuf};
 
@@ -28,13 +28,18 @@ const LAYERS: [&str; 22] = [
     "cli",
 ];
 
+const ENGINE_LAYERS: [&str; 16] = [
+    "error", "simd", "envelope", "sinc", "svf", "plan", "source", "effects", "synth", "deck",
+    "voice", "analysis", "limiter", "renderer", "playback", "export",
+];
+
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     entries.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
 }
 
-fn layer_of(path: &str) -> Option<usize> {
-    LAYERS.iter().position(|layer| format!("{path}::").starts_with(&format!("{layer}::")))
+fn layer_of(layers: &[&str], path: &str) -> Option<usize> {
+    layers.iter().position(|layer| format!("{path}::").starts_with(&format!("{layer}::")))
 }
 
 /// Every path in `text` that begins with `crate` or `super`, from the crate's root.
@@ -68,13 +73,18 @@ fn paths_are_found_however_they_are_written() {
     let text = "use super::super::panels::Tab; use crate::{cli, songs::X};";
     let layers = used_paths(&["ui", "tools", "lane"], text)
         .into_iter()
-        .map(|path| LAYERS[layer_of(&path).unwrap()]);
+        .map(|path| LAYERS[layer_of(&LAYERS, &path).unwrap()]);
     assert_eq!(layers.collect::<Vec<_>>(), ["cli", "songs", "ui::panels"]);
 }
 
 #[test]
 fn no_layer_uses_one_above_it_and_only_the_window_uses_egui() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../app/src");
+    check_layers("../app/src", &LAYERS);
+    check_layers("../engine/src", &ENGINE_LAYERS);
+}
+
+fn check_layers(folder: &str, layers: &[&str]) {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     for file in sources(&root) {
         let name = file.strip_prefix(&root).unwrap().with_extension("");
         let module: Vec<_> =
@@ -82,10 +92,14 @@ fn no_layer_uses_one_above_it_and_only_the_window_uses_egui() {
         if matches!(module[..], ["lib" | "main" | "ui"]) {
             continue;
         }
-        let own = layer_of(&module.join("::")).unwrap_or_else(|| panic!("{name:?} is in no layer"));
+        let own = layer_of(layers, &module.join("::"))
+            .unwrap_or_else(|| panic!("{name:?} is in no layer"));
         let text = std::fs::read_to_string(&file).unwrap();
         for path in used_paths(&module, &text) {
-            assert!(layer_of(&path) <= Some(own), "{name:?} uses {path}, which is above it");
+            assert!(
+                layer_of(layers, &path) <= Some(own),
+                "{name:?} uses {path}, which is above it"
+            );
         }
         assert!(module[0] == "ui" || !text.contains("egui::"), "{name:?} uses egui");
     }

@@ -64,28 +64,31 @@ pub fn history_of(folder: &Path, steps: i64) -> Outcome {
     let mut opened = open(&project)?;
     for index in 0..steps {
         opened.editor.apply(ops::toggle_note(
-            Note::new(RailId(1), Span::point(Beat::new(index % 30_000, 4))), 4, ))?;
-// Runs of 1 to 20 notes, with a side branch every 1,000 steps.
-if index % 21 == 0 || index % 100 == 2 {
-    opened.editor.apply(ops::change_settings("Pan", move |settings| {
-        let mut lane = settings.lane(0);
-        lane.pan = (index % 97) as f64 / 100.0;
-        settings.set_lane(0, lane);
-    }))?;
-}
-if index % 1000 == 999 {
-    (0..50).for_each(|_| _ = opened.editor.undo());
-}
-if opened.editor.tree().nodes.len() as i64 > steps {
-    break;
-}
+            Note::new(RailId(1), Span::point(Beat::new(index % 30_000, 4))),
+            4,
+        ))?;
+        // Runs of 1 to 20 notes, with a side branch every 1,000 steps.
+        if index % 21 == 0 || index % 100 == 2 {
+            opened.editor.apply(ops::change_settings("Pan", move |settings| {
+                let mut lane = settings.lane(0);
+                lane.pan = (index % 97) as f64 / 100.0;
+                settings.set_lane(0, lane);
+            }))?;
+        }
+        if index % 1000 == 999 {
+            (0..50).for_each(|_| _ = opened.editor.undo());
+        }
+        if opened.editor.tree().nodes.len() as i64 > steps {
+            break;
+        }
     }
     opened.store.record(opened.editor.history_mut().take_records());
     opened.store.save(opened.editor.project().clone(), opened.editor.tree().head);
     opened.store.flush();
     drop(opened);
     let (opened, time) = timed(|| open(&project));
-    println!("Opening {} history steps: {time:.0} ms", opened?.editor.tree().nodes.len() - 1); crate::window::history_frames(folder, &project)
+    println!("Opening {} history steps: {time:.0} ms", opened?.editor.tree().nodes.len() - 1);
+    crate::window::history_frames(folder, &project)
 }
 
 pub fn patterns(folder: &Path) -> Outcome {

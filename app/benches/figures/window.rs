@@ -44,7 +44,11 @@ struct Window {
 
 fn open(folder: &Path, project: &Path) -> Outcome<Window> {
     let ctx = Context::default();
-    let environment = Environment { places: Places::under(&folder.join("user")), audio: Box::new(ManualDevice::default()), system_dialogs: false };
+    let environment = Environment {
+        places: Places::under(&folder.join("user")),
+        audio: Box::new(ManualDevice::default()),
+        system_dialogs: false,
+    };
     let (mut app, milliseconds) = timed(|| {
         let mut app = App::new(&ctx, environment, Some(project.to_owned()));
         frame(&ctx, &mut app, None);
@@ -66,11 +70,18 @@ fn open(folder: &Path, project: &Path) -> Outcome<Window> {
 pub fn history_frames(folder: &Path, project: &Path) -> Outcome {
     let Window { ctx, mut app, .. } = open(folder, project)?;
     frame_with(&ctx, &mut app, Some(Key::Num4), Modifiers::COMMAND);
-    let cases = [("at rest", None, Modifiers::NONE), ("with an undo", Some(Key::Z), Modifiers::COMMAND), ("with an edit", Some(Key::Num2), Modifiers::NONE)];
+    let cases = [
+        ("at rest", None, Modifiers::NONE),
+        ("with an undo", Some(Key::Z), Modifiers::COMMAND),
+        ("with an edit", Some(Key::Num2), Modifiers::NONE),
+    ];
     for (what, key, modifiers) in cases {
-        let mut times: Vec<f64> = (0..300).map(|_| timed(|| frame_with(&ctx, &mut app, key, modifiers)).1).collect();
+        let mut times: Vec<f64> =
+            (0..300).map(|_| timed(|| frame_with(&ctx, &mut app, key, modifiers)).1).collect();
         let [median, high] = [50.0, 99.0].map(|share| percentile(&mut times, share));
-        println!("A frame of the History view {what}: median {median:.2} ms, and {high:.2} ms at the 99th percentile");
+        println!(
+            "A frame of the History view {what}: median {median:.2} ms, and {high:.2} ms at the 99th percentile"
+        );
     }
     Ok(())
 }
@@ -83,7 +94,7 @@ pub fn frames_at(folder: &Path, clips: i32, notes: i64) -> Outcome {
     let project =
         data::saved(&data::charted(folder, clips, notes), folder.join(format!("window{notes}")))?;
     let first = open(folder, &project)?.milliseconds;
-let Window { ctx, mut app, milliseconds: again } = open(folder, &project)?;
+    let Window { ctx, mut app, milliseconds: again } = open(folder, &project)?;
     println!(
         "Opening {notes} notes and {clips} clips, to the first frame: {first:.0} ms, and with a history {again:.0} ms"
     );

@@ -16,23 +16,27 @@ pub struct OutsideChange {
 impl OutsideChange {
     pub const LABEL: &str = "Changed outside Beatloom";
 
+    /// All that [`between`](Self::between) needs of a project that was read, without its indexes.
+    pub fn rows_of(found: Project) -> Vec<Item> {
+        found.items().map(|(_, item)| item.clone()).collect()
+    }
+
     /// Rows count as the same when they would be saved alike.
-    pub fn between(known: &Project, found: &Project) -> Self {
-        // Nearly always the two agree row for row, which is quicker to see than to look up.
+    pub fn between(known: &Project, found: &[Item]) -> Self {
+        // Nearly always the two agree note for note, which is quicker to see than to look up.
+        let is_note = |item: &Item| matches!(item, Item::Note(_));
+        let known_notes = || known.items().filter(|(_, item)| is_note(item));
+        let found_notes = || found.iter().filter(|item| is_note(item));
+        let same =
+            known_notes().zip(found_notes()).take_while(|((_, own), other)| own == other).count();
         let mut rest: HashMap<String, VecDeque<(Id, &Item)>> = HashMap::new();
         let mut unmatched: Vec<&Item> = Vec::new();
-        let notes =
-            |project| Project::items(project).filter(|(_, item)| matches!(item, Item::Note(_)));
-        let same = notes(known).zip(notes(found)).take_while(|((_, a), (_, b))| a == b).count();
-        let others = |project| {
-            Project::items(project)
-                .filter(|(_, item)| !matches!(item, Item::Note(_)))
-                .chain(notes(project).skip(same))
-        };
-        for (id, item) in others(known) {
+        for (id, item) in
+            known.items().filter(|(_, item)| !is_note(item)).chain(known_notes().skip(same))
+        {
             rest.entry(item_to_text(item)).or_default().push_back((id, item));
         }
-        for (_, item) in others(found) {
+        for item in found.iter().filter(|item| !is_note(item)).chain(found_notes().skip(same)) {
             if rest.get_mut(&item_to_text(item)).and_then(VecDeque::pop_front).is_none() {
                 unmatched.push(item);
             }

@@ -1,13 +1,12 @@
 //! The ways a project comes to be open. All of them read the disk, so they run as jobs.
 
 use std::fs::File;
-use std::panic::resume_unwind;
+
 use std::path::{Path, PathBuf};
-use std::thread;
 
 use beatloom_formats::Error;
 use beatloom_formats::files::absolute;
-use beatloom_formats::model::Project;
+use beatloom_formats::model::{Item, Project};
 use beatloom_formats::pdje::{self, Fingerprint, PRIVATE_FOLDER, make_private_folder};
 
 use super::history_writer::HistoryWriter;
@@ -82,21 +81,17 @@ enum Found {
 struct Resumable {
     lock: File,
     stored: Stored,
-    /// The project as it was last saved.
-    saved: Project,
 }
 
-fn claim_history(project: &Path) -> Found {
+/// Its notes share their memory with those of `known` that are the same.
+fn claim_history(project: &Path, known: &Project) -> Found {
     let lock = match make_private_folder(project).and_then(|private| journal::claim(&private)) {
         Ok(Some(lock)) => lock,
         Ok(None) => return Found::Taken,
         Err(error) => return Found::Unwritable(error),
     };
-    match journal::read(&project.join(PRIVATE_FOLDER), Some(project)) {
-        Ok(Some(stored)) => {
-            let saved = stored.tree.project_at(stored.tree.saved);
-            Found::History(Box::new(Resumable { lock, stored, saved }))
-        }
+    match journal::read(&project.join(PRIVATE_FOLDER), Some(project), known) {
+        Ok(Some(stored)) => Found::History(Box::new(Resumable { lock, stored })),
         Ok(None) => Found::NoHistory { lock },
         Err(fault) => Found::Unusable { lock, fault },
     }
@@ -105,25 +100,21 @@ fn claim_history(project: &Path) -> Found {
 pub fn open(path: &Path, places: &Places, wake: &Wake) -> Result<Opened, Failure> {
     let folder = pdje::project_folder(path).map_or_else(|| absolute(path), Ok)?;
     let opening = Opening { fingerprint: Fingerprint::of(&folder), folder: &folder, places, wake };
-    // A history takes as long to read as the files, so both are read at once. Where there is none,
-    // nothing is made in the folder until it has proved to be a project.
-    let (project, history) = thread::scope(|scope| {
-        let history = has_history(&folder).then(|| scope.spawn(|| claim_history(&folder)));
-        let project = pdje::open(&folder);
-        (project, history.map(|job| job.join().unwrap_or_else(|panic| resume_unwind(panic))))
-    });
     // A later Beatloom's files are not damaged, and must not be replaced.
     let is_later = |error: &Error| {
         matches!(error, Error::Unsupported { .. }) && pdje::project_folder(&folder).is_some()
     };
-    match (project, history) {
-        (Ok(project), history) => {
-            Ok(opening.with_files(project, history.unwrap_or_else(|| claim_history(&folder))))
+    match pdje::open(&folder) {
+        Ok(project) => {
+            let history = claim_history(&folder, &project);
+            Ok(opening.with_files(project, history))
         }
-        (Err(error), Some(Found::History(history))) if !is_later(&error) => {
-            Ok(opening.without_files(*history, error.to_string()))
-        }
-        (Err(error), _) => Err(error.into()),
+        // Nothing is made in a folder that has not proved to be a project.
+        Err(error) if is_later(&error) || !has_history(&folder) => Err(error.into()),
+        Err(error) => match claim_history(&folder, &Project::default()) {
+            Found::History(history) => Ok(opening.without_files(*history, error.to_string())),
+            _ => Err(error.into()),
+        },
     }
 }
 
@@ -151,7 +142,7 @@ impl Opening<'_> {
 
     fn with_files(&self, project: Project, history: Found) -> Opened {
         let private = self.folder.join(PRIVATE_FOLDER);
-        let files = self.files(&project);
+        let files = || self.files(&project);
         let elsewhere = |cause: String| {
             let kept = format!(
                 "Your steps go to the recovery folder, and stay on the start screen for {KEPT_DAYS} days"
@@ -159,15 +150,17 @@ impl Opening<'_> {
             Some(format!("The history in {} cannot be used ({cause}). {kept}.", private.display()))
         };
         let (journal, files, notice) = match history {
-            Found::History(history) => return self.resume(*history, &project),
-            Found::NoHistory { lock } => (Some(self.journal(lock, true)), Some(files), None),
+            Found::History(history) => {
+                return self.resume(*history, &OutsideChange::rows_of(project));
+            }
+            Found::NoHistory { lock } => (Some(self.journal(lock, true)), Some(files()), None),
             Found::Taken => {
                 let copy = "is open in another window, so this is a copy. Use Save As to keep it.";
                 (None, None, Some(format!("{} {copy}", self.folder.display())))
             }
-            Found::Unwritable(error) => (None, Some(files), elsewhere(error.to_string())),
+            Found::Unwritable(error) => (None, Some(files()), elsewhere(error.to_string())),
             Found::Unusable { lock, fault: Fault::OutOfReach(cause) } => {
-                (None, Some(files.holding(lock)), elsewhere(cause))
+                (None, Some(files().holding(lock)), elsewhere(cause))
             }
             Found::Unusable { lock, fault: Fault::Damaged(cause) } => {
                 match journal::set_aside(&private, "damaged") {
@@ -177,9 +170,9 @@ impl Opening<'_> {
                             aside.display()
                         );
                         let notice = format!("The history was damaged ({cause}). {kept}.");
-                        (Some(self.journal(lock, true)), Some(files), Some(notice))
+                        (Some(self.journal(lock, true)), Some(files()), Some(notice))
                     }
-                    Err(_) => (None, Some(files.holding(lock)), elsewhere(cause)),
+                    Err(_) => (None, Some(files().holding(lock)), elsewhere(cause)),
                 }
             }
         };
@@ -190,8 +183,9 @@ impl Opening<'_> {
     }
 
     /// Takes up a stored history at the node that the files hold.
-    fn resume(&self, Resumable { lock, stored, mut saved }: Resumable, found: &Project) -> Opened {
+    fn resume(&self, Resumable { lock, stored }: Resumable, found: &[Item]) -> Opened {
         let Stored { mut tree, saving, is_old } = stored;
+        let mut saved = tree.project_at(tree.saved);
         let mut difference = OutsideChange::between(&saved, found);
         if let Some(saving) = saving.filter(|saving| *saving != tree.saved) {
             let candidate = tree.walked(saved.clone(), tree.saved, saving);
@@ -237,7 +231,8 @@ impl Opening<'_> {
         }
     }
 
-    fn without_files(&self, Resumable { lock, stored, saved }: Resumable, cause: String) -> Opened {
+    fn without_files(&self, Resumable { lock, stored }: Resumable, cause: String) -> Opened {
+        let saved = stored.tree.project_at(stored.tree.saved);
         let history = HistoryWriter::new(
             stored.tree.clone(),
             Some(self.journal(lock, stored.is_old)),
@@ -271,7 +266,8 @@ pub fn recover(work: &Recoverable, places: &Places, wake: &Wake) -> Result<Opene
         Failure::new(format!("The work in {} cannot be recovered: {cause}", folder.display()))
     };
     let lock = journal::claim(folder)?.ok_or_else(|| failure("it is open in another window"))?;
-    let stored = journal::read(folder, None).map_err(|fault| failure(&fault.to_string()))?;
+    let stored = journal::read(folder, None, &Project::default())
+        .map_err(|fault| failure(&fault.to_string()))?;
     let Stored { tree, is_old, .. } = stored.ok_or_else(|| failure("it is gone"))?;
     recovery::unmark_discarded(folder)?;
     let mut shelter = Journal::claimed(folder.clone(), None, lock);

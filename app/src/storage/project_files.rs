@@ -128,7 +128,7 @@ impl ProjectFiles {
         // Taken before reading, so that a change from here on is seen by the next look.
         let fingerprint = Fingerprint::of(&self.folder);
         let found = match guarded(|| Ok(pdje::open(&self.folder)?)) {
-            Ok(found) => found,
+            Ok(found) => OutsideChange::rows_of(found),
             Err(cause) => {
                 self.damage = Some(Damage { cause: cause.to_string(), fingerprint });
                 return None;

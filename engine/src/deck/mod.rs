@@ -1,5 +1,6 @@
 //! A clip's sound before its effects.
 
+mod correlation;
 mod head;
 mod splice;
 mod stretch;

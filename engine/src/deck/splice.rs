@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
+use super::correlation::best_match;
 use super::transients::{Anchor, FURTHEST, Transients};
 use crate::plan::Run;
 use crate::source::Reader;
@@ -31,6 +32,12 @@ const STRIDE: usize = 4;
 struct Cut {
     at: i64,
     shift: i64,
+}
+
+/// A place to go on from.
+struct Splice {
+    shift: i64,
+    likeness: f32,
 }
 
 pub(super) struct Splicer {
@@ -68,17 +75,15 @@ impl Splicer {
         while self.cuts.get(1).is_some_and(|next| next.at <= start) {
             self.cuts.pop_front();
         }
-        let mut entering = [SILENCE; BLOCK];
         for (index, cut) in
             self.cuts.iter().enumerate().take_while(|(_, cut)| cut.at - CROSSFADE < end)
         {
-            reader.read(start + cut.shift, if index == 0 { out } else { &mut entering })?;
-            for ((at, frame), new) in
-                (start..).zip(out.iter_mut()).zip(entering).filter(|_| index > 0)
-            {
-                let along = ((at - cut.at + CROSSFADE) as f32 / CROSSFADE as f32).clamp(0.0, 1.0);
-                let share = along * along * (3.0 - 2.0 * along);
-                *frame = [0, 1].map(|side| (1.0 - share) * frame[side] + share * new[side]);
+            if index == 0 {
+                reader.read(start + cut.shift, out)?;
+            } else {
+                self.frames.resize(self.frames.len().max(BLOCK), SILENCE);
+                reader.read(start + cut.shift, &mut self.frames[..BLOCK])?;
+                cross_over(out, &self.frames, (start - cut.at + CROSSFADE) as i32);
             }
         }
         Ok(())
@@ -91,7 +96,9 @@ impl Splicer {
         reader: &mut Reader,
     ) -> Result<(), Error> {
         let next = self.transients.after(self.anchor.frame, reader)?;
-        let (to, mut shift, mut hops) = (cut_for(next, run), from.shift, Vec::new());
+        let to = cut_for(next, run);
+        let mut shift = from.shift;
+        let mut hops = Vec::new();
         for at in (from.at + GUARD + ATTACK + CROSSFADE..=to.at - CROSSFADE).step_by(HOP as usize) {
             // Neither anchor's attack may be read a second time.
             let until = if at + HOP > to.at - CROSSFADE { to.at } else { at + HOP };
@@ -101,7 +108,7 @@ impl Splicer {
             if shift > highest || (shift - wanted).abs() > REACH {
                 let top = (wanted + REACH).clamp(lowest, highest);
                 let shifts = (top - 2 * REACH).max(lowest)..=top;
-                shift = self.most_alike(at - CROSSFADE, shift, shifts, reader)?.0;
+                shift = self.most_alike(at - CROSSFADE, shift, shifts, reader)?.shift;
             }
             hops.push(Cut { at, shift });
         }
@@ -130,9 +137,9 @@ impl Splicer {
             )
         };
         let found = [within(REACH / 9)?, within(REACH / 3)?, within(REACH)?];
-        let best = found.iter().fold(f32::MIN, |best, (_, score)| best.max(*score));
-        let nearest = found.into_iter().find(|(_, score)| *score >= 0.99 * best);
-        Ok(nearest.map_or(0, |(alike, _)| cut.shift - alike))
+        let best = found.iter().fold(f32::MIN, |best, splice| best.max(splice.likeness));
+        let nearest = found.into_iter().find(|splice| splice.likeness >= 0.99 * best);
+        Ok(nearest.map_or(0, |splice| cut.shift - splice.shift))
     }
 
     /// The one of `shifts` at which the file best goes on from `shift`, and how well.
@@ -142,37 +149,36 @@ impl Splicer {
         shift: i64,
         shifts: RangeInclusive<i64>,
         reader: &mut Reader,
-    ) -> Result<(i64, f32), Error> {
+    ) -> Result<Splice, Error> {
         let (lowest, highest) = shifts.into_inner();
-        let mut mono = |from: i64, count: usize| {
-            self.frames.resize(count, SILENCE);
-            reader.read(from, &mut self.frames)?;
-            Ok::<Vec<f32>, Error>(self.frames.iter().map(|[left, right]| left + right).collect())
-        };
         let range = (highest - lowest) as usize;
-        let (model, search) = (mono(at + shift, COMPARED)?, mono(at + lowest, COMPARED + range)?);
-        let coarse = |samples: &[f32]| {
-            samples.chunks_exact(STRIDE).map(|group| group.iter().sum()).collect::<Vec<f32>>()
-        };
-        let rough = STRIDE * best_match(&coarse(&model), &coarse(&search)).0;
+        let model = self.mono(at + shift, COMPARED, reader)?;
+        let search = self.mono(at + lowest, COMPARED + range, reader)?;
+        let rough = STRIDE * best_match(&coarse(&model), &coarse(&search)).place;
         let near = rough.saturating_sub(STRIDE)..(rough + STRIDE).min(range) + COMPARED;
-        let (place, score) = best_match(&model, &search[near.clone()]);
-        Ok((lowest + (near.start + place) as i64, score))
+        let found = best_match(&model, &search[near.clone()]);
+        Ok(Splice { shift: lowest + (near.start + found.place) as i64, likeness: found.likeness })
+    }
+
+    fn mono(&mut self, from: i64, count: usize, reader: &mut Reader) -> Result<Vec<f32>, Error> {
+        self.frames.resize(self.frames.len().max(count), SILENCE);
+        reader.read(from, &mut self.frames[..count])?;
+        Ok(self.frames[..count].iter().map(|[left, right]| left + right).collect())
     }
 }
 
-/// The place in `search` with the highest normalised correlation to `model`, and that correlation.
-fn best_match(model: &[f32], search: &[f32]) -> (usize, f32) {
-    let mut best = (0, f32::MIN);
-    fearless_simd::dispatch!(simd::level(), simd => {
-        for (place, window) in search.windows(model.len()).enumerate() {
-            let product: f32 = simd::products(simd, model, window).iter().sum();
-            let energy: f32 = simd::products(simd, window, window).iter().sum();
-            let score = product / (energy + 1e-9).sqrt();
-            if score > best.1 {
-                best = (place, score);
-            }
+fn coarse(samples: &[f32]) -> Vec<f32> {
+    samples.as_chunks::<STRIDE>().0.iter().map(|group| group.iter().sum()).collect()
+}
+
+/// Goes from `old` to `new` along a smooth step, of which `gone` frames have passed.
+fn cross_over(old: &mut Block, new: &[Frame], gone: i32) {
+    fearless_simd::dispatch!(simd::level(), _ => {
+        for (index, (frame, new)) in old.iter_mut().zip(new).enumerate() {
+            let along = ((gone + index as i32) as f32 / CROSSFADE as f32).clamp(0.0, 1.0);
+            let share = along * along * (3.0 - 2.0 * along);
+            frame[0] = (1.0 - share) * frame[0] + share * new[0];
+            frame[1] = (1.0 - share) * frame[1] + share * new[1];
         }
     });
-    best
 }

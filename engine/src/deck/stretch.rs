@@ -10,13 +10,36 @@ pub(super) const LOOK_AHEAD: i64 = 4096;
 /// Above this the spectrum is shifted rather than scaled, which keeps a pitched song's timbre.
 const TONALITY_LIMIT_HZ: f64 = 8000.0;
 
+/// The library reads as many samples as it is told to, without looking at how many there are. So
+/// the count that it is given comes from the buffers themselves.
+#[derive(Default)]
+struct Input([Vec<f32>; 2]);
+
+impl Input {
+    fn fill(&mut self, frames: &[Frame]) {
+        for (side, samples) in self.0.iter_mut().enumerate() {
+            samples.clear();
+            samples.extend(frames.iter().map(|frame| frame[side]));
+        }
+    }
+
+    fn sides(&self) -> &[Vec<f32>] {
+        &self.0
+    }
+
+    fn length(&self) -> i32 {
+        let [left, right] = &self.0;
+        i32::try_from(left.len().min(right.len())).unwrap_or(i32::MAX)
+    }
+}
+
 pub(super) struct Stretcher {
     inner: ssstretch::Stretch,
     backwards: bool,
     /// The next frame of the file to feed, counted negatively when going backwards.
     fed: i64,
     frames: Vec<Frame>,
-    input: [Vec<f32>; 2],
+    input: Input,
     output: [Vec<f32>; 2],
 }
 
@@ -34,8 +57,8 @@ impl Stretcher {
         let mut stretcher = Self { inner, backwards: rate < 0.0, fed: 0, frames, input, output };
         let first = stretcher.input_for(run, start - run_up);
         stretcher.fed = first - history;
-        let count = stretcher.read_input(first, reader)?;
-        stretcher.inner.seek_vec(&stretcher.input, count, rate.abs());
+        stretcher.read_input(first, reader)?;
+        stretcher.inner.seek_vec(stretcher.input.sides(), stretcher.input.length(), rate.abs());
         for block in (start - run_up..start).step_by(BLOCK) {
             stretcher.render(run, block, reader, &mut [SILENCE; BLOCK])?;
         }
@@ -50,8 +73,13 @@ impl Stretcher {
         out: &mut Block,
     ) -> Result<(), Error> {
         // Each block's input comes from the route, so rounding never adds up to a drift.
-        let count = self.read_input(self.input_for(run, start + BLOCK as i64), reader)?;
-        self.inner.process_vec(&self.input, count, &mut self.output, BLOCK as i32);
+        self.read_input(self.input_for(run, start + BLOCK as i64), reader)?;
+        self.inner.process_vec(
+            self.input.sides(),
+            self.input.length(),
+            &mut self.output,
+            BLOCK as i32,
+        );
         for (frame, (left, right)) in out.iter_mut().zip(self.output[0].iter().zip(&self.output[1]))
         {
             *frame = [*left, *right];
@@ -65,7 +93,7 @@ impl Stretcher {
         (if self.backwards { -source } else { source }) + i64::from(self.inner.input_latency())
     }
 
-    fn read_input(&mut self, until: i64, reader: &mut Reader) -> Result<i32, Error> {
+    fn read_input(&mut self, until: i64, reader: &mut Reader) -> Result<(), Error> {
         let count = (until - self.fed).clamp(0, 1 << 16);
         self.frames.resize(count as usize, SILENCE);
         read_along(
@@ -74,11 +102,8 @@ impl Stretcher {
             self.backwards,
             &mut self.frames,
         )?;
-        for (side, samples) in self.input.iter_mut().enumerate() {
-            samples.clear();
-            samples.extend(self.frames.iter().map(|frame| frame[side]));
-        }
+        self.input.fill(&self.frames);
         self.fed = until;
-        Ok(count as i32)
+        Ok(())
     }
 }

@@ -32,17 +32,15 @@ pub(crate) struct Tape {
 
 impl Tape {
     pub fn new(cache: &AudioCache, source: Source, frames_kept: i64) -> Self {
-        let (heads, blocks, most_blocks) =
-            (Vec::new(), VecDeque::new(), frames_kept as usize / BLOCK + 1);
         Self {
             cache: cache.clone(),
             source,
             synth: None,
             reader: None,
-            heads,
-            blocks,
+            heads: Vec::new(),
+            blocks: VecDeque::new(),
             end: 0,
-            most_blocks,
+            most_blocks: frames_kept as usize / BLOCK + 1,
         }
     }
 
@@ -115,11 +113,18 @@ impl Tape {
                 self.heads.push((index, Head::new(&runs[index], start, reader)?));
             }
         }
-        let (mut sum, mut part) = ([SILENCE; BLOCK], [SILENCE; BLOCK]);
-        for (index, head) in &mut self.heads {
-            head.render(&runs[*index], start, reader, &mut part)?;
-            runs[*index].envelope.apply(start, &mut part);
-            add(&mut sum, &part);
+        let mut sum = [SILENCE; BLOCK];
+        let mut play = |(index, head): &mut (usize, Head), out: &mut Block| {
+            head.render(&runs[*index], start, reader, out)
+                .map(|()| runs[*index].envelope.apply(start, out))
+        };
+        if let Some((first, others)) = self.heads.split_first_mut() {
+            play(first, &mut sum)?;
+            for other in others {
+                let mut part = [SILENCE; BLOCK];
+                play(other, &mut part)?;
+                add(&mut sum, &part);
+            }
         }
         Ok(sum)
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{CONTROL_STEP, Moment, Processor, processor};
-use crate::deck::Tape;
+
 use crate::envelope::FADE;
 use crate::plan::{ClipPlan, EffectPlan, Piece};
 use crate::{BLOCK, Block, Error, block_start, overlap};
@@ -30,7 +30,7 @@ impl Chain {
     /// unless a roll holds it.
     pub fn at(
         clip: Arc<ClipPlan>,
-        tape: &mut Tape,
+        mut dry_block: impl FnMut(i64) -> Result<Block, Error>,
         start: i64,
         earliest: i64,
     ) -> Result<Self, Error> {
@@ -68,7 +68,8 @@ impl Chain {
             for block_at in
                 (block_start(frames.start).max(done)..frames.end.min(start)).step_by(BLOCK)
             {
-                let (mut block, span) = (*tape.block(block_at)?, block_at..block_at + BLOCK as i64);
+                let mut block = dry_block(block_at)?;
+                let span = block_at..block_at + BLOCK as i64;
                 let needed = rows
                     .iter_mut()
                     .filter(|(_, needs)| needs.iter().any(|need| overlap(need, &span).is_some()));

@@ -2,7 +2,8 @@
 
 use beatloom_formats::model::{self, Decibels, Dialect, Milliseconds};
 
-use super::{Moment, Processor, flushed};
+use super::{Moment, Processor};
+use crate::svf::flushed;
 use crate::{Frame, RATE};
 
 pub(super) struct Compressor {

@@ -5,9 +5,10 @@ use std::f64::consts::{PI, TAU};
 use beatloom_formats::model::{Band, Bpm, CurveShape, Decibels, Hertz, Pass};
 use fearless_simd::{Simd, SimdFrom, dispatch, f64x2};
 
-use super::svf::{OnePole, Svf, warp};
+use super::cascade::Cascade;
 use super::{CONTROL_STEP, Moment, Processor, hertz, mix};
-use crate::{Frame, RATE, simd};
+use crate::svf::{OnePole, Svf, warp};
+use crate::{BLOCK, Frame, RATE, SILENCE, simd};
 
 /// The frames in steps, each with the curve's value in its middle.
 fn steps<'a>(
@@ -30,7 +31,11 @@ fn narrow<S: Simd>(pair: f64x2<S>) -> Frame {
 }
 
 /// EQ HIGH and LOW: a third-order crossover with a gain on one side.
+#[derive(Clone, Copy)]
 pub(super) struct Shelf {
+    /// The latest level, and its factor.
+    level: Decibels,
+    gain: f64,
     band: Band,
     split: Svf,
     low_pole: OnePole,
@@ -41,6 +46,8 @@ impl Shelf {
     pub fn new(band: Band) -> Self {
         let hertz = if band == Band::High { 4000.0 } else { 250.0 };
         Self {
+            level: Decibels(0.0),
+            gain: 1.0,
             band,
             split: Svf::new(hertz, 1.0),
             low_pole: OnePole::new(hertz),
@@ -51,19 +58,25 @@ impl Shelf {
 
 impl Processor for Shelf {
     fn process(&mut self, moment: &Moment<'_>, frames: &mut [Frame]) {
-        for (frames, decibels) in steps(moment, frames) {
-            let gain = Decibels(decibels).gain();
-            let (low_gain, high_gain) =
-                if self.band == Band::High { (1.0, gain) } else { (gain, 1.0) };
-            dispatch!(simd::level(), simd => {
+        dispatch!(simd::level(), simd => {
+            // A copy, which can stay in registers.
+            let mut own = *self;
+            for (frames, decibels) in steps(moment, frames) {
+                if decibels != own.level.0 {
+                    own.level = Decibels(decibels);
+                    own.gain = own.level.gain();
+                }
+                let low_gain = if own.band == Band::High { 1.0 } else { own.gain };
+                let high_gain = if own.band == Band::High { own.gain } else { 1.0 };
                 for frame in frames {
-                    let split = self.split.tick_wide(widen(simd, *frame));
-                    let low = self.low_pole.tick(split.low);
-                    let high = split.high - self.high_pole.tick(split.high);
+                    let split = own.split.tick_wide(widen(simd, *frame));
+                    let low = own.low_pole.tick(split.low);
+                    let high = split.high - own.high_pole.tick(split.high);
                     *frame = narrow(low * low_gain + high * high_gain);
                 }
-            });
-        }
+            }
+            *self = own;
+        });
         self.split.flush();
         self.low_pole.flush();
         self.high_pole.flush();
@@ -111,52 +124,6 @@ impl Processor for Bell {
     }
 }
 
-/// A twelfth-order Butterworth filter.
-struct Cascade {
-    pass: Pass,
-    sections: [Svf; 6],
-    dampings: [f64; 6],
-    cutoff: f64,
-    memory: i64,
-}
-
-impl Cascade {
-    fn new(pass: Pass, lowest_hertz: f64) -> Self {
-        // Most damped first, so that the resonant sections get a signal that is already filtered.
-        let dampings =
-            std::array::from_fn(|section| 2.0 * (PI * (2 * section + 1) as f64 / 24.0).cos());
-        let slowest_decay = PI * lowest_hertz.clamp(1.0, 1000.0) * dampings[5];
-        let memory = (10.0 / slowest_decay * RATE) as i64;
-        Self { pass, sections: [Svf::default(); 6], dampings, cutoff: f64::NAN, memory }
-    }
-
-    fn filter(&mut self, cutoff: f64, frames: &mut [Frame]) {
-        if cutoff != self.cutoff {
-            let tuning = warp(cutoff);
-            self.sections
-                .iter_mut()
-                .zip(self.dampings)
-                .for_each(|(section, damping)| section.tune(tuning, damping));
-            self.cutoff = cutoff;
-        }
-        let low = self.pass == Pass::Low;
-        dispatch!(simd::level(), simd => {
-            for frame in frames {
-                let mut signal = widen(simd, *frame);
-                for section in &mut self.sections {
-                    let out = section.tick_wide(signal);
-                    signal = if low { out.low } else { out.high };
-                }
-                *frame = narrow(signal);
-            }
-        });
-    }
-
-    fn flush(&mut self) {
-        self.sections.iter_mut().for_each(Svf::flush);
-    }
-}
-
 pub(super) struct Filter(Cascade);
 
 impl Filter {
@@ -168,10 +135,7 @@ impl Filter {
 
 impl Processor for Filter {
     fn process(&mut self, moment: &Moment<'_>, frames: &mut [Frame]) {
-        for (frames, cutoff) in steps(moment, frames) {
-            self.0.filter(cutoff, frames);
-        }
-        self.0.flush();
+        self.0.filter(frames, |step| moment.curve[step.start + step.len() / 2].into());
     }
 
     fn memory(&self) -> i64 {
@@ -195,20 +159,16 @@ impl Wobble {
 
 impl Processor for Wobble {
     fn process(&mut self, moment: &Moment<'_>, frames: &mut [Frame]) {
-        let mut elapsed = moment.elapsed as f64;
-        for (frames, amounts) in
-            frames.chunks_mut(CONTROL_STEP).zip(moment.curve.chunks(CONTROL_STEP))
-        {
-            let turns = hertz(self.bpm) * (elapsed + frames.len() as f64 / 2.0) / RATE;
-            let wet = &mut [[0.0; 2]; CONTROL_STEP][..frames.len()];
-            wet.copy_from_slice(frames);
-            self.cascade.filter(self.base.0 + self.half_range.0 * (1.0 + (TAU * turns).cos()), wet);
-            for ((frame, wet), amount) in frames.iter_mut().zip(wet).zip(amounts) {
-                *frame = mix(*frame, *wet, *amount);
-            }
-            elapsed += frames.len() as f64;
+        let wet = &mut [SILENCE; BLOCK][..frames.len()];
+        wet.copy_from_slice(frames);
+        self.cascade.filter(wet, |step| {
+            let middle = moment.elapsed as f64 + (step.start + step.end) as f64 / 2.0;
+            let turns = hertz(self.bpm) * middle / RATE;
+            self.base.0 + self.half_range.0 * (1.0 + (TAU * turns).cos())
+        });
+        for ((frame, wet), amount) in frames.iter_mut().zip(wet).zip(moment.curve) {
+            *frame = mix(*frame, *wet, *amount);
         }
-        self.cascade.flush();
     }
 
     fn memory(&self) -> i64 {

@@ -1,11 +1,12 @@
 //! The effects, and the chain that runs a clip's rows through them.
 
+mod cascade;
 mod chain;
 mod compressor;
 mod filters;
 mod gains;
 mod repeats;
-mod svf;
+
 mod sweeps;
 
 use std::f64::consts::TAU;
@@ -14,7 +15,6 @@ use std::ops::Range;
 use beatloom_formats::model::{Action, Band, Bpm, Dialect, Effect};
 
 pub(crate) use chain::Chain;
-pub(crate) use svf::Svf;
 
 use crate::envelope::Envelope;
 use crate::plan::{EffectPlan, Piece, Process};
@@ -133,11 +133,8 @@ fn oscillator(hertz: f64, elapsed: i64) -> impl Iterator<Item = (f64, f64)> {
     })
 }
 
+#[inline(always)]
 fn mix(dry: Frame, wet: Frame, amount: f32) -> Frame {
-    [0, 1].map(|side| amount * wet[side] + (1.0 - amount) * dry[side])
-}
-
-/// Zero for a value on its way to being denormal, which would slow everything down.
-fn flushed(value: f64) -> f64 {
-    if value.abs() < 1e-20 { 0.0 } else { value }
+    let side = |side: usize| amount * wet[side] + (1.0 - amount) * dry[side];
+    [side(0), side(1)]
 }

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use beatloom_formats::model::{Bpm, Dialect};
 
-use super::{Moment, Processor, flushed, mix};
+use super::{Moment, Processor, mix};
 use crate::envelope::FADE;
-use crate::{Frame, RATE, SILENCE};
+use crate::svf::flushed;
+use crate::{Frame, RATE, SILENCE, simd};
 
 pub(super) struct Echo {
     /// One delay's worth of output, or empty when no repeat falls inside the row.
@@ -16,6 +17,7 @@ pub(super) struct Echo {
 
 impl Echo {
     const LONGEST_FRAMES: f64 = 60.0 * RATE;
+    const ENTRY_FRAMES: i64 = FADE / 4;
 
     pub fn new(bpm: Bpm, feedback: f64, dialect: Dialect, row_frames: i64) -> Self {
         let delay = match dialect {
@@ -27,19 +29,32 @@ impl Echo {
     }
 }
 
+/// Adds the frames to what `line` holds of the last repeat, and mixes the sum into them.
+fn repeat(frames: &mut [Frame], line: &mut [Frame], amounts: &[f32], feedback: f64) {
+    fearless_simd::dispatch!(simd::level(), _ => {
+        for (kept, sample) in line.as_flattened_mut().iter_mut().zip(frames.as_flattened()) {
+            *kept = flushed(f64::from(*sample) + feedback * f64::from(*kept)) as f32;
+        }
+        for ((frame, wet), amount) in frames.iter_mut().zip(line).zip(amounts) {
+            *frame = mix(*frame, *wet, *amount);
+        }
+    });
+}
+
 impl Processor for Echo {
     fn process(&mut self, moment: &Moment<'_>, frames: &mut [Frame]) {
-        let Some(mut slot) = (moment.elapsed as usize).checked_rem(self.line.len()) else { return };
-        for ((frame, amount), at) in frames.iter_mut().zip(moment.curve).zip(moment.elapsed..) {
-            let wet = [0, 1].map(|side| {
-                flushed(f64::from(frame[side]) + self.feedback * f64::from(self.line[slot][side]))
-                    as f32
-            });
+        let mut done = 0;
+        while done < frames.len() && !self.line.is_empty() {
+            let elapsed = moment.elapsed + done as i64;
+            let slot = elapsed as usize % self.line.len();
+            let count = (frames.len() - done).min(self.line.len() - slot);
+            let line = &mut self.line[slot..][..count];
+            repeat(&mut frames[done..][..count], line, &moment.curve[done..], self.feedback);
             // The row starts in mid-sound, and that step would come back as a click at each repeat.
-            let entry = ((at + 1) as f32 / (FADE / 4) as f32).min(1.0);
-            self.line[slot] = wet.map(|sample| sample * entry);
-            slot = if slot + 1 == self.line.len() { 0 } else { slot + 1 };
-            *frame = mix(*frame, wet, *amount);
+            for (kept, at) in line.iter_mut().zip(elapsed..Self::ENTRY_FRAMES) {
+                *kept = kept.map(|sample| sample * ((at + 1) as f32 / Self::ENTRY_FRAMES as f32));
+            }
+            done += count;
         }
     }
 

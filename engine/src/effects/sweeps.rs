@@ -4,7 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use beatloom_formats::model::Bpm;
 
-use super::{Moment, Processor, flushed, hertz, mix, oscillator};
+use super::{Moment, Processor, hertz, mix, oscillator};
+use crate::svf::flushed;
 use crate::{Frame, RATE};
 
 const LINE: usize = 32;

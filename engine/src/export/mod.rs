@@ -1,5 +1,6 @@
 //! Writing sound to WAV, FLAC, MP3 and Ogg Vorbis files.
 
+mod batches;
 mod flac;
 mod mp3;
 mod parallel;
@@ -7,6 +8,7 @@ mod quantise;
 mod tags;
 mod vorbis;
 mod wav;
+mod write_back;
 
 use std::ops::Range;
 use std::path::Path;
@@ -19,6 +21,7 @@ use beatloom_formats::model::{Decibels, Frames, Seconds};
 pub use tags::Tags;
 
 use self::parallel::Mixdown;
+use self::write_back::WriteBack;
 use crate::analysis::Loudness;
 pub use crate::limiter::Survey;
 use crate::source::Reader;
@@ -26,6 +29,8 @@ use crate::{AudioCache, Error, Frame, Plan, SILENCE};
 
 /// Also the size of a FLAC block.
 const STEP: usize = 4096;
+/// What has been written is sent on to the disk after this many frames.
+const WRITE_BACK_EVERY: i64 = 512 * STEP as i64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SampleFormat {
@@ -247,6 +252,7 @@ fn write(
     let failed = |error: Failure| Error::audio(to.path, error);
     to.require_room(Frames(length))?;
     let mut pending = PendingFile::create(to.path)?;
+    let write_back = WriteBack::of(pending.file()).map_err(|error| failed(error.into()))?;
     let no_tags = Tags::default();
     let tags = to.tags.unwrap_or(&no_tags);
     let mut encoder = match to.container {
@@ -259,6 +265,9 @@ fn write(
     let mut quantiser = quantise::Quantiser::new(to.format);
     in_steps(length, progress, &mut |at, frames| {
         fill(at, frames)?;
+        if at > 0 && at % WRITE_BACK_EVERY == 0 {
+            write_back.nudge();
+        }
         match quantiser.convert(frames.as_flattened()) {
             Some(integers) => encoder.integers(integers),
             None => encoder.floats(frames.as_flattened()),
@@ -266,6 +275,7 @@ fn write(
         .map_err(failed)
     })?;
     encoder.finish().map_err(failed)?;
+    write_back.finish().map_err(|error| failed(error.into()))?;
     pending.finish()?;
     Ok(quantiser.report)
 }

@@ -12,8 +12,11 @@ use super::opus::{Head, Opus};
 pub(super) enum Decoder {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Opus, Option<Channels>),
+    /// Little-endian 16-bit samples, which symphonia would read one by one.
+    Plain(Decoded),
 }
 
+#[derive(Clone)]
 pub(super) struct Decoded {
     pub channels: Channels,
     pub rate: u32,
@@ -25,6 +28,13 @@ impl Decoder {
         if parameters.codec == codecs::CODEC_ID_OPUS {
             let head = Head::parse(parameters.extra_data.as_deref().unwrap_or_default())?;
             return Ok(Self::Opus(Opus::new(head)?, parameters.channels.clone()));
+        }
+        if parameters.codec == codecs::CODEC_ID_PCM_S16LE
+            && parameters.bits_per_coded_sample.or(parameters.bits_per_sample) == Some(16)
+            && let (Some(channels), Some(rate)) = (&parameters.channels, parameters.sample_rate)
+            && channels.count() > 0
+        {
+            return Ok(Self::Plain(Decoded { channels: channels.clone(), rate }));
         }
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &AudioDecoderOptions::default());
@@ -49,6 +59,7 @@ impl Decoder {
         match self {
             Self::Symphonia(decoder) => decoder.reset(),
             Self::Opus(opus, _) => opus.reset(),
+            Self::Plain(_) => {}
         }
     }
 
@@ -62,6 +73,18 @@ impl Decoder {
                     channels: decoded.spec().channels().clone(),
                     rate: decoded.spec().rate(),
                 })
+            }
+            Self::Plain(format) => {
+                let (samples, _) = packet.data.as_chunks::<2>();
+                let whole_frames =
+                    &samples[..samples.len() - samples.len() % format.channels.count()];
+                interleaved.clear();
+                interleaved.extend(
+                    whole_frames
+                        .iter()
+                        .map(|bytes| f32::from(i16::from_le_bytes(*bytes)) / 32_768.0),
+                );
+                (!interleaved.is_empty()).then(|| format.clone())
             }
             Self::Opus(opus, stated) => {
                 let count = opus.decode(&packet.data, interleaved)?;

@@ -15,6 +15,7 @@ mod part;
 mod peaks;
 mod places;
 mod reader;
+mod resampler;
 mod stream;
 mod tags;
 

@@ -6,7 +6,7 @@ use beatloom_formats::model::{FilePosition, Frames};
 
 use super::{AudioCache, Reader};
 use crate::Error;
-use crate::effects::Svf;
+use crate::svf::Svf;
 
 /// 1.3 ms: fine enough to put a note on a drum hit.
 const FINEST_BIN: usize = 64;

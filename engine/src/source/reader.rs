@@ -9,14 +9,14 @@ use beatloom_formats::model::{Frames, SAMPLE_RATE};
 use super::AudioCache;
 use super::cache::CHUNK;
 use super::file::AudioFile;
+use super::resampler::Resampler;
 use super::stream::Stream;
-use crate::sinc::Kernel;
 use crate::{Error, Frame, SILENCE};
 
 struct OpenPart {
     number: usize,
     stream: Stream,
-    kernel: Option<Kernel>,
+    resampler: Option<Resampler>,
 }
 
 pub(crate) struct Reader {
@@ -53,7 +53,7 @@ impl Reader {
         let chunk = match held.or_else(|| self.cache.chunk(key)) {
             Some(chunk) => chunk,
             None => {
-                let chunk = Arc::from(self.decode(number)?);
+                let chunk = self.decode(number)?;
                 self.cache.keep(key, Arc::clone(&chunk));
                 chunk
             }
@@ -62,9 +62,10 @@ impl Reader {
     }
 
     /// One chunk, past the cache.
-    fn decode(&mut self, number: i64) -> Result<Vec<Frame>, Error> {
+    fn decode(&mut self, number: i64) -> Result<Arc<[Frame]>, Error> {
         let from = number * CHUNK as i64;
-        let mut frames = vec![SILENCE; CHUNK];
+        let mut chunk: Arc<[Frame]> = std::iter::repeat_n(SILENCE, CHUNK).collect();
+        let frames = Arc::make_mut(&mut chunk);
         let file = self.file.clone();
         let place = |start: Frames| (start.0 - from).clamp(0, CHUNK as i64) as usize;
         for (index, part) in file.parts.iter().enumerate() {
@@ -74,31 +75,25 @@ impl Reader {
                 self.decode_part(index, from + own.start as i64 - part.start.0, &mut frames[own])?;
             }
         }
-        Ok(frames)
+        Ok(chunk)
     }
 
     /// `from` is counted from the part's start.
     fn decode_part(&mut self, number: usize, from: i64, out: &mut [Frame]) -> Result<(), Error> {
         let part = &self.file.parts[number];
         self.open.take_if(|open| open.number != number);
-        let OpenPart { stream, kernel, .. } = match &mut self.open {
+        let OpenPart { stream, resampler, .. } = match &mut self.open {
             Some(open) => open,
             closed => closed.insert(OpenPart {
                 number,
                 stream: Stream::open(self.file.clone(), part.clone(), self.cache.clone())?,
-                kernel: (part.rate != SAMPLE_RATE)
-                    .then(|| Kernel::for_rates(part.rate, SAMPLE_RATE)),
+                resampler: (part.rate != SAMPLE_RATE).then(|| Resampler::from_rate(part.rate)),
             }),
         };
-        let Some(kernel) = kernel else { return stream.read(from, out) };
-        // In whole numbers, so that a position hours into a file is as exact as the first.
-        let (own, ours) = (i64::from(part.rate), i64::from(SAMPLE_RATE));
-        let (first, fraction) = (from * own / ours, (from * own % ours) as f64 / ours as f64);
-        let step = own as f64 / ours as f64;
-        let mut input = vec![SILENCE; (out.len() as f64 * step) as usize + kernel.taps() + 2];
-        stream.read(first - kernel.lead() as i64, &mut input)?;
-        kernel.read(&input, fraction, step, out);
-        Ok(())
+        match resampler {
+            Some(resampler) => resampler.read(from, out, |first, input| stream.read(first, input)),
+            None => stream.read(from, out),
+        }
     }
 
     /// Hands the whole file to `take` in order, past the cache, and returns its length.

@@ -79,8 +79,11 @@ impl Stream {
             }
             Ok(())
         })?;
-        out.fill(SILENCE);
-        if let Some(held) = overlap(&wanted, &(self.start..self.end())) {
+        let held = overlap(&wanted, &(self.start..self.end()));
+        if held != Some(from..wanted.end) {
+            out.fill(SILENCE);
+        }
+        if let Some(held) = held {
             let frames =
                 &self.frames[(held.start - self.start) as usize..(held.end - self.start) as usize];
             out[(held.start - from) as usize..][..frames.len()].copy_from_slice(frames);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use beatloom_formats::model::{Drum, Tone, Wave};
 
-use crate::effects::Svf;
+use crate::svf::Svf;
 use crate::{Frame, RATE};
 
 /// The pitch at which a sample plays at its own speed, and noise drums have their usual colour.

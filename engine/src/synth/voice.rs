@@ -7,8 +7,9 @@ use std::sync::Arc;
 use beatloom_formats::model::{Control, Frames, Hit, Tone};
 
 use super::oscillator::{Oscillator, Setting};
-use crate::effects::{Held, Svf};
+use crate::effects::Held;
 use crate::envelope::{Envelope, FADE};
+use crate::svf::Svf;
 use crate::{BLOCK, Block, Frame, RATE, SILENCE, add, overlap};
 
 /// No note rings for more than 16 s, which bounds the work of starting in mid-pattern.

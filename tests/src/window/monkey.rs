@@ -41,7 +41,14 @@ const COMMANDS: &[&str] = &[
     "Notes fall downwards",
     "Move the grid a beat earlier",
     "Stop…",
-    "Warp…", "Go to the last save", "Go to the newest step", "Show the mixer", "Record the mixer", "Show the set list", "Order the set", "Shift the key a semitone up",
+    "Warp…",
+    "Go to the last save",
+    "Go to the newest step",
+    "Show the mixer",
+    "Record the mixer",
+    "Show the set list",
+    "Order the set",
+    "Shift the key a semitone up",
 ];
 
 #[test]
@@ -64,7 +71,8 @@ fn nothing_panics_and_undoing_it_all_restores_the_start() {
                 15 | 16 => user.click_with(from, PointerButton::Primary, random.usize(1..3)),
                 17 => user.click_with(from, PointerButton::Secondary, 1),
                 18 => user.use_a_step(random),
-_ => { user.keys("Escape");
+                _ => {
+                    user.keys("Escape");
                     user.command(COMMANDS[random.usize(..COMMANDS.len())]);
                 }
             }
@@ -77,5 +85,28 @@ _ => { user.keys("Escape");
             assert_ne!(user.editor().tree().head, head, "seed {seed}");
         }
         assert_eq!(lines(user.project()), lines(&start), "seed {seed}");
+    }
+}
+
+impl User {
+    /// Picks something from the menu of a row of the history, and takes a difference if one is listed.
+    fn use_a_step(&mut self, random: &mut fastrand::Rng) {
+        self.keys("Escape Escape");
+        let rows =
+            self.harness.query_all_by_role(egui::Role::ListItem).map(|row| row.rect().center());
+        let Some(row) = random.choice(rows.collect::<Vec<_>>()) else { return };
+        self.click_with(row, PointerButton::Secondary, 1);
+        for labels in [
+            &[" alone", "Take th", "Show what it changed", "Compare with this"][..],
+            &["Take: ", "Undo: ", "Take all"],
+        ] {
+            let buttons =
+                labels.iter().flat_map(|label| self.harness.query_all_by_label_contains(label));
+            if let Some(place) =
+                random.choice(buttons.map(|button| button.rect().center()).collect::<Vec<_>>())
+            {
+                self.click_at(place);
+            }
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! The history as plain data: what is stored, drawn and compared.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Edit, Id, Item, Project};
+use beatloom_formats::model::{Change, Edit, Id, Item, Project};
 use beatloom_formats::pdje::relinked;
 use imbl::OrdMap;
 use jiff::Timestamp;
@@ -132,14 +132,13 @@ impl Tree {
 
     /// The project at `node`, from nothing. Each item is built once, at its last value.
     pub fn project_at(&self, node: NodeId) -> Project {
-        let mut items: HashMap<Id, Option<&Item>> = HashMap::new();
-        for change in self.ancestry(node).flat_map(|node| &node.edit.changes) {
-            items.entry(change.id).or_insert(change.after.as_ref());
-        }
-        let mut items: Vec<_> = items.into_iter().collect();
-        items.sort_unstable_by_key(|(id, _)| *id);
+        let mut changes: Vec<&Change> =
+            self.ancestry(node).flat_map(|node| &node.edit.changes).collect();
+        // The sort is stable, so the latest change to an item stays the first.
+        changes.sort_by_key(|change| change.id);
+        changes.dedup_by_key(|change| change.id);
         let mut project = Project::default();
-        items.into_iter().for_each(|(id, item)| project.set(id, item.cloned()));
+        changes.into_iter().for_each(|change| project.set(change.id, change.after.clone()));
         project
     }
 

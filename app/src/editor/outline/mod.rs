@@ -193,15 +193,17 @@ impl Outline {
         let tip = &self.summaries[fold.tip];
         let label = editor.tree().nodes.get(&tip.id).map_or("", |node| node.title());
         match fold.key {
-    FoldKey::Run(_) => self.run_title(fold, label, editor),
-    FoldKey::Branch(_) if self.chain(fold).all(|step| step.sort == tip.sort) => format!("Branch: {}", self.run_title(fold, label, editor)),
-    FoldKey::Branch(_) => format!("Branch of {}: {label}", counted(fold.steps, "step")),
-}
-}
+            FoldKey::Run(_) => self.run_title(fold, label, editor),
+            FoldKey::Branch(_) if self.chain(fold).all(|step| step.sort == tip.sort) => {
+                format!("Branch: {}", self.run_title(fold, label, editor))
+            }
+            FoldKey::Branch(_) => format!("Branch of {}: {label}", counted(fold.steps, "step")),
+        }
+    }
 
-/// `label` is that of the last step.
-fn run_title(&self, fold: &Fold, label: &str, editor: &Editor) -> String {
-let count = self.chain(fold).count();
+    /// `label` is that of the last step.
+    fn run_title(&self, fold: &Fold, label: &str, editor: &Editor) -> String {
+        let count = self.chain(fold).count();
         let project = editor.project();
         let bars = || {
             let place =

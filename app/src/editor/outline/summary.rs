@@ -46,8 +46,8 @@ impl Summary {
         // The root adds the whole project.
         let edit = if node.parent.is_some() { &*node.edit } else { &nothing };
         // What was fetched from elsewhere in the history is no part of the run before it.
-let is_fetched = [TAKE, UNDO_ALONE].iter().any(|verb| node.label.starts_with(verb));
-let sort = sort_of(edit).filter(|_| !is_fetched).unwrap_or_else(|| labelled(&node.label));
+        let is_fetched = [TAKE, UNDO_ALONE].iter().any(|verb| node.label.starts_with(verb));
+        let sort = sort_of(edit).filter(|_| !is_fetched).unwrap_or_else(|| labelled(&node.label));
         let only_adds = edit.changes.iter().all(|change| change.before.is_none());
         Self {
             id: node.id,

@@ -1,18 +1,26 @@
 //! Reading a journal, in any version.
 
 use std::collections::{BTreeMap, HashMap};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use beatloom_formats::model::{Id, Item};
+use beatloom_formats::model::{Id, Item, Project};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, locate_files};
 use jiff::Timestamp;
 use rusqlite::{Connection, OpenFlags, Row};
 
-use super::edit_text::{may_add_a_file, read_edit};
+use super::edit_text::{EditReader, may_add_a_file};
 use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING};
 use crate::Failure;
 use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
+
+/// The changes of a step are left out here if they are long, and are then read piece by piece.
+const STEPS: &str = "
+    SELECT id, parent, label, name, milliseconds, selected_before, selected_after,
+        CASE WHEN octet_length(changes) < 1000000 THEN CAST(changes AS TEXT) END AS changes
+    FROM step ORDER BY id";
+const PIECE_BYTES: u64 = 4 << 20;
 
 pub(crate) struct Stored {
     pub tree: Tree,
@@ -66,6 +74,41 @@ impl Reader {
         self.marks.get(name).copied().ok_or_else(steps_are_missing)
     }
 
+    /// Hands `take` the lines of the changes in a row of [`STEPS`].
+    fn changes(
+        &self,
+        row: &Row<'_>,
+        mut take: impl FnMut(&[&str]) -> Result<(), String>,
+    ) -> Result<(), Fault> {
+        let id: i64 = row.get("id")?;
+        let damaged = |cause: String| Fault::Damaged(format!("step {id}: {cause}"));
+        let mut take = |text: &str| take(&text.lines().collect::<Vec<_>>()).map_err(damaged);
+        if let Some(text) = row.get::<_, Option<String>>("changes")? {
+            return take(&text);
+        }
+        let mut long = BufReader::new(self.connection.blob_open(
+            rusqlite::MAIN_DB,
+            c"step",
+            c"changes",
+            id,
+            true,
+        )?);
+        let mut piece = Vec::new();
+        loop {
+            piece.clear();
+            let read = long
+                .by_ref()
+                .take(PIECE_BYTES)
+                .read_to_end(&mut piece)
+                .and_then(|_| long.read_until(b'\n', &mut piece));
+            read.map_err(|error| damaged(error.to_string()))?;
+            if piece.is_empty() {
+                return Ok(());
+            }
+            take(str::from_utf8(&piece).map_err(|error| damaged(error.to_string()))?)?;
+        }
+    }
+
     /// From version 2 a project's own files have relative paths, so an absolute one means itself.
     fn locate<'a>(&self, files: impl IntoIterator<Item = &'a Path>, project: &Path) -> Relocation {
         Relocation::Files(locate_files(files, project, |_| self.version > 1))
@@ -81,7 +124,12 @@ fn timestamp(milliseconds: i64) -> Timestamp {
 }
 
 /// `settings` has those of each step so far, and gets this one's.
-fn node(row: &Row<'_>, settings: &mut HashMap<NodeId, Item>) -> Result<Node, Fault> {
+fn node(
+    reader: &Reader,
+    row: &Row<'_>,
+    settings: &mut HashMap<NodeId, Item>,
+    known: &Project,
+) -> Result<Node, Fault> {
     let id = NodeId(row.get("id")?);
     let parent = row.get::<_, Option<u32>>("parent")?.map(NodeId);
     let inherited = parent.and_then(|parent| settings.get(&parent)).cloned();
@@ -89,8 +137,9 @@ fn node(row: &Row<'_>, settings: &mut HashMap<NodeId, Item>) -> Result<Node, Fau
         let text: String = row.get(column)?;
         Ok(Arc::new(text.split(' ').filter_map(|id| id.parse().ok().map(Id)).collect()))
     };
-    let edit = read_edit(row.get::<_, String>("changes")?.lines(), inherited.as_ref());
-    let edit = edit.map_err(|cause| Fault::Damaged(format!("step {id}: {cause}")))?;
+    let mut edit = EditReader::new(inherited.as_ref(), known);
+    reader.changes(row, |lines| edit.read(lines))?;
+    let edit = edit.finish();
     let own = edit.changes.iter().find(|change| change.id == Id::SETTINGS);
     settings.extend(own.map_or(inherited, |change| change.after.clone()).map(|item| (id, item)));
     Ok(Node {
@@ -105,12 +154,18 @@ fn node(row: &Row<'_>, settings: &mut HashMap<NodeId, Item>) -> Result<Node, Fau
 }
 
 /// The journal in `folder`, with its files looked for from the `project` that it belongs to.
-pub(crate) fn read(folder: &Path, project: Option<&Path>) -> Result<Option<Stored>, Fault> {
+/// Notes that `known` has are shared with it.
+pub(crate) fn read(
+    folder: &Path,
+    project: Option<&Path>,
+    known: &Project,
+) -> Result<Option<Stored>, Fault> {
     let Some(reader) = Reader::open(&folder.join(FILE))? else { return Ok(None) };
-    let mut statement = reader.connection.prepare("SELECT * FROM step ORDER BY id")?;
+    let mut statement = reader.connection.prepare(STEPS)?;
     let mut settings = HashMap::new();
-    let nodes =
-        statement.query_and_then([], |row| node(row, &mut settings).map(|node| (node.id, node)))?;
+    let nodes = statement.query_and_then([], |row| {
+        node(&reader, row, &mut settings, known).map(|node| (node.id, node))
+    })?;
     let mut tree = Tree {
         nodes: nodes.collect::<Result<_, _>>()?,
         head: reader.mark(HEAD)?,
@@ -168,7 +223,7 @@ pub fn unsaved_steps(project: &Path) -> usize {
 pub fn read_tree(project: &Path) -> Result<Option<Tree>, Failure> {
     let folder = project.join(PRIVATE_FOLDER);
     let path = folder.join(FILE);
-    match read(&folder, Some(project)) {
+    match read(&folder, Some(project), &Project::default()) {
         Ok(stored) => Ok(stored.map(|stored| stored.tree)),
         Err(Fault::Damaged(cause)) => {
             Err(Failure::new(format!("{} is damaged ({cause})", path.display())))
@@ -182,18 +237,21 @@ pub fn files_of_history(project: &Path) -> Vec<PathBuf> {
     let Ok(Some(reader)) = Reader::open(&project.join(PRIVATE_FOLDER).join(FILE)) else {
         return Vec::new();
     };
-    let Ok(mut statement) = reader.connection.prepare("SELECT changes FROM step") else {
-        return Vec::new();
+    let Ok(mut statement) = reader.connection.prepare(STEPS) else { return Vec::new() };
+    let nothing = Project::default();
+    let added = |row: &Row<'_>| {
+        let mut edit = EditReader::new(None, &nothing);
+        let wanted = |lines: &[&str]| {
+            edit.read(
+                &lines.iter().copied().filter(|line| may_add_a_file(line)).collect::<Vec<_>>(),
+            )
+        };
+        // A damaged step still names the files that come before the damage.
+        let _ = reader.changes(row, wanted);
+        Ok(edit.finish().changes)
     };
-    let texts = statement.query_map([], |row| row.get::<_, String>(0));
-    let items: Vec<Item> = texts
-        .into_iter()
-        .flatten()
-        .map_while(Result::ok)
-        .filter_map(|text| read_edit(text.lines().filter(|line| may_add_a_file(line)), None).ok())
-        .flat_map(|edit| edit.changes)
-        .filter_map(|change| change.after)
-        .collect();
+    let steps = statement.query_map([], added).into_iter().flatten().map_while(Result::ok);
+    let items: Vec<Item> = steps.flatten().filter_map(|change| change.after).collect();
     let stored = || items.iter().flat_map(Item::files);
     let located = reader.locate(stored(), project);
     stored().map(|path| located.new_path(path).unwrap_or_else(|| project.join(path))).collect()

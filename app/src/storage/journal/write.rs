@@ -7,9 +7,10 @@ use std::time::SystemTime;
 use beatloom_formats::files::{FileId, make_folders, rename};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, make_private_folder};
 use jiff::Timestamp;
-use rusqlite::{Connection, params};
+use rusqlite::blob::ZeroBlob;
+use rusqlite::{Connection, ToSql, params};
 
-use super::edit_text::write_edit;
+use super::edit_text::write_changes;
 use super::{FILE, FORMAT_VERSION, HEAD, LOCK_FILE, NEWEST_AT_SAVE, SAVED, SAVING, claim};
 use crate::Failure;
 use crate::editor::{Node, NodeId, Record, Selection, Tree};
@@ -22,6 +23,7 @@ const SCHEMA: &str = "
     );
     CREATE TABLE IF NOT EXISTS mark (name TEXT PRIMARY KEY, step INTEGER NOT NULL);";
 
+const CHANGES_AT_ONCE: usize = 8192;
 /// SQLite's file, its log and the log's index.
 const SUFFIXES: [&str; 3] = ["", "-wal", "-shm"];
 
@@ -292,10 +294,28 @@ fn insert(connection: &Connection, node: &Node, project: Option<&Path>) -> rusql
     let [before, after] = node.selections.each_ref().map(list);
     let parent = node.parent.map(|parent| parent.0);
     let time = node.time.as_millisecond();
-    let changes = write_edit(&node.edit, project);
-    let values = params![node.id.0, parent, node.label, node.name, time, before, after, changes];
-    connection
-        .prepare_cached("INSERT INTO step VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
-        .execute(values)
-        .map(drop)
+    let add = |changes: &dyn ToSql| {
+        let values =
+            params![node.id.0, parent, node.label, node.name, time, before, after, changes];
+        connection
+            .prepare_cached("INSERT INTO step VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
+            .execute(values)
+            .map(drop)
+    };
+    if node.edit.changes.len() <= CHANGES_AT_ONCE {
+        return add(&write_changes(&node.edit.changes, project));
+    }
+    // Made twice, to measure it and to write it, so that the whole text is never in memory.
+    let pieces =
+        || node.edit.changes.chunks(CHANGES_AT_ONCE).map(|changes| write_changes(changes, project));
+    let length: usize = pieces().map(|text| text.len()).sum();
+    add(&ZeroBlob(length as u64))?;
+    let mut blob =
+        connection.blob_open(rusqlite::MAIN_DB, c"step", c"changes", node.id.0.into(), false)?;
+    let mut written = 0;
+    for text in pieces() {
+        blob.write_all_at(text.as_bytes(), written)?;
+        written += text.len();
+    }
+    blob.close()
 }

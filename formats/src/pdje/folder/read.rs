@@ -60,6 +60,15 @@ fn read_if_there(path: &Path) -> Result<String, Error> {
 }
 
 fn read_rows(project: &mut Project, folder: &Path, file: RowFile, key: &str) -> Result<(), Error> {
+    // The text is gone before the indexes are built, which keeps the peak of memory low.
+    let items =
+        items_of(folder, file, key, limits::ROWS.saturating_sub(project.highest_id().0 as usize))?;
+    items.into_iter().for_each(|item| _ = project.add(item));
+    Ok(())
+}
+
+/// The rows of a file, if they are no more than `room`, and then its other keys.
+fn items_of(folder: &Path, file: RowFile, key: &str, room: usize) -> Result<Vec<Item>, Error> {
     let path = folder.join(file_name(&file));
     let malformed = |cause: String| Error::malformed(&path, cause);
     let text = read_if_there(&path)?;
@@ -71,19 +80,19 @@ fn read_rows(project: &mut Project, folder: &Path, file: RowFile, key: &str) -> 
     let not_a_list = |_| malformed(format!("\"{key}\" must be a list of rows in brackets"));
     // Counted first, so that a list over the limit is refused without being held.
     let count = serde_json::from_str::<Vec<serde::de::IgnoredAny>>(list).map_err(not_a_list)?.len();
-    if project.highest_id().0 as usize + count > limits::ROWS {
+    if count > room {
         return Err(Error::limit(&path, format!("{} rows", limits::ROWS)));
     }
-    add_rows(project, &file, &text, &elements(list).map_err(not_a_list)?);
+    let mut items = typed_rows(&file, &text, &elements(list).map_err(not_a_list)?);
     let extras = fields.rest();
     if !extras.is_empty() {
-        project.add(FileExtras { file, extras });
+        items.push(FileExtras { file, extras }.into());
     }
-    Ok(())
+    Ok(items)
 }
 
 /// Each core types a share of `rows`, which are slices of `text`.
-fn add_rows(project: &mut Project, file: &RowFile, text: &str, rows: &[&str]) {
+fn typed_rows(file: &RowFile, text: &str, rows: &[&str]) -> Vec<Item> {
     const LEAST_SHARE: usize = 4096;
     let typed = |rows: &[&str]| -> Vec<Item> {
         let mut lines = Lines::new(text);
@@ -91,5 +100,5 @@ fn add_rows(project: &mut Project, file: &RowFile, text: &str, rows: &[&str]) {
             .map(|row| read_row(file.clone(), row, || format!("line {}", lines.of(row))))
             .collect()
     };
-    on_all_cores(rows, LEAST_SHARE, typed).into_iter().for_each(|item| _ = project.add(item));
+    on_all_cores(rows, LEAST_SHARE, typed)
 }

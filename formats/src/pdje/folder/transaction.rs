@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -103,7 +103,7 @@ fn stage(
     }
     for (index, (name, text)) in files.iter().enumerate() {
         let target = folder.join(name);
-        if fs::read(&target).is_ok_and(|old| old == text.as_bytes()) {
+        if holds(&target, text.as_bytes()) {
             continue;
         }
         require_replaceable(&target)?;
@@ -118,6 +118,17 @@ fn stage(
     }
     let text = serde_json::to_vec(manifest).map_err(|error| Error::io(folder)(error.into()))?;
     write_atomically(&staging.join(MANIFEST), &text)
+}
+
+/// Reads a piece at a time, since a chart can be large.
+fn holds(path: &Path, content: &[u8]) -> bool {
+    const PIECE: usize = 1 << 16;
+    let Ok(mut file) = File::open(path) else { return false };
+    let mut found = vec![0; PIECE];
+    file.metadata().is_ok_and(|metadata| metadata.len() == content.len() as u64)
+        && content.chunks(PIECE).all(|piece| {
+            file.read_exact(&mut found[..piece.len()]).is_ok() && found.starts_with(piece)
+        })
 }
 
 /// Finds out before the moment of saving what would stop a file from moving into place.

@@ -10,8 +10,8 @@ use super::{
     song_folders, transaction,
 };
 use crate::files::{PendingFolder, write_atomically};
-use crate::model::{ChartId, Extras, Item, Project, RowFile};
-use crate::pdje::json::{self, document, row_list};
+use crate::model::{ChartId, Item, Project, RowFile};
+use crate::pdje::json::{self, RowDocument, document};
 use crate::pdje::rows::{mix, note, settings, song};
 use crate::{Error, limits};
 
@@ -60,12 +60,14 @@ fn require_readable(
 fn working_files(project: &Project, folder: &Path) -> BTreeMap<String, String> {
     let borrowed = borrowed_files(project, folder);
     let mut with_settings = folder.join(SETTINGS_FILE).exists() || !borrowed.is_empty();
-    let (mut files, mut values, mut own) = (BTreeMap::new(), Vec::new(), Vec::new());
-    let always = [RowFile::Mix, RowFile::Notes(ChartId::default())];
-    let mut lists: BTreeMap<RowFile, (Vec<String>, Extras)> =
-        always.map(|file| (file, Default::default())).into();
+    let mut files = BTreeMap::new();
+    let mut values = Vec::new();
+    let mut own = Vec::new();
+    let mut lists = BTreeMap::new();
+    list_of(&mut lists, RowFile::Mix);
+    list_of(&mut lists, RowFile::Notes(ChartId::default()));
     for (_, item) in project.items() {
-        let mut add_row = |file: RowFile, json: String| lists.entry(file).or_default().0.push(json);
+        let mut add_row = |file: RowFile, json: String| list_of(&mut lists, file).push(&json);
         match item {
             Item::Mix(row) => add_row(RowFile::Mix, mix::to_json(row)),
             Item::Note(row) => add_row(RowFile::Notes(row.chart), note::to_json(row)),
@@ -86,22 +88,21 @@ fn working_files(project: &Project, folder: &Path) -> BTreeMap<String, String> {
                 file => add_row(file.clone(), row.json.clone()),
             },
             Item::FileExtras(keys) => {
-                lists.entry(keys.file.clone()).or_default().1.clone_from(&keys.extras)
+                list_of(&mut lists, keys.file.clone()).extras.clone_from(&keys.extras)
             }
         }
     }
-    for (file, (rows, extras)) in lists {
-        let key = if file == RowFile::Mix { MIX_KEY } else { NOTE_KEY };
-        files.insert(
-            file_name(&file),
-            document([(key.to_owned(), row_list(rows))].into_iter().chain(extras)),
-        );
-    }
+    files.extend(lists.into_iter().map(|(file, list)| (file_name(&file), list.finish())));
     files.insert(VALUE_FILE.into(), document(values));
     if with_settings || !own.is_empty() {
         files.insert(SETTINGS_FILE.into(), settings::to_json(project.settings(), &own, &borrowed));
     }
     files
+}
+
+fn list_of(lists: &mut BTreeMap<RowFile, RowDocument>, file: RowFile) -> &mut RowDocument {
+    let key = if file == RowFile::Mix { MIX_KEY } else { NOTE_KEY };
+    lists.entry(file).or_insert_with(|| RowDocument::new(key))
 }
 
 /// Gives the song a folder of its own inside `Musics/`, whatever it asks for.

@@ -46,6 +46,36 @@ pub fn row_list(rows: impl IntoIterator<Item = String>) -> String {
     text + "  ]"
 }
 
+/// A file whose first key holds a list of rows. It is built in place, since it can be large.
+pub struct RowDocument {
+    text: String,
+    has_rows: bool,
+    pub extras: Extras,
+}
+
+impl RowDocument {
+    pub fn new(key: &str) -> Self {
+        Self {
+            text: format!("{{\n  {}: [\n", quoted(key)),
+            has_rows: false,
+            extras: Extras::default(),
+        }
+    }
+
+    pub fn push(&mut self, row: &str) {
+        self.text.extend([if self.has_rows { "    , " } else { "    " }, row, "\n"]);
+        self.has_rows = true;
+    }
+
+    pub fn finish(mut self) -> String {
+        self.text += "  ]\n";
+        for (key, json) in &self.extras {
+            self.text.extend(["  , ", &quoted(key), ": ", json, "\n"]);
+        }
+        self.text + "}\n"
+    }
+}
+
 /// A whole file, from keys and their values as JSON.
 pub fn document(entries: impl IntoIterator<Item = (String, String)>) -> String {
     let mut text = String::from("{\n");

@@ -57,9 +57,9 @@ pub fn take_differences(
     Op::new(move |draft| {
         let taken = differences.list.get(places).unwrap_or_default();
         let (from, to) = match direction {
-Direction::Older => (&differences.new, &differences.old),
-Direction::Newer => (&differences.old, &differences.new),
-};
+            Direction::Older => (&differences.new, &differences.old),
+            Direction::Newer => (&differences.old, &differences.new),
+        };
         // A clip is taken with all its rows, and is the first of its group.
         if let Some(Subject::Clip(change)) = taken.first().map(|first| &first.subject) {
             clip::take(draft, change, direction, from, to)?;

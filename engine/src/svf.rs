@@ -4,13 +4,12 @@ use std::f64::consts::PI;
 
 use fearless_simd::{Simd, SimdFrom, f64x2};
 
-use super::flushed;
 use crate::RATE;
 
-pub(super) type Pair = [f64; 2];
+pub(crate) type Pair = [f64; 2];
 
 /// The bilinear transform's gain for a cutoff.
-pub(super) fn warp(hertz: f64) -> f64 {
+pub(crate) fn warp(hertz: f64) -> f64 {
     (PI * hertz.clamp(1.0, 23_990.0) / RATE).tan()
 }
 
@@ -84,7 +83,8 @@ impl Svf {
 }
 
 /// A first-order stereo low-pass.
-pub(super) struct OnePole {
+#[derive(Clone, Copy)]
+pub(crate) struct OnePole {
     gain: f64,
     state: Pair,
 }
@@ -107,4 +107,9 @@ impl OnePole {
     pub fn flush(&mut self) {
         self.state = self.state.map(flushed);
     }
+}
+
+/// Zero for a value on its way to being denormal, which would slow everything down.
+pub(crate) fn flushed(value: f64) -> f64 {
+    if value.abs() < 1e-20 { 0.0 } else { value }
 }
