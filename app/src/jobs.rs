@@ -63,7 +63,8 @@ impl<T: Send + 'static> Job<T> {
         work: impl FnOnce(&Progress) -> Result<T, Failure> + Send + 'static,
     ) -> Self {
         let (progress, (answer, result)) = (Arc::<Progress>::default(), mpsc::channel());
-        let (own, wake) = (progress.clone(), wake.clone());
+        let own = progress.clone();
+        let wake = wake.clone();
         std::thread::spawn(move || {
             if answer.send(guarded(|| work(&own))).is_ok() {
                 wake();

@@ -5,6 +5,7 @@
 pub mod cli;
 pub mod demo;
 pub mod editor;
+mod endings;
 mod failure;
 pub mod jobs;
 mod session;

@@ -10,12 +10,9 @@ use beatloom_formats::model::{Beat, Bpm, Facts, Frames, Seconds, Song, SongName}
 
 use crate::Failure;
 use crate::editor::grid;
+use crate::endings;
 use crate::jobs::{Progress, guarded};
 
-pub const AUDIO_ENDINGS: &[&str] = &[
-    "wav", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "aif", "aiff", "aifc", "caf", "mka",
-    "opus", "webm",
-];
 /// Artist, album, disc: deep enough for a collection, and a bound on links that loop.
 const DEEPEST_FOLDER: usize = 4;
 /// Rhythm games keep each song under one of these names, in a folder with its title.
@@ -30,7 +27,7 @@ pub struct FoundSong {
 
 pub fn has_audio_ending(path: &Path) -> bool {
     path.extension()
-        .is_some_and(|ending| AUDIO_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+        .is_some_and(|ending| endings::AUDIO.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
 /// The file itself, or the audio files in the folder, by name.
@@ -100,7 +97,8 @@ pub fn read_songs(
     cache: &AudioCache,
     progress: &Progress,
 ) -> Vec<Result<FoundSong, Failure>> {
-    let (next, shares) = (AtomicUsize::new(0), Mutex::new(vec![0.0_f32; files.len()]));
+    let next = AtomicUsize::new(0);
+    let shares = Mutex::new(vec![0.0_f32; files.len()]);
     let report = |index: usize, share: f32| {
         shares.lock().is_ok_and(|mut shares| {
             shares[index] = share;

@@ -1,6 +1,7 @@
 //! The instruction set, chosen at run time: AVX-512, AVX2, SSE, NEON or a portable path.
 //!
-//! No kernel fuses a multiply with an add or reorders a sum, so all of them give the same samples.
+//! No kernel reorders a sum, and one that fuses a multiply with an add does so on every path, so
+//! all of them give the same samples.
 
 use std::sync::LazyLock;
 
@@ -52,7 +53,8 @@ mod tests {
         (0..200_000).for_each(|at| writer.write_sample(chirp(at)).unwrap());
         writer.finalize().unwrap();
 
-        let (mut project, mut settings) = (Project::with_tempo(Bpm(140.0)), Settings::default());
+        let mut project = Project::with_tempo(Bpm(140.0));
+        let mut settings = Settings::default();
         let song = Song::new(SongName::new("a", "b"), path, Bpm(120.0), Frames(0));
         let span = Span::between(Beat::ZERO, Beat::whole(4));
         project.add(MixRow::new(

@@ -101,18 +101,21 @@ impl Kernel {
     pub fn read(&self, frames: &[Frame], position: f64, step: f64, out: &mut [Frame]) {
         // In fixed point, since converting a float for each frame would cost as much as its taps.
         const ONE: f64 = (1_u64 << 36) as f64;
-        let (mut at, step) = ((position * ONE).round() as i64, (step * ONE).round() as i64);
-        let (row, samples) = (2 * self.taps, frames.as_flattened());
+        let mut at = (position * ONE).round() as i64;
+        let step = (step * ONE).round() as i64;
+        let row = 2 * self.taps;
+        let samples = frames.as_flattened();
         fearless_simd::dispatch!(simd::level(), simd => {
-            for frame in out {
-                let (index, fraction) = ((at >> 36).max(0) as usize, at & ((1 << 36) - 1));
-                let phase = ((fraction * self.phases as i64 + (1 << 35)) >> 36) as usize;
-                let window = samples.get(2 * index..2 * index + row).unwrap_or_default();
-                let sums = simd::products(simd, window, &self.weights[phase * row..][..row]);
-                *frame = [sums[0] + sums[2], sums[1] + sums[3]];
-                at += step;
-            }
-        });
+                    for frame in out {
+        let index = (at >> 36).max(0) as usize;
+        let fraction = at & ((1 << 36) - 1);
+                        let phase = ((fraction * self.phases as i64 + (1 << 35)) >> 36) as usize;
+                        let window = samples.get(2 * index..2 * index + row).unwrap_or_default();
+                        let sums = simd::products(simd, window, &self.weights[phase * row..][..row]);
+                        *frame = [sums[0] + sums[2], sums[1] + sums[3]];
+                        at += step;
+                    }
+                });
     }
 }
 

@@ -44,7 +44,8 @@ impl Svf {
     }
 
     pub fn tune(&mut self, gain: f64, damping: f64) {
-        (self.gain, self.feedback) = (gain, gain + damping);
+        self.gain = gain;
+        self.feedback = gain + damping;
         self.scale = 1.0 / (1.0 + gain * self.feedback);
     }
 

@@ -47,7 +47,8 @@ impl Voice {
             let ready = &self.block[BLOCK - (self.block_end - self.position) as usize..];
             let (part, rest) = out.split_at_mut(out.len().min(ready.len()));
             part.copy_from_slice(&ready[..part.len()]);
-            (self.position, out) = (self.position + part.len() as i64, rest);
+            self.position += part.len() as i64;
+            out = rest;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ mod comparing;
 mod crashes;
 mod database;
 mod editing;
+mod exporting;
 mod files;
 mod game;
 mod history;

@@ -30,7 +30,8 @@ pub fn write_songs(folder: &Path) -> Outcome {
         sample_format: hound::SampleFormat::Int,
     };
     let mut file = BufWriter::new(std::fs::File::create(song_path(folder, 0))?);
-    let (mut writer, mut noise) = (hound::WavWriter::new(&mut file, spec)?, 1_u32);
+    let mut writer = hound::WavWriter::new(&mut file, spec)?;
+    let mut noise = 1_u32;
     for frame in 0..44_100 * SONG_SECONDS {
         let time = f64::from(frame) / 44_100.0;
         let [kick, hat, bass] =
@@ -52,7 +53,8 @@ pub fn write_songs(folder: &Path) -> Outcome {
 
 /// Stretched clips `apart` beats after each other, each with a filter, an EQ, a fader and an echo.
 pub fn set(folder: &Path, clips: i32, apart: i32, stretch: Stretch) -> Project {
-    let (mut project, mut settings) = (Project::with_tempo(MASTER), Settings::default());
+    let mut project = Project::with_tempo(MASTER);
+    let mut settings = Settings::default();
     settings.stretch = stretch;
     project.add(settings);
     for index in 0..clips {
@@ -62,10 +64,9 @@ pub fn set(folder: &Path, clips: i32, apart: i32, stretch: Stretch) -> Project {
             Bpm(170.0),
             Frames(0),
         );
-        let (deck, span) = (
-            DeckId(index),
-            Span::between(Beat::whole(index * apart), Beat::whole(index * apart + CLIP_BEATS)),
-        );
+        let deck = DeckId(index);
+        let span =
+            Span::between(Beat::whole(index * apart), Beat::whole(index * apart + CLIP_BEATS));
         project.add(MixRow::new(
             deck,
             Span::point(span.start),

@@ -23,14 +23,15 @@ fn open(project: &Path) -> Outcome<Opened> {
 }
 
 pub fn edits(folder: &Path) -> Outcome {
-    let (small, large) = (edits_at(folder, 2000)?, edits_at(folder, 100_000)?);
+    let small = edits_at(folder, 2000)?;
+    let large = edits_at(folder, 100_000)?;
     println!("  100,000 notes over 2,000: {:.2?}", [0, 1, 2].map(|kind| large[kind] / small[kind]));
     Ok(())
 }
 
 pub fn edits_at(folder: &Path, notes: i64) -> Outcome<[f64; 3]> {
-    let (mut editor, mut times) =
-        (Editor::starting_with(data::charted(folder, 26, notes)), [const { Vec::new() }; 3]);
+    let mut editor = Editor::starting_with(data::charted(folder, 26, notes));
+    let mut times = [const { Vec::new() }; 3];
     for index in 0..2000 {
         let (applied, time) = timed(|| editor.apply(tap(index)));
         applied?;
@@ -103,7 +104,8 @@ pub fn patterns(folder: &Path) -> Outcome {
             project.add(pattern);
         }
         let project = data::saved(&project, folder.join(format!("patterns{slots}")))?;
-        let (first, again) = (timed(|| open(&project)).1, timed(|| open(&project)));
+        let first = timed(|| open(&project)).1;
+        let again = timed(|| open(&project));
         println!(
             "Opening {} patterns of 64 steps with {slots} notes each: {first:.0} ms, and with a history {:.0} ms",
             again.0?.editor.project().patterns().count(),

@@ -54,7 +54,8 @@ pub fn live(folder: &Path) -> Outcome {
         std::thread::sleep(due.saturating_duration_since(Instant::now()));
         device.pull(BLOCK)
     };
-    let (mut silenced, mut delays) = (project.clone(), Vec::new());
+    let mut silenced = project.clone();
+    let mut delays = Vec::new();
     let span = Span::between(Beat::ZERO, Beat::whole(data::CLIP_BEATS));
     silenced.add(MixRow::new(
         DeckId(0),
@@ -161,8 +162,8 @@ pub fn blocks(folder: &Path) -> Outcome {
 
 pub fn voices(_: &Path) -> Outcome {
     const PAD: u8 = 12;
-    let (mut project, mut pattern) =
-        (Project::with_tempo(Bpm(120.0)), Pattern::new(PatternId(1), "Crowd"));
+    let mut project = Project::with_tempo(Bpm(120.0));
+    let mut pattern = Pattern::new(PatternId(1), "Crowd");
     pattern.length_steps = 8;
     pattern.notes = (0..64).map(|index| StepNote::new(index % 8, PAD, 30 + index)).collect();
     pattern.notes.iter_mut().for_each(|note| note.length_steps = 8);

@@ -107,7 +107,8 @@ pub fn frames_at(folder: &Path, clips: i32, notes: i64) -> Outcome {
 }
 
 fn scroll_and_edit(ctx: &Context, app: &mut App, view: &str) {
-    let (mut all, mut medians) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut medians = Vec::new();
     for _zoom in 0..20 {
         let mut times: Vec<f64> =
             (0..40).map(|_| timed(|| frame(ctx, app, Some(Key::PageDown))).1).collect();

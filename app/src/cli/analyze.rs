@@ -21,13 +21,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         analysis::analyse(&cache, &arguments.audio, &|share| progress.borrow_mut()(share))
     })?;
     super::warn(cache.take_warnings());
-    let (facts, first_beat) =
-        (&found.facts, found.grid.as_ref().map(|(first, _)| first.seconds().0));
-    let (grid, others) = (
-        found.grid.as_ref().map_or(&[][..], |(_, grid)| grid),
-        facts.tempos.iter().skip(1).map(|bpm| bpm.0),
-    );
-    let (bpm, lufs) = (grid.first().map(|point| point.bpm.0), facts.lufs.map(|lufs| lufs.0));
+    let facts = &found.facts;
+    let first_beat = found.grid.as_ref().map(|(first, _)| first.seconds().0);
+    let grid = found.grid.as_ref().map_or(&[][..], |(_, grid)| grid);
+    let others = facts.tempos.iter().skip(1).map(|bpm| bpm.0);
+    let bpm = grid.first().map(|point| point.bpm.0);
+    let lufs = facts.lufs.map(|lufs| lufs.0);
     let downbeat = facts.first_downbeat.map(|time| time.frames().seconds().0);
     let phrases = downbeat
         .map(|_| facts.phrases.iter().map(|time| time.frames().seconds().0).collect::<Vec<_>>());

@@ -39,7 +39,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let tree = with_past(tree, &arguments.project);
     if arguments.json {
         let as_json = |node: &Node| {
-            let (parent, time) = (node.parent.map(|parent| parent.0), format!("{:.3}", node.time));
+            let parent = node.parent.map(|parent| parent.0);
+            let time = format!("{:.3}", node.time);
             json!({ "id": node.id.0, "parent": parent, "label": node.label, "name": node.name, "time": time })
         };
         let nodes: Value = tree.nodes.values().map(as_json).collect();

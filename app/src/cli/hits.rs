@@ -24,7 +24,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     shipping::refuse_errors(
         check::check(&project, &|_| Ok(())).iter().filter(|problem| problem.spoils_note_times()),
     )?;
-    let (arrangement, mut hits) = (Arrangement::of(&project), Vec::new());
+    let arrangement = Arrangement::of(&project);
+    let mut hits = Vec::new();
     for (_, placement) in &arrangement.placements {
         let played = arrangement.sequence(*placement).hits().map_err(Failure::new)?;
         hits.extend(played.iter().map(|hit| Listed {

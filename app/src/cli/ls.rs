@@ -16,7 +16,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let listing = Database::open(&arguments.root)?.list()?;
-    let (tracks, music) = (listing.tracks.iter(), listing.music.iter());
+    let tracks = listing.tracks.iter();
+    let music = listing.music.iter();
     if arguments.json {
         let tracks: Value = tracks.map(|title| json!({ "title": title })).collect();
         let music: Value = music.map(|entry| json!({ "title": entry.name.title, "composer": entry.name.composer, "bpm": entry.bpm.0 })).collect();

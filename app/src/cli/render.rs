@@ -70,7 +70,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut settings = project.settings().clone();
     settings.dialect = arguments.dialect.unwrap_or(settings.dialect);
     if let Some(mode) = arguments.stretch {
-        (settings.stretch, settings.clip_stretch) = (mode, Default::default());
+        settings.stretch = mode;
+        settings.clip_stretch = Default::default();
     }
     project.add(settings);
 

@@ -64,7 +64,8 @@ pub fn project(folder: &Path) -> Project {
     for (beat, bpm) in [(56, 124.0), (64, 126.0), (72, SONGS[1].bpm)] {
         project.add(MixRow::new(DeckId(0), point(beat), Action::Tempo(Bpm(bpm))));
     }
-    let (fader, bass) = (Effect::Volume(GainStage::Fader), Effect::Eq(Band::Low));
+    let fader = Effect::Volume(GainStage::Fader);
+    let bass = Effect::Eq(Band::Low);
     let rows = [
         (
             0,

@@ -37,21 +37,24 @@ fn noise(seed: u32) -> impl FnMut() -> f64 {
 
 /// A sawtooth with its corner rounded off, which keeps aliasing down.
 fn saw(hertz: f64, time: f64) -> f64 {
-    let (phase, width) = ((hertz * time + 0.5).fract(), hertz / RATE);
+    let phase = (hertz * time + 0.5).fract();
+    let width = hertz / RATE;
     let rounding = |distance: f64| (1.0 - distance / width).max(0.0).powi(2);
     2.0 * phase - 1.0 + rounding(phase) - rounding(1.0 - phase)
 }
 
 /// Takes a sample and a cutoff, and gives the low, band and high outputs.
 fn filter(damping: f64) -> impl FnMut(f64, f64) -> [f64; 3] {
-    let (mut band_state, mut low_state) = (0.0, 0.0);
+    let mut band_state = 0.0;
+    let mut low_state = 0.0;
     move |input, cutoff| {
         let gain = PI * cutoff / RATE;
         let high =
             (input - (gain + damping) * band_state - low_state) / (1.0 + gain * (gain + damping));
         let band = gain * high + band_state;
         let low = gain * band + low_state;
-        (band_state, low_state) = (gain * high + band, gain * band + low);
+        band_state = gain * high + band;
+        low_state = gain * band + low;
         [low, band, high]
     }
 }
@@ -65,7 +68,8 @@ pub(super) fn kick() -> impl Iterator<Item = f64> {
 }
 
 pub(super) fn clap() -> impl Iterator<Item = f64> {
-    let (mut noise, mut filter) = (noise(7), filter(0.9));
+    let mut noise = noise(7);
+    let mut filter = filter(0.9);
     sound(0.22, 0.0004, move |time| {
         let bursts = if time < 0.022 {
             (-(time % 0.011) * 220.0).exp()
@@ -78,12 +82,14 @@ pub(super) fn clap() -> impl Iterator<Item = f64> {
 }
 
 pub(super) fn hat(decay: f64, seed: u32) -> impl Iterator<Item = f64> {
-    let (mut noise, mut filter) = (noise(seed), filter(1.0));
+    let mut noise = noise(seed);
+    let mut filter = filter(1.0);
     sound(4.0 * decay, 0.0003, move |time| filter(noise(), 8500.0)[2] * (-time / decay).exp())
 }
 
 pub(super) fn bass(pitch: u8, seconds: f64) -> impl Iterator<Item = f64> {
-    let (hertz, mut filter) = (hertz(pitch.into()), filter(0.8));
+    let hertz = hertz(pitch.into());
+    let mut filter = filter(0.8);
     sound(seconds, 0.003, move |time| {
         0.6 * filter(saw(hertz, time), 220.0 + 1100.0 * (-time * 20.0).exp())[0]
             - 0.5 * (TAU * hertz * time + PI).sin()
@@ -91,7 +97,8 @@ pub(super) fn bass(pitch: u8, seconds: f64) -> impl Iterator<Item = f64> {
 }
 
 pub(super) fn pad(pitch: f64, seconds: f64) -> impl Iterator<Item = f64> {
-    let (hertz, mut filter) = (hertz(pitch), filter(1.2));
+    let hertz = hertz(pitch);
+    let mut filter = filter(1.2);
     sound(seconds, 0.006, move |time| {
         filter(saw(hertz, time), 900.0 + 2600.0 / (1.0 + time * 12.0))[0]
     })
@@ -123,7 +130,8 @@ impl Bus {
 
     /// Dips after each of `times`, which makes room for the kick.
     pub fn duck(&mut self, times: &[f64]) {
-        let (down, up) = (frames(0.005) as f32, frames(0.2) as f32);
+        let down = frames(0.005) as f32;
+        let up = frames(0.2) as f32;
         for time in times {
             for (since, frame) in
                 self.0.iter_mut().skip(frames(*time)).take(up as usize).enumerate()

@@ -34,7 +34,8 @@ fn fit(song: &mut Song, from: (Beat, Seconds), to: (Beat, Seconds)) {
 
 /// Starts a region on the beat nearest to `time`. Nothing moves.
 pub fn with_region_at(song: &Song, time: Seconds) -> Song {
-    let (mut changed, tempo) = (song.clone(), song.tempo());
+    let mut changed = song.clone();
+    let tempo = song.tempo();
     let beat = Beat::snapped(beats_at(song, time).max(0.0), 1);
     set_bpm(&mut changed, beat, tempo.bpm_at(beat.as_f64()));
     changed
@@ -42,7 +43,8 @@ pub fn with_region_at(song: &Song, time: Seconds) -> Song {
 
 /// Moves the start of region `index` to `time`. The regions on both sides stretch to reach it.
 pub fn with_region_moved(song: &Song, index: usize, time: Seconds) -> Song {
-    let (mut changed, regions) = (song.clone(), regions(song));
+    let mut changed = song.clone();
+    let regions = regions(song);
     let (Some((beat, _)), before, after) = (
         regions.get(index),
         index.checked_sub(1).map(|index| regions[index]),
@@ -68,7 +70,8 @@ pub fn with_region_moved(song: &Song, index: usize, time: Seconds) -> Song {
 
 /// Joins region `index` to the one before it.
 pub fn without_region(song: &Song, index: usize) -> Song {
-    let (mut changed, regions) = (song.clone(), regions(song));
+    let mut changed = song.clone();
+    let regions = regions(song);
     if let Some((before, (beat, _))) =
         index.checked_sub(1).and_then(|before| Some((regions[before], regions.get(index)?)))
     {

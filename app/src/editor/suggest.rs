@@ -51,7 +51,7 @@ pub fn suggest(chart: ChartView<'_>, mut lines: Vec<Candidate>, share: f32) -> V
 fn by_preference(rails: &[RailId], turn: usize) -> impl Iterator<Item = RailId> {
     let (left, right) = rails.split_at(rails.len() / 2);
     let [own, other] = if turn.is_multiple_of(2) { [left, right] } else { [right, left] };
-    // Steps of the golden ratio visit every rail evenly and never settle into a pattern.
+    // Steps of the golden ratio visit every rail evenly and never tidy_decks into a pattern.
     let first = ((turn.div_ceil(2) as f64 * 0.618_034).fract() * own.len() as f64) as usize;
     own[first..].iter().chain(&own[..first]).chain(other).copied()
 }

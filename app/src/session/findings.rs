@@ -43,15 +43,17 @@ impl Findings {
         let finished = self.job.as_ref().and_then(Job::finished);
         let fresh = finished.is_some();
         if let Some(result) = finished {
-            (self.job, self.report) = (None, Arc::new(result.unwrap_or_default()));
+            self.job = None;
+            self.report = Arc::new(result.unwrap_or_default());
         }
         // A drag is checked when it ends, which leaves the other core to the sound.
         if self.job.is_none()
             && !editor.in_gesture()
             && self.revision.replace(editor.revision()) != Some(editor.revision())
         {
-            let (project, arrangement, cache) =
-                (editor.project().clone(), editor.arrangement().clone(), services.cache.clone());
+            let project = editor.project().clone();
+            let arrangement = editor.arrangement().clone();
+            let cache = services.cache.clone();
             let earlier = self.report.clone();
             let chart = editor.chart().id();
             self.job = Some(Job::spawn(&services.wake, move |_| {

@@ -50,7 +50,8 @@ impl<T: Send + 'static> Shelf<T> {
 
     /// Returns what has just been finished.
     fn update(&mut self, services: &Services) -> Option<(PathBuf, Arc<T>)> {
-        let (entries, mut finished) = (self.entries.get_mut(), None);
+        let entries = self.entries.get_mut();
+        let mut finished = None;
         if let Some((result, (path, _))) = self
             .job
             .as_ref()
@@ -84,7 +85,9 @@ impl<T: Send + 'static> Shelf<T> {
         if let Some((path, _)) =
             waiting.max_by_key(|(_, (asked, _))| *asked).filter(|_| self.job.is_none())
         {
-            let (cache, measure, file) = (services.cache.clone(), self.measure, path.clone());
+            let cache = services.cache.clone();
+            let measure = self.measure;
+            let file = path.clone();
             self.job = Some((
                 path.clone(),
                 Job::spawn(&services.wake, move |progress| {

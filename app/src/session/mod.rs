@@ -7,6 +7,7 @@ mod findings;
 mod media;
 mod note_summary;
 mod preferences;
+mod selecting;
 mod sequencer;
 mod sound;
 mod transport;
@@ -31,7 +32,7 @@ pub use workspace::Workspace;
 use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
 use crate::shipping::{Guard, Replacing};
-use crate::storage::{Health, Places, Store};
+use crate::storage::{Health, Log, Places, Store};
 
 /// What the whole program shares.
 #[derive(Clone)]
@@ -39,6 +40,7 @@ pub struct Services {
     pub cache: AudioCache,
     pub wake: Wake,
     pub places: Places,
+    pub log: Log,
     /// Whether to try the system's own file pickers.
     pub system_dialogs: bool,
 }
@@ -49,6 +51,16 @@ pub struct Audition {
     pub song: Id,
     pub from: Seconds,
     pub ticks: bool,
+}
+
+/// An [`Audition`] under way.
+#[derive(Clone)]
+pub struct Auditioning {
+    pub asked: Audition,
+    /// With the grid that it is being played by.
+    pub song: Arc<Song>,
+    /// The place in its file that playback has reached.
+    pub heard: Seconds,
 }
 
 /// All the points of one line from one beat to another.
@@ -79,8 +91,7 @@ pub struct Session {
     pub suggestion: Option<Suggestion>,
     /// Another chart, drawn faintly behind this one.
     pub ghost: Option<ChartId>,
-    /// The song that is being heard alone, and the place in its file that playback has reached.
-    pub audition: Option<(Arc<Song>, Audition, Seconds)>,
+    pub audition: Option<Auditioning>,
     /// Points of a lane that are selected. The selection holds the rows between them.
     pub points: Option<Points>,
     /// Whether a move of a deck's strip is written to its lane.

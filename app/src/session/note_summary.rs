@@ -80,8 +80,8 @@ mod tests {
     #[test]
     fn it_follows_notes_that_come_move_and_go_and_a_tempo_note() {
         let tap = |rail, beat| Note::new(RailId(rail), Span::point(Beat::whole(beat)));
-        let (mut project, mut known) =
-            (Project::with_tempo(Bpm(120.0)), (Project::default(), NoteSummary::default()));
+        let mut project = Project::with_tempo(Bpm(120.0));
+        let mut known = (Project::default(), NoteSummary::default());
         let mut summary = |project: &Project| {
             known = (
                 project.clone(),

@@ -49,9 +49,10 @@ impl Session {
     /// `pattern` alone from beat 0, at the tempo under the cursor.
     fn alone(&self, mut pattern: Pattern, beats: Beat) -> Arrangement {
         let bpm = self.editor.arrangement().tempo.bpm_at(self.transport.cursor.as_f64());
-        let (mut project, mut settings) =
-            (Project::with_tempo(pattern.tempo.take().unwrap_or(bpm)), Settings::default());
-        (pattern.chain, settings.kit) = (None, self.editor.arrangement().kit.clone());
+        let mut project = Project::with_tempo(pattern.tempo.take().unwrap_or(bpm));
+        let mut settings = Settings::default();
+        pattern.chain = None;
+        settings.kit = self.editor.arrangement().kit.clone();
         project.add(Placement { pattern: pattern.id, start: Beat::ZERO, end: beats });
         project.add(pattern);
         project.add(settings);
@@ -66,7 +67,8 @@ impl Session {
 
     /// One note of a slot, for an audition.
     pub fn struck(&self, slot: u8, pitch: u8) -> Arc<Plan> {
-        let (mut pattern, mut note) = (Pattern::default(), StepNote::new(0, slot, pitch));
+        let mut pattern = Pattern::default();
+        let mut note = StepNote::new(0, slot, pitch);
         note.length_steps = 2;
         pattern.notes.push(note);
         let beats = pattern.beats();
@@ -75,7 +77,8 @@ impl Session {
 
     /// How many steps into the panel's pattern the music is.
     pub fn pattern_playhead(&self) -> Option<f64> {
-        let (pattern, arrangement) = (self.pattern()?, self.editor.arrangement());
+        let pattern = self.pattern()?;
+        let arrangement = self.editor.arrangement();
         let steps = f64::from(pattern.length_steps);
         let beat = self.transport.pattern_heard.or(self.transport.heard)?;
         let here = arrangement.placements.iter().filter(|(_, placement)| {

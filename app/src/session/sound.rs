@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use beatloom_engine::Plan;
 use beatloom_engine::playback::{Player, Ticks};
-use beatloom_formats::model::{Arrangement, Beat, PatternId, Project};
+use beatloom_formats::model::{Arrangement, Beat, ChartView, PatternId, Project};
 
 use super::{Loaded, Session};
 use crate::session::Preferences;
@@ -27,14 +27,46 @@ struct Sent {
     /// In pattern mode.
     pattern: Option<PatternId>,
     looped: Option<Range<Beat>>,
-    /// The switches, and the revision and side whose notes were sent.
-    ticks: ([bool; 4], u64, bool),
+    ticks: Ticking,
+}
+
+/// All that the ticks depend on.
+#[derive(Clone, Copy, PartialEq)]
+struct Ticking {
+    on_beats: bool,
+    on_notes: bool,
+    with_midi: bool,
+    by_the_charts_clock: bool,
+    revision: u64,
+    of_the_other_side: bool,
+}
+
+impl Sent {
+    fn plays_like(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.arrangement, &other.arrangement)
+            && self.speed == other.speed
+            && self.drop_pitch == other.drop_pitch
+            && self.pattern == other.pattern
+    }
+}
+
+impl Ticking {
+    /// Without the MIDI file.
+    fn ticks(self, arrangement: &Arrangement, chart: ChartView<'_>) -> Ticks {
+        let ticks = match self.on_beats {
+            true if self.by_the_charts_clock => Ticks::default().on_note_beats(arrangement),
+            true => Ticks::default().on_mix_beats(arrangement),
+            false => Ticks::default(),
+        };
+        if self.on_notes { ticks.on_chart(chart) } else { ticks }
+    }
 }
 
 impl Sound {
     /// After something else has used the player.
     pub fn send_again(&mut self) {
-        (self.sent, self.striking) = (None, false);
+        self.sent = None;
+        self.striking = false;
     }
 }
 
@@ -47,7 +79,8 @@ impl Session {
         player.set_loop(None);
         player.set_ticks(Ticks::default());
         player.play(0.0);
-        (self.sound.sent, self.sound.striking) = (None, true);
+        self.sound.sent = None;
+        self.sound.striking = true;
     }
 
     /// Gives the player back to the mix once a struck note is over, or at once if `now`.
@@ -63,10 +96,11 @@ impl Session {
     pub fn sync_sound(&mut self, player: &Player, preferences: &Preferences) {
         let pattern =
             self.pattern().map(|pattern| pattern.id).filter(|_| self.transport.pattern_mode);
-        let (sound, shown) = (&mut self.sound, self.editor.arrangement());
+        let sound = &mut self.sound;
+        let shown = self.editor.arrangement();
         if !sound.planned.as_ref().is_some_and(|planned| Arc::ptr_eq(planned, shown)) {
-            (sound.plan, sound.planned) =
-                (Arc::new(Plan::new(shown, self.editor.project().settings())), Some(shown.clone()));
+            sound.plan = Arc::new(Plan::new(shown, self.editor.project().settings()));
+            sound.planned = Some(shown.clone());
         }
         if sound.striking {
             return;
@@ -78,64 +112,51 @@ impl Session {
             .map(|comparison| &comparison.other);
         let (project, arrangement): (&Project, _) = other
             .map_or((self.editor.project(), shown), |other| (&other.project, &other.arrangement));
-        let note_tick = preferences.note_tick && pattern.is_none();
-        let midi = project
-            .settings()
-            .midi
-            .as_ref()
-            .filter(|_| preferences.hear_midi && pattern.is_none())
-            .and_then(|bound| match self.media.midi(&bound.path) {
-                Loaded::Ready(file) => Some(file),
-                _ => None,
-            });
-        let ticks = (
-            [preferences.beat_tick, note_tick, midi.is_some(), self.is_charting()],
-            self.editor.revision(),
-            other.is_some(),
-        );
+        let bound =
+            project.settings().midi.as_ref().filter(|_| preferences.hear_midi && pattern.is_none());
+        let midi = bound.and_then(|bound| match self.media.midi(&bound.path) {
+            Loaded::Ready(file) => Some(file),
+            _ => None,
+        });
         let now = Sent {
             arrangement: arrangement.clone(),
             speed: self.transport.speed,
             drop_pitch: preferences.drop_pitch,
             pattern,
             looped: self.transport.looped(),
-            ticks,
+            ticks: Ticking {
+                on_beats: preferences.beat_tick,
+                on_notes: preferences.note_tick && pattern.is_none(),
+                with_midi: midi.is_some(),
+                by_the_charts_clock: self.is_charting(),
+                revision: self.editor.revision(),
+                of_the_other_side: other.is_some(),
+            },
         };
-        let (sound, sent) = (&self.sound, self.sound.sent.as_ref());
-        if sent.is_none_or(|sent| {
-            !Arc::ptr_eq(&sent.arrangement, arrangement)
-                || (sent.speed, sent.drop_pitch, sent.pattern)
-                    != (now.speed, now.drop_pitch, pattern)
-        }) {
-            let as_shown = other.is_none() && now.speed == 1.0;
-            player.set_plan(if let Some(looped) = pattern.and_then(|_| self.looped_pattern()) {
-                looped
-            } else if as_shown {
-                sound.plan.clone()
-            } else if now.drop_pitch {
-                Arc::new(Plan::like_tape(arrangement, project.settings(), now.speed))
-            } else {
-                Arc::new(Plan::at_speed(arrangement, project.settings(), now.speed))
-            });
+        let sent = self.sound.sent.as_ref();
+        if sent.is_none_or(|sent| !sent.plays_like(&now)) {
+            player.set_plan(self.plan_for(&now, project));
         }
         if sent.is_none_or(|sent| sent.looped != now.looped) {
             player.set_loop(now.looped.clone());
         }
-        if sent.is_none_or(|sent| sent.ticks != ticks) {
-            let ticks = if preferences.beat_tick && self.is_charting() {
-                Ticks::default().on_note_beats(arrangement)
-            } else if preferences.beat_tick {
-                Ticks::default().on_mix_beats(arrangement)
-            } else {
-                Ticks::default()
-            };
-            let ticks = midi.into_iter().fold(ticks, Ticks::with_midi);
-            player.set_ticks(if note_tick {
-                ticks.on_chart(project.chart(self.editor.chart().id()))
-            } else {
-                ticks
-            });
+        if sent.is_none_or(|sent| sent.ticks != now.ticks) {
+            let ticks = now.ticks.ticks(arrangement, project.chart(self.editor.chart().id()));
+            player.set_ticks(midi.into_iter().fold(ticks, Ticks::with_midi));
         }
         self.sound.sent = Some(now);
+    }
+
+    fn plan_for(&self, wanted: &Sent, project: &Project) -> Arc<Plan> {
+        let Sent { arrangement, speed, .. } = wanted;
+        if let Some(looped) = wanted.pattern.and_then(|_| self.looped_pattern()) {
+            looped
+        } else if *speed == 1.0 && Arc::ptr_eq(arrangement, self.editor.arrangement()) {
+            self.sound.plan.clone()
+        } else if wanted.drop_pitch {
+            Arc::new(Plan::like_tape(arrangement, project.settings(), *speed))
+        } else {
+            Arc::new(Plan::at_speed(arrangement, project.settings(), *speed))
+        }
     }
 }

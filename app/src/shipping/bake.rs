@@ -47,10 +47,8 @@ pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathB
     if arrangement.placements.is_empty() {
         return project;
     }
-    let (name, bpm) = (
-        project.unused_name(&SongName::new(title, Database::BAKED_PATTERNS)),
-        arrangement.tempo.bpm_at(0.0),
-    );
+    let name = project.unused_name(&SongName::new(title, Database::BAKED_PATTERNS));
+    let bpm = arrangement.tempo.bpm_at(0.0);
     let mut song = Song::new(name.clone(), audio, bpm, Frames(0));
     song.grid = arrangement.tempo.steps().map(|(beat, bpm)| GridPoint::new(beat, bpm)).collect();
     let deck = (0..).map(DeckId).find(|deck| arrangement.clip(*deck).is_none()).unwrap_or_default();

@@ -144,10 +144,12 @@ impl Shelf {
         self.will_make(&self.folder.clone());
         fs::create_dir_all(&self.folder).map_err(Error::io(&self.folder))?;
         let scratch = tempfile::tempdir_in(&self.folder).map_err(Error::io(&self.folder))?;
-        let (mut written, mut extension) = (scratch.path().join("audio.flac"), "flac");
+        let mut written = scratch.path().join("audio.flac");
+        let mut extension = "flac";
         if write(Destination::new(&written, None)?)?.clipped_samples > 0 {
             // Only floats hold what is over full scale.
-            (written, extension) = (written.with_extension("wav"), "wav");
+            written = written.with_extension("wav");
+            extension = "wav";
             write(Destination::new(&written, None)?)?;
         }
         let file = format!("{}.{extension}", name.map_or_else(|| content_name(&written), Ok)?);

@@ -3,6 +3,7 @@
 mod collect;
 mod history_writer;
 mod journal;
+mod log_file;
 mod open;
 mod pdje_past;
 mod places;
@@ -13,6 +14,7 @@ mod whereabouts;
 
 pub use collect::{Collected, collect, save_as};
 pub use journal::{files_of_history, has_history, read_tree, unsaved_steps};
+pub use log_file::Log;
 pub use open::{Opened, Vanished, open, recover, untitled};
 pub use pdje_past::{read_earlier, root_without_past};
 pub use places::Places;

@@ -31,6 +31,10 @@ impl Places {
         self.config.join("preferences.json")
     }
 
+    pub fn log(&self) -> PathBuf {
+        self.data.join("beatloom.log")
+    }
+
     /// Holds a folder with a journal for each project that has no folder of its own.
     pub fn recovery(&self) -> PathBuf {
         self.data.join("recovery")

@@ -103,6 +103,11 @@ pub trait Dialog: Send {
     fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox);
 
     fn closed(&mut self, _: &mut Outbox) {}
+
+    /// What it tells the user, if that could matter to a report of a fault.
+    fn for_the_log(&self) -> Option<String> {
+        None
+    }
 }
 
 impl Services {

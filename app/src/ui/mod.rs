@@ -25,7 +25,7 @@ pub use app::{App, Environment};
 pub use commands::key_reference;
 
 use crate::Failure;
-use crate::storage::Places;
+use crate::storage::{Log, Places};
 
 impl eframe::App for App {
     fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
@@ -38,6 +38,9 @@ impl eframe::App for App {
 
 /// Opens the window, and returns when it is closed.
 pub fn run(path: Option<PathBuf>) -> Result<(), Failure> {
+    let places = Places::of_user();
+    let log = Log::at(places.log());
+    log.catch_everything();
     let viewport = egui::ViewportBuilder::default()
         .with_title("Beatloom")
         .with_app_id("beatloom")
@@ -45,13 +48,16 @@ pub fn run(path: Option<PathBuf>) -> Result<(), Failure> {
         .with_inner_size([1280.0, 720.0])
         .with_min_inner_size([640.0, 360.0]);
     let start = |creation: &eframe::CreationContext<'_>| {
-        let environment = Environment {
-            places: Places::of_user(),
-            audio: Box::new(SystemAudio),
-            system_dialogs: true,
-        };
+        let environment =
+            Environment { places, audio: Box::new(SystemAudio), system_dialogs: true };
         Ok(Box::new(App::new(&creation.egui_ctx, environment, path)) as Box<dyn eframe::App>)
     };
-    eframe::run_native("Beatloom", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(start))
-        .map_err(|error| Failure::new(format!("The window could not be opened ({error}). `beatloom --help` lists what works without one.")))
+    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let outcome = eframe::run_native("Beatloom", options, Box::new(start)).map_err(|error| {
+        let text = format!("The window could not be opened ({error})");
+        log.write(&text);
+        Failure::new(format!("{text}. `beatloom --help` lists what works without one."))
+    });
+    log.flush();
+    outcome
 }

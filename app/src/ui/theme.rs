@@ -177,11 +177,14 @@ impl Palette {
     }
 
     fn visuals(&self, mut visuals: Visuals) -> Visuals {
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (self.panel, self.panel, self.canvas);
-        (visuals.faint_bg_color, visuals.hyperlink_color, visuals.weak_text_color) =
-            (self.lane, self.accent, Some(self.weak));
-        (visuals.warn_fg_color, visuals.error_fg_color) = (self.warning, self.error);
+        visuals.panel_fill = self.panel;
+        visuals.window_fill = self.panel;
+        visuals.extreme_bg_color = self.canvas;
+        visuals.faint_bg_color = self.lane;
+        visuals.hyperlink_color = self.accent;
+        visuals.weak_text_color = Some(self.weak);
+        visuals.warn_fg_color = self.warning;
+        visuals.error_fg_color = self.error;
         visuals.window_stroke = Stroke::new(1.0, self.border);
         visuals.selection.bg_fill = self.panel.lerp_to_gamma(self.accent, 0.4);
         visuals.selection.stroke = Stroke::new(1.0, self.strong);
@@ -194,12 +197,15 @@ impl Palette {
             (&mut widgets.active, self.hovered, self.strong),
             (&mut widgets.open, self.hovered, self.strong),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke.color) = (fill, fill, text);
-            (widget.corner_radius, widget.expansion) = (CornerRadius::same(4), 0.0);
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.fg_stroke.color = text;
+            widget.corner_radius = CornerRadius::same(4);
+            widget.expansion = 0.0;
         }
         widgets.noninteractive.bg_stroke.color = self.border;
-        (widgets.hovered.bg_stroke.color, widgets.active.bg_stroke.color) =
-            (self.hovered, self.accent);
+        widgets.hovered.bg_stroke.color = self.hovered;
+        widgets.active.bg_stroke.color = self.accent;
         visuals
     }
 }
@@ -219,8 +225,9 @@ pub fn install(ctx: &Context) {
     ctx.set_visuals_of(Theme::Light, LIGHT.visuals(Visuals::light()));
     ctx.all_styles_mut(|style| {
         let spacing = &mut style.spacing;
-        (spacing.item_spacing, spacing.button_padding, spacing.interact_size) =
-            (vec2(6.0, 5.0), vec2(7.0, 3.0), vec2(36.0, 22.0));
+        spacing.item_spacing = vec2(6.0, 5.0);
+        spacing.button_padding = vec2(7.0, 3.0);
+        spacing.interact_size = vec2(36.0, 22.0);
         style.text_styles.insert(TextStyle::Small, small());
         style.interaction.selectable_labels = false;
     });

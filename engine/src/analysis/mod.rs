@@ -46,10 +46,8 @@ pub fn analyse(
     let mut onsets = onsets::Listener::new();
     let mut tones = tones::Listener::new();
     let mut loudness = Loudness::new(false);
-    let (stated, done) = (
-        cache.info(path)?.length.map_or(f32::MAX, |length| length.exact_frames() as f32),
-        std::cell::Cell::new(0.0),
-    );
+    let stated = cache.info(path)?.length.map_or(f32::MAX, |length| length.exact_frames() as f32);
+    let done = std::cell::Cell::new(0.0);
     let length = Reader::open(cache, path)?.read_through(
         &|| !progress((done.get() / stated).min(1.0)),
         |frames| {

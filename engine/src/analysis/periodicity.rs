@@ -22,13 +22,13 @@ fn between(values: &[f32], at: f64) -> f64 {
 
 impl Periodicity {
     pub fn of(flux: &[f32], planner: &mut RealFftPlanner<f32>) -> Self {
-        let (size, count) = ((8 * flux.len()).next_power_of_two().max(16), flux.len() as f32);
-        let (forward, inverse, mean) = (
-            planner.plan_fft_forward(size),
-            planner.plan_fft_inverse(size),
-            flux.iter().sum::<f32>() / count,
-        );
-        let (mut signal, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+        let size = (8 * flux.len()).next_power_of_two().max(16);
+        let count = flux.len() as f32;
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
+        let mean = flux.iter().sum::<f32>() / count;
+        let mut signal = forward.make_input_vec();
+        let mut bins = forward.make_output_vec();
         signal.iter_mut().zip(flux).for_each(|(slot, value)| *slot = value - mean);
         // These fail only on buffers of the wrong size, and the transform made these.
         let _ = forward.process(&mut signal, &mut bins);
@@ -77,7 +77,8 @@ impl Periodicity {
 pub(super) fn coherence(flux: &[f32], bpm: f64) -> f64 {
     let (sin, cos) = (TAU * bpm / 60.0 / FLUX_RATE).sin_cos();
     let square = |(re, im): (f64, f64)| (re * re - im * im, 2.0 * re * im);
-    let (mut phase, mut sums) = ((1.0, 0.0), [(0.0, 0.0); 3]);
+    let mut phase = (1.0, 0.0);
+    let mut sums = [(0.0, 0.0); 3];
     for value in flux.iter().map(|value| f64::from(*value)) {
         for (sum, (re, im)) in sums.iter_mut().zip([phase, square(phase), square(square(phase))]) {
             *sum = (sum.0 + value * re, sum.1 + value * im);

@@ -25,8 +25,9 @@ impl Spectra {
         let window = (0..size)
             .map(|index| (1.0 - (TAU * index as f32 / size as f32).cos()) * 2.0 / size as f32)
             .collect();
-        let (input, output, scratch) =
-            (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
+        let input = fft.make_input_vec();
+        let output = fft.make_output_vec();
+        let scratch = fft.make_scratch_vec();
         Self {
             fft,
             window,

@@ -38,8 +38,9 @@ impl Spectrogram {
         };
         let bins: [_; Self::BANDS] =
             std::array::from_fn(|band| edge(band)..edge(band + 1).max(edge(band) + 1));
-        let (mut spectra, mut picture, mut count) =
-            (Spectra::new(WINDOW, HOP), Self { columns: Vec::new(), hop: HOP }, 0);
+        let mut spectra = Spectra::new(WINDOW, HOP);
+        let mut picture = Self { columns: Vec::new(), hop: HOP };
+        let mut count = 0;
         Reader::open(cache, path)?.read_through(cancelled, |frames| {
             spectra.feed(frames.iter().map(|[left, right]| (left + right) / 2.0), |powers| {
                 if count % (picture.hop / HOP) == 0 {

@@ -28,7 +28,8 @@ impl Part {
     }
 
     pub fn beats(&self, within: Range<f64>) -> impl Iterator<Item = f64> + use<> {
-        let (phase, period) = (self.phase, self.period());
+        let phase = self.phase;
+        let period = self.period();
         (((within.start - phase) / period).ceil() as i64..)
             .map(move |count| phase + count as f64 * period)
             .take_while(move |time| *time < within.end)
@@ -43,7 +44,8 @@ impl Part {
 
 /// `part` with its tempo and phase made exact.
 pub(super) fn fitted(mut part: Part, onsets: &Onsets, tones: &Tones) -> Part {
-    let (flux, seconds) = (part.flux(onsets), (part.seconds.end - part.seconds.start).max(1.0));
+    let flux = part.flux(onsets);
+    let seconds = (part.seconds.end - part.seconds.start).max(1.0);
     // The peak is about this wide, for the finest subdivision that counts.
     let width = 15.0 / seconds;
     let steps = ((0.012 * part.bpm / width * 2.0) as i32).clamp(8, 200);
@@ -102,13 +104,15 @@ pub(super) fn change_between(before: &Part, after: &Part, flux: &[f32]) -> f64 {
 
 /// The tempos of `parts`, counted from the beat at `first`. There is at least one part.
 pub(super) fn grid(parts: &[Part], first: f64) -> Vec<GridPoint> {
-    let (mut grid, mut beat, mut time) =
-        (vec![GridPoint::new(Beat::ZERO, Bpm(parts[0].bpm))], 0, first);
+    let mut grid = vec![GridPoint::new(Beat::ZERO, Bpm(parts[0].bpm))];
+    let mut beat = 0;
+    let mut time = first;
     for pair in parts.windows(2) {
-        let (before, after) = (&pair[0], &pair[1]);
+        let before = &pair[0];
+        let after = &pair[1];
         let count = ((after.seconds.start - time) / before.period()).round().max(2.0);
-        let (reached, wanted) =
-            (time + count * before.period(), after.beat_near(time + count * before.period()));
+        let reached = time + count * before.period();
+        let wanted = after.beat_near(time + count * before.period());
         beat += count as i64;
         // Where the two grids do not meet, the last beat before the change gives way.
         if (wanted - reached).abs() > 0.005 {

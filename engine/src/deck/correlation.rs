@@ -7,7 +7,7 @@ use crate::simd;
 
 const LANES: usize = 16;
 /// Enough sums side by side to keep the adders busy.
-const VECTORS: usize = 4;
+const VECTORS: usize = 5;
 const PLACES_AT_ONCE: usize = LANES * VECTORS;
 
 #[derive(Debug, PartialEq)]
@@ -60,7 +60,7 @@ fn many_products(model: &[f32], search: &[f32], places: usize) -> Vec<f32> {
             let mut sums = [f32x16::splat(simd, 0.0); VECTORS];
             for (weight, near) in model.iter().zip(padded[group * PLACES_AT_ONCE..].array_windows::<PLACES_AT_ONCE>()) {
                 for (sum, samples) in sums.iter_mut().zip(near.as_chunks::<LANES>().0) {
-                    *sum += f32x16::from_slice(simd, samples) * *weight;
+                    *sum = f32x16::from_slice(simd, samples).mul_add_precise(*weight, *sum);
                 }
             }
             for (sum, out) in sums.iter().zip(out.as_chunks_mut::<LANES>().0) {

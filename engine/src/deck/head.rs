@@ -51,7 +51,8 @@ impl Head {
         reader: &mut Reader,
         out: &mut Block,
     ) -> Result<(), Error> {
-        let (source, rate) = (run.source_at(start), run.rate_at(start));
+        let source = run.source_at(start);
+        let rate = run.rate_at(start);
         match self {
             Self::Direct => read_along(reader, source.round() as i64, rate < 0.0, out),
             Self::Stretch(stretcher) => stretcher.render(run, start, reader, out),

@@ -114,7 +114,8 @@ impl Splicer {
         }
         // With no transient to hide a join that is out of phase, the song slides into phase on the way.
         let slide = if next.is_transient() { 0 } else { self.phase_error(shift, to, reader)? };
-        let (count, mut last) = (hops.len() as i64, from.shift);
+        let count = hops.len() as i64;
+        let mut last = from.shift;
         for (done, Cut { at, shift }) in (1..).zip(hops) {
             let shift = shift + slide * done / count;
             if std::mem::replace(&mut last, shift) != shift {

@@ -102,10 +102,8 @@ impl Transients {
         let samples = self.frames.as_flattened();
         // Differences weigh the treble, where attacks are sharpest.
         let energy = |cell: usize| {
-            let (now, before) = (
-                &samples[2 * cell * CELL + 2..][..2 * CELL],
-                &samples[2 * cell * CELL..][..2 * CELL],
-            );
+            let now = &samples[2 * cell * CELL + 2..][..2 * CELL];
+            let before = &samples[2 * cell * CELL..][..2 * CELL];
             let mut sums = [0.0_f32; 8];
             for (now, before) in now.as_chunks::<8>().0.iter().zip(before.as_chunks::<8>().0) {
                 (0..8).for_each(|lane| sums[lane] += (now[lane] - before[lane]).powi(2));

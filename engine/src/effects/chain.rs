@@ -42,14 +42,16 @@ impl Chain {
         let mut wanted = Vec::from_iter(Some(start..start + 1));
         let mut rows = Vec::new();
         for index in begun.into_iter().rev() {
-            let (effect, extent) = (&clip.effects[index], clip.effects[index].envelope.extent());
+            let effect = &clip.effects[index];
+            let extent = clip.effects[index].envelope.extent();
             let heard: Vec<_> =
                 wanted.iter().filter_map(|frames| overlap(frames, &extent)).collect();
             if heard.is_empty() {
                 continue;
             }
             let processor = processor(effect);
-            let (memory, captured) = (processor.memory(), processor.captured());
+            let memory = processor.memory();
+            let captured = processor.captured();
             let captured = effect.row.start + captured.start..effect.row.start + captured.end;
             let remembered = heard
                 .iter()
@@ -115,7 +117,8 @@ fn run<'a>(
     start: i64,
     block: &mut Block,
 ) {
-    let (mut input, mut stage) = (*block, None);
+    let mut input = *block;
+    let mut stage = None;
     for row in rows {
         let effect = &effects[row.index];
         let Some(frames) = overlap(&effect.envelope.extent(), &(start..start + BLOCK as i64))

@@ -29,8 +29,8 @@ impl Compressor {
     }
 
     fn gain(&self, level: f64) -> f64 {
-        let (over, knee) =
-            (Decibels::from_gain(level).0 - self.settings.threshold.0, self.settings.knee.0);
+        let over = Decibels::from_gain(level).0 - self.settings.threshold.0;
+        let knee = self.settings.knee.0;
         let reduced = match over {
             _ if over <= -knee / 2.0 => return 1.0,
             _ if over < knee / 2.0 => (over + knee / 2.0).powi(2) / (2.0 * knee),
@@ -46,7 +46,8 @@ impl Processor for Compressor {
             [self.attack, self.release].map(|frames| (-1.0 / frames.abs()).exp());
         for frame in frames {
             for (side, sample) in frame.iter_mut().enumerate() {
-                let (input, level) = (f64::from(sample.abs()), self.levels[side]);
+                let input = f64::from(sample.abs());
+                let level = self.levels[side];
                 self.levels[side] =
                     input + (level - input) * if input > level { attack } else { release };
                 *sample *= self.gain(self.levels[side]) as f32;

@@ -86,8 +86,9 @@ pub(crate) struct Held {
 
 impl Held {
     pub fn new(action: &Action, frames: i64) -> Option<Self> {
-        let (kind, dialect, envelope) =
-            (action.kind(), Dialect::Documented, Envelope { rise: 0..0, fall: frames..frames });
+        let kind = action.kind();
+        let dialect = Dialect::Documented;
+        let envelope = Envelope { rise: 0..0, fall: frames..frames };
         let process = Process::of(&action.clamped())?;
         let pieces = action
             .curve()

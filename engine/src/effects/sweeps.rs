@@ -35,11 +35,13 @@ impl Processor for Flanger {
             frames.iter_mut().zip(moment.curve).zip(sweeps).zip(moment.elapsed as usize..)
         {
             let wet = [(0, left.0), (1, right.0)].map(|(side, sweep)| {
-                let (line, input) = (&mut self.lines[side], f64::from(frame[side]));
+                let line = &mut self.lines[side];
+                let input = f64::from(frame[side]);
                 line[at % LINE] = Self::FEEDBACK * self.last[side] - input;
                 let delay = Self::CENTRE_FRAMES * (1.0 + sweep);
                 let back = |frames: usize| line[(at + LINE - frames) % LINE];
-                let (near, far) = (back(delay as usize), back(delay as usize + 1));
+                let near = back(delay as usize);
+                let far = back(delay as usize + 1);
                 self.last[side] = flushed(near + (far - near) * delay.fract());
                 ((input + self.last[side]) / 2.0) as f32
             });
@@ -78,7 +80,8 @@ impl Processor for Phaser {
         for ((frame, amount), (sin, cos)) in frames.iter_mut().zip(moment.curve).zip(sweeps) {
             let wet = [(0, sin), (1, cos)].map(|(side, sweep)| {
                 let pole = Self::LOWEST_HZ + Self::HALF_RANGE_HZ * (1.0 - sweep);
-                let (first, second) = (-2.0 * radius * (TAU * pole / RATE).cos(), radius * radius);
+                let first = -2.0 * radius * (TAU * pole / RATE).cos();
+                let second = radius * radius;
                 let history = &mut self.history[side];
                 let mut signal = f64::from(frame[side]) + Self::FEEDBACK * history[STAGES][0];
                 for stage in 0..STAGES {

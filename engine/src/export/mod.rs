@@ -30,7 +30,7 @@ use crate::{AudioCache, Error, Frame, Plan, SILENCE};
 /// Also the size of a FLAC block.
 const STEP: usize = 4096;
 /// What has been written is sent on to the disk after this many frames.
-const WRITE_BACK_EVERY: i64 = 512 * STEP as i64;
+const WRITE_BACK_EVERY: i64 = 256 * STEP as i64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SampleFormat {

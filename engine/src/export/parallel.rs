@@ -13,7 +13,7 @@ use beatloom_formats::model::Frames;
 use super::batches::{BATCH, Batches};
 use crate::deck::Tape;
 use crate::limiter::LookAhead;
-use crate::plan::ClipPlan;
+use crate::plan::{ClipPlan, Source};
 use crate::voice::Voice;
 use crate::{AudioCache, Error, Frame, Plan, SILENCE, add, overlap};
 
@@ -33,7 +33,11 @@ impl Job {
         batches: &Batches,
         out: &Sender<Delivery>,
     ) -> Result<(), Error> {
-        let mut tape = Tape::new(cache, self.clip.source.clone(), 0);
+        let cache = match self.clip.source {
+            Source::Song(_) => cache.for_one_pass(),
+            Source::Pattern(_) => cache.clone(),
+        };
+        let mut tape = Tape::new(&cache, self.clip.source.clone(), 0);
         let mut voice = Voice::new(self.clip, &mut tape, self.frames.start, i64::MIN)?;
         for at in self.frames.clone().step_by(BATCH) {
             let mut batch = batches.take(self.number).ok_or(Error::Cancelled)?;
@@ -157,8 +161,7 @@ impl<'scope, 'env> Workers<'scope, 'env> {
 
     /// One that sounds before `due`, or that a core is free for.
     fn next_job(&mut self, due: i64) -> Option<Job> {
-        // The last few share the cores with those before them, or each would end up alone on one.
-        let is_wanted = self.running.len() < self.cores || self.waiting.len() < self.cores;
+        let is_wanted = self.running.len() < self.cores;
         self.waiting.pop_if(|job| job.frames.start < due || (is_wanted && self.batches.has_room()))
     }
 

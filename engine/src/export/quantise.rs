@@ -28,6 +28,19 @@ fn nearest(value: f32) -> i32 {
     (f64::from(value) + 6_755_399_441_055_744.0).to_bits() as i32
 }
 
+/// `full` is full scale, `dither` is in steps, and `first` is the first sample's place in the file.
+/// As a closure this would not vectorise, since `out` might then overlap what it captured.
+#[inline(always)]
+fn round(samples: &[f32], out: &mut [i32], full: i32, dither: f32, first: u32) {
+    for (index, (integer, sample)) in out.iter_mut().zip(samples).enumerate() {
+        let scaled = sample.clamp(-2.0, 2.0) * full as f32;
+        // A sample that fits exactly gets no dither, so silence and 16-bit songs pass untouched.
+        let amount = if scaled == scaled.round_ties_even() { 0.0 } else { dither };
+        let noise = amount * triangular(first.wrapping_add(index as u32));
+        *integer = nearest(scaled + noise).max(-full).min(full - 1);
+    }
+}
+
 impl Quantiser {
     pub fn new(format: SampleFormat) -> Self {
         Self { format, integers: Vec::new(), samples_done: 0, report: Report::default() }
@@ -36,8 +49,7 @@ impl Quantiser {
     /// `None` for a float format, which takes the samples as they are.
     pub fn convert(&mut self, samples: &[f32]) -> Option<&[i32]> {
         // Floats of one sign are in the order of their bits.
-        let peak =
-            f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max));
+        let peak = fearless_simd::dispatch!(simd::level(), _ => f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).fold(0, u32::max)));
         self.report.peak = self.report.peak.max(peak);
         if self.format == SampleFormat::F32 {
             return None;
@@ -50,18 +62,11 @@ impl Quantiser {
                 self.report.first_clip.get_or_insert(Frames(place / 2).seconds());
             }
         }
-        let (full, first) = (1_i32 << (self.format.bits() - 1), self.samples_done as u32);
+        let full = 1_i32 << (self.format.bits() - 1);
+        let first = self.samples_done as u32;
         let dither = f32::from(self.format == SampleFormat::S16);
         self.integers.resize(samples.len(), 0);
-        fearless_simd::dispatch!(simd::level(), _ => {
-            for (index, (integer, sample)) in self.integers.iter_mut().zip(samples).enumerate() {
-                let scaled = sample.clamp(-2.0, 2.0) * full as f32;
-                // A sample that fits exactly gets no dither, so silence and 16-bit songs pass untouched.
-                let amount = if scaled == nearest(scaled) as f32 { 0.0 } else { dither };
-                let noise = amount * triangular(first.wrapping_add(index as u32));
-                *integer = nearest(scaled + noise).max(-full).min(full - 1);
-            }
-        });
+        fearless_simd::dispatch!(simd::level(), _ => round(samples, &mut self.integers, full, dither, first));
         self.samples_done += samples.len() as i64;
         Some(&self.integers)
     }

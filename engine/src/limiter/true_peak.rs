@@ -13,7 +13,8 @@ const TAPS: [[f32; 2 * REACH]; 3] = {
     let mut taps = [[0.0; 2 * REACH]; 3];
     let mut index = 0;
     while index < 3 * 2 * REACH {
-        let (phase, tap) = (index / (2 * REACH), index % (2 * REACH));
+        let phase = index / (2 * REACH);
+        let tap = index % (2 * REACH);
         let distance = (phase + 1) as f64 / 4.0 + (REACH - 1) as f64 - tap as f64;
         let sine = if phase == 1 { 1.0 } else { std::f64::consts::FRAC_1_SQRT_2 };
         let sign = if (REACH - 1 + tap).is_multiple_of(2) { 1.0 } else { -1.0 };

@@ -100,7 +100,8 @@ pub(super) fn plan<'a>(
 
 /// Clamped, and with its rate following a change of listening speed.
 fn at_speed(action: &Action, speed: f64, dialect: Dialect) -> Action {
-    let (kind, mut action) = (action.kind(), action.clamped());
+    let kind = action.kind();
+    let mut action = action.clamped();
     let factor =
         if (kind, dialect) == (Kind::Echo, Dialect::Pdje09) { speed.recip() } else { speed };
     for (value, parameter) in action.values_mut().into_iter().zip(kind.info().parameters) {

@@ -108,7 +108,8 @@ impl Route {
             let alone = !piece.continues && !goes_on;
             let untouched = piece.knot.rate.abs() == 1.0
                 && matches!(piece.mode, Mode::Spin | Mode::Stretch { pitch: 1.0 });
-            let (mut mode, mut knot) = (piece.mode, piece.knot);
+            let mut mode = piece.mode;
+            let mut knot = piece.knot;
             if untouched && (alone || piece.frames.end - piece.frames.start >= SHORTEST_UNSTRETCHED)
             {
                 (mode, knot.at, knot.source) = (Mode::Direct, knot.at.round(), knot.source.round());
@@ -158,7 +159,8 @@ impl Route {
         from: Seconds,
         to: Seconds,
     ) -> Option<(FilePosition, FilePosition)> {
-        let (from, to) = (from.exact_frames(), to.exact_frames());
+        let from = from.exact_frames();
+        let to = to.exact_frames();
         let middle = ((from + to) / 2.0).round() as i64;
         let run = self.runs.get(self.runs.partition_point(|run| run.frames.end <= middle))?;
         let place = |frame| FilePosition(run.knot(frame).source_at(frame));
@@ -169,7 +171,8 @@ impl Route {
     pub(crate) fn agrees_until(&self, other: &Self, frame: i64) -> bool {
         let begun =
             |route: &Self| route.runs.partition_point(|run| run.envelope.rise.start < frame);
-        let (ours, theirs) = (&self.runs[..begun(self)], &other.runs[..begun(other)]);
+        let ours = &self.runs[..begun(self)];
+        let theirs = &other.runs[..begun(other)];
         self.path == other.path
             && ours.len() == theirs.len()
             && ours.iter().zip(theirs).all(|(a, b)| a.agrees_until(b, frame))
@@ -214,8 +217,10 @@ fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)], speed: f64) -> Vec<Piece
     edges.sort_unstable();
     edges.dedup();
 
-    let (mut pieces, mut waiting) = (Vec::<Piece>::new(), moves.iter().enumerate().peekable());
-    let (mut active, mut previous) = (BTreeMap::new(), None);
+    let mut pieces = Vec::<Piece>::new();
+    let mut waiting = moves.iter().enumerate().peekable();
+    let mut active = BTreeMap::new();
+    let mut previous = None;
     for frames in edges.windows(2).map(|pair| pair[0]..pair[1]) {
         while let Some((index, entry)) =
             waiting.next_if(|(_, (begins, _))| begins.start <= frames.start)
@@ -223,7 +228,8 @@ fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)], speed: f64) -> Vec<Piece
             active.insert(index, entry);
         }
         active.retain(|_, (lasts, _)| lasts.end > frames.start);
-        let (leg_index, heard) = (leg_at(frames.start), active.last_key_value());
+        let leg_index = leg_at(frames.start);
+        let heard = active.last_key_value();
         let Some(leg) = course.get(leg_index).filter(|leg| frames_of(leg).contains(&frames.start))
         else {
             continue;

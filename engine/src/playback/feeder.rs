@@ -93,7 +93,8 @@ impl Feeder {
     /// A panic pauses playback with a message, and the next order finds a fresh start.
     pub fn run(mut self, orders: &Receiver<Order>) {
         while catch_unwind(AssertUnwindSafe(|| self.serve(orders))).is_err() {
-            (self.playing, self.stopping) = (None, true);
+            self.playing = None;
+            self.stopping = true;
             self.tapes.by_deck.clear();
             let published = self.published.lock().take().filter(|(take, _)| *take == self.asked.0);
             let beat = published.map_or(self.asked.1, |(take, schedule)| {
@@ -210,7 +211,8 @@ impl Feeder {
             }
             return false;
         }
-        (self.last_played, self.stopping) = (Instant::now(), false);
+        self.last_played = Instant::now();
+        self.stopping = false;
         let behind = self.supply(&mut playing);
         *self.published.lock() = Some((playing.take, playing.schedule.clone()));
         for warning in self.tapes.cache.take_warnings() {
@@ -227,7 +229,8 @@ impl Feeder {
 
     /// Makes the tracks match the schedule, and renders one step further.
     fn supply(&mut self, playing: &mut Playing) -> bool {
-        let (now, lead) = (self.now(playing), self.connection.burst() + STEP);
+        let now = self.now(playing);
+        let lead = self.connection.burst() + STEP;
         let goal = now + lead + AHEAD;
         playing.schedule.set_plan(&self.plan, now);
         playing.schedule.extend(self.looped.as_ref(), now, goal + lead);

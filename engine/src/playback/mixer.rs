@@ -180,7 +180,8 @@ impl Channel {
         }
         let entering = std::mem::take(&mut self.entering) || late > 0;
         let Some(due) = overlap(&self.clocks, &block) else { return };
-        let (offset, wanted) = ((due.start - clock) as usize, (due.end - due.start) as usize);
+        let offset = (due.start - clock) as usize;
+        let wanted = (due.end - due.start) as usize;
         let ready = if self.clocks.start < clock { 0 } else { wanted.min(self.frames.slots()) };
         shared.count_dropped(wanted - ready);
         let Ok(chunk) = self.frames.read_chunk(ready) else { return };

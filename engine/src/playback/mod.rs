@@ -81,8 +81,9 @@ impl Player {
         wake: Box<dyn Fn() + Send>,
     ) -> Self {
         let ((orders, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
-        let (shared, published, offset) =
-            (Arc::<Shared>::default(), Published::default(), settings.offset);
+        let shared = Arc::<Shared>::default();
+        let published = Published::default();
+        let offset = settings.offset;
         let links = (shared.clone(), published.clone(), cache.clone());
         std::thread::spawn(move || {
             let tell = Box::new(move |take, event| {
@@ -125,13 +126,15 @@ impl Player {
 
     /// Starts playing at `beat`, or jumps there.
     pub fn play(&mut self, beat: f64) {
-        (self.take, self.started_at) = (self.take.next(), Some(beat));
+        self.take = self.take.next();
+        self.started_at = Some(beat);
         self.send(Order::Play { take: self.take, beat, grain: false });
     }
 
     /// Sounds a moment at `beat`, and leaves playback paused.
     pub fn scrub(&mut self, beat: f64) {
-        (self.take, self.started_at) = (self.take.next(), None);
+        self.take = self.take.next();
+        self.started_at = None;
         self.send(Order::Play { take: self.take, beat, grain: true });
     }
 

@@ -76,8 +76,8 @@ impl Schedule {
     /// Takes a new plan. If its tempo moves the present beat in time, playback stays on the beat.
     pub fn set_plan(&mut self, plan: &Arc<Plan>, now: i64) {
         if plan.tempo != self.plan.tempo {
-            let (index, position) =
-                (self.pass_index(now), plan.tempo.seconds_at(self.beat_at(now)).frames().0);
+            let index = self.pass_index(now);
+            let position = plan.tempo.seconds_at(self.beat_at(now)).frames().0;
             self.passes[index].offset = position - now;
         }
         self.plan = plan.clone();

@@ -43,7 +43,8 @@ impl Track {
             Sound::Clip(clip) => Some(clip.lane),
             Sound::Ticks(_) => None,
         };
-        let (filled, entering) = (clocks.start, entry.clocks.start < now);
+        let filled = clocks.start;
+        let entering = entry.clocks.start < now;
         (
             Self { id, entry, voice: None, ring, filled },
             Channel { id, lane, frames, clocks, entering },

@@ -11,6 +11,8 @@ use crate::{Error, Frame};
 pub(super) const CHUNK: usize = 8192;
 /// 64 MiB, or nearly three minutes of sound.
 const MOST_CHUNKS: usize = (64 << 20) / (CHUNK * size_of::<Frame>());
+/// 2 MiB, which covers the furthest that a deck looks ahead.
+const MOST_CHUNKS_OF_A_PASS: usize = 32;
 const MOST_FILES: usize = 256;
 
 /// A file's id and the number of a chunk in it.
@@ -20,25 +22,66 @@ type Version = (u64, Option<SystemTime>);
 #[derive(Default)]
 struct Shelves {
     files: HashMap<PathBuf, (Version, Arc<AudioFile>)>,
-    chunks: HashMap<Key, (u64, Arc<[Frame]>)>,
-    by_last_use: BTreeMap<u64, Key>,
-    clock: u64,
+    last_id: u64,
     warned: HashSet<u64>,
     warnings: Vec<String>,
 }
 
-impl Shelves {
-    fn tick(&mut self) -> u64 {
+struct Chunk {
+    last_use: u64,
+    frames: Arc<[Frame]>,
+}
+
+struct Chunks {
+    by_key: HashMap<Key, Chunk>,
+    by_last_use: BTreeMap<u64, Key>,
+    clock: u64,
+    most: usize,
+}
+
+impl Chunks {
+    fn at_most(most: usize) -> Arc<Mutex<Self>> {
+        Arc::new(Mutex::new(Self {
+            by_key: HashMap::new(),
+            by_last_use: BTreeMap::new(),
+            clock: 0,
+            most,
+        }))
+    }
+
+    fn keep(&mut self, key: Key, frames: Arc<[Frame]>) {
         self.clock += 1;
-        self.clock
+        if let Some(earlier) = self.by_key.insert(key, Chunk { last_use: self.clock, frames }) {
+            self.by_last_use.remove(&earlier.last_use);
+        }
+        self.by_last_use.insert(self.clock, key);
+        if self.by_key.len() > self.most
+            && let Some((_, oldest)) = self.by_last_use.pop_first()
+        {
+            self.by_key.remove(&oldest);
+        }
     }
 }
 
-/// A handle: clones share one cache. Its lock is never held during I/O or decoding.
-#[derive(Clone, Default)]
-pub struct AudioCache(Arc<Mutex<Shelves>>);
+/// A handle: clones share one cache. Its locks are never held during I/O or decoding.
+#[derive(Clone)]
+pub struct AudioCache {
+    shelves: Arc<Mutex<Shelves>>,
+    chunks: Arc<Mutex<Chunks>>,
+}
+
+impl Default for AudioCache {
+    fn default() -> Self {
+        Self { shelves: Arc::default(), chunks: Chunks::at_most(MOST_CHUNKS) }
+    }
+}
 
 impl AudioCache {
+    /// For going through a song once. It shares what is known of the files, and keeps so little
+    /// sound that this stays in the processor's cache and pushes nothing out of ours.
+    pub(crate) fn for_one_pass(&self) -> Self {
+        Self { shelves: self.shelves.clone(), chunks: Chunks::at_most(MOST_CHUNKS_OF_A_PASS) }
+    }
     /// Opens the file, which also shows whether it can be decoded.
     pub fn info(&self, path: &Path) -> Result<AudioInfo, Error> {
         Ok(self.file(path)?.info.clone())
@@ -55,7 +98,17 @@ impl AudioCache {
     }
 
     fn shelves(&self) -> MutexGuard<'_, Shelves> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shelves.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn chunks(&self) -> MutexGuard<'_, Chunks> {
+        self.chunks.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn new_id(&self) -> u64 {
+        let mut shelves = self.shelves();
+        shelves.last_id += 1;
+        shelves.last_id
     }
 
     pub(super) fn file(&self, path: &Path) -> Result<Arc<AudioFile>, Error> {
@@ -72,7 +125,7 @@ impl AudioCache {
         {
             return Ok(file.clone());
         }
-        let id = self.shelves().tick();
+        let id = self.new_id();
         let file = Arc::new(guarded(path, || AudioFile::open(path, id))?);
         file.lost.iter().for_each(|lost| self.warn(&file, lost.clone()));
         let files = &mut self.shelves().files;
@@ -84,23 +137,14 @@ impl AudioCache {
     }
 
     pub(super) fn chunk(&self, key: Key) -> Option<Arc<[Frame]>> {
-        let chunk = self.shelves().chunks.get(&key)?.1.clone();
-        self.keep(key, chunk.clone());
-        Some(chunk)
+        let mut chunks = self.chunks();
+        let frames = chunks.by_key.get(&key)?.frames.clone();
+        chunks.keep(key, frames.clone());
+        Some(frames)
     }
 
     pub(super) fn keep(&self, key: Key, chunk: Arc<[Frame]>) {
-        let mut shelves = self.shelves();
-        let now = shelves.tick();
-        if let Some((used, _)) = shelves.chunks.insert(key, (now, chunk)) {
-            shelves.by_last_use.remove(&used);
-        }
-        shelves.by_last_use.insert(now, key);
-        if shelves.chunks.len() > MOST_CHUNKS
-            && let Some((_, oldest)) = shelves.by_last_use.pop_first()
-        {
-            shelves.chunks.remove(&oldest);
-        }
+        self.chunks().keep(key, chunk);
     }
 
     pub(super) fn warn(&self, file: &AudioFile, what: String) {
@@ -117,12 +161,13 @@ mod tests {
 
     #[test]
     fn the_least_recently_used_chunk_makes_room() {
-        let (cache, chunk) = (AudioCache::default(), Arc::<[Frame]>::from([]));
+        let cache = AudioCache::default();
+        let chunk = Arc::<[Frame]>::from([]);
         for number in 0..MOST_CHUNKS as i64 + 1 {
             cache.keep((1, number), chunk.clone());
             cache.chunk((1, 0));
         }
-        assert_eq!(cache.shelves().chunks.len(), MOST_CHUNKS);
+        assert_eq!(cache.chunks().by_key.len(), MOST_CHUNKS);
         assert!(cache.chunk((1, 0)).is_some() && cache.chunk((1, 1)).is_none());
     }
 }

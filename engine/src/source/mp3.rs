@@ -99,7 +99,10 @@ impl Index {
             Scanner { file: BufReader::with_capacity(1 << 16, file), position: 0, length };
         // Each packet, with the number of unreadable bytes before it.
         let mut found: Vec<(Slot, u64)> = Vec::new();
-        let (mut at, mut skipped, mut first, mut frames_per_packet) = (within.start, 0, None, 1152);
+        let mut at = within.start;
+        let mut skipped = 0;
+        let mut first = None;
+        let mut frames_per_packet = 1152;
         let mut rest = None;
         // Where the last packet ended, so that the next file keeps its tags.
         let mut last_end = at;
@@ -130,7 +133,10 @@ impl Index {
                     if first.is_some() || !is_tag() {
                         found.push((Slot { offset: at, bytes }, first.map_or(0, |_| skipped)));
                     }
-                    (at, skipped, first, frames_per_packet) = (at + bytes, 0, Some(header), frames);
+                    at += bytes;
+                    skipped = 0;
+                    first = Some(header);
+                    frames_per_packet = frames;
                     last_end = at;
                     continue;
                 }
@@ -165,7 +171,8 @@ fn with_holes(found: &[(Slot, u64)], stated_packets: Option<i64>) -> Vec<Option<
     let scale = stated_packets.map(|stated| (stated - found.len() as i64) as f64 / guessed);
     // A file that is also cut short states more than its gaps could hold.
     let scale = scale.filter(|scale| (0.0..=10.0).contains(scale)).unwrap_or(1.0);
-    let (mut slots, mut lost) = (Vec::with_capacity(found.len()), 0.0);
+    let mut slots = Vec::with_capacity(found.len());
+    let mut lost = 0.0;
     for (index, (slot, _)) in found.iter().enumerate() {
         lost += guess(index) * scale;
         slots.resize(index + lost.round() as usize, None);

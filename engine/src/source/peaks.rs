@@ -53,7 +53,8 @@ impl Peaks {
         let reader = Reader::open(cache, path)?;
         let [mut low, mut high] =
             BAND_EDGES_HZ.map(|hertz| Svf::new(hertz, std::f64::consts::SQRT_2));
-        let (mut finest, mut bin) = (Vec::new(), FINEST_BIN);
+        let mut finest = Vec::new();
+        let mut bin = FINEST_BIN;
         let length = reader.read_through(cancelled, |chunk| {
             for frames in chunk.chunks(bin) {
                 let mut most = [0.0_f64; 4];
@@ -73,7 +74,8 @@ impl Peaks {
             low.flush();
             high.flush();
             if finest.len() >= MOST_BINS {
-                (finest, bin) = (coarser(&finest), bin * LEVEL_STEP);
+                finest = coarser(&finest);
+                bin *= LEVEL_STEP;
             }
         })?;
         finest.shrink_to_fit();
@@ -92,13 +94,17 @@ impl Peaks {
 
     /// The peak between two places, in either order. Its cost does not grow with their distance.
     pub fn between(&self, a: FilePosition, b: FilePosition) -> Peak {
-        let (from, to) = (a.0.min(b.0), a.0.max(b.0));
-        let (mut bin, mut level) = (self.bin as f64, 0);
+        let from = a.0.min(b.0);
+        let to = a.0.max(b.0);
+        let mut bin = self.bin as f64;
+        let mut level = 0;
         while level + 1 < self.levels.len() && bin * (2 * LEVEL_STEP) as f64 <= to - from {
-            (bin, level) = (bin * LEVEL_STEP as f64, level + 1);
+            bin *= LEVEL_STEP as f64;
+            level += 1;
         }
         let peaks = &self.levels[level];
-        let (first, last) = ((from / bin) as usize, ((to / bin).ceil() as usize).min(peaks.len()));
+        let first = (from / bin) as usize;
+        let last = ((to / bin).ceil() as usize).min(peaks.len());
         peaks.get(first..last).map(highest).unwrap_or_default()
     }
 }

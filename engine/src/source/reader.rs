@@ -35,14 +35,15 @@ impl Reader {
     /// Fills `out` from frame `from` on, with silence outside the file.
     pub fn read(&mut self, mut from: i64, mut out: &mut [Frame]) -> Result<(), Error> {
         while !out.is_empty() {
-            let (number, skip) =
-                (from.div_euclid(CHUNK as i64), from.rem_euclid(CHUNK as i64) as usize);
+            let number = from.div_euclid(CHUNK as i64);
+            let skip = from.rem_euclid(CHUNK as i64) as usize;
             let (part, rest) = out.split_at_mut(out.len().min(CHUNK - skip));
             match number {
                 ..0 => part.fill(SILENCE),
                 _ => part.copy_from_slice(&self.chunk(number)?[skip..][..part.len()]),
             }
-            (from, out) = (from + part.len() as i64, rest);
+            from += part.len() as i64;
+            out = rest;
         }
         Ok(())
     }

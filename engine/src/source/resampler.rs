@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
 use crate::sinc::{Kernel, common_divisor};
-use crate::{Frame, SILENCE, simd};
+use crate::{Frame, SILENCE, overlap, simd};
 
 const PERIODS_AT_ONCE: usize = 8;
 /// Neighbouring phases read nearly the same input, so this many share each load of it.
@@ -42,7 +42,9 @@ pub(super) struct Resampler {
     kernel: Kernel,
     period: Option<Period>,
     input: Vec<Frame>,
+    /// The group of periods that was last wanted only in part, and its number.
     output: Vec<Frame>,
+    latest_group: Option<i64>,
 }
 
 impl Resampler {
@@ -54,10 +56,11 @@ impl Resampler {
             kernel,
             input: Vec::new(),
             output: Vec::new(),
+            latest_group: None,
         }
     }
 
-    /// Fills `out` from frame `from` on. `read` is asked once for frames at the file's own rate.
+    /// Fills `out` from frame `from` on. `read` is asked at most once for frames at the file's own rate.
     pub fn read<E>(
         &mut self,
         from: i64,
@@ -75,18 +78,34 @@ impl Resampler {
             self.kernel.read(&self.input, fraction, step, out);
             return Ok(());
         };
-        let skipped = from as usize % period.outputs;
-        let periods = (skipped + out.len()).div_ceil(period.outputs);
-        let whole_groups = periods.next_multiple_of(PERIODS_AT_ONCE);
-        self.input.resize(whole_groups * period.inputs + period.rows.len(), SILENCE);
-        self.output.resize(whole_groups * period.outputs, SILENCE);
-        let first = from / period.outputs as i64 * period.inputs as i64;
-        read(first - lead, &mut self.input[..(periods - 1) * period.inputs + period.rows.len()])?;
-        for (group, output) in self.output.chunks_mut(PERIODS_AT_ONCE * period.outputs).enumerate()
-        {
-            period.resample(&self.input[group * PERIODS_AT_ONCE * period.inputs..], output);
+        let length = (PERIODS_AT_ONCE * period.outputs) as i64;
+        let stride = PERIODS_AT_ONCE * period.inputs;
+        let wanted = from..from + out.len() as i64;
+        let groups = from / length..(wanted.end + length - 1) / length;
+        let first_new = groups.start + i64::from(self.latest_group == Some(groups.start));
+        if first_new < groups.end {
+            self.input.resize(
+                (groups.end - first_new) as usize * stride - period.inputs + period.rows.len(),
+                SILENCE,
+            );
+            read(first_new * stride as i64 - lead, &mut self.input)?;
         }
-        out.copy_from_slice(&self.output[skipped..][..out.len()]);
+        self.output.resize(length as usize, SILENCE);
+        for group in groups {
+            let own = group * length..(group + 1) * length;
+            let Some(shared) = overlap(&own, &wanted) else { continue };
+            let out = &mut out[(shared.start - from) as usize..(shared.end - from) as usize];
+            if group >= first_new {
+                let input = &self.input[(group - first_new) as usize * stride..];
+                if shared == own {
+                    period.resample(input, out);
+                    continue;
+                }
+                period.resample(input, &mut self.output);
+                self.latest_group = Some(group);
+            }
+            out.copy_from_slice(&self.output[(shared.start - own.start) as usize..][..out.len()]);
+        }
         Ok(())
     }
 }
@@ -134,7 +153,7 @@ impl Period {
                 for (row, weights) in self.rows[band.first..].iter().zip(&band.weights) {
                     let samples = f32x16::from_slice(simd, row.0.as_flattened());
                     for (sum, weight) in sums.iter_mut().zip(weights) {
-                        *sum += samples * *weight;
+                        *sum = samples.mul_add_precise(*weight, *sum);
                     }
                 }
                 let mut done = [Row([SILENCE; PERIODS_AT_ONCE]); PHASES_AT_ONCE];

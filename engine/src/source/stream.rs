@@ -41,7 +41,8 @@ impl Stream {
     pub fn open(file: Arc<AudioFile>, part: Arc<Part>, cache: AudioCache) -> Result<Self, Error> {
         let packets = guarded(&file.path, || Packets::open(part.clone()))?;
         let decoder = part.decoder()?;
-        let (interleaved, frames) = (Vec::new(), Vec::new());
+        let interleaved = Vec::new();
+        let frames = Vec::new();
         Ok(Self {
             file,
             part,
@@ -68,7 +69,8 @@ impl Stream {
 
     /// Fills `out` from frame `from` on, with silence outside the file.
     pub fn read(&mut self, from: i64, out: &mut [Frame]) -> Result<(), Error> {
-        let (wanted, file) = (from.max(0)..from + out.len() as i64, self.file.clone());
+        let wanted = from.max(0)..from + out.len() as i64;
+        let file = self.file.clone();
         guarded(&file.path, || {
             if wanted.start < self.valid_from || (wanted.start > self.end() + NEAR && !self.ended) {
                 self.seek(wanted.start)?;
@@ -106,14 +108,18 @@ impl Stream {
         self.packets.seek(frame - RUN_UP)?;
         self.decoder.reset();
         self.frames.clear();
-        (self.start, self.valid_from, self.placed, self.ended) = (frame, frame, false, false);
+        self.start = frame;
+        self.valid_from = frame;
+        self.placed = false;
+        self.ended = false;
         Ok(())
     }
 
     fn decode_next(&mut self) -> Result<(), Error> {
         let Some((stamp, packet)) = self.packets.next()? else {
             self.ended = true;
-            let (reached, stated) = (self.seconds(self.end()), self.part.end());
+            let reached = self.seconds(self.end());
+            let stated = self.part.end();
             if self.placed && reached.0 + 1.0 < stated.0 {
                 self.cache.warn(
                     &self.file,

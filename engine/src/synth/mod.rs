@@ -78,7 +78,8 @@ impl Synth {
             self.waiting.make_contiguous().sort_by(|a, b| a.time.0.total_cmp(&b.time.0));
         }
         while let Some(hit) = self.waiting.pop_front_if(|hit| hit.time.frames().0 < until) {
-            let (at, sample) = (hit.time.frames().0, self.sample(hit.slot)?);
+            let at = hit.time.frames().0;
+            let sample = self.sample(hit.slot)?;
             // Those that have ended may still have sound to give in this block.
             self.voices.retain(|voice| voice.frames.end > block_start(at));
             let tone = &self.sequence.kit.slot(hit.slot).tone;

@@ -57,7 +57,8 @@ fn sine(phase: f32) -> f32 {
 
 /// Cubic interpolation, with silence outside the sample.
 fn between(sample: &[Frame], side: usize, position: f64) -> f32 {
-    let (index, t) = (position as usize, (position - position as usize as f64) as f32);
+    let index = position as usize;
+    let t = (position - position as usize as f64) as f32;
     let [a, b, c, d] = [0, 1, 2, 3]
         .map(|step| sample.get((index + step).wrapping_sub(1)).map_or(0.0, |frame| frame[side]));
     b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))

@@ -38,7 +38,8 @@ pub(super) struct Voice {
 
 /// The controls at `time`, with the pattern's automation.
 fn controls_at(hit: &Hit, time: f64) -> impl Fn(Control) -> f64 + use<> {
-    let (mut controls, turn) = (hit.controls, &hit.turn);
+    let mut controls = hit.controls;
+    let turn = &hit.turn;
     for curve in &hit.automation {
         controls[curve.control as usize] =
             curve.at((time - turn.start.0) / (turn.end.0 - turn.start.0));
@@ -48,7 +49,8 @@ fn controls_at(hit: &Hit, time: f64) -> impl Fn(Control) -> f64 + use<> {
 
 impl Voice {
     pub fn new(hit: Hit, tone: &Tone, sample: Option<Arc<[Frame]>>) -> Option<Self> {
-        let (start, value) = (hit.time.frames().0, controls_at(&hit, hit.time.0));
+        let start = hit.time.frames().0;
+        let value = controls_at(&hit, hit.time.0);
         let contour @ [attack, decay, release, sustain] =
             [Control::Attack, Control::Decay, Control::Release, Control::Sustain].map(value);
         let seconds = (hit.end.0 - hit.time.0 + release).min(if sustain > 0.0 {
@@ -65,7 +67,8 @@ impl Voice {
             sample,
             (start as u32).wrapping_mul(2_654_435_761) ^ u32::from(hit.slot),
         )?;
-        let (frames, cut) = (start..start + length.min(LONGEST), hit.cut);
+        let frames = start..start + length.min(LONGEST);
+        let cut = hit.cut;
         let mut voice = Self {
             frames,
             hit,
@@ -123,10 +126,8 @@ impl Voice {
     }
 
     fn render_step(&mut self, at: i64, out: &mut [Frame]) {
-        let (value, age) = (
-            controls_at(&self.hit, Frames(at).seconds().0),
-            (at - self.frames.start) as f64 / RATE,
-        );
+        let value = controls_at(&self.hit, Frames(at).seconds().0);
+        let age = (at - self.frames.start) as f64 / RATE;
         let [sweep, vibrato, width, envelope] =
             [Control::Sweep, Control::Vibrato, Control::Width, Control::Envelope].map(&value);
         let sweep = if sweep > 0.0 { sweep * (-age / SWEEP_SECONDS).exp() } else { 0.0 };
@@ -155,7 +156,8 @@ impl Voice {
             1.414 - 1.3 * value(Control::Resonance),
         );
 
-        let (pan, velocity) = (value(Control::Pan), f64::from(self.hit.velocity) / 127.0);
+        let pan = value(Control::Pan);
+        let velocity = f64::from(self.hit.velocity) / 127.0;
         let gain = value(Control::Volume)
             * velocity
             * velocity.sqrt()

@@ -9,7 +9,8 @@ pub(super) fn collisions(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     // For each rail: the latest note, and the one that is held longest.
     let mut rails: HashMap<RailId, (Span, Span)> = HashMap::new();
     for (id, note) in subject.notes.iter().copied().filter(|(_, note)| !note.is_tempo()) {
-        let (rail, span) = (note.rail, note.span);
+        let rail = note.rail;
+        let span = note.span;
         let Some((latest, held)) = rails.get_mut(&rail) else {
             rails.insert(rail, (span, span));
             continue;

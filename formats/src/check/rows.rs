@@ -102,17 +102,19 @@ pub(super) fn outside_clip(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     for clip in &subject.arrangement.clips {
         for (id, row) in &clip.rows {
             let has_length = row.kind().has_length();
-            let (start, last) =
-                (row.span.start, if has_length { row.span.last() } else { row.span.start });
+            let start = row.span.start;
+            let last = if has_length { row.span.last() } else { row.span.start };
             if start >= clip.start && last <= clip.end {
                 continue;
             }
-            let (name, from, to) = (row.kind().name(), clip.start, clip.end);
+            let name = row.kind().name();
+            let from = clip.start;
+            let to = clip.end;
             let message = format!(
                 "{name} reaches outside its clip (beats {from} to {to}), where it is not heard"
             );
-            let (problem, inside) =
-                (Problem::warning("outside-clip", *id, message), (start.max(from), last.min(to)));
+            let problem = Problem::warning("outside-clip", *id, message);
+            let inside = (start.max(from), last.min(to));
             found.push(if inside.0 < inside.1 {
                 let trimmed =
                     MixRow { span: Span::between(inside.0, inside.1), ..MixRow::clone(row) };
@@ -127,7 +129,8 @@ pub(super) fn outside_clip(subject: &Subject<'_>, found: &mut Vec<Problem>) {
 pub(super) fn curve_lengths(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     for (id, row) in subject.project.mix() {
         let Action::Effect(effect, curve) = &row.action else { continue };
-        let (given, needed) = (curve.values.len(), curve.needed());
+        let given = curve.values.len();
+        let needed = curve.needed();
         let consequence = match given {
             _ if given < needed => "the missing ones count as 0",
             _ if given > POINTS => "the rest are ignored",
@@ -145,7 +148,8 @@ pub(super) fn curve_lengths(subject: &Subject<'_>, found: &mut Vec<Problem>) {
 
 pub(super) fn out_of_range(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     for (id, row) in subject.project.mix() {
-        let (kind, info) = (row.kind(), row.kind().info());
+        let kind = row.kind();
+        let info = row.kind().info();
         if info.family == Family::Structure {
             continue;
         }

@@ -51,7 +51,15 @@ const DIALECT_DIFFERENCES: &[(&str, &str, RowTest)] = &[
 
 /// The faults that `project` would meet as it is. An error is a row that crashes the runtime.
 pub fn runtime_faults(project: &Project) -> Vec<Problem> {
-    let (arrangement, settings) = (Arrangement::of(project), project.settings());
+    let arrangement = Arrangement::of(project);
+    let mut found = differences(project, &arrangement);
+    found.extend(crashes(project, &arrangement));
+    locate(project.viewed_chart(), found)
+}
+
+/// Where the runtime plays something other than what Beatloom does.
+fn differences(project: &Project, arrangement: &Arrangement) -> Vec<Problem> {
+    let settings = project.settings();
     let clips = || arrangement.clips.iter();
     let rows = || clips().flat_map(|clip| clip.rows.iter().map(move |(id, row)| (clip, *id, row)));
     let mut found = Vec::new();
@@ -107,7 +115,14 @@ pub fn runtime_faults(project: &Project) -> Vec<Problem> {
         long_notes.collect(),
     );
 
-    for (clip, id, row) in rows().filter(|(.., row)| row.kind().has_length()) {
+    found
+}
+
+fn crashes(project: &Project, arrangement: &Arrangement) -> Vec<Problem> {
+    let clips = || arrangement.clips.iter();
+    let rows = clips().flat_map(|clip| clip.rows.iter().map(move |(id, row)| (clip, *id, row)));
+    let mut found = Vec::new();
+    for (clip, id, row) in rows.filter(|(.., row)| row.kind().has_length()) {
         let fault = match row.span.end {
             Some(end) if end > clip.end => "ends after its clip's UNLOAD",
             Some(end) if end > row.span.start => continue,
@@ -136,5 +151,5 @@ pub fn runtime_faults(project: &Project) -> Vec<Problem> {
         );
         found.push(Problem::error("runtime-crash", id, message));
     }
-    locate(project.viewed_chart(), found)
+    found
 }

@@ -34,7 +34,9 @@ type Object<'a> = HashMap<String, &'a RawValue>;
 
 /// Python writes these bare, which is not JSON. Quoted, they get to be refused as not finite.
 fn quote_non_finite(json: &str) -> String {
-    let (mut out, mut rest, mut in_string) = (String::with_capacity(json.len()), json, false);
+    let mut out = String::with_capacity(json.len());
+    let mut rest = json;
+    let mut in_string = false;
     while let Some(letter) = rest.chars().next() {
         let word = ["NaN", "Infinity", "-Infinity"]
             .into_iter()
@@ -49,7 +51,8 @@ fn quote_non_finite(json: &str) -> String {
         );
         let quote = if word.is_some() { "\"" } else { "" };
         out.extend([quote, &rest[..length], quote]);
-        (rest, in_string) = (&rest[length..], in_string != (letter == '"'));
+        rest = &rest[length..];
+        in_string = in_string != (letter == '"');
     }
     out
 }
@@ -83,8 +86,8 @@ fn parse(json: &str) -> Result<AnchorFile<'static>, String> {
             shown(top.get("schema_version"))
         ));
     }
-    let (midi_path, midi_duration_seconds) =
-        (string(&top, "midi_path")?, finite(&top, "midi_duration_seconds")?);
+    let midi_path = string(&top, "midi_path")?;
+    let midi_duration_seconds = finite(&top, "midi_duration_seconds")?;
     let list: Option<Vec<&RawValue>> =
         top.get("anchors").and_then(|list| serde_json::from_str(list.get()).ok());
     let anchor = |value: &RawValue| {
@@ -160,8 +163,8 @@ pub(super) fn export(
     let bound = match project.settings().midi.clone() {
         Some(bound) => bound,
         None => {
-            let (bytes, path) =
-                (midi::export(chart, out)?, target.path.with_file_name(target.stem() + ".mid"));
+            let bytes = midi::export(chart, out)?;
+            let path = target.path.with_file_name(target.stem() + ".mid");
             // Someone's own MIDI file of that name is not written over.
             let names = [path].into_iter().chain((2..).map(|number| {
                 target.path.with_file_name(format!("{}-{number}.mid", target.stem()))

@@ -161,10 +161,8 @@ impl<'a> Assembly<'a> {
         {
             return Err(Error::limit(self.path, "24 hours for a timeline"));
         }
-        let (start, end) = (
-            self.beat_at(recording.start),
-            self.beat_at(Seconds(recording.start.0 + recording.length.0)),
-        );
+        let start = self.beat_at(recording.start);
+        let end = self.beat_at(Seconds(recording.start.0 + recording.length.0));
         let later = self
             .master
             .steps()

@@ -49,7 +49,9 @@ impl Beat {
     /// The simplest fraction from `low` to `high`: the one with the smallest denominator.
     pub fn simplest_between(low: f64, high: f64) -> Self {
         // A continued fraction, ended at the first term that has a whole number in range.
-        let (mut range, mut last, mut before) = ((low, high), (1_i64, 0_i64), (0, 1));
+        let mut range = (low, high);
+        let mut last = (1_i64, 0_i64);
+        let mut before = (0, 1);
         while last.1 < 1 << 20 && range.0.abs() < LARGEST as f64 {
             let done = range.0.ceil() <= range.1;
             let term = if done { ((range.0 + range.1) / 2.0).round() } else { range.0.floor() };

@@ -20,10 +20,12 @@ impl Clip {
     /// Legs that cover the clip without a gap. Empty when the song is missing.
     pub fn course(&self, master: &TempoMap) -> Vec<Leg> {
         let Some((_, song)) = &self.song else { return Vec::new() };
-        let (grid, first_beat) = (song.tempo(), song.first_beat.seconds().0);
+        let grid = song.tempo();
+        let first_beat = song.first_beat.seconds().0;
         let mut legs = Vec::new();
         // The song's own beat at master beat `from`, or `None` while paused.
-        let (mut from, mut song_beat) = (self.start, Some(0.0));
+        let mut from = self.start;
+        let mut song_beat = Some(0.0);
         let controls = self.rows.iter().filter_map(|(_, row)| match row.action.clamped() {
             _ if row.span.start >= self.end || row.span.start < self.start => None,
             Action::Pause => Some((row.span.start, None)),
@@ -40,12 +42,14 @@ impl Clip {
                         follow(&mut legs, master, &grid, beats, song_beat, first_beat)
                     }
                     None => {
-                        let (start, end) = (master.seconds(from), master.seconds(until));
+                        let start = master.seconds(from);
+                        let end = master.seconds(until);
                         legs.push(Leg { start, end, source: Seconds(0.0), rate: 0.0, jump: true });
                     }
                 }
             }
-            (from, song_beat) = (until, next);
+            from = until;
+            song_beat = next;
         }
         legs
     }

@@ -64,7 +64,8 @@ impl Curve {
             Dialect::Documented => POINTS - 1,
             Dialect::Pdje09 => POINTS,
         };
-        let (interpolation, points) = (self.interpolation, self.points());
+        let interpolation = self.interpolation;
+        let points = self.points();
         CurveShape { interpolation, points, intervals: intervals as f64 }
     }
 }
@@ -90,16 +91,19 @@ impl CurveShape {
     /// The value at `progress` through the row, from 0 to 1, before any clamping.
     pub fn at(&self, progress: f64) -> f64 {
         let along = progress.clamp(0.0, 1.0) * self.intervals;
-        let (index, t) = (along as usize, along.fract());
+        let index = along as usize;
+        let t = along.fract();
         // Bounded so that differences of absurd values stay finite.
         let point = |index: usize| self.points[index.min(POINTS - 1)].clamp(-1e100, 1e100);
-        let (from, to) = (point(index), point(index + 1));
+        let from = point(index);
+        let to = point(index + 1);
         match self.interpolation {
             Interpolation::Flat => from,
             Interpolation::Linear => from + (to - from) * t,
             Interpolation::Cosine => from + (to - from) * (1.0 - (PI * t).cos()) / 2.0,
             Interpolation::Cubic => {
-                let (before, after) = (point(index.saturating_sub(1)), point(index + 2));
+                let before = point(index.saturating_sub(1));
+                let after = point(index + 2);
                 let square = 2.0 * before - 5.0 * from + 4.0 * to - after;
                 let cube = 3.0 * (from - to) + after - before;
                 from + 0.5 * t * (to - before + t * (square + t * cube))

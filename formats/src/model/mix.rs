@@ -140,7 +140,9 @@ impl Action {
 
     /// An action of `kind` whose numbers are still to be filled in.
     pub(crate) fn blank(kind: Kind) -> Self {
-        let (bpm, hertz, from) = (Bpm::DEFAULT, Hertz(0.0), FilePosition(0.0));
+        let bpm = Bpm::DEFAULT;
+        let hertz = Hertz(0.0);
+        let from = FilePosition(0.0);
         let effect = match kind {
             Kind::Load => return Self::Load { song: SongName::default(), bpm },
             Kind::Unload => return Self::Unload,

@@ -308,7 +308,8 @@ impl Project {
             text[..text.floor_char_boundary(crate::limits::NAME_BYTES - 10)]
                 .replace(char::is_control, " ")
         };
-        let (title, composer) = (tidy(&wanted.title), tidy(&wanted.composer));
+        let title = tidy(&wanted.title);
+        let composer = tidy(&wanted.composer);
         let taken: std::collections::HashSet<_> =
             self.songs().map(|(_, song)| &song.name).collect();
         let titles =

@@ -122,7 +122,7 @@ fn an_old_step_is_found_and_undone_alone_or_its_conflict_named() {
     user.click("OK");
     user.keys("Ctrl+Z");
     user.menu(deletion, &["Undo this step alone"]);
-    assert_eq!(user.chart(), "1@0, 2@0~2, 1@1/4");
+    assert_eq!(user.chart(), "2@0~2, 1@0, 1@1/4");
 }
 
 #[test]

@@ -101,3 +101,19 @@ fn a_collected_project_plays_on_after_its_folder_is_renamed() {
     assert!(rms(&user.listen(4800)) > 0.25 && !mix.path("project").exists());
     assert_eq!(pdje::open(&mix.path("renamed")).unwrap().first_chart().note_count(), 1);
 }
+
+#[test]
+fn a_failure_is_in_the_log_that_help_opens() {
+    let home = tempdir().unwrap();
+    std::fs::write(home.path().join("broken.wav"), "no sound").unwrap();
+    let mut user = User::start(home.path());
+    user.drop_file(&home.path().join("broken.wav"));
+    user.click("OK");
+    assert!(!user.sees("broken.wav"));
+
+    user.click("Help");
+    user.click("Open the log…");
+    assert!(
+        user.sees("Reading files failed: ") && user.sees("broken.wav") && user.sees("beatloom.log")
+    );
+}

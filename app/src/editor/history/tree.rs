@@ -63,7 +63,8 @@ pub struct Tree {
 
 impl Tree {
     pub fn starting_with(project: &Project, label: &str) -> Self {
-        let (id, edit) = (NodeId::default(), Arc::new(Edit::between(&Project::default(), project)));
+        let id = NodeId::default();
+        let edit = Arc::new(Edit::between(&Project::default(), project));
         let root = Node {
             id,
             parent: None,
@@ -95,7 +96,8 @@ impl Tree {
         while let Some(parent) =
             self.nodes.get(&a.max(b)).and_then(|node| node.parent).filter(|_| a != b)
         {
-            (a, b) = (a.min(b), parent);
+            a = a.min(b);
+            b = parent;
         }
         a.min(b)
     }

@@ -7,7 +7,7 @@ use beatloom_formats::model::{
     Action, Beat, Clip, Curve, DeckId, FilePosition, Lane, MixRow, Seconds, Span,
 };
 
-use super::clips::{free_deck, settle, source_at};
+use super::clips::{free_deck, source_at, tidy_decks};
 use super::set::Rework;
 use crate::editor::Refusal;
 use crate::editor::wording::beat_name;
@@ -22,8 +22,8 @@ fn control(place: Option<Seconds>) -> Action {
 
 /// The part of `row` from `start` to `end`, with the part of its curve that lies there.
 fn part_of(draft: &Draft, row: &MixRow, start: Beat, end: Beat) -> MixRow {
-    let (tempo, mut part) =
-        (&draft.arrangement.tempo, MixRow { span: Span::between(start, end), ..row.clone() });
+    let tempo = &draft.arrangement.tempo;
+    let mut part = MixRow { span: Span::between(start, end), ..row.clone() };
     let [whole_start, whole_end, from, to] =
         [row.span.start, row.span.last(), start, end].map(|beat| tempo.seconds(beat).0);
     if let (Some(curve), Some(parameter)) = (part.action.curve_mut(), row.kind().info().curve) {
@@ -53,8 +53,8 @@ pub fn split_clip(deck: DeckId, at: Beat) -> Op {
             .clip(deck)
             .filter(|clip| clip.start < at && at < clip.end)
             .ok_or(Refusal::CursorOutsideClip)?;
-        let (second, load) =
-            (free_deck(draft), draft.project().mix_row(clip.load).ok_or(GONE)?.action.clone());
+        let second = free_deck(draft);
+        let load = draft.project().mix_row(clip.load).ok_or(GONE)?.action.clone();
         let load = draft.add(MixRow::new(second, Span::point(at), load));
         draft.add(MixRow::new(second, Span::point(clip.end), Action::Unload));
         draft.add(MixRow::new(second, Span::point(at), control(source_at(&arrangement, clip, at))));
@@ -69,7 +69,7 @@ pub fn split_clip(deck: DeckId, at: Beat) -> Op {
             }
         }
         move_unload(draft, clip, at);
-        settle(draft, &BTreeMap::from([(second, clip.lane)]));
+        tidy_decks(draft, &BTreeMap::from([(second, clip.lane)]));
         draft.select([load]);
         Ok(format!("Split \"{}\" at {}", clip.name.title, beat_name(&arrangement.bars, at)))
     })
@@ -90,7 +90,8 @@ fn slip_alone(deck: DeckId, beats: Beat) -> Op {
             .clip(deck)
             .and_then(|clip| Some((clip, clip.song.as_ref()?)))
             .ok_or(GONE)?;
-        let (grid, first_beat) = (song.tempo(), song.first_beat.seconds().0);
+        let grid = song.tempo();
+        let first_beat = song.first_beat.seconds().0;
         let slipped = |place: Seconds| {
             let place = Seconds(
                 first_beat
@@ -135,7 +136,8 @@ pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
 
 fn loop_alone(deck: DeckId, region: Range<Beat>) -> Op {
     Op::new(move |draft| {
-        let (arrangement, length) = (draft.arrangement.clone(), region.end - region.start);
+        let arrangement = draft.arrangement.clone();
+        let length = region.end - region.start;
         let clip = arrangement
             .clip(deck)
             .filter(|clip| clip.start <= region.start && region.end <= clip.end)
@@ -159,7 +161,7 @@ fn loop_alone(deck: DeckId, region: Range<Beat>) -> Op {
         ));
 
         move_unload(draft, clip, clip.end + length);
-        let lanes = settle(draft, &BTreeMap::from([(deck, clip.lane)]));
+        let lanes = tidy_decks(draft, &BTreeMap::from([(deck, clip.lane)]));
         draft.remark = lanes.get(&deck).filter(|lane| **lane != clip.lane).map(|lane| {
             format!("The clip now overlaps the next, so it moved to {}", Lane::name(*lane))
         });

@@ -1,20 +1,17 @@
 //! Copy and paste as text, which also works between projects.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, DeckId, Id, Item, Kind, Marker, MixBeat, MixRow, NoteBeat, Pattern,
-    Pin, Placement, Project, Span,
+    Arrangement, Beat, DeckId, Id, Item, Kind, Marker, MixBeat, NoteBeat, Pin, Project, Span,
 };
 use beatloom_formats::pdje::{item_from_text, item_to_text};
 
-use super::charts::given_to;
-use super::clips::{free_deck, settle};
-use super::lanes::{Control, clear_line};
+use super::describe;
+use super::pasting::Pasting;
 use super::selected::{clips_among, with_clip_rows};
 use super::set::Rework;
-use super::{add_song, describe, free_pattern_id, set_tempo};
 use crate::editor::{Draft, Moment, Op, Place, Position, Refusal};
 
 const HEADER: &str = "Beatloom rows 1";
@@ -51,6 +48,20 @@ impl Piece {
                 pinned_to_time: true,
             },
             _ => Self { item: item.clone(), pinned_to_time: false },
+        }
+    }
+
+    fn moved(self, by: Offset, arrangement: &Arrangement) -> Item {
+        match (&self.item, self.item.span()) {
+            (Item::Marker(marker), Some(span)) if self.pinned_to_time => {
+                let pin = Pin::Time(arrangement.tempo.seconds(span.start + by.mix));
+                Marker { pin, ..Marker::clone(marker) }.into()
+            }
+            (Item::Note(_) | Item::Unjudged(_), Some(span)) => {
+                self.item.with_span(span.shifted(by.note))
+            }
+            (_, Some(span)) => self.item.with_span(span.shifted(by.mix)),
+            (_, None) => self.item,
         }
     }
 
@@ -205,109 +216,16 @@ fn insert_alone(
     by: Offset,
     target: Option<DeckId>,
 ) -> Result<(), Refusal> {
-    let arrangement = draft.arrangement.clone();
-    let (mut songs, mut decks, mut lanes, mut added) =
-        (BTreeMap::new(), BTreeMap::new(), BTreeMap::new(), Vec::new());
-    let placed = |Piece { item, pinned_to_time }| match (&item, item.span()) {
-        (Item::Marker(marker), Some(span)) if pinned_to_time => {
-            let pin = Pin::Time(arrangement.tempo.seconds(span.start + by.mix));
-            Marker { pin, ..Marker::clone(marker) }.into()
-        }
-        (Item::Note(_) | Item::Unjudged(_), Some(span)) => item.with_span(span.shifted(by.note)),
-        (_, Some(span)) => item.with_span(span.shifted(by.mix)),
-        (_, None) => item,
-    };
-    let mut items: Vec<Item> = pieces.into_iter().map(placed).collect();
+    let mut items: Vec<Item> =
+        pieces.into_iter().map(|piece| piece.moved(by, &draft.arrangement)).collect();
     // Songs before the LOADs that name them, and those before their clips' rows.
-    items.sort_by_key(|item| {
-        (
-            !matches!(item, Item::Song(_) | Item::Pattern(_)),
-            !matches!(item, Item::Mix(row) if row.kind() == Kind::Load),
-        )
+    items.sort_by_key(|item| match item {
+        Item::Song(_) | Item::Pattern(_) => 0,
+        Item::Mix(row) if row.kind() == Kind::Load => 1,
+        _ => 2,
     });
-    let mut patterns = BTreeMap::new();
-    for item in items {
-        match item {
-            Item::Song(song) => {
-                songs.insert(song.name.clone(), add_song(draft, (*song).clone()));
-            }
-            // A pattern of that id and name is the same one, and stays shared.
-            Item::Pattern(pattern)
-                if draft
-                    .project()
-                    .pattern(pattern.id)
-                    .is_none_or(|(_, own)| own.name != pattern.name) =>
-            {
-                let mut own = Pattern::clone(&pattern);
-                (own.id, own.chain) = (free_pattern_id(draft.project()), None);
-                patterns.insert(pattern.id, own.id);
-                draft.add(own);
-            }
-            Item::Placement(placement) => {
-                let pattern =
-                    patterns.get(&placement.pattern).copied().unwrap_or(placement.pattern);
-                added.push(draft.add(Placement { pattern, ..*placement }));
-            }
-            Item::Unjudged(note) if note.is_fake() => {
-                added.push(draft.add(given_to(&Item::Unjudged(note), draft.chart().id())))
-            }
-            Item::Note(note) | Item::Unjudged(note) => {
-                if let Some(covered) =
-                    draft.chart().note_at(note.rail, note.start()).filter(|_| !note.is_tempo())
-                {
-                    draft.remove(covered);
-                }
-                added.push(draft.add_note((*note).clone()));
-            }
-            Item::Mix(row) => {
-                let mut row = MixRow::clone(&row);
-                match (&mut row.action, decks.get(&row.deck)) {
-                    (Action::Tempo(bpm), _) => {
-                        set_tempo(row.span.start, *bpm).run(draft)?;
-                        added.extend(draft.selection.iter());
-                    }
-                    (Action::Load { song: name, bpm }, _) => {
-                        if let Some(song) = songs.get(name).and_then(|id| draft.project().song(*id))
-                        {
-                            (*name, *bpm) = (song.name.clone(), song.bpm());
-                        }
-                        let deck = free_deck(draft);
-                        decks.insert(row.deck, deck);
-                        lanes.insert(deck, arrangement.clip(row.deck).map_or(0, |clip| clip.lane));
-                        added.push(draft.add(MixRow { deck, ..row }));
-                    }
-                    (_, Some(deck)) => _ = draft.add(MixRow { deck: *deck, ..row }),
-                    (Action::Unload, None) => {}
-                    (_, None) => {
-                        let preferred = [target, Some(row.deck)]
-                            .into_iter()
-                            .flatten()
-                            .filter_map(|deck| arrangement.clip(deck));
-                        let mut clips = preferred.chain(&arrangement.clips);
-                        let clip =
-                            clips.find(|clip| (clip.start..clip.end).contains(&row.span.start));
-                        let clip = clip.ok_or(Refusal::NoClipFor(row.kind()))?;
-                        let span =
-                            Span { end: row.span.end.map(|end| end.min(clip.end)), ..row.span };
-                        if row.action.curve().is_some() {
-                            clear_line(
-                                draft,
-                                Control { deck: clip.deck, kind: row.kind() },
-                                span.start..span.last(),
-                            );
-                        }
-                        added.push(draft.add(MixRow { deck: clip.deck, span, ..row }));
-                    }
-                }
-            }
-            marker @ Item::Marker(_) => added.push(draft.add(marker)),
-            _ => {}
-        }
-    }
-    if !lanes.is_empty() {
-        settle(draft, &lanes);
-    }
-    added.retain(|id| draft.project().get(*id).is_some());
-    draft.select(added);
+    let mut pasting = Pasting::onto(target);
+    items.into_iter().try_for_each(|item| pasting.add(draft, item))?;
+    pasting.finish(draft);
     Ok(())
 }

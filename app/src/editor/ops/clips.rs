@@ -50,7 +50,8 @@ fn add_clip_alone(song: Id, lane: usize, start: Beat, file_length: Option<Second
         let song_id = song;
         let song = draft.project().song(song_id).cloned().ok_or(Refusal::Gone("song"))?;
         let beats = file_length.map_or(GUESSED_BEATS, |length| whole_beats(&song, length));
-        let (deck, end) = (free_deck(draft), start + beats);
+        let deck = free_deck(draft);
+        let end = start + beats;
         let untouched =
             draft.project().mix().map(|(_, row)| &row.action).eq([&Action::Tempo(Bpm::DEFAULT)]);
         let sets_the_tempo = untouched && super::is_blank(draft.project());
@@ -79,7 +80,7 @@ fn add_clip_alone(song: Id, lane: usize, start: Beat, file_length: Option<Second
             load
         });
         draft.select([load]);
-        let lanes = settle(draft, &BTreeMap::from([(deck, lane)]));
+        let lanes = tidy_decks(draft, &BTreeMap::from([(deck, lane)]));
         Ok(format!(
             "Put \"{}\" on {}",
             song.name.title,
@@ -124,7 +125,7 @@ fn resize_alone(deck: DeckId, edge: Edge, to: Beat) -> Op {
             return Err(Refusal::NoLength("A clip"));
         }
         set_extent(draft, clip, start, end);
-        settle(draft, &BTreeMap::from([(deck, clip.lane)]));
+        tidy_decks(draft, &BTreeMap::from([(deck, clip.lane)]));
         let (verb, beat) = if edge == Edge::Start { ("start", start) } else { ("end", end) };
         Ok(format!(
             "Trim \"{}\" to {verb} at {}",
@@ -136,12 +137,13 @@ fn resize_alone(deck: DeckId, edge: Edge, to: Beat) -> Op {
 
 /// The place in the file at `beat`, going on from the nearest leg. `None` in a pause.
 pub(super) fn source_at(arrangement: &Arrangement, clip: &Clip, beat: Beat) -> Option<Seconds> {
-    let (course, time) =
-        (clip.course(&arrangement.tempo), arrangement.tempo.seconds(beat.max(clip.start)));
+    let course = clip.course(&arrangement.tempo);
+    let time = arrangement.tempo.seconds(beat.max(clip.start));
     let leg =
         course.iter().rfind(|leg| leg.start.0 <= time.0 + 1e-9).filter(|leg| leg.rate != 0.0)?;
     let (_, song) = clip.song.as_ref()?;
-    let (grid, first_beat) = (song.tempo(), song.first_beat.seconds().0);
+    let grid = song.tempo();
+    let first_beat = song.first_beat.seconds().0;
     let song_beat = grid.beats_at(Seconds(leg.source.0 - first_beat)) + beat.as_f64()
         - arrangement.tempo.beats_at(leg.start);
     Some(Seconds(first_beat + grid.seconds_at(song_beat).0))
@@ -175,7 +177,8 @@ fn earliest_start(arrangement: &Arrangement, clip: &Clip) -> Beat {
 }
 
 pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat) {
-    let (new_start, mut dropped) = (start != clip.start, BTreeSet::new());
+    let new_start = start != clip.start;
+    let mut dropped = BTreeSet::new();
     for (id, row) in &clip.rows {
         let Span { start: from, end: to } = row.span;
         let span = match to.filter(|_| row.kind().has_length()) {
@@ -231,7 +234,7 @@ pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat)
 ///
 /// Clips in `wanted` get that lane or the first with room, and the others stay where they are.
 /// Tempo rows get the id of a clip that exists, as PDJE requires.
-pub(super) fn settle(
+pub(super) fn tidy_decks(
     draft: &mut Draft,
     wanted: &BTreeMap<DeckId, usize>,
 ) -> BTreeMap<DeckId, usize> {

@@ -6,7 +6,7 @@ use beatloom_formats::model::{Action, Arrangement, ChartId, Item, Kind, MixRow, 
 
 use super::add_song;
 use super::charts::{free_chart_id, given_to, items_of};
-use super::clips::{free_deck, settle};
+use super::clips::{free_deck, tidy_decks};
 use crate::editor::{Draft, Op};
 
 /// Whether nothing is on the timeline yet, so that an import may bring its own tempo.
@@ -21,7 +21,8 @@ pub fn is_blank(project: &Project) -> bool {
 /// `imported` must have been made for this project's tempo, unless this project is blank.
 pub fn merge(label: String, imported: Project) -> Op {
     Op::labelled(label, move |draft| {
-        let (before, theirs) = (draft.project().clone(), imported.settings());
+        let before = draft.project().clone();
+        let theirs = imported.settings();
         if is_blank(&before) {
             before.mix().for_each(|(id, _)| draft.remove(id));
             imported
@@ -30,10 +31,12 @@ pub fn merge(label: String, imported: Project) -> Op {
                 .for_each(|(_, row)| _ = draft.add(Item::Mix(row.clone())));
             draft.change_settings(|settings| settings.meter = theirs.meter);
         }
-        let (first_lane, mut lanes) = (draft.arrangement.lanes, BTreeMap::new());
+        let first_lane = draft.arrangement.lanes;
+        let mut lanes = BTreeMap::new();
         for clip in Arrangement::of(&imported).clips {
             let Some((_, song)) = &clip.song else { continue };
-            let (deck, id) = (free_deck(draft), add_song(draft, (**song).clone()));
+            let deck = free_deck(draft);
+            let id = add_song(draft, (**song).clone());
             let load = draft
                 .project()
                 .song(id)
@@ -57,7 +60,7 @@ pub fn merge(label: String, imported: Project) -> Op {
                 .for_each(|(index, lane)| settings.set_lane(first_lane + index, lane.clone()));
             settings.midi = theirs.midi.clone().or(settings.midi.take());
         });
-        settle(draft, &lanes);
+        tidy_decks(draft, &lanes);
 
         merge_charts(draft, &before, &imported);
         imported.markers().for_each(|(_, marker)| _ = draft.add(Item::Marker(marker.clone())));

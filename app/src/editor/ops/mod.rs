@@ -7,6 +7,7 @@ mod clips;
 mod lanes;
 mod merge;
 mod notes;
+mod pasting;
 mod patterns;
 mod regrid;
 mod restore;

@@ -28,7 +28,8 @@ pub fn free_pattern_id(project: &Project) -> PatternId {
 /// Adds `pattern`, and places it if `beats` are given.
 pub fn add_pattern(pattern: Pattern, beats: Option<Range<Beat>>) -> Op {
     Op::new(move |draft| {
-        let (label, id) = (format!("Add \"{}\"", pattern.name), pattern.id);
+        let label = format!("Add \"{}\"", pattern.name);
+        let id = pattern.id;
         pattern.validate().map_err(Refusal::Invalid)?;
         draft.add(pattern);
         beats.map(|beats| place_pattern(id, beats).run(draft)).transpose()?;
@@ -123,8 +124,8 @@ pub fn delete_pattern(id: PatternId) -> Op {
 /// A slot that becomes a chord is unlinked from every chord.
 pub fn set_instrument(slot: u8, instrument: Instrument) -> Op {
     Op::new(move |draft| {
-        let (mut kit, label) =
-            (draft.project().settings().kit.clone(), format!("Adjust {}", instrument.name));
+        let mut kit = draft.project().settings().kit.clone();
+        let label = format!("Adjust {}", instrument.name);
         let slots = &mut Arc::make_mut(&mut kit).0;
         *slots.get_mut(usize::from(slot)).ok_or(Refusal::Gone("slot"))? = instrument;
         let chords = slots.each_ref().map(|instrument| matches!(instrument.tone, Tone::Chord(_)));
@@ -142,7 +143,8 @@ pub fn set_instrument(slot: u8, instrument: Instrument) -> Op {
 /// Writes what the placements play as notes of the chart in view, for each slot that has a rail.
 pub fn stamp(placements: Vec<Id>) -> Op {
     Op::new(move |draft| {
-        let (arrangement, mut added) = (draft.arrangement.clone(), Vec::new());
+        let arrangement = draft.arrangement.clone();
+        let mut added = Vec::new();
         let beat = |time| arrangement.note_tempo.beat_near(time, TOLERANCE);
         let mut mapped = false;
         for (_, placement) in
@@ -150,7 +152,8 @@ pub fn stamp(placements: Vec<Id>) -> Op {
         {
             for hit in arrangement.sequence(*placement).hits().map_err(Refusal::Invalid)? {
                 let Some(rail) = arrangement.kit.slot(hit.written_slot).rail else { continue };
-                let (start, end) = (beat(hit.time), beat(hit.end));
+                let start = beat(hit.time);
+                let end = beat(hit.end);
                 mapped = true;
                 if draft.chart().note_at(rail, NoteBeat(start)).is_none() {
                     // Only what is held for a beat or more is worth holding in a game.

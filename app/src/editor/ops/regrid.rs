@@ -8,7 +8,7 @@ use beatloom_formats::model::{
 };
 
 use super::change_song;
-use super::clips::{first_song_beat, set_extent, settle};
+use super::clips::{first_song_beat, set_extent, tidy_decks};
 use super::set::{Carry, Rework, change_spares};
 use crate::editor::{Draft, Op};
 use crate::editor::{Refusal, grid};
@@ -31,7 +31,8 @@ pub(super) fn replace_tempo(draft: &mut Draft, deck: DeckId, steps: Vec<(Beat, B
     let before = draft.project().clone();
     let mut old = before.mix().filter(|(_, row)| row.kind() == Kind::Tempo);
     for (beat, bpm) in steps {
-        let (span, action) = (Span::point(beat), Action::Tempo(bpm));
+        let span = Span::point(beat);
+        let action = Action::Tempo(bpm);
         match old.next() {
             Some((id, row)) => draft.put(id, MixRow { span, action, ..MixRow::clone(row) }),
             None => _ = draft.add(MixRow::new(deck, span, action)),
@@ -190,10 +191,8 @@ fn regrid_alone(label: String, id: Id, song: Song, file_length: Option<Seconds>)
             return Ok(label);
         }
         let change = change_song(label, id, song.clone());
-        let (arrangement, old) = (
-            draft.arrangement.clone(),
-            draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?,
-        );
+        let arrangement = draft.arrangement.clone();
+        let old = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
         let label = change.run(draft)?;
         let plays_it = |clip: &&Clip| clip.song.as_ref().is_some_and(|(other, _)| *other == id);
         let clips: Vec<_> = arrangement.clips.iter().filter(plays_it).collect();
@@ -222,7 +221,7 @@ fn regrid_alone(label: String, id: Id, song: Song, file_length: Option<Seconds>)
             resized.insert(clip.deck, clip.lane);
         }
         if !resized.is_empty() {
-            settle(draft, &resized);
+            tidy_decks(draft, &resized);
         }
         Ok(label)
     })

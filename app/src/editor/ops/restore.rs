@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use beatloom_formats::model::{Action, Arrangement, Beat, Edit, Item, Kind, MixRow, Part, Project};
 
-use super::clips::settle;
+use super::clips::tidy_decks;
 use crate::editor::Op;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -81,5 +81,5 @@ pub fn restore(source: Project, scope: Scope, from: &str) -> Op {
                 .clips
                 .into_iter()
                 .filter(|clip| decks.contains(&clip.deck));
-            settle(draft, &then.map(|clip| (clip.deck, clip.lane)).collect::<BTreeMap<_, _>>()); } }).without_place()
+            tidy_decks(draft, &then.map(|clip| (clip.deck, clip.lane)).collect::<BTreeMap<_, _>>()); } }).without_place()
 }

@@ -6,7 +6,7 @@ use beatloom_formats::model::{
     Arrangement, Beat, Item, Kind, MixRow, Note, NoteBeat, Project, Seconds, Span,
 };
 
-use super::clips::settle;
+use super::clips::tidy_decks;
 use crate::editor::wording::beat_name;
 use crate::editor::{Draft, Op};
 
@@ -34,7 +34,8 @@ pub fn keeping_note_times(op: Op) -> Op {
             let untouched = || {
                 old.notes().filter(|(id, note)| after.note(*id) == Some(note) && !note.is_tempo())
             };
-            let (old_tempo, new_tempo) = (old.note_tempo(), new.note_tempo());
+            let old_tempo = old.note_tempo();
+            let new_tempo = new.note_tempo();
             let retimed = |beat: Beat| {
                 let time = old_tempo.seconds(beat).0 + song_moved;
                 if (new_tempo.seconds(beat).0 - time).abs() < TOLERANCE.0 {
@@ -137,5 +138,5 @@ fn tidy_mix(draft: &mut Draft, before: &Project, at: Beat) {
                 .for_each(|id| draft.remove(id));
         }
     }
-    settle(draft, &BTreeMap::new());
+    tidy_decks(draft, &BTreeMap::new());
 }

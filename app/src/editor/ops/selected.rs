@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, Spare,
+    Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, RailId, Span, Spare,
 };
 
-use super::clips::settle;
+use super::clips::tidy_decks;
 use super::counted;
 use super::set::{Rework, change_spares, deleting};
 use crate::editor::wording::{beat_name, item_name};
@@ -95,50 +95,53 @@ fn with_holds(draft: &mut Draft, ids: &BTreeSet<Id>, op: Op) -> Result<String, R
     if has_rows { super::keeping_holds(op) } else { op }.run(draft)
 }
 
+fn place_among(rails: &[RailId], note: &Note) -> Option<usize> {
+    rails.iter().position(|rail| *rail == note.rail).filter(|_| !note.is_tempo())
+}
+
+/// As much of `shift` as keeps every item after beat 0, on a rail, and inside a clip that stays.
+fn within_room(
+    mut shift: Shift,
+    items: &[(Id, &Item, Span)],
+    rails: &[RailId],
+    arrangement: &Arrangement,
+    moving: &BTreeSet<Id>,
+) -> Shift {
+    for (_, item, span) in items {
+        shift.beats = shift.beats.max(-span.start.max(Beat::ZERO));
+        if let Some(place) = item.as_note().and_then(|note| place_among(rails, note)) {
+            shift.rails = shift.rails.clamp(-(place as isize), (rails.len() - 1 - place) as isize);
+        }
+        if let Item::Mix(row) = item
+            && !matches!(row.kind(), Kind::Tempo | Kind::Load | Kind::Unload)
+            && let Some(clip) =
+                arrangement.clip(row.deck).filter(|clip| !moving.contains(&clip.load))
+        {
+            let earliest = (clip.start - span.start).min(Beat::ZERO);
+            shift.beats = shift.beats.clamp(earliest, (clip.end - span.last()).max(Beat::ZERO));
+        }
+    }
+    shift
+}
+
 fn move_alone(shift: Shift) -> Op {
     Op::new(move |draft| {
-        let (project, arrangement, selection) =
-            (draft.project().clone(), draft.arrangement.clone(), draft.selection.clone());
+        let project = draft.project().clone();
+        let arrangement = draft.arrangement.clone();
+        let selection = draft.selection.clone();
         let moving = with_clip_rows(&arrangement, &selection);
         let items = moving.iter().filter(|id| !is_first_tempo(&project, **id));
         let items: Vec<_> = items
             .filter_map(|id| project.get(*id).and_then(|item| Some((*id, item, item.span()?))))
             .collect();
         let rails: Vec<_> = draft.chart().rails().iter().map(|rail| rail.id).collect();
-        let place_of = |note: &Note| {
-            rails.iter().position(|rail| *rail == note.rail).filter(|_| !note.is_tempo())
-        };
-
-        let (mut beats, mut by_rails) = (shift.beats, shift.rails);
-        for (_, item, span) in &items {
-            beats = beats.max(-span.start.max(Beat::ZERO));
-            match item {
-                Item::Note(note) | Item::Unjudged(note) => {
-                    if let Some(place) = place_of(note) {
-                        by_rails =
-                            by_rails.clamp(-(place as isize), (rails.len() - 1 - place) as isize);
-                    }
-                }
-                Item::Mix(row)
-                    if !matches!(row.kind(), Kind::Tempo | Kind::Load | Kind::Unload) =>
-                {
-                    if let Some(clip) =
-                        arrangement.clip(row.deck).filter(|clip| !moving.contains(&clip.load))
-                    {
-                        beats = beats.clamp(
-                            (clip.start - span.start).min(Beat::ZERO),
-                            (clip.end - span.last()).max(Beat::ZERO),
-                        );
-                    }
-                }
-                _ => {}
-            }
-        }
+        let Shift { beats, rails: by_rails, .. } =
+            within_room(shift, &items, &rails, &arrangement, &moving);
         for (id, item, span) in &items {
             let mut moved = item.with_span(span.shifted(beats));
             match &mut moved {
                 Item::Note(note) | Item::Unjudged(note) => {
-                    if let Some(rail) = place_of(note)
+                    if let Some(rail) = place_among(&rails, note)
                         .and_then(|place| rails.get(place.checked_add_signed(by_rails)?))
                     {
                         Arc::make_mut(note).rail = *rail;
@@ -158,22 +161,17 @@ fn move_alone(shift: Shift) -> Op {
             }
             draft.put(*id, moved);
         }
-        for (id, marker) in project.markers().filter(|(id, marker)| {
-            selection.contains(id) && matches!(marker.pin, Pin::Time(_)) && beats != Beat::ZERO
-        }) {
-            draft.put(
-                id,
-                marker.moved_to(
-                    (marker.beat(&arrangement.tempo) + beats).max(Beat::ZERO),
-                    &arrangement.tempo,
-                ),
-            );
+        for (id, marker) in project.markers().filter(|(id, _)| selection.contains(id)) {
+            if matches!(marker.pin, Pin::Time(_)) && beats != Beat::ZERO {
+                let to = (marker.beat(&arrangement.tempo) + beats).max(Beat::ZERO);
+                draft.put(id, marker.moved_to(to, &arrangement.tempo));
+            }
         }
         let lanes: BTreeMap<_, _> = clips_among(&arrangement, &selection)
             .map(|clip| (clip.deck, clip.lane.saturating_add_signed(shift.lanes)))
             .collect();
         if !lanes.is_empty() && (beats != Beat::ZERO || shift.lanes != 0) {
-            settle(draft, &lanes);
+            tidy_decks(draft, &lanes);
         }
         Ok(format!("Move {}", describe(draft.project(), &selection)))
     })
@@ -203,7 +201,8 @@ pub fn delete(ids: BTreeSet<Id>) -> Op {
 
 fn delete_alone(ids: BTreeSet<Id>) -> Op {
     Op::new(move |draft| {
-        let (project, arrangement) = (draft.project().clone(), draft.arrangement.clone());
+        let project = draft.project().clone();
+        let arrangement = draft.arrangement.clone();
         let of_songs = arrangement
             .clips
             .iter()
@@ -220,7 +219,7 @@ fn delete_alone(ids: BTreeSet<Id>) -> Op {
             draft.change_settings(|settings| _ = settings.set_facts(&song.name, None));
         }
         if clips_among(&arrangement, &with_clips).next().is_some() {
-            settle(draft, &BTreeMap::new());
+            tidy_decks(draft, &BTreeMap::new());
         }
         Ok(format!("Delete {}", describe(&project, &ids)))
     })

@@ -23,7 +23,8 @@ pub enum Transform {
 /// Clips and tempo steps stay as they are: only notes, effects and deck moves are reshaped.
 pub fn transform(how: Transform) -> Op {
     Op::new(move |draft| {
-        let (project, selection) = (draft.project().clone(), draft.selection.clone());
+        let project = draft.project().clone();
+        let selection = draft.selection.clone();
         let shapeable = |item: &&Item| match item {
             Item::Mix(row) => {
                 !matches!(row.kind(), Kind::Load | Kind::Unload | Kind::Tempo)

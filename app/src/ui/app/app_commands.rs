@@ -7,7 +7,7 @@ use crate::demo;
 use crate::ui::commands::{AppCommand, FileCommand};
 use crate::ui::dialogs::{
     AudioSettingsDialog, CommandPalette, DatabaseBrowser, ExportAudio, ExportChart, KeySheet,
-    LocateAudio, PathDialog, PushDialog, Question,
+    LocateAudio, LogView, PathDialog, PushDialog, Question,
 };
 use crate::ui::intent::{Departure, Intent, TaskKind};
 use crate::ui::widgets::Pick;
@@ -31,7 +31,8 @@ pub(super) fn stepped<T: Copy + PartialOrd>(list: &[T], current: T, by: i8) -> T
 
 impl App {
     pub(super) fn run_app(&mut self, command: AppCommand) {
-        let (services, folder) = (self.services.clone(), self.suggested_folder().join(""));
+        let services = self.services.clone();
+        let folder = self.suggested_folder().join("");
         let intent = match command {
             AppCommand::New => Intent::task("Starting a project", TaskKind::Blocking, move |_| {
                 Ok(vec![services.switch_to(
@@ -54,20 +55,15 @@ impl App {
                 |paths| Some(Intent::Bring(paths, None)),
             )),
             AppCommand::AddSongs => {
-                let (pick, text) = (
-                    Pick::Files(crate::songs::AUDIO_ENDINGS),
-                    "Choose songs, or type the path of a folder of them.",
-                );
+                let pick = Pick::Files(crate::endings::AUDIO);
+                let text = "Choose songs, or type the path of a folder of them.";
                 Intent::show(PathDialog::new("Add songs", text, "Add", pick, None, |paths| {
                     Some(Intent::Bring(paths, None))
                 }))
             }
             AppCommand::Import => {
                 let text = "Choose a StepMania, osu!mania, MIDI, anchor, Jokosher, M3U, rekordbox or Traktor file.";
-                let pick = Pick::Files(&[
-                    "sm", "ssc", "osu", "osz", "mid", "midi", "rmi", "json", "jokosher", "m3u",
-                    "m3u8", "xml", "nml",
-                ]);
+                let pick = Pick::Files(&crate::endings::IMPORTED);
                 Intent::show(PathDialog::new("Import", text, "Read", pick, None, |paths| {
                     Some(Intent::Bring(paths, None))
                 }))
@@ -81,6 +77,9 @@ impl App {
             }
             AppCommand::Palette => Intent::show(CommandPalette::default()),
             AppCommand::Keys => Intent::show(KeySheet::default()),
+            AppCommand::Log => Intent::task("Reading the log", TaskKind::Blocking, move |_| {
+                Ok(vec![Intent::show(LogView::of(&services.log)?)])
+            }),
             AppCommand::About => Intent::show(Question::notice("About Beatloom", ABOUT)),
             AppCommand::Scale(by) => Intent::prefer(move |preferences| {
                 preferences.scale = stepped(&SCALES, preferences.scale, by)

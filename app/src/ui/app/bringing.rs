@@ -11,7 +11,8 @@ use super::App;
 use crate::Failure;
 use crate::editor::ops::Spot;
 use crate::editor::{Op, ops};
-use crate::session::Workspace;
+use crate::jobs::Progress;
+use crate::session::{Services, Workspace};
 use crate::shipping::{is_chart, sources_at};
 use crate::songs::{FoundSong, audio_files, read_songs};
 use crate::ui::commands::{Command, ViewCommand};
@@ -74,53 +75,10 @@ impl App {
             open.session.is_charting() && open.session.editor.arrangement().clips.is_empty()
         });
         self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |progress| {
-            if let Some(path) = paths.iter().find(|path| is_project(path)) {
-                return Ok(vec![Intent::Open(path.clone())]);
+            if let Some(intent) = other_than_songs(&paths, has_project, &services)? {
+                return Ok(vec![intent]);
             }
-            if let Some(root) = paths.iter().find(|path| {
-                Database::file(path).ends_with("sqlite.db") && Database::file(path).is_file()
-            }) {
-                return Ok(vec![Intent::show(DatabaseBrowser::new(Some(root)))]);
-            }
-            if let Some(path) = paths.iter().find(|path| Library::is_at(path)) {
-                return Ok(vec![Intent::show(PlaylistDialog::read(path, Spot::End)?)]);
-            }
-            if paths.iter().filter(|path| is_chart(path)).count() > 1 {
-                return Ok(vec![Intent::BringToSet(paths, Spot::End)]);
-            }
-            if let Some((path, format)) =
-                paths.iter().find_map(|path| Some((path, Format::of_content(path)?)))
-            {
-                return Ok(vec![ImportDialog::begin(
-                    path.clone(),
-                    format,
-                    has_project,
-                    &services,
-                )?]);
-            }
-            let files: Vec<_> = paths.iter().flat_map(|path| audio_files(path)).collect();
-            let (mut songs, mut skipped) = (Vec::new(), Vec::new());
-            for result in read_songs(&files, &services.cache, progress) {
-                result
-                    .map(|song| songs.push(song))
-                    .unwrap_or_else(|failure| skipped.push(failure.to_string()));
-            }
-            if progress.is_cancelled() {
-                return Err(Failure::new("cancelled"));
-            }
-            if songs.is_empty() {
-                let nothing = || {
-                    format!(
-                        "{} holds no project and no songs",
-                        paths.first().map_or(Path::new("").display(), |path| path.display())
-                    )
-                };
-                return Err(Failure::new(if skipped.is_empty() {
-                    nothing()
-                } else {
-                    skipped.join("\n")
-                }));
-            }
+            let Songs { found: songs, skipped } = Songs::at(&paths, &services, progress)?;
             let new_project = (!has_project).then(|| {
                 services.switch_to(Project::with_tempo(Bpm::DEFAULT), "New project", Vec::new())
             });
@@ -139,6 +97,62 @@ impl App {
                 .chain(report)
                 .collect())
         }));
+    }
+}
+
+/// What to do if there is a project, a game, a playlist or a chart among the paths.
+fn other_than_songs(
+    paths: &[PathBuf],
+    has_project: bool,
+    services: &Services,
+) -> Result<Option<Intent>, Failure> {
+    let is_a_game =
+        |path: &Path| Database::file(path).ends_with("sqlite.db") && Database::file(path).is_file();
+    let first = |is_wanted: &dyn Fn(&Path) -> bool| paths.iter().find(|path| is_wanted(path));
+    Ok(if let Some(project) = first(&is_project) {
+        Some(Intent::Open(project.clone()))
+    } else if let Some(root) = first(&is_a_game) {
+        Some(Intent::show(DatabaseBrowser::new(Some(root))))
+    } else if let Some(playlist) = first(&Library::is_at) {
+        Some(Intent::show(PlaylistDialog::read(playlist, Spot::End)?))
+    } else if paths.iter().filter(|path| is_chart(path)).count() > 1 {
+        Some(Intent::BringToSet(paths.to_vec(), Spot::End))
+    } else if let Some((path, format)) =
+        paths.iter().find_map(|path| Some((path, Format::of_content(path)?)))
+    {
+        Some(ImportDialog::begin(path.clone(), format, has_project, services)?)
+    } else {
+        None
+    })
+}
+
+struct Songs {
+    /// At least one.
+    found: Vec<FoundSong>,
+    /// Why each of the others could not be read.
+    skipped: Vec<String>,
+}
+
+impl Songs {
+    fn at(paths: &[PathBuf], services: &Services, progress: &Progress) -> Result<Self, Failure> {
+        let files: Vec<_> = paths.iter().flat_map(|path| audio_files(path)).collect();
+        let mut songs = Self { found: Vec::new(), skipped: Vec::new() };
+        for result in read_songs(&files, &services.cache, progress) {
+            match result {
+                Ok(song) => songs.found.push(song),
+                Err(failure) => songs.skipped.push(failure.to_string()),
+            }
+        }
+        if progress.is_cancelled() {
+            Err(Failure::new("cancelled"))
+        } else if !songs.found.is_empty() {
+            Ok(songs)
+        } else if songs.skipped.is_empty() {
+            let path = paths.first().map_or(Path::new(""), PathBuf::as_path);
+            Err(Failure::new(format!("{} holds no project and no songs", path.display())))
+        } else {
+            Err(Failure::new(songs.skipped.join("\n")))
+        }
     }
 }
 

@@ -32,7 +32,8 @@ fn save_dialog(start: &Path, departure: Option<Departure>) -> Intent {
 impl App {
     /// The open project is left only once the other has opened.
     pub(super) fn open(&mut self, path: PathBuf) {
-        let (services, closing) = (self.services.clone(), std::mem::take(&mut self.closing));
+        let services = self.services.clone();
+        let closing = std::mem::take(&mut self.closing);
         let current = self.open.as_ref().and_then(|open| open.session.folder.clone());
         self.out.send(Intent::task("Opening", TaskKind::Blocking, move |progress| {
             closing.into_iter().for_each(|closing| _ = closing.join());
@@ -84,7 +85,8 @@ impl App {
     pub(super) fn depart(&mut self, departure: Departure) {
         self.player.pause();
         self.tasks.drop_those_for_the_project();
-        (self.saves_running, self.after_save) = (0, None);
+        self.saves_running = 0;
+        self.after_save = None;
         self.dialogs.clear();
         self.player_is_lent = false;
         if let Some(OpenProject { mut session, .. }) = self.open.take() {

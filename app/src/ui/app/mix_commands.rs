@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use beatloom_engine::Plan;
 use beatloom_engine::playback::Ticks;
+use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Bpm, DeckId, Facts, Frames, GainStage, Id, Kind, MixRow, Project,
@@ -13,7 +13,7 @@ use beatloom_formats::model::{
 use super::App;
 use crate::editor::set::key_shift;
 use crate::editor::{Op, grid, ops};
-use crate::session::{Audition, Session, Workspace};
+use crate::session::{Audition, Auditioning, Session, Workspace};
 use crate::shipping::Tracks;
 use crate::songs::{FoundSong, read_songs};
 use crate::ui::commands::{Command, MixCommand as M, Tab, ViewCommand};
@@ -23,8 +23,8 @@ use crate::ui::workspace::OpenProject;
 
 /// The song at its own tempo, so that the beats of the timeline are the song's.
 fn alone(song: &Arc<Song>, length: Seconds) -> Arc<Plan> {
-    let (mut project, end) =
-        (Project::default(), Beat::snapped(song.tempo().beats_at(length).max(1.0), 1));
+    let mut project = Project::default();
+    let end = Beat::snapped(song.tempo().beats_at(length).max(1.0), 1);
     let rows = [
         (Beat::ZERO, Action::Load { song: song.name.clone(), bpm: song.bpm() }),
         (end, Action::Unload),
@@ -38,10 +38,39 @@ fn alone(song: &Arc<Song>, length: Seconds) -> Arc<Plan> {
     Arc::new(Plan::new(&Arrangement::of(&project), project.settings()))
 }
 
+fn analyse_again(id: Id, song: &Song, cache: AudioCache) -> Intent {
+    let files = [song.path.clone()];
+    let take = move |found: FoundSong| match found.facts.first_beat {
+        Some(_) => ops::take_analysis(id, found.song, found.facts, found.length).into(),
+        None => Intent::Say("No beat was found, so the grid stays as it is".to_owned()),
+    };
+    Intent::task("Analysing", TaskKind::ForProject, move |progress| {
+        let found =
+            read_songs(&files, &cache, progress).into_iter().collect::<Result<Vec<_>, _>>()?;
+        Ok(found.into_iter().map(take).collect())
+    })
+}
+
+/// That of a selected row, or else the deck's fader.
+fn selected_control(session: &Session, deck: DeckId) -> ops::Control {
+    let rows =
+        session.editor.selection().iter().filter_map(|id| session.editor.project().mix_row(*id));
+    let kind = rows.map(|row| row.kind()).find(|kind| kind.info().curve.is_some());
+    ops::Control { deck, kind: kind.unwrap_or(Kind::Volume(GainStage::Fader)) }
+}
+
+/// In a clip that holds the whole range, and by preference in that of `deck`.
+fn loop_range(session: &Session, deck: DeckId) -> Op {
+    let range = session.transport.range.clone().unwrap_or_default();
+    let mut clips = session.target_clip().into_iter().chain(&session.editor.arrangement().clips);
+    let holder = clips.find(|clip| clip.start <= range.start.0 && range.end.0 <= clip.end);
+    ops::loop_region(holder.map_or(deck, |clip| clip.deck), range.start.0..range.end.0)
+}
+
 /// Gives the tempo to the chart, to the song that is heard or selected, or else to the mix.
 fn tapped_tempo(session: &Session, bpm: Bpm) -> Op {
     let project = session.editor.project();
-    let heard = session.audition.as_ref().map(|(.., heard)| *heard);
+    let heard = session.audition.as_ref().map(|audition| audition.heard);
     if session.is_charting() && heard.is_none() {
         return ops::set_tempo_in_force(
             &session.editor.arrangement().timing,
@@ -66,31 +95,13 @@ fn tapped_tempo(session: &Session, bpm: Bpm) -> Op {
 impl App {
     pub(super) fn run_mix(&mut self, command: M) {
         let Some(OpenProject { session, .. }) = &self.open else { return };
-        let (cursor, deck) = (
-            session.transport.cursor.0,
-            session.target_clip().map(|clip| clip.deck).unwrap_or_default(),
-        );
+        let cursor = session.transport.cursor.0;
+        let deck = session.target_clip().map(|clip| clip.deck).unwrap_or_default();
         let intent: Intent = match command {
             M::Analyse => self.analyse(session, Intent::Say("Every song is analysed".to_owned())),
             M::AnalyseAgain => {
                 let Some((id, song)) = session.target_song() else { return };
-                let files = [song.path.clone()];
-                let cache = self.services.cache.clone();
-                Intent::task("Analysing", TaskKind::ForProject, move |progress| {
-                    let found =
-                        read_songs(&files, &cache, progress)
-                            .into_iter()
-                            .collect::<Result<Vec<_>, _>>()?;
-                    let take = |found: FoundSong| match found.facts.first_beat {
-                        Some(_) => {
-                            ops::take_analysis(id, found.song, found.facts, found.length).into()
-                        }
-                        None => {
-                            Intent::Say("No beat was found, so the grid stays as it is".to_owned())
-                        }
-                    };
-                    Ok(found.into_iter().map(take).collect())
-                })
+                analyse_again(id, song, self.services.cache.clone())
             }
             M::BuildSet => self.analyse(session, Intent::show(BuildSet::new(session))),
             M::OrderSet => self.analyse(session, SessionIntent::Rearrange(ops::order_set()).into()),
@@ -106,10 +117,8 @@ impl App {
                 SessionIntent::HearJoin(nearest.map_or(deck, |entry| entry.clip.deck)).into()
             }
             M::ShiftKey(by) => {
-                let now = session
-                    .target_clip()
-                    .and_then(key_shift)
-                    .map_or(0, |(_, semitones)| semitones.round() as i32);
+                let shift = session.target_clip().and_then(key_shift);
+                let now = shift.map_or(0, |(_, semitones)| semitones.round() as i32);
                 ops::shift_key(deck, now + i32::from(by)).into()
             }
             M::Master => Intent::show(Mastering::default()),
@@ -118,17 +127,11 @@ impl App {
                 self.ctx.copy_text(Tracks::of(session.editor.arrangement(), whole).list());
                 Intent::Say("Copied the tracklist".to_owned())
             }
-            M::Shape => {
-                let rows = session
-                    .editor
-                    .selection()
-                    .iter()
-                    .filter_map(|id| session.editor.project().mix_row(*id));
-                let kind = rows.map(|row| row.kind()).find(|kind| kind.info().curve.is_some());
-                let control =
-                    ops::Control { deck, kind: kind.unwrap_or(Kind::Volume(GainStage::Fader)) };
-                Intent::show(LaneShape::new(session, control, session.transport.cursor))
-            }
+            M::Shape => Intent::show(LaneShape::new(
+                session,
+                selected_control(session, deck),
+                session.transport.cursor,
+            )),
             M::Record => {
                 self.open.iter_mut().for_each(|open| open.session.records_strips ^= true);
                 Command::View(ViewCommand::Tab(Tab::Mixer)).into()
@@ -143,16 +146,7 @@ impl App {
             ),
             M::Split => ops::split_clip(deck, cursor).into(),
             M::Slip(beats) => ops::slip_clip(deck, Beat::whole(beats.into())).into(),
-            M::LoopRegion => {
-                let range = session.transport.range.clone().unwrap_or_default();
-                let holds_it = |clip: &&beatloom_formats::model::Clip| {
-                    clip.start <= range.start.0 && range.end.0 <= clip.end
-                };
-                let clips =
-                    session.target_clip().into_iter().chain(&session.editor.arrangement().clips);
-                let deck = clips.into_iter().find(holds_it).map_or(deck, |clip| clip.deck);
-                SessionIntent::Rearrange(ops::loop_region(deck, range.start.0..range.end.0)).into()
-            }
+            M::LoopRegion => SessionIntent::Rearrange(loop_range(session, deck)).into(),
             M::Transition(kind) => {
                 ops::add_transition(deck, cursor, kind, self.preferences.ramp_tempo).into()
             }
@@ -173,7 +167,8 @@ impl App {
 
     /// Analyses the songs that have not been yet, and goes on with `then`.
     pub(super) fn analyse(&self, session: &Session, then: Intent) -> Intent {
-        let (project, cache) = (session.editor.project(), self.services.cache.clone());
+        let project = session.editor.project();
+        let cache = self.services.cache.clone();
         let problems = &session.findings.report.problems;
         let is_missing = |id: Id| {
             problems
@@ -189,7 +184,8 @@ impl App {
             return then;
         }
         Intent::task("Analysing", TaskKind::ForProject, move |progress| {
-            let (mut found, mut skipped) = (Vec::new(), Vec::new());
+            let mut found = Vec::new();
+            let mut skipped = Vec::new();
             for (name, result) in names.into_iter().zip(read_songs(&files, &cache, progress)) {
                 result
                     .map(|song| found.push((name, song.facts)))
@@ -224,13 +220,13 @@ impl App {
         self.player.play(
             song.tempo().beats_at(Seconds(audition.from.0 - song.first_beat.seconds().0)).max(0.0),
         );
-        session.audition = Some((song, audition, audition.from));
+        session.audition = Some(Auditioning { asked: audition, song, heard: audition.from });
     }
 
     /// Follows the audition, and any change to its song's grid.
     pub(super) fn follow_audition(&mut self) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        let Some((song, audition, _)) = session.audition.clone() else { return };
+        let Some(Auditioning { asked, song, .. }) = session.audition.clone() else { return };
         let heard = self
             .player
             .position()
@@ -239,12 +235,12 @@ impl App {
         {
             None => self.take_player(false),
             Some(from)
-                if session.editor.project().song(audition.song) != Some(&song)
+                if session.editor.project().song(asked.song) != Some(&song)
                     && !session.editor.in_gesture() =>
             {
-                self.audition(Some(Audition { from, ..audition }))
+                self.audition(Some(Audition { from, ..asked }))
             }
-            Some(heard) => session.audition = Some((song, audition, heard)),
+            Some(heard) => session.audition = Some(Auditioning { asked, song, heard }),
         }
     }
 }

@@ -16,6 +16,7 @@ mod store_news;
 mod tasks;
 mod upkeep;
 
+use std::env::consts;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -38,7 +39,7 @@ use crate::editor::grid::TapTempo;
 use crate::jobs::{Job, Wake};
 use crate::session::Preferences;
 use crate::session::Services;
-use crate::storage::{Places, Store};
+use crate::storage::{Log, Places, Store};
 use crate::ui::scene::Scene;
 
 /// What differs between a real run and a test.
@@ -91,10 +92,18 @@ pub struct App {
 impl App {
     pub fn new(ctx: &Context, environment: Environment, path: Option<PathBuf>) -> Self {
         theme::install(ctx);
-        let (preferences, repainted) =
-            (Preferences::load(&environment.places.preferences()), ctx.clone());
+        let preferences = Preferences::load(&environment.places.preferences());
+        let repainted = ctx.clone();
         let wake: Wake = Arc::new(move || repainted.request_repaint());
+        let log = Log::at(environment.places.log());
+        log.write(&format!(
+            "Beatloom {} on {} {}",
+            env!("CARGO_PKG_VERSION"),
+            consts::OS,
+            consts::ARCH
+        ));
         let services = Services {
+            log,
             cache: AudioCache::default(),
             wake: wake.clone(),
             places: environment.places,
@@ -193,7 +202,8 @@ impl App {
     }
 
     fn draw(&mut self, ui: &mut Ui) {
-        let (palette, out) = (Palette::of(&self.ctx), &mut self.out);
+        let palette = Palette::of(&self.ctx);
+        let out = &mut self.out;
         let (session, views) =
             self.open.as_mut().map(|open| (&open.session, &mut open.views)).unzip();
         let scene = session.map(|session| Scene {
@@ -292,8 +302,14 @@ impl App {
                 }
             }
             Intent::Prefer(change) => self.prefer(change),
-            Intent::Show(dialog) => self.dialogs.push(dialog),
-            Intent::Start(task) => self.tasks.start(task, &self.services.wake),
+            Intent::Show(dialog) => {
+                dialog.for_the_log().inspect(|text| self.services.log.write(text));
+                self.dialogs.push(dialog);
+            }
+            Intent::Start(task) => {
+                self.services.log.write(&task.label);
+                self.tasks.start(task, &self.services.wake);
+            }
             Intent::CancelTask(index) => self.tasks.cancel(index),
             Intent::Calibrate(on) => self.calibrate(on),
             Intent::Audition(audition) => self.audition(audition),

@@ -11,11 +11,10 @@ use crate::ui::workspace::OpenProject;
 impl App {
     pub(super) fn run_pattern(&mut self, command: P) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        let (current, beats) = (session.pattern().cloned(), session.beats_for_pattern());
-        let (id, placements) = (
-            current.as_ref().map(|pattern| pattern.id).unwrap_or_default(),
-            &session.editor.arrangement().placements,
-        );
+        let current = session.pattern().cloned();
+        let beats = session.beats_for_pattern();
+        let id = current.as_ref().map(|pattern| pattern.id).unwrap_or_default();
+        let placements = &session.editor.arrangement().placements;
         match command {
             P::New { copy } => {
                 let mut pattern = current
@@ -41,7 +40,8 @@ impl App {
             }
             P::Record => session.sequencer.recording ^= true,
             P::Mode => {
-                let (was_playing, end) = (session.transport.is_playing(), session.editor.end());
+                let was_playing = session.transport.is_playing();
+                let end = session.editor.end();
                 session.transport.pause(&mut self.player, self.preferences.snap);
                 session.transport.pattern_mode ^= true;
                 if was_playing {

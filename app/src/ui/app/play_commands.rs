@@ -1,5 +1,6 @@
 //! The commands of the Play and View menus.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use beatloom_engine::playback::Ticks;
@@ -9,7 +10,7 @@ use super::App;
 use super::app_commands::stepped;
 use crate::editor::{Editor, Position};
 use crate::session::Preferences;
-use crate::session::{FieldView, SPEEDS};
+use crate::session::{FieldView, SPEEDS, Session};
 use crate::ui::commands::{PlayCommand as P, ViewCommand};
 use crate::ui::intent::SessionIntent;
 use crate::ui::playtest::Playtest;
@@ -25,69 +26,37 @@ impl App {
         }
         let Some(OpenProject { session, views }) = &mut self.open else { return };
         session.end_strike(&mut self.player, true);
-        let (snap, cursor, end) =
-            (self.preferences.snap, session.transport.cursor, session.editor.end());
-        let arrangement = session.editor.arrangement().clone();
-        let note_cursor = session.cursor(snap).note;
-        let to: Position = match command {
-            P::Step(by) => Editor::stepped(note_cursor, by, snap).into(),
+        let snap = self.preferences.snap;
+        let cursor = session.transport.cursor;
+        let end = session.editor.end();
+        match command {
+            P::Step(by) => self.out.seek(Editor::stepped(session.cursor(snap).note, by, snap)),
             P::Extend(by) => {
-                let to = Editor::stepped(note_cursor, by, snap);
-                let edge = arrangement.to_mix(to);
-                let anchor = match &session.transport.range {
-                    Some(range) if range.end == cursor => range.start,
-                    Some(range) if range.start == cursor => range.end,
-                    _ => cursor,
-                };
-                let range = anchor.min(edge)..anchor.max(edge);
-                self.out.send(SessionIntent::Select(session.editor.within(Some(&range))));
+                let to = Editor::stepped(session.cursor(snap).note, by, snap);
+                let range = extended_range(session, session.editor.arrangement().to_mix(to));
+                self.out.select(session.editor.within(Some(&range)));
                 self.out.send(SessionIntent::SetRange(Some(range)));
-                to.into()
+                self.out.seek(to);
             }
-            P::Bar(by) if session.is_charting() => {
-                let lag = Beat::whole((session.transport.is_playing() && by < 0).into());
-                NoteBeat(Editor::next_bar(&arrangement.note_bars, note_cursor.0 - lag, by)).into()
+            P::Bar(by) => self.out.seek(next_bar(session, snap, by)),
+            P::Marker(by) => self.out.seek(next_marker(session, by)),
+            P::Start => self.out.seek(chart_edge(
+                session,
+                snap,
+                Some(session.editor.arrangement().timing.origin),
+                MixBeat::ZERO,
+            )),
+            P::End => {
+                let last = session.editor.chart().notes().next_back().map(|(_, note)| note.last());
+                self.out.seek(chart_edge(session, snap, last, end));
             }
-            P::Start if session.is_charting() && note_cursor != arrangement.timing.origin => {
-                arrangement.timing.origin.into()
-            }
-            P::End
-                if session.is_charting()
-                    && let Some((_, last)) = session.editor.chart().notes().next_back()
-                    && last.last() != note_cursor =>
-            {
-                last.last().into()
-            }
-            P::Bar(by) => {
-                // While playing, the bar that has only just begun is not the one to go back to.
-                let lag = Beat::whole((session.transport.is_playing() && by < 0).into());
-                MixBeat(Editor::next_bar(&arrangement.bars, cursor.0 - lag, by)).into()
-            }
-            P::Marker(by) => {
-                let cursor = cursor.0;
-                let (tempo, lag) = (
-                    &session.editor.arrangement().tempo,
-                    Beat::whole(session.transport.is_playing().into()),
-                );
-                let beats =
-                    session.editor.project().markers().map(|(_, marker)| marker.beat(tempo));
-                let marker = if by > 0 {
-                    beats.filter(|beat| *beat > cursor).min()
-                } else {
-                    beats.filter(|beat| *beat < cursor - lag).max()
-                };
-                MixBeat(marker.unwrap_or(cursor)).into()
-            }
-            P::Start => MixBeat::ZERO.into(),
-            P::End => end.into(),
             P::PlayPause if session.transport.is_playing() => {
-                session.transport.pause(&mut self.player, snap);
-                return;
+                session.transport.pause(&mut self.player, snap)
             }
             P::PlayPause => {
                 session.sync_sound(&self.player, &self.preferences);
                 views.timeline.resume_following();
-                return session.transport.play(&mut self.player, end);
+                session.transport.play(&mut self.player, end);
             }
             P::Loop => {
                 session.transport.looping ^= true;
@@ -95,32 +64,29 @@ impl App {
                 let usual =
                     || editor.selected_range().unwrap_or_else(|| editor.phrase_from(cursor));
                 session.transport.range.get_or_insert_with(usual);
-                return;
             }
-            P::Speed(by) => {
-                return session.transport.speed = stepped(&SPEEDS, session.transport.speed, by);
-            }
-            P::StopComparing => return session.comparison = None,
+            P::Speed(by) => session.transport.speed = stepped(&SPEEDS, session.transport.speed, by),
+            P::StopComparing => session.comparison = None,
             P::FlipComparison => {
-                return session
-                    .comparison
-                    .iter_mut()
-                    .for_each(|comparison| comparison.hearing_other ^= true);
+                session.comparison.iter_mut().for_each(|own| own.hearing_other ^= true)
             }
-            P::Playtest { autoplay } => {
-                session.transport.pause(&mut self.player, snap);
-                if let Some(ended) = views.playtest.take() {
-                    session.transport.looping = ended.was_looping;
-                    return self.out.seek(ended.from);
-                }
-                let playtest = Playtest::new(session, &self.preferences, autoplay);
-                (session.transport.looping, session.transport.pattern_mode) = (false, false);
-                session.sync_sound(&self.player, &self.preferences);
-                session.transport.play_from(&mut self.player, playtest.lead_in, MixBeat::ZERO);
-                return views.playtest = Some(playtest);
-            }
-        };
-        self.out.send(SessionIntent::Seek(to));
+            P::Playtest { autoplay } => self.start_or_end_playtest(autoplay),
+        }
+    }
+
+    fn start_or_end_playtest(&mut self, autoplay: bool) {
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
+        session.transport.pause(&mut self.player, self.preferences.snap);
+        if let Some(ended) = views.playtest.take() {
+            session.transport.looping = ended.was_looping;
+            return self.out.seek(ended.from);
+        }
+        let playtest = Playtest::new(session, &self.preferences, autoplay);
+        session.transport.looping = false;
+        session.transport.pattern_mode = false;
+        session.sync_sound(&self.player, &self.preferences);
+        session.transport.play_from(&mut self.player, playtest.lead_in, MixBeat::ZERO);
+        views.playtest = Some(playtest);
     }
 
     pub(super) fn run_view(&mut self, command: ViewCommand) {
@@ -183,4 +149,52 @@ impl App {
         self.player.pause();
         self.player_is_lent = lent;
     }
+}
+
+/// The range with the end that the cursor is on moved to `edge`, or a new one from the cursor.
+fn extended_range(session: &Session, edge: MixBeat) -> Range<MixBeat> {
+    let cursor = session.transport.cursor;
+    let anchor = match &session.transport.range {
+        Some(range) if range.end == cursor => range.start,
+        Some(range) if range.start == cursor => range.end,
+        _ => cursor,
+    };
+    anchor.min(edge)..anchor.max(edge)
+}
+
+/// While playing, what has only just passed is not the place to go back to.
+fn lag(session: &Session, by: i8) -> Beat {
+    Beat::whole((session.transport.is_playing() && by < 0).into())
+}
+
+fn next_bar(session: &Session, snap: u32, by: i8) -> Position {
+    let arrangement = session.editor.arrangement();
+    let cursor = session.cursor(snap);
+    let lag = lag(session, by);
+    match session.is_charting() {
+        true => NoteBeat(Editor::next_bar(&arrangement.note_bars, cursor.note.0 - lag, by)).into(),
+        false => MixBeat(Editor::next_bar(&arrangement.bars, cursor.mix.0 - lag, by)).into(),
+    }
+}
+
+fn next_marker(session: &Session, by: i8) -> MixBeat {
+    let cursor = session.transport.cursor.0;
+    let tempo = &session.editor.arrangement().tempo;
+    let beats = session.editor.project().markers().map(|(_, marker)| marker.beat(tempo));
+    let marker = match by > 0 {
+        true => beats.filter(|beat| *beat > cursor).min(),
+        false => beats.filter(|beat| *beat < cursor - lag(session, by)).max(),
+    };
+    MixBeat(marker.unwrap_or(cursor))
+}
+
+/// In the Chart workspace the chart's own edge comes first, and from there the mix's.
+fn chart_edge(
+    session: &Session,
+    snap: u32,
+    of_chart: Option<NoteBeat>,
+    of_mix: MixBeat,
+) -> Position {
+    let first = of_chart.filter(|edge| session.is_charting() && *edge != session.cursor(snap).note);
+    first.map_or(of_mix.into(), Position::from)
 }

@@ -1,10 +1,10 @@
 //! Intents that act on the open project.
 
-use beatloom_formats::model::{Beat, Item, MixBeat};
+use beatloom_formats::model::{Beat, DeckId, MixBeat};
 
 use super::App;
 use crate::editor::{Editor, Op, Place, Position, Refusal, Tree, ops};
-use crate::session::Workspace;
+
 use crate::ui::dialogs::Question;
 use crate::ui::intent::Intent;
 use crate::ui::intent::SessionIntent as Do;
@@ -20,22 +20,15 @@ impl App {
             session.end_strike(&mut self.player, true);
         }
         let end = session.editor.end();
-        let (editor, transport) = (&mut session.editor, &mut session.transport);
+        let editor = &mut session.editor;
+        let transport = &mut session.transport;
         match intent {
             Do::Apply(op) => {
                 session.points = None;
                 self.edit(op, Editor::apply)
             }
             Do::Rearrange(op) => self.rearrange(op),
-            Do::HearJoin(deck) => {
-                let Some((outgoing, join)) = editor.set().join_into(deck) else { return };
-                let edges = [outgoing.clip.end - join.length, outgoing.clip.end];
-                let from = (edges[0].min(edges[1]) - AROUND_A_JOIN).max(Beat::ZERO);
-                transport.looping = false;
-                transport.play_from(&mut self.player, from.as_f64(), end);
-                transport.stop_at = Some((edges[0].max(edges[1]) + AROUND_A_JOIN).as_f64());
-                views.timeline.keep_in_view(MixBeat(from));
-            }
+            Do::HearJoin(deck) => self.hear_join(deck),
             Do::Tap(op) => {
                 if !std::mem::take(&mut self.holds_taps) {
                     editor.commit();
@@ -45,31 +38,8 @@ impl App {
             }
             Do::Amend(op) => self.edit(op, Editor::amend),
             Do::Preview(op) => self.edit(op, Editor::preview),
-            Do::Select(ids) => {
-                session.sequencer.step_picked = false;
-                session.points = None;
-                if let Some(Item::Placement(placement)) =
-                    ids.first().and_then(|id| editor.project().get(*id))
-                {
-                    session.sequencer.pattern = Some(placement.pattern);
-                }
-                editor.select(ids);
-                if session.workspace == Workspace::Chart {
-                    editor.select_only_notes();
-                }
-            }
-            Do::SelectPoints(points) => {
-                let Some(clip) = editor.arrangement().clip(points.control.deck) else { return };
-                let (first, last) = points.beats.clone().into_inner();
-                let rows = clip.rows.iter().filter(|(_, row)| {
-                    row.kind() == points.control.kind
-                        && first <= row.span.start
-                        && row.span.last() <= last
-                });
-                let lone = ops::row_at(clip, points.control.kind, first).filter(|_| first == last);
-                editor.select(rows.map(|(id, _)| *id).chain(lone).collect::<Vec<_>>());
-                session.points = Some(points);
-            }
+            Do::Select(ids) => session.select(ids),
+            Do::SelectPoints(points) => session.select_points(points),
             Do::TakeBack => editor.cancel(),
             Do::Hear(times) => {
                 let [from, to] =
@@ -81,28 +51,11 @@ impl App {
             Do::Sequencer(chosen) => session.sequencer = chosen,
             Do::Strike { .. } if transport.is_playing() || self.player_is_lent => {}
             Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),
-            Do::Jump(id) => {
-                session.points = None;
-                let place = editor.project().get(id).and_then(Place::of);
-                if let Some(chart) = place.and_then(|place| place.chart) {
-                    editor.view(chart);
-                }
-                editor.select([id]);
-                self.out.0.extend(place.map(|place| Do::Reveal(place).into()));
-            }
-            Do::Reveal(place) if session.workspace == Workspace::Chart => {
-                if let Position::Note(beat) = place.start
-                    && !views.field.shows(beat)
-                    && !transport.is_playing()
-                {
-                    self.out.seek(beat);
-                }
-            }
-            Do::Reveal(place) => {
-                let [start, last] =
-                    [place.start, place.last].map(|end| end.in_mix(editor.arrangement()));
-                views.timeline.reveal(start, last);
-            }
+            Do::Jump(id) => self
+                .out
+                .0
+                .extend(session.select_in_its_chart(id).map(|place| Do::Reveal(place).into())),
+            Do::Reveal(place) => self.reveal(place),
             Do::Seek(to) => {
                 transport.seek(&mut self.player, to, editor.arrangement(), end);
                 views.timeline.keep_in_view(transport.cursor);
@@ -125,6 +78,32 @@ impl App {
             }
             Do::GhostChart(chart) => session.ghost = chart,
             Do::History(intent) => self.on_history(intent),
+        }
+    }
+
+    fn hear_join(&mut self, deck: DeckId) {
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
+        let Some((outgoing, join)) = session.editor.set().join_into(deck) else { return };
+        // A gap has a negative length.
+        let edges = [outgoing.clip.end - join.length, outgoing.clip.end];
+        let from = (edges[0].min(edges[1]) - AROUND_A_JOIN).max(Beat::ZERO);
+        session.transport.looping = false;
+        session.transport.play_from(&mut self.player, from.as_f64(), session.editor.end());
+        session.transport.stop_at = Some((edges[0].max(edges[1]) + AROUND_A_JOIN).as_f64());
+        views.timeline.keep_in_view(MixBeat(from));
+    }
+
+    fn reveal(&mut self, place: Place) {
+        let Some(OpenProject { session, views }) = &mut self.open else { return };
+        if !session.is_charting() {
+            let [start, last] =
+                [place.start, place.last].map(|end| end.in_mix(session.editor.arrangement()));
+            views.timeline.reveal(start, last);
+        } else if let Position::Note(beat) = place.start
+            && !views.field.shows(beat)
+            && !session.transport.is_playing()
+        {
+            self.out.seek(beat);
         }
     }
 

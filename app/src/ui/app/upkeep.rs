@@ -30,11 +30,14 @@ impl App {
         }
         while let Some(event) = self.player.next_event() {
             match event {
-                Event::Device(state) => self.device = Some(state),
+                Event::Device(state) => {
+                    self.services.log.write(&format!("Audio: {state:?}"));
+                    self.device = Some(state);
+                }
                 Event::Devices(devices) => self.devices = devices,
-                Event::Warning(text) => self.say(text),
+                Event::Warning(text) => self.warn(text),
                 Event::Halted { beat, reason } if !self.player.is_playing() => {
-                    self.say(format!("{reason}, so playback is paused"));
+                    self.warn(format!("{reason}, so playback is paused"));
                     if let Some(open) = self.open.as_mut().filter(|_| !self.player_is_lent) {
                         open.session.transport.halt(beat, self.preferences.snap);
                     }
@@ -67,7 +70,7 @@ impl App {
         let has_news = self.update_session(pointer_is_down);
         self.take_pdje_steps();
         for warning in self.services.cache.take_warnings() {
-            self.say(warning);
+            self.warn(warning);
         }
         self.notice.take_if(|notice| now.0 - notice.since.0 > NOTICE_LASTS.0);
         if meters_move || has_news || self.player.is_playing() {
@@ -113,6 +116,12 @@ impl App {
         has_news
     }
 
+    /// A notice that is also logged.
+    fn warn(&mut self, text: String) {
+        self.services.log.write(&text);
+        self.say(text);
+    }
+
     fn update_title(&mut self) {
         let title = match &self.open {
             Some(OpenProject { session, .. }) => format!(
@@ -132,7 +141,7 @@ impl App {
         if let Some(result) = self.storing_preferences.as_ref().and_then(Job::finished) {
             self.storing_preferences = None;
             result.unwrap_or_else(|failure| {
-                self.say(format!("Your preferences could not be saved: {failure}"))
+                self.warn(format!("Your preferences could not be saved: {failure}"))
             });
         }
         if self.storing_preferences.is_none() && self.stored_preferences != self.preferences {

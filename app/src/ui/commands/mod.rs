@@ -38,6 +38,7 @@ pub enum AppCommand {
     AudioSettings,
     Palette,
     Keys,
+    Log,
     About,
     /// Makes the whole interface this many steps larger.
     Scale(i8),

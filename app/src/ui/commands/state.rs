@@ -1,8 +1,8 @@
 //! Whether a command can run now, and whether it is on.
 
 use super::{
-    AppCommand, ChartCommand as C, Command, EditCommand as E, MixCommand as M, PatternCommand,
-    PlayCommand as P, Toggle, ViewCommand,
+    AppCommand, ChartCommand as C, Command, EditCommand as E, FileCommand, Landmark,
+    MixCommand as M, PatternCommand, PlayCommand as P, Toggle, ViewCommand,
 };
 use crate::session::Preferences;
 use crate::session::Session;
@@ -76,109 +76,126 @@ impl Command {
             return (!matches!(self, Self::App(_) | Self::Toggle(Toggle::LightTheme)))
                 .then_some("Open a project first");
         };
-        let (editor, project) = (&session.editor, session.editor.project());
-        let unless = |has: bool, lack| (!has).then_some(lack);
+        let project = session.editor.project();
         match self {
-            Self::File(super::FileCommand::Collect) => {
+            Self::File(FileCommand::Collect) => {
                 unless(session.folder.is_some(), "Save the project first")
             }
-            Self::Edit(E::InsertRow(_) | E::InsertTempo | E::InsertTempoNote)
-            | Self::Mix(M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_))
-                if session.is_charting() =>
-            {
-                Some("That changes the mix, so do it in the Mix workspace")
-            }
-            Self::Chart(C::NudgeGrid(_) | C::ShiftGrid(_)) => unless(
-                editor.arrangement().lone_song().is_some(),
-                "Only the grid of one song at its own speed can be moved",
-            ),
-            Self::Chart(C::Suggest) => {
-                unless(!editor.arrangement().clips.is_empty(), "Put a song on a deck first")
-            }
-            Self::Chart(C::Accept) => unless(
-                session.suggestion.iter().any(|suggestion| {
-                    suggestion.notes.as_ref().is_some_and(|notes| !notes.is_empty())
-                }),
-                "No notes are suggested",
-            ),
-            Self::Edit(E::Undo) => unless(
-                editor.in_gesture() || editor.history().undo_label().is_some(),
-                "There is nothing to undo",
-            ),
-            Self::Edit(E::GoTo(super::Landmark::LastSave)) => {
-                unless(session.folder.is_some(), "The project has never been saved")
-            }
-            Self::Edit(E::Redo) => {
-                unless(editor.history().redo_label().is_some(), "There is nothing to redo")
-            }
-            Self::Edit(E::Delete) if session.sequencer.step_picked || session.points.is_some() => {
-                None
-            }
-            Self::Edit(
-                E::Cut
-                | E::Copy
-                | E::Duplicate
-                | E::Delete
-                | E::Nudge(_)
-                | E::Reverse
-                | E::Scale(..)
-                | E::Quantise,
-            ) => unless(!editor.selection().is_empty(), "Select something first"),
-            Self::Edit(E::SelectLike(_) | E::ShiftRails(_) | E::Mirror | E::ApplyNoteType) => {
-                unless(
-                    editor.selection().iter().any(|id| project.note(*id).is_some()),
-                    "Select a note first",
-                )
-            }
-            Self::Edit(E::SelectRange) => unless(
-                session.transport.range.is_some(),
-                "Drag a range along the top of the ruler first",
-            ),
-            Self::Mix(M::BuildSet | M::Analyse) => {
-                unless(project.songs().next().is_some(), "Add some songs first")
-            }
-            Self::Mix(M::OrderSet | M::HearJoin) => {
-                unless(editor.set().entries.len() > 1, "Put two songs in the set first")
-            }
-            Self::Mix(M::Master | M::CopyTracklist) => unless(
-                editor.arrangement().end() > Default::default(),
-                "Put a song on a deck first",
-            ),
-            Self::Mix(M::ShiftKey(_) | M::MatchKey | M::Shape) => {
-                unless(session.target_clip().is_some(), "Select a clip first")
-            }
-            Self::Mix(M::Audition | M::AnalyseAgain) => {
-                unless(session.target_song().is_some(), "Select a song first")
-            }
-            Self::Mix(M::LoopRegion) if session.transport.range.is_none() => {
-                Some("Drag a range along the top of the ruler first")
-            }
-            Self::Edit(E::InsertRow(_))
-            | Self::Mix(
-                M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_) | M::MatchLoudness,
-            ) if session.editor.arrangement().clips.is_empty() => {
-                Some("Put a song on a deck first")
-            }
-            Self::Edit(E::InsertRow(_))
-            | Self::Mix(M::Split | M::Slip(_) | M::LoopRegion | M::Transition(_)) => {
-                unless(session.target_clip().is_some(), "Select a clip first")
-            }
+            Self::Edit(command) => edit_lacks(command, session),
+            Self::Mix(command) => mix_lacks(command, session),
+            Self::Chart(command) => chart_lacks(command, session),
             Self::Pattern(PatternCommand::New { copy: false }) => None,
             Self::Pattern(PatternCommand::Stamp) => {
                 unless(project.placements().next().is_some(), "Place a pattern first")
             }
             Self::Pattern(_) => unless(session.pattern().is_some(), "Make a pattern first"),
-            Self::Edit(E::DeleteChart) => {
-                unless(project.charts().len() > 1, "A project needs one chart")
-            }
-            Self::Edit(E::MakeFirstChart) => {
-                unless(editor.chart().id() != Default::default(), "This is the first chart")
-            }
             Self::Play(P::FlipComparison | P::StopComparing) => unless(
                 session.comparison.is_some(),
                 "Right-click a step in the history to compare with",
             ),
             _ => None,
         }
+    }
+}
+
+type Lack = Option<&'static str>;
+
+const NO_CLIPS: &str = "Put a song on a deck first";
+
+fn unless(has: bool, lack: &'static str) -> Lack {
+    (!has).then_some(lack)
+}
+
+fn needs_range(session: &Session) -> Lack {
+    unless(session.transport.range.is_some(), "Drag a range along the top of the ruler first")
+}
+
+fn needs_timeline(session: &Session) -> Lack {
+    unless(!session.is_charting(), "That changes the mix, so do it in the Mix workspace")
+}
+
+fn needs_clips(session: &Session) -> Lack {
+    unless(!session.editor.arrangement().clips.is_empty(), NO_CLIPS)
+}
+
+fn needs_target_clip(session: &Session) -> Lack {
+    needs_clips(session).or(unless(session.target_clip().is_some(), "Select a clip first"))
+}
+
+fn edit_lacks(command: E, session: &Session) -> Lack {
+    let editor = &session.editor;
+    let project = editor.project();
+    match command {
+        E::InsertRow(_) => needs_timeline(session).or(needs_target_clip(session)),
+        E::InsertTempo | E::InsertTempoNote => needs_timeline(session),
+        E::Undo => unless(
+            editor.in_gesture() || editor.history().undo_label().is_some(),
+            "There is nothing to undo",
+        ),
+        E::Redo => unless(editor.history().redo_label().is_some(), "There is nothing to redo"),
+        E::GoTo(Landmark::LastSave) => {
+            unless(session.folder.is_some(), "The project has never been saved")
+        }
+        E::Delete if session.sequencer.step_picked || session.points.is_some() => None,
+        E::Cut
+        | E::Copy
+        | E::Duplicate
+        | E::Delete
+        | E::Nudge(_)
+        | E::Reverse
+        | E::Scale(..)
+        | E::Quantise => unless(!editor.selection().is_empty(), "Select something first"),
+        E::SelectLike(_) | E::ShiftRails(_) | E::Mirror | E::ApplyNoteType => unless(
+            editor.selection().iter().any(|id| project.note(*id).is_some()),
+            "Select a note first",
+        ),
+        E::SelectRange => needs_range(session),
+        E::DeleteChart => unless(project.charts().len() > 1, "A project needs one chart"),
+        E::MakeFirstChart => {
+            unless(editor.chart().id() != Default::default(), "This is the first chart")
+        }
+        _ => None,
+    }
+}
+
+fn mix_lacks(command: M, session: &Session) -> Lack {
+    let editor = &session.editor;
+    match command {
+        M::Split | M::Slip(_) | M::Transition(_) => {
+            needs_timeline(session).or(needs_target_clip(session))
+        }
+        M::LoopRegion => {
+            needs_timeline(session).or(needs_range(session)).or(needs_target_clip(session))
+        }
+        M::ShiftKey(_) | M::MatchKey | M::Shape => needs_target_clip(session),
+        M::MatchLoudness => needs_clips(session),
+        M::BuildSet | M::Analyse => {
+            unless(editor.project().songs().next().is_some(), "Add some songs first")
+        }
+        M::OrderSet | M::HearJoin => {
+            unless(editor.set().entries.len() > 1, "Put two songs in the set first")
+        }
+        M::Master | M::CopyTracklist => {
+            unless(editor.arrangement().end() > Default::default(), NO_CLIPS)
+        }
+        M::Audition | M::AnalyseAgain => {
+            unless(session.target_song().is_some(), "Select a song first")
+        }
+        _ => None,
+    }
+}
+
+fn chart_lacks(command: C, session: &Session) -> Lack {
+    let suggested = session.suggestion.as_ref().and_then(|suggestion| suggestion.notes.as_ref());
+    match command {
+        C::NudgeGrid(_) | C::ShiftGrid(_) => unless(
+            session.editor.arrangement().lone_song().is_some(),
+            "Only the grid of one song at its own speed can be moved",
+        ),
+        C::Suggest => needs_clips(session),
+        C::Accept => {
+            unless(suggested.is_some_and(|notes| !notes.is_empty()), "No notes are suggested")
+        }
+        C::Event(_) => None,
     }
 }

@@ -262,7 +262,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ("Help", "", &[
             (App(A::Palette), "palette", "Command palette…", &["Ctrl+K"]),
             (App(A::Keys), "keys", "Keys…", &["F1"]),
-            (App(A::About), "about", "About Beatloom", &[]),
+            (App(A::Log), "log", "Open the log…", &[]),
+        (App(A::About), "about", "About Beatloom", &[]),
         ]),
     ]
 };

@@ -43,52 +43,8 @@ impl Dialog for AudioSettingsDialog {
 
     fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
         let preferences = around.preferences;
-        row(ui, "Device", |ui| {
-            let name = |id: &Option<String>| {
-                id.as_ref().map_or("System default", |id| {
-                    around
-                        .devices
-                        .iter()
-                        .find(|device| device.id == *id)
-                        .map_or("Not connected", |device| &device.name)
-                })
-            };
-            let list = ComboBox::from_id_salt("device")
-                .width(ui.available_width())
-                .truncate()
-                .selected_text(name(&preferences.audio_device))
-                .show_ui(ui, |ui| {
-                    for id in [None]
-                        .into_iter()
-                        .chain(around.devices.iter().map(|device| Some(device.id.clone())))
-                    {
-                        if ui.selectable_label(id == preferences.audio_device, name(&id)).clicked()
-                        {
-                            out.send(Intent::prefer(|preferences| preferences.audio_device = id));
-                        }
-                    }
-                });
-            list.response.accessible_name("Device");
-        });
-        row(ui, "Buffer", |ui| {
-            let name = |frames: u32| format!("{frames} frames, {:.0} ms", f64::from(frames) / 48.0);
-            let list = ComboBox::from_id_salt("buffer")
-                .width(170.0)
-                .selected_text(name(preferences.buffer_frames))
-                .show_ui(ui, |ui| {
-                    for frames in BUFFERS.into_iter().filter(|frames| {
-                        ui.selectable_label(*frames == preferences.buffer_frames, name(*frames))
-                            .clicked()
-                    }) {
-                        out.send(Intent::prefer(move |preferences| {
-                            preferences.buffer_frames = frames
-                        }));
-                    }
-                });
-            list.response.accessible_name("Buffer").on_hover_text(
-                "Smaller answers sooner. Choose a larger one if the sound crackles.",
-            );
-        });
+        row(ui, "Device", |ui| device_list(ui, around, out));
+        row(ui, "Buffer", |ui| buffer_list(ui, preferences.buffer_frames, out));
         row(ui, "Status", |ui| match around.device {
             Some(DeviceState::Ready { format, .. }) => {
                 ui.label(format!("{} Hz, {} channels", format.rate, format.channels))
@@ -158,6 +114,47 @@ impl AudioSettingsDialog {
             Some(_) => {}
         }
     }
+}
+
+fn device_list(ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    let chosen = &around.preferences.audio_device;
+    let name = |id: &Option<String>| {
+        let Some(id) = id else { return "System default" };
+        around
+            .devices
+            .iter()
+            .find(|device| device.id == *id)
+            .map_or("Not connected", |device| &device.name)
+    };
+    let list = ComboBox::from_id_salt("device")
+        .width(ui.available_width())
+        .truncate()
+        .selected_text(name(chosen));
+    let list = list.show_ui(ui, |ui| {
+        for id in
+            [None].into_iter().chain(around.devices.iter().map(|device| Some(device.id.clone())))
+        {
+            if ui.selectable_label(id == *chosen, name(&id)).clicked() {
+                out.send(Intent::prefer(|preferences| preferences.audio_device = id));
+            }
+        }
+    });
+    list.response.accessible_name("Device");
+}
+
+fn buffer_list(ui: &mut Ui, chosen: u32, out: &mut Outbox) {
+    let name = |frames: u32| format!("{frames} frames, {:.0} ms", f64::from(frames) / 48.0);
+    let list = ComboBox::from_id_salt("buffer").width(170.0).selected_text(name(chosen));
+    let list = list.show_ui(ui, |ui| {
+        for frames in BUFFERS {
+            if ui.selectable_label(frames == chosen, name(frames)).clicked() {
+                out.send(Intent::prefer(move |preferences| preferences.buffer_frames = frames));
+            }
+        }
+    });
+    list.response
+        .accessible_name("Buffer")
+        .on_hover_text("Smaller answers sooner. Choose a larger one if the sound crackles.");
 }
 
 #[cfg(test)]

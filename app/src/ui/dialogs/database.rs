@@ -44,10 +44,8 @@ pub struct DatabaseBrowser {
 
 impl DatabaseBrowser {
     pub fn new(root: Option<&Path>) -> Self {
-        let (field, root) = (
-            PathField::new(Pick::Folder, root).focused(),
-            root.map(|root| (root.to_owned(), true)),
-        );
+        let field = PathField::new(Pick::Folder, root).focused();
+        let root = root.map(|root| (root.to_owned(), true));
         Self {
             field,
             root,
@@ -152,10 +150,8 @@ pub fn take_lacking_songs(
 
 /// Opens a track as a project, or puts a song on a deck at the cursor.
 fn take(root: PathBuf, entry: Entry, around: &Surroundings<'_>) -> Intent {
-    let (services, cursor) = (
-        around.services.clone(),
-        around.scene.map(|scene| scene.session.transport.cursor).unwrap_or_default(),
-    );
+    let services = around.services.clone();
+    let cursor = around.scene.map(|scene| scene.session.transport.cursor).unwrap_or_default();
     let audio = match (&entry, around.scene) {
         (Entry::Music(_), Some(scene)) => scene.session.audio_folder(&services.places),
         _ => services.places.unpacked(),
@@ -206,7 +202,8 @@ impl Dialog for DatabaseBrowser {
             out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
         }
         if let Some(listing) = self.job.as_ref().and_then(Job::finished) {
-            (self.listing, self.job) = (listing, None);
+            self.listing = listing;
+            self.job = None;
         }
         ui.add(
             TextEdit::singleline(&mut self.search)

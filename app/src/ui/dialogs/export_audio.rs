@@ -44,7 +44,7 @@ impl ExportAudio {
         let title = if info.title.is_empty() { file_name } else { info.title };
         Self {
             file: PathField::new(Pick::New, Some(&guard.proposal(file))).focused(),
-            cover: PathField::new(Pick::Files(&["jpg", "jpeg", "png"]), None),
+            cover: PathField::new(Pick::Files(crate::endings::COVERS), None),
             guard,
             options: AudioOptions {
                 format: Some(SampleFormat::S24),

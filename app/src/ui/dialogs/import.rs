@@ -57,9 +57,8 @@ impl ImportDialog {
                     .filter(|(.., count)| *count > 0)
                     .collect()
             });
-        let lost_midi = lost.map(|lost| {
-            (lost, PathField::new(Pick::Files(&["mid", "midi", "rmi"]), None).focused())
-        });
+        let lost_midi = lost
+            .map(|lost| (lost, PathField::new(Pick::Files(&crate::endings::MIDI), None).focused()));
         let dialog = Self {
             path,
             into_open: false,
@@ -85,8 +84,8 @@ impl ImportDialog {
         let Some(tracks) = &self.tracks else { return };
         ScrollArea::vertical().max_height(150.0).min_scrolled_height(150.0).show(ui, |ui| {
             for (index, name, count) in tracks {
-                let (mut wanted, skipped) =
-                    (!self.midi.skipped_tracks.contains(index), &mut self.midi.skipped_tracks);
+                let mut wanted = !self.midi.skipped_tracks.contains(index);
+                let skipped = &mut self.midi.skipped_tracks;
                 if ui
                     .checkbox(
                         &mut wanted,
@@ -126,8 +125,10 @@ impl ImportDialog {
     fn task(&self, open: Option<&Project>, services: Services) -> Intent {
         let tempo: Option<TempoMap> =
             open.filter(|project| !ops::is_blank(project)).map(Project::master_tempo);
-        let (path, label, midi, joins) =
-            (self.path.clone(), self.label(), self.midi.clone(), open.is_some());
+        let path = self.path.clone();
+        let label = self.label();
+        let midi = self.midi.clone();
+        let joins = open.is_some();
         let midi_file = self.lost_midi.as_ref().and_then(|(_, field)| field.path());
         Intent::task("Importing", TaskKind::Blocking, move |_| {
             let imported = shipping::import(&path, &services.cache, |options| {

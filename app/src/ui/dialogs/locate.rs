@@ -131,7 +131,7 @@ impl Dialog for LocateAudio {
             let field = self
                 .files
                 .entry(id)
-                .or_insert_with(|| PathField::new(Pick::Files(crate::songs::AUDIO_ENDINGS), None));
+                .or_insert_with(|| PathField::new(Pick::Files(crate::endings::AUDIO), None));
             let places = ui
                 .push_id(id, |ui| {
                     field.show(ui, &format!("File of {}", song.name.title), around.services)

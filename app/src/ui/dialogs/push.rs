@@ -27,7 +27,8 @@ pub struct PushDialog {
 
 impl PushDialog {
     pub fn new(session: &Session, root: Option<&Path>) -> Self {
-        let (charts, in_view) = (session.editor.project().charts(), session.editor.chart().id());
+        let charts = session.editor.project().charts();
+        let in_view = session.editor.chart().id();
         let chart = charts
             .iter()
             .find(|chart| chart.id == in_view && charts.len() > 1)
@@ -56,14 +57,16 @@ impl PushDialog {
     fn show_faults(&mut self, ui: &mut Ui, scene: Scene<'_>) -> bool {
         let switches = Some((self.options.bake, self.options.cancel_delay));
         if std::mem::replace(&mut self.faults.1, switches) != switches {
-            let (project, options) = (scene.project().clone(), self.options.clone());
+            let project = scene.project().clone();
+            let options = self.options.clone();
             let chart = scene.chart().id();
             self.job = Some(Job::spawn(&scene.services.wake, move |_| {
                 Ok(shipping::faults(project.chart(chart), &options))
             }));
         }
         if let Some(faults) = self.job.as_ref().and_then(Job::finished) {
-            (self.faults.0, self.job) = (faults.unwrap_or_default(), None);
+            self.faults.0 = faults.unwrap_or_default();
+            self.job = None;
         }
         let errors =
             scene.session.findings.report.problems.iter().take_while(|problem| problem.is_error());
@@ -141,8 +144,9 @@ impl Dialog for PushDialog {
         let Some(root) = self.root.path().filter(|_| go) else { return };
         let audio_prefix = Some(self.prefix.trim().to_owned()).filter(|prefix| !prefix.is_empty());
         let options = PushOptions { root: root.clone(), audio_prefix, ..self.options.clone() };
-        let (project, cache, seen) =
-            (scene.project().clone(), around.services.cache.clone(), self.faults.0.len());
+        let project = scene.project().clone();
+        let cache = around.services.cache.clone();
+        let seen = self.faults.0.len();
         out.send(Intent::prefer(|preferences| preferences.root = Some(root)));
         let checked = options.clone();
         let in_use: Vec<_> =

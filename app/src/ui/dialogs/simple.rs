@@ -92,6 +92,10 @@ impl Dialog for Question {
         &self.title
     }
 
+    fn for_the_log(&self) -> Option<String> {
+        Some(format!("{}: {}", self.title, self.text))
+    }
+
     fn width(&self) -> f32 {
         if self.text.len() > 240 { 580.0 } else { 420.0 }
     }

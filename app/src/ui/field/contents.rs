@@ -24,7 +24,8 @@ pub(super) enum Handle {
 pub(super) type Handles = Vec<(Rect, Handle)>;
 
 pub(super) fn paint_range(stage: &Stage<'_>) {
-    let (transport, palette) = (&stage.scene.session.transport, stage.scene.palette);
+    let transport = &stage.scene.session.transport;
+    let palette = stage.scene.palette;
     let Some(range) = &transport.range else { return };
     let [start, end] = [range.start, range.end]
         .map(|beat| stage.axis.y(stage.scene.arrangement().to_note(beat).as_f64()));
@@ -79,7 +80,8 @@ pub(super) fn paint_marks(stage: &Stage<'_>) {
 }
 
 pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
-    let (scene, palette) = (stage.scene, stage.scene.palette);
+    let scene = stage.scene;
+    let palette = stage.scene.palette;
     let [from, to] = stage.visible_beats();
     let is_visible = |note: &Note| note.start() <= to && note.last() >= from && !note.is_tempo();
     if let Some(ghost) = scene.session.ghost.filter(|ghost| *ghost != scene.chart().id()) {
@@ -145,7 +147,8 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
 
 /// Each event as a line where it acts and a flag beside it, and what a pause or warp takes as a band.
 pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
-    let (arrangement, palette) = (stage.scene.arrangement(), stage.scene.palette);
+    let arrangement = stage.scene.arrangement();
+    let palette = stage.scene.palette;
     let [from, to] = stage.visible_beats();
     let band = |heights: [f32; 2], kind| {
         let rect =
@@ -155,7 +158,8 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
     let later = stage.axis.scale.signum() as f32;
     let mut last_flag = f32::MIN;
     for event in arrangement.timing.events().iter().take_while(|event| event.beat <= to) {
-        let (kind, beats) = (event.cadence.kind(), event.beat.as_f64());
+        let kind = event.cadence.kind();
+        let beats = event.beat.as_f64();
         let reach = match event.cadence {
             Cadence::Warp(length) => length.as_f64(),
             Cadence::Stop(_) => 1.0 / 192.0,
@@ -203,7 +207,8 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
 }
 
 pub(super) fn paint_markers(stage: &Stage<'_>) {
-    let (arrangement, palette) = (stage.scene.arrangement(), stage.scene.palette);
+    let arrangement = stage.scene.arrangement();
+    let palette = stage.scene.palette;
     for (_, marker) in stage.scene.project().markers() {
         let beats = arrangement.master_to_note(marker.beat(&arrangement.tempo).as_f64());
         if stage.visible.contains(&beats) {

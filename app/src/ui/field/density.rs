@@ -117,7 +117,8 @@ impl Density {
     }
 
     fn graph(&self, ui: &Ui, stage: &Stage<'_>, area: Rect, out: &mut Outbox) {
-        let (scene, palette) = (stage.scene, stage.scene.palette);
+        let scene = stage.scene;
+        let palette = stage.scene.palette;
         let tempo = &scene.arrangement().note_tempo;
         // Time runs the way that it does in the field.
         let along = if stage.axis.scale > 0.0 {

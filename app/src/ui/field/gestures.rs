@@ -215,7 +215,8 @@ impl Gestures {
 }
 
 fn paint_landing(stage: &Stage<'_>, stroke: &Stroke) {
-    let (tempo, palette) = (&stage.scene.arrangement().note_tempo, stage.scene.palette);
+    let tempo = &stage.scene.arrangement().note_tempo;
+    let palette = stage.scene.palette;
     let beat = Sync::held_beat(stroke.from);
     let landing = Sync::landing(stroke.to, stage.scene);
     let y = stage.axis.y(tempo.beats_at(landing));

@@ -83,7 +83,8 @@ impl GridEditor {
         let Some((id, song)) = scene.session.target_song() else {
             return hint(ui, "Select a song or a clip to check its beats against its waveform.");
         };
-        let (area, palette) = (ui.max_rect(), scene.palette);
+        let area = ui.max_rect();
+        let palette = scene.palette;
         let fresh = || {
             View::spanning(
                 (song.first_beat.seconds().0 - 0.5).max(-0.1)
@@ -106,8 +107,8 @@ impl GridEditor {
             .session
             .audition
             .as_ref()
-            .filter(|(_, audition, _)| audition.song == id)
-            .map(|(.., heard)| *heard);
+            .filter(|audition| audition.asked.song == id)
+            .map(|audition| audition.heard);
         self.cursor = heard.unwrap_or(self.cursor);
         if let Some(heard) = heard.filter(|heard| !view.visible().contains(&heard.0)) {
             view.scroll_to(heard.0);
@@ -153,7 +154,9 @@ impl GridEditor {
 
 /// Beats where there is room, bars with their numbers, and phrases.
 fn paint_beats(painter: &Painter, scene: Scene<'_>, view: View, song: &Song) {
-    let (area, palette, tempo) = (painter.clip_rect(), scene.palette, song.tempo());
+    let area = painter.clip_rect();
+    let palette = scene.palette;
+    let tempo = song.tempo();
     let x = |beats: f64| view.x(song.first_beat.seconds().0 + tempo.seconds_at(beats).0);
     let visible = view.visible();
     let [from, to] =
@@ -189,17 +192,17 @@ fn paint_beats(painter: &Painter, scene: Scene<'_>, view: View, song: &Song) {
 
 /// A handle at the start of each tempo region.
 fn flags(ui: &Ui, scene: Scene<'_>, view: View, (id, song): (Id, &Song), out: &mut Outbox) {
-    let (area, palette, tempo) = (ui.max_rect(), scene.palette, song.tempo());
+    let area = ui.max_rect();
+    let palette = scene.palette;
+    let tempo = song.tempo();
     let painter = ui.painter_at(area);
     for (index, (beat, time)) in grid::regions(song)
         .into_iter()
         .enumerate()
         .filter(|(_, (_, time))| area.x_range().expand(70.0).contains(view.x(time.0)))
     {
-        let (x, name) = (
-            view.x(time.0),
-            if index == 0 { "First beat".to_owned() } else { format!("Region {index}") },
-        );
+        let x = view.x(time.0);
+        let name = if index == 0 { "First beat".to_owned() } else { format!("Region {index}") };
         let flag = Rect::from_min_size(pos2(x, area.top()), vec2(66.0, 15.0));
         let handle = ui.interact(
             flag.expand2(vec2(4.0, 0.0)).intersect(area),

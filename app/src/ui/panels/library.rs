@@ -112,8 +112,8 @@ impl Library {
 }
 
 fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
-    let (rect, palette) =
-        (ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT)).1, scene.palette);
+    let rect = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT)).1;
+    let palette = scene.palette;
     let response = ui.interact(rect, ui.make_persistent_id(id), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| {
         WidgetInfo::selected(
@@ -145,59 +145,47 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
         paint_line(ui, rect.min + vec2(7.0, row), width, text, font, colour);
     };
     line(4.0, song.name.title.clone(), FontId::proportional(13.0), palette.strong);
-    let length = scene.session.song_length(song).map(minutes_text);
-    let key = scene
-        .project()
-        .settings()
-        .facts(&song.name)
-        .and_then(|facts| facts.key)
-        .map(|key| key.camelot());
-    let byline: Vec<_> = [key, length, Some(song.name.composer.clone())]
-        .into_iter()
-        .flatten()
-        .filter(|part| !part.is_empty())
-        .collect();
-    line(20.0, byline.join("  ·  "), theme::small(), palette.weak);
-    let missing = scene
-        .session
-        .findings
-        .report
-        .problems
-        .iter()
-        .take(500)
-        .any(|problem| problem.item == Some(id) && problem.rule == Problem::MISSING_AUDIO);
-    match missing {
-        true => line(34.0, "Audio is missing".to_owned(), theme::small(), palette.error),
-        false
-            if let Some(doubt) = scene
-                .project()
-                .settings()
-                .facts(&song.name)
-                .and_then(|facts| Doubt::of(song, facts)) =>
-        {
-            let text = format!(
-                "{} BPM  ·  check the {}",
-                (song.bpm().0 * 100.0).round() / 100.0,
-                doubt.name()
-            );
-            line(34.0, text, theme::small(), palette.warning)
-        }
-        false => line(
-            34.0,
-            format!(
-                "{} BPM  ·  first beat {:.3} s",
-                (song.bpm().0 * 100.0).round() / 100.0,
-                song.first_beat.seconds().0
-            ),
-            theme::small(),
-            palette.text,
-        ),
-    }
+    line(20.0, byline(scene, song), theme::small(), palette.weak);
+    let grid = grid_line(scene, id, song);
+    line(34.0, grid.text, theme::small(), grid.colour);
     response.on_hover_cursor(CursorIcon::Grab).on_hover_text(if fits {
         "Fits the selected clip by key and tempo"
     } else {
         "Drag onto a deck or the Set tab, or onto a clip's title to replace it"
     })
+}
+
+/// `8A  ·  3:07  ·  Composer`.
+fn byline(scene: Scene<'_>, song: &Song) -> String {
+    let key = scene.project().settings().facts(&song.name).and_then(|facts| facts.key);
+    let length = scene.session.song_length(song).map(minutes_text);
+    let composer = Some(song.name.composer.clone()).filter(|name| !name.is_empty());
+    let parts = [key.map(|key| key.camelot()), length, composer];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ")
+}
+
+struct GridLine {
+    text: String,
+    colour: egui::Color32,
+}
+
+/// The song's tempo and first beat, or what is wrong with it.
+fn grid_line(scene: Scene<'_>, id: Id, song: &Song) -> GridLine {
+    let mut problems = scene.session.findings.report.problems.iter().take(500);
+    if problems.any(|problem| problem.item == Some(id) && problem.rule == Problem::MISSING_AUDIO) {
+        return GridLine { text: "Audio is missing".to_owned(), colour: scene.palette.error };
+    }
+    let bpm = (song.bpm().0 * 100.0).round() / 100.0;
+    match scene.project().settings().facts(&song.name).and_then(|facts| Doubt::of(song, facts)) {
+        Some(doubt) => GridLine {
+            text: format!("{bpm} BPM  ·  check the {}", doubt.name()),
+            colour: scene.palette.warning,
+        },
+        None => GridLine {
+            text: format!("{bpm} BPM  ·  first beat {:.3} s", song.first_beat.seconds().0),
+            colour: scene.palette.text,
+        },
+    }
 }
 
 fn audition_button(
@@ -208,8 +196,7 @@ fn audition_button(
     song: &Song,
     out: &mut Outbox,
 ) {
-    let playing =
-        scene.session.audition.as_ref().is_some_and(|(_, audition, _)| audition.song == id);
+    let playing = scene.session.audition.as_ref().is_some_and(|audition| audition.asked.song == id);
     let rect =
         egui::Rect::from_center_size(entry.rect.right_top() + vec2(-15.0, 16.0), vec2(24.0, 24.0));
     let button = ui

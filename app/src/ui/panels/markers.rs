@@ -32,7 +32,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         markers.len(),
         |ui, shown| {
             for (number, (id, marker)) in (shown.start + 1..).zip(&markers[shown]) {
-                let (beat, time) = (marker.beat(tempo), marker.seconds(tempo));
+                let beat = marker.beat(tempo);
+                let time = marker.seconds(tempo);
                 let line = |ui: &mut Ui| {
                     let place = format!(
                         "{:>9}  beat {:<9.3} {:>9.3} s",

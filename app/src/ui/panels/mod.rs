@@ -83,8 +83,8 @@ impl Bottom {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        let (problems, comparing) =
-            (&scene.session.findings.report.problems, scene.session.comparison.is_some());
+        let problems = &scene.session.findings.report.problems;
+        let comparing = scene.session.comparison.is_some();
         if self.tab == Tab::Compare && !comparing {
             self.tab = Tab::Curve;
         }

@@ -53,7 +53,8 @@ impl RowsPanel {
             [(Part::Mix, "Mix"), (Part::Notes, "Notes"), (Part::Values, "Key-values")]
         {
             if ui.add(Button::new(name).selected(self.query.part == part)).clicked() {
-                (self.query.part, self.query.sort) = (part, None);
+                self.query.part = part;
+                self.query.sort = None;
             }
         }
         ui.add(
@@ -74,7 +75,8 @@ impl RowsPanel {
             .map(Item::part)
             .filter(|part| !columns(*part).is_empty());
         if let Some(part) = part.filter(|part| first != self.followed && *part != self.query.part) {
-            (self.query.part, self.query.sort) = (part, None);
+            self.query.part = part;
+            self.query.sort = None;
         }
         self.refresh(scene);
         if self.listed.is_empty() && self.job.is_none() {
@@ -97,23 +99,24 @@ impl RowsPanel {
 
     fn refresh(&mut self, scene: Scene<'_>) {
         if let Some(listed) = self.job.as_ref().and_then(Job::finished) {
-            (self.listed, self.job) = (listed.unwrap_or_default(), None);
+            self.listed = listed.unwrap_or_default();
+            self.job = None;
         }
         let wanted = Some((self.query.clone(), scene.session.editor.revision()));
         if self.job.is_none() && self.listed_for != wanted {
-            let (project, query) = (scene.project().clone(), self.query.clone());
+            let project = scene.project().clone();
+            let query = self.query.clone();
             let chart = scene.chart().id();
-            (self.job, self.listed_for) = (
-                Some(Job::spawn(&scene.services.wake, move |_| {
-                    Ok(list(project.chart(chart), &query))
-                })),
-                wanted,
-            );
+            self.job = Some(Job::spawn(&scene.services.wake, move |_| {
+                Ok(list(project.chart(chart), &query))
+            }));
+            self.listed_for = wanted;
         }
     }
 
     fn table(&mut self, ui: &mut Ui, scene: Scene<'_>, scroll_to: Option<usize>, out: &mut Outbox) {
-        let (part, keys) = (self.query.part, columns(self.query.part));
+        let part = self.query.part;
+        let keys = columns(self.query.part);
         let width = |key: &str| match key {
             "first" if part == Part::Mix => 130.0,
             "second" if part == Part::Mix => 190.0,

@@ -162,8 +162,8 @@ fn key_text(scene: Scene<'_>, entry: &Entry) -> Option<String> {
 }
 
 fn song_row(ui: &mut Ui, scene: Scene<'_>, place: usize, entry: &Entry, out: &mut Outbox) -> Rect {
-    let (clip, palette) = (&entry.clip, scene.palette);
-    let rect = ui.allocate_space(vec2(ui.available_width(), SONG_HEIGHT)).1;
+    let clip = &entry.clip;
+    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), SONG_HEIGHT));
     let is_locked = scene.project().settings().set.locked.contains(&clip.deck);
     let is_selected = scene.is_selected(clip.load);
     let response = ui.interact(rect, ui.make_persistent_id(clip.deck), Sense::CLICK | Sense::DRAG);
@@ -176,47 +176,7 @@ fn song_row(ui: &mut Ui, scene: Scene<'_>, place: usize, entry: &Entry, out: &mu
         )
     });
     if ui.is_rect_visible(rect) {
-        let hovered = if response.hovered() { palette.control } else { palette.lane };
-        ui.painter().rect_filled(
-            rect,
-            4.0,
-            if is_selected { ui.visuals().selection.bg_fill } else { hovered },
-        );
-        ui.painter().rect_filled(rect.with_max_x(rect.left() + 3.0), 1.5, palette.deck(clip.lane));
-        let is_playing =
-            (clip.start.as_f64()..clip.end.as_f64()).contains(&scene.session.transport.position());
-        let number_colour = if is_playing { palette.playhead } else { palette.weak };
-        ui.painter().text(
-            rect.left_center() + vec2(15.0, 0.0),
-            egui::Align2::CENTER_CENTER,
-            place + 1,
-            FontId::proportional(12.0),
-            number_colour,
-        );
-        let tempo = &scene.arrangement().tempo;
-        let length = Seconds(tempo.seconds(clip.end).0 - tempo.seconds(clip.start).0);
-        let facts = [
-            key_text(scene, entry),
-            Some(format!("{} BPM", (entry.bpm().0 * 10.0).round() / 10.0)),
-            Some(minutes_text(length)),
-        ];
-        let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-        paint_line(
-            ui,
-            rect.min + vec2(28.0, 3.0),
-            rect.width() - 52.0,
-            clip.name.title.clone(),
-            FontId::proportional(13.0),
-            palette.strong,
-        );
-        paint_line(
-            ui,
-            rect.min + vec2(28.0, 19.0),
-            rect.width() - 30.0,
-            facts,
-            theme::small(),
-            palette.weak,
-        );
+        paint_song(ui, scene, &response, place, entry);
         lock_button(ui, scene, &response, entry, is_locked, out);
     }
     if response.double_clicked() {
@@ -233,6 +193,53 @@ fn song_row(ui: &mut Ui, scene: Scene<'_>, place: usize, entry: &Entry, out: &mu
     response.context_menu(|ui| entry_menu(ui, scene, place, clip.deck, out));
     response.on_hover_cursor(if is_locked { CursorIcon::Default } else { CursorIcon::Grab });
     rect
+}
+
+fn paint_song(ui: &Ui, scene: Scene<'_>, row: &Response, place: usize, entry: &Entry) {
+    let clip = &entry.clip;
+    let palette = scene.palette;
+    let rect = row.rect;
+    let fill = match scene.is_selected(clip.load) {
+        true => ui.visuals().selection.bg_fill,
+        false if row.hovered() => palette.control,
+        false => palette.lane,
+    };
+    ui.painter().rect_filled(rect, 4.0, fill);
+    ui.painter().rect_filled(rect.with_max_x(rect.left() + 3.0), 1.5, palette.deck(clip.lane));
+    let is_playing =
+        (clip.start.as_f64()..clip.end.as_f64()).contains(&scene.session.transport.position());
+    let number_colour = if is_playing { palette.playhead } else { palette.weak };
+    let centre = rect.left_center() + vec2(15.0, 0.0);
+    ui.painter().text(
+        centre,
+        egui::Align2::CENTER_CENTER,
+        place + 1,
+        FontId::proportional(12.0),
+        number_colour,
+    );
+
+    let tempo = &scene.arrangement().tempo;
+    let length = Seconds(tempo.seconds(clip.end).0 - tempo.seconds(clip.start).0);
+    let bpm = format!("{} BPM", (entry.bpm().0 * 10.0).round() / 10.0);
+    let facts: Vec<String> =
+        key_text(scene, entry).into_iter().chain([bpm, minutes_text(length)]).collect();
+    let title = clip.name.title.clone();
+    paint_line(
+        ui,
+        rect.min + vec2(28.0, 3.0),
+        rect.width() - 52.0,
+        title,
+        FontId::proportional(13.0),
+        palette.strong,
+    );
+    paint_line(
+        ui,
+        rect.min + vec2(28.0, 19.0),
+        rect.width() - 30.0,
+        facts.join(" · "),
+        theme::small(),
+        palette.weak,
+    );
 }
 
 fn lock_button(
@@ -331,7 +338,8 @@ fn join_row(
     if !ui.is_rect_visible(rect) {
         return;
     }
-    let (deck, title) = (incoming.clip.deck, &incoming.clip.name.title);
+    let deck = incoming.clip.deck;
+    let title = &incoming.clip.name.title;
     let mut ui = ui.new_child(
         egui::UiBuilder::new()
             .max_rect(rect)
@@ -368,22 +376,19 @@ fn join_row(
     });
     let [from, to] = [outgoing, incoming].map(|entry| entry.bpm().0.round());
     if from != to {
-        let change = ui.painter().layout_no_wrap(
-            format!("{from} to {to}"),
-            theme::small(),
-            scene.palette.weak,
-        );
-        let change = if change.size().x < ui.available_width() - 2.0 {
-            change
-        } else {
-            ui.painter().layout_no_wrap(
-                format!("{:+}", to - from),
-                theme::small(),
-                scene.palette.weak,
-            )
-        };
-        from_right(&mut ui, |ui| {
-            ui.label(change).on_hover_text(format!("From {from} to {to} BPM"))
-        });
+        tempo_change(&mut ui, from, to);
     }
+}
+
+/// `120 to 128`, or `+8` where that has no room.
+fn tempo_change(ui: &mut Ui, from: f64, to: f64) {
+    let laid_out =
+        |text| ui.painter().layout_no_wrap(text, theme::small(), ui.visuals().weak_text_color());
+    let long = laid_out(format!("{from} to {to}"));
+    let text = if long.size().x < ui.available_width() - 2.0 {
+        long
+    } else {
+        laid_out(format!("{:+}", to - from))
+    };
+    from_right(ui, |ui| ui.label(text).on_hover_text(format!("From {from} to {to} BPM")));
 }

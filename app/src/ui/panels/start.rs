@@ -63,7 +63,8 @@ impl StartScreen {
         if let Some(Ok(unsaved)) = self.search.finished() {
             self.unsaved = unsaved;
         }
-        let (palette, room) = (Palette::of(ui.ctx()), ui.available_size());
+        let palette = Palette::of(ui.ctx());
+        let room = ui.available_size();
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.add_space(((room.y - 420.0) / 2.5).max(8.0));
             ui.horizontal(|ui| {

@@ -104,10 +104,8 @@ pub fn health_banner(ui: &mut Ui, health: &Health, out: &mut Outbox) {
 }
 
 fn summary(scene: Scene<'_>) -> String {
-    let (notes, clips) = (
-        counted(scene.chart().note_count() - scene.chart().tempo_notes().count(), "note"),
-        counted(scene.arrangement().clips.len(), "clip"),
-    );
+    let notes = counted(scene.chart().note_count() - scene.chart().tempo_notes().count(), "note");
+    let clips = counted(scene.arrangement().clips.len(), "clip");
     let selected = match scene.selection().len() {
         0 => String::new(),
         count @ 1000.. => format!("  ·  {count} selected"),
@@ -120,10 +118,8 @@ pub fn drop_hint(ctx: &Context, palette: &Palette) {
     if ctx.input(|input| input.raw.hovered_files.is_empty()) {
         return;
     }
-    let (painter, area) = (
-        ctx.layer_painter(LayerId::new(Order::Foreground, egui::Id::unique("drop hint"))),
-        ctx.content_rect(),
-    );
+    let painter = ctx.layer_painter(LayerId::new(Order::Foreground, egui::Id::unique("drop hint")));
+    let area = ctx.content_rect();
     painter.rect(
         area,
         0.0,

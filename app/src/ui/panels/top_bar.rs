@@ -19,7 +19,8 @@ pub fn top_bar(
     meters: &Meters,
     out: &mut Outbox,
 ) {
-    let (one_line, style) = (ui.available_width() >= ROOM_FOR_ONE_LINE, ui.style().clone());
+    let one_line = ui.available_width() >= ROOM_FOR_ONE_LINE;
+    let style = ui.style().clone();
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
         for name in MENUS {
@@ -102,34 +103,45 @@ fn workspaces(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
 }
 
 fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
-    let (transport, preferences, tempo) =
-        (&scene.session.transport, scene.preferences, &scene.arrangement().tempo);
-    let (icon, name) =
-        if transport.is_playing() { (Icon::Pause, "Pause") } else { (Icon::Play, "Start playing") };
     ui.spacing_mut().item_spacing.x = 3.0;
-    for (icon, name, on, command) in [
-        (Icon::Start, "Back to the start", false, Command::Play(PlayCommand::Start)),
-        (icon, name, transport.is_playing(), Command::Play(PlayCommand::PlayPause)),
-        (Icon::Loop, "Loop the range", transport.looping, Command::Play(PlayCommand::Loop)),
-        (
-            Icon::Metronome,
-            "Tick on each beat",
-            preferences.beat_tick,
-            Command::Toggle(Toggle::BeatTick),
-        ),
-    ] {
-        if icon_button(ui, icon, name, on)
-            .on_hover_text(format!(
-                "{name} ({})",
-                key_text(command, preferences, Some(scene.session))
-            ))
-            .clicked()
-        {
+    buttons(ui, scene, out);
+    ui.spacing_mut().item_spacing.x = 6.0;
+    readings(ui, scene);
+    ui.add_space(8.0);
+    snap(ui, scene.preferences.snap, out);
+    speed(ui, scene, out);
+    from_right(ui, |ui| {
+        let size = vec2((ui.available_width() - 8.0).clamp(20.0, 170.0), 13.0);
+        let (area, _) = ui.allocate_exact_size(size, Sense::hover());
+        meters.master.show(ui, area, "Master");
+    });
+}
+
+fn buttons(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let transport = &scene.session.transport;
+    let mut button = |icon, name: &str, is_on, command| {
+        let tip = format!("{name} ({})", key_text(command, scene.preferences, Some(scene.session)));
+        if icon_button(ui, icon, name, is_on).on_hover_text(tip).clicked() {
             out.send(command);
         }
+    };
+    button(Icon::Start, "Back to the start", false, Command::Play(PlayCommand::Start));
+    match transport.is_playing() {
+        true => button(Icon::Pause, "Pause", true, Command::Play(PlayCommand::PlayPause)),
+        false => button(Icon::Play, "Start playing", false, Command::Play(PlayCommand::PlayPause)),
     }
-    ui.spacing_mut().item_spacing.x = 6.0;
-    let position = transport.position();
+    button(Icon::Loop, "Loop the range", transport.looping, Command::Play(PlayCommand::Loop));
+    button(
+        Icon::Metronome,
+        "Tick on each beat",
+        scene.preferences.beat_tick,
+        Command::Toggle(Toggle::BeatTick),
+    );
+}
+
+fn readings(ui: &mut Ui, scene: Scene<'_>) {
+    let tempo = &scene.arrangement().tempo;
+    let position = scene.session.transport.position();
     let arrangement = scene.arrangement();
     let note_position = scene.session.note_position();
     let (place, bpm) = if scene.session.is_charting() {
@@ -152,36 +164,29 @@ fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
     for (text, meaning, colour) in readings {
         ui.label(RichText::new(text).monospace().color(colour)).on_hover_text(meaning);
     }
-    ui.add_space(8.0);
-    snap(ui, preferences.snap, out);
+}
+
+fn speed(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let current = scene.session.transport.speed;
     let percent = |speed: f64| format!("{:.0} %", speed * 100.0);
-    let list = ComboBox::from_id_salt("speed")
-        .width(66.0)
-        .height(300.0)
-        .selected_text(percent(transport.speed))
-        .show_ui(ui, |ui| {
-            for speed in SPEEDS.into_iter().filter(|speed| {
-                ui.selectable_label(*speed == transport.speed, percent(*speed)).clicked()
-            }) {
+    let list =
+        ComboBox::from_id_salt("speed").width(66.0).height(300.0).selected_text(percent(current));
+    let list = list.show_ui(ui, |ui| {
+        for speed in SPEEDS {
+            if ui.selectable_label(speed == current, percent(speed)).clicked() {
                 out.send(SessionIntent::SetSpeed(speed));
             }
-            ui.separator();
-            menu_item(
-                ui,
-                Command::Toggle(Toggle::DropPitch),
-                preferences,
-                Some(scene.session),
-                out,
-            );
-        });
-    list.response.accessible_name("Playback speed").on_hover_text("Playback speed");
-    from_right(ui, |ui| {
-        let (area, _) = ui.allocate_exact_size(
-            vec2((ui.available_width() - 8.0).clamp(20.0, 170.0), 13.0),
-            Sense::hover(),
+        }
+        ui.separator();
+        menu_item(
+            ui,
+            Command::Toggle(Toggle::DropPitch),
+            scene.preferences,
+            Some(scene.session),
+            out,
         );
-        meters.master.show(ui, area, "Master");
     });
+    list.response.accessible_name("Playback speed").on_hover_text("Playback speed");
 }
 
 fn snap(ui: &mut Ui, snap: u32, out: &mut Outbox) {

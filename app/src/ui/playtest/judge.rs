@@ -80,7 +80,7 @@ impl Judge {
         self.first..self.targets.partition_point(|target| target.start <= until).max(self.first)
     }
 
-    fn settle(&mut self, index: usize, outcome: Outcome, time: f64) {
+    fn conclude(&mut self, index: usize, outcome: Outcome, time: f64) {
         self.targets[index].outcome = Some(outcome);
         self.combo = match outcome {
             Outcome::Avoided => return,
@@ -104,7 +104,7 @@ impl Judge {
             if let (Some(Outcome::Hit(error)), true) =
                 (target.outcome, time < target.end - WIDEST && !target.is(Note::ROLL))
             {
-                self.settle(index, Outcome::Dropped(error), time);
+                self.conclude(index, Outcome::Dropped(error), time);
             }
         }
         let distance = |index: &usize| (self.targets[*index].start - time).abs();
@@ -118,7 +118,7 @@ impl Judge {
         if let Some(index) =
             here.into_iter().filter(playable).min_by(|a, b| distance(a).total_cmp(&distance(b)))
         {
-            self.settle(
+            self.conclude(
                 index,
                 Outcome::Hit(Milliseconds((time - self.targets[index].start) * 1000.0)),
                 time,
@@ -133,7 +133,8 @@ impl Judge {
         }
         for index in self.open(time) {
             let target = &self.targets[index];
-            let (mine, column) = (target.is(Note::MINE), target.column);
+            let mine = target.is(Note::MINE);
+            let column = target.column;
             self.down[column] |= autoplay && !mine && time < target.end + 0.06;
             let outcome = match target.outcome {
                 Some(_) => continue,
@@ -143,7 +144,7 @@ impl Judge {
                 None if time > target.start + WIDEST => Outcome::Missed,
                 None => continue,
             };
-            self.settle(index, outcome, time);
+            self.conclude(index, outcome, time);
         }
         while self
             .targets
@@ -159,7 +160,8 @@ impl Judge {
     }
 
     pub fn summary(&self) -> Summary {
-        let (mut summary, mut errors) = (Summary::default(), Vec::new());
+        let mut summary = Summary::default();
+        let mut errors = Vec::new();
         for outcome in self.targets.iter().filter_map(|target| target.outcome) {
             match outcome {
                 Outcome::Hit(error) | Outcome::Dropped(error) => {

@@ -48,9 +48,11 @@ fn home_keys(count: usize) -> Vec<Option<Key>> {
 
 impl Playtest {
     pub fn new(session: &Session, preferences: &Preferences, autoplay: bool) -> Self {
-        let (chart, arrangement, transport) =
-            (session.editor.chart(), session.editor.arrangement(), &session.transport);
-        let (rails, start) = (chart.rails(), arrangement.tempo.seconds(transport.cursor.0).0);
+        let chart = session.editor.chart();
+        let arrangement = session.editor.arrangement();
+        let transport = &session.transport;
+        let rails = chart.rails();
+        let start = arrangement.tempo.seconds(transport.cursor.0).0;
         let time = |beat| arrangement.note_tempo.seconds(beat).0 / transport.speed;
         let targets = chart
             .notes()
@@ -105,8 +107,8 @@ impl Playtest {
             |ui| self.summary(ui),
         );
         if leave || back.inner {
-            let (summary, count) =
-                (self.judge.summary(), |counts: &[usize]| counts.iter().sum::<usize>());
+            let summary = self.judge.summary();
+            let count = |counts: &[usize]| counts.iter().sum::<usize>();
             out.send(Command::Play(PlayCommand::Playtest { autoplay: false }));
             let said = format!(
                 "Playtest: {} hit, {} missed, mean error {:+.1} ms",

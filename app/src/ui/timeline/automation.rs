@@ -16,7 +16,8 @@ pub(super) fn paint_flag(
     text: impl FnOnce() -> String,
     colour: Color32,
 ) {
-    let (palette, body) = (canvas.scene.palette, canvas.body.shrink(2.0));
+    let palette = canvas.scene.palette;
+    let body = canvas.body.shrink(2.0);
     if x > body.right() || x + room < body.left() || room < 0.05 {
         return;
     }
@@ -71,7 +72,8 @@ pub(super) fn with_room<T>(
 }
 
 pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
-    let (scene, view) = (canvas.scene, canvas.view);
+    let scene = canvas.scene;
+    let view = canvas.view;
     let arrangement = scene.arrangement();
     let timing = &arrangement.timing;
     let pauses = [CadenceKind::Delay, CadenceKind::Stop, CadenceKind::Warp];
@@ -102,7 +104,9 @@ pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
 }
 
 pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize, kind: Kind) {
-    let (scene, view, colour) = (canvas.scene, canvas.view, canvas.scene.palette.deck(lane));
+    let scene = canvas.scene;
+    let view = canvas.view;
+    let colour = canvas.scene.palette.deck(lane);
     for clip in scene.arrangement().clips.iter().filter(|clip| clip.lane == lane) {
         let rows = || clip.rows.iter().filter(move |(_, row)| row.kind() == kind);
         canvas.painter.rect_filled(
@@ -151,7 +155,8 @@ fn summary(row: &MixRow) -> String {
 
 /// A row that has a length and no curve.
 fn paint_row(canvas: &Canvas<'_>, row: &MixRow, rect: Rect, colour: Color32, selected: bool) {
-    let (palette, painter) = (canvas.scene.palette, &canvas.painter);
+    let palette = canvas.scene.palette;
+    let painter = &canvas.painter;
     let outline = if selected { Stroke::new(1.5, palette.strong) } else { Stroke::NONE };
     painter.rect(
         rect.with_max_x(rect.right().max(rect.left() + 2.0)),

@@ -43,7 +43,8 @@ pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize) {
 }
 
 fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
-    let (scene, palette) = (canvas.scene, canvas.scene.palette);
+    let scene = canvas.scene;
+    let palette = canvas.scene.palette;
     let audible = scene.project().settings().lane_gains(clip.lane) != [0.0; 2];
     let colour = if audible { palette.deck(clip.lane) } else { palette.weak };
     let (title, wave) = rect.split_top_bottom_at_y(rect.top() + TITLE_HEIGHT);
@@ -146,7 +147,8 @@ fn paint_bars(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
     const CLOSEST_TICKS: f64 = 6.0;
     let scene = canvas.scene;
     let Some((_, song)) = &clip.song else { return };
-    let (master, own) = (&scene.arrangement().tempo, song.tempo());
+    let master = &scene.arrangement().tempo;
+    let own = song.tempo();
     let first_beat = song.first_beat.seconds().0;
     let phrases = scene
         .project()

@@ -92,20 +92,7 @@ impl Gestures {
             self.drag = Some(Drag { tool, press: press.press() });
         }
         if let Some(drag) = &mut self.drag {
-            let (stroke, area) = pointer.stroke(&mut drag.press);
-            drag.tool.drag(&stroke, surface.scene, out);
-            drag.tool.reading().into_iter().for_each(|text| lines::paint_reading(ui, place, text));
-            if drag.tool.shows_a_box() && stroke.has_moved {
-                paint_selection_box(
-                    &ui.painter().with_clip_rect(ui.max_rect().with_min_x(view.across.min)),
-                    area,
-                );
-            }
-            let beyond = place.x - view.across.clamp(place.x);
-            if beyond != 0.0 && stroke.has_moved {
-                view.scroll_by(beyond.clamp(-60.0, 60.0) * 0.3);
-                ui.ctx().request_repaint();
-            }
+            drag.follow(ui, pointer, view, out);
         }
         let released = self.drag.take_if(|_| !input.primary_down());
         if let Some(drag) = released.filter(|drag| !drag.press.has_moved && !adding) {
@@ -115,56 +102,12 @@ impl Gestures {
             return;
         };
         let grip = lines::grip_at(pointer, row);
-        let point = grip.and_then(|(control, grip)| {
-            if let Grip::Point(point) = grip { Some((control, point.beat)) } else { None }
-        });
-        if response.double_clicked() && pointer.hit().is_none() && grip.is_none() {
-            double_click(pointer, &row.lane, out);
-        }
-        // The first click of a double one may have made the point that the second is on.
-        if let Some((control, beat)) =
-            point.filter(|_| response.double_clicked() && self.point_was_there)
-        {
-            out.send(ops::remove_points(control, beat..=beat));
-        }
-        if response.clicked() && !response.double_clicked() {
-            self.point_was_there = point.is_some();
-        }
-        if response.double_clicked() && row.lane == Lane::Joins {
-            let load = pointer.hit().and_then(|hit| surface.scene.project().mix_row(hit.id));
-            out.0.extend(load.map(|load| SessionIntent::HearJoin(load.deck).into()));
-        }
-        if response.double_clicked() && row.lane == Lane::Patterns {
-            out.send(Command::View(ViewCommand::Workspace(Workspace::Patterns)));
-        }
-        if response.double_clicked() && row.lane == Lane::Markers {
-            self.renaming = pointer.hit().map(|hit| hit.id);
-            self.added_marker = self.renaming.is_none();
-        }
-        if response.secondary_clicked() {
-            let item = pointer.hit().map(|hit| hit.id);
-            out.0.extend(
-                item.filter(|id| !surface.scene.is_selected(*id))
-                    .map(|id| SessionIntent::Select([id].into()).into()),
-            );
-            let is_selected =
-                |control, beat| {
-                    surface.scene.session.points.as_ref().is_some_and(|points| {
-                        points.control == control && points.beats.contains(&beat)
-                    })
-                };
-            if let Some((control, beat)) =
-                point.filter(|(control, beat)| !is_selected(*control, *beat))
-            {
-                out.send(SessionIntent::SelectPoints(Points { control, beats: beat..=beat }));
-            }
-            self.menu = Some(Spot {
-                item,
-                is_on_a_point: point.is_some(),
-                lane: row.lane.clone(),
-                deck: pointer.clip(&row.lane).map(|clip| clip.deck),
-                beat: pointer.mix_beat().0,
-            });
+        if response.double_clicked() {
+            self.double_click(pointer, &row.lane, grip, out);
+        } else if response.clicked() {
+            self.point_was_there = gripped_point(grip).is_some();
+        } else if response.secondary_clicked() {
+            self.menu = Some(select_for_menu(pointer, &row.lane, gripped_point(grip), out));
         }
         match row.lane.deck().zip(response.dnd_hover_payload::<DraggedSong>()) {
             Some((lane, song)) => offer_drop(
@@ -183,6 +126,88 @@ impl Gestures {
             None => {}
         }
     }
+
+    fn double_click(
+        &mut self,
+        pointer: Pointer<'_>,
+        lane: &Lane,
+        grip: Option<(ops::Control, Grip)>,
+        out: &mut Outbox,
+    ) {
+        let item = pointer.hit().map(|hit| hit.id);
+        if item.is_none() && grip.is_none() {
+            add_at(pointer, lane, out);
+        }
+        // The first click of a double one may have made the point that the second is on.
+        if let Some(point) = gripped_point(grip).filter(|_| self.point_was_there) {
+            out.send(ops::remove_points(point.control, point.beats));
+        }
+        match lane {
+            Lane::Joins => {
+                let load = item.and_then(|id| pointer.surface.scene.project().mix_row(id));
+                out.0.extend(load.map(|load| SessionIntent::HearJoin(load.deck).into()));
+            }
+            Lane::Patterns => out.send(Command::View(ViewCommand::Workspace(Workspace::Patterns))),
+            Lane::Markers => {
+                self.renaming = item;
+                self.added_marker = item.is_none();
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Drag {
+    /// Passes the pointer on to the tool, and scrolls once it has left the view.
+    fn follow(&mut self, ui: &Ui, pointer: Pointer<'_>, view: &mut View, out: &mut Outbox) {
+        let (stroke, area) = pointer.stroke(&mut self.press);
+        self.tool.drag(&stroke, pointer.surface.scene, out);
+        if let Some(text) = self.tool.reading() {
+            lines::paint_reading(ui, pointer.place, text);
+        }
+        if self.tool.shows_a_box() && stroke.has_moved {
+            paint_selection_box(
+                &ui.painter().with_clip_rect(ui.max_rect().with_min_x(view.across.min)),
+                area,
+            );
+        }
+        let beyond = pointer.place.x - view.across.clamp(pointer.place.x);
+        if beyond != 0.0 && stroke.has_moved {
+            view.scroll_by(beyond.clamp(-60.0, 60.0) * 0.3);
+            ui.ctx().request_repaint();
+        }
+    }
+}
+
+fn gripped_point(grip: Option<(ops::Control, Grip)>) -> Option<Points> {
+    let (control, Grip::Point(point)) = grip? else { return None };
+    Some(Points { control, beats: point.beat..=point.beat })
+}
+
+/// Selects what a right click is on, unless it is selected already.
+fn select_for_menu(
+    pointer: Pointer<'_>,
+    lane: &Lane,
+    point: Option<Points>,
+    out: &mut Outbox,
+) -> Spot {
+    let scene = pointer.surface.scene;
+    let item = pointer.hit().map(|hit| hit.id);
+    if let Some(id) = item.filter(|id| !scene.is_selected(*id)) {
+        out.select([id]);
+    }
+    let is_on_a_point = point.is_some();
+    let selected = scene.session.points.as_ref();
+    let is_selected = |point: &Points| {
+        selected.is_some_and(|own| {
+            own.control == point.control && own.beats.contains(point.beats.start())
+        })
+    };
+    if let Some(point) = point.filter(|point| !is_selected(point)) {
+        out.send(SessionIntent::SelectPoints(point));
+    }
+    let deck = pointer.clip(lane).map(|clip| clip.deck);
+    Spot { item, is_on_a_point, lane: lane.clone(), deck, beat: pointer.mix_beat().0 }
 }
 
 fn on_ruler(pointer: Pointer<'_>, adding: bool) -> Box<dyn Tool> {
@@ -255,7 +280,8 @@ fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> B
     }
 }
 
-fn double_click(pointer: Pointer<'_>, lane: &Lane, out: &mut Outbox) {
+/// Adds whatever the lane holds.
+fn add_at(pointer: Pointer<'_>, lane: &Lane, out: &mut Outbox) {
     let arrangement = pointer.surface.scene.arrangement();
     let MixBeat(beat) = pointer.mix_beat();
     match (lane, pointer.clip(lane)) {
@@ -303,7 +329,8 @@ fn hover(ui: &Ui, pointer: Pointer<'_>, row: &Row) {
             CursorIcon::Grab
         }),
         (None, Lane::Rail(..)) => {
-            let (beat, heights) = (pointer.note_beat(), row.body.shrink(3.0).y_range());
+            let beat = pointer.note_beat();
+            let heights = row.body.shrink(3.0).y_range();
             let x = pointer.view.x(scene.arrangement().note_to_master(beat.as_f64()));
             ui.painter_at(row.shown()).rect_filled(
                 Rect::from_x_y_ranges(x - 2.0..=x + 2.0, heights),
@@ -362,10 +389,9 @@ fn offer_drop(
         return out.send(ops::add_clip(id, lane, start, length));
     }
     let end = start.as_f64() + length.map_or(64.0, |length| song.tempo().beats_at(length));
-    let (rect, colour) = (
-        Rect::from_x_y_ranges(pointer.view.x_of(start)..=pointer.view.x(end), row.body.y_range()),
-        scene.palette.deck(lane),
-    );
+    let rect =
+        Rect::from_x_y_ranges(pointer.view.x_of(start)..=pointer.view.x(end), row.body.y_range());
+    let colour = scene.palette.deck(lane);
     ui.painter_at(row.shown()).rect(
         rect,
         3.0,

@@ -1,18 +1,18 @@
-//! The names at the left of the lanes, with each deck's mixer strip.
+//! The names at the left of the lanes.
 
-use beatloom_formats::model::{Decibels, Kind, Lane as Strip, Parameter, Rail, RailId};
-use egui::{
-    Align, Align2, Button, FontId, Rect, RichText, Sense, Stroke, Ui, UiBuilder, WidgetInfo, pos2,
-    vec2,
-};
+use std::collections::BTreeSet;
+
+use beatloom_formats::model::{Parameter, Rail, RailId};
+use egui::{Align2, Color32, FontId, Rect, Sense, Stroke, Ui, UiBuilder, WidgetInfo, pos2, vec2};
 
 use super::layout::Layout;
+use super::strip::{self, Asked};
 use crate::editor::ops;
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
 use crate::ui::theme;
 use crate::ui::tools::Lane;
-use crate::ui::widgets::{Icon, Meters, number, row, text_field};
+use crate::ui::widgets::{Icon, Meters, row, text_field};
 
 pub(super) fn show(
     ui: &mut Ui,
@@ -23,88 +23,91 @@ pub(super) fn show(
     out: &mut Outbox,
 ) {
     let palette = scene.palette;
-    for lane in &layout.rows {
-        let rect = Rect::from_x_y_ranges(area.x_range(), lane.body.y_range());
-        let mut ui = ui.new_child(
-            UiBuilder::new().id_salt(lane.lane.key()).max_rect(rect.shrink2(vec2(8.0, 0.0))),
+    for row in &layout.rows {
+        let rect = Rect::from_x_y_ranges(area.x_range(), row.body.y_range());
+        let ui = &mut ui.new_child(
+            UiBuilder::new().id_salt(row.lane.key()).max_rect(rect.shrink2(vec2(8.0, 0.0))),
         );
-        ui.set_clip_rect(Rect::from_x_y_ranges(area.x_range(), lane.shown().y_range()));
-        let painter = ui.painter().clone();
-        let label = |indent: f32, text: &str, colour| {
-            _ = painter.text(
-                pos2(rect.left() + indent, rect.center().y),
-                Align2::LEFT_CENTER,
-                text,
-                FontId::proportional(12.0),
-                colour,
-            )
-        };
-        if let Lane::Deck(index) | Lane::Automation(index, _) = lane.lane {
-            painter.rect_filled(rect.with_max_x(rect.left() + 3.0), 0.0, palette.deck(index));
+        ui.set_clip_rect(Rect::from_x_y_ranges(area.x_range(), row.shown().y_range()));
+        if let Lane::Deck(index) | Lane::Automation(index, _) = row.lane {
+            ui.painter().rect_filled(rect.with_max_x(rect.left() + 3.0), 0.0, palette.deck(index));
         }
-        match &lane.lane {
+        match row.lane {
             Lane::Deck(index) => {
-                painter.hline(rect.x_range(), rect.top(), Stroke::new(1.0, palette.border));
-                let mut asked = None;
-                if strip(
-                    &mut ui,
-                    scene,
-                    *index,
-                    !layout.folded.contains(index),
-                    meters,
-                    &mut asked,
-                    out,
-                ) && !layout.folded.remove(index)
-                {
-                    layout.folded.insert(*index);
-                }
-                if let Some(kind) = asked {
-                    layout.opened.insert((*index, kind));
-                    layout.tall.insert((*index, kind));
-                    layout.folded.remove(index);
+                ui.painter().hline(rect.x_range(), rect.top(), Stroke::new(1.0, palette.border));
+                match strip::show(ui, scene, index, layout.folded.contains(&index), meters, out) {
+                    Some(Asked::Fold) => toggle(&mut layout.folded, index),
+                    Some(Asked::Lane(kind)) => {
+                        layout.opened.insert((index, kind));
+                        layout.tall.insert((index, kind));
+                        layout.folded.remove(&index);
+                    }
+                    None => {}
                 }
             }
-            Lane::Automation(index, kind) if let Some(parameter) = kind.info().curve => {
-                let is_tall = layout.tall.contains(&(*index, *kind));
-                if line_header(&ui, scene, rect, &lane.lane, parameter, is_tall)
-                    && !layout.tall.remove(&(*index, *kind))
+            Lane::Automation(index, kind) => {
+                let is_tall = layout.tall.contains(&(index, kind));
+                if kind
+                    .info()
+                    .curve
+                    .is_some_and(|own| line_header(ui, scene, rect, &row.lane, own, is_tall))
                 {
-                    layout.tall.insert((*index, *kind));
+                    toggle(&mut layout.tall, (index, kind));
                 }
-                label(24.0, kind.name(), if is_tall { palette.text } else { palette.weak });
+                label(
+                    ui,
+                    rect,
+                    24.0,
+                    kind.name(),
+                    if is_tall { palette.text } else { palette.weak },
+                );
             }
-            Lane::Automation(_, kind) => label(24.0, kind.name(), palette.weak),
             Lane::NewDeck(_) => {
-                _ = painter.text(
-                    pos2(rect.left() + 10.0, rect.center().y),
+                let place = rect.left_center() + vec2(10.0, 0.0);
+                let colour = palette.weak.gamma_multiply(0.7);
+                ui.painter().text(
+                    place,
                     Align2::LEFT_CENTER,
                     "Drag here for a new deck",
                     theme::small(),
-                    palette.weak.gamma_multiply(0.7),
-                )
+                    colour,
+                );
             }
-            Lane::Rail(place, rail) => {
-                label(10.0, &rail.label(), palette.text);
-                if *place < 10 {
-                    let key = Rect::from_center_size(
-                        pos2(rect.right() - 16.0, rect.center().y),
-                        vec2(15.0, 15.0),
-                    );
-                    painter.rect_filled(key, 3.0, palette.control);
-                    painter.text(
-                        key.center(),
-                        Align2::CENTER_CENTER,
-                        (place + 1) % 10,
-                        theme::small(),
-                        palette.weak,
-                    );
-                }
-                rail_menu(&ui, rect, rail, out);
+            Lane::Rail(place, ref rail) => {
+                label(ui, rect, 10.0, &rail.label(), palette.text);
+                paint_key(ui, scene, rect, place);
+                rail_menu(ui, rect, rail, out);
             }
-            other => label(10.0, &other.name(), palette.text),
+            _ => label(ui, rect, 10.0, &row.lane.name(), palette.text),
         }
     }
     ui.painter().vline(area.right() - 0.5, area.y_range(), Stroke::new(1.0, palette.border));
+}
+
+fn toggle<T: Ord>(set: &mut BTreeSet<T>, member: T) {
+    if !set.remove(&member) {
+        set.insert(member);
+    }
+}
+
+fn label(ui: &Ui, rect: Rect, indent: f32, text: &str, colour: Color32) {
+    let place = rect.left_center() + vec2(indent, 0.0);
+    ui.painter().text(place, Align2::LEFT_CENTER, text, FontId::proportional(12.0), colour);
+}
+
+/// The digit that enters notes on the rail, if it is one of the first ten.
+fn paint_key(ui: &Ui, scene: Scene<'_>, rect: Rect, place: usize) {
+    if place < 10 {
+        let key = Rect::from_center_size(rect.right_center() - vec2(16.0, 0.0), vec2(15.0, 15.0));
+        ui.painter().rect_filled(key, 3.0, scene.palette.control);
+        ui.painter().text(
+            key.center(),
+            Align2::CENTER_CENTER,
+            (place + 1) % 10,
+            theme::small(),
+            scene.palette.weak,
+        );
+    }
 }
 
 /// A tall lane also shows its range. Returns whether it was clicked.
@@ -154,110 +157,6 @@ fn line_header(
     response
         .on_hover_text(if is_tall { "Make the lane low" } else { "Make the lane tall" })
         .clicked()
-}
-
-/// The menu of lanes to draw in.
-fn lane_menu(ui: &mut Ui, deck: &str, asked: &mut Option<Kind>) {
-    let button = ui
-        .add(Button::new("").min_size(vec2(20.0, 17.0)))
-        .accessible_name(format!("Add a lane to {deck}"));
-    Icon::Plus.paint(ui.painter(), button.rect.center(), ui.visuals().text_color());
-    egui::Popup::menu(&button.on_hover_text("Add a lane to draw in")).show(|ui| {
-        for kind in Kind::ALL.into_iter().filter(|kind| kind.info().curve.is_some()) {
-            if ui.button(kind.name()).on_hover_text(kind.info().summary).clicked() {
-                *asked = Some(kind);
-            }
-        }
-    });
-}
-
-/// Returns whether the arrow that folds the automation away was clicked.
-fn strip(
-    ui: &mut Ui,
-    scene: Scene<'_>,
-    index: usize,
-    unfolded: bool,
-    meters: &Meters,
-    asked: &mut Option<Kind>,
-    out: &mut Outbox,
-) -> bool {
-    let (name, lane, palette, rect) =
-        (Strip::name(index), scene.project().settings().lane(index), scene.palette, ui.max_rect());
-    let spacing = ui.spacing_mut();
-    (spacing.item_spacing, spacing.button_padding, spacing.interact_size) =
-        (vec2(3.0, 2.0), vec2(3.0, 1.0), vec2(20.0, 17.0));
-    ui.style_mut().drag_value_text_style = egui::TextStyle::Small;
-    let mut change = |what: &str, change: &dyn Fn(&mut Strip)| {
-        let mut lane = lane.clone();
-        change(&mut lane);
-        out.amend(ops::change_settings(format!("{what} {name}"), move |settings| {
-            settings.set_lane(index, lane)
-        }));
-    };
-    ui.add_space(3.0);
-    let fold = ui.horizontal(|ui| {
-        let fold = ui
-            .add(Button::new("").frame(false).min_size(vec2(12.0, 17.0)))
-            .accessible_name(format!("Fold the automation of {name}"));
-        if unfolded { Icon::Open } else { Icon::Closed }.paint(
-            ui.painter(),
-            fold.rect.center(),
-            palette.weak,
-        );
-        ui.allocate_ui(vec2(ui.available_width() - 69.0, 17.0), |ui| {
-            ui.add(
-                egui::Label::new(RichText::new(lane.label(index)).color(palette.strong)).truncate(),
-            )
-        });
-        ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
-            let mut switch = |letter: &str, what: &str, on: bool, colour| {
-                let button = Button::new(RichText::new(letter).small().color(if on {
-                    palette.on_colour
-                } else {
-                    palette.text
-                }))
-                .min_size(vec2(20.0, 17.0));
-                ui.add(if on { button.fill(colour) } else { button })
-                    .accessible_name(format!("{what} {name}"))
-                    .on_hover_text(what)
-                    .clicked()
-            };
-            if switch("S", "Solo", lane.solo, palette.warning) {
-                change("Solo", &|lane| lane.solo ^= true);
-            }
-            if switch("M", "Mute", lane.mute, palette.error) {
-                change("Mute", &|lane| lane.mute ^= true);
-            }
-            lane_menu(ui, &name, asked);
-        });
-        fold.on_hover_text("Show or hide the automation lanes").clicked()
-    });
-    ui.horizontal(|ui| {
-        ui.spacing_mut().interact_size.x = (rect.width() - 3.0) / 2.0;
-        let (least, most) = Strip::GAIN_RANGE;
-        if let Some(gain) =
-            number(ui, &format!("Gain of {name}"), lane.gain.0, least..=most, |field| {
-                field.speed(0.1).fixed_decimals(1).suffix(" dB")
-            })
-        {
-            change("Gain of", &|lane| lane.gain = Decibels(gain));
-        }
-        if let Some(pan) =
-            number(ui, &format!("Pan of {name}"), lane.pan * 100.0, -100.0..=100.0, |field| {
-                field.fixed_decimals(0).prefix("Pan ")
-            })
-        {
-            change("Pan of", &|lane| lane.pan = pan / 100.0);
-        }
-    });
-    if let Some(meter) = meters.lanes.get(index) {
-        meter.show(
-            ui,
-            Rect::from_min_size(pos2(rect.left(), rect.top() + 42.0), vec2(rect.width(), 5.0)),
-            &name,
-        );
-    }
-    fold.inner
 }
 
 fn rail_menu(ui: &Ui, rect: Rect, rail: &Rail, out: &mut Outbox) {

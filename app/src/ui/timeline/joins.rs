@@ -9,10 +9,12 @@ use crate::ui::widgets::join_length_text;
 
 /// Each join is held by the LOAD of the clip that it leads into.
 pub(super) fn paint(canvas: &mut Canvas<'_>) {
-    let (scene, palette) = (canvas.scene, canvas.scene.palette);
+    let scene = canvas.scene;
+    let palette = canvas.scene.palette;
     let entries = &scene.session.editor.set().entries;
     for (index, pair) in entries.windows(2).enumerate() {
-        let (outgoing, incoming) = (&pair[0].clip, &pair[1].clip);
+        let outgoing = &pair[0].clip;
+        let incoming = &pair[1].clip;
         let Some(join) = &pair[0].exit else { continue };
         let rect = canvas.rect(incoming.start.min(outgoing.end), incoming.start.max(outgoing.end));
         let rect = rect.with_max_x(rect.right().max(rect.left() + 3.0));

@@ -187,7 +187,8 @@ fn paint_row(
         }
     }
     canvas.painter.add(fill);
-    let (first, last) = (*line.first()?, *line.last()?);
+    let first = *line.first()?;
+    let last = *line.last()?;
     from_y.into_iter().for_each(|from| {
         _ = canvas.painter.vline(
             first.x,

@@ -10,7 +10,8 @@ use crate::ui::intent::Outbox;
 use crate::ui::widgets::{keep_editing, marker_label_field};
 
 pub(super) fn paint(canvas: &mut Canvas<'_>) {
-    let (scene, tempo) = (canvas.scene, &canvas.scene.arrangement().tempo);
+    let scene = canvas.scene;
+    let tempo = &canvas.scene.arrangement().tempo;
     canvas.painter.rect_filled(canvas.body, 0.0, scene.palette.panel);
     let mut markers: Vec<_> = scene
         .project()

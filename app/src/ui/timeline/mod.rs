@@ -19,6 +19,7 @@ mod placements;
 mod pointer;
 mod ruler;
 mod spectrogram;
+mod strip;
 mod view;
 
 use beatloom_formats::model::{Beat, MixBeat};
@@ -131,7 +132,8 @@ impl Timeline {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
-        let (area, palette) = (ui.max_rect(), scene.palette);
+        let area = ui.max_rect();
+        let palette = scene.palette;
         let (headers, body) = area.split_left_right_at_x(area.left() + HEADER_WIDTH);
         let (overview, rest) = body.split_top_bottom_at_y(body.top() + OVERVIEW_HEIGHT);
         let (ruler, lanes) = rest.split_top_bottom_at_y(rest.top() + RULER_HEIGHT);
@@ -151,7 +153,8 @@ impl Timeline {
         ui.painter().rect_filled(headers, 0.0, palette.panel);
 
         let notes = notes::InView::find(scene, self.view);
-        let (mut hits, mut responses) = (Vec::new(), Vec::new());
+        let mut hits = Vec::new();
+        let mut responses = Vec::new();
         for row in &self.layout.rows {
             let painter = ui.painter_at(row.shown());
             let mut canvas =
@@ -213,7 +216,8 @@ impl Timeline {
             return;
         };
         let visible = self.view.visible();
-        let (width, in_view) = (visible.end - visible.start, visible.contains(&heard));
+        let width = visible.end - visible.start;
+        let in_view = visible.contains(&heard);
         self.wandering = (self.wandering || self.view != before) && !in_view;
         // A page at a time, so that what is being edited holds still.
         if !self.wandering

@@ -21,8 +21,8 @@ impl Canvas<'_> {
 
     /// The head, and the tail of a long note.
     pub(super) fn note_rects(&self, note: &Note) -> (Rect, Option<Rect>) {
-        let (x, width) =
-            (self.note_x(note.span.start), (self.view.scale() as f32 / 4.0 - 1.0).clamp(2.5, 10.0));
+        let x = self.note_x(note.span.start);
+        let width = (self.view.scale() as f32 / 4.0 - 1.0).clamp(2.5, 10.0);
         let head = Rect::from_center_size(
             pos2(x, self.body.center().y),
             vec2(width, self.body.height() - 5.0),
@@ -46,7 +46,8 @@ pub(super) struct InView<'a> {
 
 impl<'a> InView<'a> {
     pub(super) fn find(scene: Scene<'a>, view: View) -> Self {
-        let (project, across) = (scene.project(), view.across.expand(8.0));
+        let project = scene.project();
+        let across = view.across.expand(8.0);
         let [left, right] = [across.min, across.max].map(|x| view.beats(x));
         let [from, to] = [left, right].map(|beats| {
             NoteBeat(Beat::snapped(scene.arrangement().master_to_note(beats), 1 << 16))
@@ -76,7 +77,8 @@ impl<'a> InView<'a> {
 }
 
 pub(super) fn paint(canvas: &mut Canvas<'_>, rail: RailId, notes: &InView<'_>) {
-    let (scene, palette) = (canvas.scene, canvas.scene.palette);
+    let scene = canvas.scene;
+    let palette = canvas.scene.palette;
     let Some(own) = &notes.own else {
         let starts = scene.session.findings.report.notes.by_rail.get(&rail);
         return paint_density(canvas, starts.map_or(&[], Vec::as_slice));
@@ -129,7 +131,8 @@ pub(super) fn paint(canvas: &mut Canvas<'_>, rail: RailId, notes: &InView<'_>) {
 
 fn paint_head(canvas: &Canvas<'_>, note: &Note, head: Rect, colour: Color32, outline: Stroke) {
     if note.kind == Note::MINE {
-        let (centre, reach) = (head.center(), head.width().max(6.0) * 0.7);
+        let centre = head.center();
+        let reach = head.width().max(6.0) * 0.7;
         let corners = [vec2(0.0, -reach), vec2(reach, 0.0), vec2(0.0, reach), vec2(-reach, 0.0)]
             .map(|corner| centre + corner);
         canvas.painter.add(Shape::convex_polygon(corners.to_vec(), colour, outline));
@@ -155,7 +158,8 @@ fn count_before(starts: &[f64], beats: f64) -> usize {
 
 fn paint_density(canvas: &Canvas<'_>, mut starts: &[f64]) {
     const COLUMN: f32 = 2.0;
-    let (palette, mut mesh) = (canvas.scene.palette, Mesh::default());
+    let palette = canvas.scene.palette;
+    let mut mesh = Mesh::default();
     for (x, beats) in canvas.view.columns(canvas.view.across, COLUMN) {
         starts = &starts[count_before(starts, beats.start)..];
         let count = count_before(starts, beats.end);

@@ -9,7 +9,9 @@ const COLUMN: f32 = 4.0;
 
 /// Returns whether the user moved the view.
 pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: &mut View, area: Rect) -> bool {
-    let (painter, palette, arrangement) = (ui.painter_at(area), scene.palette, scene.arrangement());
+    let painter = ui.painter_at(area);
+    let palette = scene.palette;
+    let arrangement = scene.arrangement();
     let whole =
         View::spanning(0.0..scene.session.editor.end().as_f64().max(EMPTY_BEATS), area.x_range());
     let (mix, chart) = area.shrink2(egui::vec2(0.0, 2.0)).split_top_bottom_at_fraction(0.45);
@@ -32,8 +34,8 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: &mut View, area: Rect) -> bo
         .columns(area.x_range(), COLUMN)
         .map(|(x, beats)| (x, notes.count(beats.start - spread..beats.end + spread)))
         .collect();
-    let (most, mut graph) =
-        (counts.iter().map(|(_, count)| *count).max().unwrap_or(0).max(1), Mesh::default());
+    let most = counts.iter().map(|(_, count)| *count).max().unwrap_or(0).max(1);
+    let mut graph = Mesh::default();
     for (x, count) in counts {
         let top = chart.bottom() - chart.height() * count as f32 / most as f32;
         graph.add_colored_rect(

@@ -10,17 +10,18 @@ use crate::ui::theme;
 const LEAST_STEP_WIDTH: f64 = 0.75;
 
 pub(super) fn paint(canvas: &mut Canvas<'_>) {
-    let (scene, view, arrangement) = (canvas.scene, canvas.view, canvas.scene.arrangement());
-    let (colour, visible) = (scene.palette.deck(Lane::PATTERNS), view.visible());
+    let scene = canvas.scene;
+    let view = canvas.view;
+    let arrangement = canvas.scene.arrangement();
+    let colour = scene.palette.deck(Lane::PATTERNS);
+    let visible = view.visible();
     for (id, placement) in &arrangement.placements {
         let rect = canvas.rect(placement.start, placement.end);
         if !canvas.shows(rect) {
             continue;
         }
-        let (painter, selected) = (
-            canvas.painter.with_clip_rect(rect.intersect(canvas.painter.clip_rect())),
-            scene.is_selected(*id),
-        );
+        let painter = canvas.painter.with_clip_rect(rect.intersect(canvas.painter.clip_rect()));
+        let selected = scene.is_selected(*id);
         let edge = if selected {
             Stroke::new(1.5, scene.palette.strong)
         } else {
@@ -32,8 +33,8 @@ pub(super) fn paint(canvas: &mut Canvas<'_>) {
             view.scale() / 4.0 >= LEAST_STEP_WIDTH && turn.beats.start < visible.end
         });
         for turn in turns.filter(|turn| turn.beats.end > visible.start) {
-            let (across, steps) =
-                (view.x(turn.beats.start)..=view.x(turn.beats.end), turn.pattern.length_steps);
+            let across = view.x(turn.beats.start)..=view.x(turn.beats.end);
+            let steps = turn.pattern.length_steps;
             painter.vline(
                 *across.start(),
                 marks.y_range(),

@@ -24,9 +24,12 @@ fn bars(view: View, bars: &Bars, apart: f64) -> impl Iterator<Item = (i64, f32)>
 }
 
 pub(super) fn paint_grid(canvas: &Canvas<'_>) {
-    let (scene, view, palette) = (canvas.scene, canvas.view, canvas.scene.palette);
+    let scene = canvas.scene;
+    let view = canvas.view;
+    let palette = canvas.scene.palette;
     // One mesh of whole pixels: as separate lines, the grid is most of a frame's shapes.
-    let (mut mesh, pixels) = (Mesh::default(), canvas.painter.pixels_per_point());
+    let mut mesh = Mesh::default();
+    let pixels = canvas.painter.pixels_per_point();
     let mut line = |x: f32, strength: f32| {
         let left = (x * pixels - (pixels - 1.0) / 2.0).floor() / pixels;
         let rect = Rect::from_x_y_ranges(
@@ -105,12 +108,11 @@ pub(super) fn paint_cursor(
     ruler: Rect,
     lanes: Rect,
 ) {
-    let (transport, palette) = (&scene.session.transport, scene.palette);
+    let transport = &scene.session.transport;
+    let palette = scene.palette;
     if let Some(range) = &transport.range {
-        let (across, colour) = (
-            view.x_of(range.start.0)..=view.x_of(range.end.0),
-            if transport.looping { palette.accent } else { palette.weak },
-        );
+        let across = view.x_of(range.start.0)..=view.x_of(range.end.0);
+        let colour = if transport.looping { palette.accent } else { palette.weak };
         painter.rect_filled(
             Rect::from_x_y_ranges(
                 across.clone(),
@@ -125,7 +127,8 @@ pub(super) fn paint_cursor(
             colour.gamma_multiply(0.09),
         );
     }
-    let (x, top) = (view.x(transport.position()), ruler.top() + RANGE_STRIP);
+    let x = view.x(transport.position());
+    let top = ruler.top() + RANGE_STRIP;
     painter.vline(x, top..=lanes.bottom(), Stroke::new(1.5, palette.playhead));
     painter.add(Shape::convex_polygon(
         vec![pos2(x - 5.0, top), pos2(x + 5.0, top), pos2(x, top + 6.0)],

@@ -20,7 +20,9 @@ pub(super) struct Picture {
 
 impl Picture {
     pub fn paint(&mut self, canvas: &Canvas<'_>) {
-        let (scene, view, plan) = (canvas.scene, canvas.view, &canvas.scene.session.sound.plan);
+        let scene = canvas.scene;
+        let view = canvas.view;
+        let plan = &canvas.scene.session.sound.plan;
         let shown = scene
             .arrangement()
             .clips

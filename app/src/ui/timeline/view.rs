@@ -86,7 +86,8 @@ impl View {
         across: Rangef,
         width: f32,
     ) -> impl Iterator<Item = (f32, Range<f64>)> + use<> {
-        let (view, beats) = (*self, f64::from(width) / self.scale);
+        let view = *self;
+        let beats = f64::from(width) / self.scale;
         let [first, last] = [across.min.max(self.across.min), across.max.min(self.across.max)]
             .map(|x| (self.beats(x) / beats).floor() as i64);
         (first..=last + 1).map(move |column| {

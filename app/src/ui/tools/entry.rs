@@ -62,7 +62,8 @@ impl Entry {
         scene: Scene<'_>,
         out: &mut Outbox,
     ) {
-        let (session, snap) = (scene.session, scene.preferences.snap);
+        let session = scene.session;
+        let snap = scene.preferences.snap;
         let heard = session.transport.heard;
         let beat = match heard {
             Some(heard) => Beat::snapped(scene.arrangement().master_to_note(heard).max(0.0), snap),
@@ -112,7 +113,8 @@ impl Entry {
 
     /// Stretches the held notes to `beat`.
     fn lengthen(&mut self, scene: Scene<'_>, beat: Beat, out: &mut Outbox) {
-        let (tempo, transport) = (&scene.arrangement().tempo, &scene.session.transport);
+        let tempo = &scene.arrangement().tempo;
+        let transport = &scene.session.transport;
         for held in &mut self.held {
             let seconds = held.pressed_at.zip(transport.heard).map(|(from, to)| {
                 (tempo.seconds_at(to).0 - tempo.seconds_at(from).0) / transport.speed
@@ -125,7 +127,8 @@ impl Entry {
             if end == held.span.end || seconds.is_some_and(|seconds| seconds < 0.0) {
                 continue;
             }
-            (held.span.end, self.stepped) = (end, true);
+            held.span.end = end;
+            self.stepped = true;
             let note = scene.session.new_note(held.rail, held.span);
             let snap = scene.preferences.snap;
             out.amend(Op::new(move |draft| {

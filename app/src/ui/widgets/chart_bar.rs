@@ -1,5 +1,6 @@
 //! The bar above the rails: which chart is edited, and which type new notes get.
 
+use beatloom_formats::model::Chart;
 use egui::{Align, Button, Color32, ComboBox, Layout, Rect, RichText, Stroke, Ui, UiBuilder, vec2};
 
 use super::{Icon, command_button, icon_button, menu_item};
@@ -8,7 +9,8 @@ use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 
 pub fn chart_bar(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
-    let (palette, project) = (scene.palette, scene.project());
+    let palette = scene.palette;
+
     ui.painter().rect_filled(area, 0.0, palette.panel);
     ui.painter().hline(area.x_range(), area.top(), Stroke::new(1.0, palette.border));
     let mut ui = ui.new_child(
@@ -19,17 +21,31 @@ pub fn chart_bar(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
     );
     ui.set_clip_rect(area);
     let spacing = ui.spacing_mut();
-    (spacing.item_spacing.x, spacing.button_padding.y, spacing.interact_size.y) = (4.0, 1.0, 19.0);
+    spacing.item_spacing.x = 4.0;
+    spacing.button_padding.y = 1.0;
+    spacing.interact_size.y = 19.0;
 
-    let (charts, in_view) = (project.charts(), scene.chart().id());
-    let name = |id| charts.iter().find(|chart| chart.id == id).map(|chart| chart.name.as_str());
-    let picker = ComboBox::from_id_salt("chart")
-        .width(132.0)
-        .truncate()
-        .height(400.0)
-        .selected_text(name(in_view).unwrap_or_default());
-    let list = picker.show_ui(&mut ui, |ui| {
-        for chart in &charts {
+    let charts = scene.project().charts();
+    chart_list(&mut ui, scene, &charts, out);
+    ui.add_space(8.0);
+    if charts.len() > 1 {
+        ghost_list(&mut ui, scene, &charts, out);
+    }
+    if !scene.session.is_charting() {
+        command_button(&mut ui, "Empty rails", Command::Toggle(Toggle::EmptyRails), scene, out);
+    }
+    egui::ScrollArea::horizontal()
+        .scroll_bar_visibility(egui::scroll_area::ScrollBarVisibility::AlwaysHidden)
+        .show(&mut ui, |ui| note_types(ui, scene, out));
+}
+
+fn chart_list(ui: &mut Ui, scene: Scene<'_>, charts: &[Chart], out: &mut Outbox) {
+    let in_view = scene.chart().id();
+    let name = charts.iter().find(|chart| chart.id == in_view).map_or("", |chart| &chart.name);
+    let list =
+        ComboBox::from_id_salt("chart").width(132.0).truncate().height(400.0).selected_text(name);
+    let list = list.show_ui(ui, |ui| {
+        for chart in charts {
             if ui.selectable_label(chart.id == in_view, &chart.name).clicked() {
                 out.send(SessionIntent::ViewChart(chart.id));
             }
@@ -44,52 +60,43 @@ pub fn chart_bar(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
         }
     });
     list.response.accessible_name("Chart").on_hover_text("The chart that is being edited");
-    ui.add_space(8.0);
-    if charts.len() > 1 {
-        let ghost = scene.session.ghost.filter(|ghost| *ghost != in_view);
-        let list = ComboBox::from_id_salt("ghost").width(110.0).truncate().selected_text(
-            ghost.and_then(name).map_or("No ghost".to_owned(), |name| format!("Ghost: {name}")),
-        );
-        let list = list.show_ui(&mut ui, |ui| {
-            for choice in [None]
-                .into_iter()
-                .chain(charts.iter().map(|chart| Some(chart.id)).filter(|id| *id != Some(in_view)))
-            {
-                if ui
-                    .selectable_label(choice == ghost, choice.and_then(name).unwrap_or("No ghost"))
-                    .clicked()
-                {
-                    out.send(SessionIntent::GhostChart(choice));
-                }
-            }
-        });
-        list.response
-            .accessible_name("Ghost chart")
-            .on_hover_text("Another chart, drawn faintly behind this one");
-    }
-    if !scene.session.is_charting() {
-        command_button(&mut ui, "Empty rails", Command::Toggle(Toggle::EmptyRails), scene, out);
-    }
-    egui::ScrollArea::horizontal()
-        .scroll_bar_visibility(egui::scroll_area::ScrollBarVisibility::AlwaysHidden)
-        .show(&mut ui, |ui| {
-            for kind in &project.settings().note_types {
-                let colour = kind.colour.map_or(palette.text, |[red, green, blue]| {
-                    Color32::from_rgb(red, green, blue).lerp_to_gamma(palette.text, 0.45)
-                });
-                let button = Button::selectable(
-                    scene.session.note_type == kind.name,
-                    RichText::new(&kind.name).small().color(colour),
-                );
-                if ui.add(button).on_hover_text("New notes get this type").clicked() {
-                    out.send(SessionIntent::SetNoteType(kind.name.clone()));
-                }
-            }
-            if icon_button(ui, Icon::Plus, "Edit the note types", false)
-                .on_hover_text("Add or colour note types")
+}
+
+fn ghost_list(ui: &mut Ui, scene: Scene<'_>, charts: &[Chart], out: &mut Outbox) {
+    const NONE: &str = "No ghost";
+    let others = || charts.iter().filter(|chart| chart.id != scene.chart().id());
+    let ghost = others().find(|chart| Some(chart.id) == scene.session.ghost);
+    let text = ghost.map_or(NONE.to_owned(), |chart| format!("Ghost: {}", chart.name));
+    let list = ComboBox::from_id_salt("ghost").width(110.0).truncate().selected_text(text);
+    let list = list.show_ui(ui, |ui| {
+        for choice in [None].into_iter().chain(others().map(Some)) {
+            if ui
+                .selectable_label(choice == ghost, choice.map_or(NONE, |chart| &chart.name))
                 .clicked()
             {
-                out.send(Command::Edit(EditCommand::NoteTypes));
+                out.send(SessionIntent::GhostChart(choice.map(|chart| chart.id)));
             }
+        }
+    });
+    list.response
+        .accessible_name("Ghost chart")
+        .on_hover_text("Another chart, drawn faintly behind this one");
+}
+
+fn note_types(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let plain = scene.palette.text;
+    for kind in &scene.project().settings().note_types {
+        let colour = kind.colour.map_or(plain, |[red, green, blue]| {
+            Color32::from_rgb(red, green, blue).lerp_to_gamma(plain, 0.45)
         });
+        let text = RichText::new(&kind.name).small().color(colour);
+        let button = Button::selectable(scene.session.note_type == kind.name, text);
+        if ui.add(button).on_hover_text("New notes get this type").clicked() {
+            out.send(SessionIntent::SetNoteType(kind.name.clone()));
+        }
+    }
+    let add = icon_button(ui, Icon::Plus, "Edit the note types", false);
+    if add.on_hover_text("Add or colour note types").clicked() {
+        out.send(Command::Edit(EditCommand::NoteTypes));
+    }
 }

@@ -119,7 +119,8 @@ impl FileList {
             );
         });
         if let Some(folder) = entered {
-            let (pick, start) = (self.pick, Some(folder.clone()));
+            let pick = self.pick;
+            let start = Some(folder.clone());
             self.job = Some(Job::spawn(&services.wake, move |_| list(start, pick)));
             choice = Some(Choice::Pointed(folder));
         }

@@ -38,7 +38,8 @@ impl Meter {
 
     /// Two bars, with the clip light at their right.
     pub fn show(&self, ui: &Ui, area: Rect, name: &str) {
-        let (palette, painter) = (Palette::of(ui.ctx()), ui.painter());
+        let palette = Palette::of(ui.ctx());
+        let painter = ui.painter();
         let (bars, light) = area.split_left_right_at_x(area.right() - 6.0);
         for (side, shown) in self.heights.into_iter().enumerate() {
             let bar = Rect::from_min_size(

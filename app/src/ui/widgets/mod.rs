@@ -152,7 +152,8 @@ pub fn menu_item(
     out: &mut Outbox,
 ) {
     let Some(entry) = commands::entry(command) else { return };
-    let (lack, on) = (command.lacks(session), command.is_on(preferences, session));
+    let lack = command.lacks(session);
+    let on = command.is_on(preferences, session);
     let button = Button::new(entry.label).selected(on == Some(true)).shortcut_text(key_text(
         command,
         preferences,

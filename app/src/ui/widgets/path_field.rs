@@ -86,7 +86,9 @@ impl PathField {
             self.no_picker = true;
             return;
         }
-        let (pick, start, title) = (self.pick, self.path(), title.to_owned());
+        let pick = self.pick;
+        let start = self.path();
+        let title = title.to_owned();
         let job = Job::spawn(&services.wake, move |_| {
             let mut picker = rfd::FileDialog::new().set_title(title);
             if let Some(folder) = nearest_folder(start.as_deref()) {
@@ -117,7 +119,8 @@ impl PathField {
         if let Some((opened, paths)) =
             self.picker.as_ref().and_then(|(opened, job)| Some((*opened, job.finished()?)))
         {
-            (self.picker, chosen) = (None, paths.unwrap_or_default());
+            self.picker = None;
+            chosen = paths.unwrap_or_default();
             self.no_picker = chosen.is_empty() && opened.elapsed() < QUICKEST_CANCEL;
             self.cancelled = chosen.is_empty() && !self.no_picker;
             if let Some(path) = chosen.first() {

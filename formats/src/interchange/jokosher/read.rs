@@ -1,5 +1,6 @@
 //! Importing every version from 0.1 to 1.0.
 
+use std::ops::Range;
 use std::path::Path;
 
 use roxmltree::Node;
@@ -79,14 +80,13 @@ pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
         .into_iter()
         .for_each(|(key, name)| out.keep_value(key, text_of(root, name).unwrap_or_default()));
 
-    let (volume, mut lanes) = (number(root, "volume", 1.0, out)?, 0);
+    let volume = number(root, "volume", 1.0, out)?;
+    let mut lanes = 0;
     for instrument in children(root, "Instrument") {
         let mut lane = Lane::default();
         lane.name = text_of(instrument, "name").unwrap_or_default().to_owned();
-        (lane.mute, lane.solo) = (
-            text_of(instrument, "isMuted") == Some("True"),
-            text_of(instrument, "isSolo") == Some("True"),
-        );
+        lane.mute = text_of(instrument, "isMuted") == Some("True");
+        lane.solo = text_of(instrument, "isSolo") == Some("True");
         lane.gain = Decibels(
             Decibels::from_gain((volume * number(instrument, "volume", 1.0, out)?).clamp(0.0, 4.0))
                 .0
@@ -131,7 +131,8 @@ fn add_event(
     lane: usize,
     out: &mut Assembly<'_>,
 ) -> Result<Option<Seconds>, Error> {
-    let (name, folder) = (text_of(event, "name"), out.path.with_file_name(AUDIO_FOLDER));
+    let name = text_of(event, "name");
+    let folder = out.path.with_file_name(AUDIO_FOLDER);
     let Some(file) = text_of(event, "file")
         .or(name)
         .map(|file| file.trim_start_matches("file://"))
@@ -141,26 +142,14 @@ fn add_event(
         return Ok(None);
     };
     let (path, file_length) = out.find_audio(file, &folder);
-    let mut fades = Vec::new();
-    for point in children(event, "FadePoints").flat_map(|list| children(list, "FadePoint")) {
-        let value = |old: &str, new: &str| {
-            finite(
-                point,
-                old,
-                point.attribute(old).or(point.attribute(new)).unwrap_or_default(),
-                out,
-            )
-        };
-        fades.push((value("position", "keyvalue")?, value("fade", "value")?));
-    }
-    fades.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let fades = fades_of(event, out)?;
     let offset = number(event, "offset", 0.0, out)?.max(0.0);
     let length = number(
         event,
         "duration",
         file_length
             .map(|length| length.0 - offset)
-            .or(fades.last().map(|fade| fade.0))
+            .or(fades.last().map(|fade| fade.time))
             .unwrap_or(0.0),
         out,
     )?;
@@ -184,41 +173,58 @@ fn add_event(
     };
     let (deck, _) = out.add_clip(recording)?;
 
-    // Flat beyond the end points, and one straight row between each pair.
-    let ends = [
-        fades.first().map(|(_, gain)| (f64::MIN, *gain)),
-        fades.last().map(|(_, gain)| (f64::MAX, *gain)),
-    ];
-    let points: Vec<_> = ends[0].into_iter().chain(fades).chain(ends[1]).collect();
-    for pair in points.windows(2).filter(|pair| pair[0].1 != 1.0 || pair[1].1 != 1.0) {
-        let ((from, first), (to, last)) = (pair[0], pair[1]);
-        let (shown_from, shown_to) = (from.max(cut), to.min(length));
-        let gain = |index: usize| {
-            first
-                + (last - first)
-                    * (shown_from + (shown_to - shown_from) * index as f64 / (POINTS - 1) as f64
-                        - from)
-                    / (to - from)
-        };
-        let curve = if first == last {
-            Curve::flat(first)
-        } else {
-            Curve::new(
-                Interpolation::Linear,
-                std::array::from_fn(|index| (gain(index) * 1e9).round() / 1e9),
-            )
-        };
-        if shown_to - shown_from > 1e-5 {
-            let span = Span::between(
-                out.beat_at(Seconds(start + shown_from)),
-                out.beat_at(Seconds(start + shown_to)),
-            );
-            out.project.add(MixRow::new(
-                deck,
-                span,
-                Action::Effect(Effect::Volume(GainStage::Fader), curve),
-            ));
-        }
+    for (times, curve) in fader_rows(fades, cut..length) {
+        let [from, to] = [times.start, times.end].map(|time| out.beat_at(Seconds(start + time)));
+        let action = Action::Effect(Effect::Volume(GainStage::Fader), curve);
+        out.project.add(MixRow::new(deck, Span::between(from, to), action));
     }
     Ok(Some(Seconds(start + length)))
+}
+
+#[derive(Clone, Copy)]
+struct Fade {
+    /// In seconds from the event's start.
+    time: f64,
+    gain: f64,
+}
+
+/// By time.
+fn fades_of(event: Node<'_, '_>, out: &Assembly<'_>) -> Result<Vec<Fade>, Error> {
+    let mut fades = Vec::new();
+    for point in children(event, "FadePoints").flat_map(|list| children(list, "FadePoint")) {
+        let value = |old: &str, new: &str| {
+            finite(
+                point,
+                old,
+                point.attribute(old).or(point.attribute(new)).unwrap_or_default(),
+                out,
+            )
+        };
+        fades.push(Fade { time: value("position", "keyvalue")?, gain: value("fade", "value")? });
+    }
+    fades.sort_by(|a, b| a.time.total_cmp(&b.time));
+    Ok(fades)
+}
+
+/// Flat beyond the end points, and one straight row between each pair, as far as they are `heard`.
+fn fader_rows(fades: Vec<Fade>, heard: Range<f64>) -> Vec<(Range<f64>, Curve)> {
+    let before = fades.first().map(|fade| Fade { time: f64::MIN, ..*fade });
+    let after = fades.last().map(|fade| Fade { time: f64::MAX, ..*fade });
+    let points: Vec<Fade> = before.into_iter().chain(fades).chain(after).collect();
+    let row = |[from, to]: &[Fade; 2]| {
+        let times = from.time.max(heard.start)..to.time.min(heard.end);
+        let gain = |index: usize| {
+            let time = times.start + (times.end - times.start) * index as f64 / (POINTS - 1) as f64;
+            let gain =
+                from.gain + (to.gain - from.gain) * (time - from.time) / (to.time - from.time);
+            (gain * 1e9).round() / 1e9
+        };
+        let curve = match from.gain == to.gain {
+            true => Curve::flat(from.gain),
+            false => Curve::new(Interpolation::Linear, std::array::from_fn(gain)),
+        };
+        let matters = (from.gain != 1.0 || to.gain != 1.0) && times.end - times.start > 1e-5;
+        matters.then_some((times, curve))
+    };
+    points.array_windows().filter_map(row).collect()
 }

@@ -61,7 +61,8 @@ pub fn export(
     let mut xml = format!(
         "<?xml version=\"1.0\" ?>\n<JokosherProject version=\"0.11.1\">\n{head}\n<Undo/>\n<Redo/>\n"
     );
-    let (mut ids, mut copies) = (1.., HashMap::new());
+    let mut ids = 1..;
+    let mut copies = HashMap::new();
     // Clips on one lane never overlap, so a lane is an instrument.
     for index in 0..arrangement.lanes.max(settings.lanes.len()) {
         let lane = settings.lane(index);
@@ -108,10 +109,11 @@ fn event(
     copies: &mut HashMap<PathBuf, String>,
     out: &mut Exported,
 ) -> String {
-    let (start, end) =
-        (arrangement.tempo.seconds(clip.start).0, arrangement.tempo.seconds(clip.end).0);
+    let start = arrangement.tempo.seconds(clip.start).0;
+    let end = arrangement.tempo.seconds(clip.end).0;
     let song = clip.song.as_ref().map(|(_, song)| song.path.as_path()).unwrap_or(Path::new(""));
-    let (course, stem) = (clip.course(&arrangement.tempo), target.stem());
+    let course = clip.course(&arrangement.tempo);
+    let stem = target.stem();
     let unstretched =
         course.iter().enumerate().all(|(index, leg)| leg.rate == 1.0 && (index == 0 || !leg.jump));
     let offset =
@@ -177,7 +179,8 @@ fn fade_points(
 ) -> Option<Vec<(f64, f64)>> {
     let since_start =
         |beat| arrangement.tempo.seconds(beat).0 - arrangement.tempo.seconds(clip.start).0;
-    let (mut points, mut reached) = (Vec::<(f64, f64)>::new(), clip.start);
+    let mut points = Vec::<(f64, f64)>::new();
+    let mut reached = clip.start;
     for (_, row) in clip.rows.iter().filter(|(_, row)| row.kind() != Kind::Cue) {
         let Action::Effect(Effect::Volume(_), curve) = &row.action else { return None };
         let straight = matches!(curve.interpolation, Interpolation::Linear | Interpolation::Flat)
@@ -185,8 +188,9 @@ fn fade_points(
         if !straight || row.span.start < reached || row.span.last() > clip.end {
             return None;
         }
-        let (shape, from, to) =
-            (curve.shape(dialect), since_start(row.span.start), since_start(row.span.last()));
+        let shape = curve.shape(dialect);
+        let from = since_start(row.span.start);
+        let to = since_start(row.span.last());
         points.extend(
             [(since_start(reached), 1.0), (from, 1.0)]
                 .into_iter()

@@ -43,7 +43,8 @@ fn pitch_name(pitch: u8) -> String {
 
 /// Imports the file at `path` and binds it. Returns its duration.
 pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Result<Seconds, Error> {
-    let (file, options) = (Performance::parse(path, bytes)?, &out.options.midi);
+    let file = Performance::parse(path, bytes)?;
+    let options = &out.options.midi;
     let chosen: Vec<&MidiNote> =
         file.notes.iter().filter(|note| !options.skipped_tracks.contains(&note.track)).collect();
     let mut pitches: Vec<u8> = chosen.iter().map(|note| note.pitch).collect();
@@ -61,7 +62,8 @@ pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Resul
         options.quantise.map_or(beat, |division| Beat::snapped(beat.as_f64(), division))
     };
     let note_of = |source: &&MidiNote| {
-        let (start, end) = (snapped(source.span.start), snapped(source.span.last()));
+        let start = snapped(source.span.start);
+        let end = snapped(source.span.last());
         // On a few rails the result is a chart to play, in which only a really long note is held.
         let held = if options.rails == RailMapping::ByPitch {
             end > start
@@ -86,7 +88,8 @@ pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Resul
             .map(|pitch| Rail::named(RailId(pitch.into()), pitch_name(pitch)))
             .collect(),
         RailMapping::Spread(rails) | RailMapping::Cycle(rails) => {
-            let (mut busy, count) = (BTreeMap::new(), notes.len());
+            let mut busy = BTreeMap::new();
+            let count = notes.len();
             notes.retain(|note| {
                 (busy.get(&note.rail) < Some(&note.span.start))
                     .then(|| busy.insert(note.rail, note.span.last()))

@@ -113,7 +113,8 @@ fn varying(bytes: &[u8]) -> Option<(usize, &[u8])> {
 /// The track with every status byte written out. midly follows the standard in ending a running
 /// status at a meta event, and real files do not.
 fn with_every_status(mut track: &[u8]) -> Option<Vec<u8>> {
-    let (mut out, mut running) = (Vec::with_capacity(track.len() * 4 / 3), None);
+    let mut out = Vec::with_capacity(track.len() * 4 / 3);
+    let mut running = None;
     while !track.is_empty() {
         let (_, event) = varying(track)?;
         out.extend_from_slice(&track[..track.len() - event.len()]);
@@ -181,7 +182,8 @@ impl Performance {
         if ticks == 0 {
             return Err(Error::malformed(path, "divides a beat into 0 ticks"));
         }
-        let (mut steps, mut end) = (vec![(Beat::ZERO, Bpm::DEFAULT)], Beat::ZERO);
+        let mut steps = vec![(Beat::ZERO, Bpm::DEFAULT)];
+        let mut end = Beat::ZERO;
         for (index, track) in tracks.into_iter().enumerate() {
             let damaged =
                 || Error::malformed(path, format!("track {} is damaged or cut short", index + 1));
@@ -215,7 +217,9 @@ impl Performance {
         beat_of: &dyn Fn(i64) -> Beat,
         steps: &mut Vec<(Beat, Bpm)>,
     ) -> Option<Beat> {
-        let (track, first_note, mut tick) = (self.tracks.len(), self.notes.len(), 0);
+        let track = self.tracks.len();
+        let first_note = self.notes.len();
+        let mut tick = 0;
         let mut sounding: HashMap<(u8, u7), VecDeque<usize>> = HashMap::new();
         self.tracks.push(String::new());
         let mut events = midly::EventIter::new(bytes);

@@ -87,7 +87,8 @@ pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, Strin
         .chain(markers)
         .map(|(tick, message)| (tick, TrackEventKind::Meta(message)));
 
-    let (mut ends, mut starts) = (Vec::new(), Vec::new());
+    let mut ends = Vec::new();
+    let mut starts = Vec::new();
     for note in notes() {
         let argument = |index: usize, range: std::ops::Range<u8>| {
             note.arguments[index].trim().parse().ok().filter(|value| range.contains(value))
@@ -96,11 +97,9 @@ pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, Strin
             (MIDDLE_C + rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0)).min(127)
                 as u8
         };
-        let (key, vel, channel) = (
-            argument(0, 0..128).unwrap_or_else(by_rail).into(),
-            argument(1, 1..128).unwrap_or(100).into(),
-            argument(2, 0..16).unwrap_or(0).into(),
-        );
+        let key = argument(0, 0..128).unwrap_or_else(by_rail).into();
+        let vel = argument(1, 1..128).unwrap_or(100).into();
+        let channel = argument(2, 0..16).unwrap_or(0).into();
         let start = tick_at(tempo.seconds(note.span.start));
         let end = note
             .span
@@ -131,7 +130,8 @@ pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, Strin
 
 fn track(mut events: Vec<(i64, TrackEventKind<'_>)>) -> Vec<TrackEvent<'_>> {
     events.sort_by_key(|(tick, _)| *tick);
-    let (mut track, mut now) = (Vec::new(), 0);
+    let mut track = Vec::new();
+    let mut now = 0;
     for (tick, kind) in events {
         while tick - now > LONGEST_DELTA {
             track.push(TrackEvent {

@@ -154,7 +154,8 @@ fn sweep(parameter: Parameter, (from, to): (f64, f64)) -> Curve {
     if from == to {
         return Curve::flat(from);
     }
-    let (from, to) = (parameter.normalise(from), parameter.normalise(to));
+    let from = parameter.normalise(from);
+    let to = parameter.normalise(to);
     let point = |index: usize| from + (to - from) * index as f64 / (POINTS - 1) as f64;
     let points = std::array::from_fn(|index| parameter.denormalise(point(index)));
     Curve::new(Interpolation::Linear, points)

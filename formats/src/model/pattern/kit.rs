@@ -117,7 +117,8 @@ impl Instrument {
     #[rustfmt::skip]
     pub fn presets() -> [Self; SLOTS] {
         use Control::*;
-        let (drum, synth) = (Tone::Drum, Tone::Synth);
+let drum = Tone::Drum;
+let synth = Tone::Synth;
         let preset = |name: &str, tone, pitch, changes: &[(Control, f64)]| {
             let mut controls = [0.7, 0.5, 0.5, 0.5, 0.0, 0.4, 0.0, 0.3, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
             changes.iter().for_each(|(control, value)| controls[*control as usize] = *value);

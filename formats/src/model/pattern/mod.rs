@@ -214,7 +214,8 @@ impl Default for Pattern {
     fn default() -> Self {
         let (id, name, swing, humanize, tempo, chain) = Default::default();
         let (muted, soloed, effects, automation, mixer, notes) = Default::default();
-        let (length_steps, quantise_ticks) = (16, STEP_TICKS as u16);
+        let length_steps = 16;
+        let quantise_ticks = STEP_TICKS as u16;
         Self {
             id,
             name,

@@ -69,7 +69,8 @@ impl Sequence {
         tempo: &TempoMap,
         speed: f64,
     ) -> Arc<Self> {
-        let (mut patterns, mut next) = (BTreeMap::new(), Some(placement.pattern));
+        let mut patterns = BTreeMap::new();
+        let mut next = Some(placement.pattern);
         while let Some(pattern) =
             next.filter(|id| !patterns.contains_key(id)).and_then(|id| library.get(&id))
         {
@@ -89,7 +90,8 @@ impl Sequence {
     }
 
     pub fn turns(self: &Arc<Self>) -> Turns {
-        let (next, beat) = (self.placement.pattern, self.placement.start.as_f64().max(0.0));
+        let next = self.placement.pattern;
+        let beat = self.placement.start.as_f64().max(0.0);
         Turns { end: self.time().end, sequence: self.clone(), next, home: None, beat, number: 0 }
     }
 
@@ -116,7 +118,9 @@ impl Sequence {
 
     /// In no order. They begin up to a step before the turn, and up to nine after it.
     pub fn hits_of(&self, turn: &Turn) -> Vec<Hit> {
-        let (pattern, within, mut hits) = (&*turn.pattern, self.time(), Vec::new());
+        let pattern = &*turn.pattern;
+        let within = self.time();
+        let mut hits = Vec::new();
         let time =
             |steps| Seconds(self.time_in(pattern, turn.beats.start, steps).0.max(within.start.0));
         let played = |note: &&StepNote| {
@@ -139,8 +143,8 @@ impl Sequence {
                 .min_by(f64::total_cmp)
                 .map(time);
             for (steps, pitch, velocity) in strokes(pattern, note, turn.number) {
-                let (start, end) =
-                    (time(steps.start), Seconds(time(steps.end).0.min(within.end.0)));
+                let start = time(steps.start);
+                let end = Seconds(time(steps.end).0.min(within.end.0));
                 if start.0 > within.end.0.min(cut.map_or(f64::MAX, |cut| cut.0)) - HAIR {
                     continue;
                 }

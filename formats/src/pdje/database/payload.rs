@@ -99,7 +99,8 @@ pub(super) fn write_notes(project: &Project) -> Vec<u8> {
     let mut message = Builder::new_default();
     let mut list = message.init_root::<notes::Builder<'_>>().init_rows(chart.note_count() as u32);
     for (index, note) in (0..).zip(source) {
-        let (mut row, written) = (list.reborrow().get(index), rows::note::written(note));
+        let mut row = list.reborrow().get(index);
+        let written = rows::note::written(note);
         row.set_note_type(&note.kind);
         row.set_note_detail(note.detail);
         row.set_first(&note.arguments[0]);
@@ -116,9 +117,11 @@ pub(super) fn read_notes(blob: &[u8]) -> Result<Vec<Item>> {
     let list = message.get_root::<notes::Reader<'_>>()?.get_rows()?;
     within_limit(list.len())?;
     let read = |row: notes::row::Reader<'_>| {
-        let (written, kind) = (get_written!(row), text(row.get_note_type())?);
-        let (detail, rail, arguments) =
-            (row.get_note_detail(), RailId(row.get_rail_id()), written.arguments.clone());
+        let written = get_written!(row);
+        let kind = text(row.get_note_type())?;
+        let detail = row.get_note_detail();
+        let rail = RailId(row.get_rail_id());
+        let arguments = written.arguments.clone();
         let json = rows::note::fields_to_json(
             &Note { kind, detail, rail, arguments, ..Note::default() },
             &written,
@@ -132,7 +135,8 @@ pub(super) fn write_grid(song: &Song) -> Vec<u8> {
     let mut message = Builder::new_default();
     let mut list = message.init_root::<grid::Builder<'_>>().init_rows(song.grid.len() as u32);
     for (index, point) in (0..).zip(&song.grid) {
-        let (mut row, written) = (list.reborrow().get(index), rows::song::point_written(point));
+        let mut row = list.reborrow().get(index);
+        let written = rows::song::point_written(point);
         let [beat, part, of] = written.start;
         row.set_bpm(&written.arguments[0]);
         row.set_beat(beat);

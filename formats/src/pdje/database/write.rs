@@ -104,11 +104,9 @@ impl Database {
             let mut warnings: Vec<_> = sizes.into_iter().flatten().collect();
             for song in songs.values() {
                 let entry = Music { name: song.name.clone(), bpm: song.bpm() };
-                let (path, grid, first_beat) = (
-                    song.path.as_os_str().as_encoded_bytes(),
-                    payload::write_grid(song),
-                    first_beat_spelled(song),
-                );
+                let path = song.path.as_os_str().as_encoded_bytes();
+                let grid = payload::write_grid(song);
+                let first_beat = first_beat_spelled(song);
                 let differs = |row: &Row<'_>| {
                     (path, &grid[..], &first_beat) != (bytes(row, 2), bytes(row, 4), &text(row, 5))
                 };
@@ -134,8 +132,8 @@ impl Database {
                     })?);
                 }
                 delete(connection, "MUSIC", |row| music(row) == entry)?;
-                let (title, composer) =
-                    (names::encode(&song.name.title), names::encode(&song.name.composer));
+                let title = names::encode(&song.name.title);
+                let composer = names::encode(&song.name.composer);
                 // The game opens these very bytes, which need not be Unicode.
                 let path = ValueRef::Text(path);
                 let values = params![title, composer, path, entry.bpm.0, grid, first_beat];

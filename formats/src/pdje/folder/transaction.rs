@@ -147,7 +147,8 @@ fn require_writable_parent(target: &Path) -> Result<(), Error> {
 /// Safe to repeat: each step is skipped once it is done.
 fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
     for (index, name) in manifest.files.iter().enumerate() {
-        let (staged, target) = (staging(folder).join(index.to_string()), folder.join(name));
+        let staged = staging(folder).join(index.to_string());
+        let target = folder.join(name);
         let Some(parent) = target.parent().filter(|_| staged.exists()) else { continue };
         make_folders(parent).map_err(Error::io(parent))?;
         match rename(&staged, &target) {

@@ -52,7 +52,9 @@ pub fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<String, Error> {
 /// `None` when the text nests too deeply.
 pub fn relax(text: String) -> Option<String> {
     let mut bytes = text.into_bytes();
-    let (mut at, mut depth, mut comma) = (0, 0_usize, None);
+    let mut at = 0;
+    let mut depth = 0_usize;
+    let mut comma = None;
     while let Some(rest) = bytes.get(at..).filter(|rest| !rest.is_empty()) {
         let until = |end: &[u8]| rest.windows(end.len()).position(|window| window == end);
         let blank = match rest {

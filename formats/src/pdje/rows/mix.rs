@@ -20,7 +20,8 @@ fn layout(kind: Kind) -> [usize; 3] {
 
 pub fn from_json(json: &str) -> Result<MixRow, String> {
     let mut fields = Fields::parse(json).map_err(|_| "a row must be an object in braces")?;
-    let (code, details) = (fields.required_integer("type")?, fields.integer("details")?);
+    let code = fields.required_integer("type")?;
+    let details = fields.integer("details")?;
     let kind = kind_codes::kind(code, details)?;
     let deck = DeckId(fields.integer("id")?.unwrap_or(0));
     let written = Written {
@@ -64,7 +65,8 @@ pub fn fields_to_json(code: u16, deck: DeckId, written: &Written) -> String {
 
 fn read_action(kind: Kind, arguments: &[String; 3]) -> Result<Action, String> {
     let mut action = Action::blank(kind);
-    let (mut parameters, mut values) = (kind.info().parameters, Vec::new());
+    let mut parameters = kind.info().parameters;
+    let mut values = Vec::new();
     for ((text, key), count) in arguments.iter().zip(ARGUMENTS).zip(layout(kind)) {
         if count == 0 {
             continue;

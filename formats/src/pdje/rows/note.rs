@@ -13,7 +13,8 @@ pub fn from_json(json: &str, chart: ChartId) -> Result<Note, String> {
     let detail_text = fields.text("note_detail")?.unwrap_or_default();
     let rail = RailId(fields.integer("rail_id")?.unwrap_or(0));
     let arguments = read_arguments(&mut fields)?;
-    let (start, end) = (place::read_start(&mut fields)?, place::read_end(&mut fields)?);
+    let start = place::read_start(&mut fields)?;
+    let end = place::read_end(&mut fields)?;
     let mut written = Written { start, end, extras: fields.rest(), ..Written::default() };
     let number = detail_text.trim().parse::<f64>().ok();
     let detail =
@@ -21,7 +22,8 @@ pub fn from_json(json: &str, chart: ChartId) -> Result<Note, String> {
     if detail.is_none() && !matches!(detail_text.trim(), "" | "NONE" | "X") {
         written.extras.push((OLD_DETAIL_KEY.to_owned(), quoted(&detail_text)));
     }
-    let (span, detail) = (place::span(&written)?, detail.unwrap_or(0));
+    let span = place::span(&written)?;
+    let detail = detail.unwrap_or(0);
     let mut note =
         Note { chart, kind, detail, arguments, rail, span, spelling: Spelling::default() };
     note.spelling = spelling_unless_plain(written, &self::written(&note));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use beatloom_formats::model::{Arrangement, Beat, Clip, DeckId, Project};
 
 use super::{laying, riders};
-use crate::editor::ops::clips::settle;
+use crate::editor::ops::clips::tidy_decks;
 use crate::editor::set::{Join, Pace, Recipe, Set, Side, steady_room};
 use crate::editor::{Draft, Refusal};
 
@@ -249,7 +249,10 @@ impl Rework {
             let old = self.old_arrangement.clip(clip.deck).map_or(clip.lane, |old| old.lane);
             self.lanes.get(&clip.deck).copied().unwrap_or(old)
         };
-        settle(draft, &arrangement.clips.iter().map(|clip| (clip.deck, lane_of(clip))).collect());
+        tidy_decks(
+            draft,
+            &arrangement.clips.iter().map(|clip| (clip.deck, lane_of(clip))).collect(),
+        );
         draft.refresh();
         if self.rides {
             riders::ride(&self, draft);

@@ -7,7 +7,7 @@ use beatloom_formats::model::{Action, Beat, Clip, Item, MixRow};
 use super::Direction;
 use super::fitting::put_or_add;
 use crate::editor::compare::{Alignment, ClipChange, Entry, Snapshot};
-use crate::editor::ops::clips::{free_deck, settle};
+use crate::editor::ops::clips::{free_deck, tidy_decks};
 use crate::editor::ops::{Shift, delete, move_selected};
 use crate::editor::{Draft, Refusal};
 
@@ -59,7 +59,7 @@ pub(super) fn take(
             draft.select([own]);
         }
     }
-    settle(draft, &BTreeMap::from([(deck, wanted_clip.lane)]));
+    tidy_decks(draft, &BTreeMap::from([(deck, wanted_clip.lane)]));
     Ok(())
 }
 

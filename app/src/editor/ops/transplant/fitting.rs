@@ -8,7 +8,7 @@ use beatloom_formats::model::{DeckId, Id, Item, Kind, MixRow, Project};
 use super::conflict::{Cause, Conflict};
 use super::room::Room;
 use crate::editor::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same};
-use crate::editor::ops::clips::{free_deck, settle};
+use crate::editor::ops::clips::{free_deck, tidy_decks};
 use crate::editor::wording::placed_name;
 use crate::editor::{Draft, Refusal};
 
@@ -54,7 +54,7 @@ impl Transplant<'_> {
             added.push(put_or_add(draft, entry.clone()));
         }
         if !lanes.is_empty() || self.patch.items().any(|item| matches!(item, Item::Mix(_))) {
-            settle(draft, &lanes);
+            tidy_decks(draft, &lanes);
         }
         if conflicts.is_empty() {
             conflicts = room.new_problems(draft.project());

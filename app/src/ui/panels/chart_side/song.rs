@@ -69,7 +69,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: 
 }
 
 fn choose_picture(name: &'static str, part: Part<Option<Asset>>) -> Intent {
-    let pick = Pick::Files(&["png", "jpg", "jpeg", "bmp"]);
+    let pick = Pick::Files(crate::endings::PICTURES);
     Intent::show(PathDialog::new(
         name,
         "Choose a picture. An export copies it.",

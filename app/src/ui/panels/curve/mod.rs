@@ -48,6 +48,11 @@ impl<'a> Subject<'a> {
         self.scene.arrangement().clip(self.row.deck).map_or(0, |clip| clip.lane)
     }
 
+    /// How far through the row a point is, from 0 to 1.
+    fn progress_of(self, point: usize) -> f64 {
+        self.curve.shape(self.scene.project().settings().dialect).point_position(point)
+    }
+
     fn with(self, verb: &str, curve: Curve) -> Op {
         let mut row = self.row.clone();
         row.action.curve_mut().into_iter().for_each(|own| own.clone_from(&curve));
@@ -113,92 +118,95 @@ impl CurveEditor {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        let Some(subject @ Subject { curve, parameter, .. }) = Subject::of(scene) else {
+        let Some(subject @ Subject { curve, .. }) = Subject::of(scene) else {
             return hint(
                 ui,
                 "Select a fader, filter or effect to shape its curve. To add one, right-click a clip, or click in a lane.",
             );
         };
-        let (shape, colour) =
-            (curve.shape(scene.project().settings().dialect), scene.palette.deck(subject.lane()));
         let (background, transform) = plot(ui, subject);
-        let flat = curve.interpolation == Interpolation::Flat;
         let mut points = curve.points();
-        let value_at = |place: PlotPoint| parameter.denormalise(place.y.clamp(0.0, 1.0));
-
-        for (index, value) in curve.points().into_iter().enumerate() {
-            let centre = transform.position_from_point(&PlotPoint::new(
-                shape.point_position(index),
-                parameter.normalise(value).clamp(0.0, 1.0),
-            ));
-            let handle = ui.interact(
-                Rect::from_center_size(centre, Vec2::splat(20.0)),
-                ui.make_persistent_id(("point", index)),
-                Sense::CLICK | Sense::DRAG,
-            );
-            handle.widget_info(|| {
-                WidgetInfo::slider(true, value, format!("Curve point {}", index + 1))
-            });
-            if let Some(place) = handle.interact_pointer_pos().filter(|_| handle.dragged()) {
-                points[index] = value_at(transform.value_from_position(place));
-            } else if handle.double_clicked() {
-                points[index] = parameter.default;
-            }
-            let active = handle.hovered() || handle.dragged();
-            ui.painter().circle(
-                centre,
-                if active { 6.5 } else { 5.0 },
-                colour,
-                Stroke::new(1.5, scene.palette.strong),
-            );
-            let (anchor, away) = if centre.y < transform.frame().top() + 26.0 {
-                (Align2::CENTER_TOP, 9.0)
-            } else {
-                (Align2::CENTER_BOTTOM, -9.0)
-            };
-            if !flat || index == 0 || active {
-                ui.painter().text(
-                    centre + vec2(0.0, away),
-                    anchor,
-                    parameter.show(value),
-                    theme::small(),
-                    if active { scene.palette.strong } else { scene.palette.text },
-                );
-            }
-            handle.on_hover_cursor(CursorIcon::ResizeVertical);
+        for (index, value) in points.iter_mut().enumerate() {
+            point_handle(ui, subject, &transform, index, value);
         }
-        // A stroke sets each point that it passes, however fast it goes.
-        let now = background
-            .interact_pointer_pos()
-            .filter(|_| background.dragged())
-            .map(|place| transform.value_from_position(place));
+        let pointer = background.interact_pointer_pos().filter(|_| background.dragged());
+        let now = pointer.map(|place| transform.value_from_position(place));
         if let Some(now) = now {
-            let before = self.stroke.unwrap_or(now);
-            // A drag straight up or down takes the nearest point, wherever it is.
-            let upright = background.total_drag_delta().is_some_and(|delta| delta.x.abs() < 12.0);
-            let reach = shape.point_position(1) / if upright { 2.0 } else { 8.0 };
-            for index in (0..POINTS).filter(|index| {
-                (before.x.min(now.x) - reach..=before.x.max(now.x) + reach)
-                    .contains(&shape.point_position(*index))
-            }) {
-                let along = if now.x == before.x {
-                    1.0
-                } else {
-                    ((shape.point_position(index) - before.x) / (now.x - before.x)).clamp(0.0, 1.0)
-                };
-                points[index] =
-                    value_at(PlotPoint::new(0.0, before.y + (now.y - before.y) * along));
-            }
+            let is_upright =
+                background.total_drag_delta().is_some_and(|delta| delta.x.abs() < 12.0);
+            stroke_across(subject, self.stroke.unwrap_or(now), now, is_upright, &mut points);
         }
         self.stroke = now;
-        if let Some(changed) = points.into_iter().zip(curve.points()).find(|(new, old)| new != old)
+        if let Some((changed, _)) =
+            points.into_iter().zip(curve.points()).find(|(new, old)| new != old)
         {
-            let curve = match (flat, now) {
-                (true, None) => Curve::flat(changed.0),
-                (true, Some(_)) => Curve::new(Interpolation::Linear, points),
-                _ => Curve::new(curve.interpolation, points),
+            let curve = match (curve.interpolation, now) {
+                (Interpolation::Flat, None) => Curve::flat(changed),
+                (Interpolation::Flat, Some(_)) => Curve::new(Interpolation::Linear, points),
+                (interpolation, _) => Curve::new(interpolation, points),
             };
             out.amend(subject.with("Shape", curve));
+        }
+    }
+}
+
+/// Draws one of the eight points. A drag changes `value`, and a double click resets it.
+fn point_handle(
+    ui: &Ui,
+    subject: Subject<'_>,
+    transform: &PlotTransform,
+    index: usize,
+    value: &mut f64,
+) {
+    let Subject { scene, parameter, curve, .. } = subject;
+    let level = parameter.normalise(*value).clamp(0.0, 1.0);
+    let centre = transform.position_from_point(&PlotPoint::new(subject.progress_of(index), level));
+    let area = Rect::from_center_size(centre, Vec2::splat(20.0));
+    let handle =
+        ui.interact(area, ui.make_persistent_id(("point", index)), Sense::CLICK | Sense::DRAG);
+    handle.widget_info(|| WidgetInfo::slider(true, *value, format!("Curve point {}", index + 1)));
+
+    let is_active = handle.hovered() || handle.dragged();
+    let radius = if is_active { 6.5 } else { 5.0 };
+    ui.painter().circle(
+        centre,
+        radius,
+        scene.palette.deck(subject.lane()),
+        Stroke::new(1.5, scene.palette.strong),
+    );
+    if curve.interpolation != Interpolation::Flat || index == 0 || is_active {
+        let is_near_top = centre.y < transform.frame().top() + 26.0;
+        let anchor = if is_near_top { Align2::CENTER_TOP } else { Align2::CENTER_BOTTOM };
+        let place = centre + vec2(0.0, if is_near_top { 9.0 } else { -9.0 });
+        let colour = if is_active { scene.palette.strong } else { scene.palette.text };
+        ui.painter().text(place, anchor, parameter.show(*value), theme::small(), colour);
+    }
+    if let Some(place) = handle.interact_pointer_pos().filter(|_| handle.dragged()) {
+        *value = parameter.denormalise(transform.value_from_position(place).y.clamp(0.0, 1.0));
+    } else if handle.double_clicked() {
+        *value = parameter.default;
+    }
+    handle.on_hover_cursor(CursorIcon::ResizeVertical);
+}
+
+/// Sets each point that a stroke passes, however fast it goes. One straight up or down takes the
+/// nearest point, wherever it is.
+fn stroke_across(
+    subject: Subject<'_>,
+    from: PlotPoint,
+    to: PlotPoint,
+    is_upright: bool,
+    points: &mut [f64; POINTS],
+) {
+    let reach = subject.progress_of(1) / if is_upright { 2.0 } else { 8.0 };
+    let passed = from.x.min(to.x) - reach..=from.x.max(to.x) + reach;
+    for (index, value) in points.iter_mut().enumerate() {
+        let x = subject.progress_of(index);
+        if passed.contains(&x) {
+            let along =
+                if to.x == from.x { 1.0 } else { ((x - from.x) / (to.x - from.x)).clamp(0.0, 1.0) };
+            *value =
+                subject.parameter.denormalise((from.y + (to.y - from.y) * along).clamp(0.0, 1.0));
         }
     }
 }

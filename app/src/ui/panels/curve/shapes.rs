@@ -76,8 +76,8 @@ mod tests {
     #[test]
     fn the_equal_power_pair_sums_to_constant_power() {
         let fader = Kind::Volume(GainStage::Fader).info().curve.unwrap();
-        let (rise, fall) =
-            (shaped(SHAPES[2].1, fader).points(), shaped(SHAPES[3].1, fader).points());
+        let rise = shaped(SHAPES[2].1, fader).points();
+        let fall = shaped(SHAPES[3].1, fader).points();
         assert!(
             rise.iter()
                 .zip(fall)
@@ -87,10 +87,8 @@ mod tests {
 
     #[test]
     fn a_fade_on_an_eq_ends_flat_and_not_boosted() {
-        let (eq, fader) = (
-            Kind::Eq(Band::Low).info().curve.unwrap(),
-            Kind::Volume(GainStage::Fader).info().curve.unwrap(),
-        );
+        let eq = Kind::Eq(Band::Low).info().curve.unwrap();
+        let fader = Kind::Volume(GainStage::Fader).info().curve.unwrap();
         let fade = shaped(SHAPES[0].1, eq);
         assert_eq!((fade.points()[0], fade.points()[7]), (-40.0, 0.0));
         assert_eq!(inverted(&fade, eq), reversed(&fade));

@@ -40,7 +40,8 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
     beats(ui, "Length", clip.end - clip.start, out, |length| {
         ops::resize_clip(clip.deck, Edge::End, clip.start + length)
     });
-    let (deck, settings) = (clip.deck, scene.project().settings());
+    let deck = clip.deck;
+    let settings = scene.project().settings();
     if let Some(mode) = stretch_field(ui, settings.stretch_of(deck)) {
         out.send(ops::change_settings(
             format!("Stretch \"{}\" by {}", clip.name.title, mode.name()),
@@ -134,7 +135,8 @@ pub(super) fn tempo_field(ui: &mut Ui, scene: Scene<'_>, beat: Beat, out: &mut O
 }
 
 pub(super) fn row(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut Outbox) {
-    let (info, dialect) = (row.kind().info(), scene.project().settings().dialect);
+    let info = row.kind().info();
+    let dialect = scene.project().settings().dialect;
     let place = scene
         .arrangement()
         .clip(row.deck)
@@ -148,8 +150,8 @@ pub(super) fn row(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut
             ops::resize(id, Edge::End, row.span.start + length)
         });
     }
-    let (mut action, bpm) =
-        (row.action.clone(), scene.arrangement().tempo.bpm_at(row.span.start.as_f64()));
+    let mut action = row.action.clone();
+    let bpm = scene.arrangement().tempo.bpm_at(row.span.start.as_f64());
     for (value, parameter) in action.values_mut().into_iter().zip(info.parameters) {
         let parameter = match (dialect, parameter.unit) {
             (Dialect::Pdje09, Unit::Milliseconds) => {

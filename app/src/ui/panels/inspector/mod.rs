@@ -6,7 +6,7 @@ mod notes;
 mod project;
 mod song;
 
-use beatloom_formats::model::{Beat, Item, Kind};
+use beatloom_formats::model::{Beat, Id, Item, Kind, Placement};
 use egui::{RichText, ScrollArea, Ui};
 
 pub(super) use chart::chart_fields;
@@ -15,85 +15,77 @@ use crate::editor::Op;
 use crate::editor::ops::{self, Edge, describe};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{beat_field, form, heading, hint, marker_label_field};
+use crate::ui::widgets::{beat_field, form, heading, hint, marker_label_field, row};
 
 /// More selected items than this are not looked through on every frame.
 const MOST_EXAMINED: usize = 2000;
 
 pub fn inspector(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     heading(ui, "Inspector");
-    let (project, selection) = (scene.project(), scene.selection());
+    let selection = scene.selection();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.set_max_width(ui.available_width() - 4.0);
-        let all_notes =
-            || selection.iter().take(MOST_EXAMINED).all(|id| project.note(*id).is_some());
-        form(ui, (selection.first(), selection.len()), |ui| {
-            match scene.selected().and_then(|id| Some((id, project.get(id)?))) {
-                None if selection.is_empty() && scene.session.is_charting() => {
-                    title(ui, &scene.chart().details().name);
-                    form(ui, scene.chart().id(), |ui| chart_fields(ui, scene, out));
-                }
-                None if selection.is_empty() => project::show(ui, scene, out),
-                Some((id, Item::Mix(row))) => {
-                    match scene.arrangement().clip(row.deck).filter(|clip| clip.load == id) {
-                        Some(clip) => mix::clip(ui, scene, clip, out),
-                        None if row.kind() == Kind::Tempo => mix::tempo(ui, scene, id, row, out),
-                        None => mix::row(ui, scene, id, row, out),
-                    }
-                }
-                Some((id, Item::Song(own))) => {
-                    title(ui, &own.name.title);
-                    song::show(ui, scene, id, own, out);
-                }
-                Some((id, Item::Marker(marker))) => {
-                    title(ui, "Marker");
-                    crate::ui::widgets::row(ui, "Label", |ui| {
-                        marker_label_field(ui, "Label", id, marker, out)
-                    });
-                    crate::ui::widgets::row(ui, "Pinned to", |ui| {
-                        super::markers::pin_switch(ui, scene, id, marker, out)
-                    });
-                }
-                Some((id, Item::Placement(placed))) => {
-                    title(
-                        ui,
-                        project
-                            .pattern(placed.pattern)
-                            .map_or("Missing pattern", |(_, pattern)| &pattern.name),
-                    );
-                    beats(ui, "Start beat", placed.start, out, mix::moved_to(placed.start));
-                    beats(ui, "Length", placed.end - placed.start, out, |length| {
-                        ops::resize(id, Edge::End, placed.start + length)
-                    });
-                    if ui.button("Stamp as chart notes").clicked() {
-                        out.send(ops::stamp(vec![id]));
-                    }
-                }
-                Some((_, Item::Unreadable(row))) => {
-                    title(ui, "Unreadable row");
-                    hint(
-                        ui,
-                        &format!(
-                            "{}\n\nIt is saved as it is. Mend it in the Rows table.",
-                            row.cause
-                        ),
-                    );
-                }
-                _ if all_notes() => notes::show(ui, scene, out),
-                _ => {
-                    title(
-                        ui,
-                        &if selection.len() > MOST_EXAMINED {
-                            format!("{} items", selection.len())
-                        } else {
-                            describe(project, selection)
-                        },
-                    );
-                    hint(ui, "Select one item, or only notes, to edit fields here.");
-                }
-            }
-        });
+        form(ui, (selection.first(), selection.len()), |ui| fields(ui, scene, out));
     });
+}
+
+fn fields(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let project = scene.project();
+    let selection = scene.selection();
+    let are_notes = || selection.iter().take(MOST_EXAMINED).all(|id| project.note(*id).is_some());
+    match scene.selected().and_then(|id| Some((id, project.get(id)?))) {
+        None if selection.is_empty() && scene.session.is_charting() => {
+            title(ui, &scene.chart().details().name);
+            form(ui, scene.chart().id(), |ui| chart_fields(ui, scene, out));
+        }
+        None if selection.is_empty() => project::show(ui, scene, out),
+        Some((id, Item::Mix(row))) => {
+            match scene.arrangement().clip(row.deck).filter(|clip| clip.load == id) {
+                Some(clip) => mix::clip(ui, scene, clip, out),
+                None if row.kind() == Kind::Tempo => mix::tempo(ui, scene, id, row, out),
+                None => mix::row(ui, scene, id, row, out),
+            }
+        }
+        Some((id, Item::Song(own))) => {
+            title(ui, &own.name.title);
+            song::show(ui, scene, id, own, out);
+        }
+        Some((id, Item::Marker(marker))) => {
+            title(ui, "Marker");
+            row(ui, "Label", |ui| marker_label_field(ui, "Label", id, marker, out));
+            row(ui, "Pinned to", |ui| super::markers::pin_switch(ui, scene, id, marker, out));
+        }
+        Some((id, Item::Placement(placed))) => placement(ui, scene, id, **placed, out),
+        Some((_, Item::Unreadable(row))) => {
+            title(ui, "Unreadable row");
+            hint(ui, &format!("{}\n\nIt is saved as it is. Mend it in the Rows table.", row.cause));
+        }
+        _ if are_notes() => notes::show(ui, scene, out),
+        _ => {
+            let count = selection.len();
+            title(
+                ui,
+                &if count > MOST_EXAMINED {
+                    format!("{count} items")
+                } else {
+                    describe(project, selection)
+                },
+            );
+            hint(ui, "Select one item, or only notes, to edit fields here.");
+        }
+    }
+}
+
+fn placement(ui: &mut Ui, scene: Scene<'_>, id: Id, placed: Placement, out: &mut Outbox) {
+    let pattern = scene.project().pattern(placed.pattern);
+    title(ui, pattern.map_or("Missing pattern", |(_, pattern)| &pattern.name));
+    beats(ui, "Start beat", placed.start, out, mix::moved_to(placed.start));
+    beats(ui, "Length", placed.end - placed.start, out, |length| {
+        ops::resize(id, Edge::End, placed.start + length)
+    });
+    if ui.button("Stamp as chart notes").clicked() {
+        out.send(ops::stamp(vec![id]));
+    }
 }
 
 fn title(ui: &mut Ui, text: &str) {

@@ -1,6 +1,6 @@
 //! One note, or the fields that several share.
 
-use beatloom_formats::model::{Bpm, Kind, Note, NoteBeat};
+use beatloom_formats::model::{Bpm, Kind, Note, NoteBeat, RailId};
 use egui::{ComboBox, Ui};
 
 use super::mix::moved_to;
@@ -20,19 +20,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     let Some((id, first)) = notes.first().copied() else { return };
     let single = notes.len() == 1;
     if single && first.is_tempo() {
-        title(ui, "BPM note");
-        if let Some(bpm) = parameter_field(
-            ui,
-            Kind::Tempo.info().parameters[0],
-            first.tempo().unwrap_or(Bpm::DEFAULT).0,
-        ) {
-            out.preview(change_notes("tempo", move |note| note.arguments[0] = bpm.to_string()));
-        }
-        beats(ui, "Start beat", first.span.start, out, moved_to(first.span.start));
-        return hint(
-            ui,
-            "Changes the tempo for the notes after it, until the next tempo step. The audio does not follow.",
-        );
+        return tempo_note(ui, first, out);
     }
     title(ui, &if single { "Note".to_owned() } else { counted(scene.selection().len(), "note") });
     // A field in which the notes differ is shown empty.
@@ -51,24 +39,9 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     }) {
         out.amend(change_notes("detail", move |note| note.detail = detail));
     }
-    row(ui, "Rail", |ui| {
-        let rails = scene.chart().rails();
-        let current = rails.iter().find(|rail| notes.iter().all(|(_, note)| note.rail == rail.id));
-        let list = ComboBox::from_id_salt("rail")
-            .selected_text(current.map_or("Several".to_owned(), |rail| rail.label()))
-            .show_ui(ui, |ui| {
-                for rail in rails
-                    .iter()
-                    .filter(|rail| {
-                        ui.selectable_label(current == Some(*rail), rail.label()).clicked()
-                    })
-                    .map(|rail| rail.id)
-                {
-                    out.send(change_notes("rail", move |note| note.rail = rail));
-                }
-            });
-        list.response.accessible_name("Rail");
-    });
+    let shared_rail =
+        Some(first.rail).filter(|rail| notes.iter().all(|(_, note)| note.rail == *rail));
+    row(ui, "Rail", |ui| rail_list(ui, scene, shared_rail, out));
     if single {
         // A chart counts from its first bar, as its game does.
         let origin = if scene.session.is_charting() {
@@ -88,4 +61,32 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             out.send(change_notes("argument", move |note| note.arguments[index].clone_from(&text)));
         }
     }
+}
+
+fn tempo_note(ui: &mut Ui, note: &Note, out: &mut Outbox) {
+    title(ui, "BPM note");
+    let shown = note.tempo().unwrap_or(Bpm::DEFAULT);
+    if let Some(bpm) = parameter_field(ui, Kind::Tempo.info().parameters[0], shown.0) {
+        out.preview(change_notes("tempo", move |note| note.arguments[0] = bpm.to_string()));
+    }
+    beats(ui, "Start beat", note.span.start, out, moved_to(note.span.start));
+    hint(
+        ui,
+        "Changes the tempo for the notes after it, until the next tempo step. The audio does not follow.",
+    );
+}
+
+fn rail_list(ui: &mut Ui, scene: Scene<'_>, shared: Option<RailId>, out: &mut Outbox) {
+    let rails = scene.chart().rails();
+    let current = rails.iter().find(|rail| Some(rail.id) == shared);
+    let text = current.map_or("Several".to_owned(), |rail| rail.label());
+    let list = ComboBox::from_id_salt("rail").selected_text(text).show_ui(ui, |ui| {
+        for rail in &rails {
+            let id = rail.id;
+            if ui.selectable_label(shared == Some(id), rail.label()).clicked() {
+                out.send(change_notes("rail", move |note| note.rail = id));
+            }
+        }
+    });
+    list.response.accessible_name("Rail");
 }

@@ -1,7 +1,7 @@
 //! A song's name, tempo and first beat.
 
 use beatloom_formats::model::{
-    Beat, Bpm, GridPoint, Id, Key, Kind, Parameter, Seconds, Song, Unit,
+    Beat, Bpm, Facts, GridPoint, Id, Key, Kind, Parameter, Seconds, Song, Unit,
 };
 use egui::{ComboBox, Label, RichText, Ui};
 
@@ -41,50 +41,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         .filter(|typed| (typed - shown).abs() > 5.01e-4)
         .map_or(song.first_beat, |typed| Seconds(typed).frames());
     if let Some(facts) = scene.project().settings().facts(&song.name) {
-        row(ui, "Key", |ui| key(ui, song, facts.key, out));
-        row(ui, "Loudness", |ui| {
-            ui.label(facts.lufs.map_or("Silent".to_owned(), |lufs| format!("{:.1} LUFS", lufs.0)))
-        });
-        let beat = if facts.tempos.is_empty() {
-            "No beat was found".to_owned()
-        } else {
-            format!("{:.0} % sure", facts.confidence * 100.0)
-        };
-        let label = row(ui, "Grid", |ui| ui.label(beat));
-        if let Some(sure) = &facts.certainty {
-            let [tempo, beat, bar] =
-                [sure.tempo, sure.beat, sure.bar].map(|share| (share * 100.0).round());
-            label.on_hover_text(format!("Tempo {tempo} %, beat {beat} %, downbeat {bar} %"));
-        }
-        if let Some(doubt) = Doubt::of(song, facts) {
-            ui.horizontal(|ui| {
-                if ui.button(format!("Try the other {}", doubt.name())).clicked() {
-                    changed = doubt.alternative(song);
-                }
-                if ui.button("It is right").clicked() {
-                    out.send(ops::change_facts("Confirm the grid", song.name.clone(), |facts| {
-                        facts.certainty = None
-                    }));
-                }
-            });
-        }
-        ui.horizontal_wrapped(|ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
-            if !facts.tempos.is_empty() {
-                ui.weak("Or BPM");
-            }
-            for bpm in facts.tempos.iter().filter(|bpm| (bpm.0 - song.bpm().0).abs() > 0.01) {
-                if ui
-                    .small_button(((bpm.0 * 10.0).round() / 10.0).to_string())
-                    .on_hover_text("Another likely tempo. Click to use it.")
-                    .clicked()
-                {
-                    let ratio = bpm.0 / song.bpm().0;
-                    changed = changed
-                        .with_tempo_times(Beat::simplest_between(ratio - 1e-5, ratio + 1e-5));
-                }
-            }
-        });
+        findings(ui, song, facts, out);
+        other_grids(ui, song, facts, &mut changed, out);
     }
     command_button(ui, "Find the grid again", Command::Mix(MixCommand::AnalyseAgain), scene, out);
     let file = song.path.file_name().unwrap_or_default().display().to_string();
@@ -96,6 +54,52 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         let what = if changed.name != song.name { "Rename" } else { "Change the grid of" };
         out.amend(scene.session.regrid(format!("{what} \"{}\"", song.name.title), id, changed));
     }
+}
+
+fn findings(ui: &mut Ui, song: &Song, facts: &Facts, out: &mut Outbox) {
+    row(ui, "Key", |ui| key(ui, song, facts.key, out));
+    let loudness = facts.lufs.map_or("Silent".to_owned(), |lufs| format!("{:.1} LUFS", lufs.0));
+    row(ui, "Loudness", |ui| ui.label(loudness));
+    let confidence = match facts.tempos.is_empty() {
+        true => "No beat was found".to_owned(),
+        false => format!("{:.0} % sure", facts.confidence * 100.0),
+    };
+    let label = row(ui, "Grid", |ui| ui.label(confidence));
+    if let Some(sure) = &facts.certainty {
+        let [tempo, beat, bar] =
+            [sure.tempo, sure.beat, sure.bar].map(|share| (share * 100.0).round());
+        label.on_hover_text(format!("Tempo {tempo} %, beat {beat} %, downbeat {bar} %"));
+    }
+}
+
+/// Offers what else the analysis thought likely. A choice goes into `changed`.
+fn other_grids(ui: &mut Ui, song: &Song, facts: &Facts, changed: &mut Song, out: &mut Outbox) {
+    if let Some(doubt) = Doubt::of(song, facts) {
+        ui.horizontal(|ui| {
+            if ui.button(format!("Try the other {}", doubt.name())).clicked() {
+                *changed = doubt.alternative(song);
+            }
+            if ui.button("It is right").clicked() {
+                out.send(ops::change_facts("Confirm the grid", song.name.clone(), |facts| {
+                    facts.certainty = None
+                }));
+            }
+        });
+    }
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        if !facts.tempos.is_empty() {
+            ui.weak("Or BPM");
+        }
+        for bpm in facts.tempos.iter().filter(|bpm| (bpm.0 - song.bpm().0).abs() > 0.01) {
+            let button = ui.small_button(((bpm.0 * 10.0).round() / 10.0).to_string());
+            if button.on_hover_text("Another likely tempo. Click to use it.").clicked() {
+                let ratio = bpm.0 / song.bpm().0;
+                *changed =
+                    changed.with_tempo_times(Beat::simplest_between(ratio - 1e-5, ratio + 1e-5));
+            }
+        }
+    });
 }
 
 fn key(ui: &mut Ui, song: &Song, current: Option<Key>, out: &mut Outbox) {

@@ -42,7 +42,8 @@ pub(super) fn bar(ui: &mut Ui, name: &str, value: &mut f64, shown: &str) {
     {
         *value = (new.clamp(0.0, 1.0) * 200.0).round() / 200.0;
     }
-    let (painter, inner) = (ui.painter_at(rect), rect.shrink2(vec2(6.0, 0.0)));
+    let painter = ui.painter_at(rect);
+    let inner = rect.shrink2(vec2(6.0, 0.0));
     painter.rect_filled(
         rect,
         3.0,

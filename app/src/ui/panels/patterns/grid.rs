@@ -108,9 +108,11 @@ impl Grid {
         area: Rect,
         playhead: Option<u8>,
     ) {
-        let (painter, palette, chosen) =
-            (ui.painter_at(area.expand(1.0)), scene.palette, scene.session.sequencer);
-        let (width, first) = (area.width() / f32::from(PAGE), self.page * PAGE);
+        let painter = ui.painter_at(area.expand(1.0));
+        let palette = scene.palette;
+        let chosen = scene.session.sequencer;
+        let width = area.width() / f32::from(PAGE);
+        let first = self.page * PAGE;
         let cell = |step: u8| {
             Rect::from_min_size(
                 pos2(area.left() + width * (f32::from(step) - f32::from(first)), area.top()),
@@ -191,10 +193,8 @@ impl Grid {
         let Some(step) = response.interact_pointer_pos().map(step_at) else {
             return;
         };
-        let (chosen, found) = (
-            scene.session.sequencer,
-            pattern.notes.iter().find(|note| line.holds(note) && note.step == step),
-        );
+        let chosen = scene.session.sequencer;
+        let found = pattern.notes.iter().find(|note| line.holds(note) && note.step == step);
         let pitch = line
             .pitch
             .or(found.map(|note| note.pitch))
@@ -270,8 +270,9 @@ fn header(
     area: Rect,
     out: &mut Outbox,
 ) -> String {
-    let (palette, chosen, instrument) =
-        (scene.palette, scene.session.sequencer, scene.arrangement().kit.slot(line.slot));
+    let palette = scene.palette;
+    let chosen = scene.session.sequencer;
+    let instrument = scene.arrangement().kit.slot(line.slot);
     let label = line.pitch.map_or(instrument.name.clone(), |pitch| {
         format!("{} {}", instrument.name, pitch_name(pitch))
     });
@@ -279,8 +280,8 @@ fn header(
         let response =
             ui.interact(rect, ui.make_persistent_id((line.slot, line.pitch, &name)), Sense::CLICK);
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, on.is_some(), &name));
-        let (painter, fill) =
-            (ui.painter_at(rect), on.or(response.hovered().then_some(palette.hovered)));
+        let painter = ui.painter_at(rect);
+        let fill = on.or(response.hovered().then_some(palette.hovered));
         painter.rect_filled(rect.shrink(1.0), 2.0, fill.unwrap_or(palette.panel));
         painter.text(
             rect.left_center() + vec2(4.0, 0.0),

@@ -5,7 +5,6 @@ use egui::Ui;
 
 use super::controls::{control, named, pick, removable, share, whole};
 use crate::editor::ops;
-use crate::songs::AUDIO_ENDINGS;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, row, text_field};
@@ -18,7 +17,8 @@ pub(super) struct InstrumentEditor {
 
 impl InstrumentEditor {
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        let (slot, kit) = (scene.session.sequencer.slot, &scene.arrangement().kit);
+        let slot = scene.session.sequencer.slot;
+        let kit = &scene.arrangement().kit;
         let mut edited = kit.slot(slot).clone();
         let mut hear = false;
         ui.horizontal(|ui| {
@@ -29,7 +29,8 @@ impl InstrumentEditor {
                 Instrument::presets().map(|preset| (preset.clone(), preset.name)),
             ) {
                 let rail = edited.rail;
-                (edited, hear) = (preset, true);
+                edited = preset;
+                hear = true;
                 edited.rail = rail;
             }
             let rails = scene.chart().rails().into_iter().map(|rail| (Some(rail.id), rail.label()));
@@ -48,7 +49,11 @@ impl InstrumentEditor {
             Tone::Sampler(path) => {
                 self.sample.take_if(|(shown, file, _)| (*shown, &*file) != (slot, &*path));
                 let (.., field) = self.sample.get_or_insert_with(|| {
-                    (slot, path.clone(), PathField::new(Pick::Files(AUDIO_ENDINGS), Some(path)))
+                    (
+                        slot,
+                        path.clone(),
+                        PathField::new(Pick::Files(crate::endings::AUDIO), Some(path)),
+                    )
                 });
                 if let Some(file) =
                     row(ui, "Sample", |ui| field.show(ui, "Sample file", scene.services)).first()

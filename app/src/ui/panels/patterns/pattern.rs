@@ -53,7 +53,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pattern: &mut Pattern, out: &m
         count += 1;
         ui.push_id(count, |ui| effect(ui, insert)).inner
     });
-    let (slot, kit) = (scene.session.sequencer.slot, &scene.arrangement().kit);
+    let slot = scene.session.sequencer.slot;
+    let kit = &scene.arrangement().kit;
     pattern.automation.retain_mut(|curve| {
         let name = format!("{} {:?}", kit.slot(curve.slot).name, curve.control);
         let kept = removable(ui, &name, |ui| _ = ui.label(&name));
@@ -94,10 +95,8 @@ fn chain(ui: &mut Ui, scene: Scene<'_>, pattern: &mut Pattern) {
         .map(|other| (Some(other.id), other.name.clone()));
     let picked =
         pick(ui, "Next pattern", current, [(None, "Repeat".to_owned())].into_iter().chain(others));
-    let (next, mut returns) = (
-        picked.unwrap_or(pattern.chain.map(Chain::next)),
-        !matches!(pattern.chain, Some(Chain::Once(_))),
-    );
+    let next = picked.unwrap_or(pattern.chain.map(Chain::next));
+    let mut returns = !matches!(pattern.chain, Some(Chain::Once(_)));
     if next.is_some() {
         ui.checkbox(&mut returns, "and come back");
     }
@@ -109,7 +108,8 @@ fn points(ui: &mut Ui, scene: Scene<'_>, name: &str, curve: &mut Automation) {
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), 56.0), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, format!("{name} curve")));
-    let (inner, last) = (rect.shrink(6.0), (POINTS - 1) as f32);
+    let inner = rect.shrink(6.0);
+    let last = (POINTS - 1) as f32;
     let nearest =
         |x: f32| (((x - inner.left()) / inner.width() * last).round() as usize).min(POINTS - 1);
     if let Some(place) = response.interact_pointer_pos() {

@@ -3,93 +3,108 @@
 use std::collections::{BTreeSet, HashMap};
 
 use beatloom_formats::model::{
-    Beat, Cadence, CadenceKind, Item, NoteBeat, Project, SongName, TimingEvent,
+    Beat, Cadence, CadenceKind, ChartId, Id, Item, NoteBeat, Project, SongName, TimingEvent,
 };
 
 use super::{Ride, Territory};
 use crate::editor::Draft;
 
+/// The events of one kind in one timing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Track {
+    /// `None` for the timing that the charts share.
+    owner: Option<ChartId>,
+    kind: CadenceKind,
+}
+
+impl Track {
+    fn of(event: &TimingEvent) -> Self {
+        Self { owner: event.chart, kind: event.cadence.kind() }
+    }
+
+    fn chart(self) -> ChartId {
+        self.owner.unwrap_or_default()
+    }
+
+    fn events(self, project: &Project) -> impl Iterator<Item = (Id, &TimingEvent)> {
+        let events = project.timing_events().map(|(id, event)| (id, &**event));
+        events.filter(move |(_, event)| Self::of(event) == self)
+    }
+
+    fn in_force(self, project: &Project, beat: Beat) -> Option<Cadence> {
+        latest(self.events(project).map(|(_, event)| event), beat)
+    }
+}
+
 impl Ride<'_> {
     /// Each song's chart begins with its own scroll speed and signature, whatever came before.
     pub(super) fn restate_timing(&self, draft: &mut Draft) {
-        let lasts = |event: &TimingEvent| {
-            matches!(event.cadence, Cadence::Scroll(_) | Cadence::Signature(_))
-        };
-        let mut spares: HashMap<&SongName, Vec<TimingEvent>> = HashMap::new();
         let project = draft.project().clone();
+        let mut spares: HashMap<&SongName, Vec<TimingEvent>> = HashMap::new();
         for (_, spare) in project.spares() {
             if let Item::Timing(event) = &spare.item.starting_on(spare.beat) {
                 spares.entry(&spare.song).or_default().push(TimingEvent::clone(event));
             }
         }
-        let stored = project.timing_events().map(|(_, event)| &**event);
-        let tracks: BTreeSet<_> = stored
-            .chain(spares.values().flatten())
-            .filter(|event| lasts(event))
-            .map(|event| (event.chart, event.cadence.kind()))
-            .collect();
-        for (owner, kind) in tracks {
-            let chart = owner.unwrap_or_default();
-            let usual = if kind == CadenceKind::Scroll {
-                Cadence::Scroll(1.0)
-            } else {
-                Cadence::Signature(project.settings().meter)
+        let events =
+            project.timing_events().map(|(_, event)| &**event).chain(spares.values().flatten());
+        let tracks: BTreeSet<Track> = events.map(Track::of).collect();
+        for track in tracks {
+            let usual = match track.kind {
+                CadenceKind::Scroll => Cadence::Scroll(1.0),
+                CadenceKind::Signature => Cadence::Signature(project.settings().meter),
+                _ => continue,
             };
-            let is_of_track =
-                |event: &&TimingEvent| event.chart == owner && event.cadence.kind() == kind;
-            let in_force = |project: &Project, beat: Beat| {
-                latest(project.timing_events().map(|(_, event)| &**event).filter(is_of_track), beat)
-            };
-            // One that was stated for a border is not needed where the song's own events say the same.
-            let borders: Vec<Beat> = self
-                .old
-                .iter()
-                .skip(1)
-                .map(|old| self.clocks.to_old_note(chart, old.beats.start))
-                .collect();
-            for (id, event) in project.timing_events().filter(|(_, event)| is_of_track(&&***event))
-            {
-                let was_on_a_border = matches!(self.rework.before.get(id), Some(Item::Timing(old)) if borders.contains(&old.beat.0));
-                if was_on_a_border
-                    && in_force(draft.project(), event.beat.0.previous_line(1 << 16))
-                        == Some(event.cadence)
-                {
-                    draft.remove(id);
-                }
-            }
+            self.drop_restatements(draft, track);
             for new in &self.new {
-                let start = self.clocks.to_new_note(chart, new.beats.start);
-                let skipped = spares.get(&new.clip.name).into_iter().flatten().filter(is_of_track);
-                let as_before = |old: &Territory<'_>| {
-                    let beat =
-                        old.places_of(new.song_beat(new.beats.start), &old.beats).first().copied();
-                    in_force(
-                        &self.rework.before,
-                        self.clocks.to_old_note(chart, beat.unwrap_or(old.beats.start)),
-                    )
-                };
-                let wanted = match self.predecessor(new) {
-                    Some(old)
-                        if old.song_beat(old.beats.start) <= new.song_beat(new.beats.start) =>
-                    {
-                        as_before(old)
-                    }
-                    old => {
-                        latest(skipped, new.song_beat(new.beats.start)).or(old.and_then(as_before))
-                    }
-                };
-                let has_its_own = draft
-                    .project()
-                    .timing_events()
-                    .any(|(_, event)| is_of_track(&&**event) && event.beat.0 == start);
-                if !has_its_own
-                    && in_force(draft.project(), start).unwrap_or(usual) != wanted.unwrap_or(usual)
+                let start = self.clocks.to_new_note(track.chart(), new.beats.start);
+                let skipped = spares.get(&new.clip.name).map_or(&[][..], Vec::as_slice);
+                let wanted = self.opening_of(new, track, skipped).unwrap_or(usual);
+                let has_its_own =
+                    track.events(draft.project()).any(|(_, event)| event.beat.0 == start);
+                if !has_its_own && track.in_force(draft.project(), start).unwrap_or(usual) != wanted
                 {
-                    let mut event = TimingEvent::new(NoteBeat(start), wanted.unwrap_or(usual));
-                    event.chart = owner;
+                    let mut event = TimingEvent::new(NoteBeat(start), wanted);
+                    event.chart = track.owner;
                     draft.add(event);
                 }
             }
+        }
+    }
+
+    /// One that was stated for a border is not needed where the song's own events say the same.
+    fn drop_restatements(&self, draft: &mut Draft, track: Track) {
+        let later_songs = self.old.iter().skip(1);
+        let borders: Vec<Beat> = later_songs
+            .map(|old| self.clocks.to_old_note(track.chart(), old.beats.start))
+            .collect();
+        for (id, event) in track.events(&draft.project().clone()) {
+            let was_on_a_border = matches!(self.rework.before.get(id), Some(Item::Timing(old)) if borders.contains(&old.beat.0));
+            let just_before = event.beat.0.previous_line(1 << 16);
+            if was_on_a_border
+                && track.in_force(draft.project(), just_before) == Some(event.cadence)
+            {
+                draft.remove(id);
+            }
+        }
+    }
+
+    /// What is in force where the song now begins. `skipped` are its events that are not played.
+    fn opening_of(
+        &self,
+        new: &Territory<'_>,
+        track: Track,
+        skipped: &[TimingEvent],
+    ) -> Option<Cadence> {
+        let first = new.song_beat(new.beats.start);
+        let as_before = |old: &Territory<'_>| {
+            let beat = old.places_of(first, &old.beats).first().copied().unwrap_or(old.beats.start);
+            track.in_force(&self.rework.before, self.clocks.to_old_note(track.chart(), beat))
+        };
+        match self.predecessor(new) {
+            Some(old) if old.song_beat(old.beats.start) <= first => as_before(old),
+            old => latest(skipped.iter().filter(|event| Track::of(event) == track), first)
+                .or(old.and_then(as_before)),
         }
     }
 
