@@ -1,13 +1,17 @@
 use std::path::{Path, PathBuf};
 
+/// Why sound could not be read, rendered or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// Audio that cannot be found, decoded or encoded.
+    /// An audio file is at fault. `cause` completes "FILE: …".
     #[error("{}: {cause}", path.display())]
     Audio { path: PathBuf, cause: String },
+    /// A file could not be created or moved into place.
     #[error(transparent)]
     File(#[from] beatloom_formats::Error),
+    /// The progress callback said to stop.
     #[error("cancelled")]
     Cancelled,
 }

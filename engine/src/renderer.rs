@@ -16,6 +16,7 @@ pub struct Renderer {
 }
 
 impl Renderer {
+    /// Its first frame will be `from`.
     pub fn new(plan: Arc<Plan>, cache: &AudioCache, from: Frames) -> Self {
         let (master, start) = LookAhead::new(plan.master, from.0);
         Self { decks: Decks::new(plan, cache, Frames(start)), master }

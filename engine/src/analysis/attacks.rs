@@ -30,6 +30,7 @@ pub enum Register {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Attack {
+    /// Where it begins.
     pub place: FilePosition,
     /// How much the amplitude rises in its register.
     pub strength: f32,

@@ -28,12 +28,15 @@ pub use spectrogram::Spectrogram;
 use crate::source::Reader;
 use crate::{AudioCache, Error};
 
+/// What was found in a song.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Analysis {
+    /// At 48 kHz.
     pub length: Frames,
     /// The first beat and the tempo from there. `None` when the song has no beat.
     pub grid: Option<(Frames, Vec<GridPoint>)>,
+    /// Its key, loudness, bars and phrases.
     pub facts: Facts,
 }
 

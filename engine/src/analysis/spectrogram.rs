@@ -17,6 +17,7 @@ const MOST_COLUMNS: usize = 1 << 18;
 
 type Column = [u8; Spectrogram::BANDS];
 
+/// A song's levels by time and frequency, for drawing.
 pub struct Spectrogram {
     columns: Vec<Column>,
     hop: usize,
@@ -26,6 +27,7 @@ impl Spectrogram {
     /// Evenly spaced in pitch, lowest first.
     pub const BANDS: usize = 64;
 
+    /// Decodes the whole file, unless `cancelled` says to stop.
     pub fn measure(
         cache: &AudioCache,
         path: &Path,
@@ -62,6 +64,7 @@ impl Spectrogram {
         Ok(picture)
     }
 
+    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         size_of_val(self.columns.as_slice())
     }

@@ -32,16 +32,22 @@ const STEP: usize = 4096;
 /// What has been written is sent on to the disk after this many frames.
 const WRITE_BACK_EVERY: i64 = 256 * STEP as i64;
 
+/// How an exported sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SampleFormat {
+    /// A float, which never clips.
     F32,
+    /// 24 bits, rounded.
     S24,
+    /// 16 bits, dithered.
     S16,
 }
 
 impl SampleFormat {
+    /// The most exact first.
     pub const ALL: [Self; 3] = [Self::F32, Self::S24, Self::S16];
 
+    /// As the command line spells it.
     pub fn name(self) -> &'static str {
         match self {
             Self::F32 => "f32",
@@ -133,6 +139,7 @@ pub struct Report {
     pub peak: f32,
     /// Always 0 in a float file.
     pub clipped_samples: u64,
+    /// Counted from the start of the export.
     pub first_clip: Option<Seconds>,
 }
 

@@ -11,7 +11,9 @@ const LARGEST_COVER: u64 = 15 << 20;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Tags {
+    /// Left out if it is empty.
     pub title: String,
+    /// Left out if it is empty.
     pub artist: String,
     pub(super) cover: Option<Cover>,
 }

@@ -130,6 +130,7 @@ impl Plan {
         }
     }
 
+    /// `None` if the deck has no clip that can be played.
     pub fn route(&self, deck: DeckId) -> Option<&Route> {
         self.clips.iter().find_map(|clip| match &clip.source {
             Source::Song(route) if clip.deck == deck => Some(&**route),

@@ -10,10 +10,12 @@ use super::Output;
 use super::mixer::{Mixer, MixerLink};
 use super::shared::Shared;
 
+/// The output that the user has chosen.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AudioSettings {
     /// A [`DeviceInfo::id`], or `None` for the system's default.
     pub device: Option<String>,
+    /// What to ask the device for. Fewer answer sooner.
     pub buffer_frames: u32,
     /// How much later than the device says its sound is heard, as with Bluetooth.
     pub offset: Milliseconds,
@@ -25,23 +27,34 @@ impl Default for AudioSettings {
     }
 }
 
+/// An output that can be chosen.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DeviceInfo {
+    /// For [`AudioSettings::device`].
     pub id: String,
+    /// For the user.
     pub name: String,
 }
 
+/// What an open device takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DeviceFormat {
+    /// Frames a second.
     pub rate: u32,
+    /// Samples a frame.
     pub channels: u16,
+    /// Frames a callback, as far as the device keeps to it.
     pub buffer_frames: u32,
 }
 
+/// Whether there is an output.
 #[derive(Clone, Debug, PartialEq)]
 pub enum DeviceState {
+    /// A device is open.
     Ready {
+        /// For the user.
         name: String,
+        /// What it takes.
         format: DeviceFormat,
     },
     /// Why there is no sound. The device is tried again every few seconds.
@@ -70,6 +83,7 @@ impl Opening {
 
 /// A sound system. It is used only from the player's own thread, so it may block.
 pub trait Backend: Send {
+    /// The outputs that are connected now.
     fn devices(&mut self) -> Vec<DeviceInfo>;
 
     /// Starts a stream. Returns the device's name and a value that stops the stream when dropped.

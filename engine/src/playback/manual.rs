@@ -30,6 +30,7 @@ impl Default for ManualDevice {
 }
 
 impl ManualDevice {
+    /// One that is plugged in.
     pub fn new(format: DeviceFormat) -> Self {
         Self(Arc::new(Mutex::new(State {
             format,
@@ -65,6 +66,7 @@ impl ManualDevice {
         state.invalidated.store(true, Ordering::Relaxed);
     }
 
+    /// Unplugging it ends an open stream, as a real one's loss would.
     pub fn set_plugged_in(&self, plugged_in: bool) {
         let mut state = self.state();
         state.plugged_in = plugged_in;

@@ -41,10 +41,14 @@ use crate::{AudioCache, Plan};
 pub enum Event {
     /// Playback paused at this beat, because there is no device to play on.
     Halted {
+        /// Where it stopped.
         beat: f64,
+        /// For the user.
         reason: String,
     },
+    /// The output was opened, changed or lost.
     Device(DeviceState),
+    /// The answer to [`Player::list_devices`].
     Devices(Vec<DeviceInfo>),
     /// A file is missing or damaged. The rest plays on.
     Warning(String),
@@ -106,14 +110,17 @@ impl Player {
         self.send(Order::Plan(plan));
     }
 
+    /// `None` plays straight on.
     pub fn set_loop(&self, beats: Option<Range<Beat>>) {
         self.send(Order::Loop(beats));
     }
 
+    /// Replaces the ticks that are added to the mix.
     pub fn set_ticks(&self, ticks: Ticks) {
         self.send(Order::Ticks(Box::new(ticks)));
     }
 
+    /// Changes the device, its buffer or the offset.
     pub fn configure(&mut self, settings: AudioSettings) {
         self.offset = settings.offset;
         self.send(Order::Configure(settings));
@@ -146,6 +153,7 @@ impl Player {
         beat
     }
 
+    /// From a call to play until a pause or a halt.
     pub fn is_playing(&self) -> bool {
         self.started_at.is_some()
     }
@@ -161,6 +169,7 @@ impl Player {
         Some(heard.unwrap_or(started_at))
     }
 
+    /// Never waits.
     pub fn next_event(&mut self) -> Option<Event> {
         let (take, event) = self.events.try_recv().ok()?;
         if take == self.take && matches!(event, Event::Halted { .. }) {

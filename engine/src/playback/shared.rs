@@ -9,6 +9,7 @@ use beatloom_formats::model::{Frames, Milliseconds};
 use crate::limiter::Levels as MasterLevels;
 use crate::{BLOCK, Frame, RATE};
 
+/// Lanes past these are heard, but have no meter.
 pub const METERED_LANES: usize = 32;
 
 /// Numbers each start of playback. A take's clock counts frames from 0.
@@ -42,6 +43,7 @@ impl Stamped {
 pub struct Levels {
     /// Before the protection from clipping.
     pub master: Frame,
+    /// By lane.
     pub lanes: [Frame; METERED_LANES],
 }
 

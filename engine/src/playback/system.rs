@@ -13,6 +13,7 @@ use cpal::{
 
 use super::{AudioSettings, Backend, DeviceFormat, DeviceInfo, Opening};
 
+/// The machine's own audio devices.
 pub struct SystemAudio;
 
 thread_local! {

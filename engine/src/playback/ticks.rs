@@ -32,6 +32,7 @@ struct NoteTicks {
     tempo: TempoMap,
 }
 
+/// Sounds that help with editing, and are in no export.
 #[derive(Clone, Default)]
 pub struct Ticks {
     beats: Option<BeatTicks>,

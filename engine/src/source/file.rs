@@ -18,16 +18,21 @@ use crate::Error;
 /// A day of radio has fewer songs than this.
 const MOST_PARTS: usize = 1000;
 
+/// What an audio file says of itself.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct AudioInfo {
     /// As the file states it, or else as its packets add up.
     pub length: Option<Seconds>,
+    /// From its tags.
     pub title: Option<String>,
+    /// From its tags.
     pub artist: Option<String>,
+    /// From its tags.
     pub bpm: Option<Bpm>,
     /// As the tag spells it.
     pub key: Option<String>,
+    /// How differently the games' decoders place its start.
     pub game_delays: GameDelays,
 }
 

@@ -18,9 +18,13 @@ const BAND_EDGES_HZ: [f64; 2] = [200.0, 2500.0];
 /// The highest level in a stretch of a song, from 0 to 255 for full scale.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Peak {
+    /// Of the whole sound.
     pub all: u8,
+    /// Of the bass.
     pub low: u8,
+    /// Of the middle.
     pub mid: u8,
+    /// Of the treble.
     pub high: u8,
 }
 
@@ -37,6 +41,7 @@ fn coarser(peaks: &[Peak]) -> Vec<Peak> {
     peaks.chunks(LEVEL_STEP).map(highest).collect()
 }
 
+/// A song's waveform at every zoom.
 pub struct Peaks {
     length: Frames,
     bin: usize,
@@ -84,10 +89,12 @@ impl Peaks {
         Ok(Self { length, bin, levels: levels.collect() })
     }
 
+    /// Of the song as it was decoded.
     pub fn length(&self) -> Frames {
         self.length
     }
 
+    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.levels.iter().map(|level| size_of_val(level.as_slice())).sum()
     }

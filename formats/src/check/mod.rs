@@ -23,6 +23,7 @@ use crate::model::{
 };
 use crate::pdje::file_name;
 
+/// An error keeps a project from being rendered or pushed, and a warning does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     /// The project cannot be rendered or pushed.
@@ -31,6 +32,7 @@ pub enum Severity {
 }
 
 impl Severity {
+    /// As the command line prints it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Error => "error",
@@ -47,6 +49,7 @@ pub struct Fix {
     pub edit: Edit,
 }
 
+/// One thing that a check found, and where.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Problem {
@@ -64,7 +67,9 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// A song whose file cannot be played.
     pub const MISSING_AUDIO: &str = "missing-audio";
+    /// A row that makes no sense.
     pub const UNREADABLE: &str = "unreadable";
     /// Silence before the clip whose LOAD is the item.
     pub const GAP: &str = "gap";
@@ -95,6 +100,7 @@ impl Problem {
         Self::new(Severity::Warning, rule, Some(item), message)
     }
 
+    /// Whether it keeps the project from being rendered or pushed.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

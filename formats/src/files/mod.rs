@@ -25,6 +25,7 @@ pub struct PendingFile {
 }
 
 impl PendingFile {
+    /// Makes the target's folder too. The target itself is not touched yet.
     pub fn create(target: &Path) -> Result<Self, Error> {
         let mut builder = Builder::new();
         builder.prefix(SCRATCH_PREFIX);
@@ -35,10 +36,12 @@ impl PendingFile {
         Ok(Self { scratch, target: target.to_owned() })
     }
 
+    /// Where the content goes.
     pub fn file(&mut self) -> &mut fs::File {
         self.scratch.as_file_mut()
     }
 
+    /// Syncs the content, and puts it in the target's place.
     pub fn finish(self) -> Result<(), Error> {
         self.scratch.as_file().sync_all().map_err(Error::io(&self.target))?;
         let mut scratch = self.scratch.into_temp_path();
@@ -49,12 +52,14 @@ impl PendingFile {
     }
 }
 
+/// `target` holds its old content or the new, never a part.
 pub fn write_atomically(target: &Path, content: &[u8]) -> Result<(), Error> {
     let mut pending = PendingFile::create(target)?;
     pending.file().write_all(content).map_err(Error::io(target))?;
     pending.finish()
 }
 
+/// The same as [`write_atomically`], with another file's content.
 pub fn copy_atomically(source: &Path, target: &Path) -> Result<(), Error> {
     let mut input = fs::File::open(source).map_err(Error::io(source))?;
     let mut pending = PendingFile::create(target)?;
@@ -103,6 +108,7 @@ impl PendingFolder {
         &self.target
     }
 
+    /// Makes the content appear under the target's name.
     pub fn finish(self) -> Result<(), Error> {
         if !self.target.is_dir() {
             sync_folder(self.scratch.path());
@@ -131,6 +137,7 @@ pub fn require_vacant(path: &Path) -> Result<(), Error> {
     Err(Error::unsupported(path, "already holds something; choose a new or empty folder"))
 }
 
+/// Without following links, so the file need not exist.
 pub fn absolute(path: &Path) -> Result<PathBuf, Error> {
     std::path::absolute(path).map_err(Error::io(path))
 }

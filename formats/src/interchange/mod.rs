@@ -24,6 +24,7 @@ use self::assembly::Assembly;
 use crate::model::{ChartView, DeckId, Project, Seconds, TempoMap};
 use crate::{Error, text};
 
+/// Another program's file that can be imported and exported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -57,6 +58,7 @@ impl Format {
         matches!(self, Self::Sm | Self::Ssc | Self::Osu | Self::Osz)
     }
 
+    /// For the user.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sm => "StepMania 3",
@@ -82,6 +84,7 @@ impl Format {
         }
     }
 
+    /// By the ending alone, in any case.
     pub fn of_name(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         Self::KNOWN
@@ -147,6 +150,7 @@ pub struct GameDelays {
 /// Tells the delays of an audio file that can be played.
 pub type AudioDelays<'a> = &'a dyn Fn(&Path) -> Option<GameDelays>;
 
+/// What an import needs beyond the file.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct ImportOptions<'a> {
@@ -161,6 +165,7 @@ pub struct ImportOptions<'a> {
     pub midi_file: Option<PathBuf>,
 }
 
+/// A new project, and what did not fit into it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Imported {
@@ -169,6 +174,7 @@ pub struct Imported {
     pub warnings: Vec<String>,
 }
 
+/// Reads another program's file as a project.
 pub fn import(path: &Path, options: &ImportOptions<'_>) -> Result<Imported, Error> {
     let path = &crate::files::absolute(path)?;
     let mut assembly = Assembly::new(path, options);
@@ -199,6 +205,7 @@ pub enum Companion {
     Bytes(Vec<u8>),
 }
 
+/// A file's content, with what has to go beside it. Nothing has been written yet.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Exported {

@@ -92,6 +92,7 @@ impl Arrangement {
         }
     }
 
+    /// `None` if no clip is on that deck.
     pub fn clip(&self, deck: DeckId) -> Option<&Clip> {
         self.clips.iter().find(|clip| clip.deck == deck)
     }
@@ -107,6 +108,7 @@ impl Arrangement {
         self.clips.iter().map(|clip| clip.end).chain(placed).max().unwrap_or_default()
     }
 
+    /// The time of its [`end`](Self::end).
     pub fn length(&self) -> Seconds {
         self.tempo.seconds(self.end())
     }

@@ -19,8 +19,10 @@ pub struct Beat {
 }
 
 impl Beat {
+    /// The start of the timeline.
     pub const ZERO: Self = Self::whole(0);
 
+    /// On a beat, with no fraction.
     pub const fn whole(beats: i32) -> Self {
         Self { numerator: beats as i64, denominator: 1 }
     }
@@ -77,6 +79,7 @@ impl Beat {
         -(-self).next_line(division)
     }
 
+    /// The whole beat at or before it.
     pub fn floor(self) -> i64 {
         self.numerator.div_euclid(self.denominator)
     }
@@ -86,6 +89,7 @@ impl Beat {
         self.denominator
     }
 
+    /// For drawing and for time. Compare beats as they are.
     pub fn as_f64(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }
@@ -237,10 +241,12 @@ pub struct Span {
 }
 
 impl Span {
+    /// With no length.
     pub fn point(start: Beat) -> Self {
         Self { start, end: None }
     }
 
+    /// `end` should not be before `start`.
     pub fn between(start: Beat, end: Beat) -> Self {
         Self { start, end: Some(end) }
     }
@@ -250,10 +256,12 @@ impl Span {
         self.end.map_or(self.start, |end| end.max(self.start))
     }
 
+    /// Zero for a point.
     pub fn length(self) -> Beat {
         self.last() - self.start
     }
 
+    /// Later by `by`, and as long.
     pub fn shifted(self, by: Beat) -> Self {
         Self { start: self.start + by, end: self.end.map(|end| end + by) }
     }

@@ -99,6 +99,7 @@ impl Default for Chart {
     }
 }
 
+/// One column of a chart.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Rail {
@@ -110,6 +111,7 @@ pub struct Rail {
 }
 
 impl Rail {
+    /// With no name of its own.
     pub fn new(id: RailId) -> Self {
         Self::named(id, String::new())
     }
@@ -118,6 +120,7 @@ impl Rail {
         Self { id, name, unknown: UnknownKeys::new() }
     }
 
+    /// Its name, or else `Rail 3`.
     pub fn label(&self) -> String {
         if self.name.is_empty() { format!("Rail {}", self.id) } else { self.name.clone() }
     }
@@ -136,6 +139,7 @@ pub struct NoteType {
 }
 
 impl NoteType {
+    /// Without a colour, its notes have that of their subdivision.
     pub fn new(name: impl Into<String>, colour: Option<[u8; 3]>) -> Self {
         Self { name: name.into(), colour, unknown: UnknownKeys::new() }
     }
@@ -168,6 +172,7 @@ impl Default for Meter {
 }
 
 impl Meter {
+    /// The length of a bar, in quarter notes.
     pub fn bar(self) -> Beat {
         Beat::new(4 * i64::from(self.beats.max(1)), self.unit.max(1).into())
     }

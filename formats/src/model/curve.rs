@@ -4,8 +4,10 @@ use std::f64::consts::PI;
 
 use super::Dialect;
 
+/// How many values a curve of PDJE's has.
 pub const POINTS: usize = 8;
 
+/// How a curve goes from one point to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interpolation {
     Linear,
@@ -19,6 +21,7 @@ impl Interpolation {
     /// In PDJE's numbering.
     pub const ALL: [Self; 4] = [Self::Linear, Self::Cosine, Self::Cubic, Self::Flat];
 
+    /// For the user.
     pub fn name(self) -> &'static str {
         match self {
             Self::Linear => "Linear",
@@ -37,10 +40,12 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// One value throughout.
     pub fn flat(value: f64) -> Self {
         Self { interpolation: Interpolation::Flat, values: vec![value] }
     }
 
+    /// A flat one keeps only the first point.
     pub fn new(interpolation: Interpolation, points: [f64; POINTS]) -> Self {
         match interpolation {
             Interpolation::Flat => Self::flat(points[0]),
@@ -59,6 +64,7 @@ impl Curve {
         std::array::from_fn(|index| self.values.get(index.min(last)).copied().unwrap_or(0.0))
     }
 
+    /// The function that is played, which depends on how the points are spaced.
     pub fn shape(&self, dialect: Dialect) -> CurveShape {
         let intervals = match dialect {
             Dialect::Documented => POINTS - 1,
@@ -84,6 +90,7 @@ impl CurveShape {
         index as f64 / self.intervals
     }
 
+    /// Whether it has one value throughout.
     pub fn is_flat(&self) -> bool {
         self.interpolation == Interpolation::Flat
     }

@@ -31,16 +31,19 @@ impl Edit {
         Self::among(before, after, before.items().chain(added).map(|(id, _)| id))
     }
 
+    /// Whether it changes nothing.
     pub fn is_empty(&self) -> bool {
         self.changes.is_empty()
     }
 
+    /// `project` should be as it was before the edit.
     pub fn apply(&self, project: &mut Project) {
         for change in &self.changes {
             project.set(change.id, change.after.clone());
         }
     }
 
+    /// `project` should be as the edit left it.
     pub fn revert(&self, project: &mut Project) {
         for change in &self.changes {
             project.set(change.id, change.before.clone());

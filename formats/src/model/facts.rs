@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Beat, Bpm, Decibels, Seconds};
 
+/// A musical key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Key {
     /// Semitones above C.
@@ -72,6 +73,7 @@ impl fmt::Display for Key {
     }
 }
 
+/// What analysis found in a song, and what the user has corrected of it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

@@ -17,6 +17,7 @@ impl Id {
     pub const SETTINGS: Self = Self(0);
 }
 
+/// Anything that a project holds under an id.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Item {
@@ -51,6 +52,7 @@ pub enum Part {
 }
 
 impl Item {
+    /// Its beats, if it is placed by beats.
     pub fn span(&self) -> Option<Span> {
         match self {
             Self::Mix(row) => Some(row.span),
@@ -103,6 +105,7 @@ impl Item {
         files
     }
 
+    /// What it is restored and filtered with.
     pub fn part(&self) -> Part {
         let of_file = |file: &RowFile| match file {
             RowFile::Mix => Part::Mix,
@@ -161,10 +164,12 @@ pub struct KeyValue {
 }
 
 impl KeyValue {
+    /// With `text` as a JSON string.
     pub fn new(key: impl Into<String>, text: &str) -> Self {
         Self { key: key.into(), json: serde_json::Value::from(text).to_string() }
     }
 
+    /// A string without its quotes, or any other value as JSON.
     pub fn text(&self) -> String {
         serde_json::from_str(&self.json).unwrap_or_else(|_| self.json.clone())
     }

@@ -13,6 +13,7 @@ pub enum Pin {
     Time(Seconds),
 }
 
+/// A named place on the timeline.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Marker {
     #[serde(default)]
@@ -22,6 +23,7 @@ pub struct Marker {
 }
 
 impl Marker {
+    /// Its time, whichever way it is pinned.
     pub fn seconds(&self, tempo: &TempoMap) -> Seconds {
         match self.pin {
             Pin::Beat(beat) => tempo.seconds(beat),
@@ -29,6 +31,7 @@ impl Marker {
         }
     }
 
+    /// Its beat, whichever way it is pinned.
     pub fn beat(&self, tempo: &TempoMap) -> Beat {
         match self.pin {
             Pin::Beat(beat) => beat,

@@ -20,6 +20,7 @@ impl fmt::Display for DeckId {
     }
 }
 
+/// Something that happens on a deck.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MixRow {
     pub deck: DeckId,
@@ -29,15 +30,18 @@ pub struct MixRow {
 }
 
 impl MixRow {
+    /// It will be saved in the usual spelling.
     pub fn new(deck: DeckId, span: Span, action: Action) -> Self {
         Self { deck, span, action, spelling: Spelling::default() }
     }
 
+    /// That of its action.
     pub fn kind(&self) -> Kind {
         self.action.kind()
     }
 }
 
+/// What a mix row does, with its values.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
     /// `bpm` repeats the song's first tempo, by which PDJE finds the song.
@@ -80,6 +84,7 @@ pub enum Effect {
     Volume(GainStage),
 }
 
+/// A compressor's settings.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Compressor {
     pub strength: f64,
@@ -89,6 +94,7 @@ pub struct Compressor {
     pub release: Milliseconds,
 }
 
+/// Of the three-band EQ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Band {
     High,
@@ -96,12 +102,14 @@ pub enum Band {
     Low,
 }
 
+/// The side of its cutoff that a filter lets through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Pass {
     High,
     Low,
 }
 
+/// The two volume controls of a deck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum GainStage {
     Trim,
@@ -109,6 +117,7 @@ pub enum GainStage {
 }
 
 impl Action {
+    /// What it is, without its values.
     pub fn kind(&self) -> Kind {
         match self {
             Self::Load { .. } => Kind::Load,
@@ -172,6 +181,7 @@ impl Action {
         Self::Effect(effect, Curve::flat(0.0))
     }
 
+    /// `None` for an action that is not automated.
     pub fn curve(&self) -> Option<&Curve> {
         match self {
             Self::Effect(_, curve) => Some(curve),
@@ -179,6 +189,7 @@ impl Action {
         }
     }
 
+    /// The same as [`curve`](Self::curve), to change it.
     pub fn curve_mut(&mut self) -> Option<&mut Curve> {
         match self {
             Self::Effect(_, curve) => Some(curve),
@@ -191,6 +202,7 @@ impl Action {
         self.clone().values_mut().into_iter().map(|value| *value).collect()
     }
 
+    /// The same numbers as [`values`](Self::values), to change them.
     pub fn values_mut(&mut self) -> Vec<&mut f64> {
         match self {
             Self::Unload | Self::Pause => vec![],

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Beat, Bpm, ChartId, NoteBeat, Span, Spelling, Written};
 
+/// The number by which PDJE knows a rail.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
@@ -17,6 +18,7 @@ impl fmt::Display for RailId {
     }
 }
 
+/// Something to hit, or a tempo step for the notes alone.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Note {
     pub chart: ChartId,
@@ -32,10 +34,15 @@ pub struct Note {
 impl Note {
     /// The type of a note that is a tempo step for notes only.
     pub const TEMPO: &str = "BPM";
+    /// Hit once.
     pub const TAP: &str = "TAP";
+    /// Held to its end.
     pub const HOLD: &str = "HOLD";
+    /// Hit again and again until its end.
     pub const ROLL: &str = "ROLL";
+    /// Not to be hit.
     pub const MINE: &str = "MINE";
+    /// Let go on its beat.
     pub const LIFT: &str = "LIFT";
 
     /// Drawn by a game, and never hit.
@@ -51,6 +58,7 @@ impl Note {
         Self { kind: kind.to_owned(), rail, span, ..Self::default() }
     }
 
+    /// A note that changes the tempo for the notes after it.
     pub fn tempo_step(beat: Beat, bpm: Bpm) -> Self {
         let arguments = [bpm.0.to_string(), String::new(), String::new()];
         Self { kind: Self::TEMPO.to_owned(), arguments, span: Span::point(beat), ..Self::default() }
@@ -88,6 +96,7 @@ impl Note {
         self.spelling = Spelling(Some(written.into()));
     }
 
+    /// Whether its type is [`TEMPO`](Self::TEMPO).
     pub fn is_tempo(&self) -> bool {
         self.kind == Self::TEMPO
     }

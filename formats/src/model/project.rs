@@ -59,6 +59,7 @@ impl Project {
         project
     }
 
+    /// Under the next id, but for the settings, which always have theirs.
     pub fn add(&mut self, item: impl Into<Item>) -> Id {
         let item = item.into();
         let id = match item {
@@ -112,6 +113,14 @@ impl Project {
             Some(Item::Unreadable(row)) => drop(self.unreadable.insert(id, row)),
             Some(Item::Settings(settings)) => self.settings = settings,
             Some(Item::FileExtras(_)) | None => {}
+        }
+    }
+
+    /// [`set`](Self::set) for many distinct ids, in less memory.
+    pub fn set_all(&mut self, items: impl Iterator<Item = (Id, Option<Item>)> + Clone) {
+        // Keys that come in order leave each node of a tree half full. The second round fills them.
+        for (id, item) in items.clone().step_by(2).chain(items.skip(1).step_by(2)) {
+            self.set(id, item);
         }
     }
 
@@ -249,14 +258,17 @@ impl Project {
         self.highest_id = self.highest_id.max(id.0);
     }
 
+    /// The highest that has been used or reserved.
     pub fn highest_id(&self) -> Id {
         Id(self.highest_id)
     }
 
+    /// The item under `id`.
     pub fn get(&self, id: Id) -> Option<&Item> {
         self.items.get(&id)
     }
 
+    /// `None` also if the item is something else.
     pub fn mix_row(&self, id: Id) -> Option<&Arc<MixRow>> {
         match self.get(id)? {
             Item::Mix(row) => Some(row),
@@ -264,6 +276,7 @@ impl Project {
         }
     }
 
+    /// `None` also if the item is something else.
     pub fn note(&self, id: Id) -> Option<&Arc<Note>> {
         match self.get(id)? {
             Item::Note(note) => Some(note),
@@ -271,6 +284,7 @@ impl Project {
         }
     }
 
+    /// `None` also if the item is something else.
     pub fn song(&self, id: Id) -> Option<&Arc<Song>> {
         self.songs.get(&id)
     }
@@ -290,6 +304,7 @@ impl Project {
         self.mix.iter().map(|((_, id), row)| (*id, row))
     }
 
+    /// In the order of their ids.
     pub fn songs(&self) -> impl Iterator<Item = (Id, &Arc<Song>)> {
         self.songs.iter().map(|(id, song)| (*id, song))
     }
@@ -320,30 +335,37 @@ impl Project {
             .unwrap_or_default()
     }
 
+    /// In the order of their ids, and not by time.
     pub fn markers(&self) -> impl Iterator<Item = (Id, &Arc<Marker>)> {
         self.markers.iter().map(|(id, marker)| (*id, marker))
     }
 
+    /// In the order of their items' ids.
     pub fn patterns(&self) -> impl DoubleEndedIterator<Item = (Id, &Arc<Pattern>)> {
         self.patterns.iter().map(|(id, pattern)| (*id, pattern))
     }
 
+    /// With the id of its item.
     pub fn pattern(&self, id: PatternId) -> Option<(Id, &Arc<Pattern>)> {
         self.patterns().find(|(_, pattern)| pattern.id == id)
     }
 
+    /// In the order of their ids, and not by time.
     pub fn placements(&self) -> impl Iterator<Item = (Id, Placement)> {
         self.placements.iter().map(|(id, placement)| (*id, **placement))
     }
 
+    /// The free keys, in the order of their ids.
     pub fn values(&self) -> impl Iterator<Item = (Id, &Arc<KeyValue>)> {
         self.values.iter().map(|(id, value)| (*id, value))
     }
 
+    /// The rows that make no sense, and are saved as they were.
     pub fn unreadable(&self) -> impl Iterator<Item = (Id, &Arc<Unreadable>)> {
         self.unreadable.iter().map(|(id, row)| (*id, row))
     }
 
+    /// The defaults, if none have been set.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }

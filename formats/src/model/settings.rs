@@ -23,8 +23,10 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// In the order in which to offer them.
     pub const ALL: [Self; 2] = [Self::Documented, Self::Pdje09];
 
+    /// As the command line spells it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Documented => "documented",
@@ -54,8 +56,10 @@ pub enum Stretch {
 }
 
 impl Stretch {
+    /// In the order in which to offer them.
     pub const ALL: [Self; 2] = [Self::Smooth, Self::Beats];
 
+    /// As the command line spells it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Smooth => "smooth",
@@ -127,6 +131,7 @@ impl Lane {
         if self.name.is_empty() { Self::name(index) } else { self.name.clone() }
     }
 
+    /// The least and the most, in dB.
     pub const GAIN_RANGE: (f64, f64) = (-60.0, 12.0);
 
     /// `Deck A`, `Deck B`, and numbers after `Deck Z`.
@@ -139,6 +144,7 @@ impl Lane {
     }
 }
 
+/// What a project has once, and PDJE has no place for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -208,6 +214,7 @@ impl Settings {
         }
     }
 
+    /// `None` for a song that has not been analysed.
     pub fn facts(&self, song: &SongName) -> Option<&Facts> {
         self.analyses.get(&song.title)?.get(&song.composer)
     }
@@ -239,14 +246,17 @@ impl Settings {
         samples.chain(self.midi.as_mut().map(|bound| &mut bound.path)).collect()
     }
 
+    /// The clip's own mode, or else the project's.
     pub fn stretch_of(&self, deck: DeckId) -> Stretch {
         self.clip_stretch.get(&deck).copied().unwrap_or(self.stretch)
     }
 
+    /// The default for a lane that nothing is set on.
     pub fn lane(&self, index: usize) -> Lane {
         self.lanes.get(index).cloned().unwrap_or_default()
     }
 
+    /// Lanes at the end that are as the default are not kept.
     pub fn set_lane(&mut self, index: usize, lane: Lane) {
         self.lanes.resize(self.lanes.len().max(index + 1), Lane::default());
         self.lanes[index] = lane;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{Beat, Bpm, Frames, Spelling, TempoMap};
 
+/// What a LOAD row finds its song by.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SongName {
     pub title: String,
@@ -12,6 +13,7 @@ pub struct SongName {
 }
 
 impl SongName {
+    /// As they are, although PDJE may not be able to store them.
     pub fn new(title: impl Into<String>, composer: impl Into<String>) -> Self {
         Self { title: title.into(), composer: composer.into() }
     }
@@ -36,11 +38,13 @@ pub struct GridPoint {
 }
 
 impl GridPoint {
+    /// The tempo from `beat` of the song on.
     pub fn new(beat: Beat, bpm: Bpm) -> Self {
         Self { beat, bpm, spelling: Spelling::default() }
     }
 }
 
+/// An audio file with its beat grid.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Song {
     pub name: SongName,
@@ -54,6 +58,7 @@ pub struct Song {
 }
 
 impl Song {
+    /// At one tempo throughout.
     pub fn new(name: SongName, path: PathBuf, bpm: Bpm, first_beat: Frames) -> Self {
         let grid = vec![GridPoint::new(Beat::ZERO, bpm)];
         Self { name, path, first_beat, grid, folder: None, spelling: Spelling::default() }

@@ -48,6 +48,7 @@ impl TempoMap {
         Self { steps: self.steps.iter().map(scaled).collect() }
     }
 
+    /// The time of `beat`, from beat 0.
     pub fn seconds(&self, beat: Beat) -> Seconds {
         self.seconds_at(beat.as_f64())
     }
@@ -57,6 +58,7 @@ impl TempoMap {
         Seconds(self.step_at(beats).seconds_at(beats))
     }
 
+    /// The reverse of [`seconds_at`](Self::seconds_at).
     pub fn beats_at(&self, time: Seconds) -> f64 {
         let step = self.last_where(|step| step.seconds <= time.0);
         step.beat + (time.0 - step.seconds) * step.bpm.0 / 60.0
@@ -75,6 +77,7 @@ impl TempoMap {
         self.steps.iter().map(|step| (step.exact, step.bpm))
     }
 
+    /// The tempo in force there.
     pub fn bpm_at(&self, beats: f64) -> Bpm {
         self.step_at(beats).bpm
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 /// PDJE counts frames at this rate, whatever a file's own rate is.
 pub const SAMPLE_RATE: u32 = 48_000;
 
+/// A time or a length of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Seconds(pub f64);
 
@@ -18,15 +19,19 @@ pub struct Frames(pub i64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct FilePosition(pub f64);
 
+/// Beats a minute.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Bpm(pub f64);
 
+/// A frequency.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Hertz(pub f64);
 
+/// A level, as 20 times the logarithm of a factor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Decibels(pub f64);
 
+/// A short length of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Milliseconds(pub f64);
 
@@ -37,6 +42,7 @@ impl Seconds {
         Frames(self.exact_frames().round().clamp(-FAR, FAR) as i64)
     }
 
+    /// At 48 kHz, and not rounded.
     pub fn exact_frames(self) -> f64 {
         self.0 * f64::from(SAMPLE_RATE)
     }
@@ -52,34 +58,41 @@ impl fmt::Display for Seconds {
 }
 
 impl Frames {
+    /// At 48 kHz.
     pub fn seconds(self) -> Seconds {
         Seconds(self.0 as f64 / f64::from(SAMPLE_RATE))
     }
 }
 
 impl FilePosition {
+    /// At 48 kHz.
     pub fn seconds(self) -> Seconds {
         Seconds(self.0 / f64::from(SAMPLE_RATE))
     }
 }
 
 impl Bpm {
+    /// That of a new project.
     pub const DEFAULT: Self = Self(120.0);
 
+    /// How long one beat takes.
     pub fn beat_length(self) -> Seconds {
         Seconds(60.0 / self.0)
     }
 
+    /// Whether time can be counted by it.
     pub fn is_valid(self) -> bool {
         self.0.is_finite() && self.0 > 0.0
     }
 }
 
 impl Decibels {
+    /// As a factor on samples.
     pub fn gain(self) -> f64 {
         10_f64.powf(self.0 / 20.0)
     }
 
+    /// Minus infinity for 0.
     pub fn from_gain(gain: f64) -> Self {
         Self(20.0 * gain.log10())
     }

@@ -140,7 +140,7 @@ impl Tree {
         changes.sort_by_key(|change| change.id);
         changes.dedup_by_key(|change| change.id);
         let mut project = Project::default();
-        changes.into_iter().for_each(|change| project.set(change.id, change.after.clone()));
+        project.set_all(changes.iter().map(|change| (change.id, change.after.clone())));
         project
     }
 

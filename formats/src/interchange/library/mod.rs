@@ -41,6 +41,7 @@ pub struct Track {
     pub cues: Vec<CuePoint>,
 }
 
+/// One list of a library.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Playlist {

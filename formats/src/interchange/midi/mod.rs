@@ -15,6 +15,7 @@ use crate::model::{
     Beat, BoundMidi, Cadence, Marker, Note, NoteBeat, Pin, Rail, RailId, Seconds, Span, TimingEvent,
 };
 
+/// Which rail a MIDI note goes to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum RailMapping {
     /// The rail's id is the pitch. Nothing is lost.
@@ -26,6 +27,7 @@ pub enum RailMapping {
     Cycle(u8),
 }
 
+/// How a MIDI file becomes a chart.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct MidiOptions {

@@ -9,6 +9,7 @@ use midly::{Format, Fps, MetaMessage, MidiMessage, Timing, TrackEventKind};
 use crate::model::{Beat, Bpm, Meter, Seconds, Span, TempoMap};
 use crate::{Error, limits, text};
 
+/// One note of a MIDI file, in the file's own beats.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MidiNote {
@@ -20,6 +21,7 @@ pub struct MidiNote {
     pub track: usize,
 }
 
+/// What a MIDI file plays.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Performance {
@@ -142,6 +144,7 @@ fn with_every_status(mut track: &[u8]) -> Option<Vec<u8>> {
 }
 
 impl Performance {
+    /// An error names the file and the cause.
     pub fn read(path: &Path) -> Result<Self, Error> {
         Self::parse(path, &text::read_bytes(path)?)
     }

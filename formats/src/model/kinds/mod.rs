@@ -48,8 +48,10 @@ pub enum Family {
 }
 
 impl Family {
+    /// Those whose rows can be added to a clip.
     pub const ON_A_CLIP: [Self; 4] = [Self::Level, Self::Tone, Self::Effect, Self::Deck];
 
+    /// For the user.
     pub fn name(self) -> &'static str {
         match self {
             Self::Structure => "Clips and tempo",
@@ -61,6 +63,7 @@ impl Family {
     }
 }
 
+/// What all rows of one kind share.
 #[derive(Clone, Copy, Debug)]
 pub struct KindInfo {
     pub name: &'static str,
@@ -76,6 +79,7 @@ pub struct KindInfo {
 }
 
 impl Kind {
+    /// In the order of the menus.
     pub const ALL: [Self; 27] = [
         Self::Load,
         Self::Unload,
@@ -106,10 +110,12 @@ impl Kind {
         Self::Pitch,
     ];
 
+    /// Its entry in the table of kinds.
     pub fn info(self) -> KindInfo {
         table::info(self)
     }
 
+    /// For the user.
     pub fn name(self) -> &'static str {
         self.info().name
     }
@@ -119,6 +125,7 @@ impl Kind {
         self.info().beats.is_some()
     }
 
+    /// `None` for a kind that has no length.
     pub fn default_length(self) -> Option<Beat> {
         self.info().beats.map(Beat::whole)
     }

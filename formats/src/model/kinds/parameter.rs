@@ -2,6 +2,7 @@
 
 use crate::model::{Bpm, Decibels, FilePosition};
 
+/// What a parameter's number means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unit {
@@ -25,6 +26,7 @@ pub enum Unit {
     Seconds,
 }
 
+/// One number of a row, with its unit and its bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameter {
     pub name: &'static str,
@@ -37,6 +39,7 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    /// The nearest value that is played. A ratio keeps its sign.
     pub fn clamp(&self, value: f64) -> f64 {
         let (least, most) = self.range;
         match self.unit {
@@ -45,6 +48,7 @@ impl Parameter {
         }
     }
 
+    /// A tempo's or a rate's default is a multiple of `tempo`.
     pub fn default_at(&self, tempo: Bpm) -> f64 {
         match self.unit {
             Unit::Tempo | Unit::Rate => (self.default * tempo.0 * 1e4).round() / 1e4,
@@ -52,6 +56,7 @@ impl Parameter {
         }
     }
 
+    /// Whether its slider goes by ratios.
     pub fn is_logarithmic(&self) -> bool {
         matches!(self.unit, Unit::Hertz | Unit::Rate | Unit::Ratio) && self.usual.0 > 0.0
     }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+/// Which intervals a chord has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -18,6 +19,7 @@ pub enum ChordType {
 }
 
 impl ChordType {
+    /// In the order in which to offer them.
     pub const ALL: [Self; 9] = [
         Self::Major,
         Self::Minor,
@@ -45,6 +47,7 @@ impl ChordType {
     }
 }
 
+/// How a chord's notes are spread over the octaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -57,9 +60,11 @@ pub enum Voicing {
 }
 
 impl Voicing {
+    /// In the order in which to offer them.
     pub const ALL: [Self; 3] = [Self::Close, Self::Open, Self::Drop2];
 }
 
+/// An instrument that plays a chord's notes on other slots.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -92,6 +97,7 @@ impl Default for Chord {
 }
 
 impl Chord {
+    /// The most slots that it plays on.
     pub const MOST_LINKS: usize = 8;
 
     /// The slot, pitch and velocity of each voice.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Action, Bpm, Curve, Dialect, Family, Kind};
 
+/// An effect at one setting, on a pattern or a step.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct Insert {
@@ -13,6 +14,7 @@ pub struct Insert {
 }
 
 impl Insert {
+    /// The kinds of row that can be one.
     pub fn kinds() -> impl Iterator<Item = Kind> {
         Kind::ALL.into_iter().filter(|kind| {
             matches!(kind.info().family, Family::Level | Family::Tone | Family::Effect)

@@ -30,6 +30,7 @@ pub enum Control {
 }
 
 impl Control {
+    /// In the order of [`Instrument::controls`].
     pub const ALL: [Self; 16] = {
         use Control::*;
         [
@@ -55,6 +56,7 @@ impl Control {
         }
     }
 
+    /// `value` is from 0 to 1, and is shown in the control's own unit.
     pub fn show(self, value: f64) -> String {
         let real = self.real(value);
         match self {
@@ -71,6 +73,7 @@ impl Control {
     }
 }
 
+/// A synth's oscillator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Wave {
@@ -79,6 +82,7 @@ pub enum Wave {
     Sine,
 }
 
+/// A drum's way of sounding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Drum {
@@ -88,6 +92,7 @@ pub enum Drum {
     Cymbal,
 }
 
+/// Where an instrument's sound comes from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Tone {
@@ -98,6 +103,7 @@ pub enum Tone {
     Chord(Chord),
 }
 
+/// What one slot plays.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Instrument {
@@ -145,6 +151,7 @@ let synth = Tone::Synth;
     }
 }
 
+/// The instruments that all patterns share.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<Instrument>")]
 pub struct Kit(pub [Instrument; SLOTS]);
@@ -158,10 +165,12 @@ impl Default for Kit {
 }
 
 impl Kit {
+    /// A number past the last wraps round.
     pub fn slot(&self, slot: u8) -> &Instrument {
         &self.0[usize::from(slot) % SLOTS]
     }
 
+    /// Whether the slot plays on others, with no sound of its own.
     pub fn is_chord(&self, slot: u8) -> bool {
         matches!(self.slot(slot).tone, Tone::Chord(_))
     }

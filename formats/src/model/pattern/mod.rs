@@ -17,10 +17,12 @@ pub use sequence::{Hit, Sequence, Turn, Turns};
 
 use super::{Beat, Bpm, POINTS, Span};
 
+/// How many instruments a kit has.
 pub const SLOTS: usize = 16;
 /// A step is a quarter of a beat.
 pub const STEP_TICKS: i32 = 120;
 
+/// What placements and chains know a pattern by.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
@@ -35,6 +37,7 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// The beats that it fills.
     pub fn span(&self) -> Span {
         Span::between(self.start, self.end)
     }
@@ -51,6 +54,7 @@ pub enum Chain {
 }
 
 impl Chain {
+    /// The pattern that follows.
     pub fn next(self) -> PatternId {
         let (Self::Once(next) | Self::Loop(next)) = self;
         next
@@ -66,6 +70,7 @@ pub struct Retrigger {
     pub velocity_ramp: i8,
 }
 
+/// A control's value for one note.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Lock {
     pub control: Control,
@@ -84,6 +89,7 @@ fn is_one(value: &u8) -> bool {
     *value == 1
 }
 
+/// One note of a pattern.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct StepNote {
@@ -106,8 +112,10 @@ pub struct StepNote {
 }
 
 impl StepNote {
+    /// The most locks that it can have.
     pub const MOST_LOCKS: usize = 4;
 
+    /// One step long, at velocity 100.
     pub fn new(step: u8, slot: u8, pitch: u8) -> Self {
         let (micro_ticks, retrigger, locks, effect) = Default::default();
         Self {
@@ -138,6 +146,7 @@ impl StepNote {
     }
 }
 
+/// What a mixer event does while it lasts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum MixerAction {
@@ -149,6 +158,7 @@ pub enum MixerAction {
     Drop,
 }
 
+/// Mutes or solos a slot for some steps.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MixerEvent {
     pub step: u8,
@@ -158,6 +168,7 @@ pub struct MixerEvent {
 }
 
 impl MixerEvent {
+    /// Whether it is in force on `step`.
     pub fn covers(&self, step: u8) -> bool {
         step.checked_sub(self.step).is_some_and(|since| since < self.length_steps)
     }
@@ -180,6 +191,7 @@ impl Automation {
     }
 }
 
+/// A loop of steps for the kit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -236,10 +248,14 @@ impl Default for Pattern {
 }
 
 impl Pattern {
+    /// The longest that it can be.
     pub const MOST_STEPS: u8 = 64;
+    /// The most effects that it can have.
     pub const MOST_EFFECTS: usize = 4;
+    /// What a tempo of its own may be, in BPM.
     pub const TEMPOS: RangeInclusive<f64> = 10.0..=1000.0;
 
+    /// With no notes.
     pub fn new(id: PatternId, name: impl Into<String>) -> Self {
         Self { id, name: name.into(), ..Self::default() }
     }

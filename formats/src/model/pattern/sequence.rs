@@ -39,6 +39,7 @@ pub struct Turn {
     number: u64,
 }
 
+/// One note as it sounds, with swing, chords and ratchets worked out.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hit {
@@ -80,15 +81,18 @@ impl Sequence {
         Arc::new(Self { placement, kit, patterns, tempo: tempo.clone(), speed })
     }
 
+    /// Those that it can play.
     pub fn patterns(&self) -> impl Iterator<Item = &Arc<Pattern>> {
         self.patterns.values()
     }
 
+    /// When its placement begins and ends.
     pub fn time(&self) -> Range<Seconds> {
         let time = |beat| Seconds(self.tempo.seconds(beat).0.clamp(0.0, limits::TIMELINE.0));
         time(self.placement.start)..time(self.placement.end)
     }
 
+    /// Each pass through a pattern, in order.
     pub fn turns(self: &Arc<Self>) -> Turns {
         let next = self.placement.pattern;
         let beat = self.placement.start.as_f64().max(0.0);

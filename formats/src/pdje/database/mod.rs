@@ -45,6 +45,7 @@ const TABLES: [(&str, usize, &str); 2] = [
     ),
 ];
 
+/// A game's root, with its tracks and songs.
 pub struct Database {
     path: PathBuf,
     connection: Connection,
@@ -60,6 +61,7 @@ impl Database {
         if root.is_file() { root.to_owned() } else { root.join(FILE) }
     }
 
+    /// One that exists already.
     pub fn open(root: &Path) -> Result<Self, Error> {
         let path = Self::file(root);
         path.metadata().map_err(Error::io(&path))?;

@@ -11,6 +11,7 @@ use crate::model::{Action, Bpm, Project, Song, SongName};
 use crate::pdje::rows::song::read_first_beat;
 use crate::pdje::{find_audio, names};
 
+/// A song that a root holds.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Music {
@@ -26,6 +27,7 @@ pub struct Listing {
     pub music: Vec<Music>,
 }
 
+/// A track as a project, and what could not be taken along.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Pulled {
@@ -80,6 +82,7 @@ impl Database {
         }
     }
 
+    /// The tracks and songs that it holds.
     pub fn list(&self) -> Result<Listing, Error> {
         let mut music = self.scan("MUSIC", |row| Some(music(row)))?;
         // PDJE adds a row each time that a song is pushed.

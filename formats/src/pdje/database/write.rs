@@ -145,6 +145,7 @@ impl Database {
         })
     }
 
+    /// Every track of that title. Its songs stay.
     pub fn delete_track(&mut self, name: &str) -> Result<(), Error> {
         self.change(|connection| delete(connection, "TRACK", |row| title(row) == name))
     }

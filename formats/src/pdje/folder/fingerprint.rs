@@ -13,6 +13,7 @@ use crate::pdje::song_folder;
 pub struct Fingerprint(Vec<(String, u64, Option<SystemTime>)>);
 
 impl Fingerprint {
+    /// As the folder is now. A file that cannot be read is left out.
     pub fn of(folder: &Path) -> Self {
         let listed = song_folders(folder)
             .unwrap_or_default()

@@ -7,7 +7,7 @@ use super::{
     MIX_FILE, MIX_KEY, NOTE_KEY, SETTINGS_FILE, VALUE_FILE, chart_files, file_name, locate_files,
     project_folder, relink, song_folders, transaction,
 };
-use crate::model::{ChartId, FileExtras, Item, KeyValue, Project, RowFile};
+use crate::model::{ChartId, FileExtras, Id, Item, KeyValue, Project, RowFile};
 use crate::pdje::item_text::read_row;
 use crate::pdje::json::{self, Fields, Lines, elements};
 use crate::pdje::rows::settings;
@@ -63,7 +63,8 @@ fn read_rows(project: &mut Project, folder: &Path, file: RowFile, key: &str) -> 
     // The text is gone before the indexes are built, which keeps the peak of memory low.
     let items =
         items_of(folder, file, key, limits::ROWS.saturating_sub(project.highest_id().0 as usize))?;
-    items.into_iter().for_each(|item| _ = project.add(item));
+    let ids = (project.highest_id().0 + 1..).map(Id);
+    project.set_all(ids.zip(items.iter().cloned().map(Some)));
     Ok(())
 }
 

@@ -17,6 +17,7 @@ use crate::Error;
 use crate::model::{ChartId, Edit, Id, Item, Project, RowFile};
 use crate::pdje::item_to_text;
 
+/// One commit that was made in PDJE, as an edit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PastStep {
@@ -26,6 +27,7 @@ pub struct PastStep {
     pub edit: Edit,
 }
 
+/// The steps that were made in PDJE, as a tree.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Past {
