@@ -151,11 +151,9 @@ fn a_conflict_names_the_later_step_and_changes_nothing() {
     let before = lines(editor.project());
 
     let Err(Refusal::Conflicts(conflicts)) = take(&mut editor, NodeId(1)) else { panic!() };
-    let texts: Vec<_> =
-        conflicts.iter().map(|conflict| conflict.explained(editor.tree())).collect();
     assert_eq!(
-        texts,
-        ["Low-pass at 3.1 is no longer as it was. See step 3: Set the cutoff, bar 3"]
+        ops::explain_conflicts(&conflicts, editor.tree()),
+        "Step 3: Set the cutoff, bar 3\n    •  Low-pass at 3.1 is no longer as it was"
     );
     assert_eq!((lines(editor.project()), editor.tree().nodes.len()), (before, 4));
 }
@@ -248,4 +246,85 @@ fn any_difference_is_taken_whole_or_not_at_all_and_the_project_still_saves() {
         assert_eq!(reopened.project().mix().count(), editor.project().mix().count(), "seed {seed}");
     }
     assert!(taken > 250, "only {taken} were taken");
+}
+
+/// One song from its first beat at 1 s, with two bars in front of it.
+fn charted() -> (Mix, Editor) {
+    let mut mix = Mix::of(&sine(20, 440.0), 32);
+    let (id, song) = mix.project.songs().next().map(|(id, song)| (id, Song::clone(song))).unwrap();
+    let mut project = Project::default();
+    project.set(id, Some(Song { first_beat: Seconds(2.5).frames(), ..song }.into()));
+    project.play_alone(id, Seconds(20.0), DeckId(0)).unwrap();
+    mix.project = project;
+    let editor = Editor::starting_with(mix.project.clone());
+    (mix, editor)
+}
+
+fn set_cadence(editor: &mut Editor, at: i32, cadence: Cadence) {
+    editor.apply(ops::set_cadence(editor.project().origin() + beat(at), cadence)).unwrap();
+}
+
+#[test]
+fn a_stop_is_one_difference_at_its_own_place_over_a_lone_song_and_over_a_mix() {
+    let (_mix, lone) = charted();
+    let (_other, mut stretched, _) = filtered();
+    stretched.apply(ops::set_tempo(beat(24), Bpm(130.0))).unwrap();
+    for mut editor in [lone, stretched] {
+        let start = editor.tree().head;
+        set_cadence(&mut editor, 6, Cadence::Stop(Seconds(0.3)));
+        assert_eq!(editor.tree().nodes[&editor.tree().head].label, "Set Stop 0.3 s at 2.3");
+        assert_eq!(
+            listed(&since(&editor, start)),
+            ["Tempo and timing | Added Stop at 2.3 | Stop 0.3 s"]
+        );
+        let place = editor.undo().unwrap();
+        assert_eq!(place.start.name(editor.arrangement()), "2.3");
+    }
+}
+
+#[test]
+fn one_old_timing_step_is_undone_alone_and_the_song_stays_unstretched() {
+    let (_mix, mut editor) = charted();
+    set_cadence(&mut editor, 6, Cadence::Stop(Seconds(0.3)));
+    editor.apply(ops::shift_grid(Seconds(0.012))).unwrap();
+    set_cadence(&mut editor, 12, Cadence::Tempo(Bpm(150.0)));
+    set_cadence(&mut editor, 12, Cadence::Tempo(Bpm(160.0)));
+    editor.apply(ops::shift_grid(Seconds(0.001))).unwrap();
+    let offset = "Tempo and timing | Changed Offset | first bar at 2.500 s →";
+    let tempo = "Tempo and timing | Added Tempo at 4.1 | 160 BPM";
+    let stop = "Tempo and timing | Added Stop at 2.3 | Stop 0.3 s";
+    assert_eq!(listed(&since(&editor, NodeId(0))), [&format!("{offset} 2.513 s"), stop, tempo]);
+
+    let Err(Refusal::Conflicts(conflicts)) = take(&mut editor, NodeId(3)) else { panic!() };
+    assert_eq!(
+        ops::explain_conflicts(&conflicts, editor.tree()),
+        "Step 4: Set 160 BPM at 4.1\n    •  Tempo at 4.1 is no longer as it was"
+    );
+    take(&mut editor, NodeId(1)).unwrap();
+    take(&mut editor, NodeId(2)).unwrap();
+    assert_eq!(listed(&since(&editor, NodeId(0))), [&format!("{offset} 2.501 s"), tempo]);
+    assert!(editor.arrangement().lone_song().is_some());
+
+    editor.apply(ops::take_differences(since(&editor, NodeId(0)), 0..2, Direction::Older)).unwrap();
+    assert_eq!(listed(&since(&editor, NodeId(0))), [""; 0]);
+}
+
+#[test]
+fn any_timing_step_is_one_difference_and_can_be_taken_without_stretching_the_song() {
+    let mut taken = 0;
+    for seed in 0..6 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (_mix, mut editor) = charted();
+        tap(&mut editor, 20);
+        for _ in 0..30 {
+            let before = editor.tree().head;
+            crate::timing::change_timing(random, &mut editor);
+            let step = listed(&since(&editor, before));
+            assert_eq!(step.len(), usize::from(before != editor.tree().head), "{seed}: {step:#?}");
+            let old = NodeId(random.u32(2..=editor.tree().head.0.max(2)));
+            taken += usize::from(take(&mut editor, old).is_ok());
+            assert!(editor.arrangement().lone_song().is_some(), "seed {seed}, step {old}");
+        }
+    }
+    assert!(taken > 120, "only {taken} were taken");
 }

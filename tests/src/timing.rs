@@ -68,25 +68,29 @@ fn a_bare_song_keeps_what_comes_before_its_first_beat() {
     assert_eq!(lateness(&render(editor.project()), 2 * BEAT), 0);
 }
 
+pub fn change_timing(random: &mut fastrand::Rng, editor: &mut Editor) {
+    let at = editor.project().origin() + Beat::new(random.i64(0..40), 4);
+    let seconds = Seconds(f64::from(random.u16(1..900)) / 1e3);
+    let op = match random.u8(..8) {
+        0 => ops::set_cadence(at, Cadence::Tempo(Bpm(f64::from(random.u16(600..3000)) / 10.0))),
+        1 => ops::set_cadence(at, Cadence::Stop(seconds)),
+        2 => ops::set_cadence(at, Cadence::Delay(seconds)),
+        3 => ops::set_cadence(at, Cadence::Warp(Beat::new(1, 2))),
+        4 => ops::shift_grid(seconds),
+        5 => ops::shift_grid(Seconds(-seconds.0)),
+        6 => ops::set_cadence(at, Cadence::Signature(Meter { beats: 3, unit: 4 })),
+        _ => ops::set_cadence(at, Cadence::Scroll(0.25)),
+    };
+    editor.apply(op).unwrap();
+}
+
 #[test]
 fn no_change_of_timing_changes_the_sound() {
     let folder = song_folder("a.ssc", SSC);
     let mut editor = Editor::starting_with(import(&folder.path().join("a.ssc")).unwrap().project);
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..40 {
-        let at = editor.project().origin() + Beat::new(random.i64(0..40), 4);
-        let seconds = Seconds(f64::from(random.u16(1..900)) / 1e3);
-        let op = match random.u8(..8) {
-            0 => ops::set_cadence(at, Cadence::Tempo(Bpm(f64::from(random.u16(600..3000)) / 10.0))),
-            1 => ops::set_cadence(at, Cadence::Stop(seconds)),
-            2 => ops::set_cadence(at, Cadence::Delay(seconds)),
-            3 => ops::set_cadence(at, Cadence::Warp(Beat::new(1, 2))),
-            4 => ops::shift_grid(seconds),
-            5 => ops::shift_grid(Seconds(-seconds.0)),
-            6 => ops::set_cadence(at, Cadence::Signature(Meter { beats: 3, unit: 4 })),
-            _ => ops::set_cadence(at, Cadence::Scroll(0.25)),
-        };
-        editor.apply(op).unwrap();
+        change_timing(&mut random, &mut editor);
         let lone = editor.arrangement().lone_song().expect("the song is stretched");
         assert!(
             (lone.played.end.0 - lone.played.start.0) >= 6.9999,

@@ -7,6 +7,8 @@ use beatloom_formats::model::{Arrangement, ChartId, ChartView, Id, Item, Note, P
 
 use super::{Refusal, Selection};
 
+use super::compare::Snapshot;
+
 type Run = dyn FnOnce(&mut Draft) -> Result<String, Refusal> + Send;
 
 /// Something to do to the project. Widgets make these, and only the editor runs them.
@@ -85,6 +87,14 @@ impl Draft {
 
     pub fn project(&self) -> &Project {
         &self.project
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            project: self.project.clone(),
+            chart: self.chart,
+            arrangement: self.arrangement.clone(),
+        }
     }
 
     /// The chart in view.

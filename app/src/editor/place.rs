@@ -1,7 +1,13 @@
 //! Places on the timeline that know which clock they are counted by.
 
-use beatloom_formats::model::{Arrangement, Bars, Beat, ChartId, Edit, Item, MixBeat, NoteBeat};
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
 
+use beatloom_formats::model::{
+    Arrangement, Bars, Beat, Change, ChartId, Edit, Item, MixBeat, NoteBeat,
+};
+
+use super::compare::is_timing;
 use super::wording::{beat_name, subject};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,7 +106,7 @@ impl Place {
             Item::Note(note) if note.is_tempo() => 3,
             _ => 2,
         };
-        let items = || edit.changes.iter().filter_map(subject);
+        let items = || intended_changes(edit).filter_map(subject);
         let first = items().filter(|item| Self::of(item).is_some()).map(rank).min()?;
         items().filter(|item| rank(item) == first).filter_map(Self::of).reduce(Self::union)
     }
@@ -135,4 +141,21 @@ impl Place {
             chart: None,
         })
     }
+}
+
+/// Without the events that a project's first timing edit stores for what its rows said already.
+pub fn intended_changes(edit: &Edit) -> impl Iterator<Item = &Change> {
+    let rewritten = LazyCell::new(|| {
+        let items =
+            edit.changes.iter().flat_map(|change| change.before.iter().chain(&change.after));
+        let spans = items.filter(|item| is_timing(item)).filter_map(Item::span);
+        spans.map(|span| span.start).collect::<BTreeSet<Beat>>()
+    });
+    edit.changes.iter().filter(move |change| match (&change.before, &change.after) {
+        (None, Some(Item::Timing(event))) if event.cadence.moves_time() => {
+            let near = event.beat.0 - Beat::whole(1)..=event.beat.0 + Beat::whole(1);
+            rewritten.range(near).next().is_some()
+        }
+        _ => true,
+    })
 }

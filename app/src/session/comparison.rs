@@ -57,6 +57,7 @@ impl LiveContrast {
             let tree = editor.tree().clone();
             let chart = editor.chart().id();
             let present = Snapshot {
+                chart: editor.chart().id(),
                 project: editor.project().clone(),
                 arrangement: editor.arrangement().clone(),
             };

@@ -37,7 +37,7 @@ pub(crate) fn from_bytes(bytes: Vec<u8>) -> PathBuf {
     return String::from_utf8_lossy(&bytes).into_owned().into();
 }
 
-/// [`write`], for serde.
+/// [`write()`], for serde.
 pub fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&write(path))
 }

@@ -116,7 +116,9 @@ fn an_old_step_is_found_and_undone_alone_or_its_conflict_named() {
     let deletion = user.centre("Step 1: Delete hold on rail 2 at 1.1");
 
     user.menu(deletion, &["Undo this step alone"]);
-    assert!(user.sees("Tap on rail 2 at 1.1.50 is in the way. See step 4"));
+    assert!(
+        user.sees("Step 4: Tap on rail 2 at 1.1.50\n    •  Tap on rail 2 at 1.1.50 is in the way")
+    );
     assert_eq!(user.steps().len(), 4);
 
     user.click("OK");

@@ -27,6 +27,15 @@ pub fn is_same(a: &Item, b: &Item) -> bool {
     }
 }
 
+/// A tempo row, a BPM note or a timing event.
+pub fn is_timing(item: &Item) -> bool {
+    match item {
+        Item::Mix(row) => row.kind() == Kind::Tempo,
+        Item::Note(note) => note.is_tempo(),
+        _ => matches!(item, Item::Timing(_)),
+    }
+}
+
 /// A place that holds one item at most.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Slot {

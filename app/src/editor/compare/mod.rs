@@ -6,6 +6,7 @@
 mod alignment;
 mod likeness;
 mod marks;
+mod retiming;
 mod sorting;
 mod values;
 mod words;
@@ -17,11 +18,13 @@ use beatloom_formats::model::{
 };
 
 pub use alignment::Alignment;
-pub use likeness::{Finder, is_same};
+pub use likeness::{Finder, is_same, is_timing};
 pub use marks::{Mark, Marked, Marks};
+pub use retiming::{OffsetChange, Retiming, offset_of};
 pub use values::{Owner, ValueChange};
 pub use words::{CURVE_SAMPLES, Curves};
 
+use super::Place;
 use super::ops::Control;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +38,8 @@ pub enum Verdict {
 #[derive(Clone)]
 pub struct Snapshot {
     pub project: Project,
+    /// The one that the arrangement was made for.
+    pub chart: ChartId,
     pub arrangement: Arc<Arrangement>,
 }
 
@@ -42,7 +47,7 @@ impl Snapshot {
     /// With the timing of `chart`.
     pub fn new(project: Project, chart: ChartId) -> Self {
         let arrangement = Arc::new(Arrangement::of_chart(project.chart(chart)));
-        Self { project, arrangement }
+        Self { project, chart, arrangement }
     }
 
     /// What turns this into `later`, by id.
@@ -114,6 +119,9 @@ pub enum Subject {
     Line(Control),
     /// Tempo rows, BPM notes and timing events that lie together.
     Timing,
+    /// One timing event over a lone song, with all that was written for it.
+    Cadence(ChartId),
+    Offset(OffsetChange),
     Item,
     Value,
 }
@@ -142,6 +150,7 @@ impl Difference {
     pub fn verdict(&self) -> Verdict {
         let (was, is) = match (&self.subject, self.patch.values.first()) {
             (Subject::Clip(clip), _) => (clip.old.is_some(), clip.new.is_some()),
+            (Subject::Offset(_), _) => (true, true),
             (Subject::Value, Some(value)) => value.presence(),
             _ => (!self.patch.old.is_empty(), !self.patch.new.is_empty()),
         };
@@ -154,6 +163,7 @@ impl Difference {
 }
 
 pub struct Differences {
+    /// Over a lone song it has the newer timing, so that both count the same beats.
     pub old: Snapshot,
     pub new: Snapshot,
     /// By group, and in a group by time.
@@ -162,7 +172,17 @@ pub struct Differences {
 
 impl Differences {
     pub fn between(old: Snapshot, new: Snapshot) -> Self {
-        let list = sorting::differences(&old, &new);
+        let (mut list, old) = match Retiming::between(&old, &new) {
+            Some(retiming) => (retiming.differences, retiming.result),
+            None => (Vec::new(), old),
+        };
+        list.extend(sorting::differences(&old, &new));
+        list.sort_by_cached_key(|difference| {
+            let is_clip = matches!(difference.subject, Subject::Clip(_));
+            let starts =
+                difference.patch.items().filter_map(Place::of).map(|place| place.start.beat());
+            (difference.group, !is_clip, starts.min())
+        });
         Self { old, new, list }
     }
 }

@@ -9,7 +9,7 @@ use super::alignment::ClipPair;
 use super::likeness::Slot;
 use super::{
     Alignment, ClipChange, Difference, Entry, Group, Owner, Patch, Snapshot, Subject, ValueChange,
-    is_same, values,
+    is_same, is_timing, values,
 };
 use crate::editor::Place;
 use crate::editor::ops::Control;
@@ -38,13 +38,7 @@ pub(super) fn differences(old: &Snapshot, new: &Snapshot) -> Vec<Difference> {
     sorter.lines();
     sorter.timing();
     sorter.items();
-    let mut found = sorter.found;
-    found.sort_by_cached_key(|difference| {
-        let is_clip = matches!(difference.subject, Subject::Clip(_));
-        let starts = difference.patch.items().filter_map(Place::of).map(|place| place.start.beat());
-        (difference.group, !is_clip, starts.min())
-    });
-    found
+    sorter.found
 }
 
 /// Takes the wanted items out of both sides.
@@ -279,11 +273,9 @@ impl Sorter<'_> {
     }
 
     fn timing(&mut self) {
-        let timing = take(&mut self.rest, |item| match item {
-            Item::Mix(row) => row.kind() == Kind::Tempo,
-            Item::Note(note) => note.is_tempo(),
-            _ => matches!(item, Item::Timing(_)),
-        });
+        let mut timing = take(&mut self.rest, is_timing);
+        drop_implied_tempos(&mut timing.new, self.old);
+        drop_implied_tempos(&mut timing.old, self.new);
         let reach = |item: &Item, place: Place| match item {
             Item::Timing(event) if let Cadence::Warp(length) = event.cadence => {
                 place.start.beat() + length + TIMING_REACH
@@ -339,6 +331,22 @@ impl Sorter<'_> {
             _ => Group::Project,
         }
     }
+}
+
+/// A project's first timing edit also stores the tempos that only its rows had told of.
+fn drop_implied_tempos(entries: &mut Vec<Entry>, other: &Snapshot) {
+    let Some(chart) = other.project.charts().into_iter().find(|chart| !chart.own_timing) else {
+        return;
+    };
+    let implied = other.project.chart(chart.id).timing();
+    entries.retain(|entry| match &entry.item {
+        Item::Timing(event) if event.chart.is_none() && event.cadence.moves_time() => {
+            let there = implied.get(event.beat, event.cadence.kind());
+            let is_stored = matches!(other.project.get(entry.id), Some(Item::Timing(_)));
+            is_stored || there.is_none_or(|there| there.cadence != event.cadence)
+        }
+        _ => true,
+    });
 }
 
 fn is_song_titled(item: &Item, title: &str) -> bool {

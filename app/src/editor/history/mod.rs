@@ -17,6 +17,7 @@ use undo::At;
 pub use earlier::{Earlier, OPENING};
 pub use tree::{Node, NodeId, Steps, Tree};
 
+use super::place::intended_changes;
 use super::{Place, Relocation, Selection};
 
 /// A change to the history, for the journal.
@@ -255,7 +256,7 @@ impl History {
 /// The earliest place on the timeline that the node's edit touches. A timing event stands for the
 /// rows that were written for it.
 fn place(node: &Node, forwards: bool) -> Option<Place> {
-    let sides = node.edit.changes.iter().map(|change| {
+    let sides = intended_changes(&node.edit).map(|change| {
         if forwards { (&change.after, &change.before) } else { (&change.before, &change.after) }
     });
     let order = |item: &&Item| match item {

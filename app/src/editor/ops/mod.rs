@@ -61,7 +61,7 @@ pub use timing::{
 pub use transforms::{Transform, transform};
 pub use transitions::{add_transition, overlap_of};
 
-pub use transplant::{Conflict, Direction, take_differences, take_steps};
+pub use transplant::{Conflict, Direction, explain_conflicts, take_differences, take_steps};
 
 pub use super::set::Transition;
 use super::{Op, Refusal};

@@ -2,6 +2,7 @@
 
 use beatloom_formats::model::{Beat, Bpm, Cadence, CadenceKind, Meter, NoteBeat, Seconds, Timing};
 
+use crate::editor::wording::beat_name;
 use crate::editor::{Op, Refusal};
 
 /// The kinds of event that an author can add, in the order in which they are offered.
@@ -14,22 +15,26 @@ pub const CADENCE_KINDS: [CadenceKind; 6] = [
     CadenceKind::Scroll,
 ];
 
+/// The step is called `label`, followed by `beat`. Its rows would name the whole song as its place.
 fn change_timing(
-    label: String,
+    mut label: String,
+    beat: Option<NoteBeat>,
     change: impl FnOnce(&mut Timing) -> Result<(), Refusal> + Send + 'static,
 ) -> Op {
     Op::new(move |draft| {
         let chart = draft.chart().id();
         let mut timing = draft.chart().timing();
         change(&mut timing)?;
+        label.extend(beat.map(|beat| format!(" {}", beat_name(&timing.bars(), beat.0))));
         draft.change_project(|project| project.set_timing(chart, &timing))?;
         Ok(label)
     })
+    .without_place()
 }
 
 /// Adds an event, or changes the one of its kind on `beat`.
 pub fn set_cadence(beat: NoteBeat, cadence: Cadence) -> Op {
-    change_timing(format!("Set {}", cadence_label(cadence)), move |timing| {
+    change_timing(format!("Set {} at", cadence_label(cadence)), Some(beat), move |timing| {
         timing.set(beat, cadence);
         Ok(())
     })
@@ -47,33 +52,41 @@ pub fn is_fixed(timing: &Timing, beat: NoteBeat, kind: CadenceKind) -> bool {
 }
 
 pub fn remove_cadence(beat: NoteBeat, kind: CadenceKind) -> Op {
-    change_timing(format!("Delete a {}", kind_name(kind).to_lowercase()), move |timing| {
-        if is_fixed(timing, beat, kind) {
-            return Err(Refusal::FirstBar);
-        }
-        timing.remove(beat, kind).map(drop).ok_or(Refusal::Gone("event"))
-    })
+    change_timing(
+        format!("Delete the {} at", kind_name(kind).to_lowercase()),
+        Some(beat),
+        move |timing| {
+            if is_fixed(timing, beat, kind) {
+                return Err(Refusal::FirstBar);
+            }
+            timing.remove(beat, kind).map(drop).ok_or(Refusal::Gone("event"))
+        },
+    )
 }
 
 pub fn move_cadence(from: NoteBeat, kind: CadenceKind, to: NoteBeat) -> Op {
-    change_timing(format!("Move a {}", kind_name(kind).to_lowercase()), move |timing| {
-        if from == to {
-            return Ok(());
-        } else if is_fixed(timing, from, kind) {
-            return Err(Refusal::FirstBar);
-        } else if timing.get(to, kind).is_some() {
-            return Err(Refusal::EventInTheWay);
-        }
-        let mut event = timing.remove(from, kind).ok_or(Refusal::Gone("event"))?;
-        event.beat = to;
-        timing.insert(event);
-        Ok(())
-    })
+    change_timing(
+        format!("Move a {} to", kind_name(kind).to_lowercase()),
+        Some(to),
+        move |timing| {
+            if from == to {
+                return Ok(());
+            } else if is_fixed(timing, from, kind) {
+                return Err(Refusal::FirstBar);
+            } else if timing.get(to, kind).is_some() {
+                return Err(Refusal::EventInTheWay);
+            }
+            let mut event = timing.remove(from, kind).ok_or(Refusal::Gone("event"))?;
+            event.beat = to;
+            timing.insert(event);
+            Ok(())
+        },
+    )
 }
 
 /// Moves every chart's beats later over the music.
 pub fn shift_grid(by: Seconds) -> Op {
-    change_timing(format!("Move the grid {:+.0} ms", by.0 * 1e3), move |timing| {
+    change_timing(format!("Move the grid {:+.0} ms", by.0 * 1e3), None, move |timing| {
         timing.start.0 += by.0;
         Ok(())
     })
@@ -81,7 +94,7 @@ pub fn shift_grid(by: Seconds) -> Op {
 
 /// Changes the tempo that leads to `beat`, so that the beat comes `by` later.
 pub fn fit_tempo(beat: NoteBeat, by: Seconds) -> Op {
-    change_timing("Fit the tempo to a beat".to_owned(), move |timing| {
+    change_timing("Fit the tempo to the beat at".to_owned(), Some(beat), move |timing| {
         let Some(from) = timing
             .of_kind(CadenceKind::Tempo)
             .rfind(|event| event.beat < beat)

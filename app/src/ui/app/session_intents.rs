@@ -3,8 +3,7 @@
 use beatloom_formats::model::{Beat, DeckId, MixBeat};
 
 use super::App;
-use crate::editor::{Editor, Op, Place, Position, Refusal, Tree, ops};
-
+use crate::editor::{Editor, Op, Place, Position, Refusal, ops};
 use crate::ui::dialogs::Question;
 use crate::ui::intent::Intent;
 use crate::ui::intent::SessionIntent as Do;
@@ -147,21 +146,11 @@ impl App {
         match outcome {
             Ok(()) => session.editor.take_remark().into_iter().for_each(|remark| self.say(remark)),
             Err(Refusal::Conflicts(conflicts)) => {
-                let lines = explained(&conflicts, session.editor.tree());
-                self.out.send(Intent::show(Question::report(
-                    "Later edits are in the way, so nothing was changed",
-                    lines,
-                )));
+                let title = "Later edits are in the way, so nothing was changed";
+                let text = ops::explain_conflicts(&conflicts, session.editor.tree());
+                self.out.send(Intent::show(Question::notice(title, text)));
             }
             Err(refusal) => self.say(refusal.to_string()),
         }
     }
-}
-
-/// Only the first few name their step, since each takes a search of the history.
-fn explained(conflicts: &[ops::Conflict], tree: &Tree) -> Vec<String> {
-    const MOST_TRACED: usize = 20;
-    let (first, rest) = conflicts.split_at(conflicts.len().min(MOST_TRACED));
-    let traced = first.iter().map(|conflict| conflict.explained(tree));
-    traced.chain(rest.iter().map(|conflict| conflict.text.clone())).collect()
 }

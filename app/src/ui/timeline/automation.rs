@@ -138,7 +138,9 @@ pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize, kind: Kind) {
 
 fn summary(row: &MixRow) -> String {
     if let Action::Move(beatloom_formats::model::Move::Pitch { factor }) = row.action.clamped() {
-        return format!("{:+} semitones", (120.0 * factor.abs().log2()).round() / 10.0);
+        let semitones = (120.0 * factor.abs().log2()).round() / 10.0;
+        let unit = if semitones.abs() == 1.0 { "semitone" } else { "semitones" };
+        return format!("{semitones:+} {unit}");
     }
     let values = row
         .kind()

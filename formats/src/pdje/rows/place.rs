@@ -57,6 +57,12 @@ pub(super) fn spell(beat: Beat, before: [i64; 3]) -> [i64; 3] {
     if Beat::from_parts(before) == Some(beat) { before } else { beat.parts() }
 }
 
+/// `beat` counted in `of` parts of a beat, if it falls on one.
+pub(super) fn in_parts(beat: Beat, of: i64) -> Option<[i64; 3]> {
+    let [whole, part, own] = beat.parts();
+    (of > 0 && of % own == 0).then(|| [whole, part * (of / own), of])
+}
+
 pub(super) fn spell_end(end: Option<Beat>, before: [i64; 3]) -> [i64; 3] {
     match end {
         Some(end) => spell(end, before),

@@ -116,6 +116,7 @@ impl Differences {
                 format!("Clip of \"{}\"", clip.map_or("", |clip| &clip.name.title))
             }
             (Subject::Line(control), _) => format!("{}, {}", control.kind.name(), bars()),
+            (Subject::Offset(_), _) => "Offset".to_owned(),
             (Subject::Value, Some(value)) => value.title(&self.new.project, &self.old.project),
             _ => {
                 let event = patch.items().find(|item| matches!(item, Item::Timing(_)));
@@ -133,7 +134,11 @@ impl Differences {
         let parts = match (&difference.subject, patch.values.first()) {
             (Subject::Clip(change), _) => self.clip_values(change),
             (Subject::Line(_), _) => self.line_values(difference),
-            (Subject::Timing, _) => {
+            (Subject::Offset(offset), _) => {
+                let [old, new] = [offset.old, offset.new].map(|time| format!("{:.3} s", time.0));
+                vec![format!("first bar at {}", from_to(&old, &new))]
+            }
+            (Subject::Timing | Subject::Cadence(_), _) => {
                 let [old, new] = [&patch.old, &patch.new].map(|side| timing_text(side));
                 contrast(
                     old.map(|text| vec![property("", text)]),

@@ -23,8 +23,7 @@ pub(super) fn take(
         Direction::Older => (&change.new, &change.old),
         Direction::Newer => (&change.old, &change.new),
     };
-    let present =
-        Snapshot { project: draft.project().clone(), arrangement: draft.arrangement.clone() };
+    let present = draft.snapshot();
     let partner = |state: &Snapshot, clip: &Option<Clip>| {
         let alignment = Alignment::between(state, &present);
         let pair = alignment.pair_on(clip.as_ref()?.deck)?;

@@ -1,14 +1,17 @@
 //! What keeps a change from being made now, and the step that is the cause.
 
-use beatloom_formats::model::{Change, Id};
+use std::collections::BTreeMap;
 
-use crate::editor::Tree;
+use beatloom_formats::model::{CadenceKind, Change, Id, Item, NoteBeat};
+
 use crate::editor::compare::{Owner, ValueChange};
 use crate::editor::wording::subject;
+use crate::editor::{Node, Tree};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Cause {
     Item(Id),
+    Event { beat: NoteBeat, kind: CadenceKind },
     Value(ValueChange),
 }
 
@@ -26,6 +29,9 @@ impl Conflict {
     fn is_caused_by(&self, change: &Change) -> bool {
         match &self.cause {
             Cause::Item(id) => change.id == *id,
+Cause::Event { beat, kind } => change.before.iter().chain(&change.after).any(|item| {
+    matches!(item, Item::Timing(event) if event.beat == *beat && event.cadence.kind() == *kind)
+}),
             Cause::Value(value) => {
                 let tree = |side: &Option<_>| value.owner.tree_of(side.as_ref());
                 subject(change).and_then(Owner::of) == Some(value.owner)
@@ -34,12 +40,28 @@ impl Conflict {
         }
     }
 
-    /// The text, with the latest step in force that touched what is in the way.
-    pub fn explained(&self, tree: &Tree) -> String {
+    /// The latest step in force that touched what is in the way.
+    fn step<'a>(&self, tree: &'a Tree) -> Option<&'a Node> {
         let mut steps = tree.ancestry(tree.head).filter(|node| node.parent.is_some());
-        match steps.find(|node| node.edit.changes.iter().any(|change| self.is_caused_by(change))) {
-            Some(node) => format!("{}. See step {}: {}", self.text, node.id, node.title()),
-            None => self.text.clone(),
-        }
+        steps.find(|node| node.edit.changes.iter().any(|change| self.is_caused_by(change)))
     }
+}
+
+/// A paragraph for each step that is in the way, the latest first.
+pub fn explain_conflicts(conflicts: &[Conflict], tree: &Tree) -> String {
+    /// Each takes a search of the history.
+    const MOST_LISTED: usize = 20;
+    let (listed, others) = conflicts.split_at(conflicts.len().min(MOST_LISTED));
+    let mut by_step = BTreeMap::new();
+    for conflict in listed {
+        let step = conflict.step(tree);
+        let heading = || match step {
+            Some(node) => format!("Step {}: {}", node.id, node.title()),
+            None => "As the project is now".to_owned(),
+        };
+        let paragraph = by_step.entry(step.map(|node| node.id)).or_insert_with(heading);
+        *paragraph += &format!("\n    •  {}", conflict.text);
+    }
+    let rest = (!others.is_empty()).then(|| format!("and {} more", others.len()));
+    by_step.into_values().rev().chain(rest).collect::<Vec<_>>().join("\n\n")
 }

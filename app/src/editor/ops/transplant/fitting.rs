@@ -27,8 +27,7 @@ fn is_clip_edge(item: &Item) -> bool {
 
 impl Transplant<'_> {
     pub fn fit(mut self, draft: &mut Draft) -> Result<(), Refusal> {
-        let present =
-            Snapshot { project: draft.project().clone(), arrangement: draft.arrangement.clone() };
+        let present = draft.snapshot();
         let alignment = Alignment::between(self.frame, &present);
         let room =
             Room { from: self.from, frame: self.frame, present: &present, alignment: &alignment };
@@ -63,9 +62,7 @@ impl Transplant<'_> {
             conflicts.dedup_by(|next, first| next.cause == first.cause);
             return Err(Refusal::Conflicts(conflicts));
         }
-        if draft.project().changed_since(&present.project).next().is_none() {
-            return Err(Refusal::AlreadySo);
-        }
+
         draft.notes_rode |= self.patch.items().any(|item| item.as_note().is_some());
         show(draft, added);
         Ok(())

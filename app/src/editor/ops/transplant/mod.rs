@@ -4,17 +4,18 @@ mod clip;
 mod conflict;
 mod fitting;
 mod room;
+mod timing;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use conflict::Conflict;
+pub use conflict::{Conflict, explain_conflicts};
 
 use self::fitting::Transplant;
 use super::counted;
-use crate::editor::compare::{Differences, Patch, Snapshot, Subject};
+use crate::editor::compare::{Differences, Patch, Retiming, Snapshot, Subject, is_timing};
 use crate::editor::wording::{TAKE, UNDO_ALONE};
-use crate::editor::{Editor, Op, Steps};
+use crate::editor::{Draft, Editor, Op, Refusal, Steps};
 
 /// Which of two states the project is to become more like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,22 @@ impl Direction {
     pub fn for_steps(editor: &Editor, steps: Steps) -> Self {
         if editor.tree().is_in_force(steps.to) { Self::Older } else { Self::Newer }
     }
+
+    /// A patch that leads to the newer state, turned to lead this way.
+    fn orient(self, patch: Patch) -> Patch {
+        if self == Self::Older { patch.reversed() } else { patch }
+    }
+}
+
+/// Refuses if `run` finds nothing to do.
+fn fetching(run: impl FnOnce(&mut Draft) -> Result<String, Refusal> + Send + 'static) -> Op {
+    let op = Op::new(|draft| {
+        let before = draft.project().clone();
+        let label = run(draft)?;
+        let has_changed = draft.project().changed_since(&before).next().is_some();
+        if has_changed { Ok(label) } else { Err(Refusal::AlreadySo) }
+    });
+    op.without_place()
 }
 
 /// Undoes `steps` alone, or takes them from another branch. `title` is what they are called.
@@ -39,13 +56,21 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
         Direction::Older => (format!("{UNDO_ALONE}{title}"), newer, older),
         Direction::Newer => (format!("{TAKE}{title}"), older, newer),
     };
-    Op::new(move |draft| {
-        let [from, to] = [from, to].map(|project| Snapshot::new(project, chart));
-        let patch = Patch::of(&from.edit_to(&to), &from.project, &to.project);
+    fetching(move |draft| {
+        let [mut from, to] = [from, to].map(|project| Snapshot::new(project, chart));
+        let retiming = Retiming::between(&from, &to);
+        let is_retimed = retiming.is_some();
+        if let Some(retiming) = retiming {
+            timing::take(draft, &retiming.differences, Direction::Newer, &to)?;
+            from = retiming.result;
+        }
+        let mut patch = Patch::of(&from.edit_to(&to), &from.project, &to.project);
+        for side in [&mut patch.old, &mut patch.new] {
+            side.retain(|entry| !(is_retimed && is_timing(&entry.item)));
+        }
         Transplant { from: &from, to: &to, frame: &from, patch }.fit(draft)?;
         Ok(label)
     })
-    .without_place()
 }
 
 /// Makes the differences at `places` in the list, which are of one group, as the one side has them.
@@ -54,7 +79,7 @@ pub fn take_differences(
     places: Range<usize>,
     direction: Direction,
 ) -> Op {
-    Op::new(move |draft| {
+    fetching(move |draft| {
         let taken = differences.list.get(places).unwrap_or_default();
         let (from, to) = match direction {
             Direction::Older => (&differences.new, &differences.old),
@@ -64,9 +89,11 @@ pub fn take_differences(
         if let Some(Subject::Clip(change)) = taken.first().map(|first| &first.subject) {
             clip::take(draft, change, direction, from, to)?;
         } else {
+            timing::take(draft, taken, direction, &differences.new)?;
             let mut patch = Patch::default();
-            taken.iter().for_each(|difference| patch.append(difference.patch.clone()));
-            let patch = if direction == Direction::Older { patch.reversed() } else { patch };
+            let others = taken.iter().filter(|own| !matches!(own.subject, Subject::Cadence(_)));
+            others.for_each(|difference| patch.append(difference.patch.clone()));
+            let patch = direction.orient(patch);
             Transplant { from, to, frame: &differences.new, patch }.fit(draft)?;
         }
         let what = match taken {
@@ -80,5 +107,4 @@ pub fn take_differences(
         };
         Ok(format!("{TAKE}{what}"))
     })
-    .without_place()
 }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeSet, HashSet};
 
 use beatloom_formats::check::{Problem, recheck_chart};
-use beatloom_formats::model::{Beat, ChartId, Clip, Id, Item, Kind, Note, Project, Song, Span};
+use beatloom_formats::model::{Beat, ChartId, Clip, Id, Item, Note, Project, Song, Span};
 
 use super::conflict::Conflict;
 use crate::editor::Place;
-use crate::editor::compare::{Alignment, Finder, Patch, Snapshot};
+use crate::editor::compare::{Alignment, Finder, Patch, Snapshot, is_timing};
 use crate::editor::wording::placed_name;
 
 /// The warnings that mean that something is lost or is not heard.
@@ -23,14 +23,6 @@ pub(super) struct Room<'a> {
 
 fn overlap(a: Span, b: Span) -> bool {
     a.start < b.last() && b.start < a.last()
-}
-
-fn is_timing(item: &Item) -> bool {
-    match item {
-        Item::Mix(row) => row.kind() == Kind::Tempo,
-        Item::Note(note) => note.is_tempo(),
-        _ => matches!(item, Item::Timing(_)),
-    }
 }
 
 impl Room<'_> {

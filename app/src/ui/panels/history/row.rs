@@ -96,7 +96,7 @@ impl<'a> Line<'a> {
         let response = response.on_hover_ui(|ui| {
             ui.label(if node.name.is_some() { &node.label } else { &title });
             let time = self.outline.zone().to_datetime(node.time).strftime("%-d %B %Y, %H:%M:%S");
-            ui.weak(format!("{time}. Right-click for more."));
+            ui.weak(format!("Step {}, {time}. Right-click for more.", node.id));
         });
         Some(Drawn { response, node: node.id, title, toggled })
     }
