@@ -31,7 +31,7 @@ pub use workspace::Workspace;
 
 use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
-use crate::shipping::{Guard, Replacing};
+use crate::shipping::{AudioOptions, ChartOptions, Guard, Replacing};
 use crate::storage::{Health, Log, Places, Store};
 
 /// What the whole program shares.
@@ -98,6 +98,16 @@ pub struct Session {
     pub records_strips: bool,
     /// The type that new notes get.
     pub note_type: String,
+    /// What the export dialogs were last told, which they offer again.
+    pub last_audio_export: Option<AudioOptions>,
+    pub last_chart_export: Option<ChartExport>,
+}
+
+#[derive(Clone)]
+pub struct ChartExport {
+    /// The one that was in view.
+    pub chart: ChartId,
+    pub options: ChartOptions,
 }
 
 impl Session {
@@ -124,6 +134,8 @@ impl Session {
             points: None,
             records_strips: false,
             note_type: Note::TAP.to_owned(),
+            last_audio_export: None,
+            last_chart_export: None,
         }
     }
 

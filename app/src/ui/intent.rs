@@ -138,6 +138,8 @@ pub enum SessionIntent {
     Amend(Op),
     /// The tempo that has been tapped so far. It becomes a step when the tapping ends.
     Tap(Op),
+    RememberAudioExport(Box<crate::shipping::AudioOptions>),
+    RememberChartExport(crate::session::ChartExport),
     /// Drops what the gesture has done so far.
     TakeBack,
     /// Plays this much of the timeline.

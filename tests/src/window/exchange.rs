@@ -66,3 +66,31 @@ fn an_import_joins_the_open_project_as_one_step_and_a_broken_one_changes_nothing
     user.await_text("cut.mid");
     assert_eq!(lines(user.project()), before);
 }
+
+#[test]
+fn an_export_offers_what_it_was_last_told_but_not_one_charts_file_for_another() {
+    let mut mix = Mix::of(&sine(2, 220.0), 4);
+    mix.note(1, point(1));
+    let mut user = User::opening(&mix);
+    user.keys("Ctrl+E");
+    user.click("FLAC 16");
+    user.click("Cue sheet");
+    user.fill("Audio file", mix.path("mine.flac").to_str().unwrap());
+    let written = [mix.path("mine.flac"), mix.path("mine.cue")];
+    user.until("the first export", |_| written.iter().all(|file| file.exists()));
+    user.wait();
+    written.iter().for_each(|file| std::fs::remove_file(file).unwrap());
+    user.keys("Ctrl+E Enter");
+    user.until("the second export", |_| written.iter().all(|file| file.exists()));
+    user.wait();
+
+    user.keys("Ctrl+Shift+E");
+    user.enter(mix.path("maps/Song [Main].osu").to_str().unwrap());
+    user.until("the first map", |_| mix.path("maps/Song [Main].osu").exists());
+    user.wait();
+    user.keys("Escape");
+    user.command("Duplicate this chart");
+    let name = user.editor().chart().details().name;
+    user.keys("Ctrl+Shift+E Enter");
+    user.until("the second map", |_| mix.path(&format!("maps/Song [{name}].osu")).exists());
+}

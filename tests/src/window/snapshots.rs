@@ -43,4 +43,6 @@ fn the_main_views_look_as_they_did() {
     user.snapshot("smallest");
     user.keys("Ctrl+2");
     user.snapshot("smallest-chart");
+    user.keys("Ctrl+4");
+    user.snapshot("smallest-history");
 }

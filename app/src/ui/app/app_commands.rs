@@ -98,14 +98,11 @@ impl App {
             FileCommand::SaveAs => return self.ask_where_to_save(None),
             FileCommand::LocateAudio => Intent::show(LocateAudio::default()),
             FileCommand::Collect => return self.collect_files(),
-            FileCommand::ExportAudio => {
-                let file = self.suggested_folder().join(format!("{}.wav", session.name()));
-                Intent::show(ExportAudio::new(
-                    &file,
-                    session.editor.project(),
-                    session.guard(&self.services.places),
-                ))
-            }
+            FileCommand::ExportAudio => Intent::show(ExportAudio::new(
+                session,
+                &self.suggested_folder(),
+                session.guard(&self.services.places),
+            )),
             FileCommand::ExportChart => Intent::show(ExportChart::new(
                 session,
                 &self.suggested_folder(),

@@ -28,6 +28,8 @@ impl App {
             }
             Do::Rearrange(op) => self.rearrange(op),
             Do::HearJoin(deck) => self.hear_join(deck),
+            Do::RememberAudioExport(options) => session.last_audio_export = Some(*options),
+            Do::RememberChartExport(export) => session.last_chart_export = Some(export),
             Do::Tap(op) => {
                 if !std::mem::take(&mut self.holds_taps) {
                     editor.commit();

@@ -4,14 +4,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_engine::export::{Destination, SampleFormat};
-use beatloom_formats::model::Project;
+
 use egui::{Button, TextEdit, Ui};
 
 use super::confirm;
 use super::exporting::Export;
 use super::mastering::loudness_fields;
+use crate::session::Session;
 use crate::shipping::{AudioOptions, Guard, Loudness, export_audio};
-use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::intent::{Dialog, Outbox, SessionIntent, Surroundings};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, row};
 
@@ -37,25 +38,30 @@ pub struct ExportAudio {
     loudness: Loudness,
 }
 
+fn first_options(session: &Session, folder: &Path) -> AudioOptions {
+    let info = session.editor.project().song_info();
+    AudioOptions {
+        path: folder.join(format!("{}.wav", session.name())),
+        format: Some(SampleFormat::S24),
+        title: if info.title.is_empty() { session.name() } else { info.title },
+        artist: info.artist,
+        ..AudioOptions::default()
+    }
+}
+
 impl ExportAudio {
-    pub fn new(file: &Path, project: &Project, guard: Guard) -> Self {
-        let info = project.song_info();
-        let file_name = file.file_stem().unwrap_or_default().display().to_string();
-        let title = if info.title.is_empty() { file_name } else { info.title };
+    pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
+        let last = session.last_audio_export.clone();
+        let options = last.unwrap_or_else(|| first_options(session, folder));
         Self {
-            file: PathField::new(Pick::New, Some(&guard.proposal(file))).focused(),
-            cover: PathField::new(Pick::Files(crate::endings::COVERS), None),
+            file: PathField::new(Pick::New, Some(&guard.proposal(&options.path))).focused(),
+            cover: PathField::new(Pick::Files(crate::endings::COVERS), options.cover.as_deref()),
             guard,
-            options: AudioOptions {
-                format: Some(SampleFormat::S24),
-                title,
-                artist: info.artist,
-                ..AudioOptions::default()
-            },
-            only_range: false,
-            normalises: false,
-            limits: true,
-            loudness: Loudness::default(),
+            only_range: options.to.is_some() && session.transport.range.is_some(),
+            normalises: options.normalise.is_some(),
+            limits: options.limit.is_some() || options.normalise.is_none(),
+            loudness: options.normalise.unwrap_or_default(),
+            options,
         }
     }
 
@@ -115,6 +121,7 @@ impl ExportAudio {
             cover: self.cover.path().filter(|_| !self.has_ending("wav")),
             ..self.options.clone()
         };
+        out.send(SessionIntent::RememberAudioExport(Box::new(options.clone())));
         let project = scene.project().clone();
         let cache = scene.services.cache.clone();
         let export = Export {

@@ -8,9 +8,9 @@ use egui::{Button, Ui};
 
 use super::exporting::Export;
 use super::{confirm, enter};
-use crate::session::Session;
+use crate::session::{ChartExport, Session};
 use crate::shipping::{self, ChartOptions, Guard};
-use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::intent::{Dialog, Outbox, SessionIntent, Surroundings};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, hint, row};
 
@@ -27,10 +27,7 @@ fn proposal(session: &Session, folder: &Path) -> PathBuf {
         return bound.path.with_extension("anchors.json");
     }
     let title = Some(project.song_info().title).filter(|title| !title.trim().is_empty());
-    let title = title
-        .unwrap_or_else(|| session.name())
-        .replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
-    let title = title.trim_matches(['.', ' ']);
+    let title = &as_file_name(&title.unwrap_or_else(|| session.name()));
     let source = session.editor.chart().details().source;
     let source = source.and_then(|source| {
         Path::new(&project.source_file(&source.file)?.name).file_name().map(PathBuf::from)
@@ -40,10 +37,32 @@ fn proposal(session: &Session, folder: &Path) -> PathBuf {
     folder.join(song_folder).join(source.unwrap_or_else(|| format!("{title}.ssc").into()))
 }
 
+/// Where the last export went. A file that holds one chart is not offered for another.
+fn same_as_last(session: &Session, last: &ChartExport) -> PathBuf {
+    let path = &last.options.path;
+    let chart = session.editor.chart();
+    let holds_one_chart = matches!(Format::of_name(path), Some(Format::Osu | Format::Midi));
+    if chart.id() == last.chart || !holds_one_chart {
+        return path.clone();
+    }
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let song = stem.rsplit_once(" [").map_or(&*stem, |(song, _)| song);
+    let ending = path.extension().unwrap_or_default().display();
+    path.with_file_name(format!("{song} [{}].{ending}", as_file_name(&chart.details().name)))
+}
+
+fn as_file_name(text: &str) -> String {
+    let safe = text.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
+    safe.trim_matches(['.', ' ']).to_owned()
+}
+
 impl ExportChart {
     pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
-        let file = PathField::new(Pick::New, Some(&proposal(session, folder))).focused();
-        Self { file, guard, rendered: false }
+        let last = session.last_chart_export.as_ref();
+        let path =
+            last.map_or_else(|| proposal(session, folder), |last| same_as_last(session, last));
+        let file = PathField::new(Pick::New, Some(&path)).focused();
+        Self { file, guard, rendered: last.is_some_and(|last| last.options.rendered) }
     }
 
     fn formats(&mut self, ui: &mut Ui, current: Option<Format>) {
@@ -123,6 +142,10 @@ impl Dialog for ExportChart {
             let chart = scene.chart().id();
             let options =
                 ChartOptions { path: path.clone(), rendered: self.rendered, vorbis: true };
+            out.send(SessionIntent::RememberChartExport(ChartExport {
+                chart,
+                options: options.clone(),
+            }));
             let cache = around.services.cache.clone();
             let export = Export {
                 file: path,

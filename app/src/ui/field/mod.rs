@@ -79,9 +79,12 @@ impl Field {
         let frame = Frame::new()
             .fill(palette.panel)
             .inner_margin(Margin { top: 1, ..Margin::symmetric(8, 5) });
-        Panel::top("field tools")
-            .frame(frame)
-            .show(ui, |ui| toolbar::show(ui, scene, &mut self.gestures.syncing, out));
+        // The History view needs the room, but a drag that would move the grid must stay in sight.
+        if !scene.session.shows_history || self.gestures.syncing.is_some() {
+            Panel::top("field tools")
+                .frame(frame)
+                .show(ui, |ui| toolbar::show(ui, scene, &mut self.gestures.syncing, out));
+        }
         let whole = ui.available_rect_before_wrap();
         let (area, side) = whole.split_left_right_at_x(whole.right() - DENSITY_WIDTH);
 

@@ -142,10 +142,11 @@ fn group_line(
     ui.with_layout(Layout::left_to_right(Align::Center), content).inner
 }
 
-/// A problem that has no beat is found by its file and row.
+/// A problem that has no beat is found by its file and row, unless it names its song and audio.
 fn placed_message(problem: &Problem) -> String {
     match (problem.beat, problem.row) {
         (Some(_), _) => problem.message.clone(),
+        _ if problem.rule == Problem::MISSING_AUDIO => problem.message.clone(),
         (None, Some(row)) => format!("{}, row {row}: {}", problem.file, problem.message),
         (None, None) => format!("{}: {}", problem.file, problem.message),
     }

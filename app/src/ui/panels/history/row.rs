@@ -1,6 +1,6 @@
 //! One row of the history: a day, a step or a fold.
 
-use egui::{Align2, FontId, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, FontId, Rect, RectAlign, Response, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
@@ -93,7 +93,11 @@ impl<'a> Line<'a> {
             FontId::proportional(12.0),
             colour,
         );
-        let response = response.on_hover_ui(|ui| {
+        // Beside the list, so that it hides none of the rows that are read next.
+        let mut tooltip = egui::Tooltip::for_enabled(&response);
+        tooltip.popup =
+            tooltip.popup.align(RectAlign::LEFT).align_alternatives(&[RectAlign::RIGHT]);
+        tooltip.show(|ui| {
             ui.label(if node.name.is_some() { &node.label } else { &title });
             let time = self.outline.zone().to_datetime(node.time).strftime("%-d %B %Y, %H:%M:%S");
             ui.weak(format!("Step {}, {time}. Right-click for more.", node.id));
