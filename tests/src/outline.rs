@@ -151,3 +151,27 @@ fn every_step_of_any_tree_is_in_a_row() {
         }
     }
 }
+
+#[test]
+fn an_outline_that_follows_each_edit_is_the_one_that_is_made_afresh() {
+    let random = &mut fastrand::Rng::with_seed(5);
+    let mut editor = Editor::starting_with(Project::with_tempo(Bpm::DEFAULT));
+    let mut followed = Outline::default();
+    let mut branches = Vec::new();
+    for step in 0..400 {
+        match random.u8(..12) {
+            0 => (0..random.u8(1..6)).for_each(|_| _ = editor.undo()),
+            1 | 2 => editor.apply(ops::set_tempo(beat(0), Bpm(100.0 + f64::from(step)))).unwrap(),
+            _ => _ = tap(&mut editor, step),
+        }
+        let version = followed.version();
+        let mut fresh = Outline::default();
+        for outline in [&mut followed, &mut fresh] {
+            outline.update(editor.history(), &Filter::default(), Vec::new());
+        }
+        followed.update_branches(&mut branches, version, 0.0);
+        assert_eq!(format!("{:?}", followed.rows()), format!("{:?}", fresh.rows()));
+        assert_eq!(followed.row_of(editor.tree().head), fresh.row_of(editor.tree().head));
+        assert_eq!(branches, fresh.branches(0.0));
+    }
+}

@@ -83,6 +83,13 @@ pub fn history_frames(folder: &Path, project: &Path) -> Outcome {
             "A frame of the History view {what}: median {median:.2} ms, and {high:.2} ms at the 99th percentile"
         );
     }
+    let mut forks = Vec::new();
+    for _ in 0..100 {
+        frame_with(&ctx, &mut app, Some(Key::Z), Modifiers::COMMAND);
+        frame(&ctx, &mut app, None);
+        forks.push(timed(|| [Some(Key::Num3), None].map(|key| frame(&ctx, &mut app, key))).1);
+    }
+    println!("The two frames that start a branch: median {:.2} ms", percentile(&mut forks, 50.0));
     Ok(())
 }
 

@@ -76,6 +76,17 @@ impl Outline {
         [0].iter().chain(&kept).filter_map(|index| branches.get(*index).cloned()).collect()
     }
 
+    /// Brings `branches` up to date that were read at `version`.
+    pub fn update_branches(&self, branches: &mut Vec<Branch>, version: u64, gap: f64) {
+        match (branches.first_mut(), self.summaries.last()) {
+            (Some(trunk), Some(newest)) if version >= self.reshaped => {
+                trunk.tip = self.summaries.len() - 1;
+                trunk.end = newest.depth;
+            }
+            _ => *branches = self.branches(gap),
+        }
+    }
+
     /// The step of `branch` that is nearest to `depth`.
     pub fn on_branch(&self, branch: &Branch, depth: usize) -> NodeId {
         let mut place = branch.tip;

@@ -93,33 +93,66 @@ fn tracks(summaries: &[Summary], tip: Option<usize>) -> Vec<Track> {
     tracks
 }
 
-struct Folder<'a> {
-    outline: &'a Outline,
+/// The rows, and what is needed to go on with them.
+#[derive(Default)]
+pub(super) struct Folded {
+    /// The oldest first. A heading comes after what it is the heading of.
+    pub rows: Vec<Row>,
+    /// For each step, the row that shows it or has it folded in.
+    pub row_of: Vec<Option<usize>>,
     tracks: Vec<Track>,
-    pinned: Vec<usize>,
-    rows: Vec<Row>,
-    row_of: Vec<Option<usize>>,
+    has_headings: bool,
+    last_run: RunStart,
 }
 
-/// The rows, and the row of each step.
-pub(super) fn rows(outline: &Outline, basis: &Basis) -> (Vec<Row>, Vec<Option<usize>>) {
-    let summaries = &outline.summaries;
-    let mut folder = Folder {
-        outline,
-        tracks: tracks(summaries, outline.place_of(basis.tip)),
-        pinned: basis.pinned.iter().filter_map(|node| outline.place_of(*node)).collect(),
-        rows: Vec::with_capacity(outline.rows.len() + 1),
-        row_of: vec![None; summaries.len()],
-    };
-    let today = outline.zone.to_datetime(jiff::Timestamp::now()).date();
-    let has_headings = summaries.iter().any(|summary| summary.day != today);
-    for day in outline.listed().chunk_by(|a, b| summaries[*a].day == summaries[*b].day) {
-        folder.add_day(day);
-        if has_headings {
-            folder.add_heading(RowKind::Day(summaries[day[0]].day), 0);
-        }
+#[derive(Clone, Copy, Default)]
+struct RunStart {
+    step: usize,
+    row: usize,
+}
+
+struct Folder<'a> {
+    outline: &'a Outline,
+    pinned: Vec<usize>,
+    folded: Folded,
+}
+
+impl Folded {
+    pub fn of(outline: &Outline, basis: &Basis) -> Self {
+        let summaries = &outline.summaries;
+        let today = outline.zone.to_datetime(jiff::Timestamp::now()).date();
+        let folded = Self {
+            row_of: vec![None; summaries.len()],
+            tracks: tracks(summaries, outline.place_of(basis.tip)),
+            has_headings: summaries.iter().any(|summary| summary.day != today),
+            ..Self::default()
+        };
+        folded.with_steps(outline, basis, &outline.listed())
     }
-    (folder.rows, folder.row_of)
+
+    /// After steps were added to the newest one, on its day and with no filter. Only the last run
+    /// can have changed.
+    pub fn lengthened(mut self, outline: &Outline, basis: &Basis) -> Self {
+        let count = outline.summaries.len();
+        self.rows.truncate(self.last_run.row);
+        self.row_of.resize(count, None);
+        self.tracks.resize(count, Track::Trunk);
+        let steps: Vec<usize> = (self.last_run.step..count).collect();
+        self.with_steps(outline, basis, &steps)
+    }
+
+    fn with_steps(self, outline: &Outline, basis: &Basis, steps: &[usize]) -> Self {
+        let summaries = &outline.summaries;
+        let pinned = basis.pinned.iter().filter_map(|node| outline.place_of(*node)).collect();
+        let mut folder = Folder { outline, pinned, folded: self };
+        for day in steps.chunk_by(|a, b| summaries[*a].day == summaries[*b].day) {
+            folder.add_day(day);
+            if folder.folded.has_headings {
+                folder.add_heading(RowKind::Day(summaries[day[0]].day), 0);
+            }
+        }
+        folder.folded
+    }
 }
 
 impl Folder<'_> {
@@ -134,8 +167,8 @@ impl Folder<'_> {
         }
         while let Some(&first) = steps.first() {
             let is_beside = |step: &usize| {
-                matches!(self.tracks[*step], Track::Side(_))
-                    && self.tracks[*step] == self.tracks[first]
+                matches!(self.folded.tracks[*step], Track::Side(_))
+                    && self.folded.tracks[*step] == self.folded.tracks[first]
                     && !self.is_pinned(*step)
             };
             let length = steps.iter().take_while(|step| is_beside(step)).count();
@@ -145,6 +178,7 @@ impl Folder<'_> {
                 self.add_fold(key, branch, branch[length - 1], 0);
                 steps = rest;
             } else {
+                self.folded.last_run = RunStart { step: first, row: self.folded.rows.len() };
                 steps = self.add_run(steps, 0);
             }
         }
@@ -161,9 +195,10 @@ impl Folder<'_> {
             let pause = summaries[next].time.duration_since(summaries[last].time);
             let is_alike = summaries[next].sort == summaries[first].sort && pause <= LONGEST_PAUSE;
             let goes_on = next == last + 1 && summaries[next].parent >= summaries[first].parent;
-            let is_slip = |step: usize| self.tracks[step] == Track::Slip;
-            let keeps_track =
-                is_slip(next) || is_slip(tip) || self.tracks[next] == self.tracks[tip];
+            let is_slip = |step: usize| self.folded.tracks[step] == Track::Slip;
+            let keeps_track = is_slip(next)
+                || is_slip(tip)
+                || self.folded.tracks[next] == self.folded.tracks[tip];
             if !is_alike || !goes_on || !keeps_track || self.is_pinned(next) {
                 break;
             }
@@ -206,12 +241,13 @@ impl Folder<'_> {
     }
 
     fn add_place(&mut self, kind: RowKind, steps: &[usize], tip: usize, level: u8) {
-        let parent = self.outline.summaries[steps[0]].parent.and_then(|parent| self.row_of[parent]);
-        steps.iter().for_each(|step| self.row_of[*step] = Some(self.rows.len()));
-        self.rows.push(Row { kind, level, is_on_trunk: self.tracks[tip] == Track::Trunk, parent });
+        let Folded { rows, row_of, tracks, .. } = &mut self.folded;
+        let parent = self.outline.summaries[steps[0]].parent.and_then(|parent| row_of[parent]);
+        steps.iter().for_each(|step| row_of[*step] = Some(rows.len()));
+        rows.push(Row { kind, level, is_on_trunk: tracks[tip] == Track::Trunk, parent });
     }
 
     fn add_heading(&mut self, kind: RowKind, level: u8) {
-        self.rows.push(Row { kind, level, is_on_trunk: true, parent: None });
+        self.folded.rows.push(Row { kind, level, is_on_trunk: true, parent: None });
     }
 }

@@ -15,6 +15,7 @@ pub use branches::Branch;
 pub use filter::{Filter, Focus};
 pub use folding::{Fold, FoldKey, Row, RowKind};
 
+use self::folding::Folded;
 use self::summary::{Sort, Summary};
 use super::ops::counted;
 use super::wording::bars_name;
@@ -39,12 +40,11 @@ pub struct Outline {
     passing: Vec<bool>,
     opened: HashSet<FoldKey>,
     basis: Option<Basis>,
-    /// The oldest first. A heading comes after what it is the heading of.
-    rows: Vec<Row>,
-    /// For each step, the row that shows it or has it folded in.
-    row_of: Vec<Option<usize>>,
-    /// Rises whenever the rows are made anew.
+    folded: Folded,
+    /// Rises whenever the rows change.
     version: u64,
+    /// The version since which the tree has only grown at its newest step.
+    reshaped: u64,
 }
 
 impl Default for Outline {
@@ -65,14 +65,14 @@ impl Outline {
             passing: Vec::new(),
             opened: HashSet::new(),
             basis: None,
-            rows: Vec::new(),
-            row_of: Vec::new(),
+            folded: Folded::default(),
             version: 0,
+            reshaped: 0,
         }
     }
 
     pub fn rows(&self) -> &[Row] {
-        &self.rows
+        &self.folded.rows
     }
 
     pub fn version(&self) -> u64 {
@@ -84,7 +84,7 @@ impl Outline {
     }
 
     pub fn row_of(&self, node: NodeId) -> Option<usize> {
-        *self.row_of.get(self.place_of(node)?)?
+        *self.folded.row_of.get(self.place_of(node)?)?
     }
 
     fn place_of(&self, node: NodeId) -> Option<usize> {
@@ -115,11 +115,32 @@ impl Outline {
         }
         let tip = history.on_branch(history.branch_length());
         let basis = Basis { steps: self.summaries.len(), tip, pinned };
-        if self.basis.as_ref() != Some(&basis) {
-            (self.rows, self.row_of) = folding::rows(self, &basis);
-            self.basis = Some(basis);
-            self.version += 1;
+        if self.basis.as_ref() == Some(&basis) {
+            return;
         }
+        self.version += 1;
+        if self.has_only_grown(&basis) {
+            self.folded = std::mem::take(&mut self.folded).lengthened(self, &basis);
+        } else {
+            self.folded = Folded::of(self, &basis);
+            self.reshaped = self.version;
+        }
+        self.basis = Some(basis);
+    }
+
+    /// The usual edit: it follows the newest step, on the same day.
+    fn has_only_grown(&self, now: &Basis) -> bool {
+        let Some(before) = &self.basis else { return false };
+        let ends_at_its_tip = |basis: &Basis| self.summaries[basis.steps - 1].id == basis.tip;
+        let follows = |place: usize| {
+            let summary = &self.summaries[place];
+            summary.parent == Some(place - 1) && summary.day == self.summaries[place - 1].day
+        };
+        self.filter.is_empty()
+            && before.pinned == now.pinned
+            && ends_at_its_tip(before)
+            && ends_at_its_tip(now)
+            && (before.steps..now.steps).all(follows)
     }
 
     fn read_new_steps(&mut self, history: &History) {

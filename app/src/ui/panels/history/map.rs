@@ -52,8 +52,8 @@ impl Frame {
 impl Map {
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, outline: &Outline, out: &mut Outbox) {
         if self.version != outline.version() {
+            outline.update_branches(&mut self.branches, self.version, GAP);
             self.version = outline.version();
-            self.branches = outline.branches(GAP);
         }
         let history = scene.session.editor.history();
         let deepest = self
@@ -68,12 +68,14 @@ impl Map {
             self.branches(ui, scene, outline, height, deepest, out);
         }
         let mut depth = history.depth();
-        let share = history.branch_length() as f32 / deepest as f32;
+        let length = history.branch_length().max(1);
+        let share = length as f32 / deepest as f32;
         ui.spacing_mut().slider_width =
             ((ui.available_width() - 2.0 * INSET) * share + 2.0 * INSET).max(80.0);
-        let slider =
-            Slider::new(&mut depth, 0..=history.branch_length()).show_value(false).smart_aim(false);
-        let slider = ui.add(slider).accessible_name("Scrub along the branch");
+        let slider = Slider::new(&mut depth, 0..=length).show_value(false).smart_aim(false);
+        let slider = ui
+            .add_enabled(history.branch_length() > 0, slider)
+            .accessible_name("Scrub along the branch");
         if slider.on_hover_text("Drag along this branch, also while the music plays").changed() {
             out.send(HistoryIntent::Scrub(history.on_branch(depth)));
         }
