@@ -5,9 +5,14 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub enum Error {
     /// Audio that cannot be found, decoded or encoded.
-    /// An audio file is at fault. `cause` completes "FILE: …".
+
     #[error("{}: {cause}", path.display())]
-    Audio { path: PathBuf, cause: String },
+    Audio {
+        /// The audio file.
+        path: PathBuf,
+        /// Completes "FILE: …".
+        cause: String,
+    },
     /// A file could not be created or moved into place.
     #[error(transparent)]
     File(#[from] beatloom_formats::Error),

@@ -3,6 +3,8 @@
 //! A [`Plan`] is an immutable description of a mix in frames. A voice renders one clip of it from
 //! any position, and both the [`Renderer`] and [`playback`] do no more than sum voices.
 
+#![warn(missing_docs)]
+
 pub mod analysis;
 mod deck;
 mod effects;

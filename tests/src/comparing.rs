@@ -328,3 +328,11 @@ fn any_timing_step_is_one_difference_and_can_be_taken_without_stretching_the_son
     }
     assert!(taken > 120, "only {taken} were taken");
 }
+
+#[test]
+fn a_take_that_removes_something_says_so() {
+    let (_mix, mut editor, _) = filtered();
+    tap(&mut editor, 46);
+    editor.apply(ops::take_differences(since(&editor, NodeId(0)), 0..1, Direction::Older)).unwrap();
+    assert_eq!(editor.tree().nodes[&NodeId(2)].label, "Take out: Tap on rail 1 at 12.3");
+}

@@ -16,6 +16,7 @@ pub const FROM_THE_EDIT: &str = "";
 
 /// What the labels of steps that are fetched from elsewhere in the history begin with.
 pub const TAKE: &str = "Take: ";
+pub const TAKE_OUT: &str = "Take out: ";
 pub const UNDO_ALONE: &str = "Undo alone: ";
 
 /// `Hold` for `hold`.
@@ -28,6 +29,12 @@ pub fn capitalised(text: &str) -> String {
 pub fn beat_name(bars: &Bars, beat: Beat) -> String {
     let name = bars.place_name(beat.as_f64());
     name.strip_suffix(".00").map(str::to_owned).unwrap_or(name)
+}
+
+/// `1/2 beat`, `1 beat`, `4 beats`.
+pub fn length_name(length: Beat) -> String {
+    let unit = if length <= Beat::whole(1) { "beat" } else { "beats" };
+    format!("{length} {unit}")
 }
 
 /// `bar 12` or `bars 12 to 20`.

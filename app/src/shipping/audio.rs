@@ -73,6 +73,15 @@ impl AudioOptions {
         Ok(tags)
     }
 
+    /// The cue sheet and the tracklist, if they are wanted, with their files.
+    fn texts(&self, tracks: &Tracks, first_lane: Option<usize>) -> Vec<(PathBuf, String)> {
+        let beside = |ending: &str, text: String| (self.path.with_extension(ending), text);
+        let cue_sheet =
+            self.cue_sheet.then(|| beside("cue", tracks.cue_sheet(&self.file(first_lane))));
+        let tracklist = self.tracklist.then(|| beside("txt", tracks.list()));
+        cue_sheet.into_iter().chain(tracklist).collect()
+    }
+
     /// `None` stands for the master.
     fn lanes(&self, project: &Project, arrangement: &Arrangement) -> Vec<Option<usize>> {
         let sounds = |lane: &usize| {
@@ -102,13 +111,8 @@ pub fn export_audio(
         of_the_mix.map(|problem| problem.to_string().replacen("warning: ", "", 1)).collect();
     let lanes = options.lanes(project, &arrangement);
     let tracks = Tracks::of(&arrangement, frames.clone());
-    let mut texts = Vec::new();
-    if options.cue_sheet {
-        let audio = options.file(lanes.first().copied().flatten());
-        texts.push((options.path.with_extension("cue"), tracks.cue_sheet(&audio)));
-        warnings.extend(tracks.cue_sheet_warning());
-    }
-    texts.extend(options.tracklist.then(|| (options.path.with_extension("txt"), tracks.list())));
+    let texts = options.texts(&tracks, lanes.first().copied().flatten());
+    warnings.extend(tracks.cue_sheet_warning().filter(|_| options.cue_sheet));
     let files = lanes
         .iter()
         .map(|lane| options.file(*lane))

@@ -202,16 +202,37 @@ fn moves(clip: &Clip, tempo: &TempoMap) -> Vec<(Range<i64>, Move)> {
     moves.filter(|(frames, _)| !frames.is_empty()).collect()
 }
 
+fn frames_of(leg: &Leg) -> Range<i64> {
+    within_limit(leg.start.frames())..within_limit(leg.end.frames())
+}
+
+fn leg_at(course: &[Leg], frame: i64) -> usize {
+    course.partition_point(|leg| frames_of(leg).start <= frame).saturating_sub(1)
+}
+
+fn knot_of(leg: &Leg) -> Knot {
+    Knot { at: leg.start.exact_frames(), source: leg.source.exact_frames(), rate: leg.rate }
+}
+
+/// How `leg` of the course is played under a move that began at frame `start`.
+fn under_move(course: &[Leg], leg: &Leg, kind: Move, start: i64, speed: f64) -> (Mode, Knot) {
+    // A move that began in a pause or before the clip takes off from where play begins.
+    let playing = course[leg_at(course, start)..].iter().find(|leg| leg.rate != 0.0);
+    let base = knot_of(playing.unwrap_or(leg));
+    let at = (start as f64).max(base.at.round());
+    let knot = |source: f64, rate: f64| Knot { at, source, rate: rate * speed };
+    match kind {
+        Move::Pitch { factor } => (Mode::Stretch { pitch: factor.abs() }, knot_of(leg)),
+        Move::Scratch { from, speed } => (Mode::Spin, knot(from.0, speed)),
+        Move::Reverse { speed } => {
+            (Mode::Stretch { pitch: 1.0 }, knot(base.source_at(at), -speed.abs()))
+        }
+        Move::Spin { speed } => (Mode::Spin, knot(base.source_at(at), speed)),
+    }
+}
+
 /// Cuts the course at each move's edges. Where moves overlap, the one that starts later is heard.
 fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)], speed: f64) -> Vec<Piece> {
-    let frames_of = |leg: &Leg| within_limit(leg.start.frames())..within_limit(leg.end.frames());
-    let leg_at =
-        |frame: i64| course.partition_point(|leg| frames_of(leg).start <= frame).saturating_sub(1);
-    let knot_of = |leg: &Leg| Knot {
-        at: leg.start.exact_frames(),
-        source: leg.source.exact_frames(),
-        rate: leg.rate,
-    };
     let ranges = course.iter().map(frames_of).chain(moves.iter().map(|(frames, _)| frames.clone()));
     let mut edges: Vec<i64> = ranges.flat_map(|frames| [frames.start, frames.end]).collect();
     edges.sort_unstable();
@@ -228,35 +249,15 @@ fn pieces(course: &[Leg], moves: &[(Range<i64>, Move)], speed: f64) -> Vec<Piece
             active.insert(index, entry);
         }
         active.retain(|_, (lasts, _)| lasts.end > frames.start);
-        let leg_index = leg_at(frames.start);
+        let leg_index = leg_at(course, frames.start);
         let heard = active.last_key_value();
         let Some(leg) = course.get(leg_index).filter(|leg| frames_of(leg).contains(&frames.start))
         else {
             continue;
         };
-        let (mode, knot) = match heard.map(|(_, (lasts, kind))| (lasts.start, *kind)) {
+        let (mode, knot) = match heard {
+            Some((_, (lasts, kind))) => under_move(course, leg, *kind, lasts.start, speed),
             None => (Mode::Stretch { pitch: 1.0 }, knot_of(leg)),
-            Some((_, Move::Pitch { factor })) => {
-                (Mode::Stretch { pitch: factor.abs() }, knot_of(leg))
-            }
-            Some((start, kind)) => {
-                // A move that began in a pause or before the clip takes off from where play begins.
-                let base = course[leg_at(start)..]
-                    .iter()
-                    .find(|leg| leg.rate != 0.0)
-                    .map_or(knot_of(leg), knot_of);
-                let at = (start as f64).max(base.at.round());
-                let (mode, source, rate) = match kind {
-                    Move::Scratch { from, speed } => (Mode::Spin, from.0, speed),
-                    Move::Reverse { speed } => {
-                        (Mode::Stretch { pitch: 1.0 }, base.source_at(at), -speed.abs())
-                    }
-                    Move::Spin { speed } | Move::Pitch { factor: speed } => {
-                        (Mode::Spin, base.source_at(at), speed)
-                    }
-                };
-                (mode, Knot { at, source, rate: rate * speed })
-            }
         };
         // Paused, standing still, or past the stretch limit, which is reported as an error.
         if !limits::STRETCH.contains(&(leg.rate / speed)) || knot.rate == 0.0 {

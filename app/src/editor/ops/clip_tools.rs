@@ -11,6 +11,7 @@ use super::clips::{free_deck, source_at, tidy_decks};
 use super::set::Rework;
 use crate::editor::Refusal;
 use crate::editor::wording::beat_name;
+use crate::editor::wording::length_name;
 use crate::editor::{Draft, Op};
 
 const GONE: Refusal = Refusal::Gone("clip");
@@ -165,6 +166,6 @@ fn loop_alone(deck: DeckId, region: Range<Beat>) -> Op {
         draft.remark = lanes.get(&deck).filter(|lane| **lane != clip.lane).map(|lane| {
             format!("The clip now overlaps the next, so it moved to {}", Lane::name(*lane))
         });
-        Ok(format!("Loop {length} beats of \"{}\"", clip.name.title))
+        Ok(format!("Loop {} of \"{}\"", length_name(length), clip.name.title))
     })
 }

@@ -8,6 +8,7 @@ use beatloom_formats::model::{
 
 use super::clips::tidy_decks;
 use crate::editor::wording::beat_name;
+use crate::editor::wording::length_name;
 use crate::editor::{Draft, Op};
 
 /// A retimed note lands on the simplest fraction this near to its time: half a frame.
@@ -60,9 +61,9 @@ pub fn keeping_note_times(op: Op) -> Op {
 /// With `whole_project` the mix and every chart move; without, only the chart in view.
 pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
     let label = if beats < Beat::ZERO {
-        format!("Delete {} beats", -beats)
+        format!("Delete {}", length_name(-beats))
     } else {
-        format!("Insert {beats} beats")
+        format!("Insert {}", length_name(beats))
     };
     Op::new(move |draft| {
         let project = draft.project().clone();

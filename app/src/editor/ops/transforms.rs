@@ -1,6 +1,6 @@
 //! Reshaping the selection.
 
-use beatloom_formats::model::{Beat, Curve, Item, Kind, MixRow, Span};
+use beatloom_formats::model::{Arrangement, Beat, Curve, Item, Kind, MixRow, Rail, RailId, Span};
 
 use super::describe;
 use crate::editor::Op;
@@ -47,36 +47,14 @@ pub fn transform(how: Transform) -> Op {
         let last = items.iter().map(|(.., span)| span.last()).max().unwrap_or(first);
         let rails = draft.chart().rails();
         for (id, item, span) in &items {
-            let mut span = reshaped(*span, how, first, last);
+            let span = reshaped(*span, how, first, last);
             match item {
                 Item::Note(note) | Item::Unjudged(note) => {
-                    let place =
-                        rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0) as isize;
-                    let place = match how {
-                        Transform::Mirror => -1 - place,
-                        Transform::Rotate(by) => place + by,
-                        _ => place,
-                    };
-                    let rail = rails[place.rem_euclid(rails.len() as isize) as usize].id;
-                    draft.put(
-                        *id,
-                        super::charts::with_note(&item.with_span(span), |note| note.rail = rail),
-                    );
+                    let rail = new_rail(note.rail, how, &rails);
+                    let moved = item.with_span(span);
+                    draft.put(*id, super::charts::with_note(&moved, |note| note.rail = rail));
                 }
-                Item::Mix(row) => {
-                    let mut action = row.action.clone();
-                    if let Some(curve) = action.curve_mut().filter(|_| how == Transform::Reverse) {
-                        let mut points = curve.points();
-                        points.reverse();
-                        *curve = Curve::new(curve.interpolation, points);
-                    }
-                    if let Some(clip) =
-                        draft.arrangement.clip(row.deck).filter(|clip| span.start < clip.end)
-                    {
-                        span.end = span.end.map(|end| end.min(clip.end));
-                    }
-                    draft.put(*id, MixRow { span, action, ..MixRow::clone(row) });
-                }
+                Item::Mix(row) => draft.put(*id, reshaped_row(row, span, how, &draft.arrangement)),
                 _ => {}
             }
         }
@@ -103,4 +81,28 @@ fn reshaped(span: Span, how: Transform, first: Beat, last: Beat) -> Span {
             Span { start, end: end.map(|end| end.max(start.next_line(division))) }
         }
     }
+}
+
+fn new_rail(rail: RailId, how: Transform, rails: &[Rail]) -> RailId {
+    let place = rails.iter().position(|own| own.id == rail).unwrap_or(0) as isize;
+    let place = match how {
+        Transform::Mirror => -1 - place,
+        Transform::Rotate(by) => place + by,
+        _ => place,
+    };
+    rails[place.rem_euclid(rails.len() as isize) as usize].id
+}
+
+/// The row over `span`, cut at its clip's end.
+fn reshaped_row(row: &MixRow, mut span: Span, how: Transform, arrangement: &Arrangement) -> MixRow {
+    let mut action = row.action.clone();
+    if let Some(curve) = action.curve_mut().filter(|_| how == Transform::Reverse) {
+        let mut points = curve.points();
+        points.reverse();
+        *curve = Curve::new(curve.interpolation, points);
+    }
+    if let Some(clip) = arrangement.clip(row.deck).filter(|clip| span.start < clip.end) {
+        span.end = span.end.map(|end| end.min(clip.end));
+    }
+    MixRow { span, action, ..row.clone() }
 }

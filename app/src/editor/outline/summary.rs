@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 
 use crate::editor::ops::Control;
-use crate::editor::wording::{TAKE, UNDO_ALONE, subject};
+use crate::editor::wording::{TAKE, TAKE_OUT, UNDO_ALONE, subject};
 use crate::editor::{Node, NodeId, Place};
 
 /// More notes than a chord has make a step that stands alone, such as a paste.
@@ -46,7 +46,8 @@ impl Summary {
         // The root adds the whole project.
         let edit = if node.parent.is_some() { &*node.edit } else { &nothing };
         // What was fetched from elsewhere in the history is no part of the run before it.
-        let is_fetched = [TAKE, UNDO_ALONE].iter().any(|verb| node.label.starts_with(verb));
+        let is_fetched =
+            [TAKE, TAKE_OUT, UNDO_ALONE].iter().any(|verb| node.label.starts_with(verb));
         let sort = sort_of(edit).filter(|_| !is_fetched).unwrap_or_else(|| labelled(&node.label));
         let only_adds = edit.changes.iter().all(|change| change.before.is_none());
         Self {

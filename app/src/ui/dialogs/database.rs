@@ -72,6 +72,17 @@ impl DatabaseBrowser {
         }));
     }
 
+    fn found_entries(&self) -> Vec<Entry> {
+        let Ok(listing) = &self.listing else { return Vec::new() };
+        let wanted = self.search.to_lowercase();
+        let tracks = listing.tracks.iter().cloned().map(Entry::Track);
+        let all = tracks.chain(listing.music.iter().cloned().map(Entry::Music));
+        let mut entries: Vec<_> =
+            all.filter(|entry| entry.name().to_lowercase().contains(&wanted)).collect();
+        entries.dedup();
+        entries
+    }
+
     fn line(
         &mut self,
         ui: &mut Ui,
@@ -210,18 +221,7 @@ impl Dialog for DatabaseBrowser {
                 .hint_text("Search tracks and music")
                 .desired_width(f32::INFINITY),
         );
-        let wanted = self.search.to_lowercase();
-        let all = self.listing.iter().flat_map(|listing| {
-            listing
-                .tracks
-                .iter()
-                .cloned()
-                .map(Entry::Track)
-                .chain(listing.music.iter().cloned().map(Entry::Music))
-        });
-        let mut entries: Vec<_> =
-            all.filter(|entry| entry.name().to_lowercase().contains(&wanted)).collect();
-        entries.dedup();
+        let entries = self.found_entries();
         match (&self.listing, self.root.clone()) {
             (_, None) => {
                 hint(ui, "Choose the folder that holds the game's sqlite.db, and press Enter.")

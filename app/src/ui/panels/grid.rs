@@ -84,7 +84,6 @@ impl GridEditor {
             return hint(ui, "Select a song or a clip to check its beats against its waveform.");
         };
         let area = ui.max_rect();
-        let palette = scene.palette;
         let fresh = || {
             View::spanning(
                 (song.first_beat.seconds().0 - 0.5).max(-0.1)
@@ -131,6 +130,12 @@ impl GridEditor {
         }
         self.shown = Some((id, view));
 
+        self.paint(ui, scene, view, song, area);
+        flags(ui, scene, view, (id, song), out);
+    }
+
+    fn paint(&self, ui: &Ui, scene: Scene<'_>, view: View, song: &Song, area: Rect) {
+        let palette = scene.palette;
         let painter = ui.painter_at(area);
         painter.rect_filled(area, 3.0, palette.canvas);
         if let Loaded::Ready(peaks) = scene.session.media.peaks(&song.path) {
@@ -148,7 +153,6 @@ impl GridEditor {
             Align2::RIGHT_BOTTOM.anchor_size(area.right_bottom() - vec2(6.0, 1.0), help.size());
         painter.rect_filled(place.expand2(vec2(6.0, 1.0)), 0.0, palette.canvas);
         painter.galley(place.min, help, palette.weak);
-        flags(ui, scene, view, (id, song), out);
     }
 }
 

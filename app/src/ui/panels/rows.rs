@@ -114,6 +114,21 @@ impl RowsPanel {
         }
     }
 
+    /// Each click sorts by it forwards, backwards, and then not at all.
+    fn heading(&mut self, ui: &mut Ui, key: &'static str) {
+        let is_backwards =
+            self.query.sort.filter(|(by, _)| *by == key).map(|(_, backwards)| backwards);
+        let (arrow, next) = match is_backwards {
+            None => ("", Some((key, false))),
+            Some(false) => (" ⏶", Some((key, true))),
+            Some(true) => (" ⏷", None),
+        };
+        let button = Button::new(RichText::new(format!("{key}{arrow}")).small()).frame(false);
+        if ui.add(button).accessible_name(format!("Sort by {key}")).clicked() {
+            self.query.sort = next;
+        }
+    }
+
     fn table(&mut self, ui: &mut Ui, scene: Scene<'_>, scroll_to: Option<usize>, out: &mut Outbox) {
         let part = self.query.part;
         let keys = columns(self.query.part);
@@ -137,23 +152,7 @@ impl RowsPanel {
         let table = scroll_to.into_iter().fold(table, |table, row| table.scroll_to_row(row, None));
         let table = table.header(20.0, |mut header| {
             for key in keys {
-                let sorted =
-                    self.query.sort.filter(|(by, _)| by == key).map(|(_, backwards)| backwards);
-                let text = RichText::new(format!(
-                    "{key}{}",
-                    sorted.map_or("", |backwards| if backwards { " ⏷" } else { " ⏶" })
-                ))
-                .small();
-                header.col(|ui| {
-                    if ui
-                        .add(Button::new(text).frame(false))
-                        .accessible_name(format!("Sort by {key}"))
-                        .clicked()
-                    {
-                        self.query.sort =
-                            (sorted != Some(true)).then_some((*key, sorted.is_some()));
-                    }
-                });
+                header.col(|ui| self.heading(ui, key));
             }
         });
         table.body(|body| {
@@ -170,14 +169,15 @@ impl RowsPanel {
                         self.editing = Some((id, key));
                     } else if response.clicked() {
                         self.followed = Some(id);
-                        match response
+                        let adds = response
                             .ctx
-                            .input(|input| input.modifiers.command || input.modifiers.shift)
-                        {
-                            true => out.select(
+                            .input(|input| input.modifiers.command || input.modifiers.shift);
+                        if adds {
+                            out.select(
                                 scene.selection().symmetric_difference(&[id].into()).copied(),
-                            ),
-                            false => out.send(SessionIntent::Jump(id)),
+                            );
+                        } else {
+                            out.send(SessionIntent::Jump(id));
                         }
                     }
                     response.on_hover_text("Double-click to edit");

@@ -47,31 +47,18 @@ pub(super) fn show(
             }
             Lane::Automation(index, kind) => {
                 let is_tall = layout.tall.contains(&(index, kind));
-                if kind
-                    .info()
-                    .curve
-                    .is_some_and(|own| line_header(ui, scene, rect, &row.lane, own, is_tall))
-                {
+                let curve = kind.info().curve;
+                if curve.is_some_and(|own| line_header(ui, scene, rect, &row.lane, own, is_tall)) {
                     toggle(&mut layout.tall, (index, kind));
                 }
-                label(
-                    ui,
-                    rect,
-                    24.0,
-                    kind.name(),
-                    if is_tall { palette.text } else { palette.weak },
-                );
+                let colour = if is_tall { palette.text } else { palette.weak };
+                label(ui, rect, 24.0, kind.name(), colour);
             }
             Lane::NewDeck(_) => {
                 let place = rect.left_center() + vec2(10.0, 0.0);
                 let colour = palette.weak.gamma_multiply(0.7);
-                ui.painter().text(
-                    place,
-                    Align2::LEFT_CENTER,
-                    "Drag here for a new deck",
-                    theme::small(),
-                    colour,
-                );
+                let text = "Drag here for a new deck";
+                ui.painter().text(place, Align2::LEFT_CENTER, text, theme::small(), colour);
             }
             Lane::Rail(place, ref rail) => {
                 label(ui, rect, 10.0, &rail.label(), palette.text);

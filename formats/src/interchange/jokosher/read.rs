@@ -42,31 +42,39 @@ fn number(
     text_of(node, name).map_or(Ok(default), |text| finite(node, name, text, out))
 }
 
-pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
-    if bytes.starts_with(&[0x1F, 0x8B]) {
-        bytes = text::read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), out.path)
-            .map_err(|error| match error {
-                Error::Io { source, .. } => out.refuse(format!(
-                    "is cut short or damaged: its gzip cannot be unpacked ({source})"
-                )),
-                other => other,
-            })?;
+fn unpacked(bytes: Vec<u8>, out: &Assembly<'_>) -> Result<Vec<u8>, Error> {
+    if !bytes.starts_with(&[0x1F, 0x8B]) {
+        return Ok(bytes);
     }
+    let gzip = flate2::read::MultiGzDecoder::new(&bytes[..]);
+    text::read_limited(gzip, out.path).map_err(|error| match error {
+        Error::Io { source, .. } => {
+            out.refuse(format!("is cut short or damaged: its gzip cannot be unpacked ({source})"))
+        }
+        other => other,
+    })
+}
+
+fn require_known_project(root: Node<'_, '_>, out: &Assembly<'_>) -> Result<(), Error> {
+    if !root.has_tag_name("JokosherProject") {
+        let name = root.tag_name().name();
+        return Err(out.refuse(format!("is not a Jokosher project: its root is <{name}>")));
+    }
+    match root.attribute("version").filter(|version| !VERSIONS.contains(version)) {
+        Some(version) => Err(Error::unsupported(
+            out.path,
+            format!("has Jokosher version {version}; the known ones are {}", VERSIONS.join(", ")),
+        )),
+        None => Ok(()),
+    }
+}
+
+pub fn import(bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
+    let bytes = unpacked(bytes, out)?;
     let xml = out.decode(&bytes);
     let document = xml::parse(&xml, out.path, "Jokosher project")?;
     let root = document.root_element();
-    if !root.has_tag_name("JokosherProject") {
-        return Err(out.refuse(format!(
-            "is not a Jokosher project: its root is <{}>",
-            root.tag_name().name()
-        )));
-    }
-    if let Some(version) = root.attribute("version").filter(|version| !VERSIONS.contains(version)) {
-        return Err(Error::unsupported(
-            out.path,
-            format!("has Jokosher version {version}; the known ones are {}", VERSIONS.join(", ")),
-        ));
-    }
+    require_known_project(root, out)?;
     let bpm = Bpm(number(root, "bpm", Bpm::DEFAULT.0, out)?);
     if !(1.0..=100_000.0).contains(&bpm.0) {
         return Err(out.refuse(format!("bpm is {}; write a tempo from 1 to 100000", bpm.0)));
@@ -83,34 +91,53 @@ pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
     let volume = number(root, "volume", 1.0, out)?;
     let mut lanes = 0;
     for instrument in children(root, "Instrument") {
-        let mut lane = Lane::default();
-        lane.name = text_of(instrument, "name").unwrap_or_default().to_owned();
-        lane.mute = text_of(instrument, "isMuted") == Some("True");
-        lane.solo = text_of(instrument, "isSolo") == Some("True");
-        lane.gain = Decibels(
-            Decibels::from_gain((volume * number(instrument, "volume", 1.0, out)?).clamp(0.0, 4.0))
-                .0
-                .max(SILENT.0),
-        );
-        lane.pan = number(instrument, "pan", 0.0, out)?.clamp(-1.0, 1.0);
-        let mut events = children(instrument, "Event")
-            .map(|event| Ok((number(event, "start", 0.0, out)?, event)))
-            .collect::<Result<Vec<_>, Error>>()?;
-        events.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // Events that overlap get further lanes with the same settings.
-        let mut ends = vec![Seconds(0.0)];
-        for (start, event) in events {
-            let free =
-                ends.iter().position(|end| end.0 <= start.max(0.0) + 1e-6).unwrap_or(ends.len());
-            ends.resize(ends.len().max(free + 1), Seconds(0.0));
-            ends[free] = add_event(event, start, lanes + free, out)?.unwrap_or(ends[free]);
-        }
-        (lanes..lanes + ends.len()).for_each(|index| out.settings.set_lane(index, lane.clone()));
-        lanes += ends.len();
+        let lane = lane_of(instrument, volume, out)?;
+        let used = add_events(instrument, lanes, out)?;
+        (lanes..lanes + used).for_each(|index| out.settings.set_lane(index, lane.clone()));
+        lanes += used;
         if lanes > Lane::MOST {
             return Err(Error::limit(out.path, format!("{} lanes", Lane::MOST)));
         }
     }
+    report_losses(root, out);
+    Ok(())
+}
+
+fn lane_of(
+    instrument: Node<'_, '_>,
+    master_volume: f64,
+    out: &Assembly<'_>,
+) -> Result<Lane, Error> {
+    let volume = (master_volume * number(instrument, "volume", 1.0, out)?).clamp(0.0, 4.0);
+    let mut lane = Lane::default();
+    lane.name = text_of(instrument, "name").unwrap_or_default().to_owned();
+    lane.mute = text_of(instrument, "isMuted") == Some("True");
+    lane.solo = text_of(instrument, "isSolo") == Some("True");
+    lane.gain = Decibels(Decibels::from_gain(volume).0.max(SILENT.0));
+    lane.pan = number(instrument, "pan", 0.0, out)?.clamp(-1.0, 1.0);
+    Ok(lane)
+}
+
+/// Events that overlap get further lanes. Returns how many lanes were used.
+fn add_events(
+    instrument: Node<'_, '_>,
+    first_lane: usize,
+    out: &mut Assembly<'_>,
+) -> Result<usize, Error> {
+    let mut events = children(instrument, "Event")
+        .map(|event| Ok((number(event, "start", 0.0, out)?, event)))
+        .collect::<Result<Vec<_>, Error>>()?;
+    events.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    let mut ends = vec![Seconds(0.0)];
+    for (start, event) in events {
+        let free = ends.iter().position(|end| end.0 <= start.max(0.0) + 1e-6).unwrap_or(ends.len());
+        ends.resize(ends.len().max(free + 1), Seconds(0.0));
+        ends[free] = add_event(event, start, first_lane + free, out)?.unwrap_or(ends[free]);
+    }
+    Ok(ends.len())
+}
+
+fn report_losses(root: Node<'_, '_>, out: &mut Assembly<'_>) {
     let count = |name| root.descendants().filter(|node| node.has_tag_name(name)).count();
     let stacked = children(root, "Undo")
         .chain(children(root, "Redo"))
@@ -121,7 +148,6 @@ pub fn import(mut bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
     out.lose(count("DeadEvent"), "Deleted events, not imported");
     out.lose(stacked, "Undo and redo steps, not imported");
     out.lose(count("GlobalEffect"), "Instrument effects, not imported");
-    Ok(())
 }
 
 /// Returns where the clip ends, if the event has anything to play.

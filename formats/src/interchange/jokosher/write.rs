@@ -112,12 +112,8 @@ fn event(
     let start = arrangement.tempo.seconds(clip.start).0;
     let end = arrangement.tempo.seconds(clip.end).0;
     let song = clip.song.as_ref().map(|(_, song)| song.path.as_path()).unwrap_or(Path::new(""));
-    let course = clip.course(&arrangement.tempo);
     let stem = target.stem();
-    let unstretched =
-        course.iter().enumerate().all(|(index, leg)| leg.rate == 1.0 && (index == 0 || !leg.jump));
-    let offset =
-        course.first().map(|leg| leg.source.0).filter(|offset| unstretched && *offset >= 0.0);
+    let offset = plain_offset(clip, arrangement);
     let mut beside = |name: String, companion| {
         out.companions.push((target.path.with_file_name(AUDIO_FOLDER).join(&name), companion));
         name
@@ -160,15 +156,22 @@ fn event(
         ("offset", Value::Float(offset)),
         ("duration", Value::Float(end - start)),
     ]);
-    let point = |(time, gain): &(f64, f64)| {
-        format!(
-            "<FadePoint keytype=\"float\" keyvalue=\"{time:?}\" type=\"float\" value=\"{gain:?}\"/>"
-        )
-    };
+    let points: String = fades.iter().map(|(time, gain)| fade_point(*time, *gain)).collect();
+    format!("<Event id=\"{id}\">\n{values}\n<FadePoints>{points}</FadePoints>\n</Event>\n")
+}
+
+fn fade_point(time: f64, gain: f64) -> String {
     format!(
-        "<Event id=\"{id}\">\n{values}\n<FadePoints>{}</FadePoints>\n</Event>\n",
-        fades.iter().map(point).collect::<String>()
+        "<FadePoint keytype=\"float\" keyvalue=\"{time:?}\" type=\"float\" value=\"{gain:?}\"/>"
     )
+}
+
+/// Where in its file the clip starts, if it plays straight through from there.
+fn plain_offset(clip: &Clip, arrangement: &Arrangement) -> Option<f64> {
+    let course = clip.course(&arrangement.tempo);
+    let is_straight =
+        course.iter().enumerate().all(|(index, leg)| leg.rate == 1.0 && (index == 0 || !leg.jump));
+    course.first().map(|leg| leg.source.0).filter(|offset| is_straight && *offset >= 0.0)
 }
 
 /// The clip's gain as straight lines, if that is all that its rows do.

@@ -43,6 +43,66 @@ fn pitch_name(pitch: u8) -> String {
     format!("{}{}", names[usize::from(pitch % 12)], i16::from(pitch / 12) - 1)
 }
 
+impl RailMapping {
+    /// `pitches` are those of all the notes, sorted.
+    fn rail_of(self, pitch: u8, pitches: &[u8]) -> RailId {
+        RailId(match self {
+            Self::ByPitch => u64::from(pitch),
+            Self::Cycle(rails) => 1 + u64::from(pitch % rails.max(1)),
+            Self::Spread(rails) => {
+                let middle = pitches.partition_point(|other| *other < pitch)
+                    + pitches.partition_point(|other| *other <= pitch);
+                1 + (middle * usize::from(rails.max(1)) / (2 * pitches.len())) as u64
+            }
+        })
+    }
+
+    fn rails(self, pitches: &[u8]) -> Vec<Rail> {
+        match self {
+            Self::ByPitch => {
+                let named = |pitch: &u8| Rail::named(RailId((*pitch).into()), pitch_name(*pitch));
+                BTreeSet::from_iter(pitches).into_iter().rev().map(named).collect()
+            }
+            Self::Spread(rails) | Self::Cycle(rails) => {
+                (1..=u64::from(rails.max(1))).map(RailId).map(Rail::new).collect()
+            }
+        }
+    }
+}
+
+impl MidiOptions {
+    fn note(&self, source: &MidiNote, pitches: &[u8]) -> Note {
+        let snapped = |beat: Beat| {
+            self.quantise.map_or(beat, |division| Beat::snapped(beat.as_f64(), division))
+        };
+        let start = snapped(source.span.start);
+        let end = snapped(source.span.last());
+        // On a few rails the result is a chart to play, in which only a really long note is held.
+        let is_held = match self.rails {
+            RailMapping::ByPitch => end > start,
+            _ => end - start >= Beat::whole(1),
+        };
+        let span = Span { start, end: is_held.then_some(end) };
+        let arguments =
+            [source.pitch, source.velocity, source.channel].map(|value| value.to_string());
+        Note { arguments, ..Note::new(self.rails.rail_of(source.pitch, pitches), span) }
+    }
+}
+
+/// Of notes that meet on a rail, only the first stays. Returns how many went.
+fn thin_out(notes: &mut Vec<Note>) -> usize {
+    let count = notes.len();
+    let mut busy_until = BTreeMap::new();
+    notes.retain(|note| {
+        let is_free = busy_until.get(&note.rail) < Some(&note.span.start);
+        if is_free {
+            busy_until.insert(note.rail, note.span.last());
+        }
+        is_free
+    });
+    count - notes.len()
+}
+
 /// Imports the file at `path` and binds it. Returns its duration.
 pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Result<Seconds, Error> {
     let file = Performance::parse(path, bytes)?;
@@ -51,56 +111,11 @@ pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Resul
         file.notes.iter().filter(|note| !options.skipped_tracks.contains(&note.track)).collect();
     let mut pitches: Vec<u8> = chosen.iter().map(|note| note.pitch).collect();
     pitches.sort_unstable();
-    let rail_of = |pitch: u8| match options.rails {
-        RailMapping::ByPitch => u64::from(pitch),
-        RailMapping::Cycle(rails) => 1 + u64::from(pitch % rails.max(1)),
-        RailMapping::Spread(rails) => {
-            let middle = pitches.partition_point(|other| *other < pitch)
-                + pitches.partition_point(|other| *other <= pitch);
-            1 + (middle * usize::from(rails.max(1)) / (2 * pitches.len())) as u64
-        }
-    };
-    let snapped = |beat: Beat| {
-        options.quantise.map_or(beat, |division| Beat::snapped(beat.as_f64(), division))
-    };
-    let note_of = |source: &&MidiNote| {
-        let start = snapped(source.span.start);
-        let end = snapped(source.span.last());
-        // On a few rails the result is a chart to play, in which only a really long note is held.
-        let held = if options.rails == RailMapping::ByPitch {
-            end > start
-        } else {
-            end - start >= Beat::whole(1)
-        };
-        let arguments =
-            [source.pitch, source.velocity, source.channel].map(|value| value.to_string());
-        Note {
-            arguments,
-            ..Note::new(RailId(rail_of(source.pitch)), Span { start, end: held.then_some(end) })
-        }
-    };
-    let mut notes: Vec<Note> = chosen.iter().map(note_of).collect();
-    let rails = match options.rails {
-        RailMapping::ByPitch => pitches
-            .iter()
-            .copied()
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .rev()
-            .map(|pitch| Rail::named(RailId(pitch.into()), pitch_name(pitch)))
-            .collect(),
-        RailMapping::Spread(rails) | RailMapping::Cycle(rails) => {
-            let mut busy = BTreeMap::new();
-            let count = notes.len();
-            notes.retain(|note| {
-                (busy.get(&note.rail) < Some(&note.span.start))
-                    .then(|| busy.insert(note.rail, note.span.last()))
-                    .is_some()
-            });
-            out.lose(count - notes.len(), "Notes that fell on another on the same rail, left out");
-            (1..=u64::from(rails.max(1))).map(RailId).map(Rail::new).collect()
-        }
-    };
+    let mut notes: Vec<Note> = chosen.iter().map(|note| options.note(note, &pitches)).collect();
+    let rails = options.rails.rails(&pitches);
+    if options.rails != RailMapping::ByPitch {
+        out.lose(thin_out(&mut notes), "Notes that fell on another on the same rail, left out");
+    }
     let steps = file.tempo.steps().collect();
     out.offer_tempo(&steps);
     out.add_chart(&path.file_stem().unwrap_or_default().to_string_lossy(), rails, &steps, notes)?;

@@ -1,9 +1,11 @@
 //! Exporting notes, tempo and markers as MIDI.
 
+use std::collections::BTreeSet;
+
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 use crate::interchange::Exported;
-use crate::model::{Beat, Bpm, ChartView, Seconds, TempoMap};
+use crate::model::{Beat, Bpm, ChartView, Kind, Note, Seconds, TempoMap};
 
 /// Where no resolution holds every position, this has 2, 3, 5 and 7 and is finer than 20 µs.
 const FINE_TICKS: i64 = 26_880;
@@ -36,96 +38,111 @@ fn steps_midi_can_hold(tempo: &TempoMap, ticks: i64) -> Vec<(Beat, Bpm)> {
     steps
 }
 
-pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, String> {
-    let project = chart.project();
-    let tempo = chart.note_tempo();
-    let master = project.master_tempo();
-    let rails = chart.rails();
-    let notes = || chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
-    let beats = notes()
-        .flat_map(|note| [note.span.start, note.span.last()])
-        .chain(tempo.steps().map(|(beat, _)| beat));
-    let divisions: std::collections::BTreeSet<i64> = beats.map(Beat::denominator).collect();
-    let ticks = (480..32_768)
-        .step_by(24)
-        .find(|ticks| divisions.iter().all(|division| ticks % division == 0))
-        .unwrap_or(FINE_TICKS);
+fn micros(bpm: Bpm) -> f64 {
+    (6e7 / bpm.0).round().clamp(1.0, SLOWEST_MICROS)
+}
 
-    // Where MIDI's coarser tempo moves a time, the time wins.
-    let micros = |bpm: Bpm| (6e7 / bpm.0).round().clamp(1.0, SLOWEST_MICROS);
-    let exact_tick = |beat: f64| (beat * ticks as f64).round().max(0.0);
-    let written =
-        TempoMap::new(steps_midi_can_hold(&tempo, ticks).into_iter().map(|(beat, bpm)| {
-            (Beat::new(exact_tick(beat.as_f64()) as i64, ticks), Bpm(6e7 / micros(bpm)))
+fn played_notes(chart: ChartView<'_>) -> impl Iterator<Item = &Note> {
+    chart.notes().map(|(_, note)| &**note).filter(|note| !note.is_tempo())
+}
+
+/// From a chart's beats and times to the file's ticks.
+struct Clock {
+    ticks_a_beat: i64,
+    tempo: TempoMap,
+    /// The tempo as MIDI can hold it.
+    written: TempoMap,
+}
+
+impl Clock {
+    fn of(chart: ChartView<'_>) -> Self {
+        let tempo = chart.note_tempo();
+        let beats = played_notes(chart)
+            .flat_map(|note| [note.span.start, note.span.last()])
+            .chain(tempo.steps().map(|(beat, _)| beat));
+        let divisions: BTreeSet<i64> = beats.map(Beat::denominator).collect();
+        let ticks_a_beat = (480..32_768)
+            .step_by(24)
+            .find(|ticks| divisions.iter().all(|division| ticks % division == 0))
+            .unwrap_or(FINE_TICKS);
+        let mut clock = Self { ticks_a_beat, written: tempo.clone(), tempo };
+        let steps = steps_midi_can_hold(&clock.tempo, ticks_a_beat).into_iter();
+        clock.written = TempoMap::new(steps.map(|(beat, bpm)| {
+            (Beat::new(clock.nearest_tick(beat.as_f64()), ticks_a_beat), Bpm(6e7 / micros(bpm)))
         }));
-    let tick_at = |time: Seconds| {
-        let on_beat = exact_tick(tempo.beats_at(time));
-        (if (written.seconds_at(on_beat / ticks as f64).0 - time.0).abs() < 2e-4 {
+        clock
+    }
+
+    fn nearest_tick(&self, beats: f64) -> i64 {
+        (beats * self.ticks_a_beat as f64).round().max(0.0) as i64
+    }
+
+    /// Where MIDI's coarser tempo moves a time, the time wins.
+    fn tick_at(&self, time: Seconds) -> i64 {
+        let on_beat = self.nearest_tick(self.tempo.beats_at(time));
+        let heard = self.written.seconds_at(on_beat as f64 / self.ticks_a_beat as f64);
+        if (heard.0 - time.0).abs() < 2e-4 {
             on_beat
         } else {
-            exact_tick(written.beats_at(time))
-        }) as i64
-    };
-
-    let timing = chart.timing();
-    let signatures = timing.signatures().map(|(beat, meter)| {
-        // The first holds for the bars in front too.
-        let tick = if beat == timing.origin { 0.0 } else { exact_tick(beat.as_f64()) };
-        (
-            tick as i64,
-            MetaMessage::TimeSignature(meter.beats, meter.unit.max(1).ilog2() as u8, 24, 8),
-        )
-    });
-    let steps = written.steps().map(|(beat, bpm)| {
-        (exact_tick(beat.as_f64()) as i64, MetaMessage::Tempo((micros(bpm) as u32).into()))
-    });
-    let markers = project.markers().map(|(_, marker)| {
-        (tick_at(marker.seconds(&master)), MetaMessage::Marker(marker.label.as_bytes()))
-    });
-    let conductor = signatures
-        .chain(steps)
-        .chain(markers)
-        .map(|(tick, message)| (tick, TrackEventKind::Meta(message)));
-
-    let mut ends = Vec::new();
-    let mut starts = Vec::new();
-    for note in notes() {
-        let argument = |index: usize, range: std::ops::Range<u8>| {
-            note.arguments[index].trim().parse().ok().filter(|value| range.contains(value))
-        };
-        let by_rail = || {
-            (MIDDLE_C + rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0)).min(127)
-                as u8
-        };
-        let key = argument(0, 0..128).unwrap_or_else(by_rail).into();
-        let vel = argument(1, 1..128).unwrap_or(100).into();
-        let channel = argument(2, 0..16).unwrap_or(0).into();
-        let start = tick_at(tempo.seconds(note.span.start));
-        let end = note
-            .span
-            .end
-            .map_or(start + ticks / 8, |end| tick_at(tempo.seconds(end)))
-            .max(start + 1);
-        starts.push((
-            start,
-            TrackEventKind::Midi { channel, message: MidiMessage::NoteOn { key, vel } },
-        ));
-        ends.push((
-            end,
-            TrackEventKind::Midi { channel, message: MidiMessage::NoteOff { key, vel: 0.into() } },
-        ));
+            self.nearest_tick(self.written.beats_at(time))
+        }
     }
-    let mut file = Smf::new(Header::new(Format::Parallel, Timing::Metrical((ticks as u16).into())));
-    // On one tick, a note ends before the next begins.
-    file.tracks = vec![track(conductor.collect()), track(ends.into_iter().chain(starts).collect())];
-    out.lose(
-        project.mix().filter(|(_, row)| row.kind() == crate::model::Kind::Load).count(),
-        "Clips, whose audio MIDI cannot hold",
-    );
+}
+
+pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, String> {
+    let project = chart.project();
+    let clock = Clock::of(chart);
+    let resolution = Timing::Metrical((clock.ticks_a_beat as u16).into());
+    let mut file = Smf::new(Header::new(Format::Parallel, resolution));
+    file.tracks = vec![conductor_track(chart, &clock), note_track(chart, &clock)];
+    let clips = project.mix().filter(|(_, row)| row.kind() == Kind::Load).count();
+    out.lose(clips, "Clips, whose audio MIDI cannot hold");
     out.lose(project.charts().len() - 1, "Other charts, each of which needs a file of its own");
     let mut bytes = Vec::new();
     file.write_std(&mut bytes).map_err(|error| error.to_string())?;
     Ok(bytes)
+}
+
+/// The signatures, the tempo and the markers.
+fn conductor_track<'a>(chart: ChartView<'a>, clock: &Clock) -> Vec<TrackEvent<'a>> {
+    let master = chart.project().master_tempo();
+    let timing = chart.timing();
+    let signatures = timing.signatures().map(|(beat, meter)| {
+        // The first holds for the bars in front too.
+        let tick = if beat == timing.origin { 0 } else { clock.nearest_tick(beat.as_f64()) };
+        (tick, MetaMessage::TimeSignature(meter.beats, meter.unit.max(1).ilog2() as u8, 24, 8))
+    });
+    let steps = clock.written.steps().map(|(beat, bpm)| {
+        (clock.nearest_tick(beat.as_f64()), MetaMessage::Tempo((micros(bpm) as u32).into()))
+    });
+    let markers = chart.project().markers().map(|(_, marker)| {
+        (clock.tick_at(marker.seconds(&master)), MetaMessage::Marker(marker.label.as_bytes()))
+    });
+    let messages = signatures.chain(steps).chain(markers);
+    track(messages.map(|(tick, message)| (tick, TrackEventKind::Meta(message))).collect())
+}
+
+fn note_track(chart: ChartView<'_>, clock: &Clock) -> Vec<TrackEvent<'static>> {
+    let rails = chart.rails();
+    let tick_of = |beat: Beat| clock.tick_at(clock.tempo.seconds(beat));
+    let mut ends = Vec::new();
+    let mut starts = Vec::new();
+    for note in played_notes(chart) {
+        let argument = |index: usize, range: std::ops::Range<u8>| {
+            note.arguments[index].trim().parse().ok().filter(|value| range.contains(value))
+        };
+        let rail_place = rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0);
+        let key = argument(0, 0..128).unwrap_or((MIDDLE_C + rail_place).min(127) as u8).into();
+        let vel = argument(1, 1..128).unwrap_or(100).into();
+        let channel = argument(2, 0..16).unwrap_or(0).into();
+        let event = |message| TrackEventKind::Midi { channel, message };
+        let start = tick_of(note.span.start);
+        let end = note.span.end.map_or(start + clock.ticks_a_beat / 8, tick_of).max(start + 1);
+        starts.push((start, event(MidiMessage::NoteOn { key, vel })));
+        ends.push((end, event(MidiMessage::NoteOff { key, vel: 0.into() })));
+    }
+    // On one tick, a note ends before the next begins.
+    track(ends.into_iter().chain(starts).collect())
 }
 
 fn track(mut events: Vec<(i64, TrackEventKind<'_>)>) -> Vec<TrackEvent<'_>> {

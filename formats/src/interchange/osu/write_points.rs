@@ -68,6 +68,11 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
             Cadence::Bridge(_) | Cadence::Signature(_) => {}
         }
     }
+    tidied(points)
+}
+
+/// In order, and without the points that change nothing.
+fn tidied<'a>(mut points: Vec<Wanted<'a>>) -> Vec<Wanted<'a>> {
     let tick = |point: &Wanted<'_>| (point.time_ms * 10.0).round() as i64;
     points.sort_by_key(|point| (tick(point), !point.is_tempo()));
     let mut tidy: Vec<Wanted<'a>> = Vec::new();

@@ -148,8 +148,8 @@ pub(super) fn write_cells(
     out: &mut Exported,
 ) -> BTreeMap<usize, Vec<Cell>> {
     let rails = chart.rails();
-    let judged = || chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
-    let mut notes: Vec<_> = judged().chain(chart.unjudged_notes().map(|(_, note)| note)).collect();
+    let judged = chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
+    let mut notes: Vec<_> = judged.chain(chart.unjudged_notes().map(|(_, note)| note)).collect();
     notes.sort_by_key(|note| note.span.start);
     let mut players: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
     // For each player and column, the latest head and the place of the latest tail among the cells.
@@ -196,6 +196,17 @@ pub(super) fn write_cells(
         );
     }
     losses.into_iter().for_each(|(what, count)| out.lose(count, what));
+    report_differences_in_play(chart, first, warps, out);
+    players
+}
+
+fn report_differences_in_play(
+    chart: ChartView<'_>,
+    first: NoteBeat,
+    warps: &Warps,
+    out: &mut Exported,
+) {
+    let judged = || chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
     let known = [Note::TAP, Note::HOLD, Note::ROLL, Note::MINE, Note::LIFT, Note::FAKE];
     let is_off_grid =
         |note: &Note| i64::from(ROWS_PER_BEAT) % (note.start() - first).denominator() != 0;
@@ -211,5 +222,4 @@ pub(super) fn write_cells(
         judged().filter(|note| warps.contains(note.start())).count(),
         "Notes inside a warp, which StepMania does not judge",
     );
-    players
 }

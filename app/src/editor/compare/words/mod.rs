@@ -3,14 +3,14 @@
 mod curves;
 mod values;
 
-use beatloom_formats::model::{Action, Beat, Clip, Item, Lane, MixRow, Note, Pin, Span};
+use beatloom_formats::model::{Action, Beat, Cadence, Clip, Item, Lane, MixRow, Note, Pin, Span};
 
 pub use curves::{CURVE_SAMPLES, Curves};
 
 use super::{ClipChange, Difference, Differences, Entry, Group, Subject};
 use crate::editor::Place;
 use crate::editor::ops::{cadence_label, counted};
-use crate::editor::wording::{bars_name, beat_name, placed_name};
+use crate::editor::wording::{bars_name, beat_name, length_name, placed_name};
 
 /// One thing that can be said of an item. The name is left out where the text has a unit.
 #[derive(Clone, PartialEq)]
@@ -53,8 +53,7 @@ fn contrast(old: Option<Vec<Property>>, new: Option<Vec<Property>>) -> Vec<Strin
 fn length(span: Span) -> Property {
     let text = match span.length() {
         Beat::ZERO => String::new(),
-        beats if beats <= Beat::whole(1) => format!("{beats} beat"),
-        beats => format!("{beats} beats"),
+        beats => length_name(beats),
     };
     property("length", text)
 }
@@ -203,7 +202,7 @@ impl Differences {
             Item::Mix(row) => [length(row.span)].into_iter().chain(parameters(row)).collect(),
             Item::Song(song) => vec![
                 property("name", &song.name),
-                property("", format!("{} BPM", song.bpm().0)),
+                property("", cadence_label(Cadence::Tempo(song.bpm()))),
                 property("first beat at", song.first_beat.seconds()),
                 property("grid of", counted(song.grid.len(), "tempo")),
                 property(
@@ -211,7 +210,7 @@ impl Differences {
                     song.grid
                         .get(1..)
                         .and_then(<[_]>::last)
-                        .map(|last| format!("{} BPM", last.bpm.0))
+                        .map(|last| cadence_label(Cadence::Tempo(last.bpm)))
                         .unwrap_or_default(),
                 ),
                 property("file", song.path.display()),

@@ -13,8 +13,8 @@ pub use conflict::{Conflict, explain_conflicts};
 
 use self::fitting::Transplant;
 use super::counted;
-use crate::editor::compare::{Differences, Patch, Retiming, Snapshot, Subject, is_timing};
-use crate::editor::wording::{TAKE, UNDO_ALONE};
+use crate::editor::compare::{Differences, Patch, Retiming, Snapshot, Subject, Verdict, is_timing};
+use crate::editor::wording::{TAKE, TAKE_OUT, UNDO_ALONE};
 use crate::editor::{Draft, Editor, Op, Refusal, Steps};
 
 /// Which of two states the project is to become more like.
@@ -105,6 +105,8 @@ pub fn take_differences(
                 differences.heading(first.group)
             ),
         };
-        Ok(format!("{TAKE}{what}"))
+        let going = if direction == Direction::Older { Verdict::Added } else { Verdict::Removed };
+        let verb = if taken.iter().all(|own| own.verdict() == going) { TAKE_OUT } else { TAKE };
+        Ok(format!("{verb}{what}"))
     })
 }

@@ -75,34 +75,38 @@ impl<'a> Line<'a> {
                 self.arrow(ui, arrow, fold, &title) || (fold.is_open && response.clicked());
             toggled = is_clicked.then_some(fold.key);
         }
-        let corner = rect.right_center() - vec2(8.0, 0.0);
-        let tags = ui.painter().text(
+        let tags = self.paint_tags(ui, rect, node, fold);
+        let colour = if node.name.is_some() { palette.playhead } else { palette.text };
+        let start = pos2(text_area.left(), rect.center().y - 7.0);
+        let width = tags.left() - start.x - 6.0;
+        paint_line(ui, start, width, title.clone(), FontId::proportional(12.0), colour);
+        self.tooltip(&response, node, &title);
+        Some(Drawn { response, node: node.id, title, toggled })
+    }
+
+    /// Returns the room that they took.
+    fn paint_tags(self, ui: &Ui, row: Rect, node: &Node, fold: Option<&Fold>) -> Rect {
+        let corner = row.right_center() - vec2(8.0, 0.0);
+        let colour = self.scene.palette.weak;
+        ui.painter().text(
             corner,
             Align2::RIGHT_CENTER,
             self.tags(node, fold),
             theme::small(),
-            palette.weak,
-        );
-        let colour = if node.name.is_some() { palette.playhead } else { palette.text };
-        let start = pos2(text_area.left(), rect.center().y - 7.0);
-        paint_line(
-            ui,
-            start,
-            tags.left() - start.x - 6.0,
-            title.clone(),
-            FontId::proportional(12.0),
             colour,
-        );
-        // Beside the list, so that it hides none of the rows that are read next.
-        let mut tooltip = egui::Tooltip::for_enabled(&response);
+        )
+    }
+
+    /// Beside the list, so that it hides none of the rows that are read next.
+    fn tooltip(self, response: &Response, node: &Node, title: &str) {
+        let mut tooltip = egui::Tooltip::for_enabled(response);
         tooltip.popup =
             tooltip.popup.align(RectAlign::LEFT).align_alternatives(&[RectAlign::RIGHT]);
         tooltip.show(|ui| {
-            ui.label(if node.name.is_some() { &node.label } else { &title });
+            ui.label(if node.name.is_some() { &node.label } else { title });
             let time = self.outline.zone().to_datetime(node.time).strftime("%-d %B %Y, %H:%M:%S");
             ui.weak(format!("Step {}, {time}. Right-click for more.", node.id));
         });
-        Some(Drawn { response, node: node.id, title, toggled })
     }
 
     /// Returns whether it was clicked.

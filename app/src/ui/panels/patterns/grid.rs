@@ -131,42 +131,29 @@ impl Grid {
             let fill = if black_key { fill.gamma_multiply(0.55) } else { fill };
             painter.rect_filled(cell(step), 2.0, fill);
         }
+        let frame = |rect: Rect, width: f32, colour| {
+            painter.rect_stroke(rect, 2.0, Stroke::new(width, colour), StrokeKind::Inside);
+        };
         for event in
             pattern.mixer.iter().filter(|event| event.slot == line.slot && line.pitch.is_none())
         {
             let span = cell(event.step).union(cell(event.step + event.length_steps - 1));
-            painter.rect_stroke(span, 2.0, Stroke::new(1.0, palette.warning), StrokeKind::Inside);
+            frame(span, 1.0, palette.warning);
         }
         for note in pattern.notes.iter().filter(|note| line.holds(note)) {
-            paint_note(
-                &painter,
-                scene,
-                pattern,
-                note,
-                cell(note.step),
-                cell(note.step + note.length_steps - 1),
-            );
+            let last = cell(note.step + note.length_steps - 1);
+            paint_note(&painter, scene, pattern, note, cell(note.step), last);
         }
         for mark in scene.session.marks().iter().flat_map(|marks| &marks.others) {
             if let Marked::Step { pattern: id, slot, step } = mark.marked
                 && (id, slot) == (pattern.id, line.slot)
                 && line.pitch.is_none()
             {
-                painter.rect_stroke(
-                    cell(step),
-                    2.0,
-                    Stroke::new(2.5, palette.verdict(mark.verdict)),
-                    StrokeKind::Inside,
-                );
+                frame(cell(step), 2.5, palette.verdict(mark.verdict));
             }
         }
         if line.slot == chosen.slot && line.pitch.is_none_or(|pitch| pitch == chosen.pitch) {
-            painter.rect_stroke(
-                cell(chosen.step),
-                2.0,
-                Stroke::new(1.5, palette.strong),
-                StrokeKind::Inside,
-            );
+            frame(cell(chosen.step), 1.5, palette.strong);
         }
     }
 
