@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub enum Error {
     /// Audio that cannot be found, decoded or encoded.
-
     #[error("{}: {cause}", path.display())]
     Audio {
         /// The audio file.

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use beatloom_formats::model::{Arrangement, ChartId, ChartView, Id, Item, Note, Project, Settings};
 
-use super::{Refusal, Selection};
-
 use super::compare::Snapshot;
+use super::{Refusal, Selection};
 
 type Run = dyn FnOnce(&mut Draft) -> Result<String, Refusal> + Send;
 

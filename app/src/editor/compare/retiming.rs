@@ -121,11 +121,14 @@ fn changed_events(chart: ChartId, old: &Timing, new: &Timing) -> Vec<Difference>
         .collect()
 }
 
+fn start_alike(a: &Song, b: &Song) -> bool {
+    OffsetChange { old: a.first_beat.seconds(), new: b.first_beat.seconds() }.is_nothing()
+}
+
 fn is_laid_like(project: &Project, new: &Snapshot, lone: &LoneSong) -> bool {
-    let is_alike = project.song(lone.song_id).is_some_and(|song| {
-        let apart = song.first_beat.seconds().0 - lone.song.first_beat.seconds().0;
-        song.tempo() == lone.song.tempo() && apart.abs() < OFFSET_TOLERANCE.0
-    });
+    let is_alike = project
+        .song(lone.song_id)
+        .is_some_and(|song| song.tempo() == lone.song.tempo() && start_alike(song, &lone.song));
     is_alike
         && project.master_tempo() == new.arrangement.tempo
         && project.origin() == new.project.origin()
@@ -144,8 +147,7 @@ fn forgive_rounding(project: &mut Project, new: &Project) {
         let Some(own) = project.song(id).filter(|own| own.first_beat != song.first_beat) else {
             continue;
         };
-        let apart = own.first_beat.seconds().0 - song.first_beat.seconds().0;
-        if apart.abs() < OFFSET_TOLERANCE.0 {
+        if start_alike(own, song) {
             project.set(id, Some(Song { first_beat: song.first_beat, ..Song::clone(own) }.into()));
         }
     }

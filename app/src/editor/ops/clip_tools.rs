@@ -10,8 +10,7 @@ use beatloom_formats::model::{
 use super::clips::{free_deck, source_at, tidy_decks};
 use super::set::Rework;
 use crate::editor::Refusal;
-use crate::editor::wording::beat_name;
-use crate::editor::wording::length_name;
+use crate::editor::wording::{beat_name, length_name};
 use crate::editor::{Draft, Op};
 
 const GONE: Refusal = Refusal::Gone("clip");

@@ -7,8 +7,7 @@ use beatloom_formats::model::{
 };
 
 use super::clips::tidy_decks;
-use crate::editor::wording::beat_name;
-use crate::editor::wording::length_name;
+use crate::editor::wording::{beat_name, length_name};
 use crate::editor::{Draft, Op};
 
 /// A retimed note lands on the simplest fraction this near to its time: half a frame.

@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_engine::export::{Destination, SampleFormat};
-
 use egui::{Button, TextEdit, Ui};
 
 use super::confirm;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{CadenceKind, Change, Id, Item, NoteBeat};
+use beatloom_formats::model::{CadenceKind, Change, Id, Item, NoteBeat, TimingEvent};
 
 use crate::editor::compare::{Owner, ValueChange};
 use crate::editor::wording::subject;
@@ -29,9 +29,12 @@ impl Conflict {
     fn is_caused_by(&self, change: &Change) -> bool {
         match &self.cause {
             Cause::Item(id) => change.id == *id,
-Cause::Event { beat, kind } => change.before.iter().chain(&change.after).any(|item| {
-    matches!(item, Item::Timing(event) if event.beat == *beat && event.cadence.kind() == *kind)
-}),
+            Cause::Event { beat, kind } => {
+                let is_it =
+                    |event: &TimingEvent| event.beat == *beat && event.cadence.kind() == *kind;
+                let mut items = change.before.iter().chain(&change.after);
+                items.any(|item| matches!(item, Item::Timing(event) if is_it(event)))
+            }
             Cause::Value(value) => {
                 let tree = |side: &Option<_>| value.owner.tree_of(side.as_ref());
                 subject(change).and_then(Owner::of) == Some(value.owner)

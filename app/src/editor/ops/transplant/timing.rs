@@ -39,10 +39,9 @@ pub(super) fn take(
     if !conflicts.is_empty() {
         return Err(Refusal::Conflicts(conflicts));
     }
-    for (chart, timing) in timings {
+    for (chart, mut timing) in timings {
         // An earlier chart's new tempo may have moved the first bar.
-        let start = draft.project().chart(chart).timing().start;
-        let timing = Timing::new(timing.origin, start, timing.events().iter().cloned());
+        timing.start = draft.project().chart(chart).timing().start;
         set_timing(draft, chart, &timing)?;
     }
     if shift != 0.0 {
