@@ -148,7 +148,7 @@ fn an_outside_change_is_a_step_whether_the_project_is_open_or_closed() {
     let unsaved = tap(&mut opened.editor, 1);
     write(&mut opened);
     mix.note(1, point(2));
-    pdje::save(&mix.project, &folder).unwrap();
+    opened.store.while_paused(|| pdje::save(&mix.project, &folder)).unwrap();
     opened.store.save(opened.editor.project().clone(), unsaved);
     opened.store.flush();
     let (Some(News::ChangedOutside { difference, .. }), Some(News::SaveFailed(_))) =
@@ -177,7 +177,8 @@ fn a_broken_outside_edit_is_reported_and_kept_when_it_is_saved_over() {
     let mix = Mix::of(&sine(1, 440.0), 8);
     let folder = mix.saved();
     let opened = open(&folder);
-    fs::write(folder.join("Notes/notemetadata.PDJE"), "{\"PDJE_NOTE\": [half").unwrap();
+    let notes = folder.join("Notes/notemetadata.PDJE");
+    opened.store.while_paused(|| fs::write(notes, "{\"PDJE_NOTE\": [half")).unwrap();
     opened.store.flush();
     let Some(News::Health(health)) = opened.store.next_news() else { panic!("nothing was said") };
     assert!(health.unreadable.unwrap().contains("notemetadata.PDJE"));

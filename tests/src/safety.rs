@@ -113,7 +113,7 @@ fn a_journal_that_is_removed_or_replaced_is_written_again() {
         let mut opened = open(&folder);
         tap(&mut opened.editor, 1);
         write(&mut opened);
-        interfere(&private, &mix.path("old"));
+        opened.store.while_paused(|| interfere(&private, &mix.path("old")));
         let head = tap(&mut opened.editor, 2);
         write(&mut opened);
         assert!(open(&folder).folder.is_none(), "{index}: the project is no longer claimed");
@@ -133,14 +133,16 @@ fn steps_that_the_project_cannot_take_go_elsewhere_and_say_so_until_it_can() {
     let private = folder.join(".beatloom");
     let recovery = Places::under(&mix.path("user")).recovery();
     let mut opened = open(&folder);
+    let block = |folder: &Path, aside| {
+        fs::rename(folder, mix.path(aside)).unwrap();
+        fs::write(folder, "in the way").unwrap();
+    };
     write(&mut opened);
-    fs::rename(&private, mix.path("away")).unwrap();
-    fs::write(&private, "in the way").unwrap();
+    opened.store.while_paused(|| block(&private, "away"));
     tap(&mut opened.editor, 1);
     write(&mut opened);
     assert!(health(&opened).unwrap().history.unwrap().contains("recovery folder"));
-    fs::rename(&recovery, mix.path("away too")).unwrap();
-    fs::write(&recovery, "in the way").unwrap();
+    opened.store.while_paused(|| block(&recovery, "away too"));
     assert!(health(&opened).unwrap().history.unwrap().contains("not being stored"));
     fs::remove_file(&private).unwrap();
     assert_eq!(health(&opened), Some(Health::default()));

@@ -132,7 +132,7 @@ fn a_folder_that_is_gone_is_not_made_again_unasked() {
     let (mix, folder) = self_contained();
     let mut opened = open(&folder);
     write(&mut opened);
-    fs::remove_dir_all(&folder).unwrap();
+    opened.store.while_paused(|| fs::remove_dir_all(&folder)).unwrap();
     let head = tap(&mut opened.editor, 1);
     write(&mut opened);
     opened.store.save(opened.editor.project().clone(), head);

@@ -67,7 +67,11 @@ enum Order {
     FollowedMove,
     NothingUnsaved,
     Relink(Relocation),
-    Flush(Sender<()>),
+    /// Each side speaks by dropping its sender.
+    Pause {
+        caught_up: Sender<()>,
+        resumed: Receiver<()>,
+    },
     Close,
     HandOver,
 }
@@ -145,10 +149,18 @@ impl Store {
 
     /// Waits until all that was sent is on disk and the files have been looked at.
     pub fn flush(&self) {
-        let (done, wait) = mpsc::channel::<()>();
-        self.send(Order::Flush(done));
-        // The answer is that the sender is dropped.
+        self.while_paused(|| ());
+    }
+
+    /// Flushes, and then keeps off the disk until `work` is done.
+    ///
+    /// Otherwise it may repair, or report, a change to its files that is only half made.
+    pub fn while_paused<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (caught_up, wait) = mpsc::channel();
+        let (_resume, resumed) = mpsc::channel();
+        self.send(Order::Pause { caught_up, resumed });
         let _ = wait.recv();
+        work()
     }
 
     /// Ends on purpose. Unsaved steps are kept, but are not offered back as after a crash.
@@ -217,7 +229,11 @@ impl Worker {
                     let answer = self.relink(&relocation);
                     self.tell(answer);
                 }
-                Ok(Order::Flush(_done)) => self.catch_up(),
+                Ok(Order::Pause { caught_up, resumed }) => {
+                    self.catch_up();
+                    drop(caught_up);
+                    let _ = resumed.recv();
+                }
                 Ok(Order::Close) => {
                     self.follow_folder();
                     return self.history.close();
