@@ -12,13 +12,13 @@ use crate::support::*;
 
 const LOW_PASS: ops::Control = ops::Control { deck: DeckId(0), kind: Kind::Filter(Pass::Low) };
 
-fn since(editor: &Editor, node: NodeId) -> Arc<Differences> {
+pub fn since(editor: &Editor, node: NodeId) -> Arc<Differences> {
     let [old, new] = [editor.project_at(node), editor.project().clone()]
         .map(|project| Snapshot::new(project, editor.chart().id()));
     Arc::new(Differences::between(old, new))
 }
 
-fn listed(differences: &Differences) -> Vec<String> {
+pub fn listed(differences: &Differences) -> Vec<String> {
     let line = |own: &beatloom::editor::compare::Difference| {
         format!(
             "{} | {:?} {} | {}",
@@ -31,7 +31,7 @@ fn listed(differences: &Differences) -> Vec<String> {
     differences.list.iter().map(line).collect()
 }
 
-fn take(editor: &mut Editor, node: NodeId) -> Result<(), Refusal> {
+pub fn take(editor: &mut Editor, node: NodeId) -> Result<(), Refusal> {
     let op = ops::take_steps(editor, editor.tree().step(node).unwrap(), "it");
     editor.apply(op)
 }
@@ -249,7 +249,7 @@ fn any_difference_is_taken_whole_or_not_at_all_and_the_project_still_saves() {
 }
 
 /// One song from its first beat at 1 s, with two bars in front of it.
-fn charted() -> (Mix, Editor) {
+pub fn charted() -> (Mix, Editor) {
     let mut mix = Mix::of(&sine(20, 440.0), 32);
     let (id, song) = mix.project.songs().next().map(|(id, song)| (id, Song::clone(song))).unwrap();
     let mut project = Project::default();
@@ -260,7 +260,7 @@ fn charted() -> (Mix, Editor) {
     (mix, editor)
 }
 
-fn set_cadence(editor: &mut Editor, at: i32, cadence: Cadence) {
+pub fn set_cadence(editor: &mut Editor, at: i32, cadence: Cadence) {
     editor.apply(ops::set_cadence(editor.project().origin() + beat(at), cadence)).unwrap();
 }
 
@@ -335,4 +335,15 @@ fn a_take_that_removes_something_says_so() {
     tap(&mut editor, 46);
     editor.apply(ops::take_differences(since(&editor, NodeId(0)), 0..1, Direction::Older)).unwrap();
     assert_eq!(editor.tree().nodes[&NodeId(2)].label, "Take out: Tap on rail 1 at 12.3");
+}
+
+#[test]
+fn the_master_is_compared_in_decibels() {
+    let (_mix, mut editor, _) = filtered();
+    let master = Master { gain: Decibels(2.5), ceiling: Decibels(-1.0) };
+    editor.apply(ops::change_settings("Master", move |own| own.master = Some(master))).unwrap();
+    assert_eq!(
+        listed(&since(&editor, NodeId(0))),
+        ["Project | Changed Master | none → gain 2.5 dB, ceiling -1.0 dB"]
+    );
 }

@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod analysis;
+mod chart_order;
 mod charts;
 mod checks;
 mod codecs;

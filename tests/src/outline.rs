@@ -12,7 +12,7 @@ fn editor() -> Editor {
 }
 
 /// The oldest first.
-fn rows(outline: &mut Outline, editor: &Editor, filter: &Filter) -> Vec<String> {
+pub fn rows(outline: &mut Outline, editor: &Editor, filter: &Filter) -> Vec<String> {
     outline.update(editor.history(), filter, Vec::new());
     let text = |row: &beatloom::editor::outline::Row| match &row.kind {
         RowKind::Day(_) => "(a day)".to_owned(),

@@ -1,5 +1,6 @@
 //! The open document: edits, selection and history. No egui, and no files.
 
+mod chart_order;
 pub mod compare;
 mod draft;
 pub mod grid;
@@ -110,6 +111,14 @@ impl Editor {
     /// The chart in view.
     pub fn chart(&self) -> ChartView<'_> {
         self.state.project.chart(self.state.chart)
+    }
+
+    pub fn snapshot(&self) -> compare::Snapshot {
+        compare::Snapshot {
+            project: self.state.project.clone(),
+            chart: self.state.chart,
+            arrangement: self.arrangement().clone(),
+        }
     }
 
     pub fn arrangement(&self) -> &Arc<Arrangement> {

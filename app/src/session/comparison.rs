@@ -55,19 +55,16 @@ impl LiveContrast {
     fn follow(&mut self, compared: Compared, editor: &Editor, wake: &Wake) -> bool {
         let prepare = || {
             let tree = editor.tree().clone();
-            let chart = editor.chart().id();
-            let present = Snapshot {
-                chart: editor.chart().id(),
-                project: editor.project().clone(),
-                arrangement: editor.arrangement().clone(),
-            };
+            let present = editor.snapshot();
             let sides = compared.sides(editor);
             let direction = compared.direction(editor);
             move || {
                 let new = tree.walked(present.project.clone(), tree.head, sides.to);
                 let old = tree.walked(new.clone(), sides.to, sides.from);
-                let differences =
-                    Differences::between(Snapshot::new(old, chart), Snapshot::new(new, chart));
+                let differences = Differences::between(
+                    present.at_another_step(old),
+                    present.at_another_step(new),
+                );
                 let marks = Marks::of(&differences, &present);
                 Contrast { compared, differences: Arc::new(differences), marks, direction }
             }
@@ -91,7 +88,7 @@ impl Comparison {
             Direction::Older => compared.sides(editor).from,
             Direction::Newer => compared.sides(editor).to,
         };
-        let other = Snapshot::new(editor.project_at(node), editor.chart().id());
+        let other = editor.snapshot().at_another_step(editor.project_at(node));
         Self { compared, node, other, hearing_other: false, contrast: LiveContrast::default() }
     }
 }

@@ -199,3 +199,33 @@ fn like_problems_are_one_line_and_are_counted_in_every_workspace() {
     user.click("Fix all");
     assert!(user.sees("No problems") && user.steps().len() == 1);
 }
+
+/// Whether the last frame drew `text`, even where no widget has it as a label.
+fn draws(user: &User, text: &str) -> bool {
+    let mut shapes = user.harness.output().shapes.iter().map(|clipped| &clipped.shape);
+    shapes.any(|shape| matches!(shape, egui::Shape::Text(own) if own.galley.text() == text))
+}
+
+fn point_at(user: &mut User, row: &str) {
+    user.hover(user.centre(row));
+    user.harness.run_steps(5);
+    user.wait();
+}
+
+#[test]
+fn the_field_shows_a_step_of_the_mix_and_one_of_another_chart() {
+    let mix = Mix::of(&sine(10, 440.0), 16);
+    let mut user = User::opening(&mix);
+    user.keys("Ctrl+A Delete Ctrl+Z Ctrl+2 1");
+    user.command("New chart");
+    user.command("Make this the first chart");
+    assert!(!draws(&user, "Clip on Deck A") && !user.sees("The marked notes"));
+
+    let deletion = format!("Step 1: {}", user.steps()[0]);
+    point_at(&mut user, &deletion);
+    assert!(draws(&user, "Clip on Deck A"));
+
+    point_at(&mut user, "Step 2: Tap on rail 1 at 1.1");
+    let other = format!("The marked notes are in \"{}\"", Chart::default().name);
+    assert!(user.sees(&other) && !draws(&user, "Clip on Deck A"));
+}

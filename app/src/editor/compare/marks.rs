@@ -1,9 +1,14 @@
 //! What a view draws for a list of differences.
 
-use beatloom_formats::model::{Beat, Clip, Item, Kind, MixBeat, NoteBeat, PatternId, Span};
+use std::collections::BTreeMap;
+
+use beatloom_formats::model::{
+    Beat, ChartId, Clip, Item, Kind, MixBeat, NoteBeat, PatternId, Span,
+};
 
 use super::{Alignment, Difference, Differences, Entry, Owner, Snapshot, Subject, Verdict};
 use crate::editor::Place;
+use crate::editor::chart_order::Renumbering;
 
 #[derive(Clone, Debug)]
 pub enum Marked {
@@ -32,7 +37,7 @@ pub struct Mark {
 }
 
 impl Mark {
-    fn place(&self) -> Option<Place> {
+    pub fn place(&self) -> Option<Place> {
         match &self.marked {
             Marked::Item { item, .. } => Place::of(item),
             Marked::Clip { span, .. } => Some(Place {
@@ -58,6 +63,8 @@ pub struct Marks {
     notes: Vec<Mark>,
     longest_note: Beat,
     pub others: Vec<Mark>,
+    /// The charts that have marked notes, with their names, since one may be gone.
+    charts: BTreeMap<ChartId, String>,
     /// That of the earliest mark.
     pub place: Option<Place>,
 }
@@ -66,7 +73,9 @@ impl Marks {
     /// Each where it would be in the `present`, if its clip has moved since.
     pub fn of(differences: &Differences, present: &Snapshot) -> Self {
         let alignment = Alignment::between(&differences.new, present);
-        let marker = Marker { differences, present, alignment };
+        let states = [&differences.new.project, &differences.old.project];
+        let renumbering = Renumbering::between(&states, &present.project);
+        let marker = Marker { differences, present, alignment, renumbering };
         let marks = differences.list.iter().flat_map(|difference| marker.marks(difference));
         let (mut notes, others): (Vec<_>, Vec<_>) =
             marks.partition(|mark| mark.note_span().is_some());
@@ -76,9 +85,20 @@ impl Marks {
         Self {
             longest_note: lengths.max().unwrap_or_default(),
             place: places.min_by_key(|place| place.start.in_mix(&present.arrangement)),
+            charts: marker.charts(&notes),
             notes,
             others,
         }
+    }
+
+    /// The chart whose marks are drawn in place of those of the chart `in_view`, if that has none.
+    pub fn other_chart(&self, in_view: ChartId) -> Option<(ChartId, &str)> {
+        let (id, name) = self.charts.first_key_value()?;
+        (!self.charts.contains_key(&in_view)).then_some((*id, name))
+    }
+
+    pub fn chart_to_draw(&self, in_view: ChartId) -> ChartId {
+        self.other_chart(in_view).map_or(in_view, |(id, _)| id)
     }
 
     /// The marks of notes that may lie between the two.
@@ -94,6 +114,7 @@ struct Marker<'a> {
     differences: &'a Differences,
     present: &'a Snapshot,
     alignment: Alignment<'a>,
+    renumbering: Renumbering,
 }
 
 impl Marker<'_> {
@@ -132,6 +153,7 @@ impl Marker<'_> {
 
     fn of_entry(&self, entry: &Entry) -> Vec<Marked> {
         let Some(Entry { item, .. }) = self.alignment.apply(entry) else { return Vec::new() };
+        let item = self.renumbering.item(&item).unwrap_or(item);
         let lane = match &item {
             Item::Song(song) => return self.clips(|clip| clip.name == song.name),
             Item::Mix(row) if row.kind() != Kind::Tempo => {
@@ -144,6 +166,22 @@ impl Marker<'_> {
             _ => None,
         };
         vec![Marked::Item { item, lane }]
+    }
+
+    fn charts(&self, notes: &[Mark]) -> BTreeMap<ChartId, String> {
+        let states = [&self.differences.old, &self.differences.new];
+        let then = states.into_iter().flat_map(|state| state.project.charts());
+        let then = then.map(|chart| (self.renumbering.id(chart.id), chart.name));
+        let now = self.present.project.charts().into_iter().map(|chart| (chart.id, chart.name));
+        let mut names: BTreeMap<ChartId, String> = then.chain(now).collect();
+        let is_in = |chart: ChartId, mark: &Mark| match &mark.marked {
+            Marked::Item { item, .. } => {
+                item.as_note().is_some_and(|note| note.chart == chart && !note.is_tempo())
+            }
+            _ => false,
+        };
+        names.retain(|chart, _| notes.iter().any(|mark| is_in(*chart, mark)));
+        names
     }
 
     fn clips(&self, is_wanted: impl Fn(&Clip) -> bool) -> Vec<Marked> {

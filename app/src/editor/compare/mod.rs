@@ -6,6 +6,7 @@
 mod alignment;
 mod likeness;
 mod marks;
+mod numbering;
 mod retiming;
 mod sorting;
 mod values;
@@ -20,6 +21,7 @@ use beatloom_formats::model::{
 pub use alignment::Alignment;
 pub use likeness::{Finder, is_same, is_timing};
 pub use marks::{Mark, Marked, Marks};
+pub use numbering::{FirstCharts, NumberedAlike};
 pub use retiming::{OffsetChange, Retiming, offset_of};
 pub use values::{Owner, ValueChange};
 pub use words::{CURVE_SAMPLES, Curves};
@@ -122,6 +124,7 @@ pub enum Subject {
     /// One timing event over a lone song, with all that was written for it.
     Cadence(ChartId),
     Offset(OffsetChange),
+    FirstChart(FirstCharts),
     Item,
     Value,
 }
@@ -150,7 +153,7 @@ impl Difference {
     pub fn verdict(&self) -> Verdict {
         let (was, is) = match (&self.subject, self.patch.values.first()) {
             (Subject::Clip(clip), _) => (clip.old.is_some(), clip.new.is_some()),
-            (Subject::Offset(_), _) => (true, true),
+            (Subject::Offset(_) | Subject::FirstChart(_), _) => (true, true),
             (Subject::Value, Some(value)) => value.presence(),
             _ => (!self.patch.old.is_empty(), !self.patch.new.is_empty()),
         };
@@ -162,6 +165,7 @@ impl Difference {
     }
 }
 
+/// The two states have the same ids for the same charts, which need not be the present's.
 pub struct Differences {
     /// Over a lone song it has the newer timing, so that both count the same beats.
     pub old: Snapshot,
@@ -172,11 +176,17 @@ pub struct Differences {
 
 impl Differences {
     pub fn between(old: Snapshot, new: Snapshot) -> Self {
+        let NumberedAlike { old, new, first_charts } = NumberedAlike::new(old, new);
         let (mut list, old) = match Retiming::between(&old, &new) {
             Some(retiming) => (retiming.differences, retiming.result),
             None => (Vec::new(), old),
         };
         list.extend(sorting::differences(&old, &new));
+        list.extend(first_charts.filter(|charts| charts.are_in_both).map(|charts| Difference {
+            group: Group::Project,
+            subject: Subject::FirstChart(charts),
+            patch: Patch::default(),
+        }));
         list.sort_by_cached_key(|difference| {
             let is_clip = matches!(difference.subject, Subject::Clip(_));
             let starts =

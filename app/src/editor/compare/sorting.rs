@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::Hash;
 
-use beatloom_formats::model::{Beat, Cadence, ChartId, Clip, DeckId, Item, Kind, MixRow, Note};
+use beatloom_formats::model::{Beat, Cadence, Clip, DeckId, Item, Kind, MixRow, Note};
 
 use super::alignment::ClipPair;
 use super::likeness::Slot;
@@ -12,6 +12,7 @@ use super::{
     is_same, is_timing, values,
 };
 use crate::editor::Place;
+use crate::editor::chart_order::chart_of;
 use crate::editor::ops::Control;
 
 /// Changes of timing that are no further apart than this are one ramp, or one stop and its rows.
@@ -223,11 +224,9 @@ impl Sorter<'_> {
                     continue;
                 }
                 (Owner::Settings, ["analyses", ..]) => Group::Songs,
-                (Owner::Settings, ["charts", id]) => {
-                    let chart = id.parse().ok().map(ChartId);
-                    patch = take(&mut self.rest, |item| {
-                        Place::of(item).is_some_and(|place| place.chart == chart)
-                    });
+                (Owner::Settings, ["charts", _]) => {
+                    let chart = value.chart();
+                    patch = take(&mut self.rest, |item| chart_of(item) == chart);
                     Group::Project
                 }
                 _ => Group::Project,

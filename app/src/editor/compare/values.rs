@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use beatloom_formats::model::{
-    Change, Id, Item, Lane, Pattern, PatternId, Project, Settings, SongInfo,
+    Change, ChartId, Id, Item, Lane, Pattern, PatternId, Project, Settings, SongInfo,
 };
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -41,6 +41,35 @@ impl ValueChange {
     pub(super) fn presence(&self) -> (bool, bool) {
         let is_an_entry = matches!(self.keys()[..], ["charts" | "notes", _] | ["analyses", ..]);
         (self.old.is_some() || !is_an_entry, self.new.is_some() || !is_an_entry)
+    }
+
+    /// Stands for whatever changes a chart's name, such as another chart taking its place.
+    pub fn name_of(chart: ChartId) -> Self {
+        let path = vec!["charts".to_owned(), numbered(chart.0.into()), "name".to_owned()];
+        Self { owner: Owner::Settings, path, old: None, new: None }
+    }
+
+    /// The chart that it is, or is a detail of.
+    pub fn chart(&self) -> Option<ChartId> {
+        match (self.owner, &self.keys()[..]) {
+            (Owner::Settings, ["charts", id, ..]) => id.parse().ok().map(ChartId),
+            _ => None,
+        }
+    }
+
+    /// The chart that it takes out of the list.
+    pub fn removed_chart(&self) -> Option<ChartId> {
+        self.chart().filter(|_| self.path.len() == 2 && self.new.is_none())
+    }
+
+    /// Makes a change to a chart one to `chart`.
+    pub(super) fn give_to(&mut self, chart: ChartId) {
+        if let [_, key, detail @ ..] = &mut self.path[..] {
+            *key = numbered(chart.0.into());
+            for whole in self.old.iter_mut().chain(&mut self.new).filter(|_| detail.is_empty()) {
+                whole["id"] = chart.0.into();
+            }
+        }
     }
 
     pub fn read<'a>(&self, tree: &'a Value) -> Option<&'a Value> {
@@ -225,7 +254,7 @@ fn pattern_tree(pattern: &Pattern) -> Value {
 
 #[cfg(test)]
 mod tests {
-    use beatloom_formats::model::{Chart, ChartId, DeckId, Facts, SongName, Stretch};
+    use beatloom_formats::model::{Chart, DeckId, Facts, SongName, Stretch};
 
     use super::*;
 

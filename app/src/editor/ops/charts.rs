@@ -7,6 +7,7 @@ use beatloom_formats::model::{
 };
 
 use super::counted;
+use crate::editor::chart_order::{FIRST_CHART, Renumbering, chart_of, given_to};
 use crate::editor::{Draft, Op, Refusal};
 
 /// Changes the list of the chart in view, with the rails that only notes named made part of it.
@@ -90,29 +91,9 @@ pub fn remove_rail(id: RailId) -> Op {
     })
 }
 
-/// The chart that `item` belongs to, if it belongs to one alone.
-fn owner(item: &Item) -> Option<ChartId> {
-    match item {
-        Item::Timing(event) => event.chart,
-        Item::Spare(spare) => owner(&spare.item),
-        _ => item.as_note().map(|note| note.chart),
-    }
-}
-
-/// `item`, which belongs to a chart, as one of `chart`.
-pub(super) fn given_to(item: &Item, chart: ChartId) -> Item {
-    let mut item = with_note(item, |note| note.chart = chart);
-    if let Item::Timing(event) = &mut item {
-        Arc::make_mut(event).chart = Some(chart);
-    } else if let Item::Spare(spare) = &mut item {
-        Arc::make_mut(spare).item = given_to(&spare.item, chart);
-    }
-    item
-}
-
 /// The notes and the own timing events of `chart`.
 pub(super) fn items_of(project: &Project, chart: ChartId) -> impl Iterator<Item = (Id, &Item)> {
-    project.items().filter(move |(_, item)| owner(item) == Some(chart))
+    project.items().filter(move |(_, item)| chart_of(item) == Some(chart))
 }
 
 pub(super) fn free_chart_id(project: &Project) -> ChartId {
@@ -181,38 +162,36 @@ pub fn change_chart(what: &'static str, change: impl FnOnce(&mut Chart) + Send +
 
 /// Swaps the chart in view with the first, which is the one that PDJE sees.
 pub fn make_first_chart() -> Op {
-    Op::labelled("Make the chart the first", |draft| swap_with_first(draft, draft.chart().id()))
+    let op = Op::new(|draft| {
+        let chart = draft.chart().details();
+        swap_with_first(draft, chart.id);
+        draft.view(FIRST_CHART);
+        Ok(format!("Make \"{}\" the first chart", chart.name))
+    });
+    op.without_place()
 }
 
-fn swap_with_first(draft: &mut Draft, chart: ChartId) {
-    let project = draft.project().clone();
-    let first = ChartId::default();
-    for (from, to) in [(chart, first), (first, chart)] {
-        items_of(&project, from).for_each(|(id, item)| draft.put(id, given_to(item, to)));
-    }
-    let mut charts = project.charts();
-    for entry in charts.iter_mut().filter(|entry| [chart, first].contains(&entry.id)) {
-        entry.id = if entry.id == first { chart } else { first };
-    }
-    charts.sort_by_key(|entry| entry.id);
-    draft.change_settings(|settings| settings.charts = charts);
-    draft.view(first);
+/// The same chart stays in view.
+pub(super) fn swap_with_first(draft: &mut Draft, chart: ChartId) {
+    let swap = Renumbering::swapping(chart, FIRST_CHART);
+    draft.change_project(|project| *project = swap.project(project));
+    draft.view(swap.id(draft.chart().id()));
 }
 
 /// Deletes the chart in view with its notes.
 pub fn delete_chart() -> Op {
-    Op::new(|draft| {
-        let mut doomed = draft.chart().id();
+    let op = Op::new(|draft| {
         let second = draft.project().charts().get(1).ok_or(Refusal::LastChart)?.id;
-        if doomed == ChartId::default() {
+        if draft.chart().id() == FIRST_CHART {
             swap_with_first(draft, second);
-            doomed = second;
         }
-        items_of(&draft.project().clone(), doomed).for_each(|(id, _)| draft.remove(id));
-        draft.change_settings(|settings| settings.charts.retain(|chart| chart.id != doomed));
-        draft.view(ChartId::default());
-        Ok("Delete a chart".to_owned())
-    })
+        let doomed = draft.chart().details();
+        items_of(&draft.project().clone(), doomed.id).for_each(|(id, _)| draft.remove(id));
+        draft.change_settings(|settings| settings.charts.retain(|chart| chart.id != doomed.id));
+        draft.view(FIRST_CHART);
+        Ok(format!("Delete the chart \"{}\"", doomed.name))
+    });
+    op.without_place()
 }
 
 /// Makes the chart in view one for `game`, with `count` rails. A rail that holds notes stays.

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use beatloom_formats::model::{Action, Arrangement, ChartId, Item, Kind, MixRow, Project};
 
 use super::add_song;
-use super::charts::{free_chart_id, given_to, items_of};
+use super::charts::{free_chart_id, items_of};
 use super::clips::{free_deck, tidy_decks};
+use crate::editor::chart_order::given_to;
 use crate::editor::{Draft, Op};
 
 /// Whether nothing is on the timeline yet, so that an import may bring its own tempo.

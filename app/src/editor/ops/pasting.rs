@@ -6,10 +6,10 @@ use beatloom_formats::model::{
     Action, DeckId, Id, Item, MixRow, Note, Pattern, PatternId, Placement, Song, SongName, Span,
 };
 
-use super::charts::given_to;
 use super::clips::{free_deck, tidy_decks};
 use super::lanes::{Control, clear_line};
 use super::{add_song, free_pattern_id, set_tempo};
+use crate::editor::chart_order::given_to;
 use crate::editor::{Draft, Refusal};
 
 /// The maps lead from what things were called on the clipboard to what they are now.

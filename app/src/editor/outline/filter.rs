@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Arrangement, ChartId, Id, Item, Kind, MixBeat, MixRow, NoteBeat, Part,
+    Arrangement, Change, ChartId, Id, Item, Kind, MixBeat, MixRow, NoteBeat, Part,
 };
 
+use crate::editor::chart_order::chart_of;
 use crate::editor::ops::describe;
-use crate::editor::wording::bars_name;
+use crate::editor::wording::{bars_name, subject};
 use crate::editor::{Editor, Node, Place, Position};
 
 /// What a step must have touched. It is fixed when it is chosen, since going to a step changes the
@@ -79,6 +80,7 @@ pub struct Filter {
     pub search: String,
     pub only_named: bool,
     pub part: Option<Part>,
+    /// By its id in the present.
     pub chart: Option<ChartId>,
     pub focus: Option<Focus>,
 }
@@ -93,18 +95,20 @@ impl Filter {
         !self.search.trim().is_empty() || self.only_named || self.focus.is_some()
     }
 
-    /// Everything but the search.
-    pub(super) fn lets_through(&self, node: &Node) -> bool {
+    /// Everything but the search. `is_the_chart` is asked about ids as the step leaves them.
+    pub(super) fn lets_through(&self, node: &Node, is_the_chart: impl Fn(ChartId) -> bool) -> bool {
         let touches = |is_wanted: &dyn Fn(Id, &Item) -> bool| {
             let mut changes = node.edit.changes.iter().filter(|_| node.parent.is_some());
             changes.any(|change| {
                 change.before.iter().chain(&change.after).any(|item| is_wanted(change.id, item))
             })
         };
-        let chart_of = |item: &Item| Place::of(item).and_then(|place| place.chart);
+        let is_of_the_chart = |change: &Change| {
+            subject(change).and_then(chart_of).is_some_and(&is_the_chart) && node.parent.is_some()
+        };
         (node.name.is_some() || !self.only_named)
             && self.part.is_none_or(|part| touches(&|_, item| item.part() == part))
-            && self.chart.is_none_or(|chart| touches(&|_, item| chart_of(item) == Some(chart)))
+            && (self.chart.is_none() || node.edit.changes.iter().any(is_of_the_chart))
             && self
                 .focus
                 .as_ref()

@@ -4,6 +4,7 @@
 mod branches;
 mod filter;
 mod folding;
+mod lineage;
 mod summary;
 
 use std::collections::HashSet;
@@ -16,6 +17,7 @@ pub use filter::{Filter, Focus};
 pub use folding::{Fold, FoldKey, Row, RowKind};
 
 use self::folding::Folded;
+use self::lineage::{ChartKey, Lineage};
 use self::summary::{Sort, Summary};
 use super::ops::counted;
 use super::wording::bars_name;
@@ -36,6 +38,8 @@ pub struct Outline {
     summaries: Vec<Summary>,
     words: Vec<String>,
     filter: Filter,
+    /// The filter's chart.
+    chart: Option<ChartKey>,
     /// Whether each step passes the filter, apart from its search.
     passing: Vec<bool>,
     opened: HashSet<FoldKey>,
@@ -62,6 +66,7 @@ impl Outline {
             summaries: Vec::new(),
             words: Vec::new(),
             filter: Filter::default(),
+            chart: None,
             passing: Vec::new(),
             opened: HashSet::new(),
             basis: None,
@@ -102,17 +107,7 @@ impl Outline {
     /// Catches up with the history. The `pinned` steps, like checkpoints, are never folded away.
     pub fn update(&mut self, history: &History, filter: &Filter, pinned: Vec<NodeId>) {
         self.read_new_steps(history);
-        if self.filter != *filter {
-            if (Filter { search: filter.search.clone(), ..self.filter.clone() }) != *filter {
-                self.passing.clear();
-            }
-            self.filter = filter.clone();
-            self.basis = None;
-        }
-        if let Some(first) = self.summaries.get(self.passing.len()) {
-            let nodes = history.tree().nodes.range(first.id..);
-            self.passing.extend(nodes.map(|(_, node)| filter.lets_through(node)));
-        }
+        self.apply_filter(history, filter);
         let tip = history.on_branch(history.branch_length());
         let basis = Basis { steps: self.summaries.len(), tip, pinned };
         if self.basis.as_ref() == Some(&basis) {
@@ -126,6 +121,29 @@ impl Outline {
             self.reshaped = self.version;
         }
         self.basis = Some(basis);
+    }
+
+    fn apply_filter(&mut self, history: &History, filter: &Filter) {
+        let tree = history.tree();
+        let chart = filter.chart.and_then(|id| Some(self.charts_at(tree.head)?.key(id)));
+        if self.filter != *filter || self.chart != chart {
+            let but_for_search = Filter { search: filter.search.clone(), ..self.filter.clone() };
+            if but_for_search != *filter || self.chart != chart {
+                self.passing.clear();
+            }
+            self.filter = filter.clone();
+            self.chart = chart;
+            self.basis = None;
+        }
+        for summary in &self.summaries[self.passing.len()..] {
+            let is_the_chart = |id| Some(summary.charts.key(id)) == chart;
+            let node = tree.nodes.get(&summary.id);
+            self.passing.push(node.is_some_and(|node| filter.lets_through(node, is_the_chart)));
+        }
+    }
+
+    fn charts_at(&self, node: NodeId) -> Option<&Lineage> {
+        Some(&self.summaries[self.place_of(node)?].charts)
     }
 
     /// The usual edit: it follows the newest step, on the same day.
@@ -162,9 +180,9 @@ impl Outline {
         }
         for (_, node) in tree.nodes.range(next(self)..) {
             let parent = node.parent.and_then(|parent| self.place_of(parent));
-            let depth = parent.map_or(0, |parent| self.summaries[parent].depth + 1);
+
             let day: Date = self.zone.to_datetime(node.time).date();
-            self.summaries.push(Summary::new(node, parent, depth, day));
+            self.summaries.push(Summary::new(node, parent, &self.summaries, day));
             self.words.push(summary::words(node));
         }
     }
@@ -222,6 +240,15 @@ impl Outline {
         }
     }
 
+    /// Its present name, or else the one that it had then. `None` if it is the only chart now.
+    fn name_to_tell_apart(&self, chart: ChartKey, fold: &Fold, head: NodeId) -> Option<&str> {
+        let present = self.charts_at(head)?;
+        match present.name(chart) {
+            Some(name) => present.has_several().then_some(name),
+            None => self.summaries[fold.tip].charts.name(chart),
+        }
+    }
+
     /// `label` is that of the last step.
     fn run_title(&self, fold: &Fold, label: &str, editor: &Editor) -> String {
         let count = self.chain(fold).count();
@@ -237,9 +264,9 @@ impl Outline {
                     self.chain(fold).map(|summary| summary.notes_added).sum();
                 let what =
                     added.map_or(counted(count, "note edit"), |added| counted(added, "note"));
-                match project.settings().charts.len() {
-                    0 | 1 => format!("{what}, {}", bars()),
-                    _ => format!("{what}, {} ({})", bars(), project.chart(chart).details().name),
+                match self.name_to_tell_apart(chart, fold, editor.tree().head) {
+                    Some(name) => format!("{what}, {} ({name})", bars()),
+                    None => format!("{what}, {}", bars()),
                 }
             }
             Sort::Pattern(id) => {

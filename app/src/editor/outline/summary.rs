@@ -2,10 +2,11 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use beatloom_formats::model::{ChartId, Edit, Item, Kind, PatternId};
+use beatloom_formats::model::{Edit, Item, Kind, PatternId};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
+use super::lineage::{ChartKey, Lineage};
 use crate::editor::ops::Control;
 use crate::editor::wording::{TAKE, TAKE_OUT, UNDO_ALONE, subject};
 use crate::editor::{Node, NodeId, Place};
@@ -18,7 +19,7 @@ const MOST_READ: usize = 2000;
 /// What like steps share.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Sort {
-    Notes(ChartId),
+    Notes(ChartKey),
     Pattern(PatternId),
     Line(Control),
     /// A hash of the label without its numbers.
@@ -38,17 +39,23 @@ pub(super) struct Summary {
     /// How many notes it adds, if it does nothing else.
     pub notes_added: Option<usize>,
     pub is_named: bool,
+    pub charts: Lineage,
 }
 
 impl Summary {
-    pub fn new(node: &Node, parent: Option<usize>, depth: usize, day: Date) -> Self {
+    /// `parent` is a place among the `earlier` summaries.
+    pub fn new(node: &Node, parent: Option<usize>, earlier: &[Self], day: Date) -> Self {
+        let before = parent.map(|parent| &earlier[parent]);
+        let depth = before.map_or(0, |before| before.depth + 1);
+        let charts = before.map(|before| before.charts.clone()).unwrap_or_default().after(node);
         let nothing = Edit::default();
         // The root adds the whole project.
         let edit = if node.parent.is_some() { &*node.edit } else { &nothing };
         // What was fetched from elsewhere in the history is no part of the run before it.
         let is_fetched =
             [TAKE, TAKE_OUT, UNDO_ALONE].iter().any(|verb| node.label.starts_with(verb));
-        let sort = sort_of(edit).filter(|_| !is_fetched).unwrap_or_else(|| labelled(&node.label));
+        let sort =
+            sort_of(edit, &charts).filter(|_| !is_fetched).unwrap_or_else(|| labelled(&node.label));
         let only_adds = edit.changes.iter().all(|change| change.before.is_none());
         Self {
             id: node.id,
@@ -60,15 +67,16 @@ impl Summary {
             place: Place::of_edit(edit),
             notes_added: only_adds.then_some(edit.changes.len()),
             is_named: node.name.is_some(),
+            charts,
         }
     }
 }
 
-fn sort_of(edit: &Edit) -> Option<Sort> {
+fn sort_of(edit: &Edit, charts: &Lineage) -> Option<Sort> {
     let sort = |item: &Item| match item {
         Item::Note(note) | Item::Unjudged(note) => (!note.is_tempo()
             && edit.changes.len() <= LARGEST_CHORD)
-            .then_some(Sort::Notes(note.chart)),
+            .then_some(Sort::Notes(charts.key(note.chart))),
         Item::Mix(row) => {
             row.action.curve().map(|_| Sort::Line(Control { deck: row.deck, kind: row.kind() }))
         }

@@ -1,17 +1,17 @@
 //! The notes and the timing flags of the field, and where each can be taken hold of.
 
-use beatloom_formats::model::{Cadence, CadenceKind, Id, Item, Note, NoteBeat};
+use beatloom_formats::model::{Cadence, CadenceKind, Id, Note, NoteBeat};
 use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
 
 use super::stage::Stage;
-use crate::editor::compare::Marked;
+
 use crate::editor::ops::cadence_label;
 use crate::ui::theme;
+use crate::ui::widgets::{TAG_HEIGHT, paint_tag};
 
 /// With more notes than this in view they are plain marks, since their shapes would run together.
-const MOST_SHAPED: usize = 400;
+pub(super) const MOST_SHAPED: usize = 400;
 const MOST_DRAWN: usize = 6000;
-const FLAG_HEIGHT: f32 = 17.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Handle {
@@ -48,34 +48,6 @@ pub(super) fn paint_ghost(stage: &Stage<'_>, note: &Note, edge: Color32) {
         glyph.colour = glyph.colour.gamma_multiply(0.3);
         glyph.edge = Stroke::new(1.5, edge);
         glyph.paint(&stage.painter);
-    }
-}
-
-/// The notes and timing events that a step changed, or in which two steps differ.
-pub(super) fn paint_marks(stage: &Stage<'_>) {
-    let scene = stage.scene;
-    let Some(marks) = scene.session.marks() else { return };
-    let [from, to] = stage.visible_beats();
-    for mark in marks.notes_near(from, to).iter().take(MOST_SHAPED).chain(&marks.others) {
-        let colour = scene.palette.verdict(mark.verdict);
-        match &mark.marked {
-            Marked::Item { item: Item::Note(note), .. }
-                if note.chart == scene.chart().id() && !note.is_tempo() =>
-            {
-                let Some(mut glyph) = stage.glyph(note) else { continue };
-                glyph.colour = colour.gamma_multiply(if mark.is_old { 0.3 } else { 0.0 });
-                glyph.edge = Stroke::new(if mark.is_old { 1.5 } else { 3.0 }, colour);
-                glyph.paint(&stage.painter);
-            }
-            Marked::Item { item: Item::Timing(event), .. } if (from..=to).contains(&event.beat) => {
-                stage.painter.hline(
-                    stage.across,
-                    stage.axis.y(event.beat.as_f64()),
-                    Stroke::new(3.0, colour),
-                );
-            }
-            _ => {}
-        }
     }
 }
 
@@ -176,32 +148,15 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
         let colour = palette.cadence(kind);
         stage.painter.hline(stage.across, y, Stroke::new(1.5, colour.gamma_multiply(0.8)));
         // Flags that would cover one another queue up, as far as they can still be told to belong.
-        let along = (y * later).max(last_flag + FLAG_HEIGHT + 1.0);
-        if along - y * later > 3.5 * FLAG_HEIGHT {
+        let along = (y * later).max(last_flag + TAG_HEIGHT + 1.0);
+        if along - y * later > 3.5 * TAG_HEIGHT {
             continue;
         }
         last_flag = along;
-        let label = stage.painter.layout_no_wrap(
-            cadence_label(event.cadence),
-            theme::small(),
-            palette.strong,
-        );
-        let flag = Align2::LEFT_CENTER.anchor_size(
-            pos2(stage.across.max + 14.0, along * later),
-            vec2(label.size().x + 12.0, FLAG_HEIGHT),
-        );
-        stage.painter.line_segment(
-            [pos2(stage.across.max, y), flag.left_center()],
-            Stroke::new(1.0, colour),
-        );
-        stage.painter.rect(
-            flag,
-            3.0,
-            palette.tint(colour, 0.3),
-            Stroke::new(1.0, colour),
-            egui::StrokeKind::Inside,
-        );
-        stage.painter.galley(flag.center() - label.size() / 2.0, label, palette.strong);
+        let pole = pos2(stage.across.max + 14.0, along * later);
+        stage.painter.line_segment([pos2(stage.across.max, y), pole], Stroke::new(1.0, colour));
+        let label = cadence_label(event.cadence);
+        let flag = paint_tag(&stage.painter, palette, pole, Align2::LEFT_CENTER, &label, colour);
         handles.push((flag, Handle::Event(event.beat, kind)));
     }
 }

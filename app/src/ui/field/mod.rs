@@ -6,6 +6,7 @@ mod contents;
 mod density;
 mod gestures;
 mod glyph;
+mod marks;
 mod stage;
 mod toolbar;
 
@@ -19,7 +20,7 @@ pub use stage::Stage;
 use super::commands::{Command, PlayCommand};
 use super::intent::{Intent, Outbox};
 use super::scene::Scene;
-use super::widgets::chart_bar;
+use super::widgets::{chart_bar, other_chart_notice};
 
 const CHART_BAR_HEIGHT: f32 = 26.0;
 const DENSITY_WIDTH: f32 = 116.0;
@@ -103,8 +104,9 @@ impl Field {
         contents::paint_timing(&stage, &mut handles);
         stage.paint_line(|_| false);
         contents::paint_notes(&stage, &mut handles);
-        contents::paint_marks(&stage);
+        marks::paint(&stage);
         stage.paint_keys(key_of_rail);
+        other_chart_notice(ui, scene, area);
 
         let response =
             ui.interact(area, ui.make_persistent_id("field"), Sense::CLICK | Sense::DRAG);

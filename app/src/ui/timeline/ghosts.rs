@@ -19,7 +19,7 @@ pub(super) fn paint(canvas: &Canvas<'_>, lane: &Lane) {
     let [from, to] = [visible.start, visible.end]
         .map(|beats| NoteBeat(Beat::snapped(scene.arrangement().master_to_note(beats), 960)));
     let notes = marks.notes_near(from, to).iter().take(4 * MOST_DRAWN);
-    let own = marks.others.iter().chain(notes).filter(|mark| belongs(scene, mark, lane));
+    let own = marks.others.iter().chain(notes).filter(|mark| belongs(scene, marks, mark, lane));
     let placed = own.filter_map(|mark| Some((mark, outline(canvas, mark)?)));
     for (mark, rect) in placed.filter(|(_, rect)| canvas.shows(*rect)).take(MOST_DRAWN) {
         match (&mark.marked, lane) {
@@ -48,7 +48,7 @@ pub(super) fn is_marked(scene: Scene<'_>, marks: &Marks, lane: &Lane) -> bool {
         .others
         .iter()
         .chain(first_notes.into_iter().flatten())
-        .any(|mark| belongs(scene, mark, lane))
+        .any(|mark| belongs(scene, marks, mark, lane))
 }
 
 /// The old curve is dashed and red, and the new one green.
@@ -68,14 +68,14 @@ fn paint_curve(canvas: &Canvas<'_>, row: &MixRow, rect: Rect, is_old: bool) {
     }
 }
 
-fn belongs(scene: Scene<'_>, mark: &Mark, lane: &Lane) -> bool {
+fn belongs(scene: Scene<'_>, marks: &Marks, mark: &Mark, lane: &Lane) -> bool {
     let (item, deck_lane) = match &mark.marked {
         Marked::Item { item, lane } => (item, *lane),
         Marked::Clip { lane: own, .. } => return matches!(lane, Lane::Deck(index) if index == own),
         Marked::Step { .. } => return false,
     };
     match (item, lane) {
-        (Item::Note(note), _) if note.chart != scene.chart().id() => false,
+        (Item::Note(note), _) if note.chart != marks.chart_to_draw(scene.chart().id()) => false,
         (Item::Note(note), Lane::Rail(_, rail)) => note.rail == rail.id && !note.is_tempo(),
         (Item::Note(note), Lane::TempoNotes) => note.is_tempo(),
         (Item::Mix(row), Lane::Tempo) => row.kind() == Kind::Tempo,

@@ -35,7 +35,7 @@ use self::view::EMPTY_BEATS;
 use super::intent::Outbox;
 use super::scene::Scene;
 use super::tools::Lane;
-use super::widgets::{Meters, chart_bar};
+use super::widgets::{Meters, chart_bar, other_chart_notice};
 use crate::session::Workspace;
 
 const HEADER_WIDTH: f32 = 148.0;
@@ -177,6 +177,7 @@ impl Timeline {
             let heights = self.layout.groups[0].window.max..=self.layout.groups[1].window.min;
             chart_bar(ui, scene, Rect::from_x_y_ranges(area.x_range(), heights), out);
         }
+        other_chart_notice(ui, scene, lanes);
         self.scroll_bars(ui, scene, area);
 
         let surface = pointer::Surface {

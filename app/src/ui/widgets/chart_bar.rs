@@ -8,6 +8,8 @@ use crate::ui::commands::{Command, EditCommand, Toggle};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 
+const ROOM_FOR_PLUS: f32 = 30.0;
+
 pub fn chart_bar(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
     let palette = scene.palette;
 
@@ -35,8 +37,14 @@ pub fn chart_bar(ui: &mut Ui, scene: Scene<'_>, area: Rect, out: &mut Outbox) {
         command_button(&mut ui, "Empty rails", Command::Toggle(Toggle::EmptyRails), scene, out);
     }
     egui::ScrollArea::horizontal()
+        .max_width(ui.available_width() - ROOM_FOR_PLUS)
+        .min_scrolled_width(0.0)
         .scroll_bar_visibility(egui::scroll_area::ScrollBarVisibility::AlwaysHidden)
         .show(&mut ui, |ui| note_types(ui, scene, out));
+    let add = icon_button(&mut ui, Icon::Plus, "Edit the note types", false);
+    if add.on_hover_text("Add or colour note types").clicked() {
+        out.send(Command::Edit(EditCommand::NoteTypes));
+    }
 }
 
 fn chart_list(ui: &mut Ui, scene: Scene<'_>, charts: &[Chart], out: &mut Outbox) {
@@ -94,9 +102,5 @@ fn note_types(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         if ui.add(button).on_hover_text("New notes get this type").clicked() {
             out.send(SessionIntent::SetNoteType(kind.name.clone()));
         }
-    }
-    let add = icon_button(ui, Icon::Plus, "Edit the note types", false);
-    if add.on_hover_text("Add or colour note types").clicked() {
-        out.send(Command::Edit(EditCommand::NoteTypes));
     }
 }

@@ -8,6 +8,7 @@ mod join_menu;
 mod knob;
 mod meter;
 mod path_field;
+mod tag;
 mod wave;
 
 use beatloom_formats::model::{Id, Marker};
@@ -20,6 +21,7 @@ pub use join_menu::{join_length_text, join_lengths, join_styles};
 pub use knob::knob;
 pub use meter::Meters;
 pub use path_field::{PathField, Pick};
+pub use tag::{TAG_HEIGHT, other_chart_notice, paint_tag};
 pub use wave::paint_peaks;
 
 use super::commands::{self, Command};

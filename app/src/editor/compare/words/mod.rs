@@ -85,7 +85,9 @@ impl Differences {
                     |clip: &Clip| format!("\"{}\" on {}", clip.name.title, Lane::name(clip.lane));
                 clips.find(|clip| clip.load == load).map(name).unwrap_or_default()
             }
-            Group::Bar { chart, bar } if self.new.project.settings().charts.len() > 1 => {
+            Group::Bar { chart, bar }
+                if states.iter().any(|state| state.project.settings().charts.len() > 1) =>
+            {
                 format!("Bar {} of {}", bar + 1, self.new.project.chart(chart).details().name)
             }
             Group::Bar { bar, .. } => format!("Bar {}", bar + 1),
@@ -116,6 +118,7 @@ impl Differences {
             }
             (Subject::Line(control), _) => format!("{}, {}", control.kind.name(), bars()),
             (Subject::Offset(_), _) => "Offset".to_owned(),
+            (Subject::FirstChart(_), _) => "First chart".to_owned(),
             (Subject::Value, Some(value)) => value.title(&self.new.project, &self.old.project),
             _ => {
                 let event = patch.items().find(|item| matches!(item, Item::Timing(_)));
@@ -137,6 +140,10 @@ impl Differences {
                 let [old, new] = [offset.old, offset.new].map(|time| format!("{:.3} s", time.0));
                 vec![format!("first bar at {}", from_to(&old, &new))]
             }
+            (Subject::FirstChart(charts), _) => {
+                let name = |chart| self.new.project.chart(chart).details().name;
+                vec![from_to(&name(charts.old), &name(charts.new))]
+            }
             (Subject::Timing | Subject::Cadence(_), _) => {
                 let [old, new] = [&patch.old, &patch.new].map(|side| timing_text(side));
                 contrast(
@@ -145,7 +152,8 @@ impl Differences {
                 )
             }
             (Subject::Value, Some(value)) => {
-                let notes = patch.items().filter_map(Item::as_note).count();
+                let notes = patch.items().filter_map(Item::as_note);
+                let notes = notes.filter(|note| !note.is_tempo()).count();
                 let notes = (notes > 0).then(|| counted(notes, "note"));
                 value.texts(&self.new.project).into_iter().chain(notes).collect()
             }

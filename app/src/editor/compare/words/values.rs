@@ -98,6 +98,12 @@ impl ValueChange {
         };
         match self.keys()[..] {
             _ if let Some(control) = self.control() => control.show(amount),
+            ["master"] if value.is_object() => {
+                let decibels = |key: &str| value[key].as_f64().unwrap_or(0.0);
+                let gain = decibels("gain_db");
+                let ceiling = decibels("ceiling_db");
+                format!("gain {gain:.1} dB, ceiling {ceiling:.1} dB")
+            }
             [.., key] if key.ends_with("_db") => format!("{amount:.1} dB"),
             [.., key] if key.ends_with("_seconds") => format!("{amount:.3} s"),
             [.., "pan" | "swing" | "humanize"] => format!("{:.0} %", amount * 100.0),

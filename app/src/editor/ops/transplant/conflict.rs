@@ -11,8 +11,13 @@ use crate::editor::{Node, Tree};
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Cause {
     Item(Id),
-    Event { beat: NoteBeat, kind: CadenceKind },
+    Event {
+        beat: NoteBeat,
+        kind: CadenceKind,
+    },
     Value(ValueChange),
+    /// A chart of this name is gone.
+    Chart(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +39,15 @@ impl Conflict {
                     |event: &TimingEvent| event.beat == *beat && event.cadence.kind() == *kind;
                 let mut items = change.before.iter().chain(&change.after);
                 items.any(|item| matches!(item, Item::Timing(event) if is_it(event)))
+            }
+            Cause::Chart(name) => {
+                let has_it = |side: &Option<Item>| match side {
+                    Some(Item::Settings(settings)) => {
+                        settings.charts.iter().any(|chart| chart.name == *name)
+                    }
+                    _ => false,
+                };
+                has_it(&change.before) && !has_it(&change.after)
             }
             Cause::Value(value) => {
                 let tree = |side: &Option<_>| value.owner.tree_of(side.as_ref());

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use beatloom_formats::model::{DeckId, Id, Item, Kind, MixRow, Project};
 
 use super::conflict::{Cause, Conflict};
+use super::first_chart;
 use super::room::Room;
+use crate::editor::chart_order::Renumbering;
 use crate::editor::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same};
 use crate::editor::ops::clips::{free_deck, tidy_decks};
 use crate::editor::wording::placed_name;
@@ -27,6 +29,18 @@ fn is_clip_edge(item: &Item) -> bool {
 
 impl Transplant<'_> {
     pub fn fit(mut self, draft: &mut Draft) -> Result<(), Refusal> {
+        let states = [self.from, self.to];
+        first_chart::make_way(draft, &self.patch, states);
+        let renumbering =
+            Renumbering::between(&states.map(|state| &state.project), draft.project());
+        self.patch.renumber(&renumbering);
+        let [from, to, frame] =
+            [self.from, self.to, self.frame].map(|state| state.renumbered(&renumbering));
+        Transplant { from: &from, to: &to, frame: &frame, patch: self.patch }.merge(draft)
+    }
+
+    /// Its charts must have the ids that they have in the draft.
+    fn merge(mut self, draft: &mut Draft) -> Result<(), Refusal> {
         let present = draft.snapshot();
         let alignment = Alignment::between(self.frame, &present);
         let room =

@@ -2,6 +2,7 @@
 
 mod clip;
 mod conflict;
+mod first_chart;
 mod fitting;
 mod room;
 mod timing;
@@ -13,7 +14,9 @@ pub use conflict::{Conflict, explain_conflicts};
 
 use self::fitting::Transplant;
 use super::counted;
-use crate::editor::compare::{Differences, Patch, Retiming, Snapshot, Subject, Verdict, is_timing};
+use crate::editor::compare::{
+    Differences, FirstCharts, NumberedAlike, Patch, Retiming, Subject, Verdict, is_timing,
+};
 use crate::editor::wording::{TAKE, TAKE_OUT, UNDO_ALONE};
 use crate::editor::{Draft, Editor, Op, Refusal, Steps};
 
@@ -34,6 +37,10 @@ impl Direction {
     fn orient(self, patch: Patch) -> Patch {
         if self == Self::Older { patch.reversed() } else { patch }
     }
+
+    fn orient_charts(self, charts: FirstCharts) -> FirstCharts {
+        if self == Self::Older { charts.reversed() } else { charts }
+    }
 }
 
 /// Refuses if `run` finds nothing to do.
@@ -49,7 +56,6 @@ fn fetching(run: impl FnOnce(&mut Draft) -> Result<String, Refusal> + Send + 'st
 
 /// Undoes `steps` alone, or takes them from another branch. `title` is what they are called.
 pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
-    let chart = editor.chart().id();
     let newer = editor.project_at(steps.to);
     let older = editor.tree().walked(newer.clone(), steps.to, steps.from);
     let (label, from, to) = match Direction::for_steps(editor, steps) {
@@ -57,7 +63,9 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
         Direction::Newer => (format!("{TAKE}{title}"), older, newer),
     };
     fetching(move |draft| {
-        let [mut from, to] = [from, to].map(|project| Snapshot::new(project, chart));
+        let present = draft.snapshot();
+        let NumberedAlike { old: mut from, new: to, first_charts } =
+            NumberedAlike::new(present.at_another_step(from), present.at_another_step(to));
         let retiming = Retiming::between(&from, &to);
         let is_retimed = retiming.is_some();
         if let Some(retiming) = retiming {
@@ -69,6 +77,9 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
             side.retain(|entry| !(is_retimed && is_timing(&entry.item)));
         }
         Transplant { from: &from, to: &to, frame: &from, patch }.fit(draft)?;
+        if let Some(charts) = first_charts {
+            first_chart::take(draft, charts, [&from, &to])?;
+        }
         Ok(label)
     })
 }
@@ -95,6 +106,11 @@ pub fn take_differences(
             others.for_each(|difference| patch.append(difference.patch.clone()));
             let patch = direction.orient(patch);
             Transplant { from, to, frame: &differences.new, patch }.fit(draft)?;
+            for difference in taken {
+                if let Subject::FirstChart(charts) = difference.subject {
+                    first_chart::take(draft, direction.orient_charts(charts), [from, to])?;
+                }
+            }
         }
         let what = match taken {
             [] => String::new(),

@@ -6,6 +6,7 @@ use beatloom_formats::check::{Problem, recheck_chart};
 use beatloom_formats::model::{Beat, ChartId, Clip, Id, Item, Note, Project, Song, Span};
 
 use super::conflict::Conflict;
+use super::first_chart;
 use crate::editor::Place;
 use crate::editor::compare::{Alignment, Finder, Patch, Snapshot, is_timing};
 use crate::editor::wording::placed_name;
@@ -122,8 +123,7 @@ impl Room<'_> {
             ));
         }
         let chart = Place::of(item)?.chart.filter(|chart| !self.has_chart(remains, *chart))?;
-        let name = self.from.project.chart(chart).details().name;
-        Some(Conflict::over(Id::SETTINGS, format!("The chart \"{name}\" is not there now")))
+        Some(first_chart::missing(self.from, chart))
     }
 
     /// A chart that no state lists is one that an import left unnamed.

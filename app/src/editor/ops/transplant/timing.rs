@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{Beat, ChartId, Item, Timing, TimingEvent};
 
-use super::Direction;
 use super::conflict::{Cause, Conflict};
+use super::{Direction, first_chart};
+use crate::editor::chart_order::common_charts;
 use crate::editor::compare::{
     Difference, Entry, OffsetChange, Patch, Snapshot, Subject, offset_of,
 };
@@ -27,8 +28,12 @@ pub(super) fn take(
         match difference.subject {
             Subject::Offset(change) => shift = offset_shift(change, direction, &present),
             Subject::Cadence(chart) => {
+                let Some(own) = chart_with_timing_of(chart, frame, &present) else {
+                    conflicts.push(first_chart::missing(frame, chart));
+                    continue;
+                };
                 let timing =
-                    timings.entry(chart).or_insert_with(|| present.project.chart(chart).timing());
+                    timings.entry(own).or_insert_with(|| present.project.chart(own).timing());
                 let later_by = timing.origin - frame.project.chart(chart).timing().origin;
                 let patch = direction.orient(difference.patch.clone());
                 conflicts.extend(change_event(timing, &patch, later_by, &present));
@@ -50,6 +55,14 @@ pub(super) fn take(
         set_timing(draft, draft.chart().id(), &timing)?;
     }
     Ok(())
+}
+
+/// The frame's `chart` as the present numbers it, or else another that shares its timing.
+fn chart_with_timing_of(chart: ChartId, frame: &Snapshot, present: &Snapshot) -> Option<ChartId> {
+    let is_shared = !frame.project.chart(chart).details().own_timing;
+    let partner = present.project.charts().into_iter().find(|other| is_shared && !other.own_timing);
+    let same = common_charts(&[&frame.project], &present.project).remove(&chart);
+    same.or(partner.map(|partner| partner.id))
 }
 
 fn set_timing(draft: &mut Draft, chart: ChartId, timing: &Timing) -> Result<(), Refusal> {
