@@ -228,4 +228,10 @@ fn the_field_shows_a_step_of_the_mix_and_one_of_another_chart() {
     point_at(&mut user, "Step 2: Tap on rail 1 at 1.1");
     let other = format!("The marked notes are in \"{}\"", Chart::default().name);
     assert!(user.sees(&other) && !draws(&user, "Clip on Deck A"));
+
+    user.hover(user.centre("Field"));
+    user.keys("Ctrl+1");
+    assert!(!user.sees("Rail 1 lane"));
+    point_at(&mut user, "Step 2: Tap on rail 1 at 1.1");
+    assert!(user.sees(&other) && user.sees("Rail 1 lane"));
 }

@@ -1,9 +1,9 @@
 //! What a view draws for a list of differences.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Beat, ChartId, Clip, Item, Kind, MixBeat, NoteBeat, PatternId, Span,
+    Beat, ChartId, Clip, Item, Kind, MixBeat, NoteBeat, PatternId, RailId, Span,
 };
 
 use super::{Alignment, Difference, Differences, Entry, Owner, Snapshot, Subject, Verdict};
@@ -58,13 +58,20 @@ impl Mark {
 }
 
 #[derive(Default)]
+struct MarkedChart {
+    /// The present may not have the chart.
+    name: String,
+    rails: BTreeSet<RailId>,
+}
+
+#[derive(Default)]
 pub struct Marks {
     /// By their start.
     notes: Vec<Mark>,
     longest_note: Beat,
     pub others: Vec<Mark>,
-    /// The charts that have marked notes, with their names, since one may be gone.
-    charts: BTreeMap<ChartId, String>,
+    /// Those that have marked notes.
+    charts: BTreeMap<ChartId, MarkedChart>,
     /// That of the earliest mark.
     pub place: Option<Place>,
 }
@@ -93,12 +100,17 @@ impl Marks {
 
     /// The chart whose marks are drawn in place of those of the chart `in_view`, if that has none.
     pub fn other_chart(&self, in_view: ChartId) -> Option<(ChartId, &str)> {
-        let (id, name) = self.charts.first_key_value()?;
-        (!self.charts.contains_key(&in_view)).then_some((*id, name))
+        let (id, chart) = self.charts.first_key_value()?;
+        (!self.charts.contains_key(&in_view)).then_some((*id, &chart.name))
     }
 
     pub fn chart_to_draw(&self, in_view: ChartId) -> ChartId {
         self.other_chart(in_view).map_or(in_view, |(id, _)| id)
+    }
+
+    pub fn draws_on(&self, rail: RailId, in_view: ChartId) -> bool {
+        let chart = self.charts.get(&self.chart_to_draw(in_view));
+        chart.is_some_and(|chart| chart.rails.contains(&rail))
     }
 
     /// The marks of notes that may lie between the two.
@@ -168,20 +180,23 @@ impl Marker<'_> {
         vec![Marked::Item { item, lane }]
     }
 
-    fn charts(&self, notes: &[Mark]) -> BTreeMap<ChartId, String> {
+    fn charts(&self, notes: &[Mark]) -> BTreeMap<ChartId, MarkedChart> {
+        let mut charts = BTreeMap::<ChartId, MarkedChart>::new();
+        for mark in notes {
+            if let Marked::Item { item, .. } = &mark.marked
+                && let Some(note) = item.as_note().filter(|note| !note.is_tempo())
+            {
+                charts.entry(note.chart).or_default().rails.insert(note.rail);
+            }
+        }
         let states = [&self.differences.old, &self.differences.new];
         let then = states.into_iter().flat_map(|state| state.project.charts());
         let then = then.map(|chart| (self.renumbering.id(chart.id), chart.name));
         let now = self.present.project.charts().into_iter().map(|chart| (chart.id, chart.name));
-        let mut names: BTreeMap<ChartId, String> = then.chain(now).collect();
-        let is_in = |chart: ChartId, mark: &Mark| match &mark.marked {
-            Marked::Item { item, .. } => {
-                item.as_note().is_some_and(|note| note.chart == chart && !note.is_tempo())
-            }
-            _ => false,
-        };
-        names.retain(|chart, _| notes.iter().any(|mark| is_in(*chart, mark)));
-        names
+        for (id, name) in then.chain(now) {
+            charts.entry(id).and_modify(|chart| chart.name = name);
+        }
+        charts
     }
 
     fn clips(&self, is_wanted: impl Fn(&Clip) -> bool) -> Vec<Marked> {

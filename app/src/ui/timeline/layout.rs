@@ -183,7 +183,9 @@ impl Layout {
         ];
         self.unfolded.extend(chart.rails_in_use().map(|rail| (chart.id(), rail)));
         let is_shown = |rail: RailId| {
-            scene.preferences.empty_rails || self.unfolded.contains(&(chart.id(), rail))
+            scene.preferences.empty_rails
+                || self.unfolded.contains(&(chart.id(), rail))
+                || scene.session.marks().is_some_and(|marks| marks.draws_on(rail, chart.id()))
         };
         let rails = chart.rails().into_iter().enumerate().filter(|(_, rail)| is_shown(rail.id));
         extras
