@@ -191,6 +191,43 @@ fn a_stop_is_undone_alone_after_the_chart_that_it_was_set_in_has_gone() {
 }
 
 #[test]
+fn over_a_mix_the_charts_that_came_since_follow_an_old_timing_step() {
+    for cadence in [Cadence::Stop(Seconds(0.3)), Cadence::Warp(beat(2))] {
+        let mut mix = Mix::of(&sine(20, 440.0), 32);
+        mix.clip(1, &sine(20, 330.0), 120.0, span(24, 48));
+        let mut editor = Editor::starting_with(mix.project.clone());
+        let before = editor.chart().note_tempo();
+        rename(&mut editor, "Easy");
+        let fork = add_chart(&mut editor, "Medium", &[12]);
+        set_cadence(&mut editor, 6, cadence);
+        let event = editor.tree().head;
+        let after = editor.chart().note_tempo();
+        let follow = |editor: &Editor, wanted: &TempoMap| {
+            let charts = editor.project().charts().into_iter();
+            charts
+                .map(|own| editor.project().chart(own.id).note_tempo() == *wanted)
+                .collect::<Vec<_>>()
+        };
+        let change_the_charts = |editor: &mut Editor| {
+            add_chart(editor, "Hard", &[7, 20]);
+            delete(editor, "Easy");
+        };
+
+        change_the_charts(&mut editor);
+        take(&mut editor, event).unwrap();
+        assert_eq!(follow(&editor, &before), [true, true], "{cadence:?} undone");
+        assert_eq!(charts(&editor), "Medium [12], Hard [7, 20]");
+
+        editor.go_to(fork);
+        change_the_charts(&mut editor);
+        take(&mut editor, event).unwrap();
+        assert_eq!(follow(&editor, &after), [true, true], "{cadence:?} taken");
+        let warped = editor.project().chart(ChartId(2)).unjudged_notes().count();
+        assert_eq!(warped, usize::from(matches!(cadence, Cadence::Warp(_))));
+    }
+}
+
+#[test]
 fn folds_and_the_filter_follow_their_chart() {
     let (mut editor, _) = two_charts();
     tap(&mut editor, 7);

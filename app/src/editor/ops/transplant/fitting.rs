@@ -6,8 +6,8 @@ use std::sync::Arc;
 use beatloom_formats::model::{DeckId, Id, Item, Kind, MixRow, Project};
 
 use super::conflict::{Cause, Conflict};
-use super::first_chart;
 use super::room::Room;
+use super::{first_chart, shared_timing};
 use crate::editor::chart_order::Renumbering;
 use crate::editor::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same};
 use crate::editor::ops::clips::{free_deck, tidy_decks};
@@ -36,7 +36,11 @@ impl Transplant<'_> {
         self.patch.renumber(&renumbering);
         let [from, to, frame] =
             [self.from, self.to, self.frame].map(|state| state.renumbered(&renumbering));
-        Transplant { from: &from, to: &to, frame: &frame, patch: self.patch }.merge(draft)
+        let before = draft.project().clone();
+        let retimed = shared_timing::retimed_charts(&self.patch, &before);
+        shared_timing::skip_deleted_charts(&mut self.patch, &retimed);
+        Transplant { from: &from, to: &to, frame: &frame, patch: self.patch }.merge(draft)?;
+        shared_timing::pass_on(draft, &retimed, &before, &from.project)
     }
 
     /// Its charts must have the ids that they have in the draft.

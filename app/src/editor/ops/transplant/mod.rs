@@ -5,6 +5,7 @@ mod conflict;
 mod first_chart;
 mod fitting;
 mod room;
+mod shared_timing;
 mod timing;
 
 use std::ops::Range;
