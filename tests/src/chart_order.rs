@@ -99,6 +99,15 @@ fn a_note_of_a_deleted_chart_goes_to_no_other() {
 }
 
 #[test]
+fn the_only_chart_is_not_deleted_by_a_step_from_another_branch() {
+    let (mut editor, _) = two_charts();
+    let removal = delete(&mut editor, "Easy");
+    editor.undo();
+    delete(&mut editor, "Hard");
+    assert_eq!(take(&mut editor, removal), Err(Refusal::LastChart));
+}
+
+#[test]
 fn restored_notes_keep_their_charts() {
     let (mut editor, _) = two_charts();
     let earlier = editor.project().clone();

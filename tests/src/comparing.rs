@@ -193,7 +193,8 @@ fn is_about_a_problem(refusal: &Refusal) -> bool {
 #[test]
 fn with_nothing_since_taking_a_step_is_redo_and_undoing_it_alone_is_undo() {
     let mut faults = Vec::new();
-    for seed in 0..12 {
+    // Two in which a row has a twin, and two in which a clip must get its deck back.
+    for seed in (0..12).chain([19, 31, 28, 33]) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let mix = random::mix(random, false);
         let mut editor = Editor::starting_with(mix.project.clone());

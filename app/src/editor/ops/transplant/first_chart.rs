@@ -37,19 +37,23 @@ pub(super) fn take(
 }
 
 /// Lets another chart be the first, if `patch` removes the one that is.
-pub(super) fn make_way(draft: &mut Draft, patch: &Patch, states: [&Snapshot; 2]) {
+pub(super) fn make_way(
+    draft: &mut Draft,
+    patch: &Patch,
+    states: [&Snapshot; 2],
+) -> Result<(), Refusal> {
     let renumbering = Renumbering::between(&states.map(|state| &state.project), draft.project());
     let removed = patch.values.iter().filter_map(ValueChange::removed_chart);
     let removed: Vec<ChartId> = removed.map(|chart| renumbering.id(chart)).collect();
     if !removed.contains(&FIRST_CHART) {
-        return;
+        return Ok(());
     }
     let charts = draft.project().charts();
     let staying = charts.iter().map(|chart| chart.id).filter(|id| !removed.contains(id));
     let first_there = staying.clone().find(|id| *id == renumbering.id(FIRST_CHART));
-    if let Some(heir) = first_there.or(staying.min()) {
-        swap_with_first(draft, heir);
-    }
+    let heir = first_there.or(staying.min()).ok_or(Refusal::LastChart)?;
+    swap_with_first(draft, heir);
+    Ok(())
 }
 
 /// That the present does not have `chart` of `state`.

@@ -21,6 +21,8 @@ pub(super) struct Transplant<'a> {
     /// The one of the two whose clips its items lie on.
     pub frame: &'a Snapshot,
     pub patch: Patch,
+    /// Whether the patch is all that differs, and so stands for the clips' lanes too.
+    pub is_whole: bool,
 }
 
 fn is_clip_edge(item: &Item) -> bool {
@@ -30,7 +32,7 @@ fn is_clip_edge(item: &Item) -> bool {
 impl Transplant<'_> {
     pub fn fit(mut self, draft: &mut Draft) -> Result<(), Refusal> {
         let states = [self.from, self.to];
-        first_chart::make_way(draft, &self.patch, states);
+        first_chart::make_way(draft, &self.patch, states)?;
         let renumbering =
             Renumbering::between(&states.map(|state| &state.project), draft.project());
         self.patch.renumber(&renumbering);
@@ -39,7 +41,7 @@ impl Transplant<'_> {
         let before = draft.project().clone();
         let retimed = shared_timing::retimed_charts(&self.patch, &before);
         shared_timing::skip_deleted_charts(&mut self.patch, &retimed);
-        Transplant { from: &from, to: &to, frame: &frame, patch: self.patch }.merge(draft)?;
+        Transplant { from: &from, to: &to, frame: &frame, ..self }.merge(draft)?;
         shared_timing::pass_on(draft, &retimed, &before, &from.project)
     }
 
@@ -66,7 +68,7 @@ impl Transplant<'_> {
         let remaining = draft.project().clone();
         let finder = Finder::new(&remaining);
         let mut added = Vec::new();
-        for entry in self.patch.new.iter().filter(|entry| finder.same_as(entry).is_none()) {
+        for entry in self.patch.new.iter().filter(|entry| self.is_missing(entry, &finder)) {
             conflicts.extend(room.obstacle(&entry.item, &remaining, &finder));
             added.push(put_or_add(draft, entry.clone()));
         }
@@ -84,6 +86,14 @@ impl Transplant<'_> {
         draft.notes_rode |= self.patch.items().any(|item| item.as_note().is_some());
         show(draft, added);
         Ok(())
+    }
+
+    /// A twin that stood beside it then does not stand for it now.
+    fn is_missing(&self, entry: &Entry, finder: &Finder<'_>) -> bool {
+        let stood_beside = |id: Id| {
+            id != entry.id && self.to.project.get(id).is_some_and(|twin| is_same(twin, &entry.item))
+        };
+        finder.same_as(entry).is_none_or(stood_beside)
     }
 
     /// Leaves out what changed only in its spelling, or in the deck that a tempo borrows.
@@ -155,14 +165,11 @@ impl Transplant<'_> {
 
     /// The lanes that the patch's clips are to get. A change of lane alone touches no row.
     fn lanes_that_change(&self) -> BTreeMap<DeckId, usize> {
-        let is_whole_step =
-            self.patch.items().any(is_clip_edge) || self.patch.items().next().is_none();
         let clips = self.to.arrangement.clips.iter().filter(|clip| {
             let before = self.from.arrangement.clips.iter().find(|old| old.load == clip.load);
             let is_in_patch = self.patch.new.iter().any(|entry| entry.id == clip.load);
-            let only_changes_lane =
-                self.patch.values.is_empty() && before.is_some_and(|old| old.lane != clip.lane);
-            is_in_patch || (is_whole_step && only_changes_lane)
+            let changes_lane = before.is_none_or(|old| old.lane != clip.lane);
+            is_in_patch || (self.is_whole && changes_lane)
         });
         clips.map(|clip| (clip.deck, clip.lane)).collect()
     }

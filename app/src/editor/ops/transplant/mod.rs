@@ -77,7 +77,7 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
         for side in [&mut patch.old, &mut patch.new] {
             side.retain(|entry| !(is_retimed && is_timing(&entry.item)));
         }
-        Transplant { from: &from, to: &to, frame: &from, patch }.fit(draft)?;
+        Transplant { from: &from, to: &to, frame: &from, patch, is_whole: true }.fit(draft)?;
         if let Some(charts) = first_charts {
             first_chart::take(draft, charts, [&from, &to])?;
         }
@@ -106,7 +106,7 @@ pub fn take_differences(
             let others = taken.iter().filter(|own| !matches!(own.subject, Subject::Cadence(_)));
             others.for_each(|difference| patch.append(difference.patch.clone()));
             let patch = direction.orient(patch);
-            Transplant { from, to, frame: &differences.new, patch }.fit(draft)?;
+            Transplant { from, to, frame: &differences.new, patch, is_whole: false }.fit(draft)?;
             for difference in taken {
                 if let Subject::FirstChart(charts) = difference.subject {
                     first_chart::take(draft, direction.orient_charts(charts), [from, to])?;
