@@ -33,7 +33,6 @@ pub fn given_to(item: &Item, chart: ChartId) -> Item {
 }
 
 /// The ids that some charts have, or would have, in another state. The others keep theirs.
-#[derive(Default)]
 pub struct Renumbering(BTreeMap<ChartId, ChartId>);
 
 impl Renumbering {

@@ -157,9 +157,7 @@ fn pointing_at_a_step_shows_its_place_and_leaving_it_comes_back() {
     user.keys("End 1 Home Plus Plus Plus Plus Plus Plus");
     let home = user.app().timeline_x(0.0);
 
-    user.hover(user.centre("Step 1: Tap on rail 1 at 101.1"));
-    user.harness.run_steps(5);
-    user.wait();
+    point_at(&mut user, "Step 1: Tap on rail 1 at 101.1");
     assert!((350.0..1030.0).contains(&user.app().timeline_x(400.0).unwrap()));
 
     user.hover(user.centre("Deck A lane"));

@@ -165,7 +165,6 @@ pub fn make_first_chart() -> Op {
     let op = Op::new(|draft| {
         let chart = draft.chart().details();
         swap_with_first(draft, chart.id);
-        draft.view(FIRST_CHART);
         Ok(format!("Make \"{}\" the first chart", chart.name))
     });
     op.without_place()

@@ -20,7 +20,7 @@ struct Member {
     name: String,
 }
 
-/// The charts as one step leaves them. Steps that change none share it.
+/// The charts as one step leaves them. Steps that leave the settings alone share it.
 #[derive(Clone)]
 pub(super) struct Lineage(Arc<[Member]>);
 

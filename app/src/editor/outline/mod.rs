@@ -180,7 +180,6 @@ impl Outline {
         }
         for (_, node) in tree.nodes.range(next(self)..) {
             let parent = node.parent.and_then(|parent| self.place_of(parent));
-
             let day: Date = self.zone.to_datetime(node.time).date();
             self.summaries.push(Summary::new(node, parent, &self.summaries, day));
             self.words.push(summary::words(node));

@@ -4,7 +4,6 @@ use beatloom_formats::model::{Cadence, CadenceKind, Id, Note, NoteBeat};
 use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
 
 use super::stage::Stage;
-
 use crate::editor::ops::cadence_label;
 use crate::ui::theme;
 use crate::ui::widgets::{TAG_HEIGHT, paint_tag};

@@ -1,6 +1,6 @@
 //! The names of the values in the settings, a pattern and the song's details.
 
-use beatloom_formats::model::{Chart, ChartId, Control, DeckId, Kind, Lane, Project, Rail};
+use beatloom_formats::model::{Chart, Control, DeckId, Kind, Lane, Project, Rail};
 use serde_json::Value;
 
 use super::from_to;
@@ -23,11 +23,10 @@ impl ValueChange {
     /// `Deck A mute`, `Kick on step 5`. Names are looked up in `project`, and then in `other`.
     pub fn title(&self, project: &Project, other: &Project) -> String {
         let slot = |key: &str| project.settings().kit.slot(number(key) as u8).name.clone();
-        let chart = |key: &str| {
+        let chart = || {
             let mut charts =
                 [project, other].into_iter().flat_map(|project| &project.settings().charts);
-            let found: Option<&Chart> =
-                charts.find(|chart| chart.id == ChartId(number(key) as u32));
+            let found: Option<&Chart> = charts.find(|chart| Some(chart.id) == self.chart());
             format!("Chart \"{}\"", found.map_or("", |chart| &chart.name))
         };
         let keys = self.keys();
@@ -41,8 +40,8 @@ impl ValueChange {
                 format!("{} {}", slot(index), format!("{control:?}").to_lowercase())
             }
             (Owner::Settings, ["kit", index, key]) => format!("{} {}", slot(index), plain(key)),
-            (Owner::Settings, ["charts", id]) => chart(id),
-            (Owner::Settings, ["charts", id, key, ..]) => format!("{} {}", chart(id), plain(key)),
+            (Owner::Settings, ["charts", _]) => chart(),
+            (Owner::Settings, ["charts", _, key, ..]) => format!("{} {}", chart(), plain(key)),
             (Owner::Settings, ["analyses", title, ..]) => format!("Analysis of \"{title}\""),
             (Owner::Settings, ["clip_stretch", deck]) => {
                 format!("Stretch of {}", clip_title(project, deck.parse().ok()))

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{CadenceKind, Change, Id, Item, NoteBeat, TimingEvent};
+use beatloom_formats::model::{CadenceKind, Change, ChartId, Id, Item, NoteBeat, TimingEvent};
 
-use crate::editor::compare::{Owner, ValueChange};
+use crate::editor::compare::{Owner, Snapshot, ValueChange};
 use crate::editor::wording::subject;
 use crate::editor::{Node, Tree};
 
@@ -29,6 +29,12 @@ pub struct Conflict {
 impl Conflict {
     pub(super) fn over(item: Id, text: String) -> Self {
         Self { text, cause: Cause::Item(item) }
+    }
+
+    /// That the present does not have `chart` of `state`.
+    pub(super) fn over_missing_chart(state: &Snapshot, chart: ChartId) -> Self {
+        let name = state.project.chart(chart).details().name;
+        Self { text: format!("The chart \"{name}\" is not there now"), cause: Cause::Chart(name) }
     }
 
     fn is_caused_by(&self, change: &Change) -> bool {

@@ -31,7 +31,7 @@ pub(super) fn take(
                 cause: Cause::Value(ValueChange::name_of(FIRST_CHART)),
             }
         }
-        None => missing(states[0], charts.new),
+        None => Conflict::over_missing_chart(states[0], charts.new),
     };
     Err(Refusal::Conflicts(vec![conflict]))
 }
@@ -54,10 +54,4 @@ pub(super) fn make_way(
     let heir = first_there.or(staying.min()).ok_or(Refusal::LastChart)?;
     swap_with_first(draft, heir);
     Ok(())
-}
-
-/// That the present does not have `chart` of `state`.
-pub(super) fn missing(state: &Snapshot, chart: ChartId) -> Conflict {
-    let name = state.project.chart(chart).details().name;
-    Conflict { text: format!("The chart \"{name}\" is not there now"), cause: Cause::Chart(name) }
 }

@@ -6,8 +6,8 @@ use beatloom_formats::check::{Problem, recheck_chart};
 use beatloom_formats::model::{Beat, ChartId, Clip, Id, Item, Note, Project, Song, Span};
 
 use super::conflict::Conflict;
-use super::first_chart;
 use crate::editor::Place;
+use crate::editor::chart_order::FIRST_CHART;
 use crate::editor::compare::{Alignment, Finder, Patch, Snapshot, is_timing};
 use crate::editor::wording::placed_name;
 
@@ -123,14 +123,14 @@ impl Room<'_> {
             ));
         }
         let chart = Place::of(item)?.chart.filter(|chart| !self.has_chart(remains, *chart))?;
-        Some(first_chart::missing(self.from, chart))
+        Some(Conflict::over_missing_chart(self.from, chart))
     }
 
     /// A chart that no state lists is one that an import left unnamed.
     fn has_chart(&self, project: &Project, id: ChartId) -> bool {
         let lists =
             |project: &Project| project.settings().charts.iter().any(|chart| chart.id == id);
-        id == ChartId::default()
+        id == FIRST_CHART
             || lists(project)
             || ![self.from, self.frame].iter().any(|state| lists(&state.project))
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{Beat, ChartId, Item, Timing, TimingEvent};
 
+use super::Direction;
 use super::conflict::{Cause, Conflict};
-use super::{Direction, first_chart};
 use crate::editor::chart_order::common_charts;
 use crate::editor::compare::{
     Difference, Entry, OffsetChange, Patch, Snapshot, Subject, offset_of,
@@ -29,7 +29,7 @@ pub(super) fn take(
             Subject::Offset(change) => shift = offset_shift(change, direction, &present),
             Subject::Cadence(chart) => {
                 let Some(own) = chart_with_timing_of(chart, frame, &present) else {
-                    conflicts.push(first_chart::missing(frame, chart));
+                    conflicts.push(Conflict::over_missing_chart(frame, chart));
                     continue;
                 };
                 let timing =
