@@ -232,4 +232,8 @@ fn the_field_shows_a_step_of_the_mix_and_one_of_another_chart() {
     assert!(!user.sees("Rail 1 lane"));
     point_at(&mut user, "Step 2: Tap on rail 1 at 1.1");
     assert!(user.sees(&other) && user.sees("Rail 1 lane"));
+
+    user.keys("Ctrl+3");
+    point_at(&mut user, "Step 2: Tap on rail 1 at 1.1");
+    assert!(!user.sees(&other), "Patterns draws no notes of a chart");
 }

@@ -176,8 +176,8 @@ impl Timeline {
         if scene.session.workspace != Workspace::Patterns {
             let heights = self.layout.groups[0].window.max..=self.layout.groups[1].window.min;
             chart_bar(ui, scene, Rect::from_x_y_ranges(area.x_range(), heights), out);
+            other_chart_notice(ui, scene, lanes);
         }
-        other_chart_notice(ui, scene, lanes);
         self.scroll_bars(ui, scene, area);
 
         let surface = pointer::Surface {
