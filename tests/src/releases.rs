@@ -138,3 +138,41 @@ fn write_fixture() {
     opened.editor.apply(ops::add_note(Note::new(RailId(5), span(5, 6)))).unwrap();
     save(&mut opened);
 }
+
+/// A line for each step: its parent, its charts, and a digest of its rows, songs and notes.
+fn steps_text(editor: &beatloom::editor::Editor) -> String {
+    let mut text = String::new();
+    for node in editor.tree().nodes.values() {
+        let project = editor.project_at(node.id);
+        let mut digest = flate2::Crc::new();
+        for line in lines(&project).iter().filter(|line| !line.starts_with("settings")) {
+            digest.update(line.as_bytes());
+        }
+        let chart =
+            |chart: &Chart| format!("{} {}", chart.name, project.chart(chart.id).note_count());
+        let charts: Vec<_> = project.charts().iter().map(chart).collect();
+        let parent = node.parent.map(|parent| parent.0);
+        text += &format!(
+            "{} after {parent:?}: {}: {charts:?} {:08x}\n",
+            node.id,
+            node.label,
+            digest.sum()
+        );
+    }
+    text
+}
+
+#[test]
+fn every_step_of_a_version_2_history_is_as_it_was_before_and_after_a_save() {
+    for name in ["set", "charts", "marathon"] {
+        let scratch = fixture("v2");
+        let folder = scratch.path().join(name);
+        let stored = std::fs::read_to_string(folder.join("steps.txt")).unwrap();
+        for _ in 0..2 {
+            let mut opened = open(&folder.join("project"));
+            assert_eq!(opened.notices, [""; 0], "{name}");
+            assert_eq!(steps_text(&opened.editor), stored, "{name}");
+            save(&mut opened);
+        }
+    }
+}
