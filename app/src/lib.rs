@@ -4,8 +4,8 @@
 
 pub mod cli;
 pub mod demo;
-pub mod editor;
-mod endings;
+pub use beatloom_editor as editor;
+mod extensions;
 mod failure;
 pub mod jobs;
 mod session;

@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::analysis::analyse;
-use beatloom_formats::model::{Beat, Bpm, Facts, Frames, Seconds, Song, SongName};
+use beatloom_formats::model::{Beat, Bpm, Frames, Seconds, Song, SongAnalysis, SongName};
 
 use crate::Failure;
 use crate::editor::grid;
-use crate::endings;
+use crate::extensions;
 use crate::jobs::{Progress, guarded};
 
 /// Artist, album, disc: deep enough for a collection, and a bound on links that loop.
@@ -21,13 +21,14 @@ const GENERIC_NAMES: [&str; 4] = ["song", "audio", "music", "track"];
 #[derive(Clone)]
 pub struct FoundSong {
     pub song: Song,
-    pub facts: Facts,
+    pub facts: SongAnalysis,
     pub length: Seconds,
 }
 
 pub fn has_audio_ending(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|ending| endings::AUDIO.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+    path.extension().is_some_and(|ending| {
+        extensions::AUDIO.iter().any(|known| ending.eq_ignore_ascii_case(known))
+    })
 }
 
 /// The file itself, or the audio files in the folder, by name.

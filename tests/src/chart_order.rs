@@ -5,7 +5,7 @@ use beatloom::editor::ops::{self, Direction, Scope};
 use beatloom::editor::outline::{Filter, Outline};
 use beatloom::editor::{Editor, NodeId, Op, Refusal, Steps};
 
-use crate::comparing::{charted, listed, set_cadence, since, take};
+use crate::comparing::{charted, listed, set_timing_event, since, take};
 use crate::history::tap;
 use crate::outline::rows;
 use crate::support::*;
@@ -191,7 +191,7 @@ fn a_stop_is_undone_alone_after_the_chart_that_it_was_set_in_has_gone() {
     add_chart(&mut editor, "Hard", &[20]);
     view(&mut editor, "Easy");
     let before = editor.chart().note_tempo();
-    set_cadence(&mut editor, 6, Cadence::Stop(Seconds(0.3)));
+    set_timing_event(&mut editor, 6, TimingChange::Stop(Seconds(0.3)));
     let stop = editor.tree().head;
     delete(&mut editor, "Easy");
     take(&mut editor, stop).unwrap();
@@ -201,14 +201,14 @@ fn a_stop_is_undone_alone_after_the_chart_that_it_was_set_in_has_gone() {
 
 #[test]
 fn over_a_mix_the_charts_that_came_since_follow_an_old_timing_step() {
-    for cadence in [Cadence::Stop(Seconds(0.3)), Cadence::Warp(beat(2))] {
+    for cadence in [TimingChange::Stop(Seconds(0.3)), TimingChange::Warp(beat(2))] {
         let mut mix = Mix::of(&sine(20, 440.0), 32);
         mix.clip(1, &sine(20, 330.0), 120.0, span(24, 48));
         let mut editor = Editor::starting_with(mix.project.clone());
         let before = editor.chart().note_tempo();
         rename(&mut editor, "Easy");
         let fork = add_chart(&mut editor, "Medium", &[12]);
-        set_cadence(&mut editor, 6, cadence);
+        set_timing_event(&mut editor, 6, cadence);
         let event = editor.tree().head;
         let after = editor.chart().note_tempo();
         let follow = |editor: &Editor, wanted: &TempoMap| {
@@ -232,7 +232,7 @@ fn over_a_mix_the_charts_that_came_since_follow_an_old_timing_step() {
         take(&mut editor, event).unwrap();
         assert_eq!(follow(&editor, &after), [true, true], "{cadence:?} taken");
         let warped = editor.project().chart(ChartId(2)).unjudged_notes().count();
-        assert_eq!(warped, usize::from(matches!(cadence, Cadence::Warp(_))));
+        assert_eq!(warped, usize::from(matches!(cadence, TimingChange::Warp(_))));
     }
 }
 

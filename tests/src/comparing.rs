@@ -261,8 +261,8 @@ pub fn charted() -> (Mix, Editor) {
     (mix, editor)
 }
 
-pub fn set_cadence(editor: &mut Editor, at: i32, cadence: Cadence) {
-    editor.apply(ops::set_cadence(editor.project().origin() + beat(at), cadence)).unwrap();
+pub fn set_timing_event(editor: &mut Editor, at: i32, cadence: TimingChange) {
+    editor.apply(ops::set_timing_event(editor.project().origin() + beat(at), cadence)).unwrap();
 }
 
 #[test]
@@ -272,7 +272,7 @@ fn a_stop_is_one_difference_at_its_own_place_over_a_lone_song_and_over_a_mix() {
     stretched.apply(ops::set_tempo(beat(24), Bpm(130.0))).unwrap();
     for mut editor in [lone, stretched] {
         let start = editor.tree().head;
-        set_cadence(&mut editor, 6, Cadence::Stop(Seconds(0.3)));
+        set_timing_event(&mut editor, 6, TimingChange::Stop(Seconds(0.3)));
         assert_eq!(editor.tree().nodes[&editor.tree().head].label, "Set Stop 0.3 s at 2.3");
         assert_eq!(
             listed(&since(&editor, start)),
@@ -286,10 +286,10 @@ fn a_stop_is_one_difference_at_its_own_place_over_a_lone_song_and_over_a_mix() {
 #[test]
 fn one_old_timing_step_is_undone_alone_and_the_song_stays_unstretched() {
     let (_mix, mut editor) = charted();
-    set_cadence(&mut editor, 6, Cadence::Stop(Seconds(0.3)));
+    set_timing_event(&mut editor, 6, TimingChange::Stop(Seconds(0.3)));
     editor.apply(ops::shift_grid(Seconds(0.012))).unwrap();
-    set_cadence(&mut editor, 12, Cadence::Tempo(Bpm(150.0)));
-    set_cadence(&mut editor, 12, Cadence::Tempo(Bpm(160.0)));
+    set_timing_event(&mut editor, 12, TimingChange::Tempo(Bpm(150.0)));
+    set_timing_event(&mut editor, 12, TimingChange::Tempo(Bpm(160.0)));
     editor.apply(ops::shift_grid(Seconds(0.001))).unwrap();
     let offset = "Tempo and timing | Changed Offset | first bar at 2.500 s →";
     let tempo = "Tempo and timing | Added Tempo at 4.1 | 160 BPM";

@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 23] = [
-    "endings",
+const LAYERS: [&str; 22] = [
+    "extensions",
     "failure",
     "jobs",
-    "editor",
     "songs",
     "shipping",
     "storage",

@@ -69,7 +69,7 @@ fn a_library_gives_its_grids_keys_and_cues_and_names_what_is_missing() {
         .collect();
     assert_eq!(cues, [(beat(32), "Drop")]);
     let keys = editor.project().songs().map(|(_, song)| {
-        editor.project().settings().facts(&song.name).unwrap().key.unwrap().camelot()
+        editor.project().settings().analysis(&song.name).unwrap().key.unwrap().camelot()
     });
     assert_eq!(keys.collect::<Vec<_>>(), ["4A", "11A"]);
     assert!(
@@ -165,8 +165,8 @@ fn a_marathon_has_each_chart_on_its_clicks_with_its_stops_and_scroll_speeds() {
     let timing = project.first_chart().timing();
     let amounts =
         |kind| timing.of_kind(kind).map(|event| event.cadence.amount()).collect::<Vec<_>>();
-    assert_eq!(amounts(CadenceKind::Stop), [0.25; 3]);
-    assert_eq!(amounts(CadenceKind::Scroll), [1.0, 2.0, 1.0, 2.0, 1.0, 2.0]);
+    assert_eq!(amounts(TimingKind::Stop), [0.25; 3]);
+    assert_eq!(amounts(TimingKind::Scroll), [1.0, 2.0, 1.0, 2.0, 1.0, 2.0]);
     let mut sound = render(project);
     let loudest = peak(&sound);
     sound.as_flattened_mut().iter_mut().for_each(|sample| *sample /= loudest);

@@ -22,14 +22,14 @@ fn library() -> Project {
             Bpm(bpm),
             Frames(30_000 + 777 * index as i64),
         );
-        let mut facts = Facts::default();
+        let mut facts = SongAnalysis::default();
         facts.peak = 0.9;
         facts.lufs = Some(Decibels(-8.0 - 1.5 * index as f64));
         facts.key = Some(Key { tonic: index as u8, minor: true });
         facts.body = [32.0 * (index % 2) as f64, 400.0].map(|beats| grid::time_of(&song, beats));
         facts.end = Some(grid::time_of(&song, 421.5));
         facts.first_beat = Some(grid::time_of(&song, -((index % 3 == 0) as u8 as f64)));
-        settings.set_facts(&song.name, Some(facts));
+        settings.set_analysis(&song.name, Some(facts));
         project.add(song);
     }
     project.add(settings);
@@ -86,7 +86,7 @@ pub fn chart_over(editor: &mut Editor) {
 }
 
 fn labels(project: &Project) -> BTreeSet<[String; 3]> {
-    let spares = project.spares().filter_map(|(_, spare)| spare.item.as_note());
+    let spares = project.parked_items().filter_map(|(_, spare)| spare.item.as_note());
     let notes = project.first_chart().notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
     notes.chain(spares).map(|note| note.arguments.clone()).collect()
 }
@@ -115,7 +115,7 @@ pub fn assert_it_holds_together(editor: &Editor, what: &str) {
         let trim =
             clip.rows.iter().find(|(_, row)| row.kind() == Kind::Volume(GainStage::Trim)).unwrap();
         assert_eq!(trim.1.span, Span::between(clip.start, clip.end), "{what}");
-        editor.project().settings().facts(&clip.name).unwrap().lufs.unwrap().0
+        editor.project().settings().analysis(&clip.name).unwrap().lufs.unwrap().0
             + Decibels::from_gain(trim.1.action.curve().unwrap().values[0]).0
     };
     for (place, entry) in set.entries.iter().enumerate() {
@@ -214,13 +214,15 @@ fn random_changes_keep_the_beats_tempos_levels_and_notes() {
 #[test]
 fn a_chart_with_a_stop_of_its_own_keeps_it_and_its_lines() {
     let mut editor = built(3, Transition::Crossfade);
-    editor.apply(ops::set_cadence(NoteBeat(beat(100)), Cadence::Stop(Seconds(0.3)))).unwrap();
+    editor
+        .apply(ops::set_timing_event(NoteBeat(beat(100)), TimingChange::Stop(Seconds(0.3))))
+        .unwrap();
     chart_over(&mut editor);
     editor.apply(ops::move_in_set(clip(&editor, 0).deck, 2)).unwrap();
     assert_notes_are_on_their_sounds(&editor, "moved");
     let timing = editor.chart().timing();
     let stops: Vec<_> = timing
-        .of_kind(CadenceKind::Stop)
+        .of_kind(TimingKind::Stop)
         .map(|stop| (stop.beat.0.denominator(), (stop.cadence.amount() * 1e3).round()))
         .collect();
     assert_eq!(stops, [(1, 300.0)]);
@@ -419,5 +421,5 @@ fn spares_are_saved_and_follow_their_song_and_chart() {
         .apply(ops::add_to_set(vec![id], Spot::Before(clip(&editor, 1).deck), Order::Given, None))
         .unwrap();
     assert_eq!([0, 1].map(|chart| editor.project().chart(ChartId(chart)).note_count()), [count; 2]);
-    assert_eq!(editor.project().spares().count(), 0);
+    assert_eq!(editor.project().parked_items().count(), 0);
 }

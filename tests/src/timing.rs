@@ -13,7 +13,7 @@ pub fn events(chart: ChartView<'_>) -> Vec<String> {
     let later = timing.events().iter().filter(|event| event.beat > timing.origin);
     later
         .map(|event| {
-            format!("{}: {}", event.beat - timing.origin, ops::cadence_label(event.cadence))
+            format!("{}: {}", event.beat - timing.origin, ops::timing_label(event.cadence))
         })
         .collect()
 }
@@ -72,14 +72,17 @@ pub fn change_timing(random: &mut fastrand::Rng, editor: &mut Editor) {
     let at = editor.project().origin() + Beat::new(random.i64(0..40), 4);
     let seconds = Seconds(f64::from(random.u16(1..900)) / 1e3);
     let op = match random.u8(..8) {
-        0 => ops::set_cadence(at, Cadence::Tempo(Bpm(f64::from(random.u16(600..3000)) / 10.0))),
-        1 => ops::set_cadence(at, Cadence::Stop(seconds)),
-        2 => ops::set_cadence(at, Cadence::Delay(seconds)),
-        3 => ops::set_cadence(at, Cadence::Warp(Beat::new(1, 2))),
+        0 => ops::set_timing_event(
+            at,
+            TimingChange::Tempo(Bpm(f64::from(random.u16(600..3000)) / 10.0)),
+        ),
+        1 => ops::set_timing_event(at, TimingChange::Stop(seconds)),
+        2 => ops::set_timing_event(at, TimingChange::Delay(seconds)),
+        3 => ops::set_timing_event(at, TimingChange::Warp(Beat::new(1, 2))),
         4 => ops::shift_grid(seconds),
         5 => ops::shift_grid(Seconds(-seconds.0)),
-        6 => ops::set_cadence(at, Cadence::Signature(Meter { beats: 3, unit: 4 })),
-        _ => ops::set_cadence(at, Cadence::Scroll(0.25)),
+        6 => ops::set_timing_event(at, TimingChange::Signature(Meter { beats: 3, unit: 4 })),
+        _ => ops::set_timing_event(at, TimingChange::Scroll(0.25)),
     };
     editor.apply(op).unwrap();
 }
@@ -112,7 +115,7 @@ fn a_chart_with_its_own_timing_leaves_the_others_alone_and_can_share_again() {
     editor.apply(ops::add_chart(true)).unwrap();
     editor.apply(ops::set_own_timing(true)).unwrap();
     editor
-        .apply(ops::remove_cadence(editor.project().origin() + beat(2), CadenceKind::Stop))
+        .apply(ops::remove_timing_event(editor.project().origin() + beat(2), TimingKind::Stop))
         .unwrap();
     assert_eq!(
         (events(editor.chart()), events(editor.project().first_chart())),

@@ -2,7 +2,7 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 
 use beatloom_engine::{AudioCache, analysis};
-use beatloom_formats::model::{Facts, GridPoint, Seconds};
+use beatloom_formats::model::{GridPoint, Seconds, SongAnalysis};
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -28,7 +28,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 /// Times are in seconds.
 struct Report<'a> {
-    facts: &'a Facts,
+    facts: &'a SongAnalysis,
     bpm: Option<f64>,
     other_tempos: Vec<f64>,
     tempo_changes: &'a [GridPoint],

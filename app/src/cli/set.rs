@@ -22,13 +22,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "PROJECT")]
     output: PathBuf,
     /// As the inputs are listed, or by key and tempo
-    #[arg(
-        long,
-        value_enum,
-        hide_possible_values = true,
-        value_name = "given|auto",
-        default_value_t
-    )]
+    #[arg(long, value_name = "given|auto", default_value = "given")]
     order: Order,
     /// crossfade, bass-swap, filter-sweep, echo-out, roll-out, spin-back or cut-over
     #[arg(long, value_name = "NAME", default_value = "crossfade")]

@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Beat, Note, RailId, Span};
 
 use super::STARTS;
-use super::score::{Part, SONGS, Score};
+use super::score::{SONGS, Score, Stem};
 
 /// The bar of the mix at which the chart starts, and the one at which it turns to the second song.
 const BARS: [i32; 3] = [2, 16, 31];
@@ -24,7 +24,7 @@ pub(super) fn notes() -> Vec<Note> {
 
 /// Each note's sixteenth, length in sixteenths and rail.
 fn bar_of(score: &Score, bar: usize) -> Vec<(usize, usize, u64)> {
-    if !score.plays(Part::Lead, bar) {
+    if !score.plays(Stem::Lead, bar) {
         let walk = if bar.is_multiple_of(2) { [1, 3, 2, 4] } else { [4, 2, 3, 1] };
         let pickup = (bar % 2 == 1).then_some((14, 1, 2));
         return (0..16)

@@ -5,7 +5,7 @@ use beatloom_engine::Frame;
 use super::synth::{self, Bus};
 
 #[derive(Clone, Copy)]
-pub(super) enum Part {
+pub(super) enum Stem {
     Kick,
     Clap,
     Hats,
@@ -98,7 +98,7 @@ impl Score {
         4 * self.bars[0].len() as i32
     }
 
-    pub fn plays(&self, part: Part, bar: usize) -> bool {
+    pub fn plays(&self, part: Stem, bar: usize) -> bool {
         self.bars[part as usize].as_bytes().get(bar) == Some(&b'x')
     }
 
@@ -113,14 +113,14 @@ impl Score {
             let (time, (root, voicing)) =
                 ((bar * 16 + step) as f64 * sixteenth, self.chords[bar % 4]);
             let plays = |part| self.plays(part, bar);
-            if plays(Part::Kick) && step % 4 == 0 {
+            if plays(Stem::Kick) && step % 4 == 0 {
                 drums.play(time, 0.42, 0.0, synth::kick());
                 kicks.push(time);
             }
-            if plays(Part::Clap) && (step % 8 == 4 || (bar % 4 == 3 && step == 15)) {
+            if plays(Stem::Clap) && (step % 8 == 4 || (bar % 4 == 3 && step == 15)) {
                 drums.play(time, if step == 15 { 0.13 } else { 0.24 }, 0.1, synth::clap());
             }
-            if plays(Part::Hats) {
+            if plays(Stem::Hats) {
                 let (level, decay) = if step % 4 == 2 { (0.085, 0.05) } else { (0.04, 0.012) };
                 drums.play(
                     time,
@@ -131,12 +131,12 @@ impl Score {
             }
             if let Some(octave) = [b'x', b'o']
                 .iter()
-                .position(|mark| plays(Part::Bass) && *mark == self.bass.as_bytes()[step])
+                .position(|mark| plays(Stem::Bass) && *mark == self.bass.as_bytes()[step])
             {
                 band.play(time, 0.3, 0.0, synth::bass(root + 12 * octave as u8, 1.2 * sixteenth));
             }
             if let Some(rest) =
-                self.comping[step..].strip_prefix('x').filter(|_| plays(Part::Chords))
+                self.comping[step..].strip_prefix('x').filter(|_| plays(Stem::Chords))
             {
                 let length =
                     (1 + rest.len() - rest.trim_start_matches('-').len()) as f64 * sixteenth;
@@ -153,7 +153,7 @@ impl Score {
                 }
             }
             if let Some((_, steps, pitch)) =
-                self.tune[bar % 4].iter().find(|(at, ..)| plays(Part::Lead) && *at == step)
+                self.tune[bar % 4].iter().find(|(at, ..)| plays(Stem::Lead) && *at == step)
             {
                 lead.play(time, 0.13, 0.0, synth::pluck(*pitch, *steps as f64 * sixteenth));
             }

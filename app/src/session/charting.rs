@@ -14,7 +14,7 @@ const OFF_THE_LINE: Seconds = Seconds(0.04);
 const MOST_LINES: usize = 50_000;
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Wish {
+pub struct SuggestOptions {
     pub register: Register,
     /// The share of the attacks that get a note.
     pub density: f32,
@@ -22,7 +22,7 @@ pub struct Wish {
 
 #[derive(PartialEq)]
 struct Inputs {
-    wish: Wish,
+    options: SuggestOptions,
     revision: u64,
     range: Option<Range<MixBeat>>,
     snap: u32,
@@ -30,7 +30,7 @@ struct Inputs {
 
 /// Notes that are shown as ghosts until they are accepted.
 pub struct Suggestion {
-    pub wish: Wish,
+    pub options: SuggestOptions,
     /// `None` while the songs are being listened to.
     pub notes: Option<Vec<Note>>,
     made_from: Option<Inputs>,
@@ -39,7 +39,7 @@ pub struct Suggestion {
 impl Default for Suggestion {
     fn default() -> Self {
         Self {
-            wish: Wish { register: Register::Middle, density: 0.6 },
+            options: SuggestOptions { register: Register::Middle, density: 0.6 },
             notes: None,
             made_from: None,
         }
@@ -90,7 +90,7 @@ impl Session {
     pub fn update_suggestion(&mut self, snap: u32) -> bool {
         let Some(mut suggestion) = self.suggestion.take() else { return false };
         let inputs = Inputs {
-            wish: suggestion.wish,
+            options: suggestion.options,
             revision: self.editor.revision(),
             range: self.transport.range.clone(),
             snap,
@@ -98,8 +98,8 @@ impl Session {
         let range = inputs.range.clone().unwrap_or(MixBeat::ZERO..self.editor.end());
         let is_due = suggestion.made_from.as_ref() != Some(&inputs) && !self.awaits_attacks(&range);
         if is_due {
-            let lines = self.lines_with_attacks(range, snap, inputs.wish.register);
-            suggestion.notes = Some(suggest(self.editor.chart(), lines, inputs.wish.density));
+            let lines = self.lines_with_attacks(range, snap, inputs.options.register);
+            suggestion.notes = Some(suggest(self.editor.chart(), lines, inputs.options.density));
             suggestion.made_from = Some(inputs);
         }
         self.suggestion = Some(suggestion);

@@ -39,7 +39,7 @@ impl Compared {
 }
 
 /// How the two sides differ, as a list and as marks on the present project.
-pub struct Contrast {
+pub struct Diff {
     pub compared: Compared,
     pub differences: Arc<Differences>,
     pub marks: Marks,
@@ -47,11 +47,11 @@ pub struct Contrast {
     pub direction: Direction,
 }
 
-/// A contrast that follows the project from another thread.
+/// A diff that follows the project from another thread.
 #[derive(Default)]
-struct LiveContrast(Latest<(Compared, u64), Contrast>);
+struct LiveDiff(Latest<(Compared, u64), Diff>);
 
-impl LiveContrast {
+impl LiveDiff {
     fn follow(&mut self, compared: Compared, editor: &Editor, wake: &Wake) -> bool {
         let prepare = || {
             let tree = editor.tree().clone();
@@ -66,7 +66,7 @@ impl LiveContrast {
                     present.at_another_step(new),
                 );
                 let marks = Marks::of(&differences, &present);
-                Contrast { compared, differences: Arc::new(differences), marks, direction }
+                Diff { compared, differences: Arc::new(differences), marks, direction }
             }
         };
         !editor.in_gesture() && self.0.ask((compared, editor.revision()), wake, prepare)
@@ -79,7 +79,7 @@ pub struct Comparison {
     pub node: NodeId,
     pub other: Snapshot,
     pub hearing_other: bool,
-    contrast: LiveContrast,
+    diff: LiveDiff,
 }
 
 impl Comparison {
@@ -89,35 +89,35 @@ impl Comparison {
             Direction::Newer => compared.sides(editor).to,
         };
         let other = editor.snapshot().at_another_step(editor.project_at(node));
-        Self { compared, node, other, hearing_other: false, contrast: LiveContrast::default() }
+        Self { compared, node, other, hearing_other: false, diff: LiveDiff::default() }
     }
 }
 
 /// What is shown of the history without being asked for.
 #[derive(Default)]
-pub struct Glimpse {
+pub struct HoverDiff {
     /// The steps of the row under the pointer.
     pub pointed: Option<Steps>,
-    contrast: LiveContrast,
+    diff: LiveDiff,
 }
 
 impl Session {
-    /// The contrast that is listed: the one that was asked for, or else the glimpse.
-    pub fn listed_contrast(&self) -> Option<&Contrast> {
+    /// The diff that is listed: the one that was asked for, or else the hover_diff.
+    pub fn listed_diff(&self) -> Option<&Diff> {
         match &self.comparison {
-            Some(comparison) => comparison.contrast.0.answer(),
-            None => self.glimpse.contrast.0.answer(),
+            Some(comparison) => comparison.diff.0.answer(),
+            None => self.hover_diff.diff.0.answer(),
         }
     }
 
     /// What the views draw over the project.
     pub fn marks(&self) -> Option<&Marks> {
-        self.pointed_marks().or(self.listed_contrast().map(|contrast| &contrast.marks))
+        self.pointed_marks().or(self.listed_diff().map(|diff| &diff.marks))
     }
 
     pub fn pointed_marks(&self) -> Option<&Marks> {
-        self.glimpse.pointed?;
-        Some(&self.glimpse.contrast.0.answer()?.marks)
+        self.hover_diff.pointed?;
+        Some(&self.hover_diff.diff.0.answer()?.marks)
     }
 
     /// Where the steps under the pointer changed something.
@@ -126,25 +126,25 @@ impl Session {
     }
 
     pub fn is_comparing_in_background(&self) -> bool {
-        let compared = self.comparison.iter().map(|comparison| &comparison.contrast);
+        let compared = self.comparison.iter().map(|comparison| &comparison.diff);
         !self.editor.in_gesture()
-            && compared.chain([&self.glimpse.contrast]).any(|contrast| contrast.0.is_busy())
+            && compared.chain([&self.hover_diff.diff]).any(|diff| diff.0.is_busy())
     }
 
     /// Returns whether there is something new to draw.
-    pub fn update_contrasts(&mut self, wake: &Wake) -> bool {
+    pub fn update_diffs(&mut self, wake: &Wake) -> bool {
         let editor = &self.editor;
         self.comparison.take_if(|comparison| !comparison.compared.exists_in(editor));
         let mut has_news = false;
         if let Some(comparison) = &mut self.comparison {
-            has_news |= comparison.contrast.follow(comparison.compared, editor, wake);
+            has_news |= comparison.diff.follow(comparison.compared, editor, wake);
         }
         let shows_head = self.shows_history && self.comparison.is_none();
         let head = editor.tree().step(editor.tree().head).filter(|_| shows_head);
-        let glimpsed = self.glimpse.pointed.or(head).map(Compared::Steps);
-        match glimpsed.filter(|compared| compared.exists_in(editor)) {
-            Some(compared) => has_news |= self.glimpse.contrast.follow(compared, editor, wake),
-            None => has_news |= std::mem::take(&mut self.glimpse.contrast).0.answer().is_some(),
+        let hovered = self.hover_diff.pointed.or(head).map(Compared::Steps);
+        match hovered.filter(|compared| compared.exists_in(editor)) {
+            Some(compared) => has_news |= self.hover_diff.diff.follow(compared, editor, wake),
+            None => has_news |= std::mem::take(&mut self.hover_diff.diff).0.answer().is_some(),
         }
         has_news
     }

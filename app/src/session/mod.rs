@@ -19,8 +19,8 @@ use std::sync::Arc;
 use beatloom_engine::AudioCache;
 use beatloom_formats::model::{ChartId, Clip, Id, Note, RailId, Seconds, Song, Span};
 
-pub use charting::{Suggestion, Wish};
-pub use comparison::{Compared, Comparison, Contrast, Glimpse};
+pub use charting::{SuggestOptions, Suggestion};
+pub use comparison::{Compared, Comparison, Diff, HoverDiff};
 pub use findings::{Findings, Report};
 pub use media::{Loaded, Media};
 pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
@@ -82,7 +82,7 @@ pub struct Session {
     pub media: Media,
     pub findings: Findings,
     pub comparison: Option<Comparison>,
-    pub glimpse: Glimpse,
+    pub hover_diff: HoverDiff,
     /// Whether the History view has taken the place of the workspace's panels.
     pub shows_history: bool,
     /// PDJE's steps, waiting for a moment at which nothing holds the id of a step.
@@ -124,7 +124,7 @@ impl Session {
             findings,
             sequencer: Sequencer::default(),
             comparison: None,
-            glimpse: Glimpse::default(),
+            hover_diff: HoverDiff::default(),
             shows_history: false,
             earlier: None,
             workspace: Workspace::default(),
@@ -252,7 +252,7 @@ impl Session {
                 .editor
                 .project()
                 .settings()
-                .facts(&song.name)
+                .analysis(&song.name)
                 .map(|facts| facts.body[0])
                 .unwrap_or_default(),
             ticks: false,

@@ -8,7 +8,7 @@ use beatloom_engine::analysis::{Attacks, Register};
 use beatloom_formats::files::absolute;
 use beatloom_formats::interchange::Format;
 use beatloom_formats::interchange::library::{Finder, Library, Track};
-use beatloom_formats::model::{Bpm, Facts, Frames, Seconds, Song, SongName};
+use beatloom_formats::model::{Bpm, Frames, Seconds, Song, SongAnalysis, SongName};
 
 use crate::Failure;
 use crate::editor::grid;
@@ -186,7 +186,7 @@ fn plain(path: PathBuf) -> Newcomer {
     let name = SongName::new(path.file_stem().unwrap_or_default().to_string_lossy(), "");
     Newcomer {
         song: Song::new(name, path, Bpm::DEFAULT, Frames(0)),
-        facts: Facts::default(),
+        analysis: SongAnalysis::default(),
         has_own_grid: false,
         charts: Vec::new(),
     }
@@ -204,16 +204,16 @@ fn charted(
     })?;
     Ok(Newcomer {
         song,
-        facts: Facts::default(),
+        analysis: SongAnalysis::default(),
         has_own_grid: true,
         charts: vec![imported.project],
     })
 }
 
 fn take_analysis(newcomer: &mut Newcomer, found: &FoundSong, warnings: &mut Vec<String>) {
-    newcomer.facts = found.facts.clone();
+    newcomer.analysis = found.facts.clone();
     if newcomer.has_own_grid {
-        return trust_the_grid(&mut newcomer.facts);
+        return trust_the_grid(&mut newcomer.analysis);
     }
     newcomer.song = found.song.clone();
     if found.facts.tempos.is_empty() {
@@ -222,27 +222,28 @@ fn take_analysis(newcomer: &mut Newcomer, found: &FoundSong, warnings: &mut Vec<
     }
 }
 
-fn trust_the_grid(facts: &mut Facts) {
-    facts.certainty = None;
-    facts.confidence = 1.0;
+fn trust_the_grid(analysis: &mut SongAnalysis) {
+    analysis.certainty = None;
+    analysis.confidence = 1.0;
 }
 
 /// The DJ's own names, grid, key and cues win over analysis.
 fn take_track(newcomer: &mut Newcomer, track: Track, cache: &AudioCache, progress: &Progress) {
-    let Newcomer { song, facts, .. } = newcomer;
+    let Newcomer { song, analysis, .. } = newcomer;
     song.name.title = track.title.unwrap_or(song.name.title.clone());
     song.name.composer = track.artist.unwrap_or(song.name.composer.clone());
-    facts.key = track.key.or(facts.key);
-    facts.cues = track.cues;
+    analysis.key = track.key.or(analysis.key);
+    analysis.cues = track.cues;
     let Some((first_beat, points)) = track.grid else { return };
     song.first_beat = first_beat;
     song.grid = points;
-    trust_the_grid(facts);
+    trust_the_grid(analysis);
     let is_mp3 = song.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mp3"));
     let attacks = is_mp3
         .then(|| Attacks::measure(cache, &song.path, &|| progress.is_cancelled()).ok())
         .flatten();
-    if let Some(late) = attacks.and_then(|attacks| lateness_of_sound(song, &attacks, facts.body[1]))
+    if let Some(late) =
+        attacks.and_then(|attacks| lateness_of_sound(song, &attacks, analysis.body[1]))
     {
         let first_beat = Seconds(song.first_beat.seconds().0 + late.0);
         // A downbeat that would fall before the file gives way to the next.
@@ -251,7 +252,7 @@ fn take_track(newcomer: &mut Newcomer, track: Track, cache: &AudioCache, progres
                 grid::with_zero_on(song, beatloom_formats::model::Beat::new(grid::BEATS_A_BAR, 1));
         }
         song.first_beat = Frames((song.first_beat.0 + late.frames().0).max(0));
-        facts.cues.iter_mut().for_each(|cue| cue.place.0 = (cue.place.0 + late.0).max(0.0));
+        analysis.cues.iter_mut().for_each(|cue| cue.place.0 = (cue.place.0 + late.0).max(0.0));
     }
     newcomer.has_own_grid = true;
 }

@@ -14,7 +14,7 @@ use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::{NodeId, Op, Place, Position, Relocation, Steps};
 use crate::jobs::Progress;
-use crate::session::{Audition, Compared, Preferences, Sequencer, Services, Wish};
+use crate::session::{Audition, Compared, Preferences, Sequencer, Services, SuggestOptions};
 use crate::storage::{self, Opened};
 
 type Work = dyn FnOnce(&Progress) -> Result<Vec<Intent>, Failure> + Send;
@@ -82,7 +82,7 @@ pub enum Intent {
 }
 
 /// What a dialog may look at.
-pub struct Surroundings<'a> {
+pub struct DialogContext<'a> {
     pub scene: Option<Scene<'a>>,
     pub preferences: &'a Preferences,
     pub services: &'a Services,
@@ -100,7 +100,7 @@ pub trait Dialog: Send {
     }
 
     /// Calls `ui.close()` when it is done. Escape closes it too.
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox);
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox);
 
     fn closed(&mut self, _: &mut Outbox) {}
 
@@ -144,7 +144,7 @@ pub enum SessionIntent {
     TakeBack,
     /// Plays this much of the timeline.
     Hear(Range<Seconds>),
-    Suggest(Wish),
+    Suggest(SuggestOptions),
     Select(BTreeSet<Id>),
     SelectPoints(crate::session::Points),
     /// Selects an item and shows where it is.

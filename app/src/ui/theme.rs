@@ -1,6 +1,6 @@
 //! Every colour, named by its role.
 
-use beatloom_formats::model::{Beat, CadenceKind, Note, Settings};
+use beatloom_formats::model::{Beat, Note, Settings, TimingKind};
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, Visuals, vec2};
 
 use crate::editor::compare::Verdict;
@@ -140,13 +140,13 @@ impl Palette {
         )
     }
 
-    pub fn cadence(&self, kind: CadenceKind) -> Color32 {
+    pub fn cadence(&self, kind: TimingKind) -> Color32 {
         match kind {
-            CadenceKind::Stop => self.warning,
-            CadenceKind::Delay => self.decks[1],
-            CadenceKind::Warp => self.decks[4],
-            CadenceKind::Signature => self.good,
-            CadenceKind::Scroll => self.decks[2],
+            TimingKind::Stop => self.warning,
+            TimingKind::Delay => self.decks[1],
+            TimingKind::Warp => self.decks[4],
+            TimingKind::Signature => self.good,
+            TimingKind::Scroll => self.decks[2],
             _ => self.accent,
         }
     }

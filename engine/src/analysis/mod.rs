@@ -19,7 +19,7 @@ mod tones;
 
 use std::path::Path;
 
-use beatloom_formats::model::{Facts, Frames, GridPoint};
+use beatloom_formats::model::{Frames, GridPoint, SongAnalysis};
 
 pub use attacks::{Attack, Attacks, Register};
 pub(crate) use loudness::Loudness;
@@ -37,7 +37,7 @@ pub struct Analysis {
     /// The first beat and the tempo from there. `None` when the song has no beat.
     pub grid: Option<(Frames, Vec<GridPoint>)>,
     /// Its key, loudness, bars and phrases.
-    pub facts: Facts,
+    pub facts: SongAnalysis,
 }
 
 /// Decodes the song once. `progress` is told the share done, and cancels by returning `false`.
@@ -63,7 +63,7 @@ pub fn analyse(
     )?;
     let tones = tones.finish();
     let beats = beats::find(&onsets.finish(), &tones);
-    let mut facts = Facts::default();
+    let mut facts = SongAnalysis::default();
     facts.key = key::find(&tones.pitches);
     facts.lufs = loudness.integrated();
     facts.peak = loudness.peak();

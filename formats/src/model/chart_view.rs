@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::note_index::NoteIndex;
 use super::{
-    Cadence, Chart, ChartId, Id, Note, NoteBeat, Project, Rail, RailId, Settings, TempoMap, Timing,
-    TimingEvent,
+    Chart, ChartId, Id, Note, NoteBeat, Project, Rail, RailId, Settings, TempoMap, Timing,
+    TimingChange, TimingEvent,
 };
 
 /// One chart of a project, from [`Project::chart`].
@@ -118,7 +118,7 @@ impl<'a> ChartView<'a> {
         let origin = self.project.origin();
         let mut timing = Timing::reconciled(self.project.events_of(owner), note_tempo, origin);
         if timing.origin != origin {
-            let first = Cadence::Signature(self.project.settings().meter);
+            let first = TimingChange::Signature(self.project.settings().meter);
             timing.insert(TimingEvent::new(timing.origin, first));
         }
         timing

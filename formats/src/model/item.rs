@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{
-    ChartId, Marker, MixRow, Note, Pattern, Pin, Placement, Settings, Song, SongInfo, SourceFile,
-    Span, Spare, TimingEvent,
+    ChartId, Marker, MixRow, Note, ParkedItem, Pattern, Pin, Placement, Settings, Song, SongInfo,
+    SourceFile, Span, TimingEvent,
 };
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
@@ -36,7 +36,7 @@ pub enum Item {
     Unjudged(Arc<Note>),
     SongInfo(Arc<SongInfo>),
     Source(Arc<SourceFile>),
-    Spare(Arc<Spare>),
+    Spare(Arc<ParkedItem>),
 }
 
 /// The parts of a project that can be restored one at a time.
@@ -152,7 +152,7 @@ item_from!(
     Timing(TimingEvent),
     SongInfo(SongInfo),
     Source(SourceFile),
-    Spare(Spare)
+    Spare(ParkedItem)
 );
 
 /// One entry of the project's free key-value store.

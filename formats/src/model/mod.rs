@@ -1,5 +1,6 @@
 //! The project as typed values.
 
+mod analysis;
 mod arrangement;
 mod bars;
 mod beat;
@@ -8,8 +9,8 @@ mod chart_view;
 mod clocks;
 mod course;
 mod curve;
+mod deprecated;
 mod edit;
-mod facts;
 mod game;
 mod item;
 mod kinds;
@@ -18,18 +19,19 @@ mod marker;
 mod mix;
 mod note;
 mod note_index;
+mod parked;
 mod pattern;
 mod project;
 mod set;
 mod settings;
 mod song;
 mod song_info;
-mod spare;
 mod tempo;
 mod timing;
 mod units;
 mod viewed;
 
+pub use analysis::{Certainty, CuePoint, Key, SongAnalysis};
 pub use arrangement::{Arrangement, Clip};
 pub use bars::Bars;
 pub use beat::{Beat, Span};
@@ -39,7 +41,6 @@ pub use clocks::{MixBeat, NoteBeat};
 pub use course::Leg;
 pub use curve::{Curve, CurveShape, Interpolation, POINTS};
 pub use edit::{Change, Edit};
-pub use facts::{Certainty, CuePoint, Facts, Key};
 pub use game::{Game, Slot};
 pub(crate) use item::{Extras, UnknownKeys, Written};
 pub use item::{FileExtras, Id, Item, KeyValue, Part, RowFile, Spelling, Unreadable};
@@ -49,6 +50,7 @@ pub use lone_song::LoneSong;
 pub use marker::{Marker, Pin};
 pub use mix::{Action, Band, Compressor, DeckId, Effect, GainStage, MixRow, Move, Pass};
 pub use note::{Note, RailId};
+pub use parked::ParkedItem;
 pub use pattern::{
     Automation, Chain, Chord, ChordType, Control, Drum, Hit, Insert, Instrument, Kit, Lock,
     MixerAction, MixerEvent, Pattern, PatternId, Placement, Retrigger, SLOTS, STEP_TICKS, Sequence,
@@ -60,7 +62,9 @@ pub use settings::{BoundMidi, Dialect, Lane, Master, Settings, Stretch};
 pub use song::{GridPoint, Song, SongName};
 pub(crate) use song_info::SongSource;
 pub use song_info::{Asset, SongInfo, SourceFile};
-pub use spare::Spare;
 pub use tempo::TempoMap;
-pub use timing::{Cadence, CadenceKind, Timing, TimingError, TimingEvent, Warps};
+pub use timing::{Timing, TimingChange, TimingError, TimingEvent, TimingKind, Warps};
 pub use units::{Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds};
+
+#[allow(deprecated)]
+pub use deprecated::{Cadence, CadenceKind, Facts, Spare};

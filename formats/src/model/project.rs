@@ -8,9 +8,9 @@ use imbl::ordmap::DiffItem;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, Cadence, Chart, ChartId, ChartView, DeckId, Id, Item, KeyValue, Marker,
-    MixRow, Note, NoteBeat, Pattern, PatternId, Placement, Settings, Song, SongInfo, SongName,
-    SourceFile, Span, Spare, TempoMap, TimingEvent, Unreadable,
+    Action, Beat, Bpm, Chart, ChartId, ChartView, DeckId, Id, Item, KeyValue, Marker, MixRow, Note,
+    NoteBeat, ParkedItem, Pattern, PatternId, Placement, Settings, Song, SongInfo, SongName,
+    SourceFile, Span, TempoMap, TimingChange, TimingEvent, Unreadable,
 };
 
 /// What surrounds the notes. It seldom changes, so it is shared as a whole.
@@ -20,7 +20,7 @@ struct Charting {
     infos: OrdMap<Id, Arc<SongInfo>>,
     sources: OrdMap<Id, Arc<SourceFile>>,
     unjudged: OrdMap<Id, Arc<Note>>,
-    spares: OrdMap<Id, Arc<Spare>>,
+    spares: OrdMap<Id, Arc<ParkedItem>>,
 }
 
 /// Items by id, with indexes by time.
@@ -162,7 +162,7 @@ impl Project {
                 event
             })
             .collect();
-        let first = TimingEvent::new(self.origin(), Cadence::Signature(self.settings.meter));
+        let first = TimingEvent::new(self.origin(), TimingChange::Signature(self.settings.meter));
         if !events
             .iter()
             .any(|event| event.beat == first.beat && event.cadence.kind() == first.cadence.kind())
@@ -177,7 +177,7 @@ impl Project {
     }
 
     /// What is kept for the parts of songs that are not played.
-    pub fn spares(&self) -> impl Iterator<Item = (Id, &Arc<Spare>)> {
+    pub fn parked_items(&self) -> impl Iterator<Item = (Id, &Arc<ParkedItem>)> {
         self.charting.spares.iter().map(|(id, spare)| (*id, spare))
     }
 

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Chart, ChartId, Decibels, DeckId, Facts, Kit, Meter, NoteType, Seconds, SetSettings, SongName,
-    Tone,
+    Chart, ChartId, Decibels, DeckId, Kit, Meter, NoteType, Seconds, SetSettings, SongAnalysis,
+    SongName, Tone,
 };
 
 /// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
@@ -165,7 +165,7 @@ pub struct Settings {
     pub set: SetSettings,
     /// By the title and then the composer of the song.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    analyses: BTreeMap<String, BTreeMap<String, Facts>>,
+    analyses: BTreeMap<String, BTreeMap<String, SongAnalysis>>,
     pub meter: Meter,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub midi: Option<BoundMidi>,
@@ -215,12 +215,16 @@ impl Settings {
     }
 
     /// `None` for a song that has not been analysed.
-    pub fn facts(&self, song: &SongName) -> Option<&Facts> {
+    pub fn analysis(&self, song: &SongName) -> Option<&SongAnalysis> {
         self.analyses.get(&song.title)?.get(&song.composer)
     }
 
     /// Returns what was known before.
-    pub fn set_facts(&mut self, song: &SongName, facts: Option<Facts>) -> Option<Facts> {
+    pub fn set_analysis(
+        &mut self,
+        song: &SongName,
+        facts: Option<SongAnalysis>,
+    ) -> Option<SongAnalysis> {
         let composers = self.analyses.entry(song.title.clone()).or_default();
         let old = composers.remove(&song.composer);
         composers.extend(facts.map(|facts| (song.composer.clone(), facts)));

@@ -3,7 +3,7 @@
 use super::{Beat, Bpm, Seconds};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Step {
+struct TempoStep {
     exact: Beat,
     beat: f64,
     seconds: f64,
@@ -14,7 +14,7 @@ struct Step {
 #[derive(Clone, Debug, PartialEq)]
 pub struct TempoMap {
     /// Never empty, and the first is at beat 0.
-    steps: Vec<Step>,
+    steps: Vec<TempoStep>,
 }
 
 impl TempoMap {
@@ -23,7 +23,7 @@ impl TempoMap {
         let mut given: Vec<_> = steps.into_iter().filter(|(_, bpm)| bpm.is_valid()).collect();
         given.sort_by_key(|(beat, _)| *beat);
         let bpm = given.first().map_or(Bpm::DEFAULT, |(_, bpm)| *bpm);
-        let mut last = Step { exact: Beat::ZERO, beat: 0.0, seconds: 0.0, bpm };
+        let mut last = TempoStep { exact: Beat::ZERO, beat: 0.0, seconds: 0.0, bpm };
         let mut steps = Vec::with_capacity(given.len());
         for (exact, bpm) in given {
             let beat = exact.as_f64();
@@ -31,7 +31,7 @@ impl TempoMap {
                 last.bpm = bpm;
             } else if bpm != last.bpm {
                 steps.push(last);
-                last = Step { exact, beat, seconds: last.seconds_at(beat), bpm };
+                last = TempoStep { exact, beat, seconds: last.seconds_at(beat), bpm };
             }
         }
         steps.push(last);
@@ -40,7 +40,7 @@ impl TempoMap {
 
     /// The same map played `speed` times as fast.
     pub fn scaled(&self, speed: f64) -> Self {
-        let scaled = |step: &Step| Step {
+        let scaled = |step: &TempoStep| TempoStep {
             seconds: step.seconds / speed,
             bpm: Bpm(step.bpm.0 * speed),
             ..*step
@@ -88,16 +88,16 @@ impl TempoMap {
         self.steps[first..].iter().map(|step| step.beat).take_while(move |beat| *beat < to)
     }
 
-    fn step_at(&self, beats: f64) -> &Step {
+    fn step_at(&self, beats: f64) -> &TempoStep {
         self.last_where(|step| step.beat <= beats)
     }
 
-    fn last_where(&self, reached: impl Fn(&Step) -> bool) -> &Step {
+    fn last_where(&self, reached: impl Fn(&TempoStep) -> bool) -> &TempoStep {
         &self.steps[self.steps.partition_point(reached).saturating_sub(1)]
     }
 }
 
-impl Step {
+impl TempoStep {
     fn seconds_at(&self, beats: f64) -> f64 {
         self.seconds + (beats - self.beat) * 60.0 / self.bpm.0
     }

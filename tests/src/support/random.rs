@@ -152,7 +152,7 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
                 path: format!("/missing/{at}.wav").into(),
                 ..song
             },
-            Some(Facts::default()),
+            Some(SongAnalysis::default()),
         )]),
         16 => ops::change_settings("Mute", |settings| {
             let mut lane = settings.lane(0);

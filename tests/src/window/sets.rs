@@ -81,7 +81,7 @@ fn a_new_clip_has_its_downbeat_at_the_cursor_and_keeps_its_pickup() {
     user.click("Musical key");
     user.click("B major (1B)");
     assert_eq!(
-        user.project().settings().facts(&song(&user).name).unwrap().key,
+        user.project().settings().analysis(&song(&user).name).unwrap().key,
         Some(Key { tonic: 11, minor: false })
     );
 }

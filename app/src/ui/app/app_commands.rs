@@ -55,7 +55,7 @@ impl App {
                 |paths| Some(Intent::Bring(paths, None)),
             )),
             AppCommand::AddSongs => {
-                let pick = Pick::Files(crate::endings::AUDIO);
+                let pick = Pick::Files(crate::extensions::AUDIO);
                 let text = "Choose songs, or type the path of a folder of them.";
                 Intent::show(PathDialog::new("Add songs", text, "Add", pick, None, |paths| {
                     Some(Intent::Bring(paths, None))
@@ -63,7 +63,7 @@ impl App {
             }
             AppCommand::Import => {
                 let text = "Choose a StepMania, osu!mania, MIDI, anchor, Jokosher, M3U, rekordbox or Traktor file.";
-                let pick = Pick::Files(&crate::endings::IMPORTED);
+                let pick = Pick::Files(&crate::extensions::IMPORTED);
                 Intent::show(PathDialog::new("Import", text, "Read", pick, None, |paths| {
                     Some(Intent::Bring(paths, None))
                 }))

@@ -38,7 +38,7 @@ impl App {
         if let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| is_quiet)
             && session.earlier.is_some()
             && session.comparison.is_none()
-            && session.glimpse.pointed.is_none()
+            && session.hover_diff.pointed.is_none()
             && !session.editor.in_gesture()
         {
             session.take_earlier();

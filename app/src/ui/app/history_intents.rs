@@ -34,7 +34,7 @@ impl App {
                 views.bottom.is_called_up = true;
                 self.preferences.layout.bottom.is_shown = true;
             }
-            HistoryIntent::Point(steps) => session.glimpse.pointed = steps,
+            HistoryIntent::Point(steps) => session.hover_diff.pointed = steps,
         }
     }
 

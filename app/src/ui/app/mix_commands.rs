@@ -6,8 +6,8 @@ use beatloom_engine::playback::Ticks;
 use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Bpm, DeckId, Facts, Frames, GainStage, Id, Kind, MixRow, Project,
-    Seconds, Song, Span,
+    Action, Arrangement, Beat, Bpm, DeckId, Frames, GainStage, Id, Kind, MixRow, Project, Seconds,
+    Song, SongAnalysis, Span,
 };
 
 use super::App;
@@ -175,8 +175,9 @@ impl App {
                 .iter()
                 .any(|problem| problem.item == Some(id) && problem.rule == Problem::MISSING_AUDIO)
         };
-        let is_known =
-            |song: &Song| project.settings().facts(&song.name).is_some_and(Facts::is_measured);
+        let is_known = |song: &Song| {
+            project.settings().analysis(&song.name).is_some_and(SongAnalysis::is_measured)
+        };
         let unknown = project.songs().filter(|(id, song)| !is_known(song) && !is_missing(*id));
         let (names, files): (Vec<_>, Vec<_>) =
             unknown.map(|(_, song)| (song.name.clone(), song.path.clone())).unzip();
@@ -194,7 +195,7 @@ impl App {
             let report = (!skipped.is_empty()).then(|| {
                 Intent::show(Question::report("Some songs could not be analysed", skipped))
             });
-            Ok([ops::set_facts(found).into(), then]
+            Ok([ops::set_analyses(found).into(), then]
                 .into_iter()
                 .chain(report)
                 .filter(|_| !progress.is_cancelled())

@@ -29,7 +29,7 @@ use egui::{CentralPanel, Context, Frame, Margin, Panel, Ui};
 use self::tasks::Tasks;
 use super::commands::Command;
 use super::dialogs;
-use super::intent::{Departure, Dialog, Intent, Outbox, RunningTask, Surroundings};
+use super::intent::{Departure, Dialog, DialogContext, Intent, Outbox, RunningTask};
 use super::panels::{self, StartScreen, Status};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
@@ -246,7 +246,7 @@ impl App {
             }
         }
         panels::drop_hint(&self.ctx, palette);
-        let around = Surroundings {
+        let around = DialogContext {
             scene,
             preferences: &self.preferences,
             services: &self.services,

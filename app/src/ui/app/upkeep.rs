@@ -102,7 +102,7 @@ impl App {
         }
         session.record_steps();
         let mut has_news = was_in_gesture != session.editor.in_gesture();
-        has_news |= session.update_contrasts(&self.services.wake);
+        has_news |= session.update_diffs(&self.services.wake);
         if !self.player_is_lent {
             session.end_strike(&mut self.player, false);
             session.sync_sound(&self.player, &self.preferences);

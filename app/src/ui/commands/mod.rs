@@ -4,7 +4,7 @@ mod keys;
 mod state;
 mod table;
 
-use beatloom_formats::model::{CadenceKind, Kind};
+use beatloom_formats::model::{Kind, TimingKind};
 
 pub use keys::{Arrows, Shortcut, key_press, meant_by, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
@@ -107,7 +107,7 @@ pub enum Landmark {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ChartCommand {
     /// Types the timing event of this kind at the cursor.
-    Event(CadenceKind),
+    Event(TimingKind),
     /// Moves the grid this many milliseconds later.
     NudgeGrid(i8),
     /// The same in half beats.

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use beatloom_formats::model::{CadenceKind, Family, Kind};
+use beatloom_formats::model::{Family, Kind, TimingKind};
 
 use super::{
     AppCommand as A, ChartCommand as C, Command, EditCommand as E, FileCommand as F, Landmark,
@@ -138,12 +138,12 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Chart(C::Accept), "accept", "Accept the suggested notes", &["Enter"]),
         ]),
         ("Insert", "Chart timing", &[
-            (Chart(C::Event(CadenceKind::Tempo)), "chart-tempo", "Tempo of the chart…", &["Shift+T"]),
-            (Chart(C::Event(CadenceKind::Stop)), "stop", "Stop…", &["Shift+S"]),
-            (Chart(C::Event(CadenceKind::Delay)), "delay", "Delay…", &["Shift+D"]),
-            (Chart(C::Event(CadenceKind::Warp)), "warp", "Warp…", &["Shift+W"]),
-            (Chart(C::Event(CadenceKind::Signature)), "signature", "Time signature…", &["Shift+G"]),
-            (Chart(C::Event(CadenceKind::Scroll)), "scroll", "Scroll speed…", &["Shift+V"]),
+            (Chart(C::Event(TimingKind::Tempo)), "chart-tempo", "Tempo of the chart…", &["Shift+T"]),
+            (Chart(C::Event(TimingKind::Stop)), "stop", "Stop…", &["Shift+S"]),
+            (Chart(C::Event(TimingKind::Delay)), "delay", "Delay…", &["Shift+D"]),
+            (Chart(C::Event(TimingKind::Warp)), "warp", "Warp…", &["Shift+W"]),
+            (Chart(C::Event(TimingKind::Signature)), "signature", "Time signature…", &["Shift+G"]),
+            (Chart(C::Event(TimingKind::Scroll)), "scroll", "Scroll speed…", &["Shift+V"]),
         ]),
         ("Mix", "", &[
             (Mix(M::BuildSet), "build-set", "Build a set…", &[]),

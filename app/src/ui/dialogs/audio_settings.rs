@@ -6,7 +6,7 @@ use egui::{Button, ComboBox, Key, Ui, vec2};
 
 use super::done;
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::widgets::{hint, number, row};
 
@@ -41,7 +41,7 @@ impl Dialog for AudioSettingsDialog {
         "Audio settings"
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let preferences = around.preferences;
         row(ui, "Device", |ui| device_list(ui, around, out));
         row(ui, "Buffer", |ui| buffer_list(ui, preferences.buffer_frames, out));
@@ -84,7 +84,7 @@ impl Dialog for AudioSettingsDialog {
 }
 
 impl AudioSettingsDialog {
-    fn calibration(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn calibration(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(taps) = &mut self.taps else {
             return hint(
                 ui,
@@ -116,7 +116,7 @@ impl AudioSettingsDialog {
     }
 }
 
-fn device_list(ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+fn device_list(ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
     let chosen = &around.preferences.audio_device;
     let name = |id: &Option<String>| {
         let Some(id) = id else { return "System default" };

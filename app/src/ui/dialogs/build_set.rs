@@ -12,8 +12,8 @@ use crate::editor::set::Recipe;
 use crate::session::Session;
 use crate::ui::commands::{Command, MixCommand, ViewCommand};
 use crate::ui::intent::Dialog;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::Outbox;
-use crate::ui::intent::Surroundings;
 use crate::ui::widgets::{from_right, hint};
 
 pub struct BuildSet {
@@ -45,12 +45,12 @@ impl Dialog for BuildSet {
         480.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let mut chosen = Vec::new();
         ScrollArea::vertical().max_height(240.0).min_scrolled_height(240.0).show(ui, |ui| {
             for (id, song) in scene.project().songs() {
-                let facts = scene.project().settings().facts(&song.name).filter(|facts| {
+                let facts = scene.project().settings().analysis(&song.name).filter(|facts| {
                     facts.is_measured() && (facts.confidence > 0.0 || !facts.tempos.is_empty())
                 });
                 let mut wanted = facts.is_some() && !self.left_out.contains(&id);

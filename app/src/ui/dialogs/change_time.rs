@@ -8,8 +8,8 @@ use egui::{TextEdit, Ui};
 use super::{confirm, enter};
 use crate::editor::ops;
 use crate::ui::intent::Dialog;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::Outbox;
-use crate::ui::intent::Surroundings;
 use crate::ui::widgets::row;
 
 pub struct ChangeTime {
@@ -35,7 +35,7 @@ impl Dialog for ChangeTime {
         if self.inserting { "Insert beats" } else { "Delete beats" }
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
         for (name, text) in [("At beat", &mut self.at), ("Beats", &mut self.beats)] {
             row(ui, name, |ui| {
                 ui.add(TextEdit::singleline(text).desired_width(100.0)).accessible_name(name)

@@ -12,7 +12,7 @@ use crate::jobs::Job;
 use crate::session::{Services, Session};
 use crate::shipping::lacking_songs;
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
 use crate::ui::widgets::{PathField, Pick, from_right, hint, row};
 
@@ -57,7 +57,7 @@ impl DatabaseBrowser {
     }
 
     /// Lists the database, after deleting `doomed` if there is one.
-    fn read(&mut self, root: PathBuf, doomed: Option<Entry>, around: &Surroundings<'_>) {
+    fn read(&mut self, root: PathBuf, doomed: Option<Entry>, around: &DialogContext<'_>) {
         self.root = Some((root.clone(), false));
         self.job = Some(Job::spawn(&around.services.wake, move |_| {
             let mut database = Database::open(&root)?;
@@ -88,7 +88,7 @@ impl DatabaseBrowser {
         ui: &mut Ui,
         root: &Path,
         entry: &Entry,
-        around: &Surroundings<'_>,
+        around: &DialogContext<'_>,
         out: &mut Outbox,
     ) {
         let name = entry.name();
@@ -160,7 +160,7 @@ pub fn take_lacking_songs(
 }
 
 /// Opens a track as a project, or puts a song on a deck at the cursor.
-fn take(root: PathBuf, entry: Entry, around: &Surroundings<'_>) -> Intent {
+fn take(root: PathBuf, entry: Entry, around: &DialogContext<'_>) -> Intent {
     let services = around.services.clone();
     let cursor = around.scene.map(|scene| scene.session.transport.cursor).unwrap_or_default();
     let audio = match (&entry, around.scene) {
@@ -201,7 +201,7 @@ impl Dialog for DatabaseBrowser {
         600.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let chosen =
             row(ui, "Root folder", |ui| self.field.show(ui, "Root folder", around.services))
                 .into_iter()

@@ -11,7 +11,7 @@ use super::exporting::Export;
 use super::mastering::loudness_fields;
 use crate::session::Session;
 use crate::shipping::{AudioOptions, Guard, Loudness, export_audio};
-use crate::ui::intent::{Dialog, Outbox, SessionIntent, Surroundings};
+use crate::ui::intent::{Dialog, DialogContext, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, row};
 
@@ -54,7 +54,7 @@ impl ExportAudio {
         let options = last.unwrap_or_else(|| first_options(session, folder));
         Self {
             file: PathField::new(Pick::New, Some(&guard.proposal(&options.path))).focused(),
-            cover: PathField::new(Pick::Files(crate::endings::COVERS), options.cover.as_deref()),
+            cover: PathField::new(Pick::Files(crate::extensions::COVERS), options.cover.as_deref()),
             guard,
             only_range: options.to.is_some() && session.transport.range.is_some(),
             normalises: options.normalise.is_some(),
@@ -96,7 +96,7 @@ impl ExportAudio {
         });
     }
 
-    fn tag_fields(&mut self, ui: &mut Ui, around: &Surroundings<'_>) {
+    fn tag_fields(&mut self, ui: &mut Ui, around: &DialogContext<'_>) {
         for (name, text) in
             [("Title", &mut self.options.title), ("Artist", &mut self.options.artist)]
         {
@@ -143,7 +143,7 @@ impl Dialog for ExportAudio {
         560.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let entered = !row(ui, "File", |ui| self.file.show(ui, "Audio file", around.services))
             .is_empty()

@@ -10,7 +10,7 @@ use super::exporting::Export;
 use super::{confirm, enter};
 use crate::session::{ChartExport, Session};
 use crate::shipping::{self, ChartOptions, Guard};
-use crate::ui::intent::{Dialog, Outbox, SessionIntent, Surroundings};
+use crate::ui::intent::{Dialog, DialogContext, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, hint, row};
 
@@ -125,7 +125,7 @@ impl Dialog for ExportChart {
         620.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let entered = !row(ui, "File", |ui| self.file.show(ui, "File to write", around.services))
             .is_empty()

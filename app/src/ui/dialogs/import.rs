@@ -11,7 +11,7 @@ use crate::editor::ops;
 use crate::session::Services;
 use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
 use crate::ui::widgets::{PathField, Pick, hint, number, row};
 use crate::{Failure, shipping};
@@ -57,8 +57,9 @@ impl ImportDialog {
                     .filter(|(.., count)| *count > 0)
                     .collect()
             });
-        let lost_midi = lost
-            .map(|lost| (lost, PathField::new(Pick::Files(&crate::endings::MIDI), None).focused()));
+        let lost_midi = lost.map(|lost| {
+            (lost, PathField::new(Pick::Files(&crate::extensions::MIDI), None).focused())
+        });
         let dialog = Self {
             path,
             into_open: false,
@@ -165,7 +166,7 @@ impl Dialog for ImportDialog {
         500.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         ui.weak(self.path.display().to_string());
         self.midi_choices(ui, around.preferences.snap);
         if let Some((lost, field)) = &mut self.lost_midi {

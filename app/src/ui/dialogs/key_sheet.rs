@@ -7,7 +7,7 @@ use super::palette::matching;
 use crate::session::Preferences;
 use crate::ui::commands::{self, Entry, Shortcut};
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::widgets::{Icon, from_right, heading, icon_button};
 
@@ -74,7 +74,7 @@ impl KeySheet {
         &mut self,
         ui: &mut Ui,
         entry: &'static Entry,
-        around: &Surroundings<'_>,
+        around: &DialogContext<'_>,
         out: &mut Outbox,
     ) {
         let keys: Vec<_> = commands::shortcuts(entry, around.preferences)
@@ -117,7 +117,7 @@ impl Dialog for KeySheet {
         540.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         self.listen(ui, around.preferences, out);
         ui.horizontal(|ui| {
             ui.add(TextEdit::singleline(&mut self.search).hint_text("Search commands"));

@@ -9,7 +9,7 @@ use super::confirm;
 use crate::editor::line::{Scale, Shape, Wave};
 use crate::editor::ops::{self, Control};
 use crate::session::Session;
-use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{beat_field, parameter_field, row};
 
@@ -127,7 +127,7 @@ impl Dialog for LaneShape {
         "Shape over the range"
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         self.choose_control(ui);
         let Some((scene, parameter)) = around.scene.zip(self.control.kind.info().curve) else {
             return ui.close();

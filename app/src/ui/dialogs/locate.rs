@@ -13,7 +13,7 @@ use crate::Failure;
 use crate::editor::ops;
 use crate::songs::audio_files;
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
 use crate::ui::widgets::{PathField, Pick, heading, hint};
 
@@ -86,7 +86,7 @@ impl Dialog for LocateAudio {
         540.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let problems = scene
             .session
@@ -131,7 +131,7 @@ impl Dialog for LocateAudio {
             let field = self
                 .files
                 .entry(id)
-                .or_insert_with(|| PathField::new(Pick::Files(crate::endings::AUDIO), None));
+                .or_insert_with(|| PathField::new(Pick::Files(crate::extensions::AUDIO), None));
             let places = ui
                 .push_id(id, |ui| {
                     field.show(ui, &format!("File of {}", song.name.title), around.services)

@@ -7,7 +7,7 @@ use egui::{Label, RichText, ScrollArea, Ui};
 use super::done;
 use crate::Failure;
 use crate::storage::Log;
-use crate::ui::intent::{Dialog, Intent, Outbox, Surroundings};
+use crate::ui::intent::{Dialog, DialogContext, Intent, Outbox};
 
 const MOST_LINES: usize = 400;
 
@@ -39,7 +39,7 @@ impl Dialog for LogView {
         760.0
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
         ui.weak("Send this with a report of a fault. It can name your files, and is sent nowhere unless you do.");
         let height = (ui.ctx().content_rect().height() - 200.0).clamp(60.0, 380.0);
         let area = ScrollArea::vertical().stick_to_bottom(true).auto_shrink(false);

@@ -7,7 +7,7 @@ use super::{Question, confirm};
 use crate::Failure;
 use crate::editor::ops;
 use crate::shipping::{Loudness, sound_plan};
-use crate::ui::intent::{Dialog, Intent, Outbox, Surroundings, TaskKind};
+use crate::ui::intent::{Dialog, DialogContext, Intent, Outbox, TaskKind};
 use crate::ui::widgets::{hint, number, row};
 
 #[derive(Default)]
@@ -30,7 +30,7 @@ impl Dialog for Mastering {
         "Master the mix"
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         row(ui, "Loudness", |ui| loudness_fields(ui, &mut self.0));
         hint(

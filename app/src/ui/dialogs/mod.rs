@@ -43,7 +43,7 @@ pub use push::PushDialog;
 pub use simple::{PathDialog, Question, Rename, Unsaved};
 pub use timing_event::TimingDialog;
 
-use super::intent::{Dialog, Intent, Outbox, Surroundings};
+use super::intent::{Dialog, DialogContext, Intent, Outbox};
 use super::widgets::{from_right, primary};
 
 const UNFOCUSED: &str = "no field has the keyboard";
@@ -67,7 +67,7 @@ fn modal(ctx: &Context, title: &str, width: f32, content: impl FnOnce(&mut Ui)) 
 pub fn show_top(
     ctx: &Context,
     dialogs: &mut Vec<Box<dyn Dialog>>,
-    around: &Surroundings<'_>,
+    around: &DialogContext<'_>,
     out: &mut Outbox,
 ) {
     let Some(dialog) = dialogs.last_mut() else { return };

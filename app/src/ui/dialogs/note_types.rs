@@ -6,7 +6,7 @@ use egui::{TextEdit, Ui};
 use super::{done, enter};
 use crate::editor::ops;
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::widgets::{Icon, from_right, hint, icon_button};
 
@@ -22,7 +22,7 @@ impl Dialog for NoteTypes {
         "Note types"
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let mut types = scene.project().settings().note_types.clone();
         types.retain_mut(|kind| {

@@ -5,8 +5,8 @@ use egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, vec2};
 use super::enter;
 use crate::ui::commands::{self, Entry};
 use crate::ui::intent::Dialog;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::Outbox;
-use crate::ui::intent::Surroundings;
 use crate::ui::widgets::{hint, key_text};
 
 const SHOWN: usize = 9;
@@ -34,7 +34,7 @@ impl Dialog for CommandPalette {
         "Commands"
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let [down, up] = [Key::ArrowDown, Key::ArrowUp]
             .map(|key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)));
         let field = ui.add(

@@ -14,7 +14,7 @@ use crate::editor::ops::{Order, Spot, counted};
 use crate::editor::set::Recipe;
 use crate::jobs::Job;
 use crate::shipping::{Source, listed_sources};
-use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{PathField, Pick, from_right, hint, row};
 
@@ -59,7 +59,7 @@ impl PlaylistDialog {
         self.search = None;
     }
 
-    fn look_for_songs(&mut self, around: &Surroundings<'_>) {
+    fn look_for_songs(&mut self, around: &DialogContext<'_>) {
         if let Some(found) = self.search.as_ref().and_then(Job::finished) {
             self.sources = Some(found.unwrap_or_default());
         }
@@ -143,7 +143,7 @@ impl Dialog for PlaylistDialog {
         520.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         ui.add(egui::Label::new(RichText::new(self.path.display().to_string()).weak()).truncate());
         if !self.library.playlists.is_empty() {
             self.choose_playlist(ui);

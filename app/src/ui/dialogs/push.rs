@@ -11,7 +11,7 @@ use crate::jobs::Job;
 use crate::session::Session;
 use crate::shipping::{self, PushOptions, UnusedAudio};
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Intent, Outbox, TaskKind};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, heading, row};
@@ -113,7 +113,7 @@ impl Dialog for PushDialog {
         580.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         row(ui, "Root folder", |ui| self.root.show(ui, "Root folder", around.services));
         row(ui, "Title", |ui| {

@@ -10,7 +10,7 @@ use crate::editor::{NodeId, Tree};
 use crate::session::Session;
 use crate::storage::KEPT_DAYS;
 use crate::ui::intent::Dialog;
-use crate::ui::intent::Surroundings;
+use crate::ui::intent::DialogContext;
 use crate::ui::intent::{Departure, HistoryIntent, Intent, Outbox};
 use crate::ui::widgets::{PathField, Pick, from_right, primary};
 
@@ -100,7 +100,7 @@ impl Dialog for Question {
         if self.text.len() > 240 { 580.0 } else { 420.0 }
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
         let tallest = ui.ctx().content_rect().height() - 160.0;
         egui::ScrollArea::vertical()
             .max_height(tallest)
@@ -140,7 +140,7 @@ impl Dialog for Unsaved {
         "Save your changes?"
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
         ui.label(&self.text);
         match choose(ui, ["Save", "Cancel", "Don't save"].into_iter()) {
             Some(0) => out.0.extend(self.departure.take().map(Intent::SaveAndLeave)),
@@ -191,7 +191,7 @@ impl Dialog for PathDialog {
         520.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         if !std::mem::replace(&mut self.asked, true) {
             self.field.browse(self.title, around.services);
         }
@@ -232,7 +232,7 @@ impl Dialog for Rename {
         self.title
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
         let entered = enter(ui);
         ui.add(
             TextEdit::singleline(&mut self.text)

@@ -1,17 +1,17 @@
 //! Typing the value of one timing event.
 
-use beatloom_formats::model::{Beat, Cadence, CadenceKind, NoteBeat, Seconds, Timing};
+use beatloom_formats::model::{Beat, NoteBeat, Seconds, Timing, TimingChange, TimingKind};
 use egui::text::{CCursor, CCursorRange};
 use egui::{TextEdit, Ui};
 
 use super::{confirm, enter};
 use crate::editor::ops;
-use crate::ui::intent::{Dialog, Outbox, Surroundings};
+use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::widgets::hint;
 
 pub struct TimingDialog {
     beat: NoteBeat,
-    kind: CadenceKind,
+    kind: TimingKind,
     text: String,
     can_delete: bool,
     is_fresh: bool,
@@ -19,23 +19,23 @@ pub struct TimingDialog {
 
 impl TimingDialog {
     /// For the event of that kind on `beat`, or for a new one.
-    pub fn new(timing: &Timing, beat: NoteBeat, kind: CadenceKind) -> Self {
-        let beat = if kind == CadenceKind::Scroll { beat } else { beat.max(timing.origin) };
+    pub fn new(timing: &Timing, beat: NoteBeat, kind: TimingKind) -> Self {
+        let beat = if kind == TimingKind::Scroll { beat } else { beat.max(timing.origin) };
         let own = timing.get(beat, kind).map(|event| event.cadence);
         let usual = match kind {
-            CadenceKind::Stop | CadenceKind::Delay => {
-                Cadence::Stop(Seconds(timing.bpm_at(beat.as_f64()).beat_length().0))
+            TimingKind::Stop | TimingKind::Delay => {
+                TimingChange::Stop(Seconds(timing.bpm_at(beat.as_f64()).beat_length().0))
             }
-            CadenceKind::Warp => Cadence::Warp(Beat::whole(1)),
+            TimingKind::Warp => TimingChange::Warp(Beat::whole(1)),
             _ => timing
                 .in_force(beat.as_f64(), kind)
-                .map_or(Cadence::Scroll(1.0), |event| event.cadence),
+                .map_or(TimingChange::Scroll(1.0), |event| event.cadence),
         };
         let can_delete = own.is_some() && !ops::is_fixed(timing, beat, kind);
         Self {
             beat,
             kind,
-            text: ops::cadence_text(own.unwrap_or(usual)),
+            text: ops::timing_value_text(own.unwrap_or(usual)),
             can_delete,
             is_fresh: true,
         }
@@ -43,11 +43,11 @@ impl TimingDialog {
 
     fn meaning(&self) -> &'static str {
         match self.kind {
-            CadenceKind::Stop => "Seconds to wait after the notes of this beat.",
-            CadenceKind::Delay => "Seconds to wait before the notes of this beat.",
-            CadenceKind::Warp => "Beats that take no time. Their notes are not judged.",
-            CadenceKind::Signature => "Such as 3/4. A bar begins here.",
-            CadenceKind::Scroll => "How far apart the game draws the beats, as a factor.",
+            TimingKind::Stop => "Seconds to wait after the notes of this beat.",
+            TimingKind::Delay => "Seconds to wait before the notes of this beat.",
+            TimingKind::Warp => "Beats that take no time. Their notes are not judged.",
+            TimingKind::Signature => "Such as 3/4. A bar begins here.",
+            TimingKind::Scroll => "How far apart the game draws the beats, as a factor.",
             _ => "Beats a minute. The grid moves, and the music stays as it is.",
         }
     }
@@ -62,7 +62,7 @@ impl Dialog for TimingDialog {
         360.0
     }
 
-    fn show(&mut self, ui: &mut Ui, around: &Surroundings<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let entered = enter(ui);
         ui.horizontal(|ui| {
@@ -78,18 +78,18 @@ impl Dialog for TimingDialog {
             self.is_fresh &= !field.response.has_focus();
             field.response.response.accessible_name("Value").request_focus();
             if self.can_delete && ui.button("Delete").clicked() {
-                out.send(ops::remove_cadence(self.beat, self.kind));
+                out.send(ops::remove_timing_event(self.beat, self.kind));
                 ui.close();
             }
         });
-        let typed = ops::read_cadence(self.kind, &self.text);
+        let typed = ops::parse_timing_change(self.kind, &self.text);
         match &typed {
             Ok(_) => hint(ui, self.meaning()),
             Err(refusal) => hint(ui, &refusal.to_string()),
         }
         let chosen = confirm(ui, "Set", typed.is_ok()) || entered;
         if let Some(cadence) = typed.ok().filter(|_| chosen) {
-            out.send(ops::set_cadence(self.beat, cadence));
+            out.send(ops::set_timing_event(self.beat, cadence));
             ui.close();
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, Cadence, Seconds};
+use beatloom_formats::model::{Arrangement, Seconds, TimingChange};
 use egui::Rangef;
 
 use crate::session::{FieldView, Spacing};
@@ -41,7 +41,7 @@ impl Axis {
         let mut runs = vec![last];
         for event in arrangement.timing.events().iter().filter(|_| view.spacing == Spacing::Played)
         {
-            if let Cadence::Scroll(factor) = event.cadence {
+            if let TimingChange::Scroll(factor) = event.cadence {
                 let start = event.beat.as_f64().max(0.0);
                 last = Run {
                     start,

@@ -1,10 +1,10 @@
 //! The notes and the timing flags of the field, and where each can be taken hold of.
 
-use beatloom_formats::model::{Cadence, CadenceKind, Id, Note, NoteBeat};
+use beatloom_formats::model::{Id, Note, NoteBeat, TimingChange, TimingKind};
 use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
 
 use super::stage::Stage;
-use crate::editor::ops::cadence_label;
+use crate::editor::ops::timing_label;
 use crate::ui::theme;
 use crate::ui::widgets::{TAG_HEIGHT, paint_tag};
 
@@ -16,7 +16,7 @@ const MOST_DRAWN: usize = 6000;
 pub(super) enum Handle {
     Note(Id),
     EndOf(Id),
-    Event(NoteBeat, CadenceKind),
+    Event(NoteBeat, TimingKind),
 }
 
 /// Later ones lie on top.
@@ -132,12 +132,12 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
         let kind = event.cadence.kind();
         let beats = event.beat.as_f64();
         let reach = match event.cadence {
-            Cadence::Warp(length) => length.as_f64(),
-            Cadence::Stop(_) => 1.0 / 192.0,
-            Cadence::Delay(_) => -1.0 / 192.0,
+            TimingChange::Warp(length) => length.as_f64(),
+            TimingChange::Stop(_) => 1.0 / 192.0,
+            TimingChange::Delay(_) => -1.0 / 192.0,
             _ => 0.0,
         };
-        if kind == CadenceKind::Bridge || beats + reach.max(0.0) < from.as_f64() {
+        if kind == TimingKind::Bridge || beats + reach.max(0.0) < from.as_f64() {
             continue;
         }
         let y = stage.axis.y(beats);
@@ -154,7 +154,7 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
         last_flag = along;
         let pole = pos2(stage.across.max + 14.0, along * later);
         stage.painter.line_segment([pos2(stage.across.max, y), pole], Stroke::new(1.0, colour));
-        let label = cadence_label(event.cadence);
+        let label = timing_label(event.cadence);
         let flag = paint_tag(&stage.painter, palette, pole, Align2::LEFT_CENTER, &label, colour);
         handles.push((flag, Handle::Event(event.beat, kind)));
     }

@@ -243,7 +243,7 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
     match handle {
         Some(Handle::Event(beat, kind)) => {
             if ui.button("Delete").clicked() {
-                out.send(ops::remove_cadence(beat, kind));
+                out.send(ops::remove_timing_event(beat, kind));
             }
         }
         Some(_) => {
@@ -261,7 +261,7 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
             }
         }
         None => {
-            let events = ops::CADENCE_KINDS
+            let events = ops::TIMING_KINDS
                 .map(|kind| (ops::kind_name(kind), Command::Chart(ChartCommand::Event(kind))));
             for (name, command) in [("Paste", Command::Edit(E::Paste))].into_iter().chain(events) {
                 if ui.button(format!("{name} here")).clicked() {

@@ -70,17 +70,17 @@ fn spacing(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
 }
 
 fn suggesting(ui: &mut Ui, suggestion: &Suggestion, out: &mut Outbox) {
-    let mut wish = suggestion.wish;
+    let mut options = suggestion.options;
     ui.weak("Band");
     for register in [Register::Low, Register::Middle, Register::High] {
-        ui.selectable_value(&mut wish.register, register, format!("{register:?}"));
+        ui.selectable_value(&mut options.register, register, format!("{register:?}"));
     }
     ui.separator();
     ui.weak("Density");
-    ui.add(Slider::new(&mut wish.density, 0.05..=1.0).show_value(false))
+    ui.add(Slider::new(&mut options.density, 0.05..=1.0).show_value(false))
         .accessible_name("Density of the suggestion");
-    if wish != suggestion.wish {
-        out.send(SessionIntent::Suggest(wish));
+    if options != suggestion.options {
+        out.send(SessionIntent::Suggest(options));
     }
     let Some(notes) = &suggestion.notes else {
         ui.weak("Listening…");

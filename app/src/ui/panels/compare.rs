@@ -10,7 +10,7 @@ use egui::{
 use crate::editor::NodeId;
 use crate::editor::compare::{CURVE_SAMPLES, Curves, Difference, Differences, Verdict};
 use crate::editor::ops::{self, Direction, counted};
-use crate::session::{Compared, Contrast};
+use crate::session::{Compared, Diff};
 use crate::ui::commands::{Command, PlayCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
@@ -26,9 +26,7 @@ fn title_of(scene: Scene<'_>, node: NodeId) -> &str {
 pub(super) fn tools(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     let Some(comparison) = &scene.session.comparison else {
         heading(ui, "What it changed");
-        if let Some(Contrast { compared: Compared::Steps(steps), .. }) =
-            scene.session.listed_contrast()
-        {
+        if let Some(Diff { compared: Compared::Steps(steps), .. }) = scene.session.listed_diff() {
             let is_single = scene.session.editor.tree().step(steps.to) == Some(*steps);
             let lead = if is_single { "Step" } else { "Up to step" };
             ui.add(
@@ -74,17 +72,17 @@ pub struct CompareList {
 
 impl CompareList {
     pub(super) fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-        let Some(contrast) = scene.session.listed_contrast() else {
+        let Some(diff) = scene.session.listed_diff() else {
             let is_coming = scene.session.is_comparing_in_background();
             return hint(
                 ui,
                 if is_coming { "Comparing…" } else { "Point at a step to see what it changed." },
             );
         };
-        if contrast.differences.list.is_empty() {
+        if diff.differences.list.is_empty() {
             return hint(
                 ui,
-                match contrast.compared {
+                match diff.compared {
                     Compared::WithPresent(_) => {
                         "The two are the same. Go to another step in the history to see how it differs from B."
                     }
@@ -92,9 +90,9 @@ impl CompareList {
                 },
             );
         }
-        if !self.listed.ptr_eq(&Arc::downgrade(&contrast.differences)) {
-            self.listed = Arc::downgrade(&contrast.differences);
-            self.lines = lines(&contrast.differences);
+        if !self.listed.ptr_eq(&Arc::downgrade(&diff.differences)) {
+            self.listed = Arc::downgrade(&diff.differences);
+            self.lines = lines(&diff.differences);
         }
         ui.spacing_mut().item_spacing.y = 2.0;
         let height = ui.spacing().interact_size.y;
@@ -109,10 +107,10 @@ impl CompareList {
                             ui.add_space(12.0);
                             match line {
                                 Line::Heading(places) => {
-                                    group_line(ui, scene, contrast, places.clone(), out)
+                                    group_line(ui, scene, diff, places.clone(), out)
                                 }
                                 Line::Difference(place) => {
-                                    difference_line(ui, scene, contrast, *place, out)
+                                    difference_line(ui, scene, diff, *place, out)
                                 }
                             }
                         })
@@ -135,14 +133,8 @@ fn lines(differences: &Differences) -> Vec<Line> {
     lines
 }
 
-fn take_button(
-    ui: &mut Ui,
-    contrast: &Contrast,
-    places: Range<usize>,
-    what: &str,
-    out: &mut Outbox,
-) {
-    let (verb, help) = match (contrast.compared, contrast.direction) {
+fn take_button(ui: &mut Ui, diff: &Diff, places: Range<usize>, what: &str, out: &mut Outbox) {
+    let (verb, help) = match (diff.compared, diff.direction) {
         (Compared::WithPresent(_), _) => {
             ("Take", "Make it as it is in B, and keep everything else")
         }
@@ -152,22 +144,16 @@ fn take_button(
     let text = if places.len() > 1 { format!("{verb} all") } else { verb.to_owned() };
     let button = ui.add(Button::new(&text).min_size(vec2(64.0, 0.0)));
     if button.accessible_name(format!("{text}: {what}")).on_hover_text(help).clicked() {
-        out.send(ops::take_differences(contrast.differences.clone(), places, contrast.direction));
+        out.send(ops::take_differences(diff.differences.clone(), places, diff.direction));
     }
 }
 
-fn group_line(
-    ui: &mut Ui,
-    scene: Scene<'_>,
-    contrast: &Contrast,
-    places: Range<usize>,
-    out: &mut Outbox,
-) {
-    let differences = &contrast.differences;
+fn group_line(ui: &mut Ui, scene: Scene<'_>, diff: &Diff, places: Range<usize>, out: &mut Outbox) {
+    let differences = &diff.differences;
     let heading = differences.heading(differences.list[places.start].group);
     let count = places.len();
     if count > 1 {
-        take_button(ui, contrast, places, &heading, out);
+        take_button(ui, diff, places, &heading, out);
         ui.weak(counted(count, "difference"));
     }
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
@@ -175,17 +161,11 @@ fn group_line(
     });
 }
 
-fn difference_line(
-    ui: &mut Ui,
-    scene: Scene<'_>,
-    contrast: &Contrast,
-    place: usize,
-    out: &mut Outbox,
-) {
-    let differences = &contrast.differences;
+fn difference_line(ui: &mut Ui, scene: Scene<'_>, diff: &Diff, place: usize, out: &mut Outbox) {
+    let differences = &diff.differences;
     let difference = &differences.list[place];
     let title = differences.title(difference);
-    take_button(ui, contrast, place..place + 1, &title, out);
+    take_button(ui, diff, place..place + 1, &title, out);
     if let Some(curves) = differences.curves(difference) {
         both_curves(ui, scene, &curves, &title);
     }

@@ -186,7 +186,7 @@ fn paint_beats(painter: &Painter, scene: Scene<'_>, view: View, song: &Song) {
     for beats in scene
         .project()
         .settings()
-        .facts(&song.name)
+        .analysis(&song.name)
         .into_iter()
         .flat_map(|facts| grid::phrase_beats(song, facts))
     {

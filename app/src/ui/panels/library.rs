@@ -35,7 +35,7 @@ const TEMPO_REACH: f64 = 6.0;
 
 /// Whether `song` would mix with the selected clip's, by key and by tempo.
 fn fits(scene: Scene<'_>, song: &Song) -> bool {
-    let key = |song: &Song| scene.project().settings().facts(&song.name)?.key;
+    let key = |song: &Song| scene.project().settings().analysis(&song.name)?.key;
     let clip = scene
         .selected()
         .and_then(|id| scene.arrangement().clips.iter().find(|clip| clip.load == id));
@@ -91,7 +91,7 @@ impl Library {
             Order::Key => scene
                 .project()
                 .settings()
-                .facts(&song.name)
+                .analysis(&song.name)
                 .and_then(|facts| facts.key)
                 .map_or((99, String::new()), |key| (key.hour().into(), key.camelot())),
         });
@@ -157,7 +157,7 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
 
 /// `8A  ·  3:07  ·  Composer`.
 fn byline(scene: Scene<'_>, song: &Song) -> String {
-    let key = scene.project().settings().facts(&song.name).and_then(|facts| facts.key);
+    let key = scene.project().settings().analysis(&song.name).and_then(|facts| facts.key);
     let length = scene.session.song_length(song).map(minutes_text);
     let composer = Some(song.name.composer.clone()).filter(|name| !name.is_empty());
     let parts = [key.map(|key| key.camelot()), length, composer];
@@ -176,7 +176,7 @@ fn grid_line(scene: Scene<'_>, id: Id, song: &Song) -> GridLine {
         return GridLine { text: "Audio is missing".to_owned(), colour: scene.palette.error };
     }
     let bpm = (song.bpm().0 * 100.0).round() / 100.0;
-    match scene.project().settings().facts(&song.name).and_then(|facts| Doubt::of(song, facts)) {
+    match scene.project().settings().analysis(&song.name).and_then(|facts| Doubt::of(song, facts)) {
         Some(doubt) => GridLine {
             text: format!("{bpm} BPM  ·  check the {}", doubt.name()),
             colour: scene.palette.warning,

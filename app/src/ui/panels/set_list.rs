@@ -311,7 +311,7 @@ fn song_menu(ui: &mut Ui, scene: Scene<'_>, spot: Spot, out: &mut Outbox) {
     songs.sort_by_cached_key(|(id, _)| is_played(id));
     ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
         for (id, song) in songs {
-            let key = scene.project().settings().facts(&song.name).and_then(|facts| facts.key);
+            let key = scene.project().settings().analysis(&song.name).and_then(|facts| facts.key);
             let facts = format!(
                 "{}  {:.0}",
                 key.map(|key| key.camelot()).unwrap_or_default(),

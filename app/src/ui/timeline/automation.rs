@@ -1,10 +1,10 @@
 //! The tempo lane and the automation lanes.
 
-use beatloom_formats::model::{Action, Beat, CadenceKind, Id, Kind, MixRow, NoteBeat};
+use beatloom_formats::model::{Action, Beat, Id, Kind, MixRow, NoteBeat, TimingKind};
 use egui::{Align2, Color32, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::canvas::Canvas;
-use crate::editor::ops::cadence_label;
+use crate::editor::ops::timing_label;
 use crate::ui::theme;
 
 /// A point's label on a short pole. `room` is how far the next one is.
@@ -76,7 +76,7 @@ pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
     let view = canvas.view;
     let arrangement = scene.arrangement();
     let timing = &arrangement.timing;
-    let pauses = [CadenceKind::Delay, CadenceKind::Stop, CadenceKind::Warp];
+    let pauses = [TimingKind::Delay, TimingKind::Stop, TimingKind::Warp];
     // The steps that make up a stop or a warp mean nothing one by one.
     let has_pauses = timing.events().iter().any(|event| pauses.contains(&event.cadence.kind()))
         && arrangement.tempo == arrangement.note_tempo;
@@ -86,7 +86,7 @@ pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
     let is_meant = |beat| {
         !has_pauses
             || beat == Beat::ZERO
-            || pause_at(beat).or(timing.get(NoteBeat(beat), CadenceKind::Tempo)).is_some()
+            || pause_at(beat).or(timing.get(NoteBeat(beat), TimingKind::Tempo)).is_some()
     };
     let steps = scene.project().mix().filter_map(|(id, row)| match row.action {
         Action::Tempo(bpm) if is_meant(row.span.start) => {
@@ -96,7 +96,7 @@ pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
     });
     for ((id, bpm, beat), x, room) in with_room(steps) {
         let text = || match pause_at(beat) {
-            Some(pause) => cadence_label(pause.cadence),
+            Some(pause) => timing_label(pause.cadence),
             None => ((bpm.0 * 1000.0).round() / 1000.0).to_string(),
         };
         paint_flag(canvas, id, x, room, text, scene.palette.accent);

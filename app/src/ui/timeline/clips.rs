@@ -153,7 +153,7 @@ fn paint_bars(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
     let phrases = scene
         .project()
         .settings()
-        .facts(&song.name)
+        .analysis(&song.name)
         .map(|facts| grid::phrase_beats(song, facts))
         .unwrap_or_default();
     let bar = grid::BEATS_A_BAR as f64;

@@ -2,7 +2,7 @@
 
 use beatloom_formats::model::{Beat, DeckId, Kind, MixBeat, NoteBeat, PatternId, RailId, Span};
 
-use super::boxing::BoxSelect;
+use super::box_select::BoxSelect;
 use super::stroke::{Latest, Spot, Stroke, Tool, deselect_and_seek};
 use crate::editor::ops;
 use crate::ui::intent::{Outbox, SessionIntent};

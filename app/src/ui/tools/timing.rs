@@ -1,7 +1,7 @@
 //! Dragging timing events, and dragging a beat onto the music.
 
 use beatloom_engine::analysis::Register;
-use beatloom_formats::model::{Beat, CadenceKind, NoteBeat, Seconds};
+use beatloom_formats::model::{Beat, NoteBeat, Seconds, TimingKind};
 
 use super::stroke::{Latest, Snap, Spot, Stroke, Tool};
 use crate::editor::ops;
@@ -14,12 +14,12 @@ const PULL: Seconds = Seconds(0.025);
 
 pub struct MoveEvent {
     beat: NoteBeat,
-    kind: CadenceKind,
+    kind: TimingKind,
     latest: Latest<NoteBeat>,
 }
 
 impl MoveEvent {
-    pub fn new(beat: NoteBeat, kind: CadenceKind) -> Self {
+    pub fn new(beat: NoteBeat, kind: TimingKind) -> Self {
         Self { beat, kind, latest: Latest::default() }
     }
 }
@@ -37,7 +37,7 @@ impl Tool for MoveEvent {
         ));
         let target = if *is_along { moved } else { self.beat };
         if *has_moved && self.latest.is_new(target) {
-            out.preview(ops::move_cadence(self.beat, self.kind, target));
+            out.preview(ops::move_timing_event(self.beat, self.kind, target));
         }
     }
 

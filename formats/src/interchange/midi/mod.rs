@@ -12,7 +12,8 @@ pub(super) use write::export;
 use super::assembly::Assembly;
 use crate::Error;
 use crate::model::{
-    Beat, BoundMidi, Cadence, Marker, Note, NoteBeat, Pin, Rail, RailId, Seconds, Span, TimingEvent,
+    Beat, BoundMidi, Marker, Note, NoteBeat, Pin, Rail, RailId, Seconds, Span, TimingChange,
+    TimingEvent,
 };
 
 /// Which rail a MIDI note goes to.
@@ -130,7 +131,11 @@ pub(super) fn import(path: &Path, bytes: &[u8], out: &mut Assembly<'_>) -> Resul
     for (beat, meter) in &file.signatures {
         match *beat {
             Beat::ZERO => out.settings.meter = *meter,
-            _ => _ = out.project.add(TimingEvent::new(NoteBeat(*beat), Cadence::Signature(*meter))),
+            _ => {
+                _ = out
+                    .project
+                    .add(TimingEvent::new(NoteBeat(*beat), TimingChange::Signature(*meter)))
+            }
         }
     }
     out.settings.midi = Some(BoundMidi { path: path.to_owned(), duration: file.duration });

@@ -1,7 +1,7 @@
 //! Reading timing points. The game's grid starts again at each tempo, and ours goes on in whole beats.
 
 use super::map::number;
-use crate::model::{Beat, Bpm, Cadence, Meter, NoteBeat, Seconds, TempoMap, TimingEvent};
+use crate::model::{Beat, Bpm, Meter, NoteBeat, Seconds, TempoMap, TimingChange, TimingEvent};
 
 /// The places of a point's fields.
 pub(super) const TIME: usize = 0;
@@ -59,7 +59,7 @@ impl<'a> Point<'a> {
         }
     }
 
-    fn event(self, beat: NoteBeat, cadence: Cadence) -> TimingEvent {
+    fn event(self, beat: NoteBeat, cadence: TimingChange) -> TimingEvent {
         let mut event = TimingEvent::new(beat, cadence);
         event.osu = Some(self.line.to_owned());
         event
@@ -90,7 +90,7 @@ pub(super) fn grid_events(points: &[Point<'_>]) -> Vec<TimingEvent> {
         let next = tempos
             .get(index + 1)
             .map(|next| span_of(Seconds((next.time_ms - point.time_ms) / 1000.0), point.bpm()));
-        events.push(point.event(beat, Cadence::Tempo(point.bpm())));
+        events.push(point.event(beat, TimingChange::Tempo(point.bpm())));
         let meter = point.meter();
         // Each tempo starts a bar in the game. A run of short ones only follows a player's drift.
         let lasts = next.is_none_or(|(beats, _)| beats >= meter.bar() + meter.bar());
@@ -99,11 +99,12 @@ pub(super) fn grid_events(points: &[Point<'_>]) -> Vec<TimingEvent> {
         });
         if !goes_on {
             bars = Some((beat, meter));
-            events.push(TimingEvent::new(beat, Cadence::Signature(meter)));
+            events.push(TimingEvent::new(beat, TimingChange::Signature(meter)));
         }
         if let Some((beats, bridge)) = next {
             events.extend(
-                bridge.map(|(after, bpm)| TimingEvent::new(beat + after, Cadence::Bridge(bpm))),
+                bridge
+                    .map(|(after, bpm)| TimingEvent::new(beat + after, TimingChange::Bridge(bpm))),
             );
             beat = beat + beats;
         }
@@ -125,10 +126,10 @@ pub(super) fn scroll_events(
             together
                 .iter()
                 .filter(|point| !point.sets_tempo())
-                .map(|point| point.event(beat, Cadence::Scroll(point.scroll()))),
+                .map(|point| point.event(beat, TimingChange::Scroll(point.scroll()))),
         );
         if events.len() == before && speed != 1.0 {
-            events.push(TimingEvent::new(beat, Cadence::Scroll(1.0)));
+            events.push(TimingEvent::new(beat, TimingChange::Scroll(1.0)));
         }
         speed = events.last().map_or(1.0, |event| event.cadence.amount());
     }

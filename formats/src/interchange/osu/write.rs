@@ -10,7 +10,7 @@ use super::{MOST_KEYS, fields};
 use crate::interchange::delivery::{Delivery, Family};
 use crate::interchange::{Companion, ExportOptions, Exported, Target};
 use crate::model::{
-    Beat, CadenceKind, Chart, ChartView, Note, Project, Seconds, SourceFile, Timing,
+    Beat, Chart, ChartView, Note, Project, Seconds, SourceFile, Timing, TimingKind,
 };
 
 fn source_of<'a>(project: &'a Project, chart: &Chart) -> Option<&'a SourceFile> {
@@ -174,9 +174,9 @@ fn list_changes(chart: ChartView<'_>, timing: &Timing, keys: usize, out: &mut Ex
         count(&|kind| ![Note::TAP, Note::HOLD, Note::MINE, Note::FAKE].contains(&kind)),
         "Notes of other types, written as taps or holds",
     );
-    let pauses = timing.of_kind(CadenceKind::Stop).chain(timing.of_kind(CadenceKind::Delay));
+    let pauses = timing.of_kind(TimingKind::Stop).chain(timing.of_kind(TimingKind::Delay));
     out.lose(pauses.count(), "Stops and delays, written as a tempo of 1 BPM");
-    let speeds = timing.of_kind(CadenceKind::Scroll).filter(|event| event.osu.is_none());
+    let speeds = timing.of_kind(TimingKind::Scroll).filter(|event| event.osu.is_none());
     out.lose(
         speeds.filter(|event| !(0.01..=10.0).contains(&event.cadence.amount())).count(),
         "Scroll speeds outside osu!'s 0.01 to 10, held to that",

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::SAME_MS;
 use super::map::{Map, POINTS, Placed, in_order};
 use super::points::{BEAT_LENGTH, BEAT_LENGTHS, EFFECTS, METER, Point, SETS_TEMPO, TIME};
-use crate::model::{Bpm, Cadence, CadenceKind, NoteBeat, Seconds, Timing};
+use crate::model::{Bpm, NoteBeat, Seconds, Timing, TimingChange, TimingKind};
 
 const PLAIN_POINT: &str = "0,500,4,1,0,100,1,0";
 /// The slowest that the game scrolls, which stands for a stop.
@@ -47,25 +47,25 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
         let old = event.osu.as_deref().and_then(Point::read);
         let mut add = |time_ms, pace, old| points.push(Wanted { time_ms, pace, old });
         match event.cadence {
-            Cadence::Tempo(bpm) => add(time_of(beat), at(beat, bpm), old),
-            Cadence::Scroll(speed) => add(time_of(beat), Pace::Scroll(speed), old),
-            Cadence::Signature(_)
-                if [CadenceKind::Tempo, CadenceKind::Stop]
+            TimingChange::Tempo(bpm) => add(time_of(beat), at(beat, bpm), old),
+            TimingChange::Scroll(speed) => add(time_of(beat), Pace::Scroll(speed), old),
+            TimingChange::Signature(_)
+                if [TimingKind::Tempo, TimingKind::Stop]
                     .iter()
                     .all(|kind| timing.get(beat, *kind).is_none()) =>
             {
                 add(time_of(beat), going_on(beat), None)
             }
-            Cadence::Stop(pause) => {
+            TimingChange::Stop(pause) => {
                 add(time_of(beat), at(beat, STANDSTILL), None);
                 add(time_of(beat) + pause.0 * 1000.0, going_on(beat), None);
             }
-            Cadence::Delay(pause) => {
+            TimingChange::Delay(pause) => {
                 add(time_of(beat) - pause.0 * 1000.0, at(beat, STANDSTILL), None);
                 add(time_of(beat), going_on(beat), None);
             }
-            Cadence::Warp(beats) => add(time_of(beat + beats), going_on(beat + beats), None),
-            Cadence::Bridge(_) | Cadence::Signature(_) => {}
+            TimingChange::Warp(beats) => add(time_of(beat + beats), going_on(beat + beats), None),
+            TimingChange::Bridge(_) | TimingChange::Signature(_) => {}
         }
     }
     tidied(points)

@@ -3,16 +3,16 @@
 use super::ROWS_PER_BEAT;
 use super::tags::{Block, Tag};
 use crate::model::{
-    Beat, Bpm, Cadence, CadenceKind, Meter, NoteBeat, Seconds, Timing, TimingEvent, Warps,
+    Beat, Bpm, Meter, NoteBeat, Seconds, Timing, TimingChange, TimingEvent, TimingKind, Warps,
 };
 
-pub(super) const LISTS: [(CadenceKind, &str); 6] = [
-    (CadenceKind::Tempo, "BPMS"),
-    (CadenceKind::Stop, "STOPS"),
-    (CadenceKind::Delay, "DELAYS"),
-    (CadenceKind::Warp, "WARPS"),
-    (CadenceKind::Signature, "TIMESIGNATURES"),
-    (CadenceKind::Scroll, "SCROLLS"),
+pub(super) const LISTS: [(TimingKind, &str); 6] = [
+    (TimingKind::Tempo, "BPMS"),
+    (TimingKind::Stop, "STOPS"),
+    (TimingKind::Delay, "DELAYS"),
+    (TimingKind::Warp, "WARPS"),
+    (TimingKind::Signature, "TIMESIGNATURES"),
+    (TimingKind::Scroll, "SCROLLS"),
 ];
 /// Any of these in a chart gives it a timing of its own.
 pub(super) const TIMING_TAGS: [&str; 12] = [
@@ -32,7 +32,7 @@ pub(super) const TIMING_TAGS: [&str; 12] = [
 
 /// One `beat=value` of a list.
 pub(super) enum Entry {
-    Event(NoteBeat, Cadence),
+    Event(NoteBeat, TimingChange),
     /// A stop before beat 0, which the game adds to the offset.
     EarlyStop(Seconds),
     /// One that the game passes over.
@@ -41,25 +41,25 @@ pub(super) enum Entry {
 }
 
 impl Entry {
-    pub fn read(text: &str, kind: CadenceKind, is_ssc: bool) -> Self {
+    pub fn read(text: &str, kind: TimingKind, is_ssc: bool) -> Self {
         let number = |part: &str| part.trim().parse().ok().filter(|value: &f64| value.is_finite());
         let numbers: Vec<f64> = text.split('=').map_while(number).collect();
         let [beats, value, ref rest @ ..] = numbers[..] else { return Self::Damaged };
         let cadence = match kind {
-            CadenceKind::Scroll => Cadence::Scroll(value),
-            CadenceKind::Tempo if value == 0.0 => return Self::Damaged,
-            CadenceKind::Tempo => Cadence::Tempo(Bpm(value)),
-            CadenceKind::Signature => match (value as u8, rest.first().map(|unit| *unit as u8)) {
-                (beats @ 1.., Some(unit @ 1..)) => Cadence::Signature(Meter { beats, unit }),
+            TimingKind::Scroll => TimingChange::Scroll(value),
+            TimingKind::Tempo if value == 0.0 => return Self::Damaged,
+            TimingKind::Tempo => TimingChange::Tempo(Bpm(value)),
+            TimingKind::Signature => match (value as u8, rest.first().map(|unit| *unit as u8)) {
+                (beats @ 1.., Some(unit @ 1..)) => TimingChange::Signature(Meter { beats, unit }),
                 _ => return Self::Damaged,
             },
-            _ if value == 0.0 || (value < 0.0 && (is_ssc || kind != CadenceKind::Stop)) => {
+            _ if value == 0.0 || (value < 0.0 && (is_ssc || kind != TimingKind::Stop)) => {
                 return Self::Idle;
             }
-            CadenceKind::Stop if beats < 0.0 => return Self::EarlyStop(Seconds(value)),
-            CadenceKind::Stop => Cadence::Stop(Seconds(value)),
-            CadenceKind::Delay => Cadence::Delay(Seconds(value)),
-            _ => Cadence::Warp(Beat::snapped(value, ROWS_PER_BEAT)),
+            TimingKind::Stop if beats < 0.0 => return Self::EarlyStop(Seconds(value)),
+            TimingKind::Stop => TimingChange::Stop(Seconds(value)),
+            TimingKind::Delay => TimingChange::Delay(Seconds(value)),
+            _ => TimingChange::Warp(Beat::snapped(value, ROWS_PER_BEAT)),
         };
         Self::Event(NoteBeat(Beat::snapped(beats.max(0.0), ROWS_PER_BEAT)), cadence)
     }
@@ -104,8 +104,7 @@ impl Reading {
         let mut events = Vec::new();
         let mut early_stops = Seconds(0.0);
         for (kind, name) in LISTS {
-            let tag =
-                list_tag(if kind == CadenceKind::Tempo { or_song(name) } else { block }, name);
+            let tag = list_tag(if kind == TimingKind::Tempo { or_song(name) } else { block }, name);
             for text in entries(tag) {
                 match Entry::read(&text, kind, is_ssc) {
                     Entry::Event(beat, cadence) => events.push(TimingEvent::new(beat, cadence)),
@@ -122,7 +121,7 @@ impl Reading {
         }
         let has_tempo = events
             .iter()
-            .any(|event| matches!(event.cadence, Cadence::Tempo(bpm) if bpm.is_valid()));
+            .any(|event| matches!(event.cadence, TimingChange::Tempo(bpm) if bpm.is_valid()));
         let start = Seconds(early_stops.0 - offset.unwrap_or(0.0));
         Self {
             timing: Timing::new(NoteBeat::ZERO, start, events),
@@ -135,8 +134,8 @@ impl Reading {
 }
 
 fn fakes(block: &Block) -> Warps {
-    let range = |text: &String| match Entry::read(text, CadenceKind::Warp, true) {
-        Entry::Event(start, Cadence::Warp(beats)) => Some(start.0..start.0 + beats),
+    let range = |text: &String| match Entry::read(text, TimingKind::Warp, true) {
+        Entry::Event(start, TimingChange::Warp(beats)) => Some(start.0..start.0 + beats),
         _ => None,
     };
     let mut ranges: Vec<_> = entries(block.tag("FAKES")).iter().filter_map(range).collect();

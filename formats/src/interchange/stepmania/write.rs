@@ -11,7 +11,7 @@ use super::timing::{Reading, TIMING_TAGS, has_own_timing};
 use super::write_timing::{counted_from, playable, shift_other_tags, write_lists, write_offset};
 use crate::interchange::delivery::{Delivery, Family};
 use crate::interchange::{ExportOptions, Exported, Target};
-use crate::model::{Beat, CadenceKind, Chart, ChartView, Game, NoteBeat, Project, Seconds, Timing};
+use crate::model::{Beat, Chart, ChartView, Game, NoteBeat, Project, Seconds, Timing, TimingKind};
 
 /// A song's tags that an `.sm` has no place for.
 const ONLY_IN_SSC: [&str; 8] =
@@ -66,7 +66,7 @@ pub fn export(
         }
     }
     if !is_ssc
-        && song_timing.of_kind(CadenceKind::Scroll).any(|event| event.cadence.amount() != 1.0)
+        && song_timing.of_kind(TimingKind::Scroll).any(|event| event.cadence.amount() != 1.0)
         && file.song.tag("SCROLLS").is_none()
     {
         writer.left_out.insert("scroll speeds".to_owned());

@@ -6,7 +6,7 @@ use super::ROWS_PER_BEAT;
 use super::tags::{Block, number_text};
 use super::timing::{Entry, LISTS, Reading, entries, list_tag};
 use crate::model::{
-    Beat, Bpm, Cadence, CadenceKind, NoteBeat, Seconds, TempoMap, Timing, TimingEvent,
+    Beat, Bpm, NoteBeat, Seconds, TempoMap, Timing, TimingChange, TimingEvent, TimingKind,
 };
 
 /// StepMania takes a faster tempo for a warp, and drops the notes in it.
@@ -39,13 +39,13 @@ pub(super) fn counted_from(timing: &Timing, first: NoteBeat) -> Timing {
     let mut events: Vec<TimingEvent> = Vec::new();
     for event in timing.events() {
         let beat = NoteBeat((event.beat - first).max(Beat::ZERO));
-        let cadence = if let Cadence::Bridge(bpm) = event.cadence {
-            Cadence::Tempo(bpm)
+        let cadence = if let TimingChange::Bridge(bpm) = event.cadence {
+            TimingChange::Tempo(bpm)
         } else {
             event.cadence
         };
         if cadence != event.cadence {
-            events.pop_if(|last| last.beat == beat && last.cadence.kind() == CadenceKind::Tempo);
+            events.pop_if(|last| last.beat == beat && last.cadence.kind() == TimingKind::Tempo);
         }
         events.push(TimingEvent::new(beat, cadence));
     }
@@ -53,7 +53,7 @@ pub(super) fn counted_from(timing: &Timing, first: NoteBeat) -> Timing {
     if first < timing.origin {
         let lead_in = timing.tempo().bpm_at(0.0);
         counted.start.0 -= (timing.origin - first).as_f64() * lead_in.beat_length().0;
-        counted.set(NoteBeat::ZERO, Cadence::Tempo(lead_in));
+        counted.set(NoteBeat::ZERO, TimingChange::Tempo(lead_in));
     }
     counted
 }
@@ -69,11 +69,11 @@ pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool) -> Timi
         Seconds(bar.as_f64() * timing.first_bpm().beat_length().0 - timing.start.0),
     );
     let is_off_the_rows = |event: &TimingEvent| match event.cadence {
-        Cadence::Warp(beats) => !is_on_a_row(beats) || !is_on_a_row(event.beat.0),
+        TimingChange::Warp(beats) => !is_on_a_row(beats) || !is_on_a_row(event.beat.0),
         cadence => cadence.moves_time() && !is_on_a_row(event.beat.0),
     };
     let has_negative_stop =
-        staged.of_kind(CadenceKind::Stop).any(|event| event.cadence.amount() < 0.0);
+        staged.of_kind(TimingKind::Stop).any(|event| event.cadence.amount() < 0.0);
     let mut staged = if is_ssc && has_negative_stop { staged.with_plain_warps() } else { staged };
     if staged.events().iter().any(is_off_the_rows) {
         staged = on_rows(&staged);
@@ -106,11 +106,11 @@ fn on_rows(timing: &Timing) -> Timing {
             bpm = if extra > 1e-3 { usual } else { (to - from) * 60.0 / seconds };
             events.extend(
                 (extra > 1e-3)
-                    .then(|| TimingEvent::new(NoteBeat(beat), Cadence::Stop(Seconds(extra)))),
+                    .then(|| TimingEvent::new(NoteBeat(beat), TimingChange::Stop(Seconds(extra)))),
             );
         }
         if in_force.replace(bpm) != Some(bpm) {
-            events.push(TimingEvent::new(NoteBeat(beat), Cadence::Tempo(Bpm(bpm))));
+            events.push(TimingEvent::new(NoteBeat(beat), TimingChange::Tempo(Bpm(bpm))));
         }
     }
     Timing::new(timing.origin, timing.start, events)
@@ -118,38 +118,38 @@ fn on_rows(timing: &Timing) -> Timing {
 
 /// An `.sm` has no warps. A negative stop skips the same beats.
 fn warps_as_stops(timing: &mut Timing) {
-    if timing.of_kind(CadenceKind::Warp).next().is_none() {
+    if timing.of_kind(TimingKind::Warp).next().is_none() {
         return;
     }
     let plain = timing.with_plain_warps();
     let warps = plain.warps();
     let straight = TempoMap::new(
-        plain.of_kind(CadenceKind::Tempo).map(|event| (event.beat.0, Bpm(event.cadence.amount()))),
+        plain.of_kind(TimingKind::Tempo).map(|event| (event.beat.0, Bpm(event.cadence.amount()))),
     );
     *timing =
-        plain.moved(|event| Some(event.beat).filter(|_| event.cadence.kind() != CadenceKind::Warp));
+        plain.moved(|event| Some(event.beat).filter(|_| event.cadence.kind() != TimingKind::Warp));
     for warp in warps.ranges() {
         // A stop's own row is played, so the skip starts on the next, and the stop pays for that row.
         let mut start = NoteBeat(warp.start.0.previous_line(ROWS_PER_BEAT) + row());
         if start != warp.start {
             let stopped = NoteBeat(start.0 - row());
             let pause =
-                timing.get(stopped, CadenceKind::Stop).map_or(0.0, |event| event.cadence.amount());
+                timing.get(stopped, TimingKind::Stop).map_or(0.0, |event| event.cadence.amount());
             let travel = straight.seconds(start.0).0 - straight.seconds(stopped.0).0;
-            timing.set(stopped, Cadence::Stop(Seconds(pause - travel)));
+            timing.set(stopped, TimingChange::Stop(Seconds(pause - travel)));
         }
         let end = NoteBeat(Beat::snapped(warp.end.as_f64(), ROWS_PER_BEAT));
         start = start.min(end);
         let skipped = straight.seconds(end.0).0 - straight.seconds(start.0).0;
         if skipped > 0.0 {
-            timing.set(start, Cadence::Stop(Seconds(-skipped)));
+            timing.set(start, TimingChange::Stop(Seconds(-skipped)));
         }
     }
 }
 
-fn entry_text(beat: NoteBeat, cadence: Cadence) -> String {
+fn entry_text(beat: NoteBeat, cadence: TimingChange) -> String {
     let value = match cadence {
-        Cadence::Signature(meter) => format!("{}={}", meter.beats, meter.unit),
+        TimingChange::Signature(meter) => format!("{}={}", meter.beats, meter.unit),
         other => number_text(other.amount()),
     };
     format!("{}={value}", number_text(beat.as_f64()))
@@ -161,9 +161,9 @@ pub(super) fn write_lists(block: &mut Block, old: &Reading, wanted: &Timing, is_
         timing.of_kind(kind).map(|event| (event.beat, event.cadence)).collect::<Vec<_>>()
     };
     for (kind, name) in LISTS {
-        let lacks_tempo = kind == CadenceKind::Tempo && !old.has_tempo;
+        let lacks_tempo = kind == TimingKind::Tempo && !old.has_tempo;
         if (list(wanted, kind) == list(&old.timing, kind) && !lacks_tempo)
-            || (kind == CadenceKind::Scroll && !is_ssc)
+            || (kind == TimingKind::Scroll && !is_ssc)
         {
             continue;
         }

@@ -1,7 +1,7 @@
 //! Reading typed events back from tempo steps.
 
 use super::to_steps::{WARP, sliver};
-use super::{Cadence, CadenceKind, Timing, TimingEvent};
+use super::{Timing, TimingChange, TimingEvent, TimingKind};
 use crate::model::{Beat, Bpm, NoteBeat, Seconds, TempoMap};
 
 /// The beats from one step to the next.
@@ -23,7 +23,7 @@ impl Stretch {
     }
 }
 
-fn event(beat: Beat, cadence: Cadence) -> TimingEvent {
+fn event(beat: Beat, cadence: TimingChange) -> TimingEvent {
     TimingEvent::new(NoteBeat(beat), cadence)
 }
 
@@ -58,9 +58,9 @@ fn typed_events(tempo: &TempoMap) -> Vec<TimingEvent> {
             let pause = Seconds(((sliver_seconds(stretch.bpm) - travel) * 1e9).round() / 1e9);
             if pause.0 > 1e-4 {
                 events.push(if is_stop {
-                    event(stretch.start, Cadence::Stop(pause))
+                    event(stretch.start, TimingChange::Stop(pause))
                 } else {
-                    event(end, Cadence::Delay(pause))
+                    event(end, TimingChange::Delay(pause))
                 });
                 if beside.is_warp() {
                     warps.push(stretch.start..end);
@@ -70,12 +70,12 @@ fn typed_events(tempo: &TempoMap) -> Vec<TimingEvent> {
             }
         }
         if in_force.replace(bpm) != Some(bpm) {
-            events.push(event(stretch.start, Cadence::Tempo(bpm)));
+            events.push(event(stretch.start, TimingChange::Tempo(bpm)));
         }
     }
     let warps = super::Warps::joined(warps);
     events.extend(
-        warps.ranges().map(|warp| event(warp.start.0, Cadence::Warp(warp.end - warp.start))),
+        warps.ranges().map(|warp| event(warp.start.0, TimingChange::Warp(warp.end - warp.start))),
     );
     events
 }
@@ -91,7 +91,7 @@ impl Timing {
     pub(crate) fn from_steps(tempo: &TempoMap, origin: NoteBeat) -> Self {
         let mut whole = Self::new(NoteBeat::ZERO, Seconds(0.0), typed_events(tempo));
         if !same_times(&whole.tempo(), tempo) {
-            let plain = tempo.steps().map(|(beat, bpm)| event(beat, Cadence::Tempo(bpm)));
+            let plain = tempo.steps().map(|(beat, bpm)| event(beat, TimingChange::Tempo(bpm)));
             whole = Self::new(NoteBeat::ZERO, Seconds(0.0), plain);
         }
         let (lead_in, mut events): (Vec<_>, Vec<_>) =
@@ -101,7 +101,7 @@ impl Timing {
             return whole;
         }
         let lead_in_bpm = whole.bpm_at(0.0);
-        events.insert(0, event(origin.0, Cadence::Tempo(whole.bpm_at(origin.as_f64()))));
+        events.insert(0, event(origin.0, TimingChange::Tempo(whole.bpm_at(origin.as_f64()))));
         events.dedup_by_key(|event| event.key());
         Self::new(origin, Seconds(origin.as_f64() * lead_in_bpm.beat_length().0), events)
     }
@@ -122,29 +122,27 @@ impl Timing {
         let found = Self::from_steps(tempo, origin);
         let mut timing = found.clone();
         // Bridges first, since one stands in for the tempo on its beat.
-        let (bridges, others): (Vec<_>, Vec<_>) = stored
-            .events
-            .into_iter()
-            .partition(|event| event.cadence.kind() == CadenceKind::Bridge);
+        let (bridges, others): (Vec<_>, Vec<_>) =
+            stored.events.into_iter().partition(|event| event.cadence.kind() == TimingKind::Bridge);
         for bridge in bridges.into_iter().filter(|bridge| bridge.beat > found.origin) {
             let next = NoteBeat(bridge.beat.0.next_line(1));
             if found
-                .get(bridge.beat, CadenceKind::Tempo)
+                .get(bridge.beat, TimingKind::Tempo)
                 .is_some_and(|now| now.cadence.amount() == bridge.cadence.amount())
             {
-                timing.events.drain(timing.places_of(bridge.beat, CadenceKind::Tempo));
-                timing.set(next, Cadence::Tempo(found.bpm_at(next.as_f64())));
+                timing.events.drain(timing.places_of(bridge.beat, TimingKind::Tempo));
+                timing.set(next, TimingChange::Tempo(found.bpm_at(next.as_f64())));
                 timing.insert(bridge);
             }
         }
         for old in
             others.into_iter().filter(|old| old.beat >= found.origin || !old.cadence.moves_time())
         {
-            let is_bridged = timing.get(old.beat, CadenceKind::Bridge).is_some();
+            let is_bridged = timing.get(old.beat, TimingKind::Bridge).is_some();
             let cadence = match (old.cadence, timing.get(old.beat, old.cadence.kind())) {
                 (cadence, _) if !cadence.moves_time() => cadence,
                 (_, Some(now)) => now.cadence,
-                (Cadence::Tempo(bpm), None)
+                (TimingChange::Tempo(bpm), None)
                     if is_bridged || bpm == found.bpm_at(old.beat.as_f64()) =>
                 {
                     old.cadence
@@ -159,8 +157,8 @@ impl Timing {
     /// The same times with no negative or absurd values, which few formats can hold.
     pub(crate) fn with_plain_warps(&self) -> Self {
         let is_odd = |event: &TimingEvent| match event.cadence {
-            Cadence::Tempo(bpm) => !super::to_steps::is_real_tempo(bpm.0),
-            Cadence::Stop(time) | Cadence::Delay(time) => time.0 < 0.0,
+            TimingChange::Tempo(bpm) => !super::to_steps::is_real_tempo(bpm.0),
+            TimingChange::Stop(time) | TimingChange::Delay(time) => time.0 < 0.0,
             _ => false,
         };
         let plain = self.events.iter().filter(|event| !is_odd(event)).cloned();
@@ -180,13 +178,13 @@ mod tests {
     #[test]
     fn events_are_read_back_from_their_steps() {
         let timing = timing_of(&[
-            (0.0, Cadence::Tempo(Bpm(181.685))),
-            (0.0, Cadence::Stop(Seconds(0.1))),
-            (2.0, Cadence::Tempo(Bpm(90.0))),
-            (2.0, Cadence::Stop(Seconds(1.11))),
-            (3.5, Cadence::Delay(Seconds(0.125))),
-            (5.0, Cadence::Stop(Seconds(0.25))),
-            (5.0, Cadence::Warp(Beat::whole(2))),
+            (0.0, TimingChange::Tempo(Bpm(181.685))),
+            (0.0, TimingChange::Stop(Seconds(0.1))),
+            (2.0, TimingChange::Tempo(Bpm(90.0))),
+            (2.0, TimingChange::Stop(Seconds(1.11))),
+            (3.5, TimingChange::Delay(Seconds(0.125))),
+            (5.0, TimingChange::Stop(Seconds(0.25))),
+            (5.0, TimingChange::Warp(Beat::whole(2))),
         ])
         .after_lead_in(Beat::whole(4), Seconds(1.5));
         assert_eq!(Timing::from_steps(&timing.tempo(), timing.origin), timing);
@@ -194,13 +192,13 @@ mod tests {
 
     #[test]
     fn changed_rows_win_and_the_rest_stays() {
-        let scroll = (3.0, Cadence::Scroll(0.5));
+        let scroll = (3.0, TimingChange::Scroll(0.5));
         let stored = timing_of(&[
-            (0.0, Cadence::Tempo(Bpm(120.0))),
-            (2.0, Cadence::Stop(Seconds(0.5))),
+            (0.0, TimingChange::Tempo(Bpm(120.0))),
+            (2.0, TimingChange::Stop(Seconds(0.5))),
             scroll,
         ]);
-        let now = timing_of(&[(0.0, Cadence::Tempo(Bpm(150.0))), scroll]);
+        let now = timing_of(&[(0.0, TimingChange::Tempo(Bpm(150.0))), scroll]);
         assert_eq!(Timing::reconciled(stored.events, &now.tempo(), NoteBeat::ZERO), now);
     }
 

@@ -19,7 +19,7 @@ use super::{Bars, Beat, Bpm, ChartId, Meter, NoteBeat, Seconds, UnknownKeys};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum Cadence {
+pub enum TimingChange {
     /// A negative one runs time backwards, and the beats are skipped until that is made up.
     Tempo(Bpm),
     /// The tempo of the last part of a beat, which brings the next tempo to a whole beat.
@@ -36,10 +36,10 @@ pub enum Cadence {
     Scroll(f64),
 }
 
-/// A [`Cadence`] without its value, in the order in which those on one beat act.
+/// A [`TimingChange`] without its value, in the order in which those on one beat act.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
-pub enum CadenceKind {
+pub enum TimingKind {
     Tempo,
     Bridge,
     Delay,
@@ -49,17 +49,17 @@ pub enum CadenceKind {
     Scroll,
 }
 
-impl Cadence {
+impl TimingChange {
     /// Which of them this is.
-    pub fn kind(self) -> CadenceKind {
+    pub fn kind(self) -> TimingKind {
         match self {
-            Self::Tempo(_) => CadenceKind::Tempo,
-            Self::Bridge(_) => CadenceKind::Bridge,
-            Self::Delay(_) => CadenceKind::Delay,
-            Self::Stop(_) => CadenceKind::Stop,
-            Self::Warp(_) => CadenceKind::Warp,
-            Self::Signature(_) => CadenceKind::Signature,
-            Self::Scroll(_) => CadenceKind::Scroll,
+            Self::Tempo(_) => TimingKind::Tempo,
+            Self::Bridge(_) => TimingKind::Bridge,
+            Self::Delay(_) => TimingKind::Delay,
+            Self::Stop(_) => TimingKind::Stop,
+            Self::Warp(_) => TimingKind::Warp,
+            Self::Signature(_) => TimingKind::Signature,
+            Self::Scroll(_) => TimingKind::Scroll,
         }
     }
 
@@ -76,7 +76,7 @@ impl Cadence {
 
     /// Whether it bears on when notes sound, and not only on how they are drawn.
     pub fn moves_time(self) -> bool {
-        self.kind() < CadenceKind::Signature
+        self.kind() < TimingKind::Signature
     }
 }
 
@@ -89,7 +89,7 @@ pub struct TimingEvent {
     pub chart: Option<ChartId>,
     pub beat: NoteBeat,
     #[serde(flatten)]
-    pub cadence: Cadence,
+    pub cadence: TimingChange,
     /// The timing point that it was read from, with its sample set, volume and effects.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) osu: Option<String>,
@@ -99,11 +99,11 @@ pub struct TimingEvent {
 
 impl TimingEvent {
     /// An event that the charts share.
-    pub fn new(beat: NoteBeat, cadence: Cadence) -> Self {
+    pub fn new(beat: NoteBeat, cadence: TimingChange) -> Self {
         Self { chart: None, beat, cadence, osu: None, unknown: UnknownKeys::new() }
     }
 
-    fn key(&self) -> (NoteBeat, CadenceKind) {
+    fn key(&self) -> (NoteBeat, TimingKind) {
         (self.beat, self.cadence.kind())
     }
 }
@@ -129,10 +129,11 @@ impl Timing {
         let mut events: Vec<_> = events.into_iter().collect();
         events.sort_by_key(TimingEvent::key);
         let mut timing = Self { origin, start, events };
-        let tempo = timing.of_kind(CadenceKind::Tempo).next().map(|event| event.cadence);
-        for first in
-            [tempo.unwrap_or(Cadence::Tempo(Bpm::DEFAULT)), Cadence::Signature(Meter::default())]
-        {
+        let tempo = timing.of_kind(TimingKind::Tempo).next().map(|event| event.cadence);
+        for first in [
+            tempo.unwrap_or(TimingChange::Tempo(Bpm::DEFAULT)),
+            TimingChange::Signature(Meter::default()),
+        ] {
             if timing.get(origin, first.kind()).is_none() {
                 timing.set(origin, first);
             }
@@ -146,44 +147,44 @@ impl Timing {
     }
 
     /// The events of one kind, by beat.
-    pub fn of_kind(&self, kind: CadenceKind) -> impl DoubleEndedIterator<Item = &TimingEvent> {
+    pub fn of_kind(&self, kind: TimingKind) -> impl DoubleEndedIterator<Item = &TimingEvent> {
         self.events.iter().filter(move |event| event.cadence.kind() == kind)
     }
 
-    fn places_of(&self, beat: NoteBeat, kind: CadenceKind) -> std::ops::Range<usize> {
+    fn places_of(&self, beat: NoteBeat, kind: TimingKind) -> std::ops::Range<usize> {
         let key = (beat, kind);
         self.events.partition_point(|event| event.key() < key)
             ..self.events.partition_point(|event| event.key() <= key)
     }
 
     /// The event of this kind on this very beat.
-    pub fn get(&self, beat: NoteBeat, kind: CadenceKind) -> Option<&TimingEvent> {
+    pub fn get(&self, beat: NoteBeat, kind: TimingKind) -> Option<&TimingEvent> {
         self.events[self.places_of(beat, kind)].last()
     }
 
     /// The latest event of this kind at or before `beats`.
-    pub fn in_force(&self, beats: f64, kind: CadenceKind) -> Option<&TimingEvent> {
+    pub fn in_force(&self, beats: f64, kind: TimingKind) -> Option<&TimingEvent> {
         let reached = self.events.partition_point(|event| event.beat.as_f64() <= beats);
         self.events[..reached].iter().rfind(|event| event.cadence.kind() == kind)
     }
 
     /// The tempo that a musician would give for `beats`, whatever stop or warp is there.
     pub fn bpm_at(&self, beats: f64) -> Bpm {
-        self.in_force(beats, CadenceKind::Tempo)
+        self.in_force(beats, TimingKind::Tempo)
             .map_or_else(|| self.first_bpm(), |event| Bpm(event.cadence.amount()))
     }
 
     /// The first tempo that is a real one, at which the bars before the origin are counted.
     pub fn first_bpm(&self) -> Bpm {
         let mut tempos = self
-            .of_kind(CadenceKind::Tempo)
-            .filter_map(|event| self.get(event.beat, CadenceKind::Tempo));
+            .of_kind(TimingKind::Tempo)
+            .filter_map(|event| self.get(event.beat, TimingKind::Tempo));
         let real = tempos.find(|event| to_steps::is_real_tempo(event.cadence.amount()));
         real.map_or(Bpm::DEFAULT, |event| Bpm(event.cadence.amount()))
     }
 
     /// Changes the event of that kind on `beat`, or adds one.
-    pub fn set(&mut self, beat: NoteBeat, cadence: Cadence) {
+    pub fn set(&mut self, beat: NoteBeat, cadence: TimingChange) {
         let places = self.places_of(beat, cadence.kind());
         match self.events[places.clone()].last_mut() {
             Some(event) => event.cadence = cadence,
@@ -192,13 +193,13 @@ impl Timing {
     }
 
     /// Takes an event out, with the bridge that led to it.
-    pub fn remove(&mut self, beat: NoteBeat, kind: CadenceKind) -> Option<TimingEvent> {
+    pub fn remove(&mut self, beat: NoteBeat, kind: TimingKind) -> Option<TimingEvent> {
         let removed = self.events.drain(self.places_of(beat, kind)).next_back()?;
-        if kind == CadenceKind::Tempo {
+        if kind == TimingKind::Tempo {
             let leads_to_it =
                 |event: &TimingEvent| event.beat < beat && beat - event.beat <= Beat::whole(1);
             self.events
-                .retain(|event| event.cadence.kind() != CadenceKind::Bridge || !leads_to_it(event));
+                .retain(|event| event.cadence.kind() != TimingKind::Bridge || !leads_to_it(event));
         }
         Some(removed)
     }
@@ -228,7 +229,9 @@ impl Timing {
     /// The signatures by beat, the one at the origin first.
     pub fn signatures(&self) -> impl Iterator<Item = (NoteBeat, Meter)> + '_ {
         self.events.iter().filter_map(|event| match event.cadence {
-            Cadence::Signature(meter) if event.beat >= self.origin => Some((event.beat, meter)),
+            TimingChange::Signature(meter) if event.beat >= self.origin => {
+                Some((event.beat, meter))
+            }
             _ => None,
         })
     }
@@ -253,8 +256,8 @@ impl Timing {
 }
 
 #[cfg(test)]
-pub(super) fn timing_of(events: &[(f64, Cadence)]) -> Timing {
-    let event = |(beats, cadence): &(f64, Cadence)| {
+pub(super) fn timing_of(events: &[(f64, TimingChange)]) -> Timing {
+    let event = |(beats, cadence): &(f64, TimingChange)| {
         TimingEvent::new(NoteBeat(Beat::snapped(*beats, 48)), *cadence)
     };
     Timing::new(NoteBeat::ZERO, Seconds(0.0), events.iter().map(event))

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Cadence, CadenceKind, Timing, TimingEvent, Warps};
+use super::{Timing, TimingChange, TimingEvent, TimingKind, Warps};
 use crate::limits;
 use crate::model::{
     Arrangement, Beat, Bpm, ChartId, Id, Item, Note, NoteBeat, Project, Seconds, TempoMap,
@@ -32,20 +32,22 @@ impl Timing {
     fn validate(&self) -> Result<(), TimingError> {
         let is_real = |event: &TimingEvent| super::to_steps::is_real_tempo(event.cadence.amount());
         let is_sane = |event: &TimingEvent| match event.cadence {
-            Cadence::Stop(time) | Cadence::Delay(time) => time.0.abs() < limits::TIMELINE.0,
+            TimingChange::Stop(time) | TimingChange::Delay(time) => {
+                time.0.abs() < limits::TIMELINE.0
+            }
             other => other.amount().is_finite(),
         };
         if self
             .events
             .iter()
-            .any(|event| event.beat < self.origin && event.cadence.kind() != CadenceKind::Scroll)
+            .any(|event| event.beat < self.origin && event.cadence.kind() != TimingKind::Scroll)
         {
             Err(TimingError::BeforeFirstBar)
-        } else if self.get(self.origin, CadenceKind::Tempo).is_none()
-            || self.events.iter().any(|event| event.cadence == Cadence::Tempo(Bpm(0.0)))
+        } else if self.get(self.origin, TimingKind::Tempo).is_none()
+            || self.events.iter().any(|event| event.cadence == TimingChange::Tempo(Bpm(0.0)))
         {
             Err(TimingError::NoTempo)
-        } else if !self.of_kind(CadenceKind::Tempo).next_back().is_some_and(is_real) {
+        } else if !self.of_kind(TimingKind::Tempo).next_back().is_some_and(is_real) {
             Err(TimingError::NoEnd)
         } else if !self.events.iter().all(is_sane)
             || !(..limits::TIMELINE.0).contains(&self.start.0.abs())
@@ -61,7 +63,7 @@ impl Timing {
         if self.origin > NoteBeat::ZERO {
             return self.start.0 > 0.01;
         }
-        self.start.0.abs() < 1e-9 && self.get(self.origin, CadenceKind::Delay).is_none()
+        self.start.0.abs() < 1e-9 && self.get(self.origin, TimingKind::Delay).is_none()
     }
 }
 
@@ -210,7 +212,7 @@ impl Project {
         }
         for event in &timing.events {
             // The first signature of the shared timing is the project's own.
-            if let (Cadence::Signature(meter), true) =
+            if let (TimingChange::Signature(meter), true) =
                 (event.cadence, owner.is_none() && event.beat == timing.origin)
             {
                 self.change_settings(|settings| settings.meter = meter);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::{Cadence, Timing};
+use super::{Timing, TimingChange};
 use crate::model::{Beat, Bpm, NoteBeat, TempoMap};
 
 /// Fast enough that a warp of a thousand beats takes 60 µs.
@@ -66,12 +66,12 @@ impl Tracks {
         for event in timing.events.iter().filter(|event| event.beat >= timing.origin) {
             let beat = event.beat.0;
             match event.cadence {
-                Cadence::Tempo(bpm) | Cadence::Bridge(bpm) if bpm.0 != 0.0 => {
+                TimingChange::Tempo(bpm) | TimingChange::Bridge(bpm) if bpm.0 != 0.0 => {
                     _ = tracks.bpms.insert(beat, bpm.0)
                 }
-                Cadence::Stop(time) => _ = tracks.stops.insert(beat, time.0),
-                Cadence::Delay(time) => _ = tracks.delays.insert(beat, time.0),
-                Cadence::Warp(beats) => warps.push(beat..beat + beats),
+                TimingChange::Stop(time) => _ = tracks.stops.insert(beat, time.0),
+                TimingChange::Delay(time) => _ = tracks.delays.insert(beat, time.0),
+                TimingChange::Warp(beats) => warps.push(beat..beat + beats),
                 _ => {}
             }
         }
@@ -161,24 +161,25 @@ mod tests {
     use super::*;
     use crate::model::Seconds;
 
-    fn milliseconds(events: &[(f64, Cadence)]) -> [f64; 4] {
+    fn milliseconds(events: &[(f64, TimingChange)]) -> [f64; 4] {
         let tempo = timing_of(events).tempo();
         [1, 2, 3, 4].map(|beat| (tempo.seconds(Beat::whole(beat)).0 * 1e3).round())
     }
 
     #[test]
     fn each_event_moves_the_beats_by_its_exact_time() {
-        let at_120 = |cadence| milliseconds(&[(0.0, Cadence::Tempo(Bpm(120.0))), (2.0, cadence)]);
-        assert_eq!(at_120(Cadence::Stop(Seconds(0.25))), [500.0, 1000.0, 1750.0, 2250.0]);
-        assert_eq!(at_120(Cadence::Delay(Seconds(0.25))), [500.0, 1250.0, 1750.0, 2250.0]);
-        assert_eq!(at_120(Cadence::Warp(Beat::whole(1))), [500.0, 1000.0, 1000.0, 1500.0]);
-        assert_eq!(at_120(Cadence::Stop(Seconds(-0.5))), [500.0, 1000.0, 1000.0, 1500.0]);
-        assert_eq!(at_120(Cadence::Scroll(2.0)), [500.0, 1000.0, 1500.0, 2000.0]);
+        let at_120 =
+            |cadence| milliseconds(&[(0.0, TimingChange::Tempo(Bpm(120.0))), (2.0, cadence)]);
+        assert_eq!(at_120(TimingChange::Stop(Seconds(0.25))), [500.0, 1000.0, 1750.0, 2250.0]);
+        assert_eq!(at_120(TimingChange::Delay(Seconds(0.25))), [500.0, 1250.0, 1750.0, 2250.0]);
+        assert_eq!(at_120(TimingChange::Warp(Beat::whole(1))), [500.0, 1000.0, 1000.0, 1500.0]);
+        assert_eq!(at_120(TimingChange::Stop(Seconds(-0.5))), [500.0, 1000.0, 1000.0, 1500.0]);
+        assert_eq!(at_120(TimingChange::Scroll(2.0)), [500.0, 1000.0, 1500.0, 2000.0]);
     }
 
     #[test]
     fn a_negative_or_absurd_tempo_is_a_warp() {
-        let tempo = |bpm| Cadence::Tempo(Bpm(bpm));
+        let tempo = |bpm| TimingChange::Tempo(Bpm(bpm));
         for (bpm, until) in [(-120.0, 2.0), (1e8, 3.0)] {
             let timing =
                 timing_of(&[(0.0, tempo(120.0)), (1.0, tempo(bpm)), (until, tempo(120.0))]);

@@ -16,7 +16,7 @@ const FINEST: u32 = 1 << 22;
 const MARK: &str = "beatloom";
 
 #[derive(Clone)]
-enum Step {
+enum Planned {
     Real(Note),
     Rush,
     /// The real tempo again, and the real step that had to make way, if there was one.
@@ -34,15 +34,15 @@ pub fn runtime_tempo_notes(chart: ChartView<'_>) -> Vec<Note> {
         clock.frames = frames_in(first.as_f64(), chart.project().master_tempo().bpm_at(0.0));
     }
     let nexts = steps.keys().skip(1).copied().map(Some).chain([None]);
-    let note = |((&beat, step), next): ((&Beat, &Step), Option<Beat>)| {
+    let note = |((&beat, step), next): ((&Beat, &Planned), Option<Beat>)| {
         let real = tempo.bpm_at(beat.as_f64());
         match step {
-            Step::Rush => helper(beat, RUSH, None),
-            Step::Resume(displaced) => {
+            Planned::Rush => helper(beat, RUSH, None),
+            Planned::Resume(displaced) => {
                 helper(beat, clock.pass(beat, next, real, 0.0), displaced.as_ref())
             }
             // A game may show this tempo, so it stays as it is while it is within a frame.
-            Step::Real(note) => match clock.pass(beat, next, real, 1.0) {
+            Planned::Real(note) => match clock.pass(beat, next, real, 1.0) {
                 kept if kept == real => note.clone(),
                 exact => helper(beat, exact, Some(note)),
             },
@@ -52,7 +52,7 @@ pub fn runtime_tempo_notes(chart: ChartView<'_>) -> Vec<Note> {
 }
 
 /// One step at a place, since the runtime orders two by chance.
-fn steps(chart: ChartView<'_>) -> BTreeMap<Beat, Step> {
+fn steps(chart: ChartView<'_>) -> BTreeMap<Beat, Planned> {
     let of_mix = chart.project().mix().filter_map(|(_, row)| match row.action {
         Action::Tempo(bpm) if row.span.start > Beat::ZERO => {
             Some(Note::tempo_step(row.span.start, bpm))
@@ -61,8 +61,8 @@ fn steps(chart: ChartView<'_>) -> BTreeMap<Beat, Step> {
     });
     let of_chart = chart.tempo_notes().map(|(_, note)| Note::clone(note));
     let usable = of_mix.chain(of_chart).filter(|note| note.tempo().is_some());
-    let mut steps: BTreeMap<Beat, Step> =
-        usable.map(|note| (note.span.start.max(Beat::ZERO), Step::Real(note))).collect();
+    let mut steps: BTreeMap<Beat, Planned> =
+        usable.map(|note| (note.span.start.max(Beat::ZERO), Planned::Real(note))).collect();
     let playable = chart.notes().filter(|(_, note)| !note.is_tempo());
     let ends: BTreeSet<Beat> =
         playable.filter_map(|(_, note)| note.span.end).filter(|end| *end > Beat::ZERO).collect();
@@ -70,16 +70,16 @@ fn steps(chart: ChartView<'_>) -> BTreeMap<Beat, Step> {
     // The mix's own tempo row is at 0.
     let mut displaced =
         Vec::from_iter(steps.remove(&Beat::ZERO).map(|step| (Beat::ZERO, Some(step))));
-    displaced.extend(ends.into_iter().map(|end| (end, steps.insert(end, Step::Rush))));
+    displaced.extend(ends.into_iter().map(|end| (end, steps.insert(end, Planned::Rush))));
     for (beat, step) in displaced {
         let resume = beat.next_line(FINEST).next_line(FINEST);
         let next = steps.range((Excluded(beat), Unbounded)).next();
         if next.is_none_or(|(next, _)| *next > resume) {
             let real = match step {
-                Some(Step::Real(note)) => Some(note),
+                Some(Planned::Real(note)) => Some(note),
                 _ => None,
             };
-            steps.insert(resume, Step::Resume(real));
+            steps.insert(resume, Planned::Resume(real));
         }
     }
     steps

@@ -11,8 +11,8 @@ use super::{note, unknown_keys};
 use crate::Error;
 use crate::files::path_text;
 use crate::model::{
-    Beat, ChartId, Extras, FileExtras, Item, Marker, Note, Pattern, Placement, RowFile, Settings,
-    SongInfo, SongName, SourceFile, Spare, TimingEvent,
+    Beat, ChartId, Extras, FileExtras, Item, Marker, Note, ParkedItem, Pattern, Placement, RowFile,
+    Settings, SongInfo, SongName, SourceFile, TimingEvent,
 };
 use crate::pdje::json::{Fields, Lines, document, elements, quoted, row_list};
 
@@ -68,10 +68,10 @@ fn parse_spare(json: &str) -> Result<Item, String> {
         }
         other => return Err(format!("kind is \"{other}\", which no spare can be")),
     };
-    Ok(Spare::new(SongName::new(entry.title, entry.composer), entry.beat, &item).into())
+    Ok(ParkedItem::new(SongName::new(entry.title, entry.composer), entry.beat, &item).into())
 }
 
-fn spare_to_json(spare: &Spare) -> Option<String> {
+fn spare_to_json(spare: &ParkedItem) -> Option<String> {
     let (kind, json) = match &spare.item {
         Item::Note(note) => ("note", note_with_chart(note)),
         other => entry_to_json(other)?,

@@ -14,10 +14,10 @@ use crate::ui::widgets::{Icon, Pick, icon_button, number, row, text_field};
 /// What StepMania plays where a song does not say.
 const USUAL_PREVIEW: Seconds = Seconds(12.0);
 
-type Part<T> = fn(&mut SongInfo) -> &mut T;
+type Field<T> = fn(&mut SongInfo) -> &mut T;
 
 /// Each with its label, and its name in full.
-const TEXTS: [(&str, &str, Part<String>); 7] = [
+const TEXTS: [(&str, &str, Field<String>); 7] = [
     ("Title", "Title", |info| &mut info.title),
     ("  romanised", "Romanised title", |info| &mut info.title_romanised),
     ("Subtitle", "Subtitle", |info| &mut info.subtitle),
@@ -27,7 +27,7 @@ const TEXTS: [(&str, &str, Part<String>); 7] = [
     ("Credit", "Credit", |info| &mut info.credit),
 ];
 
-const PICTURES: [(&str, Part<Option<Asset>>); 2] =
+const PICTURES: [(&str, Field<Option<Asset>>); 2] =
     [("Banner", |info| &mut info.banner), ("Background", |info| &mut info.background)];
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: &mut Outbox) {
@@ -68,8 +68,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: 
     }
 }
 
-fn choose_picture(name: &'static str, part: Part<Option<Asset>>) -> Intent {
-    let pick = Pick::Files(crate::endings::PICTURES);
+fn choose_picture(name: &'static str, part: Field<Option<Asset>>) -> Intent {
+    let pick = Pick::Files(crate::extensions::PICTURES);
     Intent::show(PathDialog::new(
         name,
         "Choose a picture. An export copies it.",

@@ -1,6 +1,6 @@
 //! Syncing the grid to the music, and the list of timing events.
 
-use beatloom_formats::model::{Bpm, CadenceKind, Game, Seconds, TimingEvent};
+use beatloom_formats::model::{Bpm, Game, Seconds, TimingEvent, TimingKind};
 use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
 use crate::editor::ops;
@@ -19,7 +19,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     heading(ui, "Add at the cursor");
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        for kind in ops::CADENCE_KINDS {
+        for kind in ops::TIMING_KINDS {
             command_button(
                 ui,
                 ops::kind_name(kind),
@@ -43,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         .timing
         .events()
         .iter()
-        .filter(|event| event.cadence.kind() != CadenceKind::Bridge)
+        .filter(|event| event.cadence.kind() != TimingKind::Bridge)
         .collect();
     ui.spacing_mut().item_spacing.y = 2.0;
     ScrollArea::vertical().auto_shrink(false).min_scrolled_height(110.0).show_rows(
@@ -147,10 +147,10 @@ fn line(ui: &mut Ui, scene: Scene<'_>, event: &TimingEvent, out: &mut Outbox) {
         out.seek(event.beat);
     }
     let typed = ui.allocate_ui(vec2((ui.available_width() - 32.0).max(30.0), 20.0), |ui| {
-        text_field(ui, &name, &ops::cadence_text(event.cadence))
+        text_field(ui, &name, &ops::timing_value_text(event.cadence))
     });
-    match typed.inner.map(|text| ops::read_cadence(kind, &text)) {
-        Some(Ok(cadence)) => out.send(ops::set_cadence(event.beat, cadence)),
+    match typed.inner.map(|text| ops::parse_timing_change(kind, &text)) {
+        Some(Ok(cadence)) => out.send(ops::set_timing_event(event.beat, cadence)),
         Some(Err(refusal)) => out.send(Intent::Say(refusal.to_string())),
         None => {}
     }
@@ -159,6 +159,6 @@ fn line(ui: &mut Ui, scene: Scene<'_>, event: &TimingEvent, out: &mut Outbox) {
         && icon_button(ui, Icon::Cross, &format!("Delete the {}", name.to_lowercase()), false)
             .clicked()
     {
-        out.send(ops::remove_cadence(event.beat, kind));
+        out.send(ops::remove_timing_event(event.beat, kind));
     }
 }

@@ -101,7 +101,7 @@ impl HistoryPanel {
         self.hovered_for = if hovered.is_some() { self.hovered_for + elapsed } else { 0.0 };
         if hovered.is_some() && self.hovered_for < DWELL_SECONDS {
             ui.ctx().request_repaint();
-        } else if hovered != scene.session.glimpse.pointed {
+        } else if hovered != scene.session.hover_diff.pointed {
             out.send(HistoryIntent::Point(hovered));
         }
     }

@@ -1,7 +1,7 @@
 //! A song's name, tempo and first beat.
 
 use beatloom_formats::model::{
-    Beat, Bpm, Facts, GridPoint, Id, Key, Kind, Parameter, Seconds, Song, Unit,
+    Beat, Bpm, GridPoint, Id, Key, Kind, Parameter, Seconds, Song, SongAnalysis, Unit,
 };
 use egui::{ComboBox, Label, RichText, Ui};
 
@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
     changed.first_beat = typed
         .filter(|typed| (typed - shown).abs() > 5.01e-4)
         .map_or(song.first_beat, |typed| Seconds(typed).frames());
-    if let Some(facts) = scene.project().settings().facts(&song.name) {
+    if let Some(facts) = scene.project().settings().analysis(&song.name) {
         findings(ui, song, facts, out);
         other_grids(ui, song, facts, &mut changed, out);
     }
@@ -56,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
     }
 }
 
-fn findings(ui: &mut Ui, song: &Song, facts: &Facts, out: &mut Outbox) {
+fn findings(ui: &mut Ui, song: &Song, facts: &SongAnalysis, out: &mut Outbox) {
     row(ui, "Key", |ui| key(ui, song, facts.key, out));
     let loudness = facts.lufs.map_or("Silent".to_owned(), |lufs| format!("{:.1} LUFS", lufs.0));
     row(ui, "Loudness", |ui| ui.label(loudness));
@@ -73,14 +73,20 @@ fn findings(ui: &mut Ui, song: &Song, facts: &Facts, out: &mut Outbox) {
 }
 
 /// Offers what else the analysis thought likely. A choice goes into `changed`.
-fn other_grids(ui: &mut Ui, song: &Song, facts: &Facts, changed: &mut Song, out: &mut Outbox) {
+fn other_grids(
+    ui: &mut Ui,
+    song: &Song,
+    facts: &SongAnalysis,
+    changed: &mut Song,
+    out: &mut Outbox,
+) {
     if let Some(doubt) = Doubt::of(song, facts) {
         ui.horizontal(|ui| {
             if ui.button(format!("Try the other {}", doubt.name())).clicked() {
                 *changed = doubt.alternative(song);
             }
             if ui.button("It is right").clicked() {
-                out.send(ops::change_facts("Confirm the grid", song.name.clone(), |facts| {
+                out.send(ops::change_analysis("Confirm the grid", song.name.clone(), |facts| {
                     facts.certainty = None
                 }));
             }
@@ -113,7 +119,7 @@ fn key(ui: &mut Ui, song: &Song, current: Option<Key>, out: &mut Outbox) {
         keys.sort_by_key(|key| (key.hour(), !key.minor));
         for key in keys {
             if ui.selectable_label(current == Some(key), name(key)).clicked() {
-                out.send(ops::change_facts(
+                out.send(ops::change_analysis(
                     format!("Set the key to {key}"),
                     song.name.clone(),
                     move |facts| facts.key = Some(key),

@@ -52,7 +52,7 @@ impl InstrumentEditor {
                     (
                         slot,
                         path.clone(),
-                        PathField::new(Pick::Files(crate::endings::AUDIO), Some(path)),
+                        PathField::new(Pick::Files(crate::extensions::AUDIO), Some(path)),
                     )
                 });
                 if let Some(file) =

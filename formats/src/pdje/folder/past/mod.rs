@@ -39,7 +39,7 @@ pub struct Past {
 }
 
 /// One repository, with an edit for each commit.
-struct Part {
+struct FileHistory {
     file: Tracked,
     commits: Vec<Commit>,
     edits: Vec<Edit>,
@@ -65,7 +65,7 @@ pub fn read_past(
         if home.join(".git").exists() {
             let repository = Repository::open(home).map_err(unreadable(home))?;
             let commits = commits(&repository, Path::new(name), since).map_err(unreadable(home))?;
-            found.push((repository, Part { file, commits, edits: Vec::new() }));
+            found.push((repository, FileHistory { file, commits, edits: Vec::new() }));
         }
     }
     found.retain(|(_, part)| !part.commits.is_empty());
@@ -98,7 +98,7 @@ fn unreadable(repository: &Path) -> impl FnOnce(git2::Error) -> Error + '_ {
     }
 }
 
-impl Part {
+impl FileHistory {
     /// Returns the rows at HEAD, or nothing if it was stopped.
     fn read_edits(
         &mut self,
@@ -136,7 +136,7 @@ impl Part {
 }
 
 /// Gives the rows that `opened` has the ids that they have there, and songs their files' places.
-fn adopt(parts: &mut [Part], at_head: Vec<Row>, opened: &Project, folder: &Path) {
+fn adopt(parts: &mut [FileHistory], at_head: Vec<Row>, opened: &Project, folder: &Path) {
     let changes = parts.iter().flat_map(|part| &part.edits).flat_map(|edit| &edit.changes);
     let stored = changes.filter_map(|change| change.after.as_ref()).flat_map(Item::files);
     let located = locate_files(stored, folder, |_| false);
@@ -161,7 +161,7 @@ fn adopt(parts: &mut [Part], at_head: Vec<Row>, opened: &Project, folder: &Path)
 }
 
 /// The current lines in order of time, with each side branch on the step that it was made from.
-fn merged(mut parts: Vec<Part>, opened: &Project) -> Past {
+fn merged(mut parts: Vec<FileHistory>, opened: &Project) -> Past {
     let mut order: Vec<(usize, usize)> = (0..parts.len())
         .flat_map(|part| (0..parts[part].commits.len()).map(move |commit| (part, commit)))
         .collect();

@@ -1,0 +1,81 @@
+//! Giving two states the same ids for the same charts, so that a change of order is one difference.
+
+use beatloom_formats::model::{ChartId, Project};
+
+use super::{Patch, Snapshot};
+use crate::chart_order::{FIRST_CHART, Renumbering, common_charts};
+
+/// The chart that is the first in each of two states.
+#[derive(Clone, Copy, Debug)]
+pub struct FirstCharts {
+    pub old: ChartId,
+    pub new: ChartId,
+    /// Whether both states have both. If not, the first chart only changed as one came or went.
+    pub are_in_both: bool,
+}
+
+impl FirstCharts {
+    pub fn reversed(self) -> Self {
+        Self { old: self.new, new: self.old, ..self }
+    }
+}
+
+pub struct NumberedAlike {
+    pub old: Snapshot,
+    pub new: Snapshot,
+    /// `None` if it is the same chart.
+    pub first_charts: Option<FirstCharts>,
+}
+
+impl NumberedAlike {
+    pub fn new(old: Snapshot, new: Snapshot) -> Self {
+        // Both must be left with a first chart, so it is one that they share.
+        let common = common_charts(&[&old.project], &new.project);
+        let newer_first = common.values().find(|id| **id == FIRST_CHART);
+        let Some(&shared) = newer_first.or(common.values().next()) else {
+            return Self { old, new, first_charts: None };
+        };
+        let new = new.renumbered(&Renumbering::swapping(shared, FIRST_CHART));
+        let renumbering = Renumbering::between(&[&old.project], &new.project);
+        let old_first = renumbering.id(FIRST_CHART);
+        let is_kept = new.project.charts().iter().any(|chart| chart.id == old_first);
+        let are_in_both = is_kept && shared == FIRST_CHART;
+        let first_charts = (old_first != shared).then_some(FirstCharts {
+            old: old_first,
+            new: shared,
+            are_in_both,
+        });
+        Self { old: old.renumbered(&renumbering), new, first_charts }
+    }
+}
+
+impl Snapshot {
+    /// `project` with the timing of the chart that this has in view, whatever its id is there.
+    pub fn at_another_step(&self, project: Project) -> Self {
+        let chart = Renumbering::between(&[&self.project], &project).id(self.chart);
+        Self::new(project, chart)
+    }
+
+    pub(crate) fn renumbered(&self, renumbering: &Renumbering) -> Self {
+        Self {
+            project: renumbering.project(&self.project),
+            chart: renumbering.id(self.chart),
+            arrangement: self.arrangement.clone(),
+        }
+    }
+}
+
+impl Patch {
+    pub(crate) fn renumber(&mut self, renumbering: &Renumbering) {
+        for entry in self.old.iter_mut().chain(&mut self.new) {
+            if let Some(item) = renumbering.item(&entry.item) {
+                entry.item = item;
+            }
+        }
+        for value in &mut self.values {
+            if let Some(chart) = value.chart() {
+                value.give_to(renumbering.id(chart));
+            }
+        }
+    }
+}

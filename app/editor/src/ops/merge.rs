@@ -1,0 +1,119 @@
+//! Joining an imported project to the open one.
+
+use std::collections::BTreeMap;
+
+use beatloom_formats::model::{Action, Arrangement, ChartId, Item, Kind, MixRow, Project};
+
+use super::add_song;
+use super::charts::{free_chart_id, items_of};
+use super::clips::{free_deck, tidy_decks};
+use crate::chart_order::given_to;
+use crate::{Draft, Op};
+
+/// Whether nothing is on the timeline yet, so that an import may bring its own tempo.
+pub fn is_blank(project: &Project) -> bool {
+    project.items().all(|(_, item)| {
+        matches!(item, Item::Mix(row) if row.kind() == Kind::Tempo) || item.span().is_none()
+    })
+}
+
+/// Adds the clips on lanes of their own, and the charts beside those that hold notes.
+///
+/// `imported` must have been made for this project's tempo, unless this project is blank.
+pub fn merge(label: String, imported: Project) -> Op {
+    Op::labelled(label, move |draft| {
+        let before = draft.project().clone();
+        let theirs = imported.settings();
+        if is_blank(&before) {
+            before.mix().for_each(|(id, _)| draft.remove(id));
+            imported
+                .mix()
+                .filter(|(_, row)| row.kind() == Kind::Tempo)
+                .for_each(|(_, row)| _ = draft.add(Item::Mix(row.clone())));
+            draft.change_settings(|settings| settings.meter = theirs.meter);
+        }
+        let first_lane = draft.arrangement.lanes;
+        let mut lanes = BTreeMap::new();
+        for clip in Arrangement::of(&imported).clips {
+            let Some((_, song)) = &clip.song else { continue };
+            let deck = free_deck(draft);
+            let id = add_song(draft, (**song).clone());
+            let load = draft
+                .project()
+                .song(id)
+                .map(|song| Action::Load { song: song.name.clone(), bpm: song.bpm() });
+            for (_, row) in
+                imported.mix().filter(|(_, row)| row.deck == clip.deck && row.kind() != Kind::Tempo)
+            {
+                let action = load
+                    .clone()
+                    .filter(|_| row.kind() == Kind::Load)
+                    .unwrap_or_else(|| row.action.clone());
+                draft.add(MixRow::new(deck, row.span, action));
+            }
+            lanes.insert(deck, first_lane + clip.lane);
+        }
+        draft.change_settings(|settings| {
+            theirs
+                .lanes
+                .iter()
+                .enumerate()
+                .for_each(|(index, lane)| settings.set_lane(first_lane + index, lane.clone()));
+            settings.midi = theirs.midi.clone().or(settings.midi.take());
+        });
+        tidy_decks(draft, &lanes);
+
+        merge_charts(draft, &before, &imported);
+        imported.markers().for_each(|(_, marker)| _ = draft.add(Item::Marker(marker.clone())));
+        for (_, value) in imported
+            .values()
+            .filter(|(_, value)| before.values().all(|(_, known)| known.key != value.key))
+        {
+            draft.add(Item::Value(value.clone()));
+        }
+        draft.select([]);
+    })
+}
+
+/// Adds the charts that hold notes, each with its timing, and brings the first of them into view.
+fn merge_charts(draft: &mut Draft, before: &Project, imported: &Project) {
+    let takes_over = is_blank(before);
+    for (_, item) in imported.items() {
+        match item {
+            Item::Source(file) if before.source_file(&file.key).is_none() => {
+                _ = draft.add(item.clone())
+            }
+            Item::SongInfo(_) if takes_over => {
+                draft.change_project(|project| project.set_song_info(imported.song_info()))
+            }
+            _ => {}
+        }
+    }
+    if takes_over {
+        before.timing_events().for_each(|(id, _)| draft.remove(id));
+        let shared = imported.timing_events().filter(|(_, event)| event.chart.is_none());
+        shared.for_each(|(_, event)| _ = draft.add(Item::Timing(event.clone())));
+    }
+    let mut shown = None;
+    for mut chart in
+        imported.charts().into_iter().filter(|chart| imported.chart(chart.id).note_count() > 0)
+    {
+        let source = imported.chart(chart.id);
+        let charts = draft.project().charts();
+        let first_is_unused =
+            charts.len() == 1 && shown.is_none() && before.first_chart().note_count() == 0;
+        let id = if first_is_unused { ChartId::default() } else { free_chart_id(draft.project()) };
+        while charts.iter().any(|other| other.name == chart.name && other.id != id) {
+            chart.name += " (imported)";
+        }
+        items_of(imported, chart.id).for_each(|(_, item)| _ = draft.add(given_to(item, id)));
+        if !takes_over && !chart.own_timing && chart.source.is_some() {
+            chart.own_timing = true;
+            draft.change_project(|project| project.store_events(Some(id), &source.timing()));
+        }
+        chart.id = id;
+        draft.change_settings(|settings| *settings.chart_mut(id) = chart);
+        shown = shown.or(Some(id));
+    }
+    draft.view(shown.unwrap_or(draft.chart().id()));
+}

@@ -1,0 +1,142 @@
+//! Changing what time the beats have, and what beats the rows have.
+
+use std::collections::BTreeMap;
+
+use beatloom_formats::model::{
+    Arrangement, Beat, Item, Kind, MixRow, Note, NoteBeat, Project, Seconds, Span,
+};
+
+use super::clips::tidy_decks;
+use crate::wording::{beat_name, length_name};
+use crate::{Draft, Op};
+
+/// A retimed note lands on the simplest fraction this near to its time: half a frame.
+const TOLERANCE: Seconds = Seconds(1e-5);
+
+/// Runs `op`, and moves the notes of every chart so that each sounds when it did before.
+pub fn keeping_note_times(op: Op) -> Op {
+    Op::new(|draft| {
+        let before = draft.project().clone();
+        let label = op.run(draft)?;
+        let after = draft.project().clone();
+        if after.shares_arrangement(&before) || draft.notes_rode {
+            return Ok(label);
+        }
+        // A change of timing can move a lone song along the timeline, and the notes stay on its sound.
+        let file_start =
+            |project: &Project| Arrangement::of(project).lone_song().map(|lone| lone.file_start.0);
+        let song_moved =
+            file_start(&after).zip(file_start(&before)).map_or(0.0, |(now, then)| now - then);
+        for chart in before.charts().into_iter().map(|chart| chart.id) {
+            let old = before.chart(chart);
+            let new = after.chart(chart);
+            // Notes that the operation itself placed are where the author wants them.
+            let untouched = || {
+                old.notes().filter(|(id, note)| after.note(*id) == Some(note) && !note.is_tempo())
+            };
+            let old_tempo = old.note_tempo();
+            let new_tempo = new.note_tempo();
+            let retimed = |beat: Beat| {
+                let time = old_tempo.seconds(beat).0 + song_moved;
+                if (new_tempo.seconds(beat).0 - time).abs() < TOLERANCE.0 {
+                    beat
+                } else {
+                    new_tempo.beat_near(Seconds(time), TOLERANCE)
+                }
+            };
+            for (id, note) in untouched().filter(|_| old_tempo != new_tempo) {
+                let span =
+                    Span { start: retimed(note.span.start), end: note.span.end.map(retimed) };
+                draft.put(id, Note { span, ..Note::clone(note) });
+            }
+        }
+
+        Ok(label)
+    })
+}
+
+/// Inserts `beats` empty beats at `at`, or deletes that many from there if `beats` is negative.
+///
+/// With `whole_project` the mix and every chart move; without, only the chart in view.
+pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
+    let label = if beats < Beat::ZERO {
+        format!("Delete {}", length_name(-beats))
+    } else {
+        format!("Insert {}", length_name(beats))
+    };
+    Op::new(move |draft| {
+        let project = draft.project().clone();
+        let place = beat_name(&draft.arrangement.bars, at);
+        let gone = at..at - beats;
+        let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
+        let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
+        for (id, item, span) in
+            project.items().filter_map(|(id, item)| Some((id, item, item.span()?)))
+        {
+            let moved = Span { start: start_of(span.start), end: span.end.map(end_of) };
+            let vanishes = gone.contains(&span.start) && moved.last() == moved.start;
+            let new = match item {
+                _ if !whole_project
+                    && item.as_note().is_none_or(|note| note.chart != draft.chart().id()) =>
+                {
+                    continue;
+                }
+                Item::Note(note) | Item::Unjudged(note) => {
+                    (note.is_tempo() || !gone.contains(&span.start)).then_some(moved)
+                }
+                Item::Mix(row) => match row.kind() {
+                    Kind::Tempo if span.start == Beat::ZERO => Some(span),
+                    Kind::Tempo | Kind::Load => Some(moved),
+                    Kind::Unload => Some(Span::point(end_of(span.start))),
+                    _ => (!vanishes).then_some(moved),
+                },
+                _ => Some(moved),
+            };
+            draft.set(id, new.map(|span| item.with_span(span)));
+        }
+        let origin = project.origin();
+        let in_view = Some(draft.chart().id());
+        for (id, event) in
+            project.timing_events().filter(|(_, event)| whole_project || event.chart == in_view)
+        {
+            // The first bar's events stay with the origin.
+            let stays = event.beat == origin && origin.0 <= at;
+            let mut moved = (**event).clone();
+            moved.beat = if stays { origin } else { NoteBeat(start_of(event.beat.0)) };
+            draft.put(id, moved);
+        }
+        if whole_project && origin.0 > at {
+            let mut info = project.song_info();
+            info.origin = NoteBeat(start_of(origin.0));
+            draft.change_project(|project| project.set_song_info(info));
+        }
+        if whole_project {
+            tidy_mix(draft, &project, at);
+        }
+        Ok(format!("{label} at {place}"))
+    })
+    .without_place()
+}
+
+/// Of the tempo steps that a deletion piled up the latest stays, and clips that shrank to nothing go.
+fn tidy_mix(draft: &mut Draft, before: &Project, at: Beat) {
+    let now = draft.project().clone();
+    let piled = |row: &MixRow| row.kind() == Kind::Tempo && row.span.start == at;
+    let steps: Vec<_> = before
+        .mix()
+        .map(|(id, _)| id)
+        .filter(|id| now.mix_row(*id).is_some_and(|row| piled(row)))
+        .collect();
+    steps.iter().rev().skip(1).for_each(|id| draft.remove(*id));
+    for clip in &draft.arrangement.clone().clips {
+        let beat = |id| now.mix_row(id).map(|row| row.span.start);
+        if beat(clip.load) >= beat(clip.unload) {
+            clip.rows
+                .iter()
+                .map(|(id, _)| *id)
+                .chain([clip.load, clip.unload])
+                .for_each(|id| draft.remove(id));
+        }
+    }
+    tidy_decks(draft, &BTreeMap::new());
+}

@@ -1,0 +1,327 @@
+//! Putting songs into a set.
+
+use std::ops::Range;
+
+use beatloom_formats::model::{
+    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, Project, Song, SongAnalysis,
+    SongName, Span,
+};
+
+use super::editing::{require_unlocked, take_out};
+use super::marathon::add_charts;
+use super::rework::Rework;
+use super::sound::{level_like_the_rest, match_loudness};
+use crate::ops::clips::{free_deck, set_extent};
+use crate::ops::regrid::recount;
+use crate::ops::songs::add_file;
+use crate::ops::{add_song, counted, regrid};
+use crate::set::{
+    Candidate, Cuts, Join, Pace, Recipe, Steps, auto_order, counted_alike, counted_like,
+};
+use crate::{Draft, Op, Refusal, grid};
+
+/// A song that is further than this from its own end was cut short on purpose.
+const NEAR_THE_END: Beat = Beat::whole(96);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Order {
+    /// As the songs are listed
+    #[default]
+    Given,
+    /// By key and tempo
+    Auto,
+}
+
+impl std::str::FromStr for Order {
+    type Err = UnknownOrder;
+
+    fn from_str(text: &str) -> Result<Self, UnknownOrder> {
+        match text {
+            "given" => Ok(Self::Given),
+            "auto" => Ok(Self::Auto),
+            _ => Err(UnknownOrder),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the orders are given and auto")]
+pub struct UnknownOrder;
+
+/// Where in the set songs go.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spot {
+    End,
+    Before(DeckId),
+    InPlaceOf(DeckId),
+}
+
+/// A song from a file, a DJ's library or a chart.
+#[derive(Clone, Debug)]
+pub struct Newcomer {
+    pub song: Song,
+    pub analysis: SongAnalysis,
+    /// Whether its grid was set by a person, and so wins over one that the library has.
+    pub has_own_grid: bool,
+    /// The imported files whose charts are for it.
+    pub charts: Vec<Project>,
+}
+
+impl Newcomer {
+    /// Whether its audio was found, and holds any sound.
+    pub fn is_heard(&self) -> bool {
+        self.analysis.peak > 0.0
+    }
+}
+
+/// Adds the songs to the library, and those that could be heard to the set, if there is a `spot`.
+pub fn bring_songs(
+    newcomers: Vec<Newcomer>,
+    spot: Option<Spot>,
+    order: Order,
+    recipe: Option<Recipe>,
+) -> Op {
+    Op::new(move |draft| {
+        let mut ids = Vec::new();
+        for newcomer in &newcomers {
+            let id = match newcomer.charts.is_empty() {
+                true => add_file(draft, newcomer.song.clone(), None),
+                false => add_song(draft, newcomer.song.clone()),
+            };
+            let known = Song::clone(draft.project().song(id).ok_or(Refusal::Gone("song"))?);
+            let name = known.name.clone();
+            if newcomer.has_own_grid && !known.sounds_like(&newcomer.song) {
+                let song = Song {
+                    first_beat: newcomer.song.first_beat,
+                    grid: newcomer.song.grid.clone(),
+                    ..known
+                };
+                draft.refresh();
+                regrid("", id, song, None).run(draft)?;
+            }
+            let is_news = newcomer.has_own_grid
+                || !draft
+                    .project()
+                    .settings()
+                    .analysis(&name)
+                    .is_some_and(SongAnalysis::is_measured);
+            if is_news && newcomer.analysis != SongAnalysis::default() {
+                draft.change_settings(|settings| {
+                    _ = settings.set_analysis(&name, Some(newcomer.analysis.clone()))
+                });
+            }
+            ids.push(id);
+        }
+        add_charts(draft, &newcomers, &ids);
+        let heard = ids.iter().zip(&newcomers).filter(|(_, newcomer)| newcomer.is_heard());
+        let heard: Vec<Id> = heard.map(|(id, _)| *id).collect();
+        match spot.filter(|_| !heard.is_empty()) {
+            Some(spot) => add_to_set(heard, spot, order, recipe).run(draft),
+            None => Ok(format!("Add {}", counted(ids.len(), "song"))),
+        }
+    })
+}
+
+/// Joins analysed songs of the library into the set. Without a `recipe` the joins are like its others.
+pub fn add_to_set(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -> Op {
+    Op::new(move |draft| {
+        let songs = if order == Order::Auto { ordered(draft, &songs)? } else { songs };
+        let mut rework = Rework::begin(draft);
+        rework.recipe = recipe.unwrap_or(rework.recipe);
+        let place = match spot {
+            Spot::End => rework.order.len(),
+            Spot::Before(deck) | Spot::InPlaceOf(deck) => {
+                rework.old.place_of(deck).ok_or(Refusal::Gone("song of the set"))?
+            }
+        };
+        let replaced =
+            matches!(spot, Spot::InPlaceOf(_)).then(|| rework.old.entries[place].clip.clone());
+        let neighbour = rework.old.entries.get(place.saturating_sub(1));
+        let mut tempo = rework.old.one_tempo.or(neighbour.map(|entry| entry.bpm()));
+        let mut decks = Vec::new();
+        for id in &songs {
+            let deck = add_entry(&mut rework, draft, *id, tempo.filter(|_| order == Order::Given))?;
+            tempo = rework.old.one_tempo.or(draft.project().song(*id).map(|song| usual_bpm(song)));
+            decks.push(deck);
+        }
+        let last = *decks.last().ok_or(Refusal::NothingSelected("some analysed songs"))?;
+        rework.order.splice(place..place + usize::from(replaced.is_some()), decks.iter().copied());
+        if let Some(old) = &replaced {
+            require_unlocked(draft, old)?;
+            take_out(&rework, draft, old);
+            rework.lanes.insert(decks[0], old.lane);
+            let exit = rework.exits.remove(&old.deck).map(|join| Join { into: None, ..join });
+            rework.exits.extend(exit.map(|join| (last, join)));
+        }
+        recut_the_ends(&rework, draft);
+        rework.close_up(draft);
+        let is_new_set = rework.old.entries.is_empty();
+        if is_new_set {
+            match_loudness().run(draft)?;
+        } else {
+            level_like_the_rest(draft, &rework.old, &decks, true);
+        }
+        rework.finish(draft);
+        let first = draft.arrangement.clip(decks[0]).cloned().ok_or(Refusal::Gone("clip"))?;
+        draft.select((songs.len() == 1).then_some(first.load));
+        Ok(match (replaced, songs.len()) {
+            (Some(old), 1) => {
+                format!("Replace \"{}\" with \"{}\"", old.name.title, first.name.title)
+            }
+            (None, 1) => format!("Add \"{}\" to the set", first.name.title),
+            (_, count) if is_new_set => format!("Build a set of {}", counted(count, "song")),
+            (_, count) => format!("Add {} to the set", counted(count, "song")),
+        })
+    })
+}
+
+/// The tempo that most of the song has, whatever stops or changes are in it.
+fn usual_bpm(song: &Song) -> Bpm {
+    let tempo = song.tempo();
+    let last_change = tempo.steps().last().map_or(0.0, |(beat, _)| beat.as_f64());
+    let mut samples: Vec<f64> = (0..31)
+        .map(|index| tempo.bpm_at((last_change + 64.0) * (f64::from(index) + 0.37) / 31.0).0)
+        .collect();
+    samples.sort_by(f64::total_cmp);
+    Bpm(samples[samples.len() / 2])
+}
+
+fn is_on_the_timeline(project: &Project, name: &SongName) -> bool {
+    project.mix().any(|(_, row)| matches!(&row.action, Action::Load { song, .. } if song == name))
+}
+
+/// Counts a song of the library in half or double time, unless a clip depends on its count.
+fn count_anew(draft: &mut Draft, id: Id, factor: Beat) -> Result<(), Refusal> {
+    let song = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
+    if factor != Beat::whole(1) && !is_on_the_timeline(draft.project(), &song.name) {
+        recount(draft, &song.name, factor, Beat::ZERO);
+        draft.put(id, song.with_tempo_times(factor));
+    }
+    Ok(())
+}
+
+/// Counts the songs alike first, so that they are sorted at the tempos that they will be mixed at.
+fn ordered(draft: &mut Draft, songs: &[Id]) -> Result<Vec<Id>, Refusal> {
+    let candidates = |project: &Project| {
+        let candidate = |id: &Id| {
+            let song = project.song(*id).ok_or(Refusal::Gone("song"))?;
+            let key = project.settings().analysis(&song.name).and_then(|analysis| analysis.key);
+            Ok(Candidate { bpm: usual_bpm(song), key, is_locked: false })
+        };
+        songs.iter().map(candidate).collect::<Result<Vec<_>, Refusal>>()
+    };
+    let tempos: Vec<Bpm> = candidates(draft.project())?.iter().map(|song| song.bpm).collect();
+    let mut seen = std::collections::BTreeSet::new();
+    for (id, factor) in songs.iter().zip(counted_alike(&tempos)).filter(|(id, _)| seen.insert(**id))
+    {
+        count_anew(draft, *id, factor)?;
+    }
+    Ok(auto_order(&candidates(draft.project())?).into_iter().map(|index| songs[index]).collect())
+}
+
+/// From the first to the last beat of `song` that has a note, parked or on `clip`.
+fn charted(project: &Project, song: &SongName, clip: Option<&Clip>) -> Option<Range<Beat>> {
+    let parked_items = project.parked_items().filter(|(_, parked)| parked.song == *song);
+    let mut beats: Vec<Beat> = parked_items
+        .filter_map(|(_, parked)| {
+            Some([parked.beat, parked.beat + parked.item.as_note()?.span.last()])
+        })
+        .flatten()
+        .collect();
+    for (clip, chart) in clip
+        .into_iter()
+        .flat_map(|clip| project.charts().into_iter().map(move |chart| (clip, chart.id)))
+    {
+        let starts = project
+            .chart(chart)
+            .notes()
+            .filter(|(_, note)| !note.is_tempo())
+            .map(|(_, note)| note.span.start);
+        let mut inside = starts.filter(|start| (clip.start..clip.end).contains(start));
+        beats.extend(
+            [inside.next(), inside.next_back()]
+                .into_iter()
+                .flatten()
+                .map(|beat| clip.song_beat(beat)),
+        );
+    }
+    Some(*beats.iter().min()?..*beats.iter().max()?)
+}
+
+/// Adds a clip of the song as it would be in the middle of a set, anywhere on the timeline.
+fn add_entry(
+    rework: &mut Rework,
+    draft: &mut Draft,
+    id: Id,
+    neighbour: Option<Bpm>,
+) -> Result<DeckId, Refusal> {
+    let own = usual_bpm(draft.project().song(id).ok_or(Refusal::Gone("song"))?);
+    count_anew(draft, id, counted_like(own, neighbour.unwrap_or(own)))?;
+    let song = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
+    let analysis =
+        draft.project().settings().analysis(&song.name).filter(|analysis| analysis.is_measured());
+    let analysis = analysis.ok_or_else(|| Refusal::Unheard(song.name.title.clone()))?;
+    let join = draft.project().settings().meter.bar_start(rework.recipe.bars);
+    let cuts = Cuts::of(&song, analysis, join, charted(draft.project(), &song.name, None));
+    let deck = free_deck(draft);
+    let start = Span::point(cuts.entry);
+    draft.add(MixRow::new(deck, start, Action::Load { song: song.name.clone(), bpm: song.bpm() }));
+    draft.add(MixRow::new(deck, Span::point(cuts.exit), Action::Unload));
+    if cuts.entry != Beat::ZERO {
+        let place = grid::time_of(&song, cuts.entry.as_f64()).frames().0.max(0);
+        draft.add(MixRow::new(deck, start, Action::Cue(FilePosition(place as f64))));
+    }
+    rework
+        .paces
+        .insert(deck, rework.old.one_tempo.map_or(Pace::Own, |bpm| Pace::Set(Steps::steady(bpm))));
+    rework.lanes.insert(deck, 0);
+    Ok(deck)
+}
+
+/// The first song has its intro and the last its ending. Between others, those would dip the level.
+pub(super) fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
+    let old_ends = [rework.old.entries.first(), rework.old.entries.last()]
+        .map(|entry| entry.map(|entry| entry.clip.deck));
+    let new_ends = [rework.order.first(), rework.order.last()].map(|deck| deck.copied());
+    let affected: std::collections::BTreeSet<DeckId> =
+        old_ends.into_iter().chain(new_ends).flatten().collect();
+    for deck in
+        affected.into_iter().filter(|deck| old_ends != new_ends && rework.order.contains(deck))
+    {
+        draft.refresh();
+        let Some(clip) = draft.arrangement.clip(deck).cloned() else { continue };
+        let analysis = draft
+            .project()
+            .settings()
+            .analysis(&clip.name)
+            .filter(|analysis| analysis.is_measured());
+        let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { continue };
+        let join = draft.project().settings().meter.bar_start(rework.recipe.bars);
+        let notes = charted(draft.project(), &clip.name, rework.old_arrangement.clip(deck));
+        let cuts = Cuts::of(song, analysis, join, notes.clone());
+        let plain_entry = Cuts::of(song, analysis, join, None).entry;
+        let from = clip.song_beat(clip.start);
+        let until = clip.song_beat(clip.end);
+        let new_from = match [old_ends[0], new_ends[0]].map(|end| end == Some(deck)) {
+            [true, false] => from.max(cuts.entry),
+            [false, true] if from == cuts.entry || from == plain_entry => from.min(cuts.opening),
+            _ => from,
+        };
+        let new_until = match [old_ends[1], new_ends[1]].map(|end| end == Some(deck)) {
+            [true, false] => until.min(cuts.exit),
+            [false, true] if until + NEAR_THE_END >= cuts.exit => cuts.ending,
+            _ => until,
+        };
+        let start = clip.start + new_from - from;
+        let end = clip.end + new_until - until;
+        // A cut that would pass a loop or a jump is left to the user.
+        let passages = clip.passages();
+        let keeps_its_passages = passages
+            .first()
+            .zip(passages.last())
+            .is_some_and(|(first, last)| start < first.beats.end && end > last.beats.start);
+        if start < end && keeps_its_passages && (start, end) != (clip.start, clip.end) {
+            set_extent(draft, &clip, start, end);
+        }
+    }
+}

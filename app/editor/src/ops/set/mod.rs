@@ -1,0 +1,22 @@
+//! Changing a set so that it holds together: its joins, its tempo and what lies over its songs.
+
+mod building;
+mod editing;
+mod laying;
+mod marathon;
+mod note_clock;
+mod rework;
+mod riders;
+mod sound;
+
+pub use building::{Newcomer, Order, Spot, add_to_set, bring_songs};
+pub use editing::{
+    close_gap, line_up_beats, lock_in_set, move_in_set, order_set, remove_from_set,
+    set_join_length, set_join_style, set_one_tempo, take_own_tempo,
+};
+pub(super) use editing::{deleting, trimming};
+pub use marathon::charted_song;
+pub(super) use rework::{Carry, Rework};
+pub(super) use riders::change_parked;
+pub(super) use sound::level_like_the_rest;
+pub use sound::{match_key, match_loudness, matching_shift, shift_key};

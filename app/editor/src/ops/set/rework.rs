@@ -1,0 +1,268 @@
+//! One change to a set, from taking its joins out to putting everything back.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use beatloom_formats::model::{Arrangement, Beat, Clip, DeckId, Project};
+
+use super::{laying, riders};
+use crate::ops::clips::tidy_decks;
+use crate::set::{Join, Pace, Recipe, Set, Side, steady_room};
+use crate::{Draft, Refusal};
+
+/// Where the sound that a clip played on each beat has gone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Carry {
+    /// The beats that are now played twice.
+    pub repeat: Option<Range<Beat>>,
+    /// How many beats there now are for each one, when the song is counted anew.
+    pub factor: Beat,
+    pub shift: Beat,
+    /// The number that the song's old beat 0 has now.
+    pub song_offset: Beat,
+}
+
+impl Default for Carry {
+    fn default() -> Self {
+        Self { repeat: None, factor: Beat::whole(1), shift: Beat::ZERO, song_offset: Beat::ZERO }
+    }
+}
+
+impl Carry {
+    pub fn apply(&self, beat: Beat) -> Beat {
+        let passed = self.repeat.as_ref().filter(|repeat| beat >= repeat.end);
+        (beat + passed.map_or(Beat::ZERO, |repeat| repeat.end - repeat.start)) * self.factor
+            + self.shift
+    }
+
+    /// Where `beat` is played the second time.
+    pub fn again(&self, beat: Beat) -> Option<Beat> {
+        let repeat = self.repeat.as_ref().filter(|repeat| repeat.contains(&beat))?;
+        Some(self.apply(beat) + repeat.end - repeat.start)
+    }
+}
+
+/// Between [`begin`](Self::begin) and [`finish`](Self::finish), the draft's clips have no join rows.
+pub struct Rework {
+    pub(super) before: Project,
+    pub(super) old_arrangement: Arc<Arrangement>,
+    pub old: Set,
+    /// The order that [`close_up`](Self::close_up) lays the clips in.
+    pub order: Vec<DeckId>,
+    /// By the outgoing clip.
+    pub exits: BTreeMap<DeckId, Join>,
+    pub paces: BTreeMap<DeckId, Pace>,
+    pub(super) carries: BTreeMap<DeckId, Carry>,
+    /// The lane that a clip should have, if not the one that it had.
+    pub lanes: BTreeMap<DeckId, usize>,
+    /// For two songs that have no join yet.
+    pub recipe: Recipe,
+    rides: bool,
+}
+
+impl Rework {
+    pub fn begin(draft: &mut Draft) -> Self {
+        draft.refresh();
+        let old = Set::of(draft.project(), &draft.arrangement);
+        let joins =
+            || old.entries.iter().filter_map(|entry| Some((entry.clip.deck, entry.exit.clone()?)));
+        let bar = draft.project().settings().meter.bar();
+        let recipe_of = |join: Join| {
+            Some(Recipe { style: join.style?, bars: (join.shaped_for / bar).floor().max(1) })
+        };
+        let rework = Self {
+            before: draft.project().clone(),
+            old_arrangement: draft.arrangement.clone(),
+            order: old.entries.iter().map(|entry| entry.clip.deck).collect(),
+            exits: joins().collect(),
+            paces: old.entries.iter().map(|entry| (entry.clip.deck, entry.pace.clone())).collect(),
+            carries: BTreeMap::new(),
+            lanes: BTreeMap::new(),
+            recipe: joins().rev().find_map(|(_, join)| recipe_of(join)).unwrap_or_default(),
+            // Operations that run inside this one do only their own part.
+            rides: std::mem::replace(&mut draft.rides, false),
+            old,
+        };
+        rework.exits.values().flat_map(Join::row_ids).for_each(|id| draft.remove(id));
+        draft.refresh();
+        rework
+    }
+
+    /// Runs `change` inside a rework, or alone if riding is off.
+    pub fn around<T>(
+        draft: &mut Draft,
+        change: impl FnOnce(&mut Draft) -> Result<T, Refusal>,
+        then: impl FnOnce(&mut Self, &mut Draft, &T),
+    ) -> Result<T, Refusal> {
+        if !draft.rides || draft.arrangement.clips.is_empty() {
+            return change(draft);
+        }
+        let mut rework = Self::begin(draft);
+        let outcome = change(draft)?;
+        draft.refresh();
+        then(&mut rework, draft, &outcome);
+        rework.finish(draft);
+        Ok(outcome)
+    }
+
+    pub fn carry(&mut self, deck: DeckId) -> &mut Carry {
+        self.carries.entry(deck).or_default()
+    }
+
+    /// Has [`close_up`](Self::close_up) work out the lengths of the clip's joins again.
+    pub fn refit_joins_of(&mut self, deck: DeckId) {
+        for (outgoing, join) in &mut self.exits {
+            if join.length > Beat::ZERO && (*outgoing == deck || join.into == Some(deck)) {
+                join.into = None;
+            }
+        }
+    }
+
+    /// The clips that were laid over `deck`'s.
+    pub fn layers_of(&self, deck: DeckId) -> Vec<&Clip> {
+        let host_of =
+            |layer: &Clip| self.old.entries.iter().find(|entry| layer.is_layer_of(&entry.clip));
+        let layers =
+            self.old_arrangement.clips.iter().filter(|clip| self.old.place_of(clip.deck).is_none());
+        layers.filter(|layer| host_of(layer).is_some_and(|host| host.clip.deck == deck)).collect()
+    }
+
+    /// Moves a clip with its layers.
+    fn shift(&mut self, draft: &mut Draft, deck: DeckId, by: Beat) {
+        let carry = self.carry(deck).clone();
+        let layers = self
+            .layers_of(deck)
+            .into_iter()
+            .map(|layer| (layer.deck, carry.apply(layer.start) - layer.start + by));
+        let moves: Vec<_> = layers.chain([(deck, by)]).collect();
+        let arrangement = draft.arrangement.clone();
+        for (clip, by) in
+            moves.into_iter().filter_map(|(deck, by)| Some((arrangement.clip(deck)?, by)))
+        {
+            let by = by.max(-clip.start);
+            for id in clip.rows.iter().map(|(id, _)| *id).chain([clip.load, clip.unload]) {
+                let moved = draft
+                    .project()
+                    .get(id)
+                    .and_then(|row| Some(row.with_span(row.span()?.shifted(by))));
+                draft.set(id, moved);
+            }
+            let carry = self.carry(clip.deck);
+            carry.shift = carry.shift + by;
+        }
+    }
+
+    /// Lays the clips of `order` one after another, each overlapping by the length of its join.
+    pub fn close_up(&mut self, draft: &mut Draft) {
+        draft.refresh();
+        let arrangement = draft.arrangement.clone();
+        let bar = draft.project().settings().meter.bar();
+        let clips: Vec<&Clip> =
+            self.order.iter().filter_map(|deck| arrangement.clip(*deck)).collect();
+        let Some(first) = clips.first() else { return };
+        let mut unused = clips.last().and_then(|last| self.exits.remove(&last.deck));
+        let mut start = self.first_start(first, bar);
+        let mut entered = Beat::ZERO;
+        for (index, clip) in clips.iter().enumerate() {
+            self.shift(draft, clip.deck, start - clip.start);
+            let Some(next) = clips.get(index + 1) else { break };
+            let old = self.exits.remove(&clip.deck).or_else(|| unused.take());
+            let join = self.fitted_join(old, clip, next, entered, bar);
+            start = start + (clip.end - clip.start) - join.length;
+            entered = join.length.max(Beat::ZERO);
+            self.exits.insert(clip.deck, join);
+        }
+        draft.refresh();
+    }
+
+    /// A song that has become the first starts in the bar where the set did, with its bars on the timeline's.
+    fn first_start(&self, first: &Clip, bar: Beat) -> Beat {
+        let bars = &self.old_arrangement.bars;
+        let line = match self.old.entries.first().map(|entry| &entry.clip) {
+            Some(old) if old.deck == first.deck && first.start >= Beat::ZERO => return first.start,
+            // The bars before a chart's first hold only the start of its song's file.
+            Some(old) if old.start >= bars.start(0) => bars.start(bars.bar_at(old.start)),
+            _ => Beat::ZERO,
+        };
+        line + remainder(first.song_beat(first.start), bar)
+    }
+
+    /// `old` as it can be between these two, or a new join. `entered` is taken by the join before.
+    fn fitted_join(
+        &self,
+        old: Option<Join>,
+        outgoing: &Clip,
+        incoming: &Clip,
+        entered: Beat,
+        bar: Beat,
+    ) -> Join {
+        let length_of = |clip: &Clip| clip.end - clip.start;
+        let is_as_long = |clip: &Clip| {
+            self.old_arrangement.clip(clip.deck).map(length_of) == Some(length_of(clip))
+        };
+        let shorter = length_of(outgoing).min(length_of(incoming));
+        let room = (shorter * Beat::new(3, 4)).min(length_of(outgoing) - entered);
+        let usual = || Join::new(Some(self.recipe.style), bar * Beat::new(self.recipe.bars, 1));
+        let mut join = old.unwrap_or_else(usual);
+        if join.into == Some(incoming.deck) {
+            if join.length > room && !(is_as_long(outgoing) && is_as_long(incoming)) {
+                join.length = (room - remainder(room - join.length, bar)).max(Beat::ZERO);
+            }
+            return join;
+        }
+        if join.length <= Beat::ZERO {
+            join = match join.has_rows() {
+                true => Join { length: join.shaped_for, ..join },
+                false if outgoing.name == incoming.name => Join::new(None, Beat::ZERO),
+                false => usual(),
+            };
+        }
+        // One that the user has just asked for may be longer than one that only comes about.
+        let was_asked = self
+            .old
+            .join_into(incoming.deck)
+            .is_some_and(|(before, _)| before.clip.deck == outgoing.deck);
+        let room = if was_asked { room } else { room.min(shorter / Beat::whole(2)) };
+        let room = room
+            .min(steady_room(outgoing, Side::Outgoing))
+            .min(steady_room(incoming, Side::Incoming));
+        let in_step = outgoing.song_beat(outgoing.end) - incoming.song_beat(incoming.start);
+        let longest = room.min(join.length + bar / Beat::whole(2));
+        let length = longest - remainder(longest - in_step, bar);
+        if length <= Beat::ZERO || join.length == Beat::ZERO {
+            join = Join::new(None, Beat::ZERO);
+        }
+        Join {
+            into: Some(incoming.deck),
+            length: length.clamp(Beat::ZERO, join.length + bar),
+            ..join
+        }
+    }
+
+    /// Writes the tempo and the joins for the clips as they lie now, and lets the rest ride.
+    pub fn finish(mut self, draft: &mut Draft) {
+        draft.refresh();
+        let arrangement = draft.arrangement.clone();
+        laying::lay(&mut self, draft, &arrangement);
+        let lane_of = |clip: &Clip| {
+            let old = self.old_arrangement.clip(clip.deck).map_or(clip.lane, |old| old.lane);
+            self.lanes.get(&clip.deck).copied().unwrap_or(old)
+        };
+        tidy_decks(
+            draft,
+            &arrangement.clips.iter().map(|clip| (clip.deck, lane_of(clip))).collect(),
+        );
+        draft.refresh();
+        if self.rides {
+            riders::ride(&self, draft);
+            draft.refresh();
+        }
+        draft.rides = self.rides;
+    }
+}
+
+/// From 0 up to `divisor`.
+pub(super) fn remainder(beat: Beat, divisor: Beat) -> Beat {
+    beat - divisor * Beat::new((beat / divisor).floor(), 1)
+}

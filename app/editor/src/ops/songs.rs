@@ -1,0 +1,160 @@
+//! The library.
+
+use std::path::PathBuf;
+
+use beatloom_formats::interchange::{GameDelays, allow_for_found_audio};
+use beatloom_formats::model::{
+    Action, Beat, Id, MixRow, ParkedItem, Seconds, Song, SongAnalysis, SongName,
+};
+
+use super::counted;
+use super::set::change_parked;
+use crate::Refusal;
+use crate::{Draft, Op};
+
+/// Adds `song`, under another title if its name is taken. One that sounds the same is reused.
+pub fn add_song(draft: &mut Draft, song: Song) -> Id {
+    let known =
+        draft.project().songs().find(|(_, known)| known.sounds_like(&song)).map(|(id, _)| id);
+    known.unwrap_or_else(|| {
+        draft.add(Song { name: draft.project().unused_name(&song.name), folder: None, ..song })
+    })
+}
+
+/// A file that is in the library already keeps the grid that it has there.
+pub(super) fn add_file(draft: &mut Draft, song: Song, analysis: Option<SongAnalysis>) -> Id {
+    let known =
+        draft.project().songs().find(|(_, known)| known.path == song.path).map(|(id, _)| id);
+    let id = known.unwrap_or_else(|| add_song(draft, song));
+    if let Some((name, analysis)) =
+        draft.project().song(id).map(|song| song.name.clone()).zip(analysis)
+    {
+        learn(draft, &name, analysis);
+    }
+    id
+}
+
+/// Stores an analysis. The cues and the key that a DJ's library gave stay.
+fn learn(draft: &mut Draft, name: &SongName, mut analysis: SongAnalysis) {
+    if let Some(known) = draft.project().settings().analysis(name) {
+        analysis.key =
+            known.key.filter(|_| !known.is_measured() || !known.cues.is_empty()).or(analysis.key);
+        analysis.cues.clone_from(&known.cues);
+    }
+    draft.change_settings(|settings| _ = settings.set_analysis(name, Some(analysis)));
+}
+
+pub fn add_songs(songs: Vec<(Song, Option<SongAnalysis>)>) -> Op {
+    let label = match &songs[..] {
+        [(only, _)] => format!("Add \"{}\" to the library", only.name.title),
+        _ => format!("Add {}", counted(songs.len(), "song")),
+    };
+    Op::labelled(label, |draft| {
+        let last = songs.into_iter().map(|(song, analysis)| add_file(draft, song, analysis)).last();
+        draft.select(last);
+    })
+}
+
+/// Replaces a song, and keeps the LOAD rows that name it in step.
+pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
+    let label = label.into();
+    Op::new(move |draft| {
+        let project = draft.project().clone();
+        let old = project.song(id).ok_or(Refusal::Gone("song"))?;
+        if song.name != old.name && project.songs().any(|(_, other)| other.name == song.name) {
+            return Err(Refusal::SongTaken(song.name.clone()));
+        }
+        for (row_id, row) in project.mix() {
+            if let Action::Load { song: name, bpm } = &row.action
+                && project.find_song(name, *bpm).is_some_and(|(found, _)| found == id)
+            {
+                let action = Action::Load { song: song.name.clone(), bpm: song.bpm() };
+                draft.put(row_id, MixRow { action, ..MixRow::clone(row) });
+            }
+        }
+        draft.change_settings(|settings| {
+            let analysis = settings.set_analysis(&old.name, None);
+            settings.set_analysis(&song.name, analysis);
+        });
+        if song.name != old.name {
+            let name_of = |parked: &ParkedItem| {
+                if parked.song == old.name { &song.name } else { &parked.song }.clone()
+            };
+            change_parked(draft, |parked| {
+                Some(ParkedItem::new(name_of(parked), parked.beat, &parked.item))
+            });
+        }
+        let folder = song.folder.clone().filter(|_| song.name == old.name);
+        draft.put(id, Song { folder, ..song });
+        Ok(label)
+    })
+}
+
+/// Another audio file for a song.
+pub struct Located {
+    pub song: Id,
+    pub path: PathBuf,
+    pub delays: GameDelays,
+}
+
+/// Points songs at other audio files.
+pub fn relink(found: Vec<Located>) -> Op {
+    Op::new(move |draft| {
+        for Located { song: id, path, delays } in &found {
+            if let Some(song) = draft.project().song(*id) {
+                draft.put(*id, Song { path: path.clone(), ..Song::clone(song) });
+            }
+            if draft.arrangement.lone_song().is_some_and(|lone| lone.song_id == *id) {
+                draft.change_project(|project| allow_for_found_audio(project, *delays))?;
+            }
+        }
+        Ok(format!("Locate the audio of {}", counted(found.len(), "song")))
+    })
+}
+
+/// Adds a song and puts it on a lane, as one step.
+pub fn add_song_as_clip(
+    song: Song,
+    analysis: Option<SongAnalysis>,
+    lane: usize,
+    start: Beat,
+    file_length: Option<Seconds>,
+) -> Op {
+    Op::new(move |draft| {
+        let id = add_file(draft, song, analysis);
+        super::add_clip(id, lane, start, file_length).run(draft)
+    })
+}
+
+/// Changes what is known of a song, as the user corrects it.
+pub fn change_analysis(
+    label: impl Into<String>,
+    name: SongName,
+    change: impl FnOnce(&mut SongAnalysis) + Send + 'static,
+) -> Op {
+    Op::labelled(label, move |draft| {
+        draft.change_settings(|settings| {
+            let mut analysis = settings.analysis(&name).cloned().unwrap_or_default();
+            change(&mut analysis);
+            settings.set_analysis(&name, Some(analysis));
+        });
+    })
+}
+
+/// Gives a song the grid and the analysis of a new analysis.
+pub fn take_analysis(id: Id, found: Song, analysis: SongAnalysis, length: Seconds) -> Op {
+    Op::new(move |draft| {
+        let old = draft.project().song(id).ok_or(Refusal::Gone("song"))?;
+        let song = Song { first_beat: found.first_beat, grid: found.grid, ..Song::clone(old) };
+        learn(draft, &song.name, analysis);
+        super::regrid(format!("Analyse \"{}\" again", song.name.title), id, song, Some(length))
+            .run(draft)
+    })
+}
+
+/// Notes what analysis has found. The songs' grids stay as they are.
+pub fn set_analyses(found: Vec<(SongName, SongAnalysis)>) -> Op {
+    Op::labelled(format!("Analyse {}", counted(found.len(), "song")), |draft| {
+        found.into_iter().for_each(|(name, analysis)| learn(draft, &name, analysis));
+    })
+}

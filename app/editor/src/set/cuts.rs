@@ -1,0 +1,104 @@
+//! Where a song is entered and left, in its own beats.
+
+use std::ops::Range;
+
+use beatloom_formats::model::{Beat, Seconds, Song, SongAnalysis};
+
+use crate::grid;
+
+const BAR: Beat = Beat::whole(grid::BEATS_A_BAR as i32);
+const FOUR_BARS: f64 = 4.0 * grid::BEATS_A_BAR as f64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cuts {
+    /// As the first song of a set, with its intro and its pickup.
+    pub opening: Beat,
+    /// After another song: the first phrase that is at full level.
+    pub entry: Beat,
+    /// Before another song: the end of a join that starts on a phrase and stays at full level.
+    pub exit: Beat,
+    /// As the last song: where its sound ends.
+    pub ending: Beat,
+}
+
+fn bar_at_or_before(beat: Beat) -> Beat {
+    BAR * Beat::new((beat / BAR).floor(), 1)
+}
+
+fn whole(beats: f64) -> Beat {
+    Beat::snapped(beats, 1)
+}
+
+impl Cuts {
+    /// No cut leaves out any of the `charted` beats that are in the file.
+    pub fn of(
+        song: &Song,
+        analysis: &SongAnalysis,
+        join: Beat,
+        charted: Option<Range<Beat>>,
+    ) -> Self {
+        let [loud_from, loud_until] = analysis.body.map(|time| grid::beats_at(song, time).max(0.0));
+        let sound_end = analysis.end.map_or(loud_until, |end| grid::beats_at(song, end));
+        let ending = whole(sound_end.max(loud_until).ceil()).max(BAR);
+        // A song that is never loud for long has no body, and all of it will do.
+        let loud_until = if loud_until > loud_from { loud_until + 1.0 } else { ending.as_f64() };
+        let phrases = phrases_until(song, analysis, loud_until);
+        let enough = (loud_until - loud_from).min(8.0 * FOUR_BARS) / 2.0;
+        let usable = || phrases.iter().copied().filter(|start| loud_until - start >= enough);
+        let entry = usable()
+            .find(|start| *start >= loud_from - BAR.as_f64())
+            .or(usable().next_back())
+            .unwrap_or(0.0);
+        let mut join_ends = phrases.iter().map(|start| start + join.as_f64());
+        let last_bar = bar_at_or_before(whole(loud_until.floor())).max(whole(entry) + BAR);
+        let exit = join_ends
+            .rfind(|end| *end <= loud_until && end - entry >= enough.max(2.0 * join.as_f64()));
+        let cuts = Self {
+            opening: -grid::pickup(song, analysis).unwrap_or_default(),
+            entry: whole(entry),
+            exit: exit.map_or(last_bar, whole),
+            ending,
+        };
+        charted.map_or(cuts, |charted| cuts.around(song, charted))
+    }
+
+    fn around(self, song: &Song, charted: Range<Beat>) -> Self {
+        let file_start = whole((grid::beats_at(song, Seconds(0.0)) - 1e-6).ceil());
+        let after_last = Beat::new(charted.end.floor() + 1, 1);
+        Self {
+            opening: self.opening.min(bar_at_or_before(charted.start)).max(file_start),
+            entry: self
+                .entry
+                .min(bar_at_or_before(charted.start))
+                .max(-bar_at_or_before(-file_start)),
+            exit: self.exit.max(-bar_at_or_before(-after_last)),
+            ending: self.ending.max(after_last),
+        }
+    }
+}
+
+/// The phrases that analysis found, and one every four bars after the last of them.
+fn phrases_until(song: &Song, analysis: &SongAnalysis, end: f64) -> Vec<f64> {
+    let mut phrases = grid::phrase_beats(song, analysis);
+    phrases.retain(|start| (0.0..end).contains(start));
+    let next = phrases.last().map_or(0.0, |last| last + 2.0 * FOUR_BARS);
+    let later = (0..1 << 16).map(|index| next + f64::from(index) * FOUR_BARS);
+    phrases.extend(later.take_while(|start| *start < end));
+    phrases
+}
+
+#[test]
+fn a_quiet_intro_and_a_fading_end_are_kept_only_at_the_ends_of_a_set() {
+    use beatloom_formats::model::{Bpm, Frames};
+    let song = Song::new(Default::default(), "a.wav".into(), Bpm(120.0), Frames(0));
+    let mut analysis = SongAnalysis::default();
+    analysis.body = [Seconds(15.0), Seconds(110.0)];
+    analysis.end = Some(Seconds(118.2));
+    analysis.phrases = [0.0, 16.0, 32.0, 56.0, 72.0, 88.0, 104.0].map(Seconds).to_vec();
+    let cuts = |charted| {
+        let cuts = Cuts::of(&song, &analysis, Beat::whole(32), charted);
+        [cuts.opening, cuts.entry, cuts.exit, cuts.ending].map(Beat::floor)
+    };
+    assert_eq!(cuts(None), [0, 32, 208, 237]);
+    assert_eq!(cuts(Some(Beat::whole(9)..Beat::whole(229))), [0, 8, 232, 237]);
+}

@@ -1,0 +1,135 @@
+//! A mix as a DJ thinks of it: songs in an order, and how each goes into the next.
+//!
+//! Nothing of this is stored. It is read from the rows, so a mix from PDJE is a set too.
+
+mod cuts;
+mod join;
+mod order;
+mod tempo;
+mod transition;
+
+use std::collections::BTreeSet;
+
+use beatloom_formats::model::{
+    Action, Arrangement, Beat, Bpm, Clip, DeckId, Id, Key, Move, Project,
+};
+pub use cuts::Cuts;
+pub use join::{Join, Recipe};
+pub use order::{Candidate, auto_order, counted_alike, counted_like, tempo_gap};
+pub use tempo::{Pace, Ramp, Steps, steady_room};
+pub use transition::{Side, Transition, middle_of};
+
+#[derive(Clone, Debug, Default)]
+pub struct Set {
+    pub entries: Vec<Entry>,
+    /// The tempo that every song plays at, if they do not each have their own.
+    pub one_tempo: Option<Bpm>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub clip: Clip,
+    pub pace: Pace,
+    /// Into the next entry.
+    pub exit: Option<Join>,
+}
+
+impl Set {
+    pub fn of(project: &Project, arrangement: &Arrangement) -> Self {
+        let order = arrangement.running_order();
+        let master = Steps::of_map(&arrangement.tempo);
+        let mut taken = BTreeSet::new();
+        let mut entries: Vec<Entry> = Vec::new();
+        let mut entered: Option<Ramp> = None;
+        for (index, clip) in order.iter().enumerate() {
+            let next = order.get(index + 1);
+            let ramp = next.and_then(|next| Ramp::between(&master, clip, next));
+            let from = entered.as_ref().map_or(clip.start, |ramp| clip.start + ramp.last);
+            let to =
+                ramp.as_ref().zip(next).map_or(clip.end, |(ramp, next)| next.start + ramp.first);
+            let pace = Pace::over(&master, clip, from..to);
+            let dialect = project.settings().dialect;
+            let mut exit = next.map(|next| Join::between(clip, next, &master, dialect, &mut taken));
+            if let Some((join, mut ramp)) = exit.as_mut().zip(ramp.clone()) {
+                ramp.from = pace.steps(clip).before(to);
+                join.ramp = Some(ramp);
+            }
+            if let Some(ramp) =
+                entries.last_mut().and_then(|last| last.exit.as_mut()?.ramp.as_mut())
+            {
+                ramp.to = pace.steps(clip).at(from);
+            }
+            entries.push(Entry { clip: (*clip).clone(), pace, exit });
+            entered = ramp;
+        }
+        let is_steady = arrangement.tempo.steps().nth(1).is_none();
+        let is_meant =
+            project.settings().set.one_tempo || entries.iter().any(|entry| entry.pace != Pace::Own);
+        Self { one_tempo: (is_steady && is_meant).then(|| master.at(Beat::ZERO)), entries }
+    }
+
+    pub fn place_of(&self, deck: DeckId) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.clip.deck == deck)
+    }
+
+    /// The entry that leads into `deck`'s, with its join.
+    pub fn join_into(&self, deck: DeckId) -> Option<(&Entry, &Join)> {
+        let before = &self.entries[self.place_of(deck)?.checked_sub(1)?];
+        Some((before, before.exit.as_ref()?))
+    }
+
+    /// The entry that is mostly heard at `beats`. Outside any clip it is the one before.
+    pub fn entry_at(&self, beats: f64) -> Option<&Entry> {
+        let is_over = |entry: &Entry| {
+            entry.exit.as_ref().is_some_and(|join| join.handover(&entry.clip).as_f64() <= beats)
+        };
+        self.entries.iter().find(|entry| !is_over(entry))
+    }
+}
+
+impl Entry {
+    /// What the master tempo is in the middle of the clip.
+    pub fn bpm(&self) -> Bpm {
+        // Off every grid line, where a stop might be.
+        let middle = (self.clip.start + self.clip.end) / Beat::whole(2) + Beat::new(1, 7);
+        self.pace.steps(&self.clip).at(middle)
+    }
+}
+
+/// The row that shifts the whole clip's key, and by how many semitones.
+pub fn key_shift(clip: &Clip) -> Option<(Id, f64)> {
+    clip.rows.iter().find_map(|(id, row)| match row.action {
+        Action::Move(Move::Pitch { factor })
+            if row.span.start <= clip.start && row.span.last() >= clip.end =>
+        {
+            Some((*id, 12.0 * factor.abs().max(0.125).log2()))
+        }
+        _ => None,
+    })
+}
+
+/// The key that the clip is heard in.
+pub fn heard_key(project: &Project, clip: &Clip) -> Option<Key> {
+    let semitones = key_shift(clip).map_or(0, |(_, semitones)| semitones.round() as i32);
+    Some(project.settings().analysis(&clip.name)?.key?.shifted(semitones))
+}
+
+/// Where on the timeline the clip plays the cues of its song, or `beyond` its edges would, each with its name.
+pub fn cues_on<'a>(project: &'a Project, clip: &Clip, beyond: bool) -> Vec<(Beat, &'a str)> {
+    let analysis =
+        project.settings().analysis(&clip.name).filter(|analysis| !analysis.cues.is_empty());
+    let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { return Vec::new() };
+    let mut cues = Vec::new();
+    for passage in clip.passages() {
+        for cue in &analysis.cues {
+            // One that was set by hand is a little off the line that it means.
+            let beat = passage.zero + Beat::snapped(super::grid::beats_at(song, cue.place), 2);
+            let is_after_start =
+                beat >= passage.beats.start || (beyond && passage.beats.start == clip.start);
+            let is_before_end =
+                beat < passage.beats.end || (beyond && passage.beats.end == clip.end);
+            cues.extend((is_after_start && is_before_end).then_some((beat, cue.name.as_str())));
+        }
+    }
+    cues
+}

@@ -1,0 +1,207 @@
+//! What items, places and steps are called.
+
+use std::collections::BTreeSet;
+
+use beatloom_formats::model::{
+    Action, Arrangement, Bars, Beat, Change, Edit, Item, Kind, Kit, Note, Pattern, Project,
+    StepNote,
+};
+
+use super::ops::{counted, kind_name};
+use super::{Place, Position};
+
+/// The label of an operation that leaves its wording to [`step_label`]. Keys that are held together
+/// make one step, so only the finished edit knows what it is.
+pub const FROM_THE_EDIT: &str = "";
+
+/// What the labels of steps that are fetched from elsewhere in the history begin with.
+pub const TAKE: &str = "Take: ";
+pub const TAKE_OUT: &str = "Take out: ";
+pub const UNDO_ALONE: &str = "Undo alone: ";
+
+/// `Hold` for `hold`.
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// `12.3`, or `12.3.50` between two counts.
+pub fn beat_name(bars: &Bars, beat: Beat) -> String {
+    let name = bars.place_name(beat.as_f64());
+    name.strip_suffix(".00").map(str::to_owned).unwrap_or(name)
+}
+
+/// `1/2 beat`, `1 beat`, `4 beats`.
+pub fn length_name(length: Beat) -> String {
+    let unit = if length <= Beat::whole(1) { "beat" } else { "beats" };
+    format!("{length} {unit}")
+}
+
+/// `bar 12` or `bars 12 to 20`.
+pub fn bars_name(place: Place, arrangement: &Arrangement) -> String {
+    let bars = place.start.bars(arrangement);
+    let first = bars.bar_at(place.start.beat()) + 1;
+    // A row that ends on a bar line has no part in the next bar, but a note that is there does.
+    let last = match place.last {
+        Position::Mix(end) => bars.bar_around(end.as_f64() - 1e-3) + 1,
+        Position::Note(end) => bars.bar_at(end.0) + 1,
+    };
+    if last <= first { format!("bar {first}") } else { format!("bars {first} to {last}") }
+}
+
+/// `hold on rail 2`.
+pub fn note_name(note: &Note) -> String {
+    let usual = [Note::TAP, Note::HOLD, Note::ROLL, Note::MINE, Note::LIFT, Note::FAKE];
+    match note.kind.as_str() {
+        Note::TEMPO => "BPM note".to_owned(),
+        "" => format!("note on rail {}", note.rail),
+        kind if usual.contains(&kind) => format!("{} on rail {}", kind.to_lowercase(), note.rail),
+        kind => format!("{kind} on rail {}", note.rail),
+    }
+}
+
+/// `hold on rail 2`, `Low-pass`, `the song "Night Loom"`.
+pub fn item_name(item: &Item) -> String {
+    match item {
+        Item::Note(note) | Item::Unjudged(note) => note_name(note),
+        Item::Mix(row) => match &row.action {
+            Action::Load { song, .. } => format!("\"{}\"", song.title),
+            Action::Unload => "a clip's end".to_owned(),
+            _ => row.kind().name().to_owned(),
+        },
+        Item::Timing(event) => kind_name(event.cadence.kind()).to_lowercase(),
+        Item::Song(song) => format!("the song \"{}\"", song.name.title),
+        Item::Value(value) => format!("the key \"{}\"", value.key),
+        Item::Marker(marker) if marker.label.is_empty() => "marker".to_owned(),
+        Item::Marker(marker) => format!("marker \"{}\"", marker.label),
+        Item::Pattern(pattern) => format!("\"{}\"", pattern.name),
+        Item::Placement(_) => "placement".to_owned(),
+        Item::Settings(_) => "the settings".to_owned(),
+        Item::SongInfo(_) => "the song's details".to_owned(),
+        Item::Source(file) => format!("the imported text of {}", file.name),
+        Item::Spare(parked) => format!("{} in a cut part", item_name(&parked.item)),
+        Item::Unreadable(_) => "an unreadable row".to_owned(),
+        _ => "keys that Beatloom does not know".to_owned(),
+    }
+}
+
+/// `Hold on rail 2 at 12.3`.
+pub fn placed_name(item: &Item, arrangement: &Arrangement) -> String {
+    let name = capitalised(&item_name(item));
+    match Place::of(item) {
+        Some(place) => format!("{name} at {}", place.start.name(arrangement)),
+        None => name,
+    }
+}
+
+/// `what` was done, followed by where. `project` and `arrangement` are as the edit leaves them.
+pub fn step_label(what: &str, edit: &Edit, project: &Project, arrangement: &Arrangement) -> String {
+    let mut label = match what {
+        FROM_THE_EDIT => what_was_done(edit, &project.settings().kit),
+        _ => what.to_owned(),
+    };
+    // A step that moves a clip takes so much along that the song says more than the bars.
+    let Some(place) = Place::of_edit(edit).filter(|_| !changes_the_structure(edit)) else {
+        return label;
+    };
+    let start = place.start.name(arrangement);
+    label += &match &edit.changes[..] {
+        [only] if is_moved(only) => format!(" to {start}"),
+        [only] if subject(only).and_then(Item::as_note).is_some() => format!(" at {start}"),
+        _ if place.start == place.last => format!(" at {start}"),
+        _ => format!(", {}", bars_name(place, arrangement)),
+    };
+    let charts = &project.settings().charts;
+    let chart = charts.iter().find(|chart| charts.len() > 1 && Some(chart.id) == place.chart);
+    label.extend(chart.map(|chart| format!(" ({})", chart.name)));
+    label
+}
+
+/// The item as the change leaves it, or as it was if the change removes it.
+pub fn subject(change: &Change) -> Option<&Item> {
+    change.after.as_ref().or(change.before.as_ref())
+}
+
+fn is_moved(change: &Change) -> bool {
+    let span = |item: &Option<Item>| item.as_ref().and_then(Item::span);
+    let spans = span(&change.before).zip(span(&change.after));
+    spans.is_some_and(|(old, new)| old.start != new.start && old.length() == new.length())
+}
+
+fn changes_the_structure(edit: &Edit) -> bool {
+    let charts = |item: &Option<Item>| match item {
+        Some(Item::Settings(settings)) => settings.charts.len(),
+        _ => 1,
+    };
+    edit.changes.iter().any(|change| match subject(change) {
+        Some(Item::Mix(row)) => matches!(row.kind(), Kind::Load | Kind::Unload),
+        Some(Item::Settings(_)) => charts(&change.before) != charts(&change.after),
+        Some(Item::Song(_) | Item::Source(_)) => true,
+        _ => false,
+    })
+}
+
+fn verb(change: &Change) -> &'static str {
+    match (&change.before, &change.after) {
+        (None, _) => "Add",
+        (_, None) => "Delete",
+        _ => "Change",
+    }
+}
+
+fn what_was_done(edit: &Edit, kit: &Kit) -> String {
+    let [only] = &edit.changes[..] else { return counts(edit) };
+    match (&only.before, &only.after) {
+        (None, Some(Item::Note(note))) => capitalised(&note_name(note)),
+        (Some(Item::Pattern(old)), Some(Item::Pattern(new))) => step_entry(old, new, kit),
+        _ => format!("{} {}", verb(only), subject(only).map(item_name).unwrap_or_default()),
+    }
+}
+
+/// `Add 2 notes, delete 1`.
+fn counts(edit: &Edit) -> String {
+    let noun = match edit.changes.first().and_then(subject) {
+        Some(Item::Note(_) | Item::Unjudged(_)) => "note",
+        Some(Item::Value(_)) => "key",
+        _ => "row",
+    };
+    let mut label = String::new();
+    for wanted in ["Add", "Change", "Delete"] {
+        let count = edit.changes.iter().filter(|change| verb(change) == wanted).count();
+        if count > 0 && label.is_empty() {
+            label = format!("{wanted} {}", counted(count, noun));
+        } else if count > 0 {
+            label += &format!(", {} {count}", wanted.to_lowercase());
+        }
+    }
+    label
+}
+
+/// `Kick on steps 1 to 4 in "Intro"`.
+fn step_entry(old: &Pattern, new: &Pattern, kit: &Kit) -> String {
+    let only_in = |one: &Pattern, other: &Pattern| -> Vec<StepNote> {
+        one.notes.iter().filter(|note| !other.notes.contains(note)).cloned().collect()
+    };
+    let came = only_in(new, old);
+    let went = only_in(old, new);
+    let verb = match (came.is_empty(), went.is_empty()) {
+        (true, _) => "Clear ",
+        (false, true) => "",
+        (false, false) => "Adjust ",
+    };
+    let notes = || came.iter().chain(&went);
+    let steps: BTreeSet<u8> = notes().map(|note| note.step + 1).collect();
+    let (Some(note), Some(first), Some(last)) = (notes().next(), steps.first(), steps.last())
+    else {
+        return format!("Adjust \"{}\"", new.name);
+    };
+    let steps =
+        if first == last { format!("step {first}") } else { format!("steps {first} to {last}") };
+    format!("{verb}{} on {steps} in \"{}\"", kit.slot(note.slot).name, new.name)
+}
+
+/// `C4` for 60.
+pub fn pitch_name(pitch: u8) -> String {
+    let names = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    format!("{}{}", names[usize::from(pitch % 12)], i32::from(pitch / 12) - 1)
+}

@@ -1,0 +1,178 @@
+//! What analysis has learnt about a song.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Beat, Bpm, Decibels, Seconds};
+
+/// A musical key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Key {
+    /// Semitones above C.
+    pub tonic: u8,
+    pub minor: bool,
+}
+
+impl Key {
+    /// The hour on the Camelot wheel, from 1 to 12. Neighbouring hours are a fifth apart.
+    pub fn hour(self) -> u8 {
+        (self.tonic % 12 * 7 + if self.minor { 4 } else { 7 }) % 12 + 1
+    }
+
+    /// Such as `8A` for A minor.
+    pub fn camelot(self) -> String {
+        format!("{}{}", self.hour(), if self.minor { 'A' } else { 'B' })
+    }
+
+    /// The key of the same music, `semitones` higher.
+    pub fn shifted(self, semitones: i32) -> Self {
+        Self { tonic: (i32::from(self.tonic) + semitones).rem_euclid(12) as u8, ..self }
+    }
+
+    /// Reads `F#m`, `Db major`, the Camelot wheel's `8A` and Open Key's `1m`.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.trim().to_lowercase().replace('♯', "#").replace('♭', "b");
+        let letters = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        if let Ok(number @ 1..=12) = name[..name.len() - letters.len()].parse::<u8>() {
+            let hour = if matches!(letters, "a" | "b") { number } else { (number + 6) % 12 + 1 };
+            let minor = ["b", "d", "a", "m"].iter().position(|known| *known == letters)? >= 2;
+            return (0..12).map(|tonic| Self { tonic, minor }).find(|key| key.hour() == hour);
+        }
+        let natural =
+            "c d ef g a b".find(name.chars().next().filter(char::is_ascii_alphabetic)?)?;
+        let (semitones, mode) = match name[1..].trim_start().split_at_checked(1) {
+            Some(("#", mode)) => (1, mode),
+            Some(("b", mode)) => (-1, mode),
+            _ => (0, &name[1..]),
+        };
+        let minor = match mode.trim() {
+            "m" | "min" | "minor" => true,
+            "" | "maj" | "major" => false,
+            _ => return None,
+        };
+        Some(Self { tonic: natural as u8, minor }.shifted(semitones))
+    }
+
+    /// Steps on the Camelot wheel. Keys at most one apart mix well.
+    pub fn distance(self, other: Self) -> u8 {
+        let round = self.hour().abs_diff(other.hour());
+        round.min(12 - round) + u8::from(self.minor != other.minor)
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = ["C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
+        write!(
+            out,
+            "{} {}",
+            names[usize::from(self.tonic % 12)],
+            if self.minor { "minor" } else { "major" }
+        )
+    }
+}
+
+/// What analysis found in a song, and what the user has corrected of it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SongAnalysis {
+    pub key: Option<Key>,
+    /// Integrated loudness. `None` for silence.
+    pub lufs: Option<Decibels>,
+    /// The highest sample, where full scale is 1.
+    pub peak: f64,
+    /// From where the song is near its full loudness to where it last is.
+    #[serde(rename = "body_seconds")]
+    pub body: [Seconds; 2],
+    /// Where the last sound has died away. An older analysis does not tell.
+    #[serde(rename = "end_seconds", skip_serializing_if = "Option::is_none")]
+    pub end: Option<Seconds>,
+    /// The likely tempos, best first. Empty when there is no beat.
+    pub tempos: Vec<Bpm>,
+    /// From 0 to 1: the least of `certainty`'s three.
+    pub confidence: f64,
+    /// `None` where there is no beat, in an older analysis, and once the user has settled the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certainty: Option<Certainty>,
+    /// The first beat of the music, which may be a pickup.
+    #[serde(rename = "first_beat_seconds", skip_serializing_if = "Option::is_none")]
+    pub first_beat: Option<Seconds>,
+    /// The first beat that begins a bar.
+    #[serde(rename = "first_downbeat_seconds", skip_serializing_if = "Option::is_none")]
+    pub first_downbeat: Option<Seconds>,
+    /// Where in the file the phrases begin.
+    #[serde(rename = "phrases_seconds", skip_serializing_if = "Vec::is_empty")]
+    pub phrases: Vec<Seconds>,
+    /// From a DJ's library.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cues: Vec<CuePoint>,
+    #[serde(flatten)]
+    unknown: super::UnknownKeys,
+}
+
+impl SongAnalysis {
+    /// Whether the sound has been measured. A library can tell of a song that nobody has heard.
+    pub fn is_measured(&self) -> bool {
+        self.peak > 0.0 || (self.cues.is_empty() && self.key.is_none())
+    }
+}
+
+/// A place in a song's file that a DJ has marked.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CuePoint {
+    #[serde(rename = "seconds")]
+    pub place: Seconds,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    #[serde(flatten)]
+    unknown: super::UnknownKeys,
+}
+
+impl CuePoint {
+    /// `name` may be empty.
+    pub fn new(place: Seconds, name: impl Into<String>) -> Self {
+        Self { place, name: name.into(), ..Self::default() }
+    }
+}
+
+/// How far each answer of the analysis is ahead of the next best, from 0 to 1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Certainty {
+    pub tempo: f64,
+    /// That the grid is on the beat and not between.
+    pub beat: f64,
+    /// That it starts on a downbeat.
+    pub bar: f64,
+    /// How much later the next best beat is.
+    pub other_beat: Beat,
+    /// How much later the next best downbeat is.
+    pub other_downbeat: Beat,
+    #[serde(flatten)]
+    unknown: super::UnknownKeys,
+}
+
+impl Certainty {
+    /// An answer below this is worth listening to.
+    pub const DOUBTFUL: f64 = 0.5;
+
+    /// The grid is as sure as the weakest of the three.
+    pub fn least(&self) -> f64 {
+        self.tempo.min(self.beat).min(self.bar)
+    }
+}
+
+#[test]
+fn keys_are_read_in_every_notation() {
+    let camelot = |name| Key::named(name).map(Key::camelot).unwrap_or_default();
+    assert_eq!(
+        ["Am", "08A", "1m", "C", "1d", "F#m", "Bb major", "Bbm", "B", "10m"].map(camelot),
+        ["8A", "8A", "8A", "8B", "8B", "11A", "6B", "3A", "1B", "5A"]
+    );
+    assert_eq!(["", "13A", "H", "é", "Aé", "o", " d x"].map(camelot), [""; 7]);
+}
