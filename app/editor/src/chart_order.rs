@@ -1,36 +1,14 @@
-//! Knowing a chart again in another state of the project.
+//! Giving the charts of one state the places that they have in another.
 //!
 //! A chart's id is only its place in the list. It changes when another chart is made the first, and
-//! a new chart can get the id of a deleted one.
+//! a new chart can get the id of a deleted one. Its key lasts.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use beatloom_formats::model::{Chart, ChartId, Id, Item, Project, Settings};
 
 /// The chart that PDJE sees. Every project has it.
 pub const FIRST_CHART: ChartId = ChartId(0);
-
-/// The chart that `item` belongs to, if it belongs to one alone.
-pub fn chart_of(item: &Item) -> Option<ChartId> {
-    match item {
-        Item::Timing(event) => event.chart,
-        Item::Spare(parked) => chart_of(&parked.item),
-        _ => item.as_note().map(|note| note.chart),
-    }
-}
-
-/// `item`, which belongs to a chart, as one of `chart`.
-pub fn given_to(item: &Item, chart: ChartId) -> Item {
-    let mut item = item.clone();
-    match &mut item {
-        Item::Note(note) | Item::Unjudged(note) => Arc::make_mut(note).chart = chart,
-        Item::Timing(event) => Arc::make_mut(event).chart = Some(chart),
-        Item::Spare(parked) => Arc::make_mut(parked).item = given_to(&parked.item, chart),
-        _ => {}
-    }
-    item
-}
 
 /// The ids that some charts have, or would have, in another state. The others keep theirs.
 pub struct Renumbering(BTreeMap<ChartId, ChartId>);
@@ -64,7 +42,7 @@ impl Renumbering {
 
     /// `None` for an item that stays as it is.
     pub fn item(&self, item: &Item) -> Option<Item> {
-        Some(given_to(item, *self.0.get(&chart_of(item)?)?))
+        Some(item.in_chart(*self.0.get(&item.chart()?)?))
     }
 
     pub fn project(&self, project: &Project) -> Project {
@@ -77,52 +55,51 @@ impl Renumbering {
         }
         let mut settings = Settings::clone(project.settings());
         settings.charts = project.charts();
-        settings.charts.iter_mut().for_each(|chart| chart.id = self.id(chart.id));
+        for chart in &mut settings.charts {
+            chart.id = self.id(chart.id);
+        }
         settings.charts.sort_by_key(|chart| chart.id);
         renumbered.set(Id::SETTINGS, Some(settings.into()));
         renumbered
     }
 }
 
-/// Each as the first state that has it describes it.
+/// Each as the first state that lists it describes it.
 fn charts_of(states: &[&Project]) -> Vec<Chart> {
-    let mut charts: Vec<Chart> = states.iter().flat_map(|state| state.charts()).collect();
+    let listed = states.iter().flat_map(|state| state.settings().charts.clone());
+    let mut charts: Vec<Chart> =
+        listed.chain(states.iter().flat_map(|state| state.charts())).collect();
     charts.sort_by_key(|chart| chart.id);
     charts.dedup_by_key(|chart| chart.id);
     charts
 }
 
 /// The charts of `states` that `target` has too, with their ids there.
-///
-/// A note that both hold tells best, and then the name. A chart with no note has only its id.
 pub fn common_charts(states: &[&Project], target: &Project) -> BTreeMap<ChartId, ChartId> {
-    let theirs = target.charts();
-    let by_note = |chart: &Chart| {
-        let mut notes = states.iter().flat_map(|state| state.chart(chart.id).notes());
-        notes.find_map(|(id, _)| target.note(id)).map(|note| note.chart)
-    };
-    let by_name =
-        |chart: &Chart| theirs.iter().find(|other| other.name == chart.name).map(|other| other.id);
-    let by_id = |chart: &Chart| {
-        let is_empty = |state: &&Project| {
-            state.chart(chart.id).notes().next().is_none()
-                && state.charts().iter().any(|own| own.id == chart.id)
-        };
-        let is_there = theirs.iter().any(|other| other.id == chart.id);
-        (is_there && states.iter().chain([&target]).any(is_empty)).then_some(chart.id)
-    };
+    let pair = |chart: Chart| Some((chart.id, target.chart_with_key(chart.key)?));
+    charts_of(states).into_iter().filter_map(pair).collect()
+}
 
-    let mut unpaired = charts_of(states);
-    let mut pairs = BTreeMap::new();
-    let mut pair_off = |clue: &dyn Fn(&Chart) -> Option<ChartId>| {
-        unpaired.retain(|chart| {
-            let partner = clue(chart).filter(|id| !pairs.values().any(|paired| paired == id));
-            pairs.extend(partner.map(|id| (chart.id, id)));
-            partner.is_none()
-        });
-    };
-    pair_off(&by_note);
-    pair_off(&by_name);
-    pair_off(&by_id);
-    pairs
+#[cfg(test)]
+mod tests {
+    use beatloom_formats::model::ChartKey;
+
+    use super::*;
+
+    fn with_keys(keys: &[u32]) -> Project {
+        let mut settings = Settings::default();
+        settings.charts.clear();
+        for (place, key) in (0..).zip(keys) {
+            settings.chart_mut(ChartId(place)).key = ChartKey(*key);
+        }
+        let mut project = Project::default();
+        project.add(settings);
+        project
+    }
+
+    #[test]
+    fn charts_pair_by_key_alone_and_one_that_is_gone_takes_no_other_place() {
+        let renumbering = Renumbering::between(&[&with_keys(&[7, 8, 9])], &with_keys(&[9, 5, 7]));
+        assert_eq!([0, 1, 2].map(|place| renumbering.id(ChartId(place)).0), [2, 3, 0]);
+    }
 }

@@ -1,12 +1,17 @@
 //! An operation, and the copy of the project that it works on.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, ChartId, ChartView, Id, Item, Note, Project, Settings};
+use beatloom_formats::model::{
+    Arrangement, ChartId, ChartView, DeckId, Id, Item, Note, Part, Project, Settings,
+};
 
-use super::compare::Snapshot;
-use super::{Refusal, Selection};
+use crate::riding::Carry;
+use crate::set::{Set, stored_joins};
+use crate::side_effects::SideEffects;
+use crate::wording::counted;
+use crate::{Refusal, Selection, Snapshot, riding};
 
 type Run = dyn FnOnce(&mut Draft) -> Result<String, Refusal> + Send;
 
@@ -49,14 +54,24 @@ pub struct Draft {
     /// As it was before the operation began, or at the last [`refresh`](Self::refresh).
     pub arrangement: Arc<Arrangement>,
     pub selection: Selection,
-    /// A side effect that the user might not notice.
-    pub remark: Option<String>,
+    pub(crate) side_effects: SideEffects,
     /// Whether a clip that changes takes its joins, its tempo and what lies over it along.
     pub rides: bool,
     /// Whether the notes have been put on their sounds already.
     pub notes_rode: bool,
     pub(crate) label_needs_place: bool,
     touched: BTreeSet<Id>,
+    /// Those that riding has taken off the timeline.
+    parked_notes: Vec<Id>,
+    /// The last state in which the stored joins and timings were known to fit the rows.
+    settled: Snapshot,
+}
+
+pub(crate) struct Outcome {
+    pub project: Project,
+    pub selection: Selection,
+    pub touched: BTreeSet<Id>,
+    pub remark: Option<String>,
 }
 
 impl Draft {
@@ -67,15 +82,17 @@ impl Draft {
         selection: Selection,
     ) -> Self {
         Self {
+            settled: Snapshot { project: project.clone(), chart, arrangement: arrangement.clone() },
             project,
             chart,
             arrangement,
             selection,
-            remark: None,
+            side_effects: SideEffects::default(),
             rides: true,
             notes_rode: false,
             label_needs_place: true,
             touched: BTreeSet::new(),
+            parked_notes: Vec::new(),
         }
     }
 
@@ -138,6 +155,74 @@ impl Draft {
         self.set(id, None);
     }
 
+    /// Removes something of the user's that the operation was not asked to, and names it.
+    pub fn remove_unasked(&mut self, id: Id) {
+        if let Some(item) = self.project.get(id) {
+            self.side_effects.removed_item(item);
+        }
+        self.remove(id);
+    }
+
+    /// Tells of a side effect that the user might not notice.
+    pub fn remark(&mut self, text: impl Into<String>) {
+        self.side_effects.remark(text.into());
+    }
+
+    /// Moves what lies over the songs from where `before` has them to where they are now.
+    pub(crate) fn ride_from(
+        &mut self,
+        before: &Snapshot,
+        carries: Option<&BTreeMap<DeckId, Carry>>,
+    ) {
+        self.refresh();
+        let after = self.arrangement.clone();
+        let parked = self.change_project(|project| riding::ride(before, project, &after, carries));
+        self.refresh();
+        self.notes_rode = true;
+        self.parked_notes.extend(parked);
+    }
+
+    /// For an operation that has written the joins itself, or that must leave them as it got them.
+    pub(crate) fn mark_settled(&mut self) {
+        self.refresh();
+        self.settled = self.snapshot();
+    }
+
+    /// Lets the stored joins follow their rows, and a marathon's timing a master tempo that was
+    /// changed by hand.
+    pub(crate) fn settle(&mut self) {
+        let before = self.settled.clone();
+        if self.project.shares_mix(&before.project) {
+            return;
+        }
+        if before.arrangement.clips.len() < 2 && self.project.joins().next().is_none() {
+            return self.follow_the_tempo(&before);
+        }
+        self.refresh();
+        let old = Set::of(&before.project, &before.arrangement);
+        let arrangement = self.arrangement.clone();
+        self.change_project(|project| {
+            stored_joins::follow_rows(project, &arrangement, &before.project, &old)
+        });
+        self.follow_the_tempo(&before);
+        self.settled = self.snapshot();
+    }
+
+    fn follow_the_tempo(&mut self, before: &Snapshot) {
+        let is_of_the_mix = |id: Id| {
+            let mut sides = before.project.get(id).into_iter().chain(self.project.get(id));
+            sides.all(|item| item.part() == Part::Mix)
+        };
+        if self.rides
+            && self.project.song_timings().next().is_some()
+            && self.project.master_tempo() != before.arrangement.tempo
+            && self.project.changed_since(&before.project).all(is_of_the_mix)
+        {
+            self.ride_from(before, Some(&BTreeMap::new()));
+            self.settled = self.snapshot();
+        }
+    }
+
     /// Brings another chart into view, which lasts after the operation.
     pub fn view(&mut self, chart: ChartId) {
         self.chart = chart;
@@ -155,12 +240,25 @@ impl Draft {
         self.selection = Arc::new(ids.into_iter().collect());
     }
 
-    pub(crate) fn finish(mut self) -> (Project, Selection, BTreeSet<Id>) {
+    pub(crate) fn finish(mut self) -> Outcome {
+        self.settle();
+        let is_parked = |id: &&Id| matches!(self.project.get(**id), Some(Item::Spare(_)));
+        let parked = self.parked_notes.iter().filter(is_parked).collect::<BTreeSet<_>>().len();
+        if parked > 0 {
+            let notes = counted(parked, "note");
+            self.remark(format!("Kept for when that part of the song plays again: {notes}"));
+        }
         for id in &self.touched {
-            if self.project.get(*id).is_none() && self.selection.contains(id) {
+            let is_gone = matches!(self.project.get(*id), None | Some(Item::Spare(_)));
+            if is_gone && self.selection.contains(id) {
                 Arc::make_mut(&mut self.selection).remove(id);
             }
         }
-        (self.project, self.selection, self.touched)
+        Outcome {
+            remark: self.side_effects.text(),
+            project: self.project,
+            selection: self.selection,
+            touched: self.touched,
+        }
     }
 }

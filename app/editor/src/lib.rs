@@ -13,8 +13,12 @@ mod place;
 mod queries;
 mod refusal;
 mod relocation;
+mod riding;
 pub mod set;
+mod side_effects;
+mod snapshot;
 pub mod suggest;
+mod timing_curve;
 pub mod wording;
 
 use std::collections::BTreeSet;
@@ -22,13 +26,17 @@ use std::sync::{Arc, OnceLock};
 
 use beatloom_formats::model::{Arrangement, ChartId, ChartView, Edit, Id, Project};
 
+use draft::Outcome;
 pub use draft::{Draft, Op};
-pub use history::{Earlier, History, Node, NodeId, OPENING, Record, Steps, Tree};
+pub use history::{
+    Earlier, History, Motion, Node, NodeId, OPENING, PackedEdit, Record, Run, Steps, Tree,
+};
 pub use outside_change::OutsideChange;
 pub use place::{Moment, Place, Position};
 pub use queries::Likeness;
 pub use refusal::Refusal;
 pub use relocation::Relocation;
+pub use snapshot::Snapshot;
 
 pub type Selection = Arc<BTreeSet<Id>>;
 
@@ -113,8 +121,8 @@ impl Editor {
         self.state.project.chart(self.state.chart)
     }
 
-    pub fn snapshot(&self) -> compare::Snapshot {
-        compare::Snapshot {
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
             project: self.state.project.clone(),
             chart: self.state.chart,
             arrangement: self.arrangement().clone(),
@@ -167,7 +175,7 @@ impl Editor {
     /// Goes on from where `old`, an editor of the same project, was looking.
     pub fn take_place_of(&mut self, old: &Self) {
         self.revision = old.revision;
-        self.view(old.chart().id());
+        self.view(self.project().chart_with_key(old.chart().key()).unwrap_or_default());
         self.state.selection = old.selection().clone();
     }
 
@@ -205,10 +213,11 @@ impl Editor {
         );
         draft.rides = self.rides;
         let label = op.run(&mut draft)?;
-        self.remark = draft.remark.take();
+
         let chart = draft.chart().id();
         let label_needs_place = draft.label_needs_place;
-        let (project, selection, touched) = draft.finish();
+        let Outcome { project, selection, touched, remark } = draft.finish();
+        self.remark = remark;
         let gesture = self.gesture.get_or_insert_with(|| Gesture {
             label: String::new(),
             label_needs_place,
@@ -274,12 +283,11 @@ impl Editor {
         let (selection, place) = walk(&mut self.history, &mut project)?;
         // The chart that the step changed comes into view, and one that is gone leaves it.
         let selected = selection.iter().find_map(|id| project.note(*id)).map(|note| note.chart);
-        let wanted = [selected, place.and_then(|place| place.chart), Some(self.state.chart)];
-        let listed = |id: &ChartId| project.settings().charts.iter().any(|chart| chart.id == *id);
-        let chart = wanted
-            .into_iter()
-            .flatten()
-            .find(|id| listed(id) || project.chart(*id).note_count() > 0);
+
+        let chart = selected
+            .or(place.and_then(|place| place.chart))
+            .filter(|id| project.charts().iter().any(|chart| chart.id == *id));
+        let chart = chart.or(project.chart_with_key(self.chart().key()));
         self.show(self.state.with(project, chart.unwrap_or_default(), selection));
         place
     }

@@ -65,6 +65,8 @@ impl OutsideChange {
                     None => _ = draft.add(item),
                 }
             }
+            // The project must be as the files are.
+            draft.mark_settled();
         })
         .without_place()
     }

@@ -4,11 +4,28 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use beatloom_formats::model::{
-    Arrangement, Bars, Beat, Change, ChartId, Edit, Item, MixBeat, NoteBeat,
+    Arrangement, Bars, Beat, Change, ChartId, Item, Kind, MixBeat, NoteBeat,
 };
 
-use super::compare::is_timing;
-use super::wording::{beat_name, subject};
+/// `12.3`, or `12.3.50` between two counts.
+pub fn beat_name(bars: &Bars, beat: Beat) -> String {
+    let name = bars.place_name(beat.as_f64());
+    name.strip_suffix(".00").map(str::to_owned).unwrap_or(name)
+}
+
+/// The item as the change leaves it, or as it was if the change removes it.
+pub fn subject(change: &Change) -> Option<&Item> {
+    change.after.as_ref().or(change.before.as_ref())
+}
+
+/// A tempo row, a BPM note or a timing event.
+pub fn is_timing(item: &Item) -> bool {
+    match item {
+        Item::Mix(row) => row.kind() == Kind::Tempo,
+        Item::Note(note) => note.is_tempo(),
+        _ => matches!(item, Item::Timing(_)),
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Position {
@@ -99,14 +116,14 @@ pub struct Place {
 impl Place {
     /// What the edit is about, without what it took along: a timing event stands for the rows that
     /// were written for it, and a mix row for the notes that it moved.
-    pub fn of_edit(edit: &Edit) -> Option<Self> {
+    pub fn of_changes(changes: &[Change]) -> Option<Self> {
         let rank = |item: &Item| match item {
             Item::Timing(_) => 0,
             Item::Mix(_) => 1,
             Item::Note(note) if note.is_tempo() => 3,
             _ => 2,
         };
-        let items = || intended_changes(edit).filter_map(subject);
+        let items = || intended_changes(changes).filter_map(subject);
         let first = items().filter(|item| Self::of(item).is_some()).map(rank).min()?;
         items().filter(|item| rank(item) == first).filter_map(Self::of).reduce(Self::union)
     }
@@ -143,19 +160,19 @@ impl Place {
     }
 }
 
-/// Without the events that a project's first timing edit stores for what its rows said already.
-pub fn intended_changes(edit: &Edit) -> impl Iterator<Item = &Change> {
+/// Without the joins and song timings, which only follow other items, and without the events that a
+/// project's first timing edit stores for what its rows said already.
+pub fn intended_changes(changes: &[Change]) -> impl Iterator<Item = &Change> {
     let rewritten = LazyCell::new(|| {
-        let items =
-            edit.changes.iter().flat_map(|change| change.before.iter().chain(&change.after));
+        let items = changes.iter().flat_map(|change| change.before.iter().chain(&change.after));
         let spans = items.filter(|item| is_timing(item)).filter_map(Item::span);
         spans.map(|span| span.start).collect::<BTreeSet<Beat>>()
     });
-    edit.changes.iter().filter(move |change| match (&change.before, &change.after) {
+    changes.iter().filter(move |change| match (&change.before, &change.after) {
         (None, Some(Item::Timing(event))) if event.cadence.moves_time() => {
             let near = event.beat.0 - Beat::whole(1)..=event.beat.0 + Beat::whole(1);
             rewritten.range(near).next().is_some()
         }
-        _ => true,
+        _ => !matches!(subject(change), Some(Item::Join(_) | Item::SongTiming(_))),
     })
 }

@@ -7,7 +7,7 @@ pub enum Refusal {
     /// What the operation was made for has been removed since.
     #[error("That {0} is gone")]
     Gone(&'static str),
-    #[error("That row has changed since it was checked")]
+    #[error("That has changed since it was checked")]
     Outdated,
     #[error("Select {0} first")]
     NothingSelected(&'static str),
@@ -71,6 +71,10 @@ pub enum Refusal {
     EmptyClipboard,
     #[error("Later edits are in the way")]
     Conflicts(Vec<super::ops::Conflict>),
+    #[error(
+        "Nothing was restored. Only this differs, and restoring it would change more than you asked for: {0}"
+    )]
+    OnlyBeyondScope(String),
     #[error("The project is like that already")]
     AlreadySo,
     #[error(transparent)]

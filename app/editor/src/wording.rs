@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Bars, Beat, Change, Edit, Item, Kind, Kit, Note, Pattern, Project,
-    StepNote,
+    Action, Arrangement, Beat, Change, Edit, Item, Kind, Kit, Note, Pattern, Project, StepNote,
+    TimingChange, TimingKind,
 };
 
-use super::ops::{counted, kind_name};
-use super::{Place, Position};
+use crate::place::{Place, Position, intended_changes};
+pub use crate::place::{beat_name, subject};
 
 /// The label of an operation that leaves its wording to [`step_label`]. Keys that are held together
 /// make one step, so only the finished edit knows what it is.
@@ -17,18 +17,13 @@ pub const FROM_THE_EDIT: &str = "";
 /// What the labels of steps that are fetched from elsewhere in the history begin with.
 pub const TAKE: &str = "Take: ";
 pub const TAKE_OUT: &str = "Take out: ";
+pub const RESTORE: &str = "Restore ";
 pub const UNDO_ALONE: &str = "Undo alone: ";
 
 /// `Hold` for `hold`.
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
-/// `12.3`, or `12.3.50` between two counts.
-pub fn beat_name(bars: &Bars, beat: Beat) -> String {
-    let name = bars.place_name(beat.as_f64());
-    name.strip_suffix(".00").map(str::to_owned).unwrap_or(name)
 }
 
 /// `1/2 beat`, `1 beat`, `4 beats`.
@@ -79,7 +74,11 @@ pub fn item_name(item: &Item) -> String {
         Item::Settings(_) => "the settings".to_owned(),
         Item::SongInfo(_) => "the song's details".to_owned(),
         Item::Source(file) => format!("the imported text of {}", file.name),
-        Item::Spare(parked) => format!("{} in a cut part", item_name(&parked.item)),
+        Item::Spare(parked) => {
+            format!("{} over \"{}\"", item_name(&parked.item), parked.song.title)
+        }
+        Item::Join(join) => format!("the join \"{}\"", join.style),
+        Item::SongTiming(timing) => format!("the timing over \"{}\"", timing.title),
         Item::Unreadable(_) => "an unreadable row".to_owned(),
         _ => "keys that Beatloom does not know".to_owned(),
     }
@@ -101,11 +100,13 @@ pub fn step_label(what: &str, edit: &Edit, project: &Project, arrangement: &Arra
         _ => what.to_owned(),
     };
     // A step that moves a clip takes so much along that the song says more than the bars.
-    let Some(place) = Place::of_edit(edit).filter(|_| !changes_the_structure(edit)) else {
+    let Some(place) = Place::of_changes(&edit.changes).filter(|_| !changes_the_structure(edit))
+    else {
         return label;
     };
     let start = place.start.name(arrangement);
-    label += &match &edit.changes[..] {
+    let changes: Vec<&Change> = intended_changes(&edit.changes).take(2).collect();
+    label += &match changes[..] {
         [only] if is_moved(only) => format!(" to {start}"),
         [only] if subject(only).and_then(Item::as_note).is_some() => format!(" at {start}"),
         _ if place.start == place.last => format!(" at {start}"),
@@ -115,11 +116,6 @@ pub fn step_label(what: &str, edit: &Edit, project: &Project, arrangement: &Arra
     let chart = charts.iter().find(|chart| charts.len() > 1 && Some(chart.id) == place.chart);
     label.extend(chart.map(|chart| format!(" ({})", chart.name)));
     label
-}
-
-/// The item as the change leaves it, or as it was if the change removes it.
-pub fn subject(change: &Change) -> Option<&Item> {
-    change.after.as_ref().or(change.before.as_ref())
 }
 
 fn is_moved(change: &Change) -> bool {
@@ -204,4 +200,48 @@ fn step_entry(old: &Pattern, new: &Pattern, kit: &Kit) -> String {
 pub fn pitch_name(pitch: u8) -> String {
     let names = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
     format!("{}{}", names[usize::from(pitch % 12)], i32::from(pitch / 12) - 1)
+}
+
+/// `1 note`, `12 notes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn kind_name(kind: TimingKind) -> &'static str {
+    match kind {
+        TimingKind::Stop => "Stop",
+        TimingKind::Delay => "Delay",
+        TimingKind::Warp => "Warp",
+        TimingKind::Signature => "Signature",
+        TimingKind::Scroll => "Scroll speed",
+        _ => "Tempo",
+    }
+}
+
+/// Its value alone, as [`parse_timing_change`](crate::ops::parse_timing_change) takes it.
+pub fn timing_value_text(change: TimingChange) -> String {
+    match change {
+        TimingChange::Warp(beats) => beats.to_string(),
+        TimingChange::Signature(meter) => format!("{}/{}", meter.beats, meter.unit),
+        _ => ((change.amount() * 1e6).round() / 1e6).to_string(),
+    }
+}
+
+/// `190 BPM`, `Stop 0.3 s`.
+pub fn timing_label(change: TimingChange) -> String {
+    let amount = (change.amount() * 1000.0).round() / 1000.0;
+    match change {
+        TimingChange::Stop(_) => format!("Stop {amount} s"),
+        TimingChange::Delay(_) => format!("Delay {amount} s"),
+        TimingChange::Warp(_) if amount == 1.0 => "Warp 1 beat".to_owned(),
+        TimingChange::Warp(_) => format!("Warp {amount} beats"),
+        TimingChange::Signature(_) => timing_value_text(change),
+        TimingChange::Scroll(_) => format!("Scroll ×{amount}"),
+        _ => format!("{amount} BPM"),
+    }
+}
+
+/// Whether the step of this label took something from elsewhere in the history.
+pub fn was_fetched(label: &str) -> bool {
+    [TAKE, TAKE_OUT, UNDO_ALONE, RESTORE].iter().any(|verb| label.starts_with(verb))
 }

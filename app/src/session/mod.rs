@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::model::{ChartId, Clip, Id, Note, RailId, Seconds, Song, Span};
+use beatloom_formats::model::{ChartKey, ChartView, Clip, Id, Note, RailId, Seconds, Song, Span};
 
 pub use charting::{SuggestOptions, Suggestion};
 pub use comparison::{Compared, Comparison, Diff, HoverDiff};
@@ -90,7 +90,7 @@ pub struct Session {
     pub workspace: Workspace,
     pub suggestion: Option<Suggestion>,
     /// Another chart, drawn faintly behind this one.
-    pub ghost: Option<ChartId>,
+    pub ghost: Option<ChartKey>,
     pub audition: Option<Auditioning>,
     /// Points of a lane that are selected. The selection holds the rows between them.
     pub points: Option<Points>,
@@ -106,7 +106,7 @@ pub struct Session {
 #[derive(Clone)]
 pub struct ChartExport {
     /// The one that was in view.
-    pub chart: ChartId,
+    pub chart: ChartKey,
     pub options: ChartOptions,
 }
 
@@ -142,6 +142,13 @@ impl Session {
     /// Whether work on the project is under way on other threads.
     pub fn is_busy(&self) -> bool {
         self.media.is_busy() || self.findings.is_busy() || self.is_comparing_in_background()
+    }
+
+    /// `None` while it is the chart in view, or is not there.
+    pub fn ghost_chart(&self) -> Option<ChartView<'_>> {
+        let project = self.editor.project();
+        let id = project.chart_with_key(self.ghost?)?;
+        (id != self.editor.chart().id()).then(|| project.chart(id))
     }
 
     pub fn is_charting(&self) -> bool {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use beatloom_engine::playback::{DeviceInfo, DeviceState, Player};
-use beatloom_formats::model::{Beat, ChartId, DeckId, Id, MixBeat, Project, Seconds};
+use beatloom_formats::model::{Beat, ChartId, ChartKey, DeckId, Id, MixBeat, Project, Seconds};
 use egui::Ui;
 
 use super::commands::Command;
@@ -162,7 +162,7 @@ pub enum SessionIntent {
     },
     SetNoteType(String),
     ViewChart(ChartId),
-    GhostChart(Option<ChartId>),
+    GhostChart(Option<ChartKey>),
     History(HistoryIntent),
 }
 

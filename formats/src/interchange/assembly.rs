@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::{ImportOptions, Imported};
 use crate::model::{
-    Action, Beat, Bpm, Chart, ChartId, DeckId, GridPoint, KeyValue, MixRow, Note, Project, Rail,
-    Seconds, Settings, Song, SongName, Span, TempoMap,
+    Action, Beat, Bpm, Chart, ChartId, ChartKey, DeckId, GridPoint, KeyValue, MixRow, Note,
+    Project, Rail, Seconds, Settings, Song, SongName, Span, TempoMap,
 };
 use crate::pdje::find_audio;
 use crate::{Error, limits, text};
@@ -111,6 +111,7 @@ impl<'a> Assembly<'a> {
         let is_free = |name: &String| self.settings.charts.iter().all(|other| other.name != *name);
         chart.name = names.into_iter().find(is_free).unwrap_or_default();
         chart.id = id;
+        chart.key = ChartKey(id.0);
         self.settings.charts.push(chart);
         if self.project.highest_id().0 as usize + notes.len() > limits::ROWS {
             return Err(Error::limit(self.path, format!("{} rows", limits::ROWS)));

@@ -1,21 +1,70 @@
 //! What surrounds the notes: charts, rails, note types and bars.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Beat, Game, Note, RailId, Slot, UnknownKeys};
 
-/// The default id is the chart that PDJE sees, in `Notes/`.
+/// A chart's place in the list. The default id is the chart that PDJE sees, in `Notes/`.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 pub struct ChartId(pub u32);
+
+/// Names one chart for as long as it lasts, whatever its place or its name.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct ChartKey(pub u32);
+
+impl ChartKey {
+    /// Of a chart that was stored without one, until its project gives it one.
+    const MISSING: Self = Self(u32::MAX);
+
+    /// For a new chart. It is random, since a deleted chart or another branch may have any other.
+    pub fn fresh() -> Self {
+        Self(fastrand::u32(1 << 24..u32::MAX))
+    }
+
+    fn missing() -> Self {
+        Self::MISSING
+    }
+}
+
+/// Whether each of `charts` has a key of its own.
+pub(super) fn have_keys(charts: &[Chart]) -> bool {
+    let mut seen = HashSet::new();
+    charts.iter().all(|chart| chart.key != ChartKey::MISSING && seen.insert(chart.key))
+}
+
+/// Gives a chart that has no key, or an earlier chart's, the first free one from its id on.
+pub(crate) fn give_keys(charts: &mut [Chart]) {
+    let mut taken: HashSet<ChartKey> = charts.iter().map(|chart| chart.key).collect();
+    let mut seen = HashSet::from([ChartKey::MISSING]);
+    taken.insert(ChartKey::MISSING);
+    for chart in charts {
+        if !seen.insert(chart.key) {
+            chart.key = ChartKey(chart.id.0);
+            while !taken.insert(chart.key) {
+                chart.key.0 = chart.key.0.wrapping_add(1);
+            }
+        }
+    }
+}
 
 /// One difficulty over the mix.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Chart {
     pub id: ChartId,
+    /// No two charts of a project have the same.
+    #[serde(default = "ChartKey::missing")]
+    pub key: ChartKey,
     pub name: String,
+    /// Whether the user typed the name. Otherwise it may follow the slot and the level.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub named_by_user: bool,
     /// Top to bottom. They are shown even when they hold no note.
     #[serde(default)]
     pub rails: Vec<Rail>,
@@ -60,7 +109,9 @@ impl Chart {
     pub fn new(id: ChartId, name: impl Into<String>, rails: u64) -> Self {
         Self {
             id,
+            key: ChartKey(id.0),
             name: name.into(),
+            named_by_user: false,
             rails: (1..=rails).map(RailId).map(Rail::new).collect(),
             game: None,
             slot: None,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::note_index::NoteIndex;
 use super::{
-    Chart, ChartId, Id, Note, NoteBeat, Project, Rail, RailId, Settings, TempoMap, Timing,
-    TimingChange, TimingEvent,
+    Chart, ChartId, ChartKey, Id, Note, NoteBeat, Project, Rail, RailId, Settings, TempoMap,
+    Timing, TimingChange, TimingEvent,
 };
 
 /// One chart of a project, from [`Project::chart`].
@@ -30,6 +30,11 @@ impl<'a> ChartView<'a> {
 
     fn listed(self) -> Option<&'a Chart> {
         self.project.settings().charts.iter().find(|chart| chart.id == self.id)
+    }
+
+    /// What it is known by in every step of the history.
+    pub fn key(self) -> ChartKey {
+        self.listed().map_or(ChartKey(self.id.0), |chart| chart.key)
     }
 
     /// Its name, game, slot and the rest.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{
     ChartId, Marker, MixRow, Note, ParkedItem, Pattern, Pin, Placement, Settings, Song, SongInfo,
-    SourceFile, Span, TimingEvent,
+    SongTiming, SourceFile, Span, StoredJoin, TimingEvent,
 };
 
 /// Names one item for as long as the project's history lasts. Ids also give the order in a file.
@@ -37,6 +37,8 @@ pub enum Item {
     SongInfo(Arc<SongInfo>),
     Source(Arc<SourceFile>),
     Spare(Arc<ParkedItem>),
+    Join(Arc<StoredJoin>),
+    SongTiming(Arc<SongTiming>),
 }
 
 /// The parts of a project that can be restored one at a time.
@@ -93,6 +95,39 @@ impl Item {
         }
     }
 
+    /// The chart that it belongs to, if it belongs to one alone.
+    pub fn chart(&self) -> Option<ChartId> {
+        let of_file = |file: &RowFile| match file {
+            RowFile::Notes(chart) => Some(*chart),
+            _ => None,
+        };
+        match self {
+            Self::Note(note) | Self::Unjudged(note) => Some(note.chart),
+            Self::Timing(event) => event.chart,
+            Self::SongTiming(timing) => Some(timing.chart),
+            Self::Spare(parked) => parked.item.chart(),
+            Self::Unreadable(row) => of_file(&row.file),
+            Self::FileExtras(extras) => of_file(&extras.file),
+            _ => None,
+        }
+    }
+
+    /// This item as one of `chart`. One that no chart can have is returned as it is.
+    pub fn in_chart(&self, chart: ChartId) -> Self {
+        let mut item = self.clone();
+        let has_chart = item.chart().is_some();
+        match &mut item {
+            Self::Note(note) | Self::Unjudged(note) => Arc::make_mut(note).chart = chart,
+            Self::Timing(event) => Arc::make_mut(event).chart = Some(chart),
+            Self::SongTiming(timing) => Arc::make_mut(timing).chart = chart,
+            Self::Spare(parked) => Arc::make_mut(parked).item = parked.item.in_chart(chart),
+            Self::Unreadable(row) if has_chart => Arc::make_mut(row).file = RowFile::Notes(chart),
+            Self::FileExtras(keys) if has_chart => Arc::make_mut(keys).file = RowFile::Notes(chart),
+            _ => {}
+        }
+        item
+    }
+
     /// The songs, samples and other files that this item refers to.
     pub fn files(&self) -> Vec<&Path> {
         let mut files = match self {
@@ -114,8 +149,10 @@ impl Item {
             RowFile::Own => Part::Settings,
         };
         match self {
-            Self::Mix(_) => Part::Mix,
-            Self::Note(_) | Self::Unjudged(_) | Self::Timing(_) => Part::Notes,
+            Self::Mix(_) | Self::Join(_) => Part::Mix,
+            Self::Note(_) | Self::Unjudged(_) | Self::Timing(_) | Self::SongTiming(_) => {
+                Part::Notes
+            }
             Self::Spare(spare) => spare.item.part(),
             Self::Song(_) => Part::Songs,
             Self::Value(_) => Part::Values,
@@ -152,7 +189,9 @@ item_from!(
     Timing(TimingEvent),
     SongInfo(SongInfo),
     Source(SourceFile),
-    Spare(ParkedItem)
+    Spare(ParkedItem),
+    Join(StoredJoin),
+    SongTiming(SongTiming)
 );
 
 /// One entry of the project's free key-value store.

@@ -1,8 +1,10 @@
 //! A mix that is one song at its own speed, as an imported chart is and as a game wants it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::unused_steps::UnusedSteps;
 use super::{
     Action, Arrangement, Beat, Clip, DeckId, FilePosition, Frames, GridPoint, Id, Item, Kind,
     MixRow, NoteBeat, Project, Seconds, Song, Span, TempoMap,
@@ -120,17 +122,24 @@ impl Project {
         let before = self.clone();
         let rows = || before.mix().filter(|(_, row)| row.kind() == Kind::Tempo);
         let deck = rows().next().map(|(_, row)| row.deck).unwrap_or_default();
-        let mut wanted: std::collections::BTreeMap<_, _> = master.steps().collect();
+        let mut wanted: BTreeMap<_, _> = master.steps().collect();
+        let mut unused = UnusedSteps::default();
         for (id, row) in rows() {
-            match wanted.remove(&row.span.start).map(Action::Tempo) {
-                Some(action) if action == row.action => {}
-                action => self
-                    .set(id, action.map(|action| MixRow { action, ..MixRow::clone(row) }.into())),
+            match (wanted.remove(&row.span.start).map(Action::Tempo), &row.action) {
+                (Some(action), old) if action == *old => {}
+                (Some(action), _) => {
+                    self.set(id, Some(MixRow { action, ..MixRow::clone(row) }.into()))
+                }
+                (None, Action::Tempo(bpm)) => unused.push(*bpm, id),
+                (None, _) => {}
             }
         }
         for (beat, bpm) in wanted {
-            self.add(MixRow::new(deck, Span::point(beat), Action::Tempo(bpm)));
+            if !unused.move_to(self, beat, bpm) {
+                self.add(MixRow::new(deck, Span::point(beat), Action::Tempo(bpm)));
+            }
         }
+        unused.remove_all(self);
     }
 
     /// Lays the song under a master tempo that was `old`, `shift` later. Its effects stay on its sound.

@@ -1,4 +1,4 @@
-//! What belongs to a song, and has no place on the timeline for now.
+//! Items of a part of a song that the mix leaves out.
 
 use super::{Beat, Item, NoteBeat, SongName, Span, TimingEvent};
 
@@ -13,12 +13,14 @@ pub struct ParkedItem {
     pub beat: Beat,
     /// As it would be on beat 0.
     pub item: Item,
+    /// For a note inside a warp, where many beats are heard at once: the beats to the warp's end.
+    pub before_warp_end: Beat,
 }
 
 impl ParkedItem {
     /// `item`, which starts on `beat` of `song` wherever it is now.
     pub fn new(song: SongName, beat: Beat, item: &Item) -> Self {
-        Self { song, beat, item: item.starting_on(Beat::ZERO) }
+        Self { song, beat, item: item.starting_on(Beat::ZERO), before_warp_end: Beat::ZERO }
     }
 }
 

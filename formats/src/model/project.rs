@@ -8,9 +8,10 @@ use imbl::ordmap::DiffItem;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, Chart, ChartId, ChartView, DeckId, Id, Item, KeyValue, Marker, MixRow, Note,
-    NoteBeat, ParkedItem, Pattern, PatternId, Placement, Settings, Song, SongInfo, SongName,
-    SourceFile, Span, TempoMap, TimingChange, TimingEvent, Unreadable,
+    Action, Beat, Bpm, Chart, ChartId, ChartKey, ChartView, DeckId, Id, Item, KeyValue, Marker,
+    MixRow, Note, NoteBeat, ParkedItem, Pattern, PatternId, Placement, Settings, Song, SongInfo,
+    SongName, SongTiming, SourceFile, Span, StoredJoin, TempoMap, TimingChange, TimingEvent,
+    Unreadable, chart,
 };
 
 /// What surrounds the notes. It seldom changes, so it is shared as a whole.
@@ -20,7 +21,7 @@ struct Charting {
     infos: OrdMap<Id, Arc<SongInfo>>,
     sources: OrdMap<Id, Arc<SourceFile>>,
     unjudged: OrdMap<Id, Arc<Note>>,
-    spares: OrdMap<Id, Arc<ParkedItem>>,
+    song_timings: OrdMap<Id, Arc<SongTiming>>,
 }
 
 /// Items by id, with indexes by time.
@@ -36,6 +37,8 @@ pub struct Project {
     charting: Arc<Charting>,
     pub(super) viewed: ChartId,
     songs: OrdMap<Id, Arc<Song>>,
+    joins: OrdMap<Id, Arc<StoredJoin>>,
+    parked: OrdMap<Id, Arc<ParkedItem>>,
     values: OrdMap<Id, Arc<KeyValue>>,
     markers: OrdMap<Id, Arc<Marker>>,
     patterns: OrdMap<Id, Arc<Pattern>>,
@@ -71,8 +74,13 @@ impl Project {
     }
 
     /// Puts `item` under `id`, or removes what is there.
-    pub fn set(&mut self, id: Id, item: Option<Item>) {
+    pub fn set(&mut self, id: Id, mut item: Option<Item>) {
         self.reserve(id);
+        if let Some(Item::Settings(settings)) = &mut item
+            && !chart::have_keys(&settings.charts)
+        {
+            chart::give_keys(&mut Arc::make_mut(settings).charts);
+        }
         // Default settings are stored as none, so that there is one form of "nothing set".
         let item =
             item.filter(|item| !matches!(item, Item::Settings(s) if **s == Settings::default()));
@@ -87,7 +95,9 @@ impl Project {
             Some(Item::SongInfo(_)) => drop(self.charting_mut().infos.remove(&id)),
             Some(Item::Source(_)) => drop(self.charting_mut().sources.remove(&id)),
             Some(Item::Unjudged(_)) => drop(self.charting_mut().unjudged.remove(&id)),
-            Some(Item::Spare(_)) => drop(self.charting_mut().spares.remove(&id)),
+            Some(Item::Spare(_)) => drop(self.parked.remove(&id)),
+            Some(Item::SongTiming(_)) => drop(self.charting_mut().song_timings.remove(&id)),
+            Some(Item::Join(_)) => drop(self.joins.remove(&id)),
             Some(Item::Song(_)) => drop(self.songs.remove(&id)),
             Some(Item::Value(_)) => drop(self.values.remove(&id)),
             Some(Item::Marker(_)) => drop(self.markers.remove(&id)),
@@ -104,7 +114,11 @@ impl Project {
             Some(Item::SongInfo(info)) => drop(self.charting_mut().infos.insert(id, info)),
             Some(Item::Source(file)) => drop(self.charting_mut().sources.insert(id, file)),
             Some(Item::Unjudged(note)) => drop(self.charting_mut().unjudged.insert(id, note)),
-            Some(Item::Spare(spare)) => drop(self.charting_mut().spares.insert(id, spare)),
+            Some(Item::Spare(parked)) => drop(self.parked.insert(id, parked)),
+            Some(Item::SongTiming(timing)) => {
+                drop(self.charting_mut().song_timings.insert(id, timing))
+            }
+            Some(Item::Join(join)) => drop(self.joins.insert(id, join)),
             Some(Item::Song(song)) => drop(self.songs.insert(id, song)),
             Some(Item::Value(value)) => drop(self.values.insert(id, value)),
             Some(Item::Marker(marker)) => drop(self.markers.insert(id, marker)),
@@ -176,9 +190,27 @@ impl Project {
         self.charting.unjudged.iter().map(|(id, note)| (*id, note))
     }
 
-    /// What is kept for the parts of songs that are not played.
+    /// The notes, markers and other items of the parts of songs that the mix leaves out.
     pub fn parked_items(&self) -> impl Iterator<Item = (Id, &Arc<ParkedItem>)> {
-        self.charting.spares.iter().map(|(id, spare)| (*id, spare))
+        self.parked.iter().map(|(id, parked)| (*id, parked))
+    }
+
+    /// The timing that each chart has over each song, where that is not the song's grid.
+    pub fn song_timings(&self) -> impl Iterator<Item = (Id, &Arc<SongTiming>)> {
+        self.charting.song_timings.iter().map(|(id, timing)| (*id, timing))
+    }
+
+    /// The joins as they were last written. Another program may have changed their rows since.
+    pub fn joins(&self) -> impl Iterator<Item = (Id, &Arc<StoredJoin>)> {
+        self.joins.iter().map(|(id, join)| (*id, join))
+    }
+
+    /// The place of the chart that has this key.
+    pub fn chart_with_key(&self, key: ChartKey) -> Option<ChartId> {
+        match self.settings.charts.iter().find(|chart| chart.key == key) {
+            Some(listed) => Some(listed.id),
+            None => self.charts().iter().find(|chart| chart.key == key).map(|chart| chart.id),
+        }
     }
 
     /// The imported file that has this key.
@@ -250,6 +282,7 @@ impl Project {
         }
         charts.sort_by_key(|chart| chart.id);
         charts.dedup_by_key(|chart| chart.id);
+        chart::give_keys(&mut charts);
         charts
     }
 
@@ -382,11 +415,17 @@ impl Project {
         })
     }
 
+    /// Whether the two surely have the same mix rows. Takes constant time, as does the next.
+    pub fn shares_mix(&self, other: &Self) -> bool {
+        self.mix.ptr_eq(&other.mix)
+    }
+
     /// Whether an [`Arrangement`](super::Arrangement) of `other` surely holds for this too.
     /// Takes constant time, and so may say no for equal projects that were built apart.
     pub fn shares_arrangement(&self, other: &Self) -> bool {
         self.mix.ptr_eq(&other.mix)
             && self.songs.ptr_eq(&other.songs)
+            && self.joins.ptr_eq(&other.joins)
             && self.patterns.ptr_eq(&other.patterns)
             && self.placements.ptr_eq(&other.placements)
             && Arc::ptr_eq(&self.charting, &other.charting)

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Chart, ChartId, Decibels, DeckId, Kit, Meter, NoteType, Seconds, SetSettings, SongAnalysis,
-    SongName, Tone,
+    Analyses, Chart, ChartId, Decibels, DeckId, Kit, Meter, NoteType, Seconds, SetSettings,
+    SongAnalysis, SongName, Tone,
 };
 
 /// Whether rows mean what PDJE's description says, or what its 0.9 runtime does.
@@ -163,9 +163,8 @@ pub struct Settings {
     pub clip_lanes: BTreeMap<DeckId, usize>,
     #[serde(skip_serializing_if = "SetSettings::is_default")]
     pub set: SetSettings,
-    /// By the title and then the composer of the song.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    analyses: BTreeMap<String, BTreeMap<String, SongAnalysis>>,
+    #[serde(skip_serializing_if = "Analyses::is_empty")]
+    pub analyses: Analyses,
     pub meter: Meter,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub midi: Option<BoundMidi>,
@@ -186,7 +185,7 @@ impl Default for Settings {
             master: None,
             clip_lanes: BTreeMap::new(),
             set: SetSettings::default(),
-            analyses: BTreeMap::new(),
+            analyses: Analyses::default(),
             meter: Meter::default(),
             midi: None,
             charts: vec![Chart::default()],
@@ -216,20 +215,16 @@ impl Settings {
 
     /// `None` for a song that has not been analysed.
     pub fn analysis(&self, song: &SongName) -> Option<&SongAnalysis> {
-        self.analyses.get(&song.title)?.get(&song.composer)
+        self.analyses.get(song)
     }
 
     /// Returns what was known before.
     pub fn set_analysis(
         &mut self,
         song: &SongName,
-        facts: Option<SongAnalysis>,
+        analysis: Option<SongAnalysis>,
     ) -> Option<SongAnalysis> {
-        let composers = self.analyses.entry(song.title.clone()).or_default();
-        let old = composers.remove(&song.composer);
-        composers.extend(facts.map(|facts| (song.composer.clone(), facts)));
-        self.analyses.retain(|_, composers| !composers.is_empty());
-        old
+        self.analyses.set(song, analysis)
     }
 
     /// The MIDI file and the samples.

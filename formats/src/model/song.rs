@@ -79,6 +79,14 @@ impl Song {
         Self { grid: self.grid.iter().map(scaled).collect(), ..self.clone() }
     }
 
+    /// Whether its grid holds a chart's stops or warps, as tempos that no music has.
+    pub fn has_stand_in_tempos(&self) -> bool {
+        let steps: Vec<_> = self.tempo().steps().collect();
+        let is_pause = |pair: &[(Beat, Bpm)]| pair[1].0 - pair[0].0 <= Beat::new(1, 192);
+        steps.iter().any(|(_, bpm)| !(10.0..2000.0).contains(&bpm.0))
+            || steps.windows(2).any(is_pause)
+    }
+
     /// Whether a clip of either plays the same.
     pub fn sounds_like(&self, other: &Self) -> bool {
         (&self.path, self.first_beat) == (&other.path, other.first_beat)

@@ -24,6 +24,8 @@ pub fn item_to_text(item: &Item) -> String {
         | Item::Timing(_)
         | Item::Unjudged(_)
         | Item::Spare(_)
+        | Item::Join(_)
+        | Item::SongTiming(_)
         | Item::SongInfo(_)
         | Item::Source(_) => settings::entry_to_json(item)
             .map(|(word, json)| format!("{word} {json}"))

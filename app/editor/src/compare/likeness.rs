@@ -22,17 +22,12 @@ pub fn is_same(a: &Item, b: &Item) -> bool {
         (Item::Note(a), Item::Note(b)) | (Item::Unjudged(a), Item::Unjudged(b)) => {
             Arc::ptr_eq(a, b) || **a == Note { spelling: a.spelling.clone(), ..Note::clone(b) }
         }
+        (Item::Spare(a), Item::Spare(b)) => {
+            (&a.song, a.beat, a.before_warp_end) == (&b.song, b.beat, b.before_warp_end)
+                && is_same(&a.item, &b.item)
+        }
         (Item::Song(a), Item::Song(b)) => a.name == b.name && a.sounds_like(b),
         _ => a == b,
-    }
-}
-
-/// A tempo row, a BPM note or a timing event.
-pub fn is_timing(item: &Item) -> bool {
-    match item {
-        Item::Mix(row) => row.kind() == Kind::Tempo,
-        Item::Note(note) => note.is_tempo(),
-        _ => matches!(item, Item::Timing(_)),
     }
 }
 
@@ -50,6 +45,9 @@ pub(super) enum Slot {
     Song(SongName),
     Key(String),
     Source(String),
+    Join(DeckId),
+    SongTiming { song: SongName, chart: ChartId },
+    Parked { song: SongName, beat: Beat, before_warp_end: Beat, slot: Box<Slot> },
 }
 
 impl Slot {
@@ -73,6 +71,16 @@ impl Slot {
             Item::Song(song) => Self::Song(song.name.clone()),
             Item::Value(value) => Self::Key(value.key.clone()),
             Item::Source(file) => Self::Source(file.key.clone()),
+            Item::Join(join) => Self::Join(join.outgoing),
+            Item::SongTiming(timing) => {
+                Self::SongTiming { song: timing.song(), chart: timing.chart }
+            }
+            Item::Spare(parked) => Self::Parked {
+                song: parked.song.clone(),
+                beat: parked.beat,
+                before_warp_end: parked.before_warp_end,
+                slot: Box::new(Self::of(&parked.item)?),
+            },
             _ => return None,
         })
     }

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Beat, ChartId, Clip, Item, Kind, MixBeat, NoteBeat, PatternId, RailId, Span,
+    Beat, ChartId, Clip, Item, Kind, MixBeat, NoteBeat, PatternId, Project, RailId, Span,
 };
 
 use super::{Alignment, Difference, Differences, Entry, Owner, Snapshot, Subject, Verdict};
 use crate::Place;
 use crate::chart_order::Renumbering;
+use crate::riding::{carried_over, is_rider};
 
 #[derive(Clone, Debug)]
 pub enum Marked {
@@ -82,7 +83,9 @@ impl Marks {
         let alignment = Alignment::between(&differences.new, present);
         let states = [&differences.new.project, &differences.old.project];
         let renumbering = Renumbering::between(&states, &present.project);
-        let marker = Marker { differences, present, alignment, renumbering };
+        let riders = [&differences.carried, &differences.new]
+            .map(|state| carried_over(&state.renumbered(&renumbering), present).project);
+        let marker = Marker { differences, present, alignment, renumbering, riders };
         let marks = differences.list.iter().flat_map(|difference| marker.marks(difference));
         let (mut notes, others): (Vec<_>, Vec<_>) =
             marks.partition(|mark| mark.note_span().is_some());
@@ -127,6 +130,8 @@ struct Marker<'a> {
     present: &'a Snapshot,
     alignment: Alignment<'a>,
     renumbering: Renumbering,
+    /// The older and the newer state, with their riders over the present mix.
+    riders: [Project; 2],
 }
 
 impl Marker<'_> {
@@ -138,8 +143,16 @@ impl Marker<'_> {
             let old = change.old.iter().map(outline).map(mark(true));
             return old.chain(change.new.iter().map(outline).map(mark(false))).collect();
         }
-        let old = patch.old.iter().flat_map(|entry| self.of_entry(entry)).map(mark(true));
-        let new = patch.new.iter().flat_map(|entry| self.of_entry(entry)).map(mark(false));
+        let old = patch
+            .old
+            .iter()
+            .flat_map(|entry| self.of_entry(entry, &self.riders[0]))
+            .map(mark(true));
+        let new = patch
+            .new
+            .iter()
+            .flat_map(|entry| self.of_entry(entry, &self.riders[1]))
+            .map(mark(false));
         let mut marks: Vec<Mark> = old.chain(new).collect();
         for value in &patch.values {
             let numbers = |key: &str| -> Vec<usize> {
@@ -163,9 +176,12 @@ impl Marker<'_> {
         marks
     }
 
-    fn of_entry(&self, entry: &Entry) -> Vec<Marked> {
+    fn of_entry(&self, entry: &Entry, riders: &Project) -> Vec<Marked> {
         let Some(Entry { item, .. }) = self.alignment.apply(entry) else { return Vec::new() };
-        let item = self.renumbering.item(&item).unwrap_or(item);
+        let item = match riders.get(entry.id) {
+            Some(carried) if is_rider(&item) && is_rider(carried) => carried.clone(),
+            _ => self.renumbering.item(&item).unwrap_or(item),
+        };
         let lane = match &item {
             Item::Song(song) => return self.clips(|clip| clip.name == song.name),
             Item::Mix(row) if row.kind() != Kind::Tempo => {

@@ -4,6 +4,7 @@
 //! only moved with its clip.
 
 mod alignment;
+mod layout;
 mod likeness;
 mod marks;
 mod numbering;
@@ -12,50 +13,29 @@ mod sorting;
 mod values;
 mod words;
 
-use std::sync::Arc;
+use beatloom_formats::model::{Beat, ChartId, Clip, DeckId, Edit, Id, Item, PatternId, Project};
 
-use beatloom_formats::model::{
-    Arrangement, Beat, ChartId, Clip, DeckId, Edit, Id, Item, PatternId, Project,
-};
-
+pub use crate::Snapshot;
+pub use crate::place::is_timing;
 pub use alignment::Alignment;
-pub use likeness::{Finder, is_same, is_timing};
+pub(crate) use layout::is_edge_of;
+pub use likeness::{Finder, is_same};
 pub use marks::{Mark, Marked, Marks};
 pub use numbering::{FirstCharts, NumberedAlike};
 pub use retiming::{OffsetChange, Retiming, offset_of};
 pub use values::{Owner, ValueChange};
 pub use words::{CURVE_SAMPLES, Curves};
 
-use super::Place;
-use super::ops::Control;
+use crate::Place;
+use crate::line::Control;
+use crate::riding::carried_over;
+use crate::set::{Join, Pace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Added,
     Removed,
     Changed,
-}
-
-/// A project at one step.
-#[derive(Clone)]
-pub struct Snapshot {
-    pub project: Project,
-    /// The one that the arrangement was made for.
-    pub chart: ChartId,
-    pub arrangement: Arc<Arrangement>,
-}
-
-impl Snapshot {
-    /// With the timing of `chart`.
-    pub fn new(project: Project, chart: ChartId) -> Self {
-        let arrangement = Arc::new(Arrangement::of_chart(project.chart(chart)));
-        Self { project, chart, arrangement }
-    }
-
-    /// What turns this into `later`, by id.
-    pub fn edit_to(&self, later: &Self) -> Edit {
-        Edit::among(&self.project, &later.project, later.project.changed_since(&self.project))
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -93,6 +73,15 @@ impl Patch {
         Self { old: self.new, new: self.old, values }
     }
 
+    /// Takes the wanted items out of both sides.
+    pub fn take(&mut self, is_wanted: impl Fn(&Item) -> bool) -> Self {
+        Self {
+            old: self.old.extract_if(.., |entry| is_wanted(&entry.item)).collect(),
+            new: self.new.extract_if(.., |entry| is_wanted(&entry.item)).collect(),
+            values: Vec::new(),
+        }
+    }
+
     pub fn append(&mut self, other: Self) {
         self.old.extend(other.old);
         self.new.extend(other.new);
@@ -105,18 +94,32 @@ impl Patch {
     }
 }
 
-/// A clip that came, went, moved or was trimmed.
+/// A clip that came, went, moved, was trimmed or got another tempo. One that only made room for
+/// another song of its set is none.
 #[derive(Clone, Debug)]
 pub struct ClipChange {
     pub old: Option<Clip>,
     pub new: Option<Clip>,
     /// How many notes moved with it.
     pub riders: usize,
+    /// The old and the new, if they differ.
+    pub paces: Option<[Pace; 2]>,
+}
+
+/// Another style or length between the same two songs.
+#[derive(Clone, Debug)]
+pub struct JoinChange {
+    pub old: Join,
+    pub new: Join,
+    /// As the newer state has them.
+    pub outgoing: Clip,
+    pub incoming: Clip,
 }
 
 #[derive(Clone, Debug)]
 pub enum Subject {
     Clip(Box<ClipChange>),
+    Join(Box<JoinChange>),
     /// A stretch of one control's line, whatever rows it is made of.
     Line(Control),
     /// Tempo rows, BPM notes and timing events that lie together.
@@ -125,6 +128,8 @@ pub enum Subject {
     TimingEvent(ChartId),
     Offset(OffsetChange),
     FirstChart(FirstCharts),
+    /// One that comes or goes has its analysis and its parked items after it in the patch.
+    Song,
     Item,
     Value,
 }
@@ -132,9 +137,18 @@ pub enum Subject {
 /// What differences are listed under, in the order of the list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Group {
-    Clip { start: Beat, deck: DeckId, load: Id },
+    Clip {
+        start: Beat,
+        deck: DeckId,
+        load: Id,
+    },
     Timing,
-    Bar { chart: ChartId, bar: i64 },
+    Bar {
+        chart: ChartId,
+        bar: i64,
+    },
+    /// What lies over the parts of a song that are not played.
+    Parked,
     Pattern(PatternId),
     Markers,
     Songs,
@@ -150,10 +164,18 @@ pub struct Difference {
 }
 
 impl Difference {
+    /// Whether it is in a tempo, a stop, a delay or a warp.
+    pub fn moves_time(&self) -> bool {
+        self.patch.items().any(|item| match item {
+            Item::Timing(event) => event.cadence.moves_time(),
+            _ => is_timing(item),
+        })
+    }
+
     pub fn verdict(&self) -> Verdict {
         let (was, is) = match (&self.subject, self.patch.values.first()) {
             (Subject::Clip(clip), _) => (clip.old.is_some(), clip.new.is_some()),
-            (Subject::Offset(_) | Subject::FirstChart(_), _) => (true, true),
+            (Subject::Join(_) | Subject::Offset(_) | Subject::FirstChart(_), _) => (true, true),
             (Subject::Value, Some(value)) => value.presence(),
             _ => (!self.patch.old.is_empty(), !self.patch.new.is_empty()),
         };
@@ -169,6 +191,8 @@ impl Difference {
 pub struct Differences {
     /// Over a lone song it has the newer timing, so that both count the same beats.
     pub old: Snapshot,
+    /// `old` with its notes, markers, placements and timing where they would be over the newer mix.
+    pub carried: Snapshot,
     pub new: Snapshot,
     /// By group, and in a group by time.
     pub list: Vec<Difference>,
@@ -181,18 +205,37 @@ impl Differences {
             Some(retiming) => (retiming.differences, retiming.result),
             None => (Vec::new(), old),
         };
-        list.extend(sorting::differences(&old, &new));
+        let carried = carried_over(&old, &new);
+        list.extend(sorting::differences(&old, &carried, &new));
         list.extend(first_charts.filter(|charts| charts.are_in_both).map(|charts| Difference {
             group: Group::Project,
             subject: Subject::FirstChart(charts),
             patch: Patch::default(),
         }));
+        Self::sorted(old, carried, new, list)
+    }
+
+    /// Compares again, with the older riders as `change` gives them from those and the newer state.
+    pub(crate) fn with_riders(self, change: impl FnOnce(&Snapshot, &Snapshot) -> Snapshot) -> Self {
+        let Self { old, carried, new, mut list } = self;
+        let carried = change(&carried, &new);
+        list.retain(|own| {
+            matches!(
+                own.subject,
+                Subject::TimingEvent(_) | Subject::Offset(_) | Subject::FirstChart(_)
+            )
+        });
+        list.extend(sorting::differences(&old, &carried, &new));
+        Self::sorted(old, carried, new, list)
+    }
+
+    fn sorted(old: Snapshot, carried: Snapshot, new: Snapshot, mut list: Vec<Difference>) -> Self {
         list.sort_by_cached_key(|difference| {
             let is_clip = matches!(difference.subject, Subject::Clip(_));
             let starts =
                 difference.patch.items().filter_map(Place::of).map(|place| place.start.beat());
             (difference.group, !is_clip, starts.min())
         });
-        Self { old, new, list }
+        Self { old, carried, new, list }
     }
 }

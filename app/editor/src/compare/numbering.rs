@@ -1,6 +1,6 @@
 //! Giving two states the same ids for the same charts, so that a change of order is one difference.
 
-use beatloom_formats::model::{ChartId, Project};
+use beatloom_formats::model::{ChartId, ChartKey};
 
 use super::{Patch, Snapshot};
 use crate::chart_order::{FIRST_CHART, Renumbering, common_charts};
@@ -28,8 +28,12 @@ pub struct NumberedAlike {
 }
 
 impl NumberedAlike {
-    pub fn new(old: Snapshot, new: Snapshot) -> Self {
+    pub fn new(mut old: Snapshot, mut new: Snapshot) -> Self {
         // Both must be left with a first chart, so it is one that they share.
+        if common_charts(&[&old.project], &new.project).is_empty() {
+            let key = ChartKey::fresh();
+            [old, new] = [old, new].map(|state| behind_a_placeholder(state, key));
+        }
         let common = common_charts(&[&old.project], &new.project);
         let newer_first = common.values().find(|id| **id == FIRST_CHART);
         let Some(&shared) = newer_first.or(common.values().next()) else {
@@ -49,20 +53,16 @@ impl NumberedAlike {
     }
 }
 
-impl Snapshot {
-    /// `project` with the timing of the chart that this has in view, whatever its id is there.
-    pub fn at_another_step(&self, project: Project) -> Self {
-        let chart = Renumbering::between(&[&self.project], &project).id(self.chart);
-        Self::new(project, chart)
-    }
-
-    pub(crate) fn renumbered(&self, renumbering: &Renumbering) -> Self {
-        Self {
-            project: renumbering.project(&self.project),
-            chart: renumbering.id(self.chart),
-            arrangement: self.arrangement.clone(),
-        }
-    }
+/// `state` behind an empty first chart, for two states that have no chart in common.
+fn behind_a_placeholder(state: Snapshot, key: ChartKey) -> Snapshot {
+    let charts = state.project.charts();
+    let free = ChartId(charts.last().map_or(0, |last| last.id.0).saturating_add(1));
+    let mut settings = state.project.settings().clone();
+    settings.charts = charts;
+    settings.chart_mut(free).key = key;
+    let mut project = state.project.clone();
+    project.add(settings);
+    Snapshot { project, ..state }
 }
 
 impl Patch {

@@ -3,52 +3,53 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::Hash;
 
-use beatloom_formats::model::{Beat, Clip, DeckId, Item, Kind, MixRow, Note, TimingChange};
+use beatloom_formats::model::{Beat, DeckId, Item, TimingChange};
 
-use super::alignment::ClipPair;
+use super::layout::{Layout, group_of, row_of};
 use super::likeness::Slot;
 use super::{
-    Alignment, ClipChange, Difference, Entry, Group, Owner, Patch, Snapshot, Subject, ValueChange,
-    is_same, is_timing, values,
+    Alignment, Difference, Entry, Group, Owner, Patch, Snapshot, Subject, ValueChange, is_same,
+    is_timing, values,
 };
 use crate::Place;
-use crate::chart_order::chart_of;
-use crate::ops::Control;
+use crate::line::Control;
+use crate::riding::is_rider;
 
 /// Changes of timing that are no further apart than this are one ramp, or one stop and its rows.
 const TIMING_REACH: Beat = Beat::whole(1);
 
 struct Sorter<'a> {
+    /// With its riders over the newer mix.
     old: &'a Snapshot,
     new: &'a Snapshot,
-    alignment: Alignment<'a>,
+    alignment: &'a Alignment<'a>,
     /// What is still to be sorted.
     rest: Patch,
     found: Vec<Difference>,
 }
 
-pub(super) fn differences(old: &Snapshot, new: &Snapshot) -> Vec<Difference> {
+/// `carried` is `old` with its riders over the mix of `new`.
+pub(super) fn differences(old: &Snapshot, carried: &Snapshot, new: &Snapshot) -> Vec<Difference> {
     let mut rest = Patch::of(&old.edit_to(new), &old.project, &new.project);
-    // These come back as notes when their part of the song does, and are listed then.
-    take(&mut rest, |item| matches!(item, Item::Spare(_)));
+    // A join is compared as its rows have it, whether it is stored or not.
+    rest.take(|item| is_rider(item) || matches!(item, Item::Join(_)));
     let alignment = Alignment::between(old, new);
-    let mut sorter = Sorter { old, new, alignment, rest, found: Vec::new() };
-    sorter.clips();
+    let found = Layout { alignment: &alignment, old, new }.differences(&mut rest);
+    rest.old = rest.old.iter().filter_map(|entry| alignment.apply(entry)).collect();
+    if carried.project.origin() == new.project.origin() {
+        rest.values
+            .retain(|value| (value.owner, &value.keys()[..]) != (Owner::SongInfo, &["origin"]));
+    }
+    rest.append(Patch::of(&carried.edit_to(new), &carried.project, &new.project).take(is_rider));
+
+    let mut sorter = Sorter { old: carried, new, alignment: &alignment, rest, found };
     sorter.cancel_what_is_the_same();
     sorter.values();
+    sorter.songs();
     sorter.lines();
     sorter.timing();
     sorter.items();
     sorter.found
-}
-
-/// Takes the wanted items out of both sides.
-fn take(patch: &mut Patch, is_wanted: impl Fn(&Item) -> bool) -> Patch {
-    Patch {
-        old: patch.old.extract_if(.., |entry| is_wanted(&entry.item)).collect(),
-        new: patch.new.extract_if(.., |entry| is_wanted(&entry.item)).collect(),
-        values: Vec::new(),
-    }
 }
 
 /// Takes out each old and new item that have one key and that `fit`.
@@ -97,104 +98,7 @@ fn clusters(patch: Patch, reach: impl Fn(&Item, Place) -> Beat) -> Vec<Patch> {
     clusters
 }
 
-fn row_of(item: &Item) -> Option<&MixRow> {
-    match item {
-        Item::Mix(row) if row.kind() != Kind::Tempo => Some(row),
-        _ => None,
-    }
-}
-
-/// The LOAD, the UNLOAD, and a cue or pause that only sets where the song starts.
-fn is_edge_of(clip: &Clip, row: &MixRow) -> bool {
-    let sets_the_start =
-        matches!(row.kind(), Kind::Cue | Kind::Pause) && row.span.start == clip.start;
-    row.deck == clip.deck && (sets_the_start || matches!(row.kind(), Kind::Load | Kind::Unload))
-}
-
-fn group_of(clip: &Clip) -> Group {
-    Group::Clip { start: clip.start, deck: clip.deck, load: clip.load }
-}
-
-fn take_rows(entries: &mut Vec<Entry>, is_wanted: impl Fn(&MixRow) -> bool) -> Vec<Entry> {
-    entries.extract_if(.., |entry| row_of(&entry.item).is_some_and(&is_wanted)).collect()
-}
-
-/// Whether the clip is heard at another time, on another deck or from another place in its song.
-fn differs(pair: &ClipPair<'_>) -> bool {
-    let outline = |clip: &Clip| {
-        let edges = clip.rows.iter().filter(|(_, row)| is_edge_of(clip, row));
-        let openings: Vec<_> = edges.map(|(_, row)| row.action.clone()).collect();
-        (clip.start..clip.end, clip.lane, openings)
-    };
-    let song = |clip: &Clip| clip.song.as_ref().map(|(id, _)| *id);
-    let is_another_song = pair.from.name != pair.to.name && song(pair.from) != song(pair.to);
-    is_another_song || outline(pair.from) != outline(pair.to)
-}
-
 impl Sorter<'_> {
-    fn clips(&mut self) {
-        let riders = self.count_riders();
-        for pair in &self.alignment.pairs {
-            let patch = Patch {
-                old: take_rows(&mut self.rest.old, |row| is_edge_of(pair.from, row)),
-                new: take_rows(&mut self.rest.new, |row| is_edge_of(pair.to, row)),
-                values: Vec::new(),
-            };
-            if differs(pair) {
-                let riders = riders.get(&pair.from.deck).copied().unwrap_or(0);
-                let change =
-                    ClipChange { old: Some(pair.from.clone()), new: Some(pair.to.clone()), riders };
-                let subject = Subject::Clip(Box::new(change));
-                self.found.push(Difference { group: group_of(pair.to), subject, patch });
-            }
-        }
-        let pairs = &self.alignment.pairs;
-        let gone = self
-            .old
-            .arrangement
-            .clips
-            .iter()
-            .filter(|clip| pairs.iter().all(|pair| pair.from.load != clip.load));
-        let come = self
-            .new
-            .arrangement
-            .clips
-            .iter()
-            .filter(|clip| pairs.iter().all(|pair| pair.to.load != clip.load));
-        for (clip, is_new) in gone.map(|clip| (clip, false)).chain(come.map(|clip| (clip, true))) {
-            let side = if is_new { &mut self.rest.new } else { &mut self.rest.old };
-            let patch =
-                Patch { new: take_rows(side, |row| row.deck == clip.deck), ..Patch::default() };
-            let change = ClipChange {
-                old: (!is_new).then(|| clip.clone()),
-                new: is_new.then(|| clip.clone()),
-                riders: 0,
-            };
-            self.found.push(Difference {
-                group: group_of(clip),
-                subject: Subject::Clip(Box::new(change)),
-                patch: if is_new { patch } else { patch.reversed() },
-            });
-        }
-        self.rest.old =
-            self.rest.old.iter().filter_map(|entry| self.alignment.apply(entry)).collect();
-    }
-
-    /// By the old deck.
-    fn count_riders(&self) -> HashMap<DeckId, usize> {
-        let mut riders = HashMap::new();
-        let moved = |entry: &Entry| {
-            let old: &Note = entry.item.as_note()?;
-            let travel = self.new.project.get(entry.id)?.span()?.start - old.span.start;
-            let mut under = self.alignment.pairs_under(self.old.arrangement.to_mix(old.start()).0);
-            Some(under.find(|pair| pair.shift == travel && travel != Beat::ZERO)?.from.deck)
-        };
-        for deck in self.rest.old.iter().filter_map(moved) {
-            *riders.entry(deck).or_default() += 1;
-        }
-        riders
-    }
-
     fn cancel_what_is_the_same(&mut self) {
         take_pairs(&mut self.rest, |entry| Some(entry.id), is_same);
         take_pairs(&mut self.rest, |entry| Slot::of(&entry.item), is_same);
@@ -202,7 +106,7 @@ impl Sorter<'_> {
         let patterns = |old: &Item, _: &Item| matches!(old, Item::Pattern(_));
         for [old, new] in take_pairs(&mut self.rest, |entry| Slot::of(&entry.item), patterns) {
             if let Some(owner) = Owner::of(&old.item) {
-                let [old, new] = [old, new].map(|entry| owner.tree_of(Some(&entry.item)));
+                let [old, new] = [old, new].map(|entry| owner.tree_of(Some(&entry.item), &[]));
                 self.rest.values.extend(values::between(owner, &old, &new));
             }
         }
@@ -226,7 +130,7 @@ impl Sorter<'_> {
                 (Owner::Settings, ["analyses", ..]) => Group::Songs,
                 (Owner::Settings, ["charts", _]) => {
                     let chart = value.chart();
-                    patch = take(&mut self.rest, |item| chart_of(item) == chart);
+                    patch = self.rest.take(|item| item.chart() == chart);
                     Group::Project
                 }
                 _ => Group::Project,
@@ -239,10 +143,42 @@ impl Sorter<'_> {
 
     /// Whether only one state has a song of this title.
     fn comes_or_goes(&self, title: &str) -> bool {
-        self.rest.items().any(|item| is_song_titled(item, title))
-            && [self.old, self.new]
-                .iter()
-                .any(|state| state.project.songs().all(|(_, song)| song.name.title != title))
+        let has_it = |side: &[Entry]| side.iter().any(|entry| is_song_titled(&entry.item, title));
+        has_it(&self.rest.old) != has_it(&self.rest.new)
+    }
+
+    /// A song that comes or goes has its analysis with it, and what is parked with it.
+    fn songs(&mut self) {
+        let mut songs = self.rest.take(|item| matches!(item, Item::Song(_)));
+        let mut changed = take_pairs(&mut songs, |entry| Some(entry.id), |_, _| true);
+        changed.extend(take_pairs(&mut songs, |entry| Slot::of(&entry.item), |_, _| true));
+        let mut analyses = std::mem::take(&mut self.rest.values);
+        let changed = changed.into_iter().map(|[old, new]| Patch {
+            old: vec![old],
+            new: vec![new],
+            values: Vec::new(),
+        });
+        let gone = songs.old.into_iter().map(|old| Patch { old: vec![old], ..Patch::default() });
+        let come = songs.new.into_iter().map(|new| Patch { new: vec![new], ..Patch::default() });
+        for mut patch in changed.chain(gone).chain(come) {
+            let is_its_own = |value: &mut ValueChange| {
+                patch
+                    .items()
+                    .any(|item| value.path.get(1).is_some_and(|title| is_song_titled(item, title)))
+            };
+            let values: Vec<ValueChange> = analyses.extract_if(.., is_its_own).collect();
+            if let [Item::Song(song)] = &patch.items().cloned().collect::<Vec<_>>()[..] {
+                patch.values = values;
+                patch.append(self.rest.take(|item| match item {
+                    Item::Spare(parked) => parked.song == song.name,
+                    Item::SongTiming(timing) => timing.song() == song.name,
+                    _ => false,
+                }));
+            }
+            self.found.push(Difference { group: Group::Songs, subject: Subject::Song, patch });
+        }
+        // What is stored of a song's timing follows the timeline, where that is listed.
+        self.rest.take(|item| matches!(item, Item::SongTiming(_)));
     }
 
     fn lines(&mut self) {
@@ -250,7 +186,7 @@ impl Sorter<'_> {
             let row = row_of(item).filter(|row| row.action.curve().is_some())?;
             Some((row.deck, row.kind()))
         };
-        let rows = take(&mut self.rest, |item| control(item).is_some());
+        let rows = self.rest.take(|item| control(item).is_some());
         let mut lines = BTreeMap::<_, Patch>::new();
         for entry in rows.old {
             lines.entry(control(&entry.item)).or_default().old.push(entry);
@@ -272,7 +208,7 @@ impl Sorter<'_> {
     }
 
     fn timing(&mut self) {
-        let mut timing = take(&mut self.rest, is_timing);
+        let mut timing = self.rest.take(is_timing);
         drop_implied_tempos(&mut timing.new, self.old);
         drop_implied_tempos(&mut timing.old, self.new);
         let reach = |item: &Item, place: Place| match item {
@@ -293,17 +229,13 @@ impl Sorter<'_> {
         };
         let mut pairs = take_pairs(&mut self.rest, |entry| Some(entry.id), alike);
         pairs.extend(take_pairs(&mut self.rest, |entry| Slot::of(&entry.item), alike));
-        let Patch { old, new, values: analyses } = std::mem::take(&mut self.rest);
+        let Patch { old, new, .. } = std::mem::take(&mut self.rest);
         let changed = pairs.into_iter().map(|[old, new]| (vec![old], vec![new]));
         let gone = old.into_iter().map(|old| (vec![old], Vec::new()));
         let come = new.into_iter().map(|new| (Vec::new(), vec![new]));
         for (old, new) in changed.chain(gone).chain(come) {
-            let mut patch = Patch { old, new, values: Vec::new() };
+            let patch = Patch { old, new, values: Vec::new() };
             let Some(item) = patch.items().next().cloned() else { continue };
-            let is_its_own = |value: &&ValueChange| {
-                value.path.get(1).is_some_and(|title| is_song_titled(&item, title))
-            };
-            patch.values = analyses.iter().filter(is_its_own).cloned().collect();
             self.found.push(Difference {
                 group: self.group_of_item(&item),
                 subject: Subject::Item,
@@ -326,7 +258,7 @@ impl Sorter<'_> {
             Item::Pattern(pattern) => Group::Pattern(pattern.id),
             Item::Placement(placement) => Group::Pattern(placement.pattern),
             Item::Marker(_) => Group::Markers,
-            Item::Song(_) => Group::Songs,
+            Item::Spare(_) => Group::Parked,
             _ => Group::Project,
         }
     }

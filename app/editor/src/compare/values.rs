@@ -49,6 +49,14 @@ impl ValueChange {
         Self { owner: Owner::Settings, path, old: None, new: None }
     }
 
+    /// The title of the song whose analysis it is in.
+    pub fn analysed_title(&self) -> Option<String> {
+        match (self.owner, &self.path[..]) {
+            (Owner::Settings, [list, title, ..]) if list == "analyses" => Some(title.clone()),
+            _ => None,
+        }
+    }
+
     /// The chart that it is, or is a detail of.
     pub fn chart(&self) -> Option<ChartId> {
         match (self.owner, &self.keys()[..]) {
@@ -98,38 +106,51 @@ impl Owner {
         }
     }
 
-    /// `None` for a pattern that the project does not have.
-    pub fn tree_in(self, project: &Project) -> Option<Value> {
+    /// `None` for a pattern that the project does not have. Of the songs' analyses, which can be
+    /// thousands, it holds only those of `titles`.
+    pub fn tree_in(self, project: &Project, titles: &[String]) -> Option<Value> {
         Some(match self {
-            Self::Settings => settings_tree(project.settings()),
+            Self::Settings => settings_tree(project.settings(), titles),
             Self::Pattern(id) => pattern_tree(project.pattern(id)?.1),
             Self::SongInfo => json(&project.song_info()),
         })
     }
 
     /// The tree of one side of a change to this.
-    pub fn tree_of(self, item: Option<&Item>) -> Value {
+    pub fn tree_of(self, item: Option<&Item>, titles: &[String]) -> Value {
         match item {
-            Some(Item::Settings(settings)) => settings_tree(settings),
+            Some(Item::Settings(settings)) => settings_tree(settings, titles),
             Some(Item::Pattern(pattern)) => pattern_tree(pattern),
             Some(Item::SongInfo(info)) => json(info),
-            _ if self == Self::Settings => settings_tree(&Settings::default()),
+            _ if self == Self::Settings => settings_tree(&Settings::default(), titles),
             _ => Value::Null,
         }
     }
 
     /// Makes `tree` the project's.
-    pub fn store(self, mut tree: Value, project: &mut Project) -> Result<(), String> {
+    pub fn store(
+        self,
+        mut tree: Value,
+        titles: &[String],
+        project: &mut Project,
+    ) -> Result<(), String> {
         let refusal = |error: serde_json::Error| error.to_string();
         match self {
             Self::Settings => {
                 for instrument in entries_mut(&mut tree["kit"]) {
                     listed(&mut instrument["controls"]);
                 }
+                for chart in entries_mut(&mut tree["charts"]) {
+                    chart["named_by_user"] = chart["name"][1].take();
+                    chart["name"] = chart["name"][0].take();
+                }
                 ["kit", "lanes", "charts"].into_iter().for_each(|key| listed(&mut tree[key]));
                 let mut settings: Settings = serde_json::from_value(tree).map_err(refusal)?;
                 // Drops the strips at the end that nothing is set on.
                 settings.set_lane(0, settings.lane(0));
+                let changed =
+                    std::mem::replace(&mut settings.analyses, project.settings().analyses.clone());
+                settings.analyses.copy_from(&changed, titles);
                 settings.clip_lanes.clone_from(&project.settings().clip_lanes);
                 if settings != *project.settings() {
                     project.set(Id::SETTINGS, Some(settings.into()));
@@ -158,7 +179,8 @@ pub(super) fn changes(change: &Change, old: &Project, new: &Project) -> Option<V
     if is_replaced || (matches!(owner, Owner::Pattern(_)) && before != after) {
         return None;
     }
-    Some(between(owner, &owner.tree_in(old)?, &owner.tree_in(new)?))
+    let titles = old.settings().analyses.differing_titles(&new.settings().analyses);
+    Some(between(owner, &owner.tree_in(old, &titles)?, &owner.tree_in(new, &titles)?))
 }
 
 pub(super) fn between(owner: Owner, old: &Value, new: &Value) -> Vec<ValueChange> {
@@ -222,8 +244,10 @@ fn entries_mut(object: &mut Value) -> impl Iterator<Item = &mut Value> {
     object.as_object_mut().into_iter().flat_map(Map::values_mut)
 }
 
-fn settings_tree(settings: &Settings) -> Value {
-    let mut tree = json(settings);
+fn settings_tree(settings: &Settings, titles: &[String]) -> Value {
+    let mut part = settings.clone();
+    part.analyses = settings.analyses.only(titles);
+    let mut tree = json(&part);
     let strips = 0..settings.lanes.len().max(Lane::PATTERNS + 1);
     tree["lanes"] = strips.map(|index| json(&settings.lane(index))).collect();
     // A file leaves these out while they are as in a new project.
@@ -238,6 +262,12 @@ fn settings_tree(settings: &Settings) -> Value {
     keyed(&mut tree["lanes"], |at, _| numbered(at));
     keyed(&mut tree["kit"], |at, _| numbered(at));
     keyed(&mut tree["charts"], |at, chart| numbered(chart["id"].as_u64().unwrap_or(at)));
+    // Whether a name was typed goes with the name.
+    for chart in entries_mut(&mut tree["charts"]) {
+        let is_typed =
+            chart.as_object_mut().and_then(|chart| chart.remove("named_by_user")).is_some();
+        chart["name"] = json(&(chart["name"].take(), is_typed));
+    }
     for instrument in entries_mut(&mut tree["kit"]) {
         keyed(&mut instrument["controls"], |at, _| numbered(at));
     }
@@ -272,11 +302,14 @@ mod tests {
         strip.mute = true;
         muted.set_lane(2, strip.clone());
 
-        let changes =
-            between(Owner::Settings, &settings_tree(&Settings::default()), &settings_tree(&muted));
-        let mut tree = settings_tree(&settings);
+        let changes = between(
+            Owner::Settings,
+            &settings_tree(&Settings::default(), &[]),
+            &settings_tree(&muted, &[]),
+        );
+        let mut tree = settings_tree(&settings, &[]);
         changes[0].write(&mut tree).unwrap();
-        Owner::Settings.store(tree, &mut project).unwrap();
+        Owner::Settings.store(tree, &[], &mut project).unwrap();
 
         settings.set_lane(2, strip);
         assert_eq!((changes.len(), project.settings()), (1, &settings));

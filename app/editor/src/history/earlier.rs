@@ -6,7 +6,7 @@ use beatloom_formats::model::{Arrangement, Edit, Id, Project};
 use beatloom_formats::pdje::Past;
 use jiff::Timestamp;
 
-use super::{Node, NodeId, Tree};
+use super::{Node, NodeId, PackedEdit, Tree};
 use crate::wording::{FROM_THE_EDIT, step_label};
 
 /// The label of a root that may have steps before it.
@@ -41,7 +41,7 @@ impl Earlier {
             for change in edit.changes.iter_mut().filter(|change| change.id > opened) {
                 change.id.0 += highest.0 - opened.0;
             }
-            Arc::new(edit)
+            Arc::new(PackedEdit::from(edit))
         };
         let count = past.steps.len() as u32;
         let last = NodeId(past.last as u32);

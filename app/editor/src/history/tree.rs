@@ -1,15 +1,16 @@
 //! The history as plain data: what is stored, drawn and compared.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Change, Edit, Id, Item, Project};
+use beatloom_formats::model::{Beat, Change, Edit, Id, Item, Project};
 use beatloom_formats::pdje::relinked;
 use imbl::OrdMap;
 use jiff::Timestamp;
 
+use super::packed::{Motion, PackedEdit};
 use crate::{Relocation, Selection};
 
 /// Never reused, and always higher than the node's parent's.
@@ -31,7 +32,7 @@ pub struct Node {
     pub name: Option<String>,
     pub time: Timestamp,
     /// From the parent's project to this one's. The root's adds everything.
-    pub edit: Arc<Edit>,
+    pub edit: Arc<PackedEdit>,
     /// Before the edit and after it.
     pub selections: [Selection; 2],
 }
@@ -61,10 +62,38 @@ pub struct Tree {
     pub saved: NodeId,
 }
 
+/// A change, and how many steps ago it was made.
+struct Latest<'a> {
+    change: &'a Change,
+    age: u32,
+}
+
+/// What several runs have done to one item, added up.
+#[derive(Default)]
+struct Moved {
+    later: Beat,
+    /// The last of them.
+    to_chart: Option<Motion>,
+}
+
+impl Moved {
+    fn add_earlier(&mut self, motion: Motion) {
+        match motion {
+            Motion::Later(by) => self.later = self.later + by,
+            Motion::ToChart { .. } => self.to_chart = self.to_chart.or(Some(motion)),
+        }
+    }
+
+    fn apply(&self, item: &Item) -> Item {
+        let item = Motion::Later(self.later).apply(item);
+        self.to_chart.map_or_else(|| item.clone(), |motion| motion.apply(&item))
+    }
+}
+
 impl Tree {
     pub fn starting_with(project: &Project, label: &str) -> Self {
         let id = NodeId::default();
-        let edit = Arc::new(Edit::between(&Project::default(), project));
+        let edit = Arc::new(Edit::between(&Project::default(), project).into());
         let root = Node {
             id,
             parent: None,
@@ -134,13 +163,34 @@ impl Tree {
 
     /// The project at `node`, from nothing. Each item is built once, at its last value.
     pub fn project_at(&self, node: NodeId) -> Project {
-        let mut changes: Vec<&Change> =
-            self.ancestry(node).flat_map(|node| &node.edit.changes).collect();
+        let steps: Vec<&Node> = self.ancestry(node).collect();
+        let mut latest: Vec<Latest<'_>> = Vec::new();
+        for (age, step) in (0..).zip(&steps) {
+            latest.extend(step.edit.changes.iter().map(|change| Latest { change, age }));
+        }
         // The sort is stable, so the latest change to an item stays the first.
-        changes.sort_by_key(|change| change.id);
-        changes.dedup_by_key(|change| change.id);
+        latest.sort_by_key(|own| own.change.id);
+        latest.dedup_by_key(|own| own.change.id);
+
+        let mut moved = HashMap::<Id, Moved>::new();
+        for (age, step) in (0..).zip(&steps) {
+            for run in &step.edit.runs {
+                for range in &run.ranges {
+                    let first = latest.partition_point(|own| own.change.id.0 < *range.start());
+                    let inside =
+                        latest[first..].iter().take_while(|own| own.change.id.0 <= *range.end());
+                    for own in inside.filter(|own| own.age > age) {
+                        moved.entry(own.change.id).or_default().add_earlier(run.motion);
+                    }
+                }
+            }
+        }
+        let item_of = |change: &Change| match moved.get(&change.id) {
+            Some(moved) => change.after.as_ref().map(|item| moved.apply(item)),
+            None => change.after.clone(),
+        };
         let mut project = Project::default();
-        project.set_all(changes.iter().map(|change| (change.id, change.after.clone())));
+        project.set_all(latest.iter().map(|own| (own.change.id, item_of(own.change))));
         project
     }
 
@@ -195,7 +245,8 @@ impl Tree {
         let mut nodes = OrdMap::new();
         for node in self.nodes.range(start..).map(|(_, node)| node) {
             if node.id == start {
-                let edit = Arc::new(Edit::between(&Project::default(), &self.project_at(start)));
+                let edit =
+                    Arc::new(Edit::between(&Project::default(), &self.project_at(start)).into());
                 nodes.insert(start, Node { parent: None, edit, ..node.clone() });
             } else if node.parent.is_some_and(|parent| nodes.contains_key(&parent)) {
                 nodes.insert(node.id, node.clone());

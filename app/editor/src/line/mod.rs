@@ -16,6 +16,13 @@ pub use segment::{Form, Scale, Segment};
 pub use shapes::{Shape, Wave};
 pub use thinning::{Sample, thinned};
 
+/// One control of one clip.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Control {
+    pub deck: DeckId,
+    pub kind: Kind,
+}
+
 /// A corner of the line. At a jump, two share a beat.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {

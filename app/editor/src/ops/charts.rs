@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Chart, ChartId, Game, Id, Item, KeyValue, Note, Project, Rail, RailId, Slot, SongInfo,
+    Chart, ChartId, ChartKey, Game, Id, Item, KeyValue, Note, Project, Rail, RailId, Slot, SongInfo,
 };
 
 use super::counted;
-use crate::chart_order::{FIRST_CHART, Renumbering, chart_of, given_to};
+use crate::chart_order::{FIRST_CHART, Renumbering};
 use crate::{Draft, Op, Refusal};
 
 /// Changes the list of the chart in view, with the rails that only notes named made part of it.
@@ -90,15 +90,15 @@ pub fn remove_rail(id: RailId) -> Op {
     Op::labelled(format!("Remove rail {id}"), move |draft| {
         let notes = on_rail(draft, id);
         change_rails(draft, |rails| rails.retain(|rail| rail.id != id));
-        notes.iter().for_each(|note| draft.remove(*note));
-        draft.remark = (!notes.is_empty())
-            .then(|| format!("{} went with the rail", counted(notes.len(), "note")));
+        for note in notes {
+            draft.remove_unasked(note);
+        }
     })
 }
 
 /// The notes and the own timing events of `chart`.
 pub(super) fn items_of(project: &Project, chart: ChartId) -> impl Iterator<Item = (Id, &Item)> {
-    project.items().filter(move |(_, item)| chart_of(item) == Some(chart))
+    project.items().filter(move |(_, item)| item.chart() == Some(chart))
 }
 
 pub(super) fn free_chart_id(project: &Project) -> ChartId {
@@ -114,6 +114,8 @@ pub fn add_chart(copy: bool) -> Op {
         let model = draft.chart().details();
         let mut chart = model.clone();
         chart.id = free_chart_id(&project);
+        chart.key = ChartKey::fresh();
+        chart.named_by_user = false;
         chart.rails = draft.chart().rails();
         chart.source = chart.source.filter(|_| copy);
         let is_free = |slot: &_| {
@@ -130,10 +132,11 @@ pub fn add_chart(copy: bool) -> Op {
             chart.usual_name().into_iter().chain(numbered).find(is_unused).unwrap_or_default();
         let is_timing = |item: &Item| match item {
             Item::Spare(parked) => parked.item.as_note().is_none(),
-            _ => item.as_note().is_none_or(|note| note.is_tempo()),
+            Item::Note(note) => note.is_tempo(),
+            _ => matches!(item, Item::Timing(_) | Item::SongTiming(_)),
         };
         for (_, item) in items_of(&project, model.id).filter(|(_, item)| copy || is_timing(item)) {
-            draft.add(given_to(item, chart.id));
+            draft.add(item.in_chart(chart.id));
         }
         draft.view(chart.id);
         draft.change_settings(|settings| settings.charts.push(chart));
@@ -141,7 +144,15 @@ pub fn add_chart(copy: bool) -> Op {
     })
 }
 
-/// Changes the details of the chart in view. A name that only told its slot and level follows them.
+/// Whether Beatloom gave the chart its name: `Main`, `Chart 3` or `Hard 9`.
+fn has_an_automatic_name(chart: &Chart) -> bool {
+    let is_numbered =
+        chart.name.strip_prefix("Chart ").is_some_and(|number| number.parse::<u32>().is_ok());
+    let is_usual = chart.usual_name().is_some_and(|usual| usual.eq_ignore_ascii_case(&chart.name));
+    !chart.named_by_user && (is_numbered || is_usual || chart.name == Chart::default().name)
+}
+
+/// Changes the details of the chart in view. An automatic name follows the slot, level and game.
 pub fn change_chart(what: &'static str, change: impl FnOnce(&mut Chart) + Send + 'static) -> Op {
     Op::new(move |draft| {
         let old = draft.chart().details();
@@ -150,13 +161,12 @@ pub fn change_chart(what: &'static str, change: impl FnOnce(&mut Chart) + Send +
         let others = draft.project().charts();
         let is_taken =
             |name: &String| others.iter().any(|other| other.id != old.id && other.name == *name);
-        let was_unnamed =
-            old.usual_name().is_some_and(|usual| usual.eq_ignore_ascii_case(&old.name))
-                || old.name == Chart::default().name
-                || old.name.starts_with("Chart ");
-        if chart.name != old.name && is_taken(&chart.name) {
-            return Err(Refusal::ChartNameTaken(chart.name));
-        } else if chart.name == old.name && was_unnamed {
+        if chart.name != old.name {
+            if is_taken(&chart.name) {
+                return Err(Refusal::ChartNameTaken(chart.name));
+            }
+            chart.named_by_user = true;
+        } else if has_an_automatic_name(&old) && chart.usual_name() != old.usual_name() {
             chart.name = chart.usual_name().filter(|name| !is_taken(name)).unwrap_or(chart.name);
         }
         let label = format!("Set the {what} of \"{}\"", chart.name);
@@ -190,7 +200,15 @@ pub fn delete_chart() -> Op {
             swap_with_first(draft, second);
         }
         let doomed = draft.chart().details();
-        items_of(&draft.project().clone(), doomed.id).for_each(|(id, _)| draft.remove(id));
+        for (id, item) in items_of(&draft.project().clone(), doomed.id) {
+            let note =
+                if let Item::Spare(parked) = item { parked.item.as_note() } else { item.as_note() };
+            if note.is_some_and(|note| !note.is_tempo()) {
+                draft.remove_unasked(id);
+            } else {
+                draft.remove(id);
+            }
+        }
         draft.change_settings(|settings| settings.charts.retain(|chart| chart.id != doomed.id));
         draft.view(FIRST_CHART);
         Ok(format!("Delete the chart \"{}\"", doomed.name))
@@ -208,8 +226,9 @@ pub fn set_game(game: Game, count: usize) -> Op {
         })
         .run(draft)?;
         let left_over = draft.chart().rails().len().saturating_sub(count);
-        draft.remark = (left_over > 0)
-            .then(|| format!("Notes keep {} more in the chart", counted(left_over, "rail")));
+        if left_over > 0 {
+            draft.remark(format!("Notes keep {} more in the chart", counted(left_over, "rail")));
+        }
         Ok(label)
     })
 }

@@ -7,7 +7,7 @@ use beatloom_formats::model::{
     Action, Beat, Clip, Curve, DeckId, FilePosition, Lane, MixRow, Seconds, Span,
 };
 
-use super::clips::{free_deck, source_at, tidy_decks};
+use super::clips::{ClipSettings, free_deck, source_at, tidy_decks};
 use super::set::Rework;
 use crate::Refusal;
 use crate::wording::{beat_name, length_name};
@@ -69,6 +69,7 @@ pub fn split_clip(deck: DeckId, at: Beat) -> Op {
             }
         }
         move_unload(draft, clip, at);
+        ClipSettings::of(draft.project().settings(), deck).give_to(draft, second);
         tidy_decks(draft, &BTreeMap::from([(second, clip.lane)]));
         draft.select([load]);
         Ok(format!("Split \"{}\" at {}", clip.name.title, beat_name(&arrangement.bars, at)))
@@ -125,16 +126,17 @@ fn slip_alone(deck: DeckId, beats: Beat) -> Op {
 /// Plays `region` once more at its end. The clip gets that much longer, and the songs after it later.
 pub fn loop_region(deck: DeckId, region: Range<Beat>) -> Op {
     Op::new(move |draft| {
-        let repeat = |draft: &mut Draft| loop_alone(deck, region.clone()).run(draft);
+        let stands_alone = !draft.rides;
+        let repeat = |draft: &mut Draft| loop_alone(deck, region.clone(), stands_alone).run(draft);
         Rework::around(draft, repeat, |rework, draft, _| {
             rework.carry(deck).repeat = Some(region.clone());
             rework.close_up(draft);
-            draft.remark = None;
         })
     })
 }
 
-fn loop_alone(deck: DeckId, region: Range<Beat>) -> Op {
+/// Unless it `stands_alone`, the songs after it are about to make room.
+fn loop_alone(deck: DeckId, region: Range<Beat>, stands_alone: bool) -> Op {
     Op::new(move |draft| {
         let arrangement = draft.arrangement.clone();
         let length = region.end - region.start;
@@ -162,9 +164,12 @@ fn loop_alone(deck: DeckId, region: Range<Beat>) -> Op {
 
         move_unload(draft, clip, clip.end + length);
         let lanes = tidy_decks(draft, &BTreeMap::from([(deck, clip.lane)]));
-        draft.remark = lanes.get(&deck).filter(|lane| **lane != clip.lane).map(|lane| {
-            format!("The clip now overlaps the next, so it moved to {}", Lane::name(*lane))
-        });
+        if let Some(lane) = lanes.get(&deck).filter(|lane| stands_alone && **lane != clip.lane) {
+            draft.remark(format!(
+                "The clip now overlaps the next, so it moved to {}",
+                Lane::name(*lane)
+            ));
+        }
         Ok(format!("Loop {} of \"{}\"", length_name(length), clip.name.title))
     })
 }

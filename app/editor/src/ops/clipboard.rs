@@ -1,10 +1,11 @@
 //! Copy and paste as text, which also works between projects.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use beatloom_formats::model::{
-    Arrangement, Beat, DeckId, Id, Item, Kind, Marker, MixBeat, NoteBeat, Pin, Project, Span,
+    Arrangement, Beat, Clip, DeckId, Id, Item, Kind, Marker, MixBeat, NoteBeat, Pin, Project, Span,
+    Stretch,
 };
 use beatloom_formats::pdje::{item_from_text, item_to_text};
 
@@ -33,6 +34,26 @@ impl Offset {
 
 /// Before a marker that is pinned to a time. It is copied by its beat, and pinned again on pasting.
 const TIMED: &str = "timed ";
+
+/// Before a deck id and the stretch mode that its clip has of its own.
+const STRETCH: &str = "stretch ";
+
+/// The modes of the copied clips, by the decks that they were copied from.
+type Stretches = BTreeMap<DeckId, Stretch>;
+
+fn stretches_of(
+    project: &Project,
+    arrangement: &Arrangement,
+    selection: &BTreeSet<Id>,
+) -> Stretches {
+    let own = |clip: &Clip| Some((clip.deck, *project.settings().clip_stretch.get(&clip.deck)?));
+    clips_among(arrangement, selection).filter_map(own).collect()
+}
+
+fn read_stretch(line: &str) -> Option<(DeckId, Stretch)> {
+    let (deck, mode) = line.strip_prefix(STRETCH)?.split_once(' ')?;
+    Some((DeckId(deck.parse().ok()?), mode.trim().parse().ok()?))
+}
 
 /// Something on the clipboard.
 struct Piece {
@@ -114,7 +135,10 @@ pub fn copy(
     selection: &BTreeSet<Id>,
 ) -> Option<String> {
     let pieces = gather(project, arrangement, selection);
-    let lines: String = pieces.iter().map(Piece::to_text).collect();
+    let mut lines: String = pieces.iter().map(Piece::to_text).collect();
+    for (deck, mode) in stretches_of(project, arrangement, selection) {
+        lines += &format!("{STRETCH}{deck} {}\n", mode.name());
+    }
     let first = first_moment(&pieces, arrangement)?;
     Some(format!("{HEADER}\n{FROM}{}, {}\n{lines}", first.mix, first.note))
 }
@@ -136,8 +160,12 @@ fn paste_where(text: String, at: Moment, is_wanted: fn(&Item) -> bool) -> Op {
         let stated = lines
             .next_if(|line| line.starts_with(FROM))
             .and_then(|line| read_moment(&line[FROM.len()..]));
-        let mut items: Vec<Piece> =
-            lines.map(Piece::from_text).collect::<Result<_, _>>().map_err(Refusal::Invalid)?;
+        let stretches = lines.clone().filter_map(read_stretch).collect();
+        let mut items: Vec<Piece> = lines
+            .filter(|line| !line.starts_with(STRETCH))
+            .map(Piece::from_text)
+            .collect::<Result<_, _>>()
+            .map_err(Refusal::Invalid)?;
         let is_whole = items.iter().all(|piece| is_wanted(&piece.item));
         items.retain(|piece| is_wanted(&piece.item));
         let first = stated
@@ -149,7 +177,7 @@ fn paste_where(text: String, at: Moment, is_wanted: fn(&Item) -> bool) -> Op {
             .iter()
             .find_map(|id| draft.project().mix_row(*id).filter(|row| row.kind() != Kind::Tempo))
             .map(|row| row.deck);
-        insert(draft, items, Offset::between(first, at), target)?;
+        insert(draft, items, Offset::between(first, at), Pasting::new(target, stretches))?;
         Ok(format!("Paste {}", describe(draft.project(), &draft.selection)))
     })
 }
@@ -185,7 +213,8 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
             ),
             None => Offset::between(first, end),
         };
-        insert(draft, items, offset, None)?;
+        let stretches = stretches_of(draft.project(), &arrangement, &draft.selection);
+        insert(draft, items, offset, Pasting::new(None, stretches))?;
         Ok(format!("Duplicate {}", describe(draft.project(), &draft.selection)))
     })
 }
@@ -195,7 +224,7 @@ fn insert(
     draft: &mut Draft,
     pieces: Vec<Piece>,
     by: Offset,
-    target: Option<DeckId>,
+    pasting: Pasting,
 ) -> Result<(), Refusal> {
     let holds = |kind| {
         pieces.iter().any(|piece| matches!(&piece.item, Item::Mix(row) if row.kind() == kind))
@@ -203,18 +232,18 @@ fn insert(
     if holds(Kind::Load) && !holds(Kind::Tempo) {
         return Rework::around(
             draft,
-            |draft| insert_alone(draft, pieces, by, target),
+            |draft| insert_alone(draft, pieces, by, pasting),
             |_, _, ()| {},
         );
     }
-    insert_alone(draft, pieces, by, target)
+    insert_alone(draft, pieces, by, pasting)
 }
 
 fn insert_alone(
     draft: &mut Draft,
     pieces: Vec<Piece>,
     by: Offset,
-    target: Option<DeckId>,
+    mut pasting: Pasting,
 ) -> Result<(), Refusal> {
     let mut items: Vec<Item> =
         pieces.into_iter().map(|piece| piece.moved(by, &draft.arrangement)).collect();
@@ -224,7 +253,7 @@ fn insert_alone(
         Item::Mix(row) if row.kind() == Kind::Load => 1,
         _ => 2,
     });
-    let mut pasting = Pasting::onto(target);
+
     items.into_iter().try_for_each(|item| pasting.add(draft, item))?;
     pasting.finish(draft);
     Ok(())

@@ -1,14 +1,14 @@
 //! Clips: a LOAD, an UNLOAD and the rows between them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Bpm, Clip, DeckId, FilePosition, Id, Kind, Lane, MixRow, Seconds,
-    Span,
+    Settings, Span, Stretch,
 };
 
 use super::regrid::{own_tempo, replace_tempo, whole_beats};
-use super::set::{Rework, level_like_the_rest, trimming};
+use super::set::{Rework, level_like_the_rest, straighten, trimming};
 use crate::wording::beat_name;
 use crate::{Draft, Op, Refusal, grid};
 
@@ -37,6 +37,14 @@ pub(super) fn free_deck(draft: &Draft) -> DeckId {
 /// The first clip of an untouched project also sets its tempo, and at the very start keeps all its audio.
 pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
+        // The beats of a song with stops in its grid are about to be counted anew.
+        let time = draft.arrangement.tempo.seconds(start);
+        let is_straightened = !draft.arrangement.clips.is_empty() && straighten(draft, &[song]);
+        let start = if is_straightened {
+            Beat::snapped(draft.arrangement.tempo.beats_at(time), 1)
+        } else {
+            start
+        };
         let deck = free_deck(draft);
         let add = |draft: &mut Draft| add_clip_alone(song, lane, start, file_length).run(draft);
         Rework::around(draft, add, |rework, draft, _| {
@@ -178,7 +186,7 @@ fn earliest_start(arrangement: &Arrangement, clip: &Clip) -> Beat {
 
 pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat) {
     let new_start = start != clip.start;
-    let mut dropped = BTreeSet::new();
+
     for (id, row) in &clip.rows {
         let Span { start: from, end: to } = row.span;
         let span = match to.filter(|_| row.kind().has_length()) {
@@ -192,19 +200,13 @@ pub(super) fn set_extent(draft: &mut Draft, clip: &Clip, start: Beat, end: Beat)
             }
             None => row.span,
         };
-        match span.end.is_some_and(|end| end <= span.start) && span != row.span {
-            true => {
-                dropped.extend(row.kind().has_length().then(|| row.kind().name()));
-                draft.remove(*id);
-            }
-            false => draft.put(*id, MixRow { span, ..MixRow::clone(row) }),
+        if span == row.span || span.end.is_none_or(|end| end > span.start) {
+            draft.put(*id, MixRow { span, ..MixRow::clone(row) });
+        } else if row.kind().has_length() || from > clip.start {
+            draft.remove_unasked(*id);
+        } else {
+            draft.remove(*id);
         }
-    }
-    if !dropped.is_empty() {
-        draft.remark = Some(format!(
-            "Removed, since it is now outside the clip: {}",
-            Vec::from_iter(dropped).join(", ")
-        ));
     }
     for (id, beat) in [(clip.load, start), (clip.unload, end)] {
         if let Some(item) = draft.project().get(id) {
@@ -280,4 +282,29 @@ pub(super) fn tidy_decks(
         }
     }
     lanes
+}
+
+/// What the settings hold for one clip, and a copy or a part of it is to have too.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ClipSettings {
+    pub stretch: Option<Stretch>,
+    pub is_locked: bool,
+}
+
+impl ClipSettings {
+    pub fn of(settings: &Settings, deck: DeckId) -> Self {
+        Self {
+            stretch: settings.clip_stretch.get(&deck).copied(),
+            is_locked: settings.set.locked.contains(&deck),
+        }
+    }
+
+    pub fn give_to(self, draft: &mut Draft, deck: DeckId) {
+        draft.change_settings(|settings| {
+            settings.clip_stretch.remove(&deck);
+            settings.clip_stretch.extend(self.stretch.map(|mode| (deck, mode)));
+            settings.set.locked.remove(&deck);
+            settings.set.locked.extend(self.is_locked.then_some(deck));
+        });
+    }
 }

@@ -3,21 +3,15 @@
 use std::ops::{Range, RangeInclusive};
 
 use beatloom_formats::model::{
-    Beat, Clip, Curve, DeckId, GainStage, Id, Kind, Lane, MixRow, Span, TempoMap,
+    Beat, Clip, Curve, GainStage, Id, Kind, Lane, MixRow, Span, TempoMap,
 };
 
+pub use crate::line::Control;
 use crate::line::{Line, Point, Sample, Segment, Shape, thinned};
 use crate::{Draft, Op, Refusal};
 
 /// Of a lane's height. A recorded move is followed this closely.
 const RECORDING_TOLERANCE: f64 = 0.012;
-
-/// One control of one clip.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Control {
-    pub deck: DeckId,
-    pub kind: Kind,
-}
 
 fn line_of(draft: &Draft, control: Control) -> Result<Line, Refusal> {
     let clip = draft.arrangement.clip(control.deck).ok_or(Refusal::Gone("clip"))?;

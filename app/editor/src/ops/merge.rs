@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{Action, Arrangement, ChartId, Item, Kind, MixRow, Project};
+use beatloom_formats::model::{
+    Action, Arrangement, ChartId, ChartKey, Item, Kind, MixRow, Project,
+};
 
 use super::add_song;
 use super::charts::{free_chart_id, items_of};
-use super::clips::{free_deck, tidy_decks};
-use crate::chart_order::given_to;
+use super::clips::{ClipSettings, free_deck, tidy_decks};
+
 use crate::{Draft, Op};
 
 /// Whether nothing is on the timeline yet, so that an import may bring its own tempo.
@@ -52,6 +54,7 @@ pub fn merge(label: String, imported: Project) -> Op {
                 draft.add(MixRow::new(deck, row.span, action));
             }
             lanes.insert(deck, first_lane + clip.lane);
+            ClipSettings::of(theirs, clip.deck).give_to(draft, deck);
         }
         draft.change_settings(|settings| {
             theirs
@@ -100,18 +103,21 @@ fn merge_charts(draft: &mut Draft, before: &Project, imported: &Project) {
     {
         let source = imported.chart(chart.id);
         let charts = draft.project().charts();
-        let first_is_unused =
-            charts.len() == 1 && shown.is_none() && before.first_chart().note_count() == 0;
+        let first_is_unused = charts.len() == 1
+            && !charts[0].named_by_user
+            && shown.is_none()
+            && before.first_chart().note_count() == 0;
         let id = if first_is_unused { ChartId::default() } else { free_chart_id(draft.project()) };
         while charts.iter().any(|other| other.name == chart.name && other.id != id) {
             chart.name += " (imported)";
         }
-        items_of(imported, chart.id).for_each(|(_, item)| _ = draft.add(given_to(item, id)));
+        items_of(imported, chart.id).for_each(|(_, item)| _ = draft.add(item.in_chart(id)));
         if !takes_over && !chart.own_timing && chart.source.is_some() {
             chart.own_timing = true;
             draft.change_project(|project| project.store_events(Some(id), &source.timing()));
         }
         chart.id = id;
+        chart.key = if first_is_unused { charts[0].key } else { ChartKey::fresh() };
         draft.change_settings(|settings| *settings.chart_mut(id) = chart);
         shown = shown.or(Some(id));
     }

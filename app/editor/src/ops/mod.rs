@@ -11,7 +11,7 @@ mod notes;
 mod pasting;
 mod patterns;
 mod regrid;
-mod restore;
+
 mod retime;
 mod rows;
 mod selected;
@@ -41,30 +41,33 @@ pub use patterns::{
     record_hit, set_instrument, stamp,
 };
 pub use regrid::regrid;
-pub use restore::{Scope, restore};
+
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set::{
     Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, line_up_beats,
     lock_in_set, match_key, match_loudness, matching_shift, move_in_set, order_set,
-    remove_from_set, set_join_length, set_join_style, set_one_tempo, shift_key, take_own_tempo,
+    remove_from_set, separate_timing_from_sound, set_join_length, set_join_style, set_one_tempo,
+    shift_key, take_own_tempo,
 };
 pub use songs::{
     Located, add_song, add_song_as_clip, add_songs, change_analysis, change_song, relink,
     set_analyses, take_analysis,
 };
 pub use timing::{
-    TIMING_KINDS, fit_tempo, is_fixed, kind_name, move_timing_event, parse_timing_change,
-    remove_timing_event, set_own_timing, set_tempo_in_force, set_timing_event, shift_grid,
-    timing_label, timing_value_text,
+    TIMING_KINDS, fit_tempo, is_fixed, move_timing_event, parse_timing_change, remove_timing_event,
+    set_own_timing, set_tempo_in_force, set_timing_event, shift_grid,
 };
 pub use transforms::{Transform, transform};
 pub use transitions::{add_transition, overlap_of};
 
-pub use cherry_pick::{Conflict, Direction, explain_conflicts, take_differences, take_steps};
+pub use cherry_pick::{
+    Conflict, Direction, Scope, explain_conflicts, restore, take_differences, take_steps,
+};
 
 pub use super::set::Transition;
+pub use super::wording::{counted, kind_name, timing_label, timing_value_text};
 use super::{Op, Refusal};
 
 /// Puts `item` in place of the one that has `id`.
@@ -148,9 +151,4 @@ pub fn apply_edits(label: String, edits: Vec<Edit>) -> Op {
         }
         Ok(label)
     })
-}
-
-/// `1 note`, `12 notes`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, DeckId, Id, Item, MixRow, Note, Pattern, PatternId, Placement, Song, SongName, Span,
+    Stretch,
 };
 
-use super::clips::{free_deck, tidy_decks};
+use super::clips::{ClipSettings, free_deck, tidy_decks};
 use super::lanes::{Control, clear_line};
 use super::{add_song, free_pattern_id, set_tempo};
-use crate::chart_order::given_to;
+
 use crate::{Draft, Refusal};
 
 /// The maps lead from what things were called on the clipboard to what they are now.
@@ -17,6 +18,8 @@ use crate::{Draft, Refusal};
 pub(super) struct Pasting {
     /// The clip that loose rows go on, if they lie over it.
     target: Option<DeckId>,
+    /// By the decks that the clips were copied from.
+    stretches: BTreeMap<DeckId, Stretch>,
     songs: BTreeMap<SongName, Id>,
     patterns: BTreeMap<PatternId, PatternId>,
     decks: BTreeMap<DeckId, DeckId>,
@@ -26,8 +29,8 @@ pub(super) struct Pasting {
 }
 
 impl Pasting {
-    pub fn onto(target: Option<DeckId>) -> Self {
-        Self { target, ..Self::default() }
+    pub fn new(target: Option<DeckId>, stretches: BTreeMap<DeckId, Stretch>) -> Self {
+        Self { target, stretches, ..Self::default() }
     }
 
     /// What an item refers to must have been added before it.
@@ -43,11 +46,14 @@ impl Pasting {
                 self.to_select.push(draft.add(Placement { pattern, ..*placement }));
             }
             Item::Unjudged(ref note) if note.is_fake() => {
-                self.to_select.push(draft.add(given_to(&item, draft.chart().id())))
+                self.to_select.push(draft.add(item.in_chart(draft.chart().id())))
             }
             Item::Note(note) | Item::Unjudged(note) => {
-                let covered = draft.chart().note_at(note.rail, note.start());
-                covered.filter(|_| !note.is_tempo()).into_iter().for_each(|id| draft.remove(id));
+                if let Some(covered) = draft.chart().note_at(note.rail, note.start())
+                    && !note.is_tempo()
+                {
+                    draft.remove_unasked(covered);
+                }
                 self.to_select.push(draft.add_note(Note::clone(&note)));
             }
             Item::Mix(row) => self.add_row(draft, MixRow::clone(&row))?,
@@ -89,6 +95,8 @@ impl Pasting {
                 }
                 let deck = free_deck(draft);
                 self.decks.insert(row.deck, deck);
+                let stretch = self.stretches.get(&row.deck).copied();
+                ClipSettings { stretch, is_locked: false }.give_to(draft, deck);
                 self.lanes
                     .insert(deck, draft.arrangement.clip(row.deck).map_or(0, |clip| clip.lane));
                 self.to_select.push(draft.add(MixRow { deck, ..row }));

@@ -110,12 +110,12 @@ pub fn delete_pattern(id: PatternId) -> Op {
         {
             let mut unchained = Pattern::clone(chained);
             unchained.chain = None;
+            draft.side_effects.removed_one(format!("the chain from \"{}\"", chained.name));
             draft.put(other, unchained);
         }
-        project
-            .placements()
-            .filter(|(_, placement)| placement.pattern == id)
-            .for_each(|(id, _)| draft.remove(id));
+        for (placed, _) in project.placements().filter(|(_, placement)| placement.pattern == id) {
+            draft.remove_unasked(placed);
+        }
         draft.remove(item);
         Ok(format!("Delete \"{}\"", pattern.name))
     })

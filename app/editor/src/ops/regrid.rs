@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, Kind, LoneSong, MixRow, NoteBeat,
-    ParkedItem, Seconds, Song, SongName, Span, TempoMap, TimingChange,
+    ParkedItem, Seconds, Song, SongName, Span, TempoMap, TimingChange, TimingEvent, TimingKind,
 };
 
 use super::change_song;
 use super::clips::{first_song_beat, set_extent, tidy_decks};
-use super::set::{Carry, Rework, change_parked};
+use super::set::Rework;
+use crate::Refusal;
+use crate::riding::{Carry, Recount};
 use crate::{Draft, Op};
-use crate::{Refusal, grid};
 
 /// The length of a clip that holds all of `song` from its first beat.
 pub(super) fn whole_beats(song: &Song, file_length: Seconds) -> Beat {
@@ -55,6 +56,14 @@ fn regrid_lone_song(draft: &mut Draft, lone: &LoneSong, song: &Song) -> Result<(
     if song.tempo() == lone.song.tempo() {
         timing.start.0 += song.first_beat.seconds().0 - lone.song.first_beat.seconds().0;
     } else {
+        let is_a_trick = |event: &&TimingEvent| {
+            matches!(event.cadence.kind(), TimingKind::Stop | TimingKind::Delay | TimingKind::Warp)
+        };
+        if !song.has_stand_in_tempos() {
+            draft
+                .side_effects
+                .removed("timing event", timing.events().iter().filter(is_a_trick).count());
+        }
         timing = timing.moved(|event| Some(event.beat).filter(|_| !event.cadence.moves_time()));
         timing.set(timing.origin, TimingChange::Tempo(song.bpm()));
         for (beat, bpm) in song.tempo().steps().skip(1) {
@@ -95,26 +104,18 @@ fn follow_cues(draft: &mut Draft, clip: &Clip, old: &Song, new: &Song) {
     }
 }
 
-/// The factor and the offset by which `new` counts the beats of `old`. A small change only mends them.
-fn count_change(old: &Song, new: &Song) -> (Beat, Beat) {
-    let ratio = new.bpm().0 / old.bpm().0;
-    let is_a_mend = (ratio - 1.0).abs() < 0.1;
-    let factor =
-        if is_a_mend { Beat::whole(1) } else { Beat::simplest_between(ratio * 0.99, ratio * 1.01) };
-    (factor, Beat::snapped(grid::beats_at(new, old.first_beat.seconds()), 2))
-}
-
-/// Keeps a song's parked items on their sounds when each beat `b` of it becomes `b * factor + offset`.
-pub(super) fn recount(draft: &mut Draft, song: &SongName, factor: Beat, offset: Beat) {
-    change_parked(draft, |parked| {
-        let mut parked = ParkedItem::clone(parked);
-        if parked.song == *song {
-            let end = parked.item.span().and_then(|span| span.end).map(|end| end * factor);
-            parked.beat = parked.beat * factor + offset;
-            parked.item = parked.item.with_span(Span { start: Beat::ZERO, end });
-        }
-        Some(parked)
-    });
+/// Keeps a song's parked items on their sounds when its beats are counted anew.
+pub(super) fn recount_parked(draft: &mut Draft, song: &SongName, recount: &Recount) {
+    for (id, parked) in
+        draft.project().clone().parked_items().filter(|(_, parked)| parked.song == *song)
+    {
+        let mut recounted = ParkedItem::clone(parked);
+        recounted.beat = recount.apply(parked.beat);
+        let end = parked.item.span().and_then(|span| span.end);
+        let end = end.map(|end| recount.apply(parked.beat + end) - recounted.beat);
+        recounted.item = parked.item.with_span(Span { start: Beat::ZERO, end });
+        draft.put(id, recounted);
+    }
 }
 
 /// Stretches the clip and its rows to `factor` times as many beats, over the same sound.
@@ -136,7 +137,11 @@ fn stretch_clip(draft: &mut Draft, clip: &Clip, factor: Beat) -> Carry {
 /// Changes a song of a set. The tempo follows it, and its notes stay on its sound.
 fn regrid_in_set(draft: &mut Draft, label: String, id: Id, song: Song) -> Result<String, Refusal> {
     let old = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
-    let (factor, offset) = count_change(&old, &song);
+    let recount = Recount::between(&old, &song);
+    let (factor, offset) = match recount {
+        Recount::Linear { factor, offset } => (factor, offset),
+        Recount::ByTime(_) => (Beat::whole(1), Beat::ZERO),
+    };
     let mut rework = Rework::begin(draft);
     let arrangement = draft.arrangement.clone();
     let label = change_song(label, id, song.clone()).run(draft)?;
@@ -148,12 +153,11 @@ fn regrid_in_set(draft: &mut Draft, label: String, id: Id, song: Song) -> Result
             *rework.carry(clip.deck) = stretch_clip(draft, clip, factor);
             rework.refit_joins_of(clip.deck);
         }
-        rework.carry(clip.deck).song_offset = offset;
     }
     if factor != Beat::whole(1) {
         rework.close_up(draft);
     }
-    recount(draft, &song.name, factor, offset);
+    recount_parked(draft, &song.name, &recount);
     rework.finish(draft);
     Ok(label)
 }
@@ -170,8 +174,7 @@ pub fn regrid(label: impl Into<String>, id: Id, song: Song, file_length: Option<
         if draft.rides && is_in_a_set && !song.sounds_like(&old) {
             return regrid_in_set(draft, label, id, song);
         }
-        let (factor, offset) = count_change(&old, &song);
-        recount(draft, &old.name, factor, offset);
+        recount_parked(draft, &old.name, &Recount::between(&old, &song));
         regrid_alone(label, id, song, file_length).run(draft)
     })
 }

@@ -18,6 +18,7 @@ pub fn keeping_note_times(op: Op) -> Op {
     Op::new(|draft| {
         let before = draft.project().clone();
         let label = op.run(draft)?;
+        draft.settle();
         let after = draft.project().clone();
         if after.shares_arrangement(&before) || draft.notes_rode {
             return Ok(label);
@@ -27,9 +28,11 @@ pub fn keeping_note_times(op: Op) -> Op {
             |project: &Project| Arrangement::of(project).lone_song().map(|lone| lone.file_start.0);
         let song_moved =
             file_start(&after).zip(file_start(&before)).map_or(0.0, |(now, then)| now - then);
-        for chart in before.charts().into_iter().map(|chart| chart.id) {
-            let old = before.chart(chart);
-            let new = after.chart(chart);
+        for chart in before.charts() {
+            let Some(new) = after.chart_with_key(chart.key).map(|id| after.chart(id)) else {
+                continue;
+            };
+            let old = before.chart(chart.id);
             // Notes that the operation itself placed are where the author wants them.
             let untouched = || {
                 old.notes().filter(|(id, note)| after.note(*id) == Some(note) && !note.is_tempo())
@@ -131,11 +134,10 @@ fn tidy_mix(draft: &mut Draft, before: &Project, at: Beat) {
     for clip in &draft.arrangement.clone().clips {
         let beat = |id| now.mix_row(id).map(|row| row.span.start);
         if beat(clip.load) >= beat(clip.unload) {
-            clip.rows
-                .iter()
-                .map(|(id, _)| *id)
-                .chain([clip.load, clip.unload])
-                .for_each(|id| draft.remove(id));
+            draft.remove_unasked(clip.load);
+            for id in clip.rows.iter().map(|(id, _)| *id).chain([clip.unload]) {
+                draft.remove(id);
+            }
         }
     }
     tidy_decks(draft, &BTreeMap::new());

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, ParkedItem, Pin, Project, RailId, Span,
+    Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, RailId, Span,
 };
 
 use super::clips::tidy_decks;
 use super::counted;
-use super::set::{Rework, change_parked, deleting};
+use super::set::{Rework, deleting};
 use crate::wording::{beat_name, item_name};
 use crate::{Draft, Op, Refusal};
 
@@ -185,15 +185,26 @@ pub fn delete(ids: BTreeSet<Id>) -> Op {
                 || clip.song.as_ref().is_some_and(|(song, _)| ids.contains(song))
         };
         let loads = draft.arrangement.clips.iter().filter(goes).map(|clip| clip.load).collect();
+        for clip in draft
+            .arrangement
+            .clone()
+            .clips
+            .iter()
+            .filter(|clip| goes(clip) && !ids.contains(&clip.load))
+        {
+            draft.side_effects.removed_one(format!("the clip of \"{}\"", clip.name.title));
+        }
         let names: Vec<_> =
             ids.iter().filter_map(|id| Some(draft.project().song(*id)?.name.clone())).collect();
-        let label =
-            deleting(draft, &loads, |draft| with_holds(draft, &ids, delete_alone(ids.clone())))?;
-        if !names.is_empty() {
-            change_parked(draft, |parked| {
-                (!names.contains(&parked.song)).then(|| ParkedItem::clone(parked))
-            });
-            draft.remark = None;
+        let label = deleting(draft, &loads, &ids, |draft| {
+            with_holds(draft, &ids, delete_alone(ids.clone()))
+        })?;
+        let project = draft.project().clone();
+        for (id, _) in project.parked_items().filter(|(_, parked)| names.contains(&parked.song)) {
+            draft.remove_unasked(id);
+        }
+        for (id, _) in project.song_timings().filter(|(_, timing)| names.contains(&timing.song())) {
+            draft.remove(id);
         }
         Ok(label)
     })

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use beatloom_formats::interchange::{GameDelays, allow_for_found_audio};
 use beatloom_formats::model::{
-    Action, Beat, Id, MixRow, ParkedItem, Seconds, Song, SongAnalysis, SongName,
+    Action, Beat, Id, MixRow, ParkedItem, Seconds, Song, SongAnalysis, SongName, SongTiming,
 };
 
 use super::counted;
-use super::set::change_parked;
+
 use crate::Refusal;
 use crate::{Draft, Op};
 
@@ -77,12 +77,17 @@ pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
             settings.set_analysis(&song.name, analysis);
         });
         if song.name != old.name {
-            let name_of = |parked: &ParkedItem| {
-                if parked.song == old.name { &song.name } else { &parked.song }.clone()
-            };
-            change_parked(draft, |parked| {
-                Some(ParkedItem::new(name_of(parked), parked.beat, &parked.item))
-            });
+            for (id, parked) in project.parked_items().filter(|(_, parked)| parked.song == old.name)
+            {
+                let mut renamed = ParkedItem::clone(parked);
+                renamed.song = song.name.clone();
+                draft.put(id, renamed);
+            }
+            for (id, timing) in
+                project.song_timings().filter(|(_, timing)| timing.song() == old.name)
+            {
+                draft.put(id, SongTiming::new(&song.name, timing.chart, timing.points.clone()));
+            }
         }
         let folder = song.folder.clone().filter(|_| song.name == old.name);
         draft.put(id, Song { folder, ..song });

@@ -4,7 +4,7 @@ use beatloom_formats::model::{
     Beat, Bpm, Meter, NoteBeat, Seconds, Timing, TimingChange, TimingKind,
 };
 
-use crate::wording::beat_name;
+use crate::wording::{beat_name, kind_name, timing_label};
 use crate::{Op, Refusal};
 
 /// The kinds of event that an author can add, in the order in which they are offered.
@@ -141,40 +141,6 @@ pub fn set_own_timing(own: bool) -> Op {
         Ok(if own { "Give the chart its own timing" } else { "Share the chart's timing" }
             .to_owned())
     })
-}
-
-pub fn kind_name(kind: TimingKind) -> &'static str {
-    match kind {
-        TimingKind::Stop => "Stop",
-        TimingKind::Delay => "Delay",
-        TimingKind::Warp => "Warp",
-        TimingKind::Signature => "Signature",
-        TimingKind::Scroll => "Scroll speed",
-        _ => "Tempo",
-    }
-}
-
-/// Its value alone, as [`parse_timing_change`] takes it.
-pub fn timing_value_text(change: TimingChange) -> String {
-    match change {
-        TimingChange::Warp(beats) => beats.to_string(),
-        TimingChange::Signature(meter) => format!("{}/{}", meter.beats, meter.unit),
-        _ => ((change.amount() * 1e6).round() / 1e6).to_string(),
-    }
-}
-
-/// `190 BPM`, `Stop 0.3 s`.
-pub fn timing_label(change: TimingChange) -> String {
-    let amount = (change.amount() * 1000.0).round() / 1000.0;
-    match change {
-        TimingChange::Stop(_) => format!("Stop {amount} s"),
-        TimingChange::Delay(_) => format!("Delay {amount} s"),
-        TimingChange::Warp(_) if amount == 1.0 => "Warp 1 beat".to_owned(),
-        TimingChange::Warp(_) => format!("Warp {amount} beats"),
-        TimingChange::Signature(_) => timing_value_text(change),
-        TimingChange::Scroll(_) => format!("Scroll ×{amount}"),
-        _ => format!("{amount} BPM"),
-    }
 }
 
 /// An event from its value as someone has typed it.

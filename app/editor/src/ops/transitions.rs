@@ -1,7 +1,7 @@
 //! A transition on any two clips that overlap.
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, Curve, DeckId, Effect, GainStage, Kind, MixRow, Span,
+    Action, Arrangement, Beat, Clip, Curve, DeckId, Effect, GainStage, MixRow, Span,
 };
 
 use super::set::Rework;
@@ -23,7 +23,7 @@ pub fn overlap_of(arrangement: &Arrangement, deck: DeckId, near: Beat) -> Option
     })
 }
 
-/// Replaces the effects on the overlap. With `ramp` the tempo goes over to the incoming song's.
+/// Replaces the transition on the overlap. With `ramp` the tempo goes over to the incoming song's.
 pub fn add_transition(deck: DeckId, near: Beat, style: Transition, ramp: bool) -> Op {
     Op::new(move |draft| {
         let arrangement = Arrangement::of(draft.project());
@@ -35,12 +35,13 @@ pub fn add_transition(deck: DeckId, near: Beat, style: Transition, ramp: bool) -
             .any(|pair| [pair[0].deck, pair[1].deck] == [outgoing.deck, incoming.deck])
         {
             let mut rework = Rework::begin(draft);
-            let old_ramp =
-                rework.exits.remove(&outgoing.deck).and_then(|join| join.ramp).filter(|_| !ramp);
-            rework.exits.insert(
-                outgoing.deck,
-                Join { ramp: old_ramp, ..Join::new(Some(style), outgoing.end - incoming.start) },
-            );
+            let length = outgoing.end - incoming.start;
+            let old =
+                rework.exits.remove(&outgoing.deck).unwrap_or_else(|| Join::new(None, length));
+            let kept_ramp = if ramp { None } else { old.ramp.clone() };
+            rework
+                .exits
+                .insert(outgoing.deck, Join { ramp: kept_ramp, ..old.restyled(style, length) });
             if ramp && incoming.song.is_some() && !draft.project().settings().set.one_tempo {
                 rework.paces.insert(incoming.deck, Pace::Own);
             }
@@ -56,15 +57,34 @@ pub fn add_transition(deck: DeckId, near: Beat, style: Transition, ramp: bool) -
 /// For two clips that mostly play together, and so are no join of the set.
 fn write_over_layer(draft: &mut Draft, outgoing: &Clip, incoming: &Clip, style: Transition) {
     let overlap = incoming.start..outgoing.end.min(incoming.end);
-    for (id, row) in outgoing.rows.iter().chain(&incoming.rows) {
-        let inside = overlap.contains(&row.span.start)
-            && (row.span.last() <= overlap.end || row.deck == outgoing.deck);
-        if inside && !matches!(row.kind(), Kind::Cue | Kind::Volume(GainStage::Trim)) {
-            draft.remove(*id);
+    let bpm = draft.project().master_tempo().bpm_at(overlap.end.as_f64() - 1e-6);
+    let written = style.rows(overlap.end - overlap.start, bpm, draft.project().settings().dialect);
+    for (side, clip) in [(Side::Outgoing, outgoing), (Side::Incoming, incoming)] {
+        for (id, row) in &clip.rows {
+            let is_inside = overlap.contains(&row.span.start)
+                && (row.span.last() <= overlap.end || side == Side::Outgoing);
+            let is_replaced =
+                written.iter().any(|new| (new.side, new.action.kind()) == (side, row.kind()));
+            let is_of_a_style = |style: Transition| {
+                let rows = style.rows(
+                    overlap.end - overlap.start,
+                    bpm,
+                    draft.project().settings().dialect,
+                );
+                rows.iter().any(|own| {
+                    own.side == side
+                        && own.span.shifted(overlap.start) == row.span
+                        && own.action == row.action
+                })
+            };
+            if is_inside && Transition::ALL.into_iter().any(is_of_a_style) {
+                draft.remove(*id);
+            } else if is_inside && is_replaced {
+                draft.remove_unasked(*id);
+            }
         }
     }
-    let bpm = draft.project().master_tempo().bpm_at(overlap.end.as_f64() - 1e-6);
-    for row in style.rows(overlap.end - overlap.start, bpm, draft.project().settings().dialect) {
+    for row in written {
         let deck = if row.side == Side::Outgoing { outgoing.deck } else { incoming.deck };
         draft.add(MixRow::new(deck, row.span.shifted(overlap.start), row.action));
     }

@@ -5,10 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Arrangement, Change, ChartId, Id, Item, Kind, MixBeat, MixRow, NoteBeat, Part,
+    Arrangement, Change, ChartId, ChartKey, Id, Item, Kind, MixBeat, MixRow, NoteBeat, Part,
 };
 
-use crate::chart_order::chart_of;
 use crate::ops::describe;
 use crate::wording::{bars_name, subject};
 use crate::{Editor, Node, Place, Position};
@@ -48,6 +47,28 @@ impl Focus {
         name
     }
 
+    /// Whether it is among the items that the step only moved in bulk.
+    fn is_in_a_run_of(&self, node: &Node) -> bool {
+        let runs = &node.edit.runs;
+        match self {
+            Self::Items { ids, .. } => {
+                runs.iter().any(|run| ids.iter().any(|id| run.contains(*id)))
+            }
+            Self::Range { .. } if runs.is_empty() => false,
+            Self::Range { notes, .. } => {
+                let listed = node
+                    .edit
+                    .changes
+                    .iter()
+                    .flat_map(|change| change.before.iter().chain(&change.after));
+                let whole = listed.filter_map(Place::of).reduce(Place::union);
+                whole.is_some_and(|place| {
+                    place.start.beat() < notes.end.0 && notes.start.0 <= place.last.beat()
+                })
+            }
+        }
+    }
+
     fn is_touched_by(&self, id: Id, item: &Item) -> bool {
         match self {
             Self::Items { ids, rows, .. } => {
@@ -80,8 +101,7 @@ pub struct Filter {
     pub search: String,
     pub only_named: bool,
     pub part: Option<Part>,
-    /// By its id in the present.
-    pub chart: Option<ChartId>,
+    pub chart: Option<ChartKey>,
     pub focus: Option<Focus>,
 }
 
@@ -104,14 +124,14 @@ impl Filter {
             })
         };
         let is_of_the_chart = |change: &Change| {
-            subject(change).and_then(chart_of).is_some_and(&is_the_chart) && node.parent.is_some()
+            subject(change).and_then(Item::chart).is_some_and(&is_the_chart)
+                && node.parent.is_some()
         };
         (node.name.is_some() || !self.only_named)
             && self.part.is_none_or(|part| touches(&|_, item| item.part() == part))
             && (self.chart.is_none() || node.edit.changes.iter().any(is_of_the_chart))
-            && self
-                .focus
-                .as_ref()
-                .is_none_or(|focus| touches(&|id, item| focus.is_touched_by(id, item)))
+            && self.focus.as_ref().is_none_or(|focus| {
+                touches(&|id, item| focus.is_touched_by(id, item)) || focus.is_in_a_run_of(node)
+            })
     }
 }

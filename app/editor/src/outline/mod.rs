@@ -2,13 +2,14 @@
 //! days have headings.
 
 mod branches;
+mod chart_list;
 mod filter;
 mod folding;
-mod lineage;
 mod summary;
 
 use std::collections::HashSet;
 
+use beatloom_formats::model::ChartKey;
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
@@ -16,11 +17,10 @@ pub use branches::Branch;
 pub use filter::{Filter, Focus};
 pub use folding::{Fold, FoldKey, Row, RowKind};
 
+use self::chart_list::ChartList;
 use self::folding::Folded;
-use self::lineage::{ChartKey, Lineage};
 use self::summary::{Sort, Summary};
-use super::ops::counted;
-use super::wording::bars_name;
+use super::wording::{bars_name, counted};
 use super::{Editor, History, NodeId, Steps};
 
 /// What the rows were made from. Moving along one branch changes none of it.
@@ -38,8 +38,7 @@ pub struct Outline {
     summaries: Vec<Summary>,
     words: Vec<String>,
     filter: Filter,
-    /// The filter's chart.
-    chart: Option<ChartKey>,
+
     /// Whether each step passes the filter, apart from its search.
     passing: Vec<bool>,
     opened: HashSet<FoldKey>,
@@ -66,7 +65,7 @@ impl Outline {
             summaries: Vec::new(),
             words: Vec::new(),
             filter: Filter::default(),
-            chart: None,
+
             passing: Vec::new(),
             opened: HashSet::new(),
             basis: None,
@@ -125,24 +124,22 @@ impl Outline {
 
     fn apply_filter(&mut self, history: &History, filter: &Filter) {
         let tree = history.tree();
-        let chart = filter.chart.and_then(|id| Some(self.charts_at(tree.head)?.key(id)));
-        if self.filter != *filter || self.chart != chart {
+        if self.filter != *filter {
             let but_for_search = Filter { search: filter.search.clone(), ..self.filter.clone() };
-            if but_for_search != *filter || self.chart != chart {
+            if but_for_search != *filter {
                 self.passing.clear();
             }
             self.filter = filter.clone();
-            self.chart = chart;
             self.basis = None;
         }
         for summary in &self.summaries[self.passing.len()..] {
-            let is_the_chart = |id| Some(summary.charts.key(id)) == chart;
+            let is_the_chart = |id| Some(summary.charts.key(id)) == filter.chart;
             let node = tree.nodes.get(&summary.id);
             self.passing.push(node.is_some_and(|node| filter.lets_through(node, is_the_chart)));
         }
     }
 
-    fn charts_at(&self, node: NodeId) -> Option<&Lineage> {
+    fn charts_at(&self, node: NodeId) -> Option<&ChartList> {
         Some(&self.summaries[self.place_of(node)?].charts)
     }
 

@@ -2,13 +2,14 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use beatloom_formats::model::{Edit, Item, Kind, PatternId};
+use beatloom_formats::model::{Change, ChartKey, Item, Kind, PatternId};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::lineage::{ChartKey, Lineage};
-use crate::ops::Control;
-use crate::wording::{TAKE, TAKE_OUT, UNDO_ALONE, subject};
+use super::chart_list::ChartList;
+use crate::line::Control;
+use crate::place::intended_changes;
+use crate::wording::{subject, was_fetched};
 use crate::{Node, NodeId, Place};
 
 /// More notes than a chord has make a step that stands alone, such as a paste.
@@ -39,7 +40,7 @@ pub(super) struct Summary {
     /// How many notes it adds, if it does nothing else.
     pub notes_added: Option<usize>,
     pub is_named: bool,
-    pub charts: Lineage,
+    pub charts: ChartList,
 }
 
 impl Summary {
@@ -48,15 +49,13 @@ impl Summary {
         let before = parent.map(|parent| &earlier[parent]);
         let depth = before.map_or(0, |before| before.depth + 1);
         let charts = before.map(|before| before.charts.clone()).unwrap_or_default().after(node);
-        let nothing = Edit::default();
         // The root adds the whole project.
-        let edit = if node.parent.is_some() { &*node.edit } else { &nothing };
+        let changes = if node.parent.is_some() { &node.edit.changes[..] } else { &[] };
         // What was fetched from elsewhere in the history is no part of the run before it.
-        let is_fetched =
-            [TAKE, TAKE_OUT, UNDO_ALONE].iter().any(|verb| node.label.starts_with(verb));
-        let sort =
-            sort_of(edit, &charts).filter(|_| !is_fetched).unwrap_or_else(|| labelled(&node.label));
-        let only_adds = edit.changes.iter().all(|change| change.before.is_none());
+        let stands_alone = was_fetched(&node.label) || !node.edit.runs.is_empty();
+        let sort = if stands_alone { None } else { sort_of(changes, &charts) };
+        let sort = sort.unwrap_or_else(|| labelled(&node.label));
+        let only_adds = changes.iter().all(|change| change.before.is_none());
         Self {
             id: node.id,
             parent,
@@ -64,30 +63,30 @@ impl Summary {
             time: node.time,
             day,
             sort,
-            place: Place::of_edit(edit),
-            notes_added: only_adds.then_some(edit.changes.len()),
+            place: Place::of_changes(changes),
+            notes_added: only_adds.then_some(changes.len()),
             is_named: node.name.is_some(),
             charts,
         }
     }
 }
 
-fn sort_of(edit: &Edit, charts: &Lineage) -> Option<Sort> {
+fn sort_of(changes: &[Change], charts: &ChartList) -> Option<Sort> {
     let sort = |item: &Item| match item {
         Item::Note(note) | Item::Unjudged(note) => (!note.is_tempo()
-            && edit.changes.len() <= LARGEST_CHORD)
+            && changes.len() <= LARGEST_CHORD)
             .then_some(Sort::Notes(charts.key(note.chart))),
         Item::Mix(row) => {
             row.action.curve().map(|_| Sort::Line(Control { deck: row.deck, kind: row.kind() }))
         }
         _ => None,
     };
-    if let [only] = &edit.changes[..]
+    if let [only] = changes
         && let (Some(Item::Pattern(_)), Some(Item::Pattern(pattern))) = (&only.before, &only.after)
     {
         return Some(Sort::Pattern(pattern.id));
     }
-    let mut sorts = edit.changes.iter().map(|change| sort(subject(change)?));
+    let mut sorts = intended_changes(changes).map(|change| sort(subject(change)?));
     let first = sorts.next()??;
     sorts.all(|other| other == Some(first)).then_some(first)
 }

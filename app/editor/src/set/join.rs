@@ -3,12 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use beatloom_formats::model::{
-    Beat, Bpm, Clip, DeckId, Dialect, GainStage, Id, Kind, MixRow, Span,
-};
+use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Dialect, Id, Kind, MixRow, Span};
 
-use super::tempo::{Ramp, Steps};
-use super::transition::{JoinRow, Side, Transition, middle_of};
+use super::tempo::Ramp;
+use super::transition::{JoinControl, JoinRow, Side, Transition, middle_of};
 
 /// What a new join is made from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,13 +36,95 @@ pub struct Join {
     pub into: Option<DeckId>,
     /// Of the overlap. Below 0 it is a gap.
     pub length: Beat,
-    /// The style whose rows are all there, untouched.
     pub style: Option<Transition>,
-    pub styled: Vec<Id>,
+    /// Its rows that are as its style writes them.
+    pub styled: Vec<OwnedRow>,
+    /// Its rows that were shaped by hand, and keep their shape.
     pub by_hand: Vec<OwnedRow>,
+    /// The controls that the style no longer writes, since their rows were shaped or deleted.
+    pub edited: BTreeSet<JoinControl>,
+    /// The user's own rows that play in it. They belong to their clips.
+    pub guests: Vec<Kind>,
     /// The length that the rows are shaped for. Clips that were pulled apart keep their fades.
     pub shaped_for: Beat,
+    /// The tempo that the style's rows were written for.
+    pub bpm: Bpm,
     pub ramp: Option<Ramp>,
+}
+
+/// Two clips that follow each other, and the beats of each that a join of `length` lies on.
+#[derive(Clone, Copy)]
+pub struct Zone<'a> {
+    pub outgoing: &'a Clip,
+    pub incoming: &'a Clip,
+    pub length: Beat,
+}
+
+impl<'a> Zone<'a> {
+    pub fn clip(&self, side: Side) -> &'a Clip {
+        match side {
+            Side::Outgoing => self.outgoing,
+            Side::Incoming => self.incoming,
+        }
+    }
+
+    pub fn beats(&self, side: Side) -> Range<Beat> {
+        match side {
+            Side::Outgoing => self.outgoing.end - self.length..self.outgoing.end,
+            Side::Incoming => self.incoming.start..self.incoming.start + self.length,
+        }
+    }
+
+    /// The rows of both clips that `is_wanted` picks, counted from the join's start.
+    pub(super) fn rows(&self, mut is_wanted: impl FnMut(Id, &JoinRow) -> bool) -> Vec<OwnedRow> {
+        let mut owned: Vec<OwnedRow> = Vec::new();
+        for side in [Side::Outgoing, Side::Incoming] {
+            let start = self.beats(side).start;
+            for (id, row) in &self.clip(side).rows {
+                let row =
+                    JoinRow { side, span: row.span.shifted(-start), action: row.action.clone() };
+                if is_wanted(*id, &row) {
+                    owned.push(OwnedRow { id: *id, row, neighbour: None });
+                }
+            }
+        }
+        let ids: Vec<Id> = owned.iter().map(|own| own.id).collect();
+        for OwnedRow { row, neighbour, .. } in &mut owned {
+            let span = row.span.shifted(self.beats(row.side).start);
+            let touches = |other: &MixRow| match row.side {
+                Side::Outgoing => other.span.end == Some(span.start),
+                Side::Incoming => span.end == Some(other.span.start),
+            };
+            let mut others = self.clip(row.side).rows.iter().filter(|(id, _)| !ids.contains(id));
+            let found =
+                others.find(|(_, other)| other.kind() == row.action.kind() && touches(other));
+            *neighbour = found.map(|(id, _)| *id);
+        }
+        owned
+    }
+
+    /// Whether `row` is about the way in or out of its clip, and not about its song.
+    pub(super) fn holds(&self, row: &JoinRow) -> bool {
+        let clip = self.clip(row.side);
+        let zone = self.beats(row.side);
+        let span = row.span.shifted(zone.start);
+        match row.action.kind() {
+            Kind::Cue | Kind::Scratch => false,
+            Kind::Pause => {
+                let is_cued_later = clip
+                    .rows
+                    .iter()
+                    .any(|(_, other)| other.kind() == Kind::Cue && other.span.start >= span.start);
+                row.side == Side::Outgoing && zone.contains(&span.start) && !is_cued_later
+            }
+            _ if span.start <= clip.start && span.last() >= clip.end => false,
+            _ if span.start < clip.start || span.last() > clip.end => false,
+            _ => {
+                let inside = span.last().min(zone.end) - span.start.max(zone.start);
+                inside > Beat::ZERO && inside * Beat::whole(3) >= span.length()
+            }
+        }
+    }
 }
 
 impl Join {
@@ -55,87 +135,96 @@ impl Join {
             style,
             styled: Vec::new(),
             by_hand: Vec::new(),
+            edited: BTreeSet::new(),
+            guests: Vec::new(),
             shaped_for: length,
+            bpm: Bpm::DEFAULT,
             ramp: None,
         }
     }
 
-    /// Reads the join from the rows that are not `taken` yet, and takes them.
-    pub(super) fn between(
-        outgoing: &Clip,
-        incoming: &Clip,
-        master: &Steps,
-        dialect: Dialect,
-        taken: &mut BTreeSet<Id>,
+    /// One that owns `rows`. Each control is either as `style` wrote it at `bpm`, or edited.
+    pub(super) fn owning(
+        rows: Vec<OwnedRow>,
+        style: Option<Transition>,
+        length: Beat,
+        bpm: Bpm,
     ) -> Self {
-        let overlap = outgoing.end - incoming.start;
-        let bpm = master.before(outgoing.end);
-        let read = |length| Self::shaped(outgoing, incoming, length, bpm, dialect, taken);
-        let mut join = if overlap > Beat::ZERO {
-            read(overlap)
-        } else {
-            let styled = edge_fade_lengths(outgoing, incoming)
-                .into_iter()
-                .map(read)
-                .find(|join| join.style.is_some());
-            styled.unwrap_or_else(|| read(hand_fade_length(outgoing, incoming)))
-        };
-        join.into = Some(incoming.deck);
-        join.length = overlap;
-        taken.extend(join.row_ids());
+        let mut join = Self { bpm, ..Self::new(style, length) };
+        let written = Dialect::ALL
+            .map(|dialect| style.map(|style| style.rows(length, bpm, dialect)).unwrap_or_default());
+        let all = rows.iter().map(|owned| &owned.row).chain(&written[0]);
+        for control in all.map(JoinRow::control) {
+            let own = || rows.iter().map(|owned| &owned.row).filter(|row| row.control() == control);
+            let is_as_written = |written: &Vec<JoinRow>| {
+                own().eq(written.iter().filter(|row| row.control() == control))
+            };
+            if !written.iter().any(is_as_written) {
+                join.edited.insert(control);
+            }
+        }
+        (join.by_hand, join.styled) =
+            rows.into_iter().partition(|owned| join.edited.contains(&owned.row.control()));
         join
     }
 
-    fn shaped(
-        outgoing: &Clip,
-        incoming: &Clip,
-        length: Beat,
-        bpm: Bpm,
-        dialect: Dialect,
-        taken: &BTreeSet<Id>,
-    ) -> Self {
-        let mut join = Self::new(None, length);
-        join.by_hand =
-            rows_in(outgoing, Side::Outgoing, outgoing.end - length..outgoing.end, taken);
-        join.by_hand.extend(rows_in(
-            incoming,
-            Side::Incoming,
-            incoming.start..incoming.start + length,
-            taken,
-        ));
-        let ids_of = |style: Transition| {
-            let id_of = |wanted| Some(join.by_hand.iter().find(|owned| owned.row == wanted)?.id);
-            let ids: Option<Vec<Id>> =
-                style.rows(length, bpm, dialect).into_iter().map(id_of).collect();
-            Some((style, ids.filter(|ids| !ids.is_empty())?))
-        };
-        // A bass swap holds a crossfade, so the style that explains the most rows is meant.
-        if let Some((style, ids)) =
-            Transition::ALL.into_iter().filter_map(ids_of).max_by_key(|(_, ids)| ids.len())
-        {
-            join.by_hand.retain(|owned| !ids.contains(&owned.id));
-            join.style = Some(style);
-            join.styled = ids;
-        }
-        join
+    pub fn rows(&self) -> impl Iterator<Item = &OwnedRow> {
+        self.styled.iter().chain(&self.by_hand)
     }
 
     pub fn row_ids(&self) -> impl Iterator<Item = Id> + '_ {
-        self.styled.iter().copied().chain(self.by_hand.iter().map(|owned| owned.id))
+        self.rows().map(|owned| owned.id)
     }
 
     pub fn has_rows(&self) -> bool {
         self.style.is_some() || !self.by_hand.is_empty()
     }
 
+    /// Whether it sounds otherwise than its style alone would.
+    pub fn is_edited(&self) -> bool {
+        !self.edited.is_empty() || !self.guests.is_empty()
+    }
+
     /// What the set list calls it.
-    pub fn name(&self) -> &'static str {
+    pub fn name(&self) -> String {
         match self.style {
-            _ if self.length < Beat::ZERO => "Gap",
-            _ if self.length == Beat::ZERO => "End to end",
-            Some(style) => style.name(),
-            None if self.has_rows() => "By hand",
-            None => "No fade",
+            _ if self.length < Beat::ZERO => "Gap".to_owned(),
+            _ if self.length == Beat::ZERO => "End to end".to_owned(),
+            Some(style) if self.is_edited() => format!("{}, edited", style.name()),
+            Some(style) => style.name().to_owned(),
+            None if self.has_rows() => "By hand".to_owned(),
+            None => "No fade".to_owned(),
+        }
+    }
+
+    /// Why it is called edited, and what another style would do to that.
+    pub fn edits_text(&self) -> Option<String> {
+        let names =
+            |kinds: BTreeSet<Kind>| Vec::from_iter(kinds.into_iter().map(Kind::name)).join(", ");
+        let mut sentences = Vec::new();
+        if self.style.is_some() && !self.edited.is_empty() {
+            let shaped = names(self.edited.iter().map(|control| control.kind).collect());
+            sentences.push(format!("Shaped by hand, until you choose a style: {shaped}."));
+        }
+        if !self.guests.is_empty() {
+            let own = names(self.guests.iter().copied().collect());
+            sentences.push(format!("Added by you, and kept under any style: {own}."));
+        }
+        (!sentences.is_empty()).then(|| sentences.join("\n"))
+    }
+
+    /// This join written afresh in `style`. One that has no style keeps the rows that are not in
+    /// the style's way, since nothing says that they are no more than a transition.
+    pub fn restyled(&self, style: Transition, length: Beat) -> Self {
+        let written = style.rows(length, Bpm::DEFAULT, Dialect::default());
+        let is_kept = |owned: &&OwnedRow| {
+            self.style.is_none() && written.iter().all(|row| row.control() != owned.row.control())
+        };
+        Self {
+            styled: self.styled.clone(),
+            by_hand: self.by_hand.iter().filter(is_kept).cloned().collect(),
+            shaped_for: if self.shaped_for > Beat::ZERO { self.shaped_for } else { length },
+            ..Self::new(Some(style), length)
         }
     }
 
@@ -153,76 +242,4 @@ impl Join {
         };
         Span { start: fit(span.start), end: span.end.map(fit) }
     }
-}
-
-/// Whether `row` is about the way in or out of `clip`, and not about its song.
-fn belongs(row: &MixRow, clip: &Clip, side: Side, zone: &Range<Beat>) -> bool {
-    let Span { start, .. } = row.span;
-    let inside = row.span.last().min(zone.end) - start.max(zone.start);
-    match row.kind() {
-        Kind::Cue | Kind::Scratch => false,
-        Kind::Pause => {
-            let is_cued_later = clip
-                .rows
-                .iter()
-                .any(|(_, other)| other.kind() == Kind::Cue && other.span.start >= start);
-            side == Side::Outgoing && zone.contains(&start) && !is_cued_later
-        }
-        _ if start <= clip.start && row.span.last() >= clip.end => false,
-        _ if start < clip.start || row.span.last() > clip.end => false,
-        _ => inside > Beat::ZERO && inside * Beat::whole(3) >= row.span.length(),
-    }
-}
-
-fn rows_in(clip: &Clip, side: Side, zone: Range<Beat>, taken: &BTreeSet<Id>) -> Vec<OwnedRow> {
-    let (owned, others): (Vec<_>, Vec<_>) = clip
-        .rows
-        .iter()
-        .partition(|(id, row)| !taken.contains(id) && belongs(row, clip, side, &zone));
-    let neighbour_of = |row: &MixRow| {
-        let touches = |other: &MixRow| match side {
-            Side::Outgoing => other.span.end == Some(row.span.start),
-            Side::Incoming => row.span.end == Some(other.span.start),
-        };
-        others
-            .iter()
-            .find(|(_, other)| other.kind() == row.kind() && touches(other))
-            .map(|(id, _)| *id)
-    };
-    owned
-        .iter()
-        .map(|(id, row)| OwnedRow {
-            id: *id,
-            row: JoinRow { side, span: row.span.shifted(-zone.start), action: row.action.clone() },
-            neighbour: neighbour_of(row),
-        })
-        .collect()
-}
-
-/// The fader rows at the two edges that face each other, if they are under half their clips.
-fn edge_fades<'a>(outgoing: &'a Clip, incoming: &'a Clip) -> [Option<&'a MixRow>; 2] {
-    let fade = |clip: &'a Clip, is_at_edge: &dyn Fn(Span) -> bool| {
-        let mut rows = clip.rows.iter().map(|(_, row)| &**row);
-        rows.find(|row| {
-            row.kind() == Kind::Volume(GainStage::Fader)
-                && is_at_edge(row.span)
-                && row.span.length() * Beat::whole(2) <= clip.end - clip.start
-        })
-    };
-    [
-        fade(outgoing, &|span| span.last() == outgoing.end),
-        fade(incoming, &|span| span.start == incoming.start),
-    ]
-}
-
-/// The lengths that a style may have had: its fades overlap, or one waits for the other.
-fn edge_fade_lengths(outgoing: &Clip, incoming: &Clip) -> Vec<Beat> {
-    let [Some(out), Some(into)] = edge_fades(outgoing, incoming) else { return Vec::new() };
-    vec![out.span.length(), out.span.length() + into.span.length()]
-}
-
-fn hand_fade_length(outgoing: &Clip, incoming: &Clip) -> Beat {
-    let [Some(out), Some(into)] = edge_fades(outgoing, incoming) else { return Beat::ZERO };
-    let is_split_line = outgoing.name == incoming.name;
-    if is_split_line { Beat::ZERO } else { out.span.length().max(into.span.length()) }
 }

@@ -1,20 +1,23 @@
 //! A mix as a DJ thinks of it: songs in an order, and how each goes into the next.
 //!
-//! Nothing of this is stored. It is read from the rows, so a mix from PDJE is a set too.
+//! The order and the tempos are read from the rows, so a mix from PDJE is a set too. A join is stored,
+//! and is only guessed from its rows where it is not.
 
 mod cuts;
+mod guessed_joins;
 mod join;
 mod order;
+pub(crate) mod stored_joins;
 mod tempo;
 mod transition;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Bpm, Clip, DeckId, Id, Key, Move, Project,
+    Action, Arrangement, Beat, Bpm, Clip, DeckId, Id, Key, Move, Project, StoredJoin,
 };
 pub use cuts::Cuts;
-pub use join::{Join, Recipe};
+pub use join::{Join, OwnedRow, Recipe, Zone};
 pub use order::{Candidate, auto_order, counted_alike, counted_like, tempo_gap};
 pub use tempo::{Pace, Ramp, Steps, steady_room};
 pub use transition::{Side, Transition, middle_of};
@@ -41,15 +44,25 @@ impl Set {
         let mut taken = BTreeSet::new();
         let mut entries: Vec<Entry> = Vec::new();
         let mut entered: Option<Ramp> = None;
+        let stored: BTreeMap<_, _> =
+            project.joins().map(|(_, join)| ((join.outgoing, join.incoming), &**join)).collect();
         for (index, clip) in order.iter().enumerate() {
             let next = order.get(index + 1);
-            let ramp = next.and_then(|next| Ramp::between(&master, clip, next));
+            let stored = next.and_then(|next| stored.get(&(clip.deck, next.deck)).copied());
+            let ramp = next.and_then(|next| {
+                let fits = |join: &&StoredJoin| join.length == clip.end - next.start;
+                Ramp::between(
+                    &master,
+                    clip,
+                    next,
+                    stored.filter(fits).and_then(|join| join.tempo_change.clone()),
+                )
+            });
             let from = entered.as_ref().map_or(clip.start, |ramp| clip.start + ramp.last);
             let to =
                 ramp.as_ref().zip(next).map_or(clip.end, |(ramp, next)| next.start + ramp.first);
             let pace = Pace::over(&master, clip, from..to);
-            let dialect = project.settings().dialect;
-            let mut exit = next.map(|next| Join::between(clip, next, &master, dialect, &mut taken));
+            let mut exit = next.map(|next| read_join(stored, clip, next, &master, &mut taken));
             if let Some((join, mut ramp)) = exit.as_mut().zip(ramp.clone()) {
                 ramp.from = pace.steps(clip).before(to);
                 join.ramp = Some(ramp);
@@ -85,6 +98,28 @@ impl Set {
         };
         self.entries.iter().find(|entry| !is_over(entry))
     }
+}
+
+/// Reads the join from the rows that are not `taken` yet, and takes them.
+fn read_join(
+    stored: Option<&StoredJoin>,
+    outgoing: &Clip,
+    incoming: &Clip,
+    master: &Steps,
+    taken: &mut BTreeSet<Id>,
+) -> Join {
+    let mut join = stored
+        .and_then(|stored| stored_joins::read(stored, outgoing, incoming, taken))
+        .unwrap_or_else(|| {
+            guessed_joins::guess(outgoing, incoming, master.before(outgoing.end), taken)
+        });
+    join.into = Some(incoming.deck);
+    join.length = outgoing.end - incoming.start;
+    taken.extend(join.row_ids());
+    let overlap = Zone { outgoing, incoming, length: join.length.max(Beat::ZERO) };
+    let guests = overlap.rows(|id, row| !taken.contains(&id) && overlap.holds(row));
+    join.guests = guests.iter().map(|guest| guest.row.action.kind()).collect();
+    join
 }
 
 impl Entry {

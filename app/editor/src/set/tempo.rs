@@ -101,7 +101,7 @@ impl Pace {
     }
 }
 
-/// How many beats from that edge of `clip` hold no stop, warp or jump in tempo, and so can be mixed.
+/// How many beats from that edge of `clip` hold no jump in tempo, and so can be mixed.
 pub fn steady_room(clip: &Clip, side: Side) -> Beat {
     let own = Steps::own(clip).unwrap_or_default();
     let at_edge = if side == Side::Outgoing { own.before(clip.end) } else { own.at(clip.start) };
@@ -134,8 +134,14 @@ fn middle(clip: &Clip) -> Beat {
 }
 
 impl Ramp {
-    /// The steps in the overlap, and those that lead to and from it beat by beat.
-    pub(super) fn between(master: &Steps, outgoing: &Clip, incoming: &Clip) -> Option<Self> {
+    /// The steps over the `stored` beats. Without those: the steps in the overlap, and those that lead
+    /// to and from it beat by beat.
+    pub(super) fn between(
+        master: &Steps,
+        outgoing: &Clip,
+        incoming: &Clip,
+        stored: Option<Range<Beat>>,
+    ) -> Option<Self> {
         let overlap = Some(incoming.start..outgoing.end).filter(|overlap| !overlap.is_empty())?;
         let [leaving, entering] =
             [outgoing, incoming].map(|clip| Steps::own(clip).unwrap_or_default());
@@ -155,6 +161,11 @@ impl Ramp {
         {
             last = last + ONE_BEAT;
         }
+        if let Some(stored) = stored {
+            first = (overlap.start + stored.start)
+                .clamp(outgoing.start.min(overlap.start), overlap.start);
+            last = (overlap.start + stored.end).clamp(overlap.end, incoming.end.max(overlap.end));
+        }
         let steps = master.0.range(first..=last).map(|(beat, bpm)| (*beat - overlap.start, *bpm));
         Some(Self {
             steps: Steps(steps.collect()),
@@ -164,6 +175,25 @@ impl Ramp {
             from: master.before(first),
             to: master.at(last),
         })
+    }
+
+    /// The tempos of its steps that no ramp of ours would have.
+    pub fn steps_by_hand(&self) -> Vec<Bpm> {
+        let end = self.steps.0.last_key_value().map_or(self.last, |(beat, _)| *beat);
+        let mut fewest: Vec<Bpm> = self.steps.0.values().copied().collect();
+        for start in [self.first, self.first - ONE_BEAT] {
+            for on_every_beat in [false, true] {
+                let ours = climb(start..end, self.from, self.to, on_every_beat);
+                let differing =
+                    self.steps.0.iter().filter(|(beat, bpm)| !is_same(ours.at(**beat), **bpm));
+                let others: Vec<Bpm> = differing.map(|(_, bpm)| *bpm).collect();
+                if others.len() < fewest.len() {
+                    fewest = others;
+                }
+            }
+        }
+        fewest.retain(|bpm| !is_same(*bpm, self.from) && !is_same(*bpm, self.to));
+        fewest
     }
 
     /// Whether it still leads from one clip's steps to the other's, and has room on both.

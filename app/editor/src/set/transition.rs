@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
+pub use beatloom_formats::model::JoinSide as Side;
 use beatloom_formats::model::{
     Action, Band, Beat, Bpm, Curve, Dialect, Effect, GainStage, Interpolation, Kind, Move, POINTS,
     Pass, Span,
@@ -24,18 +25,25 @@ pub enum Transition {
     Cut,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Outgoing,
-    Incoming,
-}
-
 /// A row whose span is counted from the start of its join.
 #[derive(Clone, Debug, PartialEq)]
 pub struct JoinRow {
     pub side: Side,
     pub span: Span,
     pub action: Action,
+}
+
+/// One kind of row on one side of a join, such as the outgoing clip's fader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct JoinControl {
+    pub side: Side,
+    pub kind: Kind,
+}
+
+impl JoinRow {
+    pub fn control(&self) -> JoinControl {
+        JoinControl { side: self.side, kind: self.action.kind() }
+    }
 }
 
 /// Where one song hands over to the other: on a beat, unless the join is shorter than two.

@@ -42,7 +42,7 @@ fn same_as_last(session: &Session, last: &ChartExport) -> PathBuf {
     let path = &last.options.path;
     let chart = session.editor.chart();
     let holds_one_chart = matches!(Format::of_name(path), Some(Format::Osu | Format::Midi));
-    if chart.id() == last.chart || !holds_one_chart {
+    if chart.key() == last.chart || !holds_one_chart {
         return path.clone();
     }
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -143,7 +143,7 @@ impl Dialog for ExportChart {
             let options =
                 ChartOptions { path: path.clone(), rendered: self.rendered, vorbis: true };
             out.send(SessionIntent::RememberChartExport(ChartExport {
-                chart,
+                chart: scene.chart().key(),
                 options: options.clone(),
             }));
             let cache = around.services.cache.clone();

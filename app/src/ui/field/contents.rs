@@ -55,12 +55,8 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
     let palette = stage.scene.palette;
     let [from, to] = stage.visible_beats();
     let is_visible = |note: &Note| note.start() <= to && note.last() >= from && !note.is_tempo();
-    if let Some(ghost) = scene.session.ghost.filter(|ghost| *ghost != scene.chart().id()) {
-        let notes = scene
-            .project()
-            .chart(ghost)
-            .notes_touching(from, to)
-            .filter(|(_, note)| !note.is_tempo());
+    if let Some(ghost) = scene.session.ghost_chart() {
+        let notes = ghost.notes_touching(from, to).filter(|(_, note)| !note.is_tempo());
         notes
             .take(MOST_SHAPED)
             .for_each(|(_, note)| paint_ghost(stage, note, palette.weak.gamma_multiply(0.6)));

@@ -368,7 +368,7 @@ fn join_row(
             .frame_when_inactive(false);
         egui::Popup::menu(&ui.add(button).accessible_name(name)).show(content);
     };
-    menu(join.name().to_owned(), format!("Style of the join into {title}"), &mut |ui| {
+    menu(join.name(), format!("Style of the join into {title}"), &mut |ui| {
         join_styles(ui, deck, join, out)
     });
     menu(join_length_text(scene, join), format!("Length of the join into {title}"), &mut |ui| {

@@ -44,8 +44,7 @@ pub(super) fn paint(canvas: &mut Canvas<'_>) {
             canvas.grip(rect.expand(2.0), incoming.load, None);
         }
         // Inside the join where that fits, and otherwise after it.
-        let texts =
-            [format!("{}, {}", join.name(), join_length_text(scene, join)), join.name().to_owned()];
+        let texts = [format!("{}, {}", join.name(), join_length_text(scene, join)), join.name()];
         let labels =
             texts.map(|text| canvas.painter.layout_no_wrap(text, theme::small(), palette.text));
         let places = [(rect.left() + 5.0, rect.right() - 3.0), (rect.right() + 4.0, room)];

@@ -60,11 +60,7 @@ impl<'a> InView<'a> {
         }
         let own = scene.chart().notes_touching(from, to).filter(|(_, note)| !note.is_tempo());
         let own: Vec<_> = own.map(|(id, note)| (id, &**note)).take(2 * MOST_DRAWN).collect();
-        let ghost = scene
-            .session
-            .ghost
-            .filter(|ghost| *ghost != scene.chart().id())
-            .map(|chart| project.chart(chart));
+        let ghost = scene.session.ghost_chart();
         let ghosts = ghost
             .iter()
             .flat_map(|ghost| ghost.notes_touching(from, to))

@@ -73,7 +73,7 @@ fn chart_list(ui: &mut Ui, scene: Scene<'_>, charts: &[Chart], out: &mut Outbox)
 fn ghost_list(ui: &mut Ui, scene: Scene<'_>, charts: &[Chart], out: &mut Outbox) {
     const NONE: &str = "No ghost";
     let others = || charts.iter().filter(|chart| chart.id != scene.chart().id());
-    let ghost = others().find(|chart| Some(chart.id) == scene.session.ghost);
+    let ghost = others().find(|chart| Some(chart.key) == scene.session.ghost);
     let text = ghost.map_or(NONE.to_owned(), |chart| format!("Ghost: {}", chart.name));
     let list = ComboBox::from_id_salt("ghost").width(110.0).truncate().selected_text(text);
     let list = list.show_ui(ui, |ui| {
@@ -82,7 +82,7 @@ fn ghost_list(ui: &mut Ui, scene: Scene<'_>, charts: &[Chart], out: &mut Outbox)
                 .selectable_label(choice == ghost, choice.map_or(NONE, |chart| &chart.name))
                 .clicked()
             {
-                out.send(SessionIntent::GhostChart(choice.map(|chart| chart.id)));
+                out.send(SessionIntent::GhostChart(choice.map(|chart| chart.key)));
             }
         }
     });

@@ -28,6 +28,11 @@ pub fn join_styles(ui: &mut Ui, deck: DeckId, join: &Join, out: &mut Outbox) {
     if join.length < Beat::ZERO && ui.button("Close the gap").clicked() {
         out.send(SessionIntent::Rearrange(ops::close_gap(deck)));
     }
+    if let Some(edits) = join.edits_text() {
+        ui.set_max_width(220.0);
+        ui.small(edits);
+        ui.separator();
+    }
     for style in Transition::ALL {
         if ui
             .selectable_label(join.style == Some(style) && join.length > Beat::ZERO, style.name())

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{Timing, TimingChange, TimingEvent, TimingKind, Warps};
 use crate::limits;
+use crate::model::unused_steps::UnusedSteps;
 use crate::model::{
     Arrangement, Beat, Bpm, ChartId, Id, Item, Note, NoteBeat, Project, Seconds, TempoMap,
 };
@@ -243,6 +244,7 @@ impl Project {
             old.entry(note.span.start).or_default().push(id);
         }
         let mut in_force = None;
+        let mut lacking = Vec::new();
         for beat in beats {
             let bpm = wanted.bpm_at(beat.as_f64());
             let would_be = master.get(&beat).copied().or(in_force.replace(bpm));
@@ -253,10 +255,19 @@ impl Project {
             match old.get_mut(&beat).and_then(Vec::pop) {
                 Some(id) if self.note(id).and_then(|old| old.tempo()) == Some(bpm) => {}
                 Some(id) => self.set(id, Some(note.into())),
-                None => _ = self.add(note),
+                None => lacking.push((beat, bpm)),
             }
         }
-        old.into_values().flatten().for_each(|id| self.set(id, None));
+        let mut unused = UnusedSteps::default();
+        for id in old.into_values().flatten() {
+            unused.push(self.note(id).and_then(|note| note.tempo()).unwrap_or(Bpm(0.0)), id);
+        }
+        for (beat, bpm) in lacking {
+            if !unused.move_to(self, beat, bpm) {
+                self.add(Note { chart, ..Note::tempo_step(beat, bpm) });
+            }
+        }
+        unused.remove_all(self);
     }
 
     /// Notes that a warp now covers stop being judged, and those that it has left are again.

@@ -80,6 +80,8 @@ fn working_files(project: &Project, folder: &Path) -> BTreeMap<String, String> {
             | Item::Timing(_)
             | Item::Unjudged(_)
             | Item::Spare(_)
+            | Item::Join(_)
+            | Item::SongTiming(_)
             | Item::SongInfo(_)
             | Item::Source(_) => own.push(item),
             Item::FileExtras(keys) if keys.file == RowFile::Own => own.push(item),

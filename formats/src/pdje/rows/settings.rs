@@ -12,16 +12,18 @@ use crate::Error;
 use crate::files::path_text;
 use crate::model::{
     Beat, ChartId, Extras, FileExtras, Item, Marker, Note, ParkedItem, Pattern, Placement, RowFile,
-    Settings, SongInfo, SongName, SourceFile, TimingEvent,
+    Settings, SongInfo, SongName, SongTiming, SourceFile, StoredJoin, TimingEvent, give_keys,
 };
 use crate::pdje::json::{Fields, Lines, document, elements, quoted, row_list};
 
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 const VERSION_KEY: &str = "format_version";
 const BORROWED_KEY: &str = "borrowed_files";
 /// What one entry of each list is called. The list's key is that with an `s`.
-const LISTED: [&str; 8] = [
+const LISTED: [&str; 10] = [
     "song_info",
+    "join",
+    "song_timing",
     "marker",
     "pattern",
     "placement",
@@ -54,6 +56,8 @@ struct SpareEntry {
     #[serde(default)]
     composer: String,
     beat: Beat,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    before_warp_end: Option<Beat>,
     /// `note`, or the word of the list that the item would be in.
     kind: String,
     item: Box<RawValue>,
@@ -68,7 +72,9 @@ fn parse_spare(json: &str) -> Result<Item, String> {
         }
         other => return Err(format!("kind is \"{other}\", which no spare can be")),
     };
-    Ok(ParkedItem::new(SongName::new(entry.title, entry.composer), entry.beat, &item).into())
+    let mut parked = ParkedItem::new(SongName::new(entry.title, entry.composer), entry.beat, &item);
+    parked.before_warp_end = entry.before_warp_end.unwrap_or_default();
+    Ok(parked.into())
 }
 
 fn spare_to_json(spare: &ParkedItem) -> Option<String> {
@@ -80,6 +86,7 @@ fn spare_to_json(spare: &ParkedItem) -> Option<String> {
         title: spare.song.title.clone(),
         composer: spare.song.composer.clone(),
         beat: spare.beat,
+        before_warp_end: (spare.before_warp_end != Beat::ZERO).then_some(spare.before_warp_end),
         kind: kind.to_owned(),
         item: RawValue::from_string(json).ok()?,
     }))
@@ -96,9 +103,12 @@ pub fn entry_from_json(word: &str, json: &str) -> Result<Item, String> {
         "timing_event" => parse::<TimingEvent>(json),
         "unjudged_note" => parse_note(json).map(|note| Item::Unjudged(note.into())),
         "spare" => parse_spare(json),
+        "join" => parse::<StoredJoin>(json),
+        "song_timing" => parse::<SongTiming>(json),
         _ => Err(format!("\"{word}\" is not a kind of item")),
     }?;
     match &item {
+        Item::SongTiming(timing) => timing.validate().map(|()| item.clone()),
         Item::Pattern(pattern) => pattern.validate().map(|()| item.clone()),
         Item::Placement(placement) if placement.end <= placement.start => Err(format!(
             "end is {}; it must be after the start, {}",
@@ -118,6 +128,8 @@ pub fn entry_to_json(item: &Item) -> Option<(&'static str, String)> {
         Item::Source(file) => Some(("source_file", compact(file))),
         Item::Timing(event) => Some(("timing_event", compact(event))),
         Item::Unjudged(row) => Some(("unjudged_note", note_with_chart(row))),
+        Item::Join(join) => Some(("join", compact(join))),
+        Item::SongTiming(timing) => Some(("song_timing", compact(timing))),
         Item::Spare(spare) => Some(("spare", spare_to_json(spare)?)),
         _ => None,
     }
@@ -188,6 +200,7 @@ pub fn from_json(json: &str, path: &Path) -> Result<OwnFile, Error> {
     let borrowed: Vec<String> = serde_json::from_str(borrowed)
         .map_err(|_| malformed(format!("\"{BORROWED_KEY}\" must be a list of paths")))?;
     let mut settings = read_settings(fields.rest(), &mut extras).map_err(malformed)?;
+    give_keys(&mut settings.charts);
     if version < 2 {
         settings.charts.iter_mut().for_each(|chart| chart.upgrade_from_version_1());
     }

@@ -4,15 +4,16 @@ mod curves;
 mod values;
 
 use beatloom_formats::model::{
-    Action, Beat, Clip, Item, Lane, MixRow, Note, Pin, Span, TimingChange,
+    Action, Beat, Clip, Item, Lane, MixBeat, MixRow, Note, Pin, Span, TimingChange,
 };
 
 pub use curves::{CURVE_SAMPLES, Curves};
 
 use super::{ClipChange, Difference, Differences, Entry, Group, Subject};
 use crate::Place;
-use crate::ops::{counted, timing_label};
+use crate::set::{Join, Pace};
 use crate::wording::{bars_name, beat_name, length_name, placed_name};
+use crate::wording::{counted, timing_label};
 
 /// One thing that can be said of an item. The name is left out where the text has a unit.
 #[derive(Clone, PartialEq)]
@@ -100,6 +101,7 @@ impl Differences {
                 })
             }
             Group::Timing => "Tempo and timing".to_owned(),
+            Group::Parked => "Parts of songs that are not played".to_owned(),
             Group::Markers => "Markers".to_owned(),
             Group::Songs => "Songs".to_owned(),
             Group::Project => "Project".to_owned(),
@@ -118,6 +120,7 @@ impl Differences {
                 let clip = change.new.as_ref().or(change.old.as_ref());
                 format!("Clip of \"{}\"", clip.map_or("", |clip| &clip.name.title))
             }
+            (Subject::Join(change), _) => format!("Join into \"{}\"", change.incoming.name.title),
             (Subject::Line(control), _) => format!("{}, {}", control.kind.name(), bars()),
             (Subject::Offset(_), _) => "Offset".to_owned(),
             (Subject::FirstChart(_), _) => "First chart".to_owned(),
@@ -137,6 +140,15 @@ impl Differences {
         let patch = &difference.patch;
         let parts = match (&difference.subject, patch.values.first()) {
             (Subject::Clip(change), _) => self.clip_values(change),
+            (Subject::Join(change), _) => {
+                let properties = |join: &Join| {
+                    Some(vec![
+                        property("", join.name()),
+                        property("length", length_name(join.length)),
+                    ])
+                };
+                contrast(properties(&change.old), properties(&change.new))
+            }
             (Subject::Line(_), _) => self.line_values(difference),
             (Subject::Offset(offset), _) => {
                 let [old, new] = [offset.old, offset.new].map(|time| format!("{:.3} s", time.0));
@@ -170,6 +182,11 @@ impl Differences {
 
     /// Where it is in the newer state, or would be.
     pub fn place(&self, difference: &Difference) -> Option<Place> {
+        if let Subject::Join(change) = &difference.subject {
+            let [start, last] =
+                [change.incoming.start, change.outgoing.end].map(|beat| MixBeat(beat).into());
+            return Some(Place { start, last, chart: None });
+        }
         difference.patch.items().filter_map(Place::of).reduce(Place::union)
     }
 
@@ -191,6 +208,15 @@ impl Differences {
         };
         let mut parts =
             contrast(change.old.as_ref().map(properties), change.new.as_ref().map(properties));
+        if let Some(paces) = &change.paces {
+            let [old, new] = paces.each_ref().map(|pace| match pace {
+                Pace::Own => "its own".to_owned(),
+                Pace::Set(steps) => {
+                    format!("{} BPM", steps.0.values().next_back().map_or(0.0, |bpm| bpm.0))
+                }
+            });
+            parts.push(format!("tempo {}", from_to(&old, &new)));
+        }
         parts.extend(
             (change.riders > 0).then(|| format!("with {}", counted(change.riders, "note"))),
         );

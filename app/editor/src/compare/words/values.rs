@@ -114,6 +114,7 @@ impl ValueChange {
             ["set", "locked"] => {
                 each(&|deck| clip_title(project, deck.as_i64().map(|deck| deck as i32)))
             }
+            ["charts", _, "name"] => text(&value[0]),
             ["charts", _, "rails"] => each(&|rail| {
                 serde_json::from_value(rail.clone())
                     .map(|rail: Rail| rail.label())

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{Change, ChartId, Id, Item, NoteBeat, TimingEvent, TimingKind};
+use beatloom_formats::model::{
+    Change, Chart, ChartId, ChartKey, Id, Item, NoteBeat, TimingEvent, TimingKind,
+};
 
 use crate::compare::{Owner, Snapshot, ValueChange};
 use crate::wording::subject;
@@ -16,8 +18,8 @@ pub(super) enum Cause {
         kind: TimingKind,
     },
     Value(ValueChange),
-    /// A chart of this name is gone.
-    Chart(String),
+    /// This chart is gone.
+    Chart(ChartKey),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,8 +35,8 @@ impl Conflict {
 
     /// That the present does not have `chart` of `state`.
     pub(super) fn over_missing_chart(state: &Snapshot, chart: ChartId) -> Self {
-        let name = state.project.chart(chart).details().name;
-        Self { text: format!("The chart \"{name}\" is not there now"), cause: Cause::Chart(name) }
+        let Chart { name, key, .. } = state.project.chart(chart).details();
+        Self { text: format!("The chart \"{name}\" is not there now"), cause: Cause::Chart(key) }
     }
 
     fn is_caused_by(&self, change: &Change) -> bool {
@@ -46,17 +48,18 @@ impl Conflict {
                 let mut items = change.before.iter().chain(&change.after);
                 items.any(|item| matches!(item, Item::Timing(event) if is_it(event)))
             }
-            Cause::Chart(name) => {
+            Cause::Chart(key) => {
                 let has_it = |side: &Option<Item>| match side {
                     Some(Item::Settings(settings)) => {
-                        settings.charts.iter().any(|chart| chart.name == *name)
+                        settings.charts.iter().any(|chart| chart.key == *key)
                     }
-                    _ => false,
+                    _ => change.id == Id::SETTINGS && *key == Chart::default().key,
                 };
                 has_it(&change.before) && !has_it(&change.after)
             }
             Cause::Value(value) => {
-                let tree = |side: &Option<_>| value.owner.tree_of(side.as_ref());
+                let titles = Vec::from_iter(value.analysed_title());
+                let tree = |side: &Option<_>| value.owner.tree_of(side.as_ref(), &titles);
                 subject(change).and_then(Owner::of) == Some(value.owner)
                     && value.read(&tree(&change.before)) != value.read(&tree(&change.after))
             }
@@ -66,7 +69,10 @@ impl Conflict {
     /// The latest step in force that touched what is in the way.
     fn step<'a>(&self, tree: &'a Tree) -> Option<&'a Node> {
         let mut steps = tree.ancestry(tree.head).filter(|node| node.parent.is_some());
-        steps.find(|node| node.edit.changes.iter().any(|change| self.is_caused_by(change)))
+        steps.find(|node| {
+            matches!(self.cause, Cause::Item(id) if node.edit.runs.iter().any(|run| run.contains(id)))
+                || node.edit.changes.iter().any(|change| self.is_caused_by(change))
+        })
     }
 }
 

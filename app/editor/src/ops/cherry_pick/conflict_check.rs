@@ -32,13 +32,14 @@ impl ConflictCheck<'_> {
     }
 
     /// New items whose clip is gone, and tempos that would now be over another part of the music.
-    pub fn missing_homes(&self, patch: &Patch) -> Vec<Conflict> {
+    /// Those of a patch that `is_whole` have been carried along, but for the master's.
+    pub fn missing_homes(&self, patch: &Patch, is_whole: bool) -> Vec<Conflict> {
         let brought: HashSet<Id> = patch.new.iter().map(|entry| entry.id).collect();
         let is_gone = |clip: &&Clip| {
             !brought.contains(&clip.load) && self.alignment.pair_on(clip.deck).is_none()
         };
         let conflict = |item: &Item| {
-            if is_timing(item) {
+            if is_timing(item) && (!is_whole || matches!(item, Item::Mix(_))) {
                 let beat = Place::of(item)?.start.in_mix(&self.frame.arrangement).0;
                 let moved = self
                     .alignment
@@ -50,6 +51,21 @@ impl ConflictCheck<'_> {
                     self.name(item)
                 );
                 return Some(Conflict::over(moved.to.load, text));
+            }
+            if let Item::Spare(parked) = item {
+                let has_it = |song: &Song| song.name == parked.song;
+                let is_brought = patch
+                    .new
+                    .iter()
+                    .any(|entry| matches!(&entry.item, Item::Song(song) if has_it(song)));
+                if is_brought || self.present.project.songs().any(|(_, song)| has_it(song)) {
+                    return None;
+                }
+                let (id, _) = self.frame.project.songs().find(|(_, song)| has_it(song))?;
+                return Some(Conflict::over(
+                    id,
+                    format!("The song \"{}\" is not there now", parked.song.title),
+                ));
             }
             let Item::Mix(row) = item else { return None };
             let clip = self.frame.arrangement.clip(row.deck).filter(is_gone)?;
@@ -122,7 +138,7 @@ impl ConflictCheck<'_> {
                 format!("{} is in the way", self.name(remains.get(id)?)),
             ));
         }
-        let chart = Place::of(item)?.chart.filter(|chart| !self.has_chart(remains, *chart))?;
+        let chart = item.chart().filter(|chart| !self.has_chart(remains, *chart))?;
         Some(Conflict::over_missing_chart(self.from, chart))
     }
 

@@ -9,8 +9,9 @@ use super::conflict::{Cause, Conflict};
 use super::conflict_check::ConflictCheck;
 use super::{first_chart, shared_timing};
 use crate::chart_order::Renumbering;
-use crate::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same};
+use crate::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same, is_timing};
 use crate::ops::clips::{free_deck, tidy_decks};
+use crate::riding::{carried_over, is_rider, lie_alike};
 use crate::wording::placed_name;
 use crate::{Draft, Refusal};
 
@@ -18,7 +19,7 @@ pub(super) struct CherryPick<'a> {
     /// The state that the patch was made for, and the one that it led to.
     pub from: &'a Snapshot,
     pub to: &'a Snapshot,
-    /// The one of the two whose clips its items lie on.
+    /// The one of the two whose clips its rows lie on.
     pub frame: &'a Snapshot,
     pub patch: Patch,
     /// Whether the patch is all that differs, and so stands for the clips' lanes too.
@@ -31,18 +32,49 @@ fn is_clip_edge(item: &Item) -> bool {
 
 impl CherryPick<'_> {
     pub fn fit(mut self, draft: &mut Draft) -> Result<(), Refusal> {
+        draft.refresh();
         let states = [self.from, self.to];
         first_chart::replace_if_removed(draft, &self.patch, states)?;
         let renumbering =
             Renumbering::between(&states.map(|state| &state.project), draft.project());
         self.patch.renumber(&renumbering);
-        let [from, to, frame] =
+        let [mut from, mut to, frame] =
             [self.from, self.to, self.frame].map(|state| state.renumbered(&renumbering));
+        draft.refresh();
+        let present = draft.snapshot();
+        if !self.patch.items().any(is_clip_edge) && !lie_alike(&frame, &present) {
+            to.project.reserve(present.project.highest_id());
+            let laid = [&from, &to].map(|state| carried_over(state, &present));
+            self.carry_riders(&laid);
+            [from.project, to.project] = laid.map(|state| state.project);
+        }
         let before = draft.project().clone();
         let retimed = shared_timing::retimed_charts(&self.patch, &before);
         shared_timing::skip_deleted_charts(&mut self.patch, &retimed);
         CherryPick { from: &from, to: &to, frame: &frame, ..self }.merge(draft)?;
         shared_timing::pass_on(draft, &retimed, &before, &from.project)
+    }
+
+    /// Puts the patch's notes, markers, placements and timing where `laid` has them. Those are its
+    /// two states over the present mix.
+    fn carry_riders(&mut self, [from, to]: &[Snapshot; 2]) {
+        let riders = self.patch.take(is_rider);
+        if self.is_whole {
+            self.patch
+                .append(Patch::of(&from.edit_to(to), &from.project, &to.project).take(is_rider));
+            return;
+        }
+        let carried = |entries: Vec<Entry>, state: &Snapshot| -> Vec<Entry> {
+            let carry = |entry: Entry| match state.project.get(entry.id) {
+                Some(item) if is_rider(item) && !is_timing(item) => {
+                    Entry { item: item.clone(), ..entry }
+                }
+                _ => entry,
+            };
+            entries.into_iter().map(carry).collect()
+        };
+        self.patch.old.extend(carried(riders.old, from));
+        self.patch.new.extend(carried(riders.new, to));
     }
 
     /// Its charts must have the ids that they have in the draft.
@@ -56,7 +88,8 @@ impl CherryPick<'_> {
             alignment: &alignment,
         };
         self.drop_bookkeeping();
-        let mut conflicts = check.missing_homes(&self.patch);
+        self.drop_overtaken_records(&present.project);
+        let mut conflicts = check.missing_homes(&self.patch, self.is_whole);
         // A change to the clips themselves fits only where they are still as they were.
         if self.patch.items().any(is_clip_edge) {
             conflicts.extend(check.left_behind(&self.patch, self.to));
@@ -90,6 +123,20 @@ impl CherryPick<'_> {
         draft.notes_rode |= self.patch.items().any(|item| item.as_note().is_some());
         show(draft, added);
         Ok(())
+    }
+
+    /// A stored join or song timing only follows other items, so one that has changed since is no conflict.
+    fn drop_overtaken_records(&mut self, present: &Project) {
+        let mut records =
+            self.patch.take(|item| matches!(item, Item::Join(_) | Item::SongTiming(_)));
+        let finder = Finder::new(present);
+        records.old.retain(|entry| finder.same_as(entry).is_some());
+        let replaced: Vec<Id> =
+            records.old.iter().filter_map(|entry| finder.same_as(entry)).collect();
+        records.new.retain(|entry| {
+            finder.in_place_of(&entry.item).is_none_or(|id| replaced.contains(&id))
+        });
+        self.patch.append(records);
     }
 
     /// A twin that stood beside it then does not stand for it now.
@@ -143,7 +190,9 @@ impl CherryPick<'_> {
         };
         for values in self.patch.values.chunk_by(|a, b| a.owner == b.owner) {
             let owner = values[0].owner;
-            let untouched = owner.tree_in(draft.project()).unwrap_or_default();
+            let titles: Vec<String> =
+                values.iter().filter_map(ValueChange::analysed_title).collect();
+            let untouched = owner.tree_in(draft.project(), &titles).unwrap_or_default();
             let mut tree = untouched.clone();
             for value in values {
                 let now = value.read(&tree);
@@ -155,7 +204,8 @@ impl CherryPick<'_> {
                 }
             }
             if tree != untouched
-                && let Err(cause) = draft.change_project(|project| owner.store(tree, project))
+                && let Err(cause) =
+                    draft.change_project(|project| owner.store(tree, &titles, project))
             {
                 conflicts.push(conflict(
                     &values[0],

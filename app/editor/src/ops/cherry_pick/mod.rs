@@ -1,10 +1,12 @@
 //! Making a change from elsewhere in the history to the present project, as a new step.
 
-mod clip;
 mod conflict;
 mod conflict_check;
+mod differences;
 mod first_chart;
+mod layout;
 mod merge;
+mod restore;
 mod shared_timing;
 mod timing;
 
@@ -12,11 +14,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use conflict::{Conflict, explain_conflicts};
+pub use restore::{Scope, restore};
 
 use self::merge::CherryPick;
 use super::counted;
 use crate::compare::{
-    Differences, FirstCharts, NumberedAlike, Patch, Retiming, Subject, Verdict, is_timing,
+    Differences, FirstCharts, NumberedAlike, Patch, Retiming, Verdict, is_timing,
 };
 use crate::wording::{TAKE, TAKE_OUT, UNDO_ALONE};
 use crate::{Draft, Editor, Op, Refusal, Steps};
@@ -32,6 +35,11 @@ impl Direction {
     /// Steps that are in force can be undone, and the others taken.
     pub fn for_steps(editor: &Editor, steps: Steps) -> Self {
         if editor.tree().is_in_force(steps.to) { Self::Older } else { Self::Newer }
+    }
+
+    /// The older and the newer of something, as the one that is given up and the one that is wanted.
+    fn sides<T>(self, [old, new]: [T; 2]) -> [T; 2] {
+        if self == Self::Older { [new, old] } else { [old, new] }
     }
 
     /// A patch that leads to the newer state, turned to lead this way.
@@ -70,7 +78,7 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
         let retiming = Retiming::between(&from, &to);
         let is_retimed = retiming.is_some();
         if let Some(retiming) = retiming {
-            timing::take(draft, &retiming.differences, Direction::Newer, &to)?;
+            timing::take(draft, &Vec::from_iter(&retiming.differences), Direction::Newer, &to)?;
             from = retiming.result;
         }
         let mut patch = Patch::of(&from.edit_to(&to), &from.project, &to.project);
@@ -93,26 +101,7 @@ pub fn take_differences(
 ) -> Op {
     fetching(move |draft| {
         let taken = differences.list.get(places).unwrap_or_default();
-        let (from, to) = match direction {
-            Direction::Older => (&differences.new, &differences.old),
-            Direction::Newer => (&differences.old, &differences.new),
-        };
-        // A clip is taken with all its rows, and is the first of its group.
-        if let Some(Subject::Clip(change)) = taken.first().map(|first| &first.subject) {
-            clip::take(draft, change, direction, from, to)?;
-        } else {
-            timing::take(draft, taken, direction, &differences.new)?;
-            let mut patch = Patch::default();
-            let others = taken.iter().filter(|own| !matches!(own.subject, Subject::TimingEvent(_)));
-            others.for_each(|difference| patch.append(difference.patch.clone()));
-            let patch = direction.orient(patch);
-            CherryPick { from, to, frame: &differences.new, patch, is_whole: false }.fit(draft)?;
-            for difference in taken {
-                if let Subject::FirstChart(charts) = difference.subject {
-                    first_chart::take(draft, direction.orient_charts(charts), [from, to])?;
-                }
-            }
-        }
+        differences::take(draft, &differences, &Vec::from_iter(taken), direction)?;
         let what = match taken {
             [] => String::new(),
             [only] => differences.title(only),

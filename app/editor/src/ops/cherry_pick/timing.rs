@@ -11,10 +11,10 @@ use crate::compare::{Difference, Entry, OffsetChange, Patch, Snapshot, Subject, 
 use crate::wording::placed_name;
 use crate::{Draft, Refusal};
 
-/// Takes those of `differences` that are cadences or an offset. `frame` counts their beats.
+/// Takes those of `differences` that are timing events or an offset. `frame` counts their beats.
 pub(super) fn take(
     draft: &mut Draft,
-    differences: &[Difference],
+    differences: &[&Difference],
     direction: Direction,
     frame: &Snapshot,
 ) -> Result<(), Refusal> {

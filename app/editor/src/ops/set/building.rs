@@ -3,18 +3,21 @@
 use std::ops::Range;
 
 use beatloom_formats::model::{
-    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, Project, Song, SongAnalysis,
-    SongName, Span,
+    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, NoteBeat, Project, Seconds, Song,
+    SongAnalysis, SongName, Span,
 };
 
-use super::editing::{require_unlocked, take_out};
+use super::editing::require_unlocked;
+use super::layers::{rehome_layers, rows_by_hand, take_out};
 use super::marathon::add_charts;
 use super::rework::Rework;
 use super::sound::{level_like_the_rest, match_loudness};
+use super::straightening::straighten;
 use crate::ops::clips::{free_deck, set_extent};
-use crate::ops::regrid::recount;
+use crate::ops::regrid::recount_parked;
 use crate::ops::songs::add_file;
 use crate::ops::{add_song, counted, regrid};
+use crate::riding::Recount;
 use crate::set::{
     Candidate, Cuts, Join, Pace, Recipe, Steps, auto_order, counted_alike, counted_like,
 };
@@ -84,9 +87,10 @@ pub fn bring_songs(
     Op::new(move |draft| {
         let mut ids = Vec::new();
         for newcomer in &newcomers {
-            let id = match newcomer.charts.is_empty() {
-                true => add_file(draft, newcomer.song.clone(), None),
-                false => add_song(draft, newcomer.song.clone()),
+            let id = if newcomer.charts.is_empty() {
+                add_file(draft, newcomer.song.clone(), None)
+            } else {
+                add_song(draft, newcomer.song.clone())
             };
             let known = Song::clone(draft.project().song(id).ok_or(Refusal::Gone("song"))?);
             let name = known.name.clone();
@@ -125,6 +129,7 @@ pub fn bring_songs(
 /// Joins analysed songs of the library into the set. Without a `recipe` the joins are like its others.
 pub fn add_to_set(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -> Op {
     Op::new(move |draft| {
+        straighten(draft, &songs);
         let songs = if order == Order::Auto { ordered(draft, &songs)? } else { songs };
         let mut rework = Rework::begin(draft);
         rework.recipe = recipe.unwrap_or(rework.recipe);
@@ -155,6 +160,7 @@ pub fn add_to_set(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recip
         }
         recut_the_ends(&rework, draft);
         rework.close_up(draft);
+        rehome_layers(&mut rework, draft);
         let is_new_set = rework.old.entries.is_empty();
         if is_new_set {
             match_loudness().run(draft)?;
@@ -194,7 +200,7 @@ fn is_on_the_timeline(project: &Project, name: &SongName) -> bool {
 fn count_anew(draft: &mut Draft, id: Id, factor: Beat) -> Result<(), Refusal> {
     let song = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
     if factor != Beat::whole(1) && !is_on_the_timeline(draft.project(), &song.name) {
-        recount(draft, &song.name, factor, Beat::ZERO);
+        recount_parked(draft, &song.name, &Recount::Linear { factor, offset: Beat::ZERO });
         draft.put(id, song.with_tempo_times(factor));
     }
     Ok(())
@@ -219,32 +225,54 @@ fn ordered(draft: &mut Draft, songs: &[Id]) -> Result<Vec<Id>, Refusal> {
     Ok(auto_order(&candidates(draft.project())?).into_iter().map(|index| songs[index]).collect())
 }
 
-/// From the first to the last beat of `song` that has a note, parked or on `clip`.
-fn charted(project: &Project, song: &SongName, clip: Option<&Clip>) -> Option<Range<Beat>> {
-    let parked_items = project.parked_items().filter(|(_, parked)| parked.song == *song);
-    let mut beats: Vec<Beat> = parked_items
-        .filter_map(|(_, parked)| {
-            Some([parked.beat, parked.beat + parked.item.as_note()?.span.last()])
-        })
-        .flatten()
-        .collect();
-    for (clip, chart) in clip
-        .into_iter()
-        .flat_map(|clip| project.charts().into_iter().map(move |chart| (clip, chart.id)))
-    {
-        let starts = project
-            .chart(chart)
-            .notes()
-            .filter(|(_, note)| !note.is_tempo())
-            .map(|(_, note)| note.span.start);
-        let mut inside = starts.filter(|start| (clip.start..clip.end).contains(start));
+/// The beats of `song` on which its parked notes start and end.
+fn parked_beats(project: &Project, song: &SongName) -> Vec<Beat> {
+    let mut beats = Vec::new();
+    for (_, parked) in project.parked_items().filter(|(_, parked)| parked.song == *song) {
+        if let Some(note) = parked.item.as_note() {
+            beats.extend([parked.beat, parked.beat + note.span.last()]);
+        }
+    }
+    beats
+}
+
+/// The beats of its song where `clip` has its first and last notes, its effects and its layers.
+fn worked_beats(rework: &Rework, clip: &Clip) -> Vec<Beat> {
+    let project = &rework.before.project;
+    let master = &rework.before.arrangement.tempo;
+    let mut beats = Vec::new();
+    for chart in project.charts() {
+        let chart = project.chart(chart.id);
+        let tempo = chart.note_tempo();
+        let [from, to] = [clip.start, clip.end]
+            .map(|beat| NoteBeat(tempo.beat_near(master.seconds(beat), Seconds(1e-4))));
+        let mut notes = chart
+            .notes_touching(from, to)
+            .filter(|(_, note)| !note.is_tempo() && (from..to).contains(&note.start()));
+        let ends = [notes.next(), notes.last()].into_iter().flatten();
         beats.extend(
-            [inside.next(), inside.next_back()]
-                .into_iter()
-                .flatten()
-                .map(|beat| clip.song_beat(beat)),
+            ends.map(|(_, note)| master.beat_near(tempo.seconds(note.span.start), Seconds(1e-4))),
         );
     }
+    let rows = rows_by_hand(clip, |id| rework.is_of_a_join(id)).into_iter();
+    let spans = rows.filter_map(|id| Some(project.mix_row(id)?.span));
+    let layers =
+        rework.layers_of(clip.deck).into_iter().map(|layer| Span::between(layer.start, layer.end));
+    for span in spans.chain(layers) {
+        // One that reaches an edge stays with that edge.
+        beats.extend(
+            [span.start, span.last()]
+                .into_iter()
+                .filter(|beat| clip.start < *beat && *beat < clip.end),
+        );
+        if span.start > clip.start || span.last() < clip.end {
+            beats.push((span.start + span.last()) / Beat::whole(2));
+        }
+    }
+    beats.into_iter().map(|beat| clip.song_beat(beat)).collect()
+}
+
+fn extent(beats: &[Beat]) -> Option<Range<Beat>> {
     Some(*beats.iter().min()?..*beats.iter().max()?)
 }
 
@@ -262,7 +290,7 @@ fn add_entry(
         draft.project().settings().analysis(&song.name).filter(|analysis| analysis.is_measured());
     let analysis = analysis.ok_or_else(|| Refusal::Unheard(song.name.title.clone()))?;
     let join = draft.project().settings().meter.bar_start(rework.recipe.bars);
-    let cuts = Cuts::of(&song, analysis, join, charted(draft.project(), &song.name, None));
+    let cuts = Cuts::of(&song, analysis, join, extent(&parked_beats(draft.project(), &song.name)));
     let deck = free_deck(draft);
     let start = Span::point(cuts.entry);
     draft.add(MixRow::new(deck, start, Action::Load { song: song.name.clone(), bpm: song.bpm() }));
@@ -279,7 +307,8 @@ fn add_entry(
 }
 
 /// The first song has its intro and the last its ending. Between others, those would dip the level.
-pub(super) fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
+/// No cut leaves out a note, an effect or a layer.
+pub fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
     let old_ends = [rework.old.entries.first(), rework.old.entries.last()]
         .map(|entry| entry.map(|entry| entry.clip.deck));
     let new_ends = [rework.order.first(), rework.order.last()].map(|deck| deck.copied());
@@ -297,8 +326,12 @@ pub(super) fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
             .filter(|analysis| analysis.is_measured());
         let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { continue };
         let join = draft.project().settings().meter.bar_start(rework.recipe.bars);
-        let notes = charted(draft.project(), &clip.name, rework.old_arrangement.clip(deck));
-        let cuts = Cuts::of(song, analysis, join, notes.clone());
+        let mut kept = parked_beats(draft.project(), &clip.name);
+        if let Some(old) = rework.before.arrangement.clip(deck).filter(|old| old.load == clip.load)
+        {
+            kept.extend(worked_beats(rework, old));
+        }
+        let cuts = Cuts::of(song, analysis, join, extent(&kept));
         let plain_entry = Cuts::of(song, analysis, join, None).entry;
         let from = clip.song_beat(clip.start);
         let until = clip.song_beat(clip.end);

@@ -5,12 +5,22 @@ use std::collections::BTreeSet;
 use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Id};
 
 use super::building::recut_the_ends;
+use super::layers::{rehome_layers, rows_by_hand, take_out};
 use super::rework::{Rework, remainder};
+use super::straightening::straighten;
 use crate::ops::clips::Edge;
-use crate::set::{Candidate, Join, Pace, Set, Steps, Transition, auto_order, heard_key};
+use crate::set::{Candidate, Join, Pace, Recipe, Set, Steps, Transition, auto_order, heard_key};
 use crate::{Draft, Op, Refusal};
 
 const GONE: Refusal = Refusal::Gone("song of the set");
+
+/// For a change that lays the whole set again, which stops in a song's grid would break.
+fn begin(draft: &mut Draft) -> Rework {
+    if draft.arrangement.clips.len() > 1 {
+        straighten(draft, &[]);
+    }
+    Rework::begin(draft)
+}
 
 /// An operation on the entry at a place in the set, after which the set is closed up.
 fn on_entry(
@@ -20,12 +30,13 @@ fn on_entry(
     + 'static,
 ) -> Op {
     Op::new(move |draft| {
-        let mut rework = Rework::begin(draft);
+        let mut rework = begin(draft);
         let place = rework.old.place_of(deck).ok_or(GONE)?;
         let clip = rework.old.entries[place].clip.clone();
         let label = change(&mut rework, draft, place, &clip)?;
         recut_the_ends(&rework, draft);
         rework.close_up(draft);
+        rehome_layers(&mut rework, draft);
         rework.finish(draft);
         Ok(label)
     })
@@ -44,10 +55,10 @@ fn on_join(
 }
 
 pub(super) fn require_unlocked(draft: &Draft, clip: &Clip) -> Result<(), Refusal> {
-    match draft.project().settings().set.locked.contains(&clip.deck) {
-        true => Err(Refusal::Locked(clip.name.title.clone())),
-        false => Ok(()),
+    if draft.project().settings().set.locked.contains(&clip.deck) {
+        return Err(Refusal::Locked(clip.name.title.clone()));
     }
+    Ok(())
 }
 
 /// Makes `deck`'s song the one at `to`, counted from 0. Locked songs stay at their places.
@@ -73,17 +84,6 @@ pub fn move_in_set(deck: DeckId, to: usize) -> Op {
     })
 }
 
-/// Takes the clip out with its layers, leaving `rework`'s order as it is.
-pub(super) fn take_out(rework: &Rework, draft: &mut Draft, clip: &Clip) {
-    for clip in rework.layers_of(clip.deck).into_iter().chain([clip]) {
-        clip.rows
-            .iter()
-            .map(|(id, _)| *id)
-            .chain([clip.load, clip.unload])
-            .for_each(|id| draft.remove(id));
-    }
-}
-
 /// The song stays in the library, and its notes come back with it.
 pub fn remove_from_set(deck: DeckId) -> Op {
     on_entry(deck, |rework, draft, place, clip| {
@@ -107,7 +107,7 @@ pub fn lock_in_set(deck: DeckId, locked: bool) -> Op {
 
 pub fn order_set() -> Op {
     Op::labelled("Order the set by key and tempo", |draft| {
-        let mut rework = Rework::begin(draft);
+        let mut rework = begin(draft);
         let project = draft.project();
         let candidate = |entry: &crate::set::Entry| Candidate {
             bpm: entry.clip.song.as_ref().map_or(entry.bpm(), |(_, song)| song.bpm()),
@@ -129,18 +129,14 @@ pub fn set_join_style(deck: DeckId, style: Transition) -> Op {
         let arrives_alike =
             join.style.map(|old| old.settled_by(join.length)).unwrap_or(join.length)
                 == style.settled_by(join.length);
-        *join = match join.length > Beat::ZERO {
-            true => Join {
-                into: join.into,
-                ramp: join.ramp.take().filter(|_| arrives_alike),
-                ..Join::new(Some(style), join.length)
-            },
-            false => Join::new(
-                Some(style),
-                Some(join.shaped_for)
-                    .filter(|length| *length > Beat::ZERO)
-                    .unwrap_or(bar * Beat::whole(8)),
-            ),
+        *join = if join.length > Beat::ZERO {
+            let ramp =
+                join.ramp.take().filter(|ramp| arrives_alike || !ramp.steps_by_hand().is_empty());
+            Join { into: join.into, ramp, ..join.restyled(style, join.length) }
+        } else if join.shaped_for > Beat::ZERO {
+            join.restyled(style, join.shaped_for)
+        } else {
+            join.restyled(style, bar * Beat::new(Recipe::default().bars, 1))
         };
         format!("{} into \"{}\"", style.name(), incoming.name.title)
     })
@@ -152,9 +148,11 @@ pub fn set_join_length(deck: DeckId, length: Beat) -> Op {
         if join.length <= Beat::ZERO && !join.has_rows() {
             join.style = Some(Transition::Crossfade);
         }
-        match length > Beat::ZERO {
-            true => (join.into, join.length) = (None, length),
-            false => *join = Join { into: join.into, ..Join::new(None, Beat::ZERO) },
+        if length > Beat::ZERO {
+            join.into = None;
+            join.length = length;
+        } else {
+            *join = Join { into: join.into, ..Join::new(None, Beat::ZERO) };
         }
         format!("Change the length of the join into \"{}\"", incoming.name.title)
     })
@@ -193,7 +191,10 @@ pub fn set_one_tempo(tempo: Option<Bpm>) -> Op {
         if tempo.is_some_and(|bpm| !bpm.is_valid()) {
             return Err(Refusal::NoTempo);
         }
-        let mut rework = Rework::begin(draft);
+        if tempo.is_some() {
+            straighten(draft, &[]);
+        }
+        let mut rework = begin(draft);
         for entry in
             rework.old.entries.iter().filter(|entry| tempo.is_some() || entry.clip.song.is_some())
         {
@@ -244,6 +245,7 @@ pub fn trimming(rework: &mut Rework, draft: &mut Draft, deck: DeckId, edge: Edge
 pub fn deleting(
     draft: &mut Draft,
     loads: &BTreeSet<Id>,
+    asked: &BTreeSet<Id>,
     delete: impl FnOnce(&mut Draft) -> Result<String, Refusal>,
 ) -> Result<String, Refusal> {
     let arrangement = draft.arrangement.clone();
@@ -259,6 +261,15 @@ pub fn deleting(
             .chain(set.join_into(deck).map(|(_, join)| join))
             .any(|join| join.length >= Beat::ZERO)
     };
+    for clip in arrangement.clips.iter().filter(|clip| goes(clip)) {
+        let joins = || set.entries.iter().filter_map(|entry| entry.exit.as_ref());
+        for id in rows_by_hand(clip, |id| joins().flat_map(Join::row_ids).any(|own| own == id)) {
+            if let Some(row) = draft.project().get(id).filter(|_| !asked.contains(&id)).cloned() {
+                draft.side_effects.removed_item(&row);
+            }
+        }
+    }
+    // Where a stem as long as the song stays, so does the song's place.
     if going().count() == 0
         || going().count() == set.entries.len()
         || going().any(|entry| leaves_a_layer(&entry.clip))
@@ -271,6 +282,7 @@ pub fn deleting(
         if closes_up {
             recut_the_ends(rework, draft);
             rework.close_up(draft);
+            rehome_layers(rework, draft);
         }
     })
 }

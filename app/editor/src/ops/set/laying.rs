@@ -1,6 +1,6 @@
 //! Writing a set's tempo steps and the rows of its joins.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Clip, Dialect, Id, Kind, MixRow, Span, TempoMap, Unit,
@@ -8,31 +8,39 @@ use beatloom_formats::model::{
 
 use super::rework::Rework;
 use crate::Draft;
-use crate::set::{Join, Pace, Ramp, Side, Steps};
+use crate::set::{Join, OwnedRow, Pace, Ramp, Side, Steps, Zone, stored_joins};
 
 const FAR: Beat = Beat::whole(i32::MAX);
 
 pub(super) fn lay(rework: &mut Rework, draft: &mut Draft, arrangement: &Arrangement) {
     let order = arrangement.running_order();
-    let joins = joins_for(rework, &order);
-    let master = master_tempo(rework, &order, &joins);
+    let mut joins = joins_for(rework, &order);
+    let master = master_tempo(rework, &order, &mut joins);
     if !order.is_empty() && TempoMap::new(master.0.clone()) != arrangement.tempo {
         draft
             .change_project(|project| project.write_master_tempo(&TempoMap::new(master.0.clone())));
     }
-    let pairs = || {
-        order
-            .windows(2)
-            .zip(&joins)
-            .filter_map(|(pair, join)| Some((pair[0], pair[1], join.as_ref()?)))
-    };
-    for (outgoing, incoming, join) in pairs() {
-        write_hand_rows(rework, draft, join, &Zone::of(join, outgoing, incoming));
+    let mut laid: Vec<(Zone<'_>, Join, BTreeSet<Id>)> = Vec::new();
+    for (pair, join) in order.windows(2).zip(joins) {
+        let Some(mut join) = join else { continue };
+        let zone = zone_of(&join, pair[0], pair[1]);
+        join.bpm = master.before(zone.outgoing.end);
+        let ids = write_hand_rows(rework, draft, &join, zone);
+        laid.push((zone, join, ids));
     }
     keep_rates_in_time(rework, draft);
-    for (outgoing, incoming, join) in pairs() {
-        write_style(rework, draft, join, &Zone::of(join, outgoing, incoming), &master);
+    for (zone, join, ids) in &mut laid {
+        ids.extend(write_style(rework, draft, join, *zone));
     }
+    draft.refresh();
+    let written = draft.arrangement.clone();
+    let describe = |(zone, join, ids): &(Zone<'_>, Join, BTreeSet<Id>)| {
+        let outgoing = written.clip(zone.outgoing.deck)?;
+        let incoming = written.clip(zone.incoming.deck)?;
+        stored_joins::describe(join, Zone { outgoing, incoming, ..*zone }, ids)
+    };
+    let stored = laid.iter().filter_map(describe).collect();
+    draft.change_project(|project| stored_joins::write(project, stored));
 }
 
 /// The join after each clip but the last. One whose clip has no next goes to a pair that has none.
@@ -63,14 +71,15 @@ fn pace_of(rework: &Rework, clip: &Clip) -> Steps {
         Some(Pace::Own) => Pace::Own.steps(clip),
         // A clip that was put down by hand, where no song has a tempo of its own yet.
         None if !has_own_tempos || clip.song.is_none() => {
-            Steps::of_map(&rework.old_arrangement.tempo)
+            Steps::of_map(&rework.before.arrangement.tempo)
         }
         None => Pace::Own.steps(clip),
     }
 }
 
-fn master_tempo(rework: &Rework, order: &[&Clip], joins: &[Option<Join>]) -> Steps {
-    let old_master = Steps::of_map(&rework.old_arrangement.tempo);
+/// Also gives each join the ramp that it now has.
+fn master_tempo(rework: &Rework, order: &[&Clip], joins: &mut [Option<Join>]) -> Steps {
+    let old_master = Steps::of_map(&rework.before.arrangement.tempo);
     let paces: Vec<Steps> = order.iter().map(|clip| pace_of(rework, clip)).collect();
     let mut master = Steps::default();
     let Some(first) = order.first() else { return old_master };
@@ -94,6 +103,9 @@ fn master_tempo(rework: &Rework, order: &[&Clip], joins: &[Option<Join>]) -> Ste
                 .filter(|ramp| ramp.suits(outgoing, incoming));
             kept.unwrap_or_else(|| Ramp::new(outgoing, incoming, settled_by))
         });
+        if let Some(Some(join)) = joins.get_mut(index) {
+            join.ramp.clone_from(&ramp);
+        }
         let next_start = next.map_or(FAR, |next| next.start);
         let until = ramp.as_ref().map_or(clip.end, |ramp| next_start + ramp.first);
         if from < until {
@@ -123,83 +135,85 @@ fn steps_after(rework: &Rework, clip: &Clip, old_master: &Steps) -> Steps {
     old_master.inside(rework.old.entries[place].clip.end..until).moved(|beat| carry.apply(beat))
 }
 
-/// Where a join's rows go: on the overlap, or on the two facing edges of clips that have none.
-struct Zone<'a> {
-    outgoing: &'a Clip,
-    incoming: &'a Clip,
-    length: Beat,
+/// A join's rows go on the overlap, or on the two facing edges of clips that have none.
+fn zone_of<'a>(join: &Join, outgoing: &'a Clip, incoming: &'a Clip) -> Zone<'a> {
+    let overlap = outgoing.end - incoming.start;
+    let half = (outgoing.end - outgoing.start).min(incoming.end - incoming.start) / Beat::whole(2);
+    Zone {
+        outgoing,
+        incoming,
+        length: if overlap > Beat::ZERO { overlap } else { join.shaped_for.min(half) },
+    }
 }
 
-impl<'a> Zone<'a> {
-    fn of(join: &Join, outgoing: &'a Clip, incoming: &'a Clip) -> Self {
-        let overlap = outgoing.end - incoming.start;
-        let half =
-            (outgoing.end - outgoing.start).min(incoming.end - incoming.start) / Beat::whole(2);
-        Self {
-            outgoing,
-            incoming,
-            length: if overlap > Beat::ZERO { overlap } else { join.shaped_for.min(half) },
+/// The row for a span that is counted from the join's start, cut to its clip.
+fn row_in(zone: Zone<'_>, side: Side, span: Span, action: Action) -> MixRow {
+    let clip = zone.clip(side);
+    let place = |beat: Beat| (zone.beats(side).start + beat).clamp(clip.start, clip.end);
+    MixRow::new(clip.deck, Span { start: place(span.start), end: span.end.map(place) }, action)
+}
+
+/// Puts `row` under the id that `owned` had, spelt as it was, and keeps its neighbour touching it.
+fn put_back(rework: &Rework, draft: &mut Draft, owned: &OwnedRow, row: MixRow) -> Id {
+    let neighbour = owned.neighbour.and_then(|id| Some((id, draft.project().mix_row(id)?.clone())));
+    if let Some((id, neighbour)) = neighbour
+        && (neighbour.deck, neighbour.kind()) == (row.deck, row.kind())
+    {
+        let span = match owned.row.side {
+            Side::Outgoing => Span::between(neighbour.span.start, row.span.start),
+            Side::Incoming => Span::between(row.span.last(), neighbour.span.last()),
+        };
+        // One that the join has passed stays as it is, and plays under it.
+        if span.length() > Beat::ZERO {
+            draft.put(id, MixRow { span, ..MixRow::clone(&neighbour) });
         }
     }
-
-    /// The row for a span that is counted from the join's start, cut to its clip.
-    fn row(&self, side: Side, span: Span, action: Action) -> MixRow {
-        let (clip, start) = match side {
-            Side::Outgoing => (self.outgoing, self.outgoing.end - self.length),
-            Side::Incoming => (self.incoming, self.incoming.start),
-        };
-        let place = |beat: Beat| (start + beat).clamp(clip.start, clip.end);
-        MixRow::new(clip.deck, Span { start: place(span.start), end: span.end.map(place) }, action)
+    if draft.project().get(owned.id).is_some() {
+        return draft.add(row);
     }
-}
-
-/// Puts `row` under the id that it had, spelt as it was.
-fn put_back(rework: &Rework, draft: &mut Draft, id: Id, row: MixRow) {
-    let old = rework.before.mix_row(id).filter(|old| old.kind() == row.kind());
+    let old = rework.before.project.mix_row(owned.id).filter(|old| old.kind() == row.kind());
     draft.put(
-        id,
+        owned.id,
         MixRow { spelling: old.map(|old| old.spelling.clone()).unwrap_or_default(), ..row },
     );
+    owned.id
 }
 
-fn write_hand_rows(rework: &Rework, draft: &mut Draft, join: &Join, zone: &Zone<'_>) {
+/// Returns the rows that the join goes on owning.
+fn write_hand_rows(
+    rework: &Rework,
+    draft: &mut Draft,
+    join: &Join,
+    zone: Zone<'_>,
+) -> BTreeSet<Id> {
+    let mut ids = BTreeSet::new();
     for owned in &join.by_hand {
-        let row = zone.row(
-            owned.row.side,
-            join.fitted(owned.row.span, zone.length),
-            owned.row.action.clone(),
-        );
-        let neighbour =
-            owned.neighbour.and_then(|id| Some((id, draft.project().mix_row(id)?.clone())));
-        if let Some((id, neighbour)) = neighbour.filter(|(_, neighbour)| neighbour.deck == row.deck)
-        {
-            let span = match owned.row.side {
-                Side::Outgoing => Span::between(neighbour.span.start, row.span.start),
-                Side::Incoming => Span::between(row.span.last(), neighbour.span.last()),
-            };
-            let touching = MixRow { span, ..MixRow::clone(&neighbour) };
-            draft.set(id, (span.length() > Beat::ZERO).then(|| touching.into()));
-        }
+        let span = join.fitted(owned.row.span, zone.length);
+        let row = row_in(zone, owned.row.side, span, owned.row.action.clone());
         if row.span.end != Some(row.span.start) {
-            put_back(rework, draft, owned.id, row);
+            let id = put_back(rework, draft, owned, row);
+            ids.extend(join.edited.contains(&owned.row.control()).then_some(id));
         }
     }
+    ids
 }
 
-fn write_style(rework: &Rework, draft: &mut Draft, join: &Join, zone: &Zone<'_>, master: &Steps) {
-    let Some(style) = join.style else { return };
-    let mut ids = join.styled.iter();
-    for written in style.rows(
-        zone.length,
-        master.before(zone.outgoing.end),
-        draft.project().settings().dialect,
-    ) {
-        let row = zone.row(written.side, written.span, written.action);
-        match ids.next() {
-            Some(id) => put_back(rework, draft, *id, row),
-            None => _ = draft.add(row),
+fn write_style(rework: &Rework, draft: &mut Draft, join: &Join, zone: Zone<'_>) -> Vec<Id> {
+    let Some(style) = join.style else { return Vec::new() };
+    let mut unused: Vec<&OwnedRow> = join.styled.iter().collect();
+    let mut ids = Vec::new();
+    for written in style.rows(zone.length, join.bpm, draft.project().settings().dialect) {
+        if join.edited.contains(&written.control()) {
+            continue;
         }
+        let old = unused.iter().position(|owned| owned.row.control() == written.control());
+        let row = row_in(zone, written.side, written.span, written.action);
+        ids.push(match old {
+            Some(place) => put_back(rework, draft, unused.remove(place), row),
+            None => draft.add(row),
+        });
     }
+    ids
 }
 
 /// An echo or a gate that was in time stays so under another tempo.
@@ -213,11 +227,12 @@ fn keep_rates_in_time(rework: &Rework, draft: &mut Draft) {
         .map(|(deck, _)| *deck)
         .collect();
     for (id, row) in project.mix().filter(|(_, row)| !recounted.contains(&row.deck)) {
-        let Some(old) = rework.before.mix_row(id).filter(|old| old.action == row.action) else {
+        let Some(old) = rework.before.project.mix_row(id).filter(|old| old.action == row.action)
+        else {
             continue;
         };
         let ratio = tempo.bpm_at(row.span.start.as_f64()).0
-            / rework.old_arrangement.tempo.bpm_at(old.span.start.as_f64()).0;
+            / rework.before.arrangement.tempo.bpm_at(old.span.start.as_f64()).0;
         let is_a_time = (row.kind(), project.settings().dialect) == (Kind::Echo, Dialect::Pdje09);
         let factor = if is_a_time { ratio.recip() } else { ratio };
         if ratio == 1.0 || !(0.25..=4.0).contains(&ratio) {

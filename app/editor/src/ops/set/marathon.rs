@@ -1,45 +1,88 @@
 //! Songs that bring their charts. The notes wait as parked items until the set plays their beats.
 
 use beatloom_formats::model::{
-    Arrangement, Beat, Chart, ChartId, ChartView, Frames, GridPoint, Id, Item, ParkedItem, Project,
-    RailId, Seconds, Song, Span, TimingChange, TimingEvent,
+    Arrangement, Beat, Chart, ChartId, ChartKey, ChartView, Id, Item, ParkedItem, Project, RailId,
+    Seconds, Song, Span, TempoMap, TimingChange, TimingEvent,
 };
 
 use super::building::Newcomer;
+use crate::Draft;
 use crate::ops::charts::{free_chart_id, with_note};
-use crate::{Draft, grid};
+use crate::riding::{Skips, SongGrid, store_curve};
+use crate::timing_curve::{ROWS_A_BEAT, SAME_MOMENT, TimingCurve};
 
-/// The song of an imported chart, with the chart's timing as its grid and its beat 0 on a bar line.
+/// The song of an imported chart, with the grid that is heard and its beat 0 on a bar line.
 pub fn charted_song(imported: &Project) -> Option<Song> {
-    let arrangement = Arrangement::of(imported);
-    let lone = arrangement.lone_song()?;
-    let zero = first_bar_in_file(&arrangement)?;
-    let master = &arrangement.tempo;
-    let later = master
-        .steps()
-        .filter(|(beat, _)| *beat > zero)
-        .map(|(beat, bpm)| GridPoint::new(beat - zero, bpm));
-    let first = GridPoint::new(Beat::ZERO, master.bpm_at(zero.as_f64()));
-    let first_beat = Seconds(master.seconds(zero).0 - lone.file_start.0).frames().max(Frames(0));
-    Some(Song {
-        first_beat,
-        grid: [first].into_iter().chain(later).collect(),
-        ..Song::clone(&lone.song)
-    })
+    let lone = Arrangement::of(imported).lone_song()?;
+    let curve =
+        TimingCurve::of_chart(imported.first_chart()).retimed(|time| time - lone.file_start.0);
+    Some(curve.heard_song(&lone.song, lone.played.end, Beat::whole(4)))
 }
 
-/// The first bar line in the audio that is on no stop or warp, since its tempo stands for the song's.
-fn first_bar_in_file(arrangement: &Arrangement) -> Option<Beat> {
-    let file_start = arrangement.lone_song()?.file_start;
-    let first = arrangement.bars.bar_around(arrangement.tempo.beats_at(file_start)).max(0);
-    let lines = || {
-        (first..first + 64)
-            .map(|bar| arrangement.bars.start(bar))
-            .filter(|line| arrangement.tempo.seconds(*line).0 >= file_start.0 - 1e-5)
-    };
-    let is_plain =
-        |line: &Beat| (20.0..1000.0).contains(&arrangement.tempo.bpm_at(line.as_f64()).0);
-    lines().take(1).find(is_plain).or(lines().next())
+/// One imported chart, with its beats as times in the song's file.
+struct SourceChart<'a> {
+    chart: ChartView<'a>,
+    curve: TimingCurve,
+    grid: SongGrid,
+    tempo: TempoMap,
+    skips: Skips,
+    file_start: Seconds,
+}
+
+impl<'a> SourceChart<'a> {
+    fn new(chart: ChartView<'a>, song: &Song) -> Self {
+        let lone = Arrangement::of(chart.project()).lone_song();
+        let mut file_start = lone.map(|lone| lone.file_start).unwrap_or_default();
+        let timeline = TimingCurve::of_chart(chart);
+        // The song's first beat is a whole frame, and the chart's row on it is taken to be too.
+        let first_beat = Seconds(file_start.0 + song.first_beat.seconds().0);
+        let rounding =
+            timeline.time_of(Beat::snapped(timeline.beats_at(first_beat), ROWS_A_BEAT)).0
+                - first_beat.0;
+        if rounding.abs() < SAME_MOMENT.0 / 2.0 {
+            file_start.0 += rounding;
+        }
+        let tempo = chart.note_tempo();
+        let curve = timeline.retimed(|time| time - file_start.0);
+        Self {
+            chart,
+            curve,
+            grid: SongGrid::of(Some(song)),
+            skips: Skips::of(&tempo),
+            tempo,
+            file_start,
+        }
+    }
+
+    fn song_beat(&self, beat: Beat) -> Beat {
+        self.grid.beat_at(Seconds(self.tempo.seconds(beat).0 - self.file_start.0))
+    }
+
+    /// `item`, which lies on `span` of the chart, as one that waits for its part of `song`.
+    fn parked(&self, song: &Song, item: &Item, span: Span) -> ParkedItem {
+        let heard = Span {
+            start: self.song_beat(span.start),
+            end: span.end.map(|end| self.song_beat(end)),
+        };
+        let mut parked = ParkedItem::new(song.name.clone(), heard.start, &item.with_span(heard));
+        parked.before_warp_end = self.skips.depth(span.start);
+        parked
+    }
+
+    /// Its scroll speeds and signatures, which have no sound and ride as notes do.
+    fn silent_events(&self, song: &Song, mut signature: TimingChange) -> Vec<ParkedItem> {
+        let mut parked = Vec::new();
+        for event in self.chart.timing().events().iter().filter(|event| !event.cadence.moves_time())
+        {
+            let is_a_signature = matches!(event.cadence, TimingChange::Signature(_));
+            if !is_a_signature || std::mem::replace(&mut signature, event.cadence) != event.cadence
+            {
+                let plain = TimingEvent::new(event.beat, event.cadence).into();
+                parked.push(self.parked(song, &plain, Span::point(event.beat.0)));
+            }
+        }
+        parked
+    }
 }
 
 fn has_notes(chart: ChartView<'_>) -> bool {
@@ -63,26 +106,36 @@ pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]
         newcomers.iter().zip(songs).filter(|(newcomer, _)| !newcomer.charts.is_empty())
     {
         let Some(song) = draft.project().song(*id).cloned() else { continue };
-        let old: Vec<Id> = draft
-            .project()
-            .parked_items()
-            .filter(|(_, parked)| parked.song == song.name)
-            .map(|(id, _)| id)
-            .collect();
-        old.into_iter().for_each(|id| draft.remove(id));
-        let sources = charts_of(newcomer);
-        for target in &targets {
-            let Some(source) = source_for(target, &targets, &sources) else { continue };
-            stand_ins += usize::from(
-                source.details().slot.zip(target.slot).is_some_and(|(own, wanted)| own != wanted),
-            );
-            add_notes(draft, &song, source, target);
+        for (id, _) in
+            draft.project().clone().parked_items().filter(|(_, parked)| parked.song == song.name)
+        {
+            draft.remove_unasked(id);
         }
-        add_timing(draft, &song, newcomer.charts[0].first_chart());
+        let sources = charts_of(newcomer);
+        let mut shared: Option<SharedTiming> = None;
+        for target in &targets {
+            let source = source_for(target, &targets, &sources);
+            if let Some(source) = source {
+                let slots = source.details().slot.zip(target.slot);
+                stand_ins += usize::from(slots.is_some_and(|(own, wanted)| own != wanted));
+                add_notes(draft, &song, &SourceChart::new(source, &song), target);
+            }
+            let timed = SourceChart::new(source.unwrap_or(newcomer.charts[0].first_chart()), &song);
+            add_timing(draft, &song, &timed, target.id, &mut shared);
+        }
+        // Charts that hold no notes yet share the timing too.
+        for chart in draft
+            .project()
+            .charts()
+            .iter()
+            .filter(|chart| targets.iter().all(|target| target.id != chart.id))
+        {
+            let timed = SourceChart::new(newcomer.charts[0].first_chart(), &song);
+            add_timing(draft, &song, &timed, chart.id, &mut shared);
+        }
     }
     if stand_ins > 0 {
-        draft.remark =
-            Some(format!("Where a song lacks a difficulty, its nearest stands in: {stand_ins}"));
+        draft.remark(format!("Songs that lack a difficulty use their closest one: {stand_ins}"));
     }
 }
 
@@ -116,11 +169,13 @@ fn set_charts(draft: &mut Draft, newcomers: &[Newcomer]) -> Vec<Chart> {
             if is_there {
                 continue;
             }
+            let reused = unused_first.take().map(|id| draft.project().chart(id).details());
             let mut chart = Chart::new(
-                unused_first.take().unwrap_or_else(|| free_chart_id(draft.project())),
+                reused.as_ref().map_or_else(|| free_chart_id(draft.project()), |first| first.id),
                 "",
                 0,
             );
+            chart.key = reused.map_or_else(ChartKey::fresh, |first| first.key);
             chart.rails.clone_from(&source.rails);
             chart.game.clone_from(&source.game);
             chart.slot = source.slot;
@@ -174,28 +229,8 @@ fn source_for<'a>(
     by_slot.or_else(by_name).or_else(by_rank).copied()
 }
 
-/// From `chart`'s beats to the song's: exactly where the song's grid is its timing, and otherwise by time.
-fn song_beats<'a>(song: &'a Song, chart: ChartView<'_>) -> impl Fn(Beat) -> Beat + 'a {
-    let arrangement = Arrangement::of_chart(chart);
-    let file_start = arrangement.lone_song().map(|lone| lone.file_start).unwrap_or_default();
-    let is_its_grid = arrangement.note_tempo == arrangement.tempo
-        && charted_song(chart.project()).is_some_and(|own| own.sounds_like(song));
-    let zero = first_bar_in_file(&arrangement).filter(|_| is_its_grid);
-    let own_tempo = song.tempo();
-    let first_beat = grid::time_of(song, 0.0);
-    move |beat| match zero.filter(|zero| beat >= *zero) {
-        Some(zero) => beat - zero,
-        None => {
-            let after_first_beat =
-                arrangement.note_tempo.seconds(beat).0 - file_start.0 - first_beat.0;
-            own_tempo.beat_near(Seconds(after_first_beat), Seconds(5e-4))
-        }
-    }
-}
-
-fn add_notes(draft: &mut Draft, song: &Song, source: ChartView<'_>, target: &Chart) {
-    let song_beat = song_beats(song, source);
-    let rails = source.details().rails;
+fn add_notes(draft: &mut Draft, song: &Song, source: &SourceChart<'_>, target: &Chart) {
+    let rails = source.chart.details().rails;
     let rail_for = |rail: RailId| {
         rails
             .iter()
@@ -203,32 +238,68 @@ fn add_notes(draft: &mut Draft, song: &Song, source: ChartView<'_>, target: &Cha
             .find(|(own, _)| own.id == rail)
             .map_or(rail, |(_, new)| new.id)
     };
-    let judged = source
-        .notes()
-        .filter(|(_, note)| !note.is_tempo())
-        .map(|(_, note)| Item::Note(note.clone()));
-    for item in judged.chain(source.unjudged_notes().map(|(_, note)| Item::Unjudged(note.clone())))
-    {
-        let item = with_note(&item, |note| {
+    let judged = source.chart.notes().filter(|(_, note)| !note.is_tempo());
+    for (id, note) in judged.chain(source.chart.unjudged_notes()) {
+        let Some(item) = source.chart.project().get(id) else { continue };
+        let item = with_note(item, |note| {
             note.chart = target.id;
             note.rail = rail_for(note.rail);
-            note.span =
-                Span { start: song_beat(note.span.start), end: note.span.end.map(&song_beat) };
         });
-        draft.add(ParkedItem::new(song.name.clone(), item.span().unwrap_or_default().start, &item));
+        draft.add(source.parked(song, &item, note.span));
     }
 }
 
-/// Stops and tempos are in the song's grid. Scroll speeds and signatures have no sound, and ride.
-fn add_timing(draft: &mut Draft, song: &Song, source: ChartView<'_>) {
-    let song_beat = song_beats(song, source);
-    let mut in_force = TimingChange::Signature(draft.project().settings().meter);
-    for event in source.timing().events().iter().filter(|event| !event.cadence.moves_time()) {
-        let is_old_signature = matches!(event.cadence, TimingChange::Signature(_))
-            && std::mem::replace(&mut in_force, event.cadence) == event.cadence;
-        if !is_old_signature {
-            let plain = TimingEvent::new(event.beat, event.cadence);
-            draft.add(ParkedItem::new(song.name.clone(), song_beat(event.beat.0), &plain.into()));
+/// What one song gives the charts that have no timing of their own.
+struct SharedTiming {
+    curve: TimingCurve,
+    events: Vec<ParkedItem>,
+}
+
+/// The first chart that shares its timing sets `shared`. One whose source differs gets its own.
+fn add_timing(
+    draft: &mut Draft,
+    song: &Song,
+    source: &SourceChart<'_>,
+    chart: ChartId,
+    shared: &mut Option<SharedTiming>,
+) {
+    let meter = draft.project().settings().meter;
+    let events = source.silent_events(song, TimingChange::Signature(meter));
+    let mut owner = draft.project().chart(chart).details().own_timing.then_some(chart);
+    let mut curve = &source.curve;
+    match shared {
+        _ if owner.is_some() => {}
+        None => *shared = Some(SharedTiming { curve: curve.clone(), events: events.clone() }),
+        Some(shared) if shared.events == events && shared.curve.is_like(curve, meter.bar()) => {
+            curve = &shared.curve;
+            return draft.change_project(|project| store_curve(project, song, chart, curve));
+        }
+        Some(_) => {
+            give_own_timing(draft, chart, song);
+            owner = Some(chart);
         }
     }
+    for parked in events {
+        let item = Item::from(parked);
+        draft.add(owner.map_or_else(|| item.clone(), |chart| item.in_chart(chart)));
+    }
+    draft.change_project(|project| store_curve(project, song, chart, curve));
+}
+
+/// Gives the chart a copy of the shared events, but for those of the song that is being added.
+fn give_own_timing(draft: &mut Draft, chart: ChartId, but_for: &Song) {
+    for (_, item) in draft.project().clone().items() {
+        let is_shared = match item {
+            Item::Timing(event) => event.chart.is_none(),
+            Item::Spare(parked) => {
+                parked.song != but_for.name
+                    && matches!(&parked.item, Item::Timing(event) if event.chart.is_none())
+            }
+            _ => false,
+        };
+        if is_shared {
+            draft.add(item.in_chart(chart));
+        }
+    }
+    draft.change_settings(|settings| settings.chart_mut(chart).own_timing = true);
 }

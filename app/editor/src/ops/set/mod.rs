@@ -2,12 +2,12 @@
 
 mod building;
 mod editing;
+mod layers;
 mod laying;
 mod marathon;
-mod note_clock;
 mod rework;
-mod riders;
 mod sound;
+mod straightening;
 
 pub use building::{Newcomer, Order, Spot, add_to_set, bring_songs};
 pub use editing::{
@@ -15,8 +15,10 @@ pub use editing::{
     set_join_length, set_join_style, set_one_tempo, take_own_tempo,
 };
 pub(super) use editing::{deleting, trimming};
+pub(super) use layers::rehome_layers;
 pub use marathon::charted_song;
-pub(super) use rework::{Carry, Rework};
-pub(super) use riders::change_parked;
+pub(super) use rework::Rework;
 pub(super) use sound::level_like_the_rest;
 pub use sound::{match_key, match_loudness, matching_shift, shift_key};
+pub use straightening::separate_timing_from_sound;
+pub(super) use straightening::straighten;

@@ -1,52 +1,18 @@
 //! One change to a set, from taking its joins out to putting everything back.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, Beat, Clip, DeckId, Project};
+use beatloom_formats::model::{Beat, Clip, DeckId, Id};
 
-use super::{laying, riders};
+use super::laying;
 use crate::ops::clips::tidy_decks;
+use crate::riding::Carry;
 use crate::set::{Join, Pace, Recipe, Set, Side, steady_room};
-use crate::{Draft, Refusal};
-
-/// Where the sound that a clip played on each beat has gone.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Carry {
-    /// The beats that are now played twice.
-    pub repeat: Option<Range<Beat>>,
-    /// How many beats there now are for each one, when the song is counted anew.
-    pub factor: Beat,
-    pub shift: Beat,
-    /// The number that the song's old beat 0 has now.
-    pub song_offset: Beat,
-}
-
-impl Default for Carry {
-    fn default() -> Self {
-        Self { repeat: None, factor: Beat::whole(1), shift: Beat::ZERO, song_offset: Beat::ZERO }
-    }
-}
-
-impl Carry {
-    pub fn apply(&self, beat: Beat) -> Beat {
-        let passed = self.repeat.as_ref().filter(|repeat| beat >= repeat.end);
-        (beat + passed.map_or(Beat::ZERO, |repeat| repeat.end - repeat.start)) * self.factor
-            + self.shift
-    }
-
-    /// Where `beat` is played the second time.
-    pub fn again(&self, beat: Beat) -> Option<Beat> {
-        let repeat = self.repeat.as_ref().filter(|repeat| repeat.contains(&beat))?;
-        Some(self.apply(beat) + repeat.end - repeat.start)
-    }
-}
+use crate::{Draft, Refusal, Snapshot};
 
 /// Between [`begin`](Self::begin) and [`finish`](Self::finish), the draft's clips have no join rows.
 pub struct Rework {
-    pub(super) before: Project,
-    pub(super) old_arrangement: Arc<Arrangement>,
+    pub(super) before: Snapshot,
     pub old: Set,
     /// The order that [`close_up`](Self::close_up) lays the clips in.
     pub order: Vec<DeckId>,
@@ -58,11 +24,14 @@ pub struct Rework {
     pub lanes: BTreeMap<DeckId, usize>,
     /// For two songs that have no join yet.
     pub recipe: Recipe,
+    /// Not for a set whose ramps a stop has turned into nonsense.
+    pub(super) names_tempo_steps: bool,
     rides: bool,
 }
 
 impl Rework {
     pub fn begin(draft: &mut Draft) -> Self {
+        draft.settle();
         draft.refresh();
         let old = Set::of(draft.project(), &draft.arrangement);
         let joins =
@@ -72,13 +41,13 @@ impl Rework {
             Some(Recipe { style: join.style?, bars: (join.shaped_for / bar).floor().max(1) })
         };
         let rework = Self {
-            before: draft.project().clone(),
-            old_arrangement: draft.arrangement.clone(),
+            before: draft.snapshot(),
             order: old.entries.iter().map(|entry| entry.clip.deck).collect(),
             exits: joins().collect(),
             paces: old.entries.iter().map(|entry| (entry.clip.deck, entry.pace.clone())).collect(),
             carries: BTreeMap::new(),
             lanes: BTreeMap::new(),
+            names_tempo_steps: true,
             recipe: joins().rev().find_map(|(_, join)| recipe_of(join)).unwrap_or_default(),
             // Operations that run inside this one do only their own part.
             rides: std::mem::replace(&mut draft.rides, false),
@@ -119,13 +88,41 @@ impl Rework {
         }
     }
 
+    /// Whether the row is one of a join's.
+    pub fn is_of_a_join(&self, id: Id) -> bool {
+        self.old
+            .entries
+            .iter()
+            .filter_map(|entry| entry.exit.as_ref())
+            .flat_map(Join::row_ids)
+            .any(|own| own == id)
+    }
+
     /// The clips that were laid over `deck`'s.
     pub fn layers_of(&self, deck: DeckId) -> Vec<&Clip> {
         let host_of =
             |layer: &Clip| self.old.entries.iter().find(|entry| layer.is_layer_of(&entry.clip));
-        let layers =
-            self.old_arrangement.clips.iter().filter(|clip| self.old.place_of(clip.deck).is_none());
+        let layers = self
+            .before
+            .arrangement
+            .clips
+            .iter()
+            .filter(|clip| self.old.place_of(clip.deck).is_none());
         layers.filter(|layer| host_of(layer).is_some_and(|host| host.clip.deck == deck)).collect()
+    }
+
+    /// Moves one clip with its rows.
+    pub(super) fn shift_alone(&mut self, draft: &mut Draft, clip: &Clip, by: Beat) {
+        let by = by.max(-clip.start);
+        for id in clip.rows.iter().map(|(id, _)| *id).chain([clip.load, clip.unload]) {
+            let moved = draft
+                .project()
+                .get(id)
+                .and_then(|row| Some(row.with_span(row.span()?.shifted(by))));
+            draft.set(id, moved);
+        }
+        let carry = self.carry(clip.deck);
+        carry.shift = carry.shift + by;
     }
 
     /// Moves a clip with its layers.
@@ -137,19 +134,10 @@ impl Rework {
             .map(|layer| (layer.deck, carry.apply(layer.start) - layer.start + by));
         let moves: Vec<_> = layers.chain([(deck, by)]).collect();
         let arrangement = draft.arrangement.clone();
-        for (clip, by) in
-            moves.into_iter().filter_map(|(deck, by)| Some((arrangement.clip(deck)?, by)))
-        {
-            let by = by.max(-clip.start);
-            for id in clip.rows.iter().map(|(id, _)| *id).chain([clip.load, clip.unload]) {
-                let moved = draft
-                    .project()
-                    .get(id)
-                    .and_then(|row| Some(row.with_span(row.span()?.shifted(by))));
-                draft.set(id, moved);
+        for (deck, by) in moves {
+            if let Some(clip) = arrangement.clip(deck) {
+                self.shift_alone(draft, clip, by);
             }
-            let carry = self.carry(clip.deck);
-            carry.shift = carry.shift + by;
         }
     }
 
@@ -178,7 +166,7 @@ impl Rework {
 
     /// A song that has become the first starts in the bar where the set did, with its bars on the timeline's.
     fn first_start(&self, first: &Clip, bar: Beat) -> Beat {
-        let bars = &self.old_arrangement.bars;
+        let bars = &self.before.arrangement.bars;
         let line = match self.old.entries.first().map(|entry| &entry.clip) {
             Some(old) if old.deck == first.deck && first.start >= Beat::ZERO => return first.start,
             // The bars before a chart's first hold only the start of its song's file.
@@ -199,7 +187,7 @@ impl Rework {
     ) -> Join {
         let length_of = |clip: &Clip| clip.end - clip.start;
         let is_as_long = |clip: &Clip| {
-            self.old_arrangement.clip(clip.deck).map(length_of) == Some(length_of(clip))
+            self.before.arrangement.clip(clip.deck).map(length_of) == Some(length_of(clip))
         };
         let shorter = length_of(outgoing).min(length_of(incoming));
         let room = (shorter * Beat::new(3, 4)).min(length_of(outgoing) - entered);
@@ -245,20 +233,50 @@ impl Rework {
         draft.refresh();
         let arrangement = draft.arrangement.clone();
         laying::lay(&mut self, draft, &arrangement);
+        self.name_losses(draft);
         let lane_of = |clip: &Clip| {
-            let old = self.old_arrangement.clip(clip.deck).map_or(clip.lane, |old| old.lane);
+            let old = self.before.arrangement.clip(clip.deck).map_or(clip.lane, |old| old.lane);
             self.lanes.get(&clip.deck).copied().unwrap_or(old)
         };
         tidy_decks(
             draft,
             &arrangement.clips.iter().map(|clip| (clip.deck, lane_of(clip))).collect(),
         );
-        draft.refresh();
         if self.rides {
-            riders::ride(&self, draft);
-            draft.refresh();
+            draft.ride_from(&self.before, Some(&self.carries));
         }
         draft.rides = self.rides;
+        draft.mark_settled();
+    }
+
+    /// Names the rows and tempo steps that were made by hand, and that the new joins have no place for.
+    fn name_losses(&self, draft: &mut Draft) {
+        let tempos: Vec<_> = draft.project().master_tempo().steps().map(|(_, bpm)| bpm).collect();
+        for entry in &self.old.entries {
+            let mut by_hand = Vec::new();
+            if let Pace::Set(steps) = &entry.pace
+                && !entry.clip.song.as_ref().is_some_and(|(_, song)| song.has_stand_in_tempos())
+            {
+                by_hand.extend(steps.0.values().skip(1));
+            }
+            for owned in entry.exit.iter().flat_map(|join| &join.by_hand) {
+                if draft
+                    .project()
+                    .mix_row(owned.id)
+                    .is_none_or(|row| row.kind() != owned.row.action.kind())
+                {
+                    let name = owned.row.action.kind().name();
+                    draft.side_effects.removed_one(format!("the {name} that was shaped by hand"));
+                }
+            }
+            if let Some(ramp) = entry.exit.as_ref().and_then(|join| join.ramp.as_ref())
+                && self.names_tempo_steps
+            {
+                by_hand.extend(ramp.steps_by_hand());
+            }
+            let lost = by_hand.iter().filter(|bpm| !tempos.contains(bpm)).count();
+            draft.side_effects.removed("tempo change", lost);
+        }
     }
 }
 

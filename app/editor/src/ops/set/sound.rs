@@ -120,8 +120,9 @@ pub fn match_key(deck: DeckId) -> Op {
     Op::new(move |draft| {
         let semitones =
             matching_shift(draft.project(), &Set::of(draft.project(), &draft.arrangement), deck)?;
-        draft.remark =
-            (semitones == 0).then(|| "Its own key mixes with the song before".to_owned());
+        if semitones == 0 {
+            draft.remark("Its own key mixes with the song before");
+        }
         shift_key(deck, semitones).run(draft)
     })
 }

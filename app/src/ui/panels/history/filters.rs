@@ -45,7 +45,10 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, filter: &mut Filter) {
 fn narrowing(scene: Scene<'_>, filter: &Filter) -> Vec<String> {
     let named = filter.only_named.then(|| "checkpoints".to_owned());
     let part = filter.part.map(|part| Scope::Part(part).name());
-    let chart = filter.chart.map(|chart| scene.project().chart(chart).details().name);
+    let chart = filter.chart.map(|key| match scene.project().chart_with_key(key) {
+        Some(id) => scene.project().chart(id).details().name,
+        None => "a chart that is not there now".to_owned(),
+    });
     let focus = filter.focus.as_ref().map(|focus| focus.name().to_owned());
     [named, part, chart, focus].into_iter().flatten().collect()
 }
@@ -80,7 +83,7 @@ fn choices(ui: &mut Ui, scene: Scene<'_>, filter: &mut Filter) {
     if charts.len() > 1 {
         ui.separator();
         for chart in charts {
-            choice(ui, &format!("The chart \"{}\"", chart.name), &mut filter.chart, chart.id);
+            choice(ui, &format!("The chart \"{}\"", chart.name), &mut filter.chart, chart.key);
         }
     }
 }
