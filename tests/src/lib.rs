@@ -8,6 +8,7 @@ mod charts;
 mod checks;
 mod codecs;
 mod comparing;
+mod copied_history;
 mod crashes;
 mod database;
 mod editing;

@@ -100,7 +100,7 @@ fn every_chart_that_is_replaced_is_kept_and_only_the_first_beside_it() {
 fn a_journal_that_is_removed_or_replaced_is_written_again() {
     let interferences: [fn(&Path, &Path); 4] = [
         |private, _| fs::remove_dir_all(private).unwrap(),
-        |private, _| fs::remove_file(private.join("history.sqlite-wal")).unwrap(),
+        |private, _| fs::write(private.join("history.sqlite-wal"), "stale").unwrap(),
         |private, old| _ = fs::copy(old, private.join("history.sqlite")).unwrap(),
         |private, old| fs::rename(old, private.join("history.sqlite")).unwrap(),
     ];

@@ -81,6 +81,8 @@ enum Found {
 struct Resumable {
     lock: File,
     stored: Stored,
+    /// Where another state of the history was put, which had steps that this one lacks.
+    other_state: Option<PathBuf>,
 }
 
 /// Its notes share their memory with those of `known` that are the same.
@@ -90,8 +92,11 @@ fn claim_history(project: &Path, known: &Project) -> Found {
         Ok(None) => return Found::Taken,
         Err(error) => return Found::Unwritable(error),
     };
-    match journal::read(&project.join(PRIVATE_FOLDER), Some(project), known) {
-        Ok(Some(stored)) => Found::History(Box::new(Resumable { lock, stored })),
+    let private = project.join(PRIVATE_FOLDER);
+    // After a failure the history may still be read, and the first write tries this again.
+    let other_state = journal::settle(&private).unwrap_or_default();
+    match journal::read(&private, Some(project), known) {
+        Ok(Some(stored)) => Found::History(Box::new(Resumable { lock, stored, other_state })),
         Ok(None) => Found::NoHistory { lock },
         Err(fault) => Found::Unusable { lock, fault },
     }
@@ -183,7 +188,7 @@ impl Opening<'_> {
     }
 
     /// Takes up a stored history at the node that the files hold.
-    fn resume(&self, Resumable { lock, stored }: Resumable, found: &[Item]) -> Opened {
+    fn resume(&self, Resumable { lock, stored, other_state }: Resumable, found: &[Item]) -> Opened {
         let Stored { mut tree, saving, is_old } = stored;
         let mut saved = tree.project_at(tree.saved);
         let mut difference = OutsideChange::between(&saved, found);
@@ -200,6 +205,10 @@ impl Opening<'_> {
         let last_saved = tree.saved;
         let (mut editor, unsaved) = at_last_save(tree, saved);
         let mut notices = Vec::new();
+        if let Some(path) = other_state {
+            let found = "The folder held two states of the history, and the later one is open";
+            notices.push(format!("{found}. The other is kept as {}.", path.display()));
+        }
         let mut vanished = None;
         if difference.is_empty() {
             editor.history_mut().mark_saved(last_saved);
@@ -231,7 +240,7 @@ impl Opening<'_> {
         }
     }
 
-    fn without_files(&self, Resumable { lock, stored }: Resumable, cause: String) -> Opened {
+    fn without_files(&self, Resumable { lock, stored, .. }: Resumable, cause: String) -> Opened {
         let saved = stored.tree.project_at(stored.tree.saved);
         let history = HistoryWriter::new(
             stored.tree.clone(),

@@ -1,17 +1,20 @@
 //! The history tree in SQLite.
 
+mod database;
 mod edit_text;
 mod read;
 mod settings_patch;
+mod sidecars;
 mod write;
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use beatloom_formats::files::try_lock;
 
 pub(super) use read::{Stored, Summary, read, summary};
 pub use read::{files_of_history, has_history, read_tree, unsaved_steps};
+pub(super) use sidecars::settle;
 pub(super) use write::{Journal, set_aside};
 
 pub(super) const FILE: &str = "history.sqlite";
@@ -35,6 +38,12 @@ pub(super) enum Fault {
     OutOfReach(String),
 }
 
+impl From<std::io::Error> for Fault {
+    fn from(error: std::io::Error) -> Self {
+        Self::OutOfReach(error.to_string())
+    }
+}
+
 impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Self {
         use rusqlite::ErrorCode::{
@@ -54,6 +63,11 @@ impl From<rusqlite::Error> for Fault {
             _ => Self::Damaged(error.to_string()),
         }
     }
+}
+
+/// Where a journal goes that is put out of the way now.
+fn aside_path(folder: &Path, reason: &str) -> PathBuf {
+    folder.join(format!("history-{reason}-{}.sqlite", jiff::Timestamp::now().as_millisecond()))
 }
 
 /// Takes the journal's folder for this window. `Ok(None)` when another window holds it.

@@ -8,10 +8,11 @@ use std::sync::Arc;
 use beatloom_formats::model::{Id, Item, Project};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, locate_files};
 use jiff::Timestamp;
-use rusqlite::{Connection, OpenFlags, Row};
+use rusqlite::Row;
 
+use super::database::Database;
 use super::edit_text::{EditReader, may_add_a_file};
-use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING};
+use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING, sidecars};
 use crate::Failure;
 use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
 
@@ -41,20 +42,22 @@ pub(crate) struct Summary {
 }
 
 /// A journal that has been written to.
-struct Reader {
-    connection: Connection,
+pub(super) struct Reader {
+    database: Database,
     version: i64,
     marks: BTreeMap<String, NodeId>,
 }
 
 impl Reader {
-    fn open(path: &Path) -> Result<Option<Self>, Fault> {
-        if !path.exists() {
-            return Ok(None);
+    fn open(folder: &Path) -> Result<Option<Self>, Fault> {
+        match sidecars::open_for_reading(folder)? {
+            Some(database) => Self::of(database),
+            None => Ok(None),
         }
-        let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-        // One transaction, so that the marks and the steps agree while a window is writing.
-        connection.execute_batch("BEGIN")?;
+    }
+
+    pub fn of(database: Database) -> Result<Option<Self>, Fault> {
+        let connection = &database.connection;
         let version = match connection.query_row("PRAGMA user_version", [], |row| row.get(0))? {
             0 => return Ok(None),
             version @ 1..=FORMAT_VERSION => version,
@@ -67,10 +70,25 @@ impl Reader {
             .prepare("SELECT name, step FROM mark")?
             .query_map([], |row| Ok((row.get(0)?, NodeId(row.get(1)?))))?
             .collect::<Result<_, _>>()?;
-        Ok(Some(Self { connection, version, marks }))
+        Ok(Some(Self { database, version, marks }))
     }
 
-    fn mark(&self, name: &str) -> Result<NodeId, Fault> {
+    /// With its paths as they are stored. Notes that `known` has are shared with it.
+    pub fn tree(&self, known: &Project) -> Result<Tree, Fault> {
+        let mut statement = self.database.connection.prepare(STEPS)?;
+        let mut settings = HashMap::new();
+        let nodes = statement.query_and_then([], |row| {
+            node(self, row, &mut settings, known).map(|node| (node.id, node))
+        })?;
+        let tree = Tree {
+            nodes: nodes.collect::<Result<_, _>>()?,
+            head: self.mark(HEAD)?,
+            saved: self.mark(SAVED)?,
+        };
+        if tree.is_whole() { Ok(tree) } else { Err(steps_are_missing()) }
+    }
+
+    pub fn mark(&self, name: &str) -> Result<NodeId, Fault> {
         self.marks.get(name).copied().ok_or_else(steps_are_missing)
     }
 
@@ -86,7 +104,7 @@ impl Reader {
         if let Some(text) = row.get::<_, Option<String>>("changes")? {
             return take(&text);
         }
-        let mut long = BufReader::new(self.connection.blob_open(
+        let mut long = BufReader::new(self.database.connection.blob_open(
             rusqlite::MAIN_DB,
             c"step",
             c"changes",
@@ -160,20 +178,8 @@ pub(crate) fn read(
     project: Option<&Path>,
     known: &Project,
 ) -> Result<Option<Stored>, Fault> {
-    let Some(reader) = Reader::open(&folder.join(FILE))? else { return Ok(None) };
-    let mut statement = reader.connection.prepare(STEPS)?;
-    let mut settings = HashMap::new();
-    let nodes = statement.query_and_then([], |row| {
-        node(&reader, row, &mut settings, known).map(|node| (node.id, node))
-    })?;
-    let mut tree = Tree {
-        nodes: nodes.collect::<Result<_, _>>()?,
-        head: reader.mark(HEAD)?,
-        saved: reader.mark(SAVED)?,
-    };
-    if !tree.is_whole() {
-        return Err(steps_are_missing());
-    }
+    let Some(reader) = Reader::open(folder)? else { return Ok(None) };
+    let mut tree = reader.tree(known)?;
     if let Some(project) = project {
         let mut located = reader.locate(tree.files(), project);
         if let Relocation::Files(located) = &mut located {
@@ -190,17 +196,17 @@ pub(crate) fn read(
 }
 
 pub(crate) fn summary(folder: &Path) -> Result<Option<Summary>, Fault> {
-    let Some(reader) = Reader::open(&folder.join(FILE))? else { return Ok(None) };
+    let Some(reader) = Reader::open(folder)? else { return Ok(None) };
     let count_after = |step: i64| {
         let query = "SELECT count(*) FROM step WHERE id > ?";
-        reader.connection.query_row(query, [step], |row| row.get::<_, u32>(0))
+        reader.database.connection.query_row(query, [step], |row| row.get::<_, u32>(0))
     };
     let saved = reader.mark(SAVED)?;
     let newest_at_save = reader.mark(NEWEST_AT_SAVE).unwrap_or(saved).max(saved);
     let left_elsewhere = reader.mark(HEAD)? != saved;
     let query = "SELECT milliseconds, label FROM step ORDER BY id DESC LIMIT 1";
     let (milliseconds, last_label) =
-        reader.connection.query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        reader.database.connection.query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)))?;
     Ok(Some(Summary {
         steps: count_after(-1)?.saturating_sub(1) as usize,
         unsaved_steps: count_after(newest_at_save.0.into())?.max(left_elsewhere.into()) as usize,
@@ -234,10 +240,10 @@ pub fn read_tree(project: &Path) -> Result<Option<Tree>, Failure> {
 
 /// The files that the project's history uses, as far as it can be read.
 pub fn files_of_history(project: &Path) -> Vec<PathBuf> {
-    let Ok(Some(reader)) = Reader::open(&project.join(PRIVATE_FOLDER).join(FILE)) else {
+    let Ok(Some(reader)) = Reader::open(&project.join(PRIVATE_FOLDER)) else {
         return Vec::new();
     };
-    let Ok(mut statement) = reader.connection.prepare(STEPS) else { return Vec::new() };
+    let Ok(mut statement) = reader.database.connection.prepare(STEPS) else { return Vec::new() };
     let nothing = Project::default();
     let added = |row: &Row<'_>| {
         let mut edit = EditReader::new(None, &nothing);

@@ -6,12 +6,15 @@ use std::time::SystemTime;
 
 use beatloom_formats::files::{FileId, make_folders, rename};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, make_private_folder};
-use jiff::Timestamp;
 use rusqlite::blob::ZeroBlob;
 use rusqlite::{Connection, ToSql, params};
 
+use super::database::Header;
 use super::edit_text::write_changes;
-use super::{FILE, FORMAT_VERSION, HEAD, LOCK_FILE, NEWEST_AT_SAVE, SAVED, SAVING, claim};
+use super::sidecars::{self, with_suffix};
+use super::{
+    FILE, FORMAT_VERSION, Fault, HEAD, LOCK_FILE, NEWEST_AT_SAVE, SAVED, SAVING, aside_path, claim,
+};
 use crate::Failure;
 use crate::editor::{Node, NodeId, Record, Selection, Tree};
 
@@ -24,21 +27,21 @@ const SCHEMA: &str = "
     CREATE TABLE IF NOT EXISTS mark (name TEXT PRIMARY KEY, step INTEGER NOT NULL);";
 
 const CHANGES_AT_ONCE: usize = 8192;
-/// SQLite's file, its log and the log's index.
-const SUFFIXES: [&str; 3] = ["", "-wal", "-shm"];
 
 #[derive(Clone, PartialEq)]
 struct FileStamp {
     id: FileId,
     length: u64,
     modified: Option<SystemTime>,
+    /// The time is too coarse to show a copy that is made just after a step.
+    header: Option<Header>,
 }
 
 /// What a journal's folder held at one moment.
 #[derive(Clone, Default, PartialEq)]
 struct Stamp {
     database: Option<FileStamp>,
-    log: Option<FileStamp>,
+    has_sidecars: bool,
     lock: Option<FileId>,
 }
 
@@ -50,11 +53,12 @@ impl Stamp {
                 id: FileId::of(&path)?,
                 length: metadata.len(),
                 modified: metadata.modified().ok(),
+                header: Header::of(&path),
             })
         };
         Self {
             database: stamp(folder.join(FILE)),
-            log: stamp(folder.join(format!("{FILE}-wal"))),
+            has_sidecars: sidecars::any_in(folder),
             lock: FileId::of(&folder.join(LOCK_FILE)),
         }
     }
@@ -187,9 +191,8 @@ impl Journal {
         }
         let lock =
             claim(&self.folder)?.ok_or_else(|| Failure::new("another window has taken it"))?;
-        // Before the connection closes, since SQLite would then write its log into the newcomer.
-        set_aside(&self.folder, "replaced")?;
         self.connection = None;
+        set_aside(&self.folder, "replaced")?;
         self.lock = Some(lock);
         self.stamp = Stamp::of(&self.folder);
         Ok(())
@@ -199,7 +202,7 @@ impl Journal {
     fn change(
         &mut self,
         work: impl FnOnce(&Connection) -> rusqlite::Result<()>,
-    ) -> rusqlite::Result<()> {
+    ) -> Result<(), Fault> {
         let connection = self.connection.take().map_or_else(|| connect(&self.folder), Ok);
         let before = Stamp::of(&self.folder);
         let result = connection.and_then(|connection| {
@@ -219,20 +222,22 @@ impl Journal {
 
 /// Renames the journal in `folder`, if there is one, and returns its new path.
 pub(crate) fn set_aside(folder: &Path, reason: &str) -> std::io::Result<PathBuf> {
-    let name = format!("history-{reason}-{}.sqlite", Timestamp::now().as_millisecond());
-    for suffix in SUFFIXES {
-        let file = folder.join(format!("{FILE}{suffix}"));
+    let aside = aside_path(folder, reason);
+    for suffix in [""].into_iter().chain(sidecars::SUFFIXES) {
+        let file = with_suffix(&folder.join(FILE), suffix);
         if file.exists() {
-            rename(&file, &folder.join(format!("{name}{suffix}")))?;
+            rename(&file, &with_suffix(&aside, suffix))?;
         }
     }
-    Ok(folder.join(name))
+    Ok(aside)
 }
 
-fn connect(folder: &Path) -> rusqlite::Result<Connection> {
+fn connect(folder: &Path) -> Result<Connection, Fault> {
+    sidecars::settle(folder)?;
     let connection = Connection::open(folder.join(FILE))?;
-    // With a write-ahead log a commit survives the process at once, without a sync.
-    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?;
+    // Without a write-ahead log the one file is the whole history, whenever it is copied.
+    // It is then written in place, so only a sync keeps a power cut from corrupting it.
+    connection.execute_batch("PRAGMA journal_mode = DELETE; PRAGMA synchronous = NORMAL")?;
     Ok(connection)
 }
 
