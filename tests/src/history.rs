@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use beatloom::editor::{Editor, NodeId, OutsideChange, ops};
-use beatloom::storage::{self, News, Opened, Places};
+use beatloom::storage::{self, Opened, Places, StoreEvent};
 
 use crate::support::*;
 
@@ -23,14 +23,14 @@ pub fn save(opened: &mut Opened) {
     write(opened);
     opened.store.save(opened.editor.project().clone(), opened.editor.tree().head);
     opened.store.flush();
-    let Some(News::Saved(node)) = news(opened).pop() else { panic!("the save failed") };
+    let Some(StoreEvent::Saved(node)) = events(opened).pop() else { panic!("the save failed") };
     opened.editor.history_mut().mark_saved(node);
 }
 
 /// What the store has said, but for its health.
-pub fn news(opened: &Opened) -> Vec<News> {
-    std::iter::from_fn(|| opened.store.next_news())
-        .filter(|news| !matches!(news, News::Health(_)))
+pub fn events(opened: &Opened) -> Vec<StoreEvent> {
+    std::iter::from_fn(|| opened.store.next_event())
+        .filter(|event| !matches!(event, StoreEvent::Health(_)))
         .collect()
 }
 
@@ -151,8 +151,8 @@ fn an_outside_change_is_a_step_whether_the_project_is_open_or_closed() {
     opened.store.while_paused(|| pdje::save(&mix.project, &folder)).unwrap();
     opened.store.save(opened.editor.project().clone(), unsaved);
     opened.store.flush();
-    let (Some(News::ChangedOutside { difference, .. }), Some(News::SaveFailed(_))) =
-        (opened.store.next_news(), opened.store.next_news())
+    let (Some(StoreEvent::ChangedOutside { difference, .. }), Some(StoreEvent::SaveFailed(_))) =
+        (opened.store.next_event(), opened.store.next_event())
     else {
         panic!("the save went over the change")
     };
@@ -180,12 +180,14 @@ fn a_broken_outside_edit_is_reported_and_kept_when_it_is_saved_over() {
     let notes = folder.join("Notes/notemetadata.PDJE");
     opened.store.while_paused(|| fs::write(notes, "{\"PDJE_NOTE\": [half")).unwrap();
     opened.store.flush();
-    let Some(News::Health(health)) = opened.store.next_news() else { panic!("nothing was said") };
+    let Some(StoreEvent::Health(health)) = opened.store.next_event() else {
+        panic!("nothing was said")
+    };
     assert!(health.unreadable.unwrap().contains("notemetadata.PDJE"));
     opened.store.save(opened.editor.project().clone(), NodeId(0));
     opened.store.save_over_unreadable(opened.editor.project().clone(), NodeId(0));
     opened.store.flush();
-    assert!(matches!(news(&opened)[..], [News::SaveWouldReplace(_), News::Saved(_)]));
+    assert!(matches!(events(&opened)[..], [StoreEvent::SaveWouldReplace(_), StoreEvent::Saved(_)]));
     let kept = fs::read_dir(folder.join(".beatloom")).unwrap().filter_map(|entry| {
         fs::read_to_string(entry.unwrap().path().join("Notes/notemetadata.PDJE")).ok()
     });

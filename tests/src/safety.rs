@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use beatloom::Failure;
 use beatloom::editor::ops;
 use beatloom::shipping::{self, AudioOptions, Guard, Replacing, Stopped};
-use beatloom::storage::{self, Health, News, Opened, Places};
+use beatloom::storage::{self, Health, Opened, Places, StoreEvent};
 
-use crate::history::{news, open, save, tap, taps, write};
+use crate::history::{events, open, save, tap, taps, write};
 use crate::support::*;
 
 fn guard(mix: &Mix) -> Guard {
@@ -22,8 +22,9 @@ fn render_to(mix: &Mix, path: PathBuf, guard: &Guard) -> Result<Vec<String>, Sto
 
 fn health(opened: &Opened) -> Option<Health> {
     opened.store.flush();
-    let all = std::iter::from_fn(|| opened.store.next_news());
-    all.filter_map(|news| if let News::Health(health) = news { Some(health) } else { None }).last()
+    let all = std::iter::from_fn(|| opened.store.next_event());
+    all.filter_map(|event| if let StoreEvent::Health(health) = event { Some(health) } else { None })
+        .last()
 }
 
 #[cfg(unix)]
@@ -174,7 +175,7 @@ fn a_save_whose_commit_fails_is_still_our_own_save() {
     write(&mut opened);
     opened.store.save(opened.editor.project().clone(), head);
     opened.store.flush();
-    assert!(matches!(news(&opened)[..], [News::SavedWithFault(node, _)] if node == head));
+    assert!(matches!(events(&opened)[..], [StoreEvent::SavedWithFault(node, _)] if node == head));
     drop(opened);
     let opened = open(&folder);
     assert_eq!(

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use beatloom::editor::{NodeId, ops};
-use beatloom::storage::{self, News, Opened, Places};
+use beatloom::storage::{self, Opened, Places, StoreEvent};
 
-use crate::history::{news, open, save, tap, write};
+use crate::history::{events, open, save, tap, write};
 use crate::support::*;
 
 fn files(project: &Project) -> Vec<PathBuf> {
@@ -21,7 +21,7 @@ fn collect(opened: &mut Opened) {
     opened.editor.relocate(&relocation);
     opened.store.relink(relocation);
     opened.store.flush();
-    assert!(matches!(news(opened)[..], [News::Saved(_)]));
+    assert!(matches!(events(opened)[..], [StoreEvent::Saved(_)]));
 }
 
 /// A saved project that holds its song.
@@ -137,7 +137,9 @@ fn a_folder_that_is_gone_is_not_made_again_unasked() {
     write(&mut opened);
     opened.store.save(opened.editor.project().clone(), head);
     opened.store.flush();
-    assert!(matches!(news(&opened).last(), Some(News::SaveHasNoFolder)) && !folder.exists());
+    assert!(
+        matches!(events(&opened).last(), Some(StoreEvent::SaveHasNoFolder)) && !folder.exists()
+    );
     drop(opened);
     assert_eq!(storage::recoverable(&Places::under(&mix.path("user")))[0].steps, 1);
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use crate::Failure;
 use crate::editor::ops::counted;
 use crate::jobs::Wake;
-use crate::storage::{self, News, Places};
+use crate::storage::{self, Places, StoreEvent};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,14 +28,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     })?;
     opened.store.relink(collected.relocation);
     opened.store.flush();
-    while let Some(news) = opened.store.next_news() {
-        match news {
-            News::SaveFailed(failure) | News::SavedWithFault(_, failure) => return Err(failure),
-            News::SaveWouldReplace(cause) => return Err(Failure::new(cause)),
-            News::SaveHasNoFolder => {
+    while let Some(event) = opened.store.next_event() {
+        match event {
+            StoreEvent::SaveFailed(failure) | StoreEvent::SavedWithFault(_, failure) => {
+                return Err(failure);
+            }
+            StoreEvent::SaveWouldReplace(cause) => return Err(Failure::new(cause)),
+            StoreEvent::SaveHasNoFolder => {
                 return Err(Failure::new(format!("{} is gone", folder.display())));
             }
-            News::Health(health) => super::warn(health.history),
+            StoreEvent::Health(health) => super::warn(health.history),
             _ => {}
         }
     }

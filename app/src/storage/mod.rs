@@ -19,4 +19,4 @@ pub use open::{Opened, Vanished, open, recover, untitled};
 pub use pdje_past::{read_earlier, root_without_past};
 pub use places::Places;
 pub use recovery::{KEPT_DAYS, Recoverable, recoverable};
-pub use store::{Health, News, Store};
+pub use store::{Health, Store, StoreEvent};

@@ -29,7 +29,7 @@ pub struct Health {
 }
 
 #[derive(Debug)]
-pub enum News {
+pub enum StoreEvent {
     Saved(NodeId),
     /// The files are written, but something after that failed.
     SavedWithFault(NodeId, Failure),
@@ -60,7 +60,7 @@ struct Save {
     over_unreadable: bool,
 }
 
-enum Order {
+enum StoreCommand {
     Record(Vec<Record>),
     Save(Box<Save>),
     TookOutsideChange(Box<Project>),
@@ -78,15 +78,15 @@ enum Order {
 
 /// Dropping it without [`close`](Self::close) leaves what a crash would leave.
 pub struct Store {
-    orders: Option<Sender<Order>>,
-    news: Receiver<News>,
+    commands: Option<Sender<StoreCommand>>,
+    events: Receiver<StoreEvent>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Store {
     pub(super) fn start(history: HistoryWriter, files: Option<ProjectFiles>, wake: &Wake) -> Self {
-        let (orders, inbox) = mpsc::channel();
-        let (outbox, news) = mpsc::channel();
+        let (commands, inbox) = mpsc::channel();
+        let (outbox, events) = mpsc::channel();
         let worker = Worker {
             history,
             files,
@@ -96,55 +96,55 @@ impl Store {
             wake: wake.clone(),
         };
         Self {
-            orders: Some(orders),
-            news,
+            commands: Some(commands),
+            events,
             thread: Some(std::thread::spawn(move || worker.run(&inbox))),
         }
     }
 
-    fn send(&self, order: Order) {
+    fn send(&self, command: StoreCommand) {
         // The thread ends only on closing, after which there is nothing to keep.
-        if let Some(orders) = &self.orders {
-            let _ = orders.send(order);
+        if let Some(commands) = &self.commands {
+            let _ = commands.send(command);
         }
     }
 
     pub fn record(&self, records: Vec<Record>) {
         if !records.is_empty() {
-            self.send(Order::Record(records));
+            self.send(StoreCommand::Record(records));
         }
     }
 
-    /// `project` is what `node` holds. One piece of news answers it.
+    /// `project` is what `node` holds. One event answers it.
     pub fn save(&self, project: Project, node: NodeId) {
-        self.send(Order::Save(Box::new(Save { project, node, over_unreadable: false })));
+        self.send(StoreCommand::Save(Box::new(Save { project, node, over_unreadable: false })));
     }
 
     /// The same, even if the files cannot be read. A copy of them is kept.
     pub fn save_over_unreadable(&self, project: Project, node: NodeId) {
-        self.send(Order::Save(Box::new(Save { project, node, over_unreadable: true })));
+        self.send(StoreCommand::Save(Box::new(Save { project, node, over_unreadable: true })));
     }
 
     /// Points the journal and the saved files at other copies of songs. It is answered like a save.
     pub fn relink(&self, relocation: Relocation) {
-        self.send(Order::Relink(relocation));
+        self.send(StoreCommand::Relink(relocation));
     }
 
     pub fn took_outside_change(&self, saved: Project) {
-        self.send(Order::TookOutsideChange(Box::new(saved)));
+        self.send(StoreCommand::TookOutsideChange(Box::new(saved)));
     }
 
     pub fn followed_move(&self) {
-        self.send(Order::FollowedMove);
+        self.send(StoreCommand::FollowedMove);
     }
 
     /// Says that none of the steps recorded so far is work that waits to be saved.
     pub fn nothing_unsaved(&self) {
-        self.send(Order::NothingUnsaved);
+        self.send(StoreCommand::NothingUnsaved);
     }
 
-    pub fn next_news(&self) -> Option<News> {
-        self.news.try_recv().ok()
+    pub fn next_event(&self) -> Option<StoreEvent> {
+        self.events.try_recv().ok()
     }
 
     /// Waits until all that was sent is on disk and the files have been looked at.
@@ -158,26 +158,26 @@ impl Store {
     pub fn while_paused<T>(&self, work: impl FnOnce() -> T) -> T {
         let (caught_up, wait) = mpsc::channel();
         let (_resume, resumed) = mpsc::channel();
-        self.send(Order::Pause { caught_up, resumed });
+        self.send(StoreCommand::Pause { caught_up, resumed });
         let _ = wait.recv();
         work()
     }
 
     /// Ends on purpose. Unsaved steps are kept, but are not offered back as after a crash.
     pub fn close(&self) {
-        self.send(Order::Close);
+        self.send(StoreCommand::Close);
     }
 
     /// Ends because the whole history has been saved in another folder.
     pub fn hand_over(&self) {
-        self.send(Order::HandOver);
+        self.send(StoreCommand::HandOver);
     }
 }
 
 impl Drop for Store {
     /// Waits for the last writes.
     fn drop(&mut self) {
-        self.orders = None;
+        self.commands = None;
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
@@ -187,58 +187,60 @@ struct Worker {
     files: Option<ProjectFiles>,
     /// As last told.
     health: Health,
-    /// Orders that were sent before the editor heard of these moves still have the old paths.
+    /// Commands that were sent before the editor heard of these moves still have the old paths.
     unanswered_moves: Vec<Relocation>,
-    outbox: Sender<News>,
+    outbox: Sender<StoreEvent>,
     wake: Wake,
 }
 
 impl Worker {
-    fn run(mut self, orders: &Receiver<Order>) {
+    fn run(mut self, commands: &Receiver<StoreCommand>) {
         let mut watched = Instant::now();
         loop {
-            // Orders that have piled up share one transaction.
-            let next = orders.try_recv().or_else(|_| {
+            // Commands that have piled up share one transaction.
+            let next = commands.try_recv().or_else(|_| {
                 self.write_history();
                 if watched.elapsed() >= WATCH_INTERVAL {
                     self.watch();
                     watched = Instant::now();
                 }
-                orders.recv_timeout(WATCH_INTERVAL)
+                commands.recv_timeout(WATCH_INTERVAL)
             });
             match next {
-                Ok(Order::Record(records)) => {
+                Ok(StoreCommand::Record(records)) => {
                     records.iter().for_each(|record| self.history.record(record))
                 }
-                Ok(Order::Save(save)) => {
+                Ok(StoreCommand::Save(save)) => {
                     let answer = self.save(*save);
-                    self.tell(answer);
+                    self.emit(answer);
                 }
-                Ok(Order::TookOutsideChange(saved)) => {
+                Ok(StoreCommand::TookOutsideChange(saved)) => {
                     if let Some(files) = &mut self.files {
                         files.took_outside_change(*saved);
                     }
                 }
-                Ok(Order::FollowedMove) if self.unanswered_moves.is_empty() => {}
-                Ok(Order::FollowedMove) => self.history.relocate(&self.unanswered_moves.remove(0)),
-                Ok(Order::NothingUnsaved) => {
+                Ok(StoreCommand::FollowedMove) if self.unanswered_moves.is_empty() => {}
+                Ok(StoreCommand::FollowedMove) => {
+                    self.history.relocate(&self.unanswered_moves.remove(0))
+                }
+                Ok(StoreCommand::NothingUnsaved) => {
                     self.write_history();
                     self.history.finish_save(self.history.tree().saved);
                 }
-                Ok(Order::Relink(relocation)) => {
+                Ok(StoreCommand::Relink(relocation)) => {
                     let answer = self.relink(&relocation);
-                    self.tell(answer);
+                    self.emit(answer);
                 }
-                Ok(Order::Pause { caught_up, resumed }) => {
+                Ok(StoreCommand::Pause { caught_up, resumed }) => {
                     self.catch_up();
                     drop(caught_up);
                     let _ = resumed.recv();
                 }
-                Ok(Order::Close) => {
+                Ok(StoreCommand::Close) => {
                     self.follow_folder();
                     return self.history.close();
                 }
-                Ok(Order::HandOver) => return self.history.hand_over(),
+                Ok(StoreCommand::HandOver) => return self.history.hand_over(),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     self.history.retry_at_once();
@@ -248,13 +250,13 @@ impl Worker {
         }
     }
 
-    fn tell(&self, news: News) {
-        if self.outbox.send(news).is_ok() {
+    fn emit(&self, event: StoreEvent) {
+        if self.outbox.send(event).is_ok() {
             (self.wake)();
         }
     }
 
-    fn tell_health(&mut self, history: Option<String>) {
+    fn emit_health(&mut self, history: Option<String>) {
         let files = self.files.as_ref();
         let health = Health {
             history,
@@ -263,7 +265,7 @@ impl Worker {
         };
         if health != self.health {
             self.health = health.clone();
-            self.tell(News::Health(health));
+            self.emit(StoreEvent::Health(health));
         }
     }
 
@@ -274,27 +276,27 @@ impl Worker {
         self.history.project_moved_to(&folder);
         self.history.relocate(&relocation);
         self.unanswered_moves.push(relocation.clone());
-        self.tell(News::Moved { folder, relocation });
+        self.emit(StoreEvent::Moved { folder, relocation });
     }
 
     fn write_history(&mut self) {
         self.follow_folder();
         let trouble = self.history.write();
-        self.tell_health(trouble);
+        self.emit_health(trouble);
     }
 
     fn watch(&mut self) {
         match self.files.as_mut().and_then(ProjectFiles::look) {
             Some(Finding::Changed { difference, vanished }) => {
-                self.tell(News::ChangedOutside { difference, vanished })
+                self.emit(StoreEvent::ChangedOutside { difference, vanished })
             }
             Some(Finding::SaveLanded(node)) => {
                 self.history.finish_save(node);
-                self.tell(News::SaveLanded(node));
+                self.emit(StoreEvent::SaveLanded(node));
             }
             None => {}
         }
-        self.tell_health(self.health.history.clone());
+        self.emit_health(self.health.history.clone());
     }
 
     fn catch_up(&mut self) {
@@ -303,10 +305,10 @@ impl Worker {
         self.watch();
     }
 
-    fn relink(&mut self, relocation: &Relocation) -> News {
+    fn relink(&mut self, relocation: &Relocation) -> StoreEvent {
         self.catch_up();
         self.history.relocate(relocation);
-        let Some(files) = &mut self.files else { return News::SaveHasNoFolder };
+        let Some(files) = &mut self.files else { return StoreEvent::SaveHasNoFolder };
         files.relocate(relocation);
         let save = Save {
             project: files.saved().clone(),
@@ -316,31 +318,31 @@ impl Worker {
         self.save(save)
     }
 
-    fn save(&mut self, Save { mut project, node, over_unreadable }: Save) -> News {
+    fn save(&mut self, Save { mut project, node, over_unreadable }: Save) -> StoreEvent {
         self.catch_up();
         let Some(files) = self.files.as_mut().filter(|files| !files.is_gone()) else {
-            return News::SaveHasNoFolder;
+            return StoreEvent::SaveHasNoFolder;
         };
         if files.awaits_answer() {
             let cause = "The files have just been changed outside Beatloom. Choose a version, then save again.";
-            return News::SaveFailed(Failure::new(cause));
+            return StoreEvent::SaveFailed(Failure::new(cause));
         }
         if let Some(cause) = files.damage().filter(|_| !over_unreadable) {
-            return News::SaveWouldReplace(cause.to_owned());
+            return StoreEvent::SaveWouldReplace(cause.to_owned());
         }
         for relocation in &self.unanswered_moves {
             pdje::relink(&mut project, |path| relocation.new_path(path));
         }
         self.history.begin_save(node);
         let answer = match files.save(project, node) {
-            Ok(()) => News::Saved(node),
+            Ok(()) => StoreEvent::Saved(node),
             Err(failure) => match files.look() {
-                Some(Finding::SaveLanded(_)) => News::SavedWithFault(node, failure),
+                Some(Finding::SaveLanded(_)) => StoreEvent::SavedWithFault(node, failure),
                 Some(Finding::Changed { difference, vanished }) => {
-                    self.tell(News::ChangedOutside { difference, vanished });
-                    return News::SaveFailed(failure);
+                    self.emit(StoreEvent::ChangedOutside { difference, vanished });
+                    return StoreEvent::SaveFailed(failure);
                 }
-                None => return News::SaveFailed(failure),
+                None => return StoreEvent::SaveFailed(failure),
             },
         };
         self.history.finish_save(node);

@@ -130,7 +130,7 @@ impl Connection {
     }
 
     /// The state, if it has changed since the last call.
-    pub fn news(&mut self) -> Option<DeviceState> {
+    pub fn take_state_change(&mut self) -> Option<DeviceState> {
         self.state.clone().filter(|_| !std::mem::replace(&mut self.reported, true))
     }
 

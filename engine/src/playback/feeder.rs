@@ -19,14 +19,14 @@ use crate::{AudioCache, Error, Plan, overlap};
 
 /// How far ahead sound is rendered, which is how long a stall can last unheard.
 const AHEAD: i64 = 24_000;
-/// How much is rendered between two looks at the orders.
+/// How much is rendered between two looks at the commands.
 const STEP: i64 = 2048;
 const PLAYING_POLL: Duration = Duration::from_millis(20);
 const IDLE_POLL: Duration = Duration::from_secs(2);
 /// An open stream wakes the processor many times a second, so an unused one is closed.
 const CLOSE_AFTER: Duration = Duration::from_secs(30);
 
-pub(super) enum Order {
+pub(super) enum FeederCommand {
     Plan(Arc<Plan>),
     Loop(Option<Range<Beat>>),
     Ticks(Box<Ticks>),
@@ -90,9 +90,9 @@ impl Feeder {
         }
     }
 
-    /// A panic pauses playback with a message, and the next order finds a fresh start.
-    pub fn run(mut self, orders: &Receiver<Order>) {
-        while catch_unwind(AssertUnwindSafe(|| self.serve(orders))).is_err() {
+    /// A panic pauses playback with a message, and the next command finds a fresh start.
+    pub fn run(mut self, commands: &Receiver<FeederCommand>) {
+        while catch_unwind(AssertUnwindSafe(|| self.serve(commands))).is_err() {
             self.playing = None;
             self.stopping = true;
             self.tapes.by_deck.clear();
@@ -105,7 +105,7 @@ impl Feeder {
         }
     }
 
-    fn serve(&mut self, orders: &Receiver<Order>) {
+    fn serve(&mut self, commands: &Receiver<FeederCommand>) {
         if !self.stopping {
             self.connection.ensure_open();
         }
@@ -121,12 +121,12 @@ impl Feeder {
                 () if self.connection.is_open() || self.connection.failure().is_some() => IDLE_POLL,
                 () => Duration::MAX,
             };
-            match orders.recv_timeout(wait) {
+            match commands.recv_timeout(wait) {
                 // All that is queued is taken together, so that only the latest plan is rendered.
                 Ok(first) => [first]
                     .into_iter()
-                    .chain(orders.try_iter())
-                    .for_each(|order| self.obey(order, &mut waiting)),
+                    .chain(commands.try_iter())
+                    .for_each(|command| self.handle(command, &mut waiting)),
                 Err(RecvTimeoutError::Timeout) if self.connection.failure().is_some() => {
                     self.connection.ensure_open()
                 }
@@ -136,25 +136,25 @@ impl Feeder {
         }
     }
 
-    fn obey(&mut self, order: Order, waiting: &mut Vec<Sender<()>>) {
-        match order {
-            Order::Plan(plan) => {
+    fn handle(&mut self, command: FeederCommand, waiting: &mut Vec<Sender<()>>) {
+        match command {
+            FeederCommand::Plan(plan) => {
                 self.shared.set_master(plan.master.map(crate::limiter::Levels::of));
                 self.plan = plan;
             }
-            Order::Loop(beats) => self.looped = beats,
-            Order::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::from(ticks)),
-            Order::Play { take, beat, grain } => self.begin(take, beat, grain),
-            Order::Pause => (self.playing, self.stopping) = (None, true),
-            Order::Configure(settings) => {
+            FeederCommand::Loop(beats) => self.looped = beats,
+            FeederCommand::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::from(ticks)),
+            FeederCommand::Play { take, beat, grain } => self.begin(take, beat, grain),
+            FeederCommand::Pause => (self.playing, self.stopping) = (None, true),
+            FeederCommand::Configure(settings) => {
                 if self.connection.configure(settings) {
                     self.go_on_in_a_new_stream();
                 }
             }
-            Order::ListDevices => {
+            FeederCommand::ListDevices => {
                 (self.tell)(Take::default(), Event::Devices(self.connection.backend().devices()))
             }
-            Order::Settle(done) => waiting.push(done),
+            FeederCommand::Settle(done) => waiting.push(done),
         }
     }
 
@@ -185,7 +185,7 @@ impl Feeder {
             self.go_on_in_a_new_stream();
         }
         self.connection.tend();
-        if let Some(state) = self.connection.news() {
+        if let Some(state) = self.connection.take_state_change() {
             (self.tell)(Take::default(), Event::Device(state));
         }
         if !self.connection.has_room() {

@@ -30,12 +30,12 @@ pub use shared::{Levels, METERED_LANES};
 pub use system::SystemAudio;
 pub use ticks::Ticks;
 
-use self::feeder::{Feeder, Order};
+use self::feeder::{Feeder, FeederCommand};
 use self::schedule::Schedule;
 use self::shared::{Shared, Take};
 use crate::{AudioCache, Plan};
 
-/// News from the feeder thread.
+/// What the feeder thread reports.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
@@ -66,7 +66,7 @@ impl Published {
 
 /// The transport. No method waits for a disk, a decoder or the device.
 pub struct Player {
-    orders: Sender<Order>,
+    commands: Sender<FeederCommand>,
     events: Receiver<(Take, Event)>,
     shared: Arc<Shared>,
     published: Published,
@@ -84,7 +84,7 @@ impl Player {
         settings: AudioSettings,
         wake: Box<dyn Fn() + Send>,
     ) -> Self {
-        let ((orders, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
+        let ((commands, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
         let shared = Arc::<Shared>::default();
         let published = Published::default();
         let offset = settings.offset;
@@ -97,59 +97,67 @@ impl Player {
             });
             Feeder::new(backend, settings, links, tell).run(&inbox);
         });
-        Self { orders, events, shared, published, take: Take::default(), started_at: None, offset }
+        Self {
+            commands,
+            events,
+            shared,
+            published,
+            take: Take::default(),
+            started_at: None,
+            offset,
+        }
     }
 
-    fn send(&self, order: Order) {
+    fn send(&self, command: FeederCommand) {
         // The feeder ends only after this sender is dropped.
-        let _ = self.orders.send(order);
+        let _ = self.commands.send(command);
     }
 
     /// Takes effect at once. Clips that did not change play on undisturbed.
     pub fn set_plan(&self, plan: Arc<Plan>) {
-        self.send(Order::Plan(plan));
+        self.send(FeederCommand::Plan(plan));
     }
 
     /// `None` plays straight on.
     pub fn set_loop(&self, beats: Option<Range<Beat>>) {
-        self.send(Order::Loop(beats));
+        self.send(FeederCommand::Loop(beats));
     }
 
     /// Replaces the ticks that are added to the mix.
     pub fn set_ticks(&self, ticks: Ticks) {
-        self.send(Order::Ticks(Box::new(ticks)));
+        self.send(FeederCommand::Ticks(Box::new(ticks)));
     }
 
     /// Changes the device, its buffer or the offset.
     pub fn configure(&mut self, settings: AudioSettings) {
         self.offset = settings.offset;
-        self.send(Order::Configure(settings));
+        self.send(FeederCommand::Configure(settings));
     }
 
     /// Asks for an [`Event::Devices`].
     pub fn list_devices(&self) {
-        self.send(Order::ListDevices);
+        self.send(FeederCommand::ListDevices);
     }
 
     /// Starts playing at `beat`, or jumps there.
     pub fn play(&mut self, beat: f64) {
         self.take = self.take.next();
         self.started_at = Some(beat);
-        self.send(Order::Play { take: self.take, beat, grain: false });
+        self.send(FeederCommand::Play { take: self.take, beat, grain: false });
     }
 
     /// Sounds a moment at `beat`, and leaves playback paused.
     pub fn scrub(&mut self, beat: f64) {
         self.take = self.take.next();
         self.started_at = None;
-        self.send(Order::Play { take: self.take, beat, grain: true });
+        self.send(FeederCommand::Play { take: self.take, beat, grain: true });
     }
 
     /// Returns the beat that was being heard, if it was playing.
     pub fn pause(&mut self) -> Option<f64> {
         let beat = self.position();
         self.started_at = None;
-        self.send(Order::Pause);
+        self.send(FeederCommand::Pause);
         beat
     }
 
@@ -192,7 +200,7 @@ impl Player {
     /// For driving a [`ManualDevice`]; an interface has no need of it.
     pub fn settle(&self) {
         let (done, wait) = mpsc::channel::<()>();
-        self.send(Order::Settle(done));
+        self.send(FeederCommand::Settle(done));
         // The answer is that the sender is dropped.
         let _ = wait.recv();
     }

@@ -12,7 +12,7 @@ mod mix_commands;
 mod pattern_commands;
 mod play_commands;
 mod session_intents;
-mod store_news;
+mod store_events;
 mod tasks;
 mod upkeep;
 
@@ -183,7 +183,7 @@ impl App {
 
     /// One frame.
     pub fn show(&mut self, ui: &mut Ui) {
-        self.take_news();
+        self.take_events();
         self.carry_out();
         let after_field = std::mem::take(&mut self.after_field);
         if !after_field.is_empty() {

@@ -1,4 +1,4 @@
-//! What happens each frame without being asked: news from other threads, and keeping them supplied.
+//! What happens each frame without being asked: events from other threads, and keeping them supplied.
 
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ use crate::ui::workspace::OpenProject;
 const NOTICE_LASTS: Seconds = Seconds(8.0);
 
 impl App {
-    pub(super) fn take_news(&mut self) {
+    pub(super) fn take_events(&mut self) {
         for (label, result) in self.tasks.take_finished() {
             match result {
                 Ok(intents) => self.out.0.extend(intents),
@@ -47,9 +47,10 @@ impl App {
         }
         // A blocking task such as Save As works on the history as it was, so that must stand still.
         let may_change = self.tasks.blocking().is_none() && self.out.0.is_empty();
-        let open = |app: &Self| app.open.as_ref().filter(|_| may_change)?.session.store.next_news();
-        while let Some(news) = open(self) {
-            self.on_store_news(news);
+        let open =
+            |app: &Self| app.open.as_ref().filter(|_| may_change)?.session.store.next_event();
+        while let Some(event) = open(self) {
+            self.on_store_event(event);
         }
         self.follow_audition();
         if let Some(OpenProject { session, .. }) =
@@ -67,13 +68,13 @@ impl App {
         let elapsed = ctx.input(|input| input.stable_dt).min(0.1);
         self.holds_taps &= self.taps.is_counting(now);
         let meters_move = self.meters.feed(self.player.take_levels(), elapsed);
-        let has_news = self.update_session(pointer_is_down);
+        let has_changed = self.update_session(pointer_is_down);
         self.take_pdje_steps();
         for warning in self.services.cache.take_warnings() {
             self.warn(warning);
         }
         self.notice.take_if(|notice| now.0 - notice.since.0 > NOTICE_LASTS.0);
-        if meters_move || has_news || self.player.is_playing() {
+        if meters_move || has_changed || self.player.is_playing() {
             ctx.request_repaint();
         } else if !self.tasks.is_empty() || self.holds_taps {
             ctx.request_repaint_after(Duration::from_millis(100));
@@ -101,19 +102,19 @@ impl App {
             }
         }
         session.record_steps();
-        let mut has_news = was_in_gesture != session.editor.in_gesture();
-        has_news |= session.update_contrasts(&self.services.wake);
+        let mut has_changed = was_in_gesture != session.editor.in_gesture();
+        has_changed |= session.update_contrasts(&self.services.wake);
         if !self.player_is_lent {
             session.end_strike(&mut self.player, false);
             session.sync_sound(&self.player, &self.preferences);
         }
-        has_news |= session.findings.update(&session.editor, &self.services);
-        has_news |= session.update_suggestion(self.preferences.snap);
-        has_news |= session.media.update(&self.services);
+        has_changed |= session.findings.update(&session.editor, &self.services);
+        has_changed |= session.update_suggestion(self.preferences.snap);
+        has_changed |= session.media.update(&self.services);
         if let Some(folder) = &session.folder {
             self.preferences.remember_workspace(folder, session.workspace);
         }
-        has_news
+        has_changed
     }
 
     /// A notice that is also logged.

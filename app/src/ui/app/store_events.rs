@@ -2,16 +2,16 @@
 
 use super::App;
 use crate::editor::{NodeId, OutsideChange};
-use crate::storage::{News, Vanished};
+use crate::storage::{StoreEvent, Vanished};
 use crate::ui::dialogs::Question;
 use crate::ui::intent::{HistoryIntent, Intent};
 use crate::ui::workspace::OpenProject;
 
 impl App {
-    pub(super) fn on_store_news(&mut self, news: News) {
+    pub(super) fn on_store_event(&mut self, event: StoreEvent) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        match news {
-            News::Saved(node) => {
+        match event {
+            StoreEvent::Saved(node) => {
                 session.editor.history_mut().mark_saved(node);
                 let is_all_saved = !session.editor.is_modified();
                 let name = session.name();
@@ -22,21 +22,21 @@ impl App {
                     None => {}
                 }
             }
-            News::SaveLanded(node) => session.editor.history_mut().mark_saved(node),
-            News::SavedWithFault(node, fault) => {
+            StoreEvent::SaveLanded(node) => session.editor.history_mut().mark_saved(node),
+            StoreEvent::SavedWithFault(node, fault) => {
                 session.editor.history_mut().mark_saved(node);
                 self.end_save();
                 self.out
                     .send(Intent::show(Question::notice("Saved, with a fault", fault.to_string())));
             }
-            News::SaveFailed(failure) => {
+            StoreEvent::SaveFailed(failure) => {
                 self.end_save();
                 let text = format!(
                     "{failure}\n\nYour work is still in the window. Save As can put it somewhere else."
                 );
                 self.out.send(Intent::show(Question::notice("Saving failed", text)));
             }
-            News::SaveWouldReplace(cause) => {
+            StoreEvent::SaveWouldReplace(cause) => {
                 let text = format!(
                     "{cause}\n\nSaving replaces it with what is in the window. A copy is kept in .beatloom."
                 );
@@ -44,14 +44,14 @@ impl App {
                 let question = Question::new("Replace the file that cannot be read?", text);
                 self.out.send(Intent::show(question.or("Cancel").answer("Replace", replace)));
             }
-            News::SaveHasNoFolder => {
+            StoreEvent::SaveHasNoFolder => {
                 let departure = self.end_save();
                 self.ask_where_to_save(departure);
             }
-            News::ChangedOutside { difference, vanished } => {
+            StoreEvent::ChangedOutside { difference, vanished } => {
                 self.take_outside_change(difference, vanished)
             }
-            News::Moved { folder, relocation } => {
+            StoreEvent::Moved { folder, relocation } => {
                 session.relocate(&relocation);
                 session.store.followed_move();
                 let old = session.folder.replace(folder.clone());
@@ -62,7 +62,7 @@ impl App {
                     folder.display()
                 ));
             }
-            News::Health(health) => session.health = health,
+            StoreEvent::Health(health) => session.health = health,
         }
     }
 
