@@ -2,9 +2,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use beatloom::Failure;
 use beatloom::editor::ops;
+use beatloom::jobs::Wake;
 use beatloom::shipping::{self, AudioOptions, Guard, Replacing, Stopped};
 use beatloom::storage::{self, Health, Opened, Places, StoreEvent};
 
@@ -148,6 +152,23 @@ fn steps_that_the_project_cannot_take_go_elsewhere_and_say_so_until_it_can() {
     fs::remove_file(&private).unwrap();
     assert_eq!(health(&opened), Some(Health::default()));
     assert_eq!(storage::unsaved_steps(&folder), 1);
+}
+
+#[test]
+fn a_panic_on_the_stores_thread_is_reported_and_saving_goes_on() {
+    let mix = Mix::of(&sine(1, 440.0), 8);
+    let folder = mix.saved();
+    // The store's thread calls this after each event.
+    let is_broken = AtomicBool::new(true);
+    let wake: Wake = Arc::new(move || assert!(!is_broken.swap(false, SeqCst), "broken"));
+    let mut opened = storage::open(&folder, &Places::under(&mix.path("user")), &wake).unwrap();
+    opened.store.save(opened.editor.project().clone(), opened.editor.tree().head);
+    assert!(health(&opened).unwrap().history.unwrap().contains("internal error (broken)"));
+    tap(&mut opened.editor, 1);
+    write(&mut opened);
+    assert_eq!(storage::unsaved_steps(&folder), 1);
+    save(&mut opened);
+    assert_eq!(pdje::open(&folder).unwrap().first_chart().note_count(), 1);
 }
 
 #[test]

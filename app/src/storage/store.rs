@@ -14,7 +14,7 @@ use super::history_writer::HistoryWriter;
 use super::project_files::{Finding, ProjectFiles};
 use crate::Failure;
 use crate::editor::{NodeId, OutsideChange, Record, Relocation};
-use crate::jobs::Wake;
+use crate::jobs::{Wake, guarded};
 
 const WATCH_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -91,6 +91,8 @@ impl Store {
             history,
             files,
             health: Health::default(),
+            history_trouble: None,
+            panic: None,
             unanswered_moves: Vec::new(),
             outbox,
             wake: wake.clone(),
@@ -187,6 +189,10 @@ struct Worker {
     files: Option<ProjectFiles>,
     /// As last told.
     health: Health,
+    /// Why the last write did not put the history in its place.
+    history_trouble: Option<String>,
+    /// What to say of a panic, until the next save succeeds.
+    panic: Option<String>,
     /// Commands that were sent before the editor heard of these moves still have the old paths.
     unanswered_moves: Vec<Relocation>,
     outbox: Sender<StoreEvent>,
@@ -199,48 +205,20 @@ impl Worker {
         loop {
             // Commands that have piled up share one transaction.
             let next = commands.try_recv().or_else(|_| {
-                self.write_history();
+                self.survive(Self::write_history);
                 if watched.elapsed() >= WATCH_INTERVAL {
-                    self.watch();
+                    self.survive(Self::watch);
                     watched = Instant::now();
                 }
                 commands.recv_timeout(WATCH_INTERVAL)
             });
             match next {
-                Ok(StoreCommand::Record(records)) => {
-                    records.iter().for_each(|record| self.history.record(record))
-                }
-                Ok(StoreCommand::Save(save)) => {
-                    let answer = self.save(*save);
-                    self.emit(answer);
-                }
-                Ok(StoreCommand::TookOutsideChange(saved)) => {
-                    if let Some(files) = &mut self.files {
-                        files.took_outside_change(*saved);
-                    }
-                }
-                Ok(StoreCommand::FollowedMove) if self.unanswered_moves.is_empty() => {}
-                Ok(StoreCommand::FollowedMove) => {
-                    self.history.relocate(&self.unanswered_moves.remove(0))
-                }
-                Ok(StoreCommand::NothingUnsaved) => {
-                    self.write_history();
-                    self.history.finish_save(self.history.tree().saved);
-                }
-                Ok(StoreCommand::Relink(relocation)) => {
-                    let answer = self.relink(&relocation);
-                    self.emit(answer);
-                }
-                Ok(StoreCommand::Pause { caught_up, resumed }) => {
-                    self.catch_up();
-                    drop(caught_up);
-                    let _ = resumed.recv();
-                }
                 Ok(StoreCommand::Close) => {
-                    self.follow_folder();
+                    self.survive(Self::follow_folder);
                     return self.history.close();
                 }
                 Ok(StoreCommand::HandOver) => return self.history.hand_over(),
+                Ok(command) => self.survive(|worker| worker.handle(command)),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     self.history.retry_at_once();
@@ -250,16 +228,76 @@ impl Worker {
         }
     }
 
+    fn handle(&mut self, command: StoreCommand) {
+        match command {
+            StoreCommand::Record(records) => {
+                for record in &records {
+                    self.history.record(record);
+                }
+            }
+            StoreCommand::Save(save) => self.answer_save(|worker| worker.save(*save)),
+            StoreCommand::Relink(relocation) => {
+                self.answer_save(|worker| worker.relink(&relocation))
+            }
+            StoreCommand::TookOutsideChange(saved) => {
+                if let Some(files) = &mut self.files {
+                    files.took_outside_change(*saved);
+                }
+            }
+            StoreCommand::FollowedMove => {
+                if !self.unanswered_moves.is_empty() {
+                    self.history.relocate(&self.unanswered_moves.remove(0));
+                }
+            }
+            StoreCommand::NothingUnsaved => {
+                self.write_history();
+                self.history.finish_save(self.history.tree().saved);
+            }
+            StoreCommand::Pause { caught_up, resumed } => {
+                self.catch_up();
+                drop(caught_up);
+                let _ = resumed.recv();
+            }
+            // These end the thread, so `run` handles them.
+            StoreCommand::Close | StoreCommand::HandOver => {}
+        }
+    }
+
+    /// Reports a panic in `work` and goes on, since no other thread can save the project.
+    fn survive(&mut self, work: impl FnOnce(&mut Self)) {
+        let outcome = guarded(|| {
+            work(self);
+            Ok(())
+        });
+        if let Err(failure) = outcome {
+            self.panic = Some(format!("{failure} Save it now."));
+            let _ = guarded(|| {
+                self.emit_health();
+                Ok(())
+            });
+        }
+    }
+
+    /// The window waits for the answer, so there is one even after a panic.
+    fn answer_save(&mut self, save: impl FnOnce(&mut Self) -> StoreEvent) {
+        let earlier_panic = self.panic.take();
+        let answer = guarded(|| Ok(save(self))).unwrap_or_else(StoreEvent::SaveFailed);
+        if !matches!(answer, StoreEvent::Saved(_)) && self.panic.is_none() {
+            self.panic = earlier_panic;
+        }
+        self.emit(answer);
+    }
+
     fn emit(&self, event: StoreEvent) {
         if self.outbox.send(event).is_ok() {
             (self.wake)();
         }
     }
 
-    fn emit_health(&mut self, history: Option<String>) {
+    fn emit_health(&mut self) {
         let files = self.files.as_ref();
         let health = Health {
-            history,
+            history: self.panic.clone().or_else(|| self.history_trouble.clone()),
             unreadable: files.and_then(ProjectFiles::damage).map(str::to_owned),
             folder_is_gone: files.is_some_and(ProjectFiles::is_gone),
         };
@@ -281,8 +319,8 @@ impl Worker {
 
     fn write_history(&mut self) {
         self.follow_folder();
-        let trouble = self.history.write();
-        self.emit_health(trouble);
+        self.history_trouble = self.history.write();
+        self.emit_health();
     }
 
     fn watch(&mut self) {
@@ -296,13 +334,14 @@ impl Worker {
             }
             None => {}
         }
-        self.emit_health(self.health.history.clone());
+        self.emit_health();
     }
 
     fn catch_up(&mut self) {
         self.history.retry_at_once();
-        self.write_history();
-        self.watch();
+        // Neither may keep a save from being made.
+        self.survive(Self::write_history);
+        self.survive(Self::watch);
     }
 
     fn relink(&mut self, relocation: &Relocation) -> StoreEvent {

@@ -17,6 +17,7 @@ use super::{
 };
 use crate::Failure;
 use crate::editor::{Node, NodeId, Record, Selection, Tree};
+use crate::jobs::guarded;
 
 const SCHEMA: &str = "
     CREATE TABLE IF NOT EXISTS step (
@@ -161,7 +162,7 @@ impl Journal {
         if result.is_err() {
             self.backlog = backlog;
         }
-        Ok(result?)
+        result
     }
 
     /// Notes that the files are about to be written with `node`.
@@ -198,15 +199,15 @@ impl Journal {
         Ok(())
     }
 
-    /// Does all of `work` or none.
+    /// Does all of `work` or none, even if it panics.
     fn change(
         &mut self,
         work: impl FnOnce(&Connection) -> rusqlite::Result<()>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Failure> {
         let connection = self.connection.take().map_or_else(|| connect(&self.folder), Ok);
         let before = Stamp::of(&self.folder);
-        let result = connection.and_then(|connection| {
-            let connection = self.connection.insert(connection);
+        let result = guarded(|| {
+            let connection = self.connection.insert(connection?);
             let transaction = connection.transaction()?;
             work(&transaction)?;
             transaction.commit()?;
@@ -323,4 +324,17 @@ fn insert(connection: &Connection, node: &Node, project: Option<&Path>) -> rusql
         written += text.len();
     }
     blob.close()
+}
+
+#[test]
+fn a_panic_in_a_write_is_a_failure_that_leaves_the_journal_as_it_was() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut journal = Journal::new(folder.path().to_owned(), None);
+    journal.catch_up(&Tree::starting_with(&Default::default(), "First")).unwrap();
+    let failure = journal.change(|connection| {
+        connection.execute_batch("DELETE FROM step")?;
+        panic!("broken")
+    });
+    assert!(failure.unwrap_err().to_string().contains("internal error (broken)"));
+    assert_eq!(super::summary(folder.path()).unwrap().unwrap().last_label, "First");
 }
