@@ -35,6 +35,7 @@ mod set_edits;
 mod sets;
 mod sound;
 mod splicing;
+mod stranded_steps;
 mod support;
 mod timing;
 mod travel;

@@ -75,6 +75,8 @@ pub struct Session {
     pub store: Store,
     /// `None` until it is saved.
     pub folder: Option<PathBuf>,
+    /// The project that it is a copy of, while it has no folder of its own.
+    pub copy_of: Option<PathBuf>,
     pub health: Health,
     pub transport: Transport,
     pub sound: Sound,
@@ -117,6 +119,7 @@ impl Session {
             editor,
             store,
             folder,
+            copy_of: None,
             health: Health::default(),
             transport,
             sound,
@@ -170,11 +173,16 @@ impl Session {
         self.editor.is_modified() || self.health.folder_is_gone || (has_steps && has_no_home)
     }
 
+    /// The project folder that its own songs and samples are in.
+    pub fn source_folder(&self) -> Option<&Path> {
+        self.folder.as_deref().or(self.copy_of.as_deref())
+    }
+
     /// What an export from this project may not write over. It asks before replacing the rest.
     pub fn guard(&self, places: &Places) -> Guard {
         Guard {
             sources: self.editor.tree().files().into_iter().map(Path::to_owned).collect(),
-            project_folder: self.folder.clone(),
+            project_folder: self.source_folder().map(Path::to_owned),
             replacing: Replacing::Only(Vec::new()),
             copies_folder: Some(
                 self.folder.as_deref().map_or_else(|| places.replaced(), Places::replaced_in),

@@ -4,7 +4,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::journal::Journal;
+use super::origin::Origin;
+use super::recovery::Claim;
 use super::{Places, recovery};
+use crate::Failure;
 use crate::editor::{NodeId, Record, Relocation, Tree};
 
 /// A journal that fails may have the whole tree to write, so it is not tried for every step.
@@ -17,6 +20,11 @@ pub(super) struct HistoryWriter {
     own: Option<Journal>,
     /// The journal in the recovery folder, for as long as there is no other that works.
     shelter: Option<Journal>,
+    origin: Option<Origin>,
+    /// What `shelter` says of its origin.
+    written_origin: Option<Origin>,
+    /// Journals whose steps are now in `tree`. They go once it is on a disk.
+    absorbed: Vec<Claim>,
     places: Places,
     /// Why `own` failed at its last try, and when that was.
     own_failure: Option<(String, Instant)>,
@@ -25,7 +33,32 @@ pub(super) struct HistoryWriter {
 impl HistoryWriter {
     /// With no journal given, one is started in the recovery folder.
     pub fn new(tree: Tree, own: Option<Journal>, places: &Places) -> Self {
-        Self { tree, own, shelter: None, places: places.clone(), own_failure: None }
+        Self {
+            tree,
+            own,
+            shelter: None,
+            origin: None,
+            written_origin: None,
+            absorbed: Vec::new(),
+            places: places.clone(),
+            own_failure: None,
+        }
+    }
+
+    pub fn set_origin(&mut self, origin: Origin) {
+        self.origin = Some(origin);
+    }
+
+    pub fn origin(&self) -> Option<&Origin> {
+        self.origin.as_ref()
+    }
+
+    /// The tree must hold the steps of these journals.
+    pub fn absorb(&mut self, claims: Vec<Claim>) {
+        if !claims.is_empty() {
+            self.absorbed.extend(claims);
+            self.journals().for_each(Journal::queue_whole_tree);
+        }
     }
 
     pub fn in_shelter(tree: Tree, shelter: Journal, places: &Places) -> Self {
@@ -54,6 +87,9 @@ impl HistoryWriter {
         if let Some(own) = &mut self.own {
             own.moved_to(folder);
         }
+        if let Some(origin) = &mut self.origin {
+            origin.project = folder.to_owned();
+        }
     }
 
     pub fn begin_save(&mut self, node: NodeId) {
@@ -81,13 +117,13 @@ impl HistoryWriter {
             let Err(cause) = own.catch_up(&self.tree) else {
                 self.own_failure = None;
                 self.remove_shelter();
+                self.remove_absorbed();
                 return None;
             };
             self.own_failure =
                 Some((format!("{}: {cause}", own.folder().display()), Instant::now()));
         }
-        let shelter = self.shelter.get_or_insert_with(|| recovery::new_journal(&self.places));
-        match (shelter.catch_up(&self.tree), &self.own_failure) {
+        match (self.write_shelter(), &self.own_failure) {
             (Ok(()), None) => None,
             (Ok(()), Some((cause, _))) => Some(format!(
                 "Your steps go to the recovery folder, since the project cannot take them ({cause})."
@@ -97,8 +133,27 @@ impl HistoryWriter {
             }
             (Err(cause), None) => Some(format!(
                 "Your steps are not being stored ({}: {cause}).",
-                shelter.folder().display()
+                self.places.recovery().display()
             )),
+        }
+    }
+
+    fn write_shelter(&mut self) -> Result<(), Failure> {
+        let shelter = self.shelter.get_or_insert_with(|| recovery::new_journal(&self.places));
+        shelter.catch_up(&self.tree)?;
+        if let Some(origin) = &self.origin
+            && self.written_origin != self.origin
+        {
+            origin.write(shelter.folder())?;
+            self.written_origin = Some(origin.clone());
+        }
+        self.remove_absorbed();
+        Ok(())
+    }
+
+    fn remove_absorbed(&mut self) {
+        for claim in self.absorbed.drain(..) {
+            claim.remove();
         }
     }
 
@@ -108,6 +163,7 @@ impl HistoryWriter {
     }
 
     fn remove_shelter(&mut self) {
+        self.written_origin = None;
         if let Some(folder) = self.shelter.take().map(|shelter| shelter.folder().to_owned()) {
             // What cannot be removed now is offered back or cleared at the next start.
             let _ = std::fs::remove_dir_all(folder);

@@ -1,10 +1,13 @@
 //! A project's life on disk: opening, the journal of its history, saving, and recovery.
 
 mod collect;
+mod graft;
 mod history_writer;
+mod joined_history;
 mod journal;
 mod log_file;
 mod open;
+mod origin;
 mod pdje_past;
 mod places;
 mod project_files;

@@ -10,7 +10,9 @@ use beatloom_formats::model::{Item, Project};
 use beatloom_formats::pdje::{self, Fingerprint, PRIVATE_FOLDER, make_private_folder};
 
 use super::history_writer::HistoryWriter;
+use super::joined_history::JoinedHistory;
 use super::journal::{self, Fault, Journal, Stored};
+use super::origin::Origin;
 use super::project_files::ProjectFiles;
 use super::{KEPT_DAYS, Places, Recoverable, Store, has_history, recovery};
 use crate::Failure;
@@ -22,6 +24,8 @@ pub struct Opened {
     pub store: Store,
     /// `None` until it is saved.
     pub folder: Option<PathBuf>,
+    /// The project that it is a copy of, while it has no folder of its own.
+    pub copy_of: Option<PathBuf>,
     /// The step that was reached, and not saved, when Beatloom last stopped unexpectedly.
     pub unsaved: Option<NodeId>,
     /// Why the files cannot be read. The project then comes from its history, as last saved.
@@ -40,12 +44,20 @@ pub struct Vanished {
 impl Opened {
     pub(super) fn new(
         editor: Editor,
-        history: HistoryWriter,
+        mut history: HistoryWriter,
         files: Option<ProjectFiles>,
         wake: &Wake,
     ) -> Self {
+        let mut copy_of = None;
+        match &files {
+            Some(files) => {
+                history.set_origin(Origin { project: files.folder().to_owned(), is_copy: false })
+            }
+            None => copy_of = history.origin().map(|origin| origin.project.clone()),
+        }
         Self {
             editor,
+            copy_of,
             folder: files.as_ref().map(|files| files.folder().to_owned()),
             store: Store::start(history, files, wake),
             unsaved: None,
@@ -123,6 +135,15 @@ pub fn open(path: &Path, places: &Places, wake: &Wake) -> Result<Opened, Failure
     }
 }
 
+/// Where an opened project's steps come from and go to.
+struct Storage {
+    stored: Option<Stored>,
+    journal: Option<Journal>,
+    /// The claim on the project, where no journal holds it.
+    lock: Option<File>,
+    notice: Option<String>,
+}
+
 struct Opening<'a> {
     folder: &'a Path,
     /// Of the files before they were read.
@@ -145,27 +166,58 @@ impl Opening<'_> {
         journal
     }
 
-    fn with_files(&self, project: Project, history: Found) -> Opened {
+    fn with_files(&self, project: Project, found: Found) -> Opened {
+        let Some(Storage { stored, journal, lock, notice }) = self.storage(found) else {
+            return self.as_copy(project);
+        };
+        let stranded = recovery::stranded(self.folder, &project, self.places);
+        let mut opened = if stored.is_none() && stranded.is_empty() {
+            let tree = Tree::starting_with(&project, OPENING);
+            let history = HistoryWriter::new(tree.clone(), journal, self.places);
+            let files = self.files(&project).holding(lock);
+            Opened::new(Editor::new(project, History::new(tree)), history, Some(files), self.wake)
+        } else {
+            let joined = JoinedHistory::of(stored, stranded, &project);
+            self.resume(joined, journal, lock, &OutsideChange::rows_of(project))
+        };
+        opened.notices.extend(notice);
+        opened
+    }
+
+    /// `None` if another window has the project.
+    fn storage(&self, found: Found) -> Option<Storage> {
         let private = self.folder.join(PRIVATE_FOLDER);
-        let files = || self.files(&project);
-        let elsewhere = |cause: String| {
+        let elsewhere = |lock: Option<File>, cause: String| {
             let kept = format!(
                 "Your steps go to the recovery folder, and stay on the start screen for {KEPT_DAYS} days"
             );
-            Some(format!("The history in {} cannot be used ({cause}). {kept}.", private.display()))
+            let notice =
+                format!("The history in {} cannot be used ({cause}). {kept}.", private.display());
+            Storage { stored: None, journal: None, lock, notice: Some(notice) }
         };
-        let (journal, files, notice) = match history {
+        let afresh = |lock: File, notice: Option<String>| Storage {
+            stored: None,
+            journal: Some(self.journal(lock, true)),
+            lock: None,
+            notice,
+        };
+        Some(match found {
+            Found::Taken => return None,
             Found::History(history) => {
-                return self.resume(*history, &OutsideChange::rows_of(project));
+                let Resumable { lock, stored, other_state } = *history;
+                let two = "The folder held two states of the history, and the later one is open";
+                Storage {
+                    journal: Some(self.journal(lock, stored.is_old)),
+                    stored: Some(stored),
+                    lock: None,
+                    notice: other_state
+                        .map(|path| format!("{two}. The other is kept as {}.", path.display())),
+                }
             }
-            Found::NoHistory { lock } => (Some(self.journal(lock, true)), Some(files()), None),
-            Found::Taken => {
-                let copy = "is open in another window, so this is a copy. Use Save As to keep it.";
-                (None, None, Some(format!("{} {copy}", self.folder.display())))
-            }
-            Found::Unwritable(error) => (None, Some(files()), elsewhere(error.to_string())),
+            Found::NoHistory { lock } => afresh(lock, None),
+            Found::Unwritable(error) => elsewhere(None, error.to_string()),
             Found::Unusable { lock, fault: Fault::OutOfReach(cause) } => {
-                (None, Some(files().holding(lock)), elsewhere(cause))
+                elsewhere(Some(lock), cause)
             }
             Found::Unusable { lock, fault: Fault::Damaged(cause) } => {
                 match journal::set_aside(&private, "damaged") {
@@ -174,41 +226,51 @@ impl Opening<'_> {
                             "It is set aside as {}, and the project is whole",
                             aside.display()
                         );
-                        let notice = format!("The history was damaged ({cause}). {kept}.");
-                        (Some(self.journal(lock, true)), Some(files()), Some(notice))
+                        afresh(lock, Some(format!("The history was damaged ({cause}). {kept}.")))
                     }
-                    Err(_) => (None, Some(files().holding(lock)), elsewhere(cause)),
+                    Err(_) => elsewhere(Some(lock), cause),
                 }
             }
-        };
+        })
+    }
+
+    fn as_copy(&self, project: Project) -> Opened {
         let tree = Tree::starting_with(&project, OPENING);
-        let history = HistoryWriter::new(tree.clone(), journal, self.places);
+        let mut history = HistoryWriter::new(tree.clone(), None, self.places);
+        history.set_origin(Origin { project: self.folder.to_owned(), is_copy: true });
         let editor = Editor::new(project, History::new(tree));
-        Opened { notices: Vec::from_iter(notice), ..Opened::new(editor, history, files, self.wake) }
+        let copy = "is open in another window, so this is a copy. Use Save As to keep it.";
+        let notices = vec![format!("{} {copy}", self.folder.display())];
+        Opened { notices, ..Opened::new(editor, history, None, self.wake) }
     }
 
     /// Takes up a stored history at the node that the files hold.
-    fn resume(&self, Resumable { lock, stored, other_state }: Resumable, found: &[Item]) -> Opened {
-        let Stored { mut tree, saving, is_old } = stored;
+    fn resume(
+        &self,
+        joined: JoinedHistory,
+        journal: Option<Journal>,
+        lock: Option<File>,
+        found: &[Item],
+    ) -> Opened {
+        let JoinedHistory { mut tree, later_saves, absorbed } = joined;
         let mut saved = tree.project_at(tree.saved);
         let mut difference = OutsideChange::between(&saved, found);
-        if let Some(saving) = saving.filter(|saving| *saving != tree.saved) {
-            let candidate = tree.walked(saved.clone(), tree.saved, saving);
+        for node in later_saves {
+            if node == tree.saved {
+                continue;
+            }
+            let candidate = tree.walked(saved.clone(), tree.saved, node);
             if OutsideChange::between(&candidate, found).is_empty() {
                 saved = candidate;
                 difference = OutsideChange::default();
-                tree.saved = saving;
+                tree.saved = node;
             }
         }
-        let mut history =
-            HistoryWriter::new(tree.clone(), Some(self.journal(lock, is_old)), self.places);
+        let mut history = HistoryWriter::new(tree.clone(), journal, self.places);
+        history.absorb(absorbed);
         let last_saved = tree.saved;
         let (mut editor, unsaved) = at_last_save(tree, saved);
         let mut notices = Vec::new();
-        if let Some(path) = other_state {
-            let found = "The folder held two states of the history, and the later one is open";
-            notices.push(format!("{found}. The other is kept as {}.", path.display()));
-        }
         let mut vanished = None;
         if difference.is_empty() {
             editor.history_mut().mark_saved(last_saved);
@@ -222,7 +284,7 @@ impl Opening<'_> {
                 vanished = Some(Vanished { files, without: editor.tree().head });
             }
         }
-        let files = self.files(editor.project());
+        let files = self.files(editor.project()).holding(lock);
         if vanished.is_some() {
             editor.go_to(last_saved);
         }
@@ -283,7 +345,10 @@ pub fn recover(work: &Recoverable, places: &Places, wake: &Wake) -> Result<Opene
     if is_old {
         shelter.queue_whole_tree();
     }
-    let history = HistoryWriter::in_shelter(tree.clone(), shelter, places);
+    let mut history = HistoryWriter::in_shelter(tree.clone(), shelter, places);
+    if let Some(origin) = Origin::read(folder) {
+        history.set_origin(origin);
+    }
     let editor = Editor::new(tree.project_at(tree.head), History::new(tree));
     Ok(Opened::new(editor, history, None, wake))
 }

@@ -70,8 +70,8 @@ impl ProjectFiles {
         }
     }
 
-    pub fn holding(self, lock: File) -> Self {
-        Self { _lock: Some(lock), ..self }
+    pub fn holding(self, lock: Option<File>) -> Self {
+        Self { _lock: lock, ..self }
     }
 
     pub fn folder(&self) -> &Path {

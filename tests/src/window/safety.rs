@@ -103,6 +103,30 @@ fn a_collected_project_plays_on_after_its_folder_is_renamed() {
 }
 
 #[test]
+fn save_as_from_a_second_window_brings_the_audio_even_after_a_crash() {
+    for crashes in [false, true] {
+        let mix = Mix::of(&sine(2, 440.0), 4);
+        let mut first = User::opening(&mix);
+        first.command("Collect files");
+        let mut second = User::start(mix.folder.path());
+        second.drop_file(&mix.path("project"));
+        second.await_text("so this is a copy");
+        second.keys("Enter 1");
+        if crashes {
+            drop(second);
+            second = User::start(mix.folder.path());
+            second.await_text("Recover");
+            second.click("Recover");
+        }
+        second.keys("Ctrl+Shift+S");
+        second.enter(mix.path("copy").to_str().unwrap());
+        let copy = pdje::open(&mix.path("copy")).unwrap();
+        assert_eq!(copy.files().collect::<Vec<_>>(), [mix.path("copy/audio/song0.wav")]);
+        assert_eq!(copy.first_chart().note_count(), 1);
+    }
+}
+
+#[test]
 fn a_failure_is_in_the_log_that_help_opens() {
     let home = tempdir().unwrap();
     std::fs::write(home.path().join("broken.wav"), "no sound").unwrap();

@@ -120,7 +120,8 @@ impl App {
         self.closing.push(std::thread::spawn(move || drop(store)));
     }
 
-    fn adopt(&mut self, Opened { editor, store, folder, unsaved, vanished, notices, .. }: Opened) {
+    fn adopt(&mut self, opened: Opened) {
+        let Opened { editor, store, folder, copy_of, unsaved, vanished, notices, .. } = opened;
         folder.iter().for_each(|folder| self.preferences.remember(folder));
         if let Some((node, head)) =
             unsaved.and_then(|node| editor.tree().nodes.get(&node)).zip(Some(editor.tree().head))
@@ -142,10 +143,9 @@ impl App {
         }
         let left_in = folder.as_deref().and_then(|folder| self.preferences.workspace_of(folder));
         let workspace = left_in.unwrap_or_else(|| Workspace::suiting(editor.project()));
-        self.open = Some(OpenProject {
-            session: Session::new(editor, store, folder),
-            views: Default::default(),
-        });
+        let mut session = Session::new(editor, store, folder);
+        session.copy_of = copy_of;
+        self.open = Some(OpenProject { session, views: Default::default() });
         self.switch_workspace(workspace);
         self.look_for_pdje_steps();
         self.look_for_songs_in_roots();
@@ -226,9 +226,9 @@ impl App {
             return self.save(departure);
         }
         let own: Vec<_> = session
-            .folder
-            .iter()
-            .cloned()
+            .source_folder()
+            .map(Path::to_owned)
+            .into_iter()
             .chain([self.services.places.demo_audio(), self.services.places.unpacked()])
             .collect();
         let tree = session.editor.tree().clone();
@@ -257,6 +257,7 @@ impl App {
         old_store.hand_over();
         session.editor = editor;
         session.folder = folder;
+        session.copy_of = None;
         session.health = Health::default();
         let name = session.name();
         // Its answers to saves that were under way go with it.
