@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use beatloom::editor::{NodeId, ops};
+use beatloom::shipping::{self, AudioOptions, Guard};
 use beatloom::storage::{self, Opened, Places, StoreEvent};
 
 use crate::history::{events, open, save, tap, write};
@@ -35,6 +36,39 @@ fn self_contained() -> (Mix, PathBuf) {
 fn add_song(opened: &mut Opened, path: &Path) {
     let song = Song::new(SongName::new("Other", ""), path.to_owned(), Bpm(120.0), Frames(0));
     opened.editor.apply(ops::add_songs(vec![(song, None)])).unwrap();
+}
+
+#[test]
+fn a_songs_original_is_no_target_once_it_is_collected() {
+    let (mix, folder) = self_contained();
+    let render = |folder: &Path, to: &str| {
+        let project = pdje::open(folder).unwrap();
+        let guard = Guard {
+            sources: files(&project),
+            project_folder: Some(folder.to_owned()),
+            ..Guard::default()
+        };
+        let options = AudioOptions { path: mix.path(to), ..AudioOptions::default() };
+        shipping::export_audio(&project, &options, &guard, &AudioCache::default(), &mut |_| true)
+            .map_err(|stopped| beatloom::Failure::from(stopped).to_string())
+    };
+    let places = Places::under(&mix.path("user"));
+    let tree = open(&folder).editor.tree().clone();
+    let own = std::slice::from_ref(&folder);
+    drop(storage::save_as(tree, &mix.path("second"), own, &places, &no_wake()).unwrap());
+
+    // Beatloom 0.1 kept no list.
+    copy_folder(&folder, &mix.path("old"));
+    fs::remove_file(mix.path("old/.beatloom/originals.json")).unwrap();
+    assert!(render(&mix.path("old"), "song0.wav").unwrap_err().contains("is the original"));
+
+    fs::write(mix.path("song0.wav"), "changed since").unwrap();
+    for project in [&folder, &mix.path("second")] {
+        assert!(render(project, "new/../song0.wav").unwrap_err().contains("is the original"));
+        render(project, "another.wav").unwrap();
+    }
+    assert!(render(&mix.path("second"), "project/audio/song0.wav").is_err());
+    assert_eq!(fs::read_to_string(mix.path("song0.wav")).unwrap(), "changed since");
 }
 
 #[test]

@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::files::{FileId, resolved};
+use beatloom_formats::files::{FileId, resolved, same_content};
 use beatloom_formats::pdje;
 
+use super::Original;
 use crate::Failure;
 
 /// Which existing files may be replaced. A file that the project uses never may.
@@ -60,13 +61,66 @@ impl From<Stopped> for Failure {
     }
 }
 
+/// Files, by whatever path or link they are reached.
+#[derive(Default)]
+struct FileSet {
+    places: HashSet<PathBuf>,
+    ids: HashSet<FileId>,
+}
+
+impl FileSet {
+    fn of(files: &[PathBuf]) -> Self {
+        Self {
+            places: files.iter().map(|file| resolved(file)).collect(),
+            ids: files.iter().filter_map(|file| FileId::of(file)).collect(),
+        }
+    }
+
+    /// `place` must be resolved.
+    fn contains(&self, place: &Path) -> bool {
+        self.places.contains(place) || FileId::of(place).is_some_and(|id| self.ids.contains(&id))
+    }
+}
+
+/// The files that the project's own sources were copied from.
+#[derive(Default)]
+struct Originals {
+    listed: FileSet,
+    /// Copies that the list lacks. Their originals are known by name and content.
+    unlisted_copies: Vec<PathBuf>,
+}
+
+impl Originals {
+    fn of(guard: &Guard) -> Self {
+        let Some(project) = &guard.project_folder else { return Self::default() };
+        let audio = resolved(&project.join(pdje::AUDIO_FOLDER));
+        let mut copies: HashSet<PathBuf> =
+            guard.sources.iter().map(|file| resolved(file)).collect();
+        copies.retain(|file| file.starts_with(&audio));
+        let mut unlisted = copies.clone();
+        let mut listed = Vec::new();
+        for original in Original::all_of(project) {
+            let copy = resolved(&project.join(original.copy));
+            if copies.contains(&copy) {
+                listed.push(original.path);
+                unlisted.remove(&copy);
+            }
+        }
+        Self { listed: FileSet::of(&listed), unlisted_copies: unlisted.into_iter().collect() }
+    }
+
+    fn contains(&self, place: &Path) -> bool {
+        let is_its_copy =
+            |copy: &PathBuf| copy.file_name() == place.file_name() && same_content(copy, place);
+        self.listed.contains(place) || self.unlisted_copies.iter().any(is_its_copy)
+    }
+}
+
 impl Guard {
     /// Passes if all of `targets` may be written.
     pub(super) fn check(&self, targets: &[PathBuf]) -> Result<(), Stopped> {
-        let source_places: HashSet<PathBuf> =
-            self.sources.iter().map(|file| resolved(file)).collect();
-        let source_ids: HashSet<FileId> =
-            self.sources.iter().filter_map(|file| FileId::of(file)).collect();
+        let sources = FileSet::of(&self.sources);
+        let originals = Originals::of(self);
         let project = self.project_folder.as_deref().map(resolved);
         let mut unasked = Vec::new();
         for target in targets {
@@ -76,11 +130,14 @@ impl Guard {
                     .into())
             };
             let inside = project.as_ref().and_then(|project| place.strip_prefix(project).ok());
-            if source_places.contains(&place)
-                || FileId::of(&place).is_some_and(|id| source_ids.contains(&id))
-            {
+            if sources.contains(&place) {
                 return refuse(
                     "is used by this project or by a step of its history, and is never written over",
+                );
+            }
+            if originals.contains(&place) {
+                return refuse(
+                    "is the original of a file that this project has collected, and is never written over",
                 );
             }
             if inside.is_some_and(pdje::is_working_file) {

@@ -13,11 +13,13 @@ use super::{Opened, Places};
 use crate::Failure;
 use crate::editor::{Editor, History, Relocation, Tree};
 use crate::jobs::Wake;
+use crate::shipping::Original;
 
 pub struct Collected {
     pub relocation: Relocation,
     pub copied: usize,
     pub missing: Vec<PathBuf>,
+    originals: Vec<Original>,
 }
 
 /// Copies `files` into the audio folder under `scratch`, which is or will become `project`.
@@ -29,6 +31,7 @@ fn copy_in(
 ) -> Result<Collected, Failure> {
     let mut copies = HashMap::new();
     let mut missing = Vec::new();
+    let mut originals = Vec::new();
     for (index, file) in files.iter().enumerate() {
         if !progress(index as f32 / files.len() as f32) {
             return Err(Failure::new("cancelled"));
@@ -41,9 +44,15 @@ fn copy_in(
         if !scratch.join(&inside).is_file() {
             copy_atomically(file, &scratch.join(&inside))?;
         }
+        originals.push(Original { path: resolved(file), copy: inside.clone() });
         copies.insert(file.to_path_buf(), project.join(inside));
     }
-    Ok(Collected { copied: copies.len(), relocation: Relocation::Files(copies), missing })
+    Ok(Collected {
+        copied: copies.len(),
+        relocation: Relocation::Files(copies),
+        missing,
+        originals,
+    })
 }
 
 /// A place in the project that is free or holds this content already.
@@ -72,7 +81,23 @@ pub fn collect(
         file.is_file() && file.starts_with(project) && resolved(file).starts_with(&real)
     };
     let outside = tree.files().into_iter().filter(|file| !is_own(file)).collect();
-    copy_in(outside, project, project, progress)
+    let collected = copy_in(outside, project, project, progress)?;
+    Original::add_to(project, collected.originals.clone())?;
+    Ok(collected)
+}
+
+/// `copied`, and the files that those had been collected from in their turn.
+fn originals_after_copying(copied: Vec<Original>, old_folders: &[PathBuf]) -> Vec<Original> {
+    let mut all = copied.clone();
+    for folder in old_folders {
+        for earlier in Original::all_of(folder) {
+            let old_copy = resolved(&folder.join(&earlier.copy));
+            if let Some(now) = copied.iter().find(|now| now.path == old_copy) {
+                all.push(Original { path: earlier.path, copy: now.copy.clone() });
+            }
+        }
+    }
+    all
 }
 
 /// Saves the head of `tree` in a new folder, with the whole history.
@@ -97,6 +122,8 @@ pub fn save_as(
     tree.saved = tree.head;
     let project = tree.project_at(tree.head);
     pdje::create(&project, pending)?;
+    // Without the list, an export still knows an original by its content.
+    let _ = Original::add_to(&folder, originals_after_copying(collected.originals, own_folders));
     let journal = Journal::new(folder.join(PRIVATE_FOLDER), Some(&folder));
     let mut history = HistoryWriter::new(tree.clone(), Some(journal), places);
     // The old journal is given up once this returns, so the new one must be there by then.
