@@ -6,6 +6,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use beatloom::editor::Op;
+use beatloom::shipping::{AudioOptions, Guard, export_audio};
 
 use crate::history::{open, save, write};
 use crate::support::*;
@@ -90,4 +91,41 @@ fn a_kill_at_any_point_loses_no_recorded_edit() {
         assert!(latest >= recorded, "kill {kill}: {recorded} was recorded and {latest} came back");
     }
     assert!(interrupted_saves > 0, "no kill fell inside a save");
+}
+
+#[test]
+#[ignore = "run by a_killed_export_leaves_nothing"]
+fn exporting_victim() {
+    let folder = PathBuf::from(std::env::var("PROJECT").unwrap());
+    let path = folder.with_file_name("out").join("new/mix.wav");
+    let options = AudioOptions { path, stems: true, ..AudioOptions::default() };
+    let mut stall_in_second_stem = |share: f32| {
+        if share > 0.7 {
+            println!("stalled");
+            // Until it is killed, or the parent is gone.
+            std::io::stdin().read_line(&mut String::new()).unwrap();
+        }
+        share <= 0.7
+    };
+    let project = pdje::open(&folder).unwrap();
+    let cache = AudioCache::default();
+    export_audio(&project, &options, &Guard::default(), &cache, &mut stall_in_second_stem).unwrap();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_killed_export_leaves_nothing() {
+    let mut mix = Mix::of(&sine(8, 440.0), 16);
+    mix.clip(1, &sine(8, 660.0), 120.0, span(0, 16));
+    std::fs::create_dir(mix.path("out")).unwrap();
+    let mut victim = child("crashes::exporting_victim")
+        .env("PROJECT", mix.saved())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut said = BufReader::new(victim.stdout.take().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("stalled")));
+    victim.kill().and_then(|()| victim.wait()).unwrap();
+    assert_eq!(std::fs::read_dir(mix.path("out")).unwrap().count(), 0);
 }

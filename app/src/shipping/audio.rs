@@ -136,6 +136,7 @@ pub fn export_audio(
     }
     let unlimited =
         plan.with_master(None).with_gain(master.map(|master| master.gain).unwrap_or_default());
+    let mut rendered = Vec::new();
     for (index, lane) in lanes.iter().enumerate() {
         let plan = match lane {
             Some(lane) => unlimited.only_lane(*lane),
@@ -144,10 +145,17 @@ pub fn export_audio(
         };
         let destination = Destination::new(staging.file(index), options.format)?.with_tags(&tags);
         let mut progress = |share| report(measuring + index, share);
-        warnings.extend(
-            export::mix(Arc::new(plan), cache, frames.clone(), destination, &mut progress)?
-                .warning(),
-        );
+        rendered.push(export::pending_mix(
+            Arc::new(plan),
+            cache,
+            frames.clone(),
+            destination,
+            &mut progress,
+        )?);
+    }
+    // Only now do they get names, so that a kill during a later stem leaves no earlier one.
+    for file in rendered {
+        warnings.extend(file.finish()?.warning());
     }
     for (index, (_, text)) in texts.iter().enumerate() {
         write_atomically(staging.file(lanes.len() + index), text.as_bytes())?;

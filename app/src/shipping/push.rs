@@ -7,7 +7,7 @@ use beatloom_engine::export::{self, Destination, Progress, Report};
 use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
-use beatloom_formats::files::{absolute, content_name, rename, sync_folder};
+use beatloom_formats::files::{ScratchFolder, absolute, content_name, rename, sync_folder};
 use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Project, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
@@ -143,7 +143,7 @@ impl Shelf {
     fn write_new(&mut self, name: Option<String>, write: Write<'_>) -> Result<String, Failure> {
         self.will_make(&self.folder.clone());
         fs::create_dir_all(&self.folder).map_err(Error::io(&self.folder))?;
-        let scratch = tempfile::tempdir_in(&self.folder).map_err(Error::io(&self.folder))?;
+        let scratch = ScratchFolder::reserve_in(&self.folder);
         let mut written = scratch.path().join("audio.flac");
         let mut extension = "flac";
         if write(Destination::new(&written, None)?)?.clipped_samples > 0 {

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use beatloom_formats::Error;
 use beatloom_formats::files::{
-    copy_atomically, make_folders, rename, resolved, same_content, sync_folder,
+    ScratchFolder, copy_atomically, make_folders, rename, resolved, same_content, sync_folder,
 };
-use tempfile::TempDir;
 
 use super::{Guard, Stopped};
 use crate::Failure;
@@ -25,7 +24,7 @@ pub(super) struct Staging<'a> {
     guard: &'a Guard,
     files: Vec<Staged>,
     /// One for each folder that gets a file, since a rename does not cross disks.
-    _scratch_folders: HashMap<PathBuf, TempDir>,
+    _scratch_folders: HashMap<PathBuf, ScratchFolder>,
 }
 
 impl<'a> Staging<'a> {
@@ -43,11 +42,13 @@ impl<'a> Staging<'a> {
             );
             let existing = parent.ancestors().find(|folder| folder.is_dir()).unwrap_or(&parent);
             if !scratch_folders.contains_key(existing) {
-                let made =
-                    tempfile::Builder::new().prefix(".beatloom-partial-").tempdir_in(existing);
-                scratch_folders.insert(existing.to_owned(), made.map_err(Error::io(existing))?);
+                // A folder that takes no files is found out now, and not after a long render.
+                tempfile::tempfile_in(existing).map_err(Error::io(existing))?;
             }
-            let folder = scratch_folders[existing].path();
+            let folder = scratch_folders
+                .entry(existing.to_owned())
+                .or_insert_with(|| ScratchFolder::reserve_in(existing))
+                .path();
             let scratch = folder
                 .join(index.to_string())
                 .with_extension(target.extension().unwrap_or_default());
@@ -137,7 +138,9 @@ fn a_file_that_cannot_land_takes_the_others_back() {
     let guard = Guard::default();
     let staging =
         Staging::new(["old.wav", "new/b.wav", "blocked/c.wav"].map(path).to_vec(), &guard).unwrap();
-    (0..3).for_each(|index| fs::write(staging.file(index), "new").unwrap());
+    for index in 0..3 {
+        beatloom_formats::files::write_atomically(staging.file(index), b"new").unwrap();
+    }
     fs::write(path("blocked"), "a file where a folder must go").unwrap();
     assert!(staging.finish().is_err());
     assert_eq!(fs::read_to_string(path("old.wav")).unwrap(), "old");

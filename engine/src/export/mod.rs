@@ -168,6 +168,31 @@ pub fn mix(
     to: Destination<'_>,
     progress: Progress<'_>,
 ) -> Result<Report, Error> {
+    pending_mix(plan, cache, frames, to, progress)?.finish()
+}
+
+/// An export that is written, and is not at its path yet. Dropping it leaves nothing.
+pub struct PendingExport {
+    file: PendingFile,
+    report: Report,
+}
+
+impl PendingExport {
+    /// Puts the file at its path.
+    pub fn finish(self) -> Result<Report, Error> {
+        self.file.finish()?;
+        Ok(self.report)
+    }
+}
+
+/// The same as [`mix`], for files that are to appear together.
+pub fn pending_mix(
+    plan: Arc<Plan>,
+    cache: &AudioCache,
+    frames: Range<Frames>,
+    to: Destination<'_>,
+    progress: Progress<'_>,
+) -> Result<PendingExport, Error> {
     std::thread::scope(|threads| {
         let mut workers = Mixdown::new(threads, &plan, cache, &frames);
         write(to, frames.end.0 - frames.start.0, progress, &mut |_, out| workers.render(out))
@@ -218,7 +243,7 @@ pub fn song(
     progress: Progress<'_>,
 ) -> Result<Report, Error> {
     let mut reader = Reader::open(cache, path)?;
-    write(to, length.0, progress, &mut |at, out| reader.read(at, out))
+    write(to, length.0, progress, &mut |at, out| reader.read(at, out))?.finish()
 }
 
 /// Writes frames that are already at hand.
@@ -226,7 +251,8 @@ pub fn frames(frames: &[Frame], to: Destination<'_>) -> Result<Report, Error> {
     write(to, frames.len() as i64, &mut |_| true, &mut |at, out| {
         out.copy_from_slice(&frames[at as usize..][..out.len()]);
         Ok(())
-    })
+    })?
+    .finish()
 }
 
 type Fill<'a> = &'a mut dyn FnMut(i64, &mut [Frame]) -> Result<(), Error>;
@@ -255,7 +281,7 @@ fn write(
     length: i64,
     progress: Progress<'_>,
     fill: Fill<'_>,
-) -> Result<Report, Error> {
+) -> Result<PendingExport, Error> {
     let failed = |error: Failure| Error::audio(to.path, error);
     to.require_room(Frames(length))?;
     let mut pending = PendingFile::create(to.path)?;
@@ -283,6 +309,5 @@ fn write(
     })?;
     encoder.finish().map_err(failed)?;
     write_back.finish().map_err(|error| failed(error.into()))?;
-    pending.finish()?;
-    Ok(quantiser.report)
+    Ok(PendingExport { file: pending, report: quantiser.report })
 }

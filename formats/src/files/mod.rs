@@ -2,55 +2,25 @@
 
 mod identity;
 pub mod path_text;
+mod pending_file;
+mod scratch;
 mod system;
+mod unnamed;
 
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use md5::{Digest, Md5};
-use tempfile::{Builder, NamedTempFile, TempDir};
+use tempfile::{Builder, TempDir};
 
 pub use identity::{FileId, resolved};
+pub use pending_file::PendingFile;
+pub use scratch::ScratchFolder;
 pub use system::{make_folders, rename, sync_folder, try_lock};
 
+use self::scratch::{InUse, sweep};
 use crate::Error;
-
-const SCRATCH_PREFIX: &str = ".beatloom-partial-";
-
-/// A file that appears at its path only on [`finish`](Self::finish).
-pub struct PendingFile {
-    scratch: NamedTempFile,
-    target: PathBuf,
-}
-
-impl PendingFile {
-    /// Makes the target's folder too. The target itself is not touched yet.
-    pub fn create(target: &Path) -> Result<Self, Error> {
-        let mut builder = Builder::new();
-        builder.prefix(SCRATCH_PREFIX);
-        // Temporary files are private by default; this one becomes an ordinary file.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let scratch = builder.tempfile_in(made_parent(target)?).map_err(Error::io(target))?;
-        Ok(Self { scratch, target: target.to_owned() })
-    }
-
-    /// Where the content goes.
-    pub fn file(&mut self) -> &mut fs::File {
-        self.scratch.as_file_mut()
-    }
-
-    /// Syncs the content, and puts it in the target's place.
-    pub fn finish(self) -> Result<(), Error> {
-        self.scratch.as_file().sync_all().map_err(Error::io(&self.target))?;
-        let mut scratch = self.scratch.into_temp_path();
-        rename(&scratch, &self.target).map_err(Error::io(&self.target))?;
-        scratch.disable_cleanup(true);
-        sync_folder(parent_of(&self.target));
-        Ok(())
-    }
-}
 
 /// `target` holds its old content or the new, never a part.
 pub fn write_atomically(target: &Path, content: &[u8]) -> Result<(), Error> {
@@ -86,16 +56,20 @@ pub fn same_content(a: &Path, b: &Path) -> bool {
 pub struct PendingFolder {
     scratch: TempDir,
     target: PathBuf,
+    _in_use: InUse,
 }
 
 impl PendingFolder {
     /// Refuses a target that already holds something.
     pub fn create(target: &Path) -> Result<Self, Error> {
         let target = absolute(target)?;
+        sweep(&target);
         require_vacant(&target)?;
         let parent = made_parent(&target)?;
-        let scratch = Builder::new().prefix(SCRATCH_PREFIX).tempdir_in(parent);
-        Ok(Self { scratch: scratch.map_err(Error::io(&target))?, target })
+        sweep(parent);
+        let in_use = InUse::mark(parent);
+        let scratch = Builder::new().prefix(scratch::PREFIX).tempdir_in(parent);
+        Ok(Self { scratch: scratch.map_err(Error::io(&target))?, target, _in_use: in_use })
     }
 
     /// Where to write now.
