@@ -1,5 +1,8 @@
 //! Live playback, on a device that is stepped by hand.
 
+use std::fs;
+use std::path::Path;
+
 use beatloom_engine::playback::{
     AudioSettings, Backend, DeviceFormat, DeviceInfo, DeviceState, Event, ManualDevice, Opening,
     Player, Ticks,
@@ -329,4 +332,90 @@ fn a_panic_on_the_players_thread_pauses_with_a_message_and_it_plays_again() {
     assert!(!rig.player.is_playing());
     rig.player.play(3.0);
     assert!(rms(&rig.listen(BEAT)) > 0.28);
+}
+
+/// What is heard once the sound that was on its way has crossed over.
+fn hear_change(rig: &Rig) -> Vec<Frame> {
+    rig.listen(8192);
+    rig.listen(8192)
+}
+
+#[test]
+fn a_song_that_is_replaced_is_heard_at_once_and_after_a_pause() {
+    let replacements: [fn(&Path, &Path); 3] = [
+        |new, song| fs::rename(new, song).unwrap(),
+        |new, song| _ = fs::copy(new, song).unwrap(),
+        |new, song| {
+            let modified = song.metadata().unwrap().modified().unwrap();
+            fs::copy(new, song).unwrap();
+            fs::File::options().write(true).open(song).unwrap().set_modified(modified).unwrap();
+        },
+    ];
+    // Windows has no time that the last one cannot put back.
+    for replace in replacements.into_iter().take(if cfg!(unix) { 3 } else { 2 }) {
+        let mix = Mix::of(&sine(4, 440.0), 8);
+        let mut rig = Rig::playing(&mix.project, 0.0);
+        assert!((hertz(&hear_change(&rig)) - 440.0).abs() < 10.0);
+        replace(&write_audio(&mix.path("new.wav"), &sine(4, 880.0)), &mix.path("song0.wav"));
+        assert!((hertz(&hear_change(&rig)) - 880.0).abs() < 10.0);
+
+        rig.player.pause();
+        rig.player.settle();
+        replace(&write_audio(&mix.path("new.wav"), &sine(4, 220.0)), &mix.path("song0.wav"));
+        rig.player.play(1.0);
+        assert!((hertz(&hear_change(&rig)) - 220.0).abs() < 10.0);
+    }
+}
+
+#[test]
+fn a_tag_that_shifts_the_audio_data_changes_nothing_that_is_heard() {
+    let mix = Mix::of(&noise(4), 8);
+    let exported = render(&mix.project);
+    let mut rig = Rig::playing(&mix.project, 0.0);
+    let mut heard = rig.listen(16_384);
+    let mut bytes = fs::read(mix.path("song0.wav")).unwrap();
+    let tag = [&b"JUNK"[..], &1002u32.to_le_bytes(), &[0; 1002]].concat();
+    bytes.splice(12..12, tag);
+    fs::write(mix.path("song0.wav"), bytes).unwrap();
+    heard.extend(rig.listen(3 * RATE - heard.len()));
+    assert!(error_db(&heard[RATE / 2..], &exported[RATE / 2..3 * RATE]) < -120.0);
+    assert!(!rig.events().iter().any(|event| matches!(event, Event::Warning(_))));
+}
+
+#[test]
+fn a_song_that_is_deleted_is_named_and_plays_on_when_it_is_put_back() {
+    let mix = Mix::of(&sine(4, 440.0), 8);
+    let song = fs::read(mix.path("song0.wav")).unwrap();
+    let mut rig = Rig::playing(&mix.project, 0.0);
+    for _ in 0..2 {
+        assert!(rms(&hear_change(&rig)) > 0.25);
+        fs::remove_file(mix.path("song0.wav")).unwrap();
+        assert_eq!(peak(&hear_change(&rig)), 0.0);
+        let is_named =
+            |event: &Event| matches!(event, Event::Warning(text) if text.contains("song0.wav"));
+        assert!(rig.events().iter().any(is_named));
+        fs::write(mix.path("song0.wav"), &song).unwrap();
+    }
+}
+
+#[test]
+fn a_patterns_sample_that_is_replaced_is_heard_at_once() {
+    let folder = tempdir().unwrap();
+    let sample = write_audio(&folder.path().join("sample.wav"), &sine(1, 440.0));
+    let mut project = Project::with_tempo(Bpm(120.0));
+    let mut settings = project.settings().clone();
+    std::sync::Arc::make_mut(&mut settings.kit).0[0].tone = Tone::Sampler(sample.clone());
+    project.add(settings);
+    let mut pattern = Pattern::new(PatternId(1), "P");
+    pattern.notes = (0..16).map(|step| StepNote::new(step, 0, 57)).collect();
+    project.add(pattern);
+    project.add(Placement { pattern: PatternId(1), start: beat(0), end: beat(8) });
+    let old = render(&project);
+    let rig = Rig::playing(&project, 0.0);
+    assert!(error_db(&hear_change(&rig), &old[8192..16_384]) < -60.0);
+
+    write_audio(&sample, &sine(1, 700.0));
+    let new = render(&project);
+    assert!(error_db(&new[24_576..32_768], &old[24_576..32_768]) > -10.0);
+    assert!(error_db(&hear_change(&rig), &new[24_576..32_768]) < -60.0);
 }

@@ -38,6 +38,11 @@ impl Findings {
         self.job.is_some()
     }
 
+    /// After a file that the project uses has changed.
+    pub(super) fn check_again(&mut self) {
+        self.revision = None;
+    }
+
     /// Returns whether there is a new report.
     pub fn update(&mut self, editor: &Editor, services: &Services) -> bool {
         let finished = self.job.as_ref().and_then(Job::finished);

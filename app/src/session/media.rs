@@ -48,6 +48,11 @@ impl<T: Send + 'static> Shelf<T> {
         }
     }
 
+    fn forget(&mut self, path: &Path) {
+        self.entries.get_mut().remove(path);
+        self.job.take_if(|(measured, _)| measured == path);
+    }
+
     /// Returns what has just been finished.
     fn update(&mut self, services: &Services) -> Option<(PathBuf, Arc<T>)> {
         let entries = self.entries.get_mut();
@@ -143,6 +148,15 @@ impl Media {
     /// The exact length, once the file has been decoded.
     pub fn length(&self, path: &Path) -> Option<Seconds> {
         self.lengths.get(path).copied()
+    }
+
+    /// After the file has changed. It is read again when it is next asked for.
+    pub(super) fn forget(&mut self, path: &Path) {
+        self.peaks.forget(path);
+        self.spectrograms.forget(path);
+        self.attacks.forget(path);
+        self.midi.forget(path);
+        self.lengths.remove(path);
     }
 
     pub fn is_busy(&self) -> bool {

@@ -2,7 +2,7 @@
 
 mod charting;
 mod comparison;
-
+mod file_watch;
 mod findings;
 mod media;
 mod note_summary;
@@ -29,6 +29,7 @@ pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
 pub use workspace::Workspace;
 
+use self::file_watch::FileWatch;
 use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
 use crate::shipping::{AudioOptions, ChartOptions, Guard, Replacing};
@@ -83,6 +84,7 @@ pub struct Session {
     pub sequencer: Sequencer,
     pub media: Media,
     pub findings: Findings,
+    file_watch: Option<FileWatch>,
     pub comparison: Option<Comparison>,
     pub glimpse: Glimpse,
     /// Whether the History view has taken the place of the workspace's panels.
@@ -125,6 +127,7 @@ impl Session {
             sound,
             media,
             findings,
+            file_watch: None,
             sequencer: Sequencer::default(),
             comparison: None,
             glimpse: Glimpse::default(),
@@ -144,7 +147,24 @@ impl Session {
 
     /// Whether work on the project is under way on other threads.
     pub fn is_busy(&self) -> bool {
-        self.media.is_busy() || self.findings.is_busy() || self.is_comparing_in_background()
+        self.media.is_busy()
+            || self.findings.is_busy()
+            || self.is_comparing_in_background()
+            || self.file_watch.as_ref().is_some_and(FileWatch::is_busy)
+    }
+
+    /// Has the files that changed on the disk drawn and checked again. Returns whether any did.
+    pub fn reload_changed_files(&mut self, wake: &Wake) -> bool {
+        let watch = self.file_watch.get_or_insert_with(|| FileWatch::start(wake));
+        if !self.editor.in_gesture() {
+            watch.follow(self.editor.project(), self.editor.revision());
+        }
+        let changed = watch.take_changed();
+        for path in &changed {
+            self.media.forget(path);
+            self.findings.check_again();
+        }
+        !changed.is_empty()
     }
 
     pub fn is_charting(&self) -> bool {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
 use beatloom_engine::{AudioCache, Plan};
-use beatloom_formats::files::write_atomically;
+use beatloom_formats::files::{FileVersions, write_atomically};
 use beatloom_formats::limits;
 use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Master, Project};
 
@@ -102,6 +102,10 @@ pub fn export_audio(
     cache: &AudioCache,
     progress: Progress<'_>,
 ) -> Result<Vec<String>, Stopped> {
+    let mut sources = FileVersions::default();
+    for file in project.files() {
+        sources.watch(file);
+    }
     let (plan, problems) = sound_plan(project, cache)?;
     let arrangement = Arrangement::of(project);
     let frames = options.frames(&arrangement, &plan)?;
@@ -161,5 +165,11 @@ pub fn export_audio(
         write_atomically(staging.file(lanes.len() + index), text.as_bytes())?;
     }
     staging.finish()?;
+    for file in sources.take_changed() {
+        warnings.push(format!(
+            "{} changed during the export; export again to be sure of it",
+            file.display()
+        ));
+    }
     Ok(warnings.into_iter().chain(cache.take_warnings()).collect())
 }

@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::head::Head;
@@ -42,6 +43,10 @@ impl Tape {
             end: 0,
             most_blocks: frames_kept as usize / BLOCK + 1,
         }
+    }
+
+    pub fn reads(&self, file: &Path) -> bool {
+        self.source.files().contains(&file)
     }
 
     /// The frames that can be had without any work.

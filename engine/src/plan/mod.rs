@@ -5,11 +5,12 @@ mod patterns;
 mod route;
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_formats::limits;
 use beatloom_formats::model::{
-    Arrangement, Beat, Decibels, DeckId, Frames, Master, Sequence, Settings, TempoMap,
+    Arrangement, Beat, Decibels, DeckId, Frames, Master, Sequence, Settings, TempoMap, Tone,
 };
 
 pub(crate) use effects::{EffectPlan, Piece, Process};
@@ -42,6 +43,23 @@ pub(crate) struct ClipPlan {
 pub(crate) enum Source {
     Song(Arc<Route>),
     Pattern(Arc<Sequence>),
+}
+
+impl Source {
+    /// The song, or the kit's samples.
+    pub fn files(&self) -> Vec<&Path> {
+        let sequence = match self {
+            Self::Song(route) => return vec![&route.path],
+            Self::Pattern(sequence) => sequence,
+        };
+        let mut files = Vec::new();
+        for instrument in &sequence.kit.0 {
+            if let Tone::Sampler(path) = &instrument.tone {
+                files.push(path.as_path());
+            }
+        }
+        files
+    }
 }
 
 /// What a change of listening speed does to the pitch.

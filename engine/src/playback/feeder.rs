@@ -1,13 +1,13 @@
 //! The thread that keeps the mixer supplied.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use beatloom_formats::model::{Beat, Milliseconds};
+use beatloom_formats::model::{Beat, DeckId, Milliseconds};
 
 use super::connection::Connection;
 use super::mixer::Batch;
@@ -22,6 +22,8 @@ const AHEAD: i64 = 24_000;
 /// How much is rendered between two looks at the commands.
 const STEP: i64 = 2048;
 const PLAYING_POLL: Duration = Duration::from_millis(20);
+/// Well within [`AHEAD`], so that what was decoded from a file while it changed is not heard.
+const FILE_POLL: Duration = Duration::from_millis(200);
 const IDLE_POLL: Duration = Duration::from_secs(2);
 /// An open stream wakes the processor many times a second, so an unused one is closed.
 const CLOSE_AFTER: Duration = Duration::from_secs(30);
@@ -52,6 +54,8 @@ pub(super) struct Feeder {
     published: Published,
     tell: Box<dyn Fn(Take, Event)>,
     tapes: Tapes,
+    /// `None` when the next step must look at the files.
+    files_checked: Option<Instant>,
     plan: Arc<Plan>,
     looped: Option<Range<Beat>>,
     ticks: Option<Arc<Ticks>>,
@@ -77,7 +81,8 @@ impl Feeder {
             shared,
             published,
             tell,
-            tapes: Tapes { cache, by_deck: HashMap::new() },
+            tapes: Tapes::new(cache),
+            files_checked: None,
             plan: Arc::default(),
             looped: None,
             ticks: None,
@@ -154,12 +159,16 @@ impl Feeder {
             FeederCommand::ListDevices => {
                 (self.tell)(Take::default(), Event::Devices(self.connection.backend().devices()))
             }
-            FeederCommand::Settle(done) => waiting.push(done),
+            FeederCommand::Settle(done) => {
+                self.files_checked = None;
+                waiting.push(done);
+            }
         }
     }
 
     fn begin(&mut self, take: Take, beat: f64, grain: bool) {
         self.asked = (take, beat);
+        self.files_checked = None;
         self.connection.tend();
         self.connection.ensure_open();
         let schedule = Schedule::new(self.plan.clone(), beat, grain);
@@ -238,10 +247,12 @@ impl Feeder {
 
         let mut batch =
             Batch { clear: !playing.begun, begin: Some(playing.take), ..Batch::default() };
+        let outdated = self.decks_with_changed_files();
         playing.tracks.retain(|track| {
+            let is_outdated = track.deck().is_some_and(|deck| outdated.contains(&deck));
             let kept = wanted
                 .iter()
-                .position(|entry| *entry == track.entry)
+                .position(|entry| !is_outdated && *entry == track.entry)
                 .map(|place| wanted.remove(place));
             if kept.is_none() && track.entry.clocks.end > now {
                 batch.remove.push(track.id);
@@ -288,7 +299,24 @@ impl Feeder {
         playing.horizon < goal
     }
 
+    /// Their tracks start again from the present, as after an edit.
+    fn decks_with_changed_files(&mut self) -> Vec<DeckId> {
+        if self.files_checked.is_some_and(|time| time.elapsed() < FILE_POLL) {
+            return Vec::new();
+        }
+        self.files_checked = Some(Instant::now());
+        let decks = self.tapes.drop_outdated();
+        if !decks.is_empty() {
+            self.told.clear();
+        }
+        decks
+    }
+
     fn report(&mut self, failures: Vec<Error>) {
+        if !failures.is_empty() {
+            // A file that is gone must be seen to be gone, or its return would be no change.
+            self.files_checked = None;
+        }
         for message in failures.iter().map(Error::to_string) {
             if self.told.insert(message.clone()) {
                 (self.tell)(Take::default(), Event::Warning(message));

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use beatloom_formats::files::FileVersions;
 use beatloom_formats::model::DeckId;
 use rtrb::{Producer, RingBuffer};
 
@@ -22,6 +23,23 @@ const TAPE_FRAMES: i64 = SEEK_HISTORY + 2 * 48_000;
 pub(super) struct Tapes {
     pub cache: AudioCache,
     pub by_deck: HashMap<DeckId, Tape>,
+    /// Of the tapes' files, from before they were read.
+    versions: FileVersions,
+}
+
+impl Tapes {
+    pub fn new(cache: AudioCache) -> Self {
+        Self { cache, by_deck: HashMap::new(), versions: FileVersions::default() }
+    }
+
+    /// Drops the tapes whose files have changed, gone or come back, and returns their decks.
+    pub fn drop_outdated(&mut self) -> Vec<DeckId> {
+        self.versions.retain(|file| self.by_deck.values().any(|tape| tape.reads(file)));
+        let changed = self.versions.take_changed();
+        let outdated =
+            self.by_deck.extract_if(|_, tape| changed.iter().any(|file| tape.reads(file)));
+        outdated.map(|(deck, _)| deck).collect()
+    }
 }
 
 pub(super) struct Track {
@@ -61,6 +79,9 @@ impl Track {
     /// Brings the clip's effects up to the first frame. On an error the track stays silent.
     pub fn start(&mut self, tapes: &mut Tapes, hurried: bool) -> Result<(), Error> {
         let Sound::Clip(clip) = &self.entry.sound else { return Ok(()) };
+        for file in clip.source.files() {
+            tapes.versions.watch(file);
+        }
         let tape = tapes
             .by_deck
             .entry(clip.deck)

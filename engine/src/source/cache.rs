@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::SystemTime;
+
+use beatloom_formats::files::FileVersion;
 
 use super::file::{AudioFile, AudioInfo, guarded, missing_or};
 use crate::{Error, Frame};
@@ -17,11 +18,10 @@ const MOST_FILES: usize = 256;
 
 /// A file's id and the number of a chunk in it.
 type Key = (u64, i64);
-type Version = (u64, Option<SystemTime>);
 
 #[derive(Default)]
 struct Shelves {
-    files: HashMap<PathBuf, (Version, Arc<AudioFile>)>,
+    files: HashMap<PathBuf, Arc<AudioFile>>,
     last_id: u64,
     warned: HashSet<u64>,
     warnings: Vec<String>,
@@ -119,20 +119,18 @@ impl AudioCache {
                 if metadata.is_file() { "is empty" } else { "is not a file" },
             ));
         }
-        let version = (metadata.len(), metadata.modified().ok());
-        if let Some((_, file)) =
-            self.shelves().files.get(path).filter(|(known, _)| *known == version)
-        {
+        let version = FileVersion::from(&metadata);
+        if let Some(file) = self.shelves().files.get(path).filter(|file| file.version == version) {
             return Ok(file.clone());
         }
         let id = self.new_id();
-        let file = Arc::new(guarded(path, || AudioFile::open(path, id))?);
+        let file = Arc::new(guarded(path, || AudioFile::open(path, id, version))?);
         file.lost.iter().for_each(|lost| self.warn(&file, lost.clone()));
         let files = &mut self.shelves().files;
         if files.len() >= MOST_FILES {
-            files.retain(|_, (_, file)| Arc::strong_count(file) > 1);
+            files.retain(|_, file| Arc::strong_count(file) > 1);
         }
-        files.insert(path.to_owned(), (version, file.clone()));
+        files.insert(path.to_owned(), file.clone());
         Ok(file)
     }
 
@@ -148,6 +146,12 @@ impl AudioCache {
     }
 
     pub(super) fn warn(&self, file: &AudioFile, what: String) {
+        // A file that was rewritten under its reader only seems damaged.
+        if self.shelves().warned.contains(&file.id)
+            || FileVersion::of(&file.path) != Some(file.version)
+        {
+            return;
+        }
         let mut shelves = self.shelves();
         if shelves.warned.insert(file.id) {
             shelves.warnings.push(format!("{} {what}", file.path.display()));

@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use beatloom_formats::files::FileVersion;
 use beatloom_formats::interchange::GameDelays;
 use beatloom_formats::model::{Bpm, Frames, Seconds};
 
@@ -40,6 +41,7 @@ pub(super) struct AudioFile {
     /// Differs for each path and each version of its content.
     pub id: u64,
     pub path: PathBuf,
+    pub version: FileVersion,
     pub info: AudioInfo,
     /// One after another, and never none. Only chained and joined files have more than one.
     pub parts: Vec<Arc<Part>>,
@@ -86,7 +88,7 @@ pub(super) fn cover(path: &Path) -> Result<Option<Arc<[u8]>>, Error> {
 }
 
 impl AudioFile {
-    pub fn open(path: &Path, id: u64) -> Result<Self, Error> {
+    pub fn open(path: &Path, id: u64, version: FileVersion) -> Result<Self, Error> {
         let Outline { layouts: mut waiting, mut tags, mut lost } = outline(path)?;
         waiting.reverse();
         let mut parts: Vec<Arc<Part>> = Vec::new();
@@ -119,6 +121,6 @@ impl AudioFile {
             key: tags.key,
             game_delays: parts.first().map(|first| first.game_delays).unwrap_or_default(),
         };
-        Ok(Self { id, path: path.to_owned(), info, parts, lost })
+        Ok(Self { id, path: path.to_owned(), version, info, parts, lost })
     }
 }

@@ -6,6 +6,7 @@ mod pending_file;
 mod scratch;
 mod system;
 mod unnamed;
+mod version;
 
 use std::fs;
 use std::io::Write;
@@ -18,6 +19,7 @@ pub use identity::{FileId, resolved};
 pub use pending_file::PendingFile;
 pub use scratch::ScratchFolder;
 pub use system::{make_folders, rename, sync_folder, try_lock};
+pub use version::{FileVersion, FileVersions};
 
 use self::scratch::{InUse, sweep};
 use crate::Error;

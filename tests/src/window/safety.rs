@@ -127,6 +127,26 @@ fn save_as_from_a_second_window_brings_the_audio_even_after_a_crash() {
 }
 
 #[test]
+fn a_song_that_goes_and_comes_back_is_checked_and_drawn_again() {
+    let mix = Mix::of(&sine(2, 440.0), 4);
+    let mut user = User::opening(&mix);
+    let picture = |user: &mut User| {
+        user.wait();
+        user.harness.render().unwrap()
+    };
+    let before = picture(&mut user);
+    let has_error = |user: &User| user.sees("1 problem");
+    assert!(!has_error(&user));
+    for (audio, is_the_same) in [(signal(2, |_| 0.0), false), (sine(2, 440.0), true)] {
+        fs::remove_file(mix.path("song0.wav")).unwrap();
+        user.until("the problem", has_error);
+        write_audio(&mix.path("song0.wav"), &audio);
+        user.until("the problem go", |user| !has_error(user));
+        assert_eq!(picture(&mut user) == before, is_the_same);
+    }
+}
+
+#[test]
 fn a_failure_is_in_the_log_that_help_opens() {
     let home = tempdir().unwrap();
     std::fs::write(home.path().join("broken.wav"), "no sound").unwrap();

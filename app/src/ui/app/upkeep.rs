@@ -103,6 +103,7 @@ impl App {
         }
         session.record_steps();
         let mut has_changed = was_in_gesture != session.editor.in_gesture();
+        has_changed |= session.reload_changed_files(&self.services.wake);
         has_changed |= session.update_contrasts(&self.services.wake);
         if !self.player_is_lent {
             session.end_strike(&mut self.player, false);
