@@ -65,11 +65,15 @@ impl Contents {
         })
     }
 
+    fn last_edit(&self) -> Option<Timestamp> {
+        self.steps.last().map(|(time, _)| *time)
+    }
+
     fn is_later_than(&self, other: &Self) -> bool {
         match (self.steps.is_superset(&other.steps), self.steps.is_subset(&other.steps)) {
             (true, false) => true,
             (false, true) => false,
-            (false, false) => self.steps.last() > other.steps.last(),
+            (false, false) => self.last_edit() > other.last_edit(),
             (true, true) => {
                 (self.newest_at_save, self.checkpoints) > (other.newest_at_save, other.checkpoints)
             }
