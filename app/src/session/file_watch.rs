@@ -13,6 +13,11 @@ use crate::jobs::Wake;
 /// Polling also works on network disks, and for a file whose folder is gone.
 const INTERVAL: Duration = Duration::from_secs(1);
 
+pub struct ChangedFile {
+    pub path: PathBuf,
+    pub exists: bool,
+}
+
 struct Request {
     project: Project,
     /// Dropped once its files have been looked at.
@@ -22,7 +27,7 @@ struct Request {
 /// Its thread wakes the window only when a file has changed, and ends when this is dropped.
 pub(super) struct FileWatch {
     requests: Sender<Request>,
-    changes: Receiver<PathBuf>,
+    changes: Receiver<ChangedFile>,
     pending: Arc<()>,
     revision: Option<u64>,
 }
@@ -50,12 +55,12 @@ impl FileWatch {
         Arc::strong_count(&self.pending) > 1
     }
 
-    pub fn take_changed(&self) -> Vec<PathBuf> {
+    pub fn take_changed(&self) -> Vec<ChangedFile> {
         self.changes.try_iter().collect()
     }
 }
 
-fn watch(requests: &Receiver<Request>, changes: &Sender<PathBuf>, wake: &Wake) {
+fn watch(requests: &Receiver<Request>, changes: &Sender<ChangedFile>, wake: &Wake) {
     let mut versions = FileVersions::default();
     let mut looked = Instant::now();
     loop {
@@ -71,7 +76,7 @@ fn watch(requests: &Receiver<Request>, changes: &Sender<PathBuf>, wake: &Wake) {
         }
         if looked.elapsed() >= INTERVAL {
             for path in versions.take_changed() {
-                if changes.send(path).is_ok() {
+                if changes.send(ChangedFile { exists: path.exists(), path }).is_ok() {
                     wake();
                 }
             }

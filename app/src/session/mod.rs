@@ -21,6 +21,7 @@ use beatloom_formats::model::{ChartId, Clip, Id, Note, RailId, Seconds, Song, Sp
 
 pub use charting::{Suggestion, Wish};
 pub use comparison::{Compared, Comparison, Contrast, Glimpse};
+pub use file_watch::ChangedFile;
 pub use findings::{Findings, Report};
 pub use media::{Loaded, Media};
 pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
@@ -153,18 +154,18 @@ impl Session {
             || self.file_watch.as_ref().is_some_and(FileWatch::is_busy)
     }
 
-    /// Has the files that changed on the disk drawn and checked again. Returns whether any did.
-    pub fn reload_changed_files(&mut self, wake: &Wake) -> bool {
+    /// Has the files that changed on the disk drawn and checked again. Returns them.
+    pub fn reload_changed_files(&mut self, wake: &Wake) -> Vec<ChangedFile> {
         let watch = self.file_watch.get_or_insert_with(|| FileWatch::start(wake));
         if !self.editor.in_gesture() {
             watch.follow(self.editor.project(), self.editor.revision());
         }
         let changed = watch.take_changed();
-        for path in &changed {
-            self.media.forget(path);
+        for file in &changed {
+            self.media.forget(&file.path);
             self.findings.check_again();
         }
-        !changed.is_empty()
+        changed
     }
 
     pub fn is_charting(&self) -> bool {

@@ -142,6 +142,8 @@ fn a_song_that_goes_and_comes_back_is_checked_and_drawn_again() {
         user.until("the problem", has_error);
         write_audio(&mix.path("song0.wav"), &audio);
         user.until("the problem go", |user| !has_error(user));
+        assert!(user.sees("song0.wav has changed"));
+        user.until("the notice go", |user| !user.sees("has changed"));
         assert_eq!(picture(&mut user) == before, is_the_same);
     }
 }

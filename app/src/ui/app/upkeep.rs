@@ -68,7 +68,8 @@ impl App {
         let elapsed = ctx.input(|input| input.stable_dt).min(0.1);
         self.holds_taps &= self.taps.is_counting(now);
         let meters_move = self.meters.feed(self.player.take_levels(), elapsed);
-        let has_changed = self.update_session(pointer_is_down);
+        let mut has_changed = self.reload_changed_files();
+        has_changed |= self.update_session(pointer_is_down);
         self.take_pdje_steps();
         for warning in self.services.cache.take_warnings() {
             self.warn(warning);
@@ -87,6 +88,17 @@ impl App {
         }
     }
 
+    /// Returns whether any file had changed.
+    fn reload_changed_files(&mut self) -> bool {
+        let Some(OpenProject { session, .. }) = &mut self.open else { return false };
+        let changed = session.reload_changed_files(&self.services.wake);
+        // One that is gone is listed under Problems.
+        if let Some(file) = changed.iter().rfind(|file| file.exists) {
+            self.say(format!("{} has changed, and is read again", file.path.display()));
+        }
+        !changed.is_empty()
+    }
+
     /// Ends a gesture that is over, and passes the frame's edits on. Returns whether there is
     /// something new to draw.
     fn update_session(&mut self, pointer_is_down: bool) -> bool {
@@ -103,7 +115,6 @@ impl App {
         }
         session.record_steps();
         let mut has_changed = was_in_gesture != session.editor.in_gesture();
-        has_changed |= session.reload_changed_files(&self.services.wake);
         has_changed |= session.update_contrasts(&self.services.wake);
         if !self.player_is_lent {
             session.end_strike(&mut self.player, false);
