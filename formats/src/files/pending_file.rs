@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
-use super::scratch::{InUse, PREFIX};
+use super::scratch::{InUse, PREFIX, is_scratch};
 use super::{make_folders, parent_of, rename, sync_folder, unnamed};
 use crate::Error;
 
@@ -54,14 +54,18 @@ impl ScratchName {
 }
 
 impl PendingFile {
-    /// The target is not touched yet. Its folder is made by the time that it is finished.
+    /// Makes the target's folder too. The target itself is not touched yet.
     pub fn create(target: &Path) -> Result<Self, Error> {
         let parent = parent_of(target);
-        let nearest = parent.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-        if let Some(file) = unnamed::create_in(nearest) {
+        let mut home = parent;
+        if is_scratch(parent) && !parent.exists() {
+            // A scratch folder waits for its first whole file, or a kill would leave it behind.
+            home = parent_of(parent);
+        }
+        make_folders(home).map_err(Error::io(home))?;
+        if let Some(file) = unnamed::create_in(home) {
             return Ok(Self { file, name: None, target: target.to_owned() });
         }
-        make_folders(parent).map_err(Error::io(parent))?;
         let (file, name) = ScratchName::with_new_file(parent).map_err(Error::io(target))?;
         Ok(Self { file, name: Some(name), target: target.to_owned() })
     }

@@ -8,6 +8,10 @@ pub(super) const PREFIX: &str = ".beatloom-partial-";
 /// Where a folder cannot be locked, scratch work counts as abandoned after this long.
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
+pub(super) fn is_scratch(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PREFIX.as_bytes()))
+}
+
 /// A shared lock on a folder, which says that scratch work in it is in use.
 pub(super) struct InUse(Option<File>);
 
@@ -38,7 +42,7 @@ impl Drop for InUse {
 pub(super) fn sweep(folder: &Path) {
     let mut leftovers = Vec::new();
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        if entry.file_name().as_encoded_bytes().starts_with(PREFIX.as_bytes()) {
+        if is_scratch(&entry.path()) {
             leftovers.push(entry.path());
         }
     }
