@@ -2,13 +2,17 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use beatloom::Failure;
 use beatloom::editor::ops;
+use beatloom::jobs::Wake;
 use beatloom::shipping::{self, AudioOptions, Guard, Replacing, Stopped};
-use beatloom::storage::{self, Health, News, Opened, Places};
+use beatloom::storage::{self, Health, Opened, Places, StoreEvent};
 
-use crate::history::{news, open, save, tap, taps, write};
+use crate::history::{events, open, save, tap, taps, write};
 use crate::support::*;
 
 fn guard(mix: &Mix) -> Guard {
@@ -22,8 +26,9 @@ fn render_to(mix: &Mix, path: PathBuf, guard: &Guard) -> Result<Vec<String>, Sto
 
 fn health(opened: &Opened) -> Option<Health> {
     opened.store.flush();
-    let all = std::iter::from_fn(|| opened.store.next_news());
-    all.filter_map(|news| if let News::Health(health) = news { Some(health) } else { None }).last()
+    let all = std::iter::from_fn(|| opened.store.next_event());
+    all.filter_map(|event| if let StoreEvent::Health(health) = event { Some(health) } else { None })
+        .last()
 }
 
 #[cfg(unix)]
@@ -100,7 +105,7 @@ fn every_chart_that_is_replaced_is_kept_and_only_the_first_beside_it() {
 fn a_journal_that_is_removed_or_replaced_is_written_again() {
     let interferences: [fn(&Path, &Path); 4] = [
         |private, _| fs::remove_dir_all(private).unwrap(),
-        |private, _| fs::remove_file(private.join("history.sqlite-wal")).unwrap(),
+        |private, _| fs::write(private.join("history.sqlite-wal"), "stale").unwrap(),
         |private, old| _ = fs::copy(old, private.join("history.sqlite")).unwrap(),
         |private, old| fs::rename(old, private.join("history.sqlite")).unwrap(),
     ];
@@ -150,6 +155,23 @@ fn steps_that_the_project_cannot_take_go_elsewhere_and_say_so_until_it_can() {
 }
 
 #[test]
+fn a_panic_on_the_stores_thread_is_reported_and_saving_goes_on() {
+    let mix = Mix::of(&sine(1, 440.0), 8);
+    let folder = mix.saved();
+    // The store's thread calls this after each event.
+    let is_broken = AtomicBool::new(true);
+    let wake: Wake = Arc::new(move || assert!(!is_broken.swap(false, SeqCst), "broken"));
+    let mut opened = storage::open(&folder, &Places::under(&mix.path("user")), &wake).unwrap();
+    opened.store.save(opened.editor.project().clone(), opened.editor.tree().head);
+    assert!(health(&opened).unwrap().history.unwrap().contains("internal error (broken)"));
+    tap(&mut opened.editor, 1);
+    write(&mut opened);
+    assert_eq!(storage::unsaved_steps(&folder), 1);
+    save(&mut opened);
+    assert_eq!(pdje::open(&folder).unwrap().first_chart().note_count(), 1);
+}
+
+#[test]
 fn a_working_file_that_vanished_while_closed_is_a_question() {
     for empty_it in [false, true] {
         let mix = Mix::of(&sine(1, 440.0), 8);
@@ -174,7 +196,7 @@ fn a_save_whose_commit_fails_is_still_our_own_save() {
     write(&mut opened);
     opened.store.save(opened.editor.project().clone(), head);
     opened.store.flush();
-    assert!(matches!(news(&opened)[..], [News::SavedWithFault(node, _)] if node == head));
+    assert!(matches!(events(&opened)[..], [StoreEvent::SavedWithFault(node, _)] if node == head));
     drop(opened);
     let opened = open(&folder);
     assert_eq!(

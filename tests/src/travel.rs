@@ -4,9 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use beatloom::editor::{NodeId, ops};
-use beatloom::storage::{self, News, Opened, Places};
+use beatloom::shipping::{self, AudioOptions, Guard};
+use beatloom::storage::{self, Opened, Places, StoreEvent};
 
-use crate::history::{news, open, save, tap, write};
+use crate::history::{events, open, save, tap, write};
 use crate::support::*;
 
 fn files(project: &Project) -> Vec<PathBuf> {
@@ -21,7 +22,7 @@ fn collect(opened: &mut Opened) {
     opened.editor.relocate(&relocation);
     opened.store.relink(relocation);
     opened.store.flush();
-    assert!(matches!(news(opened)[..], [News::Saved(_)]));
+    assert!(matches!(events(opened)[..], [StoreEvent::Saved(_)]));
 }
 
 /// A saved project that holds its song.
@@ -35,6 +36,39 @@ fn self_contained() -> (Mix, PathBuf) {
 fn add_song(opened: &mut Opened, path: &Path) {
     let song = Song::new(SongName::new("Other", ""), path.to_owned(), Bpm(120.0), Frames(0));
     opened.editor.apply(ops::add_songs(vec![(song, None)])).unwrap();
+}
+
+#[test]
+fn a_songs_original_is_no_target_once_it_is_collected() {
+    let (mix, folder) = self_contained();
+    let render = |folder: &Path, to: &str| {
+        let project = pdje::open(folder).unwrap();
+        let guard = Guard {
+            sources: files(&project),
+            project_folder: Some(folder.to_owned()),
+            ..Guard::default()
+        };
+        let options = AudioOptions { path: mix.path(to), ..AudioOptions::default() };
+        shipping::export_audio(&project, &options, &guard, &AudioCache::default(), &mut |_| true)
+            .map_err(|stopped| beatloom::Failure::from(stopped).to_string())
+    };
+    let places = Places::under(&mix.path("user"));
+    let tree = open(&folder).editor.tree().clone();
+    let own = std::slice::from_ref(&folder);
+    drop(storage::save_as(tree, &mix.path("second"), own, &places, &no_wake()).unwrap());
+
+    // Beatloom 0.1 kept no list.
+    copy_folder(&folder, &mix.path("old"));
+    fs::remove_file(mix.path("old/.beatloom/originals.json")).unwrap();
+    assert!(render(&mix.path("old"), "song0.wav").unwrap_err().contains("is the original"));
+
+    fs::write(mix.path("song0.wav"), "changed since").unwrap();
+    for project in [&folder, &mix.path("second")] {
+        assert!(render(project, "new/../song0.wav").unwrap_err().contains("is the original"));
+        render(project, "another.wav").unwrap();
+    }
+    assert!(render(&mix.path("second"), "project/audio/song0.wav").is_err());
+    assert_eq!(fs::read_to_string(mix.path("song0.wav")).unwrap(), "changed since");
 }
 
 #[test]
@@ -137,7 +171,9 @@ fn a_folder_that_is_gone_is_not_made_again_unasked() {
     write(&mut opened);
     opened.store.save(opened.editor.project().clone(), head);
     opened.store.flush();
-    assert!(matches!(news(&opened).last(), Some(News::SaveHasNoFolder)) && !folder.exists());
+    assert!(
+        matches!(events(&opened).last(), Some(StoreEvent::SaveHasNoFolder)) && !folder.exists()
+    );
     drop(opened);
     assert_eq!(storage::recoverable(&Places::under(&mix.path("user")))[0].steps, 1);
 }

@@ -2,7 +2,7 @@
 
 mod charting;
 mod comparison;
-
+mod file_watch;
 mod findings;
 mod media;
 mod note_summary;
@@ -21,6 +21,7 @@ use beatloom_formats::model::{ChartKey, ChartView, Clip, Id, Note, RailId, Secon
 
 pub use charting::{SuggestOptions, Suggestion};
 pub use comparison::{Compared, Comparison, Diff, HoverDiff};
+pub use file_watch::ChangedFile;
 pub use findings::{Findings, Report};
 pub use media::{Loaded, Media};
 pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
@@ -29,6 +30,7 @@ pub use sound::Sound;
 pub use transport::{SPEEDS, Transport};
 pub use workspace::Workspace;
 
+use self::file_watch::FileWatch;
 use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
 use crate::shipping::{AudioOptions, ChartOptions, Guard, Replacing};
@@ -75,12 +77,15 @@ pub struct Session {
     pub store: Store,
     /// `None` until it is saved.
     pub folder: Option<PathBuf>,
+    /// The project that it is a copy of, while it has no folder of its own.
+    pub copy_of: Option<PathBuf>,
     pub health: Health,
     pub transport: Transport,
     pub sound: Sound,
     pub sequencer: Sequencer,
     pub media: Media,
     pub findings: Findings,
+    file_watch: Option<FileWatch>,
     pub comparison: Option<Comparison>,
     pub hover_diff: HoverDiff,
     /// Whether the History view has taken the place of the workspace's panels.
@@ -117,11 +122,13 @@ impl Session {
             editor,
             store,
             folder,
+            copy_of: None,
             health: Health::default(),
             transport,
             sound,
             media,
             findings,
+            file_watch: None,
             sequencer: Sequencer::default(),
             comparison: None,
             hover_diff: HoverDiff::default(),
@@ -141,7 +148,24 @@ impl Session {
 
     /// Whether work on the project is under way on other threads.
     pub fn is_busy(&self) -> bool {
-        self.media.is_busy() || self.findings.is_busy() || self.is_comparing_in_background()
+        self.media.is_busy()
+            || self.findings.is_busy()
+            || self.is_comparing_in_background()
+            || self.file_watch.as_ref().is_some_and(FileWatch::is_busy)
+    }
+
+    /// Has the files that changed on the disk drawn and checked again. Returns them.
+    pub fn reload_changed_files(&mut self, wake: &Wake) -> Vec<ChangedFile> {
+        let watch = self.file_watch.get_or_insert_with(|| FileWatch::start(wake));
+        if !self.editor.in_gesture() {
+            watch.follow(self.editor.project(), self.editor.revision());
+        }
+        let changed = watch.take_changed();
+        for file in &changed {
+            self.media.forget(&file.path);
+            self.findings.check_again();
+        }
+        changed
     }
 
     /// `None` while it is the chart in view, or is not there.
@@ -177,11 +201,16 @@ impl Session {
         self.editor.is_modified() || self.health.folder_is_gone || (has_steps && has_no_home)
     }
 
+    /// The project folder that its own songs and samples are in.
+    pub fn source_folder(&self) -> Option<&Path> {
+        self.folder.as_deref().or(self.copy_of.as_deref())
+    }
+
     /// What an export from this project may not write over. It asks before replacing the rest.
     pub fn guard(&self, places: &Places) -> Guard {
         Guard {
             sources: self.editor.tree().files().into_iter().map(Path::to_owned).collect(),
-            project_folder: self.folder.clone(),
+            project_folder: self.source_folder().map(Path::to_owned),
             replacing: Replacing::Only(Vec::new()),
             copies_folder: Some(
                 self.folder.as_deref().map_or_else(|| places.replaced(), Places::replaced_in),

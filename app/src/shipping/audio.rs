@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
 use beatloom_engine::{AudioCache, Plan};
-use beatloom_formats::files::write_atomically;
+use beatloom_formats::files::{FileVersions, write_atomically};
 use beatloom_formats::limits;
 use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Master, Project};
 
@@ -102,6 +102,10 @@ pub fn export_audio(
     cache: &AudioCache,
     progress: Progress<'_>,
 ) -> Result<Vec<String>, Stopped> {
+    let mut sources = FileVersions::default();
+    for file in project.files() {
+        sources.watch(file);
+    }
     let (plan, problems) = sound_plan(project, cache)?;
     let arrangement = Arrangement::of(project);
     let frames = options.frames(&arrangement, &plan)?;
@@ -136,6 +140,7 @@ pub fn export_audio(
     }
     let unlimited =
         plan.with_master(None).with_gain(master.map(|master| master.gain).unwrap_or_default());
+    let mut rendered = Vec::new();
     for (index, lane) in lanes.iter().enumerate() {
         let plan = match lane {
             Some(lane) => unlimited.only_lane(*lane),
@@ -144,14 +149,27 @@ pub fn export_audio(
         };
         let destination = Destination::new(staging.file(index), options.format)?.with_tags(&tags);
         let mut progress = |share| report(measuring + index, share);
-        warnings.extend(
-            export::mix(Arc::new(plan), cache, frames.clone(), destination, &mut progress)?
-                .warning(),
-        );
+        rendered.push(export::pending_mix(
+            Arc::new(plan),
+            cache,
+            frames.clone(),
+            destination,
+            &mut progress,
+        )?);
+    }
+    // Only now do they get names, so that a kill during a later stem leaves no earlier one.
+    for file in rendered {
+        warnings.extend(file.finish()?.warning());
     }
     for (index, (_, text)) in texts.iter().enumerate() {
         write_atomically(staging.file(lanes.len() + index), text.as_bytes())?;
     }
     staging.finish()?;
+    for file in sources.take_changed() {
+        warnings.push(format!(
+            "{} changed during the export; export again to be sure of it",
+            file.display()
+        ));
+    }
     Ok(warnings.into_iter().chain(cache.take_warnings()).collect())
 }

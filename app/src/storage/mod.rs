@@ -1,10 +1,13 @@
 //! A project's life on disk: opening, the journal of its history, saving, and recovery.
 
 mod collect;
+mod graft;
 mod history_writer;
+mod joined_history;
 mod journal;
 mod log_file;
 mod open;
+mod origin;
 mod pdje_past;
 mod places;
 mod project_files;
@@ -19,4 +22,4 @@ pub use open::{Opened, Vanished, open, recover, untitled};
 pub use pdje_past::{read_earlier, root_without_past};
 pub use places::Places;
 pub use recovery::{KEPT_DAYS, Recoverable, recoverable};
-pub use store::{Health, News, Store};
+pub use store::{Health, Store, StoreEvent};

@@ -1,13 +1,13 @@
 //! The thread that keeps the mixer supplied.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use beatloom_formats::model::{Beat, Milliseconds};
+use beatloom_formats::model::{Beat, DeckId, Milliseconds};
 
 use super::connection::Connection;
 use super::mixer::Batch;
@@ -19,14 +19,16 @@ use crate::{AudioCache, Error, Plan, overlap};
 
 /// How far ahead sound is rendered, which is how long a stall can last unheard.
 const AHEAD: i64 = 24_000;
-/// How much is rendered between two looks at the orders.
+/// How much is rendered between two looks at the commands.
 const STEP: i64 = 2048;
 const PLAYING_POLL: Duration = Duration::from_millis(20);
+/// Well within [`AHEAD`], so that what was decoded from a file while it changed is not heard.
+const FILE_POLL: Duration = Duration::from_millis(200);
 const IDLE_POLL: Duration = Duration::from_secs(2);
 /// An open stream wakes the processor many times a second, so an unused one is closed.
 const CLOSE_AFTER: Duration = Duration::from_secs(30);
 
-pub(super) enum Order {
+pub(super) enum FeederCommand {
     Plan(Arc<Plan>),
     Loop(Option<Range<Beat>>),
     Ticks(Box<Ticks>),
@@ -52,6 +54,8 @@ pub(super) struct Feeder {
     published: Published,
     tell: Box<dyn Fn(Take, Event)>,
     tapes: Tapes,
+    /// `None` when the next step must look at the files.
+    files_checked: Option<Instant>,
     plan: Arc<Plan>,
     looped: Option<Range<Beat>>,
     ticks: Option<Arc<Ticks>>,
@@ -77,7 +81,8 @@ impl Feeder {
             shared,
             published,
             tell,
-            tapes: Tapes { cache, by_deck: HashMap::new() },
+            tapes: Tapes::new(cache),
+            files_checked: None,
             plan: Arc::default(),
             looped: None,
             ticks: None,
@@ -90,9 +95,9 @@ impl Feeder {
         }
     }
 
-    /// A panic pauses playback with a message, and the next order finds a fresh start.
-    pub fn run(mut self, orders: &Receiver<Order>) {
-        while catch_unwind(AssertUnwindSafe(|| self.serve(orders))).is_err() {
+    /// A panic pauses playback with a message, and the next command finds a fresh start.
+    pub fn run(mut self, commands: &Receiver<FeederCommand>) {
+        while catch_unwind(AssertUnwindSafe(|| self.serve(commands))).is_err() {
             self.playing = None;
             self.stopping = true;
             self.tapes.by_deck.clear();
@@ -105,7 +110,7 @@ impl Feeder {
         }
     }
 
-    fn serve(&mut self, orders: &Receiver<Order>) {
+    fn serve(&mut self, commands: &Receiver<FeederCommand>) {
         if !self.stopping {
             self.connection.ensure_open();
         }
@@ -121,12 +126,12 @@ impl Feeder {
                 () if self.connection.is_open() || self.connection.failure().is_some() => IDLE_POLL,
                 () => Duration::MAX,
             };
-            match orders.recv_timeout(wait) {
+            match commands.recv_timeout(wait) {
                 // All that is queued is taken together, so that only the latest plan is rendered.
                 Ok(first) => [first]
                     .into_iter()
-                    .chain(orders.try_iter())
-                    .for_each(|order| self.obey(order, &mut waiting)),
+                    .chain(commands.try_iter())
+                    .for_each(|command| self.handle(command, &mut waiting)),
                 Err(RecvTimeoutError::Timeout) if self.connection.failure().is_some() => {
                     self.connection.ensure_open()
                 }
@@ -136,30 +141,34 @@ impl Feeder {
         }
     }
 
-    fn obey(&mut self, order: Order, waiting: &mut Vec<Sender<()>>) {
-        match order {
-            Order::Plan(plan) => {
+    fn handle(&mut self, command: FeederCommand, waiting: &mut Vec<Sender<()>>) {
+        match command {
+            FeederCommand::Plan(plan) => {
                 self.shared.set_master(plan.master.map(crate::limiter::Levels::of));
                 self.plan = plan;
             }
-            Order::Loop(beats) => self.looped = beats,
-            Order::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::from(ticks)),
-            Order::Play { take, beat, grain } => self.begin(take, beat, grain),
-            Order::Pause => (self.playing, self.stopping) = (None, true),
-            Order::Configure(settings) => {
+            FeederCommand::Loop(beats) => self.looped = beats,
+            FeederCommand::Ticks(ticks) => self.ticks = ticks.any().then(|| Arc::from(ticks)),
+            FeederCommand::Play { take, beat, grain } => self.begin(take, beat, grain),
+            FeederCommand::Pause => (self.playing, self.stopping) = (None, true),
+            FeederCommand::Configure(settings) => {
                 if self.connection.configure(settings) {
                     self.go_on_in_a_new_stream();
                 }
             }
-            Order::ListDevices => {
+            FeederCommand::ListDevices => {
                 (self.tell)(Take::default(), Event::Devices(self.connection.backend().devices()))
             }
-            Order::Settle(done) => waiting.push(done),
+            FeederCommand::Settle(done) => {
+                self.files_checked = None;
+                waiting.push(done);
+            }
         }
     }
 
     fn begin(&mut self, take: Take, beat: f64, grain: bool) {
         self.asked = (take, beat);
+        self.files_checked = None;
         self.connection.tend();
         self.connection.ensure_open();
         let schedule = Schedule::new(self.plan.clone(), beat, grain);
@@ -185,7 +194,7 @@ impl Feeder {
             self.go_on_in_a_new_stream();
         }
         self.connection.tend();
-        if let Some(state) = self.connection.news() {
+        if let Some(state) = self.connection.take_state_change() {
             (self.tell)(Take::default(), Event::Device(state));
         }
         if !self.connection.has_room() {
@@ -238,10 +247,12 @@ impl Feeder {
 
         let mut batch =
             Batch { clear: !playing.begun, begin: Some(playing.take), ..Batch::default() };
+        let outdated = self.decks_with_changed_files();
         playing.tracks.retain(|track| {
+            let is_outdated = track.deck().is_some_and(|deck| outdated.contains(&deck));
             let kept = wanted
                 .iter()
-                .position(|entry| *entry == track.entry)
+                .position(|entry| !is_outdated && *entry == track.entry)
                 .map(|place| wanted.remove(place));
             if kept.is_none() && track.entry.clocks.end > now {
                 batch.remove.push(track.id);
@@ -288,7 +299,24 @@ impl Feeder {
         playing.horizon < goal
     }
 
+    /// Their tracks start again from the present, as after an edit.
+    fn decks_with_changed_files(&mut self) -> Vec<DeckId> {
+        if self.files_checked.is_some_and(|time| time.elapsed() < FILE_POLL) {
+            return Vec::new();
+        }
+        self.files_checked = Some(Instant::now());
+        let decks = self.tapes.drop_outdated();
+        if !decks.is_empty() {
+            self.told.clear();
+        }
+        decks
+    }
+
     fn report(&mut self, failures: Vec<Error>) {
+        if !failures.is_empty() {
+            // A file that is gone must be seen to be gone, or its return would be no change.
+            self.files_checked = None;
+        }
         for message in failures.iter().map(Error::to_string) {
             if self.told.insert(message.clone()) {
                 (self.tell)(Take::default(), Event::Warning(message));
