@@ -1,6 +1,5 @@
 //! The history follows each chart when the charts change places.
 
-use beatloom::editor::compare::Differences;
 use beatloom::editor::ops::{self, Direction, Scope};
 use beatloom::editor::outline::{Filter, Outline};
 use beatloom::editor::{Editor, NodeId, Op, Refusal, Steps};
@@ -241,13 +240,12 @@ fn folds_and_the_filter_follow_their_chart() {
     let (mut editor, _) = two_charts();
     tap(&mut editor, 7);
     let mut outline = Outline::default();
-    let first_chart = Filter { chart: Some(ChartId::default()), ..Filter::default() };
-    assert_eq!(rows(&mut outline, &editor, &first_chart), ["3 note edits, bar 1 (Easy)"]);
-
+    let easy = Filter { chart: Some(editor.project().first_chart().key()), ..Filter::default() };
+    assert_eq!(rows(&mut outline, &editor, &easy), ["3 note edits, bar 1 (Easy)"]);
     make_first(&mut editor, "Hard");
     assert_eq!(
-        rows(&mut outline, &editor, &first_chart),
-        ["3 notes, bar 2 (Hard)", "Make \"Hard\" the first chart"]
+        rows(&mut outline, &editor, &easy),
+        ["3 note edits, bar 1 (Easy)", "Make \"Hard\" the first chart"]
     );
     delete(&mut editor, "Easy");
     let all = rows(&mut outline, &editor, &Filter::default());
@@ -277,9 +275,7 @@ fn no_step_and_no_difference_puts_a_note_in_another_chart() {
                 3 | 4 if let Some(steps) = editor.tree().step(node) => {
                     ops::take_steps(&editor, steps, "it")
                 }
-                5 if share_a_chart(&differences) => {
-                    ops::take_differences(differences, place..place + 1, Direction::Older)
-                }
+                5 => ops::take_differences(differences, place..place + 1, Direction::Older),
                 6 => {
                     editor.go_to(node);
                     continue;
@@ -306,11 +302,6 @@ fn no_step_and_no_difference_puts_a_note_in_another_chart() {
     assert!(taken > 100, "only {taken} were taken");
 }
 
-/// Otherwise they are compared place by place.
-fn share_a_chart(differences: &Differences) -> bool {
-    differences.old.project.charts()[0].name == differences.new.project.charts()[0].name
-}
-
 /// With a name of its own, `number` as its author, and one tap.
 fn new_chart(number: i32) -> Op {
     Op::new(move |draft| {
@@ -322,4 +313,59 @@ fn new_chart(number: i32) -> Op {
         };
         ops::change_chart("name", details).run(draft)
     })
+}
+
+#[test]
+fn the_notes_of_a_deleted_chart_never_land_in_an_empty_one_that_has_its_place() {
+    for deleted in ["Easy", "Hard"] {
+        let (mut editor, _) = two_charts();
+        let earlier = editor.project().clone();
+        delete(&mut editor, deleted);
+        add_chart(&mut editor, "Wild", &[]);
+        step(&mut editor, ops::restore(earlier, Scope::Part(Part::Notes), "then"));
+        assert_eq!(editor.take_remark().unwrap(), "Left alone: Chart \"Wild\"");
+        let mut all: Vec<_> = charts(&editor)
+            .split("], ")
+            .map(|chart| chart.trim_end_matches(']').to_owned())
+            .collect();
+        all.sort();
+        assert_eq!(all, ["Easy [1", "Hard [5, 6", "Wild ["]);
+    }
+}
+
+#[test]
+fn two_states_with_no_chart_in_common_share_no_notes() {
+    let (mut editor, _) = two_charts();
+    let start = editor.tree().head;
+    let earlier = editor.project().clone();
+    add_chart(&mut editor, "Wild", &[1]);
+    delete(&mut editor, "Easy");
+    delete(&mut editor, "Hard");
+    let wanted = [
+        "Added Chart \"Wild\" | 1 note",
+        "Removed Chart \"Easy\" | 1 note",
+        "Removed Chart \"Hard\" | 2 notes",
+    ];
+    assert_eq!(listed(&since(&editor, start)), wanted.map(|line| format!("Project | {line}")));
+    step(&mut editor, ops::restore(earlier, Scope::Part(Part::Notes), "then"));
+    assert!(
+        ["Wild [1]", "Easy [1]", "Hard [5, 6]"].iter().all(|chart| charts(&editor).contains(chart))
+    );
+    assert_eq!(editor.project().charts().len(), 3);
+}
+
+#[test]
+fn only_a_name_that_nobody_typed_follows_the_slot_and_the_level() {
+    let hard_nine = || {
+        ops::change_chart("slot", |chart| (chart.slot, chart.level) = (Some(Slot::Hard), Some(9)))
+    };
+    for (typed, wanted) in
+        [(None, "Hard 9"), (Some("Chart of Doom"), "Chart of Doom"), (Some("Chart 7"), "Chart 7")]
+    {
+        let mut editor = Editor::starting_with(Project::with_tempo(Bpm(120.0)));
+        typed.map(|name| rename(&mut editor, name));
+        step(&mut editor, hard_nine());
+        step(&mut editor, ops::change_chart("author", |chart| chart.author = "Someone".into()));
+        assert_eq!(editor.chart().details().name, wanted);
+    }
 }

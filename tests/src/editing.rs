@@ -102,7 +102,8 @@ fn renaming_a_song_or_changing_its_bpm_keeps_its_loads_in_step() {
         beatloom::shipping::problems(editor.project().first_chart(), &AudioCache::default())
             .is_empty()
     );
-    editor.apply(ops::restore(mix.project.clone(), Scope::Part(Part::Notes), "start")).unwrap();
+    let restore = ops::restore(mix.project.clone(), Scope::Part(Part::Values), "start");
+    assert_eq!(editor.apply(restore), Err(beatloom::editor::Refusal::AlreadySo));
     assert_eq!(editor.tree().nodes.len(), 2);
 }
 

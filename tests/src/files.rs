@@ -142,7 +142,7 @@ fn broken_files_are_refused_with_their_name_and_place() {
     );
     assert!(refusal(NOTES, b"{\"PDJE_NOTE\": [\n{}\n{}]}").contains("line 3"));
     assert!(refusal(NOTES, b"{\"PDJE_MIX\": []}").contains("has no \"PDJE_NOTE\""));
-    assert!(refusal("beatloom.json", br#"{"format_version": 3}"#).contains("update Beatloom"));
+    assert!(refusal("beatloom.json", br#"{"format_version": 4}"#).contains("update Beatloom"));
     assert!(refusal("other.txt", b"").contains("is not a project"));
 }
 

@@ -159,7 +159,7 @@ fn a_marathon_has_each_chart_on_its_clicks_with_its_stops_and_scroll_speeds() {
     let charts: Vec<_> = project
         .charts()
         .iter()
-        .map(|chart| (chart.slot, project.chart(chart.id).note_count(), rails(chart)))
+        .map(|chart| (chart.slot, played_notes(project.chart(chart.id)).count(), rails(chart)))
         .collect();
     assert_eq!(charts, [(Some(Slot::Hard), 176, 0), (Some(Slot::Easy), 176, 116)]);
     let timing = project.first_chart().timing();
@@ -170,7 +170,7 @@ fn a_marathon_has_each_chart_on_its_clicks_with_its_stops_and_scroll_speeds() {
     let mut sound = render(project);
     let loudest = peak(&sound);
     sound.as_flattened_mut().iter_mut().for_each(|sample| *sample /= loudest);
-    for (_, note) in project.first_chart().notes() {
+    for note in played_notes(project.first_chart()) {
         let frame = editor.arrangement().note_tempo.seconds(note.span.start).frames().0 as usize;
         assert!(
             lateness(&sound, frame).abs() <= 48,

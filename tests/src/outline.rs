@@ -94,7 +94,7 @@ fn steps_are_filtered_by_part_chart_selection_and_range() {
     editor.apply(ops::set_tempo(beat(8), Bpm(130.0))).unwrap();
     editor.apply(ops::add_chart(false)).unwrap();
     tap(&mut editor, 9);
-    let second_chart = editor.chart().id();
+    let second_chart = editor.chart().key();
     editor.view(ChartId::default());
     editor.select([first]);
     let mut outline = Outline::default();

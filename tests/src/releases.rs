@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use beatloom::editor::{NodeId, ops};
+use beatloom::editor::{Editor, NodeId, ops};
 
+use crate::comparing::{listed, since, take};
 use crate::history::{open, save};
 use crate::interchange::{export, imported, times_of};
 use crate::round_trips::SSC;
@@ -124,6 +125,84 @@ fn version_1_preferences_are_followed() {
     assert_eq!((user.chart().as_str(), user.harness.ctx.theme()), ("1@1/3", egui::Theme::Light));
 }
 
+#[test]
+fn the_joins_of_a_version_2_set_are_recognised_once_and_keep_what_was_made_by_hand() {
+    let scratch = fixture("v2");
+    let mut editor = open(&scratch.path().join("set/project")).editor;
+    let names = |editor: &Editor| {
+        Vec::from_iter(
+            editor.set().entries.iter().filter_map(|entry| Some(entry.exit.as_ref()?.name())),
+        )
+    };
+    assert_eq!(names(&editor), ["Crossfade, edited", "Bass swap, edited", "Echo out"]);
+    let second = editor.set().entries[1].clip.deck;
+    editor.apply(ops::set_join_style(second, ops::Transition::FilterSweep)).unwrap();
+    assert_eq!(names(&editor), ["Filter sweep, edited", "Bass swap, edited", "Echo out"]);
+    assert_eq!((editor.take_remark(), editor.project().joins().count()), (None, 3));
+}
+
+#[test]
+fn each_chart_of_a_version_2_history_gets_one_key_in_all_its_steps() {
+    let scratch = fixture("v2");
+    let mut editor = open(&scratch.path().join("charts/project")).editor;
+    let mut keys = std::collections::BTreeMap::new();
+    for node in editor.tree().nodes.keys() {
+        let project = editor.project_at(*node);
+        for chart in project.charts() {
+            // Each chart has its taps on a hundred beats of its own.
+            for note in played_notes(project.chart(chart.id)) {
+                assert_eq!(
+                    *keys.entry(note.span.start.floor() / 100).or_insert(chart.key),
+                    chart.key
+                );
+            }
+        }
+    }
+    assert_eq!(std::collections::BTreeSet::from_iter(keys.values()).len(), 4);
+    let then = editor.project_at(NodeId(9));
+    editor.apply(ops::restore(then, ops::Scope::Part(Part::Notes), "then")).unwrap();
+    let counts = editor
+        .project()
+        .charts()
+        .into_iter()
+        .map(|chart| (editor.project().chart(chart.id).note_count(), chart.name));
+    let wanted = [(1, "Middling"), (1, "Chart of Doom"), (0, "Hard"), (2, "Easy")];
+    assert_eq!(counts.collect::<Vec<_>>(), wanted.map(|(count, name)| (count, name.to_owned())));
+}
+
+#[test]
+fn every_step_of_each_old_history_is_reached_compared_and_taken() {
+    for (version, name) in [
+        ("v1", ""),
+        ("v1", "gimmicks"),
+        ("v2", ""),
+        ("v2", "set"),
+        ("v2", "charts"),
+        ("v2", "marathon"),
+    ] {
+        let scratch = fixture(version);
+        let mut editor = open(&scratch.path().join(name).join("project")).editor;
+        for node in editor.tree().nodes.clone().values() {
+            let Some(parent) = node.parent else { continue };
+            for (start, goal) in [(parent, node.id), (node.id, parent)] {
+                editor.go_to(start);
+                let what = format!("{version} {name}, {}, from {start}", node.label);
+                assert!(!since(&editor, goal).list.is_empty(), "{what}");
+                let outcome = take(&mut editor, node.id);
+                // That step broke its set, and is refused for it.
+                if outcome.is_err() && (name, goal) == ("marathon", node.id) {
+                    continue;
+                }
+                assert_eq!(
+                    (outcome, listed(&since(&editor, goal))),
+                    (Ok(()), Vec::new()),
+                    "{what}"
+                );
+            }
+        }
+    }
+}
+
 /// Run once for each new version, with `BEATLOOM_FIXTURE` naming its folder.
 #[test]
 #[ignore = "writes a fixture"]
@@ -140,7 +219,7 @@ fn write_fixture() {
 }
 
 /// A line for each step: its parent, its charts, and a digest of its rows, songs and notes.
-fn steps_text(editor: &beatloom::editor::Editor) -> String {
+fn steps_text(editor: &Editor) -> String {
     let mut text = String::new();
     for node in editor.tree().nodes.values() {
         let project = editor.project_at(node.id);

@@ -11,7 +11,7 @@ use crate::support::*;
 
 const TEMPOS: [f64; 8] = [128.0, 120.0, 135.0, 124.5, 140.0, 146.0, 132.0, 126.0];
 
-fn library() -> Project {
+pub fn library() -> Project {
     let mut project = Project::with_tempo(Bpm::DEFAULT);
     let mut settings = Settings::default();
     for (index, bpm) in TEMPOS.into_iter().enumerate() {
@@ -36,11 +36,11 @@ fn library() -> Project {
     project
 }
 
-fn song_ids(editor: &Editor) -> Vec<Id> {
+pub fn song_ids(editor: &Editor) -> Vec<Id> {
     editor.project().songs().map(|(id, _)| id).collect()
 }
 
-fn built(count: usize, style: Transition) -> Editor {
+pub fn built(count: usize, style: Transition) -> Editor {
     let mut editor = Editor::starting_with(library());
     let songs = song_ids(&editor)[..count].to_vec();
     editor
@@ -49,20 +49,29 @@ fn built(count: usize, style: Transition) -> Editor {
     editor
 }
 
-fn clip(editor: &Editor, place: usize) -> Clip {
+pub fn clip(editor: &Editor, place: usize) -> Clip {
     editor.set().entries[place].clip.clone()
 }
 
-fn titles(editor: &Editor) -> String {
+pub fn titles(editor: &Editor) -> String {
     editor.set().entries.iter().map(|entry| entry.clip.name.title.as_str()).collect()
 }
 
-fn rules(editor: &Editor) -> Vec<&'static str> {
+/// Each song with its beats on the timeline and in the song, for reading a failure.
+pub fn outline(editor: &Editor) -> Vec<String> {
+    let line = |clip: &Clip| {
+        let [from, to] = [clip.start, clip.end].map(|beat| clip.song_beat(beat));
+        format!("{} {}-{} ({from}-{to})", clip.name.title, clip.start, clip.end)
+    };
+    editor.arrangement().clips.iter().map(line).collect()
+}
+
+pub fn rules(editor: &Editor) -> Vec<&'static str> {
     check_chart(editor.chart(), &|_| Ok(())).iter().map(|problem| problem.rule).collect()
 }
 
 /// The place in `clip`'s file that is heard at `time`, by the legs that the engine plays.
-fn file_time(arrangement: &Arrangement, clip: &Clip, time: Seconds) -> Option<f64> {
+pub fn file_time(arrangement: &Arrangement, clip: &Clip, time: Seconds) -> Option<f64> {
     let mut running = clip.clone();
     running.rows.retain(|(_, row)| row.kind() != Kind::Pause);
     let legs = running.course(&arrangement.tempo);
@@ -150,11 +159,12 @@ pub fn assert_it_holds_together(editor: &Editor, what: &str) {
     assert_notes_are_on_their_sounds(editor, what);
 }
 
-fn random_change(editor: &Editor, random: &mut fastrand::Rng) -> Op {
+/// It may bring in any of the first `songs` of the library.
+pub fn random_change(editor: &Editor, random: &mut fastrand::Rng, songs: usize) -> Op {
     let count = editor.set().entries.len();
     let chosen = clip(editor, random.usize(..count));
     let deck = chosen.deck;
-    let song = song_ids(editor)[random.usize(..editor.project().songs().count())];
+    let song = song_ids(editor)[random.usize(..songs)];
     let bars = |count: i64| Beat::new(4 * count, 1);
     let is_long = chosen.end - chosen.start > bars(48);
     let inside = chosen.start - chosen.song_beat(chosen.start)
@@ -190,8 +200,10 @@ pub fn change_at_random(editor: &mut Editor, seed: u64, count: usize) {
     let written = labels(&start);
     for step in 0..count {
         let steps = editor.tree().nodes.len();
-        if editor.apply(random_change(editor, &mut random)).is_ok() {
+        let songs = editor.project().songs().count();
+        if editor.apply(random_change(editor, &mut random, songs)).is_ok() {
             let what = format!("seed {seed}, step {step}, {:?}", editor.history().undo_label());
+            println!("{what}: {:?}", outline(editor));
             assert!(editor.tree().nodes.len() <= steps + 1, "{what}");
             assert_it_holds_together(editor, &what);
             assert_eq!(labels(editor.project()), written, "{what}");
@@ -201,9 +213,16 @@ pub fn change_at_random(editor: &mut Editor, seed: u64, count: usize) {
     assert!(*editor.project() == start);
 }
 
+/// `usual` of them, or as many as `BEATLOOM_SET_SEEDS` says, or its range such as `59..60`.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    let text = std::env::var("BEATLOOM_SET_SEEDS").unwrap_or(usual.to_string());
+    let (from, to) = text.split_once("..").unwrap_or(("0", &text));
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
 #[test]
 fn random_changes_keep_the_beats_tempos_levels_and_notes() {
-    for seed in 0..std::env::var("BEATLOOM_SET_SEEDS").map_or(12, |count| count.parse().unwrap()) {
+    for seed in seeds(12) {
         let mut editor = built(5, Transition::ALL[seed as usize % 7]);
         chart_over(&mut editor);
         assert_it_holds_together(&editor, "as built");
@@ -223,6 +242,8 @@ fn a_chart_with_a_stop_of_its_own_keeps_it_and_its_lines() {
     let timing = editor.chart().timing();
     let stops: Vec<_> = timing
         .of_kind(TimingKind::Stop)
+        // The stop puts the chart off the beat, so each handover waits for a part of a row.
+        .filter(|stop| stop.cadence.amount() > 0.02)
         .map(|stop| (stop.beat.0.denominator(), (stop.cadence.amount() * 1e3).round()))
         .collect();
     assert_eq!(stops, [(1, 300.0)]);
@@ -232,7 +253,7 @@ fn a_chart_with_a_stop_of_its_own_keeps_it_and_its_lines() {
             .notes()
             .filter(|(_, note)| !note.is_tempo() && note.span.start.denominator() != 2)
             .count()
-            <= 2
+            == 0
     );
     change_at_random(&mut editor, 1, 12);
 }
@@ -313,7 +334,7 @@ fn rows_shaped_by_hand_keep_their_shape_in_a_longer_join() {
     );
     assert_eq!(
         (row.span.length(), editor.set().entries[0].exit.as_ref().unwrap().name()),
-        (beat(64), "By hand")
+        (beat(64), "Crossfade, edited".into())
     );
 }
 

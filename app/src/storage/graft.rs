@@ -64,7 +64,9 @@ pub(super) fn graft(tree: &mut Tree, other: &Tree) -> Grafted {
 fn append(tree: &mut Tree, other: &Tree, node: &Node, parent: Option<NodeId>) -> NodeId {
     let edit = match parent {
         Some(_) => node.edit.clone(),
-        None => Arc::new(Edit::between(&tree.project_at(tree.saved), &other.project_at(node.id))),
+        None => {
+            Arc::new(Edit::between(&tree.project_at(tree.saved), &other.project_at(node.id)).into())
+        }
     };
     let id = NodeId(tree.nodes.get_max().map_or(0, |(last, _)| last.0 + 1));
     let parent = Some(parent.unwrap_or(tree.saved));

@@ -118,6 +118,11 @@ pub fn render(project: &Project) -> Vec<Frame> {
     render_from(project, 0, plan(project).length().0 as usize)
 }
 
+/// Without the BPM notes.
+pub fn played_notes(chart: ChartView<'_>) -> impl Iterator<Item = &Arc<Note>> {
+    chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo())
+}
+
 /// Every item as the text that it is saved as, in the order of the files.
 pub fn lines(project: &Project) -> Vec<String> {
     let mut lines: Vec<_> = project.items().map(|(_, item)| pdje::item_to_text(item)).collect();

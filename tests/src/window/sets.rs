@@ -146,11 +146,11 @@ fn the_set_list_reorders_restyles_replaces_and_removes_while_playing() {
     user.click("Length of the join into b");
     user.click("2 bars");
     let join = user.editor().set().entries[1].exit.clone().unwrap();
-    assert_eq!((join.name(), join.length), ("Bass swap", beat(8)));
+    assert_eq!((join.name(), join.length), ("Bass swap".into(), beat(8)));
     user.menu(user.centre("1. c"), &["Remove from the set"]);
     user.menu(user.centre("2. b"), &["Replace with", "Take c"]);
     assert_eq!(
-        (order(&user).as_str(), user.steps().len(), user.editor().chart().note_count()),
+        (order(&user).as_str(), user.steps().len(), played_notes(user.editor().chart()).count()),
         ("ac", 6, 120)
     );
     user.click("Lock a");

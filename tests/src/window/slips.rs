@@ -56,9 +56,9 @@ fn a_trim_names_what_it_removes_until_the_next_edit() {
     mix.effect(span(12, 14), Effect::Distortion, 0.5);
     let mut user = User::opening(&mix);
     user.drag(user.at("Deck A", 15.98), user.at("Deck A", 8.0));
-    assert!(user.sees("outside the clip: Distortion"));
+    assert!(user.sees("Also removed: Distortion"));
     user.keys("1");
-    assert!(!user.sees("outside the clip"));
+    assert!(!user.sees("Also removed"));
 }
 
 #[test]

@@ -27,7 +27,9 @@ impl<'a> ClipPair<'a> {
         let mut span = row.span.shifted(self.shift);
         let is_level =
             row.action.curve().is_some_and(|curve| curve.interpolation == Interpolation::Flat);
-        if is_level && span.length() > Beat::ZERO {
+        let is_trimmed = (self.from.start + self.shift, self.from.end + self.shift)
+            != (self.to.start, self.to.end);
+        if is_level && is_trimmed && span.length() > Beat::ZERO {
             let start = if row.span.start == self.from.start { self.to.start } else { span.start };
             let end = if row.span.last() == self.from.end { self.to.end } else { span.last() };
             span = Span::between(start.max(self.to.start), end.min(self.to.end));

@@ -18,11 +18,12 @@ pub(super) fn row_of(item: &Item) -> Option<&MixRow> {
     }
 }
 
-/// The LOAD, the UNLOAD, and a cue or pause that only sets where the song starts.
+/// The rows that say which beats of its song a clip plays: the LOAD, the UNLOAD, the cues, and a
+/// pause that only sets where the song starts.
 pub fn is_edge_of(clip: &Clip, row: &MixRow) -> bool {
-    let sets_the_start =
-        matches!(row.kind(), Kind::Cue | Kind::Pause) && row.span.start == clip.start;
-    row.deck == clip.deck && (sets_the_start || matches!(row.kind(), Kind::Load | Kind::Unload))
+    let sets_the_start = row.kind() == Kind::Pause && row.span.start == clip.start;
+    row.deck == clip.deck
+        && (sets_the_start || matches!(row.kind(), Kind::Load | Kind::Unload | Kind::Cue))
 }
 
 pub(super) fn group_of(clip: &Clip) -> Group {
@@ -39,7 +40,8 @@ fn take_rows(entries: &mut Vec<Entry>, is_wanted: impl Fn(Id, &MixRow) -> bool) 
 fn plays_otherwise(pair: &ClipPair<'_>) -> bool {
     let outline = |clip: &Clip| {
         let edges = clip.rows.iter().filter(|(_, row)| is_edge_of(clip, row));
-        let openings: Vec<_> = edges.map(|(_, row)| row.action.clone()).collect();
+        let openings: Vec<_> =
+            edges.map(|(_, row)| (row.span.start - clip.start, row.action.clone())).collect();
         (clip.end - clip.start, openings)
     };
     let song = |clip: &Clip| clip.song.as_ref().map(|(id, _)| *id);
@@ -105,7 +107,13 @@ impl Layout<'_> {
                 values: Vec::new(),
             };
             let paces = if tempo_follows { differing_paces(&sets, pair) } else { None };
-            let has_moved = pair.from.start != pair.to.start && !self.only_made_room(&sets, pair);
+            let is_out_of_order = sets.old.place_of(pair.from.deck).is_some()
+                && sets
+                    .new
+                    .place_of(pair.to.deck)
+                    .is_some_and(|place| !sets.in_order.contains(&place));
+            let has_moved = is_out_of_order
+                || (pair.from.start != pair.to.start && !self.only_made_room(&sets, pair));
             let has_other_lane = pair.from.lane != pair.to.lane && !(is_a_set && is_laid_anew);
             if plays_otherwise(pair) || has_moved || has_other_lane || paces.is_some() {
                 let riders = riders.get(&pair.from.deck).copied().unwrap_or(0);
@@ -125,7 +133,7 @@ impl Layout<'_> {
         found
     }
 
-    /// Whether it has kept its place in the order and is still joined, or lies over such a song as it did.
+    /// Whether it is still joined to the song before it, or lies over such a song as it did.
     fn only_made_room(&self, sets: &Sets, pair: &ClipPair<'_>) -> bool {
         let (Some(old), Some(new)) =
             (sets.old.place_of(pair.from.deck), sets.new.place_of(pair.to.deck))
@@ -137,12 +145,11 @@ impl Layout<'_> {
         let join_before = |set: &Set, place: usize| {
             Some(set.entries[place.checked_sub(1)?].exit.as_ref()?.length)
         };
-        sets.in_order.contains(&new)
-            && match (join_before(&sets.old, old), join_before(&sets.new, new)) {
-                (None, None) => false,
-                (Some(was), Some(is)) if was == is => true,
-                (was, is) => was.into_iter().chain(is).all(|length| length >= Beat::ZERO),
-            }
+        match (join_before(&sets.old, old), join_before(&sets.new, new)) {
+            (None, None) => false,
+            (Some(was), Some(is)) if was == is => true,
+            (was, is) => was.into_iter().chain(is).all(|length| length >= Beat::ZERO),
+        }
     }
 
     /// The rows of a join between other songs come and go with their order, and are not listed.

@@ -59,7 +59,9 @@ fn behind_a_placeholder(state: Snapshot, key: ChartKey) -> Snapshot {
     let free = ChartId(charts.last().map_or(0, |last| last.id.0).saturating_add(1));
     let mut settings = state.project.settings().clone();
     settings.charts = charts;
-    settings.chart_mut(free).key = key;
+    let placeholder = settings.chart_mut(free);
+    placeholder.key = key;
+    placeholder.name.clear();
     let mut project = state.project.clone();
     project.add(settings);
     Snapshot { project, ..state }

@@ -15,11 +15,13 @@ pub struct Carry {
     /// How many beats there now are for each one, when the song is counted anew.
     pub factor: Beat,
     pub shift: Beat,
+    /// For a change that the others cannot tell. Each beat of the song is looked for in the new clip.
+    pub by_song: bool,
 }
 
 impl Default for Carry {
     fn default() -> Self {
-        Self { repeat: None, factor: Beat::whole(1), shift: Beat::ZERO }
+        Self { repeat: None, factor: Beat::whole(1), shift: Beat::ZERO, by_song: false }
     }
 }
 
@@ -95,7 +97,7 @@ impl Recount {
             return Self::NONE;
         }
         if old.has_stand_in_tempos() != new.has_stand_in_tempos() {
-            return Self::ByTime(Box::new([old, new].map(|song| SongGrid::of(Some(song)))));
+            return Self::by_time(old, new);
         }
         let ratio = new.bpm().0 / old.bpm().0;
         let is_a_mend = (ratio - 1.0).abs() < 0.1;
@@ -106,6 +108,23 @@ impl Recount {
                 Beat::simplest_between(ratio * 0.99, ratio * 1.01)
             },
             offset: Beat::snapped(grid::beats_at(new, old.first_beat.seconds()), 2),
+        }
+    }
+
+    pub fn by_time(old: &Song, new: &Song) -> Self {
+        Self::ByTime(Box::new([old, new].map(|song| SongGrid::of(Some(song)))))
+    }
+
+    /// For two grids of which it is not known how one became the other.
+    pub fn guessed(old: &Song, new: &Song) -> Self {
+        let is_doubled = |song: &Song| {
+            let tempos: Vec<f64> = song.tempo().steps().map(|(_, bpm)| bpm.0).collect();
+            tempos.windows(2).any(|pair| (pair[1] / pair[0]).log2().abs() > 0.8)
+        };
+        if is_doubled(old) == is_doubled(new) {
+            Self::between(old, new)
+        } else {
+            Self::by_time(old, new)
         }
     }
 

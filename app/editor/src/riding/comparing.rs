@@ -97,6 +97,7 @@ impl Ride<'_> {
     /// is not. Returns whether anything has ridden, or might have.
     fn find_what_stayed(&mut self, later: &Project) -> bool {
         let mut votes = vec![0_i64; self.moves.len()];
+        let later_clocks = Clocks::of(later);
         for (id, item) in self.before.project.items() {
             let is_placed =
                 item.span().is_some() && item.as_note().is_none_or(|note| !note.is_tempo());
@@ -104,7 +105,9 @@ impl Ride<'_> {
             let at = self.old_clocks.to_mix(item).start();
             let Some(step) = self.move_at(at) else { continue };
             if self.destinations(step, at).first() != Some(&at) {
-                votes[step.old] += if now.span() == item.span() { 1 } else { -1 };
+                let has_stayed =
+                    now.span() == item.span() && later_clocks.to_mix(now).start() == at;
+                votes[step.old] += if has_stayed { 1 } else { -1 };
             }
         }
         for (step, votes) in self.moves.iter_mut().zip(&votes) {

@@ -92,17 +92,18 @@ impl<'a> Ride<'a> {
                     .map(|[_, new]| new.load),
             };
             let successor = new.iter().position(|new| Some(new.clip.load) == load);
+            let carry = carries
+                .map(|carries| carries.get(&territory.clip.deck).cloned().unwrap_or_default());
+            let mut carry = carry.filter(|carry| !carry.by_song);
             let recount = match territory.song().zip(successor.and_then(|place| new[place].song()))
             {
+                Some((old, new)) if carry.is_none() => Recount::guessed(old, new),
                 Some((old, new)) => Recount::between(old, new),
                 None => Recount::NONE,
             };
-            let carry = match (carries, &recount) {
-                (None, _) | (_, Recount::ByTime(_)) => None,
-                (Some(carries), _) => {
-                    Some(carries.get(&territory.clip.deck).cloned().unwrap_or_default())
-                }
-            };
+            if matches!(recount, Recount::ByTime(_)) {
+                carry = None;
+            }
             moves.push(Move { old: index, new: successor, carry, recount, stays: false });
         }
         Self { before, after, old, new, moves, old_clocks: Clocks::of(&before.project) }

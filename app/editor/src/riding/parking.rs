@@ -8,7 +8,7 @@ use beatloom_formats::model::{
 };
 
 use super::clock::{Clocks, Rider, span_of};
-use super::{Recount, Ride, Skips, store_curve, stored_curve};
+use super::{Move, Recount, Ride, Skips, store_curve, stored_curve};
 use crate::timing_curve::TimingCurve;
 
 pub(super) fn parked(song: &SongName, beat: Beat, rider: &Rider) -> ParkedItem {
@@ -70,7 +70,13 @@ impl Ride<'_> {
     pub(super) fn recount_parked(&self, project: &mut Project, changed: &HashSet<Id>) {
         for (song_id, old) in self.before.project.songs().filter(|(id, _)| changed.contains(id)) {
             let Some(new) = project.song(song_id).cloned() else { continue };
-            let recount = Recount::between(old, &new);
+            let is_its =
+                |step: &&Move| self.old[step.old].clip.name == old.name && step.new.is_some();
+            let recount = self
+                .moves
+                .iter()
+                .find(is_its)
+                .map_or_else(|| Recount::between(old, &new), |step| step.recount.clone());
             let skips = Skips::of(&old.tempo());
             let by_time = matches!(recount, Recount::ByTime(_));
             for (id, item) in self.before.project.parked_items() {

@@ -14,7 +14,8 @@ mod transition;
 use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Bpm, Clip, DeckId, Id, Key, Move, Project, StoredJoin,
+    Action, Arrangement, Beat, Bpm, Clip, DeckId, GainStage, Id, Key, Kind, Move, Project, Span,
+    StoredJoin,
 };
 pub use cuts::Cuts;
 pub use join::{Join, OwnedRow, Recipe, Zone};
@@ -89,6 +90,28 @@ impl Set {
     pub fn join_into(&self, deck: DeckId) -> Option<(&Entry, &Join)> {
         let before = &self.entries[self.place_of(deck)?.checked_sub(1)?];
         Some((before, before.exit.as_ref()?))
+    }
+
+    pub fn is_of_a_join(&self, row: Id) -> bool {
+        let mut joins = self.entries.iter().filter_map(|entry| entry.exit.as_ref());
+        joins.any(|join| join.row_ids().any(|own| own == row))
+    }
+
+    /// The rows that the user has added to `clip`: no cue at its start, no trim that levels all of
+    /// it, and none of a join's.
+    pub fn rows_by_hand(&self, clip: &Clip) -> Vec<Id> {
+        let mut ids = Vec::new();
+        for (id, row) in &clip.rows {
+            let is_bookkeeping = match row.kind() {
+                Kind::Cue | Kind::Pause => row.span.start == clip.start,
+                Kind::Volume(GainStage::Trim) => row.span == Span::between(clip.start, clip.end),
+                _ => false,
+            };
+            if !is_bookkeeping && !self.is_of_a_join(*id) {
+                ids.push(*id);
+            }
+        }
+        ids
     }
 
     /// The entry that is mostly heard at `beats`. Outside any clip it is the one before.

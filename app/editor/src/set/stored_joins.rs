@@ -65,6 +65,19 @@ pub fn write(project: &mut Project, wanted: Vec<StoredJoin>) {
     }
 }
 
+/// Stores the joins that are only guessed.
+pub fn store_all(project: &mut Project, arrangement: &Arrangement) {
+    let set = Set::of(project, arrangement);
+    let mut wanted = Vec::new();
+    for pair in set.entries.windows(2) {
+        let Some(join) = &pair[0].exit else { continue };
+        let zone =
+            Zone { outgoing: &pair[0].clip, incoming: &pair[1].clip, length: join.shaped_for };
+        wanted.extend(describe(join, zone, &join.row_ids().collect()));
+    }
+    write(project, wanted);
+}
+
 /// After an edit that knows nothing of joins: each join of `old` still owns its rows, wherever they
 /// are now, and the rows that they were cut into. One that was only guessed is stored, if the edit
 /// has touched its clips.

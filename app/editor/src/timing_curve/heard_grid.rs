@@ -13,6 +13,8 @@ const PLAUSIBLE_BPM: std::ops::Range<f64> = 30.0..1000.0;
 const DOUBLED: f64 = 1.8;
 /// A larger jump starts another run.
 const LARGEST_STEP: f64 = 1.25;
+/// Stops are written to the millisecond, and a stutter has many.
+const ROUNDED_STOPS: Seconds = Seconds(0.015);
 /// Fewer beats at one pace are part of a trick.
 const SHORTEST_RUN: i64 = 4;
 
@@ -67,7 +69,7 @@ impl TimingCurve {
         let whole = self.cut(Seconds(0.0), Seconds(until.0.max(self.last_change().0 + 4.0)), &[]);
         let points = whole.map_or_else(|| self.points.clone(), |piece| piece.points);
         let main = main_bpm(&points);
-        let mut anchors = joined_runs(&runs(&points, main));
+        let mut anchors = joined_runs(&runs(&points, main), bar);
         if anchors.is_empty() {
             let time = points[0].time.0.max(0.0);
             anchors = vec![
@@ -137,42 +139,39 @@ fn runs(points: &[TimingPoint], main: f64) -> Vec<Run> {
     runs
 }
 
-/// The runs' anchors in one count. A trick between two lasts the nearest whole number of beats.
-fn joined_runs(runs: &[Run]) -> Vec<Anchor> {
+/// The runs' anchors in one count.
+fn joined_runs(runs: &[Run], bar: Beat) -> Vec<Anchor> {
     let mut anchors: Vec<Anchor> = Vec::new();
-    for run in runs {
-        let own = run.anchors();
-        let Some(first) = own.first() else { continue };
-        let mut shift = Beat::ZERO;
-        if let [.., before, last] = anchors[..] {
-            let bpm = before.bpm_to(last);
-            let mut beats = Beat::snapped((first.time - last.time) * bpm / 60.0, 1);
-            let mut from = last;
-            // What is left over is spread over two beats at least, so that no tempo is absurd.
-            let lacking = Beat::whole(2) - beats;
-            if lacking > Beat::ZERO {
-                from = Anchor {
-                    beat: last.beat - lacking,
-                    time: last.time - lacking.as_f64() * 60.0 / bpm,
-                };
-                beats = Beat::whole(2);
-            }
-            shift = from.beat + beats - first.beat;
-            let is_on_time = (from.time + beats.as_f64() * 60.0 / bpm - first.time).abs() < 5e-5;
-            if is_on_time {
-                // Keeps the tempo exactly, where a stop's length was rounded.
-                let time = last.time + (first.beat + shift - last.beat).as_f64() * 60.0 / bpm;
-                let late = first.time - time;
-                anchors.retain(|anchor| anchor.beat < first.beat + shift);
-                anchors.extend(
-                    own.iter().map(|own| Anchor { beat: own.beat + shift, time: own.time - late }),
-                );
-                continue;
-            }
-            anchors.retain(|anchor| anchor.beat < from.beat && anchor.time < from.time);
-            anchors.push(from);
+    for own in runs.iter().map(Run::anchors) {
+        let (Some(first), [.., before, last]) = (own.first(), &anchors[..]) else {
+            anchors.extend(own);
+            continue;
+        };
+        let last = *last;
+        let beat_length = 60.0 / before.bpm_to(last);
+        let reached = last.beat.as_f64() + (first.time - last.time) / beat_length;
+        // Where the music has run on, the next run starts on one of its beats. Otherwise it has
+        // really paused, and the author's bars tell how it goes on.
+        let mut next = Beat::snapped(reached, 1);
+        if (next.as_f64() - reached).abs() * beat_length > ROUNDED_STOPS.0 {
+            next =
+                first.beat + bar * Beat::snapped((reached - first.beat.as_f64()) / bar.as_f64(), 1);
         }
-        anchors.extend(own.iter().map(|own| Anchor { beat: own.beat + shift, time: own.time }));
+        let error = reached - next.as_f64();
+        let mut late = error * beat_length;
+        if late.abs() > 5e-5 {
+            // The beats before take up the difference, each by a quarter at most.
+            let beats = Beat::new(((4.0 * error.abs()).ceil() as i64).max(2), 1);
+            let from = last.beat.min(next - beats);
+            let time = last.time - (last.beat - from).as_f64() * beat_length;
+            anchors.retain(|anchor| anchor.beat < from && anchor.time < time);
+            anchors.push(Anchor { beat: from, time });
+            late = 0.0;
+        }
+        anchors.retain(|anchor| anchor.beat < next);
+        let shift = next - first.beat;
+        anchors
+            .extend(own.iter().map(|own| Anchor { beat: own.beat + shift, time: own.time - late }));
     }
     anchors
 }
@@ -217,5 +216,7 @@ mod tests {
         assert_eq!(grid(&[(20.0, tempo(150.0))]).last(), Some(&(16, 120.0 * 1.25)));
         let paused = grid(&[(20.0, TimingChange::Stop(Seconds(0.2)))]);
         assert_eq!(paused, [(0, 120.0), (14, 100.0), (16, 120.0)]);
+        let longer = grid(&[(20.0, TimingChange::Stop(Seconds(0.625)))]);
+        assert_eq!(longer, [(0, 120.0), (11, 96.0), (16, 120.0)]);
     }
 }

@@ -154,7 +154,7 @@ mod tests {
     #[test]
     fn a_stop_that_is_cut_lasts_until_the_next_song() {
         let long = curve_of(&[(6.0, TimingChange::Stop(Seconds(5.0)))]);
-        let wanted = [TimingChange::Stop(Seconds(1.0)), TimingChange::Warp(Beat::whole(2))];
-        assert_eq!(joined(&long, 4.0), wanted.map(|change| ("6".to_owned(), change)));
+        let wanted = [TimingChange::Stop(Seconds(1.5)), TimingChange::Warp(Beat::whole(2))];
+        assert_eq!(joined(&long, 4.5), wanted.map(|change| ("6".to_owned(), change)));
     }
 }

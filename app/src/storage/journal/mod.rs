@@ -2,8 +2,9 @@
 
 mod database;
 mod edit_text;
+mod id_ranges;
+mod item_patch;
 mod read;
-mod settings_patch;
 mod sidecars;
 mod write;
 
@@ -19,7 +20,7 @@ pub(super) use write::{Journal, set_aside};
 
 pub(super) const FILE: &str = "history.sqlite";
 const LOCK_FILE: &str = "window.lock";
-const FORMAT_VERSION: i64 = 2;
+const FORMAT_VERSION: i64 = 3;
 
 /// The names in the `mark` table.
 const HEAD: &str = "head";

@@ -1,17 +1,21 @@
 //! Reading a journal, in any version.
 
 use std::collections::{BTreeMap, HashMap};
-use std::io::{BufRead, BufReader, Read};
+use std::fmt::Display;
+use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use beatloom_formats::limits;
 use beatloom_formats::model::{Id, Item, Project};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, locate_files};
+use flate2::bufread::GzDecoder;
 use jiff::Timestamp;
 use rusqlite::Row;
 
 use super::database::Database;
-use super::edit_text::{EditReader, may_add_a_file};
+use super::edit_text::{EditReader, LargeItems, LineError, may_add_a_file};
+use super::id_ranges;
 use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING, sidecars};
 use crate::Failure;
 use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
@@ -19,8 +23,9 @@ use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
 /// The changes of a step are left out here if they are long, and are then read piece by piece.
 const STEPS: &str = "
     SELECT id, parent, label, name, milliseconds, selected_before, selected_after,
-        CASE WHEN octet_length(changes) < 1000000 THEN CAST(changes AS TEXT) END AS changes
+        CASE WHEN octet_length(changes) < 1000000 THEN CAST(changes AS BLOB) END AS changes
     FROM step ORDER BY id";
+const GZIP_START: &[u8] = &[0x1F, 0x8B];
 const PIECE_BYTES: u64 = 4 << 20;
 
 pub(crate) struct Stored {
@@ -76,16 +81,22 @@ impl Reader {
     /// With its paths as they are stored. Notes that `known` has are shared with it.
     pub fn tree(&self, known: &Project) -> Result<Tree, Fault> {
         let mut statement = self.database.connection.prepare(STEPS)?;
-        let mut settings = HashMap::new();
+        let mut large_items = HashMap::new();
         let nodes = statement.query_and_then([], |row| {
-            node(self, row, &mut settings, known).map(|node| (node.id, node))
+            node(self, row, &mut large_items, known).map(|node| (node.id, node))
         })?;
-        let tree = Tree {
+        let mut tree = Tree {
             nodes: nodes.collect::<Result<_, _>>()?,
             head: self.mark(HEAD)?,
             saved: self.mark(SAVED)?,
         };
-        if tree.is_whole() { Ok(tree) } else { Err(steps_are_missing()) }
+        if !tree.is_whole() {
+            return Err(steps_are_missing());
+        }
+        if self.version < 3 {
+            tree.give_charts_keys();
+        }
+        Ok(tree)
     }
 
     pub fn mark(&self, name: &str) -> Result<NodeId, Fault> {
@@ -96,34 +107,39 @@ impl Reader {
     fn changes(
         &self,
         row: &Row<'_>,
-        mut take: impl FnMut(&[&str]) -> Result<(), String>,
+        mut take: impl FnMut(&[&str]) -> Result<(), LineError>,
     ) -> Result<(), Fault> {
         let id: i64 = row.get("id")?;
-        let damaged = |cause: String| Fault::Damaged(format!("step {id}: {cause}"));
-        let mut take = |text: &str| take(&text.lines().collect::<Vec<_>>()).map_err(damaged);
-        if let Some(text) = row.get::<_, Option<String>>("changes")? {
-            return take(&text);
+        let damaged = |cause: &dyn Display| Fault::Damaged(format!("step {id}: {cause}"));
+        let mut stored: Box<dyn BufRead> = match row.get::<_, Option<Vec<u8>>>("changes")? {
+            Some(short) => Box::new(Cursor::new(short)),
+            None => {
+                let connection = &self.database.connection;
+                Box::new(BufReader::new(connection.blob_open(
+                    rusqlite::MAIN_DB,
+                    c"step",
+                    c"changes",
+                    id,
+                    true,
+                )?))
+            }
+        };
+        if stored.fill_buf().map_err(|error| damaged(&error))?.starts_with(GZIP_START) {
+            stored = Box::new(BufReader::new(GzDecoder::new(stored)));
         }
-        let mut long = BufReader::new(self.database.connection.blob_open(
-            rusqlite::MAIN_DB,
-            c"step",
-            c"changes",
-            id,
-            true,
-        )?);
         let mut piece = Vec::new();
         loop {
             piece.clear();
-            let read = long
-                .by_ref()
-                .take(PIECE_BYTES)
-                .read_to_end(&mut piece)
-                .and_then(|_| long.read_until(b'\n', &mut piece));
-            read.map_err(|error| damaged(error.to_string()))?;
+            let read = stored.by_ref().take(PIECE_BYTES).read_to_end(&mut piece);
+            let rest_of_line = read.and_then(|_| {
+                stored.by_ref().take(limits::TEXT_BYTES).read_until(b'\n', &mut piece)
+            });
+            rest_of_line.map_err(|error| damaged(&error))?;
             if piece.is_empty() {
                 return Ok(());
             }
-            take(str::from_utf8(&piece).map_err(|error| damaged(error.to_string()))?)?;
+            let text = str::from_utf8(&piece).map_err(|error| damaged(&error))?;
+            take(&text.lines().collect::<Vec<_>>()).map_err(|error| damaged(&error))?;
         }
     }
 
@@ -141,25 +157,24 @@ fn timestamp(milliseconds: i64) -> Timestamp {
     Timestamp::from_millisecond(milliseconds).unwrap_or_default()
 }
 
-/// `settings` has those of each step so far, and gets this one's.
+/// `large_items` has those of each step so far, and gets this one's.
 fn node(
     reader: &Reader,
     row: &Row<'_>,
-    settings: &mut HashMap<NodeId, Item>,
+    large_items: &mut HashMap<NodeId, LargeItems>,
     known: &Project,
 ) -> Result<Node, Fault> {
     let id = NodeId(row.get("id")?);
     let parent = row.get::<_, Option<u32>>("parent")?.map(NodeId);
-    let inherited = parent.and_then(|parent| settings.get(&parent)).cloned();
+    let inherited = parent.and_then(|parent| large_items.get(&parent)).cloned().unwrap_or_default();
     let selection = |column: &str| -> rusqlite::Result<Selection> {
         let text: String = row.get(column)?;
-        Ok(Arc::new(text.split(' ').filter_map(|id| id.parse().ok().map(Id)).collect()))
+        Ok(Arc::new(id_ranges::read(&text).into_iter().flatten().flatten().map(Id).collect()))
     };
-    let mut edit = EditReader::new(inherited.as_ref(), known);
+    let mut edit = EditReader::new(inherited, known);
     reader.changes(row, |lines| edit.read(lines))?;
-    let edit = edit.finish();
-    let own = edit.changes.iter().find(|change| change.id == Id::SETTINGS);
-    settings.extend(own.map_or(inherited, |change| change.after.clone()).map(|item| (id, item)));
+    let (edit, own) = edit.finish();
+    large_items.insert(id, own);
     Ok(Node {
         id,
         parent,
@@ -246,7 +261,7 @@ pub fn files_of_history(project: &Path) -> Vec<PathBuf> {
     let Ok(mut statement) = reader.database.connection.prepare(STEPS) else { return Vec::new() };
     let nothing = Project::default();
     let added = |row: &Row<'_>| {
-        let mut edit = EditReader::new(None, &nothing);
+        let mut edit = EditReader::new(LargeItems::new(), &nothing);
         let wanted = |lines: &[&str]| {
             edit.read(
                 &lines.iter().copied().filter(|line| may_add_a_file(line)).collect::<Vec<_>>(),
@@ -254,7 +269,7 @@ pub fn files_of_history(project: &Path) -> Vec<PathBuf> {
         };
         // A damaged step still names the files that come before the damage.
         let _ = reader.changes(row, wanted);
-        Ok(edit.finish().changes)
+        Ok(edit.finish().0.changes)
     };
     let steps = statement.query_map([], added).into_iter().flatten().map_while(Result::ok);
     let items: Vec<Item> = steps.flatten().filter_map(|change| change.after).collect();

@@ -1,16 +1,20 @@
 //! Writing a journal, and writing it again if it is replaced or removed.
 
 use std::fs::File;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use beatloom_formats::files::{FileId, make_folders, rename};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, make_private_folder};
-use rusqlite::blob::ZeroBlob;
-use rusqlite::{Connection, ToSql, params};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use rusqlite::types::Value;
+use rusqlite::{Connection, params};
 
 use super::database::Header;
-use super::edit_text::write_changes;
+use super::edit_text::write_edit;
+use super::id_ranges;
 use super::sidecars::{self, with_suffix};
 use super::{
     FILE, FORMAT_VERSION, Fault, HEAD, LOCK_FILE, NEWEST_AT_SAVE, SAVED, SAVING, aside_path, claim,
@@ -27,7 +31,8 @@ const SCHEMA: &str = "
     );
     CREATE TABLE IF NOT EXISTS mark (name TEXT PRIMARY KEY, step INTEGER NOT NULL);";
 
-const CHANGES_AT_ONCE: usize = 8192;
+const MOST_PLAIN_CHANGES: usize = 64;
+const MOST_PLAIN_BYTES: usize = 1500;
 
 #[derive(Clone, PartialEq)]
 struct FileStamp {
@@ -294,36 +299,37 @@ fn mark(connection: &Connection, name: &str, node: NodeId) -> rusqlite::Result<(
 }
 
 fn insert(connection: &Connection, node: &Node, project: Option<&Path>) -> rusqlite::Result<()> {
-    let list = |selection: &Selection| {
-        selection.iter().map(|id| id.0.to_string()).collect::<Vec<_>>().join(" ")
-    };
+    let list =
+        |selection: &Selection| id_ranges::write(&id_ranges::ranges_of(selection.iter().copied()));
     let [before, after] = node.selections.each_ref().map(list);
     let parent = node.parent.map(|parent| parent.0);
     let time = node.time.as_millisecond();
-    let add = |changes: &dyn ToSql| {
-        let values =
-            params![node.id.0, parent, node.label, node.name, time, before, after, changes];
-        connection
-            .prepare_cached("INSERT INTO step VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
-            .execute(values)
-            .map(drop)
-    };
-    if node.edit.changes.len() <= CHANGES_AT_ONCE {
-        return add(&write_changes(&node.edit.changes, project));
+    let changes = stored_changes(node, project)
+        .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
+    let values = params![node.id.0, parent, node.label, node.name, time, before, after, changes];
+    connection
+        .prepare_cached("INSERT INTO step VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
+        .execute(values)
+        .map(drop)
+}
+
+/// Text, or gzip for a long step, whose whole text is then never in memory.
+fn stored_changes(node: &Node, project: Option<&Path>) -> std::io::Result<Value> {
+    let mut text = Vec::new();
+    let is_short = node.edit.changes.len() <= MOST_PLAIN_CHANGES;
+    if is_short {
+        write_edit(&node.edit, project, &mut text)?;
+        if text.len() <= MOST_PLAIN_BYTES {
+            return Ok(Value::Text(String::from_utf8_lossy(&text).into_owned()));
+        }
     }
-    // Made twice, to measure it and to write it, so that the whole text is never in memory.
-    let pieces =
-        || node.edit.changes.chunks(CHANGES_AT_ONCE).map(|changes| write_changes(changes, project));
-    let length: usize = pieces().map(|text| text.len()).sum();
-    add(&ZeroBlob(length as u64))?;
-    let mut blob =
-        connection.blob_open(rusqlite::MAIN_DB, c"step", c"changes", node.id.0.into(), false)?;
-    let mut written = 0;
-    for text in pieces() {
-        blob.write_all_at(text.as_bytes(), written)?;
-        written += text.len();
+    let mut encoder = BufWriter::new(GzEncoder::new(Vec::new(), Compression::fast()));
+    if is_short {
+        encoder.write_all(&text)?;
+    } else {
+        write_edit(&node.edit, project, &mut encoder)?;
     }
-    blob.close()
+    Ok(Value::Blob(encoder.into_inner()?.finish()?))
 }
 
 #[test]

@@ -114,8 +114,8 @@ impl App {
             }
         }
         session.record_steps();
-let mut has_changed = was_in_gesture != session.editor.in_gesture();
-has_changed |= session.update_diffs(&self.services.wake);
+        let mut has_changed = was_in_gesture != session.editor.in_gesture();
+        has_changed |= session.update_diffs(&self.services.wake);
         if !self.player_is_lent {
             session.end_strike(&mut self.player, false);
             session.sync_sound(&self.player, &self.preferences);

@@ -46,7 +46,6 @@ pub(super) struct InView<'a> {
 
 impl<'a> InView<'a> {
     pub(super) fn find(scene: Scene<'a>, view: View) -> Self {
-        let project = scene.project();
         let across = view.across.expand(8.0);
         let [left, right] = [across.min, across.max].map(|x| view.beats(x));
         let [from, to] = [left, right].map(|beats| {

@@ -4,7 +4,7 @@ mod curves;
 mod values;
 
 use beatloom_formats::model::{
-    Action, Beat, Clip, Item, Lane, MixBeat, MixRow, Note, Pin, Span, TimingChange,
+    Action, Beat, Clip, Item, Lane, MixBeat, MixRow, Note, Passage, Pin, Span, TimingChange,
 };
 
 pub use curves::{CURVE_SAMPLES, Curves};
@@ -195,11 +195,20 @@ impl Differences {
             let [start, end] =
                 [clip.start, clip.end].map(|beat| beat_name(&self.new.arrangement.bars, beat));
             let song_beat = clip.song_beat(clip.start);
+            let jump = |passage: &Passage| {
+                format!(
+                    "{} to its beat {}",
+                    beat_name(&self.new.arrangement.bars, passage.beats.start),
+                    passage.beats.start - passage.zero
+                )
+            };
+            let jumps: Vec<String> = clip.passages().iter().skip(1).map(jump).collect();
             vec![
                 property("name", &clip.name.title),
                 property("from", start),
                 property("to", end),
                 property("on", Lane::name(clip.lane)),
+                property("jumps at", jumps.join(" and ")),
                 property(
                     "first beat of the song",
                     if song_beat == Beat::ZERO { String::new() } else { song_beat.to_string() },

@@ -23,6 +23,14 @@ fn partner(draft: &Draft, state: &Snapshot, clip: &Clip) -> Option<(Clip, Beat)>
 pub(super) fn replace_mix(draft: &mut Draft, wanted: &Snapshot) {
     draft.refresh();
     let before = draft.snapshot();
+    let set = Set::of(&before.project, &before.arrangement);
+    let staying = Alignment::between(&before, wanted);
+    for clip in before.arrangement.clips.iter().filter(|clip| staying.pair_on(clip.deck).is_none())
+    {
+        for row in set.rows_by_hand(clip).into_iter().filter_map(|id| before.project.get(id)) {
+            draft.side_effects.removed_item(row);
+        }
+    }
     let mut loads = BTreeMap::new();
     for clip in &wanted.arrangement.clips {
         loads.extend(song_for(draft, clip, wanted, true).map(|load| (clip.load, load)));
@@ -124,7 +132,8 @@ pub(super) fn take_clip(
     }
     let write = |draft: &mut Draft| Ok(write_clip(draft, wanted, state, with_rows, |_| false));
     let deck = Rework::around(draft, write, |rework, _, deck| {
-        _ = rework.lanes.insert(*deck, wanted.lane)
+        rework.lanes.insert(*deck, wanted.lane);
+        rework.carry(*deck).by_song = true;
     })?;
     tidy_decks(draft, &BTreeMap::from([(deck, wanted.lane)]));
     Ok(())
@@ -143,14 +152,7 @@ fn take_into_the_set(
         |place: usize| Some(partner(draft, state, &set.entries.get(place)?.clip)?.0.deck);
     let decks: Vec<Option<DeckId>> = (0..set.entries.len()).map(deck_now).collect();
     let mut rework = Rework::begin(draft);
-    let is_of_a_join = |id: Id| {
-        set.entries
-            .iter()
-            .filter_map(|entry| entry.exit.as_ref())
-            .flat_map(Join::row_ids)
-            .any(|own| own == id)
-    };
-    let deck = write_clip(draft, wanted, state, with_rows, is_of_a_join);
+    let deck = write_clip(draft, wanted, state, with_rows, |id| set.is_of_a_join(id));
     draft.refresh();
 
     let old_place = rework.order.iter().position(|other| *other == deck);
@@ -181,6 +183,7 @@ fn take_into_the_set(
         Pace::Set(steps) => Pace::Set(steps.moved(|beat| beat + shift)),
     };
     rework.paces.insert(deck, pace);
+    rework.carry(deck).by_song = true;
     rework.lanes.insert(deck, wanted.lane);
     rework.close_up(draft);
     rehome_layers(&mut rework, draft);

@@ -21,6 +21,7 @@ use super::counted;
 use crate::compare::{
     Differences, FirstCharts, NumberedAlike, Patch, Retiming, Verdict, is_timing,
 };
+use crate::set::stored_joins;
 use crate::wording::{TAKE, TAKE_OUT, UNDO_ALONE};
 use crate::{Draft, Editor, Op, Refusal, Steps};
 
@@ -73,8 +74,16 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
     };
     fetching(move |draft| {
         let present = draft.snapshot();
-        let NumberedAlike { old: mut from, new: to, first_charts } =
+        let NumberedAlike { old: mut from, new: mut to, first_charts } =
             NumberedAlike::new(present.at_another_step(from), present.at_another_step(to));
+        // A step of an earlier release tells of a join only by its rows.
+        let highest = present.project.highest_id();
+        if !from.project.shares_mix(&to.project) {
+            for state in [&mut from, &mut to] {
+                state.project.reserve(highest);
+                stored_joins::store_all(&mut state.project, &state.arrangement);
+            }
+        }
         let retiming = Retiming::between(&from, &to);
         let is_retimed = retiming.is_some();
         if let Some(retiming) = retiming {

@@ -8,7 +8,7 @@ use beatloom_formats::model::{
 };
 
 use super::editing::require_unlocked;
-use super::layers::{rehome_layers, rows_by_hand, take_out};
+use super::layers::{rehome_layers, take_out};
 use super::marathon::add_charts;
 use super::rework::Rework;
 use super::sound::{level_like_the_rest, match_loudness};
@@ -254,7 +254,7 @@ fn worked_beats(rework: &Rework, clip: &Clip) -> Vec<Beat> {
             ends.map(|(_, note)| master.beat_near(tempo.seconds(note.span.start), Seconds(1e-4))),
         );
     }
-    let rows = rows_by_hand(clip, |id| rework.is_of_a_join(id)).into_iter();
+    let rows = rework.old.rows_by_hand(clip).into_iter();
     let spans = rows.filter_map(|id| Some(project.mix_row(id)?.span));
     let layers =
         rework.layers_of(clip.deck).into_iter().map(|layer| Span::between(layer.start, layer.end));

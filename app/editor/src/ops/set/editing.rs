@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Id};
 
 use super::building::recut_the_ends;
-use super::layers::{rehome_layers, rows_by_hand, take_out};
+use super::layers::{rehome_layers, take_out};
 use super::rework::{Rework, remainder};
 use super::straightening::straighten;
 use crate::ops::clips::Edge;
@@ -262,8 +262,7 @@ pub fn deleting(
             .any(|join| join.length >= Beat::ZERO)
     };
     for clip in arrangement.clips.iter().filter(|clip| goes(clip)) {
-        let joins = || set.entries.iter().filter_map(|entry| entry.exit.as_ref());
-        for id in rows_by_hand(clip, |id| joins().flat_map(Join::row_ids).any(|own| own == id)) {
+        for id in set.rows_by_hand(clip) {
             if let Some(row) = draft.project().get(id).filter(|_| !asked.contains(&id)).cloned() {
                 draft.side_effects.removed_item(&row);
             }

@@ -1,30 +1,13 @@
 //! Taking a song out of a set, and what becomes of the clips that were laid over it.
 
-use beatloom_formats::model::{Beat, Clip, DeckId, GainStage, Id, Kind, Span};
+use beatloom_formats::model::{Beat, Clip, DeckId};
 
 use super::rework::Rework;
 use crate::Draft;
 
-/// The rows of `clip` that the user has added to it: no cue at its start, no trim that levels all
-/// of it, and none that `is_of_a_join`.
-pub fn rows_by_hand(clip: &Clip, is_of_a_join: impl Fn(Id) -> bool) -> Vec<Id> {
-    let mut ids = Vec::new();
-    for (id, row) in &clip.rows {
-        let is_bookkeeping = match row.kind() {
-            Kind::Cue | Kind::Pause => row.span.start == clip.start,
-            Kind::Volume(GainStage::Trim) => row.span == Span::between(clip.start, clip.end),
-            _ => false,
-        };
-        if !is_bookkeeping && !is_of_a_join(*id) {
-            ids.push(*id);
-        }
-    }
-    ids
-}
-
 /// Removes the clip, and names the effects that go with it. The order of `rework` stays as it is.
 pub fn take_out(rework: &Rework, draft: &mut Draft, clip: &Clip) {
-    for id in rows_by_hand(clip, |id| rework.is_of_a_join(id)) {
+    for id in rework.old.rows_by_hand(clip) {
         draft.remove_unasked(id);
     }
     for id in clip.rows.iter().map(|(id, _)| *id).chain([clip.load, clip.unload]) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{Beat, Clip, DeckId, Id};
+use beatloom_formats::model::{Beat, Clip, DeckId};
 
 use super::laying;
 use crate::ops::clips::tidy_decks;
@@ -88,16 +88,6 @@ impl Rework {
         }
     }
 
-    /// Whether the row is one of a join's.
-    pub fn is_of_a_join(&self, id: Id) -> bool {
-        self.old
-            .entries
-            .iter()
-            .filter_map(|entry| entry.exit.as_ref())
-            .flat_map(Join::row_ids)
-            .any(|own| own == id)
-    }
-
     /// The clips that were laid over `deck`'s.
     pub fn layers_of(&self, deck: DeckId) -> Vec<&Clip> {
         let host_of =
@@ -149,7 +139,8 @@ impl Rework {
         let clips: Vec<&Clip> =
             self.order.iter().filter_map(|deck| arrangement.clip(*deck)).collect();
         let Some(first) = clips.first() else { return };
-        let mut unused = clips.last().and_then(|last| self.exits.remove(&last.deck));
+        let unused = clips.last().and_then(|last| self.exits.remove(&last.deck));
+        let mut unused = unused.map(|join| Join { into: None, ..join });
         let mut start = self.first_start(first, bar);
         let mut entered = Beat::ZERO;
         for (index, clip) in clips.iter().enumerate() {

@@ -48,6 +48,7 @@ pub fn straighten(draft: &mut Draft, coming: &[Id]) -> bool {
         {
             lay_on_grid(draft, clip, song, &heard, clips.len() > 1);
             rework.refit_joins_of(clip.deck);
+            rework.carry(clip.deck).by_song = true;
             let one_tempo = rework.old.one_tempo.filter(|_| old.project.settings().set.one_tempo);
             rework.paces.insert(
                 clip.deck,
@@ -87,7 +88,7 @@ fn heard_song(project: &Project, id: Id, song: &Song, arrangement: &Arrangement)
 /// Writes the clip's rows for the `heard` grid, over the same sound and with its bars on the timeline's.
 fn lay_on_grid(draft: &mut Draft, clip: &Clip, song: &Song, heard: &Song, is_in_a_set: bool) {
     let grid = SongGrid::of(Some(heard));
-    let recount = Recount::ByTime(Box::new([SongGrid::of(Some(song)), grid.clone()]));
+    let recount = Recount::by_time(song, heard);
     let file_start = grid.beat_at(Seconds(0.0));
     let edge = |song_beat: Beat| {
         let exact = recount.apply(song_beat);
