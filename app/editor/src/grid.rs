@@ -217,6 +217,12 @@ impl TapTempo {
     }
 }
 
+/// For a song whose grid a person has set.
+pub fn trust(analysis: &mut SongAnalysis) {
+    analysis.certainty = None;
+    analysis.confidence = 1.0;
+}
+
 #[cfg(test)]
 mod tests {
     use beatloom_formats::model::{Frames, SongName};

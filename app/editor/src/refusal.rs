@@ -55,6 +55,8 @@ pub enum Refusal {
     NotAnalysed,
     #[error("\"{0}\" has not been analysed; locate its audio first")]
     Unheard(String),
+    #[error("These songs would make a set that cannot be played: {0}")]
+    Unplayable(String),
     #[error("\"{0}\" is locked; unlock it first")]
     Locked(String),
     #[error("No song comes before that one")]

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Change, Edit, Item, Kind, Kit, Note, Pattern, Project, StepNote,
-    TimingChange, TimingKind,
+    Action, Arrangement, Beat, Change, Edit, Glide, Item, Kind, Kit, Note, Pattern, Project,
+    SpeedChange, StepNote, TimingChange, TimingKind,
 };
 
 use crate::place::{Place, Position, intended_changes};
@@ -214,6 +214,7 @@ pub fn kind_name(kind: TimingKind) -> &'static str {
         TimingKind::Warp => "Warp",
         TimingKind::Signature => "Signature",
         TimingKind::Scroll => "Scroll speed",
+        TimingKind::Speed => "Speed",
         _ => "Tempo",
     }
 }
@@ -222,6 +223,11 @@ pub fn kind_name(kind: TimingKind) -> &'static str {
 pub fn timing_value_text(change: TimingChange) -> String {
     match change {
         TimingChange::Warp(beats) => beats.to_string(),
+        TimingChange::Speed(SpeedChange { factor, within }) => match within {
+            Glide::Beats(Beat::ZERO) => factor.to_string(),
+            Glide::Beats(beats) => format!("{factor} in {beats}"),
+            Glide::Seconds(time) => format!("{factor} in {} s", time.0),
+        },
         TimingChange::Signature(meter) => format!("{}/{}", meter.beats, meter.unit),
         _ => ((change.amount() * 1e6).round() / 1e6).to_string(),
     }
@@ -237,6 +243,7 @@ pub fn timing_label(change: TimingChange) -> String {
         TimingChange::Warp(_) => format!("Warp {amount} beats"),
         TimingChange::Signature(_) => timing_value_text(change),
         TimingChange::Scroll(_) => format!("Scroll ×{amount}"),
+        TimingChange::Speed(_) => format!("Speed ×{amount}"),
         _ => format!("{amount} BPM"),
     }
 }

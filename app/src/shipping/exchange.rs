@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
 use beatloom_engine::{AudioCache, Plan};
+use beatloom_formats::check::Problem;
 use beatloom_formats::files::{absolute, copy_atomically, same_content, write_atomically};
 use beatloom_formats::interchange::{
     self, Companion, ExportOptions, Exported, Format, ImportOptions, Imported, Target,
@@ -38,6 +39,15 @@ pub struct ChartOptions {
     pub vorbis: bool,
 }
 
+fn has_sound(format: Option<Format>) -> bool {
+    !matches!(format, Some(Format::Midi | Format::Anchors))
+}
+
+/// Whether nothing can be written as `format` until `problem` is mended.
+pub fn stops_export(problem: &Problem, format: Option<Format>) -> bool {
+    problem.spoils_note_times() || (has_sound(format) && problem.spoils_the_mix())
+}
+
 /// Writes `chart`, and the project's others where the format holds several. Returns what it cannot hold.
 pub fn export(
     chart: ChartView<'_>,
@@ -48,7 +58,7 @@ pub fn export(
 ) -> Result<Vec<String>, Stopped> {
     let path = absolute(&options.path)?;
     let problems = problems(chart, cache);
-    refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
+    refuse_errors(problems.iter().filter(|problem| stops_export(problem, Format::of_name(&path))))?;
     let flaw = problems.iter().find(|problem| problem.is_error());
     let mut maker = Maker::new(chart.project(), cache);
     let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%S%.6f+00:00").to_string();
@@ -67,8 +77,9 @@ pub fn export(
     let mut exported = interchange::export_chart(chart, target, audio)?;
 
     maker.warnings = std::mem::take(&mut exported.warnings);
-    let has_sound = !matches!(Format::of_name(&path), Some(Format::Midi | Format::Anchors));
-    maker.warnings.extend(flaw.filter(|_| has_sound).map(|flaw| flaw.message.clone()));
+    maker.warnings.extend(
+        flaw.filter(|_| has_sound(Format::of_name(&path))).map(|flaw| flaw.message.clone()),
+    );
     exported.companions.retain(|(target, _)| *target != path);
     if exported.is_archive {
         maker.write_archive(path, exported, guard, progress)?;

@@ -1,18 +1,19 @@
 //! From files, folders, playlists and charts to songs that are ready for a set.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::AudioCache;
 use beatloom_engine::analysis::{Attacks, Register};
 use beatloom_formats::files::absolute;
-use beatloom_formats::interchange::Format;
 use beatloom_formats::interchange::library::{Finder, Library, Track};
-use beatloom_formats::model::{Bpm, Frames, Seconds, Song, SongAnalysis, SongName};
+use beatloom_formats::interchange::{Format, LeftBehind, detach};
+use beatloom_formats::model::{Bpm, Frames, Project, Seconds, Song, SongAnalysis, SongName};
 
 use crate::Failure;
 use crate::editor::grid;
-use crate::editor::ops::{Newcomer, charted_song};
+use crate::editor::ops::{Newcomer, charted_song, left_behind_text, own_audio};
 use crate::jobs::Progress;
 use crate::songs::{FoundSong, audio_files, read_songs};
 
@@ -130,35 +131,36 @@ pub fn gather(
 ) -> Gathered {
     let mut gathered = Gathered::default();
     let mut tracks: Vec<Option<Track>> = Vec::new();
-    for source in sources {
-        let (song, track) = match source {
-            Source::Audio(path) => (plain(path), None),
-            Source::Listed(track, found) => {
-                (plain(found.unwrap_or_else(|| track.path.clone())), Some(track))
-            }
-            Source::Chart(path) => match charted(&path, cache, unpack_into) {
-                Ok(song) => (song, None),
-                Err(failure) => {
-                    gathered.warnings.push(failure.to_string());
-                    continue;
+    let mut left_behind = BTreeSet::new();
+    for group in sources.chunk_by(are_maps_of_one_folder) {
+        let mut charted_songs = Vec::new();
+        for source in group {
+            match source.clone() {
+                Source::Audio(path) => {
+                    gathered.songs.push(plain(path));
+                    tracks.push(None);
                 }
-            },
-        };
-        // osu! keeps each difficulty in a file of its own.
-        let is_its_sibling = |other: &&mut Newcomer| {
-            !song.charts.is_empty()
-                && !other.charts.is_empty()
-                && other.song.path == song.song.path
-                && other.charts != song.charts
-        };
-        match gathered.songs.last_mut().filter(is_its_sibling) {
-            Some(sibling) => sibling.charts.extend(song.charts),
-            None => {
-                gathered.songs.push(song);
-                tracks.push(track);
+                Source::Listed(track, found) => {
+                    gathered.songs.push(plain(found.unwrap_or_else(|| track.path.clone())));
+                    tracks.push(Some(track));
+                }
+                Source::Chart(path) => match charted(&path, cache, unpack_into) {
+                    Ok((song, left)) => {
+                        let title = &song.song.name.title;
+                        gathered
+                            .warnings
+                            .extend(left.charts.iter().map(|chart| own_audio(chart, title)));
+                        left_behind.extend(left.features);
+                        charted_songs.push(song);
+                    }
+                    Err(failure) => gathered.warnings.push(failure.to_string()),
+                },
             }
         }
+        gathered.songs.extend(one_for_each_song(charted_songs, &mut gathered.warnings));
+        tracks.resize(gathered.songs.len(), None);
     }
+    gathered.warnings.extend(left_behind_text(&left_behind));
     let mut files: Vec<PathBuf> =
         gathered.songs.iter().map(|newcomer| newcomer.song.path.clone()).collect();
     files.sort();
@@ -182,6 +184,39 @@ pub fn gather(
     Gathered { songs: kept, ..gathered }
 }
 
+/// osu! keeps each difficulty in a file of its own.
+fn are_maps_of_one_folder(a: &Source, b: &Source) -> bool {
+    let (Source::Chart(a), Source::Chart(b)) = (a, b) else { return false };
+    a != b
+        && a.parent() == b.parent()
+        && [a, b].iter().all(|path| Format::of_name(path) == Some(Format::Osu))
+}
+
+/// Joins the maps that share their audio. Of one song at several rates, the usual one is taken.
+fn one_for_each_song(maps: Vec<Newcomer>, warnings: &mut Vec<String>) -> Vec<Newcomer> {
+    let mut songs: Vec<Newcomer> = Vec::new();
+    for map in maps {
+        match songs.iter_mut().find(|song| song.song.path == map.song.path) {
+            Some(song) => song.charts.extend(map.charts),
+            None => songs.push(map),
+        }
+    }
+    // A rate edit has fewer maps than the song, or a longer file name.
+    songs.sort_by_key(|song| (Reverse(song.charts.len()), song.song.path.as_os_str().len()));
+    let mut kept: Vec<Newcomer> = Vec::new();
+    for song in songs {
+        if kept.iter().all(|other| other.song.name != song.song.name) {
+            kept.push(song);
+            continue;
+        }
+        for chart in song.charts.iter().flat_map(Project::charts) {
+            warnings.push(own_audio(&chart.name, &song.song.name.title));
+        }
+    }
+    kept.sort_by(|a, b| a.song.path.cmp(&b.song.path));
+    kept
+}
+
 fn plain(path: PathBuf) -> Newcomer {
     let name = SongName::new(path.file_stem().unwrap_or_default().to_string_lossy(), "");
     Newcomer {
@@ -196,35 +231,28 @@ fn charted(
     path: &Path,
     cache: &AudioCache,
     unpack_into: &dyn Fn(&Path) -> Option<PathBuf>,
-) -> Result<Newcomer, Failure> {
-    let imported = super::import(path, cache, |options| options.unpack_into = unpack_into(path))?;
+) -> Result<(Newcomer, LeftBehind), Failure> {
+    let mut imported =
+        super::import(path, cache, |options| options.unpack_into = unpack_into(path))?;
+    let left = detach(&mut imported.project);
     let song = charted_song(&imported.project).filter(|song| song.path.is_file());
     let song = song.ok_or_else(|| {
         Failure::new(format!("{}: its audio was not found, so it is left out", path.display()))
     })?;
-    Ok(Newcomer {
-        song,
-        analysis: SongAnalysis::default(),
-        has_own_grid: true,
-        charts: vec![imported.project],
-    })
+    let charts = vec![imported.project];
+    Ok((Newcomer { song, analysis: SongAnalysis::default(), has_own_grid: true, charts }, left))
 }
 
 fn take_analysis(newcomer: &mut Newcomer, found: &FoundSong, warnings: &mut Vec<String>) {
     newcomer.analysis = found.facts.clone();
     if newcomer.has_own_grid {
-        return trust_the_grid(&mut newcomer.analysis);
+        return grid::trust(&mut newcomer.analysis);
     }
     newcomer.song = found.song.clone();
     if found.facts.tempos.is_empty() {
         warnings
             .push(format!("No beat was found in {}; check its grid", found.song.path.display()));
     }
-}
-
-fn trust_the_grid(analysis: &mut SongAnalysis) {
-    analysis.certainty = None;
-    analysis.confidence = 1.0;
 }
 
 /// The DJ's own names, grid, key and cues win over analysis.
@@ -237,7 +265,7 @@ fn take_track(newcomer: &mut Newcomer, track: Track, cache: &AudioCache, progres
     let Some((first_beat, points)) = track.grid else { return };
     song.first_beat = first_beat;
     song.grid = points;
-    trust_the_grid(analysis);
+    grid::trust(analysis);
     let is_mp3 = song.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mp3"));
     let attacks = is_mp3
         .then(|| Attacks::measure(cache, &song.path, &|| progress.is_cancelled()).ok())

@@ -20,7 +20,7 @@ use beatloom_formats::check::{self, Problem};
 use beatloom_formats::model::{Arrangement, ChartView, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
-pub use exchange::{ChartOptions, export, import};
+pub use exchange::{ChartOptions, export, import, stops_export};
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped};
 pub use loudness::Loudness;

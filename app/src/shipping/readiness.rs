@@ -13,7 +13,7 @@ pub fn lacking(chart: ChartView<'_>, format: Format) -> Vec<String> {
     let of_song = [
         (clips.is_empty(), "There is no song to play"),
         (info.title.is_empty(), "The song has no title"),
-        (info.artist.is_empty(), "The song has no artist"),
+        (info.artist.is_empty() && clips.len() < 2, "The song has no artist"),
         (info.preview.is_none(), "The song has no preview point"),
     ];
     let mut lacks: Vec<_> =

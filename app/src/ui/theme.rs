@@ -146,7 +146,7 @@ impl Palette {
             TimingKind::Delay => self.decks[1],
             TimingKind::Warp => self.decks[4],
             TimingKind::Signature => self.good,
-            TimingKind::Scroll => self.decks[2],
+            TimingKind::Scroll | TimingKind::Speed => self.decks[2],
             _ => self.accent,
         }
     }

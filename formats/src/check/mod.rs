@@ -77,6 +77,8 @@ impl Problem {
     pub const OFF_TEMPO: &str = "off-tempo";
     /// A clip whose beats fall between those of the one before it.
     pub const BEAT_CLASH: &str = "beat-clash";
+    /// A song of a set that has its chart's stops or warps as tempos of its grid.
+    pub const TRICKS_IN_GRID: &str = "tricks-in-grid";
     const TIMELINE_LIMIT: &str = "timeline-limit";
 
     fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
@@ -110,6 +112,11 @@ impl Problem {
         let lost_row = self.rule == Self::UNREADABLE && !self.file.starts_with("Musics/");
         self.is_error()
             && (lost_row || self.rule.contains("tempo") || self.rule == Self::TIMELINE_LIMIT)
+    }
+
+    /// Whether the mix cannot be rendered for it, even once every song's file is there.
+    pub fn spoils_the_mix(&self) -> bool {
+        self.is_error() && self.rule != Self::MISSING_AUDIO
     }
 
     fn fixed_by(self, label: &'static str, change: Change) -> Self {
@@ -177,6 +184,7 @@ const RULES: &[Rule] = &[
     set::gaps,
     set::off_tempo,
     set::clashing_beats,
+    set::tricks_in_grid,
     songs::missing_song,
     songs::stale_load_bpm,
     songs::missing_audio,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::assets::inside;
+use super::detach::{keysounds, spelled_alike};
 use super::{
     AudioLength, Companion, ExportOptions, Exported, GameDelays, Target, credits, osu, stepmania,
 };
@@ -93,7 +94,7 @@ impl<'a> Delivery<'a> {
                 }
             }
         }
-        delivery.take_assets(family, target, out);
+        delivery.take_assets(project, family, target, out);
         list_what_stays_behind(project, family, out);
         delivery
     }
@@ -164,9 +165,18 @@ impl<'a> Delivery<'a> {
             arrangement.lone_song().map(|lone| lone.file_start).unwrap_or_default();
     }
 
-    fn take_assets(&self, family: Family, target: Target<'_>, out: &mut Exported) {
+    fn take_assets(
+        &self,
+        project: &Project,
+        family: Family,
+        target: Target<'_>,
+        out: &mut Exported,
+    ) {
         let banner = self.info.banner.iter().filter(|_| family == Family::StepMania);
-        let others = self.info.assets.iter().filter(|_| self.source.is_some());
+        let sounds = if self.is_detached() { keysounds(project) } else { BTreeSet::new() };
+        let is_wanted =
+            |asset: &&Asset| self.source.is_some() || sounds.contains(&spelled_alike(&asset.name));
+        let others = self.info.assets.iter().filter(is_wanted);
         let mut missing = BTreeSet::new();
         for Asset { name, path, .. } in banner.chain(&self.info.background).chain(others) {
             // A pack's banner lies above the song's folder, and stays there.
@@ -185,6 +195,11 @@ impl<'a> Delivery<'a> {
             out.warnings
                 .push(format!("Not found, so only named: {}", Vec::from_iter(missing).join(", ")));
         }
+    }
+
+    /// Whether the song was made here, or joined from others, and so has no file to be written into.
+    pub fn is_detached(&self) -> bool {
+        self.info.source.is_none()
     }
 
     /// The game's time at `time` on the timeline.
@@ -228,7 +243,6 @@ fn list_what_stays_behind(project: &Project, family: Family, out: &mut Exported)
             Vec::from_iter(names).join(", ")
         ));
     }
-    out.lose(project.markers().count(), "Markers, left out");
 }
 
 /// Mends the sync of a chart whose audio was missing on import, now that its `delays` are known.

@@ -4,6 +4,7 @@ mod anchors;
 mod assembly;
 mod assets;
 mod delivery;
+mod detach;
 mod jokosher;
 pub mod library;
 mod midi;
@@ -12,16 +13,19 @@ mod stepmania;
 mod timed_charts;
 mod xml;
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 
 pub use delivery::{allow_for_found_audio, untouched_song};
+pub use detach::{LeftBehind, detach};
 pub use osu::write_archive;
+pub use stepmania::shift_kept_tags;
 
 use self::assembly::Assembly;
-use crate::model::{ChartView, DeckId, Project, Seconds, TempoMap};
+use crate::model::{Action, ChartView, DeckId, Project, Seconds, TempoMap};
 use crate::{Error, text};
 
 /// Another program's file that can be imported and exported.
@@ -303,5 +307,16 @@ impl Exported {
 fn credits(project: &Project, target: Target<'_>) -> [String; 2] {
     let info = project.song_info();
     let is_unnamed = info.title.is_empty() && info.source.is_none();
-    [if is_unnamed { target.stem() } else { info.title }, info.artist]
+    let played = project.mix().filter_map(|(_, row)| match &row.action {
+        Action::Load { song, .. } => Some(song),
+        _ => None,
+    });
+    let songs: BTreeSet<_> = played.collect();
+    let artists: BTreeSet<&str> = songs.iter().map(|song| song.composer.as_str()).collect();
+    let artist = match Vec::from_iter(artists)[..] {
+        _ if !info.artist.is_empty() || info.source.is_some() || songs.len() < 2 => info.artist,
+        [only] => only.to_owned(),
+        _ => "Various artists".to_owned(),
+    };
+    [if is_unnamed { target.stem() } else { info.title }, artist]
 }

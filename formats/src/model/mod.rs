@@ -71,7 +71,9 @@ pub(crate) use song_info::SongSource;
 pub use song_info::{Asset, SongInfo, SourceFile};
 pub use song_timing::{SongTiming, TimingPoint};
 pub use tempo::TempoMap;
-pub use timing::{Timing, TimingChange, TimingError, TimingEvent, TimingKind, Warps};
+pub use timing::{
+    Glide, SpeedChange, Timing, TimingChange, TimingError, TimingEvent, TimingKind, Warps,
+};
 pub use units::{Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds};
 
 #[allow(deprecated)]

@@ -51,6 +51,8 @@ impl Note {
     pub const CELL: &str = "CELL";
     /// The key that marks a note of an ordinary type as lying in a stretch of fakes.
     pub(crate) const FAKED: &str = "faked";
+    /// The key under which a row keeps its sound: `hitsound,set:addition:index:volume:file`.
+    pub(crate) const SOUND: &str = "osu_sound";
 
     /// A tap, or a hold if `span` has an end.
     pub fn new(rail: RailId, span: Span) -> Self {
@@ -92,8 +94,24 @@ impl Note {
             ..Written::default()
         };
         let mut written = self.spelling.0.as_deref().cloned().unwrap_or_else(plain);
+        written.extras.retain(|(own, _)| own != key);
         written.extras.push((key.to_owned(), serde_json::Value::from(text).to_string()));
         self.spelling = Spelling(Some(written.into()));
+    }
+
+    /// The file that a game plays when it is hit, by its name among the song's assets.
+    pub fn keysound(&self) -> Option<String> {
+        let sound = self.kept(Self::SOUND)?;
+        let name = sound.splitn(5, ':').nth(4)?;
+        (!name.is_empty()).then(|| name.to_owned())
+    }
+
+    /// Its hitsound and volume stay.
+    pub fn set_keysound(&mut self, name: &str) {
+        let sound = self.kept(Self::SOUND).unwrap_or_else(|| "0,0".to_owned());
+        let mut fields: Vec<&str> = sound.split(':').collect();
+        fields.resize(4, "0");
+        self.keep(Self::SOUND, &format!("{}:{name}", fields.join(":")));
     }
 
     /// Whether its type is [`TEMPO`](Self::TEMPO).

@@ -217,7 +217,10 @@ impl Sorter<'_> {
             }
             _ => place.start.beat() + TIMING_REACH,
         };
-        for patch in clusters(timing, reach) {
+        // Over a mix, the charts' timing is written for whatever tempo the master has.
+        let is_a_mix = self.new.arrangement.clips.len() > 1;
+        let master = timing.take(|item| is_a_mix && matches!(item, Item::Mix(_)));
+        for patch in clusters(master, reach).into_iter().chain(clusters(timing, reach)) {
             self.found.push(Difference { group: Group::Timing, subject: Subject::Timing, patch });
         }
     }

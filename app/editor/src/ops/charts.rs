@@ -145,7 +145,7 @@ pub fn add_chart(copy: bool) -> Op {
 }
 
 /// Whether Beatloom gave the chart its name: `Main`, `Chart 3` or `Hard 9`.
-fn has_an_automatic_name(chart: &Chart) -> bool {
+pub(super) fn has_an_automatic_name(chart: &Chart) -> bool {
     let is_numbered =
         chart.name.strip_prefix("Chart ").is_some_and(|number| number.parse::<u32>().is_ok());
     let is_usual = chart.usual_name().is_some_and(|usual| usual.eq_ignore_ascii_case(&chart.name));

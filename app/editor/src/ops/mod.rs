@@ -46,14 +46,14 @@ pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set::{
-    Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, line_up_beats,
-    lock_in_set, match_key, match_loudness, matching_shift, move_in_set, order_set,
-    remove_from_set, separate_timing_from_sound, set_join_length, set_join_style, set_one_tempo,
-    shift_key, take_own_tempo,
+    Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, left_behind_text,
+    line_up_beats, lock_in_set, match_key, match_loudness, matching_shift, move_in_set, order_set,
+    own_audio, remove_from_set, separate_timing_from_sound, set_join_length, set_join_style,
+    set_one_tempo, shift_key, take_own_tempo,
 };
 pub use songs::{
     Located, add_song, add_song_as_clip, add_songs, change_analysis, change_song, relink,
-    set_analyses, take_analysis,
+    set_analyses, take_analysis, with_analyses,
 };
 pub use timing::{
     TIMING_KINDS, fit_tempo, is_fixed, move_timing_event, parse_timing_change, remove_timing_event,

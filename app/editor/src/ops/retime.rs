@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use beatloom_formats::interchange::shift_kept_tags;
 use beatloom_formats::model::{
-    Arrangement, Beat, Item, Kind, MixRow, Note, NoteBeat, Project, Seconds, Span,
+    Arrangement, Beat, Item, Kind, MixRow, Note, NoteBeat, Project, Seconds, Span, TimingEvent,
+    TimingKind,
 };
 
 use super::clips::tidy_decks;
 use crate::wording::{beat_name, length_name};
-use crate::{Draft, Op};
+use crate::{Draft, Op, Refusal};
 
 /// A retimed note lands on the simplest fraction this near to its time: half a frame.
 const TOLERANCE: Seconds = Seconds(1e-5);
@@ -70,6 +72,12 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
     Op::new(move |draft| {
         let project = draft.project().clone();
         let place = beat_name(&draft.arrangement.bars, at);
+        if whole_project && is_inside_a_charted_song(draft, at, beats) {
+            shift_the_charts(draft, at, beats)?;
+            return Ok(format!("{label} at {place}"));
+        }
+        let only = (!whole_project).then(|| draft.chart().id());
+        draft.change_project(|project| shift_kept_tags(project, NoteBeat(at), beats, only));
         let gone = at..at - beats;
         let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
         let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
@@ -119,6 +127,65 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
         Ok(format!("{label} at {place}"))
     })
     .without_place()
+}
+
+/// Over such a song the master tempo is the chart's timing, and cancels the song's own grid.
+fn is_inside_a_charted_song(draft: &Draft, at: Beat, beats: Beat) -> bool {
+    let project = draft.project();
+    let is_charted = project.timing_events().next().is_some()
+        || project.items().any(|(_, item)| item.as_note().is_some());
+    let lone = draft.arrangement.lone_song().filter(|_| is_charted);
+    lone.is_some_and(|lone| at - beats.min(Beat::ZERO) > lone.clip.start && at < lone.clip.end)
+}
+
+/// Moves the notes, markers and timing of every chart over a song that sounds as it did.
+fn shift_the_charts(draft: &mut Draft, at: Beat, beats: Beat) -> Result<(), Refusal> {
+    let project = draft.project().clone();
+    let origin = project.origin();
+    // Before the first bar there is nothing to move, and no beat to delete.
+    let beats = if beats < Beat::ZERO {
+        (beats + (origin.0 - at).max(Beat::ZERO)).min(Beat::ZERO)
+    } else {
+        beats
+    };
+    let at = at.max(origin.0);
+    let gone = at..at - beats;
+    let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
+    let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
+    draft.change_project(|project| shift_kept_tags(project, NoteBeat(at), beats, None));
+    for (id, item) in project.items() {
+        let is_a_note = item.as_note().is_some_and(|note| !note.is_tempo());
+        let Some(span) = item.span().filter(|_| is_a_note || matches!(item, Item::Marker(_)))
+        else {
+            continue;
+        };
+        if is_a_note && gone.contains(&span.start) {
+            draft.remove(id);
+        } else {
+            draft.put(
+                id,
+                item.with_span(Span { start: start_of(span.start), end: span.end.map(end_of) }),
+            );
+        }
+    }
+    let new_beat = |event: &TimingEvent| {
+        let takes_time =
+            matches!(event.cadence.kind(), TimingKind::Stop | TimingKind::Delay | TimingKind::Warp);
+        match event.beat.0 {
+            beat if takes_time && gone.contains(&beat) => None,
+            beat if beat == origin.0 && !takes_time => Some(origin),
+            beat => Some(NoteBeat(start_of(beat))),
+        }
+    };
+    // The first chart comes last, since its timing can put bars in front of all.
+    for chart in project.charts().iter().rev().map(|chart| project.chart(chart.id)) {
+        if chart.timing_partners().first() == Some(&chart.id()) {
+            let timing = chart.timing().moved(new_beat);
+            draft.change_project(|project| project.set_timing(chart.id(), &timing))?;
+        }
+    }
+    draft.notes_rode = true;
+    Ok(())
 }
 
 /// Of the tempo steps that a deletion piled up the latest stays, and clips that shrank to nothing go.

@@ -163,3 +163,13 @@ pub fn set_analyses(found: Vec<(SongName, SongAnalysis)>) -> Op {
         found.into_iter().for_each(|(name, analysis)| learn(draft, &name, analysis));
     })
 }
+
+/// Runs `op` with what has just been learnt of some songs, as one step.
+pub fn with_analyses(found: Vec<(SongName, SongAnalysis)>, op: Op) -> Op {
+    Op::new(move |draft| {
+        for (name, analysis) in found {
+            learn(draft, &name, analysis);
+        }
+        op.run(draft)
+    })
+}

@@ -1,7 +1,7 @@
 //! A chart's tempos, stops, delays, warps, signatures and scroll speeds. None changes the sound.
 
 use beatloom_formats::model::{
-    Beat, Bpm, Meter, NoteBeat, Seconds, Timing, TimingChange, TimingKind,
+    Beat, Bpm, Glide, Meter, NoteBeat, Seconds, SpeedChange, Timing, TimingChange, TimingKind,
 };
 
 use crate::wording::{beat_name, kind_name, timing_label};
@@ -143,6 +143,17 @@ pub fn set_own_timing(own: bool) -> Op {
     })
 }
 
+/// `2`, `2 in 4` or `2 in 1.5 s`.
+fn parse_speed(text: &str) -> Option<SpeedChange> {
+    let (factor, length) = text.split_once("in").unwrap_or((text, "0"));
+    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+    let within = match length.trim().strip_suffix('s') {
+        Some(seconds) => Glide::Seconds(Seconds(number(seconds).filter(|time| *time >= 0.0)?)),
+        None => Glide::Beats(length.trim().parse().ok().filter(|beats| *beats >= Beat::ZERO)?),
+    };
+    Some(SpeedChange { factor: number(factor)?, within })
+}
+
 /// An event from its value as someone has typed it.
 pub fn parse_timing_change(kind: TimingKind, text: &str) -> Result<TimingChange, Refusal> {
     let text = text.trim().replace(',', ".");
@@ -160,6 +171,10 @@ pub fn parse_timing_change(kind: TimingKind, text: &str) -> Result<TimingChange,
         TimingKind::Warp => (length().map(TimingChange::Warp), "beats above 0, such as 2 or 1/3"),
         TimingKind::Signature => (meter().map(TimingChange::Signature), "a signature such as 3/4"),
         TimingKind::Scroll => (number.map(TimingChange::Scroll), "a factor such as 0.5"),
+        TimingKind::Speed => (
+            parse_speed(&text).map(TimingChange::Speed),
+            "a factor, with the beats or seconds that it takes, such as 2 in 4 or 2 in 1.5 s",
+        ),
         _ => (
             positive.map(Bpm).filter(|bpm| bpm.is_valid()).map(TimingChange::Tempo),
             "a tempo above 0",

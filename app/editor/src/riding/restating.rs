@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use beatloom_formats::model::{
-    Beat, ChartId, Id, Item, NoteBeat, Project, SongName, TimingChange, TimingEvent, TimingKind,
+    Beat, ChartId, Id, Item, NoteBeat, Project, SongName, SpeedChange, TimingChange, TimingEvent,
+    TimingKind,
 };
 
 use super::Ride;
@@ -50,6 +51,7 @@ impl Ride<'_> {
         for track in tracks {
             let usual = match track.kind {
                 TimingKind::Scroll => TimingChange::Scroll(1.0),
+                TimingKind::Speed => TimingChange::Speed(SpeedChange::USUAL),
                 TimingKind::Signature => TimingChange::Signature(project.settings().meter),
                 _ => continue,
             };

@@ -43,7 +43,7 @@ impl App {
 
     pub(super) fn bring_to_set(&mut self, paths: Vec<PathBuf>, spot: Spot) {
         let services = self.services.clone();
-        let has_project = self.open.is_some();
+        let mut joining = Joining::into_project(self.open.as_ref().map(|open| &open.session));
         self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |_| {
             let is_for_no_set = |path: &PathBuf| {
                 is_project(path)
@@ -60,7 +60,7 @@ impl App {
             {
                 return Ok(vec![Intent::show(PlaylistDialog::read(path, spot)?)]);
             }
-            let mut joining = Joining { spot: Some(spot), has_project, ..Joining::default() };
+            joining.spot = Some(spot);
             for path in &paths {
                 joining.sources.extend(sources_at(path, None, &mut joining.warnings)?);
             }

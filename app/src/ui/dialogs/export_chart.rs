@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use beatloom_formats::check::Problem;
 use beatloom_formats::interchange::{Format, untouched_song};
 use egui::{Button, Ui};
 
 use super::exporting::Export;
 use super::{confirm, enter};
+use crate::editor::ops::counted;
 use crate::session::{ChartExport, Session};
 use crate::shipping::{self, ChartOptions, Guard};
 use crate::ui::intent::{Dialog, DialogContext, Outbox, SessionIntent};
@@ -90,14 +92,33 @@ impl ExportChart {
         } else {
             row(ui, "Audio", |ui| ui.label("The rendered mix, as Ogg Vorbis"));
         }
-        let lacks = shipping::lacking(scene.chart(), format);
-        if lacks.is_empty() {
+        let mut lacks = shipping::lacking(scene.chart(), format);
+        let problems = &scene.session.findings.report.problems;
+        let errors = || problems.iter().filter(|problem| problem.is_error());
+        if errors().any(|problem| problem.rule == Problem::MISSING_AUDIO) {
+            lacks.insert(
+                0,
+                "A song's audio is missing, so the chart is written without sound".to_owned(),
+            );
+        }
+        if lacks.is_empty() && errors().next().is_none() {
             ui.colored_label(scene.palette.good, "It has all that the game needs.");
         }
         for lack in lacks {
             ui.colored_label(scene.palette.warning, lack);
         }
     }
+}
+
+/// Says what keeps the project from being exported. Returns whether anything does.
+fn show_obstacles(ui: &mut Ui, scene: Scene<'_>, format: Option<Format>) -> bool {
+    let problems = &scene.session.findings.report.problems;
+    let mut obstacles = problems.iter().filter(|problem| shipping::stops_export(problem, format));
+    let Some(first) = obstacles.next() else { return false };
+    let errors = counted(1 + obstacles.count(), "error");
+    let text = format!("Mend {errors} in the Problems tab first. {}", first.message);
+    ui.colored_label(scene.palette.error, text);
+    true
 }
 
 fn summary(format: Option<Format>) -> &'static str {
@@ -134,10 +155,11 @@ impl Dialog for ExportChart {
         let current = Format::of_name(&path);
         row(ui, "Format", |ui| ui.horizontal_wrapped(|ui| self.formats(ui, current)));
         hint(ui, summary(current));
+        let can_export = !show_obstacles(ui, scene, current) && current.is_some();
         if let Some(format) = current.filter(|format| format.is_for_a_game()) {
             self.for_a_game(ui, scene, format);
         }
-        if (confirm(ui, "Export", current.is_some()) || entered) && current.is_some() {
+        if (confirm(ui, "Export", can_export) || entered) && can_export {
             let project = scene.project().clone();
             let chart = scene.chart().id();
             let options =

@@ -1,14 +1,17 @@
 //! What the dialogs that make a set share.
 
-use beatloom_formats::model::{Bpm, Project};
+use std::path::PathBuf;
+
+use beatloom_formats::model::{Bpm, Project, Song, SongAnalysis};
 use egui::{ComboBox, Ui};
 
 use super::Question;
 use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::set::{Recipe, Transition};
-use crate::session::Services;
+use crate::session::{Services, Session};
 use crate::shipping::{Source, gather};
+use crate::songs::read_songs;
 use crate::ui::commands::{Command, MixCommand, ViewCommand};
 use crate::ui::intent::{Intent, SessionIntent, TaskKind};
 use crate::ui::widgets::row;
@@ -22,10 +25,24 @@ pub struct Joining {
     pub order: Order,
     pub recipe: Option<Recipe>,
     pub has_project: bool,
+    /// The songs on the timeline that have to be heard before anything is joined to them.
+    pub unanalysed: Vec<Song>,
     pub warnings: Vec<String>,
 }
 
 impl Joining {
+    /// With nothing to bring yet.
+    pub fn into_project(session: Option<&Session>) -> Self {
+        let Some(editor) = session.map(|session| &session.editor) else { return Self::default() };
+        let settings = editor.project().settings();
+        let played = editor.arrangement().clips.iter().filter_map(|clip| clip.song.as_ref());
+        let mut unanalysed: Vec<Song> = played.map(|(_, song)| Song::clone(song)).collect();
+        unanalysed
+            .retain(|song| !settings.analysis(&song.name).is_some_and(SongAnalysis::is_measured));
+        unanalysed.dedup_by(|a, b| a.name == b.name);
+        Self { has_project: true, unanalysed, ..Self::default() }
+    }
+
     pub fn task(mut self, services: Services) -> Intent {
         Intent::task("Analysing", TaskKind::ForProject, move |progress| {
             let gathered = gather(
@@ -39,6 +56,12 @@ impl Joining {
                 self.warnings.insert(0, "No song could be read.".to_owned());
                 return Err(Failure::new(self.warnings.join("\n")));
             }
+            let files: Vec<PathBuf> =
+                self.unanalysed.iter().map(|song| song.path.clone()).collect();
+            let heard = self.unanalysed.iter().zip(read_songs(&files, &services.cache, progress));
+            let analyses = heard
+                .filter_map(|(song, found)| Some((song.name.clone(), found.ok()?.facts)))
+                .collect();
             let mut intents = Vec::new();
             if !self.has_project {
                 intents.push(services.switch_to(
@@ -48,15 +71,9 @@ impl Joining {
                 ));
             }
             let are_several = gathered.songs.len() > 1;
-            intents.push(
-                SessionIntent::Rearrange(ops::bring_songs(
-                    gathered.songs,
-                    self.spot,
-                    self.order,
-                    self.recipe,
-                ))
-                .into(),
-            );
+            let bring = ops::bring_songs(gathered.songs, self.spot, self.order, self.recipe);
+            let bring = ops::with_analyses(analyses, bring);
+            intents.push(SessionIntent::Rearrange(bring).into());
             intents.extend(self.spot.map(|_| Command::Mix(MixCommand::ShowSet).into()));
             intents.extend(
                 (are_several || !self.has_project)

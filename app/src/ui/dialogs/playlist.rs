@@ -181,8 +181,8 @@ impl Dialog for PlaylistDialog {
                 spot: self.builds.then_some(self.spot),
                 order: self.order,
                 recipe: Some(self.recipe),
-                has_project: around.scene.is_some(),
                 warnings: self.library.warnings.clone(),
+                ..Joining::into_project(around.scene.map(|scene| scene.session))
             };
             out.send(joining.task(around.services.clone()));
         }

@@ -157,6 +157,9 @@ fn offer_set_mend(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Ou
         Problem::GAP => ("Close the gap", ops::close_gap),
         Problem::OFF_TEMPO => ("Use its own tempo", ops::take_own_tempo),
         Problem::BEAT_CLASH => ("Line them up", ops::line_up_beats),
+        Problem::TRICKS_IN_GRID => {
+            ("Move them into the charts", |_| ops::separate_timing_from_sound())
+        }
         _ => return,
     };
     if let Some(load) = problem.item.and_then(|id| scene.project().mix_row(id))

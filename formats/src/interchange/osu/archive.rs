@@ -1,5 +1,6 @@
 //! `.osz`: a zip of a song's difficulties, audio and pictures.
 
+use std::cmp::Reverse;
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
+use super::fields::audio_name;
 use super::map::Map;
 use super::read::{MapFile, import_maps, other_mode};
 use crate::files::PendingFile;
@@ -65,7 +67,20 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
             folder.bring_file(place.join(inner));
         }
     }
+    put_the_song_first(&mut maps);
     import_maps(maps, &place, folder, out)
+}
+
+/// The first map's audio is the one that is heard. A rate edit has fewer maps, or a longer name.
+fn put_the_song_first(maps: &mut [MapFile]) {
+    let audio: Vec<String> = maps.iter().map(|map| audio_name(&map.text).to_lowercase()).collect();
+    let rank = |place: &usize| {
+        let own = &audio[*place];
+        (Reverse(audio.iter().filter(|other| *other == own).count()), own.len())
+    };
+    if let Some(first) = (0..maps.len()).min_by_key(rank) {
+        maps[..=first].rotate_right(1);
+    }
 }
 
 fn unpack(content: impl Read, to: &Path, archive: &Path, room: &mut u64) -> Result<(), Error> {

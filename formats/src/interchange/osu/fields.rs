@@ -10,6 +10,7 @@ use crate::interchange::delivery::Delivery;
 use crate::model::{Chart, ChartId, Game, Seconds, SongInfo};
 
 const AUDIO: &str = "AudioFilename";
+const SOUNDS: &str = "hitsounds and keysounds";
 
 pub(super) fn music(map: &Map) -> &str {
     map.value(GENERAL, AUDIO)
@@ -151,7 +152,7 @@ pub(in crate::interchange) fn own_features(text: &str) -> BTreeSet<String> {
     let map = Map::parse(text);
     let points = || map.entries(POINTS).filter_map(|(_, line)| Point::read(line));
     let features = [
-        ("hitsounds and keysounds", map.entries(OBJECTS).any(|(_, line)| sound_of(line).is_some())),
+        (SOUNDS, map.entries(OBJECTS).any(|(_, line)| sound_of(line).is_some())),
         (
             "breaks, videos and storyboards",
             map.entries(EVENTS).any(|(_, line)| !is_background(line)),
@@ -166,4 +167,11 @@ pub(in crate::interchange) fn own_features(text: &str) -> BTreeSet<String> {
         .filter(|(_, is_there)| *is_there)
         .map(|(name, _)| name.to_owned())
         .collect()
+}
+
+/// The map's own features, but for those that its notes and timing events carry with them.
+pub(in crate::interchange) fn left_by_notes(text: &str) -> BTreeSet<String> {
+    let mut features = own_features(text);
+    features.remove(SOUNDS);
+    features
 }

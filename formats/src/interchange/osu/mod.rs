@@ -13,7 +13,7 @@ mod write_points;
 
 pub(super) use archive::import_archive;
 pub use archive::write_archive;
-pub(super) use fields::{audio_name, own_features};
+pub(super) use fields::{audio_name, left_by_notes, own_features};
 pub(super) use map::is_a_map;
 pub(super) use read::import;
 pub(super) use write::{export, export_archive};

@@ -7,8 +7,6 @@ use super::map::{DIFFICULTY, Map, OBJECTS, Placed, number};
 use super::points::Point;
 use crate::model::Note;
 
-/// The key under which a note's row keeps its hitsound and its sample.
-pub(super) const SOUND_KEY: &str = "osu_sound";
 const FIELD_WIDTH: f64 = 512.0;
 const SLIDER: u32 = 2;
 const SPINNER: u32 = 8;
@@ -130,7 +128,7 @@ impl<'a> OldObjects<'a> {
 
     pub fn line_for(&mut self, timed: &Timed<'_>) -> Placed {
         let shift_ms = self.shift_ms;
-        let sound = timed.note.kept(SOUND_KEY);
+        let sound = timed.note.kept(Note::SOUND);
         let is_near = |old: f64, new: f64| (old + shift_ms - new).abs() <= SAME_MS;
         let is_it = |(_, old): &(usize, Object<'_>)| {
             is_near(old.start_ms, timed.start_ms)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::map::{DIFFICULTY, GENERAL, Map, OBJECTS, POINTS, number};
-use super::objects::{Object, SOUND_KEY, sound_of};
+use super::objects::{Object, sound_of};
 use super::points::{Point, Snapper, grid_events, scroll_events};
 use super::{MOST_KEYS, fields};
 use crate::interchange::assembly::Assembly;
@@ -111,7 +111,7 @@ impl<'a> Difficulty<'a> {
             let mut note =
                 Note::new(RailId(object.column(self.keys) as u64 + 1), Span { start, end });
             if let Some(sound) = sound_of(object.line) {
-                note.keep(SOUND_KEY, &sound);
+                note.keep(Note::SOUND, &sound);
             }
             note
         };

@@ -83,6 +83,7 @@ fn delivery<'a>(
     out: &mut Exported,
 ) -> Delivery<'a> {
     let delivery = Delivery::new(project, Family::Osu, target, options, out);
+    out.lose(project.markers().count(), "Markers, left out");
     let info = &delivery.info;
     let fields = [
         ("the subtitle", !info.subtitle.is_empty()),
@@ -176,6 +177,7 @@ fn list_changes(chart: ChartView<'_>, timing: &Timing, keys: usize, out: &mut Ex
     );
     let pauses = timing.of_kind(TimingKind::Stop).chain(timing.of_kind(TimingKind::Delay));
     out.lose(pauses.count(), "Stops and delays, written as a tempo of 1 BPM");
+    out.lose(timing.of_kind(TimingKind::Speed).count(), "Changes of the player's speed, left out");
     let speeds = timing.of_kind(TimingKind::Scroll).filter(|event| event.osu.is_none());
     out.lose(
         speeds.filter(|event| !(0.01..=10.0).contains(&event.cadence.amount())).count(),

@@ -65,7 +65,7 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
                 add(time_of(beat), going_on(beat), None);
             }
             TimingChange::Warp(beats) => add(time_of(beat + beats), going_on(beat + beats), None),
-            TimingChange::Bridge(_) | TimingChange::Signature(_) => {}
+            TimingChange::Bridge(_) | TimingChange::Signature(_) | TimingChange::Speed(_) => {}
         }
     }
     tidied(points)

@@ -1,6 +1,7 @@
 //! Notes as the letters in a chart's rows, both ways.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use super::ROWS_PER_BEAT;
 use super::measures::{Cell, MOST_COLUMNS, parts};
@@ -140,16 +141,58 @@ fn head_text(note: &Note) -> String {
     format!("{}{}", if still_holds { old } else { letter }, letters.as_str())
 }
 
-/// For each player, the chart's cells with their beats counted from `first`.
+/// Turns the number in a cell such as `1[3]` into the name that `sounds` has there.
+pub(super) fn take_keysound(note: &mut Note, sounds: &[String]) -> bool {
+    let text = note.kept(HEAD_KEY).unwrap_or_default();
+    let Some((before, (number, after))) =
+        text.split_once('[').and_then(|(before, rest)| Some((before, rest.split_once(']')?)))
+    else {
+        return false;
+    };
+    note.keep(HEAD_KEY, &format!("{before}{after}"));
+    if let Some(name) = number.parse().ok().and_then(|index: usize| sounds.get(index)) {
+        note.set_keysound(name);
+    }
+    true
+}
+
+/// Whether the game would judge this unjudged note, unless the file says that it is a fake.
+pub(super) fn lost_its_fake_range(note: &Note, warps: &Warps) -> bool {
+    ![Note::FAKE, Note::CELL].contains(&note.kind.as_str()) && !warps.contains(note.start())
+}
+
+/// What the rest of the file offers the cells.
+pub(super) struct CellContext<'a> {
+    /// The note beat that is the file's beat 0.
+    pub first: NoteBeat,
+    /// The names in `#KEYSOUNDS`, if that is written from the notes.
+    pub keysounds: &'a [String],
+    /// Without them, a fake has to be a letter.
+    pub has_fake_ranges: bool,
+}
+
+/// For each player, the chart's cells.
 pub(super) fn write_cells(
     chart: ChartView<'_>,
-    first: NoteBeat,
+    context: &CellContext<'_>,
     warps: &Warps,
     out: &mut Exported,
 ) -> BTreeMap<usize, Vec<Cell>> {
     let rails = chart.rails();
     let judged = chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
-    let mut notes: Vec<_> = judged.chain(chart.unjudged_notes().map(|(_, note)| note)).collect();
+    let first = context.first;
+    let mut notes: Vec<Arc<Note>> = judged.cloned().collect();
+    let mut made_fakes = 0;
+    for (_, note) in chart.unjudged_notes() {
+        if context.has_fake_ranges || !lost_its_fake_range(note, warps) {
+            notes.push(note.clone());
+            continue;
+        }
+        made_fakes += usize::from(note.kind != Note::TAP);
+        let span = Span::point(note.span.start);
+        notes.push(Note { kind: Note::FAKE.to_owned(), span, ..Note::clone(note) }.into());
+    }
+    out.lose(made_fakes, "Fake holds, mines and lifts, written as fake taps");
     notes.sort_by_key(|note| note.span.start);
     let mut players: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
     // For each player and column, the latest head and the place of the latest tail among the cells.
@@ -182,7 +225,13 @@ pub(super) fn write_cells(
             }
             _ => {}
         }
-        cells.push(Cell { beat, column, text: head_text(note) });
+        let mut text = head_text(&note);
+        if let Some(index) =
+            note.keysound().and_then(|name| context.keysounds.binary_search(&name).ok())
+        {
+            text += &format!("[{index}]");
+        }
+        cells.push(Cell { beat, column, text });
         if is_long {
             cells.push(Cell {
                 beat: note.last() - first,

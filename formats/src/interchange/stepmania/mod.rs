@@ -4,15 +4,20 @@
 
 mod cells;
 mod fields;
+mod kept_tags;
 mod measures;
 mod read;
+mod rounding;
 mod simfile;
 mod tags;
 mod timing;
 mod write;
+mod write_extras;
 mod write_timing;
 
 pub(super) use fields::{audio_name, own_features};
+pub use kept_tags::shift_kept_tags;
+pub(super) use kept_tags::{audio_of_chart, take_over};
 pub(super) use read::import;
 pub(super) use write::export;
 

@@ -2,16 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::write_cells;
+use super::cells::{CellContext, write_cells};
 use super::fields::{self, unmodelled_tags};
 use super::measures;
 use super::simfile::{NOTES, Simfile};
-use super::tags::Block;
+use super::tags::{Block, escaped};
 use super::timing::{Reading, TIMING_TAGS, has_own_timing};
+use super::write_extras::{
+    fake_ranges, write_display_bpm, write_fakes, write_labels, write_speeds,
+};
 use super::write_timing::{counted_from, playable, shift_other_tags, write_lists, write_offset};
 use crate::interchange::delivery::{Delivery, Family};
 use crate::interchange::{ExportOptions, Exported, Target};
-use crate::model::{Beat, Chart, ChartView, Game, NoteBeat, Project, Seconds, Timing, TimingKind};
+use crate::model::{
+    Arrangement, Beat, Chart, ChartView, Game, NoteBeat, Project, Seconds, Timing, TimingKind,
+};
 
 /// A song's tags that an `.sm` has no place for.
 const ONLY_IN_SSC: [&str; 8] =
@@ -31,6 +36,8 @@ struct Writer<'a> {
     first: NoteBeat,
     /// The song's tags that the other of the two formats cannot hold.
     left_out: BTreeSet<String>,
+    /// In order. Only a song with no file has its list written from its notes.
+    keysounds: Vec<String>,
 }
 
 pub fn export(
@@ -43,12 +50,22 @@ pub fn export(
     let project = chart.project();
     let delivery = Delivery::new(project, Family::StepMania, target, options, out);
     let uses_crlf = delivery.source.is_some_and(|file| file.text.contains("\r\n"));
-    let mut writer =
-        Writer { project, delivery, is_ssc, first: first_beat(project), left_out: BTreeSet::new() };
+    let notes = project.items().filter_map(|(_, item)| item.as_note());
+    let keysounds: BTreeSet<String> =
+        notes.filter(|_| delivery.is_detached()).filter_map(|note| note.keysound()).collect();
+    let mut writer = Writer {
+        project,
+        delivery,
+        is_ssc,
+        first: first_beat(project),
+        left_out: BTreeSet::new(),
+        keysounds: Vec::from_iter(keysounds),
+    };
     let mut file = writer.starting_point();
     let had_charts = !std::mem::take(&mut file.charts).is_empty();
     fields::write_song(&mut file.song, &writer.delivery);
     let song_timing = writer.write_song_timing(&mut file.song, chart);
+    writer.write_song_extras(&mut file.song, &song_timing, out);
     for details in project.charts() {
         let view = project.chart(details.id);
         // A project always has a chart, which a file that had none must not gain.
@@ -129,7 +146,12 @@ impl Writer<'_> {
     fn write_timing(&self, block: &mut Block, song: &Block, wanted: &Timing) {
         let old = Reading::of(block, song, self.is_ssc);
         let keeps_warps = !block.text("WARPS").is_empty();
-        write_lists(block, &old, &playable(wanted, self.is_ssc, keeps_warps), self.is_ssc);
+        write_lists(
+            block,
+            &old,
+            &playable(wanted, self.is_ssc, keeps_warps, self.delivery.is_detached()),
+            self.is_ssc,
+        );
         write_offset(block, &old, wanted.start);
     }
 
@@ -162,6 +184,29 @@ impl Writer<'_> {
         };
         self.write_timing(song, &song.clone(), &wanted);
         wanted
+    }
+
+    fn write_song_extras(&mut self, song: &mut Block, timing: &Timing, out: &mut Exported) {
+        let has_labels = self.is_ssc && self.delivery.is_detached();
+        out.lose(self.project.markers().filter(|_| !has_labels).count(), "Markers, left out");
+        if !self.delivery.is_detached() {
+            return;
+        }
+        if Arrangement::of(self.project).clips.len() > 1 {
+            write_display_bpm(song, timing);
+        }
+        if !self.keysounds.is_empty() {
+            let names: Vec<String> = self.keysounds.iter().map(|name| escaped(name)).collect();
+            song.set_raw("KEYSOUNDS", &names.join(","));
+        }
+        if self.is_ssc {
+            let sharing = self.project.charts().into_iter().find(|chart| !chart.own_timing);
+            let chart = self.project.chart(sharing.map(|chart| chart.id).unwrap_or_default());
+            write_speeds(song, timing);
+            write_labels(song, chart, self.first);
+        } else if timing.of_kind(TimingKind::Speed).next().is_some() {
+            self.left_out.insert("#SPEEDS".to_owned());
+        }
     }
 
     fn source_chart(&self, chart: &Chart) -> Option<SourceChart> {
@@ -221,8 +266,13 @@ impl Writer<'_> {
         {
             block.remove(&["MUSIC"]);
         }
+        let is_detached = self.delivery.is_detached();
+        let fakes = if is_detached { fake_ranges(view, self.first) } else { Vec::new() };
         if self.is_ssc
-            && (details.own_timing || !starts_alike || wanted.events() != song_timing.events())
+            && (details.own_timing
+                || !starts_alike
+                || wanted.events() != song_timing.events()
+                || !fakes.is_empty())
         {
             if !has_own_timing(&block) {
                 // What the song has of these is no longer this chart's, unless it is repeated.
@@ -231,11 +281,22 @@ impl Writer<'_> {
                 }
             }
             self.write_timing(&mut block, song, &wanted);
+            if is_detached {
+                write_speeds(&mut block, &wanted);
+                write_labels(&mut block, view, self.first);
+                write_fakes(&mut block, &fakes);
+            }
         } else if has_own_timing(&block) {
             block.remove(&TIMING_TAGS);
         }
         if let Some(rows) = rest.first_mut() {
-            let cells = write_cells(view, self.first, &timing.warps(), out);
+            let has_a_tag = [&block, song].iter().any(|own| !own.text("FAKES").is_empty());
+            let context = CellContext {
+                first: self.first,
+                keysounds: &self.keysounds,
+                has_fake_ranges: has_a_tag,
+            };
+            let cells = write_cells(view, &context, &timing.warps(), out);
             rows.raw = measures::rewrite(&rows.raw, cells, columns)?;
             if rows.closing.is_empty() {
                 rows.closing = if rows.raw.ends_with('\n') { ";" } else { "\n;" }.to_owned();

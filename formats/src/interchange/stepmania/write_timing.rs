@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::ROWS_PER_BEAT;
+use super::kept_tags::move_entries;
+use super::rounding::keep_in_time;
 use super::tags::{Block, number_text};
 use super::timing::{Entry, LISTS, Reading, entries, list_tag};
 use crate::model::{
@@ -13,18 +15,6 @@ use crate::model::{
 const FASTEST_BPM: f64 = 9_999_999.0;
 /// An offset is stored in frames, so it comes back within half of one.
 const OFFSET_TOLERANCE: f64 = 3e-5;
-/// Tags that we do not model and whose entries begin with a beat.
-const BY_BEAT: [&str; 9] = [
-    "BGCHANGES",
-    "BGCHANGES2",
-    "FGCHANGES",
-    "ANIMATIONS",
-    "SPEEDS",
-    "FAKES",
-    "LABELS",
-    "TICKCOUNTS",
-    "COMBOS",
-];
 
 fn row() -> Beat {
     Beat::new(1, ROWS_PER_BEAT.into())
@@ -60,8 +50,9 @@ pub(super) fn counted_from(timing: &Timing, first: NoteBeat) -> Timing {
 
 /// `timing`, which is counted from 0, in a form that the format plays with the same times.
 ///
-/// `keeps_warps` is for an `.sm` that had a `#WARPS` tag already.
-pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool) -> Timing {
+/// `keeps_warps` is for an `.sm` that had a `#WARPS` tag already. An imported file's numbers are
+/// its author's, so only with `is_ours` are they adjusted for the game's rounding.
+pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool, is_ours: bool) -> Timing {
     // A bar in front gives a delay on beat 0 its place, while the steps are worked out.
     let bar = Beat::whole(4);
     let staged = timing.after_lead_in(
@@ -77,6 +68,9 @@ pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool) -> Timi
     let mut staged = if is_ssc && has_negative_stop { staged.with_plain_warps() } else { staged };
     if staged.events().iter().any(is_off_the_rows) {
         staged = on_rows(&staged);
+    }
+    if is_ours {
+        keep_in_time(&mut staged, timing.start);
     }
     if !is_ssc && !keeps_warps {
         warps_as_stops(&mut staged);
@@ -203,16 +197,5 @@ pub(super) fn write_offset(block: &mut Block, old: &Reading, start: Seconds) {
 
 /// Moves the tags that we do not model along with a first bar that has moved `beats` earlier.
 pub(super) fn shift_other_tags(block: &mut Block, beats: Beat) {
-    let shifted = |entry: &str| {
-        let (beat, rest) = entry.split_once('=')?;
-        Some(format!("{}={rest}", number_text(beat.trim().parse::<f64>().ok()? + beats.as_f64())))
-    };
-    for tag in
-        block.0.iter_mut().filter(|tag| beats != Beat::ZERO && BY_BEAT.contains(&tag.name.as_str()))
-    {
-        let entries = super::tags::split(&tag.raw, ',')
-            .into_iter()
-            .map(|entry| shifted(entry).unwrap_or(entry.to_owned()));
-        tag.raw = entries.collect::<Vec<_>>().join(",");
-    }
+    move_entries(block, &|beat| beat + beats.as_f64());
 }

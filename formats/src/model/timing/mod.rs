@@ -34,6 +34,29 @@ pub enum TimingChange {
     Signature(Meter),
     /// How far apart the beats are drawn, as a factor.
     Scroll(f64),
+    /// The player's own speed is multiplied, for all that is on the screen.
+    Speed(SpeedChange),
+}
+
+/// A change of the player's speed, as StepMania's `#SPEEDS` has it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SpeedChange {
+    pub factor: f64,
+    /// How long it takes to reach the factor.
+    pub within: Glide,
+}
+
+/// The length of a [`SpeedChange`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Glide {
+    Beats(Beat),
+    Seconds(Seconds),
+}
+
+impl SpeedChange {
+    /// The player's own speed, at once.
+    pub const USUAL: Self = Self { factor: 1.0, within: Glide::Beats(Beat::ZERO) };
 }
 
 /// A [`TimingChange`] without its value, in the order in which those on one beat act.
@@ -47,6 +70,7 @@ pub enum TimingKind {
     Warp,
     Signature,
     Scroll,
+    Speed,
 }
 
 impl TimingChange {
@@ -60,6 +84,7 @@ impl TimingChange {
             Self::Warp(_) => TimingKind::Warp,
             Self::Signature(_) => TimingKind::Signature,
             Self::Scroll(_) => TimingKind::Scroll,
+            Self::Speed(_) => TimingKind::Speed,
         }
     }
 
@@ -70,7 +95,7 @@ impl TimingChange {
             Self::Delay(time) | Self::Stop(time) => time.0,
             Self::Warp(beats) => beats.as_f64(),
             Self::Signature(meter) => meter.bar().as_f64(),
-            Self::Scroll(factor) => factor,
+            Self::Scroll(factor) | Self::Speed(SpeedChange { factor, .. }) => factor,
         }
     }
 

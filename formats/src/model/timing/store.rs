@@ -41,7 +41,7 @@ impl Timing {
         if self
             .events
             .iter()
-            .any(|event| event.beat < self.origin && event.cadence.kind() != TimingKind::Scroll)
+            .any(|event| event.beat < self.origin && event.cadence.kind() < TimingKind::Scroll)
         {
             Err(TimingError::BeforeFirstBar)
         } else if self.get(self.origin, TimingKind::Tempo).is_none()

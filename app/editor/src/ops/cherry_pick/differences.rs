@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use beatloom_formats::model::{Item, Song};
 
 use super::merge::CherryPick;
+use super::shared_timing::NewerCharts;
 use super::{Direction, first_chart, layout, timing};
 use crate::compare::{Difference, Differences, Entry, Group, Patch, Snapshot, Subject, is_same};
 use crate::ops::regrid;
@@ -30,6 +31,7 @@ pub fn take(
     differences: &Differences,
     taken: &[&Difference],
     direction: Direction,
+    newer_charts: NewerCharts,
 ) -> Result<(), Refusal> {
     let [given_up, wanted] = direction.sides([&differences.old, &differences.new]);
     let is_laid_out =
@@ -57,7 +59,8 @@ pub fn take(
     }
     let [from, to] = direction.sides([&differences.carried, &differences.new]);
     let patch = direction.orient(patch);
-    CherryPick { from, to, frame: &differences.new, patch, is_whole: false }.fit(draft)?;
+    CherryPick { from, to, frame: &differences.new, patch, is_whole: false, newer_charts }
+        .fit(draft)?;
 
     for (old, song) in taken.iter().filter_map(|own| changed_song(own, direction)) {
         let present = draft.project().get(old.id).filter(|own| is_same(own, &old.item));

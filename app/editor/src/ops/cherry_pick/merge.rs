@@ -1,4 +1,4 @@
-//! A three-way merge: each old item must still be there, and each new one must have check.
+//! A three-way merge: each old item must still be there, and each new one must have room.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -7,7 +7,8 @@ use beatloom_formats::model::{DeckId, Id, Item, Kind, MixRow, Project};
 
 use super::conflict::{Cause, Conflict};
 use super::conflict_check::ConflictCheck;
-use super::{first_chart, shared_timing};
+use super::first_chart;
+use super::shared_timing::{self, NewerCharts};
 use crate::chart_order::Renumbering;
 use crate::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same, is_timing};
 use crate::ops::clips::{free_deck, tidy_decks};
@@ -24,6 +25,7 @@ pub(super) struct CherryPick<'a> {
     pub patch: Patch,
     /// Whether the patch is all that differs, and so stands for the clips' lanes too.
     pub is_whole: bool,
+    pub newer_charts: NewerCharts,
 }
 
 fn is_clip_edge(item: &Item) -> bool {
@@ -51,8 +53,12 @@ impl CherryPick<'_> {
         let before = draft.project().clone();
         let retimed = shared_timing::retimed_charts(&self.patch, &before);
         shared_timing::skip_deleted_charts(&mut self.patch, &retimed);
+        let newer_charts = self.newer_charts;
         CherryPick { from: &from, to: &to, frame: &frame, ..self }.merge(draft)?;
-        shared_timing::pass_on(draft, &retimed, &before, &from.project)
+        match newer_charts {
+            NewerCharts::Follow => shared_timing::pass_on(draft, &retimed, &before, &from.project),
+            NewerCharts::Stay => Ok(()),
+        }
     }
 
     /// Puts the patch's notes, markers, placements and timing where `laid` has them. Those are its

@@ -17,6 +17,7 @@ pub use conflict::{Conflict, explain_conflicts};
 pub use restore::{Scope, restore};
 
 use self::merge::CherryPick;
+use self::shared_timing::NewerCharts;
 use super::counted;
 use crate::compare::{
     Differences, FirstCharts, NumberedAlike, Patch, Retiming, Verdict, is_timing,
@@ -94,7 +95,15 @@ pub fn take_steps(editor: &Editor, steps: Steps, title: &str) -> Op {
         for side in [&mut patch.old, &mut patch.new] {
             side.retain(|entry| !(is_retimed && is_timing(&entry.item)));
         }
-        CherryPick { from: &from, to: &to, frame: &from, patch, is_whole: true }.fit(draft)?;
+        CherryPick {
+            from: &from,
+            to: &to,
+            frame: &from,
+            patch,
+            is_whole: true,
+            newer_charts: NewerCharts::Follow,
+        }
+        .fit(draft)?;
         if let Some(charts) = first_charts {
             first_chart::take(draft, charts, [&from, &to])?;
         }
@@ -110,7 +119,13 @@ pub fn take_differences(
 ) -> Op {
     fetching(move |draft| {
         let taken = differences.list.get(places).unwrap_or_default();
-        differences::take(draft, &differences, &Vec::from_iter(taken), direction)?;
+        differences::take(
+            draft,
+            &differences,
+            &Vec::from_iter(taken),
+            direction,
+            NewerCharts::Follow,
+        )?;
         let what = match taken {
             [] => String::new(),
             [only] => differences.title(only),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use beatloom_formats::model::{Beat, Clip, Item, MixBeat, Part, Project, Seconds};
 
 use super::differences::{self, is_in_the_rows};
+use super::shared_timing::NewerCharts;
 use super::{Direction, fetching};
 use crate::compare::{Difference, Differences, Group, Owner, Subject, ValueChange, Verdict};
 use crate::riding::on_the_clock_of;
@@ -206,7 +207,7 @@ pub fn restore(source: Project, scope: Scope, from: &str) -> Op {
         if taken.is_empty() && !kept.is_empty() {
             return Err(Refusal::OnlyBeyondScope(kept));
         }
-        differences::take(draft, &differences, &taken, Direction::Older)?;
+        differences::take(draft, &differences, &taken, Direction::Older, NewerCharts::Stay)?;
         let is_timing = |own: &&&Difference| {
             matches!(own.subject, Subject::TimingEvent(_) | Subject::Offset(_))
         };

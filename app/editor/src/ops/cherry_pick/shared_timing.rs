@@ -8,6 +8,14 @@ use beatloom_formats::model::{ChartId, Item, Project};
 use crate::compare::{Patch, ValueChange};
 use crate::{Draft, Refusal};
 
+/// What becomes of a chart that was added since, when the timing that it shares is changed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NewerCharts {
+    Follow,
+    /// They keep the timing that their notes were written to.
+    Stay,
+}
+
 fn chart_of_tempo(item: &Item) -> Option<ChartId> {
     item.as_note().filter(|note| note.is_tempo()).map(|note| note.chart)
 }
@@ -40,7 +48,10 @@ pub(super) fn pass_on(
     for leader in retimed {
         for follower in before.chart(*leader).timing_partners().into_iter().filter(is_newer) {
             let wanted = draft.project().chart(*leader);
-            if draft.project().chart(follower).note_tempo() != wanted.note_tempo() {
+            let own = draft.project().chart(follower);
+            // An older chart that still has this timing would be dragged along.
+            let is_free = own.timing_partners().iter().all(is_newer);
+            if is_free && own.note_tempo() != wanted.note_tempo() {
                 let timing = wanted.timing();
                 draft.change_project(|project| project.set_timing(follower, &timing))?;
             }

@@ -1,6 +1,9 @@
 //! Putting songs into a set.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
+
+use beatloom_formats::check::{Problem, check_chart};
 
 use beatloom_formats::model::{
     Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, NoteBeat, Project, Seconds, Song,
@@ -8,6 +11,7 @@ use beatloom_formats::model::{
 };
 
 use super::editing::require_unlocked;
+use super::first_song::free_imported_song;
 use super::layers::{rehome_layers, take_out};
 use super::marathon::add_charts;
 use super::rework::Rework;
@@ -85,6 +89,8 @@ pub fn bring_songs(
     recipe: Option<Recipe>,
 ) -> Op {
     Op::new(move |draft| {
+        let joins = spot.filter(|_| newcomers.iter().any(Newcomer::is_heard));
+        let freed = joins.and_then(|spot| free_first_song(draft, spot));
         let mut ids = Vec::new();
         for newcomer in &newcomers {
             let id = if newcomer.charts.is_empty() {
@@ -119,8 +125,8 @@ pub fn bring_songs(
         add_charts(draft, &newcomers, &ids);
         let heard = ids.iter().zip(&newcomers).filter(|(_, newcomer)| newcomer.is_heard());
         let heard: Vec<Id> = heard.map(|(id, _)| *id).collect();
-        match spot.filter(|_| !heard.is_empty()) {
-            Some(spot) => add_to_set(heard, spot, order, recipe).run(draft),
+        match joins {
+            Some(spot) => join_songs(draft, heard, freed, spot, order, recipe),
             None => Ok(format!("Add {}", counted(ids.len(), "song"))),
         }
     })
@@ -128,6 +134,44 @@ pub fn bring_songs(
 
 /// Joins analysed songs of the library into the set. Without a `recipe` the joins are like its others.
 pub fn add_to_set(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -> Op {
+    Op::new(move |draft| {
+        let freed = free_first_song(draft, spot);
+        join_songs(draft, songs, freed, spot, order, recipe)
+    })
+}
+
+fn free_first_song(draft: &mut Draft, spot: Spot) -> Option<Id> {
+    if matches!(spot, Spot::InPlaceOf(_)) { None } else { free_imported_song(draft) }
+}
+
+/// `freed` is the song that was alone, and that has left the timeline to be joined with the others.
+fn join_songs(
+    draft: &mut Draft,
+    mut songs: Vec<Id>,
+    freed: Option<Id>,
+    mut spot: Spot,
+    order: Order,
+    recipe: Option<Recipe>,
+) -> Result<String, Refusal> {
+    if let Some(freed) = freed {
+        songs.insert(if spot == Spot::End { 0 } else { songs.len() }, freed);
+        spot = Spot::End;
+    }
+    let known: BTreeSet<&str> = errors(draft.project()).iter().map(|error| error.rule).collect();
+    let label = lay_songs(songs, spot, order, recipe).run(draft)?;
+    match errors(draft.project()).into_iter().find(|error| !known.contains(error.rule)) {
+        Some(error) => Err(Refusal::Unplayable(error.message)),
+        None => Ok(label),
+    }
+}
+
+fn errors(project: &Project) -> Vec<Problem> {
+    let mut problems = check_chart(project.first_chart(), &|_| Ok(()));
+    problems.retain(Problem::is_error);
+    problems
+}
+
+fn lay_songs(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -> Op {
     Op::new(move |draft| {
         straighten(draft, &songs);
         let songs = if order == Order::Auto { ordered(draft, &songs)? } else { songs };
@@ -217,7 +261,7 @@ fn ordered(draft: &mut Draft, songs: &[Id]) -> Result<Vec<Id>, Refusal> {
         songs.iter().map(candidate).collect::<Result<Vec<_>, Refusal>>()
     };
     let tempos: Vec<Bpm> = candidates(draft.project())?.iter().map(|song| song.bpm).collect();
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     for (id, factor) in songs.iter().zip(counted_alike(&tempos)).filter(|(id, _)| seen.insert(**id))
     {
         count_anew(draft, *id, factor)?;
@@ -312,8 +356,7 @@ pub fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
     let old_ends = [rework.old.entries.first(), rework.old.entries.last()]
         .map(|entry| entry.map(|entry| entry.clip.deck));
     let new_ends = [rework.order.first(), rework.order.last()].map(|deck| deck.copied());
-    let affected: std::collections::BTreeSet<DeckId> =
-        old_ends.into_iter().chain(new_ends).flatten().collect();
+    let affected: BTreeSet<DeckId> = old_ends.into_iter().chain(new_ends).flatten().collect();
     for deck in
         affected.into_iter().filter(|deck| old_ends != new_ends && rework.order.contains(deck))
     {

@@ -1,15 +1,19 @@
 //! Songs that bring their charts. The notes wait as parked items until the set plays their beats.
 
+use std::collections::BTreeMap;
+
 use beatloom_formats::model::{
-    Arrangement, Beat, Chart, ChartId, ChartKey, ChartView, Id, Item, ParkedItem, Project, RailId,
-    Seconds, Song, Span, TempoMap, TimingChange, TimingEvent,
+    Arrangement, Beat, Chart, ChartId, ChartView, Id, Item, ParkedItem, Project, Seconds, Song,
+    Span, TempoMap, TimingChange, TimingEvent,
 };
 
 use super::building::Newcomer;
+use super::marathon_charts::{charts_of, rail_in, raise_level, set_charts, source_for};
 use crate::Draft;
-use crate::ops::charts::{free_chart_id, with_note};
+use crate::ops::charts::with_note;
 use crate::riding::{Skips, SongGrid, store_curve};
 use crate::timing_curve::{ROWS_A_BEAT, SAME_MOMENT, TimingCurve};
+use crate::wording::counted;
 
 /// The song of an imported chart, with the grid that is heard and its beat 0 on a bar line.
 pub fn charted_song(imported: &Project) -> Option<Song> {
@@ -85,44 +89,49 @@ impl<'a> SourceChart<'a> {
     }
 }
 
-fn has_notes(chart: ChartView<'_>) -> bool {
-    chart.notes().any(|(_, note)| !note.is_tempo())
-}
-
-/// A song's charts, from the fewest notes to the most.
-fn charts_of(newcomer: &Newcomer) -> Vec<ChartView<'_>> {
-    let of_file = |file| Project::charts(file).into_iter().map(move |chart| file.chart(chart.id));
-    let mut charts: Vec<_> =
-        newcomer.charts.iter().flat_map(of_file).filter(|chart| has_notes(*chart)).collect();
-    charts.sort_by_key(|chart| chart.note_count());
-    charts
-}
-
 /// Gives the set a chart for each game and slot, and each chart the nearest that each song has.
 pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]) {
     let targets = set_charts(draft, newcomers);
     let mut stand_ins = 0;
+    let mut levels = Vec::new();
+    let mut left_out = Vec::new();
     for (newcomer, id) in
         newcomers.iter().zip(songs).filter(|(newcomer, _)| !newcomer.charts.is_empty())
     {
         let Some(song) = draft.project().song(*id).cloned() else { continue };
+        let renamed = add_keysounds(draft, newcomer);
         for (id, _) in
             draft.project().clone().parked_items().filter(|(_, parked)| parked.song == song.name)
         {
             draft.remove_unasked(id);
         }
         let sources = charts_of(newcomer);
+        let mut unused = sources.clone();
         let mut shared: Option<SharedTiming> = None;
         for target in &targets {
             let source = source_for(target, &targets, &sources);
+            if source.is_none() {
+                draft.remark(format!(
+                    "Some songs have no chart with {}",
+                    counted(target.rails.len(), "rail")
+                ));
+            }
             if let Some(source) = source {
                 let slots = source.details().slot.zip(target.slot);
                 stand_ins += usize::from(slots.is_some_and(|(own, wanted)| own != wanted));
-                add_notes(draft, &song, &SourceChart::new(source, &song), target);
+                unused.retain(|own| {
+                    !(own.id() == source.id() && std::ptr::eq(own.project(), source.project()))
+                });
+                levels.push((target.id, source.details().level));
+                add_notes(draft, &song, &SourceChart::new(source, &song), target, &renamed);
             }
             let timed = SourceChart::new(source.unwrap_or(newcomer.charts[0].first_chart()), &song);
             add_timing(draft, &song, &timed, target.id, &mut shared);
         }
+        for chart in unused {
+            left_out.push(format!("\"{}\" of \"{}\"", chart.details().name, song.name.title));
+        }
+        add_markers(draft, &song, &newcomer.charts[0]);
         // Charts that hold no notes yet share the timing too.
         for chart in draft
             .project()
@@ -134,116 +143,78 @@ pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]
             add_timing(draft, &song, &timed, chart.id, &mut shared);
         }
     }
+    for (chart, level) in levels {
+        raise_level(draft, chart, level);
+    }
+    if !left_out.is_empty() {
+        draft
+            .remark(format!("Left out, since another chart has its slot: {}", left_out.join(", ")));
+    }
     if stand_ins > 0 {
         draft.remark(format!("Songs that lack a difficulty use their closest one: {stand_ins}"));
     }
 }
 
-/// The charts that take notes, with those that the set lacked added.
-fn set_charts(draft: &mut Draft, newcomers: &[Newcomer]) -> Vec<Chart> {
-    let project = draft.project().clone();
-    let is_used = |chart: &Chart| {
-        has_notes(project.chart(chart.id))
-            || project
-                .parked_items()
-                .any(|(_, parked)| parked.item.as_note().is_some_and(|note| note.chart == chart.id))
-    };
-    let mut targets: Vec<Chart> = project.charts().into_iter().filter(is_used).collect();
-    let mut unused_first =
-        (targets.is_empty() && project.charts().len() == 1).then(ChartId::default);
-    for newcomer in newcomers {
-        let mut sources: Vec<Chart> =
-            charts_of(newcomer).into_iter().map(ChartView::details).collect();
-        sources.sort_by_key(|chart| chart.id);
-        for source in &sources {
-            let is_as_wide = |chart: &&Chart| chart.rails.len() == source.rails.len();
-            let is_there = match source.slot {
-                Some(_) => targets
-                    .iter()
-                    .any(|target| target.game == source.game && target.slot == source.slot),
-                None => {
-                    targets.iter().filter(is_as_wide).count()
-                        >= sources.iter().filter(is_as_wide).count()
-                }
-            };
-            if is_there {
-                continue;
-            }
-            let reused = unused_first.take().map(|id| draft.project().chart(id).details());
-            let mut chart = Chart::new(
-                reused.as_ref().map_or_else(|| free_chart_id(draft.project()), |first| first.id),
-                "",
-                0,
-            );
-            chart.key = reused.map_or_else(ChartKey::fresh, |first| first.key);
-            chart.rails.clone_from(&source.rails);
-            chart.game.clone_from(&source.game);
-            chart.slot = source.slot;
-            chart.level = source.level;
-            chart.name = chart.usual_name().unwrap_or(source.name.clone());
-            while draft
-                .project()
-                .charts()
-                .iter()
-                .any(|other| other.name == chart.name && other.id != chart.id)
-            {
-                chart.name += " (2)";
-            }
-            draft.change_settings(|settings| *settings.chart_mut(chart.id) = chart.clone());
-            targets.push(chart);
+/// Gives the project the song's samples. Returns the new names of those whose own was taken.
+fn add_keysounds(draft: &mut Draft, newcomer: &Newcomer) -> BTreeMap<String, String> {
+    let mut info = draft.project().song_info();
+    let count = info.assets.len();
+    let mut renamed = BTreeMap::new();
+    for mut asset in newcomer.charts.iter().flat_map(|file| file.song_info().assets) {
+        let own = asset.name.clone();
+        let known = info.assets.iter().find(|known| known.path == asset.path);
+        if let Some(known) = known {
+            renamed.insert(own.to_lowercase(), known.name.clone());
+            continue;
         }
+        let mut number = 1;
+        while info.assets.iter().any(|other| other.name.to_lowercase() == asset.name.to_lowercase())
+        {
+            number += 1;
+            asset.name = format!("{number}-{own}");
+        }
+        renamed.insert(own.to_lowercase(), asset.name.clone());
+        info.assets.push(asset);
     }
-    targets
+    if info.assets.len() > count {
+        // With one song in the library, the details would be that song's from now on.
+        if draft.project().items().all(|(_, item)| !matches!(item, Item::SongInfo(_))) {
+            info.title.clear();
+            info.artist.clear();
+        }
+        draft.change_project(|project| project.set_song_info(info));
+    }
+    renamed
 }
 
-/// Of the song's charts with as many rails: that of the same game in the nearest slot, or the like in rank.
-fn source_for<'a>(
+fn add_markers(draft: &mut Draft, song: &Song, imported: &Project) {
+    let source = SourceChart::new(imported.first_chart(), song);
+    let master = imported.master_tempo();
+    for (_, marker) in imported.markers() {
+        let beat = source.grid.beat_at(Seconds(marker.seconds(&master).0 - source.file_start.0));
+        let item = Item::Marker(marker.clone()).with_span(Span::point(beat));
+        draft.add(ParkedItem::new(song.name.clone(), beat, &item));
+    }
+}
+
+fn add_notes(
+    draft: &mut Draft,
+    song: &Song,
+    source: &SourceChart<'_>,
     target: &Chart,
-    targets: &[Chart],
-    sources: &[ChartView<'a>],
-) -> Option<ChartView<'a>> {
-    let mut fitting: Vec<_> = sources
-        .iter()
-        .copied()
-        .filter(|source| source.details().rails.len() == target.rails.len())
-        .collect();
-    if fitting.iter().any(|source| source.details().game == target.game) {
-        fitting.retain(|source| source.details().game == target.game);
-    }
-    let slot_distance = |source: &ChartView<'_>| {
-        Some((source.details().slot? as usize).abs_diff(target.slot? as usize))
-    };
-    let by_slot = fitting
-        .iter()
-        .filter(|source| slot_distance(source).is_some())
-        .min_by_key(|source| slot_distance(source));
-    let by_name =
-        || fitting.iter().find(|source| source.details().name.eq_ignore_ascii_case(&target.name));
-    let by_rank = || {
-        let mut peers: Vec<_> =
-            targets.iter().filter(|peer| peer.rails.len() == target.rails.len()).collect();
-        peers.sort_by_key(|peer| peer.slot);
-        let rank = peers.iter().position(|peer| peer.id == target.id)?;
-        fitting.get((2 * rank + 1) * fitting.len() / (2 * peers.len()))
-    };
-    by_slot.or_else(by_name).or_else(by_rank).copied()
-}
-
-fn add_notes(draft: &mut Draft, song: &Song, source: &SourceChart<'_>, target: &Chart) {
-    let rails = source.chart.details().rails;
-    let rail_for = |rail: RailId| {
-        rails
-            .iter()
-            .zip(&target.rails)
-            .find(|(own, _)| own.id == rail)
-            .map_or(rail, |(_, new)| new.id)
-    };
+    keysounds: &BTreeMap<String, String>,
+) {
+    let details = source.chart.details();
     let judged = source.chart.notes().filter(|(_, note)| !note.is_tempo());
     for (id, note) in judged.chain(source.chart.unjudged_notes()) {
         let Some(item) = source.chart.project().get(id) else { continue };
         let item = with_note(item, |note| {
             note.chart = target.id;
-            note.rail = rail_for(note.rail);
+            note.rail = rail_in(target, &details, note.rail);
+            let sound = note.keysound().map(|name| name.to_lowercase().replace('\\', "/"));
+            if let Some(name) = sound.and_then(|name| keysounds.get(&name)) {
+                note.set_keysound(name);
+            }
         });
         draft.add(source.parked(song, &item, note.span));
     }

@@ -2,9 +2,11 @@
 
 mod building;
 mod editing;
+mod first_song;
 mod layers;
 mod laying;
 mod marathon;
+mod marathon_charts;
 mod rework;
 mod sound;
 mod straightening;
@@ -15,6 +17,7 @@ pub use editing::{
     set_join_length, set_join_style, set_one_tempo, take_own_tempo,
 };
 pub(super) use editing::{deleting, trimming};
+pub use first_song::{left_behind_text, own_audio};
 pub(super) use layers::rehome_layers;
 pub use marathon::charted_song;
 pub(super) use rework::Rework;

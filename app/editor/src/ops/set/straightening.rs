@@ -11,7 +11,7 @@ use super::rework::{Rework, remainder};
 use crate::riding::{Recount, SongGrid};
 use crate::set::{Pace, Steps};
 use crate::timing_curve::TimingCurve;
-use crate::{Draft, Op, Refusal};
+use crate::{Draft, Op, Refusal, Snapshot};
 
 /// Mends a set that an earlier release has stored with stops or warps in its songs' grids.
 pub fn separate_timing_from_sound() -> Op {
@@ -29,7 +29,11 @@ pub fn straighten(draft: &mut Draft, coming: &[Id]) -> bool {
     let old = draft.snapshot();
     let played = old.arrangement.clips.iter().filter_map(|clip| Some(clip.song.as_ref()?.0));
     let mut ids: Vec<Id> = played.chain(coming.iter().copied()).collect();
-    ids.retain(|id| old.project.song(*id).is_some_and(|song| song.has_stand_in_tempos()));
+    let off_the_bars = song_off_the_bars(&old).filter(|_| !coming.is_empty());
+    ids.retain(|id| {
+        Some(*id) == off_the_bars
+            || old.project.song(*id).is_some_and(|song| song.has_stand_in_tempos())
+    });
     ids.sort();
     ids.dedup();
     if ids.is_empty() {
@@ -70,6 +74,15 @@ pub fn straighten(draft: &mut Draft, coming: &[Id]) -> bool {
     rework.finish(draft);
     draft.rides = rides;
     true
+}
+
+/// A charted song that is alone, if its beat 0 is on no bar line. Later songs are laid by that beat.
+fn song_off_the_bars(state: &Snapshot) -> Option<Id> {
+    let lone = state.arrangement.lone_song()?;
+    let zero = lone.clip.passages().first()?.zero - state.project.origin().0;
+    let is_charted = state.project.items().any(|(_, item)| item.as_note().is_some());
+    let bar = state.project.settings().meter.bar();
+    (is_charted && remainder(zero, bar) != Beat::ZERO).then_some(lone.song_id)
 }
 
 fn heard_song(project: &Project, id: Id, song: &Song, arrangement: &Arrangement) -> Song {

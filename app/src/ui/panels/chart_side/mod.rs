@@ -3,6 +3,7 @@
 mod pictures;
 mod song;
 mod timing;
+mod timing_lines;
 
 use egui::{Button, ScrollArea, Ui};
 

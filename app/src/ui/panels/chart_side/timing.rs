@@ -1,8 +1,9 @@
 //! Syncing the grid to the music, and the list of timing events.
 
-use beatloom_formats::model::{Bpm, Game, Seconds, TimingEvent, TimingKind};
+use beatloom_formats::model::{Bpm, Game, NoteBeat, Seconds, TimingEvent, TimingKind};
 use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
+use super::timing_lines::{Line, Ramp, lines};
 use crate::editor::ops;
 use crate::ui::commands::{ChartCommand, Command, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
@@ -38,26 +39,64 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             "Shared timing"
         },
     );
-    let events: Vec<_> = scene
-        .arrangement()
-        .timing
-        .events()
-        .iter()
-        .filter(|event| event.cadence.kind() != TimingKind::Bridge)
-        .collect();
+    let opened_id = ui.scope_id().with("opened ramp");
+    let opened: Option<NoteBeat> = ui.data(|data| data.get_temp(opened_id)).flatten();
+    let lines = lines(&scene.arrangement().timing, opened);
     ui.spacing_mut().item_spacing.y = 2.0;
     ScrollArea::vertical().auto_shrink(false).min_scrolled_height(110.0).show_rows(
         ui,
         ui.spacing().interact_size.y,
-        events.len(),
+        lines.len(),
         |ui, shown| {
-            for event in &events[shown] {
-                form(ui, (event.beat, event.cadence.kind()), |ui| {
-                    _ = ui.horizontal(|ui| line(ui, scene, event, out))
-                });
+            for own in &lines[shown] {
+                match own {
+                    Line::Event(event) => form(ui, (event.beat, event.cadence.kind()), |ui| {
+                        _ = ui.horizontal(|ui| line(ui, scene, event, out))
+                    }),
+                    Line::Ramp(ramp) => {
+                        let is_open = opened == Some(ramp.start);
+                        if ui.horizontal(|ui| ramp_line(ui, scene, ramp, is_open, out)).inner {
+                            let opened = (!is_open).then_some(ramp.start);
+                            ui.data_mut(|data| data.insert_temp(opened_id, opened));
+                        }
+                    }
+                }
             }
         },
     );
+}
+
+/// Returns whether its steps are to be shown or hidden.
+fn ramp_line(ui: &mut Ui, scene: Scene<'_>, ramp: &Ramp, is_open: bool, out: &mut Outbox) -> bool {
+    let place = place_button(ui, scene, ramp.start, "Ramp", TimingKind::Tempo, out);
+    let text = format!("{:.0} to {:.0}", ramp.from.0, ramp.to.0);
+    let action = if is_open { "Hide" } else { "Show" };
+    ui.add(Button::new(text).selected(is_open).truncate())
+        .accessible_name(format!("Ramp at {place}"))
+        .on_hover_text(format!("{action} its {} steps", ramp.steps))
+        .clicked()
+}
+
+/// Returns the name of the place.
+fn place_button(
+    ui: &mut Ui,
+    scene: Scene<'_>,
+    beat: NoteBeat,
+    word: &str,
+    kind: TimingKind,
+    out: &mut Outbox,
+) -> String {
+    let place = scene.position_name(beat.into());
+    let text = RichText::new(format!("{place:>8} {word:<9}"))
+        .monospace()
+        .size(11.0)
+        .color(scene.palette.cadence(kind));
+    ui.spacing_mut().item_spacing.x = 2.0;
+    ui.spacing_mut().button_padding.x = 2.0;
+    if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text("Go there").clicked() {
+        out.seek(beat);
+    }
+    place
 }
 
 fn tempo(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
@@ -134,18 +173,9 @@ fn offset(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
 
 fn line(ui: &mut Ui, scene: Scene<'_>, event: &TimingEvent, out: &mut Outbox) {
     let kind = event.cadence.kind();
-    let place = scene.position_name(event.beat.into());
-    let name = format!("{} at {place}", ops::kind_name(kind));
     let short = ops::kind_name(kind).split(' ').next().unwrap_or_default();
-    let text = RichText::new(format!("{place:>8} {short:<9}"))
-        .monospace()
-        .size(11.0)
-        .color(scene.palette.cadence(kind));
-    ui.spacing_mut().item_spacing.x = 2.0;
-    ui.spacing_mut().button_padding.x = 2.0;
-    if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text("Go there").clicked() {
-        out.seek(event.beat);
-    }
+    let place = place_button(ui, scene, event.beat, short, kind, out);
+    let name = format!("{} at {place}", ops::kind_name(kind));
     let typed = ui.allocate_ui(vec2((ui.available_width() - 32.0).max(30.0), 20.0), |ui| {
         text_field(ui, &name, &ops::timing_value_text(event.cadence))
     });
