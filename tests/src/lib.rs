@@ -23,6 +23,7 @@ mod layers;
 mod libraries;
 mod lines;
 mod manual;
+mod marathons;
 mod ordinary;
 mod outline;
 mod patterns;

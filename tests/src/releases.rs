@@ -6,8 +6,9 @@ use beatloom::editor::{Editor, NodeId, ops};
 
 use crate::comparing::{listed, since, take};
 use crate::history::{open, save};
-use crate::interchange::{export, imported, times_of};
+use crate::interchange::{export, times_of};
 use crate::round_trips::SSC;
+use crate::set_edits::rules;
 use crate::support::*;
 use crate::window::User;
 
@@ -171,6 +172,39 @@ fn each_chart_of_a_version_2_history_gets_one_key_in_all_its_steps() {
 }
 
 #[test]
+fn a_version_2_marathon_that_a_stop_has_broken_offers_its_mend() {
+    let scratch = fixture("v2");
+    let mut editor = open(&scratch.path().join("marathon/project")).editor;
+    let length = |editor: &Editor| editor.arrangement().tempo.seconds(editor.arrangement().end()).0;
+    let notes = played_notes(editor.chart()).count();
+    assert!(rules(&editor).contains(&"tricks-in-grid") && length(&editor) > 800.0);
+    editor.apply(ops::separate_timing_from_sound()).unwrap();
+    assert_eq!((rules(&editor), played_notes(editor.chart()).count()), (Vec::new(), notes));
+    assert!(length(&editor) < 200.0, "{}", length(&editor));
+    assert_eq!(
+        editor
+            .chart()
+            .timing()
+            .of_kind(TimingKind::Stop)
+            .filter(|stop| stop.cadence.amount() > 0.1)
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn a_version_3_marathon_opens_with_its_joins_its_songs_timing_and_every_step() {
+    let scratch = fixture("v3");
+    let opened = open(&scratch.path().join("project"));
+    let steps = std::fs::read_to_string(scratch.path().join("steps.txt")).unwrap();
+    assert_eq!((opened.notices.len(), steps_text(&opened.editor)), (0, steps));
+    let project = opened.editor.project();
+    assert_eq!((project.joins().count(), project.song_timings().count()), (1, 2));
+    let timing = crate::timing::events(project.first_chart()).join(", ");
+    assert!(["Stop 0.496 s", "Speed ×2"].iter().all(|event| timing.contains(event)), "{timing}");
+}
+
+#[test]
 fn every_step_of_each_old_history_is_reached_compared_and_taken() {
     for (version, name) in [
         ("v1", ""),
@@ -208,14 +242,29 @@ fn every_step_of_each_old_history_is_reached_compared_and_taken() {
 #[ignore = "writes a fixture"]
 fn write_fixture() {
     let folder = Path::new(&std::env::var("BEATLOOM_FIXTURE").unwrap()).join("project");
-    let mut project = imported("a.ssc", SSC).unwrap().project;
-    pdje::relink(&mut project, |path| Some(Path::new("/songs").join(path.file_name()?)));
-    pdje::create(&project, beatloom_formats::files::PendingFolder::create(&folder).unwrap())
-        .unwrap();
+    let scratch = tempdir().unwrap();
+    let timings =
+        [("a", "#BPMS:0=120;#STOPS:20=0.5;"), ("b", "#BPMS:0=126;#SPEEDS:24=2=1=0;#WARPS:30=2;")];
+    let songs = timings.map(|(title, timing)| {
+        let text =
+            format!("#OFFSET:0;{timing}\n{}", simfiles::chart("Hard", 9, "", &simfiles::taps(48)));
+        let mut song =
+            simfiles::labelled_newcomer(&simfiles::write_simfile(scratch.path(), title, &text));
+        song.song.path = format!("/songs/{title}.wav").into();
+        song
+    });
+    let empty = Project::with_tempo(Bpm::DEFAULT);
+    pdje::create(&empty, beatloom_formats::files::PendingFolder::create(&folder).unwrap()).unwrap();
     let mut opened = open(&folder);
-    opened.editor.apply(ops::change_chart("level", |chart| chart.level = Some(12))).unwrap();
-    opened.editor.apply(ops::add_note(Note::new(RailId(5), span(5, 6)))).unwrap();
+    let editor = &mut opened.editor;
+    editor
+        .apply(ops::bring_songs(songs.into(), Some(ops::Spot::End), ops::Order::Given, None))
+        .unwrap();
+    editor.apply(ops::move_in_set(editor.set().entries[1].clip.deck, 0)).unwrap();
+    editor.apply(ops::change_chart("name", |chart| chart.name = "Long haul".into())).unwrap();
+    editor.apply(ops::add_marker(beat(4))).unwrap();
     save(&mut opened);
+    std::fs::write(folder.with_file_name("steps.txt"), steps_text(&opened.editor)).unwrap();
 }
 
 /// A line for each step: its parent, its charts, and a digest of its rows, songs and notes.

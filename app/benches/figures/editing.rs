@@ -16,7 +16,7 @@ fn tap(index: i64) -> Op {
     ops::add_note(Note::new(RailId(5), Span::point(Beat::new(index * 35 + 1, 7))))
 }
 
-fn open(project: &Path) -> Outcome<Opened> {
+pub fn open(project: &Path) -> Outcome<Opened> {
     let wake: beatloom::jobs::Wake = Arc::new(|| {});
     Ok(storage::open(project, &Places::under(&project.with_file_name("user")), &wake)
         .map_err(|failure| failure.to_string())?)

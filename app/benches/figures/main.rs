@@ -3,6 +3,7 @@
 mod data;
 mod editing;
 mod sound;
+mod steps;
 mod window;
 
 use std::path::Path;
@@ -13,12 +14,13 @@ type Group = fn(&Path) -> Outcome;
 
 fn main() -> Outcome {
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 9] = [
+    let groups: [(&str, Group); 10] = [
         ("live", sound::live),
         ("stretch", sound::stretch),
         ("blocks", sound::blocks),
         ("voices", sound::voices),
         ("edits", editing::edits),
+        ("steps", steps::costs),
         ("history", editing::history),
         ("patterns", editing::patterns),
         ("window", window::frames),

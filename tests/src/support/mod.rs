@@ -1,6 +1,7 @@
 //! Signals, projects and measurements that many tests share.
 
 pub mod random;
+pub mod simfiles;
 
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};

@@ -179,6 +179,18 @@ fn a_join_is_dragged_on_the_timeline_and_a_gap_is_closed_from_the_problems() {
 }
 
 #[test]
+fn a_ramp_is_one_line_of_the_timing_list_until_it_is_opened() {
+    let folder = tempdir().unwrap();
+    let mut user = marathon(folder.path());
+    user.keys("Ctrl+2");
+    user.click("Timing");
+
+    assert!(user.sees("Ramp at 9.4") && !user.sees("Tempo at 10.1"));
+    user.click("Ramp at 9.4");
+    assert!(user.sees("Tempo at 10.1"));
+}
+
+#[test]
 fn a_playlist_is_chosen_and_its_missing_song_located() {
     let folder = tempdir().unwrap();
     write_audio(&folder.path().join("list/one.wav"), &clicks(40));

@@ -8,6 +8,10 @@ use beatloom_formats::model::{Beat, ChartId, Item, Project, Seconds, Span, Tempo
 use super::carry::beat_at;
 use crate::timing_curve::{ROWS_A_BEAT, SAME_MOMENT};
 
+/// On its way a note is put on any row of the mix that is within a moment, and may be stretched.
+/// This brings it back to its chart's row.
+const ROW_TOLERANCE: Seconds = Seconds(2.5 * SAME_MOMENT.0);
+
 /// The beats of a tempo map that take no time.
 #[derive(Default)]
 pub struct Skips(Vec<Range<Beat>>);
@@ -15,13 +19,16 @@ pub struct Skips(Vec<Range<Beat>>);
 impl Skips {
     pub fn of(tempo: &TempoMap) -> Self {
         const WARP_BPM: f64 = 1e7;
-        let steps = tempo.steps().zip(tempo.steps().skip(1));
-        Self(
-            steps
-                .filter(|((_, bpm), _)| bpm.0 >= WARP_BPM)
-                .map(|((start, _), (end, _))| start..end)
-                .collect(),
-        )
+        let mut skips: Vec<Range<Beat>> = Vec::new();
+        for ((start, bpm), (end, _)) in tempo.steps().zip(tempo.steps().skip(1)) {
+            match skips.last_mut() {
+                _ if bpm.0 < WARP_BPM => {}
+                // A warp is stated again at each step of the master tempo that it passes.
+                Some(last) if last.end == start => last.end = end,
+                _ => skips.push(start..end),
+            }
+        }
+        Self(skips)
     }
 
     /// The one that `beat` is in, or at the end of.
@@ -77,6 +84,20 @@ struct Clock {
     skips: Skips,
 }
 
+impl Clock {
+    fn beat_at(&self, time: Seconds) -> Beat {
+        let beats = self.notes.beats_at(time);
+        // A moment before a warp that follows a stop is still in the stop, and far from its row.
+        let next = self.skips.0.partition_point(|skip| skip.start.as_f64() <= beats);
+        let warp = self.skips.0.get(next).map(|skip| skip.start);
+        let is_near = |beat: &Beat| (self.notes.seconds(*beat).0 - time.0).abs() < ROW_TOLERANCE.0;
+        let mut candidates = [Beat::snapped(beats, ROWS_A_BEAT)].into_iter().chain(warp);
+        candidates
+            .find(is_near)
+            .unwrap_or_else(|| self.notes.beat_near(time, Seconds(SAME_MOMENT.0 / 2.0)))
+    }
+}
+
 /// Those of one state of a project. A chart that has none counts mix beats.
 pub(super) struct Clocks {
     master: TempoMap,
@@ -121,7 +142,7 @@ impl Clocks {
     }
 
     fn on_clock(&self, clock: &Clock, beat: Beat, depth: Option<Beat>) -> Beat {
-        let found = beat_at(&clock.notes, self.master.seconds(beat), Seconds(SAME_MOMENT.0 / 2.0));
+        let found = clock.beat_at(self.master.seconds(beat));
         match (clock.skips.around(found), depth) {
             (Some(skip), Some(depth)) => (skip.end - depth).max(skip.start),
             (Some(skip), None) => skip.start,
