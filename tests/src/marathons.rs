@@ -60,6 +60,12 @@ fn assert_alike(got: &[f64], wanted: &[f64], tolerance: f64, what: &str) {
     assert_eq!(got.len(), wanted.len(), "{what}");
 }
 
+fn events_near(chart: ChartView<'_>, place: NoteBeat) -> Vec<String> {
+    let timing = chart.timing();
+    let near = timing.events().iter().filter(|event| (event.beat - place).as_f64().abs() < 5.0);
+    near.map(|event| format!("{}: {}", event.beat.0, ops::timing_label(event.cadence))).collect()
+}
+
 fn assert_on_their_sounds(editor: &Editor, what: &str) {
     let arrangement = editor.arrangement();
     for chart in editor.project().charts() {
@@ -75,9 +81,11 @@ fn assert_on_their_sounds(editor: &Editor, what: &str) {
                 .collect();
             assert!(
                 errors.iter().any(|error| error.abs() < 1e-3),
-                "{what}: {:?} at {} is {errors:?} s off",
+                "{what}: {:?} at {} is {errors:?} s off, at mix beat {}, among {:?}",
                 note.arguments,
-                note.span.start
+                note.span.start,
+                arrangement.tempo.beats_at(time),
+                events_near(chart, note.start())
             );
         }
     }
@@ -232,6 +240,26 @@ fn speeds_labels_fakes_and_keysounds_go_with_their_song() {
         }
     }
     assert!(exported(editor.project(), "a.sm").warnings.join(" ").contains("#SPEEDS"));
+}
+
+#[test]
+fn a_song_starts_on_a_bar_line_after_one_with_odd_signatures() {
+    let folder = tempdir().unwrap();
+    let rows = chart("Hard", 9, "", &taps(160));
+    let odd = plain(folder.path(), "a", "#TIMESIGNATURES:0=4=4,8=3=8,9.5=4=4;", &rows);
+    let mut editor = marathon(&[
+        odd,
+        plain(folder.path(), "b", "", &rows),
+        plain(folder.path(), "c", "", &rows),
+    ]);
+    for place in [2, 1, 2] {
+        let bars = editor.chart().timing().bars();
+        for note in played_notes(editor.chart()).filter(|note| note.arguments[0] != "a") {
+            let is_on_a_line = bars.start(bars.bar_at(note.span.start)) == note.span.start;
+            assert_eq!(is_on_a_line, note.rail == RailId(1), "{note:?}");
+        }
+        editor.apply(ops::move_in_set(clip(&editor, 0).deck, place)).unwrap();
+    }
 }
 
 #[test]

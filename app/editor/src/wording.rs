@@ -226,7 +226,7 @@ pub fn timing_value_text(change: TimingChange) -> String {
         TimingChange::Speed(SpeedChange { factor, within }) => match within {
             Glide::Beats(Beat::ZERO) => factor.to_string(),
             Glide::Beats(beats) => format!("{factor} in {beats}"),
-            Glide::Seconds(time) => format!("{factor} in {} s", time.0),
+            Glide::Seconds(time) => format!("{factor} in {} s", (time.0 * 1e3).round() / 1e3),
         },
         TimingChange::Signature(meter) => format!("{}/{}", meter.beats, meter.unit),
         _ => ((change.amount() * 1e6).round() / 1e6).to_string(),

@@ -184,10 +184,33 @@ fn a_ramp_is_one_line_of_the_timing_list_until_it_is_opened() {
     let mut user = marathon(folder.path());
     user.keys("Ctrl+2");
     user.click("Timing");
+    assert!(user.sees("Ramp at 9.4.00") && !user.sees("Tempo at 10.1.00"));
+    user.click("Ramp at 9.4.00");
+    assert!(user.sees("Tempo at 10.1.00"));
+}
 
-    assert!(user.sees("Ramp at 9.4") && !user.sees("Tempo at 10.1"));
-    user.click("Ramp at 9.4");
-    assert!(user.sees("Tempo at 10.1"));
+#[test]
+fn the_export_dialog_says_first_that_a_mix_with_an_error_cannot_be_written() {
+    let mut mix = Mix::of(&clicks(9), 16);
+    mix.row(0, point(8), Action::Tempo(Bpm(1.2)));
+    mix.row(0, point(9), Action::Tempo(Bpm(120.0)));
+    let mut user = User::opening(&mix);
+    user.keys("Ctrl+Shift+E");
+    user.await_text("Mend 1 error in the Problems tab first");
+    user.click("Export");
+    assert!(
+        user.sees("Export for another program") && !user.sees("It has all that the game needs")
+    );
+    let file = mix.path("out/a.ssc");
+    let options = chart_file(&file);
+    let refused = beatloom::shipping::export(
+        mix.project.first_chart(),
+        &options,
+        &Default::default(),
+        &AudioCache::default(),
+        &mut |_| true,
+    );
+    assert!(refused.is_err() && !mix.path("out").exists());
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub use self::clock::Skips;
 use self::clock::{Clocks, Rider};
 pub use self::comparing::{carried_over, lie_alike, on_the_clock_of, pair_clips};
 pub use self::song_timings::{store_curve, stored_curve};
-use self::territory::Territory;
+use self::territory::{Territory, border_slack};
 use crate::Snapshot;
 
 /// Whether it is one of the things that ride, wherever it is now.
@@ -125,7 +125,7 @@ impl<'a> Ride<'a> {
             if changed.contains(&id) || !self.rides_by_itself(item, &retimed) {
                 continue;
             }
-            let rider = self.old_clocks.to_mix(item);
+            let rider = self.inside_its_border(self.old_clocks.to_mix(item));
             let Some(step) = self.move_at(rider.start()).filter(|step| !step.stays) else {
                 continue;
             };
@@ -142,6 +142,17 @@ impl<'a> Ride<'a> {
         self.restate_timing(project, &clocks);
         parking::drop_twins(project, &self.before.project);
         self.newly_parked_notes(project)
+    }
+
+    fn inside_its_border(&self, rider: Rider) -> Rider {
+        let start = rider.start();
+        let next = self.old.get(self.old.partition_point(|old| old.beats.start <= start));
+        match next.map(|next| next.beats.start).filter(|border| *border - start < border_slack()) {
+            Some(border) if self.old_clocks.differs_for(&rider.item) => {
+                rider.with_beats(|beat| beat.max(border))
+            }
+            _ => rider,
+        }
     }
 
     fn is_still(&self, step: &Move) -> bool {

@@ -1,5 +1,6 @@
 //! Each song's chart begins with its own scroll speed and signature, whatever came before it.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use beatloom_formats::model::{
@@ -36,6 +37,19 @@ fn in_force(events: &Events, beat: Beat) -> Option<TimingChange> {
     events.range(..=beat).next_back().map(|(_, (_, change))| *change)
 }
 
+/// The first bar line of a song that starts at `start`, if earlier signatures have shifted the count.
+fn lost_bar_line(project: &Project, events: &Events, start: Beat) -> Option<Beat> {
+    let bar = project.settings().meter.bar();
+    let origin = project.origin().0;
+    let line = origin - bar * Beat::new(((origin - start) / bar).floor(), 1);
+    let (since, (_, TimingChange::Signature(meter))) = events.range(..=line).next_back()? else {
+        return None;
+    };
+    let is_in_step =
+        *meter == project.settings().meter && ((line - *since) / bar).denominator() == 1;
+    (*since < start && !is_in_step).then_some(line)
+}
+
 impl Ride<'_> {
     pub(super) fn restate_timing(&self, project: &mut Project, clocks: &Clocks) {
         let mut parked: HashMap<SongName, BTreeMap<Track, Events>> = HashMap::new();
@@ -65,12 +79,14 @@ impl Ride<'_> {
                 let start = clocks.to_note(clocks.chart_for(track.owner), new.beats.start);
                 let skipped = parked.get(&new.clip.name).and_then(|tracks| tracks.get(&track));
                 let wanted = self.opening_of(index, track, &old_events, skipped).unwrap_or(usual);
-                if !events.contains_key(&start)
-                    && in_force(&events, start).unwrap_or(usual) != wanted
-                {
-                    let mut event = TimingEvent::new(NoteBeat(start), wanted);
-                    event.chart = track.owner;
-                    events.insert(start, (project.add(event), wanted));
+                let differs = in_force(&events, start).unwrap_or(usual) != wanted;
+                let line = lost_bar_line(project, &events, start).filter(|_| wanted == usual);
+                for beat in differs.then_some(start).into_iter().chain(line) {
+                    if let Entry::Vacant(place) = events.entry(beat) {
+                        let mut event = TimingEvent::new(NoteBeat(beat), wanted);
+                        event.chart = track.owner;
+                        place.insert((project.add(event), wanted));
+                    }
                 }
             }
         }

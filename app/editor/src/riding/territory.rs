@@ -7,6 +7,11 @@ use beatloom_formats::model::{Arrangement, Beat, Clip, Item, Passage, Song};
 use super::carry::SongGrid;
 use crate::set::middle_of;
 
+/// A song's first note can come this much before its territory, when its chart is off the beat.
+pub(super) fn border_slack() -> Beat {
+    Beat::new(1, 1024)
+}
+
 /// The stretch of the timeline whose notes are one song's: from the middle of one join to the next.
 pub(super) struct Territory<'a> {
     pub clip: &'a Clip,
@@ -80,6 +85,10 @@ impl<'a> Territory<'a> {
         match item {
             Item::Marker(_) | Item::Placement(_) => {
                 self.clip.start..self.clip.end.max(self.beats.end)
+            }
+            // Rounding could take a note that is right before the end for one of the next song's.
+            Item::Note(_) | Item::Unjudged(_) => {
+                self.beats.start..self.beats.end - border_slack() * Beat::whole(2)
             }
             _ => self.beats.clone(),
         }

@@ -3,7 +3,7 @@
 use beatloom_formats::model::{Beat, Bpm, NoteBeat, Timing, TimingEvent, TimingKind};
 
 const FEWEST_STEPS: usize = 4;
-const LONGEST_STEP: Beat = Beat::whole(4);
+const LONGEST_STEP: Beat = Beat::whole(16);
 /// A larger change, as a share of the tempo, is a jump.
 const LARGEST_STEP: f64 = 0.1;
 
