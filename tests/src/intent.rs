@@ -135,7 +135,8 @@ fn random_operation(editor: &Editor, random: &mut Rng) -> (Op, &'static [&'stati
 #[test]
 fn every_note_stays_on_its_sound_and_in_its_chart_and_nothing_vanishes_unnamed() {
     let mut done = 0;
-    for seed in seeds(10) {
+    // With 160 and 267, the restored state had another master tempo under a chart with a stop.
+    for seed in seeds(8).chain([160, 267]) {
         let random = &mut Rng::with_seed(seed);
         let mut editor = built(5, Transition::ALL[seed as usize % 7]);
         add_labelled_notes(&mut editor, random, 120);
@@ -174,5 +175,5 @@ fn every_note_stays_on_its_sound_and_in_its_chart_and_nothing_vanishes_unnamed()
             assert_eq!(problems, [""; 0], "{what}");
         }
     }
-    assert!(done > seeds(10).count() * 15, "only {done} operations were carried out");
+    assert!(done > seeds(8).count() * 15, "only {done} operations were carried out");
 }

@@ -121,8 +121,15 @@ impl<'a> Ride<'a> {
         let clocks = Clocks::of(project);
         let mut copies = Vec::new();
         let is_still: Vec<bool> = self.moves.iter().map(|step| self.is_still(step)).collect();
+        // Most notes lie over songs that have not moved, and a drag comes here for each frame.
+        let stays_put = |item: &Item| {
+            let Item::Note(note) = item else { return false };
+            retimed.is_empty()
+                && !self.old_clocks.differs_for(item)
+                && self.move_at(note.span.start).is_none_or(|step| is_still[step.old])
+        };
         for (id, item) in self.before.project.items() {
-            if changed.contains(&id) || !self.rides_by_itself(item, &retimed) {
+            if stays_put(item) || changed.contains(&id) || !self.rides_by_itself(item, &retimed) {
                 continue;
             }
             let rider = self.inside_its_border(self.old_clocks.to_mix(item));
@@ -145,13 +152,14 @@ impl<'a> Ride<'a> {
     }
 
     fn inside_its_border(&self, rider: Rider) -> Rider {
+        if !self.old_clocks.differs_for(&rider.item) {
+            return rider;
+        }
         let start = rider.start();
         let next = self.old.get(self.old.partition_point(|old| old.beats.start <= start));
         match next.map(|next| next.beats.start).filter(|border| *border - start < border_slack()) {
-            Some(border) if self.old_clocks.differs_for(&rider.item) => {
-                rider.with_beats(|beat| beat.max(border))
-            }
-            _ => rider,
+            Some(border) => rider.with_beats(|beat| beat.max(border)),
+            None => rider,
         }
     }
 

@@ -34,8 +34,13 @@ pub fn take(
     newer_charts: NewerCharts,
 ) -> Result<(), Refusal> {
     let [given_up, wanted] = direction.sides([&differences.old, &differences.new]);
-    let is_laid_out =
-        |own: &&Difference| matches!(own.subject, Subject::Clip(_) | Subject::Join(_));
+    let is_a_mix = wanted.arrangement.clips.len() > 1;
+    let is_laid_out = |own: &&Difference| match own.subject {
+        Subject::Clip(_) | Subject::Join(_) => true,
+        // The charts' timing has to be written again for another master tempo.
+        Subject::Timing => is_a_mix && is_in_the_rows(own),
+        _ => false,
+    };
     // With every difference in the rows taken, the joins and tempos need not be worked out again.
     let in_the_rows = taken.iter().filter(|own| is_in_the_rows(own)).count();
     let takes_the_mix = taken.iter().any(is_laid_out)
