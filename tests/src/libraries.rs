@@ -143,6 +143,26 @@ pub fn simfile(folder: &Path, title: &str, bpm: f64, slots: &[&str]) -> std::pat
 }
 
 #[test]
+fn the_maps_of_a_folder_are_one_song_without_its_rate_edit() {
+    use crate::round_trips::{OSU, song_folder};
+    let folder = song_folder("hard.osu", OSU);
+    written(folder.path(), "normal.osu", &OSU.replace("Version:Hard", "Version:Normal"));
+    written(
+        folder.path(),
+        "fast.osu",
+        &OSU.replace("Version:Hard", "Version:Fast").replace("song.wav", "x.wav"),
+    );
+    write_audio(&folder.path().join("x.wav"), &clicks(6));
+    let (editor, warnings) = set_of(&[folder.path()], None);
+    let names = Vec::from_iter(editor.project().charts().into_iter().map(|chart| chart.name));
+    assert_eq!(
+        (names, editor.set().entries.len()),
+        (vec!["Hard".to_owned(), "Normal".to_owned()], 1)
+    );
+    assert_eq!(warnings[0], "\"Fast\" of \"Loom\" has audio of its own, and is left out");
+}
+
+#[test]
 fn a_marathon_has_each_chart_on_its_clicks_with_its_stops_and_scroll_speeds() {
     let folder = tempdir().unwrap();
     simfile(folder.path(), "a", 140.0, &["Hard", "Easy"]);

@@ -263,6 +263,17 @@ fn a_song_starts_on_a_bar_line_after_one_with_odd_signatures() {
 }
 
 #[test]
+fn a_song_can_be_listed_twice_and_a_last_freeze_is_no_tempo_to_list() {
+    let folder = tempdir().unwrap();
+    let rows = chart("Hard", 9, "", &taps(160));
+    let frozen = write_simfile(folder.path(), "a", &format!("#OFFSET:0;#BPMS:0=130,158=2;{rows}"));
+    let mut editor = marathon(&[frozen.clone(), plain(folder.path(), "b", "", &rows), frozen]);
+    assert_eq!(editor.take_remark(), None);
+    assert_on_their_sounds(&editor, "twice");
+    assert_eq!(tag(&text(editor.project(), "a.ssc"), "DISPLAYBPM"), "120.000:130.000");
+}
+
+#[test]
 fn a_chart_with_audio_of_its_own_and_other_tags_are_named() {
     let folder = tempdir().unwrap();
     let charts =

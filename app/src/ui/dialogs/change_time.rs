@@ -10,7 +10,7 @@ use crate::editor::ops;
 use crate::ui::intent::Dialog;
 use crate::ui::intent::DialogContext;
 use crate::ui::intent::Outbox;
-use crate::ui::widgets::row;
+use crate::ui::widgets::{hint, row};
 
 pub struct ChangeTime {
     inserting: bool,
@@ -35,7 +35,7 @@ impl Dialog for ChangeTime {
         if self.inserting { "Insert beats" } else { "Delete beats" }
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         for (name, text) in [("At beat", &mut self.at), ("Beats", &mut self.beats)] {
             row(ui, name, |ui| {
                 ui.add(TextEdit::singleline(text).desired_width(100.0)).accessible_name(name)
@@ -43,6 +43,12 @@ impl Dialog for ChangeTime {
         }
         ui.radio_value(&mut self.whole_project, false, "Move only this chart's notes");
         ui.radio_value(&mut self.whole_project, true, "Move the mix and every chart");
+        if around.scene.is_some_and(|scene| scene.arrangement().lone_song().is_some()) {
+            hint(
+                ui,
+                "Inside a charted song that is alone, the notes and the timing move and the audio stays.",
+            );
+        }
         let read = |text: &str| text.parse::<Beat>().ok().filter(|beat| *beat >= Beat::ZERO);
         let typed = read(&self.at).zip(read(&self.beats));
         let chosen = confirm(ui, if self.inserting { "Insert" } else { "Delete" }, typed.is_some())

@@ -4,11 +4,13 @@ use super::ROWS_PER_BEAT;
 use super::cells::lost_its_fake_range;
 use super::tags::{Block, escaped, number_text};
 use crate::model::{
-    Beat, ChartView, Glide, NoteBeat, Seconds, SpeedChange, Timing, TimingChange, TimingKind,
+    Beat, Bpm, ChartView, Glide, NoteBeat, Seconds, SpeedChange, Timing, TimingChange, TimingKind,
 };
 
 /// A tempo that is over sooner is a trick, and no speed to choose a modifier by.
 const SHORTEST_LISTED: Seconds = Seconds(2.0);
+/// A slower one only holds the arrows still.
+const SLOWEST_LISTED: Bpm = Bpm(20.0);
 /// A step of a ramp or a drift is within this share of the one before.
 const GENTLE_CHANGE: f64 = 0.1;
 
@@ -97,7 +99,7 @@ pub(super) fn write_display_bpm(block: &mut Block, timing: &Timing) {
             tempos.get(place + 1).map_or(f64::MAX, |next| (next.beat - event.beat).as_f64());
         let is_gentle = beats >= 1.0
             && listed.last().is_some_and(|before| (bpm / before - 1.0).abs() < GENTLE_CHANGE);
-        if bpm > 0.0 && (beats / bpm * 60.0 >= SHORTEST_LISTED.0 || is_gentle) {
+        if bpm >= SLOWEST_LISTED.0 && (beats / bpm * 60.0 >= SHORTEST_LISTED.0 || is_gentle) {
             listed.push(bpm);
         }
     }

@@ -1,6 +1,6 @@
 //! Songs that bring their charts. The notes wait as parked items until the set plays their beats.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use beatloom_formats::model::{
     Arrangement, Beat, Chart, ChartId, ChartView, Id, Item, ParkedItem, Project, Seconds, Song,
@@ -93,12 +93,16 @@ impl<'a> SourceChart<'a> {
 pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]) {
     let targets = set_charts(draft, newcomers);
     let mut stand_ins = 0;
+    let mut done = BTreeSet::new();
     let mut levels = Vec::new();
     let mut left_out = Vec::new();
     for (newcomer, id) in
         newcomers.iter().zip(songs).filter(|(newcomer, _)| !newcomer.charts.is_empty())
     {
-        let Some(song) = draft.project().song(*id).cloned() else { continue };
+        // A song that is listed twice has one chart.
+        let Some(song) = draft.project().song(*id).cloned().filter(|_| done.insert(*id)) else {
+            continue;
+        };
         let renamed = add_keysounds(draft, newcomer);
         for (id, _) in
             draft.project().clone().parked_items().filter(|(_, parked)| parked.song == song.name)

@@ -1,17 +1,18 @@
 //! The whole document.
 
+mod charts;
+
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use imbl::OrdMap;
 use imbl::ordmap::DiffItem;
 
 use super::note_index::NoteIndex;
 use super::{
-    Action, Beat, Bpm, Chart, ChartId, ChartKey, ChartView, DeckId, Id, Item, KeyValue, Marker,
-    MixRow, Note, NoteBeat, ParkedItem, Pattern, PatternId, Placement, Settings, Song, SongInfo,
-    SongName, SongTiming, SourceFile, Span, StoredJoin, TempoMap, TimingChange, TimingEvent,
-    Unreadable, chart,
+    Action, Beat, Bpm, Chart, ChartId, DeckId, Id, Item, KeyValue, Marker, MixRow, Note,
+    ParkedItem, Pattern, PatternId, Placement, Settings, Song, SongInfo, SongName, SongTiming,
+    SourceFile, Span, StoredJoin, TempoMap, TimingEvent, Unreadable, chart,
 };
 
 /// What surrounds the notes. It seldom changes, so it is shared as a whole.
@@ -150,108 +151,9 @@ impl Project {
         Arc::make_mut(Arc::make_mut(&mut self.notes).entry(note.chart).or_default())
     }
 
-    /// One chart. An id that no chart has gives an empty one.
-    pub fn chart(&self, id: ChartId) -> ChartView<'_> {
-        static EMPTY: LazyLock<NoteIndex> = LazyLock::new(NoteIndex::default);
-        ChartView { project: self, id, index: self.notes.get(&id).map_or(&EMPTY, |index| index) }
-    }
-
-    /// The chart that PDJE sees.
-    pub fn first_chart(&self) -> ChartView<'_> {
-        self.chart(ChartId::default())
-    }
-
-    /// The stored events of every timing. [`ChartView::timing`] gives those that are in force.
-    pub fn timing_events(&self) -> impl Iterator<Item = (Id, &Arc<TimingEvent>)> {
-        self.charting.events.iter().map(|(id, event)| (*id, event))
-    }
-
-    /// The stored events of one chart's own timing or of the shared one, with the first signature.
-    pub(crate) fn events_of(&self, owner: Option<ChartId>) -> Vec<TimingEvent> {
-        let stored = self.charting.events.values().filter(|event| event.chart == owner);
-        let mut events: Vec<_> = stored
-            .map(|event| {
-                let mut event = TimingEvent::clone(event);
-                event.chart = None;
-                event
-            })
-            .collect();
-        let first = TimingEvent::new(self.origin(), TimingChange::Signature(self.settings.meter));
-        if !events
-            .iter()
-            .any(|event| event.beat == first.beat && event.cadence.kind() == first.cadence.kind())
-        {
-            events.push(first);
-        }
-        events
-    }
-
-    pub(super) fn unjudged(&self) -> impl Iterator<Item = (Id, &Arc<Note>)> {
-        self.charting.unjudged.iter().map(|(id, note)| (*id, note))
-    }
-
-    /// The notes, markers and other items of the parts of songs that the mix leaves out.
-    pub fn parked_items(&self) -> impl Iterator<Item = (Id, &Arc<ParkedItem>)> {
-        self.parked.iter().map(|(id, parked)| (*id, parked))
-    }
-
-    /// The timing that each chart has over each song, where that is not the song's grid.
-    pub fn song_timings(&self) -> impl Iterator<Item = (Id, &Arc<SongTiming>)> {
-        self.charting.song_timings.iter().map(|(id, timing)| (*id, timing))
-    }
-
     /// The joins as they were last written. Another program may have changed their rows since.
     pub fn joins(&self) -> impl Iterator<Item = (Id, &Arc<StoredJoin>)> {
         self.joins.iter().map(|(id, join)| (*id, join))
-    }
-
-    /// The place of the chart that has this key.
-    pub fn chart_with_key(&self, key: ChartKey) -> Option<ChartId> {
-        match self.settings.charts.iter().find(|chart| chart.key == key) {
-            Some(listed) => Some(listed.id),
-            None => self.charts().iter().find(|chart| chart.key == key).map(|chart| chart.id),
-        }
-    }
-
-    /// The imported file that has this key.
-    pub fn source_file(&self, key: &str) -> Option<&Arc<SourceFile>> {
-        self.charting.sources.values().find(|file| file.key == key)
-    }
-
-    /// Where the charts' first bar begins.
-    pub fn origin(&self) -> NoteBeat {
-        self.charting
-            .infos
-            .values()
-            .next()
-            .map_or(NoteBeat::ZERO, |info| info.origin.max(NoteBeat::ZERO))
-    }
-
-    /// As it was set, or else as the key-values and a lone song's name give it.
-    pub fn song_info(&self) -> SongInfo {
-        if let Some(info) = self.charting.infos.values().next() {
-            return SongInfo::clone(info);
-        }
-        let value = |key: &str| {
-            self.values.values().find(|value| value.key == key).map(|value| value.text())
-        };
-        let only_song = self.songs.values().next().filter(|_| self.songs.len() == 1);
-        let name = only_song.map(|song| song.name.clone()).unwrap_or_default();
-        let mut info = SongInfo::default();
-        info.title = value("title").unwrap_or(name.title);
-        info.artist = value("artist").unwrap_or(name.composer);
-        info.subtitle = value("subtitle").unwrap_or_default();
-        info.genre = value("genre").unwrap_or_default();
-        info.credit = value("credit").unwrap_or_default();
-        info
-    }
-
-    /// Stores what [`song_info`](Self::song_info) gives from now on.
-    pub fn set_song_info(&mut self, info: SongInfo) {
-        match self.charting.infos.keys().next().copied() {
-            Some(id) => self.set(id, Some(info.into())),
-            None => _ = self.add(info),
-        }
     }
 
     pub(crate) fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) {
@@ -437,7 +339,7 @@ impl Project {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Rail, RailId};
+    use crate::model::{NoteBeat, Rail, RailId};
 
     #[test]
     fn a_range_finds_long_notes_that_began_before_it() {
