@@ -46,7 +46,7 @@ impl Dialog for ChangeTime {
         if around.scene.is_some_and(|scene| scene.arrangement().lone_song().is_some()) {
             hint(
                 ui,
-                "Inside a charted song that is alone, the notes and the timing move and the audio stays.",
+                "With one song, beats inside it move only the charts and their timing. The audio stays.",
             );
         }
         let read = |text: &str| text.parse::<Beat>().ok().filter(|beat| *beat >= Beat::ZERO);

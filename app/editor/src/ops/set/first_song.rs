@@ -95,6 +95,6 @@ fn give_up_the_songs_details(draft: &mut Draft, title: &str) {
     }
     draft.change_project(|project| project.set_song_info(info));
     draft.remark(format!(
-        "The marathon does not take the title, pictures or preview of \"{title}\"; give it its own on the Song page"
+        "The marathon does not take the title, pictures, preview or other details of \"{title}\"; set them on the Song page"
     ));
 }
