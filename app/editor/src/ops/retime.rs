@@ -60,6 +60,32 @@ pub fn keeping_note_times(op: Op) -> Op {
     })
 }
 
+/// `beats` that are inserted at `at`, or deleted from there if they are negative.
+#[derive(Clone, Copy)]
+struct BeatShift {
+    at: Beat,
+    beats: Beat,
+}
+
+impl BeatShift {
+    fn deletes(self, beat: Beat) -> bool {
+        (self.at..self.at - self.beats).contains(&beat)
+    }
+
+    fn start_of(self, beat: Beat) -> Beat {
+        if beat < self.at { beat } else { (beat + self.beats).max(self.at) }
+    }
+
+    /// What ends right on `at` is not made longer.
+    fn end_of(self, beat: Beat) -> Beat {
+        if beat <= self.at { beat } else { self.start_of(beat) }
+    }
+
+    fn span(self, span: Span) -> Span {
+        Span { start: self.start_of(span.start), end: span.end.map(|end| self.end_of(end)) }
+    }
+}
+
 /// Inserts `beats` empty beats at `at`, or deletes that many from there if `beats` is negative.
 ///
 /// With `whole_project` the mix and every chart move; without, only the chart in view.
@@ -78,14 +104,12 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
         }
         let only = (!whole_project).then(|| draft.chart().id());
         draft.change_project(|project| shift_kept_tags(project, NoteBeat(at), beats, only));
-        let gone = at..at - beats;
-        let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
-        let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
+        let shift = BeatShift { at, beats };
         for (id, item, span) in
             project.items().filter_map(|(id, item)| Some((id, item, item.span()?)))
         {
-            let moved = Span { start: start_of(span.start), end: span.end.map(end_of) };
-            let vanishes = gone.contains(&span.start) && moved.last() == moved.start;
+            let moved = shift.span(span);
+            let vanishes = shift.deletes(span.start) && moved.last() == moved.start;
             let new = match item {
                 _ if !whole_project
                     && item.as_note().is_none_or(|note| note.chart != draft.chart().id()) =>
@@ -93,12 +117,12 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
                     continue;
                 }
                 Item::Note(note) | Item::Unjudged(note) => {
-                    (note.is_tempo() || !gone.contains(&span.start)).then_some(moved)
+                    (note.is_tempo() || !shift.deletes(span.start)).then_some(moved)
                 }
                 Item::Mix(row) => match row.kind() {
                     Kind::Tempo if span.start == Beat::ZERO => Some(span),
                     Kind::Tempo | Kind::Load => Some(moved),
-                    Kind::Unload => Some(Span::point(end_of(span.start))),
+                    Kind::Unload => Some(Span::point(shift.end_of(span.start))),
                     _ => (!vanishes).then_some(moved),
                 },
                 _ => Some(moved),
@@ -113,12 +137,12 @@ pub fn change_time(at: Beat, beats: Beat, whole_project: bool) -> Op {
             // The first bar's events stay with the origin.
             let stays = event.beat == origin && origin.0 <= at;
             let mut moved = (**event).clone();
-            moved.beat = if stays { origin } else { NoteBeat(start_of(event.beat.0)) };
+            moved.beat = if stays { origin } else { NoteBeat(shift.start_of(event.beat.0)) };
             draft.put(id, moved);
         }
         if whole_project && origin.0 > at {
             let mut info = project.song_info();
-            info.origin = NoteBeat(start_of(origin.0));
+            info.origin = NoteBeat(shift.start_of(origin.0));
             draft.change_project(|project| project.set_song_info(info));
         }
         if whole_project {
@@ -149,9 +173,7 @@ fn shift_the_charts(draft: &mut Draft, at: Beat, beats: Beat) -> Result<(), Refu
         beats
     };
     let at = at.max(origin.0);
-    let gone = at..at - beats;
-    let start_of = |beat: Beat| if beat < at { beat } else { (beat + beats).max(at) };
-    let end_of = |beat: Beat| if beat <= at { beat } else { start_of(beat) };
+    let shift = BeatShift { at, beats };
     draft.change_project(|project| shift_kept_tags(project, NoteBeat(at), beats, None));
     for (id, item) in project.items() {
         let is_a_note = item.as_note().is_some_and(|note| !note.is_tempo());
@@ -159,22 +181,19 @@ fn shift_the_charts(draft: &mut Draft, at: Beat, beats: Beat) -> Result<(), Refu
         else {
             continue;
         };
-        if is_a_note && gone.contains(&span.start) {
+        if is_a_note && shift.deletes(span.start) {
             draft.remove(id);
         } else {
-            draft.put(
-                id,
-                item.with_span(Span { start: start_of(span.start), end: span.end.map(end_of) }),
-            );
+            draft.put(id, item.with_span(shift.span(span)));
         }
     }
     let new_beat = |event: &TimingEvent| {
         let takes_time =
             matches!(event.cadence.kind(), TimingKind::Stop | TimingKind::Delay | TimingKind::Warp);
         match event.beat.0 {
-            beat if takes_time && gone.contains(&beat) => None,
+            beat if takes_time && shift.deletes(beat) => None,
             beat if beat == origin.0 && !takes_time => Some(origin),
-            beat => Some(NoteBeat(start_of(beat))),
+            beat => Some(NoteBeat(shift.start_of(beat))),
         }
     };
     // The first chart comes last, since its timing can put bars in front of all.

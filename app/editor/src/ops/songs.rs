@@ -167,9 +167,7 @@ pub fn set_analyses(found: Vec<(SongName, SongAnalysis)>) -> Op {
 /// Runs `op` with what has just been learnt of some songs, as one step.
 pub fn with_analyses(found: Vec<(SongName, SongAnalysis)>, op: Op) -> Op {
     Op::new(move |draft| {
-        for (name, analysis) in found {
-            learn(draft, &name, analysis);
-        }
+        set_analyses(found).run(draft)?;
         op.run(draft)
     })
 }

@@ -8,12 +8,13 @@ use beatloom_formats::model::{
 };
 
 use super::building::Newcomer;
-use super::marathon_charts::{charts_of, rail_in, raise_level, set_charts, source_for};
+use super::marathon_charts::{
+    charts_of, rail_in, raise_level, remark_on_gap, set_charts, source_for,
+};
 use crate::Draft;
 use crate::ops::charts::with_note;
 use crate::riding::{Skips, SongGrid, store_curve};
 use crate::timing_curve::{ROWS_A_BEAT, SAME_MOMENT, TimingCurve};
-use crate::wording::counted;
 
 /// The song of an imported chart, with the grid that is heard and its beat 0 on a bar line.
 pub fn charted_song(imported: &Project) -> Option<Song> {
@@ -114,12 +115,7 @@ pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]
         let mut shared: Option<SharedTiming> = None;
         for target in &targets {
             let source = source_for(target, &targets, &sources);
-            if source.is_none() {
-                draft.remark(format!(
-                    "Some songs have no chart with {}",
-                    counted(target.rails.len(), "rail")
-                ));
-            }
+            let timed = SourceChart::new(source.unwrap_or(newcomer.charts[0].first_chart()), &song);
             if let Some(source) = source {
                 let slots = source.details().slot.zip(target.slot);
                 stand_ins += usize::from(slots.is_some_and(|(own, wanted)| own != wanted));
@@ -127,9 +123,10 @@ pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]
                     !(own.id() == source.id() && std::ptr::eq(own.project(), source.project()))
                 });
                 levels.push((target.id, source.details().level));
-                add_notes(draft, &song, &SourceChart::new(source, &song), target, &renamed);
+                add_notes(draft, &song, &timed, target, &renamed);
+            } else {
+                remark_on_gap(draft, target);
             }
-            let timed = SourceChart::new(source.unwrap_or(newcomer.charts[0].first_chart()), &song);
             add_timing(draft, &song, &timed, target.id, &mut shared);
         }
         for chart in unused {

@@ -147,11 +147,13 @@ fn fill_from(draft: &mut Draft, chart: &mut Chart, earlier: &[Chart]) {
         }
     }
     if alike.is_none() {
-        draft.remark(format!(
-            "Some songs have no chart with {}",
-            counted(chart.rails.len(), "rail")
-        ));
+        remark_on_gap(draft, chart);
     }
+}
+
+/// Says that `chart` is empty over some song.
+pub(super) fn remark_on_gap(draft: &mut Draft, chart: &Chart) {
+    draft.remark(format!("Some songs have no chart with {}", counted(chart.rails.len(), "rail")));
 }
 
 /// The rail of `target` in the place that `rail` has in `source`.
