@@ -23,6 +23,9 @@ pub static IMPORTED: LazyLock<Vec<&str>> = LazyLock::new(|| {
         .collect()
 });
 
+/// Those that open by themselves.
+pub static OPENED: LazyLock<Vec<&str>> = LazyLock::new(|| [&IMPORTED[..], AUDIO].concat());
+
 /// Without their dots. A picker knows only the last part of `.anchors.json`, which is listed too.
 fn of(format: Format) -> impl Iterator<Item = &'static str> {
     format

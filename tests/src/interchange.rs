@@ -23,6 +23,7 @@ pub fn export(project: &Project, path: &Path) -> Vec<String> {
         &mut |_| true,
     )
     .unwrap()
+    .warnings
 }
 
 pub fn imported(name: &str, content: impl AsRef<[u8]>) -> Result<Imported, String> {

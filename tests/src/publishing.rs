@@ -13,6 +13,7 @@ use crate::support::*;
 fn exported(project: &Project, options: &AudioOptions) -> Vec<String> {
     export_audio(project, options, &Default::default(), &AudioCache::default(), &mut |_| true)
         .unwrap()
+        .warnings
 }
 
 fn decoded(path: &Path) -> Vec<Frame> {

@@ -19,7 +19,7 @@ fn guard(mix: &Mix) -> Guard {
     Guard { sources: mix.project.files().map(Path::to_owned).collect(), ..Guard::default() }
 }
 
-fn render_to(mix: &Mix, path: PathBuf, guard: &Guard) -> Result<Vec<String>, Stopped> {
+fn render_to(mix: &Mix, path: PathBuf, guard: &Guard) -> Result<shipping::Written, Stopped> {
     let options = AudioOptions { path, cue_sheet: true, ..AudioOptions::default() };
     shipping::export_audio(&mix.project, &options, guard, &AudioCache::default(), &mut |_| true)
 }
@@ -94,7 +94,7 @@ fn every_chart_that_is_replaced_is_kept_and_only_the_first_beside_it() {
             &mut |_| true,
         )
         .unwrap();
-        let copy = said.last().unwrap().split_once("kept as ").unwrap().1;
+        let copy = said.warnings.last().unwrap().split_once("kept as ").unwrap().1;
         assert_eq!(fs::read_to_string(copy).unwrap(), content);
         assert_eq!(Path::new(copy).starts_with(mix.path("copies")), content != "the original");
     }

@@ -103,7 +103,9 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
         ..Default::default()
     };
     assert_eq!(
-        export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true).unwrap(),
+        export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true)
+            .unwrap()
+            .warnings,
         [""; 0]
     );
     assert!(
@@ -125,9 +127,10 @@ fn stems_sum_to_the_normalised_master_and_the_cue_sheet_names_each_song() {
     (options.stems, options.normalise) =
         (false, Some(Loudness { lufs: Decibels(0.0), ceiling: Decibels(-6.0) }));
     assert!(
-        export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true).unwrap()
-            [0]
-        .contains("ceiling")
+        export_audio(&mix.project, &options, &Default::default(), &cache, &mut |_| true)
+            .unwrap()
+            .warnings[0]
+            .contains("ceiling")
     );
     assert!((0.49..0.502).contains(&peak(&read("set.wav"))));
 }

@@ -11,6 +11,7 @@ use super::Op;
 pub struct OutsideChange {
     removed: Vec<(Id, Item)>,
     added: Vec<Item>,
+    label: Option<String>,
 }
 
 impl OutsideChange {
@@ -44,7 +45,12 @@ impl OutsideChange {
         let mut removed: Vec<_> =
             rest.into_values().flatten().map(|(id, item)| (id, item.clone())).collect();
         removed.sort_by_key(|(id, _)| *id);
-        Self { removed, added: unmatched.into_iter().cloned().collect() }
+        Self { removed, added: unmatched.into_iter().cloned().collect(), label: None }
+    }
+
+    /// With a label that says more than [`LABEL`](Self::LABEL).
+    pub fn called(self, label: String) -> Self {
+        Self { label: Some(label), ..self }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -52,8 +58,8 @@ impl OutsideChange {
     }
 
     /// A new row takes the id of a vanished one of its kind, so an edited row stays on its line.
-    pub(crate) fn into_op(self) -> Op {
-        Op::labelled(Self::LABEL, move |draft| {
+    pub(crate) fn into_op(mut self) -> Op {
+        Op::labelled(self.label.take().unwrap_or(Self::LABEL.to_owned()), move |draft| {
             let mut free: HashMap<_, VecDeque<Id>> = HashMap::new();
             for (id, item) in &self.removed {
                 draft.remove(*id);

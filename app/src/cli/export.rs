@@ -33,8 +33,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         vorbis: false,
     };
     let guard = super::guard(&project, &arguments.source.project);
-    super::warn(super::with_progress("Exporting", |progress| {
-        shipping::export(project.chart(chart), &options, &guard, &AudioCache::default(), progress)
-    })?);
+    super::warn(
+        super::with_progress("Exporting", |progress| {
+            shipping::export(
+                project.chart(chart),
+                &options,
+                &guard,
+                &AudioCache::default(),
+                progress,
+            )
+        })?
+        .warnings,
+    );
     Ok(())
 }

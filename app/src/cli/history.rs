@@ -1,21 +1,24 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use beatloom_engine::AudioCache;
 use beatloom_formats::pdje;
 use serde_json::{Value, json};
 
 use crate::editor::{Node, OPENING, Tree};
+use crate::storage::{Catalogue, PathKind, Places};
 use crate::{Failure, storage};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    project: PathBuf,
-    /// Print {"head": id, "saved": id, "nodes": [{id, parent, label, name, time}]}
+    /// A project, a chart file, a song folder or a pack
+    path: PathBuf,
+    /// Print {"head": id, "saved": id, "nodes": [{id, parent, label, name, time}]}. For a pack, an array of those, each with its "file"
     #[arg(long)]
     json: bool,
 }
 
 /// With the steps made in PDJE, where the window has not stored them yet.
-fn with_past(tree: Tree, project: &std::path::Path) -> Tree {
+fn with_past(tree: Tree, project: &Path) -> Tree {
     let Some((folder, root)) = pdje::project_folder(project).zip(storage::root_without_past(&tree))
     else {
         return tree;
@@ -27,29 +30,65 @@ fn with_past(tree: Tree, project: &std::path::Path) -> Tree {
     earlier.and_then(|earlier| earlier.above(&tree, tree.highest_item())).unwrap_or(tree)
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let stored = pdje::project_folder(&arguments.project)
+fn project_tree(project: &Path) -> Result<Tree, Failure> {
+    let stored = pdje::project_folder(project)
         .map(|folder| storage::read_tree(&folder))
         .transpose()?
         .flatten();
     let tree = match stored {
         Some(tree) => tree,
-        None => Tree::starting_with(&pdje::open(&arguments.project)?, OPENING),
+        None => Tree::starting_with(&pdje::open(project)?, OPENING),
     };
-    let tree = with_past(tree, &arguments.project);
+    Ok(with_past(tree, project))
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let catalogue = || Catalogue::read(&Places::of_user());
+    let tree = match PathKind::of(&arguments.path) {
+        PathKind::Pack => return print_pack(arguments, &catalogue()),
+        PathKind::Chart(file) => {
+            storage::document_tree(&file, &catalogue(), &AudioCache::default())?
+        }
+        PathKind::Project | PathKind::Other => project_tree(&arguments.path)?,
+    };
     if arguments.json {
-        let as_json = |node: &Node| {
-            let parent = node.parent.map(|parent| parent.0);
-            let time = format!("{:.3}", node.time);
-            json!({ "id": node.id.0, "parent": parent, "label": node.label, "name": node.name, "time": time })
-        };
-        let nodes: Value = tree.nodes.values().map(as_json).collect();
-        return super::print([format!(
-            "{:#}",
-            json!({ "head": tree.head.0, "saved": tree.saved.0, "nodes": nodes })
-        )]);
+        super::print([format!("{:#}", as_json(&tree))])
+    } else {
+        super::print(lines(&tree))
     }
-    super::print(tree.nodes.values().map(|node| {
+}
+
+fn print_pack(arguments: &Arguments, catalogue: &Catalogue) -> Result<(), Failure> {
+    let cache = AudioCache::default();
+    let mut list = Vec::new();
+    for song in super::songs_at(&arguments.path).unwrap_or_default() {
+        match storage::document_tree(song.main(), catalogue, &cache) {
+            Ok(tree) if arguments.json => {
+                let mut entry = as_json(&tree);
+                entry["file"] = song.main().to_string_lossy().into();
+                list.push(entry);
+            }
+            Ok(tree) => {
+                super::print([song.main().display().to_string()].into_iter().chain(lines(&tree)))?
+            }
+            Err(failure) => super::warn([failure]),
+        }
+    }
+    if arguments.json { super::print([format!("{:#}", Value::from(list))]) } else { Ok(()) }
+}
+
+fn as_json(tree: &Tree) -> Value {
+    let of_node = |node: &Node| {
+        let parent = node.parent.map(|parent| parent.0);
+        let time = format!("{:.3}", node.time);
+        json!({ "id": node.id.0, "parent": parent, "label": node.label, "name": node.name, "time": time })
+    };
+    let nodes: Value = tree.nodes.values().map(of_node).collect();
+    json!({ "head": tree.head.0, "saved": tree.saved.0, "nodes": nodes })
+}
+
+fn lines(tree: &Tree) -> impl Iterator<Item = String> {
+    tree.nodes.values().map(|node| {
         let time = node.time.to_zoned(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M:%S");
         let marks = [
             node.name.as_ref().map(|name| format!("checkpoint \"{name}\"")),
@@ -61,5 +100,5 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         ];
         let marks: String = marks.into_iter().flatten().map(|mark| format!("  [{mark}]")).collect();
         format!("{:>6}  {time}  {}{marks}", node.id.0, node.label)
-    }))
+    })
 }

@@ -15,12 +15,14 @@ mod pull;
 mod push;
 mod render;
 mod set;
+mod shift;
 
 use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use beatloom_formats::interchange::document::SongFiles;
 use beatloom_formats::model::{ChartId, Project};
 use beatloom_formats::pdje;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -28,13 +30,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::jobs::Progress;
 use crate::shipping::{Guard, Replacing};
+use crate::storage::PathKind;
 use crate::{Failure, storage};
 
 /// One timeline for a DJ mix and the rhythm-game chart played over it.
 #[derive(Parser)]
 #[command(name = "beatloom", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
-    /// A project or song to open in the window
+    /// A project, chart file, song folder, pack or song to open in the window
     path: Option<PathBuf>,
     #[command(subcommand)]
     command: Option<Command>,
@@ -44,7 +47,7 @@ pub struct Arguments {
 enum Command {
     /// Write the demo project
     Demo(demo::Arguments),
-    /// List a project's problems; exit 1 if any is an error
+    /// List the problems of a project, chart file, song folder or pack; exit 1 if any is an error
     Check(check::Arguments),
     /// Print the notes as JSON, with their times in seconds
     Notes(notes::Arguments),
@@ -72,6 +75,8 @@ enum Command {
     Clips(clips::Arguments),
     /// Print what the placed patterns play as JSON, with times in seconds
     Hits(hits::Arguments),
+    /// Make every note of chart files, song folders or packs later against its audio, in place
+    Shift(shift::Arguments),
 }
 
 /// A project, and which of its charts to use.
@@ -100,6 +105,15 @@ impl Source {
     }
 }
 
+/// The songs of a song folder or a pack, or a chart file by itself. `None` for anything else.
+fn songs_at(path: &Path) -> Option<Vec<SongFiles>> {
+    match PathKind::of(path) {
+        PathKind::Chart(_) if !path.is_dir() => Some(vec![SongFiles::alone(path)]),
+        PathKind::Chart(_) | PathKind::Pack => Some(SongFiles::under(path)),
+        PathKind::Project | PathKind::Other => None,
+    }
+}
+
 /// Protects the files that `project`, which was opened from `path`, or its history uses.
 fn guard(project: &Project, path: &Path) -> Guard {
     let folder = pdje::project_folder(path).unwrap_or_else(|| path.to_owned());
@@ -112,6 +126,7 @@ fn guard(project: &Project, path: &Path) -> Guard {
         replacing: Replacing::Any,
         copies_folder: Some(storage::Places::replaced_in(&folder)),
         project_folder: Some(folder),
+        written: Vec::new(),
     }
 }
 
@@ -134,6 +149,7 @@ pub fn run() -> ExitCode {
         Some(Command::Set(arguments)) => set::run(&arguments),
         Some(Command::Clips(arguments)) => clips::run(&arguments),
         Some(Command::Hits(arguments)) => hits::run(&arguments),
+        Some(Command::Shift(arguments)) => shift::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

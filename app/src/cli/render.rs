@@ -97,9 +97,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         cover: arguments.cover.clone(),
     };
     let guard = super::guard(&project, &arguments.project);
-    super::warn(super::with_progress("Rendering", |progress| {
-        export_audio(&project, &options, &guard, &AudioCache::default(), progress)
-    })?);
+    super::warn(
+        super::with_progress("Rendering", |progress| {
+            export_audio(&project, &options, &guard, &AudioCache::default(), progress)
+        })?
+        .warnings,
+    );
     Ok(())
 }
 

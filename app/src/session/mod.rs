@@ -6,6 +6,7 @@ mod file_watch;
 mod findings;
 mod media;
 mod note_summary;
+mod pack;
 mod preferences;
 mod selecting;
 mod sequencer;
@@ -15,8 +16,10 @@ mod workspace;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use beatloom_engine::AudioCache;
+use beatloom_formats::interchange::Format;
 use beatloom_formats::model::{ChartKey, ChartView, Clip, Id, Note, RailId, Seconds, Song, Span};
 
 pub use charting::{SuggestOptions, Suggestion};
@@ -24,6 +27,7 @@ pub use comparison::{Compared, Comparison, Diff, HoverDiff};
 pub use file_watch::ChangedFile;
 pub use findings::{Findings, Report};
 pub use media::{Loaded, Media};
+pub use pack::{Pack, PackSong};
 pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
 pub use sequencer::Sequencer;
 pub use sound::Sound;
@@ -33,8 +37,10 @@ pub use workspace::Workspace;
 use self::file_watch::FileWatch;
 use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
-use crate::shipping::{AudioOptions, ChartOptions, Guard, Replacing};
-use crate::storage::{Health, Log, Places, Store};
+use crate::shipping::{Guard, Replacing, WrittenFile};
+use crate::storage::{
+    Document, ExportMemory, ExportRequest, Health, Log, Places, SaveRemarks, Store,
+};
 
 /// What the whole program shares.
 #[derive(Clone)]
@@ -72,11 +78,19 @@ pub struct Points {
     pub beats: std::ops::RangeInclusive<beatloom_formats::model::Beat>,
 }
 
+/// Tells a session from those that are opened after it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct SessionId(u64);
+
 pub struct Session {
+    pub id: SessionId,
     pub editor: Editor,
     pub store: Store,
-    /// `None` until it is saved.
+    /// The project's. `None` until it is saved, and for a document.
     pub folder: Option<PathBuf>,
+    pub document: Option<Document>,
+    /// Of the document's opening or its last save, until they are dismissed.
+    pub remarks: SaveRemarks,
     /// The project that it is a copy of, while it has no folder of its own.
     pub copy_of: Option<PathBuf>,
     pub health: Health,
@@ -103,25 +117,28 @@ pub struct Session {
     pub records_strips: bool,
     /// The type that new notes get.
     pub note_type: String,
-    /// What the export dialogs were last told, which they offer again.
-    pub last_audio_export: Option<AudioOptions>,
-    pub last_chart_export: Option<ChartExport>,
+    pub exports: ExportMemory,
 }
 
-#[derive(Clone)]
-pub struct ChartExport {
-    /// The one that was in view.
-    pub chart: ChartKey,
-    pub options: ChartOptions,
+pub struct FinishedExport {
+    /// An export goes on after its project is closed.
+    pub session: SessionId,
+    pub request: ExportRequest,
+    pub files: Vec<WrittenFile>,
+    pub warnings: Vec<String>,
 }
 
 impl Session {
     pub fn new(editor: Editor, store: Store, folder: Option<PathBuf>) -> Self {
         let (transport, sound, media, findings) = Default::default();
+        static OPENED: AtomicU64 = AtomicU64::new(0);
         Self {
+            id: SessionId(OPENED.fetch_add(1, Ordering::Relaxed)),
             editor,
             store,
             folder,
+            document: None,
+            remarks: SaveRemarks::default(),
             copy_of: None,
             health: Health::default(),
             transport,
@@ -141,8 +158,7 @@ impl Session {
             points: None,
             records_strips: false,
             note_type: Note::TAP.to_owned(),
-            last_audio_export: None,
-            last_chart_export: None,
+            exports: ExportMemory::default(),
         }
     }
 
@@ -187,17 +203,40 @@ impl Session {
         }
     }
 
-    pub fn name(&self) -> String {
-        self.folder
-            .as_ref()
-            .and_then(|folder| folder.file_name())
-            .map_or("Untitled".to_owned(), |name| name.display().to_string())
+    /// What Save writes: the chart file, or the project's folder.
+    pub fn home(&self) -> Option<&Path> {
+        self.document.as_ref().map(|document| &*document.path).or(self.folder.as_deref())
     }
 
-    /// Whether leaving needs a question. Without a folder every step counts, wherever the head is.
+    pub fn name(&self) -> String {
+        match (&self.document, self.folder.as_deref().and_then(Path::file_name)) {
+            (Some(document), _) => document.name.clone(),
+            (None, Some(name)) => name.display().to_string(),
+            (None, None) => "Untitled".to_owned(),
+        }
+    }
+
+    /// The name without a chart file's ending, for naming other files after.
+    pub fn stem(&self) -> String {
+        let name = self.name();
+        match (&self.document, Format::of_name(Path::new(&name)), name.rsplit_once('.')) {
+            (Some(_), Some(_), Some((stem, _))) => stem.to_owned(),
+            _ => name,
+        }
+    }
+
+    pub fn remember_export(&mut self, export: FinishedExport) {
+        if export.session == self.id {
+            self.exports.remember_request(export.request);
+            self.exports.remember_result(export.files, export.warnings);
+            self.store.remember_exports(self.exports.clone());
+        }
+    }
+
+    /// Whether leaving needs a question. Without a home every step counts, wherever the head is.
     pub fn has_unsaved_work(&self) -> bool {
         let has_steps = self.editor.tree().nodes.len() > 1;
-        let has_no_home = self.folder.is_none() || self.health.history.is_some();
+        let has_no_home = self.home().is_none() || self.health.history.is_some();
         self.editor.is_modified() || self.health.folder_is_gone || (has_steps && has_no_home)
     }
 
@@ -208,8 +247,12 @@ impl Session {
 
     /// What an export from this project may not write over. It asks before replacing the rest.
     pub fn guard(&self, places: &Places) -> Guard {
+        let mut sources: Vec<_> =
+            self.editor.tree().files().into_iter().map(Path::to_owned).collect();
+        sources.extend(self.document.iter().flat_map(|document| document.files.clone()));
         Guard {
-            sources: self.editor.tree().files().into_iter().map(Path::to_owned).collect(),
+            sources,
+            written: self.exports.written.clone(),
             project_folder: self.source_folder().map(Path::to_owned),
             replacing: Replacing::Only(Vec::new()),
             copies_folder: Some(

@@ -12,7 +12,7 @@ use super::Workspace;
 use crate::Failure;
 
 const FORMAT_VERSION: u32 = 1;
-const MOST_RECENT: usize = 8;
+const MOST_RECENT: usize = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,6 +22,9 @@ pub struct Preferences {
     pub scale: f32,
     #[serde(serialize_with = "write_paths", deserialize_with = "read_paths")]
     pub recent: Vec<PathBuf>,
+    /// Those of `recent` that are packs.
+    #[serde(serialize_with = "write_paths", deserialize_with = "read_paths")]
+    pub packs: Vec<PathBuf>,
     /// The root database used last.
     #[serde(serialize_with = "write_root", deserialize_with = "read_root")]
     pub root: Option<PathBuf>,
@@ -141,6 +144,7 @@ impl Default for Preferences {
             light: false,
             scale: 1.0,
             recent: Vec::new(),
+            packs: Vec::new(),
             root: None,
             audio_device: audio.device,
             buffer_frames: audio.buffer_frames,
@@ -203,6 +207,14 @@ impl Preferences {
         self.recent.insert(0, project.to_owned());
         for forgotten in self.recent.drain(MOST_RECENT.min(self.recent.len())..) {
             self.workspaces.remove(&*path_text::write(&forgotten));
+        }
+        self.packs.retain(|pack| self.recent.contains(pack));
+    }
+
+    pub fn remember_pack(&mut self, pack: &Path) {
+        self.remember(pack);
+        if !self.packs.iter().any(|known| known == pack) {
+            self.packs.push(pack.to_owned());
         }
     }
 

@@ -6,16 +6,20 @@ use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
 use beatloom_engine::{AudioCache, Plan};
-use beatloom_formats::files::{FileVersions, write_atomically};
+use beatloom_formats::files::{FileVersions, path_text, write_atomically};
 use beatloom_formats::limits;
 use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Master, Project};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Guard, Loudness, Staging, Stopped, Tracks, sound_plan};
+use super::{Guard, Loudness, Staging, Stopped, Tracks, Written, sound_plan};
 use crate::Failure;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct AudioOptions {
+    #[serde(with = "path_text")]
     pub path: PathBuf,
+    #[serde(serialize_with = "write_format", deserialize_with = "read_format")]
     pub format: Option<SampleFormat>,
     pub from: Beat,
     /// Without one, the last UNLOAD.
@@ -31,6 +35,14 @@ pub struct AudioOptions {
     pub title: String,
     pub artist: String,
     pub cover: Option<PathBuf>,
+}
+
+fn write_format<S: Serializer>(format: &Option<SampleFormat>, to: S) -> Result<S::Ok, S::Error> {
+    format.map(SampleFormat::name).serialize(to)
+}
+
+fn read_format<'de, D: Deserializer<'de>>(from: D) -> Result<Option<SampleFormat>, D::Error> {
+    Ok(Option::<String>::deserialize(from)?.and_then(|name| name.parse().ok()))
 }
 
 impl AudioOptions {
@@ -94,14 +106,14 @@ impl AudioOptions {
     }
 }
 
-/// Returns the warnings. After a failure no file has changed.
+/// After a failure no file has changed.
 pub fn export_audio(
     project: &Project,
     options: &AudioOptions,
     guard: &Guard,
     cache: &AudioCache,
     progress: Progress<'_>,
-) -> Result<Vec<String>, Stopped> {
+) -> Result<Written, Stopped> {
     let mut sources = FileVersions::default();
     for file in project.files() {
         sources.watch(file);
@@ -164,12 +176,13 @@ pub fn export_audio(
     for (index, (_, text)) in texts.iter().enumerate() {
         write_atomically(staging.file(lanes.len() + index), text.as_bytes())?;
     }
-    staging.finish()?;
+    let files = staging.finish()?;
     for file in sources.take_changed() {
         warnings.push(format!(
             "{} changed during the export; export again to be sure of it",
             file.display()
         ));
     }
-    Ok(warnings.into_iter().chain(cache.take_warnings()).collect())
+    warnings.extend(cache.take_warnings());
+    Ok(Written { files, warnings })
 }

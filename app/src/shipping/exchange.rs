@@ -6,37 +6,57 @@ use std::sync::Arc;
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
 use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::Problem;
-use beatloom_formats::files::{absolute, copy_atomically, same_content, write_atomically};
+use beatloom_formats::files::{
+    absolute, copy_atomically, path_text, same_content, write_atomically,
+};
 use beatloom_formats::interchange::{
     self, Companion, ExportOptions, Exported, Format, ImportOptions, Imported, Target,
 };
 use beatloom_formats::model::{Arrangement, ChartView, DeckId, Frames, Project, Settings};
+use serde::{Deserialize, Serialize};
 
-use super::{Guard, Staging, Stopped, problems, refuse_errors};
+use super::{Guard, Staging, Stopped, Written, problems, refuse_errors};
 use crate::Failure;
+
+/// Hands `read` the options with which audio files are asked for their lengths and delays.
+pub fn with_import_options<T>(
+    cache: &AudioCache,
+    read: impl FnOnce(&mut ImportOptions<'_>) -> T,
+) -> T {
+    let length = |audio: &Path| cache.info(audio).ok()?.length;
+    let delays = |audio: &Path| Some(cache.info(audio).ok()?.game_delays);
+    let mut options = ImportOptions::default();
+    options.audio_length = Some(&length);
+    options.audio_delays = Some(&delays);
+    read(&mut options)
+}
 
 pub fn import(
     path: &Path,
     cache: &AudioCache,
     choose: impl FnOnce(&mut ImportOptions<'_>),
 ) -> Result<Imported, Failure> {
-    let length = |audio: &Path| cache.info(audio).ok()?.length;
-    let delays = |audio: &Path| Some(cache.info(audio).ok()?.game_delays);
-    let mut options = ImportOptions::default();
-    options.audio_length = Some(&length);
-    options.audio_delays = Some(&delays);
-    choose(&mut options);
-    Ok(interchange::import(path, &options)?)
+    with_import_options(cache, |options| {
+        choose(options);
+        Ok(interchange::import(path, options)?)
+    })
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct ChartOptions {
     /// Its ending names the format.
+    #[serde(with = "path_text")]
     pub path: PathBuf,
     /// The rendered mix, even for one untouched song.
     pub rendered: bool,
     /// Whether a rendered mix is Ogg Vorbis, and not WAV.
     pub vorbis: bool,
+}
+
+/// Whether the format that `file` is named for gets only the chart in view.
+pub fn holds_one_chart(file: &Path) -> bool {
+    matches!(Format::of_name(file), Some(Format::Osu | Format::Midi))
 }
 
 fn has_sound(format: Option<Format>) -> bool {
@@ -48,14 +68,14 @@ pub fn stops_export(problem: &Problem, format: Option<Format>) -> bool {
     problem.spoils_note_times() || (has_sound(format) && problem.spoils_the_mix())
 }
 
-/// Writes `chart`, and the project's others where the format holds several. Returns what it cannot hold.
+/// Writes `chart`, and the project's others where the format holds several.
 pub fn export(
     chart: ChartView<'_>,
     options: &ChartOptions,
     guard: &Guard,
     cache: &AudioCache,
     progress: Progress<'_>,
-) -> Result<Vec<String>, Stopped> {
+) -> Result<Written, Stopped> {
     let path = absolute(&options.path)?;
     let problems = problems(chart, cache);
     refuse_errors(problems.iter().filter(|problem| stops_export(problem, Format::of_name(&path))))?;
@@ -81,12 +101,12 @@ pub fn export(
         flaw.filter(|_| has_sound(Format::of_name(&path))).map(|flaw| flaw.message.clone()),
     );
     exported.companions.retain(|(target, _)| *target != path);
-    if exported.is_archive {
-        maker.write_archive(path, exported, guard, progress)?;
+    let files = if exported.is_archive {
+        maker.write_archive(path, exported, guard, progress)?
     } else {
-        maker.write_files(path, exported, guard, progress)?;
-    }
-    Ok(maker.warnings)
+        maker.write_files(path, exported, guard, progress)?
+    };
+    Ok(Written { files, warnings: maker.warnings })
 }
 
 /// Makes the files of an export.
@@ -111,7 +131,7 @@ impl<'a> Maker<'a> {
         exported: Exported,
         guard: &Guard,
         progress: Progress<'_>,
-    ) -> Result<(), Stopped> {
+    ) -> Result<Vec<PathBuf>, Stopped> {
         // In the song's own folder, its audio and pictures are left as they are.
         let mut companions = exported.companions;
         companions.retain(|(target, companion)| !matches!(companion, Companion::Copy(from) if same_content(from, target)));
@@ -141,7 +161,7 @@ impl<'a> Maker<'a> {
         exported: Exported,
         guard: &Guard,
         progress: Progress<'_>,
-    ) -> Result<(), Stopped> {
+    ) -> Result<Vec<PathBuf>, Stopped> {
         let staging = Staging::new(vec![path.clone()], guard)?;
         let mut entries = Vec::new();
         for (index, (target, companion)) in exported.companions.iter().enumerate() {

@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::files::{FileId, resolved, same_content};
+use beatloom_formats::files::{FileId, content_name, path_text, resolved, same_content};
 use beatloom_formats::pdje;
+use serde::{Deserialize, Serialize};
 
 use super::Original;
 use crate::Failure;
@@ -27,6 +28,29 @@ pub struct Guard {
     pub replacing: Replacing,
     /// Where replaced charts go once there is a copy beside them already.
     pub copies_folder: Option<PathBuf>,
+    /// What earlier exports wrote. Unchanged, it is replaced with no question and no copy.
+    pub written: Vec<WrittenFile>,
+}
+
+/// What an export did.
+#[derive(Debug)]
+pub struct Written {
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WrittenFile {
+    #[serde(with = "path_text")]
+    pub path: PathBuf,
+    md5: String,
+}
+
+impl WrittenFile {
+    /// As it is now. `None` if it cannot be read.
+    pub fn at(path: &Path) -> Option<Self> {
+        Some(Self { path: resolved(path), md5: content_name(path).ok()? })
+    }
 }
 
 /// Why an export wrote nothing.
@@ -148,11 +172,22 @@ impl Guard {
             }
             if place.exists()
                 && matches!(&self.replacing, Replacing::Only(agreed) if !agreed.contains(target))
+                && !self.is_own(target)
             {
                 unasked.push(target.clone());
             }
         }
         if unasked.is_empty() { Ok(()) } else { Err(Stopped::WouldReplace(unasked)) }
+    }
+
+    /// Whether an earlier export wrote `file`, whatever has become of it since.
+    pub fn has_written(&self, file: &Path) -> Option<&WrittenFile> {
+        let place = resolved(file);
+        self.written.iter().find(|own| own.path == place)
+    }
+
+    pub(super) fn is_own(&self, file: &Path) -> bool {
+        self.has_written(file).is_some_and(|own| content_name(file).is_ok_and(|md5| md5 == own.md5))
     }
 
     /// `wanted`, or a name like it if that is a source's. This does not look at the disk.

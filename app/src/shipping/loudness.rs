@@ -12,7 +12,7 @@ use crate::Failure;
 /// Past this a limiter only crushes, and gains next to no loudness.
 const MOST_REDUCTION: Decibels = Decibels(24.0);
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Loudness {
     pub lufs: Decibels,
     /// The true peak that the mix may not pass.

@@ -7,9 +7,11 @@ mod gather;
 mod guard;
 mod loudness;
 mod originals;
+mod pack;
 mod push;
 mod readiness;
 mod roots;
+mod song_check;
 mod staging;
 mod tracks;
 
@@ -20,14 +22,18 @@ use beatloom_formats::check::{self, Problem};
 use beatloom_formats::model::{Arrangement, ChartView, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
-pub use exchange::{ChartOptions, export, import, stops_export};
+pub use exchange::{
+    ChartOptions, export, holds_one_chart, import, stops_export, with_import_options,
+};
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
-pub use guard::{Guard, Replacing, Stopped};
+pub use guard::{Guard, Replacing, Stopped, Written, WrittenFile};
 pub use loudness::Loudness;
 pub use originals::Original;
+pub use pack::{OldPackIni, PackSync, zip_pack};
 pub use push::{PushOptions, faults, push, rows_could_crash, would_replace_track};
 pub use readiness::lacking;
 pub use roots::{UnusedAudio, folders_near, lacking_songs};
+pub use song_check::{SongProblem, SongRead, check_song};
 pub use tracks::Tracks;
 
 use self::staging::Staging;

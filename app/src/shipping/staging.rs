@@ -67,7 +67,7 @@ impl<'a> Staging<'a> {
     /// The first copy lies beside it. Later ones would litter a song's folder, and go elsewhere.
     pub fn keep_copy(&self, index: usize) -> Result<Option<String>, Failure> {
         let Staged { target, scratch, .. } = &self.files[index];
-        if !target.is_file() || same_content(target, scratch) {
+        if !target.is_file() || same_content(target, scratch) || self.guard.is_own(target) {
             return Ok(None);
         }
         let beside = target.with_added_extension("old");
@@ -87,7 +87,8 @@ impl<'a> Staging<'a> {
         Ok(Some(format!("The file that was replaced is kept as {}", copy.display())))
     }
 
-    pub fn finish(self) -> Result<(), Stopped> {
+    /// Returns the files that have landed.
+    pub fn finish(self) -> Result<Vec<PathBuf>, Stopped> {
         // A long render leaves time for a file to appear.
         let targets: Vec<_> = self.files.iter().map(|file| file.target.clone()).collect();
         self.guard.check(&targets)?;
@@ -100,7 +101,7 @@ impl<'a> Staging<'a> {
                 return Err(Error::io(&file.target)(error).into());
             }
         }
-        Ok(())
+        Ok(targets)
     }
 }
 

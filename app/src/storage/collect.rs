@@ -135,5 +135,5 @@ pub fn save_as(
     }
     history.finish_save(tree.head);
     let files = ProjectFiles::new(&folder, Fingerprint::of(&folder), project.clone());
-    Ok(Opened::new(Editor::new(project, History::new(tree)), history, Some(files), wake))
+    Ok(Opened::new(Editor::new(project, History::new(tree)), history, Some(Box::new(files)), wake))
 }

@@ -14,7 +14,8 @@ use super::joined_history::JoinedHistory;
 use super::journal::{self, Fault, Journal, Stored};
 use super::origin::Origin;
 use super::project_files::ProjectFiles;
-use super::{KEPT_DAYS, Places, Recoverable, Store, has_history, recovery};
+use super::working_files::{Document, SaveRemarks, WorkingFiles};
+use super::{ExportMemory, KEPT_DAYS, Places, Recoverable, Store, has_history, recovery};
 use crate::Failure;
 use crate::editor::{Editor, History, NodeId, OPENING, OutsideChange, Record, Tree};
 use crate::jobs::Wake;
@@ -22,8 +23,10 @@ use crate::jobs::Wake;
 pub struct Opened {
     pub editor: Editor,
     pub store: Store,
-    /// `None` until it is saved.
+    /// The project's. `None` until it is saved, and for a document.
     pub folder: Option<PathBuf>,
+    pub document: Option<Document>,
+    pub exports: ExportMemory,
     /// The project that it is a copy of, while it has no folder of its own.
     pub copy_of: Option<PathBuf>,
     /// The step that was reached, and not saved, when Beatloom last stopped unexpectedly.
@@ -32,6 +35,12 @@ pub struct Opened {
     pub unreadable: Option<String>,
     pub vanished: Option<Vanished>,
     pub notices: Vec<String>,
+    /// What is wrong with a document's files. It can be read without stopping work.
+    pub remarks: Vec<String>,
+    /// Whether a document's files had been changed, which is now the newest step.
+    pub was_changed: bool,
+    /// Of the save that made a new document.
+    pub save_remarks: SaveRemarks,
 }
 
 /// Working files that are gone. The project is shown as it was with them.
@@ -45,7 +54,7 @@ impl Opened {
     pub(super) fn new(
         editor: Editor,
         mut history: HistoryWriter,
-        files: Option<ProjectFiles>,
+        files: Option<Box<dyn WorkingFiles>>,
         wake: &Wake,
     ) -> Self {
         let mut copy_of = None;
@@ -55,10 +64,18 @@ impl Opened {
             }
             None => copy_of = history.origin().map(|origin| origin.project.clone()),
         }
+        let document = files.as_ref().and_then(|files| files.document());
+        let project_files = files.as_ref().filter(|_| document.is_none());
+        let private_folder = files.as_ref().and_then(|files| files.private_folder());
         Self {
             editor,
             copy_of,
-            folder: files.as_ref().map(|files| files.folder().to_owned()),
+            folder: project_files.map(|files| files.folder().to_owned()),
+            document,
+            exports: private_folder.as_deref().map(ExportMemory::read).unwrap_or_default(),
+            remarks: Vec::new(),
+            was_changed: false,
+            save_remarks: SaveRemarks::default(),
             store: Store::start(history, files, wake),
             unsaved: None,
             unreadable: None,
@@ -175,7 +192,12 @@ impl Opening<'_> {
             let tree = Tree::starting_with(&project, OPENING);
             let history = HistoryWriter::new(tree.clone(), journal, self.places);
             let files = self.files(&project).holding(lock);
-            Opened::new(Editor::new(project, History::new(tree)), history, Some(files), self.wake)
+            Opened::new(
+                Editor::new(project, History::new(tree)),
+                history,
+                Some(Box::new(files)),
+                self.wake,
+            )
         } else {
             let joined = JoinedHistory::of(stored, stranded, &project);
             self.resume(joined, journal, lock, &OutsideChange::rows_of(project))
@@ -298,7 +320,7 @@ impl Opening<'_> {
             unsaved,
             vanished,
             notices,
-            ..Opened::new(editor, history, Some(files), self.wake)
+            ..Opened::new(editor, history, Some(Box::new(files)), self.wake)
         }
     }
 
@@ -319,13 +341,13 @@ impl Opening<'_> {
         Opened {
             unsaved,
             unreadable: Some(cause),
-            ..Opened::new(editor, history, Some(files), self.wake)
+            ..Opened::new(editor, history, Some(Box::new(files)), self.wake)
         }
     }
 }
 
 /// An editor at the tree's saved step, and the step that the head was at if that is another.
-fn at_last_save(mut tree: Tree, saved: Project) -> (Editor, Option<NodeId>) {
+pub(super) fn at_last_save(mut tree: Tree, saved: Project) -> (Editor, Option<NodeId>) {
     let unsaved = Some(tree.head).filter(|head| *head != tree.saved);
     tree.head = tree.saved;
     (Editor::new(saved, History::new(tree)), unsaved)

@@ -27,6 +27,11 @@ impl Places {
         Self { config: folder.join("config"), data: folder.join("data") }
     }
 
+    /// Whether `file` is one of Beatloom's own, such as a song of the demo.
+    pub fn holds(&self, file: &Path) -> bool {
+        file.starts_with(&self.data)
+    }
+
     pub fn preferences(&self) -> PathBuf {
         self.config.join("preferences.json")
     }
@@ -38,6 +43,11 @@ impl Places {
     /// Holds a folder with a journal for each project that has no folder of its own.
     pub fn recovery(&self) -> PathBuf {
         self.data.join("recovery")
+    }
+
+    /// Holds a folder with the history of each chart file that has been opened.
+    pub fn chart_histories(&self) -> PathBuf {
+        self.data.join("charts")
     }
 
     /// Copies of the charts that exports from an untitled project have replaced.

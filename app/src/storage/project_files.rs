@@ -2,33 +2,21 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use beatloom_formats::files::copy_atomically;
 use beatloom_formats::model::Project;
 use beatloom_formats::pdje::{self, Fingerprint, PRIVATE_FOLDER};
 
 use super::whereabouts::{FolderTracker, Whereabouts, relocation};
+use super::working_files::{Finding, SETTLING_TIME, SaveRemarks, WorkingFiles};
 use crate::Failure;
-use crate::editor::{NodeId, OutsideChange, Relocation};
+use crate::editor::{Node, NodeId, OutsideChange, Relocation};
 use crate::jobs::guarded;
-
-/// Git and text editors remove a file and then write it. This is long enough for both halves.
-const SETTLING_TIME: Duration = Duration::from_millis(100);
 
 /// Working files that cannot be read.
 struct Damage {
     cause: String,
     fingerprint: Fingerprint,
-}
-
-pub(super) enum Finding {
-    /// A save that reported a failure did reach the files.
-    SaveLanded(NodeId),
-    Changed {
-        difference: OutsideChange,
-        vanished: Vec<String>,
-    },
 }
 
 pub(super) struct ProjectFiles {
@@ -39,7 +27,6 @@ pub(super) struct ProjectFiles {
     fingerprint: Fingerprint,
     damage: Option<Damage>,
     is_gone: bool,
-    /// Whether an outside change has been found and not taken in yet.
     awaits_answer: bool,
     /// What the last save was to write, if it failed.
     attempted: Option<(Project, NodeId)>,
@@ -51,7 +38,7 @@ impl ProjectFiles {
     pub fn new(folder: &Path, fingerprint: Fingerprint, saved: Project) -> Self {
         Self {
             folder: folder.to_owned(),
-            tracker: FolderTracker::new(folder),
+            tracker: FolderTracker::new(folder, |other| pdje::project_folder(other).is_some()),
             saved,
             fingerprint,
             damage: None,
@@ -73,39 +60,43 @@ impl ProjectFiles {
     pub fn holding(self, lock: Option<File>) -> Self {
         Self { _lock: lock, ..self }
     }
+}
 
-    pub fn folder(&self) -> &Path {
+impl WorkingFiles for ProjectFiles {
+    fn private_folder(&self) -> Option<PathBuf> {
+        Some(self.folder.join(PRIVATE_FOLDER))
+    }
+
+    fn folder(&self) -> &Path {
         &self.folder
     }
 
-    pub fn saved(&self) -> &Project {
+    fn saved(&self) -> &Project {
         &self.saved
     }
 
-    pub fn is_gone(&self) -> bool {
+    fn is_gone(&self) -> bool {
         self.is_gone
     }
 
-    pub fn awaits_answer(&self) -> bool {
+    fn awaits_answer(&self) -> bool {
         self.awaits_answer
     }
 
-    /// Why the files cannot be read.
-    pub fn damage(&self) -> Option<&str> {
+    fn damage(&self) -> Option<&str> {
         self.damage.as_ref().map(|damage| damage.cause.as_str())
     }
 
-    pub fn took_outside_change(&mut self, saved: Project) {
+    fn took_outside_change(&mut self, saved: Project, _: &Node) {
         self.saved = saved;
         self.awaits_answer = false;
     }
 
-    pub fn relocate(&mut self, relocation: &Relocation) {
+    fn relocate(&mut self, relocation: &Relocation) {
         pdje::relink(&mut self.saved, |path| relocation.new_path(path));
     }
 
-    /// Goes after the folder if it has moved, and says what did.
-    pub fn follow(&mut self) -> Option<Relocation> {
+    fn follow(&mut self) -> Option<Relocation> {
         let whereabouts = self.tracker.look(&self.folder);
         self.is_gone = matches!(whereabouts, Whereabouts::Gone);
         let Whereabouts::MovedTo(folder) = whereabouts else { return None };
@@ -115,8 +106,7 @@ impl ProjectFiles {
         Some(moved)
     }
 
-    /// Reads the files if they have changed.
-    pub fn look(&mut self) -> Option<Finding> {
+    fn look(&mut self) -> Option<Finding> {
         if self.is_gone || self.awaits_answer {
             return None;
         }
@@ -148,8 +138,7 @@ impl ProjectFiles {
         self.awaits_answer.then_some(Finding::Changed { difference, vanished })
     }
 
-    /// Writes `project`, which is what `node` holds. Files that cannot be read are first copied aside.
-    pub fn save(&mut self, project: Project, node: NodeId) -> Result<(), Failure> {
+    fn save(&mut self, project: Project, step: &Node) -> Result<SaveRemarks, Failure> {
         if let Some(damage) = &self.damage {
             let name = format!("replaced-{}", jiff::Timestamp::now().as_millisecond());
             let aside = self.folder.join(PRIVATE_FOLDER).join(name);
@@ -158,13 +147,13 @@ impl ProjectFiles {
             }
         }
         if let Err(failure) = guarded(|| Ok(pdje::save(&project, &self.folder)?)) {
-            self.attempted = Some((project, node));
+            self.attempted = Some((project, step.id));
             return Err(failure);
         }
         self.saved = project;
         self.fingerprint = Fingerprint::of(&self.folder);
         self.damage = None;
         self.attempted = None;
-        Ok(())
+        Ok(SaveRemarks::default())
     }
 }

@@ -10,8 +10,9 @@ use std::time::{Duration, Instant};
 use beatloom_formats::model::Project;
 use beatloom_formats::pdje;
 
+use super::ExportMemory;
 use super::history_writer::HistoryWriter;
-use super::project_files::{Finding, ProjectFiles};
+use super::working_files::{Document, Finding, SaveRemarks, WorkingFiles};
 use crate::Failure;
 use crate::editor::{NodeId, OutsideChange, Record, Relocation};
 use crate::jobs::{Wake, guarded};
@@ -31,6 +32,8 @@ pub struct Health {
 #[derive(Debug)]
 pub enum StoreEvent {
     Saved(NodeId),
+    /// Comes before the [`Saved`](Self::Saved) that it is about.
+    SaveRemarks(SaveRemarks),
     /// The files are written, but something after that failed.
     SavedWithFault(NodeId, Failure),
     SaveFailed(Failure),
@@ -52,6 +55,8 @@ pub enum StoreEvent {
         relocation: Relocation,
     },
     Health(Health),
+    /// The document has other files now, or is in another place.
+    Document(Document),
 }
 
 struct Save {
@@ -67,6 +72,8 @@ enum StoreCommand {
     FollowedMove,
     NothingUnsaved,
     Relink(Relocation),
+    KeepTwinInStep(bool),
+    RememberExports(Box<ExportMemory>),
     /// Each side speaks by dropping its sender.
     Pause {
         caught_up: Sender<()>,
@@ -84,11 +91,16 @@ pub struct Store {
 }
 
 impl Store {
-    pub(super) fn start(history: HistoryWriter, files: Option<ProjectFiles>, wake: &Wake) -> Self {
+    pub(super) fn start(
+        history: HistoryWriter,
+        files: Option<Box<dyn WorkingFiles>>,
+        wake: &Wake,
+    ) -> Self {
         let (commands, inbox) = mpsc::channel();
         let (outbox, events) = mpsc::channel();
         let worker = Worker {
             history,
+            document: files.as_ref().and_then(|files| files.document()),
             files,
             health: Health::default(),
             history_trouble: None,
@@ -134,6 +146,15 @@ impl Store {
 
     pub fn took_outside_change(&self, saved: Project) {
         self.send(StoreCommand::TookOutsideChange(Box::new(saved)));
+    }
+
+    /// Whether saves also write the `.sm` beside a document's `.ssc`.
+    pub fn keep_twin_in_step(&self, keeps: bool) {
+        self.send(StoreCommand::KeepTwinInStep(keeps));
+    }
+
+    pub fn remember_exports(&self, exports: ExportMemory) {
+        self.send(StoreCommand::RememberExports(Box::new(exports)));
     }
 
     pub fn followed_move(&self) {
@@ -186,9 +207,10 @@ impl Drop for Store {
 
 struct Worker {
     history: HistoryWriter,
-    files: Option<ProjectFiles>,
-    /// As last told.
+    files: Option<Box<dyn WorkingFiles>>,
+    /// These two as last told.
     health: Health,
+    document: Option<Document>,
     /// Why the last write did not put the history in its place.
     history_trouble: Option<String>,
     /// What to say of a panic, until the next save succeeds.
@@ -240,8 +262,23 @@ impl Worker {
                 self.answer_save(|worker| worker.relink(&relocation))
             }
             StoreCommand::TookOutsideChange(saved) => {
+                // The files must not be said to hold a step that no journal has.
+                self.write_history();
+                let tree = self.history.tree();
+                if let Some((files, step)) = self.files.as_mut().zip(tree.nodes.get(&tree.saved)) {
+                    files.took_outside_change(*saved, step);
+                }
+            }
+            StoreCommand::KeepTwinInStep(keeps) => {
                 if let Some(files) = &mut self.files {
-                    files.took_outside_change(*saved);
+                    files.keep_twin_in_step(keeps);
+                }
+            }
+            StoreCommand::RememberExports(exports) => {
+                let files = self.files.as_ref().filter(|files| !files.is_gone());
+                if let Some(folder) = files.and_then(|files| files.private_folder()) {
+                    // Without it, the next export only asks where to go.
+                    let _ = exports.write(&folder);
                 }
             }
             StoreCommand::FollowedMove => {
@@ -298,9 +335,14 @@ impl Worker {
         let files = self.files.as_ref();
         let health = Health {
             history: self.panic.clone().or_else(|| self.history_trouble.clone()),
-            unreadable: files.and_then(ProjectFiles::damage).map(str::to_owned),
-            folder_is_gone: files.is_some_and(ProjectFiles::is_gone),
+            unreadable: files.and_then(|files| files.damage()).map(str::to_owned),
+            folder_is_gone: files.is_some_and(|files| files.is_gone()),
         };
+        let document = files.and_then(|files| files.document());
+        if let Some(document) = document.filter(|now| Some(now) != self.document.as_ref()) {
+            self.document = Some(document.clone());
+            self.emit(StoreEvent::Document(document));
+        }
         if health != self.health {
             self.health = health.clone();
             self.emit(StoreEvent::Health(health));
@@ -324,7 +366,7 @@ impl Worker {
     }
 
     fn watch(&mut self) {
-        match self.files.as_mut().and_then(ProjectFiles::look) {
+        match self.files.as_mut().and_then(|files| files.look()) {
             Some(Finding::Changed { difference, vanished }) => {
                 self.emit(StoreEvent::ChangedOutside { difference, vanished })
             }
@@ -366,15 +408,25 @@ impl Worker {
             let cause = "The files have just been changed outside Beatloom. Choose a version, then save again.";
             return StoreEvent::SaveFailed(Failure::new(cause));
         }
-        if let Some(cause) = files.damage().filter(|_| !over_unreadable) {
+        if let Some(cause) =
+            files.damage().filter(|_| !over_unreadable && files.would_replace_damage())
+        {
             return StoreEvent::SaveWouldReplace(cause.to_owned());
         }
         for relocation in &self.unanswered_moves {
             pdje::relink(&mut project, |path| relocation.new_path(path));
         }
+        let Some(step) = self.history.tree().nodes.get(&node).cloned() else {
+            return StoreEvent::SaveFailed(Failure::new("That step is no longer in the history"));
+        };
         self.history.begin_save(node);
-        let answer = match files.save(project, node) {
-            Ok(()) => StoreEvent::Saved(node),
+        let answer = match files.save(project, &step) {
+            Ok(remarks) => {
+                if remarks != SaveRemarks::default() {
+                    self.emit(StoreEvent::SaveRemarks(remarks));
+                }
+                StoreEvent::Saved(node)
+            }
             Err(failure) => match files.look() {
                 Some(Finding::SaveLanded(_)) => StoreEvent::SavedWithFault(node, failure),
                 Some(Finding::Changed { difference, vanished }) => {

@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use beatloom_formats::files::FileId;
-use beatloom_formats::pdje;
 
 use crate::editor::Relocation;
 
@@ -19,11 +18,13 @@ pub(super) struct FolderTracker {
     id: Option<FileId>,
     /// Linux can say where an open folder is now. Holding it also keeps its id from being reused.
     handle: Option<File>,
+    /// Whether another folder under the old name can stand in for it.
+    can_stand_in: fn(&Path) -> bool,
 }
 
 impl FolderTracker {
-    pub fn new(folder: &Path) -> Self {
-        Self { id: FileId::of(folder), handle: File::open(folder).ok() }
+    pub fn new(folder: &Path, can_stand_in: fn(&Path) -> bool) -> Self {
+        Self { id: FileId::of(folder), handle: File::open(folder).ok(), can_stand_in }
     }
 
     /// What has become of the folder that was at `known`.
@@ -32,8 +33,8 @@ impl FolderTracker {
             return Whereabouts::InPlace;
         }
         // A project that is put back under the old name, or a disk that is, is the one meant.
-        if pdje::project_folder(known).is_some() {
-            *self = Self::new(known);
+        if (self.can_stand_in)(known) {
+            *self = Self::new(known, self.can_stand_in);
             return Whereabouts::InPlace;
         }
         let siblings = known.parent().and_then(|parent| fs::read_dir(parent).ok());

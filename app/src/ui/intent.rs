@@ -14,8 +14,11 @@ use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::{NodeId, Op, Place, Position, Relocation, Steps};
 use crate::jobs::Progress;
-use crate::session::{Audition, Compared, Preferences, Sequencer, Services, SuggestOptions};
-use crate::storage::{self, Opened};
+use crate::session::{
+    Audition, Compared, FinishedExport, Preferences, Sequencer, Services, SuggestOptions,
+};
+use crate::shipping::{OldPackIni, PackSync};
+use crate::storage::{self, BatchChange, ChangedSong, ExportRequest, Opened};
 
 type Work = dyn FnOnce(&Progress) -> Result<Vec<Intent>, Failure> + Send;
 
@@ -47,16 +50,20 @@ pub struct RunningTask<'a> {
 pub enum Intent {
     Command(Command),
     Session(SessionIntent),
+    Pack(PackIntent),
+    /// A project, a chart file, a song folder or a pack takes the place of what is open.
     Open(PathBuf),
     /// Files from a drop or a dialog, of any kind, and the lane and beat for a song among them.
     Bring(Vec<PathBuf>, Option<(usize, Beat)>),
+    BringFor(Vec<PathBuf>, Purpose),
     /// Songs, folders, charts or playlists that go into the set.
     BringToSet(Vec<PathBuf>, Spot),
     /// Asks for those files.
     ChooseForSet(Spot),
     /// Analyses the songs that have not been, and then goes on.
     WhenAnalysed(Box<Intent>),
-    /// Saves in a new folder, and then goes on with the departure if there is one.
+    AskWhereToSave(SaveTarget),
+    /// Saves as a new chart file or project, and then goes on with the departure if there is one.
     SaveAs(PathBuf, Option<Departure>),
     SavedAs(Box<Opened>),
     /// Leaves the open project for another, or for the start screen, asking first if it is unsaved.
@@ -79,6 +86,42 @@ pub enum Intent {
     Audition(Option<Audition>),
     /// A line for the status bar.
     Say(String),
+}
+
+/// What files are brought for, which decides what becomes of a chart or a pack among them.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Any,
+    Import,
+    Songs,
+}
+
+/// What Save As proposes.
+#[derive(Clone, Copy)]
+pub enum SaveTarget {
+    Suitable,
+    Project,
+    /// Beside the open `.sm`.
+    Ssc,
+}
+
+pub enum PackIntent {
+    Scan,
+    /// With a `mark`, `Pack.ini` gets that once every file is changed.
+    Change {
+        files: Vec<PathBuf>,
+        change: BatchChange,
+        mark: Option<PackSync>,
+    },
+    /// Songs have been written. It has what Undo needs, unless it was an undo.
+    Changed(Option<PackChange>),
+    Undo,
+}
+
+pub struct PackChange {
+    pub label: String,
+    pub songs: Vec<ChangedSong>,
+    pub pack_ini: Option<OldPackIni>,
 }
 
 /// What a dialog may look at.
@@ -120,6 +163,8 @@ impl Services {
 
 pub enum Departure {
     To(Box<Opened>),
+    /// The table of the pack in this folder.
+    Pack(PathBuf),
     StartScreen,
     Quit,
 }
@@ -138,8 +183,10 @@ pub enum SessionIntent {
     Amend(Op),
     /// The tempo that has been tapped so far. It becomes a step when the tapping ends.
     Tap(Op),
-    RememberAudioExport(Box<crate::shipping::AudioOptions>),
-    RememberChartExport(crate::session::ChartExport),
+    RememberExport(Box<ExportRequest>),
+    Exported(Box<FinishedExport>),
+    KeepTwinInStep(bool),
+    DismissRemarks,
     /// Drops what the gesture has done so far.
     TakeBack,
     /// Plays this much of the timeline.
@@ -169,6 +216,11 @@ pub enum SessionIntent {
 pub enum HistoryIntent {
     /// Goes to a step, and shows where it changed something.
     GoTo(NodeId),
+    /// Goes to the user's `own` step, and makes another program's change there too.
+    Combine {
+        own: NodeId,
+        theirs: Steps,
+    },
     /// Goes there and leaves the view alone, as a slider does.
     Scrub(NodeId),
     Name(NodeId, String),

@@ -79,6 +79,8 @@ impl Problem {
     pub const BEAT_CLASH: &str = "beat-clash";
     /// A song of a set that has its chart's stops or warps as tempos of its grid.
     pub const TRICKS_IN_GRID: &str = "tricks-in-grid";
+    /// A note inside a long note on its rail.
+    pub const OVERLAPPING_NOTES: &str = "overlapping-notes";
     const TIMELINE_LIMIT: &str = "timeline-limit";
 
     fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
@@ -188,6 +190,7 @@ const RULES: &[Rule] = &[
     songs::missing_song,
     songs::stale_load_bpm,
     songs::missing_audio,
+    songs::missing_pictures,
     songs::no_grid,
     songs::long_names,
     patterns::missing_pattern,

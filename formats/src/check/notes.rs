@@ -26,7 +26,7 @@ pub(super) fn collisions(subject: &Subject<'_>, found: &mut Vec<Problem>) {
                 "The note overlaps the long note from beat {} on rail {rail}; move one",
                 held.start
             );
-            found.push(Problem::warning("overlapping-notes", id, message));
+            found.push(Problem::warning(Problem::OVERLAPPING_NOTES, id, message));
         }
         *latest = span;
         if span.last() > held.last() {

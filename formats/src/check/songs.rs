@@ -59,6 +59,16 @@ pub(super) fn missing_audio(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     }
 }
 
+pub(super) fn missing_pictures(subject: &Subject<'_>, found: &mut Vec<Problem>) {
+    let info = subject.project.song_info();
+    for (what, picture) in [("banner", &info.banner), ("background", &info.background)] {
+        if let Some(picture) = picture.as_ref().filter(|picture| !picture.path.is_file()) {
+            let message = format!("The {what} {} was not found; choose another", picture.name);
+            found.push(Problem::warning("missing-picture", Id::SETTINGS, message));
+        }
+    }
+}
+
 pub(super) fn no_grid(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     for (id, song) in subject.project.songs().filter(|(_, song)| song.grid.is_empty()) {
         let loaded_as =

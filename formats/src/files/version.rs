@@ -55,6 +55,11 @@ impl FileVersions {
         }
     }
 
+    /// Whether no file is watched.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Forgets the files for which `keep` is false.
     pub fn retain(&mut self, keep: impl Fn(&Path) -> bool) {
         self.0.retain(|path, _| keep(path));

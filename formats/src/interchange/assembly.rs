@@ -16,6 +16,13 @@ pub(super) type Steps = Vec<(Beat, Bpm)>;
 /// A clip's edge lands on the simplest fraction within a tenth of a frame.
 const EDGE_TOLERANCE: Seconds = Seconds(2e-6);
 
+/// Whether `chart` has this name of its file's. An import numbers charts that would have one name.
+pub(super) fn is_named_after(chart: &Chart, name: &str) -> bool {
+    let number = chart.name.strip_prefix(name).and_then(|rest| rest.strip_prefix(' '));
+    let is_numbered = number.is_some_and(|number| number.parse::<u32>().is_ok());
+    chart.name == name || (is_numbered && chart.source.is_some() && !chart.named_by_user)
+}
+
 /// Audio that plays at its own speed.
 pub(super) struct Recording {
     pub name: SongName,
@@ -34,6 +41,8 @@ pub(super) struct Assembly<'a> {
     pub settings: Settings,
     pub master: TempoMap,
     pub warnings: Vec<String>,
+    /// The bars in front of a chart are at least this long.
+    pub least_lead_in: Beat,
     losses: BTreeMap<&'static str, usize>,
     decks: i32,
 }
@@ -50,6 +59,7 @@ impl<'a> Assembly<'a> {
             settings,
             master,
             warnings: Vec::new(),
+            least_lead_in: Beat::ZERO,
             losses: BTreeMap::new(),
             decks: 0,
         }

@@ -78,7 +78,14 @@ impl<'a> Delivery<'a> {
             preview_shift: Seconds(0.0),
         };
         let arrangement = Arrangement::of(project);
-        match untouched_song(project, options.audio_length).filter(|_| !options.rendered) {
+        let original = if options.in_place {
+            arrangement.lone_song()
+        } else if options.rendered {
+            None
+        } else {
+            untouched_song(project, options.audio_length)
+        };
+        match original {
             Some(lone) => delivery.take_original(&lone, family, target, options, out),
             None if target.has_audio => delivery.take_rendered(&arrangement, target, options, out),
             None => {

@@ -5,8 +5,10 @@ mod assembly;
 mod assets;
 mod delivery;
 mod detach;
+pub mod document;
 mod jokosher;
 pub mod library;
+mod listing;
 mod midi;
 mod osu;
 mod stepmania;
@@ -21,7 +23,7 @@ pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 
 pub use delivery::{allow_for_found_audio, untouched_song};
 pub use detach::{LeftBehind, detach};
-pub use osu::write_archive;
+pub use osu::{write_archive, write_archive_with_progress};
 pub use stepmania::shift_kept_tags;
 
 use self::assembly::Assembly;
@@ -62,6 +64,11 @@ impl Format {
         matches!(self, Self::Sm | Self::Ssc | Self::Osu | Self::Osz)
     }
 
+    /// Whether it lies in a song's folder, where it can be edited as a [`document`].
+    pub fn is_a_chart_file(self) -> bool {
+        matches!(self, Self::Sm | Self::Ssc | Self::Osu)
+    }
+
     /// For the user.
     pub fn name(self) -> &'static str {
         match self {
@@ -99,7 +106,10 @@ impl Format {
 
     /// By the file's first bytes, and by its name only if those say nothing.
     pub fn of_content(path: &Path) -> Option<Self> {
-        let head = head_of(path)?;
+        Self::of_head(&head_of(path)?, path)
+    }
+
+    fn of_head(head: &[u8], path: &Path) -> Option<Self> {
         if head.starts_with(b"MThd") || head.get(8..12) == Some(b"RMID") {
             return Some(Self::Midi);
         }
@@ -109,7 +119,7 @@ impl Format {
         if head.starts_with(&[0x1F, 0x8B]) {
             return Some(Self::Jokosher);
         }
-        let text = ascii_head(&head);
+        let text = ascii_head(head);
         match text.chars().next() {
             Some('o' | '[' | '/') if text.contains("osu file format") => Some(Self::Osu),
             Some('<') if text.contains("<jokosherproject") => Some(Self::Jokosher),
@@ -219,6 +229,8 @@ pub struct Exported {
     pub is_archive: bool,
     /// What the format cannot hold.
     pub warnings: Vec<String>,
+    /// Why each chart that is left out cannot be written.
+    refused_charts: Vec<String>,
 }
 
 /// Where an export goes, and what it may count on.
@@ -254,6 +266,8 @@ pub struct ExportOptions<'a> {
     pub vorbis: bool,
     pub audio_length: Option<AudioLength<'a>>,
     pub audio_delays: Option<AudioDelays<'a>>,
+    /// Whether the song's own files are written, which always go with its own audio.
+    in_place: bool,
 }
 
 /// The first chart as the format that the target's name asks for, over the rendered mix.
@@ -283,6 +297,7 @@ pub fn export_chart(
     let bytes = match Format::of_name(target.path) {
         Some(format @ (Format::Sm | Format::Ssc)) => {
             stepmania::export(chart, format == Format::Ssc, target, options, &mut out)
+                .map(String::into_bytes)
         }
         Some(Format::Osu) => osu::export(chart, target, options, &mut out),
         Some(Format::Osz) => {

@@ -79,7 +79,11 @@ impl Assembly<'_> {
         earliest: Seconds,
     ) -> Result<Stage, Error> {
         let audio_start = audio.map_or(0.0, |audio| audio.delay.0);
-        let laid = Timing::lay_out(timings, Seconds(earliest.0.min(audio_start)));
+        let lead_in_start = timings.first().map_or(0.0, |first| {
+            first.start.0 - self.least_lead_in.as_f64() * first.first_bpm().beat_length().0
+        });
+        let laid =
+            Timing::lay_out(timings, Seconds(earliest.0.min(audio_start).min(lead_in_start)));
         let laid = laid.map_err(|_| Error::limit(self.path, "24 hours for a timeline"))?;
         if self.options.tempo.is_none() {
             self.master = laid.timings[0].tempo();

@@ -119,7 +119,7 @@ impl SongInfo {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SourceFile {
-    /// A digest of the text, by which charts refer to it.
+    /// A digest of the name and the text, by which charts refer to it.
     pub key: String,
     /// Its file name.
     pub name: String,
@@ -131,6 +131,8 @@ pub struct SourceFile {
 impl SourceFile {
     pub(crate) fn new(name: String, text: String) -> Self {
         use md5::{Digest, Md5};
-        Self { key: format!("{:x}", Md5::digest(&text)), name, text, unknown: UnknownKeys::new() }
+        let digest =
+            Md5::new().chain_update(&name).chain_update([0]).chain_update(&text).finalize();
+        Self { key: format!("{digest:x}"), name, text, unknown: UnknownKeys::new() }
     }
 }

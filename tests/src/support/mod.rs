@@ -2,6 +2,7 @@
 
 pub mod random;
 pub mod simfiles;
+pub mod songs;
 
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};

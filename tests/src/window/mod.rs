@@ -1,6 +1,7 @@
 //! The real app, driven as a user would drive it.
 
 mod charting;
+mod documents;
 mod exchange;
 mod field;
 mod from_pdje;

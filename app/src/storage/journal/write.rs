@@ -82,7 +82,7 @@ enum Backlog {
 
 pub(crate) struct Journal {
     folder: PathBuf,
-    /// The project that `folder` is in. A journal in the recovery folder has none.
+    /// The project that `folder` is in. A journal in the user's data folder has none.
     project: Option<PathBuf>,
     connection: Option<Connection>,
     lock: Option<File>,
@@ -134,8 +134,11 @@ impl Journal {
         self.backlog = Backlog::WholeTree;
     }
 
-    /// Follows its project to another folder.
+    /// Follows its project to another folder, if it lies in one.
     pub fn moved_to(&mut self, project: &Path) {
+        if self.project.is_none() {
+            return;
+        }
         self.folder = project.join(PRIVATE_FOLDER);
         self.project = Some(project.to_owned());
         let untouched = Stamp::of(&self.folder) == self.stamp;

@@ -1,5 +1,7 @@
 //! The commands of the File and Help menus.
 
+use std::path::Path;
+
 use beatloom_formats::model::{Bpm, Project};
 
 use super::App;
@@ -7,9 +9,9 @@ use crate::demo;
 use crate::ui::commands::{AppCommand, FileCommand};
 use crate::ui::dialogs::{
     AudioSettingsDialog, CommandPalette, DatabaseBrowser, ExportAudio, ExportChart, KeySheet,
-    LocateAudio, LogView, PathDialog, PushDialog, Question,
+    LocateAudio, LogView, PathDialog, PushDialog, Question, start_export,
 };
-use crate::ui::intent::{Departure, Intent, TaskKind};
+use crate::ui::intent::{Departure, Intent, Purpose, SaveTarget, TaskKind};
 use crate::ui::widgets::Pick;
 
 const SCALES: [f32; 8] = [0.75, 0.9, 1.0, 1.15, 1.25, 1.5, 1.75, 2.0];
@@ -32,7 +34,8 @@ pub(super) fn stepped<T: Copy + PartialOrd>(list: &[T], current: T, by: i8) -> T
 impl App {
     pub(super) fn run_app(&mut self, command: AppCommand) {
         let services = self.services.clone();
-        let folder = self.suggested_folder().join("");
+        let last = self.preferences.recent.first().and_then(|recent| recent.parent());
+        let folder = last.map_or_else(|| self.suggested_folder(), Path::to_owned).join("");
         let intent = match command {
             AppCommand::New => Intent::task("Starting a project", TaskKind::Blocking, move |_| {
                 Ok(vec![services.switch_to(
@@ -48,24 +51,27 @@ impl App {
             }),
             AppCommand::Open => Intent::show(PathDialog::new(
                 "Open",
-                "Choose a project's folder.",
+                "Choose a chart file, or the folder of a song, a pack or a project.",
                 "Open",
-                Pick::Folder,
+                Pick::FileOrFolder,
                 Some(&folder),
-                |paths| Some(Intent::Bring(paths, None)),
+                |paths| match &paths[..] {
+                    [path] => Some(Intent::Open(path.clone())),
+                    _ => Some(Intent::Bring(paths, None)),
+                },
             )),
             AppCommand::AddSongs => {
                 let pick = Pick::Files(crate::extensions::AUDIO);
                 let text = "Choose songs, or type the path of a folder of them.";
                 Intent::show(PathDialog::new("Add songs", text, "Add", pick, None, |paths| {
-                    Some(Intent::Bring(paths, None))
+                    Some(Intent::BringFor(paths, Purpose::Songs))
                 }))
             }
             AppCommand::Import => {
                 let text = "Choose a StepMania, osu!mania, MIDI, anchor, Jokosher, M3U, rekordbox or Traktor file.";
                 let pick = Pick::Files(&crate::extensions::IMPORTED);
                 Intent::show(PathDialog::new("Import", text, "Read", pick, None, |paths| {
-                    Some(Intent::Bring(paths, None))
+                    Some(Intent::BringFor(paths, Purpose::Import))
                 }))
             }
             AppCommand::Database => {
@@ -95,7 +101,7 @@ impl App {
         };
         let intent = match command {
             FileCommand::Save => return self.save(None),
-            FileCommand::SaveAs => return self.ask_where_to_save(None),
+            FileCommand::SaveAs => return self.ask_where_to_save(SaveTarget::Suitable, None),
             FileCommand::LocateAudio => Intent::show(LocateAudio::default()),
             FileCommand::Collect => return self.collect_files(),
             FileCommand::ExportAudio => Intent::show(ExportAudio::new(
@@ -111,6 +117,20 @@ impl App {
             FileCommand::Push => {
                 Intent::show(PushDialog::new(session, self.preferences.root.as_deref()))
             }
+            FileCommand::RepeatExport => {
+                if let Some(request) = session.exports.last() {
+                    self.out.0.extend(start_export(request, true, session, &self.services));
+                }
+                return;
+            }
+            FileCommand::KeepTwinInStep => {
+                let keeps =
+                    session.document.as_ref().and_then(|document| document.keeps_twin_in_step);
+                return self.keep_twin_in_step(keeps != Some(true));
+            }
+            FileCommand::ShowPack => return self.leave_for_pack(),
+            FileCommand::NextSong(by) => return self.step_through_pack(by.into()),
+            FileCommand::Close if self.pack.is_some() => return self.leave_for_pack(),
             FileCommand::Close => Intent::Leave(Departure::StartScreen),
         };
         self.out.send(intent);

@@ -15,11 +15,12 @@ use crate::jobs::Progress;
 use crate::session::{Services, Workspace};
 use crate::shipping::{is_chart, sources_at};
 use crate::songs::{FoundSong, audio_files, read_songs};
+use crate::storage::PathKind;
 use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::dialogs::{
     DatabaseBrowser, ImportDialog, Joining, PathDialog, PlaylistDialog, Question,
 };
-use crate::ui::intent::{Intent, TaskKind};
+use crate::ui::intent::{Intent, Purpose, TaskKind};
 use crate::ui::widgets::Pick;
 
 fn is_project(path: &Path) -> bool {
@@ -67,14 +68,38 @@ impl App {
             Ok(vec![joining.task(services)])
         }));
     }
-    pub(super) fn bring(&mut self, paths: Vec<PathBuf>, target: Option<(usize, Beat)>) {
+    pub(super) fn bring(
+        &mut self,
+        paths: Vec<PathBuf>,
+        target: Option<(usize, Beat)>,
+        purpose: Purpose,
+    ) {
         let services = self.services.clone();
         let has_project = self.open.is_some();
+        // A chart that is dropped on a project may be meant for it. No other work takes one in unasked.
+        let opens_charts = self.open.as_ref().is_none_or(|open| {
+            let is_blank =
+                open.session.home().is_none() && ops::is_blank(open.session.editor.project());
+            is_blank || (purpose == Purpose::Any && open.session.document.is_some())
+        });
         // The field has no deck to drop a song on.
         let needs_a_song = self.open.as_ref().is_some_and(|open| {
             open.session.is_charting() && open.session.editor.arrangement().clips.is_empty()
         });
         self.out.send(Intent::task("Reading files", TaskKind::ForProject, move |progress| {
+            let mut paths = paths;
+            if let [path] = &mut paths[..]
+                && purpose != Purpose::Songs
+            {
+                match PathKind::of(path) {
+                    PathKind::Chart(_) if !opens_charts && path.is_file() => {}
+                    PathKind::Chart(file) if !opens_charts => *path = file,
+                    PathKind::Chart(_) | PathKind::Pack => {
+                        return Ok(vec![Intent::Open(path.clone())]);
+                    }
+                    PathKind::Project | PathKind::Other => {}
+                }
+            }
             if let Some(intent) = other_than_songs(&paths, has_project, &services)? {
                 return Ok(vec![intent]);
             }

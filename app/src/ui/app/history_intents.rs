@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use super::App;
-use crate::editor::NodeId;
+use crate::editor::{NodeId, ops};
 use crate::session::Comparison;
 use crate::ui::commands::{Landmark, Tab};
 use crate::ui::intent::{HistoryIntent, SessionIntent};
@@ -15,6 +15,10 @@ impl App {
         let editor = &mut session.editor;
         match intent {
             HistoryIntent::GoTo(node) => self.go_to(node, true),
+            HistoryIntent::Combine { own, theirs } => {
+                editor.go_to(own);
+                self.out.send(ops::take_steps(editor, theirs, "the change from outside"));
+            }
             HistoryIntent::Scrub(node) => self.go_to(node, false),
             HistoryIntent::Name(node, name) => editor.history_mut().rename(node, &name),
             HistoryIntent::Prune(_) if self.saves_running > 0 => {

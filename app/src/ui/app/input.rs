@@ -71,7 +71,7 @@ impl App {
         }
     }
 
-    fn is_modal(&self) -> bool {
+    pub(super) fn is_modal(&self) -> bool {
         !self.dialogs.is_empty() || self.tasks.blocking().is_some()
     }
 
@@ -87,6 +87,9 @@ impl App {
         let suggests = self.open.as_ref().is_some_and(|open| open.session.suggestion.is_some());
         let command =
             command.filter(|command| suggests || *command != Command::Chart(ChartCommand::Accept));
+        // A pack's table has keys of its own.
+        let shows_pack = self.open.is_none() && self.pack.is_some();
+        let command = command.filter(|command| !shows_pack || command.lacks(None).is_none());
         if let Some(command) = command.filter(|_| !is_rail_key(event)) {
             self.send_after_typing(command.into());
             self.carry_out();

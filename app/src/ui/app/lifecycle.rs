@@ -1,59 +1,96 @@
-//! Opening, saving and leaving projects.
+//! Opening and leaving projects, chart files and packs.
 
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 
-use beatloom_formats::model::Project;
+use beatloom_formats::files::resolved;
 use beatloom_formats::pdje;
 use egui::ViewportCommand;
 
 use super::App;
 use crate::Failure;
-use crate::editor::ops::counted;
-use crate::editor::{NodeId, Relocation};
+use crate::editor::{NodeId, Steps};
 use crate::session::{Session, Workspace};
-use crate::storage::{self, Health, Opened, Store};
-use crate::ui::dialogs::{PathDialog, Question, Unsaved};
+use crate::storage::{self, Opened, PathKind, Store};
+use crate::ui::dialogs::{Question, Unsaved};
 use crate::ui::intent::{Departure, HistoryIntent, Intent, TaskKind};
 use crate::ui::panels::StartScreen;
-use crate::ui::widgets::Pick;
 use crate::ui::workspace::OpenProject;
 
-fn save_dialog(start: &Path, departure: Option<Departure>) -> Intent {
-    Intent::show(PathDialog::new(
-        "Save as",
-        "A project is a folder. Name a new or empty one.",
-        "Save",
-        Pick::New,
-        Some(start),
-        move |paths| paths.into_iter().next().map(|path| Intent::SaveAs(path, departure)),
-    ))
+/// The stores that are still writing their last steps.
+pub(super) struct Closing(Vec<JoinHandle<()>>);
+
+impl Closing {
+    pub fn wait(self) {
+        for store in self.0 {
+            let _ = store.join();
+        }
+    }
+}
+
+/// Goes to `opened`, after a question if its files cannot be read.
+fn go_to(mut opened: Opened) -> Intent {
+    let unreadable = opened.unreadable.take();
+    let (title, what) = match opened.document {
+        Some(_) => ("The chart file cannot be read", "chart"),
+        None => ("The project's files cannot be read", "project"),
+    };
+    let go = Intent::Leave(Departure::To(Box::new(opened)));
+    let Some(cause) = unreadable else { return go };
+    let offer = format!(
+        "Its history is whole, and has the {what} as it was last saved. The file stays as it is until you agree to replace it."
+    );
+    Intent::show(
+        Question::new(title, format!("{cause}\n\n{offer}"))
+            .answer("Open from history", go)
+            .or("Cancel"),
+    )
 }
 
 impl App {
-    /// The open project is left only once the other has opened.
+    pub(super) fn take_closing(&mut self) -> Closing {
+        Closing(std::mem::take(&mut self.closing))
+    }
+
+    /// What is open is left only once the other has opened. A song or another program's file is
+    /// brought in.
     pub(super) fn open(&mut self, path: PathBuf) {
         let services = self.services.clone();
-        let closing = std::mem::take(&mut self.closing);
-        let current = self.open.as_ref().and_then(|open| open.session.folder.clone());
+        let closing = self.take_closing();
+        let session = self.open.as_ref().map(|open| &open.session);
+        let mut current = Vec::from_iter(session.and_then(|session| session.folder.clone()));
+        if let Some(document) = session.and_then(|session| session.document.as_ref()) {
+            current.clone_from(&document.files);
+        }
         self.out.send(Intent::task("Opening", TaskKind::Blocking, move |progress| {
-            closing.into_iter().for_each(|closing| _ = closing.join());
-            let real = |folder: PathBuf| folder.canonicalize().ok();
-            if pdje::project_folder(&path)
-                .and_then(real)
-                .is_some_and(|folder| current.and_then(real) == Some(folder))
-            {
-                return Ok(vec![Intent::Say("That project is open already".to_owned())]);
-            }
-            let mut opened = storage::open(&path, &services.places, &services.wake)?;
+            closing.wait();
+            let is_open = |path: &Path| current.iter().any(|own| resolved(own) == resolved(path));
+            let opened = match PathKind::of(&path) {
+                PathKind::Project
+                    if is_open(&pdje::project_folder(&path).unwrap_or(path.clone())) =>
+                {
+                    return Ok(vec![Intent::Say("That project is open already".to_owned())]);
+                }
+                PathKind::Chart(file) if is_open(&file) => {
+                    return Ok(vec![Intent::Say("That song is open already".to_owned())]);
+                }
+                PathKind::Project => storage::open(&path, &services.places, &services.wake)?,
+                PathKind::Chart(file) => storage::open_document(
+                    &file,
+                    &services.places,
+                    &services.cache,
+                    &services.wake,
+                )?,
+                PathKind::Pack => return Ok(vec![Intent::Leave(Departure::Pack(resolved(&path)))]),
+                PathKind::Other => {
+                    std::fs::metadata(&path).map_err(beatloom_formats::Error::io(&path))?;
+                    return Ok(vec![Intent::Bring(vec![path], None)]);
+                }
+            };
             if progress.is_cancelled() {
                 return Err(Failure::new("cancelled"));
             }
-            let unreadable = opened.unreadable.take();
-            let go = Intent::Leave(Departure::To(Box::new(opened)));
-            let Some(cause) = unreadable else { return Ok(vec![go]) };
-            let offer = "Its history is whole, and has the project as it was last saved. The file stays as it is until you agree to replace it.";
-            let question = Question::new("The project's files cannot be read", format!("{cause}\n\n{offer}"));
-            Ok(vec![Intent::show(question.answer("Open from history", go).or("Cancel"))])
+            Ok(vec![go_to(opened)])
         }));
     }
 
@@ -89,7 +126,9 @@ impl App {
         self.after_save = None;
         self.dialogs.clear();
         self.player_is_lent = false;
+        let mut document = None;
         if let Some(OpenProject { mut session, .. }) = self.open.take() {
+            document = session.document.take();
             session.editor.commit();
             session.record_steps();
             session.store.close();
@@ -97,12 +136,16 @@ impl App {
         }
         match departure {
             Departure::To(opened) => self.adopt(*opened),
+            Departure::Pack(folder) => {
+                self.show_pack(&folder, document.as_ref().map(|document| document.path.as_path()))
+            }
             Departure::StartScreen => {
+                self.pack = None;
                 // It lists what was just closed, so it waits for that to be written.
                 let (done, closed) = std::sync::mpsc::channel::<()>();
-                let closing = std::mem::take(&mut self.closing);
+                let closing = self.take_closing();
                 self.closing.push(std::thread::spawn(move || {
-                    closing.into_iter().for_each(|closing| _ = closing.join());
+                    closing.wait();
                     drop(done);
                 }));
                 self.start = StartScreen::new(&self.services, &self.preferences, Some(closed));
@@ -115,25 +158,28 @@ impl App {
     }
 
     /// Lets go of a store without waiting for its last writes.
-    fn retire(&mut self, store: Store) {
+    pub(super) fn retire(&mut self, store: Store) {
         self.closing.retain(|closing| !closing.is_finished());
         self.closing.push(std::thread::spawn(move || drop(store)));
     }
 
     fn adopt(&mut self, opened: Opened) {
-        let Opened { editor, store, folder, copy_of, unsaved, vanished, notices, .. } = opened;
-        folder.iter().for_each(|folder| self.preferences.remember(folder));
-        if let Some((node, head)) =
-            unsaved.and_then(|node| editor.tree().nodes.get(&node)).zip(Some(editor.tree().head))
-        {
-            let text = format!(
-                "Beatloom stopped before this project was saved. The last edit was \"{}\". It stays in the history either way.",
-                node.label
-            );
-            let question = Question::new("Restore unsaved work?", text)
-                .answer("Restore", HistoryIntent::GoTo(node.id))
-                .answer("Open as saved", HistoryIntent::GoTo(head));
-            self.out.send(Intent::show(question));
+        let Opened { editor, store, folder, document, unsaved, vanished, notices, .. } = opened;
+        let mut session = Session::new(editor, store, folder);
+        session.document = document;
+        session.copy_of = opened.copy_of;
+        session.exports = opened.exports;
+        session.remarks.warnings = opened.remarks;
+        let left_in = session.home().and_then(|home| self.preferences.workspace_of(home));
+        let workspace = match left_in {
+            Some(workspace) => workspace,
+            None if session.document.is_some() => Workspace::Chart,
+            None => Workspace::suiting(session.editor.project()),
+        };
+        self.open = Some(OpenProject { session, views: Default::default() });
+        self.remember_what_is_open();
+        if let Some(unsaved) = unsaved {
+            self.offer_unsaved_work(unsaved);
         }
         if let Some(vanished) = vanished {
             self.ask_about_vanished(vanished);
@@ -141,128 +187,59 @@ impl App {
         if !notices.is_empty() {
             self.out.send(Intent::show(Question::report("About this project", notices)));
         }
-        let left_in = folder.as_deref().and_then(|folder| self.preferences.workspace_of(folder));
-        let workspace = left_in.unwrap_or_else(|| Workspace::suiting(editor.project()));
-        let mut session = Session::new(editor, store, folder);
-        session.copy_of = copy_of;
-        self.open = Some(OpenProject { session, views: Default::default() });
         self.switch_workspace(workspace);
+        if opened.was_changed {
+            self.tell_of_outside_change();
+        }
         self.look_for_pdje_steps();
         self.look_for_songs_in_roots();
     }
 
-    /// Saves, and then goes on with `departure` if there is one.
-    pub(super) fn save(&mut self, departure: Option<Departure>) {
-        self.start_save(Store::save, departure);
-    }
-
-    pub(super) fn start_save(
-        &mut self,
-        save: fn(&Store, Project, NodeId),
-        departure: Option<Departure>,
-    ) {
-        let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        if session.folder.is_none() {
-            return self.ask_where_to_save(departure);
-        }
-        session.editor.commit();
-        session.record_steps();
-        save(&session.store, session.editor.project().clone(), session.editor.tree().head);
-        self.saves_running += 1;
-        self.after_save = departure.or(self.after_save.take());
-    }
-
-    /// Notes that a save has been answered. Returns the departure that waited for it.
-    pub(super) fn end_save(&mut self) -> Option<Departure> {
-        self.saves_running = self.saves_running.saturating_sub(1);
-        self.after_save.take()
-    }
-
-    pub(super) fn collect_files(&mut self) {
+    /// Puts it first in the recent list. The pack is kept only for one of its own songs.
+    pub(super) fn remember_what_is_open(&mut self) {
         let Some(OpenProject { session, .. }) = &self.open else { return };
-        let Some(folder) = session.folder.clone() else { return };
-        let tree = session.editor.tree().clone();
-        self.out.send(Intent::task("Collecting", TaskKind::Blocking, move |progress| {
-            let collected = storage::collect(&tree, &folder, &mut |share| progress.report(share))?;
-            let lines = [format!(
-                "Copied into {}: {}",
-                folder.display(),
-                counted(collected.copied, "file")
-            )];
-            let missing =
-                collected.missing.iter().map(|file| format!("{} was not found", file.display()));
-            let report = Question::report("Collected", lines.into_iter().chain(missing).collect());
-            Ok(vec![Intent::Collected(collected.relocation), Intent::show(report)])
-        }));
-    }
-
-    pub(super) fn collected(&mut self, relocation: Relocation) {
-        let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        session.relocate(&relocation);
-        session.store.relink(relocation);
-        self.saves_running += 1;
-    }
-
-    pub(super) fn ask_where_to_save(&mut self, departure: Option<Departure>) {
-        let session = self.open.as_ref().map(|open| &open.session);
-        let gone = session
-            .filter(|session| session.health.folder_is_gone)
-            .and_then(|session| session.folder.clone());
-        let start = gone.unwrap_or_else(|| self.suggested_folder().join("Untitled"));
-        self.out.send(save_dialog(&start, departure));
-    }
-
-    /// Beside the project that was used last.
-    pub(super) fn suggested_folder(&self) -> PathBuf {
-        let beside =
-            self.preferences.recent.first().and_then(|recent| recent.parent()).map(PathBuf::from);
-        beside.or_else(std::env::home_dir).unwrap_or_default()
-    }
-
-    pub(super) fn save_as(&mut self, path: PathBuf, departure: Option<Departure>) {
-        let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        session.editor.commit();
-        if session.folder.as_ref() == Some(&path) && !session.health.folder_is_gone {
-            return self.save(departure);
+        let song = session.document.as_ref().map(|document| &document.path);
+        self.pack.take_if(|open| {
+            let is_listed = |song: &PathBuf| open.pack.songs.iter().any(|own| own.has_file(song));
+            !song.is_some_and(|song| song.starts_with(&open.pack.folder) || is_listed(song))
+        });
+        // Or going through its songs would push it off the list.
+        if let Some(open) =
+            self.pack.as_ref().filter(|open| self.preferences.recent.contains(&open.pack.folder))
+        {
+            self.preferences.remember_pack(&open.pack.folder);
         }
-        let own: Vec<_> = session
-            .source_folder()
-            .map(Path::to_owned)
-            .into_iter()
-            .chain([self.services.places.demo_audio(), self.services.places.unpacked()])
-            .collect();
-        let tree = session.editor.tree().clone();
-        let services = self.services.clone();
-        self.out.send(Intent::task("Saving", TaskKind::Blocking, move |_| {
-            Ok(match storage::save_as(tree, &path, &own, &services.places, &services.wake) {
-                Ok(saved) => [Intent::SavedAs(Box::new(saved))]
-                    .into_iter()
-                    .chain(departure.map(Intent::Leave))
-                    .collect(),
-                // Under the message, the path waits to be corrected.
-                Err(failure) => vec![
-                    save_dialog(&path, departure),
-                    Intent::show(Question::notice("Saving failed", failure.to_string())),
-                ],
-            })
-        }));
+        if let Some(document) = &session.document {
+            self.preferences.recent.retain(|known| !document.files.contains(known));
+        }
+        if let Some(home) = session.home() {
+            self.preferences.remember(home);
+        }
     }
 
-    /// Goes on in the new folder, with the view and the selection as they are.
-    pub(super) fn saved_as(&mut self, Opened { mut editor, store, folder, .. }: Opened) {
-        let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        editor.take_place_of(&session.editor);
-        folder.iter().for_each(|folder| self.preferences.remember(folder));
-        let old_store = std::mem::replace(&mut session.store, store);
-        old_store.hand_over();
-        session.editor = editor;
-        session.folder = folder;
-        session.copy_of = None;
-        session.health = Health::default();
-        let name = session.name();
-        // Its answers to saves that were under way go with it.
-        self.saves_running = 0;
-        self.retire(old_store);
-        self.say(format!("Saved {name}"));
+    /// After a crash.
+    fn offer_unsaved_work(&mut self, unsaved: NodeId) {
+        let Some(OpenProject { session, .. }) = &self.open else { return };
+        let tree = session.editor.tree();
+        let Some(node) = tree.nodes.get(&unsaved) else { return };
+        let stopped = format!(
+            "Beatloom stopped before {} was saved. The last edit was \"{}\".",
+            session.name(),
+            node.label
+        );
+        // Restoring the work alone would undo what has been done to the files since.
+        let then = tree.ancestry(tree.head).find(|step| step.id <= unsaved);
+        let then = then.map_or(tree.head, |step| step.id);
+        if then != tree.head {
+            let text = format!("{stopped} The files have been changed since.");
+            return self.ask_whose_version(&text, unsaved, Steps { from: then, to: tree.head });
+        }
+        let question = Question::new(
+            "Restore unsaved work?",
+            format!("{stopped} It stays in the history either way."),
+        )
+        .answer("Restore", HistoryIntent::GoTo(unsaved))
+        .answer("Open as saved", HistoryIntent::GoTo(tree.head));
+        self.out.send(Intent::show(question));
     }
 }

@@ -9,8 +9,10 @@ mod history_intents;
 mod input;
 mod lifecycle;
 mod mix_commands;
+mod packs;
 mod pattern_commands;
 mod play_commands;
+mod saving;
 mod session_intents;
 mod store_events;
 mod tasks;
@@ -26,10 +28,11 @@ use beatloom_engine::playback::{Backend, DeviceInfo, DeviceState, Player};
 use beatloom_formats::model::Seconds;
 use egui::{CentralPanel, Context, Frame, Margin, Panel, Ui};
 
+use self::packs::OpenPack;
 use self::tasks::Tasks;
 use super::commands::Command;
 use super::dialogs;
-use super::intent::{Departure, Dialog, DialogContext, Intent, Outbox, RunningTask};
+use super::intent::{Departure, Dialog, DialogContext, Intent, Outbox, Purpose, RunningTask};
 use super::panels::{self, StartScreen, Status};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
@@ -71,6 +74,7 @@ pub struct App {
     /// Whether it plays an audition or the offset helper's ticks, and not the project.
     player_is_lent: bool,
     open: Option<OpenProject>,
+    pack: Option<OpenPack>,
     start: StartScreen,
     dialogs: Vec<Box<dyn Dialog>>,
     tasks: Tasks,
@@ -127,6 +131,7 @@ impl App {
             meters: Meters::default(),
             player_is_lent: false,
             open: None,
+            pack: None,
             dialogs: Vec::new(),
             tasks: Tasks::default(),
             notice: None,
@@ -141,12 +146,17 @@ impl App {
             out: Outbox::default(),
         };
         app.apply_appearance();
-        app.out.0.extend(path.map(|path| Intent::Bring(vec![path], None)));
+        app.out.0.extend(path.map(Intent::Open));
         app
     }
 
     pub fn editor(&self) -> Option<&Editor> {
         self.open.as_ref().map(|open| &open.session.editor)
+    }
+
+    /// What the title bar says.
+    pub fn title(&self) -> &str {
+        &self.title
     }
 
     pub fn player(&self) -> &Player {
@@ -173,6 +183,7 @@ impl App {
         let session = self.open.as_ref().map(|open| &open.session);
         !self.tasks.is_empty()
             || self.saves_running > 0
+            || self.pack.as_ref().is_some_and(|open| open.pack.is_busy())
             || self.open.as_ref().is_some_and(|open| {
                 open.session.is_charting()
                     && open.views.playtest.is_none()
@@ -203,6 +214,7 @@ impl App {
 
     fn draw(&mut self, ui: &mut Ui) {
         let palette = Palette::of(&self.ctx);
+        let has_keyboard = !self.is_modal();
         let out = &mut self.out;
         let (session, views) =
             self.open.as_mut().map(|open| (&open.session, &mut open.views)).unzip();
@@ -223,7 +235,10 @@ impl App {
             .frame(bar(1))
             .show(ui, |ui| panels::status_bar(ui, &status, scene, out));
         if let Some(session) = session {
-            panels::health_banner(ui, &session.health, out);
+            panels::health_banner(ui, session, out);
+            if views.as_ref().is_some_and(|views| views.playtest.is_none()) {
+                panels::document_bar(ui, session, out);
+            }
         }
         match (scene, views) {
             (Some(scene), Some(super::workspace::Views { playtest: Some(playtest), .. })) => {
@@ -233,9 +248,13 @@ impl App {
                 Panel::top("top").frame(bar(5)).show(ui, |ui| {
                     panels::top_bar(ui, &self.preferences, scene, &self.meters, out)
                 });
-                match scene.zip(views) {
-                    Some((scene, views)) => views.show(ui, scene, &self.meters, out),
-                    None => {
+                match (scene.zip(views), &mut self.pack) {
+                    (Some((scene, views)), _) => views.show(ui, scene, &self.meters, out),
+                    (None, Some(OpenPack { pack, view, last_change, .. })) => {
+                        let label = last_change.as_ref().map(|change| change.label.as_str());
+                        view.show(ui, pack, label, has_keyboard, out)
+                    }
+                    (None, None) => {
                         _ = CentralPanel::default()
                             .frame(Frame::new().fill(palette.canvas))
                             .show(ui, |ui| {
@@ -280,7 +299,10 @@ impl App {
             Intent::Command(command) => self.run(command),
             Intent::Session(intent) => self.on_session(intent),
             Intent::Open(path) => self.open(path),
-            Intent::Bring(paths, target) => self.bring(paths, target),
+            Intent::Bring(paths, target) => self.bring(paths, target, Purpose::Any),
+            Intent::BringFor(paths, purpose) => self.bring(paths, None, purpose),
+            Intent::Pack(intent) => self.on_pack(intent),
+            Intent::AskWhereToSave(target) => self.ask_where_to_save(target, None),
             Intent::BringToSet(paths, spot) => self.bring_to_set(paths, spot),
             Intent::ChooseForSet(spot) => self.choose_for_set(spot),
             Intent::WhenAnalysed(then) => {
@@ -364,7 +386,7 @@ impl Drop for App {
             // The window is gone, so there is nobody to tell of a failure.
             let _ = self.preferences.save(&self.services.places.preferences());
         }
-        self.closing.drain(..).for_each(|closing| _ = closing.join());
+        self.take_closing().wait();
         self.tasks.stop_and_wait();
     }
 }

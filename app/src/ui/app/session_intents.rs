@@ -28,8 +28,10 @@ impl App {
             }
             Do::Rearrange(op) => self.rearrange(op),
             Do::HearJoin(deck) => self.hear_join(deck),
-            Do::RememberAudioExport(options) => session.last_audio_export = Some(*options),
-            Do::RememberChartExport(export) => session.last_chart_export = Some(export),
+            Do::RememberExport(request) => session.exports.remember_request(*request),
+            Do::Exported(export) => session.remember_export(*export),
+            Do::KeepTwinInStep(keeps) => self.keep_twin_in_step(keeps),
+            Do::DismissRemarks => session.remarks = Default::default(),
             Do::Tap(op) => {
                 if !std::mem::take(&mut self.holds_taps) {
                     editor.commit();
@@ -80,6 +82,18 @@ impl App {
             Do::GhostChart(chart) => session.ghost = chart,
             Do::History(intent) => self.on_history(intent),
         }
+    }
+
+    pub(super) fn keep_twin_in_step(&mut self, keeps: bool) {
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
+        let Some(document) = &mut session.document else { return };
+        document.keeps_twin_in_step = Some(keeps);
+        session.store.keep_twin_in_step(keeps);
+        self.say(if keeps {
+            "From the next save on, the .sm is written too"
+        } else {
+            "The .sm is left alone"
+        });
     }
 
     fn hear_join(&mut self, deck: DeckId) {

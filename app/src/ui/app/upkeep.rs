@@ -52,6 +52,7 @@ impl App {
         while let Some(event) = open(self) {
             self.on_store_event(event);
         }
+        self.update_pack();
         self.follow_audition();
         if let Some(OpenProject { session, .. }) =
             self.open.as_mut().filter(|_| !self.player_is_lent)
@@ -123,8 +124,8 @@ impl App {
         has_changed |= session.findings.update(&session.editor, &self.services);
         has_changed |= session.update_suggestion(self.preferences.snap);
         has_changed |= session.media.update(&self.services);
-        if let Some(folder) = &session.folder {
-            self.preferences.remember_workspace(folder, session.workspace);
+        if let Some(home) = session.home() {
+            self.preferences.remember_workspace(home, session.workspace);
         }
         has_changed
     }
@@ -142,7 +143,10 @@ impl App {
                 if session.has_unsaved_work() { "*" } else { "" },
                 session.name()
             ),
-            None => "Beatloom".to_owned(),
+            None => match &self.pack {
+                Some(open) => format!("{} - Beatloom", open.pack.name()),
+                None => "Beatloom".to_owned(),
+            },
         };
         if title != self.title {
             self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));

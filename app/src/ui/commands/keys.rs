@@ -145,7 +145,8 @@ pub fn meant_by(
     let global = shortcut.ctrl
         && matches!(
             entry.command,
-            Command::File(_) | Command::App(AppCommand::Palette | AppCommand::Quit)
+            Command::File(_)
+                | Command::App(AppCommand::Open | AppCommand::Palette | AppCommand::Quit)
         );
     let focused = ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx);
     let theirs = (ctx.text_edit_focused() && !global) || (focused && navigates);

@@ -53,7 +53,12 @@ pub enum FileCommand {
     Collect,
     ExportAudio,
     ExportChart,
+    RepeatExport,
     Push,
+    KeepTwinInStep,
+    ShowPack,
+    /// This many songs on in the pack.
+    NextSong(i8),
     Close,
 }
 

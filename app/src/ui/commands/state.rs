@@ -47,6 +47,10 @@ impl Command {
     pub fn is_on(self, preferences: &Preferences, session: Option<&Session>) -> Option<bool> {
         match self {
             Self::Toggle(toggle) => Some(*toggle.flag(&mut preferences.clone())),
+            Self::File(FileCommand::KeepTwinInStep) => {
+                let document = session.and_then(|session| session.document.as_ref());
+                Some(document.is_some_and(|document| document.keeps_twin_in_step == Some(true)))
+            }
             Self::Mix(M::ClipSnap(snap)) => Some(snap == preferences.clip_snap),
             Self::Pattern(PatternCommand::Mode) => {
                 Some(session.is_some_and(|session| session.transport.pattern_mode))
@@ -78,9 +82,7 @@ impl Command {
         };
         let project = session.editor.project();
         match self {
-            Self::File(FileCommand::Collect) => {
-                unless(session.folder.is_some(), "Save the project first")
-            }
+            Self::File(command) => file_lacks(command, session),
             Self::Edit(command) => edit_lacks(command, session),
             Self::Mix(command) => mix_lacks(command, session),
             Self::Chart(command) => chart_lacks(command, session),
@@ -122,6 +124,24 @@ fn needs_target_clip(session: &Session) -> Lack {
     needs_clips(session).or(unless(session.target_clip().is_some(), "Select a clip first"))
 }
 
+fn file_lacks(command: FileCommand, session: &Session) -> Lack {
+    let document = session.document.as_ref();
+    match command {
+        FileCommand::Collect => unless(session.folder.is_some(), "Save it as a project first"),
+        FileCommand::RepeatExport => {
+            unless(session.exports.last().is_some(), "Export it once first")
+        }
+        FileCommand::KeepTwinInStep => unless(
+            document.is_some_and(|document| document.twin.is_some()),
+            "That is for an .ssc that has an .sm beside it",
+        ),
+        FileCommand::ShowPack | FileCommand::NextSong(_) => {
+            unless(document.is_some(), "Open a chart file of a pack first")
+        }
+        _ => None,
+    }
+}
+
 fn edit_lacks(command: E, session: &Session) -> Lack {
     let editor = &session.editor;
     let project = editor.project();
@@ -134,7 +154,7 @@ fn edit_lacks(command: E, session: &Session) -> Lack {
         ),
         E::Redo => unless(editor.history().redo_label().is_some(), "There is nothing to redo"),
         E::GoTo(Landmark::LastSave) => {
-            unless(session.folder.is_some(), "The project has never been saved")
+            unless(session.home().is_some(), "The project has never been saved")
         }
         E::Delete if session.sequencer.step_picked || session.points.is_some() => None,
         E::Cut

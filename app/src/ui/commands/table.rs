@@ -39,6 +39,12 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (App(A::Demo), "demo", "Open the demo", &[]),
             (File(F::Save), "save", "Save", &["Ctrl+S"]),
             (File(F::SaveAs), "save-as", "Save as…", &["Ctrl+Shift+S"]),
+            (File(F::KeepTwinInStep), "keep-twin", "Keep the .sm in step", &[]),
+        ]),
+        ("File", "", &[
+            (File(F::ShowPack), "show-pack", "Show the pack", &["Ctrl+B"]),
+            (File(F::NextSong(1)), "next-song", "Next song of the pack", &["Ctrl+PageDown"]),
+            (File(F::NextSong(-1)), "previous-song", "Previous song of the pack", &["Ctrl+PageUp"]),
         ]),
         ("File", "", &[
             (App(A::AddSongs), "add-songs", "Add songs…", &[]),
@@ -47,6 +53,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (App(A::Import), "import", "Import…", &["Ctrl+I"]),
             (File(F::ExportChart), "export-chart", "Export for another program…", &["Ctrl+Shift+E"]),
             (File(F::ExportAudio), "export-audio", "Export audio…", &["Ctrl+E"]),
+            (File(F::RepeatExport), "repeat-export", "Repeat the last export", &["F12"]),
         (Mix(M::CopyTracklist), "copy-tracklist", "Copy the tracklist", &[]),
         ]),
         ("File", "", &[
@@ -55,7 +62,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ]),
         ("File", "", &[
             (App(A::AudioSettings), "audio-settings", "Audio settings…", &[]),
-            (File(F::Close), "close", "Close project", &["Ctrl+W"]),
+            (File(F::Close), "close", "Close", &["Ctrl+W"]),
             (App(A::Quit), "quit", "Quit", &["Ctrl+Q"]),
         ]),
         ("Edit", "", &[

@@ -1,17 +1,17 @@
 //! Rendering the mix to a file.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use beatloom_engine::export::{Destination, SampleFormat};
 use egui::{Button, TextEdit, Ui};
 
 use super::confirm;
-use super::exporting::Export;
+use super::exporting::start_export;
 use super::mastering::loudness_fields;
 use crate::session::Session;
-use crate::shipping::{AudioOptions, Guard, Loudness, export_audio};
-use crate::ui::intent::{Dialog, DialogContext, Outbox, SessionIntent};
+use crate::shipping::{AudioOptions, Guard, Loudness};
+use crate::storage::ExportRequest;
+use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, row};
 
@@ -40,9 +40,9 @@ pub struct ExportAudio {
 fn first_options(session: &Session, folder: &Path) -> AudioOptions {
     let info = session.editor.project().song_info();
     AudioOptions {
-        path: folder.join(format!("{}.wav", session.name())),
+        path: folder.join(format!("{}.wav", session.stem())),
         format: Some(SampleFormat::S24),
-        title: if info.title.is_empty() { session.name() } else { info.title },
+        title: if info.title.is_empty() { session.stem() } else { info.title },
         artist: info.artist,
         ..AudioOptions::default()
     }
@@ -50,7 +50,7 @@ fn first_options(session: &Session, folder: &Path) -> AudioOptions {
 
 impl ExportAudio {
     pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
-        let last = session.last_audio_export.clone();
+        let last = session.exports.audio.clone();
         let options = last.unwrap_or_else(|| first_options(session, folder));
         Self {
             file: PathField::new(Pick::New, Some(&guard.proposal(&options.path))).focused(),
@@ -120,17 +120,8 @@ impl ExportAudio {
             cover: self.cover.path().filter(|_| !self.has_ending("wav")),
             ..self.options.clone()
         };
-        out.send(SessionIntent::RememberAudioExport(Box::new(options.clone())));
-        let project = scene.project().clone();
-        let cache = scene.services.cache.clone();
-        let export = Export {
-            file: options.path.clone(),
-            guard: scene.session.guard(&scene.services.places),
-            write: Arc::new(move |guard, progress| {
-                export_audio(&project, &options, guard, &cache, &mut |share| progress.report(share))
-            }),
-        };
-        out.send(export.start());
+        let request = ExportRequest::Audio(Box::new(options));
+        out.0.extend(start_export(request, false, scene.session, scene.services));
     }
 }
 

@@ -1,18 +1,18 @@
 //! Writing the project as another program's file.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use beatloom_formats::check::Problem;
 use beatloom_formats::interchange::{Format, untouched_song};
 use egui::{Button, Ui};
 
-use super::exporting::Export;
+use super::exporting::start_export;
 use super::{confirm, enter};
 use crate::editor::ops::counted;
-use crate::session::{ChartExport, Session};
+use crate::session::Session;
 use crate::shipping::{self, ChartOptions, Guard};
-use crate::ui::intent::{Dialog, DialogContext, Outbox, SessionIntent};
+use crate::storage::{ChartExport, ExportRequest};
+use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{PathField, Pick, hint, row};
 
@@ -29,7 +29,7 @@ fn proposal(session: &Session, folder: &Path) -> PathBuf {
         return bound.path.with_extension("anchors.json");
     }
     let title = Some(project.song_info().title).filter(|title| !title.trim().is_empty());
-    let title = &as_file_name(&title.unwrap_or_else(|| session.name()));
+    let title = &as_file_name(&title.unwrap_or_else(|| session.stem()));
     let source = session.editor.chart().details().source;
     let source = source.and_then(|source| {
         Path::new(&project.source_file(&source.file)?.name).file_name().map(PathBuf::from)
@@ -43,8 +43,7 @@ fn proposal(session: &Session, folder: &Path) -> PathBuf {
 fn same_as_last(session: &Session, last: &ChartExport) -> PathBuf {
     let path = &last.options.path;
     let chart = session.editor.chart();
-    let holds_one_chart = matches!(Format::of_name(path), Some(Format::Osu | Format::Midi));
-    if chart.key() == last.chart || !holds_one_chart {
+    if chart.key() == last.chart || !shipping::holds_one_chart(path) {
         return path.clone();
     }
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -60,7 +59,7 @@ fn as_file_name(text: &str) -> String {
 
 impl ExportChart {
     pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
-        let last = session.last_chart_export.as_ref();
+        let last = session.exports.chart.as_ref();
         let path =
             last.map_or_else(|| proposal(session, folder), |last| same_as_last(session, last));
         let file = PathField::new(Pick::New, Some(&path)).focused();
@@ -160,25 +159,9 @@ impl Dialog for ExportChart {
             self.for_a_game(ui, scene, format);
         }
         if (confirm(ui, "Export", can_export) || entered) && can_export {
-            let project = scene.project().clone();
-            let chart = scene.chart().id();
-            let options =
-                ChartOptions { path: path.clone(), rendered: self.rendered, vorbis: true };
-            out.send(SessionIntent::RememberChartExport(ChartExport {
-                chart: scene.chart().key(),
-                options: options.clone(),
-            }));
-            let cache = around.services.cache.clone();
-            let export = Export {
-                file: path,
-                guard: scene.session.guard(&around.services.places),
-                write: Arc::new(move |guard, progress| {
-                    shipping::export(project.chart(chart), &options, guard, &cache, &mut |share| {
-                        progress.report(share)
-                    })
-                }),
-            };
-            out.send(export.start());
+            let options = ChartOptions { path, rendered: self.rendered, vorbis: true };
+            let request = ExportRequest::Chart(ChartExport { chart: scene.chart().key(), options });
+            out.0.extend(start_export(request, false, scene.session, around.services));
             ui.close();
         }
     }

@@ -19,6 +19,8 @@ use crate::{Failure, shipping};
 pub struct ImportDialog {
     path: PathBuf,
     into_open: bool,
+    /// Whether it is a chart file, which opens as itself and not as a new project.
+    is_a_document: bool,
     /// Whether it is a song with charts, and whether that is to join the set.
     into_set: Option<bool>,
     /// The index, name and number of notes of each MIDI track that has any.
@@ -37,6 +39,9 @@ impl ImportDialog {
         has_project: bool,
         services: &Services,
     ) -> Result<Intent, Failure> {
+        if format.is_a_chart_file() && !has_project {
+            return Ok(Intent::Open(path));
+        }
         let unpacked = services.places.unpacked_from(&path);
         let trial =
             shipping::import(&path, &services.cache, |options| options.unpack_into = unpacked)?;
@@ -63,6 +68,7 @@ impl ImportDialog {
         let dialog = Self {
             path,
             into_open: false,
+            is_a_document: format.is_a_chart_file(),
             into_set: format.is_for_a_game().then_some(false),
             tracks,
             midi: MidiOptions::default(),
@@ -182,8 +188,8 @@ impl Dialog for ImportDialog {
         if around.scene.is_some() {
             ui.separator();
             let is_for_the_set = self.into_set == Some(true);
-            for (into_open, text) in
-                [(false, "As a new project"), (true, "Into the open project, as one step")]
+            let alone = if self.is_a_document { "Open it by itself" } else { "As a new project" };
+            for (into_open, text) in [(false, alone), (true, "Into the open project, as one step")]
             {
                 if ui.radio(self.into_open == into_open && !is_for_the_set, text).clicked() {
                     self.into_open = into_open;
@@ -194,8 +200,11 @@ impl Dialog for ImportDialog {
                 ui.radio_value(into_set, true, "As the next song of the set, with its charts");
             }
         }
-        let is_confirmed = confirm(ui, "Import", true);
-        if is_confirmed && self.into_set == Some(true) {
+        let opens_it = self.is_a_document && !self.into_open && self.into_set != Some(true);
+        let is_confirmed = confirm(ui, if opens_it { "Open" } else { "Import" }, true);
+        if is_confirmed && opens_it {
+            out.send(Intent::Open(self.path.clone()));
+        } else if is_confirmed && self.into_set == Some(true) {
             out.send(Intent::BringToSet(vec![self.path.clone()], ops::Spot::End));
         } else if is_confirmed {
             out.send(self.task(

@@ -34,9 +34,9 @@ impl PushDialog {
             .find(|chart| chart.id == in_view && charts.len() > 1)
             .map(|chart| format!(" ({})", chart.name));
         // A chart of one song that was never saved is better known by the song than as "Untitled".
-        let name = match (&session.folder, session.editor.arrangement().clips.as_slice()) {
+        let name = match (session.home(), session.editor.arrangement().clips.as_slice()) {
             (None, [clip]) => clip.name.title.clone(),
-            _ => session.name(),
+            _ => session.stem(),
         };
         let options = PushOptions {
             title: name + &chart.unwrap_or_default(),

@@ -122,7 +122,7 @@ impl Unsaved {
     pub fn new(session: &Session, departure: Departure) -> Self {
         let name = session.name();
         let steps = counted(session.editor.tree().nodes.len() - 1, "step");
-        let text = match (&session.health.history, &session.folder) {
+        let text = match (&session.health.history, session.home()) {
             (Some(trouble), _) => format!("{name} has a history of {steps}. {trouble}"),
             (None, Some(_)) => {
                 format!("{name} has edits that are not saved. They stay in its history either way.")
@@ -193,7 +193,7 @@ impl Dialog for PathDialog {
 
     fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         if !std::mem::replace(&mut self.asked, true) {
-            self.field.browse(self.title, around.services);
+            self.field.open_picker(self.title, around.services);
         }
         ui.weak(self.text);
         let mut paths = self.field.show(ui, "Path", around.services);

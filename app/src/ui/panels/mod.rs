@@ -3,12 +3,14 @@
 mod chart_side;
 mod compare;
 mod curve;
+mod document_bar;
 mod grid;
 mod history;
 mod inspector;
 mod library;
 mod markers;
 mod mixer;
+mod pack;
 mod patterns;
 mod problems;
 mod rows;
@@ -22,8 +24,10 @@ use egui::{RichText, Ui};
 
 pub use chart_side::ChartSide;
 pub use compare::CompareList;
+pub use document_bar::document_bar;
 pub use history::HistoryPanel;
 pub use inspector::inspector;
+pub use pack::PackView;
 pub use patterns::PatternsPanel;
 pub use songs_side::SongsSide;
 pub use start::StartScreen;

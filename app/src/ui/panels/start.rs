@@ -42,9 +42,11 @@ impl StartScreen {
         let recent = preferences.recent.clone();
         let search = Job::spawn(&services.wake, move |_| {
             closed.into_iter().flatten().for_each(drop);
-            let steps = recent
-                .into_iter()
-                .map(|project| (project.clone(), storage::unsaved_steps(&project)));
+            let charts = storage::Catalogue::read(&places);
+            let steps = recent.into_iter().map(|path| {
+                let count = storage::unsaved_steps(&path) + charts.unsaved_steps(&path);
+                (path, count)
+            });
             Ok(Unsaved {
                 untitled: storage::recoverable(&places),
                 steps_by_project: steps.collect(),
@@ -167,7 +169,7 @@ fn welcome(ui: &mut Ui, palette: &Palette, out: &mut Outbox) {
             }
         }
     });
-    hint(ui, "Or drop songs, a chart or a project folder on this window.");
+    hint(ui, "Or drop a song, a chart file, a pack or a project on this window.");
 }
 
 fn recent(
@@ -177,9 +179,9 @@ fn recent(
     out: &mut Outbox,
 ) {
     ui.add_space(22.0);
-    heading(ui, "Recent projects");
+    heading(ui, "Recent");
     if preferences.recent.is_empty() {
-        hint(ui, "Projects that you open or save are listed here.");
+        hint(ui, "Charts, packs and projects that you open are listed here.");
     }
     for path in &preferences.recent {
         let name = path.file_name().unwrap_or_default().display().to_string();

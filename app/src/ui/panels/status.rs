@@ -7,6 +7,7 @@ use egui::{
 };
 
 use crate::editor::ops::{counted, describe};
+use crate::session::Session;
 use crate::storage::Health;
 use crate::ui::commands::{AppCommand, Command, FileCommand, Tab, ViewCommand};
 use crate::ui::intent::{Intent, Outbox, RunningTask};
@@ -75,14 +76,15 @@ fn problem_count(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
 }
 
 /// A strip that stays for as long as work is at risk.
-pub fn health_banner(ui: &mut Ui, health: &Health, out: &mut Outbox) {
-    let text = match health {
+pub fn health_banner(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let what = if session.document.is_some() { "song" } else { "project" };
+    let text = match &session.health {
         Health { folder_is_gone: true, history, .. } => {
-            format!("The project's folder is gone. {}", history.as_deref().unwrap_or_default())
+            format!("The {what}'s folder is gone. {}", history.as_deref().unwrap_or_default())
         }
         Health { history: Some(trouble), .. } => trouble.clone(),
         Health { unreadable: Some(cause), .. } => {
-            format!("The saved project cannot be read. {cause}")
+            format!("The saved {what} cannot be read. {cause}")
         }
         _ => return,
     };
@@ -130,7 +132,7 @@ pub fn drop_hint(ctx: &Context, palette: &Palette) {
     painter.text(
         area.center(),
         Align2::CENTER_CENTER,
-        "Drop songs, a chart or a project",
+        "Drop songs, a chart, a pack or a project",
         FontId::proportional(22.0),
         palette.strong,
     );

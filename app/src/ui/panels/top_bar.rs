@@ -68,7 +68,7 @@ fn menu(
         }
         if name == "File" && !preferences.recent.is_empty() {
             ui.separator();
-            ui.menu_button("Recent projects", |ui| {
+            ui.menu_button("Recent", |ui| {
                 for path in preferences
                     .recent
                     .iter()

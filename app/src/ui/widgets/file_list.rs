@@ -46,14 +46,16 @@ fn list(start: Option<PathBuf>, pick: Pick) -> Result<Listing, Failure> {
     let near = nearest_folder(start.as_deref());
     let folder = near.map(Path::to_owned).or_else(std::env::home_dir).unwrap_or_else(|| ".".into());
     let folder = beatloom_formats::files::absolute(&folder)?;
+    let has_ending = |entry: &Entry, endings: &[&str]| {
+        endings.iter().any(|ending| entry.name.to_lowercase().ends_with(ending))
+    };
     let is_wanted = |entry: &Entry| match pick {
         _ if entry.name.starts_with('.') => false,
         _ if entry.is_folder => true,
         Pick::Folder => false,
         Pick::New | Pick::Files([]) => true,
-        Pick::Files(endings) => {
-            endings.iter().any(|ending| entry.name.to_lowercase().ends_with(ending))
-        }
+        Pick::Files(endings) => has_ending(entry, endings),
+        Pick::FileOrFolder => has_ending(entry, &crate::extensions::OPENED),
     };
     let found = folder.read_dir().map_err(beatloom_formats::Error::io(&folder))?.flatten();
     let entry = |found: std::fs::DirEntry| Entry {
@@ -147,6 +149,10 @@ impl FileList {
         let (label, paths) = match (self.pick, self.selected.len()) {
             (Pick::New, _) => {
                 hint(ui, "Pick the folder here, and type the name above.");
+                return None;
+            }
+            (Pick::FileOrFolder, _) => {
+                ui.weak("Open takes the file that is picked, or else this folder.");
                 return None;
             }
             (Pick::Folder, _) => {

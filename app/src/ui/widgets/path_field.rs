@@ -18,6 +18,8 @@ pub enum Pick {
     Folder,
     /// One or more, with these extensions. With none, any file.
     Files(&'static [&'static str]),
+    /// A folder, or a file that can be opened. A system's picker takes only one of the two.
+    FileOrFolder,
     /// A file or folder that need not exist yet.
     New,
 }
@@ -81,12 +83,20 @@ impl PathField {
         }
     }
 
-    pub fn browse(&mut self, title: &str, services: &Services) {
+    /// Opens the picker that suits, without being asked to.
+    pub fn open_picker(&mut self, title: &str, services: &Services) {
+        if self.pick == Pick::FileOrFolder {
+            self.list = Some(FileList::new(self.pick, self.path(), services));
+        } else {
+            self.browse(self.pick, title, services);
+        }
+    }
+
+    fn browse(&mut self, pick: Pick, title: &str, services: &Services) {
         if !services.system_dialogs {
             self.no_picker = true;
             return;
         }
-        let pick = self.pick;
         let start = self.path();
         let title = title.to_owned();
         let job = Job::spawn(&services.wake, move |_| {
@@ -101,7 +111,7 @@ impl PathField {
                 .to_string_lossy();
             Ok(match pick {
                 Pick::Folder => Vec::from_iter(picker.pick_folder()),
-                Pick::Files([]) => picker.pick_files().unwrap_or_default(),
+                Pick::Files([]) | Pick::FileOrFolder => picker.pick_files().unwrap_or_default(),
                 Pick::Files(endings) => picker
                     .add_filter("Supported files", endings)
                     .add_filter("All files", &["*"])
@@ -122,11 +132,13 @@ impl PathField {
             self.picker = None;
             chosen = paths.unwrap_or_default();
             self.no_picker = chosen.is_empty() && opened.elapsed() < QUICKEST_CANCEL;
-            self.cancelled = chosen.is_empty() && !self.no_picker;
+            let has_a_list = self.pick == Pick::FileOrFolder;
+            self.cancelled = chosen.is_empty() && !self.no_picker && !has_a_list;
             if let Some(path) = chosen.first() {
                 self.set(path);
             }
-            self.list = self.no_picker.then(|| FileList::new(self.pick, self.path(), services));
+            self.list = (self.no_picker || has_a_list)
+                .then(|| FileList::new(self.pick, self.path(), services));
         }
         ui.vertical(|ui| {
             chosen.extend(self.show_line(ui, name, services));
@@ -156,7 +168,13 @@ impl PathField {
     fn show_line(&mut self, ui: &mut Ui, name: &str, services: &Services) -> Option<PathBuf> {
         let mut entered = None;
         ui.horizontal(|ui| {
-            let width = ui.available_width() - 84.0;
+            let has_picker = !self.no_picker && services.system_dialogs;
+            let buttons = match self.pick {
+                Pick::FileOrFolder if has_picker => 138.0,
+                Pick::FileOrFolder => 0.0,
+                _ => 84.0,
+            };
+            let width = ui.available_width() - buttons;
             let field = ui
                 .add(
                     TextEdit::singleline(&mut self.text)
@@ -170,13 +188,24 @@ impl PathField {
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
                 entered = self.path();
             }
+            if self.pick == Pick::FileOrFolder {
+                let pickers =
+                    [("File…", Pick::Files(&crate::extensions::OPENED)), ("Folder…", Pick::Folder)];
+                for (label, pick) in pickers.into_iter().filter(|_| has_picker) {
+                    let button = ui.add_enabled(self.picker.is_none(), egui::Button::new(label));
+                    if button.on_hover_text("With the system's picker").clicked() {
+                        self.browse(pick, name, services);
+                    }
+                }
+                return;
+            }
             let browse = egui::Button::new("Browse…").selected(self.list.is_some());
             if ui.add_enabled(self.picker.is_none(), browse).clicked() && self.list.take().is_none()
             {
-                if self.no_picker || !services.system_dialogs {
+                if !has_picker {
                     self.list = Some(FileList::new(self.pick, self.path(), services));
                 } else {
-                    self.browse(name, services);
+                    self.browse(self.pick, name, services);
                 }
             }
         });

@@ -54,10 +54,7 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
             }
             let text = out.decode(&bytes);
             if other_mode(&Map::parse(&text)).is_none() {
-                maps.push(MapFile {
-                    name: inner.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-                    text,
-                });
+                maps.push(MapFile { path: path.join(&inner), text });
                 continue;
             }
             out.lose(1, "Maps for other modes, kept as they are");
@@ -71,12 +68,17 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
     import_maps(maps, &place, folder, out)
 }
 
-/// The first map's audio is the one that is heard. A rate edit has fewer maps, or a longer name.
+/// Lowest for the song itself. A rate edit has fewer maps, or a longer name for its `audio`.
+pub fn rate_edit_rank(audio: &str, maps: usize) -> (Reverse<usize>, usize) {
+    (Reverse(maps), audio.len())
+}
+
+/// The first map's audio is the one that is heard.
 fn put_the_song_first(maps: &mut [MapFile]) {
     let audio: Vec<String> = maps.iter().map(|map| audio_name(&map.text).to_lowercase()).collect();
     let rank = |place: &usize| {
         let own = &audio[*place];
-        (Reverse(audio.iter().filter(|other| *other == own).count()), own.len())
+        rate_edit_rank(own, audio.iter().filter(|other| *other == own).count())
     };
     if let Some(first) = (0..maps.len()).min_by_key(rank) {
         maps[..=first].rotate_right(1);
@@ -95,10 +97,22 @@ fn unpack(content: impl Read, to: &Path, archive: &Path, room: &mut u64) -> Resu
 
 /// Zips each file of `entries` under the name beside it, which is a path inside the archive.
 pub fn write_archive(path: &Path, entries: &[(PathBuf, PathBuf)]) -> Result<(), Error> {
+    write_archive_with_progress(path, entries, &mut |_| true).map(drop)
+}
+
+/// The same, while `progress` says to go on when it is told the share done. Returns whether it did.
+pub fn write_archive_with_progress(
+    path: &Path,
+    entries: &[(PathBuf, PathBuf)],
+    progress: &mut dyn FnMut(f32) -> bool,
+) -> Result<bool, Error> {
     let mut pending = PendingFile::create(path)?;
     let failed = |error: zip::result::ZipError| Error::io(path)(std::io::Error::other(error));
     let mut archive = ZipWriter::new(pending.file());
-    for (name, file) in entries {
+    for (place, (name, file)) in entries.iter().enumerate() {
+        if !progress(place as f32 / entries.len() as f32) {
+            return Ok(false);
+        }
         let is_packed = name.extension().is_some_and(|ending| {
             ["ogg", "mp3", "jpg", "png", "mp4"]
                 .iter()
@@ -106,7 +120,9 @@ pub fn write_archive(path: &Path, entries: &[(PathBuf, PathBuf)]) -> Result<(), 
         });
         let method =
             if is_packed { CompressionMethod::Stored } else { CompressionMethod::Deflated };
-        let parts: Vec<_> = name.iter().map(|part| part.to_string_lossy()).collect();
+        // A pack from Windows may have been unzipped with its names in a code page.
+        let parts: Vec<_> =
+            name.iter().map(|part| text::decode_any(part.as_encoded_bytes()).0).collect();
         archive
             .start_file(parts.join("/"), SimpleFileOptions::default().compression_method(method))
             .map_err(failed)?;
@@ -114,5 +130,6 @@ pub fn write_archive(path: &Path, entries: &[(PathBuf, PathBuf)]) -> Result<(), 
             .map_err(Error::io(path))?;
     }
     archive.finish().map_err(failed)?;
-    pending.finish()
+    pending.finish()?;
+    Ok(true)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::map::{DIFFICULTY, EVENTS, GENERAL, METADATA, Map, OBJECTS, POINTS, number};
 use super::objects::sound_of;
 use super::points::Point;
+use crate::interchange::assembly::is_named_after;
 use crate::interchange::assets::Folder;
 use crate::interchange::delivery::Delivery;
 use crate::model::{Chart, ChartId, Game, Seconds, SongInfo};
@@ -39,7 +40,7 @@ fn background(map: &Map) -> &str {
 }
 
 /// A name in its own script, and romanised if that is another.
-fn names(map: &Map, key: &str) -> [String; 2] {
+pub(super) fn names(map: &Map, key: &str) -> [String; 2] {
     match (map.value(METADATA, &format!("{key}Unicode")), map.value(METADATA, key)) {
         ("", plain) => [plain, ""],
         (own, plain) if own == plain => [own, ""],
@@ -109,7 +110,7 @@ pub(super) fn read_chart(map: &Map, keys: usize) -> Chart {
 
 /// `is_own` tells a map that was this chart's from one that only lends it the song's settings.
 pub(super) fn write_chart(map: &mut Map, chart: &Chart, keys: usize, credit: &str, is_own: bool) {
-    if read_chart(map, keys).name != chart.name || !is_own {
+    if !is_own || !is_named_after(chart, &read_chart(map, keys).name) {
         map.set_value(METADATA, "Version", &chart.name);
     }
     map.set_value(

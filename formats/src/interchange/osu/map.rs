@@ -138,6 +138,18 @@ impl Map {
         }
     }
 
+    /// Gives each entry of the section another text. Its comment and its space stay.
+    pub fn change_entries(&mut self, section: &str, change: impl Fn(&str) -> String) {
+        for own in self.sections.iter_mut().filter(|own| own.name == section) {
+            for line in &mut own.lines[1..] {
+                let old = content(section, line);
+                if !old.is_empty() {
+                    *line = line.replacen(old, &change(old), 1);
+                }
+            }
+        }
+    }
+
     /// Puts `new` in place of the section's entries that `is_replaced` picks. The others stay.
     pub fn replace_entries(
         &mut self,

@@ -8,15 +8,19 @@ mod map;
 mod objects;
 mod points;
 mod read;
+mod summary;
+mod text_edits;
 mod write;
 mod write_points;
 
-pub(super) use archive::import_archive;
-pub use archive::write_archive;
+pub(super) use archive::{import_archive, rate_edit_rank};
+pub use archive::{write_archive, write_archive_with_progress};
 pub(super) use fields::{audio_name, left_by_notes, own_features};
 pub(super) use map::is_a_map;
-pub(super) use read::import;
-pub(super) use write::{export, export_archive};
+pub(super) use read::{MapFile, check, import, import_maps};
+pub(super) use summary::{SongKey, song_key, summary};
+pub(super) use text_edits::{shifted, with_tag};
+pub(super) use write::{export, export_archive, export_maps};
 
 const MOST_KEYS: usize = 18;
 /// Times are cut to whole milliseconds, so a line this near to a note is that note.

@@ -35,6 +35,11 @@ pub(super) fn sound_of(line: &str) -> Option<String> {
         .then(|| format!("{hitsound},{}", if says_something { sample } else { NO_SAMPLE }))
 }
 
+/// Whether the sixth field of an object's line is the time of its end.
+pub(super) fn has_end_field(line: &str) -> bool {
+    line.split(',').nth(3).and_then(number).is_some_and(|kind| kind as u32 & (HOLD | SPINNER) != 0)
+}
+
 impl<'a> Object<'a> {
     /// `points` are by time.
     fn read(line: &'a str, points: &[Point<'_>], pixels_a_beat: f64) -> Option<Self> {

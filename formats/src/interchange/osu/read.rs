@@ -1,6 +1,6 @@
 //! Importing a map, or the difficulties of one song.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::map::{DIFFICULTY, GENERAL, Map, OBJECTS, POINTS, number};
 use super::objects::{Object, sound_of};
@@ -12,8 +12,9 @@ use crate::interchange::timed_charts::TimedChart;
 use crate::model::{ChartSource, Note, NoteBeat, RailId, Seconds, Span, Timing};
 use crate::{Error, limits};
 
-pub(super) struct MapFile {
-    pub name: String,
+pub struct MapFile {
+    /// Inside an archive, this goes on from the archive's own.
+    pub path: PathBuf,
     pub text: String,
 }
 
@@ -131,17 +132,19 @@ impl<'a> Difficulty<'a> {
     }
 }
 
+/// Fails as an import of the map at `path` would.
+pub fn check(text: &str, path: &Path) -> Result<(), Error> {
+    Difficulty::read(&Map::parse(text), path, &mut Vec::new()).map(drop)
+}
+
 pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
-    let file = MapFile {
-        name: out.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-        text: out.decode(bytes),
-    };
+    let file = MapFile { path: out.path.to_owned(), text: out.decode(bytes) };
     let place = out.path.parent().unwrap_or(out.path);
     import_maps(vec![file], place, Folder::new(place), out)
 }
 
 /// The difficulties of one song, whose other files are in `folder`, which is at `place`.
-pub(super) fn import_maps(
+pub fn import_maps(
     files: Vec<MapFile>,
     place: &Path,
     mut folder: Folder,
@@ -150,12 +153,7 @@ pub(super) fn import_maps(
     let maps: Vec<Map> = files.iter().map(|file| Map::parse(&file.text)).collect();
     let mut difficulties = Vec::new();
     for (file, map) in files.iter().zip(&maps) {
-        let path = if out.path.ends_with(&file.name) {
-            out.path.to_owned()
-        } else {
-            out.path.join(&file.name)
-        };
-        difficulties.push(Difficulty::read(map, &path, &mut out.warnings)?);
+        difficulties.push(Difficulty::read(map, &file.path, &mut out.warnings)?);
     }
     let first = maps.first().ok_or_else(|| out.refuse("holds no osu!mania map"))?;
     let music = fields::music(first);
@@ -181,7 +179,8 @@ pub(super) fn import_maps(
             out.share_timing(&chart.timing);
             chart.timing.clone()
         });
-        let key = out.keep_source(file.name, file.text);
+        let name = file.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let key = out.keep_source(name, file.text);
         chart.details.own_timing = chart.timing != *shared;
         chart.details.source = Some(ChartSource::new(&key, 0));
         keys.push(key);

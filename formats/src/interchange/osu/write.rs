@@ -18,6 +18,18 @@ fn source_of<'a>(project: &'a Project, chart: &Chart) -> Option<&'a SourceFile> 
     Some(&**file).filter(|file| Family::of(file) == Family::Osu)
 }
 
+/// The chart's file, unless it is a duplicate of another of `charts`, and so a new map to the game.
+fn own_source<'a>(project: &'a Project, chart: &Chart, charts: &[Chart]) -> Option<&'a SourceFile> {
+    let file = source_of(project, chart)?;
+    let sharers: Vec<_> = charts.iter().filter(|other| other.source == chart.source).collect();
+    if sharers.len() == 1 {
+        return Some(file);
+    }
+    let name = fields::read_chart(&Map::parse(&file.text), 0).name;
+    let original = sharers.into_iter().min_by_key(|other| (other.name != name, other.key))?;
+    (original.id == chart.id).then_some(file)
+}
+
 pub fn export(
     chart: ChartView<'_>,
     target: Target<'_>,
@@ -37,43 +49,64 @@ pub fn export_archive(
     out: &mut Exported,
 ) -> Result<(), String> {
     options.vorbis = true;
-    let delivery = delivery(project, target, options, out);
-    let mut used_sources = HashSet::new();
-    let mut names = HashSet::new();
-    for details in project.charts() {
-        // A duplicate of a chart is a new map to the game.
-        let source = source_of(project, &details).filter(|file| used_sources.insert(&file.key));
-        let of_chart = |text: &str| format!("\"{}\": {text}", details.name);
-        let earlier = out.warnings.len();
-        let map = write_map(project.chart(details.id), source, &delivery, out)
-            .map_err(|cause| of_chart(&cause))?;
-        out.warnings[earlier..].iter_mut().for_each(|warning| *warning = of_chart(warning));
-        let is_as_named = |file: &&SourceFile| {
-            file_stem(&Map::parse(&file.text)) == file_stem(&map)
-                && file.name.to_lowercase().ends_with(".osu")
-        };
-        let stem = file_stem(&map);
-        let usual =
-            source.filter(is_as_named).map_or(format!("{stem}.osu"), |file| file.name.clone());
-        let name = [usual]
-            .into_iter()
-            .chain((2..).map(|number| format!("{stem} {number}.osu")))
-            .find(|name| names.insert(name.to_lowercase()));
-        out.companions.push((
-            target.path.with_file_name(name.unwrap_or_default()),
-            Companion::Bytes(map.to_string().into_bytes()),
-        ));
+    for (name, text) in export_maps(project, target, options, HashSet::new(), out)? {
+        out.companions
+            .push((target.path.with_file_name(name), Companion::Bytes(text.into_bytes())));
     }
     out.is_archive = true;
     Ok(())
 }
 
+/// The file name and the text of each chart. No name is among the `taken`, which are in small letters.
+pub fn export_maps(
+    project: &Project,
+    target: Target<'_>,
+    options: ExportOptions<'_>,
+    mut taken: HashSet<String>,
+    out: &mut Exported,
+) -> Result<Vec<(String, String)>, String> {
+    let delivery = delivery(project, target, options, out);
+    let charts = project.charts();
+    let mut maps = Vec::new();
+    for details in &charts {
+        let source = own_source(project, details, &charts);
+        let of_chart = |text: &str| format!("\"{}\": {text}", details.name);
+        let earlier = out.warnings.len();
+        let map = write_map(project.chart(details.id), source, &delivery, out)
+            .map_err(|cause| of_chart(&cause))?;
+        out.warnings[earlier..].iter_mut().for_each(|warning| *warning = of_chart(warning));
+        let keeps_its_name = |file: &&SourceFile| {
+            options.in_place
+                || (file_stem(&Map::parse(&file.text)) == file_stem(&map)
+                    && file.name.to_lowercase().ends_with(".osu"))
+        };
+        let name = source.filter(keeps_its_name).map(|file| file.name.clone());
+        maps.push((name.filter(|name| taken.insert(name.to_lowercase())), map));
+    }
+    let mut files = Vec::new();
+    for (name, map) in maps {
+        let name = name.unwrap_or_else(|| free_name(&file_stem(&map), &mut taken));
+        files.push((name, map.to_string()));
+    }
+    Ok(files)
+}
+
+fn free_name(stem: &str, taken: &mut HashSet<String>) -> String {
+    let numbered = (2..).map(|number| format!("{stem} {number}.osu"));
+    let mut names = [format!("{stem}.osu")].into_iter().chain(numbered);
+    names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default()
+}
+
 /// `Artist - Title (Creator) [Version]`, as any system can store it.
 fn file_stem(map: &Map) -> String {
-    let [artist, title, creator, version] = ["Artist", "Title", "Creator", "Version"]
-        .map(|key| map.value(METADATA, key).chars().take(18).collect::<String>());
-    format!("{artist} - {title} ({creator}) [{version}]")
-        .replace(['\\', '/', ':', '*', '?', '"', '<', '>', '|'], "")
+    const MOST_BYTES_A_PART: usize = 56;
+    let [artist, title, creator, version] = ["Artist", "Title", "Creator", "Version"].map(|key| {
+        let value = map.value(METADATA, key);
+        &value[..value.floor_char_boundary(MOST_BYTES_A_PART)]
+    });
+    let stem = format!("{artist} - {title} ({creator}) [{version}]");
+    let safe = stem.replace(['\\', '/', ':', '*', '?', '"', '<', '>', '|'], "");
+    safe.trim_start_matches(['.', ' ']).to_owned()
 }
 
 fn delivery<'a>(

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::simfile::{NOTES, Simfile};
 use super::tags::Block;
+use crate::interchange::assembly::is_named_after;
 use crate::interchange::assets::Folder;
 use crate::interchange::delivery::Delivery;
 use crate::model::{Chart, ChartId, Game, Seconds, Slot, SongInfo};
@@ -126,11 +127,8 @@ pub(super) fn write_chart(block: &mut Block, chart: &Chart, steps: &str, is_ssc:
     if chart.author != old.author {
         block.set_text(if is_ssc { "CREDIT" } else { "DESCRIPTION" }, &chart.author);
     }
-    // An import numbers charts that would have one name.
-    let is_numbered =
-        chart.name.strip_prefix(&old.name).is_some_and(|rest| rest.trim().parse::<u32>().is_ok());
     let is_renamed =
-        chart.name != old.name && !is_numbered && Some(&chart.name) != chart.usual_name().as_ref();
+        !is_named_after(chart, &old.name) && Some(&chart.name) != chart.usual_name().as_ref();
     if is_renamed && is_ssc {
         block.set_text("CHARTNAME", &chart.name);
     }

@@ -75,7 +75,7 @@ pub fn shift_kept_tags(project: &mut Project, at: NoteBeat, beats: Beat, only: O
     let chosen = only.map(|chart| project.chart(chart).details().source);
     for (id, item) in project.clone().items() {
         let Item::Source(source) = item else { continue };
-        if Family::of(source) != Family::StepMania {
+        if Family::of(source) != Family::StepMania || !project.uses_source(source) {
             continue;
         }
         let mut file = Simfile::parse(&source.text, &source.name);

@@ -9,7 +9,9 @@ mod measures;
 mod read;
 mod rounding;
 mod simfile;
+mod summary;
 mod tags;
+mod text_edits;
 mod timing;
 mod write;
 mod write_extras;
@@ -19,7 +21,10 @@ pub(super) use fields::{audio_name, own_features};
 pub use kept_tags::shift_kept_tags;
 pub(super) use kept_tags::{audio_of_chart, take_over};
 pub(super) use read::import;
-pub(super) use write::export;
+pub(super) use simfile::format_of;
+pub(super) use summary::summary;
+pub(super) use text_edits::{shifted, with_tag};
+pub(super) use write::{export, first_beat};
 
 /// StepMania keeps notes and timing on a grid of this many rows a beat.
 const ROWS_PER_BEAT: u32 = 48;

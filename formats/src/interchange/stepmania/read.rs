@@ -12,7 +12,7 @@ use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
 use crate::interchange::timed_charts::TimedChart;
 use crate::model::{Beat, Chart, ChartSource, Game, Rail, RailId, Seconds, Timing};
-use crate::{Error, limits};
+use crate::{Error, limits, text};
 
 /// The song that the game takes from the folder when the file names none that is there.
 fn folder_song(folder: &mut Folder) -> Option<PathBuf> {
@@ -24,8 +24,7 @@ fn folder_song(folder: &mut Folder) -> Option<PathBuf> {
 }
 
 pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
-    let text = out.decode(bytes);
-    let text = if text.contains('\n') { text } else { text.replace('\r', "\n") };
+    let text = text::with_line_feeds(out.decode(bytes));
     let name = out.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let file = Simfile::parse(&text, &name);
     let source = out.keep_source(name, text);

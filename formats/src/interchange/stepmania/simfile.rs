@@ -3,6 +3,8 @@
 use std::fmt;
 
 use super::tags::{self, Block, Tag};
+use crate::interchange::Format;
+use crate::model::SourceFile;
 
 /// The parts of an `.sm` chart before its rows, by the names that `.ssc` gives them.
 const HEAD: [&str; 5] = ["STEPSTYPE", "DESCRIPTION", "DIFFICULTY", "METER", "RADARVALUES"];
@@ -32,6 +34,7 @@ impl Simfile {
             tail,
         };
         for mut tag in tags {
+            tag.charts_before = file.charts.len();
             if tag.name == "NOTES2" {
                 NOTES.clone_into(&mut tag.name);
             }
@@ -48,8 +51,33 @@ impl Simfile {
                 _ => file.song.0.push(tag),
             }
         }
-        file.charts.retain(|chart| chart.tag(NOTES).is_some());
+        file.set_aside_charts_without_rows();
         file
+    }
+
+    /// They are no charts to the game. Their text stays, in front of what follows it.
+    fn set_aside_charts_without_rows(&mut self) {
+        let mut text = String::new();
+        for mut chart in std::mem::take(&mut self.charts) {
+            if chart.tag(NOTES).is_none() {
+                text += &chart.to_string();
+                continue;
+            }
+            chart.0[0].opening.insert_str(0, &std::mem::take(&mut text));
+            self.charts.push(chart);
+        }
+        self.tail.insert_str(0, &text);
+    }
+
+    /// Lays the song's tags out for one of the two formats. The charts are the caller's.
+    pub fn convert_to(&mut self, is_ssc: bool) {
+        if self.is_ssc != is_ssc {
+            self.is_ssc = is_ssc;
+            self.tail = tags::parse(&self.tail).1;
+            for tag in &mut self.song.0 {
+                tag.charts_before = 0;
+            }
+        }
     }
 
     pub fn blank(is_ssc: bool) -> Self {
@@ -70,6 +98,10 @@ impl Simfile {
     }
 }
 
+pub(in crate::interchange) fn format_of(file: &SourceFile) -> Format {
+    if Simfile::parse(&file.text, &file.name).is_ssc { Format::Ssc } else { Format::Sm }
+}
+
 /// The six parts of an `.sm` chart, as tags that write themselves back with colons between them.
 fn chart_of(tag: &Tag) -> Option<Block> {
     let parts = tags::split(&tag.raw, ':');
@@ -80,6 +112,7 @@ fn chart_of(tag: &Tag) -> Option<Block> {
         raw: raw.to_owned(),
         closing: closing.to_owned(),
         line: tag.line,
+        charts_before: 0,
     };
     let mut block: Vec<Tag> =
         HEAD.iter().zip(&parts).map(|(name, raw)| part(name, raw, ":")).collect();
@@ -90,8 +123,16 @@ fn chart_of(tag: &Tag) -> Option<Block> {
 
 impl fmt::Display for Simfile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.song.fmt(out)?;
-        self.charts.iter().try_for_each(|chart| chart.fmt(out))?;
+        for place in 0..=self.charts.len() {
+            for tag in &self.song.0 {
+                if tag.charts_before.min(self.charts.len()) == place {
+                    tag.fmt(out)?;
+                }
+            }
+            if let Some(chart) = self.charts.get(place) {
+                chart.fmt(out)?;
+            }
+        }
         out.write_str(&self.tail)
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct Tag {
     /// Empty where the semicolon was forgotten.
     pub closing: String,
     pub line: usize,
+    /// In an `.sm`, a tag of the song can stand after some of the charts.
+    pub charts_before: usize,
 }
 
 impl Tag {
@@ -98,6 +100,7 @@ pub(super) fn parse(text: &str) -> (Vec<Tag>, String) {
             raw: body[value..end].to_owned(),
             closing: closing.to_owned(),
             line,
+            charts_before: 0,
         });
         line += body[..end].matches('\n').count();
         done = hash + end + closing.len();
@@ -142,7 +145,7 @@ impl Block {
                 opening: format!("\n#{name}:"),
                 raw: raw.to_owned(),
                 closing: ";".to_owned(),
-                line: 0,
+                ..Tag::default()
             }),
         }
     }

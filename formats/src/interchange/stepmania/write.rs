@@ -46,7 +46,7 @@ pub fn export(
     target: Target<'_>,
     options: ExportOptions<'_>,
     out: &mut Exported,
-) -> Result<Vec<u8>, String> {
+) -> Result<String, String> {
     let project = chart.project();
     let delivery = Delivery::new(project, Family::StepMania, target, options, out);
     let uses_crlf = delivery.source.is_some_and(|file| file.text.contains("\r\n"));
@@ -77,9 +77,11 @@ pub fn export(
             Err(cause) if details.id == chart.id() => {
                 return Err(format!("the chart \"{}\" {cause}", details.name));
             }
-            Err(cause) => out
-                .warnings
-                .push(format!("The chart \"{}\" {cause}, and is left out", details.name)),
+            Err(cause) => {
+                let name = &details.name;
+                out.warnings.push(format!("The chart \"{name}\" {cause}, and is left out"));
+                out.refused_charts.push(format!("the chart \"{name}\" {cause}"));
+            }
         }
     }
     if !is_ssc
@@ -95,7 +97,7 @@ pub fn export(
         ));
     }
     let text = file.to_string();
-    Ok(if uses_crlf { with_crlf(&text) } else { text }.into_bytes())
+    Ok(if uses_crlf { with_crlf(&text) } else { text })
 }
 
 fn with_crlf(text: &str) -> String {
@@ -103,7 +105,7 @@ fn with_crlf(text: &str) -> String {
 }
 
 /// The origin, or whole measures before it if there are notes there.
-fn first_beat(project: &Project) -> NoteBeat {
+pub fn first_beat(project: &Project) -> NoteBeat {
     let charts = project.charts();
     let views = || charts.iter().map(|chart| project.chart(chart.id));
     let origin = views().map(|view| view.timing().origin).min().unwrap_or_default();
@@ -132,6 +134,7 @@ impl Writer<'_> {
         if let Some(first) = file.song.0.first_mut().filter(|_| file.is_ssc != self.is_ssc) {
             first.opening = first.opening.trim_start().to_owned();
         }
+        file.convert_to(self.is_ssc);
         shift_other_tags(&mut file.song, self.project.origin() - self.first);
         file
     }

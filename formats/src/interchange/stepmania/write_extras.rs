@@ -3,16 +3,10 @@
 use super::ROWS_PER_BEAT;
 use super::cells::lost_its_fake_range;
 use super::tags::{Block, escaped, number_text};
+use crate::interchange::listing::tempo_range;
 use crate::model::{
-    Beat, Bpm, ChartView, Glide, NoteBeat, Seconds, SpeedChange, Timing, TimingChange, TimingKind,
+    Beat, ChartView, Glide, NoteBeat, SpeedChange, Timing, TimingChange, TimingKind,
 };
-
-/// A tempo that is over sooner is a trick, and no speed to choose a modifier by.
-const SHORTEST_LISTED: Seconds = Seconds(2.0);
-/// A slower one only holds the arrows still.
-const SLOWEST_LISTED: Bpm = Bpm(20.0);
-/// A step of a ramp or a drift is within this share of the one before.
-const GENTLE_CHANGE: f64 = 0.1;
 
 /// `timing` is counted from the file's beat 0.
 pub(super) fn write_speeds(block: &mut Block, timing: &Timing) {
@@ -91,21 +85,9 @@ pub(super) fn write_fakes(block: &mut Block, entries: &[String]) {
 
 /// Lists the tempos that the music has. The game would list those of stutters and warps too.
 pub(super) fn write_display_bpm(block: &mut Block, timing: &Timing) {
-    let tempos: Vec<_> = timing.of_kind(TimingKind::Tempo).collect();
-    let mut listed: Vec<f64> = Vec::new();
-    for (place, event) in tempos.iter().enumerate() {
-        let bpm = event.cadence.amount();
-        let beats =
-            tempos.get(place + 1).map_or(f64::MAX, |next| (next.beat - event.beat).as_f64());
-        let is_gentle = beats >= 1.0
-            && listed.last().is_some_and(|before| (bpm / before - 1.0).abs() < GENTLE_CHANGE);
-        if bpm >= SLOWEST_LISTED.0 && (beats / bpm * 60.0 >= SHORTEST_LISTED.0 || is_gentle) {
-            listed.push(bpm);
-        }
-    }
-    listed.sort_by(f64::total_cmp);
-    if let (Some(lowest), Some(highest), 2..) = (listed.first(), listed.last(), tempos.len()) {
-        let mut ends = [lowest, highest].map(|bpm| format!("{bpm:.3}")).to_vec();
+    let has_changes = timing.of_kind(TimingKind::Tempo).count() > 1;
+    if let Some(range) = tempo_range(timing).filter(|_| has_changes) {
+        let mut ends = [range.start(), range.end()].map(|bpm| format!("{:.3}", bpm.0)).to_vec();
         ends.dedup();
         block.set_raw("DISPLAYBPM", &ends.join(":"));
     }

@@ -73,6 +73,19 @@ impl Project {
         self.charting.sources.values().find(|file| file.key == key)
     }
 
+    pub(crate) fn source_files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.charting.sources.values().map(|file| &**file)
+    }
+
+    /// Whether the song or a chart was read from `file`.
+    pub(crate) fn uses_source(&self, file: &SourceFile) -> bool {
+        let of_song = self.charting.infos.values().filter_map(|info| info.source.as_ref());
+        let of_charts = self.settings.charts.iter().filter_map(|chart| chart.source.as_ref());
+        let mut keys =
+            of_song.map(|source| &source.file).chain(of_charts.map(|source| &source.file));
+        keys.any(|key| *key == file.key)
+    }
+
     /// Where the charts' first bar begins.
     pub fn origin(&self) -> NoteBeat {
         self.charting

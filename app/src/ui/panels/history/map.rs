@@ -184,7 +184,7 @@ impl Map {
                 .iter()
                 .find_map(|branch| Some(frame.place(branch.lane, outline.depth_on(branch, node)?)))
         };
-        if let Some(saved) = place_of(tree.saved).filter(|_| scene.session.folder.is_some()) {
+        if let Some(saved) = place_of(tree.saved).filter(|_| scene.session.home().is_some()) {
             flag(saved, "saved", palette.good);
         }
         if let Some(head) = place_of(tree.head) {

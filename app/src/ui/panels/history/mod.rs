@@ -39,7 +39,7 @@ pub struct HistoryPanel {
 impl HistoryPanel {
     fn catch_up(&mut self, scene: Scene<'_>) {
         let session = scene.session;
-        let saved = session.folder.as_ref().map(|_| session.editor.tree().saved);
+        let saved = session.home().map(|_| session.editor.tree().saved);
         let compared = session.comparison.as_ref().map(|comparison| comparison.node);
         self.outline.update(
             session.editor.history(),

@@ -140,7 +140,7 @@ impl<'a> Line<'a> {
         }
         let is_compared =
             session.comparison.as_ref().is_some_and(|comparison| comparison.node == node.id);
-        let is_saved = node.id == tree.saved && session.folder.is_some();
+        let is_saved = node.id == tree.saved && session.home().is_some();
         let time = self.outline.zone().to_datetime(node.time).strftime("%H:%M");
         format!(
             "{}{}{time}",

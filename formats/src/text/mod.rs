@@ -1,11 +1,14 @@
 //! Reading text files as people save them.
 
+mod rewrite;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub(crate) use self::rewrite::rewrite;
 use crate::{Error, limits};
 
 /// All of `input`, which stands for the file at `path`, up to the limit.
@@ -35,14 +38,19 @@ pub(crate) fn read_up_to(path: &Path, most: u64) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// UTF-8 or UTF-16, with or without a mark. The error names the first line that is neither.
-pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+/// The form of Unicode that `bytes` would be in, and the length of its mark.
+fn unicode_encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or(match bytes {
         // These formats begin with ASCII, so a zero beside it gives away UTF-16 that has no mark.
         [0, 1..=255, ..] => (UTF_16BE, 0),
         [1..=255, 0, ..] => (UTF_16LE, 0),
         _ => (UTF_8, 0),
-    });
+    })
+}
+
+/// UTF-8 or UTF-16, with or without a mark. The error names the first line that is neither.
+pub(crate) fn decode_unicode(bytes: &[u8]) -> Result<String, String> {
+    let (encoding, mark) = unicode_encoding(bytes);
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if damaged {
         let line = text.split('\u{FFFD}').next().unwrap_or_default().matches('\n').count() + 1;
@@ -93,9 +101,41 @@ pub(crate) fn decode_any(bytes: &[u8]) -> (String, Option<&'static str>) {
     (text.into_owned(), Some(encoding.name()))
 }
 
+/// Old Macs end a line with a carriage return alone.
+pub(crate) fn with_line_feeds(text: String) -> String {
+    if text.contains('\n') { text } else { text.replace('\r', "\n") }
+}
+
+/// The number in `text` plus `change`, with the space and at least the decimals that it had.
+pub(crate) fn shifted_number(text: &str, change: f64) -> Option<String> {
+    let written = text.trim();
+    let number = written.parse::<f64>().ok().filter(|number| number.is_finite())?;
+    let decimals_of = |text: &str| text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let needed = decimals_of(format!("{change:.6}").trim_end_matches('0'));
+    let is_plain = !written.contains(['e', 'E']);
+    let decimals = if is_plain { decimals_of(written).max(needed) } else { 9 };
+    let sum = format!("{:.*}", decimals.min(30), number + change);
+    let is_zero = !sum.contains(|digit| ('1'..='9').contains(&digit));
+    Some(text.replacen(written, if is_zero { sum.trim_start_matches('-') } else { &sum }, 1))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_shifted_number_keeps_its_spelling() {
+        for (text, change, wanted) in [
+            ("-0.250000", -0.009, "-0.259000"),
+            ("0.1", -0.0045, "0.0955"),
+            ("0.009", -0.009, "0.000"),
+            (" 1000", -20.0, " 980"),
+            ("1234.56789012345", 9.0, "1243.56789012345"),
+        ] {
+            assert_eq!(shifted_number(text, change).unwrap(), wanted);
+        }
+        assert_eq!(shifted_number("NaN", 1.0), None);
+    }
 
     #[test]
     fn a_legacy_code_page_is_refused_with_its_line_or_recognised() {
