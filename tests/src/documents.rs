@@ -420,3 +420,22 @@ fn random_edits_outside_changes_and_restarts_lose_no_version() {
         }
     }
 }
+
+#[test]
+fn a_longer_cut_of_the_song_is_heard_whole_and_a_byte_order_mark_is_no_step() {
+    let home = Home::new();
+    let file = home.song("Song/a.sm", sm("Song"));
+    let mut chart = home.open(&file);
+    fs::write(&file, format!("\u{FEFF}{}", sm("Song"))).unwrap();
+    chart.catch_up();
+    assert_eq!(chart.labels().len(), 1);
+    let heard = |chart: &OpenChart| {
+        Arrangement::of(chart.project()).lone_song().unwrap().played.end.0.round()
+    };
+    write_audio(&home.path("Song/song.wav"), &clicks(9));
+    chart.catch_up();
+    assert_eq!((heard(&chart), chart.labels()[1]), (9.0, "Changed outside Beatloom: the audio"));
+    chart.close();
+    write_audio(&home.path("Song/song.wav"), &clicks(11));
+    assert_eq!(heard(&home.open(&file)), 11.0);
+}

@@ -304,3 +304,20 @@ fn every_step_of_a_version_2_history_is_as_it_was_before_and_after_a_save() {
         }
     }
 }
+
+#[test]
+fn a_chart_files_history_and_last_export_of_version_1_are_found() {
+    let folder = fixture("v3");
+    let places = beatloom::storage::Places::under(&folder.path().join("document/user"));
+    let file = folder.path().join("document/Song/a.sm");
+    let mut chart = songs::OpenChart::at(&file, &places);
+    assert_eq!(chart.labels(), ["Open a.sm", "Shift the sync +9 ms"]);
+    let export = chart.0.exports.chart.as_ref().unwrap();
+    assert_eq!(
+        (export.options.path.to_str(), chart.0.exports.written.len()),
+        (Some("/songs/out/a.ssc"), 1)
+    );
+    chart.editor().undo();
+    chart.save().unwrap();
+    assert!(songs::text_of(&file).contains("#OFFSET:-0.250;"));
+}

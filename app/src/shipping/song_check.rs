@@ -121,7 +121,8 @@ fn check_file(file: &Path, opened: &document::Opened, cache: &AudioCache) -> Vec
     let project = &opened.project;
     let format = Format::of_content(file).unwrap_or(Format::Ssc);
     let mut found = Vec::new();
-    for warning in &opened.warnings {
+    // Missing audio is listed below, as an error.
+    for warning in opened.warnings.iter().filter(|warning| !warning.starts_with("The audio ")) {
         found.push(SongProblem::warning("file-fault", file, warning.clone()));
     }
     if project.songs().next().is_none() {

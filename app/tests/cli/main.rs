@@ -16,6 +16,7 @@ fn run(folder: &Path, words: &str) -> Output {
         .args(words.split(' '))
         .current_dir(folder)
         .env("HOME", folder)
+        .env_remove("XDG_DATA_HOME")
         .output()
         .unwrap()
 }
@@ -106,4 +107,30 @@ fn silence_has_no_tempo() {
             .iter()
             .all(|key| found.get(key) == Some(&Value::Null))
     );
+}
+
+#[test]
+fn a_pack_is_checked_shifted_and_has_histories() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let simfile = |offset: &str| {
+        format!("#OFFSET:{offset};#BPMS:0=120;#NOTES:dance-single::Hard:9::\n1000\n;")
+    };
+    for song in ["pack/a", "pack/b"] {
+        std::fs::create_dir_all(folder.join(song)).unwrap();
+        std::fs::write(folder.join(song).join("x.sm"), simfile("0.000")).unwrap();
+    }
+    let offset_is = |song: &str, offset: &str| {
+        std::fs::read_to_string(folder.join(song).join("x.sm")).unwrap() == simfile(offset)
+    };
+    assert_eq!(run(folder, "shift pack nowhere --ms 9").status.code(), Some(1));
+    assert_eq!(run(folder, "shift pack --ms NaN").status.code(), Some(2));
+    succeed(folder, "shift pack pack/a/x.sm --ms 9");
+    succeed(folder, "shift pack/b --ms -20");
+    assert!(offset_is("pack/a", "-0.009") && offset_is("pack/b", "0.011"));
+    assert_eq!(json(folder, "history pack/b --json")["nodes"][2]["label"], "Shift the sync -20 ms");
+    assert_eq!(json(folder, "history pack --json")[0]["head"], 1);
+    let checked = run(folder, "check pack --json");
+    let first = &serde_json::from_slice::<Value>(&checked.stdout).unwrap()[0];
+    assert_eq!((checked.status.code(), &first["file"]), (Some(1), &"pack/a/x.sm".into()));
 }

@@ -232,3 +232,16 @@ fn one_key_repeats_an_export_after_a_restart_and_asks_only_about_anothers_change
     user.click("Replace");
     assert!(text_of(&file).contains("0110"));
 }
+
+#[test]
+fn the_cursor_stays_on_its_note_when_a_new_offset_puts_a_bar_in_front() {
+    let home = tempdir().unwrap();
+    let file = song_file(&home.path().join("Song/a.sm"), sm("Song"));
+    let mut user = User::start(home.path());
+    user.drop_file(&file);
+    user.keys(FIRST_BEAT);
+    replace_in(&file, "-0.250", "-2.250");
+    user.await_text("sync +2000 ms");
+    user.keys("4 Ctrl+S");
+    assert_eq!(text_of(&file), sm("Song").replace("-0.250", "-2.250").replacen("1000", "1001", 1));
+}

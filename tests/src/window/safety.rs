@@ -96,7 +96,7 @@ fn a_collected_project_plays_on_after_its_folder_is_renamed() {
     user.keys("Enter");
     fs::remove_file(mix.path("song0.wav")).unwrap();
     fs::rename(mix.path("project"), mix.path("renamed")).unwrap();
-    user.await_text("The project has moved");
+    user.await_text("has moved, and is now saved to");
     user.keys("1 Ctrl+S Space");
     assert!(rms(&user.listen(4800)) > 0.25 && !mix.path("project").exists());
     assert_eq!(pdje::open(&mix.path("renamed")).unwrap().first_chart().note_count(), 1);

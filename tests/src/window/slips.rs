@@ -78,9 +78,7 @@ fn a_long_menu_shows_its_last_item() {
     let mix = Mix::of(&clicks(8), 16);
     let mut user = User::opening(&mix);
     user.click("File");
-    let row =
-        egui_kittest::kittest::Queryable::get_by_label_contains(&user.harness, "Close project")
-            .rect();
+    let row = egui_kittest::kittest::Queryable::get_by_label(&user.harness, "Close").rect();
     user.click_at(row.center());
     assert!(user.app().editor().is_none());
 }

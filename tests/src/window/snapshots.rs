@@ -22,6 +22,28 @@ impl User {
 }
 
 #[test]
+fn a_pack_looks_as_it_did() {
+    let home = tempdir().unwrap();
+    let song = |name: &str, text: String| {
+        songs::song_file(&home.path().join("Night Shift").join(name), text)
+    };
+    let titles = ["Afterglow", "Blue Hour", "Last Train", "Neon Rain", "Overpass", "Sodium Light"];
+    for (place, title) in titles.into_iter().enumerate() {
+        let text = songs::sm(title).replace("120.000", &(128 + 9 * place).to_string());
+        let text = text
+            .replace(" 3:", &format!(" {}:", 2 + place % 3))
+            .replace(" 9:", &format!(" {}:", 8 + place));
+        let fault = if place == 2 { "#BANNER:banner.png;" } else { "" };
+        song(&format!("{title}/{title}.sm"), text + fault);
+    }
+    let mut user = User::start(home.path());
+    user.harness.set_size(egui::vec2(1200.0, 460.0));
+    user.drop_file(&home.path().join("Night Shift"));
+    user.keys("Down Shift+Down");
+    user.snapshot("pack");
+}
+
+#[test]
 fn the_main_views_look_as_they_did() {
     let home = tempdir().unwrap();
     let mut user = User::start(home.path());

@@ -63,7 +63,7 @@ fn from_the_start_screen_to_a_saved_and_reopened_project() {
     user.keys("Ctrl+W");
     user.click("Save");
     user.enter(home.path().join("My set").to_str().unwrap());
-    user.await_text("Recent projects".to_uppercase().as_str());
+    user.await_text("RECENT");
     drop(user);
 
     let mut user = User::start(home.path());

@@ -127,6 +127,7 @@ impl DocumentFiles {
         self.manifest.saving = None;
         self.manifest.song = song_name(&project);
         self.saved = project;
+        self.manifest.audio_bytes = self.audio_bytes().or(old.audio_bytes);
         if old != self.manifest
             || self.history_folder.as_deref().and_then(Manifest::read) != Some(old)
         {
@@ -134,9 +135,26 @@ impl DocumentFiles {
         }
     }
 
+    /// A song's other audio comes later in its project.
+    fn audio(&self) -> Option<&Path> {
+        self.saved.songs().next().map(|(_, song)| song.path.as_path())
+    }
+
+    fn audio_bytes(&self) -> Option<u64> {
+        Some(self.audio()?.metadata().ok()?.len())
+    }
+
+    /// Whether the audio has been replaced, or has turned up.
+    pub fn has_other_audio(&self) -> bool {
+        self.audio_bytes().is_some_and(|bytes| Some(bytes) != self.manifest.audio_bytes)
+    }
+
     fn watch(&mut self) {
         self.versions = FileVersions::default();
         self.versions.watch(&self.manifest.folder);
+        if let Some(audio) = self.audio().map(Path::to_owned) {
+            self.versions.watch(&audio);
+        }
         for file in &self.known {
             self.versions.watch(&file.path);
         }
@@ -182,13 +200,16 @@ impl DocumentFiles {
         let found = with_import_options(&self.cache, |options| {
             document::reopen(&self.saved, &files, options)
         })?;
+        let is_only_the_audio = self.manifest.saved.are(&FileDigest::all_of(&files));
         self.known = files;
-        Ok(outside_change(&self.saved, found.project))
+        let difference = outside_change(&self.saved, found.project);
+        let label = format!("{}: the audio", OutsideChange::LABEL);
+        Ok(if is_only_the_audio { difference.called(label) } else { difference })
     }
 
     fn look_closely(&mut self) -> Result<Option<Finding>, Failure> {
         let files = self.read_again()?;
-        if self.manifest.saved.are(&FileDigest::all_of(&files)) {
+        if self.manifest.saved.are(&FileDigest::all_of(&files)) && !self.has_other_audio() {
             self.known.retain(|old| files.iter().any(|file| file.path == old.path));
             for file in files {
                 match self.known.iter_mut().find(|old| old.path == file.path) {
@@ -205,6 +226,13 @@ impl DocumentFiles {
             }
         }
         let difference = self.take_in(files)?;
+        if difference.is_empty() {
+            // Only a byte-order mark, say.
+            self.manifest.saved.files = FileDigest::all_of(&self.known);
+            self.manifest.audio_bytes = self.audio_bytes();
+            self.write_manifest();
+            return Ok(None);
+        }
         self.awaits_answer = true;
         Ok(Some(Finding::Changed { difference, vanished }))
     }

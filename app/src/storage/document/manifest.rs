@@ -67,6 +67,9 @@ pub(super) struct Manifest {
     /// Artist and title, by which a song is known that has both moved and changed.
     pub song: String,
     pub saved: FilesAtStep,
+    /// The size of the song's audio file then. Another cut needs another clip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub audio_bytes: Option<u64>,
     /// A save that was begun.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub saving: Option<FilesAtStep>,
@@ -83,6 +86,7 @@ impl Manifest {
             folder: folder.to_owned(),
             song: String::new(),
             saved: FilesAtStep::default(),
+            audio_bytes: None,
             saving: None,
             keeps_twin_in_step: None,
             unknown: serde_json::Map::new(),

@@ -97,7 +97,7 @@ impl Found {
         let known = disk.project.clone().unwrap_or_default();
         let Some(stored) = journal::read(folder, None, &known)? else { return Ok(None) };
         let is_a_copy =
-            disk.history(|wanted| wanted.matches(&manifest)).is_none_or(|how| how == Match::Copy);
+            disk.history(|wanted| wanted.matches(&manifest)).is_none_or(|how| how <= Match::Copy);
         let mut tree = stored.tree;
         let has_moved = manifest.folder != disk.folder;
         if has_moved {
@@ -189,7 +189,9 @@ impl Resumed {
         editor.history_mut().mark_saved(last_saved);
         match disk.project {
             Err(cause) => files.set_damage(cause.to_string()),
-            Ok(_) if held.is_none() => editor.take_outside_change(files.take_in(known)?),
+            Ok(_) if held.is_none() || files.has_other_audio() => {
+                editor.take_outside_change(files.take_in(known)?)
+            }
             Ok(_) => {}
         }
         let was_changed = editor.tree().head != last_saved;

@@ -17,7 +17,7 @@ pub(super) struct OpenPack {
     pub view: PackView,
     pub last_change: Option<PackChange>,
     /// How many songs to go on by, once the pack is listed.
-    pub pending_step: Option<isize>,
+    pending_step: Option<isize>,
 }
 
 impl App {
@@ -82,7 +82,12 @@ impl App {
             Some(next) => self.out.send(Intent::Open(next)),
             None => {
                 let end = if by > 0 { "last" } else { "first" };
-                let text = format!("This is the {end} song of {}", open.pack.name());
+                let text = match open.view.search() {
+                    "" => format!("This is the {end} song of {}", open.pack.name()),
+                    search => {
+                        format!("This is the {end} song that the search for \"{search}\" found")
+                    }
+                };
                 self.say(text);
             }
         }

@@ -91,6 +91,7 @@ impl App {
         session.record_steps();
         session.store.took_outside_change(session.editor.project().clone());
         if !has_edits && vanished.is_empty() {
+            session.transport.keep_cursor(session.editor.arrangement());
             return self.tell_of_outside_change();
         }
         let theirs = Steps { from: last_saved, to: session.editor.tree().head };

@@ -133,6 +133,7 @@ pub struct SetTag {
     songs: SongChoice,
     name: String,
     value: String,
+    is_new: bool,
 }
 
 impl SetTag {
@@ -150,7 +151,7 @@ impl SetTag {
     ];
 
     pub fn new(songs: SongChoice) -> Self {
-        Self { songs, name: "CREDIT".to_owned(), value: String::new() }
+        Self { songs, name: "CREDIT".to_owned(), value: String::new(), is_new: true }
     }
 }
 
@@ -182,14 +183,18 @@ impl Dialog for SetTag {
             let field = TextEdit::singleline(&mut self.value).hint_text("Empty clears the tag");
             ui.add(field.desired_width(f32::INFINITY)).accessible_name("Tag's value")
         });
+        if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
+            value.request_focus();
+        }
         hint(
             ui,
             "A simfile takes any of its song's tags. A map takes TITLE, ARTIST, CREDIT, SOURCE and TAGS.",
         );
         hint(ui, UNDOABLE);
         let name = self.name.trim().trim_start_matches('#').to_uppercase();
-        let is_entered = value.lost_focus() && enter(ui);
-        if (confirm(ui, "Set", !name.is_empty()) || is_entered) && !name.is_empty() {
+        let is_entered = value.lost_focus() && enter(ui) && !self.value.is_empty();
+        let verb = if self.value.trim().is_empty() { "Clear" } else { "Set" };
+        if (confirm(ui, verb, !name.is_empty()) || is_entered) && !name.is_empty() {
             out.send(
                 self.songs.change(
                     BatchChange::SetTag { name, value: self.value.trim().to_owned() },

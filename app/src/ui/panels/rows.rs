@@ -11,7 +11,7 @@ use crate::editor::ops;
 use crate::jobs::Job;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{hint, keep_editing, text_field};
+use crate::ui::widgets::{hint, keep_editing, sort_heading, text_field};
 
 /// Which rows are listed, and in what order.
 #[derive(Clone, PartialEq)]
@@ -118,13 +118,12 @@ impl RowsPanel {
     fn heading(&mut self, ui: &mut Ui, key: &'static str) {
         let is_backwards =
             self.query.sort.filter(|(by, _)| *by == key).map(|(_, backwards)| backwards);
-        let (arrow, next) = match is_backwards {
-            None => ("", Some((key, false))),
-            Some(false) => (" ⏶", Some((key, true))),
-            Some(true) => (" ⏷", None),
+        let next = match is_backwards {
+            None => Some((key, false)),
+            Some(false) => Some((key, true)),
+            Some(true) => None,
         };
-        let button = Button::new(RichText::new(format!("{key}{arrow}")).small()).frame(false);
-        if ui.add(button).accessible_name(format!("Sort by {key}")).clicked() {
+        if sort_heading(ui, key, is_backwards).accessible_name(format!("Sort by {key}")).clicked() {
             self.query.sort = next;
         }
     }

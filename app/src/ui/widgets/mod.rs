@@ -36,6 +36,20 @@ pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).small().weak().extra_letter_spacing(0.8));
 }
 
+/// A column's heading, with an arrow if the table is sorted by it.
+pub fn sort_heading(ui: &mut Ui, text: &str, is_backwards: Option<bool>) -> Response {
+    let response = ui.add(Button::new(RichText::new(text).small().strong()).frame(false));
+    if let Some(is_backwards) = is_backwards {
+        let centre = response.rect.right_center() + egui::vec2(7.0, 0.0);
+        let tip = if is_backwards { 2.5 } else { -2.5 };
+        let corners =
+            [(0.0, tip), (-3.5, -tip), (3.5, -tip)].map(|(x, y)| centre + egui::vec2(x, y));
+        let colour = Palette::of(ui.ctx()).accent;
+        ui.painter().add(egui::Shape::convex_polygon(corners.to_vec(), colour, Stroke::NONE));
+    }
+    response
+}
+
 /// What an empty panel says to do next.
 pub fn hint(ui: &mut Ui, text: &str) {
     ui.add_space(4.0);

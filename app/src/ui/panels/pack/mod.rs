@@ -34,6 +34,10 @@ impl PackView {
         self.scrolls_to_cursor = true;
     }
 
+    pub fn search(&self) -> &str {
+        self.listing.query.search.trim()
+    }
+
     /// The song that is `by` rows from the one that has `file`, as the table is sorted and searched.
     pub fn neighbour(&mut self, pack: &Pack, file: &Path, by: isize) -> Option<PathBuf> {
         self.listing.update(pack);
@@ -61,7 +65,9 @@ impl PackView {
         }
         let frame = Frame::new().fill(palette.panel).inner_margin(Margin::symmetric(10, 6));
         Panel::top("pack bar").frame(frame).show(ui, |ui| {
-            ui.horizontal(|ui| title_line(ui, pack, out));
+            ui.horizontal(|ui| {
+                title_line(ui, pack, self.listing.selected_songs(pack).count(), out)
+            });
             ui.horizontal_wrapped(|ui| self.tools(ui, pack, last_change, out));
         });
         self.listing.update(pack);
@@ -70,7 +76,7 @@ impl PackView {
             ui,
             |ui| {
                 if let Some(song) = self.listing.song(pack, self.listing.cursor(pack)) {
-                    song_details(ui, song, out);
+                    song_details(ui, pack, song, out);
                 }
             },
         );
@@ -179,7 +185,6 @@ impl PackView {
                 .on_hover_text("The game whose levels are shown");
         }
         ui.add_space(12.0);
-        let selected = listing.selected_songs(pack).count();
         let choice = || SongChoice::new(pack, listing.selected_songs(pack));
         let mut button = |text: &str| {
             ui.add_enabled(pack.is_listed() && !pack.songs.is_empty(), Button::new(text)).clicked()
@@ -198,22 +203,19 @@ impl PackView {
         {
             out.send(Intent::Pack(PackIntent::Undo));
         }
-        ui.add_space(6.0);
-        if selected > 0 {
-            ui.weak(format!("{selected} selected"));
-        } else {
-            ui.weak("Select with Shift, Ctrl or Ctrl+A");
-        }
     }
 }
 
-fn title_line(ui: &mut Ui, pack: &Pack, out: &mut Outbox) {
+fn title_line(ui: &mut Ui, pack: &Pack, selected: usize, out: &mut Outbox) {
     let checked = pack.songs.iter().filter(|song| song.problems.is_some()).count();
     let mut facts = vec![counted(pack.songs.len(), "song")];
     if !pack.is_listed() && pack.songs.is_empty() {
         facts = vec!["Reading the folder…".to_owned()];
     } else if checked < pack.songs.len() {
         facts.push(format!("{checked} checked"));
+    }
+    if selected > 0 {
+        facts.push(format!("{selected} selected"));
     }
     facts.extend(pack.sync.map(|sync| format!("Pack.ini says {} sync", sync.name())));
     from_right(ui, |ui| {
@@ -231,15 +233,15 @@ fn title_line(ui: &mut Ui, pack: &Pack, out: &mut Outbox) {
     });
 }
 
-fn song_details(ui: &mut Ui, song: &PackSong, out: &mut Outbox) {
+fn song_details(ui: &mut Ui, pack: &Pack, song: &PackSong, out: &mut Outbox) {
     let palette = Palette::of(ui.ctx());
     ui.horizontal(|ui| {
         if primary(ui, true, "Open the song").on_hover_text("Enter").clicked() {
             out.send(Intent::Open(song.files.main().to_owned()));
         }
-        ui.add(
-            Label::new(RichText::new(song.files.main().display().to_string()).weak()).truncate(),
-        );
+        let file = song.files.main();
+        let name = file.strip_prefix(&pack.folder).unwrap_or(file).display().to_string();
+        ui.add(Label::new(RichText::new(name).weak()).truncate());
     });
     let Some(problems) = &song.problems else { return };
     if problems.is_empty() {

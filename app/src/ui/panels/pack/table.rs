@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use beatloom_formats::model::{Game, Slot};
-use egui::{Align, Button, Label, Layout, RichText, Sense, Stroke, StrokeKind, Ui};
+use egui::{Align, Label, Layout, RichText, Sense, Stroke, StrokeKind, Ui};
 use egui_extras::{Column, TableBuilder};
 
 use super::listing::{Listing, SortKey};
@@ -11,10 +11,10 @@ use crate::editor::ops::counted;
 use crate::session::{Pack, PackSong};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::theme::Palette;
-use crate::ui::widgets::minutes_text;
+use crate::ui::widgets::{minutes_text, sort_heading};
 
 const ROW_HEIGHT: f32 = 22.0;
-/// Narrower than this, the slots' headings are cut to one letter.
+/// Narrower than this, the slots' headings are cut to two letters.
 const ROOM_FOR_SLOT_NAMES: f32 = 1100.0;
 
 struct Heading {
@@ -53,15 +53,11 @@ fn headings(listing: &Listing, width: f32, gap: f32) -> Vec<Heading> {
 
 fn sort_button(ui: &mut Ui, heading: &Heading, listing: &mut Listing) {
     let query = &mut listing.query;
-    let arrow = match (query.sort == heading.key, query.is_backwards) {
-        (false, _) => "",
-        (true, false) => " ⏶",
-        (true, true) => " ⏷",
-    };
     let is_cut = matches!(heading.key, SortKey::Level(_)) && heading.width < 40.0;
-    let name = if is_cut { &heading.name[..1] } else { heading.name };
-    let button = Button::new(RichText::new(format!("{name}{arrow}")).small().strong()).frame(false);
-    let response = ui.add(button).accessible_name(format!("Sort by {}", heading.name));
+    let name = if is_cut { &heading.name[..2] } else { heading.name };
+    let is_backwards = (query.sort == heading.key).then_some(query.is_backwards);
+    let response =
+        sort_heading(ui, name, is_backwards).accessible_name(format!("Sort by {}", heading.name));
     let tip = if heading.key == SortKey::Length { "Up to the last note" } else { heading.name };
     if response.on_hover_text(tip).clicked() {
         query.is_backwards = query.sort == heading.key && !query.is_backwards;
@@ -100,7 +96,7 @@ fn cell_text(key: SortKey, listing: &Listing, song: &PackSong, palette: &Palette
                 .map(|chart| chart.level.map_or("?".to_owned(), |level| level.to_string()));
             RichText::new(Vec::from_iter(levels).join(", "))
         }
-        SortKey::OtherCharts => RichText::new(other_charts_text(listing, song)).weak(),
+        SortKey::OtherCharts => RichText::new(other_charts_text(listing, song)),
         SortKey::Length => RichText::new(minutes_text(summary.length)),
         SortKey::Problems => {
             let Some(problems) = &song.problems else { return RichText::new("…").weak() };
