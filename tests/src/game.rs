@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use beatloom::shipping::{PushOptions, UnusedAudio, push, rows_could_crash};
+use beatloom::shipping::{PushOptions, UnusedAudio, crash_risk, push};
 use beatloom_formats::pdje::{Database, runtime_tempo_notes};
 
 use crate::interchange::import;
@@ -117,9 +117,24 @@ fn only_an_effect_on_a_later_clip_calls_for_baking() {
     let mut mix = Mix::of(&sine(1, 440.0), 2);
     mix.effect(span(0, 1), Effect::Distortion, 1.0);
     mix.clip(1, &sine(1, 220.0), 120.0, span(2, 4));
-    assert!(!rows_could_crash(&mix.project));
+    assert!(crash_risk(mix.project.first_chart()).is_none());
     mix.row(1, span(2, 3), Action::Effect(Effect::Distortion, Curve::flat(1.0)));
-    assert!(rows_could_crash(&mix.project));
+    assert!(crash_risk(mix.project.first_chart()).is_some());
+}
+
+#[test]
+fn events_of_a_deck_under_48_frames_apart_call_for_baking() {
+    // A beat is 24,000 frames.
+    for (frames, crashes) in [(1, true), (47, true), (48, false)] {
+        let mut mix = Mix::of(&sine(2, 440.0), 4);
+        mix.row(0, point(1), Action::Pause);
+        mix.row(
+            0,
+            Span::point(beat(1) + Beat::new(frames, 24_000)),
+            Action::Cue(FilePosition(0.0)),
+        );
+        assert_eq!(crash_risk(mix.project.first_chart()).is_some(), crashes, "{frames}");
+    }
 }
 
 #[test]
@@ -173,5 +188,5 @@ fn a_song_comes_out_of_the_store_whole_and_the_store_is_untouched() {
     assert!(contents(&root) == before);
     std::fs::write(root.join("rocksdb.db/CURRENT"), "broken").unwrap();
     let warnings = database.pull("Set").unwrap().warnings;
-    assert!(warnings[0].contains("rocksdb.db, but Corruption"), "{warnings:?}");
+    assert!(warnings[0].contains("its file CURRENT is damaged"), "{warnings:?}");
 }

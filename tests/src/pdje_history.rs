@@ -118,3 +118,22 @@ fn what_was_never_committed_is_a_step_of_its_own() {
     editor.undo();
     assert_eq!(notes_of(editor.chart()), "4@1, 3@3");
 }
+
+#[test]
+fn what_pdje_did_after_our_first_step_is_not_put_before_it() {
+    let mut mix = Mix::of(&sine(1, 440.0), 2);
+    let folder = made_in_pdje(&mut mix);
+    let mut tree = Tree::starting_with(&mix.project, OPENING);
+    tree.nodes[&NodeId::default()].time = "2000-01-01T00:00:10Z".parse().unwrap();
+    let mut editor = Editor::new(mix.project.clone(), History::new(tree));
+    mix.note(2, point(0));
+    commit(&mix.project, &folder, "Notes", 20);
+    take_past(&mut editor, &folder);
+    let nodes = &editor.tree().nodes;
+    assert_eq!(nodes.len(), 6);
+    assert!(
+        nodes
+            .values()
+            .all(|node| node.parent.is_none_or(|parent| nodes[&parent].time <= node.time))
+    );
+}

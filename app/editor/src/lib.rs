@@ -47,6 +47,8 @@ struct State {
     /// The chart in view, whose timing `arrangement` has.
     chart: ChartId,
     arrangement: Arc<Arrangement>,
+    /// The mix that is the chart's own audio, if it has any. It is made when it is first asked for.
+    own_audio: Arc<OnceLock<Option<Arc<Arrangement>>>>,
     /// Read from `arrangement` when it is first asked for.
     set: Arc<OnceLock<set::Set>>,
     selection: Selection,
@@ -62,7 +64,8 @@ impl State {
             Arc::new(Arrangement::of_chart(project.chart(chart)))
         };
         let set = if same { self.set.clone() } else { Arc::default() };
-        Self { project, chart, arrangement, set, selection }
+        let own_audio = if same { self.own_audio.clone() } else { Arc::default() };
+        Self { project, chart, arrangement, own_audio, set, selection }
     }
 }
 
@@ -95,6 +98,7 @@ impl Editor {
                 project,
                 chart: ChartId::default(),
                 arrangement,
+                own_audio: Arc::default(),
                 set: Arc::default(),
                 selection: Selection::default(),
             },
@@ -131,6 +135,15 @@ impl Editor {
 
     pub fn arrangement(&self) -> &Arc<Arrangement> {
         &self.state.arrangement
+    }
+
+    /// What the chart in view is played over: its own audio, or else the mix.
+    pub fn chart_sound(&self) -> &Arc<Arrangement> {
+        let own = self.state.own_audio.get_or_init(|| {
+            let project = self.chart().over_own_audio()?;
+            Some(Arc::new(Arrangement::of_chart(project.chart(self.state.chart))))
+        });
+        own.as_ref().unwrap_or(self.arrangement())
     }
 
     pub fn set(&self) -> &set::Set {

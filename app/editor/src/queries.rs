@@ -35,6 +35,9 @@ impl Editor {
 
     /// Where the first bar begins in the song's file, as the chart's game hears that file.
     pub fn first_beat_in_file(&self) -> Option<Seconds> {
+        if let Some(audio) = self.chart().details().audio {
+            return Some(Seconds(audio.first_beat.0 + audio.game_delay.0));
+        }
         let lone = self.arrangement().lone_song()?;
         let delay = self.project().song_info().game_delay(&lone.song.path);
         Some(Seconds(self.arrangement().timing.start.0 - lone.file_start.0 + delay.0))
@@ -47,7 +50,8 @@ impl Editor {
             .notes()
             .next_back()
             .map(|(_, note)| self.arrangement().to_mix(note.last()));
-        MixBeat(self.arrangement().end()).max(last_note.unwrap_or_default())
+        MixBeat(self.arrangement().end().max(self.chart_sound().end()))
+            .max(last_note.unwrap_or_default())
     }
 
     /// The chart's notes that start in `range`, or all of them, judged or not.

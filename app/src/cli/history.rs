@@ -4,7 +4,7 @@ use beatloom_engine::AudioCache;
 use beatloom_formats::pdje;
 use serde_json::{Value, json};
 
-use crate::editor::{Node, OPENING, Tree};
+use crate::editor::{Node, Tree};
 use crate::storage::{Catalogue, PathKind, Places};
 use crate::{Failure, storage};
 
@@ -30,18 +30,6 @@ fn with_past(tree: Tree, project: &Path) -> Tree {
     earlier.and_then(|earlier| earlier.above(&tree, tree.highest_item())).unwrap_or(tree)
 }
 
-fn project_tree(project: &Path) -> Result<Tree, Failure> {
-    let stored = pdje::project_folder(project)
-        .map(|folder| storage::read_tree(&folder))
-        .transpose()?
-        .flatten();
-    let tree = match stored {
-        Some(tree) => tree,
-        None => Tree::starting_with(&pdje::open(project)?, OPENING),
-    };
-    Ok(with_past(tree, project))
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let catalogue = || Catalogue::read(&Places::of_user());
     let tree = match PathKind::of(&arguments.path) {
@@ -49,7 +37,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         PathKind::Chart(file) => {
             storage::document_tree(&file, &catalogue(), &AudioCache::default())?
         }
-        PathKind::Project | PathKind::Other => project_tree(&arguments.path)?,
+        PathKind::Project | PathKind::Other => {
+            with_past(storage::project_tree(&arguments.path)?, &arguments.path)
+        }
     };
     if arguments.json {
         super::print([format!("{:#}", as_json(&tree))])

@@ -34,15 +34,16 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { source, root, title, bake, rows, cancel_delay, audio_prefix, delete_unused } =
         arguments;
     let (project, chart) = source.open()?;
-    let must_bake = !bake && !rows && shipping::rows_could_crash(&project);
-    let options = PushOptions { root, title, bake: bake || must_bake, cancel_delay, audio_prefix };
+    let risk = if bake || rows { None } else { shipping::crash_risk(project.chart(chart)) };
+    let options =
+        PushOptions { root, title, bake: bake || risk.is_some(), cancel_delay, audio_prefix };
     super::warn(super::with_progress("Pushing", |progress| {
         shipping::push(project.chart(chart), &options, &AudioCache::default(), progress)
     })?);
-    if must_bake {
-        super::remark(
-            "The mix was baked, since an effect on a clip that starts after beat 0 can crash the runtime. --rows pushes the rows anyway.",
-        );
+    if let Some(risk) = risk {
+        super::remark(format!(
+            "The mix was baked, since {risk} can crash the runtime. --rows pushes the rows anyway."
+        ));
     } else if !bake {
         super::remark("With --bake --cancel-delay the game plays what you heard.");
     }

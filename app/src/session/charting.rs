@@ -65,8 +65,7 @@ impl Session {
             let share = (attack.place.0 - from.0) / (to.0 - from.0);
             Some((Seconds(time.0 + (2.0 * share - 1.0) * reach.0), attack))
         };
-        self.editor
-            .arrangement()
+        self.heard_arrangement()
             .clips
             .iter()
             .filter_map(of_clip)
@@ -76,8 +75,7 @@ impl Session {
     /// Asks for the attacks of the songs that play in `range`. Returns whether any is still to come.
     pub fn awaits_attacks(&self, range: &Range<MixBeat>) -> bool {
         let clips = self
-            .editor
-            .arrangement()
+            .heard_arrangement()
             .clips
             .iter()
             .filter(|clip| clip.start < range.end.0 && clip.end > range.start.0);

@@ -74,6 +74,11 @@ impl Sound {
 const STRIKE_BEATS: f64 = 4.0;
 
 impl Session {
+    /// The mix, or in the Chart workspace the audio of a chart that has its own.
+    pub fn heard_arrangement(&self) -> &Arc<Arrangement> {
+        if self.is_charting() { self.editor.chart_sound() } else { self.editor.arrangement() }
+    }
+
     pub fn strike(&mut self, player: &mut Player, slot: u8, pitch: u8) {
         player.set_plan(self.struck(slot, pitch));
         player.set_loop(None);
@@ -96,8 +101,8 @@ impl Session {
     pub fn sync_sound(&mut self, player: &Player, preferences: &Preferences) {
         let pattern =
             self.pattern().map(|pattern| pattern.id).filter(|_| self.transport.pattern_mode);
+        let shown = &self.heard_arrangement().clone();
         let sound = &mut self.sound;
-        let shown = self.editor.arrangement();
         if !sound.planned.as_ref().is_some_and(|planned| Arc::ptr_eq(planned, shown)) {
             sound.plan = Arc::new(Plan::new(shown, self.editor.project().settings()));
             sound.planned = Some(shown.clone());
@@ -151,7 +156,7 @@ impl Session {
         let Sent { arrangement, speed, .. } = wanted;
         if let Some(looped) = wanted.pattern.and_then(|_| self.looped_pattern()) {
             looped
-        } else if *speed == 1.0 && Arc::ptr_eq(arrangement, self.editor.arrangement()) {
+        } else if *speed == 1.0 && Arc::ptr_eq(arrangement, self.heard_arrangement()) {
             self.sound.plan.clone()
         } else if wanted.drop_pitch {
             Arc::new(Plan::like_tape(arrangement, project.settings(), *speed))

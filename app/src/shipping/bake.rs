@@ -9,7 +9,7 @@ use beatloom_formats::model::{
 
 use beatloom_formats::pdje::{Database, runtime_tempo_notes};
 /// How far behind the notes the PDJE 0.9 runtime plays all audio.
-const RUNTIME_DELAY: Frames = Frames(4368);
+pub(super) const RUNTIME_DELAY: Frames = Frames(4368);
 
 /// `audio` is where the rendered mix will be. The tempo changes become BPM notes.
 pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay: bool) -> Project {
@@ -61,7 +61,7 @@ pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathB
 
 /// The chart's project with that chart as the first, which is the one that a track holds.
 pub(super) fn as_one_track(chart: ChartView<'_>) -> Project {
-    let mut project = chart.project().clone();
+    let mut project = chart.over_own_audio().unwrap_or_else(|| chart.project().clone());
     if chart.id() != ChartId::default() {
         chart.project().first_chart().notes().for_each(|(id, _)| project.set(id, None));
         for (id, note) in chart.notes() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat};
-use beatloom_engine::{AudioCache, Plan};
+use beatloom_engine::{AudioCache, Peaks, Plan};
 use beatloom_formats::check::Problem;
 use beatloom_formats::files::{
     absolute, copy_atomically, path_text, same_content, write_atomically,
@@ -92,6 +92,7 @@ pub fn export(
     let mut audio = ExportOptions::default();
     audio.rendered = options.rendered;
     audio.vorbis = options.vorbis;
+    audio.converts_audio = true;
     audio.audio_length = Some(&length);
     audio.audio_delays = Some(&delays);
     let mut exported = interchange::export_chart(chart, target, audio)?;
@@ -107,6 +108,18 @@ pub fn export(
         maker.write_files(path, exported, guard, progress)?
     };
     Ok(Written { files, warnings: maker.warnings })
+}
+
+/// Writes the audio file `from` in the format that `to` is named for. Every sound keeps its time.
+pub fn convert_audio(
+    from: &Path,
+    to: &Path,
+    cache: &AudioCache,
+    progress: Progress<'_>,
+) -> Result<(), Failure> {
+    let length = Peaks::measure(cache, from, &|| false)?.length();
+    export::song(from, cache, length, Destination::new(to, None)?, progress)?;
+    Ok(())
 }
 
 /// Makes the files of an export.
@@ -146,9 +159,9 @@ impl<'a> Maker<'a> {
         write_atomically(staging.file(count), &exported.bytes)?;
         // A mix can be rendered again, and someone's song, picture or chart cannot.
         for index in (0..=count).filter(|index| {
-            companions
-                .get(*index)
-                .is_none_or(|(_, companion)| matches!(companion, Companion::Copy(_)))
+            companions.get(*index).is_none_or(|(_, companion)| {
+                matches!(companion, Companion::Copy(_) | Companion::Converted(_))
+            })
         }) {
             self.warnings.extend(staging.keep_copy(index)?);
         }
@@ -194,6 +207,7 @@ impl<'a> Maker<'a> {
         match companion {
             Companion::Bytes(bytes) => write_atomically(to, bytes)?,
             Companion::Copy(from) => copy_atomically(from, to)?,
+            Companion::Converted(from) => convert_audio(from, to, self.cache, progress)?,
             Companion::Clip(deck) => self.render_clip(*deck, to, progress)?,
             _ => {
                 let destination = Destination::new(to, Some(SampleFormat::S16))?;

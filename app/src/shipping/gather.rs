@@ -8,7 +8,7 @@ use beatloom_engine::AudioCache;
 use beatloom_engine::analysis::{Attacks, Register};
 use beatloom_formats::files::absolute;
 use beatloom_formats::interchange::library::{Finder, Library, Track};
-use beatloom_formats::interchange::{Format, LeftBehind, detach};
+use beatloom_formats::interchange::{Format, LeftBehind, detach, refuse_unread_format};
 use beatloom_formats::model::{Bpm, Frames, Project, Seconds, Song, SongAnalysis, SongName};
 
 use crate::Failure;
@@ -65,6 +65,7 @@ pub fn sources_at(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Source>, Failure> {
     let path = &absolute(path)?;
+    refuse_unread_format(path)?;
     if !Library::is_at(path) {
         std::fs::metadata(path).map_err(beatloom_formats::Error::io(path))?;
         return Ok(sources_within(path, DEEPEST_CHART));

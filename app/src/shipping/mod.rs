@@ -23,17 +23,17 @@ use beatloom_formats::model::{Arrangement, ChartView, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
 pub use exchange::{
-    ChartOptions, export, holds_one_chart, import, stops_export, with_import_options,
+    ChartOptions, convert_audio, export, holds_one_chart, import, stops_export, with_import_options,
 };
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped, Written, WrittenFile};
 pub use loudness::Loudness;
 pub use originals::Original;
 pub use pack::{OldPackIni, PackSync, zip_pack};
-pub use push::{PushOptions, faults, push, rows_could_crash, would_replace_track};
+pub use push::{PushOptions, crash_risk, faults, push, would_replace_track};
 pub use readiness::lacking;
 pub use roots::{UnusedAudio, folders_near, lacking_songs};
-pub use song_check::{SongProblem, SongRead, check_song};
+pub use song_check::{SongProblem, SongRead, check_song, unplayable_audio};
 pub use tracks::Tracks;
 
 use self::staging::Staging;

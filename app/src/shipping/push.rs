@@ -8,10 +8,10 @@ use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
 use beatloom_formats::files::{ScratchFolder, absolute, content_name, rename, sync_folder};
-use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Project, Song};
+use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
-use super::bake::{as_one_track, baked, with_patterns_as_song};
+use super::bake::{RUNTIME_DELAY, as_one_track, baked, with_patterns_as_song};
 use super::{refuse_errors, sound_plan};
 use crate::Failure;
 
@@ -41,9 +41,13 @@ pub fn faults(chart: ChartView<'_>, options: &PushOptions) -> Vec<Problem> {
     faults
 }
 
-/// Whether the project has an effect on a clip that starts after beat 0, which can crash a game.
-pub fn rows_could_crash(project: &Project) -> bool {
-    runtime_faults(project).iter().any(|fault| fault.rule == "runtime-late-effect")
+/// What in the chart's rows could crash a game, if anything could.
+pub fn crash_risk(chart: ChartView<'_>) -> Option<&'static str> {
+    faults(chart, &PushOptions::default()).iter().find_map(|fault| match fault.rule {
+        Problem::LATE_EFFECT => Some("an effect on a clip that starts after beat 0"),
+        Problem::CLOSE_EVENTS => Some("two events of a deck that are under a millisecond apart"),
+        _ => None,
+    })
 }
 
 /// Whether the root has a track of this title already.
@@ -77,8 +81,16 @@ pub fn push(
 
     let mut shipped = project.clone();
     if options.bake {
+        // The runtime drops as much of the file's end as it is told to skip of its start.
+        let silence = if options.cancel_delay { RUNTIME_DELAY } else { Frames(0) };
         let audio = shelf.put(None, &mut |to| {
-            export::mix(plan.clone(), cache, Frames(0)..plan.length(), to, progress)
+            export::mix(
+                plan.clone(),
+                cache,
+                Frames(0)..Frames(plan.length().0 + silence.0),
+                to,
+                progress,
+            )
         })?;
         shipped = baked(project, &options.title, audio, options.cancel_delay);
     } else {

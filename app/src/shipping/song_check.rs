@@ -133,6 +133,13 @@ fn check_file(file: &Path, opened: &document::Opened, cache: &AudioCache) -> Vec
         );
         found.push(SongProblem { severity: Severity::Error, ..silent });
     }
+    if let Some(audio) = unplayable_audio(project, format) {
+        let name = audio.file_name().unwrap_or_default().display();
+        let message = format!(
+            "The game cannot open {name}; saving the song in the window offers to convert it"
+        );
+        found.push(SongProblem::warning("unplayable-audio", file, message));
+    }
     for lack in song_lacks(project) {
         found.push(SongProblem::warning("incomplete", file, lack.to_owned()));
     }
@@ -159,7 +166,9 @@ fn check_file(file: &Path, opened: &document::Opened, cache: &AudioCache) -> Vec
                     let beat = Some((note.start() - project.origin()).as_f64());
                     found.push(of_chart(SongProblem { beat, ..plain }));
                 }
-                None if place == 0 => found.push(plain),
+                None if place == 0 || problem.rule == Problem::MISSING_CHART_AUDIO => {
+                    found.push(plain)
+                }
                 None => {}
             }
         }
@@ -179,13 +188,20 @@ fn check_file(file: &Path, opened: &document::Opened, cache: &AudioCache) -> Vec
     found
 }
 
+/// The song's audio, if the game that reads `format` cannot open it.
+pub fn unplayable_audio(project: &Project, format: Format) -> Option<PathBuf> {
+    let (_, song) = project.songs().next()?;
+    (!format.opens_audio(&song.path)).then(|| song.path.clone())
+}
+
 /// An import makes its clip as long as the notes, so the project's own check finds none.
 fn notes_after_the_audio(
     project: &Project,
     chart: ChartView<'_>,
     cache: &AudioCache,
 ) -> Option<String> {
-    let lone = Arrangement::of(project).lone_song()?;
+    let own = chart.over_own_audio();
+    let lone = Arrangement::of(own.as_ref().unwrap_or(project)).lone_song()?;
     let length = cache.info(&lone.song.path).ok()?.length?;
     let tempo = chart.note_tempo();
     let notes = chart.notes().rev().filter(|(_, note)| !note.is_tempo());

@@ -27,7 +27,7 @@ pub use document::{
 pub use export_memory::{ChartExport, ExportMemory, ExportRequest};
 pub use journal::{files_of_history, has_history, read_tree, unsaved_steps};
 pub use log_file::Log;
-pub use open::{Opened, Vanished, open, recover, untitled};
+pub use open::{Opened, Vanished, open, project_tree, recover, untitled};
 pub use path_kind::PathKind;
 pub use pdje_past::{read_earlier, root_without_past};
 pub use places::Places;

@@ -275,19 +275,7 @@ impl Opening<'_> {
         found: &[Item],
     ) -> Opened {
         let JoinedHistory { mut tree, later_saves, absorbed } = joined;
-        let mut saved = tree.project_at(tree.saved);
-        let mut difference = OutsideChange::between(&saved, found);
-        for node in later_saves {
-            if node == tree.saved {
-                continue;
-            }
-            let candidate = tree.walked(saved.clone(), tree.saved, node);
-            if OutsideChange::between(&candidate, found).is_empty() {
-                saved = candidate;
-                difference = OutsideChange::default();
-                tree.saved = node;
-            }
-        }
+        let (saved, difference) = find_saved_step(&mut tree, later_saves, found);
         let mut history = HistoryWriter::new(tree.clone(), journal, self.places);
         history.absorb(absorbed);
         let last_saved = tree.saved;
@@ -344,6 +332,50 @@ impl Opening<'_> {
             ..Opened::new(editor, history, Some(Box::new(files)), self.wake)
         }
     }
+}
+
+/// Marks as saved the one of `later_saves` that the files hold, if any does. Returns the saved
+/// project, and how the rows that were `found` in the files differ from it.
+fn find_saved_step(
+    tree: &mut Tree,
+    later_saves: Vec<NodeId>,
+    found: &[Item],
+) -> (Project, OutsideChange) {
+    let mut saved = tree.project_at(tree.saved);
+    let mut difference = OutsideChange::between(&saved, found);
+    for node in later_saves {
+        if node == tree.saved {
+            continue;
+        }
+        let candidate = tree.walked(saved.clone(), tree.saved, node);
+        if OutsideChange::between(&candidate, found).is_empty() {
+            saved = candidate;
+            difference = OutsideChange::default();
+            tree.saved = node;
+        }
+    }
+    (saved, difference)
+}
+
+/// The project's history as the window would show it, but for PDJE's steps. Nothing is written.
+pub fn project_tree(path: &Path) -> Result<Tree, Failure> {
+    let files = pdje::open(path);
+    let stored =
+        pdje::project_folder(path).map(|folder| journal::read_stored(&folder)).transpose()?;
+    let Some(Stored { mut tree, saving, .. }) = stored.flatten() else {
+        return Ok(Tree::starting_with(&files?, OPENING));
+    };
+    let Ok(files) = files else { return Ok(tree) };
+    let (saved, difference) =
+        find_saved_step(&mut tree, Vec::from_iter(saving), &OutsideChange::rows_of(files));
+    if difference.is_empty() {
+        return Ok(tree);
+    }
+    let (mut editor, unsaved) = at_last_save(tree, saved);
+    editor.take_outside_change(difference);
+    let mut tree = editor.tree().clone();
+    tree.head = unsaved.unwrap_or(tree.head);
+    Ok(tree)
 }
 
 /// An editor at the tree's saved step, and the step that the head was at if that is another.

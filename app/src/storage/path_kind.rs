@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::interchange::Format;
 use beatloom_formats::interchange::document::{ChartFile, SongFiles};
+use beatloom_formats::interchange::{Format, refuse_unread_format};
 use beatloom_formats::pdje;
 
 use super::has_history;
@@ -26,7 +26,9 @@ impl PathKind {
         }
         if !path.is_dir() {
             let format = Format::of_content(path).or(Format::of_name(path));
-            let is_a_chart = format.is_some_and(Format::is_a_chart_file);
+            // Opening one of another game says what it is.
+            let is_a_chart =
+                format.is_some_and(Format::is_a_chart_file) || refuse_unread_format(path).is_err();
             return if is_a_chart { Self::Chart(path.to_owned()) } else { Self::Other };
         }
         let songs = SongFiles::under(path);

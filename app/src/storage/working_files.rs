@@ -40,6 +40,8 @@ pub struct SaveRemarks {
     /// The kinds of thing that are now only in the history.
     pub unheld: Vec<&'static str>,
     pub warnings: Vec<String>,
+    /// The song's audio, if the game cannot open it.
+    pub unplayable_audio: Option<PathBuf>,
 }
 
 pub(super) trait WorkingFiles: Send {

@@ -63,6 +63,8 @@ pub enum Intent {
     /// Analyses the songs that have not been, and then goes on.
     WhenAnalysed(Box<Intent>),
     AskWhereToSave(SaveTarget),
+    /// The answer to the offer to convert a document's audio for its game.
+    ConvertAudio(bool),
     /// Saves as a new chart file or project, and then goes on with the departure if there is one.
     SaveAs(PathBuf, Option<Departure>),
     SavedAs(Box<Opened>),

@@ -69,6 +69,8 @@ pub struct Problem {
 impl Problem {
     /// A song whose file cannot be played.
     pub const MISSING_AUDIO: &str = "missing-audio";
+    /// A chart whose own audio cannot be played.
+    pub const MISSING_CHART_AUDIO: &str = "missing-chart-audio";
     /// A row that makes no sense.
     pub const UNREADABLE: &str = "unreadable";
     /// Silence before the clip whose LOAD is the item.
@@ -81,6 +83,10 @@ impl Problem {
     pub const TRICKS_IN_GRID: &str = "tricks-in-grid";
     /// A note inside a long note on its rail.
     pub const OVERLAPPING_NOTES: &str = "overlapping-notes";
+    /// An effect on a clip that starts after beat 0, which can crash the runtime.
+    pub const LATE_EFFECT: &str = "runtime-late-effect";
+    /// Two events of one deck under 48 frames apart, which crash the runtime.
+    pub const CLOSE_EVENTS: &str = "runtime-close-events";
     const TIMELINE_LIMIT: &str = "timeline-limit";
 
     fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
@@ -181,6 +187,7 @@ const RULES: &[Rule] = &[
     tempo::two_on_a_beat,
     tempo::on_unloaded_deck,
     tempo::bad_tempo_notes,
+    tempo::chart_without_tempo,
     decks::loads_and_unloads,
     decks::stretch_limit,
     set::gaps,
@@ -190,6 +197,7 @@ const RULES: &[Rule] = &[
     songs::missing_song,
     songs::stale_load_bpm,
     songs::missing_audio,
+    songs::missing_own_audio,
     songs::missing_pictures,
     songs::no_grid,
     songs::long_names,

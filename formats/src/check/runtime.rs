@@ -2,14 +2,14 @@
 
 use super::{Problem, locate};
 use crate::model::{
-    Action, Arrangement, Beat, Clip, Dialect, Id, Interpolation, Kind, MixRow, Project,
+    Action, Arrangement, Beat, Clip, Dialect, Frames, Id, Interpolation, Kind, MixRow, Project,
 };
 
 type RowTest = fn(&Clip, &MixRow) -> bool;
 
 const FAULTS: &[(&str, &str, RowTest)] = &[
     (
-        "runtime-late-effect",
+        Problem::LATE_EFFECT,
         "The runtime plays an effect late by its clip's start when that is after beat 0, and can crash",
         |clip, row| {
             clip.start > Beat::ZERO
@@ -95,6 +95,11 @@ fn differences(project: &Project, arrangement: &Arrangement) -> Vec<Problem> {
         "The runtime knows nothing of the master's gain and limiter",
         loads(&mastered),
     );
+    warn(
+        Problem::CLOSE_EVENTS,
+        "The runtime crashes on two cues, tempo steps or other events of a deck that are under a millisecond apart",
+        clips().flat_map(|clip| close_events(project, arrangement, clip)).collect(),
+    );
     let differences =
         DIALECT_DIFFERENCES.iter().filter(|_| settings.dialect == Dialect::Documented);
     for (rule, message, test) in FAULTS.iter().chain(differences) {
@@ -115,6 +120,63 @@ fn differences(project: &Project, arrangement: &Arrangement) -> Vec<Problem> {
         long_notes.collect(),
     );
 
+    found
+}
+
+/// Something at which the runtime starts a new stretch of a deck's sound.
+struct DeckEvent {
+    frame: Frames,
+    id: Id,
+    kind: Kind,
+}
+
+/// The rows that follow another event of `clip` too soon.
+fn close_events(project: &Project, arrangement: &Arrangement, clip: &Clip) -> Vec<Id> {
+    const LEAST_APART: Frames = Frames(48);
+    let mut events = Vec::new();
+    let mut add = |beat: Beat, id, kind| {
+        events.push(DeckEvent { frame: arrangement.tempo.seconds(beat).frames(), id, kind })
+    };
+    add(clip.start, clip.load, Kind::Load);
+    add(clip.end, clip.unload, Kind::Unload);
+    for (id, row) in &clip.rows {
+        if matches!(row.action, Action::Cue(_) | Action::Pause | Action::Move(_)) {
+            for beat in [row.span.start].into_iter().chain(row.span.end) {
+                add(beat, *id, row.kind());
+            }
+        }
+    }
+    let is_inside = |beat: Beat| (clip.start..=clip.end).contains(&beat);
+    for (id, row) in project.mix() {
+        if row.kind() == Kind::Tempo && is_inside(row.span.start) {
+            add(row.span.start, id, Kind::Tempo);
+        }
+    }
+    // The song's own steps, which in an imported chart lie on the master's.
+    let steps = clip.song.iter().flat_map(|(_, song)| song.grid.iter().skip(1));
+    let passages = clip.passages();
+    for step in steps {
+        for passage in &passages {
+            let beat = passage.zero + step.beat;
+            if passage.beats.contains(&beat) {
+                add(beat, clip.load, Kind::Load);
+            }
+        }
+    }
+    events.sort_by_key(|event| event.frame);
+    let mut found = Vec::new();
+    for pair in events.windows(2) {
+        let is_harmless = |kind| matches!(kind, Kind::Load | Kind::Unload | Kind::Tempo);
+        let are_tempos = pair.iter().all(|event| event.kind == Kind::Tempo);
+        // Every project has a tempo on its first LOAD.
+        let are_one = pair[0].frame == pair[1].frame
+            && !are_tempos
+            && pair.iter().all(|event| is_harmless(event.kind));
+        if pair[1].frame.0 - pair[0].frame.0 < LEAST_APART.0 && !are_one {
+            found.push(pair[1].id);
+        }
+    }
+    found.dedup();
     found
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Problem, Severity, Subject};
 use crate::limits;
-use crate::model::{Action, Beat, Bpm, GridPoint, Id, MixRow, Song, SongName};
+use crate::model::{Action, Beat, Bpm, Frames, GridPoint, Id, MixRow, Song, SongName};
 
 fn loads<'a>(
     subject: &'a Subject<'_>,
@@ -56,6 +56,16 @@ pub(super) fn missing_audio(subject: &Subject<'_>, found: &mut Vec<Problem>) {
                 message,
             ));
         }
+    }
+}
+
+pub(super) fn missing_own_audio(subject: &Subject<'_>, found: &mut Vec<Problem>) {
+    let details = subject.chart.details();
+    let Some(audio) = details.audio else { return };
+    let song = Song::new(SongName::default(), audio.file.path, Bpm::DEFAULT, Frames(0));
+    if let Err(cause) = (subject.audio)(&song) {
+        let message = format!("The audio of \"{}\" cannot be played: {cause}", details.name);
+        found.push(Problem::warning(Problem::MISSING_CHART_AUDIO, Id::SETTINGS, message));
     }
 }
 

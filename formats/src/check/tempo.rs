@@ -60,3 +60,16 @@ pub(super) fn bad_tempo_notes(subject: &Subject<'_>, found: &mut Vec<Problem>) {
         );
     }
 }
+
+pub(super) fn chart_without_tempo(subject: &Subject<'_>, found: &mut Vec<Problem>) {
+    let Some(mended) = crate::interchange::with_the_songs_tempo(subject.chart) else { return };
+    let name = subject.chart.details().name;
+    let message =
+        format!("\"{name}\" has timing tags but no #BPMS, so the game plays it at 60 BPM");
+    let edit = crate::model::Edit::between(subject.project, &mended);
+    let fix = Some(super::Fix { label: "Use the song's tempo", edit });
+    found.push(Problem {
+        fix,
+        ..Problem::warning("no-chart-tempo", crate::model::Id::SETTINGS, message)
+    });
+}

@@ -64,8 +64,8 @@ impl Folder {
             .collect()
     }
 
-    /// The picture called `name`, whether or not it is there.
-    pub fn picture(&mut self, name: &str) -> Option<Asset> {
+    /// The file called `name`, whether or not it is there.
+    pub fn asset(&mut self, name: &str) -> Option<Asset> {
         let path = self.find(name).unwrap_or_else(|| self.path.join(name));
         (!name.is_empty()).then(|| Asset::new(name, path))
     }

@@ -1,15 +1,17 @@
 //! What the games' files have in common on export: which audio and pictures go along, and when.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::assets::inside;
 use super::detach::{keysounds, spelled_alike};
 use super::{
-    AudioLength, Companion, ExportOptions, Exported, GameDelays, Target, credits, osu, stepmania,
+    AudioLength, Companion, ExportOptions, Exported, Format, GameDelays, Target, credits, osu,
+    stepmania,
 };
 use crate::model::{
-    Arrangement, Asset, Kind, LoneSong, Project, Seconds, SongInfo, SourceFile, TimingError,
+    Arrangement, Asset, ChartId, Kind, LoneSong, OwnAudio, Project, Seconds, SongInfo, SourceFile,
+    TimingError,
 };
 
 /// The games whose files can be written into one another's.
@@ -20,6 +22,46 @@ pub(super) enum Family {
 }
 
 impl Family {
+    fn format(self) -> Format {
+        if self == Self::Osu { Format::Osu } else { Format::Ssc }
+    }
+
+    /// How much later than Beatloom its game plays `audio`.
+    fn delay(self, audio: &Path, options: ExportOptions<'_>) -> Seconds {
+        let delays = options.audio_delays.and_then(|delays| delays(audio));
+        let delays = delays.unwrap_or_else(|| GameDelays::by_name(audio));
+        if self == Self::Osu { delays.osu } else { delays.stepmania }
+    }
+
+    /// Adds `audio` to `out` as Ogg Vorbis, if the game needs that, and returns the new name.
+    fn convert(
+        self,
+        audio: &Path,
+        target: Target<'_>,
+        options: ExportOptions<'_>,
+        out: &mut Exported,
+    ) -> Option<String> {
+        if !options.converts_audio || self.format().opens_audio(audio) {
+            return None;
+        }
+        let converted = Companion::Converted(audio.to_owned());
+        if let Some((place, _)) = out.companions.iter().find(|(_, own)| *own == converted) {
+            return Some(place.file_name()?.to_string_lossy().into_owned());
+        }
+        let stem = audio.file_stem()?.to_string_lossy();
+        // A file of the song's may have the plain name, as an Ogg Opus does itself.
+        let is_free = |name: &String| {
+            !audio.with_file_name(name).exists()
+                && out.companions.iter().all(|(place, _)| !place.ends_with(name))
+        };
+        let numbered = (2..).map(|number| format!("{stem} {number}.ogg"));
+        let name = [format!("{stem}.ogg")].into_iter().chain(numbered).find(is_free)?;
+        out.companions.push((target.path.with_file_name(&name), converted));
+        let old = audio.file_name()?.display();
+        out.warnings.push(format!("The game cannot open {old}, so it goes along as {name}"));
+        Some(name)
+    }
+
     pub fn of(file: &SourceFile) -> Self {
         if osu::is_a_map(&file.text) { Self::Osu } else { Self::StepMania }
     }
@@ -55,6 +97,15 @@ pub(super) struct Delivery<'a> {
     pub game_zero: Seconds,
     /// How much later a place in the song is in the audio that goes along.
     pub preview_shift: Seconds,
+    /// Whether the sound that goes along is other than the imported file's.
+    pub has_other_sound: bool,
+    own_audio: BTreeMap<ChartId, DeliveredAudio>,
+}
+
+/// The audio of a chart that has its own.
+struct DeliveredAudio {
+    name: String,
+    game_zero: Seconds,
 }
 
 impl<'a> Delivery<'a> {
@@ -76,6 +127,8 @@ impl<'a> Delivery<'a> {
             audio_name: None,
             game_zero: Seconds(0.0),
             preview_shift: Seconds(0.0),
+            has_other_sound: true,
+            own_audio: BTreeMap::new(),
         };
         let arrangement = Arrangement::of(project);
         let original = if options.in_place {
@@ -95,12 +148,14 @@ impl<'a> Delivery<'a> {
                 );
                 match delivery.info.source.as_ref().filter(|_| arrangement.clips.is_empty()) {
                     Some(source) => {
+                        delivery.has_other_sound = false;
                         delivery.game_zero.0 = arrangement.timing.start.0 - source.origin_time.0
                     }
                     None => delivery.audio_name = Some(String::new()),
                 }
             }
         }
+        delivery.take_own_audio(project, family, target, options, out);
         delivery.take_assets(project, family, target, out);
         list_what_stays_behind(project, family, out);
         delivery
@@ -121,16 +176,14 @@ impl<'a> Delivery<'a> {
             .source
             .as_ref()
             .filter(|source| self.source.is_some() && source.audio == name);
-        let delay = as_imported.map_or_else(
-            || {
-                let delays = options
-                    .audio_delays
-                    .and_then(|delays| delays(path))
-                    .unwrap_or_else(|| GameDelays::by_name(path));
-                if family == Family::Osu { delays.osu } else { delays.stepmania }
-            },
-            |source| source.game_delay,
-        );
+        self.has_other_sound = as_imported.is_none();
+        if let Some(converted) = family.convert(path, target, options, out) {
+            self.game_zero = lone.file_start;
+            self.audio_name = Some(converted);
+            return;
+        }
+        let delay =
+            as_imported.map_or_else(|| family.delay(path, options), |source| source.game_delay);
         self.game_zero = Seconds(lone.file_start.0 - delay.0);
         // The chart may keep its audio in a folder, or spell its name in another case.
         let written = self.source.filter(|_| as_imported.is_some()).map(|file| match family {
@@ -152,6 +205,36 @@ impl<'a> Delivery<'a> {
                 Companion::Copy(path.clone()),
             ));
         }
+    }
+
+    fn take_own_audio(
+        &mut self,
+        project: &Project,
+        family: Family,
+        target: Target<'_>,
+        options: ExportOptions<'_>,
+        out: &mut Exported,
+    ) {
+        for chart in project.charts() {
+            let Some(OwnAudio { file, first_beat, game_delay, .. }) = &chart.audio else {
+                continue;
+            };
+            let converted = family.convert(&file.path, target, options, out);
+            let delay = match (&converted, self.source) {
+                (Some(_), _) => Seconds(0.0),
+                (None, Some(_)) => *game_delay,
+                (None, None) => family.delay(&file.path, options),
+            };
+            let start = project.chart(chart.id).timing().start;
+            let name = converted.unwrap_or_else(|| file.name.clone());
+            let game_zero = Seconds(start.0 - first_beat.0 - delay.0);
+            self.own_audio.insert(chart.id, DeliveredAudio { name, game_zero });
+        }
+    }
+
+    /// What the chart is to call its audio, if that is not the song's.
+    pub fn own_audio_name(&self, chart: ChartId) -> Option<&str> {
+        self.own_audio.get(&chart).map(|audio| audio.name.as_str())
     }
 
     fn take_rendered(
@@ -185,7 +268,18 @@ impl<'a> Delivery<'a> {
             |asset: &&Asset| self.source.is_some() || sounds.contains(&spelled_alike(&asset.name));
         let others = self.info.assets.iter().filter(is_wanted);
         let mut missing = BTreeSet::new();
-        for Asset { name, path, .. } in banner.chain(&self.info.background).chain(others) {
+        let charts = project.charts();
+        let own_audio = charts.iter().flat_map(|chart| &chart.audio).map(|audio| &audio.file);
+        for Asset { name, path, .. } in
+            banner.chain(&self.info.background).chain(others).chain(own_audio)
+        {
+            if out
+                .companions
+                .iter()
+                .any(|(_, own)| matches!(own, Companion::Converted(from) if from == path))
+            {
+                continue;
+            }
             // A pack's banner lies above the song's folder, and stays there.
             let Some(place) =
                 inside(name).map(|inside| target.path.with_file_name(spelled_as(inside, path)))
@@ -209,9 +303,10 @@ impl<'a> Delivery<'a> {
         self.info.source.is_none()
     }
 
-    /// The game's time at `time` on the timeline.
-    pub fn game_time(&self, time: Seconds) -> Seconds {
-        Seconds(time.0 - self.game_zero.0)
+    /// The game's time at `time` on the timeline, in a `chart` or else over the song's audio.
+    pub fn game_time(&self, time: Seconds, chart: Option<ChartId>) -> Seconds {
+        let own = chart.and_then(|chart| self.own_audio.get(&chart));
+        Seconds(time.0 - own.map_or(self.game_zero, |audio| audio.game_zero).0)
     }
 
     /// Where the song list starts to play, in the audio that goes along.

@@ -29,7 +29,10 @@ pub fn detach(project: &mut Project) -> LeftBehind {
     }
     let audio = audio_of(project, &project.first_chart().details());
     for chart in project.charts() {
-        if audio.is_some() && audio_of(project, &chart).is_some_and(|own| Some(own) != audio) {
+        // A project of an earlier release has a chart's own audio only in its file's text.
+        let names_other_audio =
+            audio.is_some() && audio_of(project, &chart).is_some_and(|own| Some(own) != audio);
+        if names_other_audio || (chart.audio.is_some() && chart.id != project.first_chart().id()) {
             remove_chart(project, &chart);
             left.charts.push(chart.name);
         }

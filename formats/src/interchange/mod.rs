@@ -6,6 +6,7 @@ mod assets;
 mod delivery;
 mod detach;
 pub mod document;
+mod game_audio;
 mod jokosher;
 pub mod library;
 mod listing;
@@ -13,6 +14,7 @@ mod midi;
 mod osu;
 mod stepmania;
 mod timed_charts;
+mod unread;
 mod xml;
 
 use std::collections::BTreeSet;
@@ -25,6 +27,8 @@ pub use delivery::{allow_for_found_audio, untouched_song};
 pub use detach::{LeftBehind, detach};
 pub use osu::{write_archive, write_archive_with_progress};
 pub use stepmania::shift_kept_tags;
+pub(crate) use stepmania::with_the_songs_tempo;
+pub use unread::refuse_unread_format;
 
 use self::assembly::Assembly;
 use crate::model::{Action, ChartView, DeckId, Project, Seconds, TempoMap};
@@ -110,6 +114,9 @@ impl Format {
     }
 
     fn of_head(head: &[u8], path: &Path) -> Option<Self> {
+        if unread::unread_format(head, path).is_some() {
+            return None;
+        }
         if head.starts_with(b"MThd") || head.get(8..12) == Some(b"RMID") {
             return Some(Self::Midi);
         }
@@ -191,6 +198,7 @@ pub struct Imported {
 /// Reads another program's file as a project.
 pub fn import(path: &Path, options: &ImportOptions<'_>) -> Result<Imported, Error> {
     let path = &crate::files::absolute(path)?;
+    refuse_unread_format(path)?;
     let mut assembly = Assembly::new(path, options);
     let bytes = || text::read_bytes(path);
     match Format::of_content(path) {
@@ -216,6 +224,8 @@ pub enum Companion {
     /// One clip from its start to its end, without its lane's gain and pan.
     Clip(DeckId),
     Copy(PathBuf),
+    /// This audio file as Ogg Vorbis. See [`ExportOptions::converts_audio`].
+    Converted(PathBuf),
     Bytes(Vec<u8>),
 }
 
@@ -266,6 +276,8 @@ pub struct ExportOptions<'a> {
     pub vorbis: bool,
     pub audio_length: Option<AudioLength<'a>>,
     pub audio_delays: Option<AudioDelays<'a>>,
+    /// Whether audio that the game cannot open goes along as a [`Companion::Converted`].
+    pub converts_audio: bool,
     /// Whether the song's own files are written, which always go with its own audio.
     in_place: bool,
 }

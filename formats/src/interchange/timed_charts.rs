@@ -6,8 +6,8 @@ use super::GameDelays;
 use super::assembly::{Assembly, Recording};
 use super::assets::Folder;
 use crate::model::{
-    Beat, Bpm, Chart, DeckId, Frames, Item, Laid, Note, NoteBeat, Seconds, Song, SongInfo,
-    SongName, SongSource, SourceFile, Timing,
+    Beat, Bpm, Chart, DeckId, Frames, Item, Laid, Note, NoteBeat, OwnAudio, Seconds, Song,
+    SongInfo, SongName, SongSource, SourceFile, Timing,
 };
 use crate::{Error, limits};
 
@@ -67,6 +67,29 @@ impl Assembly<'_> {
             delay: delay_in(delays.unwrap_or_else(|| GameDelays::by_name(&path))),
             path,
             length,
+        })
+    }
+
+    /// The audio called `name`, for a chart that reaches its first beat at the game's time `start`.
+    pub fn own_audio(
+        &mut self,
+        name: &str,
+        folder: &mut Folder,
+        start: Seconds,
+        delay_in: fn(GameDelays) -> Seconds,
+    ) -> Option<OwnAudio> {
+        let file = folder.asset(name)?;
+        let warning = format!("The audio {name} of some charts was not found");
+        if !file.path.is_file() && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+        let audio = self.chart_audio(name, Some(file.path.clone()), Path::new(""), delay_in)?;
+        Some(OwnAudio {
+            file,
+            first_beat: Seconds(start.0 - audio.delay.0),
+            game_delay: audio.delay,
+            length: audio.length,
+            unknown: Default::default(),
         })
     }
 
@@ -168,7 +191,8 @@ impl Assembly<'_> {
             let last = view.notes().map(|(_, note)| note.span.last()).max()?;
             Some(view.note_tempo().seconds(last).0)
         };
-        let last_note = self.settings.charts.iter().filter_map(end_of).fold(0.0, f64::max);
+        let over_the_song = self.settings.charts.iter().filter(|chart| chart.audio.is_none());
+        let last_note = over_the_song.filter_map(end_of).fold(0.0, f64::max);
         // Audio of no known length lasts as long as its charts.
         let length =
             Seconds(audio.length.unwrap_or_default().0.max(last_note + 0.002 - start.0).max(1.0));

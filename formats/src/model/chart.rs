@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Beat, Game, Note, RailId, Slot, UnknownKeys};
+use super::{Beat, Game, Note, OwnAudio, RailId, Slot, UnknownKeys};
 
 /// A chart's place in the list. The default id is the chart that PDJE sees, in `Notes/`.
 #[derive(
@@ -82,6 +82,8 @@ pub struct Chart {
     pub own_timing: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<ChartSource>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub audio: Option<OwnAudio>,
     #[serde(flatten)]
     unknown: UnknownKeys,
 }
@@ -119,6 +121,7 @@ impl Chart {
             author: String::new(),
             own_timing: false,
             source: None,
+            audio: None,
             unknown: UnknownKeys::new(),
         }
     }

@@ -21,6 +21,7 @@ mod marker;
 mod mix;
 mod note;
 mod note_index;
+mod own_audio;
 mod parked;
 mod pattern;
 mod project;
@@ -57,6 +58,7 @@ pub use lone_song::LoneSong;
 pub use marker::{Marker, Pin};
 pub use mix::{Action, Band, Compressor, DeckId, Effect, GainStage, MixRow, Move, Pass};
 pub use note::{Note, RailId};
+pub use own_audio::OwnAudio;
 pub use parked::ParkedItem;
 pub use pattern::{
     Automation, Chain, Chord, ChordType, Control, Drum, Hit, Insert, Instrument, Kit, Lock,

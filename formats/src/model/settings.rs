@@ -227,13 +227,15 @@ impl Settings {
         self.analyses.set(song, analysis)
     }
 
-    /// The MIDI file and the samples.
+    /// The MIDI file, the samples and the charts' own audio.
     pub(crate) fn files(&self) -> Vec<&Path> {
         let samples = self.kit.0.iter().filter_map(|slot| match &slot.tone {
             Tone::Sampler(path) => Some(path.as_path()),
             _ => None,
         });
-        samples.chain(self.midi.as_ref().map(|bound| bound.path.as_path())).collect()
+        let audio =
+            self.charts.iter().flat_map(|chart| &chart.audio).map(|own| own.file.path.as_path());
+        samples.chain(self.midi.as_ref().map(|bound| bound.path.as_path())).chain(audio).collect()
     }
 
     pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
@@ -242,7 +244,9 @@ impl Settings {
                 Tone::Sampler(path) if !path.as_os_str().is_empty() => Some(path),
                 _ => None,
             });
-        samples.chain(self.midi.as_mut().map(|bound| &mut bound.path)).collect()
+        let audio =
+            self.charts.iter_mut().flat_map(|chart| &mut chart.audio).map(|own| &mut own.file.path);
+        samples.chain(self.midi.as_mut().map(|bound| &mut bound.path)).chain(audio).collect()
     }
 
     /// The clip's own mode, or else the project's.

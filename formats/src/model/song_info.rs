@@ -78,6 +78,9 @@ pub(crate) struct SongSource {
     /// The game's time at the origin. It stands in for a clip where there was no audio.
     #[serde(rename = "origin_seconds")]
     pub origin_time: Seconds,
+    /// Whether it came from an `.osz`, which holds all the maps of a set.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_whole_set: bool,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }

@@ -9,6 +9,8 @@ use beatloom_formats::interchange::{self, Format, ImportOptions, Target};
 use beatloom_formats::model::{Arrangement, Bpm, Frames, Project};
 use beatloom_formats::{check, pdje};
 
+const TABLES: &str = "PRAGMA synchronous = OFF; CREATE TABLE TRACK (a, b, c, d); CREATE TABLE MUSIC (a, b, c, d, e, f)";
+
 /// Panics if `reader` does, or if what it accepted cannot be used or saved.
 pub fn read(reader: &str, bytes: &[u8]) {
     let folder = tempfile::tempdir().unwrap();
@@ -44,6 +46,7 @@ pub fn read(reader: &str, bytes: &[u8]) {
         }
         "items" => Some(items(bytes)),
         "payload" => payload(folder.path(), bytes),
+        "store" => return store(folder.path(), bytes),
         "audio" => return audio(&file("a")),
         _ => panic!("there is no reader called {reader}"),
     };
@@ -62,8 +65,7 @@ fn items(bytes: &[u8]) -> Project {
 /// The same bytes as each of the three Cap'n Proto payloads.
 fn payload(root: &Path, bytes: &[u8]) -> Option<Project> {
     let connection = rusqlite::Connection::open(root.join("sqlite.db")).unwrap();
-    let tables = "PRAGMA synchronous = OFF; CREATE TABLE TRACK (a, b, c, d); CREATE TABLE MUSIC (a, b, c, d, e, f)";
-    connection.execute_batch(tables).unwrap();
+    connection.execute_batch(TABLES).unwrap();
     let tracks = "INSERT INTO TRACK VALUES ('m', ?1, x'', ''), ('n', x'', ?1, '')";
     connection.execute(tracks, [bytes]).unwrap();
     connection
@@ -72,6 +74,25 @@ fn payload(root: &Path, bytes: &[u8]) -> Option<Project> {
     let database = pdje::Database::open(root).unwrap();
     let _ = database.song(&database.list().unwrap().music[0]);
     database.pull("m").or_else(|_| database.pull("n")).ok().map(|pulled| pulled.project)
+}
+
+/// The first byte says which file of a real store the others take the place of.
+fn store(root: &Path, bytes: &[u8]) {
+    const FILES: [&str; 5] =
+        ["MANIFEST-000005", "000009.sst", "000011.sst", "000010.log", "CURRENT"];
+    let Some((choice, content)) = bytes.split_first() else { return };
+    let real = Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/rocksdb/11-snappy");
+    let store = root.join("rocksdb.db");
+    fs::create_dir(&store).unwrap();
+    for name in FILES {
+        fs::copy(real.join(name), store.join(name)).unwrap();
+    }
+    fs::write(store.join(FILES[usize::from(*choice) % FILES.len()]), content).unwrap();
+    let connection = rusqlite::Connection::open(root.join("sqlite.db")).unwrap();
+    connection.execute_batch(TABLES).unwrap();
+    connection.execute("INSERT INTO MUSIC VALUES ('a', 'b', 'keyb', 120, x'', '0')", []).unwrap();
+    let database = pdje::Database::open(root).unwrap().unpacking_into(&root.join("out"));
+    let _ = database.song(&database.list().unwrap().music[0]);
 }
 
 fn audio(path: &Path) {

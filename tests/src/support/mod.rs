@@ -1,5 +1,6 @@
 //! Signals, projects and measurements that many tests share.
 
+pub mod game_rules;
 pub mod random;
 pub mod simfiles;
 pub mod songs;
@@ -95,8 +96,22 @@ pub fn error_db(got: &[Frame], want: &[Frame]) -> f64 {
     10.0 * (error / power + 1e-24).log10()
 }
 
+/// A WAV gets floats under the plain header, which every game reads.
 pub fn write_audio(path: &Path, frames: &[Frame]) -> PathBuf {
-    export::frames(frames, Destination::new(path, None).unwrap()).unwrap();
+    if path.extension().is_none_or(|extension| extension != "wav") {
+        export::frames(frames, Destination::new(path, None).unwrap()).unwrap();
+        return path.to_owned();
+    }
+    let (length, rate) = (8 * frames.len() as u32, RATE as u32);
+    let tag = |name: &[u8; 4]| u32::from_le_bytes(*name);
+    let format = [tag(b"fmt "), 16, 2 << 16 | 3, rate, 8 * rate, 32 << 16 | 8];
+    let header = [&[tag(b"RIFF"), 36 + length, tag(b"WAVE")], &format[..], &[tag(b"data"), length]];
+    let words = header
+        .concat()
+        .into_iter()
+        .chain(frames.as_flattened().iter().map(|sample| sample.to_bits()));
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::fs::write(path, words.flat_map(u32::to_le_bytes).collect::<Vec<_>>()).unwrap();
     path.to_owned()
 }
 

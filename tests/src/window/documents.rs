@@ -245,3 +245,45 @@ fn the_cursor_stays_on_its_note_when_a_new_offset_puts_a_bar_in_front() {
     user.keys("4 Ctrl+S");
     assert_eq!(text_of(&file), sm("Song").replace("-0.250", "-2.250").replacen("1000", "1001", 1));
 }
+
+#[test]
+fn saving_offers_to_convert_audio_that_the_game_cannot_open() {
+    let mix = Mix::of(&clicks(6), 12);
+    let audio = crate::codecs::encode(&mix, "song.flac", "");
+    let (file, text) = (mix.path("a.sm"), sm("Song").replace("song.wav", "song.flac"));
+    fs::write(&file, &text).unwrap();
+    let mut user = User::start(mix.folder.path());
+    user.drop_file(&file);
+    user.keys(FIRST_BEAT);
+    user.keys("4 Ctrl+S");
+    user.click("Convert and save");
+    let edited = text.replacen("1000", "1001", 1);
+    assert_eq!(text_of(&file), edited.replace("song.flac", "song.ogg"));
+    assert!(mix.path("song.ogg").is_file() && audio.is_file() && !user.sees("cannot open"));
+    user.keys("Ctrl+Z Ctrl+S");
+    assert_eq!(text_of(&file), edited);
+}
+
+#[test]
+fn a_rate_edit_is_heard_under_its_chart_and_saved_as_it_was() {
+    let home = tempdir().unwrap();
+    let file = crate::game_audio::song_with_a_rate_edit(&home.path().join("Song"));
+    let text = text_of(&file);
+    let mut user = User::start(home.path());
+    user.drop_file(&file);
+    let mut times = Vec::new();
+    for place in 0..2 {
+        user.click(&format!("{} 1 note", user.project().charts()[place].name));
+        let chart = user.editor().chart();
+        let note = chart.note_tempo().seconds(played_notes(chart).next().unwrap().span.start).0;
+        user.keys("Home Space");
+        let heard = crate::game_audio::onset(&user.listen(5 * RATE));
+        assert!((heard - note).abs() < 0.002, "{heard} and {note}");
+        times.push(note);
+        user.keys("Space");
+        user.listen(4800);
+    }
+    assert_ne!(times[0], times[1]);
+    user.keys("Ctrl+S");
+    assert_eq!(text_of(&file), text);
+}

@@ -86,12 +86,27 @@ pub fn move_timing_event(from: NoteBeat, kind: TimingKind, to: NoteBeat) -> Op {
     )
 }
 
-/// Moves every chart's beats later over the music.
+/// Moves the beats later over the music, for every chart that has the audio of the one in view.
 pub fn shift_grid(by: Seconds) -> Op {
-    change_timing(format!("Move the grid {:+.0} ms", by.0 * 1e3), None, move |timing| {
-        timing.start.0 += by.0;
-        Ok(())
-    })
+    let label = format!("Move the grid {:+.0} ms", by.0 * 1e3);
+    let op = Op::new(move |draft| {
+        let Some(own) = draft.chart().details().audio else {
+            let shift = change_timing(label, None, move |timing| {
+                timing.start.0 += by.0;
+                Ok(())
+            });
+            return shift.run(draft);
+        };
+        draft.change_settings(|settings| {
+            for audio in settings.charts.iter_mut().flat_map(|chart| &mut chart.audio) {
+                if audio.file.path == own.file.path {
+                    audio.first_beat.0 += by.0;
+                }
+            }
+        });
+        Ok(label)
+    });
+    op.without_place()
 }
 
 /// Changes the tempo that leads to `beat`, so that the beat comes `by` later.

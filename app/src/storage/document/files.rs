@@ -15,7 +15,7 @@ use super::manifest::{FileDigest, FilesAtStep, Manifest};
 use crate::Failure;
 use crate::editor::{Node, OutsideChange, Relocation};
 use crate::jobs::guarded;
-use crate::shipping::{SongRead, with_import_options};
+use crate::shipping::{SongRead, unplayable_audio, with_import_options};
 use crate::storage::whereabouts::{FolderTracker, Whereabouts, relocation};
 use crate::storage::working_files::{Document, Finding, SETTLING_TIME, SaveRemarks, WorkingFiles};
 
@@ -33,6 +33,8 @@ pub(super) struct DocumentFiles {
     damage: Option<String>,
     is_gone: bool,
     awaits_answer: bool,
+    /// The audio that the last save found the game unable to open.
+    told_of_audio: Option<PathBuf>,
 }
 
 /// How a song is known apart from its files.
@@ -75,6 +77,7 @@ impl DocumentFiles {
             damage: None,
             is_gone: false,
             awaits_answer: false,
+            told_of_audio: None,
         }
     }
 
@@ -453,6 +456,9 @@ impl WorkingFiles for DocumentFiles {
         // Not what is there now: the game may have written already.
         self.versions = FileVersions::default();
         self.settle_at(project, step);
-        Ok(SaveRemarks { unheld, warnings })
+        let format = self.known.first().and_then(|main| Format::of_name(&main.path));
+        let unplayable = unplayable_audio(&self.saved, format.unwrap_or(Format::Ssc));
+        let was_told = std::mem::replace(&mut self.told_of_audio, unplayable.clone()) == unplayable;
+        Ok(SaveRemarks { unheld, warnings, unplayable_audio: unplayable.filter(|_| !was_told) })
     }
 }

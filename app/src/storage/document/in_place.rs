@@ -20,7 +20,8 @@ pub(super) fn write_in_place(files: &[&ChartFile]) -> Result<(), Error> {
             return Err(failed(io::Error::new(io::ErrorKind::PermissionDenied, "is read-only")));
         }
         let mut pending = PendingFile::create(&target).map_err(|error| match error {
-            Error::Io { source, .. } => failed(source),
+            // Its own message names a hidden file that was never made.
+            Error::Io { source, .. } => failed(source.kind().into()),
             other => other,
         })?;
         pending.file().write_all(&file.bytes).map_err(failed)?;

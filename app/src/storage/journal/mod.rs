@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use beatloom_formats::files::try_lock;
 
-pub(super) use read::{Stored, Summary, read, summary};
+pub(super) use read::{Stored, Summary, read, read_stored, summary};
 pub use read::{files_of_history, has_history, read_tree, unsaved_steps};
 pub(super) use sidecars::settle;
 pub(super) use write::{Journal, set_aside};

@@ -242,10 +242,14 @@ pub fn unsaved_steps(project: &Path) -> usize {
 
 /// The project's history, or `None` if it has none.
 pub fn read_tree(project: &Path) -> Result<Option<Tree>, Failure> {
+    Ok(read_stored(project)?.map(|stored| stored.tree))
+}
+
+pub(crate) fn read_stored(project: &Path) -> Result<Option<Stored>, Failure> {
     let folder = project.join(PRIVATE_FOLDER);
     let path = folder.join(FILE);
     match read(&folder, Some(project), &Project::default()) {
-        Ok(stored) => Ok(stored.map(|stored| stored.tree)),
+        Ok(stored) => Ok(stored),
         Err(Fault::Damaged(cause)) => {
             Err(Failure::new(format!("{} is damaged ({cause})", path.display())))
         }

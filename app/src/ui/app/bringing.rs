@@ -131,6 +131,9 @@ fn other_than_songs(
     has_project: bool,
     services: &Services,
 ) -> Result<Option<Intent>, Failure> {
+    if let [path] = paths {
+        beatloom_formats::interchange::refuse_unread_format(path)?;
+    }
     let is_a_game =
         |path: &Path| Database::file(path).ends_with("sqlite.db") && Database::file(path).is_file();
     let first = |is_wanted: &dyn Fn(&Path) -> bool| paths.iter().find(|path| is_wanted(path));

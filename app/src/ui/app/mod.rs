@@ -302,6 +302,7 @@ impl App {
             Intent::Bring(paths, target) => self.bring(paths, target, Purpose::Any),
             Intent::BringFor(paths, purpose) => self.bring(paths, None, purpose),
             Intent::Pack(intent) => self.on_pack(intent),
+            Intent::ConvertAudio(converts) => self.convert_audio(converts),
             Intent::AskWhereToSave(target) => self.ask_where_to_save(target, None),
             Intent::BringToSet(paths, spot) => self.bring_to_set(paths, spot),
             Intent::ChooseForSet(spot) => self.choose_for_set(spot),

@@ -10,7 +10,7 @@ use super::App;
 use super::app_commands::stepped;
 use crate::editor::{Editor, Position};
 use crate::session::Preferences;
-use crate::session::{FieldView, SPEEDS, Session};
+use crate::session::{FieldView, SPEEDS, Session, Workspace};
 use crate::ui::commands::{PlayCommand as P, ViewCommand};
 use crate::ui::intent::SessionIntent;
 use crate::ui::playtest::Playtest;
@@ -80,6 +80,10 @@ impl App {
         if let Some(ended) = views.playtest.take() {
             session.transport.looping = ended.was_looping;
             return self.out.seek(ended.from);
+        }
+        if session.editor.chart().details().audio.is_some() {
+            // Only there is the chart's own audio heard.
+            session.workspace = Workspace::Chart;
         }
         let playtest = Playtest::new(session, &self.preferences, autoplay);
         session.transport.looping = false;

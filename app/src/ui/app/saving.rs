@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::interchange::Format;
+use beatloom_formats::interchange::{Format, GameDelays};
 use beatloom_formats::model::Project;
 
 use super::App;
-use crate::editor::ops::counted;
-use crate::editor::{NodeId, Relocation};
+use crate::editor::ops::{self, counted};
+use crate::editor::{NodeId, Op, Relocation};
 use crate::session::Session;
+use crate::shipping;
 use crate::storage::{self, Health, Opened, Store};
+use crate::ui::commands::{Command, FileCommand};
 use crate::ui::dialogs::{PathDialog, Question};
 use crate::ui::intent::{Departure, Intent, SaveTarget, TaskKind};
 use crate::ui::widgets::Pick;
@@ -56,6 +58,35 @@ impl App {
     pub(super) fn end_save(&mut self) -> Option<Departure> {
         self.saves_running = self.saves_running.saturating_sub(1);
         self.after_save.take()
+    }
+
+    /// Puts the song into the document's folder as Ogg Vorbis, makes that its audio, and saves.
+    pub(super) fn convert_audio(&mut self, is_wanted: bool) {
+        let Some(OpenProject { session, .. }) = &mut self.open else { return };
+        let Some(audio) = session.remarks.unplayable_audio.take().filter(|_| is_wanted) else {
+            return;
+        };
+        let song = session.editor.project().songs().find(|(_, song)| song.path == audio);
+        let Some(((song, _), document)) = song.zip(session.home().map(Path::to_owned)) else {
+            return;
+        };
+        let cache = self.services.cache.clone();
+        self.out.send(Intent::task("Converting the audio", TaskKind::Blocking, move |progress| {
+            let stem = audio.file_stem().unwrap_or_default().display();
+            let numbered = (2..).map(|number| format!("{stem} {number}.ogg"));
+            let names = [format!("{stem}.ogg")].into_iter().chain(numbered);
+            let path = names
+                .map(|name| document.with_file_name(name))
+                .find(|path| !path.exists())
+                .unwrap_or_default();
+            shipping::convert_audio(&audio, &path, &cache, &mut |share| progress.report(share))?;
+            let located = ops::Located { song, path, delays: GameDelays::default() };
+            let relink = Op::new(|draft| {
+                ops::relink(vec![located]).run(draft)?;
+                Ok("Convert the audio to Ogg Vorbis".to_owned())
+            });
+            Ok(vec![relink.without_place().into(), Command::File(FileCommand::Save).into()])
+        }));
     }
 
     pub(super) fn collect_files(&mut self) {

@@ -31,7 +31,10 @@ impl App {
             Do::RememberExport(request) => session.exports.remember_request(*request),
             Do::Exported(export) => session.remember_export(*export),
             Do::KeepTwinInStep(keeps) => self.keep_twin_in_step(keeps),
-            Do::DismissRemarks => session.remarks = Default::default(),
+            Do::DismissRemarks => {
+                session.remarks.unheld.clear();
+                session.remarks.warnings.clear();
+            }
             Do::Tap(op) => {
                 if !std::mem::take(&mut self.holds_taps) {
                     editor.commit();

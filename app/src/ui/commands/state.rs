@@ -209,7 +209,7 @@ fn chart_lacks(command: C, session: &Session) -> Lack {
     let suggested = session.suggestion.as_ref().and_then(|suggestion| suggestion.notes.as_ref());
     match command {
         C::NudgeGrid(_) | C::ShiftGrid(_) => unless(
-            session.editor.arrangement().lone_song().is_some(),
+            session.editor.first_beat_in_file().is_some(),
             "Only the grid of one song at its own speed can be moved",
         ),
         C::Suggest => needs_clips(session),

@@ -16,7 +16,7 @@ pub(super) struct Backdrop {
 
 impl Backdrop {
     pub fn paint(&mut self, stage: &Stage<'_>) {
-        let arrangement = stage.scene.arrangement();
+        let arrangement = stage.scene.session.heard_arrangement();
         let [first, last] =
             [stage.visible.start, stage.visible.end].map(|beats| arrangement.note_to_master(beats));
         let clips: Vec<_> = arrangement

@@ -30,6 +30,7 @@ fn strip(ui: &mut Ui, name: &'static str, text: &str, buttons: impl FnOnce(&mut 
 pub fn document_bar(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let Some(document) = &session.document else { return };
     offer_twin(ui, document, out);
+    offer_conversion(ui, session, out);
     let remarks = &session.remarks;
     let mut lines = Vec::new();
     if !remarks.unheld.is_empty() {
@@ -54,6 +55,21 @@ pub fn document_bar(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         }
         if lines.len() > 1 && ui.button(format!("Show all {}", lines.len())).clicked() {
             out.send(Intent::show(Question::report(format!("About {}", document.name), lines)));
+        }
+    });
+}
+
+fn offer_conversion(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let Some(audio) = &session.remarks.unplayable_audio else { return };
+    let name = audio.file_name().unwrap_or_default().display();
+    let text = format!(
+        "Saved, but the game cannot open {name}. A copy as Ogg Vorbis would have the same sync."
+    );
+    strip(ui, "audio", &text, |ui| {
+        for (label, converts) in [("Not now", false), ("Convert and save", true)] {
+            if ui.button(label).clicked() {
+                out.send(Intent::ConvertAudio(converts));
+            }
         }
     });
 }

@@ -6,6 +6,7 @@ use super::ChartFile;
 use crate::interchange::assets::Folder;
 use crate::interchange::listing::Summary;
 use crate::interchange::osu::{self, SongKey};
+use crate::interchange::unread::has_an_unread_extension;
 use crate::interchange::{Format, head_of, stepmania};
 use crate::{Error, files, text};
 
@@ -69,6 +70,15 @@ impl SongFiles {
         };
         let mut songs = Self::simfiles(&of_format(Format::Ssc), of_format(Format::Sm));
         songs.extend(Self::map_sets(&of_format(Format::Osu), folder));
+        if songs.is_empty() {
+            // So that a change to the whole pack names the song that it has to leave out.
+            songs.extend(
+                files
+                    .iter()
+                    .find(|file| has_an_unread_extension(file))
+                    .map(|file| Self::alone(file)),
+            );
+        }
         songs
     }
 

@@ -34,6 +34,7 @@ fn open_with_lead_in(
     let Some((main, others)) = files.split_first() else {
         return Err(Error::malformed(Path::new(""), "holds no chart file"));
     };
+    crate::interchange::refuse_unread_format(&main.path)?;
     let mut assembly = Assembly::new(&main.path, options);
     assembly.least_lead_in = lead_in;
     if main.is_a_map() {

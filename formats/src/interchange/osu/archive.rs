@@ -33,6 +33,7 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
     let place = out.options.unpack_into.clone().unwrap_or_else(|| path.with_extension(""));
     let mut folder = Folder::new(&place);
     let mut maps = Vec::new();
+    let mut has_other_modes = false;
     let mut text_bytes = 0;
     let mut room = MOST_UNPACKED_BYTES;
     for index in 0..archive.len() {
@@ -57,6 +58,7 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
                 maps.push(MapFile { path: path.join(&inner), text });
                 continue;
             }
+            has_other_modes = true;
             out.lose(1, "Maps for other modes, kept as they are");
         }
         if out.options.unpack_into.is_some() {
@@ -65,7 +67,13 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
         }
     }
     put_the_song_first(&mut maps);
-    import_maps(maps, &place, folder, out)
+    import_maps(maps, &place, folder, out)?;
+    let mut info = out.project.song_info();
+    if let Some(source) = &mut info.source {
+        source.is_whole_set = !has_other_modes || out.options.unpack_into.is_some();
+    }
+    out.project.set_song_info(info);
+    Ok(())
 }
 
 /// Lowest for the song itself. A rate edit has fewer maps, or a longer name for its `audio`.

@@ -8,6 +8,7 @@ use super::points::Point;
 use crate::interchange::assembly::is_named_after;
 use crate::interchange::assets::Folder;
 use crate::interchange::delivery::Delivery;
+use crate::interchange::detach::spelled_alike;
 use crate::model::{Chart, ChartId, Game, Seconds, SongInfo};
 
 const AUDIO: &str = "AudioFilename";
@@ -32,7 +33,7 @@ fn file_of(line: &str) -> Option<&str> {
         .or_else(|| line.split(',').find(|field| field.contains('.') && number(field).is_none()))
 }
 
-fn background(map: &Map) -> &str {
+pub(super) fn background(map: &Map) -> &str {
     map.entries(EVENTS)
         .find(|(_, line)| is_background(line))
         .and_then(|(_, line)| file_of(line))
@@ -60,7 +61,7 @@ pub(super) fn read_song(map: &Map, folder: &mut Folder) -> SongInfo {
     [info.title, info.title_romanised] = names(map, "Title");
     [info.artist, info.artist_romanised] = names(map, "Artist");
     map.value(METADATA, "Creator").clone_into(&mut info.credit);
-    info.background = folder.picture(background(map));
+    info.background = folder.asset(background(map));
     info.preview = preview(map);
     info
 }
@@ -94,9 +95,39 @@ pub(super) fn write_song(map: &mut Map, first: &Map, delivery: &Delivery<'_>) {
             Vec::from_iter((!picture.is_empty()).then_some(line)),
         );
     }
-    if let Some(name) = delivery.audio_name.as_ref().filter(|_| music(map) == music(first)) {
+}
+
+pub(super) fn write_audio(map: &mut Map, first: &Map, chart: &Chart, delivery: &Delivery<'_>) {
+    let name = match delivery.own_audio_name(chart.id) {
+        Some(own) => own,
+        // A project of an earlier release has a chart's own audio only in its file's text.
+        None if spelled_alike(music(map)) != spelled_alike(music(first)) => return,
+        None => delivery.audio_name.as_deref().unwrap_or(music(first)),
+    };
+    if spelled_alike(music(map)) != spelled_alike(name) {
         map.set_value(GENERAL, AUDIO, name);
     }
+}
+
+/// osu!lazer cuts the background's line at every comma. Returns the name that it had, and its new one.
+pub(super) fn take_commas_out_of_background(map: &mut Map) -> Option<[String; 2]> {
+    let old = Some(background(map).to_owned()).filter(|name| name.contains(','))?;
+    let new = old.replace(',', "_");
+    map.change_entries(EVENTS, |line| {
+        if is_background(line) { line.replacen(&old, &new, 1) } else { line.to_owned() }
+    });
+    Some([old, new])
+}
+
+/// Makes the map a new one to the game. Returns whether it was part of a set there.
+pub(super) fn forget_ids(map: &mut Map) -> bool {
+    let was_in_a_set = number(map.value(METADATA, "BeatmapSetID")).is_some_and(|id| id > 0.0);
+    for (key, none) in [("BeatmapID", "0"), ("BeatmapSetID", "-1")] {
+        if number(map.value(METADATA, key)).is_some_and(|id| id > 0.0) {
+            map.set_value(METADATA, key, none);
+        }
+    }
+    was_in_a_set
 }
 
 pub(super) fn read_chart(map: &Map, keys: usize) -> Chart {

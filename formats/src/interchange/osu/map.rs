@@ -87,6 +87,11 @@ impl Map {
         if version.is_some_and(|version| version < 5.0) { 24.0 } else { 0.0 }
     }
 
+    /// Whether the text stops in the line of this number, with no line end after it.
+    pub fn ends_in_line(&self, number: usize) -> bool {
+        self.sections.last().is_some_and(|last| last.first_line + last.lines.len() - 1 == number)
+    }
+
     pub fn has(&self, section: &str) -> bool {
         self.sections.iter().any(|own| own.name == section)
     }

@@ -63,19 +63,25 @@ impl<'a> Object<'a> {
         } else {
             None
         };
-        Some(Self { line, x: field(0)?, kind, start_ms, end_ms })
+        // The game, too, takes no time that overflows its whole milliseconds.
+        let fits = |time: &f64| time.abs() <= f64::from(i32::MAX);
+        let object = Self { line, x: field(0)?, kind, start_ms, end_ms };
+        (fits(&start_ms) && end_ms.iter().all(fits)).then_some(object)
     }
 
-    /// Every object of the map, or the number and the text of a line that is none.
-    pub fn all(map: &'a Map, points: &[Point<'_>]) -> Result<Vec<Self>, (usize, &'a str)> {
+    /// Every object of the map, and the number and the text of each line that is none.
+    pub fn all(map: &'a Map, points: &[Point<'_>]) -> (Vec<Self>, Vec<(usize, &'a str)>) {
         let multiplier = number(map.value(DIFFICULTY, "SliderMultiplier"))
             .filter(|speed| *speed > 0.0)
             .unwrap_or(1.4);
-        map.entries(OBJECTS)
-            .map(|(number, line)| {
-                Self::read(line, points, multiplier * 100.0).ok_or((number, line))
-            })
-            .collect()
+        let (mut objects, mut others) = (Vec::new(), Vec::new());
+        for (number, line) in map.entries(OBJECTS) {
+            match Self::read(line, points, multiplier * 100.0) {
+                Some(object) => objects.push(object),
+                None => others.push((number, line)),
+            }
+        }
+        (objects, others)
     }
 
     pub fn column(&self, keys: usize) -> usize {

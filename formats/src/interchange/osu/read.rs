@@ -8,9 +8,12 @@ use super::points::{Point, Snapper, grid_events, scroll_events};
 use super::{MOST_KEYS, fields};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
+use crate::interchange::detach::spelled_alike;
 use crate::interchange::timed_charts::TimedChart;
 use crate::model::{ChartSource, Note, NoteBeat, RailId, Seconds, Span, Timing};
 use crate::{Error, limits};
+
+const MOST_LINES_NAMED: usize = 10;
 
 pub struct MapFile {
     /// Inside an archive, this goes on from the archive's own.
@@ -77,9 +80,24 @@ impl<'a> Difficulty<'a> {
         let first_tempo = points.iter().find(|point| point.sets_tempo());
         let first_tempo_ms =
             first_tempo.ok_or_else(|| refuse("has no timing point with a tempo".into()))?.time_ms;
-        let objects = Object::all(map, &points).map_err(|(line, text)| {
-            refuse(format!("line {line}: \"{text}\" is no whole note; is the file cut short?"))
-        })?;
+        let (objects, others) = Object::all(map, &points);
+        if let Some((line, text)) = others.last().filter(|(line, _)| map.ends_in_line(*line)) {
+            return Err(refuse(format!(
+                "line {line}: \"{text}\" is no whole note; is the file cut short?"
+            )));
+        }
+        let name = path.file_name().unwrap_or_default().display();
+        for (line, text) in others.iter().take(MOST_LINES_NAMED) {
+            warnings.push(format!(
+                "{name}, line {line}: \"{text}\" is no note, and is skipped as the game skips it"
+            ));
+        }
+        if others.len() > MOST_LINES_NAMED {
+            warnings.push(format!(
+                "{name}: {} more lines are no notes",
+                others.len() - MOST_LINES_NAMED
+            ));
+        }
         let read = Self { map, keys, points, objects, first_tempo_ms };
         if read.times_ms().any(|time| time.abs() > limits::TIMELINE.0 * 1000.0) {
             return Err(Error::limit(path, "24 hours for a timeline"));
@@ -183,15 +201,15 @@ pub fn import_maps(
         let key = out.keep_source(name, file.text);
         chart.details.own_timing = chart.timing != *shared;
         chart.details.source = Some(ChartSource::new(&key, 0));
+        let own_music = fields::music(difficulty.map);
+        if spelled_alike(own_music) != spelled_alike(music) {
+            let start = Seconds(grid.start.0 - stage.game_zero.0);
+            chart.details.audio = out.own_audio(own_music, &mut folder, start, |delays| delays.osu);
+        }
         keys.push(key);
         out.add_timed_chart(chart)?;
         fields::bring_assets(difficulty.map, &mut folder);
     }
-    let other_music = maps.iter().filter(|map| !fields::music(map).eq_ignore_ascii_case(music));
-    out.lose(
-        other_music.count(),
-        "Charts with audio of their own, which is kept but not heard here",
-    );
     let info = fields::read_song(first, &mut folder);
     out.add_chart_song(info, keys.swap_remove(0), audio, folder, &stage)
 }

@@ -7,11 +7,16 @@ use super::objects::{Object, OldObjects, Timed};
 use super::read::points_of;
 use super::write_points::write_points;
 use super::{MOST_KEYS, fields};
+use crate::interchange::assets::inside;
 use crate::interchange::delivery::{Delivery, Family};
-use crate::interchange::{Companion, ExportOptions, Exported, Target};
+use crate::interchange::detach::spelled_alike;
+use crate::interchange::{Companion, ExportOptions, Exported, Format, Target};
 use crate::model::{
     Beat, Chart, ChartView, Note, Project, Seconds, SourceFile, Timing, TimingKind,
 };
+
+const NEW_SET: &str =
+    "The set's ids are left out, since osu!lazer would delete the installed set for this one";
 
 fn source_of<'a>(project: &'a Project, chart: &Chart) -> Option<&'a SourceFile> {
     let file = project.source_file(&chart.source.as_ref()?.file)?;
@@ -36,10 +41,51 @@ pub fn export(
     options: ExportOptions<'_>,
     out: &mut Exported,
 ) -> Result<Vec<u8>, String> {
-    let delivery = delivery(chart.project(), target, options, out);
-    let map = write_map(chart, source_of(chart.project(), &chart.details()), &delivery, out)?;
-    out.lose(chart.project().charts().len() - 1, "Other charts, which an .osz would hold too");
+    let project = chart.project();
+    let delivery = delivery(project, target, options, out);
+    let details = chart.details();
+    let mut map = write_map(chart, source_of(project, &details), &delivery, out)?;
+    rename_background(&mut map, &delivery, target, out);
+    if delivery.has_other_sound && details.audio.is_none() && fields::forget_ids(&mut map) {
+        out.warnings.push(NEW_SET.to_owned());
+    }
+    out.lose(project.charts().len() - 1, "Other charts, which an .osz would hold too");
     Ok(map.to_string().into_bytes())
+}
+
+/// Gives the map a background that osu!lazer can read the name of.
+fn rename_background(
+    map: &mut Map,
+    delivery: &Delivery<'_>,
+    target: Target<'_>,
+    out: &mut Exported,
+) {
+    let Some([old, new]) = fields::take_commas_out_of_background(map) else { return };
+    let picture =
+        delivery.info.all_assets().find(|own| spelled_alike(&own.name) == spelled_alike(&old));
+    let Some((picture, place)) = picture.filter(|own| own.path.is_file()).zip(inside(&new)) else {
+        return;
+    };
+    let place = target.path.with_file_name(place);
+    if out.companions.iter().all(|(other, _)| *other != place) {
+        out.companions.push((place, Companion::Copy(picture.path.clone())));
+        out.warnings.push(format!(
+            "osu!lazer cannot read a comma in a background's name, so it is now {new}"
+        ));
+    }
+}
+
+/// Whether every map of an imported `.osz` goes out, over the audio that it had.
+fn is_the_whole_set(project: &Project, delivery: &Delivery<'_>) -> bool {
+    let charts = project.charts();
+    let has_its_chart = |file: &SourceFile| {
+        charts
+            .iter()
+            .any(|chart| chart.source.as_ref().is_some_and(|source| source.file == file.key))
+    };
+    delivery.info.source.as_ref().is_some_and(|source| source.is_whole_set)
+        && !delivery.has_other_sound
+        && project.source_files().all(has_its_chart)
 }
 
 pub fn export_archive(
@@ -67,14 +113,23 @@ pub fn export_maps(
 ) -> Result<Vec<(String, String)>, String> {
     let delivery = delivery(project, target, options, out);
     let charts = project.charts();
+    let keeps_ids = options.in_place || is_the_whole_set(project, &delivery);
+    let mut has_left_its_set = false;
     let mut maps = Vec::new();
     for details in &charts {
         let source = own_source(project, details, &charts);
         let of_chart = |text: &str| format!("\"{}\": {text}", details.name);
         let earlier = out.warnings.len();
-        let map = write_map(project.chart(details.id), source, &delivery, out)
+        let mut map = write_map(project.chart(details.id), source, &delivery, out)
             .map_err(|cause| of_chart(&cause))?;
         out.warnings[earlier..].iter_mut().for_each(|warning| *warning = of_chart(warning));
+        let is_as_it_was = |file: &SourceFile| {
+            fields::background(&Map::parse(&file.text)) == fields::background(&map)
+        };
+        if !options.in_place || !source.or(delivery.source).is_some_and(is_as_it_was) {
+            rename_background(&mut map, &delivery, target, out);
+        }
+        has_left_its_set |= !keeps_ids && fields::forget_ids(&mut map);
         let keeps_its_name = |file: &&SourceFile| {
             options.in_place
                 || (file_stem(&Map::parse(&file.text)) == file_stem(&map)
@@ -82,6 +137,15 @@ pub fn export_maps(
         };
         let name = source.filter(keeps_its_name).map(|file| file.name.clone());
         maps.push((name.filter(|name| taken.insert(name.to_lowercase())), map));
+    }
+    if has_left_its_set {
+        out.warnings.push(NEW_SET.to_owned());
+        let before = out.companions.len();
+        out.companions.retain(|(place, _)| Format::of_name(place) != Some(Format::Osu));
+        out.lose(
+            before - out.companions.len(),
+            "Maps for other modes, which have those ids, left out",
+        );
     }
     let mut files = Vec::new();
     for (name, map) in maps {
@@ -155,10 +219,12 @@ fn write_map(
     let mut map = old.clone();
     let song_before = if delivery.source.is_some() { &first } else { &old };
     fields::write_song(&mut map, song_before, delivery);
+    fields::write_audio(&mut map, song_before, &chart.details(), delivery);
     fields::write_chart(&mut map, &chart.details(), keys, &delivery.info.credit, source.is_some());
 
     let timing = chart.timing().with_plain_warps();
-    let written_ms = |time: Seconds| delivery.game_time(time).0 * 1000.0 - old.lateness_ms();
+    let written_ms =
+        |time: Seconds| delivery.game_time(time, Some(chart.id())).0 * 1000.0 - old.lateness_ms();
     let old_points = points_of(&old);
     let old_origin = old_points.iter().find(|point| point.sets_tempo());
     // An offset is stored in frames, which blurs it by a hundredth of a millisecond.
@@ -171,8 +237,11 @@ fn write_map(
     let written_ms = |time: Seconds| written_ms(time) + shift_ms - exact_shift;
     let tempo_holds = write_points(&mut map, &timing, &written_ms, shift_ms);
 
-    let old_objects =
-        Object::all(&old, &old_points).ok().filter(|_| source.is_some()).unwrap_or_default();
+    let (mut old_objects, mut no_notes) = Object::all(&old, &old_points);
+    if source.is_none() {
+        old_objects.clear();
+        no_notes.clear();
+    }
     let mut old_objects = OldObjects::new(old_objects, keys, shift_ms, tempo_holds);
     let tempo = chart.note_tempo();
     let time_of = |beat: Beat| written_ms(tempo.seconds(beat));
@@ -180,16 +249,29 @@ fn write_map(
         .notes()
         .map(|(_, note)| note)
         .filter(|note| !note.is_tempo() && ![Note::MINE, Note::FAKE].contains(&note.kind.as_str()));
-    let lines = played.map(|note| {
+    let mut lines = Vec::new();
+    // For each column, the millisecond of its latest note and of the end of that.
+    let mut latest = vec![(f64::MIN, f64::MIN); keys];
+    let (mut doubled, mut covered) = (0, 0);
+    for note in played {
         let column = rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0);
-        old_objects.line_for(&Timed {
-            note,
-            column,
-            start_ms: time_of(note.span.start),
-            end_ms: note.span.end.map(time_of),
-        })
-    });
-    map.replace_entries(OBJECTS, |line| !line.is_empty(), in_order(lines.collect()));
+        let (start_ms, end_ms) = (time_of(note.span.start), note.span.end.map(time_of));
+        let line = old_objects.line_for(&Timed { note, column, start_ms, end_ms });
+        let (last_start, last_end) = latest[column];
+        let is_new = line.old_place.is_none();
+        if is_new && line.time_ms == last_start {
+            doubled += 1;
+            continue;
+        }
+        covered += usize::from(is_new && line.time_ms <= last_end);
+        latest[column] = (line.time_ms, end_ms.map_or(line.time_ms, f64::round).max(last_end));
+        lines.push(line);
+    }
+    out.lose(doubled, "Notes on the same millisecond and key as another, left out");
+    out.lose(covered, "Notes on a key that is still held, which osu! cannot judge");
+    let no_notes: HashSet<&str> = no_notes.into_iter().map(|(_, line)| line).collect();
+    let is_replaced = |line: &str| !line.is_empty() && !no_notes.contains(line);
+    map.replace_entries(OBJECTS, is_replaced, in_order(lines));
     list_changes(chart, &timing, keys, out);
     Ok(map)
 }

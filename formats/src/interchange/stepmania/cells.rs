@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::ROWS_PER_BEAT;
-use super::measures::{Cell, MOST_COLUMNS, parts};
+use super::measures::{Cell, MOST_COLUMNS, braced_fields, parts};
 use crate::interchange::Exported;
 use crate::limits;
 use crate::model::{Beat, ChartView, Note, NoteBeat, RailId, Span, Warps};
@@ -16,6 +16,24 @@ const PLAYER_KEY: &str = "sm_player";
 /// Set on a note that lay inside a long note already when it was read.
 const INSIDE_KEY: &str = "sm_inside";
 const TAIL: char = '3';
+
+/// Where in a cell's text its letter is.
+fn letter_place(text: &str) -> usize {
+    usize::from(braced_fields(text).is_some())
+}
+
+fn letter_in(text: &str) -> char {
+    text[letter_place(text)..].chars().next().unwrap_or('0')
+}
+
+fn is_marked_fake(text: &str) -> bool {
+    braced_fields(text).is_some_and(|fields| fields.get(2) == Some(&"1"))
+}
+
+/// The row on which the game plays what is written at `beat`.
+fn row_of(beat: Beat) -> Beat {
+    Beat::snapped(beat.as_f64(), ROWS_PER_BEAT)
+}
 
 fn kind_of(letter: char) -> &'static str {
     match letter.to_ascii_uppercase() {
@@ -79,7 +97,7 @@ pub(super) fn read_notes(
                 return Err(Refusal::TooManyColumns(measure.bar.unwrap_or(0) + 1));
             }
             for (beat, column, text) in measure.cells() {
-                let letter = text.chars().next().unwrap_or('0');
+                let letter = letter_in(text);
                 if let Some(head) = held[column].take_if(|_| letter == TAIL) {
                     let head = &mut notes[head].0;
                     head.span.end = Some(beat + lead_in);
@@ -93,7 +111,7 @@ pub(super) fn read_notes(
                 if player > 0 {
                     note.keep(PLAYER_KEY, &player.to_string());
                 }
-                if fakes.contains(NoteBeat(beat)) && !note.is_fake() {
+                if (fakes.contains(NoteBeat(beat)) || is_marked_fake(text)) && !note.is_fake() {
                     note.keep(Note::FAKED, "");
                 }
                 if is_long(&note.kind) {
@@ -134,11 +152,12 @@ fn head_text(note: &Note) -> String {
     else {
         return letter.into();
     };
-    let mut letters = kept.chars();
+    let (opening, rest) = kept.split_at(letter_place(&kept));
+    let mut letters = rest.chars();
     let old = letters.next().unwrap_or(letter);
     let had_no_tail = is_long(kind_of(old)) && letter == '1';
     let still_holds = note.kind == Note::CELL || old.to_ascii_uppercase() == letter || had_no_tail;
-    format!("{}{}", if still_holds { old } else { letter }, letters.as_str())
+    format!("{opening}{}{}", if still_holds { old } else { letter }, letters.as_str())
 }
 
 /// Turns the number in a cell such as `1[3]` into the name that `sounds` has there.
@@ -158,7 +177,9 @@ pub(super) fn take_keysound(note: &mut Note, sounds: &[String]) -> bool {
 
 /// Whether the game would judge this unjudged note, unless the file says that it is a fake.
 pub(super) fn lost_its_fake_range(note: &Note, warps: &Warps) -> bool {
-    ![Note::FAKE, Note::CELL].contains(&note.kind.as_str()) && !warps.contains(note.start())
+    ![Note::FAKE, Note::CELL].contains(&note.kind.as_str())
+        && !warps.contains(note.start())
+        && !note.kept(HEAD_KEY).is_some_and(|text| is_marked_fake(&text))
 }
 
 /// What the rest of the file offers the cells.
@@ -203,27 +224,49 @@ pub(super) fn write_cells(
         let player =
             note.kept(PLAYER_KEY).and_then(|number| number.parse().ok()).unwrap_or(0).min(7);
         let cells = players.entry(player).or_default();
-        let beat = note.start() - first;
+        let mut beat = note.start() - first;
         let (last_head, last_tail) =
             latest.get(&(player, column)).copied().unwrap_or((beat - Beat::whole(1), None));
         let mut lose = |what| *losses.entry(what).or_default() += 1;
         let is_long = note.span.length() > Beat::ZERO;
         let may_be_inside =
             !is_long && (note.kind == Note::CELL || note.kept(INSIDE_KEY).is_some());
-        match last_tail.map(|index| &mut cells[index]).filter(|tail| tail.beat >= beat) {
+        let row = row_of(beat);
+        let row_before = row.previous_line(ROWS_PER_BEAT);
+        match last_tail
+            .map(|index| (index, row_of(cells[index].beat)))
+            .filter(|(_, end)| *end >= row)
+        {
             _ if last_head == beat => {
                 lose("Notes that share a cell with another, left out");
                 continue;
             }
-            Some(tail) if tail.beat == beat && beat.previous_line(ROWS_PER_BEAT) > last_head => {
-                tail.beat = beat.previous_line(ROWS_PER_BEAT);
+            Some((tail, end)) if end == row && row_before > row_of(last_head) => {
+                cells[tail].beat = row_before;
                 lose("Long notes that end on the next note, shortened by a 192nd");
             }
-            Some(tail) if tail.beat == beat || !may_be_inside => {
+            // Its head is the cell before its tail, and there is no row between it and this note.
+            Some((tail, end)) if end == row && row_before == row_of(last_head) => {
+                cells[tail].text.clear();
+                let head = &mut cells[tail - 1].text;
+                let place = letter_place(head);
+                head.replace_range(place..=place, "1");
+                lose("Long notes with no room for a 192nd, written as taps");
+            }
+            Some((_, end)) if end == row || !may_be_inside => {
                 lose("Notes inside a hold, which StepMania would delete the hold for, left out");
                 continue;
             }
+            None if row_of(last_head) == row => {
+                lose("Notes on the 192nd of the note before, which StepMania plays as one");
+            }
             _ => {}
+        }
+        let mut end = note.last() - first;
+        if is_long && row_of(end) == row {
+            // The game deletes a hold whose head and tail fall on one row.
+            (beat, end) = (row, row.next_line(ROWS_PER_BEAT));
+            lose("Long notes under a 192nd, lengthened to one");
         }
         let mut text = head_text(&note);
         if let Some(index) =
@@ -234,7 +277,7 @@ pub(super) fn write_cells(
         cells.push(Cell { beat, column, text });
         if is_long {
             cells.push(Cell {
-                beat: note.last() - first,
+                beat: end,
                 column,
                 text: note.kept(TAIL_KEY).unwrap_or(TAIL.into()),
             });
@@ -243,6 +286,9 @@ pub(super) fn write_cells(
             (player, column),
             (beat, if is_long { Some(cells.len() - 1) } else { last_tail }),
         );
+    }
+    for cells in players.values_mut() {
+        cells.retain(|cell| !cell.text.is_empty());
     }
     losses.into_iter().for_each(|(what, count)| out.lose(count, what));
     report_differences_in_play(chart, first, warps, out);
@@ -257,6 +303,7 @@ fn report_differences_in_play(
 ) {
     let judged = || chart.notes().map(|(_, note)| note).filter(|note| !note.is_tempo());
     let known = [Note::TAP, Note::HOLD, Note::ROLL, Note::MINE, Note::LIFT, Note::FAKE];
+    let is_in_a_warp = |note: &Note| warps.contains(first + row_of(note.start() - first));
     let is_off_grid =
         |note: &Note| i64::from(ROWS_PER_BEAT) % (note.start() - first).denominator() != 0;
     out.lose(
@@ -268,7 +315,7 @@ fn report_differences_in_play(
         "Notes between 192nds, which StepMania rounds when it plays",
     );
     out.lose(
-        judged().filter(|note| warps.contains(note.start())).count(),
+        judged().filter(|note| is_in_a_warp(note)).count(),
         "Notes inside a warp, which StepMania does not judge",
     );
 }

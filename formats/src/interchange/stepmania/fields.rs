@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::simfile::{NOTES, Simfile};
-use super::tags::Block;
+use super::tags::{Block, Tag};
+use crate::interchange::Exported;
 use crate::interchange::assembly::is_named_after;
 use crate::interchange::assets::Folder;
 use crate::interchange::delivery::Delivery;
@@ -46,8 +47,12 @@ const MODELLED: [&str; 33] = [
     "LASTBEATHINT",
 ];
 /// What StepMania writes into every `.ssc`, as the numbers of the tag's one entry.
-const DEFAULTS: [(&str, &[f64]); 3] =
-    [("TICKCOUNTS", &[0.0, 4.0]), ("COMBOS", &[0.0, 1.0]), ("SPEEDS", &[0.0, 1.0, 0.0, 0.0])];
+const DEFAULTS: [(&str, &[f64]); 4] = [
+    ("SCROLLS", &[0.0, 1.0]),
+    ("TICKCOUNTS", &[0.0, 4.0]),
+    ("COMBOS", &[0.0, 1.0]),
+    ("SPEEDS", &[0.0, 1.0, 0.0, 0.0]),
+];
 
 fn texts(info: &mut SongInfo) -> [(&'static str, &mut String); 7] {
     [
@@ -66,8 +71,8 @@ pub(super) fn read_song(song: &Block, folder: &mut Folder) -> SongInfo {
     for (name, text) in texts(&mut info) {
         *text = song.text(name);
     }
-    info.banner = folder.picture(&song.text("BANNER"));
-    info.background = folder.picture(&song.text("BACKGROUND"));
+    info.banner = folder.asset(&song.text("BANNER"));
+    info.background = folder.asset(&song.text("BACKGROUND"));
     info.preview = song.number("SAMPLESTART").map(Seconds);
     info.preview_length = song.number("SAMPLELENGTH").map(Seconds);
     info
@@ -115,7 +120,15 @@ pub(super) fn read_chart(block: &Block, is_ssc: bool) -> Chart {
 }
 
 /// Writes what differs between `chart` and what `block` says. `steps` is its steps type.
-pub(super) fn write_chart(block: &mut Block, chart: &Chart, steps: &str, is_ssc: bool) {
+///
+/// An `.sm` has one field for the description and the author, who gets it unless `keeps_description`.
+pub(super) fn write_chart(
+    block: &mut Block,
+    chart: &Chart,
+    steps: &str,
+    is_ssc: bool,
+    keeps_description: bool,
+) {
     let old = read_chart(block, is_ssc);
     block.set_text("STEPSTYPE", steps);
     if chart.slot != old.slot {
@@ -124,7 +137,7 @@ pub(super) fn write_chart(block: &mut Block, chart: &Chart, steps: &str, is_ssc:
     if let Some(level) = chart.level.filter(|level| Some(*level) != old.level) {
         block.set_text("METER", &level.to_string());
     }
-    if chart.author != old.author {
+    if chart.author != old.author && !keeps_description {
         block.set_text(if is_ssc { "CREDIT" } else { "DESCRIPTION" }, &chart.author);
     }
     let is_renamed =
@@ -133,32 +146,74 @@ pub(super) fn write_chart(block: &mut Block, chart: &Chart, steps: &str, is_ssc:
         block.set_text("CHARTNAME", &chart.name);
     }
     // The game tells edits apart by their description.
-    if is_renamed && chart.slot.is_none_or(|slot| slot == Slot::Edit) {
+    if is_renamed
+        && chart.slot.is_none_or(|slot| slot == Slot::Edit)
+        && (chart.named_by_user || !keeps_description)
+    {
         block.set_text("DESCRIPTION", &chart.name);
     }
 }
 
-/// The audio of the first chart, which in an `.ssc` can name its own.
+/// In an `.ssc` a chart can name its own audio.
+pub(super) fn music_of(chart: &Block, song: &Block) -> String {
+    let own = chart.text("MUSIC");
+    if own.is_empty() { song.text("MUSIC") } else { own }
+}
+
+/// The audio of the first chart, which is taken for the song's.
 pub(super) fn music(file: &Simfile) -> String {
-    let own = file.charts.first().map(|chart| chart.text("MUSIC")).filter(|name| !name.is_empty());
-    own.unwrap_or_else(|| file.song.text("MUSIC"))
+    music_of(file.charts.first().unwrap_or(&file.song), &file.song)
+}
+
+/// The game finds an Edit's notes by its steps type and its description. Those of the `renamable`
+/// charts are numbered where they would be alike.
+pub(super) fn tell_edits_apart(charts: &mut [Block], renamable: &[bool], out: &mut Exported) {
+    let is_an_edit = |chart: &Block| {
+        Slot::named(&chart.text("DIFFICULTY")).is_none_or(|slot| slot == Slot::Edit)
+    };
+    let key =
+        |chart: &Block, description: &str| (chart.text("STEPSTYPE"), description.to_lowercase());
+    let mut taken = BTreeSet::new();
+    for may_rename in [false, true] {
+        for (chart, _) in charts.iter_mut().zip(renamable).filter(|(_, own)| **own == may_rename) {
+            let old = chart.text("DESCRIPTION");
+            if !is_an_edit(chart) || taken.insert(key(chart, &old)) {
+                continue;
+            }
+            if !may_rename {
+                out.warnings.push(format!(
+                    "Two Edits are described as \"{old}\", so the game plays the first for both"
+                ));
+                continue;
+            }
+            let stem = if old.is_empty() { "Edit" } else { &old };
+            let mut names = (2..).map(|number| format!("{stem} {number}"));
+            let new = names.find(|name| taken.insert(key(chart, name))).unwrap_or_default();
+            chart.set_text("DESCRIPTION", &new);
+            out.warnings.push(format!(
+                "The game tells Edits apart by their descriptions, so one is now \"{new}\""
+            ));
+        }
+    }
 }
 
 pub(in crate::interchange) fn audio_name(text: &str) -> String {
     music(&Simfile::parse(text, ""))
 }
 
+/// Whether the tag holds only what StepMania writes into every file.
+pub(super) fn is_default(tag: &Tag) -> bool {
+    let text = tag.text();
+    let numbers: Option<Vec<f64>> =
+        text.trim_end_matches(',').split('=').map(|part| part.trim().parse().ok()).collect();
+    DEFAULTS.iter().any(|(own, usual)| *own == tag.name && numbers.as_deref() == Some(usual))
+        || text.ends_with("=Song Start")
+}
+
 /// The block's tags that say something that the model does not hold.
 pub(super) fn unmodelled_tags(block: &Block) -> impl Iterator<Item = String> + '_ {
-    let is_default = |name: &str, text: &str| {
-        let numbers: Option<Vec<f64>> =
-            text.trim_end_matches(',').split('=').map(|part| part.trim().parse().ok()).collect();
-        DEFAULTS.iter().any(|(own, usual)| *own == name && numbers.as_deref() == Some(usual))
-            || text.ends_with("=Song Start")
-    };
-    let says_something = move |name: &str, text: &str| !text.is_empty() && !is_default(name, text);
-    let tags = block.0.iter().filter(move |tag| {
-        !MODELLED.contains(&tag.name.as_str()) && says_something(&tag.name, &tag.text())
+    let tags = block.0.iter().filter(|tag| {
+        !MODELLED.contains(&tag.name.as_str()) && !tag.text().is_empty() && !is_default(tag)
     });
     tags.map(|tag| format!("#{}", tag.name.chars().take(30).collect::<String>())).take(40)
 }

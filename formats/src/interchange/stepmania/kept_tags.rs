@@ -7,11 +7,11 @@ use super::cells::take_keysound;
 use super::fields;
 use super::simfile::Simfile;
 use super::tags::{Block, number_text, split};
-use super::timing::{entries, has_own_timing};
+use super::timing::{Reading, UNSET_TEMPO, entries, has_own_timing};
 use crate::interchange::delivery::Family;
 use crate::model::{
-    Beat, Chart, ChartId, Glide, Item, Marker, Note, NoteBeat, Pin, Project, Seconds, SourceFile,
-    SpeedChange, TimingChange, TimingEvent,
+    Beat, Chart, ChartId, ChartView, Glide, Item, Marker, Note, NoteBeat, Pin, Project, Seconds,
+    SourceFile, SpeedChange, TimingChange, TimingEvent, TimingKind,
 };
 
 /// Tags that we do not model and whose entries begin with a beat.
@@ -102,8 +102,38 @@ pub fn shift_kept_tags(project: &mut Project, at: NoteBeat, beats: Beat, only: O
 
 pub(in crate::interchange) fn audio_of_chart(source: &SourceFile, index: usize) -> String {
     let file = Simfile::parse(&source.text, &source.name);
-    let own = file.charts.get(index).map(|chart| chart.text("MUSIC")).unwrap_or_default();
-    if own.is_empty() { file.song.text("MUSIC") } else { own }
+    fields::music_of(file.charts.get(index).unwrap_or(&file.song), &file.song)
+}
+
+/// The project with the song's tempos, stops, delays and warps in `chart`, if that is at 60 BPM only
+/// because its file gives it no tempo.
+pub(crate) fn with_the_songs_tempo(chart: ChartView<'_>) -> Option<Project> {
+    let (project, details) = (chart.project(), chart.details());
+    let source = details.source.filter(|_| details.own_timing)?;
+    let mut timing = chart.timing();
+    if timing
+        .of_kind(TimingKind::Tempo)
+        .any(|event| event.cadence != TimingChange::Tempo(UNSET_TEMPO))
+    {
+        return None;
+    }
+    let text =
+        project.source_file(&source.file).filter(|file| Family::of(file) == Family::StepMania)?;
+    let file = Simfile::parse(&text.text, &text.name);
+    file.charts
+        .get(source.index)
+        .filter(|block| block.text("BPMS").is_empty() && has_own_timing(block, file.syntax()))?;
+    for event in Reading::of_song(&file.song, file.syntax()).timing.events() {
+        let beat = timing.origin + event.beat.0;
+        let is_its_own = event.cadence.kind() != TimingKind::Tempo
+            && timing.get(beat, event.cadence.kind()).is_some();
+        if event.cadence.moves_time() && !is_its_own {
+            timing.set(beat, event.cadence);
+        }
+    }
+    let mut mended = project.clone();
+    mended.set_timing(chart.id(), &timing).ok()?;
+    (timing != chart.timing()).then_some(mended)
 }
 
 /// Gives `chart` the speeds, labels and keysounds of chart `index` of `source`. Returns the
@@ -115,8 +145,14 @@ pub(in crate::interchange) fn take_over(
     index: usize,
 ) -> BTreeSet<String> {
     let file = Simfile::parse(&source.text, &source.name);
-    let timed = file.charts.get(index).filter(|block| has_own_timing(block)).unwrap_or(&file.song);
-    take_speeds(project, chart, timed);
+    let timed = file
+        .charts
+        .get(index)
+        .filter(|block| has_own_timing(block, file.syntax()))
+        .unwrap_or(&file.song);
+    if file.is_ssc {
+        take_speeds(project, chart, timed);
+    }
     if chart.id == project.first_chart().id() {
         take_labels(project, timed);
     }

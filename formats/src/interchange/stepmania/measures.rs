@@ -28,11 +28,23 @@ fn content(line: &str) -> &str {
     line.split("//").next().unwrap_or_default().trim()
 }
 
+/// The fields of the cell such as `{1|h|0|0}` that `text` begins with: the letter, how it is drawn,
+/// and whether it is a fake. StepF2 writes these. An attack is in braces too, and has no bars.
+pub(super) fn braced_fields(text: &str) -> Option<Vec<&str>> {
+    let inside = text.strip_prefix('{')?;
+    let inside = &inside[..inside.bytes().take(32).position(|byte| byte == b'}')?];
+    let fields: Vec<&str> = inside.split('|').collect();
+    (fields.len() > 1 && fields[0].len() == 1).then_some(fields)
+}
+
 /// A row's cells, each with the keysound or attack in brackets after it.
 fn cells_of(mut row: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
-        let mut depth = 0_usize;
-        let starts_next = |(_, letter): &(usize, char)| {
+        let mut depth = usize::from(row.starts_with('{'));
+        let starts_next = |(at, letter): &(usize, char)| {
+            if depth == 0 && braced_fields(&row[*at..]).is_some() {
+                return true;
+            }
             let is_inside = depth > 0 || "[{<".contains(*letter);
             depth = (depth + usize::from("[{<".contains(*letter)))
                 .saturating_sub("]}>".contains(*letter).into());

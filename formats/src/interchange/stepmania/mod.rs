@@ -19,6 +19,7 @@ mod write_timing;
 
 pub(super) use fields::{audio_name, own_features};
 pub use kept_tags::shift_kept_tags;
+pub(crate) use kept_tags::with_the_songs_tempo;
 pub(super) use kept_tags::{audio_of_chart, take_over};
 pub(super) use read::import;
 pub(super) use simfile::format_of;

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use super::cells::{Refusal, read_notes};
 use super::fields;
 use super::measures::MOST_COLUMNS;
-use super::simfile::{NOTES, Simfile};
+use super::simfile::{NOTES, Simfile, Syntax};
 use super::tags::Block;
-use super::timing::{Reading, has_own_timing};
+use super::timing::{Reading, TIMING_TAGS, has_own_timing};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
+use crate::interchange::detach::spelled_alike;
 use crate::interchange::timed_charts::TimedChart;
 use crate::model::{Beat, Chart, ChartSource, Game, Rail, RailId, Seconds, Timing};
 use crate::{Error, limits, text};
@@ -30,9 +31,10 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
     let source = out.keep_source(name, text);
     warn_of_oddities(&file, out);
 
-    let shared = Reading::of(&file.song, &file.song, file.is_ssc);
-    let own =
-        |chart: &Block| has_own_timing(chart).then(|| Reading::of(chart, &file.song, file.is_ssc));
+    let shared = Reading::of_song(&file.song, file.syntax());
+    let own = |chart: &Block| {
+        has_own_timing(chart, file.syntax()).then(|| Reading::of_chart(chart, &file.song))
+    };
     let owns: Vec<Option<Reading>> = file.charts.iter().map(own).collect();
     let mut readings: Vec<&Reading> =
         owns.iter().map(|own| own.as_ref().unwrap_or(&shared)).collect();
@@ -57,7 +59,7 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
     let taken = folder_song(&mut folder).filter(|_| named.is_none());
     if let Some(path) = &taken {
         out.warnings.push(format!(
-            "#MUSIC names no file that is there, so {} is taken, as the game would",
+            "#MUSIC:{music}; names no file that is there, so {} is taken, as the game would",
             path.display()
         ));
     }
@@ -70,6 +72,12 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
         let mut details = fields::read_chart(block, file.is_ssc);
         details.own_timing = owns[index].is_some();
         details.source = Some(ChartSource::new(&source, index));
+        let own_music = fields::music_of(block, &file.song);
+        if spelled_alike(&own_music) != spelled_alike(&music) {
+            let start = readings[index].timing.start;
+            details.audio =
+                out.own_audio(&own_music, &mut folder, start, |delays| delays.stepmania);
+        }
         add_chart(block, details, &stage.timings[index], readings[index], stage.lead_in, out)?;
     }
     fields::bring_assets(&file, &mut folder);
@@ -92,15 +100,20 @@ fn warn_of_oddities(file: &Simfile, out: &mut Assembly<'_>) {
         }
         Some(_) => {}
     }
-    let music = fields::music(file);
-    let other_music = file
-        .charts
-        .iter()
-        .filter(|chart| ![String::new(), music.clone()].contains(&chart.text("MUSIC")));
-    out.lose(
-        other_music.count(),
-        "Charts with audio of their own, which is kept but not heard here",
-    );
+    for chart in file.charts.iter().filter(|chart| !has_own_timing(chart, file.syntax())) {
+        let differs =
+            |name: &&&str| !chart.text(name).is_empty() && chart.text(name) != file.song.text(name);
+        if let Some(tag) = TIMING_TAGS.iter().find(differs).and_then(|name| chart.tag(name)) {
+            let cause = match file.syntax() {
+                Syntax::OldSsc => "below version 0.7",
+                _ => "that has no #BPMS or other timing",
+            };
+            out.warnings.push(format!(
+                "Line {}: the game does not read the #{} of a chart {cause}",
+                tag.line, tag.name
+            ));
+        }
+    }
 }
 
 fn add_chart(

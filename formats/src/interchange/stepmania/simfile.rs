@@ -10,6 +10,22 @@ use crate::model::SourceFile;
 const HEAD: [&str; 5] = ["STEPSTYPE", "DESCRIPTION", "DIFFICULTY", "METER", "RADARVALUES"];
 pub(super) const NOTES: &str = "NOTES";
 
+/// The three ways in which the game reads timing tags.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Syntax {
+    /// Negative stops and tempos are warps. There is one timing, and there are no other gimmicks.
+    Sm,
+    /// Below version 0.7. A warp gives its end, and there is one timing.
+    OldSsc,
+    Ssc,
+}
+
+impl Syntax {
+    pub fn described(self) -> &'static str {
+        if self == Self::Sm { "an .sm" } else { "an .ssc" }
+    }
+}
+
 pub(super) struct Simfile {
     pub song: Block,
     /// Each has a [`NOTES`] tag that holds only its rows.
@@ -77,6 +93,14 @@ impl Simfile {
             for tag in &mut self.song.0 {
                 tag.charts_before = 0;
             }
+        }
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        match self.song.number("VERSION") {
+            _ if !self.is_ssc => Syntax::Sm,
+            Some(version) if version < 0.7 => Syntax::OldSsc,
+            _ => Syntax::Ssc,
         }
     }
 

@@ -19,7 +19,7 @@ fn last_beat(chart: &Block) -> Option<Beat> {
 
 pub(in crate::interchange) fn summary(text: &str, name: &str) -> Summary {
     let file = Simfile::parse(text, name);
-    let shared = Reading::of(&file.song, &file.song, file.is_ssc);
+    let shared = Reading::of_song(&file.song, file.syntax());
     let mut summary = Summary {
         title: file.song.text("TITLE"),
         subtitle: file.song.text("SUBTITLE"),
@@ -29,7 +29,8 @@ pub(in crate::interchange) fn summary(text: &str, name: &str) -> Summary {
     };
     for block in &file.charts {
         summary.charts.push(fields::read_chart(block, file.is_ssc));
-        let own = has_own_timing(block).then(|| Reading::of(block, &file.song, file.is_ssc));
+        let own =
+            has_own_timing(block, file.syntax()).then(|| Reading::of_chart(block, &file.song));
         let timing = &own.as_ref().unwrap_or(&shared).timing;
         if let Some(beat) = last_beat(block) {
             let end = timing.start.0 + timing.tempo().seconds(beat).0;

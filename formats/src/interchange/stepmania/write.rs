@@ -5,17 +5,21 @@ use std::collections::BTreeSet;
 use super::cells::{CellContext, write_cells};
 use super::fields::{self, unmodelled_tags};
 use super::measures;
-use super::simfile::{NOTES, Simfile};
+use super::simfile::{NOTES, Simfile, Syntax};
 use super::tags::{Block, escaped};
-use super::timing::{Reading, TIMING_TAGS, has_own_timing};
+use super::timing::{NOT_READ_IN_SM, Reading, TIMING_TAGS, has_own_timing};
 use super::write_extras::{
     fake_ranges, write_display_bpm, write_fakes, write_labels, write_speeds,
 };
-use super::write_timing::{counted_from, playable, shift_other_tags, write_lists, write_offset};
+use super::write_timing::{
+    clear_lists_that_differ, counted_from, playable, shift_other_tags, write_lists, write_offset,
+};
 use crate::interchange::delivery::{Delivery, Family};
+use crate::interchange::detach::spelled_alike;
 use crate::interchange::{ExportOptions, Exported, Target};
 use crate::model::{
-    Arrangement, Beat, Chart, ChartView, Game, NoteBeat, Project, Seconds, Timing, TimingKind,
+    Arrangement, Beat, Chart, ChartId, ChartView, Game, NoteBeat, Project, Seconds, Timing,
+    TimingKind,
 };
 
 /// A song's tags that an `.sm` has no place for.
@@ -25,13 +29,18 @@ const ONLY_IN_SSC: [&str; 8] =
 /// A chart as its file had it.
 struct SourceChart {
     block: Block,
-    is_ssc: bool,
+    syntax: Syntax,
+    /// Whether it named other audio than the file's first chart.
+    has_other_music: bool,
 }
 
 struct Writer<'a> {
     project: &'a Project,
     delivery: Delivery<'a>,
     is_ssc: bool,
+    syntax: Syntax,
+    /// What the charts without audio of their own are to be played over.
+    music: String,
     /// The note beat that is the file's beat 0.
     first: NoteBeat,
     /// The song's tags that the other of the two formats cannot hold.
@@ -57,13 +66,21 @@ pub fn export(
         project,
         delivery,
         is_ssc,
+        syntax: if is_ssc { Syntax::Ssc } else { Syntax::Sm },
+        music: String::new(),
         first: first_beat(project),
         left_out: BTreeSet::new(),
         keysounds: Vec::from_iter(keysounds),
     };
-    let mut file = writer.starting_point();
+    let mut file = writer.starting_point(out);
+    writer.music = writer.delivery.audio_name.clone().unwrap_or_else(|| fields::music(&file));
     let had_charts = !std::mem::take(&mut file.charts).is_empty();
     fields::write_song(&mut file.song, &writer.delivery);
+    if !is_ssc {
+        let music = writer.delivery.own_audio_name(chart.id());
+        file.song.set_text("MUSIC", music.unwrap_or(&writer.music));
+    }
+    let mut renamable = Vec::new();
     let song_timing = writer.write_song_timing(&mut file.song, chart);
     writer.write_song_extras(&mut file.song, &song_timing, out);
     for details in project.charts() {
@@ -73,7 +90,10 @@ pub fn export(
             continue;
         }
         match writer.chart(view, &details, &file.song, &song_timing, out) {
-            Ok(block) => file.charts.push(block),
+            Ok(block) => {
+                renamable.push(!writer.is_as_described(&details, &block));
+                file.charts.push(block);
+            }
             Err(cause) if details.id == chart.id() => {
                 return Err(format!("the chart \"{}\" {cause}", details.name));
             }
@@ -84,12 +104,7 @@ pub fn export(
             }
         }
     }
-    if !is_ssc
-        && song_timing.of_kind(TimingKind::Scroll).any(|event| event.cadence.amount() != 1.0)
-        && file.song.tag("SCROLLS").is_none()
-    {
-        writer.left_out.insert("scroll speeds".to_owned());
-    }
+    fields::tell_edits_apart(&mut file.charts, &renamable, out);
     if !writer.left_out.is_empty() {
         out.warnings.push(format!(
             "Left out, since only .ssc holds them: {}",
@@ -118,14 +133,35 @@ pub fn first_beat(project: &Project) -> NoteBeat {
 
 impl Writer<'_> {
     /// The imported file in the format being written, or else an empty one.
-    fn starting_point(&mut self) -> Simfile {
+    fn starting_point(&mut self, out: &mut Exported) -> Simfile {
         let Some(source) = self.delivery.source else { return Simfile::blank(self.is_ssc) };
         let mut file = Simfile::parse(&source.text, &source.name);
+        let old = file.syntax();
+        if old == Syntax::OldSsc && self.is_ssc {
+            if self.has_one_timing() {
+                self.syntax = old;
+            } else {
+                file.song.set_raw("VERSION", "0.83");
+            }
+        }
+        if old != self.syntax {
+            clear_lists_that_differ(&mut file.song, old, self.syntax);
+        }
         if file.is_ssc && !self.is_ssc {
             let is_lost = |name: &String| ONLY_IN_SSC.contains(&&name[1..]);
             self.left_out.extend(unmodelled_tags(&file.song).filter(is_lost));
             file.song.remove(&ONLY_IN_SSC);
         } else if self.is_ssc && !file.is_ssc {
+            let unread: Vec<_> = unmodelled_tags(&file.song)
+                .filter(|name| NOT_READ_IN_SM.contains(&&name[1..]))
+                .collect();
+            if !unread.is_empty() {
+                out.warnings.push(format!(
+                    "Left out, since the game did not read them in the .sm: {}",
+                    unread.join(", ")
+                ));
+            }
+            file.song.remove(&NOT_READ_IN_SM);
             // The game reads the version only as the first tag.
             file.song.remove(&["VERSION"]);
             file.song.0.iter_mut().take(1).for_each(|first| first.opening.insert(0, '\n'));
@@ -139,64 +175,94 @@ impl Writer<'_> {
         file
     }
 
-    /// `timing` with the file's beats and the game's times.
-    fn in_file_terms(&self, timing: &Timing) -> Timing {
-        let mut counted = counted_from(timing, self.first);
-        counted.start = self.delivery.game_time(counted.start);
+    fn has_one_timing(&self) -> bool {
+        let first = self.project.first_chart().timing();
+        self.project.charts().iter().all(|chart| {
+            !chart.own_timing
+                && chart.audio.is_none()
+                && self.project.chart(chart.id).timing() == first
+        })
+    }
+
+    /// Whether the chart's own file, in this format, has it under the same description.
+    fn is_as_described(&self, chart: &Chart, block: &Block) -> bool {
+        let is_a_duplicate = self
+            .project
+            .charts()
+            .iter()
+            .any(|other| other.source == chart.source && other.key < chart.key);
+        !is_a_duplicate
+            && self.source_chart(chart).is_some_and(|old| {
+                old.syntax == self.syntax
+                    && ["STEPSTYPE", "DIFFICULTY", "DESCRIPTION"]
+                        .iter()
+                        .all(|name| old.block.text(name) == block.text(name))
+            })
+    }
+
+    /// The chart's timing with the file's beats, and the game's times over the audio of `played`.
+    fn in_file_terms(&self, chart: ChartView<'_>, played: Option<ChartId>) -> Timing {
+        let mut counted = counted_from(&chart.timing(), self.first);
+        counted.start = self.delivery.game_time(counted.start, played);
         counted
     }
 
-    fn write_timing(&self, block: &mut Block, song: &Block, wanted: &Timing) {
-        let old = Reading::of(block, song, self.is_ssc);
-        let keeps_warps = !block.text("WARPS").is_empty();
+    fn write_timing(&self, block: &mut Block, old: &Reading, wanted: &Timing) {
         write_lists(
             block,
-            &old,
-            &playable(wanted, self.is_ssc, keeps_warps, self.delivery.is_detached()),
-            self.is_ssc,
+            old,
+            &playable(wanted, self.syntax, self.delivery.is_detached()),
+            self.syntax,
         );
-        write_offset(block, &old, wanted.start);
+        write_offset(block, old, wanted.start);
     }
 
     /// Writes the timing that charts without their own get, and returns it.
     fn write_song_timing(&self, song: &mut Block, chosen: ChartView<'_>) -> Timing {
-        let charts = self.project.charts();
-        let sharing =
-            charts.iter().find(|chart| !chart.own_timing).map(|chart| self.project.chart(chart.id));
-        let wanted = match (self.is_ssc, sharing, self.delivery.source) {
-            (false, ..) => self.in_file_terms(&chosen.timing()),
-            (true, Some(sharing), _) => self.in_file_terms(&sharing.timing()),
-            (true, None, None) => self.in_file_terms(&self.project.first_chart().timing()),
+        let mut sharing = self.project.charts();
+        sharing.retain(|chart| !chart.own_timing);
+        let sharing = sharing.iter().min_by_key(|chart| chart.audio.is_some());
+        let first = self.project.first_chart();
+        let wanted = match (sharing, self.delivery.source) {
+            _ if !self.is_ssc => self.in_file_terms(chosen, Some(chosen.id())),
+            (Some(sharing), _) => {
+                self.in_file_terms(self.project.chart(sharing.id), Some(sharing.id))
+            }
+            (None, None) => self.in_file_terms(first, None),
             // No chart uses it, so it only follows their offset.
-            (true, None, Some(source)) => {
+            (None, Some(source)) => {
                 let origin = self.project.origin();
                 let mut unused = counted_from(
                     &Timing::new(origin, Seconds(0.0), self.project.events_of(None)),
                     self.first,
                 );
                 let file = Simfile::parse(&source.text, &source.name);
-                let start_of =
-                    |block: &Block| Reading::of(block, &file.song, file.is_ssc).timing.start.0;
-                let first_chart = self.source_chart(&self.project.first_chart().details());
-                let gap =
-                    first_chart.map_or(0.0, |chart| start_of(&file.song) - start_of(&chart.block));
-                unused.start =
-                    Seconds(self.in_file_terms(&self.project.first_chart().timing()).start.0 + gap);
+                let song_start = Reading::of_song(&file.song, file.syntax()).timing.start;
+                let gap = self
+                    .source_chart(&first.details())
+                    .filter(|old| has_own_timing(&old.block, old.syntax))
+                    .map_or(0.0, |old| {
+                        song_start.0 - Reading::of_chart(&old.block, &file.song).timing.start.0
+                    });
+                unused.start = Seconds(self.in_file_terms(first, Some(first.id())).start.0 + gap);
                 unused
             }
         };
-        self.write_timing(song, &song.clone(), &wanted);
+        let old = Reading::of_song(song, self.syntax);
+        self.write_timing(song, &old, &wanted);
         wanted
     }
 
     fn write_song_extras(&mut self, song: &mut Block, timing: &Timing, out: &mut Exported) {
         let has_labels = self.is_ssc && self.delivery.is_detached();
         out.lose(self.project.markers().filter(|_| !has_labels).count(), "Markers, left out");
+        if self.delivery.source.is_none() {
+            let is_a_set = Arrangement::of(self.project).clips.len() > 1;
+            let written = Reading::of_song(song, self.syntax).timing;
+            write_display_bpm(song, timing, &written, is_a_set);
+        }
         if !self.delivery.is_detached() {
             return;
-        }
-        if Arrangement::of(self.project).clips.len() > 1 {
-            write_display_bpm(song, timing);
         }
         if !self.keysounds.is_empty() {
             let names: Vec<String> = self.keysounds.iter().map(|name| escaped(name)).collect();
@@ -219,17 +285,27 @@ impl Writer<'_> {
             .source_file(&source.file)
             .filter(|file| Family::of(file) == Family::StepMania)?;
         let file = Simfile::parse(&text.text, &text.name);
-        Some(SourceChart { is_ssc: file.is_ssc, block: file.charts.into_iter().nth(source.index)? })
+        let block = file.charts.get(source.index)?.clone();
+        let [own, first] = [fields::music_of(&block, &file.song), fields::music(&file)]
+            .map(|name| spelled_alike(&name));
+        Some(SourceChart { block, syntax: file.syntax(), has_other_music: own != first })
     }
 
     /// The chart's imported block in the format being written, or else an empty one.
-    fn chart_starting_point(&mut self, chart: &Chart) -> Block {
-        let Some(SourceChart { mut block, is_ssc }) = self.source_chart(chart) else {
+    fn chart_starting_point(&mut self, source: Option<SourceChart>) -> Block {
+        let Some(SourceChart { mut block, syntax, .. }) = source else {
             return Simfile::blank_chart(self.is_ssc);
         };
-        if is_ssc == self.is_ssc {
+        if (syntax != Syntax::Sm) == self.is_ssc {
+            if syntax != self.syntax {
+                // The old version's game did not read them.
+                block.remove(&TIMING_TAGS);
+            }
             shift_other_tags(&mut block, self.project.origin() - self.first);
             return block;
+        }
+        if !block.text("CHARTNAME").is_empty() {
+            self.left_out.insert("the charts' names".to_owned());
         }
         self.left_out.extend(unmodelled_tags(&block));
         let mut converted = Simfile::blank_chart(self.is_ssc);
@@ -251,23 +327,48 @@ impl Writer<'_> {
         out: &mut Exported,
     ) -> Result<Block, String> {
         let timing = view.timing();
-        let wanted = self.in_file_terms(&timing);
+        let wanted = self.in_file_terms(view, Some(view.id()));
+        let source = self.source_chart(details);
+        // A project of an earlier release has a chart's own audio only in its file's text.
+        let keeps_music =
+            details.audio.is_none() && source.as_ref().is_some_and(|old| old.has_other_music);
+        let music = self.delivery.own_audio_name(view.id()).unwrap_or(&self.music).to_owned();
+        let is_over_the_song =
+            !keeps_music && spelled_alike(&music) == spelled_alike(&song.text("MUSIC"));
+        if !self.is_ssc && !is_over_the_song {
+            return Err("has audio of its own, which only .ssc holds".to_owned());
+        }
         let starts_alike = (wanted.start.0 - song_timing.start.0).abs() < 1e-6;
         let sounds_alike = starts_alike && wanted.moves_time_like(song_timing);
         if !self.is_ssc && !sounds_alike {
             return Err("has a timing of its own, which only .ssc holds".to_owned());
         }
-        let mut block = self.chart_starting_point(details);
+        if !self.is_ssc
+            && wanted.of_kind(TimingKind::Scroll).any(|event| event.cadence.amount() != 1.0)
+        {
+            self.left_out.insert("scroll speeds".to_owned());
+        }
+        let is_from_ssc = source.as_ref().is_some_and(|old| old.syntax != Syntax::Sm);
+        let mut block = self.chart_starting_point(source);
         let (steps, columns) = steps_type(details, view.rails().len(), &block)?;
         // The game takes a chart to end with its rows, so those come last.
         let rows_at = block.0.iter().rposition(|tag| tag.name == NOTES).unwrap_or(0);
         let mut rest = block.0.split_off(rows_at);
-        fields::write_chart(&mut block, details, &steps, self.is_ssc);
-        if self.delivery.audio_name.is_some()
-            && !block.text("MUSIC").is_empty()
-            && view.id() == self.project.first_chart().id()
+        let description = block.text("DESCRIPTION");
+        let keeps_description = !self.is_ssc && is_from_ssc && !description.is_empty();
+        if keeps_description && ![&description, ""].contains(&details.author.as_str()) {
+            self.left_out.insert("the authors of charts that have a description".to_owned());
+        }
+        fields::write_chart(&mut block, details, &steps, self.is_ssc, keeps_description);
+        if self.is_ssc
+            && !keeps_music
+            && spelled_alike(&fields::music_of(&block, song)) != spelled_alike(&music)
         {
-            block.remove(&["MUSIC"]);
+            if is_over_the_song {
+                block.remove(&["MUSIC"]);
+            } else {
+                block.set_text("MUSIC", &music);
+            }
         }
         let is_detached = self.delivery.is_detached();
         let fakes = if is_detached { fake_ranges(view, self.first) } else { Vec::new() };
@@ -277,23 +378,25 @@ impl Writer<'_> {
                 || wanted.events() != song_timing.events()
                 || !fakes.is_empty())
         {
-            if !has_own_timing(&block) {
+            if !has_own_timing(&block, self.syntax) {
                 // What the song has of these is no longer this chart's, unless it is repeated.
                 for tag in song.0.iter().filter(|tag| TIMING_TAGS.contains(&tag.name.as_str())) {
                     block.set_raw(&tag.name, &tag.raw);
                 }
             }
-            self.write_timing(&mut block, song, &wanted);
+            let old = Reading::of_chart(&block, song);
+            self.write_timing(&mut block, &old, &wanted);
             if is_detached {
                 write_speeds(&mut block, &wanted);
                 write_labels(&mut block, view, self.first);
                 write_fakes(&mut block, &fakes);
             }
-        } else if has_own_timing(&block) {
+        } else if has_own_timing(&block, self.syntax) {
             block.remove(&TIMING_TAGS);
         }
         if let Some(rows) = rest.first_mut() {
-            let has_a_tag = [&block, song].iter().any(|own| !own.text("FAKES").is_empty());
+            let timed = if has_own_timing(&block, self.syntax) { &block } else { song };
+            let has_a_tag = self.is_ssc && !timed.text("FAKES").is_empty();
             let context = CellContext {
                 first: self.first,
                 keysounds: &self.keysounds,

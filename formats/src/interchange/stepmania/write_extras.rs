@@ -83,10 +83,18 @@ pub(super) fn write_fakes(block: &mut Block, entries: &[String]) {
     set_list(block, "FAKES", entries);
 }
 
-/// Lists the tempos that the music has. The game would list those of stutters and warps too.
-pub(super) fn write_display_bpm(block: &mut Block, timing: &Timing) {
-    let has_changes = timing.of_kind(TimingKind::Tempo).count() > 1;
-    if let Some(range) = tempo_range(timing).filter(|_| has_changes) {
+/// Lists the tempos that the music of `timing` has, where the game would list others of those that
+/// are `written`, such as a stutter's. A set always gets the list.
+pub(super) fn write_display_bpm(
+    block: &mut Block,
+    timing: &Timing,
+    written: &Timing,
+    is_a_set: bool,
+) {
+    let Some(range) = tempo_range(timing) else { return };
+    let tempos = || written.of_kind(TimingKind::Tempo).map(|event| event.cadence.amount());
+    let has_others = tempos().any(|bpm| bpm < range.start().0 - 0.5 || bpm > range.end().0 + 0.5);
+    if has_others || (is_a_set && tempos().count() > 1) {
         let mut ends = [range.start(), range.end()].map(|bpm| format!("{:.3}", bpm.0)).to_vec();
         ends.dedup();
         block.set_raw("DISPLAYBPM", &ends.join(":"));

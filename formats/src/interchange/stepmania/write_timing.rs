@@ -5,14 +5,15 @@ use std::collections::BTreeSet;
 use super::ROWS_PER_BEAT;
 use super::kept_tags::move_entries;
 use super::rounding::keep_in_time;
+use super::simfile::Syntax;
 use super::tags::{Block, number_text};
-use super::timing::{Entry, LISTS, Reading, entries, list_tag};
+use super::timing::{Entry, FASTEST, LISTS, NOT_READ_IN_SM, Reading, entries, list_tag};
 use crate::model::{
-    Beat, Bpm, NoteBeat, Seconds, TempoMap, Timing, TimingChange, TimingEvent, TimingKind,
+    Beat, Bpm, NoteBeat, Seconds, TempoMap, Timing, TimingChange, TimingEvent, TimingKind, Warps,
 };
 
-/// StepMania takes a faster tempo for a warp, and drops the notes in it.
-const FASTEST_BPM: f64 = 9_999_999.0;
+/// In an `.sm`, a warp that goes on until the next tempo.
+const WARPING: Bpm = Bpm(100_000_000.0);
 /// An offset is stored in frames, so it comes back within half of one.
 const OFFSET_TOLERANCE: f64 = 3e-5;
 
@@ -50,9 +51,9 @@ pub(super) fn counted_from(timing: &Timing, first: NoteBeat) -> Timing {
 
 /// `timing`, which is counted from 0, in a form that the format plays with the same times.
 ///
-/// `keeps_warps` is for an `.sm` that had a `#WARPS` tag already. An imported file's numbers are
-/// its author's, so only with `is_ours` are they adjusted for the game's rounding.
-pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool, is_ours: bool) -> Timing {
+/// An imported file's numbers are its author's, so only with `is_ours` are they adjusted for the
+/// game's rounding.
+pub(super) fn playable(timing: &Timing, syntax: Syntax, is_ours: bool) -> Timing {
     // A bar in front gives a delay on beat 0 its place, while the steps are worked out.
     let bar = Beat::whole(4);
     let staged = timing.after_lead_in(
@@ -63,17 +64,15 @@ pub(super) fn playable(timing: &Timing, is_ssc: bool, keeps_warps: bool, is_ours
         TimingChange::Warp(beats) => !is_on_a_row(beats) || !is_on_a_row(event.beat.0),
         cadence => cadence.moves_time() && !is_on_a_row(event.beat.0),
     };
-    let has_negative_stop =
-        staged.of_kind(TimingKind::Stop).any(|event| event.cadence.amount() < 0.0);
-    let mut staged = if is_ssc && has_negative_stop { staged.with_plain_warps() } else { staged };
+    let mut staged = if syntax == Syntax::Sm { staged } else { staged.with_plain_warps() };
     if staged.events().iter().any(is_off_the_rows) {
         staged = on_rows(&staged);
     }
     if is_ours {
         keep_in_time(&mut staged, timing.start);
     }
-    if !is_ssc && !keeps_warps {
-        warps_as_stops(&mut staged);
+    if syntax == Syntax::Sm {
+        spell_out_warps(&mut staged);
     }
     let mut playable = counted_from(&staged, staged.origin);
     playable.start = timing.start;
@@ -95,7 +94,7 @@ fn on_rows(timing: &Timing) -> Timing {
         let seconds = tempo.seconds_at(to).0 - tempo.seconds_at(from).0;
         let mut bpm = tempo.bpm_at(from).0;
         if tempo.changes_between(from, to).next().is_some() {
-            let usual = bpm.max(tempo.bpm_at(to - 1e-7).0).min(FASTEST_BPM);
+            let usual = bpm.max(tempo.bpm_at(to - 1e-7).0).min(FASTEST.0);
             let extra = seconds - (to - from) * 60.0 / usual;
             bpm = if extra > 1e-3 { usual } else { (to - from) * 60.0 / seconds };
             events.extend(
@@ -107,42 +106,47 @@ fn on_rows(timing: &Timing) -> Timing {
             events.push(TimingEvent::new(NoteBeat(beat), TimingChange::Tempo(Bpm(bpm))));
         }
     }
-    Timing::new(timing.origin, timing.start, events)
+    // The steps have a warp as a tempo, which an `.ssc` would take literally.
+    Timing::new(timing.origin, timing.start, events).with_plain_warps()
 }
 
-/// An `.sm` has no warps. A negative stop skips the same beats.
-fn warps_as_stops(timing: &mut Timing) {
+/// An `.sm` has no warps. A negative stop skips the same beats, and more programs know that than a
+/// huge tempo. But a stop would pay it off, so a warp that meets one is a huge tempo.
+fn spell_out_warps(timing: &mut Timing) {
     if timing.of_kind(TimingKind::Warp).next().is_none() {
         return;
     }
     let plain = timing.with_plain_warps();
-    let warps = plain.warps();
     let straight = TempoMap::new(
         plain.of_kind(TimingKind::Tempo).map(|event| (event.beat.0, Bpm(event.cadence.amount()))),
     );
+    let ranges = plain.of_kind(TimingKind::Warp).filter_map(|event| match event.cadence {
+        TimingChange::Warp(beats) => Some(event.beat.0..event.beat.0 + beats),
+        _ => None,
+    });
     *timing =
         plain.moved(|event| Some(event.beat).filter(|_| event.cadence.kind() != TimingKind::Warp));
-    for warp in warps.ranges() {
-        // A stop's own row is played, so the skip starts on the next, and the stop pays for that row.
-        let mut start = NoteBeat(warp.start.0.previous_line(ROWS_PER_BEAT) + row());
-        if start != warp.start {
-            let stopped = NoteBeat(start.0 - row());
-            let pause =
-                timing.get(stopped, TimingKind::Stop).map_or(0.0, |event| event.cadence.amount());
-            let travel = straight.seconds(start.0).0 - straight.seconds(stopped.0).0;
-            timing.set(stopped, TimingChange::Stop(Seconds(pause - travel)));
-        }
-        let end = NoteBeat(Beat::snapped(warp.end.as_f64(), ROWS_PER_BEAT));
-        start = start.min(end);
-        let skipped = straight.seconds(end.0).0 - straight.seconds(start.0).0;
-        if skipped > 0.0 {
-            timing.set(start, TimingChange::Stop(Seconds(-skipped)));
+    for warp in Warps::joined(ranges.collect()).ranges() {
+        if plain.of_kind(TimingKind::Stop).any(|stop| warp.contains(&stop.beat)) {
+            for inside in
+                plain.of_kind(TimingKind::Tempo).filter(|event| warp.contains(&event.beat))
+            {
+                timing.remove(inside.beat, TimingKind::Tempo);
+            }
+            timing.set(warp.start, TimingChange::Tempo(WARPING));
+            timing.set(warp.end, TimingChange::Tempo(plain.bpm_at(warp.end.as_f64())));
+        } else {
+            let skipped = straight.seconds(warp.end.0).0 - straight.seconds(warp.start.0).0;
+            timing.set(warp.start, TimingChange::Stop(Seconds(-skipped)));
         }
     }
 }
 
-fn entry_text(beat: NoteBeat, cadence: TimingChange) -> String {
+fn entry_text(beat: NoteBeat, cadence: TimingChange, syntax: Syntax) -> String {
     let value = match cadence {
+        TimingChange::Warp(beats) if syntax == Syntax::OldSsc => {
+            number_text((beat + beats).as_f64())
+        }
         TimingChange::Signature(meter) => format!("{}={}", meter.beats, meter.unit),
         other => number_text(other.amount()),
     };
@@ -150,18 +154,18 @@ fn entry_text(beat: NoteBeat, cadence: TimingChange) -> String {
 }
 
 /// Writes the lists of `wanted` that differ from `old`, which is what `block` says now.
-pub(super) fn write_lists(block: &mut Block, old: &Reading, wanted: &Timing, is_ssc: bool) {
+pub(super) fn write_lists(block: &mut Block, old: &Reading, wanted: &Timing, syntax: Syntax) {
     let list = |timing: &Timing, kind| {
         timing.of_kind(kind).map(|event| (event.beat, event.cadence)).collect::<Vec<_>>()
     };
     for (kind, name) in LISTS {
         let lacks_tempo = kind == TimingKind::Tempo && !old.has_tempo;
         if (list(wanted, kind) == list(&old.timing, kind) && !lacks_tempo)
-            || (kind == TimingKind::Scroll && !is_ssc)
+            || (syntax == Syntax::Sm && NOT_READ_IN_SM.contains(&name))
         {
             continue;
         }
-        let tag = list_tag(block, name);
+        let tag = list_tag(block, name, syntax);
         let name = tag.map_or(name.to_owned(), |tag| tag.name.clone());
         let separator = match tag.map(|tag| tag.raw.replace('\r', "")) {
             Some(raw) if raw.contains("\n,") => "\n,",
@@ -171,18 +175,35 @@ pub(super) fn write_lists(block: &mut Block, old: &Reading, wanted: &Timing, is_
         let mut texts = Vec::new();
         let mut spelled = std::collections::HashMap::new();
         for text in entries(tag) {
-            match Entry::read(&text, kind, is_ssc) {
-                Entry::Event(beat, cadence) => _ = spelled.insert(entry_text(beat, cadence), text),
+            match Entry::read(&text, kind, syntax) {
+                Entry::Event(beat, cadence) => {
+                    _ = spelled.insert(entry_text(beat, cadence, syntax), text)
+                }
                 Entry::EarlyStop(_) => texts.push(text),
-                Entry::Idle | Entry::Damaged => {}
+                Entry::Idle | Entry::Dropped | Entry::Damaged => {}
             }
         }
         for (beat, cadence) in list(wanted, kind) {
-            let text = entry_text(beat, cadence);
+            let text = entry_text(beat, cadence, syntax);
             texts.push(spelled.get(&text).cloned().unwrap_or(text));
         }
         block.set_raw(&name, &texts.join(separator));
     }
+}
+
+/// Empties the song's lists that would mean something else in the syntax `to`.
+pub(super) fn clear_lists_that_differ(song: &mut Block, from: Syntax, to: Syntax) {
+    for (kind, name) in LISTS {
+        let read = |syntax| -> Vec<Entry> {
+            let texts = entries(list_tag(song, name, syntax));
+            texts.iter().map(|text| Entry::read(text, kind, syntax)).collect()
+        };
+        let is_dropped = read(to).contains(&Entry::Dropped);
+        if (read(from) != read(to) || is_dropped) && song.tag(name).is_some() {
+            song.set_raw(name, "");
+        }
+    }
+    song.remove(&["FREEZES"]);
 }
 
 /// Makes the block's beat 0 come at the game's time `start`.

@@ -153,21 +153,6 @@ impl Timing {
         }
         timing
     }
-
-    /// The same times with no negative or absurd values, which few formats can hold.
-    pub(crate) fn with_plain_warps(&self) -> Self {
-        let is_odd = |event: &TimingEvent| match event.cadence {
-            TimingChange::Tempo(bpm) => !super::to_steps::is_real_tempo(bpm.0),
-            TimingChange::Stop(time) | TimingChange::Delay(time) => time.0 < 0.0,
-            _ => false,
-        };
-        let plain = self.events.iter().filter(|event| !is_odd(event)).cloned();
-        if self.events.iter().any(is_odd) {
-            Self::reconciled(plain, &self.tempo(), self.origin)
-        } else {
-            self.clone()
-        }
-    }
 }
 
 #[cfg(test)]

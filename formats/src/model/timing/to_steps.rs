@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::{Timing, TimingChange};
-use crate::model::{Beat, Bpm, NoteBeat, TempoMap};
+use super::{Timing, TimingChange, TimingEvent};
+use crate::model::{Beat, Bpm, NoteBeat, Seconds, TempoMap};
 
 /// Fast enough that a warp of a thousand beats takes 60 µs.
 pub(super) const WARP: Bpm = Bpm(1e9);
 /// StepMania takes a faster tempo for a warp.
 const FASTEST: f64 = 9_999_999.0;
+const FAR_BEYOND: Beat = Beat::whole(i32::MAX);
+const ROWS_PER_BEAT: u32 = 48;
 /// A stop slows this much of a beat after its row, and a delay this much before.
 pub(super) fn sliver() -> Beat {
     Beat::new(1, 192)
@@ -75,9 +77,44 @@ impl Tracks {
                 _ => {}
             }
         }
-        tracks.warps = Warps::joined(warps);
         tracks.bpms.entry(Beat::ZERO).or_insert(timing.lead_in_bpm().0);
+        warps.extend(tracks.take_out_time_travel());
+        warps.sort_by_key(|warp| warp.start);
+        tracks.warps = Warps::joined(warps);
+        tracks.bpms.entry(Beat::ZERO).or_insert(timing.first_bpm().0);
         tracks
+    }
+
+    /// Removes the negative stops and the tempos that are no real ones, and returns what they skip.
+    ///
+    /// They put time in debt, and beats take none until that is paid. A stop on the way pays too.
+    /// As in StepMania, the skip then ends on the nearest row, and what is left over is forgotten.
+    fn take_out_time_travel(&mut self) -> Vec<Range<Beat>> {
+        let mut skipped = Vec::new();
+        let beats: BTreeSet<Beat> = self.bpms.keys().chain(self.stops.keys()).copied().collect();
+        let ends = beats.iter().copied().skip(1).chain([FAR_BEYOND]);
+        let mut bpm = Bpm::DEFAULT.0;
+        let mut debt = 0.0;
+        for (start, end) in beats.iter().copied().zip(ends) {
+            bpm = self.bpms.get(&start).copied().unwrap_or(bpm);
+            if let Some(stop) = self.stops.remove(&start) {
+                if stop - debt > 1e-9 {
+                    self.stops.insert(start, stop - debt);
+                }
+                debt = (debt - stop).max(0.0);
+            }
+            let travel = if bpm > FASTEST { 0.0 } else { (end - start).as_f64() * 60.0 / bpm };
+            if travel <= debt {
+                skipped.push(start..end);
+                debt -= travel;
+            } else if debt > 0.0 {
+                let paid = Beat::snapped(start.as_f64() + debt * bpm / 60.0, ROWS_PER_BEAT);
+                skipped.push(start..paid.clamp(start, end));
+                debt = 0.0;
+            }
+        }
+        self.bpms.retain(|_, bpm| is_real_tempo(*bpm));
+        skipped
     }
 
     /// Every beat at which the pace may change, and one far beyond them.
@@ -86,7 +123,7 @@ impl Tracks {
         let delays = self.delays.keys().flat_map(|beat| [*beat - sliver(), *beat]);
         let warps = self.warps.0.iter().flat_map(|warp| [warp.start, warp.end]);
         let all = stops.chain(delays).chain(warps).chain(self.bpms.keys().copied());
-        all.chain([Beat::whole(i32::MAX)]).filter(|beat| *beat >= Beat::ZERO).collect()
+        all.chain([FAR_BEYOND]).filter(|beat| *beat >= Beat::ZERO).collect()
     }
 }
 
@@ -111,45 +148,53 @@ impl Timing {
         self.resolve().1
     }
 
+    /// The same times with no negative or absurd values, which only an `.sm` can hold.
+    pub(crate) fn with_plain_warps(&self) -> Self {
+        let is_odd = |event: &TimingEvent| match event.cadence {
+            TimingChange::Tempo(bpm) => !is_real_tempo(bpm.0),
+            TimingChange::Stop(time) | TimingChange::Delay(time) => time.0 < 0.0,
+            _ => false,
+        };
+        if !self.events.iter().any(is_odd) {
+            return self.clone();
+        }
+        let tracks = Tracks::of(self);
+        let mut events = self.events.clone();
+        events.retain(|event| {
+            !is_odd(event)
+                && !matches!(event.cadence, TimingChange::Stop(_) | TimingChange::Warp(_))
+        });
+        for (beat, stop) in tracks.stops {
+            events.push(TimingEvent::new(NoteBeat(beat), TimingChange::Stop(Seconds(stop))));
+        }
+        for warp in tracks.warps.ranges() {
+            events.push(TimingEvent::new(warp.start, TimingChange::Warp(warp.end - warp.start)));
+        }
+        Self::new(self.origin, self.start, events)
+    }
+
     fn resolve(&self) -> (TempoMap, Warps) {
         let tracks = Tracks::of(self);
         let edges = tracks.edges();
         let mut steps = Vec::new();
         let mut skipped = Vec::new();
-        // Negative tempos and stops run time backwards. Until that is made up, beats take no time.
-        let mut debt = 0.0;
         for (start, end) in edges.iter().copied().zip(edges.iter().copied().skip(1)) {
             let bpm =
                 tracks.bpms.range(..=start).next_back().map_or(Bpm::DEFAULT.0, |(_, bpm)| *bpm);
             let beats = (end - start).as_f64();
             let pause =
                 tracks.stops.get(&start).unwrap_or(&0.0) + tracks.delays.get(&end).unwrap_or(&0.0);
-            let is_warp = bpm > FASTEST || tracks.warps.contains(NoteBeat(start));
-            let travel = if is_warp { 0.0 } else { beats * 60.0 / bpm };
-            let seconds = pause + travel - debt;
-            let resumes = if seconds <= 1e-9 {
-                end
-            } else if debt > 0.0 && pause == 0.0 {
-                let paid = start.as_f64() + debt * bpm / 60.0;
-                // A negative stop is written to the millisecond, and means a row.
-                let row = Beat::snapped(paid, 48);
-                let is_row = (row.as_f64() - paid).abs() * 60.0 / bpm < 1e-4;
-                let resumes =
-                    if is_row { row } else { Beat::simplest_between(paid - 1e-4, paid + 1e-4) };
-                resumes.clamp(start, end)
-            } else {
-                start
-            };
-            if resumes > start {
-                steps.push((start, WARP));
-                // A row with a delay stays playable inside a warp, as one with a stop does.
-                let spared = if tracks.delays.contains_key(&start) { sliver() } else { Beat::ZERO };
-                skipped.push(start + spared..resumes);
+            let travel =
+                if tracks.warps.contains(NoteBeat(start)) { 0.0 } else { beats * 60.0 / bpm };
+            let seconds = pause + travel;
+            if seconds > 1e-9 {
+                steps.push((start, Bpm(if pause == 0.0 { bpm } else { beats * 60.0 / seconds })));
+                continue;
             }
-            if resumes < end {
-                steps.push((resumes, Bpm(if pause == 0.0 { bpm } else { beats * 60.0 / seconds })));
-            }
-            debt = (-seconds).max(0.0);
+            steps.push((start, WARP));
+            // A row with a delay stays playable inside a warp, as one with a stop does.
+            let spared = if tracks.delays.contains_key(&start) { sliver() } else { Beat::ZERO };
+            skipped.push(start + spared..end);
         }
         (TempoMap::new(steps), Warps::joined(skipped))
     }
@@ -159,7 +204,6 @@ impl Timing {
 mod tests {
     use super::super::timing_of;
     use super::*;
-    use crate::model::Seconds;
 
     fn milliseconds(events: &[(f64, TimingChange)]) -> [f64; 4] {
         let tempo = timing_of(events).tempo();

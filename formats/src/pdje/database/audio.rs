@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use md5::{Digest, Md5};
 
 use super::read::{bytes, music};
-use super::store::Store;
-use super::{Database, Music, payload};
+use super::{Database, Music, payload, store};
 use crate::Error;
 use crate::files::{absolute, write_atomically};
 use crate::model::{Action, Item, SongName};
@@ -35,7 +34,7 @@ impl Database {
             format!("The audio of {name} is inside {}, but {cause}", store.display())
         };
         let folder = self.unpacked.as_ref().ok_or_else(|| failed("it was not asked for".into()))?;
-        let content = Store::open(&store).and_then(|store| store.get(key)).map_err(failed)?;
+        let content = store::get(&store, key).map_err(|error| failed(error.to_string()))?;
         let file = absolute(&folder.join(file_name(&name.title, &content)));
         let written = file.and_then(|file| write_atomically(&file, &content).map(|()| file));
         written.map_err(|error| failed(format!("it cannot be written to {error}")))

@@ -37,6 +37,10 @@ pub fn chart_fields(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     if let Some(author) = row(ui, "Author", |ui| text_field(ui, "Chart author", &details.author)) {
         out.send(change_chart("author", move |chart| chart.author = author));
     }
+    if let Some(audio) = &details.audio {
+        row(ui, "Audio", |ui| ui.add(egui::Label::new(&audio.file.name).truncate()))
+            .on_hover_text("This chart is played over its own audio, and not over the song's");
+    }
     let mut own = details.own_timing;
     if ui
         .checkbox(&mut own, "Its own timing")

@@ -19,7 +19,7 @@ pub(super) struct Commit {
     pub content: Option<Oid>,
 }
 
-/// Parents first, with one root. Our own saves from `known_since` on, and what follows them, are left out.
+/// Parents first, with one root. Those from `known_since` on, and what follows them, are left out.
 pub(super) fn commits(
     repository: &Repository,
     file: &Path,
@@ -36,20 +36,26 @@ pub(super) fn commits(
     walk.push_glob("heads")?;
     let mut indices: HashMap<Oid, usize> = HashMap::new();
     let mut commits: Vec<Commit> = Vec::new();
+    let now = Timestamp::now();
     for id in walk {
         let commit = repository.find_commit(id?)?;
         let is_current = current.contains(&commit.id());
         let parent = commit.parent_ids().next().and_then(|id| indices.get(&id)).copied();
         let is_attached = parent.is_some() || (is_current && commit.parent_count() == 0);
-        let is_known = commit.message_bytes().starts_with(OUR_MESSAGE.as_bytes())
-            && commit.time().seconds() >= known_since.as_second();
+        let time = time_of(&commit);
+        let is_known = if commit.message_bytes().starts_with(OUR_MESSAGE.as_bytes()) {
+            commit.time().seconds() >= known_since.as_second()
+        } else {
+            // One that is dated in the future was made by a wrong clock, and not since.
+            known_since < time && time <= now
+        };
         if is_attached && !is_known {
             let earliest = parent.map_or(Timestamp::MIN, |parent| commits[parent].time);
             let content = commit.tree()?.get_path(file).ok().map(|entry| entry.id());
             indices.insert(commit.id(), commits.len());
             commits.push(Commit {
                 parent,
-                time: time_of(&commit).max(earliest),
+                time: time.min(known_since).max(earliest),
                 is_current,
                 content,
             });
