@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::User;
+use egui_kittest::kittest::{NodeT, Queryable};
+
 use crate::support::songs::*;
 use crate::support::*;
 
@@ -273,7 +275,14 @@ fn a_rate_edit_is_heard_under_its_chart_and_saved_as_it_was() {
     user.drop_file(&file);
     let mut times = Vec::new();
     for place in 0..2 {
-        user.click(&format!("{} 1 note", user.project().charts()[place].name));
+        let name = user.project().charts()[place].name.clone();
+        let mut buttons = user.harness.query_all_by_label_contains(&name);
+        let row = buttons.find(|node| {
+            node.accesskit_node().label().is_some_and(|label| label.ends_with("note"))
+        });
+        let middle = row.unwrap().rect().center();
+        drop(buttons);
+        user.click_at(middle);
         let chart = user.editor().chart();
         let note = chart.note_tempo().seconds(played_notes(chart).next().unwrap().span.start).0;
         user.keys("Home Space");
