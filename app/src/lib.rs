@@ -8,6 +8,7 @@ pub use beatloom_editor as editor;
 mod extensions;
 mod failure;
 pub mod jobs;
+mod listening;
 mod session;
 pub mod shipping;
 mod songs;

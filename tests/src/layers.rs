@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 22] = [
+const LAYERS: [&str; 23] = [
     "extensions",
     "failure",
     "jobs",
     "songs",
+    "listening",
     "shipping",
     "storage",
     "demo",

@@ -14,6 +14,7 @@ mod database;
 mod documents;
 mod editing;
 mod exporting;
+mod feet;
 mod files;
 mod game;
 mod game_audio;

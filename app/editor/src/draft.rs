@@ -74,6 +74,10 @@ pub(crate) struct Outcome {
     pub remark: Option<String>,
 }
 
+fn item_of(note: Note) -> Item {
+    if note.is_fake() { Item::Unjudged(note.into()) } else { note.into() }
+}
+
 impl Draft {
     pub(crate) fn new(
         project: Project,
@@ -134,7 +138,12 @@ impl Draft {
 
     /// Adds a note to the chart in view.
     pub fn add_note(&mut self, note: Note) -> Id {
-        self.add(Note { chart: self.chart, ..note })
+        self.add(item_of(Note { chart: self.chart, ..note }))
+    }
+
+    /// Changes a note, which is judged from then on unless it is a fake.
+    pub fn put_note(&mut self, id: Id, note: Note) {
+        self.put(id, item_of(note));
     }
 
     pub fn set(&mut self, id: Id, item: Option<Item>) {

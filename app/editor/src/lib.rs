@@ -3,6 +3,8 @@
 mod chart_order;
 pub mod compare;
 mod draft;
+pub mod drafting;
+pub mod feet;
 pub mod grid;
 mod history;
 pub mod line;
@@ -17,7 +19,7 @@ mod riding;
 pub mod set;
 mod side_effects;
 mod snapshot;
-pub mod suggest;
+pub mod stream;
 mod timing_curve;
 pub mod wording;
 

@@ -17,6 +17,10 @@ pub enum Refusal {
     NoteInTheWay,
     #[error("That beat is inside a warp, where no note can be hit")]
     InsideAWarp,
+    #[error("Other notes leave no free rail for some of these; select those too")]
+    NoRoomToRewrite,
+    #[error("Only an .ssc holds that; save the song as one, and open it")]
+    OnlyInSsc,
     #[error("There is a tempo on that beat already")]
     TempoInTheWay,
     #[error("There is a rail with id {0} already")]

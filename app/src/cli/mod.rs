@@ -5,6 +5,7 @@ mod check;
 mod clips;
 mod collect;
 mod demo;
+mod draft;
 mod export;
 mod history;
 mod hits;
@@ -16,12 +17,14 @@ mod push;
 mod render;
 mod set;
 mod shift;
+mod stats;
 
 use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use beatloom_engine::AudioCache;
 use beatloom_formats::interchange::document::SongFiles;
 use beatloom_formats::model::{ChartId, Project};
 use beatloom_formats::pdje;
@@ -77,6 +80,10 @@ enum Command {
     Hits(hits::Arguments),
     /// Make every note of chart files, song folders or packs later against its audio, in place
     Shift(shift::Arguments),
+    /// Print each chart's counts, stream breakdown and footing as JSON
+    Stats(stats::Arguments),
+    /// Write a chart file with one more chart, drafted from the music or from a harder chart
+    Draft(draft::Arguments),
 }
 
 /// A project, and which of its charts to use.
@@ -91,18 +98,46 @@ struct Source {
 impl Source {
     fn open(&self) -> Result<(Project, ChartId), Failure> {
         let project = pdje::open(&self.project)?;
-        let charts = project.charts();
         let Some(name) = &self.chart else { return Ok((project, ChartId::default())) };
-        let chart = charts.iter().find(|chart| chart.name == *name).ok_or_else(|| {
-            let names: Vec<_> = charts.iter().map(|chart| format!("\"{}\"", chart.name)).collect();
-            Failure::new(format!(
-                "{} has no chart \"{name}\"; it has {}",
-                self.project.display(),
-                names.join(", ")
-            ))
-        })?;
-        Ok((project, chart.id))
+        let chart = chart_named(&project, name, &self.project)?;
+        Ok((project, chart))
     }
+}
+
+/// `path` is what the project was read from.
+fn chart_named(project: &Project, name: &str, path: &Path) -> Result<ChartId, Failure> {
+    let charts = project.charts();
+    charts.iter().find(|chart| chart.name == name).map(|chart| chart.id).ok_or_else(|| {
+        let names: Vec<_> = charts.iter().map(|chart| format!("\"{}\"", chart.name)).collect();
+        Failure::new(format!(
+            "{} has no chart \"{name}\"; it has {}",
+            path.display(),
+            names.join(", ")
+        ))
+    })
+}
+
+/// A project, or a chart file read as one. An archive's audio is unpacked into `unpacked`.
+fn project_or_charts(
+    path: &Path,
+    cache: &AudioCache,
+    unpacked: Option<&Path>,
+) -> Result<Project, Failure> {
+    let file = match PathKind::of(path) {
+        PathKind::Project => return Ok(pdje::open(path)?),
+        PathKind::Chart(file) if path.is_dir() => file,
+        _ if path.is_dir() => {
+            return Err(Failure::new(format!(
+                "{} is no project and no song's folder",
+                path.display()
+            )));
+        }
+        _ => path.to_owned(),
+    };
+    Ok(crate::shipping::import(&file, cache, |options| {
+        options.unpack_into = unpacked.map(Path::to_owned)
+    })?
+    .project)
 }
 
 /// The songs of a song folder or a pack, or a chart file by itself. `None` for anything else.
@@ -150,6 +185,8 @@ pub fn run() -> ExitCode {
         Some(Command::Clips(arguments)) => clips::run(&arguments),
         Some(Command::Hits(arguments)) => hits::run(&arguments),
         Some(Command::Shift(arguments)) => shift::run(&arguments),
+        Some(Command::Stats(arguments)) => stats::run(&arguments),
+        Some(Command::Draft(arguments)) => draft::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

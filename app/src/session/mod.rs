@@ -4,6 +4,8 @@ mod charting;
 mod comparison;
 mod file_watch;
 mod findings;
+mod footwork;
+mod judgement;
 mod media;
 mod note_summary;
 mod pack;
@@ -11,6 +13,7 @@ mod preferences;
 mod selecting;
 mod sequencer;
 mod sound;
+mod suggestion;
 mod transport;
 mod workspace;
 
@@ -22,15 +25,17 @@ use beatloom_engine::AudioCache;
 use beatloom_formats::interchange::Format;
 use beatloom_formats::model::{ChartKey, ChartView, Clip, Id, Note, RailId, Seconds, Song, Span};
 
-pub use charting::{SuggestOptions, Suggestion};
 pub use comparison::{Compared, Comparison, Diff, HoverDiff};
 pub use file_watch::ChangedFile;
 pub use findings::{Findings, Report};
+pub use footwork::{Counts, Footwork, Studied};
+pub use judgement::{Grades, Judgement};
 pub use media::{Loaded, Media};
 pub use pack::{Pack, PackSong};
 pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
 pub use sequencer::Sequencer;
 pub use sound::Sound;
+pub use suggestion::{DraftKind, SuggestOptions, Suggestion};
 pub use transport::{SPEEDS, Transport};
 pub use workspace::Workspace;
 
@@ -99,6 +104,7 @@ pub struct Session {
     pub sequencer: Sequencer,
     pub media: Media,
     pub findings: Findings,
+    pub footwork: Footwork,
     file_watch: Option<FileWatch>,
     pub comparison: Option<Comparison>,
     pub hover_diff: HoverDiff,
@@ -145,6 +151,7 @@ impl Session {
             sound,
             media,
             findings,
+            footwork: Footwork::default(),
             file_watch: None,
             sequencer: Sequencer::default(),
             comparison: None,
@@ -166,6 +173,8 @@ impl Session {
     pub fn is_busy(&self) -> bool {
         self.media.is_busy()
             || self.findings.is_busy()
+            || (self.is_charting() && self.footwork.is_busy())
+            || self.suggestion.as_ref().is_some_and(Suggestion::is_busy)
             || self.is_comparing_in_background()
             || self.file_watch.as_ref().is_some_and(FileWatch::is_busy)
     }
@@ -189,6 +198,11 @@ impl Session {
         let project = self.editor.project();
         let id = project.chart_with_key(self.ghost?)?;
         (id != self.editor.chart().id()).then(|| project.chart(id))
+    }
+
+    /// The footing and the counts of the chart in view, once they are known.
+    pub fn studied(&self) -> Option<&Studied> {
+        self.footwork.of(self.editor.chart().id())
     }
 
     pub fn is_charting(&self) -> bool {
@@ -341,8 +355,10 @@ impl Session {
     /// A note of the chosen type. A tap with a length is a hold.
     pub fn new_note(&self, rail: RailId, span: Span) -> Note {
         let note = Note::new(rail, span);
-        if self.note_type == Note::TAP {
+        if self.note_type == Note::TAP || (self.note_type == Note::HOLD && span.end.is_none()) {
             note
+        } else if ops::has_no_length(&self.note_type) {
+            Note { kind: self.note_type.clone(), span: Span::point(span.start), ..note }
         } else {
             Note { kind: self.note_type.clone(), ..note }
         }

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 
 use beatloom_engine::playback::AudioSettings;
 use beatloom_formats::files::{path_text, write_atomically};
-use beatloom_formats::model::Milliseconds;
+use beatloom_formats::model::{Game, Milliseconds};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Workspace;
+use super::{Judgement, Workspace};
 use crate::Failure;
 
 const FORMAT_VERSION: u32 = 1;
 const MOST_RECENT: usize = 10;
+const ANY_GAME: &str = "any";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -51,6 +52,17 @@ pub struct Preferences {
     /// Whether the timeline shows rails that hold no notes.
     pub empty_rails: bool,
     pub field: FieldView,
+    /// Whether notes fall downwards, for each game that has been charted.
+    directions: BTreeMap<String, bool>,
+    /// The game that `field` has the direction of.
+    #[serde(skip)]
+    game_in_view: Option<String>,
+    pub feet: bool,
+    /// The names of the keys, by the number of rails.
+    pub playtest_keys: BTreeMap<String, Vec<String>>,
+    /// With `None`, a playtest is judged as the chart's game would.
+    pub judgement: Option<Judgement>,
+    pub overall_difficulty: f64,
     /// Where each of the recent projects was left, by its folder.
     workspaces: BTreeMap<String, Workspace>,
     pub layout: Layout,
@@ -85,9 +97,15 @@ pub struct FieldView {
     pub downwards: bool,
     pub spacing: Spacing,
     pub points_a_beat: f32,
+    /// How far the receptors are from the edge where notes leave, as a share of the height.
+    pub receptors: f32,
 }
 
 impl FieldView {
+    pub fn put_receptors(&mut self, share: f32) {
+        self.receptors = share.clamp(0.08, 0.9);
+    }
+
     pub fn zoom(&mut self, factor: f32) {
         self.points_a_beat = (self.points_a_beat * factor).clamp(12.0, 3000.0);
     }
@@ -95,7 +113,7 @@ impl FieldView {
 
 impl Default for FieldView {
     fn default() -> Self {
-        Self { downwards: false, spacing: Spacing::Beat, points_a_beat: 112.0 }
+        Self { downwards: false, spacing: Spacing::Beat, points_a_beat: 112.0, receptors: 0.35 }
     }
 }
 
@@ -163,6 +181,12 @@ impl Default for Preferences {
             drop_pitch: false,
             empty_rails: false,
             field: FieldView::default(),
+            directions: BTreeMap::new(),
+            game_in_view: None,
+            feet: true,
+            playtest_keys: BTreeMap::new(),
+            judgement: None,
+            overall_difficulty: 8.0,
             workspaces: BTreeMap::new(),
             layout: Layout::default(),
             keys: BTreeMap::new(),
@@ -186,6 +210,12 @@ impl Preferences {
         loaded.snap = loaded.snap.clamp(1, Self::FINEST_SNAP);
         loaded.scale = loaded.scale.clamp(0.5, 3.0);
         loaded.field.zoom(1.0);
+        loaded.field.put_receptors(loaded.field.receptors);
+        loaded.overall_difficulty = loaded.overall_difficulty.clamp(0.0, 10.0);
+        // An earlier release had one direction for every game.
+        if loaded.directions.is_empty() && loaded.field.downwards {
+            loaded.directions.insert(ANY_GAME.to_owned(), true);
+        }
         loaded.buffer_frames = loaded.buffer_frames.clamp(32, 16_384);
         loaded
     }
@@ -200,6 +230,20 @@ impl Preferences {
             buffer_frames: self.buffer_frames,
             offset: self.output_offset,
         }
+    }
+
+    /// Turns the field the way that it was last for `game`, or else notes the way that it is now.
+    pub fn follow_game(&mut self, game: Option<&Game>) {
+        let name = match game {
+            Some(Game::Steps(steps)) => steps.split('-').next().unwrap_or_default(),
+            Some(_) => "keys",
+            None => "dance",
+        };
+        if self.game_in_view.replace(name.to_owned()).as_deref() != Some(name) {
+            let known = self.directions.get(name).or(self.directions.get(ANY_GAME));
+            self.field.downwards = known.copied().unwrap_or(name == "keys");
+        }
+        self.directions.insert(name.to_owned(), self.field.downwards);
     }
 
     pub fn remember(&mut self, project: &Path) {

@@ -262,7 +262,12 @@ impl<'a> Delivery<'a> {
         target: Target<'_>,
         out: &mut Exported,
     ) {
-        let banner = self.info.banner.iter().filter(|_| family == Family::StepMania);
+        let banner = self
+            .info
+            .banner
+            .iter()
+            .chain(&self.info.cd_title)
+            .filter(|_| family == Family::StepMania);
         let sounds = if self.is_detached() { keysounds(project) } else { BTreeSet::new() };
         let is_wanted =
             |asset: &&Asset| self.source.is_some() || sounds.contains(&spelled_alike(&asset.name));

@@ -48,6 +48,8 @@ pub fn detach(project: &mut Project) -> LeftBehind {
 
     let sounds = keysounds(project);
     info.assets.retain(|asset| sounds.contains(&spelled_alike(&asset.name)));
+    // It was of the one song, which is now among others.
+    info.display_bpm = None;
     project.set_song_info(info);
     project.change_settings(|settings| {
         for chart in &mut settings.charts {

@@ -26,8 +26,10 @@ pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 pub use delivery::{allow_for_found_audio, untouched_song};
 pub use detach::{LeftBehind, detach};
 pub use osu::{write_archive, write_archive_with_progress};
-pub use stepmania::shift_kept_tags;
 pub(crate) use stepmania::with_the_songs_tempo;
+pub use stepmania::{
+    TagEntry, TagList, TagValue, is_in_a_fake_range, set_tag_entry, shift_kept_tags, tag_entries,
+};
 pub use unread::refuse_unread_format;
 
 use self::assembly::Assembly;

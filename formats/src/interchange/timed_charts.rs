@@ -154,8 +154,12 @@ impl Assembly<'_> {
         folder: Folder,
         stage: &Stage,
     ) -> Result<(), Error> {
-        let pictures =
-            info.banner.iter().chain(&info.background).map(|picture| picture.path.as_path());
+        let pictures = info
+            .banner
+            .iter()
+            .chain(&info.background)
+            .chain(&info.cd_title)
+            .map(|picture| picture.path.as_path());
         let known: Vec<&Path> =
             pictures.chain(audio.as_ref().map(|audio| audio.path.as_path())).collect();
         info.assets = folder.into_assets(&known);
@@ -169,6 +173,7 @@ impl Assembly<'_> {
                 .collect(),
             game_delay: audio.as_ref().map(|audio| audio.delay).unwrap_or_default(),
             origin_time: Seconds(stage.timings[0].start.0 - stage.game_zero.0),
+            had_a_cd_title: info.cd_title.is_some(),
             ..SongSource::default()
         });
         for (key, text) in info.key_values() {

@@ -57,7 +57,7 @@ pub(crate) use lone_song::Laid;
 pub use lone_song::LoneSong;
 pub use marker::{Marker, Pin};
 pub use mix::{Action, Band, Compressor, DeckId, Effect, GainStage, MixRow, Move, Pass};
-pub use note::{Note, RailId};
+pub use note::{Foot, Note, RailId};
 pub use own_audio::OwnAudio;
 pub use parked::ParkedItem;
 pub use pattern::{

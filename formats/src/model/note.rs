@@ -18,6 +18,25 @@ impl fmt::Display for RailId {
     }
 }
 
+/// One of the player's feet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Foot {
+    Left,
+    Right,
+}
+
+impl Foot {
+    /// Left for right.
+    pub fn other(self) -> Self {
+        if self == Self::Left { Self::Right } else { Self::Left }
+    }
+
+    /// `L` or `R`.
+    pub fn letter(self) -> char {
+        if self == Self::Left { 'L' } else { 'R' }
+    }
+}
+
 /// Something to hit, or a tempo step for the notes alone.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Note {
@@ -53,6 +72,8 @@ impl Note {
     pub(crate) const FAKED: &str = "faked";
     /// The key under which a row keeps its sound: `hitsound,set:addition:index:volume:file`.
     pub(crate) const SOUND: &str = "osu_sound";
+
+    const FOOT: &str = "foot";
 
     /// A tap, or a hold if `span` has an end.
     pub fn new(rail: RailId, span: Span) -> Self {
@@ -97,6 +118,36 @@ impl Note {
         written.extras.retain(|(own, _)| own != key);
         written.extras.push((key.to_owned(), serde_json::Value::from(text).to_string()));
         self.spelling = Spelling(Some(written.into()));
+    }
+
+    fn forget(&mut self, key: &str) {
+        if let Some(written) = self
+            .spelling
+            .0
+            .as_mut()
+            .filter(|written| written.extras.iter().any(|(own, _)| own == key))
+        {
+            std::sync::Arc::make_mut(written).extras.retain(|(own, _)| own != key);
+        }
+    }
+
+    /// Says whether it lies in a stretch of fakes, whatever its type.
+    pub fn set_in_a_fake_range(&mut self, is_inside: bool) {
+        if is_inside { self.keep(Self::FAKED, "") } else { self.forget(Self::FAKED) }
+    }
+
+    /// The foot that its author wants it played with.
+    pub fn foot(&self) -> Option<Foot> {
+        let letter = self.kept(Self::FOOT)?;
+        [Foot::Left, Foot::Right].into_iter().find(|foot| letter.starts_with(foot.letter()))
+    }
+
+    /// With `None`, either foot may play it.
+    pub fn set_foot(&mut self, foot: Option<Foot>) {
+        match foot {
+            Some(foot) => self.keep(Self::FOOT, &foot.letter().to_string()),
+            None => self.forget(Self::FOOT),
+        }
     }
 
     /// The file that a game plays when it is hit, by its name among the song's assets.

@@ -48,6 +48,13 @@ pub struct SongInfo {
     pub banner: Option<Asset>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub background: Option<Asset>,
+    /// The small picture that stands for the chart's author.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cd_title: Option<Asset>,
+    /// The tempo that StepMania's song list shows: `150`, `90:180`, `*`, or empty for the real one.
+    /// With `None`, an export keeps or works out its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub display_bpm: Option<String>,
     /// Where the song list starts to play: in the file of a lone song, or else on the timeline.
     #[serde(rename = "preview_seconds", skip_serializing_if = "Option::is_none")]
     pub preview: Option<Seconds>,
@@ -81,6 +88,9 @@ pub(crate) struct SongSource {
     /// Whether it came from an `.osz`, which holds all the maps of a set.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_whole_set: bool,
+    /// Whether the file's CD title was read, so that having none now means that it was removed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub had_a_cd_title: bool,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }
@@ -88,7 +98,7 @@ pub(crate) struct SongSource {
 impl SongInfo {
     /// The pictures and the other assets.
     pub fn all_assets(&self) -> impl Iterator<Item = &Asset> {
-        self.banner.iter().chain(&self.background).chain(&self.assets)
+        self.banner.iter().chain(&self.background).chain(&self.cd_title).chain(&self.assets)
     }
 
     /// How much later than here the game that the chart came from plays `audio`.
@@ -102,7 +112,7 @@ impl SongInfo {
     }
 
     pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
-        let pictures = self.banner.iter_mut().chain(&mut self.background);
+        let pictures = self.banner.iter_mut().chain(&mut self.background).chain(&mut self.cd_title);
         pictures.chain(&mut self.assets).map(|asset| &mut asset.path).collect()
     }
 

@@ -4,8 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::User;
-use egui_kittest::kittest::{NodeT, Queryable};
-
 use crate::support::songs::*;
 use crate::support::*;
 
@@ -274,15 +272,7 @@ fn a_rate_edit_is_heard_under_its_chart_and_saved_as_it_was() {
     let mut user = User::start(home.path());
     user.drop_file(&file);
     let mut times = Vec::new();
-    for place in 0..2 {
-        let name = user.project().charts()[place].name.clone();
-        let mut buttons = user.harness.query_all_by_label_contains(&name);
-        let row = buttons.find(|node| {
-            node.accesskit_node().label().is_some_and(|label| label.ends_with("note"))
-        });
-        let middle = row.unwrap().rect().center();
-        drop(buttons);
-        user.click_at(middle);
+    for _ in 0..2 {
         let chart = user.editor().chart();
         let note = chart.note_tempo().seconds(played_notes(chart).next().unwrap().span.start).0;
         user.keys("Home Space");
@@ -291,6 +281,7 @@ fn a_rate_edit_is_heard_under_its_chart_and_saved_as_it_was() {
         times.push(note);
         user.keys("Space");
         user.listen(4800);
+        user.keys("Alt+PageDown");
     }
     assert_ne!(times[0], times[1]);
     user.keys("Ctrl+S");

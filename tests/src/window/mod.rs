@@ -3,6 +3,7 @@
 mod charting;
 mod documents;
 mod exchange;
+mod feet;
 mod field;
 mod from_pdje;
 mod history;

@@ -201,7 +201,7 @@ fn descend(change: ValueChange, found: &mut Vec<ValueChange>) {
         ["analyses", _, _]
             | ["notes", _]
             | ["kit", _, "tone"]
-            | ["meter" | "midi" | "chain" | "banner" | "background" | "source"]
+            | ["meter" | "midi" | "chain" | "banner" | "background" | "cd_title" | "source"]
     );
     let (Some(Value::Object(old)), Some(Value::Object(new)), false) =
         (&change.old, &change.new, is_whole)

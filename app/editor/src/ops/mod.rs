@@ -5,6 +5,7 @@ mod cherry_pick;
 mod clip_tools;
 mod clipboard;
 mod clips;
+mod drafts;
 mod lanes;
 mod merge;
 mod notes;
@@ -17,6 +18,7 @@ mod rows;
 mod selected;
 mod set;
 mod songs;
+mod tag_lists;
 mod timing;
 mod transforms;
 mod transitions;
@@ -30,17 +32,22 @@ pub use charts::{
 pub use clip_tools::{loop_region, slip_clip, split_clip};
 pub use clipboard::{copy, copyable, duplicate, paste, paste_notes};
 pub use clips::{Edge, add_clip, first_song_beat, resize_clip, stretch_join};
+pub use drafts::{add_drafted_chart, give_level, replace_notes};
 pub use lanes::{
     Control, Take, add_point, draw_line, keeping_holds, move_point, move_points, pull_segment,
     record, remove_points, row_at, shape_line,
 };
 pub use merge::{is_blank, merge};
-pub use notes::{add_note, add_notes, change_notes, put_note, toggle_note};
+pub use notes::{
+    add_note, add_notes, change_notes, fix_foot, has_a_length, has_no_length, put_note,
+    set_note_type, toggle_note,
+};
 pub use patterns::{
     add_pattern, change_pattern, clear_step, delete_pattern, free_pattern_id, place_pattern,
     record_hit, set_instrument, stamp,
 };
 pub use regrid::regrid;
+pub use tag_lists::{TAG_LISTS, parse_tag_value, set_tag_value, tag_list_name, tag_value_text};
 
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};

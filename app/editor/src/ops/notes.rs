@@ -1,6 +1,7 @@
 //! Notes.
 
-use beatloom_formats::model::{Beat, ChartView, Id, Note, Span};
+use beatloom_formats::interchange::{is_in_a_fake_range, tag_entries};
+use beatloom_formats::model::{Beat, ChartView, Foot, Id, Note, Span};
 
 use super::{Edge, counted, resize};
 use crate::wording::FROM_THE_EDIT;
@@ -31,6 +32,12 @@ pub fn put_note(mut note: Note, snap: u32) -> Op {
         if draft.arrangement.timing.warps().contains(note.start()) {
             return Err(Refusal::InsideAWarp);
         }
+        if note.kind == Note::ROLL && note.span.end.is_none() {
+            note.span.end = Some(note.span.start.next_line(snap));
+        }
+        if tag_entries(draft.chart()).is_some_and(|tags| is_in_a_fake_range(&tags, note.start())) {
+            note.set_in_a_fake_range(true);
+        }
         if let Some((id, _)) = held_under(draft.chart(), &note) {
             resize(id, Edge::End, note.span.start.previous_line(snap)).run(draft)?;
         }
@@ -44,7 +51,7 @@ pub fn put_note(mut note: Note, snap: u32) -> Op {
         let limit: Option<Beat> = covered.map(|(_, other)| other.span.start.previous_line(snap));
         if let Some(limit) = limit {
             note.span.end = Some(limit).filter(|end| *end > note.span.start);
-            if note.span.end.is_none() && note.kind == Note::HOLD {
+            if note.span.end.is_none() && has_a_length(&note.kind) {
                 note.kind = Note::TAP.to_owned();
             }
         }
@@ -91,4 +98,66 @@ pub fn change_notes(what: &'static str, change: impl Fn(&mut Note) + Send + 'sta
         }
         Ok(format!("Set the {what} of {}", counted(count, "note")))
     })
+}
+
+/// Whether a note of this type is nothing without an end.
+pub fn has_a_length(kind: &str) -> bool {
+    [Note::HOLD, Note::ROLL].contains(&kind)
+}
+
+/// Whether the games give a note of this type no end.
+pub fn has_no_length(kind: &str) -> bool {
+    [Note::MINE, Note::LIFT, Note::FAKE].contains(&kind)
+}
+
+/// A tap that becomes long lasts a beat, or until a line of `snap` before the next note on its rail.
+pub fn set_note_type(kind: String, snap: u32) -> Op {
+    Op::new(move |draft| {
+        let warps = draft.arrangement.timing.warps();
+        let tags = tag_entries(draft.chart()).unwrap_or_default();
+        let (mut count, mut cramped) = (0, 0);
+        for id in draft.selection.clone().iter() {
+            let Some(note) = draft.project().get(*id).and_then(|item| item.as_note()) else {
+                continue;
+            };
+            if note.is_tempo() || warps.contains(note.start()) {
+                continue;
+            }
+            let mut note = Note { kind: kind.clone(), ..Note::clone(note) };
+            note.set_in_a_fake_range(is_in_a_fake_range(&tags, note.start()));
+            if kind == Note::TAP || has_no_length(&kind) {
+                note.span.end = None;
+            } else if has_a_length(&kind) && note.span.end.is_none() {
+                note.span.end = room_for_a_hold(draft.chart(), &note, snap);
+                if note.span.end.is_none() {
+                    cramped += 1;
+                    continue;
+                }
+            }
+            draft.put_note(*id, note);
+            count += 1;
+        }
+        if cramped > 0 {
+            draft.remark(format!(
+                "No room for a length, so left as they were: {}",
+                counted(cramped, "note")
+            ));
+        }
+        Ok(format!("Set the type of {}", counted(count, "note")))
+    })
+}
+
+fn room_for_a_hold(chart: ChartView<'_>, note: &Note, snap: u32) -> Option<Beat> {
+    let usual = note.start() + Beat::whole(1);
+    let is_next =
+        |other: &Note| other.rail == note.rail && other.start() > note.start() && !other.is_tempo();
+    let next = chart.notes_touching(note.start(), usual).find(|(_, other)| is_next(other));
+    let Some((_, next)) = next else { return Some(usual.0) };
+    let ends = [snap, 4, 8].map(|division| next.span.start.previous_line(division));
+    ends.into_iter().find(|end| *end > note.span.start)
+}
+
+/// With `None`, the footing is free again to choose for the selected notes.
+pub fn fix_foot(foot: Option<Foot>) -> Op {
+    change_notes("foot", move |note| note.set_foot(foot))
 }

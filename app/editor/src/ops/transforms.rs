@@ -5,11 +5,16 @@ use beatloom_formats::model::{Arrangement, Beat, Curve, Item, Kind, MixRow, Rail
 use super::describe;
 use crate::Op;
 use crate::Refusal;
+use crate::feet::Pad;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Transform {
     /// Left for right across the rails.
     Mirror,
+    /// Left for right on the pad, where Up and Down stay.
+    FlipSides,
+    /// Front for back on the pad.
+    FlipUpDown,
     /// Along the rails by this many places, going round at the ends.
     Rotate(isize),
     /// Back to front in time. Curves turn round too.
@@ -28,7 +33,10 @@ pub fn transform(how: Transform) -> Op {
         let shapeable = |item: &&Item| match item {
             Item::Mix(row) => {
                 !matches!(row.kind(), Kind::Load | Kind::Unload | Kind::Tempo)
-                    && !matches!(how, Transform::Mirror | Transform::Rotate(_))
+                    && matches!(
+                        how,
+                        Transform::Reverse | Transform::Scale(_) | Transform::Quantise(_)
+                    )
             }
             Item::Note(note) | Item::Unjudged(note) => !note.is_tempo(),
             _ => false,
@@ -45,14 +53,23 @@ pub fn transform(how: Transform) -> Op {
             .min()
             .ok_or(Refusal::NothingSelected("some notes or rows"))?;
         let last = items.iter().map(|(.., span)| span.last()).max().unwrap_or(first);
-        let rails = draft.chart().rails();
+        let (rails, pad) = (draft.chart().rails(), Pad::of(draft.chart()));
         for (id, item, span) in &items {
             let span = reshaped(*span, how, first, last);
             match item {
                 Item::Note(note) | Item::Unjudged(note) => {
-                    let rail = new_rail(note.rail, how, &rails);
+                    let rail = new_rail(note.rail, how, &rails, pad.as_ref());
+                    let swaps_feet = matches!(how, Transform::Mirror | Transform::FlipSides);
                     let moved = item.with_span(span);
-                    draft.put(*id, super::charts::with_note(&moved, |note| note.rail = rail));
+                    draft.put(
+                        *id,
+                        super::charts::with_note(&moved, |note| {
+                            note.rail = rail;
+                            if let Some(foot) = note.foot().filter(|_| swaps_feet) {
+                                note.set_foot(Some(foot.other()));
+                            }
+                        }),
+                    );
                 }
                 Item::Mix(row) => draft.put(*id, reshaped_row(row, span, how, &draft.arrangement)),
                 _ => {}
@@ -60,6 +77,8 @@ pub fn transform(how: Transform) -> Op {
         }
         let verb = match how {
             Transform::Mirror => "Mirror",
+            Transform::FlipSides => "Swap left and right in",
+            Transform::FlipUpDown => "Swap up and down in",
             Transform::Rotate(_) => "Shift the rails of",
             Transform::Reverse => "Reverse",
             Transform::Scale(_) => "Scale",
@@ -72,7 +91,9 @@ pub fn transform(how: Transform) -> Op {
 fn reshaped(span: Span, how: Transform, first: Beat, last: Beat) -> Span {
     let each = |map: &dyn Fn(Beat) -> Beat| Span { start: map(span.start), end: span.end.map(map) };
     match how {
-        Transform::Mirror | Transform::Rotate(_) => span,
+        Transform::Mirror | Transform::FlipSides | Transform::FlipUpDown | Transform::Rotate(_) => {
+            span
+        }
         Transform::Reverse => span.shifted(first + last - span.last() - span.start),
         Transform::Scale(factor) => each(&|beat| first + (beat - first) * factor),
         Transform::Quantise(division) => {
@@ -83,11 +104,13 @@ fn reshaped(span: Span, how: Transform, first: Beat, last: Beat) -> Span {
     }
 }
 
-fn new_rail(rail: RailId, how: Transform, rails: &[Rail]) -> RailId {
+fn new_rail(rail: RailId, how: Transform, rails: &[Rail], pad: Option<&Pad>) -> RailId {
     let place = rails.iter().position(|own| own.id == rail).unwrap_or(0) as isize;
-    let place = match how {
-        Transform::Mirror => -1 - place,
-        Transform::Rotate(by) => place + by,
+    let place = match (how, pad) {
+        (Transform::FlipSides, Some(pad)) => pad.across(place as usize) as isize,
+        (Transform::FlipUpDown, Some(pad)) => pad.opposite(place as usize) as isize,
+        (Transform::Mirror | Transform::FlipSides, _) => -1 - place,
+        (Transform::Rotate(by), _) => place + by,
         _ => place,
     };
     rails[place.rem_euclid(rails.len() as isize) as usize].id

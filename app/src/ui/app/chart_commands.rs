@@ -1,13 +1,15 @@
 //! The commands of the Chart workspace, and moving between workspaces.
 
-use beatloom_formats::model::Seconds;
+use beatloom_formats::interchange::{TagList, tag_entries};
+use beatloom_formats::model::{Beat, Seconds};
 
 use super::App;
+use crate::editor::drafting::LEVELS;
 use crate::editor::ops;
-use crate::session::{Suggestion, Workspace};
+use crate::session::{DraftKind, Session, SuggestOptions, Suggestion, Workspace};
 use crate::ui::commands::ChartCommand as C;
-use crate::ui::dialogs::TimingDialog;
-use crate::ui::intent::Intent;
+use crate::ui::dialogs::{TagDialog, TimingDialog};
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::workspace::OpenProject;
 
 impl App {
@@ -28,27 +30,53 @@ impl App {
                 timing.first_bpm().beat_length().0 * f64::from(halves) / 2.0,
             ))
             .into(),
-            C::Suggest if session.suggestion.is_some() => return session.suggestion = None,
-            C::Suggest => {
-                let cursor = session.transport.cursor;
-                // A range that was left behind could not be seen.
-                session
-                    .transport
-                    .range
-                    .take_if(|range| !(range.start..=range.end).contains(&cursor));
-                session.transport.range.get_or_insert(session.editor.phrase_from(cursor));
-                return session.suggestion = Some(Suggestion::default());
+            C::Tag(list) => tag_dialog(session, list, self.preferences.snap),
+            C::Suggest(kind)
+                if session.suggestion.take().is_some_and(|own| own.options.kind == kind) =>
+            {
+                return;
+            }
+            C::Suggest(kind) => {
+                if matches!(kind, DraftKind::Music | DraftKind::Stream) {
+                    let cursor = session.transport.cursor;
+                    // A range that was left behind could not be seen.
+                    session
+                        .transport
+                        .range
+                        .take_if(|range| !(range.start..=range.end).contains(&cursor));
+                    session.transport.range.get_or_insert(session.editor.phrase_from(cursor));
+                }
+                return session.suggestion = Some(Suggestion::new(kind, session.editor.chart()));
+            }
+            C::DraftAll => {
+                session.suggestion =
+                    Some(Suggestion::new(DraftKind::Music, session.editor.chart()));
+                SessionIntent::SetRange(None).into()
+            }
+            C::Another => return change_draft(session, |options| options.style.seed += 1),
+            C::Crossovers => {
+                return change_draft(session, |options| options.style.has_crossovers ^= true);
+            }
+            C::Harder(by) => {
+                return change_draft(session, |options| {
+                    options.level = options
+                        .level
+                        .saturating_add_signed(by.into())
+                        .clamp(*LEVELS.start(), *LEVELS.end())
+                });
             }
             C::Accept => {
-                session.update_suggestion(self.preferences.snap);
-                ops::add_notes(
-                    session
-                        .suggestion
-                        .take()
-                        .and_then(|suggestion| suggestion.notes)
-                        .unwrap_or_default(),
-                )
-                .into()
+                let Some(op) = session.suggested().map(|suggested| suggested.op()) else { return };
+                session.suggestion = None;
+                op.into()
+            }
+            C::NextWarning(by) => {
+                self.preferences.feet = true;
+                return go_to_warning(session, by, self.preferences.snap, &mut self.out);
+            }
+            C::FixFoot(foot) => {
+                self.preferences.feet = true;
+                ops::fix_foot(foot).into()
             }
         };
         self.out.send(intent);
@@ -79,4 +107,47 @@ impl App {
             self.out.seek(session.cursor(self.preferences.snap).note.max(origin));
         }
     }
+}
+
+fn change_draft(session: &mut Session, change: impl FnOnce(&mut SuggestOptions)) {
+    if let Some(suggestion) = &mut session.suggestion {
+        change(&mut suggestion.options);
+    }
+}
+
+/// A fake range is offered over the range, if there is one.
+fn tag_dialog(session: &Session, list: TagList, snap: u32) -> Intent {
+    let arrangement = session.editor.arrangement();
+    let cursor = session.cursor(snap).note;
+    let range = session.transport.range.as_ref().filter(|_| list == TagList::Fakes);
+    let range = range.map_or(cursor..cursor + Beat::whole(1), |range| {
+        arrangement.to_note(range.start)..arrangement.to_note(range.end)
+    });
+    let entries = tag_entries(session.editor.chart()).unwrap_or_default();
+    Intent::show(TagDialog::new(
+        &entries,
+        range.start.max(arrangement.timing.origin),
+        list,
+        range.end - range.start,
+    ))
+}
+
+/// Goes round at the chart's ends.
+fn go_to_warning(session: &Session, by: i8, snap: u32, out: &mut Outbox) {
+    let footing = session.studied().and_then(|studied| studied.footing.as_ref());
+    let rows = footing.into_iter().flat_map(|footing| &footing.rows);
+    let awkward: Vec<_> = rows.filter(|footed| footed.is_awkward()).collect();
+    if awkward.is_empty() {
+        return out.send(Intent::Say("The chart has no doublestep and no spin".to_owned()));
+    }
+    let cursor = session.cursor(snap).note;
+    let place = match by > 0 {
+        true => awkward.partition_point(|footed| footed.row.beat <= cursor),
+        false => awkward.partition_point(|footed| footed.row.beat < cursor) + awkward.len() - 1,
+    } % awkward.len();
+    let footed = awkward[place];
+    let name = footed.tech.iter().find(|tech| tech.is_awkward()).map_or("", |tech| tech.name());
+    out.select(footed.row.steps.iter().filter_map(|step| step.id));
+    out.seek(footed.row.beat);
+    out.send(Intent::Say(format!("{name}: warning {} of {}", place + 1, awkward.len())));
 }

@@ -52,12 +52,31 @@ impl App {
                 ops::transform(Transform::Scale(Beat::new(to.into(), from.into()))).into()
             }
             E::Quantise => ops::transform(Transform::Quantise(snap)).into(),
-            E::ApplyNoteType => {
-                let kind = session.note_type.clone();
-                ops::change_notes("type", move |note| note.kind.clone_from(&kind)).into()
+            E::FlipSides => ops::transform(Transform::FlipSides).into(),
+            E::FlipUpDown => ops::transform(Transform::FlipUpDown).into(),
+            E::ApplyNoteType => ops::set_note_type(session.note_type.clone(), snap).into(),
+            E::ChangeType(kind) => ops::set_note_type(kind.to_owned(), snap).into(),
+            E::DrawType(kind) => {
+                let kind = if session.note_type == kind { Note::TAP } else { kind };
+                self.out.send(Intent::Say(format!("New notes are {}s", kind.to_lowercase())));
+                SessionIntent::SetNoteType(kind.to_owned()).into()
+            }
+            E::NextChart(by) => {
+                let charts = editor.project().charts();
+                let place = charts.iter().position(|chart| chart.id == editor.chart().id());
+                let next = (place.unwrap_or(0) as isize + isize::from(by))
+                    .rem_euclid(charts.len() as isize);
+                SessionIntent::ViewChart(charts[next as usize].id).into()
             }
             E::InsertBeats | E::DeleteBeats => {
-                Intent::show(ChangeTime::new(command == E::InsertBeats, range_or_bar(session)))
+                // A chart counts from its first bar, as its game does.
+                let origin =
+                    if session.is_charting() { editor.project().origin().0 } else { Beat::ZERO };
+                Intent::show(ChangeTime::new(
+                    command == E::InsertBeats,
+                    range_or_bar(session),
+                    origin,
+                ))
             }
             E::InsertRow(kind) => {
                 return self.out.0.extend(new_row(session, kind).map(Intent::from));

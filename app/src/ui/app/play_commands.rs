@@ -12,7 +12,8 @@ use crate::editor::{Editor, Position};
 use crate::session::Preferences;
 use crate::session::{FieldView, SPEEDS, Session, Workspace};
 use crate::ui::commands::{PlayCommand as P, ViewCommand};
-use crate::ui::intent::SessionIntent;
+use crate::ui::dialogs::PlaytestSettings;
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::playtest::Playtest;
 use crate::ui::workspace::OpenProject;
 
@@ -31,25 +32,27 @@ impl App {
         let end = session.editor.end();
         match command {
             P::Step(by) => self.out.seek(Editor::stepped(session.cursor(snap).note, by, snap)),
-            P::Extend(by) => {
-                let to = Editor::stepped(session.cursor(snap).note, by, snap);
-                let range = extended_range(session, session.editor.arrangement().to_mix(to));
-                self.out.select(session.editor.within(Some(&range)));
-                self.out.send(SessionIntent::SetRange(Some(range)));
-                self.out.seek(to);
+            P::Extend(by) => extend(
+                session,
+                Editor::stepped(session.cursor(snap).note, by, snap).into(),
+                &mut self.out,
+            ),
+            P::ExtendByBar(by) => extend(session, next_bar(session, snap, by), &mut self.out),
+            P::ExtendToStart => extend(session, start_of(session, snap), &mut self.out),
+            P::ExtendToEnd => {
+                // Past the last note, since a range does not hold its end.
+                let last = last_note(session).map(|last| Editor::stepped(last, 1, snap));
+                let ahead = last.filter(|last| {
+                    session.is_charting()
+                        && *last > Editor::stepped(session.cursor(snap).note, 1, snap)
+                });
+                extend(session, ahead.map_or(end.into(), Position::from), &mut self.out)
             }
             P::Bar(by) => self.out.seek(next_bar(session, snap, by)),
             P::Marker(by) => self.out.seek(next_marker(session, by)),
-            P::Start => self.out.seek(chart_edge(
-                session,
-                snap,
-                Some(session.editor.arrangement().timing.origin),
-                MixBeat::ZERO,
-            )),
-            P::End => {
-                let last = session.editor.chart().notes().next_back().map(|(_, note)| note.last());
-                self.out.seek(chart_edge(session, snap, last, end));
-            }
+            P::Start => self.out.seek(start_of(session, snap)),
+            P::End => self.out.seek(chart_edge(session, snap, last_note(session), end)),
+            P::PlaytestSettings => self.out.send(Intent::show(PlaytestSettings::default())),
             P::PlayPause if session.transport.is_playing() => {
                 session.transport.pause(&mut self.player, snap)
             }
@@ -153,6 +156,22 @@ impl App {
         self.player.pause();
         self.player_is_lent = lent;
     }
+}
+
+fn start_of(session: &Session, snap: u32) -> Position {
+    chart_edge(session, snap, Some(session.editor.arrangement().timing.origin), MixBeat::ZERO)
+}
+
+fn last_note(session: &Session) -> Option<NoteBeat> {
+    session.editor.chart().notes().next_back().map(|(_, note)| note.last())
+}
+
+/// Takes the cursor and its end of the range to `edge`, and selects what is in the range.
+fn extend(session: &Session, edge: Position, out: &mut Outbox) {
+    let range = extended_range(session, edge.in_mix(session.editor.arrangement()));
+    out.select(session.editor.within(Some(&range)));
+    out.send(SessionIntent::SetRange(Some(range)));
+    out.seek(edge);
 }
 
 /// The range with the end that the cursor is on moved to `edge`, or a new one from the cursor.

@@ -53,7 +53,9 @@ impl App {
                 transport.play_from(&mut self.player, from.max(0.0), end);
                 transport.stop_at = Some(to);
             }
-            Do::Suggest(options) => session.suggestion.get_or_insert_default().options = options,
+            Do::Suggest(options) => {
+                session.suggestion.iter_mut().for_each(|own| own.options = options)
+            }
             Do::Sequencer(chosen) => session.sequencer = chosen,
             Do::Strike { .. } if transport.is_playing() || self.player_is_lent => {}
             Do::Strike { slot, pitch } => session.strike(&mut self.player, slot, pitch),

@@ -122,7 +122,13 @@ impl App {
             session.sync_sound(&self.player, &self.preferences);
         }
         has_changed |= session.findings.update(&session.editor, &self.services);
-        has_changed |= session.update_suggestion(self.preferences.snap);
+        has_changed |= session.update_suggestion(self.preferences.snap, &self.services.wake);
+        let fell_downwards = self.preferences.field.downwards;
+        self.preferences.follow_game(session.editor.chart().details().game.as_ref());
+        has_changed |= fell_downwards != self.preferences.field.downwards;
+        if session.is_charting() {
+            has_changed |= session.footwork.update(&session.editor, &self.services.wake);
+        }
         has_changed |= session.media.update(&self.services);
         if let Some(home) = session.home() {
             self.preferences.remember_workspace(home, session.workspace);

@@ -152,3 +152,18 @@ pub fn meant_by(
     let theirs = (ctx.text_edit_focused() && !global) || (focused && navigates);
     (!theirs && (!repeat || entry.command.repeats())).then_some(entry.command)
 }
+
+/// The key of each of `rails` rails in a playtest: the user's, or else along the home row.
+pub fn playtest_keys(preferences: &Preferences, rails: usize) -> Vec<Option<Key>> {
+    /// From the middle outwards. An odd rail in the middle gets Space.
+    const HANDS: [&str; 2] = ["FDSAQ", "JKL;P"];
+    let own = preferences.playtest_keys.get(&rails.to_string());
+    if let Some(names) = own.filter(|names| names.len() == rails) {
+        return names.iter().map(|name| Key::from_name(name)).collect();
+    }
+    let hand = |letters: &'static str| {
+        (0..rails / 2).map(move |out| letters.get(out..=out).and_then(Key::from_name))
+    };
+    let middle = (rails % 2 == 1).then_some(Some(Key::Space));
+    hand(HANDS[0]).rev().chain(middle).chain(hand(HANDS[1])).collect()
+}

@@ -4,14 +4,15 @@ mod keys;
 mod state;
 mod table;
 
-use beatloom_formats::model::{Kind, TimingKind};
+use beatloom_formats::interchange::TagList;
+use beatloom_formats::model::{Foot, Kind, TimingKind};
 
-pub use keys::{Arrows, Shortcut, key_press, meant_by, rebind, shortcuts};
+pub use keys::{Arrows, Shortcut, key_press, meant_by, playtest_keys, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
 
 use crate::editor::Likeness;
 use crate::editor::ops::Transition;
-use crate::session::{ClipSnap, Spacing, Workspace};
+use crate::session::{ClipSnap, DraftKind, Spacing, Workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
@@ -79,10 +80,17 @@ pub enum EditCommand {
     Nudge(i8),
     ShiftRails(i8),
     Mirror,
+    FlipSides,
+    FlipUpDown,
     Reverse,
     Scale(i8, i8),
     Quantise,
     ApplyNoteType,
+    /// Makes new notes of this type, or taps again if they are already.
+    DrawType(&'static str),
+    ChangeType(&'static str),
+    /// This many charts on in the list.
+    NextChart(i8),
     InsertBeats,
     DeleteBeats,
     InsertRow(Kind),
@@ -117,8 +125,19 @@ pub enum ChartCommand {
     NudgeGrid(i8),
     /// The same in half beats.
     ShiftGrid(i8),
-    Suggest,
+    /// Types the entry of this list at the cursor.
+    Tag(TagList),
+    Suggest(DraftKind),
+    /// From the music, in every empty bar.
+    DraftAll,
+    Another,
+    /// Drafts this many levels harder.
+    Harder(i8),
+    Crossovers,
     Accept,
+    /// To the next or the previous doublestep or spin.
+    NextWarning(i8),
+    FixFoot(Option<Foot>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -184,6 +203,9 @@ pub enum PlayCommand {
     Step(i8),
     /// The same, stretching the range.
     Extend(i8),
+    ExtendByBar(i8),
+    ExtendToStart,
+    ExtendToEnd,
     Bar(i8),
     /// To the next or previous marker.
     Marker(i8),
@@ -195,6 +217,7 @@ pub enum PlayCommand {
     Playtest {
         autoplay: bool,
     },
+    PlaytestSettings,
     /// Between the present and the step that it is compared with.
     FlipComparison,
     StopComparing,
@@ -228,6 +251,7 @@ pub enum Toggle {
     DropPitch,
     EmptyRails,
     Downwards,
+    Feet,
     LeftPanel,
     RightPanel,
     BottomPanel,

@@ -4,8 +4,8 @@ use super::{
     AppCommand, ChartCommand as C, Command, EditCommand as E, FileCommand, Landmark,
     MixCommand as M, PatternCommand, PlayCommand as P, Toggle, ViewCommand,
 };
-use crate::session::Preferences;
-use crate::session::Session;
+use crate::editor::feet::Pad;
+use crate::session::{DraftKind, Preferences, Session};
 
 impl Toggle {
     pub fn flag(self, preferences: &mut Preferences) -> &mut bool {
@@ -23,6 +23,7 @@ impl Toggle {
             Self::DropPitch => &mut preferences.drop_pitch,
             Self::EmptyRails => &mut preferences.empty_rails,
             Self::Downwards => &mut preferences.field.downwards,
+            Self::Feet => &mut preferences.feet,
             Self::LeftPanel => &mut preferences.layout.left.is_shown,
             Self::RightPanel => &mut preferences.layout.right.is_shown,
             Self::BottomPanel => &mut preferences.layout.bottom.is_shown,
@@ -36,7 +37,7 @@ impl Command {
         matches!(
             self,
             Self::Edit(E::Undo | E::Redo | E::Nudge(_) | E::Duplicate)
-                | Self::Play(P::Step(_) | P::Extend(_) | P::Bar(_))
+                | Self::Play(P::Step(_) | P::Extend(_) | P::Bar(_) | P::ExtendByBar(_))
                 | Self::Chart(C::NudgeGrid(_))
                 | Self::View(ViewCommand::Zoom(_))
                 | Self::App(AppCommand::Scale(_))
@@ -45,6 +46,7 @@ impl Command {
 
     /// `None` for a command that is no switch.
     pub fn is_on(self, preferences: &Preferences, session: Option<&Session>) -> Option<bool> {
+        let drafted = session.and_then(|session| Some(session.suggestion.as_ref()?.options));
         match self {
             Self::Toggle(toggle) => Some(*toggle.flag(&mut preferences.clone())),
             Self::File(FileCommand::KeepTwinInStep) => {
@@ -65,8 +67,14 @@ impl Command {
                 Some(session.is_some_and(|session| session.shows_history))
             }
             Self::View(ViewCommand::Spacing(own)) => Some(preferences.field.spacing == own),
-            Self::Chart(C::Suggest) => {
-                Some(session.is_some_and(|session| session.suggestion.is_some()))
+            Self::Chart(C::Suggest(kind)) => {
+                Some(drafted.is_some_and(|options| options.kind == kind))
+            }
+            Self::Chart(C::Crossovers) => {
+                Some(drafted.is_some_and(|options| options.style.has_crossovers))
+            }
+            Self::Edit(E::DrawType(kind)) => {
+                Some(session.is_some_and(|session| session.note_type == kind))
             }
             Self::Mix(M::Record) => Some(session.is_some_and(|session| session.records_strips)),
             Self::Play(P::Loop) => Some(session.is_some_and(|session| session.transport.looping)),
@@ -110,6 +118,17 @@ fn unless(has: bool, lack: &'static str) -> Lack {
 
 fn needs_range(session: &Session) -> Lack {
     unless(session.transport.range.is_some(), "Drag a range along the top of the ruler first")
+}
+
+fn needs_notes(session: &Session) -> Lack {
+    let project = session.editor.project();
+    let is_a_note = |id: &_| project.get(*id).is_some_and(|item| item.as_note().is_some());
+    unless(session.editor.selection().iter().any(is_a_note), "Select a note first")
+}
+
+fn needs_footing(session: &Session) -> Lack {
+    let has_footing = Pad::of(session.editor.chart()).is_some_and(|pad| pad.has_footing());
+    unless(has_footing, "Feet are worked out for dance-single and dance-double")
 }
 
 fn needs_timeline(session: &Session) -> Lack {
@@ -165,10 +184,15 @@ fn edit_lacks(command: E, session: &Session) -> Lack {
         | E::Reverse
         | E::Scale(..)
         | E::Quantise => unless(!editor.selection().is_empty(), "Select something first"),
-        E::SelectLike(_) | E::ShiftRails(_) | E::Mirror | E::ApplyNoteType => unless(
-            editor.selection().iter().any(|id| project.note(*id).is_some()),
-            "Select a note first",
-        ),
+        E::FlipUpDown if Pad::of(editor.chart()).is_none() => Some("Only a pad has up and down"),
+        E::SelectLike(_)
+        | E::ShiftRails(_)
+        | E::Mirror
+        | E::FlipSides
+        | E::FlipUpDown
+        | E::ApplyNoteType
+        | E::ChangeType(_) => needs_notes(session),
+        E::NextChart(_) => unless(project.charts().len() > 1, "There is only this chart"),
         E::SelectRange => needs_range(session),
         E::DeleteChart => unless(project.charts().len() > 1, "A project needs one chart"),
         E::MakeFirstChart => {
@@ -206,16 +230,29 @@ fn mix_lacks(command: M, session: &Session) -> Lack {
 }
 
 fn chart_lacks(command: C, session: &Session) -> Lack {
-    let suggested = session.suggestion.as_ref().and_then(|suggestion| suggestion.notes.as_ref());
+    let kind = session.suggestion.as_ref().map(|suggestion| suggestion.options.kind);
     match command {
         C::NudgeGrid(_) | C::ShiftGrid(_) => unless(
             session.editor.first_beat_in_file().is_some(),
             "Only the grid of one song at its own speed can be moved",
         ),
-        C::Suggest => needs_clips(session),
-        C::Accept => {
-            unless(suggested.is_some_and(|notes| !notes.is_empty()), "No notes are suggested")
-        }
-        C::Event(_) => None,
+        C::Suggest(DraftKind::Music) | C::DraftAll => needs_clips(session),
+        C::Suggest(DraftKind::Rewrite) => needs_notes(session),
+        C::Suggest(DraftKind::Easier) => unless(
+            session.editor.chart().notes().any(|(_, note)| !note.is_tempo()),
+            "This chart has no notes yet",
+        ),
+        C::Another | C::Crossovers => unless(kind.is_some(), "No notes are suggested"),
+        C::Harder(_) => unless(
+            matches!(kind, Some(DraftKind::Music | DraftKind::Easier)),
+            "No draft with a level is shown",
+        ),
+        C::Accept => unless(
+            session.suggested().is_some_and(|own| !own.notes.is_empty()),
+            "No notes are suggested",
+        ),
+        C::NextWarning(_) => needs_footing(session),
+        C::FixFoot(_) => needs_footing(session).or(needs_notes(session)),
+        C::Event(_) | C::Tag(_) | C::Suggest(DraftKind::Stream) => None,
     }
 }

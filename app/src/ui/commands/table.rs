@@ -2,17 +2,20 @@
 
 use std::sync::LazyLock;
 
-use beatloom_formats::model::{Family, Kind, TimingKind};
+use beatloom_formats::interchange::TagList;
+use beatloom_formats::model::{Family, Foot, Kind, Note, TimingKind};
 
 use super::{
-    AppCommand as A, ChartCommand as C, Command, EditCommand as E, FileCommand as F, Landmark,
-    MixCommand as M, PatternCommand as Q, PlayCommand as P, Tab, Toggle as T, ViewCommand as V,
+    AppCommand as A, Arrows, ChartCommand as C, Command, EditCommand as E, FileCommand as F,
+    Landmark, MixCommand as M, PatternCommand as Q, PlayCommand as P, Tab, Toggle as T,
+    ViewCommand as V,
 };
 use crate::editor::Likeness;
 use crate::editor::ops::Transition;
-use crate::session::{ClipSnap, Spacing, Workspace};
+use crate::session::{ClipSnap, DraftKind, Spacing, Workspace};
 
-pub const MENUS: [&str; 8] = ["File", "Edit", "Insert", "Mix", "Pattern", "Play", "View", "Help"];
+pub const MENUS: [&str; 9] =
+    ["File", "Edit", "Insert", "Notes", "Mix", "Pattern", "Play", "View", "Help"];
 
 pub struct Entry {
     pub command: Command,
@@ -25,6 +28,32 @@ pub struct Entry {
     pub submenu: &'static str,
     /// Entries of one section stand together between separators.
     pub section: usize,
+}
+
+impl Entry {
+    /// Its label, with directions as they are on the screen.
+    pub fn label_for(&self, arrows: Arrows) -> &'static str {
+        match self.command {
+            _ if arrows == Arrows::Across => self.label,
+            Command::Edit(E::ShiftRails(-1)) => "Shift a rail left",
+            Command::Edit(E::ShiftRails(1)) => "Shift a rail right",
+            _ => self.label,
+        }
+    }
+
+    /// Whether the menus have it in `workspace`. The palette and the keys always do.
+    pub fn is_listed_in(&self, workspace: Option<Workspace>) -> bool {
+        let is_for_the_timeline = matches!(self.menu, "Mix" | "Pattern")
+            || matches!(
+                self.command,
+                Command::Edit(E::InsertRow(_) | E::InsertTempo | E::InsertTempoNote)
+                    | Command::Toggle(T::Follow | T::EmptyRails)
+                    | Command::Mix(_)
+                    | Command::View(V::Tab(Tab::Curve | Tab::Mixer))
+            );
+        let is_for_the_field = self.menu == "Notes" || self.submenu == "Field";
+        if workspace == Some(Workspace::Chart) { !is_for_the_timeline } else { !is_for_the_field }
+    }
 }
 
 type Row = (Command, &'static str, &'static str, &'static [&'static str]);
@@ -91,6 +120,10 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::SelectRange), "select-range", "Select what is in the range", &["Ctrl+Shift+A"]),
             (Play(P::Extend(-1)), "extend-back", "Extend the range back", &["Shift+Left"]),
             (Play(P::Extend(1)), "extend-on", "Extend the range on", &["Shift+Right"]),
+            (Play(P::ExtendByBar(-1)), "extend-bar-back", "Extend the range a bar back", &["Shift+PageUp"]),
+            (Play(P::ExtendByBar(1)), "extend-bar-on", "Extend the range a bar on", &["Shift+PageDown"]),
+            (Play(P::ExtendToStart), "extend-start", "Extend the range to the start", &["Shift+Home"]),
+            (Play(P::ExtendToEnd), "extend-end", "Extend the range to the end", &["Shift+End"]),
             (Edit(E::SelectLike(Likeness::Type)), "select-type", "Select notes of the same type", &[]),
             (Edit(E::SelectLike(Likeness::Rail)), "select-rail", "Select notes on the same rail", &[]),
             (Edit(E::SelectLike(Likeness::Subdivision)), "select-subdivision", "Select notes of the same subdivision", &[]),
@@ -101,6 +134,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::ShiftRails(-1)), "rails-up", "Shift a rail up", &["Ctrl+Up"]),
             (Edit(E::ShiftRails(1)), "rails-down", "Shift a rail down", &["Ctrl+Down"]),
             (Edit(E::Mirror), "mirror", "Mirror", &["Ctrl+M"]),
+            (Edit(E::FlipSides), "flip-sides", "Mirror left and right", &["Shift+M"]),
+            (Edit(E::FlipUpDown), "flip-up-down", "Mirror up and down", &["Ctrl+Shift+M"]),
             (Edit(E::Reverse), "reverse", "Reverse in time", &["Ctrl+R"]),
             (Edit(E::Quantise), "quantise", "Quantise to the snap", &["Q"]),
             (Edit(E::ApplyNoteType), "apply-type", "Change to the chosen note type", &[]),
@@ -122,6 +157,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Chart(C::ShiftGrid(2)), "grid-beat-later", "Move the grid a beat later", &[]),
         ]),
         ("Edit", "Chart", &[
+            (Edit(E::NextChart(1)), "next-chart", "Next chart", &["Alt+PageDown"]),
+            (Edit(E::NextChart(-1)), "previous-chart", "Previous chart", &["Alt+PageUp"]),
             (Edit(E::AddChart { copy: false }), "add-chart", "New chart", &[]),
             (Edit(E::AddChart { copy: true }), "copy-chart", "Duplicate this chart", &[]),
             (Edit(E::MakeFirstChart), "first-chart", "Make this the first chart", &[]),
@@ -140,10 +177,6 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::AddRail), "add-rail", "Rail", &[]),
             (Edit(E::InsertBeats), "insert-beats", "Empty beats…", &["Insert"]),
         ]),
-        ("Insert", "", &[
-            (Chart(C::Suggest), "suggest", "Suggest notes", &["N"]),
-            (Chart(C::Accept), "accept", "Accept the suggested notes", &["Enter"]),
-        ]),
         ("Insert", "Chart timing", &[
             (Chart(C::Event(TimingKind::Tempo)), "chart-tempo", "Tempo of the chart…", &["Shift+T"]),
             (Chart(C::Event(TimingKind::Stop)), "stop", "Stop…", &["Shift+S"]),
@@ -151,6 +184,46 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Chart(C::Event(TimingKind::Warp)), "warp", "Warp…", &["Shift+W"]),
             (Chart(C::Event(TimingKind::Signature)), "signature", "Time signature…", &["Shift+G"]),
             (Chart(C::Event(TimingKind::Scroll)), "scroll", "Scroll speed…", &["Shift+V"]),
+            (Chart(C::Tag(TagList::Speeds)), "speed", "Speed…", &[]),
+            (Chart(C::Tag(TagList::Labels)), "label", "Label…", &[]),
+            (Chart(C::Tag(TagList::Fakes)), "fake-range", "Fake range…", &[]),
+        ]),
+        ("Notes", "Draw", &[
+            (Edit(E::DrawType(Note::TAP)), "draw-taps", "Draw taps", &["Alt+T"]),
+            (Edit(E::DrawType(Note::ROLL)), "draw-rolls", "Draw rolls", &["Alt+R"]),
+            (Edit(E::DrawType(Note::MINE)), "draw-mines", "Draw mines", &["Alt+M"]),
+            (Edit(E::DrawType(Note::LIFT)), "draw-lifts", "Draw lifts", &["Alt+L"]),
+            (Edit(E::DrawType(Note::FAKE)), "draw-fakes", "Draw fakes", &["Alt+F"]),
+        ]),
+        ("Notes", "Change the selection", &[
+            (Edit(E::ChangeType(Note::TAP)), "change-to-taps", "Change to taps", &["Alt+Shift+T"]),
+            (Edit(E::ChangeType(Note::HOLD)), "change-to-holds", "Change to holds", &["Alt+Shift+H"]),
+            (Edit(E::ChangeType(Note::ROLL)), "change-to-rolls", "Change to rolls", &["Alt+Shift+R"]),
+            (Edit(E::ChangeType(Note::MINE)), "change-to-mines", "Change to mines", &["Alt+Shift+M"]),
+            (Edit(E::ChangeType(Note::LIFT)), "change-to-lifts", "Change to lifts", &["Alt+Shift+L"]),
+            (Edit(E::ChangeType(Note::FAKE)), "change-to-fakes", "Change to fakes", &["Alt+Shift+F"]),
+        ]),
+        ("Notes", "", &[
+            (Toggle(T::Feet), "feet", "Show the feet", &["Ctrl+F"]),
+            (Chart(C::NextWarning(1)), "next-warning", "Next doublestep or spin", &["W"]),
+            (Chart(C::NextWarning(-1)), "previous-warning", "Previous doublestep or spin", &["Alt+W"]),
+            (Chart(C::FixFoot(Some(Foot::Left))), "left-foot", "Play with the left foot", &["Alt+Z"]),
+            (Chart(C::FixFoot(Some(Foot::Right))), "right-foot", "Play with the right foot", &["Alt+X"]),
+            (Chart(C::FixFoot(None)), "either-foot", "Play with either foot", &["Alt+C"]),
+        ]),
+        ("Notes", "", &[
+            (Chart(C::Suggest(DraftKind::Music)), "suggest", "Suggest notes for the range", &["N"]),
+            (Chart(C::DraftAll), "draft-all", "Draft all empty bars", &["Shift+N"]),
+            (Chart(C::Suggest(DraftKind::Stream)), "stream", "Fill the range with stream", &["Shift+F"]),
+            (Chart(C::Suggest(DraftKind::Rewrite)), "rewrite", "Rewrite the selection's arrows", &["Ctrl+Shift+R"]),
+            (Chart(C::Suggest(DraftKind::Easier)), "easier-chart", "Make an easier chart", &["Shift+E"]),
+        ]),
+        ("Notes", "", &[
+            (Chart(C::Another), "another", "Another draft", &["Shift+A"]),
+            (Chart(C::Harder(1)), "draft-harder", "Draft a level harder", &["Alt+Equals", "Alt+Plus"]),
+            (Chart(C::Harder(-1)), "draft-easier", "Draft a level easier", &["Alt+Minus"]),
+            (Chart(C::Crossovers), "draft-crossovers", "Allow crossovers in the draft", &["Shift+C"]),
+            (Chart(C::Accept), "accept", "Accept the suggested notes", &["Enter"]),
         ]),
         ("Mix", "", &[
             (Mix(M::BuildSet), "build-set", "Build a set…", &[]),
@@ -216,6 +289,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ("Play", "", &[
             (Play(P::Playtest { autoplay: false }), "playtest", "Playtest", &["F5"]),
             (Play(P::Playtest { autoplay: true }), "autoplay", "Watch autoplay", &["Shift+F5"]),
+            (Play(P::PlaytestSettings), "playtest-settings", "Playtest settings…", &[]),
         ]),
         ("Play", "", &[
             (Play(P::Step(-1)), "step-back", "Step back", &["Left"]),

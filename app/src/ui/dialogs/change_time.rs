@@ -14,16 +14,19 @@ use crate::ui::widgets::{hint, row};
 
 pub struct ChangeTime {
     inserting: bool,
+    /// The beat that `at` is counted from.
+    origin: Beat,
     at: String,
     beats: String,
     whole_project: bool,
 }
 
 impl ChangeTime {
-    pub fn new(inserting: bool, range: Range<Beat>) -> Self {
+    pub fn new(inserting: bool, range: Range<Beat>, origin: Beat) -> Self {
         Self {
             inserting,
-            at: range.start.to_string(),
+            origin,
+            at: (range.start - origin).to_string(),
             beats: (range.end - range.start).to_string(),
             whole_project: false,
         }
@@ -49,8 +52,10 @@ impl Dialog for ChangeTime {
                 "With one song, beats inside it move only the charts and their timing. The audio stays.",
             );
         }
-        let read = |text: &str| text.parse::<Beat>().ok().filter(|beat| *beat >= Beat::ZERO);
-        let typed = read(&self.at).zip(read(&self.beats));
+        let read = |text: &str, from: Beat| {
+            Some(from + text.parse::<Beat>().ok()?).filter(|beat| *beat >= Beat::ZERO)
+        };
+        let typed = read(&self.at, self.origin).zip(read(&self.beats, Beat::ZERO));
         let chosen = confirm(ui, if self.inserting { "Insert" } else { "Delete" }, typed.is_some())
             || enter(ui);
         if let Some((at, beats)) = typed.filter(|_| chosen) {

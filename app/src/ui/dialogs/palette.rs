@@ -3,7 +3,7 @@
 use egui::{Button, Key, Modifiers, RichText, TextEdit, Ui, vec2};
 
 use super::enter;
-use crate::ui::commands::{self, Entry};
+use crate::ui::commands::{self, Arrows, Entry};
 use crate::ui::intent::Dialog;
 use crate::ui::intent::DialogContext;
 use crate::ui::intent::Outbox;
@@ -21,7 +21,14 @@ pub struct CommandPalette {
 pub(super) fn matching(search: &str) -> Vec<&'static Entry> {
     let search = search.trim().to_lowercase();
     let holds_all = |entry: &&Entry| {
-        let text = format!("{} {} {}", entry.menu, entry.submenu, entry.label).to_lowercase();
+        let text = format!(
+            "{} {} {} {}",
+            entry.menu,
+            entry.submenu,
+            entry.label,
+            entry.label_for(Arrows::Downwards)
+        )
+        .to_lowercase();
         search.split_whitespace().all(|word| text.contains(word))
     };
     let mut found: Vec<_> = commands::all().iter().filter(holds_all).collect();
@@ -58,8 +65,9 @@ impl Dialog for CommandPalette {
             found.iter().enumerate().skip((self.chosen + 1).saturating_sub(SHOWN)).take(SHOWN)
         {
             let usable = entry.command.lacks(around.scene.map(|scene| scene.session)).is_none();
-            let label =
-                if usable { RichText::new(entry.label) } else { RichText::new(entry.label).weak() };
+            let label = entry
+                .label_for(Arrows::of(around.preferences, around.scene.map(|scene| scene.session)));
+            let label = if usable { RichText::new(label) } else { RichText::new(label).weak() };
             let key = RichText::new(key_text(
                 entry.command,
                 around.preferences,

@@ -1,5 +1,6 @@
-//! Typing the value of one timing event.
+//! Typing the value of one timing event, speed, label or fake range.
 
+use beatloom_formats::interchange::{TagEntry, TagList};
 use beatloom_formats::model::{Beat, NoteBeat, Seconds, Timing, TimingChange, TimingKind};
 use egui::text::{CCursor, CCursorRange};
 use egui::{TextEdit, Ui};
@@ -7,6 +8,7 @@ use egui::{TextEdit, Ui};
 use super::{confirm, enter};
 use crate::editor::ops;
 use crate::ui::intent::{Dialog, DialogContext, Outbox};
+use crate::ui::scene::Scene;
 use crate::ui::widgets::hint;
 
 pub struct TimingDialog {
@@ -59,24 +61,15 @@ impl Dialog for TimingDialog {
     }
 
     fn width(&self) -> f32 {
-        360.0
+        400.0
     }
 
     fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
         let entered = enter(ui);
         ui.horizontal(|ui| {
-            ui.weak(format!("At {}", scene.position_name(self.beat.into())));
-            let mut field = TextEdit::singleline(&mut self.text).desired_width(120.0).show(ui);
-            // Selected, so that typing replaces it.
-            if self.is_fresh {
-                let all =
-                    CCursorRange::two(CCursor::new(0), CCursor::new(self.text.chars().count()));
-                field.state.cursor.set_char_range(Some(all));
-                field.state.store(ui.ctx(), field.response.id);
-            }
-            self.is_fresh &= !field.response.has_focus();
-            field.response.response.accessible_name("Value").request_focus();
+            ui.weak(place_text(scene, self.beat));
+            value_field(ui, &mut self.text, &mut self.is_fresh);
             if self.can_delete && ui.button("Delete").clicked() {
                 out.send(ops::remove_timing_event(self.beat, self.kind));
                 ui.close();
@@ -90,6 +83,81 @@ impl Dialog for TimingDialog {
         let chosen = confirm(ui, "Set", typed.is_ok()) || entered;
         if let Some(cadence) = typed.ok().filter(|_| chosen) {
             out.send(ops::set_timing_event(self.beat, cadence));
+            ui.close();
+        }
+    }
+}
+
+fn place_text(scene: Scene<'_>, beat: NoteBeat) -> String {
+    format!("At {}, beat {}", scene.position_name(beat.into()), beat - scene.project().origin())
+}
+
+fn value_field(ui: &mut Ui, text: &mut String, is_fresh: &mut bool) {
+    let mut field = TextEdit::singleline(text).desired_width(120.0).show(ui);
+    // Selected, so that typing replaces it.
+    if *is_fresh {
+        let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+        field.state.cursor.set_char_range(Some(all));
+        field.state.store(ui.ctx(), field.response.id);
+    }
+    *is_fresh &= !field.response.has_focus();
+    field.response.response.accessible_name("Value").request_focus();
+}
+
+pub struct TagDialog {
+    beat: NoteBeat,
+    list: TagList,
+    text: String,
+    can_delete: bool,
+    is_fresh: bool,
+}
+
+impl TagDialog {
+    /// For the entry of `list` on `beat`, or for a new one. A new fake range is `length` long.
+    pub fn new(entries: &[TagEntry], beat: NoteBeat, list: TagList, length: Beat) -> Self {
+        let own = entries.iter().find(|entry| entry.beat == beat && entry.value.list() == list);
+        let usual = match list {
+            TagList::Speeds => "1".to_owned(),
+            TagList::Fakes => length.to_string(),
+            _ => String::new(),
+        };
+        let text = own.map_or(usual, |entry| ops::tag_value_text(&entry.value));
+        Self { beat, list, text, can_delete: own.is_some(), is_fresh: true }
+    }
+}
+
+impl Dialog for TagDialog {
+    fn title(&self) -> &str {
+        ops::tag_list_name(self.list)
+    }
+
+    fn width(&self) -> f32 {
+        400.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
+        let Some(scene) = around.scene else { return ui.close() };
+        let entered = enter(ui);
+        ui.horizontal(|ui| {
+            ui.weak(place_text(scene, self.beat));
+            value_field(ui, &mut self.text, &mut self.is_fresh);
+            if self.can_delete && ui.button("Delete").clicked() {
+                out.send(ops::set_tag_value(self.list, self.beat, None));
+                ui.close();
+            }
+        });
+        let typed = ops::parse_tag_value(self.list, &self.text);
+        match (&typed, self.list) {
+            (Err(refusal), _) => hint(ui, &refusal.to_string()),
+            (_, TagList::Speeds) => {
+                hint(ui, "A factor on the player's speed. \"2 in 4\" reaches 2 in four beats.")
+            }
+            (_, TagList::Fakes) => hint(ui, "Beats whose notes are drawn, and not judged."),
+            _ => hint(ui, "A name for this part of the song."),
+        }
+        let chosen = confirm(ui, "Set", typed.is_ok()) || entered;
+        if let Some(value) = typed.ok().filter(|_| chosen) {
+            out.send(ops::set_tag_value(self.list, self.beat, Some(value)));
             ui.close();
         }
     }

@@ -1,12 +1,13 @@
 //! The notes and the timing flags of the field, and where each can be taken hold of.
 
+use beatloom_formats::interchange::{TagEntry, TagValue};
 use beatloom_formats::model::{Id, Note, NoteBeat, TimingChange, TimingKind};
 use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
 
 use super::stage::Stage;
-use crate::editor::ops::timing_label;
+use crate::editor::ops::{tag_value_text, timing_label};
 use crate::ui::theme;
-use crate::ui::widgets::{TAG_HEIGHT, paint_tag};
+use crate::ui::widgets::{TAG_HEIGHT, paint_tag, snap_name};
 
 /// With more notes than this in view they are plain marks, since their shapes would run together.
 pub(super) const MOST_SHAPED: usize = 400;
@@ -61,13 +62,8 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
             .take(MOST_SHAPED)
             .for_each(|(_, note)| paint_ghost(stage, note, palette.weak.gamma_multiply(0.6)));
     }
-    let suggested =
-        scene.session.suggestion.iter().flat_map(|suggestion| suggestion.notes.iter().flatten());
-    suggested
-        .filter(|note| is_visible(note))
-        .take(MOST_SHAPED)
-        .for_each(|note| paint_ghost(stage, note, palette.strong));
-
+    let suggested = scene.session.suggested();
+    let is_hidden = |id: Id| suggested.is_some_and(|suggested| suggested.hides(id));
     let unjudged = scene
         .chart()
         .unjudged_notes()
@@ -82,8 +78,8 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
     let mut marks = Mesh::default();
     for &(id, note, opacity) in &notes {
         let Some(mut glyph) = stage.glyph(note) else { continue };
-        glyph.colour = glyph.colour.gamma_multiply(opacity);
-        if scene.is_selected(id) {
+        glyph.colour = glyph.colour.gamma_multiply(if is_hidden(id) { 0.12 } else { opacity });
+        if scene.is_selected(id) && !is_hidden(id) {
             glyph.edge = Stroke::new(2.5, palette.strong);
         }
         // Narrower than an arrow, so that the next line of the grid can still be clicked.
@@ -110,6 +106,17 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
         handles.push((head, Handle::Note(id)));
     }
     stage.painter.add(marks);
+    let ghosts = suggested.iter().flat_map(|suggested| &suggested.notes);
+    for note in ghosts.filter(|note| is_visible(note)).take(MOST_SHAPED) {
+        paint_ghost(stage, note, palette.strong);
+    }
+}
+
+/// The snap's name, left of the receptors and the bar numbers. Returns where it is.
+pub(super) fn paint_snap(stage: &Stage<'_>, colour: Color32) -> Rect {
+    let right = pos2((stage.across.min - 36.0).max(stage.area.left() + 42.0), stage.axis.line);
+    let name = snap_name(stage.scene.preferences.snap);
+    paint_tag(&stage.painter, stage.scene.palette, right, Align2::RIGHT_CENTER, &name, colour)
 }
 
 /// Each event as a line where it acts and a flag beside it, and what a pause or warp takes as a band.
@@ -122,8 +129,7 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
             Rect::from_x_y_ranges(stage.across, Rangef::new(heights[0], heights[1]).as_positive());
         stage.painter.rect_filled(rect, 0.0, palette.cadence(kind).gamma_multiply(0.14));
     };
-    let later = stage.axis.scale.signum() as f32;
-    let mut last_flag = f32::MIN;
+    let mut flags = Vec::new();
     for event in arrangement.timing.events().iter().take_while(|event| event.beat <= to) {
         let kind = event.cadence.kind();
         let beats = event.beat.as_f64();
@@ -140,7 +146,46 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
         if reach != 0.0 {
             band([y, stage.axis.y(beats + reach)], kind);
         }
-        let colour = palette.cadence(kind);
+        let handle = Some(Handle::Event(event.beat, kind));
+        flags.push(Flag {
+            beat: event.beat,
+            label: timing_label(event.cadence),
+            colour: palette.cadence(kind),
+            handle,
+        });
+    }
+    for TagEntry { beat, value, .. } in
+        stage.scene.session.studied().iter().flat_map(|own| &own.tags)
+    {
+        let (label, kind, end) = match value {
+            TagValue::Speed(speed) => {
+                (timing_label(TimingChange::Speed(*speed)), TimingKind::Speed, *beat)
+            }
+            TagValue::Fakes(beats) => (format!("Fakes {beats}"), TimingKind::Warp, *beat + *beats),
+            other => (tag_value_text(other), TimingKind::Signature, *beat),
+        };
+        if *beat <= to && end >= from {
+            band([*beat, end].map(|edge| stage.axis.y(edge.as_f64())), kind);
+            flags.push(Flag { beat: *beat, label, colour: palette.cadence(kind), handle: None });
+        }
+    }
+    flags.sort_by_key(|flag| flag.beat);
+    paint_flags(stage, flags, handles);
+}
+
+struct Flag {
+    beat: NoteBeat,
+    label: String,
+    colour: Color32,
+    handle: Option<Handle>,
+}
+
+fn paint_flags(stage: &Stage<'_>, flags: Vec<Flag>, handles: &mut Handles) {
+    let palette = stage.scene.palette;
+    let later = stage.axis.scale.signum() as f32;
+    let mut last_flag = f32::MIN;
+    for Flag { beat, label, colour, handle } in flags {
+        let y = stage.axis.y(beat.as_f64());
         stage.painter.hline(stage.across, y, Stroke::new(1.5, colour.gamma_multiply(0.8)));
         // Flags that would cover one another queue up, as far as they can still be told to belong.
         let along = (y * later).max(last_flag + TAG_HEIGHT + 1.0);
@@ -150,9 +195,8 @@ pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
         last_flag = along;
         let pole = pos2(stage.across.max + 14.0, along * later);
         stage.painter.line_segment([pos2(stage.across.max, y), pole], Stroke::new(1.0, colour));
-        let label = timing_label(event.cadence);
         let flag = paint_tag(&stage.painter, palette, pole, Align2::LEFT_CENTER, &label, colour);
-        handles.push((flag, Handle::Event(event.beat, kind)));
+        handles.extend(handle.map(|handle| (flag, handle)));
     }
 }
 

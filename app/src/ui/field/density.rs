@@ -8,7 +8,6 @@ use crate::jobs::Job;
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
 use crate::ui::theme;
-use crate::ui::widgets::from_right;
 
 const MOST_BINS: usize = 200;
 
@@ -17,9 +16,6 @@ struct Figures {
     length: Seconds,
     /// Notes a second, in equal parts of the length.
     bins: Vec<f32>,
-    /// The most notes within one second.
-    peak: usize,
-    counts: Vec<(&'static str, usize)>,
 }
 
 impl Figures {
@@ -42,23 +38,7 @@ impl Figures {
                 *bin += per_second as f32;
             }
         }
-        let in_a_second = |(index, time): (usize, &f64)| {
-            times[index..].partition_point(|later| *later < time + 1.0 - 1e-6)
-        };
-        let of_kind = |kind: &str| notes.iter().filter(|note| note.kind == kind).count();
-        let counts = vec![
-            ("Notes", times.len()),
-            ("Chords", times.chunk_by(|a, b| a == b).filter(|row| row.len() > 1).count()),
-            ("Holds", of_kind(Note::HOLD)),
-            ("Rolls", of_kind(Note::ROLL)),
-            ("Mines", of_kind(Note::MINE)),
-        ];
-        Self {
-            length: Seconds(length),
-            bins,
-            peak: times.iter().enumerate().map(in_a_second).max().unwrap_or(0),
-            counts,
-        }
+        Self { length: Seconds(length), bins }
     }
 }
 
@@ -100,14 +80,14 @@ impl Density {
         ui.painter().rect_filled(area, 0.0, scene.palette.panel);
         let mut ui = ui.new_child(UiBuilder::new().id_salt("density").max_rect(area.shrink(6.0)));
         ui.spacing_mut().item_spacing.y = 0.0;
-        ui.spacing_mut().interact_size.y = 15.0;
-        for (name, count) in
-            [("Peak a second", self.figures.peak)].iter().chain(&self.figures.counts)
-        {
-            ui.horizontal(|ui| {
-                ui.label(egui::RichText::new(*name).small().weak());
-                from_right(ui, |ui| ui.small(count.to_string()));
-            });
+        ui.set_clip_rect(area);
+        ui.spacing_mut().interact_size.y = 14.0;
+        if let Some(studied) = scene.session.studied() {
+            if let Some(footing) = studied.footing.as_ref().filter(|_| scene.preferences.feet) {
+                super::feet::show_pad(&mut ui, stage, footing);
+                ui.add_space(4.0);
+            }
+            super::counts::show(&mut ui, scene, &studied.counts);
         }
         ui.add_space(6.0);
         let graph = ui.available_rect_before_wrap();
@@ -174,7 +154,7 @@ impl Density {
 }
 
 #[test]
-fn mines_are_no_notes_and_the_peak_is_over_any_one_second() {
+fn mines_add_nothing_to_the_density() {
     use beatloom_formats::model::{Bpm, Project, RailId, Span};
     let mut project = Project::with_tempo(Bpm(120.0));
     for (rail, halves, kind) in [
@@ -190,9 +170,5 @@ fn mines_are_no_notes_and_the_peak_is_over_any_one_second() {
         });
     }
     let figures = Figures::of(project.first_chart(), &Arrangement::of(&project));
-    assert_eq!(
-        figures.counts,
-        [("Notes", 4), ("Chords", 1), ("Holds", 1), ("Rolls", 0), ("Mines", 1)]
-    );
-    assert_eq!((figures.peak, &figures.bins[..3]), (3, &[2.0, 2.0, 0.0][..]));
+    assert_eq!(figures.bins[..3], [2.0, 2.0, 0.0]);
 }

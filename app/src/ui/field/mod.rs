@@ -3,7 +3,9 @@
 mod axis;
 mod backdrop;
 mod contents;
+mod counts;
 mod density;
+mod feet;
 mod gestures;
 mod glyph;
 mod marks;
@@ -23,7 +25,7 @@ use super::scene::Scene;
 use super::widgets::{chart_bar, other_chart_notice};
 
 const CHART_BAR_HEIGHT: f32 = 26.0;
-const DENSITY_WIDTH: f32 = 116.0;
+const DENSITY_WIDTH: f32 = 140.0;
 /// The time in which the field covers two thirds of its way to the cursor.
 const GLIDE_SECONDS: f32 = 0.035;
 /// A touchpad steps once for this many points.
@@ -102,8 +104,14 @@ impl Field {
         stage.paint_grid(scene.preferences.snap);
         contents::paint_markers(&stage);
         contents::paint_timing(&stage, &mut handles);
-        stage.paint_line(|_| false);
+        let snap_colour = palette.subdivision(Beat::new(1, scene.preferences.snap.into()));
+        stage.paint_line(snap_colour.gamma_multiply(0.8), |_| false);
         contents::paint_notes(&stage, &mut handles);
+        let snap_tag = contents::paint_snap(&stage, snap_colour);
+        let footing = scene.session.studied().and_then(|studied| studied.footing.as_ref());
+        if let Some(footing) = footing.filter(|_| scene.preferences.feet) {
+            feet::paint(&stage, footing, snap_tag);
+        }
         marks::paint(&stage);
         stage.paint_keys(key_of_rail);
         other_chart_notice(ui, scene, area);
@@ -112,6 +120,7 @@ impl Field {
             ui.interact(area, ui.make_persistent_id("field"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Field"));
         self.gestures.handle(ui, &stage, &handles, &response, out);
+        drag_receptors(ui, &stage, snap_tag, out);
         if ui.rect_contains_pointer(whole) {
             self.turn_wheel(ui, scene, out);
         }
@@ -179,6 +188,20 @@ impl Field {
             let beats = stage.axis.beats(stage.axis.line + beyond);
             out.seek(NoteBeat(Beat::snapped(beats, stage.scene.preferences.snap)));
         }
+    }
+}
+
+/// A drag on the receptors themselves draws a note, so their tag is the handle.
+fn drag_receptors(ui: &Ui, stage: &Stage<'_>, tag: egui::Rect, out: &mut Outbox) {
+    let response = ui.interact(tag.expand(3.0), ui.make_persistent_id("receptors"), Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Receptors"));
+    let response = response
+        .on_hover_cursor(egui::CursorIcon::ResizeVertical)
+        .on_hover_text("The snap. Drag it to move the receptors.");
+    if let Some(place) = response.interact_pointer_pos() {
+        let down = (place.y - stage.area.top()) / stage.area.height();
+        let share = if stage.scene.preferences.field.downwards { 1.0 - down } else { down };
+        out.send(Intent::prefer(move |preferences| preferences.field.put_receptors(share)));
     }
 }
 

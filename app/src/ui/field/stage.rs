@@ -40,7 +40,7 @@ impl<'a> Stage<'a> {
         let room =
             Rangef::new(area.left() + GUTTER, area.right() - MARGIN.min(area.width() * 0.25));
         let rail_width = (room.span() / count).clamp(1.0, WIDEST_RAIL);
-        let from_edge = (area.height() * 0.2).min(120.0).round();
+        let from_edge = (area.height() * view.receptors).round();
         let line = if view.downwards { area.bottom() - from_edge } else { area.top() + from_edge };
         let axis = Axis::new(scene.session.editor.arrangement(), view, position, line);
         Self {
@@ -133,7 +133,7 @@ impl<'a> Stage<'a> {
     }
 
     /// The fixed line, with each rail's receptor.
-    pub fn paint_line(&self, is_lit: impl Fn(usize) -> bool) {
+    pub fn paint_line(&self, edge: Color32, is_lit: impl Fn(usize) -> bool) {
         let palette = self.scene.palette;
         self.painter.hline(self.across, self.axis.line, Stroke::new(2.0, palette.playhead));
         for (x, out) in [(self.across.min, -8.0), (self.across.max, 8.0)] {
@@ -152,13 +152,7 @@ impl<'a> Stage<'a> {
             } else {
                 palette.control.gamma_multiply(0.85)
             };
-            look.paint(
-                &self.painter,
-                centre,
-                self.rail_width * 1.08,
-                fill,
-                Stroke::new(1.5, palette.weak),
-            );
+            look.paint(&self.painter, centre, self.rail_width * 1.08, fill, Stroke::new(1.5, edge));
         }
     }
 

@@ -1,15 +1,17 @@
 //! The switches above the field.
 
 use beatloom_engine::analysis::Register;
-use egui::{Button, ComboBox, Slider, Ui};
+use egui::{Button, ComboBox, Ui};
 
+use crate::editor::drafting::LEVELS;
+use crate::editor::feet::Pad;
 use crate::editor::ops::counted;
-use crate::session::{Spacing, Suggestion};
+use crate::session::{DraftKind, Spacing, Suggestion};
 use crate::ui::commands::{ChartCommand, Command, Toggle, ViewCommand};
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::tools::SyncBy;
-use crate::ui::widgets::{command_button, primary};
+use crate::ui::widgets::{command_button, number, primary};
 
 const SPACINGS: [(Spacing, &str); 3] =
     [(Spacing::Beat, "By beat"), (Spacing::Time, "By time"), (Spacing::Played, "As played")];
@@ -42,14 +44,23 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, syncing: &mut Option<SyncBy>, 
         ui.separator();
         let advance = if scene.preferences.auto_advance { "Advance on" } else { "Advance off" };
         command_button(ui, advance, Command::Toggle(Toggle::AutoAdvance), scene, out);
-        command_button(ui, "Suggest", Command::Chart(ChartCommand::Suggest), scene, out);
+        command_button(
+            ui,
+            "Suggest",
+            Command::Chart(ChartCommand::Suggest(DraftKind::Music)),
+            scene,
+            out,
+        );
+        if scene.session.studied().is_some_and(|studied| studied.footing.is_some()) {
+            command_button(ui, "Feet", Command::Toggle(Toggle::Feet), scene, out);
+        }
         ui.separator();
         spacing(ui, scene, out);
         command_button(ui, "Downwards", Command::Toggle(Toggle::Downwards), scene, out);
         command_button(ui, "Spectrogram", Command::Toggle(Toggle::Spectrogram), scene, out);
     });
     if let Some(suggestion) = &scene.session.suggestion {
-        ui.horizontal_wrapped(|ui| suggesting(ui, suggestion, out));
+        ui.horizontal_wrapped(|ui| suggesting(ui, scene, suggestion, out));
     }
 }
 
@@ -69,26 +80,53 @@ fn spacing(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     list.response.accessible_name("Spacing").on_hover_text("What the distance between notes shows");
 }
 
-fn suggesting(ui: &mut Ui, suggestion: &Suggestion, out: &mut Outbox) {
+fn suggesting(ui: &mut Ui, scene: Scene<'_>, suggestion: &Suggestion, out: &mut Outbox) {
     let mut options = suggestion.options;
-    ui.weak("Band");
-    for register in [Register::Low, Register::Middle, Register::High] {
-        ui.selectable_value(&mut options.register, register, format!("{register:?}"));
+    ui.strong(match options.kind {
+        DraftKind::Music => "Draft",
+        DraftKind::Stream => "Stream",
+        DraftKind::Rewrite => "New arrows",
+        DraftKind::Easier => "Easier chart",
+    });
+    if matches!(options.kind, DraftKind::Music | DraftKind::Easier) {
+        let level = number(ui, "Level of the draft", options.level, LEVELS, |field| {
+            field.speed(0.05).prefix("Level ")
+        });
+        options.level = level.unwrap_or(options.level);
     }
-    ui.separator();
-    ui.weak("Density");
-    ui.add(Slider::new(&mut options.density, 0.05..=1.0).show_value(false))
-        .accessible_name("Density of the suggestion");
+    if options.kind == DraftKind::Music {
+        let name = |band: Option<Register>| {
+            band.map_or("All sounds".to_owned(), |band| format!("{band:?}"))
+        };
+        let list = ComboBox::from_id_salt("band").width(86.0).selected_text(name(options.band));
+        let list = list.show_ui(ui, |ui| {
+            for band in [None, Some(Register::Low), Some(Register::Middle), Some(Register::High)] {
+                ui.selectable_value(&mut options.band, band, name(band));
+            }
+        });
+        list.response.accessible_name("Band").on_hover_text("The part of the spectrum to follow");
+    }
     if options != suggestion.options {
         out.send(SessionIntent::Suggest(options));
     }
-    let Some(notes) = &suggestion.notes else {
-        ui.weak("Listening…");
-        return;
-    };
-    if primary(ui, !notes.is_empty(), &format!("Accept {}", counted(notes.len(), "note"))).clicked()
-    {
-        out.send(Command::Chart(ChartCommand::Accept));
+    if Pad::of(scene.chart()).is_some() {
+        command_button(
+            ui,
+            "Allow crossovers",
+            Command::Chart(ChartCommand::Crossovers),
+            scene,
+            out,
+        );
     }
-    ui.weak("Enter accepts, Esc leaves");
+    command_button(ui, "Another", Command::Chart(ChartCommand::Another), scene, out);
+    match scene.session.suggested().map(|suggested| suggested.notes.len()) {
+        None => _ = ui.weak("Listening…"),
+        Some(0) if options.kind == DraftKind::Music => _ = ui.weak("No empty bar here has sound"),
+        Some(count) => {
+            if primary(ui, count > 0, &format!("Accept {}", counted(count, "note"))).clicked() {
+                out.send(Command::Chart(ChartCommand::Accept));
+            }
+            ui.weak("Enter accepts, Esc leaves");
+        }
+    }
 }

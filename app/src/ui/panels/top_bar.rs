@@ -1,5 +1,6 @@
 //! The menus and the transport.
 
+use beatloom_formats::model::Seconds;
 use egui::{ComboBox, MenuBar, RichText, Sense, Ui, vec2};
 
 use crate::session::Preferences;
@@ -7,7 +8,9 @@ use crate::session::{SPEEDS, Session, Workspace};
 use crate::ui::commands::{self, Command, MENUS, PlayCommand, Toggle, ViewCommand};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{Icon, Meters, from_right, icon_button, key_text, menu_item, number};
+use crate::ui::widgets::{
+    Icon, Meters, from_right, icon_button, key_text, menu_item, number, snap_name,
+};
 
 /// Narrower than this, the transport gets a line of its own.
 const ROOM_FOR_ONE_LINE: f32 = 1230.0;
@@ -23,7 +26,11 @@ pub fn top_bar(
     let style = ui.style().clone();
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
-        for name in MENUS {
+        let workspace = scene.map(|scene| scene.session.workspace);
+        let has_entries = |name: &&str| {
+            commands::all().iter().any(|entry| entry.menu == *name && entry.is_listed_in(workspace))
+        };
+        for name in MENUS.into_iter().filter(has_entries) {
             ui.menu_button(name, |ui| {
                 menu(ui, name, preferences, scene.map(|scene| scene.session), out)
             });
@@ -48,7 +55,11 @@ fn menu(
     session: Option<&Session>,
     out: &mut Outbox,
 ) {
-    let entries: Vec<_> = commands::all().iter().filter(|entry| entry.menu == name).collect();
+    let workspace = session.map(|session| session.workspace);
+    let entries: Vec<_> = commands::all()
+        .iter()
+        .filter(|entry| entry.menu == name && entry.is_listed_in(workspace))
+        .collect();
     let mut last = None;
     let tallest = ui.ctx().content_rect().height() - 50.0;
     egui::ScrollArea::vertical().max_height(tallest).min_scrolled_height(tallest).show(ui, |ui| {
@@ -108,7 +119,7 @@ fn transport(ui: &mut Ui, scene: Scene<'_>, meters: &Meters, out: &mut Outbox) {
     ui.spacing_mut().item_spacing.x = 6.0;
     readings(ui, scene);
     ui.add_space(8.0);
-    snap(ui, scene.preferences.snap, out);
+    snap(ui, scene, out);
     speed(ui, scene, out);
     from_right(ui, |ui| {
         let size = vec2((ui.available_width() - 8.0).clamp(20.0, 170.0), 13.0);
@@ -152,9 +163,14 @@ fn readings(ui: &mut Ui, scene: Scene<'_>) {
     } else {
         (scene.place_name(position), tempo.bpm_at(position))
     };
+    // A chart's clock is its song's.
+    let lone = Some(scene.session)
+        .filter(|session| session.is_charting())
+        .and_then(|session| session.heard_arrangement().lone_song());
+    let time = Seconds(tempo.seconds_at(position).0 - lone.map_or(0.0, |lone| lone.file_start.0));
     let readings = [
         (format!("{place:>9}"), "Bar, beat and hundredths", scene.palette.strong),
-        (format!("{:>9}", tempo.seconds_at(position).to_string()), "Time", scene.palette.text),
+        (format!("{:>9}", time.to_string()), "Time", scene.palette.text),
         (
             format!("{:>7.2} BPM", bpm.0),
             "The tempo here. Click its flag to change it.",
@@ -189,11 +205,14 @@ fn speed(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     list.response.accessible_name("Playback speed").on_hover_text("Playback speed");
 }
 
-fn snap(ui: &mut Ui, snap: u32, out: &mut Outbox) {
+fn snap(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let snap = scene.preferences.snap;
+    let name =
+        |snap| if scene.session.is_charting() { snap_name(snap) } else { format!("1/{snap}") };
     let list = ComboBox::from_id_salt("snap")
         .width(92.0)
         .height(480.0)
-        .selected_text(format!("Snap 1/{snap}"));
+        .selected_text(format!("Snap {}", name(snap)));
     let list =
         list.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show_ui(ui, |ui| {
             let mut chosen = ui.horizontal(|ui| {
@@ -203,7 +222,7 @@ fn snap(ui: &mut Ui, snap: u32, out: &mut Outbox) {
                 })
             });
             for division in Preferences::SNAPS {
-                if ui.selectable_label(division == snap, format!("1/{division}")).clicked() {
+                if ui.selectable_label(division == snap, name(division)).clicked() {
                     chosen.inner = Some(division);
                     ui.close();
                 }

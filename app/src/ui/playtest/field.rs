@@ -4,7 +4,7 @@ use beatloom_formats::model::Seconds;
 use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, Ui, pos2, vec2};
 
 use super::Playtest;
-use super::judge::{GRADES, Outcome, grade};
+use super::judge::{Judge, Outcome};
 use crate::ui::field::Stage;
 use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
@@ -13,10 +13,11 @@ use crate::ui::theme::Palette;
 const SHOWN_SECONDS: f64 = 0.6;
 const MOST_DRAWN: usize = 1000;
 
-fn colour_of(outcome: Outcome, palette: &Palette) -> Color32 {
+fn colour_of(outcome: Outcome, judge: &Judge, palette: &Palette) -> Color32 {
     match outcome {
         Outcome::Hit(error) => {
-            [palette.accent, palette.good, palette.warning, palette.error][grade(error)]
+            [palette.accent, palette.good, palette.warning, palette.error, palette.error]
+                [judge.grade(error)]
         }
         _ => palette.error,
     }
@@ -32,9 +33,20 @@ pub(super) fn paint(ui: &Ui, scene: Scene<'_>, test: &Playtest, area: Rect) -> R
     stage.painter.rect_filled(field, 0.0, scene.palette.lane);
     stage.paint_grid(1);
     let key_name = |rail: usize| {
-        test.keys.get(rail).copied().flatten().map_or("", |key| key.symbol_or_name()).to_owned()
+        test.keys
+            .get(rail)
+            .copied()
+            .flatten()
+            .map_or("", |key| {
+                if key.name().len() > 1 && key.name().len() < 6 {
+                    key.name()
+                } else {
+                    key.symbol_or_name()
+                }
+            })
+            .to_owned()
     };
-    stage.paint_line(|rail| test.judge.down.get(rail) == Some(&true));
+    stage.paint_line(scene.palette.weak, |rail| test.judge.down.get(rail) == Some(&true));
 
     let horizon = tempo.seconds_at(stage.visible.end).0 / speed;
     for target in test.judge.targets[test.judge.open(horizon)].iter().take(MOST_DRAWN) {
@@ -63,7 +75,9 @@ fn paint_feedback(painter: &Painter, test: &Playtest, field: Rect, palette: &Pal
         judge.recent.last().filter(|(time, _)| test.time - time < SHOWN_SECONDS)
     {
         let text = match outcome {
-            Outcome::Hit(error) => format!("{}  {:+.0} ms", GRADES[grade(*error)].0, error.0),
+            Outcome::Hit(error) => {
+                format!("{}  {:+.0} ms", judge.grades[judge.grade(*error)].name, error.0)
+            }
             Outcome::Dropped(_) => "Let go".to_owned(),
             Outcome::Exploded => "Mine".to_owned(),
             _ => "Miss".to_owned(),
@@ -73,7 +87,7 @@ fn paint_feedback(painter: &Painter, test: &Playtest, field: Rect, palette: &Pal
             Align2::CENTER_CENTER,
             text,
             FontId::proportional(22.0),
-            colour_of(*outcome, palette),
+            colour_of(*outcome, judge, palette),
         );
     }
     if judge.combo > 1 {
@@ -93,13 +107,14 @@ fn paint_feedback(painter: &Painter, test: &Playtest, field: Rect, palette: &Pal
     painter.vline(scale.center().x, scale.y_range().expand(3.0), Stroke::new(1.0, palette.strong));
     for (age, (_, outcome)) in judge.recent.iter().rev().enumerate() {
         if let Outcome::Hit(error) = outcome {
-            let x = scale.center().x + (error.0 / GRADES[3].1.0) as f32 * scale.width() / 2.0;
+            let x =
+                scale.center().x + (error.0 / 1e3 / judge.widest()) as f32 * scale.width() / 2.0;
             painter.vline(
                 x,
                 scale.y_range(),
                 Stroke::new(
                     2.0,
-                    colour_of(*outcome, palette).gamma_multiply(1.0 - age as f32 / 42.0),
+                    colour_of(*outcome, judge, palette).gamma_multiply(1.0 - age as f32 / 42.0),
                 ),
             );
         }

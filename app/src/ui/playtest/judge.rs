@@ -2,14 +2,7 @@
 
 use beatloom_formats::model::{Milliseconds, Note};
 
-/// Each grade's widest error. These are StepMania's usual windows.
-pub const GRADES: [(&str, Milliseconds); 4] = [
-    ("Perfect", Milliseconds(22.5)),
-    ("Great", Milliseconds(45.0)),
-    ("Good", Milliseconds(90.0)),
-    ("Bad", Milliseconds(135.0)),
-];
-const WIDEST: f64 = GRADES[3].1.0 / 1000.0;
+use crate::session::Grades;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Outcome {
@@ -38,6 +31,7 @@ impl Target {
 }
 
 pub struct Judge {
+    pub grades: Grades,
     /// By start.
     pub targets: Vec<Target>,
     /// Every target before this one is over.
@@ -51,7 +45,7 @@ pub struct Judge {
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Summary {
-    pub grades: [usize; GRADES.len()],
+    pub grades: [usize; 5],
     pub missed: usize,
     pub dropped: usize,
     pub mines: usize,
@@ -59,13 +53,10 @@ pub struct Summary {
     pub deviation: Milliseconds,
 }
 
-pub fn grade(error: Milliseconds) -> usize {
-    GRADES.iter().position(|(_, widest)| error.0.abs() <= widest.0).unwrap_or(GRADES.len() - 1)
-}
-
 impl Judge {
-    pub fn new(targets: Vec<Target>, columns: usize) -> Self {
+    pub fn new(targets: Vec<Target>, columns: usize, grades: Grades) -> Self {
         Self {
+            grades,
             targets,
             first: 0,
             down: vec![false; columns],
@@ -73,6 +64,17 @@ impl Judge {
             combo: 0,
             best_combo: 0,
         }
+    }
+
+    /// Its place among the grades.
+    pub fn grade(&self, error: Milliseconds) -> usize {
+        let fitting = self.grades.iter().position(|grade| error.0.abs() <= grade.widest.0);
+        fitting.unwrap_or(self.grades.len() - 1)
+    }
+
+    /// The seconds by which a hit may miss its note.
+    pub fn widest(&self) -> f64 {
+        self.grades[self.grades.len() - 1].widest.0 / 1e3
     }
 
     /// The indexes of the targets that are not over and start before `until`.
@@ -96,13 +98,13 @@ impl Judge {
     pub fn key(&mut self, column: usize, down: bool, time: f64) {
         self.down.get_mut(column).into_iter().for_each(|state| *state = down);
         let here: Vec<usize> = self
-            .open(time + WIDEST)
+            .open(time + self.widest())
             .filter(|index| self.targets[*index].column == column)
             .collect();
         for index in here.iter().copied().filter(|_| !down) {
             let target = &self.targets[index];
             if let (Some(Outcome::Hit(error)), true) =
-                (target.outcome, time < target.end - WIDEST && !target.is(Note::ROLL))
+                (target.outcome, time < target.end - self.widest() && !target.is(Note::ROLL))
             {
                 self.conclude(index, Outcome::Dropped(error), time);
             }
@@ -113,7 +115,7 @@ impl Judge {
             target.outcome.is_none()
                 && !target.is(Note::MINE)
                 && target.is(Note::LIFT) != down
-                && distance(index) <= WIDEST
+                && distance(index) <= self.widest()
         };
         if let Some(index) =
             here.into_iter().filter(playable).min_by(|a, b| distance(a).total_cmp(&distance(b)))
@@ -141,16 +143,14 @@ impl Judge {
                 None if mine && self.down[column] && !autoplay => Outcome::Exploded,
                 None if mine => Outcome::Avoided,
                 None if autoplay => Outcome::Hit(Milliseconds(0.0)),
-                None if time > target.start + WIDEST => Outcome::Missed,
+                None if time > target.start + self.widest() => Outcome::Missed,
                 None => continue,
             };
             self.conclude(index, outcome, time);
         }
-        while self
-            .targets
-            .get(self.first)
-            .is_some_and(|target| target.outcome.is_some() && time > target.end + 2.0 * WIDEST)
-        {
+        while self.targets.get(self.first).is_some_and(|target| {
+            target.outcome.is_some() && time > target.end + 2.0 * self.widest()
+        }) {
             self.first += 1;
         }
     }
@@ -165,7 +165,7 @@ impl Judge {
         for outcome in self.targets.iter().filter_map(|target| target.outcome) {
             match outcome {
                 Outcome::Hit(error) | Outcome::Dropped(error) => {
-                    summary.grades[grade(error)] += 1;
+                    summary.grades[self.grade(error)] += 1;
                     summary.dropped += usize::from(outcome != Outcome::Hit(error));
                     errors.push(error.0);
                 }
@@ -204,7 +204,8 @@ mod tests {
             end,
             outcome: None,
         };
-        let mut judge = Judge::new(notes.map(target).into(), 1);
+        let mut judge =
+            Judge::new(notes.map(target).into(), 1, crate::session::Judgement::Itg.grades(0.0));
         let keys = [
             (1.0 - 1.0 / 64.0, true),
             (1.1, false),
@@ -236,7 +237,7 @@ mod tests {
         let summary = judge.summary();
         assert_eq!(
             (summary.grades, summary.mean.0, judge.best_combo, judge.is_over()),
-            ([3, 0, 1, 0], 11.71875, 3, true)
+            ([3, 0, 1, 0, 0], 11.71875, 3, true)
         );
     }
 }

@@ -7,18 +7,16 @@ use crate::editor::Position;
 use beatloom_formats::model::{Note, Seconds};
 use egui::{Align, Event, Key, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
-use self::judge::{GRADES, Judge, Target};
-use super::commands::{Command, PlayCommand};
+use self::judge::{Judge, Target};
+use super::commands::{Command, PlayCommand, playtest_keys};
 use super::intent::Outbox;
 use super::widgets::{from_right, hint, primary};
-use crate::session::{FieldView, Preferences, Session, Spacing};
+use crate::session::{FieldView, Judgement, Preferences, Session, Spacing};
 use crate::ui::scene::Scene;
 
 /// Time to get the hands ready.
 const LEAD_IN: Seconds = Seconds(2.0);
 const DIGITS: &str = "1234567890";
-/// The home row from the middle outwards. An odd rail in the middle gets Space.
-const HANDS: [&str; 2] = ["FDSAQ", "JKL;P"];
 
 pub struct Playtest {
     /// Where the cursor was, and goes back to.
@@ -36,14 +34,6 @@ pub struct Playtest {
 
 fn key_of(letters: &str, index: usize) -> Option<Key> {
     letters.get(index..=index).and_then(Key::from_name)
-}
-
-/// The home-row key of each of `count` columns.
-fn home_keys(count: usize) -> Vec<Option<Key>> {
-    let left = (0..count / 2).rev().map(|out| key_of(HANDS[0], out));
-    left.chain((count % 2 == 1).then_some(Some(Key::Space)))
-        .chain((0..count / 2).map(|out| key_of(HANDS[1], out)))
-        .collect()
 }
 
 impl Playtest {
@@ -74,8 +64,15 @@ impl Playtest {
             was_looping: transport.looping,
             lead_in: arrangement.tempo.beats_at(Seconds(start - LEAD_IN.0 * transport.speed)),
             autoplay,
-            judge: Judge::new(targets.collect(), rails.len()),
-            keys: home_keys(rails.len()),
+            judge: Judge::new(
+                targets.collect(),
+                rails.len(),
+                preferences
+                    .judgement
+                    .unwrap_or(Judgement::of(chart))
+                    .grades(preferences.overall_difficulty),
+            ),
+            keys: playtest_keys(preferences, rails.len()),
             view: FieldView { spacing: Spacing::Played, ..preferences.field },
             time: start / transport.speed - LEAD_IN.0,
             finished: false,
@@ -128,8 +125,8 @@ impl Playtest {
                 continue;
             };
             let key = Some(physical_key.unwrap_or(key));
-            let column = (0..self.keys.len())
-                .find(|column| self.keys[*column] == key || key_of(DIGITS, *column) == key);
+            let of_digit = || (0..self.keys.len()).find(|column| key_of(DIGITS, *column) == key);
+            let column = self.keys.iter().position(|own| *own == key).or_else(of_digit);
             match (column, key) {
                 (Some(column), _) if !self.autoplay && !self.finished => {
                     self.judge.key(column, pressed, self.time)
@@ -154,7 +151,7 @@ impl Playtest {
             "Playtest"
         };
         ui.label(RichText::new(title).size(18.0).strong());
-        let grades = GRADES.iter().zip(summary.grades).map(|((name, _), count)| (*name, count));
+        let grades = self.judge.grades.iter().map(|grade| grade.name).zip(summary.grades);
         let counts = grades.chain([
             ("Missed", summary.missed),
             ("Let go early", summary.dropped),

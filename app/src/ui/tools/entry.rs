@@ -1,6 +1,6 @@
 //! Placing notes with the digit keys: step by step, or live while the music plays.
 
-use beatloom_formats::model::{Beat, RailId, Span};
+use beatloom_formats::model::{Beat, Note, RailId, Span};
 use egui::{Event, Key};
 
 use crate::editor::{Op, ops};
@@ -37,6 +37,7 @@ struct Held {
     span: Span,
     /// The beat being heard when the key went down.
     pressed_at: Option<f64>,
+    can_last: bool,
 }
 
 /// From the first key down to the last key up is one gesture, so a chord is one step.
@@ -102,20 +103,24 @@ impl Entry {
         let beyond_ten = rails.get(place + DIGITS.len()).filter(|_| modifiers.shift);
         let Some(rail) = beyond_ten.or(rails.get(place)).map(|rail| rail.id) else { return };
         self.stepped &= self.is_active();
-        let note = session.new_note(rail, Span::point(beat));
+        let mut note = session.new_note(rail, Span::point(beat));
+        if modifiers.shift && rails.len() <= DIGITS.len() {
+            note = Note { kind: Note::MINE.to_owned(), ..note };
+        }
+        let can_last = !ops::has_no_length(&note.kind);
         out.amend(if heard.is_some() {
             ops::put_note(note, snap)
         } else {
             ops::toggle_note(note, snap)
         });
-        self.held.push(Held { key, rail, span: Span::point(beat), pressed_at: heard });
+        self.held.push(Held { key, rail, span: Span::point(beat), pressed_at: heard, can_last });
     }
 
     /// Stretches the held notes to `beat`.
     fn lengthen(&mut self, scene: Scene<'_>, beat: Beat, out: &mut Outbox) {
         let tempo = &scene.arrangement().tempo;
         let transport = &scene.session.transport;
-        for held in &mut self.held {
+        for held in self.held.iter_mut().filter(|held| held.can_last) {
             let seconds = held.pressed_at.zip(transport.heard).map(|(from, to)| {
                 (tempo.seconds_at(to).0 - tempo.seconds_at(from).0) / transport.speed
             });
@@ -132,7 +137,10 @@ impl Entry {
             let note = scene.session.new_note(held.rail, held.span);
             let snap = scene.preferences.snap;
             out.amend(Op::new(move |draft| {
-                if let Some(id) = draft.chart().note_at(note.rail, note.start()) {
+                let is_it = |other: &Note| other.rail == note.rail && other.start() == note.start();
+                let unjudged =
+                    || Some(draft.chart().unjudged_notes().find(|(_, other)| is_it(other))?.0);
+                if let Some(id) = draft.chart().note_at(note.rail, note.start()).or_else(unjudged) {
                     draft.remove(id);
                 }
                 ops::put_note(note, snap).run(draft)

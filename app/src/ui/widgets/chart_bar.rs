@@ -103,4 +103,14 @@ fn note_types(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             out.send(SessionIntent::SetNoteType(kind.name.clone()));
         }
     }
+    let fake = beatloom_formats::model::Note::FAKE;
+    if scene.session.is_charting()
+        && scene.project().settings().note_types.iter().all(|kind| kind.name != fake)
+    {
+        let button =
+            Button::selectable(scene.session.note_type == fake, RichText::new(fake).small());
+        if ui.add(button).on_hover_text("New notes are drawn, and not judged").clicked() {
+            out.send(SessionIntent::SetNoteType(fake.to_owned()));
+        }
+    }
 }

@@ -170,16 +170,23 @@ pub fn menu_item(
     let Some(entry) = commands::entry(command) else { return };
     let lack = command.lacks(session);
     let on = command.is_on(preferences, session);
-    let button = Button::new(entry.label).selected(on == Some(true)).shortcut_text(key_text(
+    let label = entry.label_for(commands::Arrows::of(preferences, session));
+    let button = Button::new(label).selected(on == Some(true)).shortcut_text(key_text(
         command,
         preferences,
         session,
     ));
-    let mut response = ui.add_enabled(lack.is_none(), button).accessible_name(entry.label);
+    let mut response = ui.add_enabled(lack.is_none(), button).accessible_name(label);
     if let Command::Edit(commands::EditCommand::InsertRow(kind)) = command {
         response = response.on_hover_text(kind.info().summary);
     }
     if response.on_disabled_hover_text(lack.unwrap_or_default()).clicked() {
         out.send(command);
     }
+}
+
+/// A snap as chart authors call it, by the notes to a bar: `16th`.
+pub fn snap_name(snap: u32) -> String {
+    let notes = 4 * snap;
+    format!("{notes}{}", if notes % 10 == 2 && notes % 100 != 12 { "nd" } else { "th" })
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::simfile::{NOTES, Simfile};
-use super::tags::{Block, Tag};
+use super::tags::{Block, Tag, escaped};
 use crate::interchange::Exported;
 use crate::interchange::assembly::is_named_after;
 use crate::interchange::assets::Folder;
@@ -73,6 +73,8 @@ pub(super) fn read_song(song: &Block, folder: &mut Folder) -> SongInfo {
     }
     info.banner = folder.asset(&song.text("BANNER"));
     info.background = folder.asset(&song.text("BACKGROUND"));
+    info.cd_title = folder.asset(&song.text("CDTITLE")).filter(|picture| picture.path.is_file());
+    info.display_bpm = Some(song.text("DISPLAYBPM")).filter(|text| !text.is_empty());
     info.preview = song.number("SAMPLESTART").map(Seconds);
     info.preview_length = song.number("SAMPLELENGTH").map(Seconds);
     info
@@ -85,6 +87,13 @@ pub(super) fn write_song(song: &mut Block, delivery: &Delivery<'_>) {
     }
     for (name, picture) in [("BANNER", &info.banner), ("BACKGROUND", &info.background)] {
         song.set_text(name, picture.as_ref().map_or("", |picture| &picture.name));
+    }
+    if info.cd_title.is_some() || info.source.as_ref().is_some_and(|source| source.had_a_cd_title) {
+        song.set_text("CDTITLE", info.cd_title.as_ref().map_or("", |picture| &picture.name));
+    }
+    if let Some(text) = info.display_bpm.as_ref().filter(|text| **text != song.text("DISPLAYBPM")) {
+        let parts: Vec<String> = text.split(':').map(escaped).collect();
+        song.set_raw("DISPLAYBPM", &parts.join(":"));
     }
     for (name, time) in [("SAMPLESTART", delivery.preview()), ("SAMPLELENGTH", info.preview_length)]
     {

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::ROWS_PER_BEAT;
 use super::cells::take_keysound;
 use super::fields;
+use super::listed_tags::{TagEntry, TagList, TagValue};
 use super::simfile::Simfile;
 use super::tags::{Block, number_text, split};
-use super::timing::{Reading, UNSET_TEMPO, entries, has_own_timing};
+use super::timing::{Reading, UNSET_TEMPO, has_own_timing};
 use crate::interchange::delivery::Family;
 use crate::model::{
-    Beat, Chart, ChartId, ChartView, Glide, Item, Marker, Note, NoteBeat, Pin, Project, Seconds,
-    SourceFile, SpeedChange, TimingChange, TimingEvent, TimingKind,
+    Beat, Chart, ChartId, ChartView, Item, Marker, Note, NoteBeat, Pin, Project, Seconds,
+    SourceFile, TimingChange, TimingEvent, TimingKind,
 };
 
 /// Tags that we do not model and whose entries begin with a beat.
@@ -173,10 +173,6 @@ pub(in crate::interchange) fn take_over(
     features
 }
 
-fn beat_of(project: &Project, written: f64) -> NoteBeat {
-    project.origin() + Beat::snapped(written.max(0.0), ROWS_PER_BEAT)
-}
-
 fn take_speeds(project: &mut Project, chart: &Chart, block: &Block) {
     let owner = chart.own_timing.then_some(chart.id);
     let is_taken = |event: &TimingEvent| matches!(event.cadence, TimingChange::Speed(_));
@@ -184,19 +180,12 @@ fn take_speeds(project: &mut Project, chart: &Chart, block: &Block) {
         return;
     }
     let mut in_force = 1.0;
-    for entry in entries(block.tag("SPEEDS")) {
-        let numbers: Vec<f64> = entry.split('=').map_while(number).collect();
-        let [beat, factor, length, ref unit @ ..] = numbers[..] else { continue };
-        if factor == in_force || length < 0.0 {
+    for TagEntry { beat, value } in TagList::Speeds.entries_in(block, project.origin()) {
+        let TagValue::Speed(speed) = value else { continue };
+        if std::mem::replace(&mut in_force, speed.factor) == speed.factor {
             continue;
         }
-        in_force = factor;
-        let within = match unit.first() {
-            Some(unit) if *unit != 0.0 => Glide::Seconds(Seconds(length)),
-            _ => Glide::Beats(Beat::snapped(length, 4800)),
-        };
-        let change = TimingChange::Speed(SpeedChange { factor, within });
-        let mut event = TimingEvent::new(beat_of(project, beat), change);
+        let mut event = TimingEvent::new(beat, TimingChange::Speed(speed));
         event.chart = owner;
         project.add(event);
     }
@@ -205,15 +194,14 @@ fn take_speeds(project: &mut Project, chart: &Chart, block: &Block) {
 fn take_labels(project: &mut Project, block: &Block) {
     let tempo = project.first_chart().note_tempo();
     let master = project.master_tempo();
-    for entry in entries(block.tag("LABELS")) {
-        let Some((beat, label)) = entry.split_once('=') else { continue };
-        let label = label.trim();
-        if let Some(beat) = number(beat).filter(|_| !["", "Song Start"].contains(&label)) {
-            let mut beat = beat_of(project, beat).0;
+    for TagEntry { beat, value } in TagList::Labels.entries_in(block, project.origin()) {
+        let TagValue::Label(label) = value else { continue };
+        if !["", "Song Start"].contains(&label.as_str()) {
+            let mut beat = beat.0;
             if tempo != master {
                 beat = master.beat_near(tempo.seconds(beat), Seconds(1e-5));
             }
-            project.add(Marker { label: label.to_owned(), pin: Pin::Beat(beat) });
+            project.add(Marker { label, pin: Pin::Beat(beat) });
         }
     }
 }

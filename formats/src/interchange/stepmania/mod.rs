@@ -5,6 +5,7 @@
 mod cells;
 mod fields;
 mod kept_tags;
+mod listed_tags;
 mod measures;
 mod read;
 mod rounding;
@@ -21,6 +22,9 @@ pub(super) use fields::{audio_name, own_features};
 pub use kept_tags::shift_kept_tags;
 pub(crate) use kept_tags::with_the_songs_tempo;
 pub(super) use kept_tags::{audio_of_chart, take_over};
+pub use listed_tags::{
+    TagEntry, TagList, TagValue, is_in_a_fake_range, set_tag_entry, tag_entries,
+};
 pub(super) use read::import;
 pub(super) use simfile::format_of;
 pub(super) use summary::summary;

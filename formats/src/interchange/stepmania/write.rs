@@ -256,7 +256,9 @@ impl Writer<'_> {
     fn write_song_extras(&mut self, song: &mut Block, timing: &Timing, out: &mut Exported) {
         let has_labels = self.is_ssc && self.delivery.is_detached();
         out.lose(self.project.markers().filter(|_| !has_labels).count(), "Markers, left out");
-        if self.delivery.source.is_none() {
+        if self.delivery.source.is_none()
+            && self.delivery.info.display_bpm.as_ref().is_none_or(String::is_empty)
+        {
             let is_a_set = Arrangement::of(self.project).clips.len() > 1;
             let written = Reading::of_song(song, self.syntax).timing;
             write_display_bpm(song, timing, &written, is_a_set);

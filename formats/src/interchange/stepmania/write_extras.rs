@@ -2,22 +2,14 @@
 
 use super::ROWS_PER_BEAT;
 use super::cells::lost_its_fake_range;
+use super::listed_tags::TagValue;
 use super::tags::{Block, escaped, number_text};
 use crate::interchange::listing::tempo_range;
-use crate::model::{
-    Beat, ChartView, Glide, NoteBeat, SpeedChange, Timing, TimingChange, TimingKind,
-};
+use crate::model::{Beat, ChartView, NoteBeat, SpeedChange, Timing, TimingChange, TimingKind};
 
 /// `timing` is counted from the file's beat 0.
 pub(super) fn write_speeds(block: &mut Block, timing: &Timing) {
-    let entry = |beat: NoteBeat, speed: SpeedChange| {
-        let (length, unit) = match speed.within {
-            Glide::Beats(beats) => (beats.as_f64(), 0),
-            Glide::Seconds(time) => (time.0, 1),
-        };
-        let [beat, factor, length] = [beat.as_f64(), speed.factor, length].map(number_text);
-        format!("{beat}={factor}={length}={unit}")
-    };
+    let entry = |beat: NoteBeat, speed| TagValue::Speed(speed).entry_text(beat.0);
     let mut entries = Vec::new();
     for event in timing.events() {
         if let TimingChange::Speed(speed) = event.cadence {

@@ -1,5 +1,6 @@
 //! The panel beside the field: the song's details, its charts and their timing.
 
+mod nearby_pictures;
 mod pictures;
 mod song;
 mod timing;
@@ -28,6 +29,7 @@ enum Page {
 pub struct ChartSide {
     page: Page,
     pictures: pictures::Pictures,
+    nearby: nearby_pictures::NearbyPictures,
 }
 
 impl ChartSide {
@@ -46,7 +48,7 @@ impl ChartSide {
         ScrollArea::vertical().auto_shrink(false).show(&mut content, |ui| {
             ui.set_max_width(ui.available_width() - 4.0);
             match self.page {
-                Page::Song => song::show(ui, scene, &mut self.pictures, out),
+                Page::Song => song::show(ui, scene, &mut self.pictures, &mut self.nearby, out),
                 Page::Charts => charts(ui, scene, out),
                 Page::Timing => return timing::show(ui, scene, out),
             }

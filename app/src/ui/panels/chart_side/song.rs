@@ -1,9 +1,12 @@
 //! The song as a game lists it.
 
+use std::path::PathBuf;
+
 use beatloom_formats::files::absolute;
 use beatloom_formats::model::{Asset, Seconds, SongInfo};
 use egui::{Button, Ui};
 
+use super::nearby_pictures::NearbyPictures;
 use super::pictures::Pictures;
 use crate::editor::ops::change_song_info;
 use crate::ui::dialogs::PathDialog;
@@ -15,6 +18,7 @@ use crate::ui::widgets::{Icon, Pick, icon_button, number, row, text_field};
 const USUAL_PREVIEW: Seconds = Seconds(12.0);
 
 type Field<T> = fn(&mut SongInfo) -> &mut T;
+type PictureField = Field<Option<Asset>>;
 
 /// Each with its label, and its name in full.
 const TEXTS: [(&str, &str, Field<String>); 7] = [
@@ -27,10 +31,21 @@ const TEXTS: [(&str, &str, Field<String>); 7] = [
     ("Credit", "Credit", |info| &mut info.credit),
 ];
 
-const PICTURES: [(&str, Field<Option<Asset>>); 2] =
-    [("Banner", |info| &mut info.banner), ("Background", |info| &mut info.background)];
+/// Each with the words that such a file is usually named with.
+const PICTURES: [(&str, &[&str], PictureField); 3] = [
+    ("Banner", &["bn", "banner"], |info| &mut info.banner),
+    ("Background", &["bg", "background"], |info| &mut info.background),
+    ("CD title", &["cdtitle", "cd"], |info| &mut info.cd_title),
+];
+const MOST_OFFERED: usize = 3;
 
-pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: &mut Outbox) {
+pub(super) fn show(
+    ui: &mut Ui,
+    scene: Scene<'_>,
+    pictures: &mut Pictures,
+    nearby: &mut NearbyPictures,
+    out: &mut Outbox,
+) {
     let mut info = scene.project().song_info();
     for (label, name, part) in TEXTS {
         if let Some(text) = row(ui, label, |ui| text_field(ui, name, part(&mut info))) {
@@ -38,7 +53,11 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: 
         }
     }
     preview(ui, scene, &info, out);
-    for (name, part) in PICTURES {
+    display_bpm(ui, &info, out);
+    let shown = [&info.banner, &info.background, &info.cd_title];
+    let in_use: Vec<PathBuf> =
+        shown.into_iter().flatten().map(|asset| asset.path.clone()).collect();
+    for (name, words, part) in PICTURES {
         let asset = part(&mut info).take();
         row(ui, name, |ui| {
             if asset.is_some()
@@ -64,7 +83,40 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, pictures: &mut Pictures, out: 
         });
         if let Some(asset) = asset {
             pictures.show(ui, scene, name, &asset.path);
+            continue;
         }
+        let unused = nearby.list(scene, words).into_iter().filter(|path| !in_use.contains(path));
+        for path in unused.take(MOST_OFFERED) {
+            let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let button =
+                row(ui, "", |ui| ui.add(Button::new(format!("Use {file}")).small().truncate()));
+            if button
+                .accessible_name(format!("{name}: {file}"))
+                .on_hover_text("It lies beside the audio")
+                .clicked()
+            {
+                out.send(change_song_info(name, move |info| {
+                    *part(info) = Some(Asset::new(file, path))
+                }));
+            }
+        }
+    }
+}
+
+fn display_bpm(ui: &mut Ui, info: &SongInfo, out: &mut Outbox) {
+    let shown = info.display_bpm.clone().unwrap_or_default();
+    let Some(typed) = row(ui, "Shown BPM", |ui| text_field(ui, "Display BPM", &shown)) else {
+        return;
+    };
+    let typed = typed.replace(' ', "").replace('-', ":");
+    let is_a_tempo =
+        |text: &str| text.parse::<f64>().is_ok_and(|bpm| bpm.is_finite() && bpm >= 0.0);
+    if ["", "*"].contains(&typed.as_str()) || typed.splitn(2, ':').all(is_a_tempo) {
+        out.send(change_song_info("display BPM", move |info| info.display_bpm = Some(typed)));
+    } else {
+        out.send(Intent::Say(
+            "Type a tempo such as 150, a range such as 90:180, or * for a random one".to_owned(),
+        ));
     }
 }
 

@@ -1,5 +1,6 @@
 //! Syncing the grid to the music, and the list of timing events.
 
+use beatloom_formats::interchange::{TagEntry, TagList};
 use beatloom_formats::model::{Bpm, Game, NoteBeat, Seconds, TimingEvent, TimingKind};
 use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
@@ -29,6 +30,15 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                 out,
             );
         }
+        for list in ops::TAG_LISTS {
+            command_button(
+                ui,
+                ops::tag_list_name(list),
+                Command::Chart(ChartCommand::Tag(list)),
+                scene,
+                out,
+            );
+        }
     });
     ui.separator();
     heading(
@@ -41,15 +51,30 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     );
     let opened_id = ui.scope_id().with("opened ramp");
     let opened: Option<NoteBeat> = ui.data(|data| data.get_temp(opened_id)).flatten();
-    let lines = lines(&scene.arrangement().timing, opened);
+    let tags = scene.session.studied().map_or(&[][..], |studied| &studied.tags);
+    let lines = lines(&scene.arrangement().timing, tags, opened);
+    let position = scene.session.note_position() + 1e-9;
+    let current = lines.partition_point(|line| line.beat().as_f64() <= position).saturating_sub(1);
     ui.spacing_mut().item_spacing.y = 2.0;
-    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(110.0).show_rows(
+    following(ui, current).auto_shrink(false).min_scrolled_height(110.0).show_rows(
         ui,
         ui.spacing().interact_size.y,
         lines.len(),
         |ui, shown| {
-            for own in &lines[shown] {
+            for (place, own) in shown.clone().zip(&lines[shown]) {
+                if place == current {
+                    let size = vec2(ui.available_width(), ui.spacing().interact_size.y);
+                    let behind = egui::Rect::from_min_size(ui.cursor().min, size);
+                    ui.painter().rect_filled(
+                        behind,
+                        3.0,
+                        scene.palette.accent.gamma_multiply(0.15),
+                    );
+                }
                 match own {
+                    Line::Tag(entry) => form(ui, (entry.beat, entry.value.list()), |ui| {
+                        _ = ui.horizontal(|ui| tag_line(ui, scene, entry, out))
+                    }),
                     Line::Event(event) => form(ui, (event.beat, event.cadence.kind()), |ui| {
                         _ = ui.horizontal(|ui| line(ui, scene, event, out))
                     }),
@@ -64,6 +89,51 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             }
         },
     );
+}
+
+/// Scrolls to the line at `current` when that has changed, unless the list is being worked in.
+fn following(ui: &Ui, current: usize) -> ScrollArea {
+    let id = ui.scope_id().with("followed line");
+    let followed: Option<usize> = ui.data(|data| data.get_temp(id));
+    ui.data_mut(|data| data.insert_temp(id, current));
+    let area = ui.available_rect_before_wrap();
+    if followed == Some(current) || ui.rect_contains_pointer(area) {
+        return ScrollArea::vertical();
+    }
+    let pitch = ui.spacing().interact_size.y + ui.spacing().item_spacing.y;
+    ScrollArea::vertical()
+        .vertical_scroll_offset((current as f32 * pitch - area.height() / 3.0).max(0.0))
+}
+
+fn tag_line(ui: &mut Ui, scene: Scene<'_>, entry: &TagEntry, out: &mut Outbox) {
+    let list = entry.value.list();
+    let word = ops::tag_list_name(list);
+    let colour = match list {
+        TagList::Speeds => TimingKind::Speed,
+        TagList::Fakes => TimingKind::Warp,
+        _ => TimingKind::Signature,
+    };
+    let place = place_button(
+        ui,
+        scene,
+        entry.beat,
+        word.split(' ').next().unwrap_or_default(),
+        colour,
+        out,
+    );
+    let name = format!("{word} at {place}");
+    let typed = ui.allocate_ui(vec2((ui.available_width() - 32.0).max(30.0), 20.0), |ui| {
+        text_field(ui, &name, &ops::tag_value_text(&entry.value))
+    });
+    match typed.inner.map(|text| ops::parse_tag_value(list, &text)) {
+        Some(Ok(value)) => out.send(ops::set_tag_value(list, entry.beat, Some(value))),
+        Some(Err(refusal)) => out.send(Intent::Say(refusal.to_string())),
+        None => {}
+    }
+    if icon_button(ui, Icon::Cross, &format!("Delete the {}", name.to_lowercase()), false).clicked()
+    {
+        out.send(ops::set_tag_value(list, entry.beat, None));
+    }
 }
 
 /// Returns whether its steps are to be shown or hidden.

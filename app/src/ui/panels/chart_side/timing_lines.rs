@@ -1,5 +1,6 @@
 //! The lines of the timing list, in which the many steps of a ramp are one.
 
+use beatloom_formats::interchange::TagEntry;
 use beatloom_formats::model::{Beat, Bpm, NoteBeat, Timing, TimingEvent, TimingKind};
 
 const FEWEST_STEPS: usize = 4;
@@ -17,6 +18,17 @@ pub(super) struct Ramp {
 pub(super) enum Line<'a> {
     Event(&'a TimingEvent),
     Ramp(Ramp),
+    Tag(&'a TagEntry),
+}
+
+impl Line<'_> {
+    pub fn beat(&self) -> NoteBeat {
+        match self {
+            Self::Event(event) => event.beat,
+            Self::Ramp(ramp) => ramp.start,
+            Self::Tag(entry) => entry.beat,
+        }
+    }
 }
 
 fn is_a_small_step(a: &&TimingEvent, b: &&TimingEvent) -> bool {
@@ -27,7 +39,11 @@ fn is_a_small_step(a: &&TimingEvent, b: &&TimingEvent) -> bool {
 }
 
 /// The ramp that starts on `opened` is followed by its steps.
-pub(super) fn lines(timing: &Timing, opened: Option<NoteBeat>) -> Vec<Line<'_>> {
+pub(super) fn lines<'a>(
+    timing: &'a Timing,
+    tags: &'a [TagEntry],
+    opened: Option<NoteBeat>,
+) -> Vec<Line<'a>> {
     let (tempos, others): (Vec<_>, Vec<_>) =
         timing.events().iter().partition(|event| event.cadence.kind() == TimingKind::Tempo);
     let mut lines = Vec::new();
@@ -45,9 +61,7 @@ pub(super) fn lines(timing: &Timing, opened: Option<NoteBeat>) -> Vec<Line<'_>> 
     }
     let listed = others.into_iter().filter(|event| event.cadence.kind() != TimingKind::Bridge);
     lines.extend(listed.map(Line::Event));
-    lines.sort_by_key(|line| match line {
-        Line::Event(event) => event.beat,
-        Line::Ramp(ramp) => ramp.start,
-    });
+    lines.extend(tags.iter().map(Line::Tag));
+    lines.sort_by_key(Line::beat);
     lines
 }

@@ -1,10 +1,11 @@
 //! One note, or the fields that several share.
 
-use beatloom_formats::model::{Bpm, Kind, Note, NoteBeat, RailId};
+use beatloom_formats::model::{Bpm, Foot, Kind, Note, NoteBeat, RailId};
 use egui::{ComboBox, Ui};
 
 use super::mix::moved_to;
 use super::{MOST_EXAMINED, beats, title};
+use crate::editor::feet::Pad;
 use crate::editor::ops::{self, Edge, change_notes, counted};
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
@@ -29,15 +30,38 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             .filter(|text| notes.iter().all(|(_, note)| field(note) == *text))
             .unwrap_or_default()
     };
-    if let Some(kind) =
-        row(ui, "Type", |ui| text_field(ui, "Type", &shared(&|note| note.kind.clone())))
-    {
-        out.send(change_notes("type", move |note| note.kind.clone_from(&kind)));
+    // Only PDJE's own games read the detail, the arguments and types of any name.
+    let is_for_pdje = scene.chart().details().game.is_none();
+    if is_for_pdje {
+        if let Some(kind) =
+            row(ui, "Type", |ui| text_field(ui, "Type", &shared(&|note| note.kind.clone())))
+        {
+            out.send(change_notes("type", move |note| note.kind.clone_from(&kind)));
+        }
+        if let Some(detail) = row(ui, "Detail", |ui| {
+            number(ui, "Detail", first.detail, 0..=u16::MAX, |field| field.speed(0.1))
+        }) {
+            out.amend(change_notes("detail", move |note| note.detail = detail));
+        }
+    } else {
+        row(ui, "Type", |ui| type_list(ui, scene, &shared(&|note| note.kind.clone()), out));
     }
-    if let Some(detail) = row(ui, "Detail", |ui| {
-        number(ui, "Detail", first.detail, 0..=u16::MAX, |field| field.speed(0.1))
-    }) {
-        out.amend(change_notes("detail", move |note| note.detail = detail));
+    if Pad::of(scene.chart()).is_some_and(|pad| pad.has_footing()) && scene.session.is_charting() {
+        row(ui, "Foot", |ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for (foot, name) in
+                [(None, "Either"), (Some(Foot::Left), "Left"), (Some(Foot::Right), "Right")]
+            {
+                let is_chosen = notes.iter().all(|(_, note)| note.foot() == foot);
+                if ui
+                    .selectable_label(is_chosen, name)
+                    .accessible_name(format!("{name} foot"))
+                    .clicked()
+                {
+                    out.send(ops::fix_foot(foot));
+                }
+            }
+        });
     }
     let shared_rail =
         Some(first.rail).filter(|rail| notes.iter().all(|(_, note)| note.rail == *rail));
@@ -53,6 +77,9 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         beats(ui, "Length", first.span.length(), out, |length| {
             ops::resize(id, Edge::End, first.span.start + length)
         });
+    }
+    if !is_for_pdje {
+        return;
     }
     for (index, name) in ["Argument 1", "Argument 2", "Argument 3"].into_iter().enumerate() {
         if let Some(text) =
@@ -74,6 +101,18 @@ fn tempo_note(ui: &mut Ui, note: &Note, out: &mut Outbox) {
         ui,
         "Changes the tempo for the notes after it, until the next tempo step. The audio does not follow.",
     );
+}
+
+fn type_list(ui: &mut Ui, scene: Scene<'_>, shared: &str, out: &mut Outbox) {
+    let text = if shared.is_empty() { "Several" } else { shared };
+    let list = ComboBox::from_id_salt("type").selected_text(text).show_ui(ui, |ui| {
+        for kind in [Note::TAP, Note::HOLD, Note::ROLL, Note::MINE, Note::LIFT, Note::FAKE] {
+            if ui.selectable_label(shared == kind, kind).clicked() {
+                out.send(ops::set_note_type(kind.to_owned(), scene.preferences.snap));
+            }
+        }
+    });
+    list.response.accessible_name("Type");
 }
 
 fn rail_list(ui: &mut Ui, scene: Scene<'_>, shared: Option<RailId>, out: &mut Outbox) {
