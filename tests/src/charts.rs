@@ -34,7 +34,9 @@ fn a_stop_comes_after_its_note_and_a_delay_before() {
 
 #[test]
 fn a_warp_skips_its_notes_and_says_so() {
-    let file = sm("#BPMS:0=120;#WARPS:1.5=1;", QUARTERS);
+    let ignored = sm("#BPMS:0=120;#WARPS:1.5=1;", QUARTERS);
+    assert_eq!(starts(&ignored), [0.0, 0.5, 1.0, 1.5, 2.0], "an .sm has no #WARPS");
+    let file = sm("#BPMS:0=120;#STOPS:1.5=-0.5;", QUARTERS);
     assert_eq!(starts(&file), [0.0, 0.5, 1.0, 1.5]);
     assert!(
         imported("a.sm", &file)

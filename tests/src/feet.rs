@@ -46,7 +46,7 @@ fn each_kind_of_step_gets_its_feet_and_its_count() {
     let none = TechCounts::default();
     for (rails, rows, feet, counts) in [
         (4, "1 3 2 4 1", "LRLRL", none),
-        (4, "1 3 4 3 1", "LRLRL", TechCounts { crossovers: 1, ..none }),
+        (4, "4 1 4 1 3 4 3 1 4 1 4", "RLRLRLRLRLR", TechCounts { crossovers: 1, ..none }),
         (4, "1 3 3 4", "LRLR", TechCounts { footswitches: 1, ..none }),
         (4, "4 1 1 4", "RLLR", TechCounts { jacks: 1, ..none }),
         (4, "4 12 4 1", "RLLRL", TechCounts { brackets: 1, ..none }),

@@ -66,6 +66,8 @@ fn each_transform_does_what_its_name_says() {
     user.click("MINE");
     user.command("Change to the chosen");
     assert!(user.project().first_chart().notes().all(|(_, note)| note.kind == "MINE"));
+    assert_eq!(user.chart(), "1@1, 2@2, 4@4 9/10");
+    user.keys("Ctrl+Z");
     user.command("Empty beats");
     user.keys("Enter");
     assert_eq!(user.chart(), "1@5, 2@6~8, 4@8 9/10");

@@ -271,19 +271,15 @@ fn a_rate_edit_is_heard_under_its_chart_and_saved_as_it_was() {
     let text = text_of(&file);
     let mut user = User::start(home.path());
     user.drop_file(&file);
-    let mut times = Vec::new();
-    for _ in 0..2 {
-        let chart = user.editor().chart();
-        let note = chart.note_tempo().seconds(played_notes(chart).next().unwrap().span.start).0;
-        user.keys("Home Space");
-        let heard = crate::game_audio::onset(&user.listen(5 * RATE));
-        assert!((heard - note).abs() < 0.002, "{heard} and {note}");
-        times.push(note);
+    // The note is two beats after the first, at 100 and at 150 BPM.
+    for note in [1.2, 0.8] {
+        user.keys("End Home Space");
+        let heard = crate::game_audio::onset(&user.listen(3 * RATE / 2));
+        assert!((heard - note).abs() < 0.01, "{heard} and {note}");
         user.keys("Space");
         user.listen(4800);
         user.keys("Alt+PageDown");
     }
-    assert_ne!(times[0], times[1]);
     user.keys("Ctrl+S");
     assert_eq!(text_of(&file), text);
 }

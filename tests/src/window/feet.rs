@@ -56,7 +56,7 @@ fn a_doublestep_is_a_warning_that_a_key_finds() {
     let mut open = opening("a.ssc", ssc("Song").replace("=120.000", "=300.000"));
     assert!(open.user.sees("Doublesteps: 0") && open.user.sees("Left foot on 1"));
     open.user.keys("Ctrl+A Alt+Z");
-    assert!(open.user.sees("Doublesteps: 3") && open.user.sees("Doublesteps selected: 3"));
+    assert!(open.user.sees("Doublesteps: 3, selected: 3"));
     open.user.keys("W W");
     assert!(open.user.sees("Doublestep: warning 2 of 3") && open.user.sees("Left foot on 3"));
 }

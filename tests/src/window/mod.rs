@@ -228,8 +228,16 @@ impl User {
     /// Shortcuts with spaces between, such as `Ctrl+Z Right`. `1v` only presses, and `1^` lets go.
     pub fn keys(&mut self, keys: &str) {
         for word in keys.split(' ') {
-            let ctrl = if word.contains("Ctrl+") { Modifiers::COMMAND } else { Modifiers::NONE };
-            let modifiers = if word.contains("Shift+") { ctrl | Modifiers::SHIFT } else { ctrl };
+            let mut modifiers = Modifiers::NONE;
+            for (name, held) in [
+                ("Ctrl+", Modifiers::COMMAND),
+                ("Shift+", Modifiers::SHIFT),
+                ("Alt+", Modifiers::ALT),
+            ] {
+                if word.contains(name) {
+                    modifiers |= held;
+                }
+            }
             let key = Key::from_name(word.rsplit('+').next().unwrap().trim_end_matches(['v', '^']))
                 .unwrap();
             match word.chars().last() {

@@ -44,7 +44,7 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, whole: &Counts) {
     let selected = scene.session.footwork.of_selection();
     let of_selection = selected.map(listed).unwrap_or_default();
     let mut line = |name: &str, own: Option<&str>, value: &str, is_a_warning: bool| {
-        ui.horizontal(|ui| {
+        let shown = ui.horizontal(|ui| {
             let colour = if is_a_warning { scene.palette.error } else { scene.palette.weak };
             ui.label(RichText::new(name).small().color(colour));
             from_right(ui, |ui| {
@@ -52,15 +52,23 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, whole: &Counts) {
                 let layout = egui::Layout::right_to_left(egui::Align::Center);
                 ui.allocate_ui_with_layout(egui::vec2(30.0, 14.0), layout, |ui| {
                     ui.set_min_width(30.0);
-                    ui.small(value).accessible_name(format!("{name}: {value}"));
+                    ui.small(value);
                 });
                 if let Some(own) = own {
                     let text = RichText::new(own).small().color(scene.palette.accent);
-                    ui.label(text)
-                        .accessible_name(format!("{name} selected: {own}"))
-                        .on_hover_text("In the selection");
+                    ui.label(text).on_hover_text("In the selection");
                 }
             });
+        });
+        let selected = own.map(|own| format!(", selected: {own}")).unwrap_or_default();
+        let whole =
+            ui.interact(shown.response.rect, ui.make_persistent_id(name), egui::Sense::hover());
+        whole.widget_info(|| {
+            egui::WidgetInfo::labeled(
+                egui::Role::Canvas,
+                true,
+                format!("{name}: {value}{selected}"),
+            )
         });
     };
     for (place, count) in listed(whole).iter().enumerate() {

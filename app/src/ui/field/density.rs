@@ -19,7 +19,7 @@ struct Figures {
 }
 
 impl Figures {
-    fn of(chart: ChartView<'_>, arrangement: &Arrangement) -> Self {
+    fn of(chart: ChartView<'_>, arrangement: &Arrangement, sound_ends: Option<Seconds>) -> Self {
         let notes: Vec<&Note> =
             chart.notes().map(|(_, note)| &**note).filter(|note| !note.is_tempo()).collect();
         let hits = notes.iter().filter(|note| note.kind != Note::MINE);
@@ -29,6 +29,7 @@ impl Figures {
             .tempo
             .seconds(arrangement.end())
             .0
+            .min(sound_ends.map_or(f64::MAX, |end| end.0))
             .max(times.last().map_or(0.0, |last| last + 1.0))
             .max(8.0);
         let mut bins = vec![0.0; (length as usize).min(MOST_BINS)];
@@ -45,7 +46,8 @@ impl Figures {
 #[derive(Default)]
 pub(super) struct Density {
     figures: Figures,
-    revision: Option<u64>,
+    /// The revision, and the number of songs whose lengths were known.
+    counted: Option<(u64, usize)>,
     /// A large chart takes longer than a frame to count.
     job: Option<Job<Figures>>,
 }
@@ -61,15 +63,18 @@ impl Density {
             self.job = None;
         }
         let editor = &scene.session.editor;
-        if self.job.is_none()
-            && !editor.in_gesture()
-            && self.revision.replace(editor.revision()) != Some(editor.revision())
+        let asked = (editor.revision(), scene.session.findings.report.lengths.len());
+        if self.job.is_none() && !editor.in_gesture() && self.counted.replace(asked) != Some(asked)
         {
             let project = editor.project().clone();
             let chart = editor.chart().id();
             let arrangement = editor.arrangement().clone();
+            // An import's clip lasts as long as the longest of its charts.
+            let sound_ends = scene.session.heard_arrangement().lone_song().and_then(|lone| {
+                Some(Seconds(lone.file_start.0 + scene.session.song_length(&lone.song)?.0))
+            });
             self.job = Some(Job::spawn(&scene.services.wake, move |_| {
-                Ok(Figures::of(project.chart(chart), &arrangement))
+                Ok(Figures::of(project.chart(chart), &arrangement, sound_ends))
             }));
         }
     }
@@ -169,6 +174,6 @@ fn mines_add_nothing_to_the_density() {
             ..Note::new(RailId(rail), Span::point(Beat::new(halves, 2)))
         });
     }
-    let figures = Figures::of(project.first_chart(), &Arrangement::of(&project));
+    let figures = Figures::of(project.first_chart(), &Arrangement::of(&project), None);
     assert_eq!(figures.bins[..3], [2.0, 2.0, 0.0]);
 }

@@ -31,7 +31,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             .unwrap_or_default()
     };
     // Only PDJE's own games read the detail, the arguments and types of any name.
-    let is_for_pdje = scene.chart().details().game.is_none();
+    let details = scene.chart().details();
+    let is_for_pdje = details.game.is_none() && details.slot.is_none();
     if is_for_pdje {
         if let Some(kind) =
             row(ui, "Type", |ui| text_field(ui, "Type", &shared(&|note| note.kind.clone())))
