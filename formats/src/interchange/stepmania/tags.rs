@@ -40,33 +40,49 @@ impl fmt::Display for Tag {
     }
 }
 
-/// The letters of `raw` that are in no comment, each with its place and whether it was escaped.
-fn letters(raw: &str) -> impl Iterator<Item = (usize, char, bool)> + '_ {
+/// The letters of `raw` that are in no comment, each with its place.
+fn letters(raw: &str) -> impl Iterator<Item = (usize, char)> + '_ {
     let mut rest = raw.char_indices().peekable();
     std::iter::from_fn(move || {
         let (at, letter) = rest.next()?;
         if raw[at..].starts_with("//") {
-            return rest
-                .find(|(_, letter)| *letter == '\n')
-                .map(|(at, letter)| (at, letter, false));
+            return rest.find(|(_, letter)| *letter == '\n');
         }
         let escaped = rest.next_if(|(_, next)| letter == '\\' && !next.is_control());
-        Some(escaped.map_or((at, letter, false), |(_, next)| (at, next, true)))
+        Some((at, escaped.map_or(letter, |(_, next)| next)))
     })
 }
 
 /// `raw` without its comments and escapes.
 pub(super) fn plain(raw: &str) -> String {
-    letters(raw).map(|(_, letter, _)| letter).filter(|letter| *letter != '\r').collect()
+    letters(raw).map(|(_, letter)| letter).filter(|letter| *letter != '\r').collect()
+}
+
+/// The first byte of `raw` that is wanted, in no comment and not escaped. It goes by bytes, since
+/// a pack's table passes every row of every chart through it.
+fn find_byte(raw: &str, is_wanted: impl Fn(usize, u8) -> bool) -> Option<usize> {
+    let bytes = raw.as_bytes();
+    let mut at = 0;
+    while at < bytes.len() {
+        match bytes[at] {
+            b'/' if raw[at..].starts_with("//") => at += raw[at..].find('\n')?,
+            b'\\' if raw[at + 1..].starts_with(|next: char| !next.is_control()) => at += 2,
+            byte if is_wanted(at, byte) => return Some(at),
+            _ => at += 1,
+        }
+    }
+    None
 }
 
 /// The parts of `raw` between the ASCII `separator`s that count.
-pub(super) fn split(raw: &str, separator: char) -> Vec<&str> {
-    let cuts = letters(raw)
-        .filter(|(_, letter, escaped)| *letter == separator && !escaped)
-        .map(|(at, ..)| at);
-    let mut start = 0;
-    cuts.chain([raw.len()]).map(|end| &raw[std::mem::replace(&mut start, end + 1)..end]).collect()
+pub(super) fn split(mut raw: &str, separator: char) -> Vec<&str> {
+    let mut parts = Vec::new();
+    while let Some(end) = find_byte(raw, |_, byte| char::from(byte) == separator) {
+        parts.push(&raw[..end]);
+        raw = &raw[end + 1..];
+    }
+    parts.push(raw);
+    parts
 }
 
 /// The tags, and what follows the last.
@@ -75,18 +91,21 @@ pub(super) fn parse(text: &str) -> (Vec<Tag>, String) {
     let mut done = 0;
     let mut line = 1;
     while let Some(hash) =
-        letters(&text[done..]).find(|(_, letter, _)| *letter == '#').map(|(at, ..)| done + at)
+        letters(&text[done..]).find(|(_, letter)| *letter == '#').map(|(at, _)| done + at)
     {
         let body = &text[hash..];
         // A forgotten semicolon is made up for where a line starts a new tag.
-        let ends = |(at, letter, escaped): &(usize, char, bool)| match letter {
-            ';' => !escaped,
-            '\n' => body[at + 1..].trim_start_matches([' ', '\t']).starts_with('#'),
+        let ends = |at: usize, byte: u8| match byte {
+            b';' => true,
+            b'\n' => {
+                let mut line = body.as_bytes()[at + 1..].iter();
+                line.find(|byte| !matches!(byte, b' ' | b'\t')) == Some(&b'#')
+            }
             _ => false,
         };
-        let (end, closing) = match letters(body).find(ends) {
-            Some((at, ';', _)) => (at, ";"),
-            Some((at, ..)) => (body[..at].trim_end_matches('\r').len(), ""),
+        let (end, closing) = match find_byte(body, ends) {
+            Some(at) if body[at..].starts_with(';') => (at, ";"),
+            Some(at) => (body[..at].trim_end_matches('\r').len(), ""),
             None => (body.len(), ""),
         };
         let value = body[..end].find(':').map_or(end, |colon| colon + 1);
