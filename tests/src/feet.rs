@@ -101,6 +101,11 @@ fn drafts_have_their_levels_density_repeat_with_the_music_and_never_doublestep()
             rows.len()
         );
         assert!(rows.range(..beat(248)).all(|row| rows.contains(&(*row + beat(8)))));
+        let jumps = played_notes(project.first_chart()).count() - rows.len();
+        assert!(
+            (0.02..0.12).contains(&(jumps as f64 / rows.len() as f64)),
+            "level {level}: {jumps}"
+        );
         let counts = footing(&project).1;
         assert_eq!(
             (counts.doublesteps, counts.spins, counts.crossovers > 0),

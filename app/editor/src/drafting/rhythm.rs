@@ -65,6 +65,8 @@ impl Line {
 struct Place {
     kind_of_bar: usize,
     in_bar: Beat,
+    /// Which of four bars it is in. A loop has one rhythm, but not a jump in each of its bars.
+    in_phrase: i64,
 }
 
 pub(super) struct Rhythm {
@@ -127,9 +129,11 @@ impl Rhythm {
             rhythm.seconds +=
                 rhythm.tempo.seconds(bars.start(bar + 1)).0 - rhythm.tempo.seconds(start).0;
             rhythm.lines.extend(lines);
-            rhythm.places.extend(
-                lines.iter().map(|line| Place { kind_of_bar, in_bar: line.beat.0 - start }),
-            );
+            rhythm.places.extend(lines.iter().map(|line| Place {
+                kind_of_bar,
+                in_bar: line.beat.0 - start,
+                in_phrase: bar.rem_euclid(4),
+            }));
             rhythm.around.extend(lines.iter().map(|_| around));
         }
         rhythm
@@ -151,7 +155,7 @@ impl Rhythm {
                 })
                 .filter_map(|line| Some((line, self.score(line, &is_chosen)?)))
                 .collect();
-            for line in self.best(scores, count * share - has as f64, random) {
+            for line in self.best(scores, count * share - has as f64, 1, random) {
                 is_chosen[line] = true;
             }
         }
@@ -187,11 +191,19 @@ impl Rhythm {
         Some(0.6 * own.strength.min(1.5) + 0.3 * stands_out + weight + company)
     }
 
-    /// About `count` of the scored lines, the best first. Those in one place stay together.
-    fn best(&self, scores: Vec<(usize, f32)>, count: f64, random: &mut Rng) -> Vec<usize> {
+    /// About `count` of the scored lines, the best first. The choice repeats every `bars` bars.
+    fn best(
+        &self,
+        scores: Vec<(usize, f32)>,
+        count: f64,
+        bars: i64,
+        random: &mut Rng,
+    ) -> Vec<usize> {
         let mut by_place: BTreeMap<Place, (f32, Vec<usize>)> = BTreeMap::new();
         for (line, score) in scores {
-            let (sum, lines) = by_place.entry(self.places[line]).or_default();
+            let own = self.places[line];
+            let place = Place { in_phrase: own.in_phrase % bars, ..own };
+            let (sum, lines) = by_place.entry(place).or_default();
             *sum += score;
             lines.push(line);
         }
@@ -278,8 +290,8 @@ impl Rhythm {
             }
         }
         let count = chosen.len() as f64;
-        let mut jumps = self.best(accents, count * self.level.jumps, random);
-        let mut holds = self.best(fits, count * self.level.holds, random);
+        let mut jumps = self.best(accents, count * self.level.jumps, 4, random);
+        let mut holds = self.best(fits, count * self.level.holds, 4, random);
         jumps.sort_unstable();
         holds.sort_unstable();
         let row = |line: &usize| {
