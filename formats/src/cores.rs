@@ -1,7 +1,11 @@
 //! Sharing a list of work among the processor's cores.
 
 use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
+
+/// With several shares a core, one that meets slow items does not hold up the rest.
+const SHARES_A_CORE: usize = 8;
 
 /// The results of `work` on consecutive shares of `items`, in order. A share has at least `least`.
 pub fn on_all_cores<T: Sync, R: Send>(
@@ -13,16 +17,32 @@ pub fn on_all_cores<T: Sync, R: Send>(
         return work(items);
     }
     let cores = thread::available_parallelism().map_or(1, usize::from);
-    let mut shares = items.chunks(items.len().div_ceil(cores).max(least).max(1));
-    let first = shares.next().unwrap_or_default();
-    thread::scope(|scope| {
-        let others: Vec<_> = shares.map(|share| scope.spawn(|| work(share))).collect();
-        let mut results = work(first);
-        for other in others {
-            results.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+    let size = items.len().div_ceil(cores * SHARES_A_CORE).max(least).max(1);
+    let shares: Vec<&[T]> = items.chunks(size).collect();
+    let next = AtomicUsize::new(0);
+    let take_shares = || {
+        let mut done = Vec::new();
+        loop {
+            let place = next.fetch_add(1, Ordering::Relaxed);
+            let Some(share) = shares.get(place) else { return done };
+            done.push((place, work(share)));
         }
-        results
-    })
+    };
+    let mut done = thread::scope(|scope| {
+        let others: Vec<_> =
+            (1..cores.min(shares.len())).map(|_| scope.spawn(take_shares)).collect();
+        let mut done = take_shares();
+        for other in others {
+            done.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|(place, _)| *place);
+    let mut results = Vec::with_capacity(done.iter().map(|(_, part)| part.len()).sum());
+    for (_, part) in done {
+        results.extend(part);
+    }
+    results
 }
 
 #[test]

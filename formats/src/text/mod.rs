@@ -77,6 +77,9 @@ fn decode_with_strays(bytes: &[u8]) -> Option<String> {
 
 /// The Japanese, Korean, Chinese, Cyrillic or Western code page that `bytes` look like.
 fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    // Nearly all of a chart is ASCII, which says nothing, and the detector is slow.
+    let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+    let bytes = &lines.filter(|line| !line.is_ascii()).collect::<Vec<_>>().concat();
     let mut detector = chardetng::EncodingDetector::new();
     detector.feed(&bytes[..bytes.len().min(1 << 20)], true);
     let guess = detector.guess(None, false);

@@ -164,7 +164,8 @@ fn a_pack_is_sorted_searched_and_gone_through_by_key() {
     }
     assert_eq!(visited, ["apple", "Banana", "Cherry", "Cherry", "Banana", "Pack", "apple", "Pack"]);
     user.click("Sort by BPM");
-    user.keys("Home Enter Ctrl+PageDown");
+    user.keys("Home Enter");
+    user.keys("Ctrl+PageDown");
     assert_eq!(user.app().title(), "Cherry.sm - Beatloom");
     user.keys("Ctrl+B");
     user.harness.event(egui::Event::Text("NAN nobo".to_owned()));
@@ -204,7 +205,9 @@ fn songs_of_a_pack_are_shifted_tagged_and_zipped_and_that_is_undone() {
         zip::ZipArchive::new(fs::File::open(home.path().join("Pack.zip")).unwrap()).unwrap().len(),
         4
     );
-    user.keys("Enter Ctrl+Z Ctrl+S");
+    // No key is taken until the song is open.
+    user.keys("Enter");
+    user.keys("Ctrl+Z Ctrl+S");
     assert_eq!(having("#CREDIT:Us;"), [false, false, true]);
 }
 

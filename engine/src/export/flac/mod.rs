@@ -98,7 +98,9 @@ impl Flac<'_> {
     fn write_waiting(&mut self) -> Result<(), Failure> {
         let first = (self.frames_written / STEP as u64) as u32;
         let blocks: Vec<_> = (first..).zip(self.waiting.chunks(SAMPLES_A_BLOCK)).collect();
-        let compressed = on_all_cores(&blocks, 1, |share| {
+        // One share a core, since each sets up an encoder.
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let compressed = on_all_cores(&blocks, blocks.len().div_ceil(cores), |share| {
             let mut encoder = FrameEncoder::new(self.depth);
             share
                 .iter()
