@@ -15,6 +15,7 @@ mod limiter;
 mod plan;
 pub mod playback;
 mod renderer;
+mod sampler;
 mod simd;
 mod sinc;
 mod source;
@@ -23,7 +24,7 @@ mod synth;
 mod voice;
 
 pub use error::Error;
-pub use plan::{Plan, Route};
+pub use plan::{Plan, Route, Samples};
 pub use renderer::Renderer;
 pub use source::{AudioCache, AudioInfo, Peak, Peaks};
 

@@ -29,8 +29,8 @@ const LAYERS: [&str; 23] = [
     "cli",
 ];
 
-const ENGINE_LAYERS: [&str; 16] = [
-    "error", "simd", "envelope", "sinc", "svf", "plan", "source", "effects", "synth", "deck",
+const ENGINE_LAYERS: [&str; 17] = [
+    "error", "simd", "envelope", "sinc", "svf", "plan", "source", "effects", "synth", "sampler", "deck",
     "voice", "analysis", "limiter", "renderer", "playback", "export",
 ];
 

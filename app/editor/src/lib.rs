@@ -13,6 +13,7 @@ pub mod outline;
 mod outside_change;
 mod place;
 mod queries;
+pub mod ramps;
 mod refusal;
 mod relocation;
 mod riding;
@@ -20,6 +21,7 @@ pub mod set;
 mod side_effects;
 mod snapshot;
 pub mod stream;
+pub mod timestamp;
 mod timing_curve;
 pub mod wording;
 

@@ -67,6 +67,10 @@ pub enum Refusal {
     NoSongBefore,
     #[error("The key of one of the two songs is not known")]
     NoKey,
+    #[error("That changes no note")]
+    NoNoteChanges,
+    #[error("Those are on their lines already")]
+    AlreadySnapped,
     #[error("Make a pattern first")]
     NoPattern,
     #[error("The chart has these notes already")]

@@ -215,6 +215,8 @@ pub fn kind_name(kind: TimingKind) -> &'static str {
         TimingKind::Signature => "Signature",
         TimingKind::Scroll => "Scroll speed",
         TimingKind::Speed => "Speed",
+        TimingKind::Kiai => "Kiai",
+        TimingKind::Samples => "Samples",
         _ => "Tempo",
     }
 }
@@ -228,6 +230,11 @@ pub fn timing_value_text(change: TimingChange) -> String {
             Glide::Beats(beats) => format!("{factor} in {beats}"),
             Glide::Seconds(time) => format!("{factor} in {} s", (time.0 * 1e3).round() / 1e3),
         },
+        TimingChange::Kiai(is_on) => if is_on { "on" } else { "off" }.to_owned(),
+        TimingChange::Samples(sound) => {
+            let index = if sound.index > 0 { format!(" {}", sound.index) } else { String::new() };
+            format!("{}{index} {}%", sound.set.name(), sound.volume_percent)
+        }
         TimingChange::Signature(meter) => format!("{}/{}", meter.beats, meter.unit),
         _ => ((change.amount() * 1e6).round() / 1e6).to_string(),
     }
@@ -244,6 +251,8 @@ pub fn timing_label(change: TimingChange) -> String {
         TimingChange::Signature(_) => timing_value_text(change),
         TimingChange::Scroll(_) => format!("Scroll ×{amount}"),
         TimingChange::Speed(_) => format!("Speed ×{amount}"),
+        TimingChange::Kiai(_) => format!("Kiai {}", timing_value_text(change)),
+        TimingChange::Samples(_) => timing_value_text(change),
         _ => format!("{amount} BPM"),
     }
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use super::head::Head;
 use super::{splice, stretch};
 use crate::plan::{Mode, Source};
+use crate::sampler::Sampler;
 use crate::source::Reader;
 use crate::synth::Synth;
 use crate::{AudioCache, BLOCK, Block, Error, SILENCE, add};
@@ -22,6 +23,7 @@ pub(crate) struct Tape {
     cache: AudioCache,
     source: Source,
     synth: Option<Synth>,
+    sampler: Option<Sampler>,
     reader: Option<Reader>,
     /// The runs that are playing, by their index in the route.
     heads: Vec<(usize, Head)>,
@@ -37,6 +39,7 @@ impl Tape {
             cache: cache.clone(),
             source,
             synth: None,
+            sampler: None,
             reader: None,
             heads: Vec::new(),
             blocks: VecDeque::new(),
@@ -74,6 +77,7 @@ impl Tape {
     fn restart(&mut self, at: i64) {
         self.heads.clear();
         self.synth = None;
+        self.sampler = None;
         self.blocks.clear();
         self.end = at;
     }
@@ -99,6 +103,10 @@ impl Tape {
         let start = self.end;
         let route = match (&self.source, &mut self.synth) {
             (Source::Song(route), _) => route,
+            (Source::Samples(plan), _) => {
+                let sampler = self.sampler.get_or_insert_with(|| Sampler::new(plan, &self.cache));
+                return Ok(sampler.render(start));
+            }
             (_, Some(synth)) => return synth.render(start),
             (Source::Pattern(sequence), silent) => {
                 return silent.insert(Synth::new(sequence, &self.cache, start)?).render(start);

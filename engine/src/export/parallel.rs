@@ -35,7 +35,7 @@ impl Job {
     ) -> Result<(), Error> {
         let cache = match self.clip.source {
             Source::Song(_) => cache.for_one_pass(),
-            Source::Pattern(_) => cache.clone(),
+            Source::Pattern(_) | Source::Samples(_) => cache.clone(),
         };
         let mut tape = Tape::new(&cache, self.clip.source.clone(), 0);
         let mut voice = Voice::new(self.clip, &mut tape, self.frames.start, i64::MIN)?;

@@ -3,6 +3,7 @@
 mod effects;
 mod patterns;
 mod route;
+mod samples;
 
 use std::ops::Range;
 use std::path::Path;
@@ -16,6 +17,8 @@ use beatloom_formats::model::{
 pub(crate) use effects::{EffectPlan, Piece, Process};
 pub use route::Route;
 pub(crate) use route::{Mode, Run};
+pub use samples::Samples;
+pub(crate) use samples::{SamplesPlan, Strike};
 
 /// Immutable, and built without touching a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +46,7 @@ pub(crate) struct ClipPlan {
 pub(crate) enum Source {
     Song(Arc<Route>),
     Pattern(Arc<Sequence>),
+    Samples(SamplesPlan),
 }
 
 impl Source {
@@ -51,6 +55,8 @@ impl Source {
         let sequence = match self {
             Self::Song(route) => return vec![&route.path],
             Self::Pattern(sequence) => sequence,
+            // Thousands could not be watched, and each is looked at when it is struck.
+            Self::Samples(_) => return Vec::new(),
         };
         let mut files = Vec::new();
         for instrument in &sequence.kit.0 {

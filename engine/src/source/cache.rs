@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use beatloom_formats::files::FileVersion;
+use beatloom_formats::model::{Frames, Seconds};
 
 use super::file::{AudioFile, AudioInfo, guarded, missing_or};
 use crate::{Error, Frame};
@@ -15,6 +16,8 @@ const MOST_CHUNKS: usize = (64 << 20) / (CHUNK * size_of::<Frame>());
 /// 2 MiB, which covers the furthest that a deck looks ahead.
 const MOST_CHUNKS_OF_A_PASS: usize = 32;
 const MOST_FILES: usize = 256;
+const UNKNOWN_SAMPLE_LENGTH: Seconds = Seconds(30.0);
+const EMPTY_FILE_BYTES: u64 = 100;
 
 /// A file's id and the number of a chunk in it.
 type Key = (u64, i64);
@@ -25,6 +28,9 @@ struct Shelves {
     last_id: u64,
     warned: HashSet<u64>,
     warnings: Vec<String>,
+    /// Of the samples that have been opened. There can be far more of them than `files` holds.
+    sample_lengths: HashMap<PathBuf, Frames>,
+    failures_told: HashSet<String>,
 }
 
 struct Chunk {
@@ -97,6 +103,33 @@ impl AudioCache {
         std::mem::take(&mut self.shelves().warnings)
     }
 
+    /// A sample that cannot be played has none, and gives a warning.
+    pub(crate) fn sample_length(&self, path: &Path) -> Frames {
+        if let Some(length) = self.shelves().sample_lengths.get(path) {
+            return *length;
+        }
+        match self.file(path) {
+            Ok(file) => {
+                let length = file.info.length.unwrap_or(UNKNOWN_SAMPLE_LENGTH).frames();
+                self.shelves().sample_lengths.insert(path.to_owned(), length);
+                length
+            }
+            // Mappers silence a hitsound with a file that has a header and no sound.
+            Err(_) if path.metadata().is_ok_and(|file| file.len() <= EMPTY_FILE_BYTES) => Frames(0),
+            Err(error) => {
+                self.warn_once(&error);
+                Frames(0)
+            }
+        }
+    }
+
+    pub(crate) fn warn_once(&self, error: &Error) {
+        let mut shelves = self.shelves();
+        if shelves.failures_told.insert(error.to_string()) {
+            shelves.warnings.push(error.to_string());
+        }
+    }
+
     fn shelves(&self) -> MutexGuard<'_, Shelves> {
         self.shelves.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -126,7 +159,11 @@ impl AudioCache {
         let id = self.new_id();
         let file = Arc::new(guarded(path, || AudioFile::open(path, id, version))?);
         file.lost.iter().for_each(|lost| self.warn(&file, lost.clone()));
-        let files = &mut self.shelves().files;
+        let mut shelves = self.shelves();
+        if let Some((known, length)) = shelves.sample_lengths.get_mut(path).zip(file.info.length) {
+            *known = length.frames();
+        }
+        let files = &mut shelves.files;
         if files.len() >= MOST_FILES {
             files.retain(|_, file| Arc::strong_count(file) > 1);
         }

@@ -1,8 +1,10 @@
 //! What is wrong with a project. Each rule is a small pure function.
 
 mod decks;
+mod map_set;
 mod notes;
 mod patterns;
+mod ranking;
 mod recheck;
 mod rows;
 mod runtime;
@@ -14,9 +16,11 @@ use std::cell::LazyCell;
 use std::fmt;
 use std::sync::Arc;
 
+pub use ranking::ranking;
 pub use recheck::{recheck, recheck_chart};
 pub use runtime::runtime_faults;
 
+use crate::interchange::SampleScore;
 use crate::model::{
     Arrangement, Beat, Change, ChartView, Edit, Id, Item, MixRow, Note, Part, Project, RowFile,
     Song,
@@ -87,7 +91,22 @@ impl Problem {
     pub const LATE_EFFECT: &str = "runtime-late-effect";
     /// Two events of one deck under 48 frames apart, which crash the runtime.
     pub const CLOSE_EVENTS: &str = "runtime-close-events";
+    /// A map with no place for the song list to start playing at.
+    pub const NO_PREVIEW: &str = "no-preview";
     const TIMELINE_LIMIT: &str = "timeline-limit";
+
+    /// The keysounds of `score` that have no file.
+    pub fn of_missing_samples(score: &SampleScore) -> Option<Self> {
+        const MOST_NAMED: usize = 5;
+        let names: Vec<&str> = score.missing.iter().take(MOST_NAMED).map(String::as_str).collect();
+        let others = match score.missing.len() - names.len() {
+            0 => String::new(),
+            count => format!(" and {count} more"),
+        };
+        let message = format!("Keysounds were not found, and are silent: {}{others}", names.join(", "));
+        let problem = Self::warning("missing-keysound", Id::SETTINGS, message);
+        (!names.is_empty()).then_some(Self { file: "beatloom.json".to_owned(), ..problem })
+    }
 
     fn new(severity: Severity, rule: &'static str, item: Option<Id>, message: String) -> Self {
         Self {
@@ -245,6 +264,7 @@ fn locate(view: ChartView<'_>, mut problems: Vec<Problem>) -> Vec<Problem> {
             Some(item) if matches!(item.part(), Part::Settings | Part::Patterns) => {
                 "beatloom.json".to_owned()
             }
+            Some(Item::Timing(_)) => "beatloom.json".to_owned(),
             _ => file_name(&item.and_then(row_file).unwrap_or(RowFile::Mix)),
         };
         let row_in = |ids: &[Id]| ids.binary_search(&problem.item?).ok().map(|index| index + 1);
@@ -253,7 +273,10 @@ fn locate(view: ChartView<'_>, mut problems: Vec<Problem>) -> Vec<Problem> {
             Some(file) if file == chart => row_in(&notes),
             _ => None,
         };
-        problem.beat = item.and_then(Item::span).map(|span| span.start);
+        problem.beat = match item {
+            Some(Item::Timing(event)) => Some(event.beat.0),
+            _ => item.and_then(Item::span).map(|span| span.start),
+        };
     }
     problems.sort_by_key(|problem| {
         (problem.severity, problem.rule != Problem::UNREADABLE, problem.beat)

@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 
+use super::ranking::released_before;
 use super::{Problem, Subject};
-use crate::model::{Note, RailId, Span};
+use crate::model::{Id, Note, RailId, Span};
 
 pub(super) fn collisions(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     // For each rail: the latest note, and the one that is held longest.
-    let mut rails: HashMap<RailId, (Span, Span)> = HashMap::new();
+    let mut rails: HashMap<RailId, (Span, (Id, &Note))> = HashMap::new();
     for (id, note) in subject.notes.iter().copied().filter(|(_, note)| !note.is_tempo()) {
         let rail = note.rail;
         let span = note.span;
-        let Some((latest, held)) = rails.get_mut(&rail) else {
-            rails.insert(rail, (span, span));
+        let Some((latest, (held_id, held))) = rails.get_mut(&rail) else {
+            rails.insert(rail, (span, (id, note)));
             continue;
         };
         if latest.start == span.start {
@@ -21,16 +22,18 @@ pub(super) fn collisions(subject: &Subject<'_>, found: &mut Vec<Problem>) {
                 Problem::warning("duplicate-note", id, message)
                     .fixed_by("Delete", subject.removing(id)),
             );
-        } else if span.start < held.last() {
+        } else if span.start < held.span.last() {
             let message = format!(
                 "The note overlaps the long note from beat {} on rail {rail}; move one",
-                held.start
+                held.span.start
             );
-            found.push(Problem::warning(Problem::OVERLAPPING_NOTES, id, message));
+            let shorter = subject.replacing(*held_id, released_before(held, span.start));
+            let problem = Problem::warning(Problem::OVERLAPPING_NOTES, id, message);
+            found.push(problem.fixed_by("Shorten the long note", shorter));
         }
         *latest = span;
-        if span.last() > held.last() {
-            *held = span;
+        if span.last() > held.span.last() {
+            (*held_id, *held) = (id, note);
         }
     }
 }

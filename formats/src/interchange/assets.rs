@@ -9,6 +9,17 @@ use crate::model::Asset;
 const MOST_IN_A_FOLDER: usize = 2000;
 const DEEPEST: usize = 4;
 
+/// In the order in which the games try them.
+pub(super) const SAMPLE_ENDINGS: [&str; 3] = [".wav", ".mp3", ".ogg"];
+
+/// `name` without its ending, if that is a sample's.
+pub(super) fn sample_stem(name: &str) -> &str {
+    match name.rfind('.').map(|dot| name.split_at(dot)) {
+        Some((stem, ending)) if SAMPLE_ENDINGS.iter().any(|own| own.eq_ignore_ascii_case(ending)) => stem,
+        _ => name,
+    }
+}
+
 /// `name` as a path under a chart's folder, or `None` if it would lead out of that.
 pub(super) fn inside(name: &str) -> Option<PathBuf> {
     let slashed = name.replace('\\', "/");
@@ -75,6 +86,17 @@ impl Folder {
         if let Some(path) = inside(name).and_then(|_| self.find(name)) {
             let mut room = MOST_IN_A_FOLDER;
             self.bring_path(path, DEEPEST, &mut room);
+        }
+    }
+
+    /// The same for a name that may be a sample's, whose file the games take in any format.
+    pub fn bring_in_any_format(&mut self, name: &str) {
+        let stem = sample_stem(name);
+        if stem.len() == name.len() || self.find(name).is_some() {
+            return self.bring(name);
+        }
+        for ending in SAMPLE_ENDINGS {
+            self.bring(&format!("{stem}{ending}"));
         }
     }
 

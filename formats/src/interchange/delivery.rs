@@ -1,10 +1,10 @@
 //! What the games' files have in common on export: which audio and pictures go along, and when.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::assets::inside;
-use super::detach::{keysounds, spelled_alike};
+use super::detach::{keysounds, sample_key};
 use super::{
     AudioLength, Companion, ExportOptions, Exported, Format, GameDelays, Target, credits, osu,
     stepmania,
@@ -99,6 +99,8 @@ pub(super) struct Delivery<'a> {
     pub preview_shift: Seconds,
     /// Whether the sound that goes along is other than the imported file's.
     pub has_other_sound: bool,
+    /// Whether the audio was rendered from the keysounds, which the notes must not play again.
+    pub has_keysounds_in_its_audio: bool,
     own_audio: BTreeMap<ChartId, DeliveredAudio>,
 }
 
@@ -117,6 +119,20 @@ impl<'a> Delivery<'a> {
         options: ExportOptions<'_>,
         out: &mut Exported,
     ) -> Self {
+        let delivery = Self::of_audio(project, family, target, options, out);
+        delivery.take_assets(project, family, target, out);
+        list_what_stays_behind(project, family, out);
+        delivery
+    }
+
+    /// Adds only the audio, which is all that the times depend on.
+    pub fn of_audio(
+        project: &'a Project,
+        family: Family,
+        target: Target<'_>,
+        options: ExportOptions<'_>,
+        out: &mut Exported,
+    ) -> Self {
         let mut info = project.song_info();
         [info.title, info.artist] = credits(project, target);
         let source = info.source.as_ref().and_then(|source| project.source_file(&source.file));
@@ -128,6 +144,7 @@ impl<'a> Delivery<'a> {
             game_zero: Seconds(0.0),
             preview_shift: Seconds(0.0),
             has_other_sound: true,
+            has_keysounds_in_its_audio: false,
             own_audio: BTreeMap::new(),
         };
         let arrangement = Arrangement::of(project);
@@ -138,27 +155,39 @@ impl<'a> Delivery<'a> {
         } else {
             untouched_song(project, options.audio_length)
         };
+        let is_keysounded = project.first_chart().details().is_keysounded;
+        let plays_its_samples = is_keysounded
+            && source.is_some()
+            && arrangement.clips.is_empty()
+            && arrangement.placements.is_empty()
+            && !options.rendered;
         match original {
             Some(lone) => delivery.take_original(&lone, family, target, options, out),
-            None if target.has_audio => delivery.take_rendered(&arrangement, target, options, out),
+            None if plays_its_samples => delivery.take_no_audio(&arrangement),
+            None if target.has_audio => {
+                delivery.take_rendered(&arrangement, target, options, out);
+                delivery.has_keysounds_in_its_audio = is_keysounded;
+            }
             None => {
                 out.warnings.push(
                     "There is no audio that can be played, so the chart is written alone"
                         .to_owned(),
                 );
-                match delivery.info.source.as_ref().filter(|_| arrangement.clips.is_empty()) {
-                    Some(source) => {
-                        delivery.has_other_sound = false;
-                        delivery.game_zero.0 = arrangement.timing.start.0 - source.origin_time.0
-                    }
-                    None => delivery.audio_name = Some(String::new()),
-                }
+                delivery.take_no_audio(&arrangement);
             }
         }
         delivery.take_own_audio(project, family, target, options, out);
-        delivery.take_assets(project, family, target, out);
-        list_what_stays_behind(project, family, out);
         delivery
+    }
+
+    fn take_no_audio(&mut self, arrangement: &Arrangement) {
+        match self.info.source.as_ref().filter(|_| arrangement.clips.is_empty()) {
+            Some(source) => {
+                self.has_other_sound = false;
+                self.game_zero.0 = arrangement.timing.start.0 - source.origin_time.0
+            }
+            None => self.audio_name = Some(String::new()),
+        }
     }
 
     fn take_original(
@@ -268,9 +297,19 @@ impl<'a> Delivery<'a> {
             .iter()
             .chain(&self.info.cd_title)
             .filter(|_| family == Family::StepMania);
-        let sounds = if self.is_detached() { keysounds(project) } else { BTreeSet::new() };
+        let writes_keysounds =
+            (self.is_detached() || family == Family::Osu) && !self.has_keysounds_in_its_audio;
+        let sounds = if writes_keysounds { keysounds(project) } else { BTreeSet::new() };
         let is_wanted =
-            |asset: &&Asset| self.source.is_some() || sounds.contains(&spelled_alike(&asset.name));
+            |asset: &&Asset| self.source.is_some() || sounds.contains(&sample_key(&asset.name));
+        let mut places: HashSet<PathBuf> =
+            out.companions.iter().map(|(place, _)| place.clone()).collect();
+        let mut converted = HashSet::new();
+        for (_, companion) in &out.companions {
+            if let Companion::Converted(from) = companion {
+                converted.insert(from.clone());
+            }
+        }
         let others = self.info.assets.iter().filter(is_wanted);
         let mut missing = BTreeSet::new();
         let charts = project.charts();
@@ -278,11 +317,7 @@ impl<'a> Delivery<'a> {
         for Asset { name, path, .. } in
             banner.chain(&self.info.background).chain(others).chain(own_audio)
         {
-            if out
-                .companions
-                .iter()
-                .any(|(_, own)| matches!(own, Companion::Converted(from) if from == path))
-            {
+            if converted.contains(path) {
                 continue;
             }
             // A pack's banner lies above the song's folder, and stays there.
@@ -293,7 +328,7 @@ impl<'a> Delivery<'a> {
             };
             if !path.is_file() {
                 missing.insert(name.as_str());
-            } else if out.companions.iter().all(|(other, _)| *other != place) {
+            } else if places.insert(place.clone()) {
                 out.companions.push((place, Companion::Copy(path.clone())));
             }
         }

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use super::assets::sample_stem;
 use super::delivery::Family;
 use super::{osu, stepmania};
 use crate::model::{Chart, Item, Project};
@@ -47,7 +48,7 @@ pub fn detach(project: &mut Project) -> LeftBehind {
     }
 
     let sounds = keysounds(project);
-    info.assets.retain(|asset| sounds.contains(&spelled_alike(&asset.name)));
+    info.assets.retain(|asset| sounds.contains(&sample_key(&asset.name)));
     // It was of the one song, which is now among others.
     info.display_bpm = None;
     project.set_song_info(info);
@@ -69,10 +70,15 @@ pub(super) fn spelled_alike(name: &str) -> String {
     name.to_lowercase().replace('\\', "/")
 }
 
-/// The files that the notes on the timeline play.
+/// What a sample is known by, since the games take its file in any format.
+pub(super) fn sample_key(name: &str) -> String {
+    spelled_alike(sample_stem(name))
+}
+
+/// The [keys](sample_key) of the files that the notes on the timeline play.
 pub(super) fn keysounds(project: &Project) -> BTreeSet<String> {
     let notes = project.items().filter_map(|(_, item)| item.as_note());
-    notes.filter_map(|note| note.keysound()).map(|name| spelled_alike(&name)).collect()
+    notes.filter_map(|note| note.keysound()).map(|name| sample_key(&name)).collect()
 }
 
 fn audio_of(project: &Project, chart: &Chart) -> Option<String> {

@@ -12,6 +12,7 @@ pub mod library;
 mod listing;
 mod midi;
 mod osu;
+mod samples;
 mod stepmania;
 mod timed_charts;
 mod unread;
@@ -25,7 +26,9 @@ pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 
 pub use delivery::{allow_for_found_audio, untouched_song};
 pub use detach::{LeftBehind, detach};
-pub use osu::{write_archive, write_archive_with_progress};
+pub use osu::{MapSettings, SCROLL_SPEEDS as OSU_SCROLL_SPEEDS, WrittenMap, WrittenNote, write_archive, write_archive_with_progress};
+pub(crate) use osu::{differing_details, section_events};
+pub use samples::{Sample, SampleHit, SampleScore};
 pub(crate) use stepmania::with_the_songs_tempo;
 pub use stepmania::{
     TagEntry, TagList, TagValue, is_in_a_fake_range, set_tag_entry, shift_kept_tags, tag_entries,

@@ -174,7 +174,7 @@ impl Assembly<'_> {
             game_delay: audio.as_ref().map(|audio| audio.delay).unwrap_or_default(),
             origin_time: Seconds(stage.timings[0].start.0 - stage.game_zero.0),
             had_a_cd_title: info.cd_title.is_some(),
-            ..SongSource::default()
+            ..info.source.take().unwrap_or_default()
         });
         for (key, text) in info.key_values() {
             self.keep_value(key, text);

@@ -84,6 +84,15 @@ pub struct Chart {
     pub source: Option<ChartSource>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audio: Option<OwnAudio>,
+    /// Whether its keysounds and sample events are its music, and so are part of a render.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_keysounded: bool,
+    /// How strictly osu! judges it, from 0 to 10. With `None`, its file's value holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_difficulty: Option<f64>,
+    /// How much health a miss costs in osu!, from 0 to 10. With `None`, its file's value holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub drain_rate: Option<f64>,
     #[serde(flatten)]
     unknown: UnknownKeys,
 }
@@ -122,6 +131,9 @@ impl Chart {
             own_timing: false,
             source: None,
             audio: None,
+            is_keysounded: false,
+            overall_difficulty: None,
+            drain_rate: None,
             unknown: UnknownKeys::new(),
         }
     }

@@ -118,6 +118,12 @@ impl<'a> ChartView<'a> {
         self.timing_under(&self.note_tempo())
     }
 
+    /// The items that its [`timing`](Self::timing) is read from.
+    pub fn stored_events(self) -> impl Iterator<Item = (Id, &'a Arc<TimingEvent>)> {
+        let owner = self.listed().filter(|chart| chart.own_timing).map(|chart| chart.id);
+        self.project.timing_events().filter(move |(_, event)| event.chart == owner)
+    }
+
     pub(super) fn timing_under(self, note_tempo: &TempoMap) -> Timing {
         let owner = self.listed().filter(|chart| chart.own_timing).map(|chart| chart.id);
         let origin = self.project.origin();

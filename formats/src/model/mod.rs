@@ -30,6 +30,7 @@ mod settings;
 mod song;
 mod song_info;
 mod song_timing;
+mod sound;
 mod tempo;
 mod timing;
 mod units;
@@ -72,9 +73,10 @@ pub use song::{GridPoint, Song, SongName};
 pub(crate) use song_info::SongSource;
 pub use song_info::{Asset, SongInfo, SourceFile};
 pub use song_timing::{SongTiming, TimingPoint};
+pub use sound::{Hitsound, NoteSound, SampleSet, SectionSound};
 pub use tempo::TempoMap;
 pub use timing::{
-    Glide, SpeedChange, Timing, TimingChange, TimingError, TimingEvent, TimingKind, Warps,
+    Glide, Ramp, RampForm, Snaps, SpeedChange, Timing, TimingChange, TimingError, TimingEvent, TimingKind, Warps,
 };
 pub use units::{Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds};
 

@@ -120,7 +120,7 @@ impl Note {
         self.spelling = Spelling(Some(written.into()));
     }
 
-    fn forget(&mut self, key: &str) {
+    pub(crate) fn forget(&mut self, key: &str) {
         if let Some(written) = self
             .spelling
             .0
@@ -148,21 +148,6 @@ impl Note {
             Some(foot) => self.keep(Self::FOOT, &foot.letter().to_string()),
             None => self.forget(Self::FOOT),
         }
-    }
-
-    /// The file that a game plays when it is hit, by its name among the song's assets.
-    pub fn keysound(&self) -> Option<String> {
-        let sound = self.kept(Self::SOUND)?;
-        let name = sound.splitn(5, ':').nth(4)?;
-        (!name.is_empty()).then(|| name.to_owned())
-    }
-
-    /// Its hitsound and volume stay.
-    pub fn set_keysound(&mut self, name: &str) {
-        let sound = self.kept(Self::SOUND).unwrap_or_else(|| "0,0".to_owned());
-        let mut fields: Vec<&str> = sound.split(':').collect();
-        fields.resize(4, "0");
-        self.keep(Self::SOUND, &format!("{}:{name}", fields.join(":")));
     }
 
     /// Whether its type is [`TEMPO`](Self::TEMPO).

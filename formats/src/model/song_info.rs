@@ -55,6 +55,12 @@ pub struct SongInfo {
     /// With `None`, an export keeps or works out its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub display_bpm: Option<String>,
+    /// The words that osu!'s search finds it by. With `None`, its file's hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tags: Option<String>,
+    /// The game, film or series that the song is from. With `None`, its file's holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_title: Option<String>,
     /// Where the song list starts to play: in the file of a lone song, or else on the timeline.
     #[serde(rename = "preview_seconds", skip_serializing_if = "Option::is_none")]
     pub preview: Option<Seconds>,
@@ -91,6 +97,9 @@ pub(crate) struct SongSource {
     /// Whether the file's CD title was read, so that having none now means that it was removed.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub had_a_cd_title: bool,
+    /// Whether its bookmarks became markers, so that one with no marker now has been removed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub had_bookmarks: bool,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use beatloom_formats::model::{Action, Beat, Clip, DeckId, Id, Kind, MixRow, Project, TempoMap};
 pub use segment::{Form, Scale, Segment};
+pub(crate) use segment::{bend_for, bent};
 pub use shapes::{Shape, Wave};
 pub use thinning::{Sample, thinned};
 

@@ -64,12 +64,12 @@ pub struct Segment {
 }
 
 /// How far a segment with this `bend` has gone at `share` of its time.
-pub(super) fn bent(bend: f64, share: f64) -> f64 {
+pub(crate) fn bent(bend: f64, share: f64) -> f64 {
     bend * share / (bend * share + (1.0 - bend) * (1.0 - share))
 }
 
 /// The bend with which a segment has gone `way` at `share` of its time.
-pub(super) fn bend_for(share: f64, way: f64) -> f64 {
+pub(crate) fn bend_for(share: f64, way: f64) -> f64 {
     let [share, way] = [share, way].map(|part| part.clamp(0.001, 0.999));
     (way * (1.0 - share) / (way * (1.0 - share) + share * (1.0 - way))).clamp(0.03, 0.97)
 }

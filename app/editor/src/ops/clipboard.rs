@@ -13,6 +13,7 @@ use super::describe;
 use super::pasting::Pasting;
 use super::selected::{clips_among, with_clip_rows};
 use super::set::Rework;
+use super::timing_selection::{add_events, speeds_to_repeat};
 use crate::{Draft, Moment, Op, Place, Position, Refusal};
 
 const HEADER: &str = "Beatloom rows 1";
@@ -81,6 +82,7 @@ impl Piece {
             (Item::Note(_) | Item::Unjudged(_), Some(span)) => {
                 self.item.with_span(span.shifted(by.note))
             }
+            (Item::Timing(event), _) => event.copied_to(event.beat + by.note).into(),
             (_, Some(span)) => self.item.with_span(span.shifted(by.mix)),
             (_, None) => self.item,
         }
@@ -98,7 +100,7 @@ impl Piece {
 
 /// The part of `selection` that the clipboard can hold, which is what lies on the timeline.
 pub fn copyable(project: &Project, selection: &BTreeSet<Id>) -> BTreeSet<Id> {
-    let has_place = |item: &Item| matches!(item, Item::Marker(_)) || item.span().is_some();
+    let has_place = |item: &Item| matches!(item, Item::Marker(_) | Item::Timing(_)) || item.span().is_some();
     selection.iter().copied().filter(|id| project.get(*id).is_some_and(has_place)).collect()
 }
 
@@ -148,9 +150,9 @@ pub fn paste(text: String, at: Moment) -> Op {
     paste_where(text, at, |_| true)
 }
 
-/// The same for the notes alone, whatever was copied with them.
+/// The same for the notes and the timing events alone, whatever was copied with them.
 pub fn paste_notes(text: String, at: Moment) -> Op {
-    paste_where(text, at, |item| item.as_note().is_some_and(|note| !note.is_tempo()))
+    paste_where(text, at, |item| matches!(item, Item::Timing(_)) || item.as_note().is_some_and(|note| !note.is_tempo()))
 }
 
 fn paste_where(text: String, at: Moment, is_wanted: fn(&Item) -> bool) -> Op {
@@ -189,6 +191,9 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
         let arrangement = draft.arrangement.clone();
         let items = gather(draft.project(), &arrangement, &draft.selection);
         let end_of = |item: &Item| {
+            if let Item::Timing(event) = item {
+                return Some(Position::from(event.beat + step));
+            }
             Some(match (item, item.span()?) {
                 (Item::Note(note) | Item::Unjudged(note), _) => Position::from(note.last() + step),
                 (Item::Mix(row), span) if row.kind() == Kind::Unload => MixBeat(span.start).into(),
@@ -206,7 +211,17 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
         let fits = |range: &Range<MixBeat>| {
             first.mix >= range.end && end.mix - first.mix <= range.end - range.start
         };
-        let offset = match range.filter(|range| range.contains(&first.mix) || fits(range)) {
+        let range = range.filter(|range| range.contains(&first.mix) || fits(range));
+        let has_notes = items.iter().any(|piece| piece.item.as_note().is_some());
+        let mut speeds = Vec::new();
+        if let Some(range) = range.as_ref().filter(|_| has_notes) {
+            // Of the range, or of the copy of it that the selection lies in.
+            let length = range.end - range.start;
+            let start = range.start + length * Beat::new(((first.mix - range.start) / length).floor(), 1);
+            let repeated = arrangement.to_note(start)..arrangement.to_note(start + length);
+            speeds = speeds_to_repeat(&arrangement.timing, &repeated);
+        }
+        let offset = match range {
             Some(range) => Offset::between(
                 Moment::at(range.start, &arrangement),
                 Moment::at(range.end, &arrangement),
@@ -215,7 +230,13 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
         };
         let stretches = stretches_of(draft.project(), &arrangement, &draft.selection);
         insert(draft, items, offset, Pasting::new(None, stretches))?;
-        Ok(format!("Duplicate {}", describe(draft.project(), &draft.selection)))
+        let mut label = format!("Duplicate {}", describe(draft.project(), &draft.selection));
+        if !speeds.is_empty() {
+            label += " with their scroll speeds";
+            draft.refresh();
+            add_events(draft, speeds.iter().map(|own| own.copied_to(own.beat + offset.note)).collect())?;
+        }
+        Ok(label)
     })
 }
 
@@ -255,6 +276,5 @@ fn insert_alone(
     });
 
     items.into_iter().try_for_each(|item| pasting.add(draft, item))?;
-    pasting.finish(draft);
-    Ok(())
+    pasting.finish(draft)
 }

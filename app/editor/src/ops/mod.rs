@@ -7,6 +7,7 @@ mod clipboard;
 mod clips;
 mod drafts;
 mod lanes;
+mod long_notes;
 mod merge;
 mod notes;
 mod pasting;
@@ -15,11 +16,14 @@ mod regrid;
 
 mod retime;
 mod rows;
+mod scroll;
 mod selected;
 mod set;
 mod songs;
+mod sounds;
 mod tag_lists;
 mod timing;
+mod timing_selection;
 mod transforms;
 mod transitions;
 
@@ -37,6 +41,7 @@ pub use lanes::{
     Control, Take, add_point, draw_line, keeping_holds, move_point, move_points, pull_segment,
     record, remove_points, row_at, shape_line,
 };
+pub use long_notes::{LengthChange, change_lengths, resnap};
 pub use merge::{is_blank, merge};
 pub use notes::{
     add_note, add_notes, change_notes, fix_foot, has_a_length, has_no_length, put_note,
@@ -51,6 +56,7 @@ pub use tag_lists::{TAG_LISTS, parse_tag_value, set_tag_value, tag_list_name, ta
 
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
+pub use scroll::{ScrollEdit, Stutter, bend_through, draw_scroll, main_tempo, move_scroll_point, scroll_segment, set_ramp, with_scroll_edit, write_scroll};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set::{
     Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, left_behind_text,
@@ -62,8 +68,10 @@ pub use songs::{
     Located, add_song, add_song_as_clip, add_songs, change_analysis, change_song, relink,
     set_analyses, take_analysis, with_analyses,
 };
+pub use sounds::{change_sounds, copy_sounds, set_keysound_file, toggle_hitsound};
+pub use timing_selection::selectable_events;
 pub use timing::{
-    TIMING_KINDS, fit_tempo, is_fixed, move_timing_event, parse_timing_change, remove_timing_event,
+    TIMING_KINDS, fit_tempo, is_fixed, is_kiai, toggle_kiai, move_timing_event, parse_timing_change, remove_timing_event,
     set_own_timing, set_tempo_in_force, set_timing_event, shift_grid,
 };
 pub use transforms::{Transform, transform};

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, DeckId, Id, Item, MixRow, Note, Pattern, PatternId, Placement, Song, SongName, Span,
-    Stretch,
+    Stretch, TimingEvent,
 };
 
 use super::clips::{ClipSettings, free_deck, tidy_decks};
 use super::lanes::{Control, clear_line};
+use super::timing_selection::add_events;
 use super::{add_song, free_pattern_id, set_tempo};
 
 use crate::{Draft, Refusal};
@@ -25,6 +26,8 @@ pub(super) struct Pasting {
     decks: BTreeMap<DeckId, DeckId>,
     /// Of the new decks.
     lanes: BTreeMap<DeckId, usize>,
+    /// They are added together, since each change of timing rewrites rows.
+    events: Vec<TimingEvent>,
     to_select: Vec<Id>,
 }
 
@@ -57,18 +60,21 @@ impl Pasting {
                 self.to_select.push(draft.add_note(Note::clone(&note)));
             }
             Item::Mix(row) => self.add_row(draft, MixRow::clone(&row))?,
+            Item::Timing(event) => self.events.push(TimingEvent::clone(&event)),
             Item::Marker(_) => self.to_select.push(draft.add(item)),
             _ => {}
         }
         Ok(())
     }
 
-    pub fn finish(mut self, draft: &mut Draft) {
+    pub fn finish(mut self, draft: &mut Draft) -> Result<(), Refusal> {
+        self.to_select.extend(add_events(draft, self.events)?);
         if !self.lanes.is_empty() {
             tidy_decks(draft, &self.lanes);
         }
         self.to_select.retain(|id| draft.project().get(*id).is_some());
         draft.select(self.to_select);
+        Ok(())
     }
 
     /// A pattern of that id and name is the same one, and stays shared.

@@ -10,6 +10,7 @@ use beatloom_formats::model::{
 use super::clips::tidy_decks;
 use super::counted;
 use super::set::{Rework, deleting};
+use super::timing_selection::{delete_events, first_selected_event, move_selected_events};
 use crate::wording::{beat_name, item_name};
 use crate::{Draft, Op, Refusal};
 
@@ -38,6 +39,7 @@ pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
         Some(Item::Placement(_)) => "placement",
         Some(Item::Pattern(_)) => "pattern",
         Some(Item::Value(_)) => "key",
+        Some(Item::Timing(_)) => "timing event",
         _ => "row",
     };
     let Some(first) = ids.first() else { return "nothing".to_owned() };
@@ -135,6 +137,8 @@ fn move_alone(shift: Shift) -> Op {
             .filter_map(|id| project.get(*id).and_then(|item| Some((*id, item, item.span()?))))
             .collect();
         let rails: Vec<_> = draft.chart().rails().iter().map(|rail| rail.id).collect();
+        let earliest = first_selected_event(draft).map(|beat| -beat.0.max(Beat::ZERO));
+        let shift = Shift { beats: shift.beats.max(earliest.unwrap_or(shift.beats)), ..shift };
         let Shift { beats, rails: by_rails, .. } =
             within_room(shift, &items, &rails, &arrangement, &moving);
         for (id, item, span) in &items {
@@ -173,7 +177,9 @@ fn move_alone(shift: Shift) -> Op {
         if !lanes.is_empty() && (beats != Beat::ZERO || shift.lanes != 0) {
             tidy_decks(draft, &lanes);
         }
-        Ok(format!("Move {}", describe(draft.project(), &selection)))
+        let label = format!("Move {}", describe(draft.project(), &selection));
+        move_selected_events(draft, beats)?;
+        Ok(label)
     })
 }
 
@@ -222,7 +228,9 @@ fn delete_alone(ids: BTreeSet<Id>) -> Op {
             of_songs.map(|clip| clip.load).chain(ids.iter().copied()).collect();
         let mut doomed = with_clip_rows(&arrangement, &with_clips);
         doomed.retain(|id| !is_first_tempo(&project, *id));
-        if doomed.is_empty() && !ids.is_empty() {
+        doomed.retain(|id| !matches!(project.get(*id), Some(Item::Timing(_))));
+        let had_events = delete_events(draft, &ids)?;
+        if doomed.is_empty() && !had_events && !ids.is_empty() {
             return Err(Refusal::FirstTempo);
         }
         doomed.iter().for_each(|id| draft.remove(*id));

@@ -1,11 +1,15 @@
 //! A chart's tempos, stops, delays, warps, signatures and scroll speeds. None changes the sound.
 
+use std::ops::Range;
+
 use beatloom_formats::model::{
-    Beat, Bpm, Glide, Meter, NoteBeat, Seconds, SpeedChange, Timing, TimingChange, TimingKind,
+    Beat, Bpm, Game, Glide, Meter, NoteBeat, SampleSet, Seconds, SectionSound, SpeedChange, Timing,
+    TimingChange, TimingEvent, TimingKind,
 };
 
+use crate::ramps::with_fresh_steps;
 use crate::wording::{beat_name, kind_name, timing_label};
-use crate::{Op, Refusal};
+use crate::{Draft, Op, Refusal};
 
 /// The kinds of event that an author can add, in the order in which they are offered.
 pub const TIMING_KINDS: [TimingKind; 6] = [
@@ -18,7 +22,7 @@ pub const TIMING_KINDS: [TimingKind; 6] = [
 ];
 
 /// The step is called `label`, followed by `beat`. Its rows would name the whole song as its place.
-fn change_timing(
+pub(super) fn change_timing(
     mut label: String,
     beat: Option<NoteBeat>,
     change: impl FnOnce(&mut Timing) -> Result<(), Refusal> + Send + 'static,
@@ -27,6 +31,7 @@ fn change_timing(
         let chart = draft.chart().id();
         let mut timing = draft.chart().timing();
         change(&mut timing)?;
+        let timing = with_fresh_steps(timing);
         label.extend(beat.map(|beat| format!(" {}", beat_name(&timing.bars(), beat.0))));
         draft.change_project(|project| project.set_timing(chart, &timing))?;
         Ok(label)
@@ -34,9 +39,64 @@ fn change_timing(
     .without_place()
 }
 
+/// Each of osu!'s difficulties has scroll speeds of its own, so a map stops sharing its timing.
+pub(super) fn keep_scroll_speeds_apart(draft: &mut Draft) -> Result<(), Refusal> {
+    let chart = draft.chart();
+    if chart.details().game == Some(Game::Keys) && chart.timing_partners().len() > 1 {
+        set_own_timing(true).run(draft)?;
+        draft.remark("This difficulty has its own timing now, so the others keep their scroll speeds");
+    }
+    Ok(())
+}
+
+/// The same for a change to scroll speeds alone.
+pub(super) fn change_scroll_speeds(
+    label: String,
+    beat: NoteBeat,
+    change: impl FnOnce(&mut Timing) -> Result<(), Refusal> + Send + 'static,
+) -> Op {
+    change_events(TimingKind::Scroll, label, beat, change)
+}
+
+fn change_events(
+    kind: TimingKind,
+    label: String,
+    beat: NoteBeat,
+    change: impl FnOnce(&mut Timing) -> Result<(), Refusal> + Send + 'static,
+) -> Op {
+    Op::new(move |draft| {
+        if kind == TimingKind::Scroll {
+            keep_scroll_speeds_apart(draft)?;
+        }
+        change_timing(label, Some(beat), change).run(draft)
+    })
+}
+
+/// Switches kiai on over `range`, or off if it is on at its start.
+pub fn toggle_kiai(range: Range<NoteBeat>) -> Op {
+    change_timing("Switch kiai from".to_owned(), Some(range.start), move |timing| {
+        let [is_on, is_on_after] = [range.start, range.end].map(|beat| is_kiai(timing, beat.as_f64()));
+        let is_inside = |event: &TimingEvent| {
+            event.cadence.kind() == TimingKind::Kiai && (range.start..=range.end).contains(&event.beat)
+        };
+        *timing = timing.moved(|event| (!is_inside(event)).then_some(event.beat));
+        let edges = [(range.start, !is_on), (range.end, is_on_after)];
+        for (beat, wanted) in edges.into_iter().take(if range.is_empty() { 1 } else { 2 }) {
+            if is_kiai(timing, beat.as_f64()) != wanted {
+                timing.set(beat, TimingChange::Kiai(wanted));
+            }
+        }
+        Ok(())
+    })
+}
+
+pub fn is_kiai(timing: &Timing, beats: f64) -> bool {
+    timing.in_force(beats, TimingKind::Kiai).is_some_and(|event| event.cadence.amount() > 0.0)
+}
+
 /// Adds an event, or changes the one of its kind on `beat`.
 pub fn set_timing_event(beat: NoteBeat, change: TimingChange) -> Op {
-    change_timing(format!("Set {} at", timing_label(change)), Some(beat), move |timing| {
+    change_events(change.kind(), format!("Set {} at", timing_label(change)), beat, move |timing| {
         timing.set(beat, change);
         Ok(())
     })
@@ -48,15 +108,22 @@ pub fn set_tempo_in_force(timing: &Timing, beats: f64, bpm: Bpm) -> Op {
     set_timing_event(from, TimingChange::Tempo(bpm))
 }
 
-/// The first bar cannot do without its tempo and signature.
+/// A chart cannot do without its first tempo and signature, nor a map without its first samples.
 pub fn is_fixed(timing: &Timing, beat: NoteBeat, kind: TimingKind) -> bool {
-    beat == timing.origin && matches!(kind, TimingKind::Tempo | TimingKind::Signature)
+    match kind {
+        TimingKind::Tempo | TimingKind::Signature => beat == timing.origin,
+        TimingKind::Samples => {
+            beat <= timing.origin && timing.of_kind(kind).next().is_some_and(|first| first.beat == beat)
+        }
+        _ => false,
+    }
 }
 
 pub fn remove_timing_event(beat: NoteBeat, kind: TimingKind) -> Op {
-    change_timing(
+    change_events(
+        kind,
         format!("Delete the {} at", kind_name(kind).to_lowercase()),
-        Some(beat),
+        beat,
         move |timing| {
             if is_fixed(timing, beat, kind) {
                 return Err(Refusal::FirstBar);
@@ -67,9 +134,10 @@ pub fn remove_timing_event(beat: NoteBeat, kind: TimingKind) -> Op {
 }
 
 pub fn move_timing_event(from: NoteBeat, kind: TimingKind, to: NoteBeat) -> Op {
-    change_timing(
+    change_events(
+        kind,
         format!("Move a {} to", kind_name(kind).to_lowercase()),
-        Some(to),
+        to,
         move |timing| {
             if from == to {
                 return Ok(());
@@ -169,6 +237,21 @@ fn parse_speed(text: &str) -> Option<SpeedChange> {
     Some(SpeedChange { factor: number(factor)?, within })
 }
 
+/// `soft 70%`, or `soft 2 70%` for the map's own files with that number.
+fn parse_section_sound(text: &str) -> Option<SectionSound> {
+    let mut sound = SectionSound::default();
+    for word in text.to_lowercase().replace(" %", "%").split_whitespace() {
+        if let Some(set) = SampleSet::ALL.into_iter().find(|set| set.name() == word) {
+            sound.set = set;
+        } else if let Some(volume) = word.strip_suffix('%') {
+            sound.volume_percent = volume.parse().ok().filter(|volume| *volume <= 100)?;
+        } else {
+            sound.index = word.parse().ok()?;
+        }
+    }
+    (!text.is_empty()).then_some(sound)
+}
+
 /// An event from its value as someone has typed it.
 pub fn parse_timing_change(kind: TimingKind, text: &str) -> Result<TimingChange, Refusal> {
     let text = text.trim().replace(',', ".");
@@ -186,6 +269,14 @@ pub fn parse_timing_change(kind: TimingKind, text: &str) -> Result<TimingChange,
         TimingKind::Warp => (length().map(TimingChange::Warp), "beats above 0, such as 2 or 1/3"),
         TimingKind::Signature => (meter().map(TimingChange::Signature), "a signature such as 3/4"),
         TimingKind::Scroll => (number.map(TimingChange::Scroll), "a factor such as 0.5"),
+        TimingKind::Kiai => {
+            let is_on = ["off", "on"].iter().position(|word| word.eq_ignore_ascii_case(&text));
+            (is_on.map(|place| TimingChange::Kiai(place == 1)), "on or off")
+        }
+        TimingKind::Samples => (
+            parse_section_sound(&text).map(TimingChange::Samples),
+            "normal, soft or drum and a volume, such as soft 70%, or soft 2 70% for the map's own files",
+        ),
         TimingKind::Speed => (
             parse_speed(&text).map(TimingChange::Speed),
             "a factor, with the beats or seconds that it takes, such as 2 in 4 or 2 in 1.5 s",

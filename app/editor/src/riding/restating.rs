@@ -66,6 +66,8 @@ impl Ride<'_> {
             let usual = match track.kind {
                 TimingKind::Scroll => TimingChange::Scroll(1.0),
                 TimingKind::Speed => TimingChange::Speed(SpeedChange::USUAL),
+                TimingKind::Kiai => TimingChange::Kiai(false),
+                TimingKind::Samples => TimingChange::Samples(Default::default()),
                 TimingKind::Signature => TimingChange::Signature(project.settings().meter),
                 _ => continue,
             };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::render::main_clip;
 use crate::model::{
-    Action, Arrangement, Beat, Chart, ChartId, ChartKey, Id, Item, Kind, MixRow, Project, RailId,
+    Action, Arrangement, Beat, Chart, ChartId, ChartKey, Id, Item, Kind, Marker, MixRow, Project, RailId, Seconds,
     Song,
 };
 
@@ -41,17 +41,39 @@ pub(super) fn carry_over(saved: &Project, held: &Project, found: &mut Project, l
     settings.meter = found.settings().meter;
     found.add(settings);
     carry_mix(saved, found, later);
+    carry_markers(saved, held, found, later);
 
     let info = saved.song_info();
     for (_, item) in saved.items() {
         let is_carried = match item {
-            Item::Marker(_) | Item::Pattern(_) | Item::Placement(_) | Item::Join(_) => true,
+            Item::Pattern(_) | Item::Placement(_) | Item::Join(_) => true,
             Item::Spare(_) | Item::Unreadable(_) | Item::FileExtras(_) => true,
             Item::Value(value) => info.key_values().iter().all(|(key, _)| *key != value.key),
             _ => false,
         };
         if is_carried {
             found.add(moved(item, later));
+        }
+    }
+}
+
+/// A marker stays as its author made it, unless it is a nameless bookmark that the files have lost.
+fn carry_markers(saved: &Project, held: &Project, found: &mut Project, later: Beat) {
+    const ROUNDING: Seconds = Seconds(0.002);
+    let marker_on = |project: &Project, beat: Beat| {
+        let tempo = project.master_tempo();
+        let is_near = |marker: &Marker| (marker.seconds(&tempo).0 - tempo.seconds(beat).0).abs() < ROUNDING.0;
+        project.markers().find(|(_, marker)| is_near(marker)).map(|(id, _)| id)
+    };
+    let mut unpaired = found.clone();
+    for (_, marker) in saved.markers() {
+        let beat = marker.beat(&saved.master_tempo()) + later;
+        let own = moved(&Item::Marker(marker.clone()), later);
+        if let Some(id) = marker_on(&unpaired, beat) {
+            unpaired.set(id, None);
+            found.set(id, Some(own));
+        } else if !marker.label.is_empty() || marker_on(held, beat).is_none() {
+            found.add(own);
         }
     }
 }

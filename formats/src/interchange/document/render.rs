@@ -56,12 +56,12 @@ pub fn render(
 ) -> Result<Rendered, Error> {
     let main = files.first().copied().unwrap_or(Path::new(""));
     let refuse = |cause| Error::unsupported(main, cause);
-    let mut rendered = Rendered { unheld: unheld(project), ..Rendered::default() };
-    let held = held_part(project).map_err(|cause| refuse(cause.to_owned()))?;
+    let format = format_of(main, project);
+    let mut rendered = Rendered { unheld: unheld(project, format), ..Rendered::default() };
+    let held = held_part(project, format).map_err(|cause| refuse(cause.to_owned()))?;
     let options = ExportOptions { audio_delays, in_place: true, ..ExportOptions::default() };
     let target = Target { path: main, has_audio: false, now: "" };
     let mut out = Exported::default();
-    let format = format_of(main, &held);
     if format == Format::Osu {
         let taken = names_of_other_files(files);
         for (name, text) in
@@ -160,19 +160,19 @@ fn is_an_effect(action: &Action) -> bool {
     matches!(action, Action::Effect(..) | Action::Compressor(_) | Action::Move(_))
 }
 
-fn unheld(project: &Project) -> Vec<&'static str> {
+fn unheld(project: &Project, format: Format) -> Vec<&'static str> {
     let kinds = [
         ("effects", project.mix().any(|(_, row)| is_an_effect(&row.action))),
         ("other songs", project.songs().count() > 1),
         ("patterns", project.patterns().next().is_some()),
-        ("markers", project.markers().next().is_some()),
+        ("markers", format != Format::Osu && project.markers().next().is_some()),
         ("the master's settings", project.settings().master.is_some()),
     ];
     kinds.into_iter().filter(|(_, is_there)| *is_there).map(|(name, _)| name).collect()
 }
 
 /// The charts over their own song, and nothing else.
-fn held_part(project: &Project) -> Result<Project, &'static str> {
+fn held_part(project: &Project, format: Format) -> Result<Project, &'static str> {
     let arrangement = Arrangement::of(project);
     let clip = main_clip(project, &arrangement);
     let source = project.song_info().source;
@@ -183,7 +183,8 @@ fn held_part(project: &Project) -> Result<Project, &'static str> {
             Item::Mix(row) => {
                 clip.is_some_and(|clip| clip.deck == row.deck) && !is_an_effect(&row.action)
             }
-            Item::Marker(_) | Item::Placement(_) => false,
+            Item::Marker(_) => format == Format::Osu,
+            Item::Placement(_) => false,
             _ => true,
         };
         if !is_held {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::map::{DIFFICULTY, EVENTS, GENERAL, METADATA, Map, OBJECTS, POINTS, number};
+use super::map::{DIFFICULTY, EDITOR, EVENTS, GENERAL, METADATA, Map, OBJECTS, POINTS, number};
 use super::objects::sound_of;
 use super::points::Point;
 use crate::interchange::assembly::is_named_after;
@@ -12,10 +12,22 @@ use crate::interchange::detach::spelled_alike;
 use crate::model::{Chart, ChartId, Game, Seconds, SongInfo};
 
 const AUDIO: &str = "AudioFilename";
+pub(super) const OVERALL_DIFFICULTY: &str = "OverallDifficulty";
+pub(super) const DRAIN_RATE: &str = "HPDrainRate";
+pub(super) const TAGS: &str = "Tags";
+pub(super) const SOURCE: &str = "Source";
 const SOUNDS: &str = "hitsounds and keysounds";
+const KIAI: &str = "kiai times";
+const BOOKMARKS: &str = "bookmarks";
+const SETTINGS: &str = "drain and judgement settings";
 
 pub(super) fn music(map: &Map) -> &str {
     map.value(GENERAL, AUDIO)
+}
+
+/// The game's name for no audio at all: the samples are the music.
+pub(super) fn is_virtual(music: &str) -> bool {
+    music.split('.').next().is_some_and(|stem| stem.eq_ignore_ascii_case("virtual"))
 }
 
 pub(in crate::interchange) fn audio_name(text: &str) -> String {
@@ -50,7 +62,7 @@ pub(super) fn names(map: &Map, key: &str) -> [String; 2] {
     .map(str::to_owned)
 }
 
-fn preview(map: &Map) -> Option<Seconds> {
+pub(super) fn preview(map: &Map) -> Option<Seconds> {
     number(map.value(GENERAL, "PreviewTime"))
         .filter(|time| *time >= 0.0)
         .map(|time| Seconds(time / 1000.0))
@@ -63,6 +75,8 @@ pub(super) fn read_song(map: &Map, folder: &mut Folder) -> SongInfo {
     map.value(METADATA, "Creator").clone_into(&mut info.credit);
     info.background = folder.asset(background(map));
     info.preview = preview(map);
+    info.tags = Some(map.value(METADATA, TAGS).to_owned());
+    info.source_title = Some(map.value(METADATA, SOURCE).to_owned());
     info
 }
 
@@ -77,6 +91,11 @@ pub(super) fn write_song(map: &mut Map, first: &Map, delivery: &Delivery<'_>) {
         if names(first, key).each_ref() != [own, romanised] {
             map.set_value(METADATA, key, if romanised.is_empty() { own } else { romanised });
             map.set_value(METADATA, &format!("{key}Unicode"), own);
+        }
+    }
+    for (key, value) in [(SOURCE, &info.source_title), (TAGS, &info.tags)] {
+        if let Some(value) = value.as_ref().filter(|value| *value != first.value(METADATA, key)) {
+            map.set_value(METADATA, key, value);
         }
     }
     if preview(first) != delivery.preview() {
@@ -136,6 +155,8 @@ pub(super) fn read_chart(map: &Map, keys: usize) -> Chart {
     let mut chart = Chart::new(ChartId::default(), name, keys as u64);
     map.value(METADATA, "Creator").clone_into(&mut chart.author);
     chart.game = Some(Game::Keys);
+    chart.overall_difficulty = number(map.value(DIFFICULTY, OVERALL_DIFFICULTY));
+    chart.drain_rate = number(map.value(DIFFICULTY, DRAIN_RATE));
     chart
 }
 
@@ -152,6 +173,13 @@ pub(super) fn write_chart(map: &mut Map, chart: &Chart, keys: usize, credit: &st
     if number(map.value(DIFFICULTY, "CircleSize")).map(f64::round) != Some(keys as f64) {
         map.set_value(DIFFICULTY, "CircleSize", &keys.to_string());
     }
+    for (key, value) in
+        [(DRAIN_RATE, chart.drain_rate), (OVERALL_DIFFICULTY, chart.overall_difficulty)]
+    {
+        if let Some(value) = value.filter(|_| value != number(map.value(DIFFICULTY, key))) {
+            map.set_value(DIFFICULTY, key, &value.to_string());
+        }
+    }
     if !is_own && !map.value(METADATA, "BeatmapID").is_empty() {
         map.set_value(METADATA, "BeatmapID", "0");
     }
@@ -161,9 +189,10 @@ pub(super) fn write_chart(map: &mut Map, chart: &Chart, keys: usize, credit: &st
 pub(super) fn bring_assets(map: &Map, folder: &mut Folder) {
     let samples =
         map.entries(OBJECTS).filter_map(|(_, line)| line.rsplit_once(':')).map(|(_, name)| name);
+    let samples = samples.map(|name| name.trim_matches('"'));
     let shown = map.entries(EVENTS).filter_map(|(_, line)| file_of(line));
     let names: BTreeSet<&str> = samples.chain(shown).chain([music(map)]).collect();
-    names.into_iter().for_each(|name| folder.bring(name));
+    names.into_iter().for_each(|name| folder.bring_in_any_format(name));
     // The game finds these by their names.
     folder.bring_where(|name| {
         name.ends_with(".osb")
@@ -175,7 +204,7 @@ pub(super) fn bring_assets(map: &Map, folder: &mut Folder) {
             .unwrap_or_default();
         let names: BTreeSet<&str> =
             text.lines().filter_map(|line| line.split('"').nth(1)).collect();
-        names.into_iter().for_each(|name| folder.bring(name));
+        names.into_iter().for_each(|name| folder.bring_in_any_format(name));
     }
 }
 
@@ -189,10 +218,10 @@ pub(in crate::interchange) fn own_features(text: &str) -> BTreeSet<String> {
             "breaks, videos and storyboards",
             map.entries(EVENTS).any(|(_, line)| !is_background(line)),
         ),
-        ("kiai times", points().any(|point| point.is_kiai())),
-        ("bookmarks", !map.value("Editor", "Bookmarks").is_empty()),
-        ("search tags", ["Tags", "Source"].iter().any(|key| !map.value(METADATA, key).is_empty())),
-        ("drain and judgement settings", map.has(DIFFICULTY)),
+        (KIAI, points().any(|point| point.is_kiai())),
+        (BOOKMARKS, !map.value(EDITOR, "Bookmarks").is_empty()),
+        ("search tags", [TAGS, SOURCE].iter().any(|key| !map.value(METADATA, key).is_empty())),
+        (SETTINGS, map.has(DIFFICULTY)),
     ];
     features
         .into_iter()
@@ -201,9 +230,9 @@ pub(in crate::interchange) fn own_features(text: &str) -> BTreeSet<String> {
         .collect()
 }
 
-/// The map's own features, but for those that its notes and timing events carry with them.
+/// The map's own features, but for those that its chart, notes, events and markers carry.
 pub(in crate::interchange) fn left_by_notes(text: &str) -> BTreeSet<String> {
     let mut features = own_features(text);
-    features.remove(SOUNDS);
+    features.retain(|name| ![SOUNDS, KIAI, BOOKMARKS, SETTINGS].contains(&name.as_str()));
     features
 }

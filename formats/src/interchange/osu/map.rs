@@ -3,6 +3,7 @@
 use std::fmt;
 
 pub(super) const GENERAL: &str = "General";
+pub(super) const EDITOR: &str = "Editor";
 pub(super) const METADATA: &str = "Metadata";
 pub(super) const DIFFICULTY: &str = "Difficulty";
 pub(super) const EVENTS: &str = "Events";
@@ -10,7 +11,7 @@ pub(super) const POINTS: &str = "TimingPoints";
 pub(super) const OBJECTS: &str = "HitObjects";
 /// In the order in which the game writes them.
 const SECTIONS: [&str; 8] =
-    [GENERAL, "Editor", METADATA, DIFFICULTY, EVENTS, POINTS, "Colours", OBJECTS];
+    [GENERAL, EDITOR, METADATA, DIFFICULTY, EVENTS, POINTS, "Colours", OBJECTS];
 const SIGNATURE: &str = "osu file format v";
 
 pub(in crate::interchange) fn is_a_map(text: &str) -> bool {
@@ -67,6 +68,11 @@ impl Map {
             }
         }
         Self { sections, newline: if text.contains("\r\n") { "\r\n" } else { "\n" } }
+    }
+
+    /// Only the sections before the events, which is quick however long the map is.
+    pub fn parse_head(text: &str) -> Self {
+        Self::parse(text.split_once("\n[Events]").map_or(text, |(head, _)| head))
     }
 
     pub fn blank() -> Self {
@@ -135,7 +141,7 @@ impl Map {
         if self.value(section, key) == value.trim() {
             return;
         }
-        let text = format!("{key}:{}{value}", if section == GENERAL { " " } else { "" });
+        let text = format!("{key}:{}{value}", if [GENERAL, EDITOR].contains(&section) { " " } else { "" });
         let lines = self.section_mut(section);
         match lines.iter().rposition(|line| key_of(line) == Some(key)) {
             Some(index) => lines[index] = text,

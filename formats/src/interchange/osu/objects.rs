@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::SAME_MS;
 use super::map::{DIFFICULTY, Map, OBJECTS, Placed, number};
 use super::points::Point;
-use crate::model::Note;
 
 const FIELD_WIDTH: f64 = 512.0;
 const SLIDER: u32 = 2;
@@ -104,8 +103,9 @@ impl<'a> Object<'a> {
 }
 
 /// A note with the times that the map is to give it.
-pub(super) struct Timed<'a> {
-    pub note: &'a Note,
+pub(super) struct Timed {
+    /// As [`sound_of`] gives it.
+    pub sound: Option<String>,
     pub column: usize,
     pub start_ms: f64,
     pub end_ms: Option<f64>,
@@ -137,40 +137,53 @@ impl<'a> OldObjects<'a> {
         Self { by_place, keys, shift_ms }
     }
 
-    pub fn line_for(&mut self, timed: &Timed<'_>) -> Placed {
+    /// The note's line, and the end that it gives a long note.
+    pub fn line_for(&mut self, timed: &Timed) -> (Placed, Option<f64>) {
         let shift_ms = self.shift_ms;
-        let sound = timed.note.kept(Note::SOUND);
-        let is_near = |old: f64, new: f64| (old + shift_ms - new).abs() <= SAME_MS;
-        let is_it = |(_, old): &(usize, Object<'_>)| {
-            is_near(old.start_ms, timed.start_ms)
-                && is_near(
-                    old.end_ms.unwrap_or(old.start_ms).max(old.start_ms),
-                    timed.end_ms.unwrap_or(timed.start_ms),
-                )
-                && sound_of(old.line) == sound
-        };
-        let around =
-            (timed.column, timed.start_ms as i64 - 2)..=(timed.column, timed.start_ms as i64 + 2);
-        let found = self
-            .by_place
-            .range_mut(around)
-            .find_map(|(_, objects)| Some(objects.remove(objects.iter().position(is_it)?)));
-        if let Some((place, old)) = found {
-            return Placed {
-                time_ms: old.start_ms + shift_ms,
-                old_place: Some(place),
-                text: old.shifted(shift_ms.round()),
-            };
-        }
-        let sound = sound.filter(|sound| !sound.contains(char::is_control));
+        let sound = timed.sound.clone().filter(|sound| !sound.contains(char::is_control));
         let (hitsound, sample) =
             sound.as_deref().and_then(|sound| sound.split_once(',')).unwrap_or(("0", NO_SAMPLE));
-        let x = ((timed.column as f64 + 0.5) * FIELD_WIDTH / self.keys as f64) as u32;
-        let start = timed.start_ms.round() + 0.0;
-        let text = match timed.end_ms.map(f64::round).filter(|end| *end > start) {
-            Some(end) => format!("{x},192,{start},{HOLD},{hitsound},{end}:{sample}"),
-            None => format!("{x},192,{start},1,{hitsound},{sample}"),
+        let Some((place, old)) = self.take_unmoved(timed) else {
+            let x = ((timed.column as f64 + 0.5) * FIELD_WIDTH / self.keys as f64) as u32;
+            let start = timed.start_ms.round() + 0.0;
+            let end = timed.end_ms.map(f64::round).filter(|end| *end > start);
+            let text = match end {
+                Some(end) => format!("{x},192,{start},{HOLD},{hitsound},{end}:{sample}"),
+                None => format!("{x},192,{start},1,{hitsound},{sample}"),
+            };
+            return (Placed { time_ms: start, old_place: None, text }, end);
         };
-        Placed { time_ms: start, old_place: None, text }
+        let mut text = old.shifted(shift_ms.round());
+        if sound_of(old.line) != timed.sound {
+            let fields: Vec<&str> = text.split(',').collect();
+            let end = fields.get(5).filter(|_| old.kind & HOLD != 0);
+            let end = end.and_then(|field| field.split(':').next()).map(|end| format!("{end}:"));
+            text = format!("{},{hitsound},{}{sample}", fields[..4].join(","), end.unwrap_or_default());
+        }
+        let end = old.end_ms.filter(|end| *end > old.start_ms).map(|end| end + shift_ms);
+        (Placed { time_ms: old.start_ms + shift_ms, old_place: Some(place), text }, end)
+    }
+
+    /// The object at the note's place, with its place in the file. One with its sound goes first.
+    fn take_unmoved(&mut self, timed: &Timed) -> Option<(usize, Object<'a>)> {
+        let shift_ms = self.shift_ms;
+        let is_near = |old: f64, new: f64| (old + shift_ms - new).abs() <= SAME_MS;
+        let is_in_place = |old: &Object<'_>| {
+            let old_end = old.end_ms.unwrap_or(old.start_ms).max(old.start_ms);
+            is_near(old.start_ms, timed.start_ms)
+                && is_near(old_end, timed.end_ms.unwrap_or(timed.start_ms))
+        };
+        let sounds_alike = |old: &Object<'_>| sound_of(old.line) == timed.sound;
+        let takes_a_sound = |old: &Object<'_>| old.kind & (SLIDER | SPINNER) == 0;
+        let start = timed.start_ms as i64;
+        for fits in [&sounds_alike as &dyn Fn(&Object<'_>) -> bool, &takes_a_sound] {
+            let around = (timed.column, start - 2)..=(timed.column, start + 2);
+            for objects in self.by_place.range_mut(around).map(|(_, objects)| objects) {
+                if let Some(found) = objects.iter().position(|(_, old)| is_in_place(old) && fits(old)) {
+                    return Some(objects.remove(found));
+                }
+            }
+        }
+        None
     }
 }

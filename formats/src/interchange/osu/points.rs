@@ -1,14 +1,18 @@
 //! Reading timing points. The game's grid starts again at each tempo, and ours goes on in whole beats.
 
 use super::map::number;
-use crate::model::{Beat, Bpm, Meter, NoteBeat, Seconds, TempoMap, TimingChange, TimingEvent};
+use crate::model::{Beat, Bpm, Meter, NoteBeat, SampleSet, Seconds, SectionSound, TempoMap, TimingChange, TimingEvent};
 
 /// The places of a point's fields.
 pub(super) const TIME: usize = 0;
 pub(super) const BEAT_LENGTH: usize = 1;
 pub(super) const METER: usize = 2;
+pub(super) const SAMPLE_SET: usize = 3;
+pub(super) const SAMPLE_INDEX: usize = 4;
+pub(super) const VOLUME: usize = 5;
 pub(super) const SETS_TEMPO: usize = 6;
 pub(super) const EFFECTS: usize = 7;
+pub(super) const PLAIN_POINT: &str = "0,500,4,1,0,100,1,0";
 /// In milliseconds: what the game allows.
 pub(super) const BEAT_LENGTHS: (f64, f64) = (6.0, 60_000.0);
 
@@ -26,7 +30,7 @@ impl<'a> Point<'a> {
         Some(Self { line, time_ms: number(fields.next()?)?, beat_ms: number(fields.next()?)? })
     }
 
-    fn field(self, index: usize) -> Option<f64> {
+    pub fn field(self, index: usize) -> Option<f64> {
         number(self.line.split(',').nth(index)?)
     }
 
@@ -36,6 +40,15 @@ impl<'a> Point<'a> {
 
     pub fn is_kiai(self) -> bool {
         self.field(EFFECTS).is_some_and(|effects| effects as u32 & 1 == 1)
+    }
+
+    pub fn sound(self) -> SectionSound {
+        let whole = |index: usize| self.field(index).map(|number| number as u32);
+        SectionSound {
+            set: whole(SAMPLE_SET).and_then(SampleSet::of_number).unwrap_or_default(),
+            index: whole(SAMPLE_INDEX).unwrap_or(0),
+            volume_percent: whole(VOLUME).unwrap_or(100),
+        }
     }
 
     pub fn bpm(self) -> Bpm {

@@ -1,16 +1,18 @@
 //! Importing a map, or the difficulties of one song.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::map::{DIFFICULTY, GENERAL, Map, OBJECTS, POINTS, number};
 use super::objects::{Object, sound_of};
 use super::points::{Point, Snapper, grid_events, scroll_events};
-use super::{MOST_KEYS, fields};
+use super::sections::section_events;
+use super::{MOST_KEYS, bookmarks, fields};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
 use crate::interchange::detach::spelled_alike;
 use crate::interchange::timed_charts::TimedChart;
-use crate::model::{ChartSource, Note, NoteBeat, RailId, Seconds, Span, Timing};
+use crate::model::{ChartSource, Marker, Note, NoteBeat, Pin, RailId, Seconds, Span, Timing};
 use crate::{Error, limits};
 
 const MOST_LINES_NAMED: usize = 10;
@@ -137,13 +139,11 @@ impl<'a> Difficulty<'a> {
         // By the points' own times alone, so that difficulties with one timing get one timing.
         let plain = Snapper::new(&tempo, None);
         let scrolls = scroll_events(&self.points, |written_ms| plain.beat(on_timeline(written_ms)));
+        let mut events: Vec<_> = grid.events().iter().cloned().chain(scrolls).collect();
+        events.extend(section_events(&events));
         TimedChart {
             details: fields::read_chart(self.map, self.keys),
-            timing: Timing::new(
-                grid.origin,
-                grid.start,
-                grid.events().iter().cloned().chain(scrolls),
-            ),
+            timing: Timing::new(grid.origin, grid.start, events),
             notes: self.objects.iter().map(note).collect(),
             unjudged: Vec::new(),
         }
@@ -175,10 +175,12 @@ pub fn import_maps(
     }
     let first = maps.first().ok_or_else(|| out.refuse("holds no osu!mania map"))?;
     let music = fields::music(first);
-    let audio =
-        out.chart_audio(music, folder.find(music).filter(|path| path.is_file()), place, |delays| {
-            delays.osu
-        });
+    let found = folder.find(music).filter(|path| path.is_file());
+    let audio = if found.is_none() && fields::is_virtual(music) {
+        None
+    } else {
+        out.chart_audio(music, found, place, |delays| delays.osu)
+    };
     let grid = |own: &Difficulty<'_>| {
         Timing::new(NoteBeat::ZERO, own.game_time(own.first_tempo_ms), grid_events(&own.points))
     };
@@ -202,7 +204,9 @@ pub fn import_maps(
         chart.details.own_timing = chart.timing != *shared;
         chart.details.source = Some(ChartSource::new(&key, 0));
         let own_music = fields::music(difficulty.map);
-        if spelled_alike(own_music) != spelled_alike(music) {
+        if fields::is_virtual(own_music) && folder.find(own_music).is_none() {
+            chart.details.is_keysounded = true;
+        } else if spelled_alike(own_music) != spelled_alike(music) {
             let start = Seconds(grid.start.0 - stage.game_zero.0);
             chart.details.audio = out.own_audio(own_music, &mut folder, start, |delays| delays.osu);
         }
@@ -210,6 +214,24 @@ pub fn import_maps(
         out.add_timed_chart(chart)?;
         fields::bring_assets(difficulty.map, &mut folder);
     }
-    let info = fields::read_song(first, &mut folder);
+    let has_bookmarks = add_markers(&difficulties, stage.game_zero, out);
+    let mut info = fields::read_song(first, &mut folder);
+    info.source.get_or_insert_default().had_bookmarks = has_bookmarks;
     out.add_chart_song(info, keys.swap_remove(0), audio, folder, &stage)
+}
+
+/// One for each time that any of the maps has a bookmark at. Returns whether there was any.
+fn add_markers(difficulties: &[Difficulty<'_>], game_zero: Seconds, out: &mut Assembly<'_>) -> bool {
+    let snapper = Snapper::new(&out.master, None);
+    let mut beats = BTreeSet::new();
+    for own in difficulties {
+        let times = bookmarks::times_ms(own.map).map(|time| own.game_time(time));
+        let times = times.map(|time| Seconds(game_zero.0 + time.0));
+        let times = times.filter(|time| bookmarks::fits_the_timeline(*time));
+        beats.extend(times.map(|time| snapper.beat(time).0));
+    }
+    for beat in &beats {
+        out.project.add(Marker { label: String::new(), pin: Pin::Beat(*beat) });
+    }
+    !beats.is_empty()
 }

@@ -1,6 +1,6 @@
 //! Changes that are made to a map's text, with no project in between.
 
-use super::map::{EVENTS, METADATA, Map, OBJECTS, POINTS};
+use super::map::{EDITOR, EVENTS, METADATA, Map, OBJECTS, POINTS};
 use super::objects::has_end_field;
 use crate::model::Milliseconds;
 use crate::text::shifted_number;
@@ -30,7 +30,7 @@ pub(in crate::interchange) fn shifted(text: &str, by: Milliseconds) -> String {
         let is_a_break = matches!(line.split(',').next(), Some("2" | "Break"));
         with_later_fields(line, |place| is_a_break && place > 0, by)
     });
-    map.change_entries("Editor", |line| match line.split_once(':') {
+    map.change_entries(EDITOR, |line| match line.split_once(':') {
         Some((key, times)) if key.trim() == "Bookmarks" => {
             format!("{key}:{}", with_later_fields(times, |_| true, by))
         }

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::SAME_MS;
+use super::{SAME_MS, SCROLL_SPEEDS};
 use super::map::{Map, POINTS, Placed, in_order};
-use super::points::{BEAT_LENGTH, BEAT_LENGTHS, EFFECTS, METER, Point, SETS_TEMPO, TIME};
+use super::points::{BEAT_LENGTH, BEAT_LENGTHS, METER, PLAIN_POINT, Point, SETS_TEMPO, TIME};
+use super::sections::{Section, Sections};
 use crate::model::{Bpm, NoteBeat, Seconds, Timing, TimingChange, TimingKind};
 
-const PLAIN_POINT: &str = "0,500,4,1,0,100,1,0";
 /// The slowest that the game scrolls, which stands for a stop.
 const STANDSTILL: Bpm = Bpm(1.0);
 
@@ -19,6 +19,7 @@ enum Pace {
 
 #[derive(Clone, Copy)]
 struct Wanted<'a> {
+    beat: NoteBeat,
     time_ms: f64,
     pace: Pace,
     /// The point that it was read from.
@@ -41,14 +42,22 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
         beats_a_bar: bars.meter_at(beat.0).bar().as_f64().round().max(1.0) as u8,
     };
     let going_on = |beat: NoteBeat| at(beat, timing.bpm_at(beat.as_f64()));
-    let mut points = Vec::new();
+    let mut points: Vec<Wanted<'a>> = Vec::new();
+    let mut speed = 1.0;
     for event in timing.events() {
         let beat = event.beat;
         let old = event.osu.as_deref().and_then(Point::read);
-        let mut add = |time_ms, pace, old| points.push(Wanted { time_ms, pace, old });
+        let has_a_point = points.last().is_some_and(|last| last.beat == beat);
+        let mut add = |time_ms, pace, old| points.push(Wanted { beat, time_ms, pace, old });
         match event.cadence {
             TimingChange::Tempo(bpm) => add(time_of(beat), at(beat, bpm), old),
-            TimingChange::Scroll(speed) => add(time_of(beat), Pace::Scroll(speed), old),
+            TimingChange::Scroll(new) => {
+                speed = new;
+                add(time_of(beat), Pace::Scroll(speed), old);
+            }
+            TimingChange::Kiai(_) | TimingChange::Samples(_) if !has_a_point => {
+                add(time_of(beat), Pace::Scroll(speed), None)
+            }
             TimingChange::Signature(_)
                 if [TimingKind::Tempo, TimingKind::Stop]
                     .iter()
@@ -64,8 +73,11 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
                 add(time_of(beat) - pause.0 * 1000.0, at(beat, STANDSTILL), None);
                 add(time_of(beat), going_on(beat), None);
             }
-            TimingChange::Warp(beats) => add(time_of(beat + beats), going_on(beat + beats), None),
-            TimingChange::Bridge(_) | TimingChange::Signature(_) | TimingChange::Speed(_) => {}
+            TimingChange::Warp(beats) => {
+                let beat = beat + beats;
+                points.push(Wanted { beat, time_ms: time_of(beat), pace: going_on(beat), old: None });
+            }
+            _ => {}
         }
     }
     tidied(points)
@@ -94,11 +106,9 @@ fn tidied<'a>(mut points: Vec<Wanted<'a>>) -> Vec<Wanted<'a>> {
         tidy.extend(scrolls.iter().filter(|point| !is_implied(point)));
         match scrolls.last() {
             Some(Wanted { pace: Pace::Scroll(new), .. }) => speed = *new,
-            _ if speed != 1.0 => tidy.push(Wanted {
-                time_ms: together[0].time_ms,
-                pace: Pace::Scroll(speed),
-                old: None,
-            }),
+            _ if speed != 1.0 => {
+                tidy.push(Wanted { pace: Pace::Scroll(speed), old: None, ..together[0] })
+            }
             _ => {}
         }
     }
@@ -109,15 +119,13 @@ fn milliseconds_text(time_ms: f64) -> String {
     ((time_ms * 1000.0).round() / 1000.0 + 0.0).to_string()
 }
 
-/// The point's line, with each field that still holds as it was written. A new one takes its
-/// sounds from the line `before` it.
-fn line(point: &Wanted<'_>, time_ms: f64, before: &str) -> String {
+/// The point's line, with each field that still holds as it was written.
+fn line(point: &Wanted<'_>, time_ms: f64, before: Option<Point<'_>>) -> String {
     let mut fields: Vec<String> =
-        point.old.map_or(before, |old| old.line).split(',').map(str::to_owned).collect();
+        point.old.map_or(PLAIN_POINT, |old| old.line).split(',').map(str::to_owned).collect();
     if point.old.is_none() {
-        fields.extend(PLAIN_POINT.split(',').skip(fields.len()).map(str::to_owned));
         fields[SETS_TEMPO] = u8::from(point.is_tempo()).to_string();
-        fields[EFFECTS] = u8::from(Point::read(before).is_some_and(Point::is_kiai)).to_string();
+        fields[METER] = before.map_or(4, |before| before.meter().beats).to_string();
     }
     if point.old.is_none_or(|old| old.time_ms != time_ms) {
         fields[TIME] = milliseconds_text(time_ms);
@@ -134,9 +142,28 @@ fn line(point: &Wanted<'_>, time_ms: f64, before: &str) -> String {
             }
         }
         Pace::Scroll(speed) if point.old.is_some_and(|old| old.scroll() == speed) => {}
-        Pace::Scroll(speed) => fields[BEAT_LENGTH] = (-100.0 / speed.max(0.01)).to_string(),
+        Pace::Scroll(speed) => {
+            let speed = speed.clamp(*SCROLL_SPEEDS.start(), *SCROLL_SPEEDS.end());
+            fields[BEAT_LENGTH] = (-100.0 / speed).to_string();
+        }
     }
     fields.join(",")
+}
+
+/// Gives `lines`, which are those of `points`, their kiai and their samples.
+fn write_sections(points: &[Wanted<'_>], lines: &mut [Placed], sections: &Sections) {
+    let mut lines = lines.iter_mut();
+    for together in points.chunk_by(|a, b| a.beat == b.beat) {
+        let section = sections.at(together[0].beat);
+        // Only the last point on a beat counts, so the others may disagree with it.
+        let last_read = together.iter().rev().find_map(|point| point.old);
+        let is_unchanged = last_read.is_some_and(|old| Section::of(old) == section);
+        for (point, line) in together.iter().zip(&mut lines) {
+            if point.old.is_none() || !is_unchanged {
+                line.text = section.written_into(&line.text);
+            }
+        }
+    }
 }
 
 /// Writes `timing` into `map`, whose grid has moved `shift_ms`. Returns whether that is all that has changed.
@@ -154,7 +181,8 @@ pub(super) fn write_points(
     let mut placed: Vec<Placed> = Vec::new();
     let mut tempo_holds = true;
     let mut latest_tempo_ms = f64::MIN;
-    for point in wanted(timing, written_ms) {
+    let points = wanted(timing, written_ms);
+    for point in &points {
         let unmoved = point.old.filter(|old| {
             (old.time_ms + shift_ms - point.time_ms).abs()
                 <= if point.is_tempo() { 0.02 } else { SAME_MS }
@@ -166,12 +194,13 @@ pub(super) fn write_points(
             // Before the tempo beside it, a speed would be set back at once.
             time_ms = time_ms.max(latest_tempo_ms);
         }
-        let text = line(&point, time_ms, placed.last().map_or(PLAIN_POINT, |before| &before.text));
+        let text = line(point, time_ms, placed.last().and_then(|before| Point::read(&before.text)));
         tempo_holds &= unmoved
             .is_some_and(|old| Point::read(&text).is_some_and(|new| new.beat_ms == old.beat_ms));
         let old_place = unmoved.and_then(|old| old_places.get_mut(old.line)?.pop());
         placed.push(Placed { time_ms, old_place, text });
     }
+    write_sections(&points, &mut placed, &Sections::of(timing));
     // A line that has no place among the old ones could land before its own tempo.
     if placed.iter().any(|line| line.old_place.is_none()) {
         placed.iter_mut().for_each(|line| line.old_place = None);

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::ROWS_PER_BEAT;
+use super::keysounds::Keysounds;
 use super::measures::{Cell, MOST_COLUMNS, braced_fields, parts};
 use crate::interchange::Exported;
 use crate::limits;
 use crate::model::{Beat, ChartView, Note, NoteBeat, RailId, Span, Warps};
 
 /// The keys under which a note's row keeps what only StepMania knows of it.
-const HEAD_KEY: &str = "sm_cell";
+pub(super) const HEAD_KEY: &str = "sm_cell";
 const TAIL_KEY: &str = "sm_tail";
 const PLAYER_KEY: &str = "sm_player";
 /// Set on a note that lay inside a long note already when it was read.
@@ -160,21 +161,6 @@ fn head_text(note: &Note) -> String {
     format!("{opening}{}{}", if still_holds { old } else { letter }, letters.as_str())
 }
 
-/// Turns the number in a cell such as `1[3]` into the name that `sounds` has there.
-pub(super) fn take_keysound(note: &mut Note, sounds: &[String]) -> bool {
-    let text = note.kept(HEAD_KEY).unwrap_or_default();
-    let Some((before, (number, after))) =
-        text.split_once('[').and_then(|(before, rest)| Some((before, rest.split_once(']')?)))
-    else {
-        return false;
-    };
-    note.keep(HEAD_KEY, &format!("{before}{after}"));
-    if let Some(name) = number.parse().ok().and_then(|index: usize| sounds.get(index)) {
-        note.set_keysound(name);
-    }
-    true
-}
-
 /// Whether the game would judge this unjudged note, unless the file says that it is a fake.
 pub(super) fn lost_its_fake_range(note: &Note, warps: &Warps) -> bool {
     ![Note::FAKE, Note::CELL].contains(&note.kind.as_str())
@@ -186,8 +172,7 @@ pub(super) fn lost_its_fake_range(note: &Note, warps: &Warps) -> bool {
 pub(super) struct CellContext<'a> {
     /// The note beat that is the file's beat 0.
     pub first: NoteBeat,
-    /// The names in `#KEYSOUNDS`, if that is written from the notes.
-    pub keysounds: &'a [String],
+    pub keysounds: &'a Keysounds,
     /// Without them, a fake has to be a letter.
     pub has_fake_ranges: bool,
 }
@@ -268,12 +253,7 @@ pub(super) fn write_cells(
             (beat, end) = (row, row.next_line(ROWS_PER_BEAT));
             lose("Long notes under a 192nd, lengthened to one");
         }
-        let mut text = head_text(&note);
-        if let Some(index) =
-            note.keysound().and_then(|name| context.keysounds.binary_search(&name).ok())
-        {
-            text += &format!("[{index}]");
-        }
+        let text = context.keysounds.cell_text(&note, head_text(&note));
         cells.push(Cell { beat, column, text });
         if is_long {
             cells.push(Cell {

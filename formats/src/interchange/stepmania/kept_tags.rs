@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::take_keysound;
+use super::cells::HEAD_KEY;
 use super::fields;
+use super::keysounds::Keysounds;
 use super::listed_tags::{TagEntry, TagList, TagValue};
 use super::simfile::Simfile;
 use super::tags::{Block, number_text, split};
@@ -156,12 +157,12 @@ pub(in crate::interchange) fn take_over(
     if chart.id == project.first_chart().id() {
         take_labels(project, timed);
     }
-    let sounds: Vec<String> =
-        file.song.text("KEYSOUNDS").split(',').map(|name| name.trim().to_owned()).collect();
+    let sounds = Keysounds::of(&file.song);
     for (id, item) in project.clone().items() {
         let Some(note) = item.as_note().filter(|note| note.chart == chart.id) else { continue };
-        let mut note = Note::clone(note);
-        if take_keysound(&mut note, &sounds) {
+        let (old, mut note) = (note, Note::clone(note));
+        sounds.hand_over(&mut note);
+        if note.kept(HEAD_KEY) != old.kept(HEAD_KEY) {
             let is_judged = matches!(item, Item::Note(_));
             project
                 .set(id, Some(if is_judged { note.into() } else { Item::Unjudged(note.into()) }));

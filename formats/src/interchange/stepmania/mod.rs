@@ -5,6 +5,7 @@
 mod cells;
 mod fields;
 mod kept_tags;
+mod keysounds;
 mod listed_tags;
 mod measures;
 mod read;

@@ -1,26 +1,29 @@
 //! Importing a simfile.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::cells::{Refusal, read_notes};
 use super::fields;
+use super::keysounds::Keysounds;
 use super::measures::MOST_COLUMNS;
 use super::simfile::{NOTES, Simfile, Syntax};
 use super::tags::Block;
 use super::timing::{Reading, TIMING_TAGS, has_own_timing};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
-use crate::interchange::detach::spelled_alike;
+use crate::interchange::detach::{sample_key, spelled_alike};
 use crate::interchange::timed_charts::TimedChart;
 use crate::model::{Beat, Chart, ChartSource, Game, Rail, RailId, Seconds, Timing};
 use crate::{Error, limits, text};
 
 /// The song that the game takes from the folder when the file names none that is there.
-fn folder_song(folder: &mut Folder) -> Option<PathBuf> {
+fn folder_song(folder: &mut Folder, keysounds: &Keysounds) -> Option<PathBuf> {
+    let samples: HashSet<String> = keysounds.names().iter().map(|name| sample_key(name)).collect();
     let is_song = |name: &str| {
         [".ogg", ".oga", ".mp3", ".wav", ".flac"].iter().any(|ending| name.ends_with(ending))
     };
-    let songs = folder.files_where(|name| is_song(name) && !name.starts_with("intro"));
+    let songs = folder.files_where(|name| is_song(name) && !name.starts_with("intro") && !samples.contains(&sample_key(name)));
     songs.into_iter().next()
 }
 
@@ -56,20 +59,28 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
     let mut folder = Folder::new(place);
     let music = fields::music(&file);
     let named = folder.find(&music).filter(|path| path.is_file());
-    let taken = folder_song(&mut folder).filter(|_| named.is_none());
+    let keysounds = Keysounds::of(&file.song);
+    let taken = folder_song(&mut folder, &keysounds).filter(|_| named.is_none());
     if let Some(path) = &taken {
         out.warnings.push(format!(
             "#MUSIC:{music}; names no file that is there, so {} is taken, as the game would",
             path.display()
         ));
     }
-    let audio = out.chart_audio(&music, named.or(taken), place, |delays| delays.stepmania);
+    let found = named.or(taken);
+    let is_keysounded = found.is_none() && music.is_empty() && !keysounds.names().is_empty();
+    let audio = if is_keysounded {
+        None
+    } else {
+        out.chart_audio(&music, found, place, |delays| delays.stepmania)
+    };
     let timings: Vec<Timing> = readings.iter().map(|reading| reading.timing.clone()).collect();
     let stage = out.stage(&timings, audio.as_ref(), Seconds(f64::MAX))?;
     out.share_timing(&shared.timing.after_lead_in(stage.lead_in, stage.game_zero));
 
     for (index, block) in file.charts.iter().enumerate() {
         let mut details = fields::read_chart(block, file.is_ssc);
+        details.is_keysounded = is_keysounded;
         details.own_timing = owns[index].is_some();
         details.source = Some(ChartSource::new(&source, index));
         let own_music = fields::music_of(block, &file.song);
@@ -78,7 +89,10 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
             details.audio =
                 out.own_audio(&own_music, &mut folder, start, |delays| delays.stepmania);
         }
-        add_chart(block, details, &stage.timings[index], readings[index], stage.lead_in, out)?;
+        let timing = &stage.timings[index];
+        let Some(mut chart) = timed_chart(block, details, timing, readings[index], stage.lead_in, out)? else { continue };
+        chart.notes.iter_mut().chain(&mut chart.unjudged).for_each(|note| keysounds.give_to(note));
+        out.add_timed_chart(chart)?;
     }
     fields::bring_assets(&file, &mut folder);
     let info = fields::read_song(&file.song, &mut folder);
@@ -116,15 +130,15 @@ fn warn_of_oddities(file: &Simfile, out: &mut Assembly<'_>) {
     }
 }
 
-fn add_chart(
+fn timed_chart(
     block: &Block,
     mut details: Chart,
     timing: &Timing,
     reading: &Reading,
     lead_in: Beat,
     out: &mut Assembly<'_>,
-) -> Result<(), Error> {
-    let Some(rows) = block.tag(NOTES) else { return Ok(()) };
+) -> Result<Option<TimedChart>, Error> {
+    let Some(rows) = block.tag(NOTES) else { return Ok(None) };
     let notes =
         read_notes(&rows.raw, lead_in, &timing.warps(), &reading.fakes).map_err(|refusal| {
             match refusal {
@@ -144,10 +158,10 @@ fn add_chart(
     let usual = details.game.as_ref().and_then(Game::columns).unwrap_or(4);
     let columns = if notes.columns == 0 { usual } else { notes.columns };
     details.rails = (1..=columns as u64).map(RailId).map(Rail::new).collect();
-    out.add_timed_chart(TimedChart {
+    Ok(Some(TimedChart {
         details,
         timing: timing.clone(),
         notes: notes.judged,
         unjudged: notes.unjudged,
-    })
+    }))
 }

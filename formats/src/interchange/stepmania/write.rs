@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use super::cells::{CellContext, write_cells};
 use super::fields::{self, unmodelled_tags};
+use super::keysounds::Keysounds;
 use super::measures;
 use super::simfile::{NOTES, Simfile, Syntax};
-use super::tags::{Block, escaped};
+use super::tags::Block;
 use super::timing::{NOT_READ_IN_SM, Reading, TIMING_TAGS, has_own_timing};
 use super::write_extras::{
     fake_ranges, write_display_bpm, write_fakes, write_labels, write_speeds,
@@ -45,8 +46,7 @@ struct Writer<'a> {
     first: NoteBeat,
     /// The song's tags that the other of the two formats cannot hold.
     left_out: BTreeSet<String>,
-    /// In order. Only a song with no file has its list written from its notes.
-    keysounds: Vec<String>,
+    keysounds: Keysounds,
 }
 
 pub fn export(
@@ -59,9 +59,6 @@ pub fn export(
     let project = chart.project();
     let delivery = Delivery::new(project, Family::StepMania, target, options, out);
     let uses_crlf = delivery.source.is_some_and(|file| file.text.contains("\r\n"));
-    let notes = project.items().filter_map(|(_, item)| item.as_note());
-    let keysounds: BTreeSet<String> =
-        notes.filter(|_| delivery.is_detached()).filter_map(|note| note.keysound()).collect();
     let mut writer = Writer {
         project,
         delivery,
@@ -70,7 +67,7 @@ pub fn export(
         music: String::new(),
         first: first_beat(project),
         left_out: BTreeSet::new(),
-        keysounds: Vec::from_iter(keysounds),
+        keysounds: Keysounds::default(),
     };
     let mut file = writer.starting_point(out);
     writer.music = writer.delivery.audio_name.clone().unwrap_or_else(|| fields::music(&file));
@@ -263,12 +260,13 @@ impl Writer<'_> {
             let written = Reading::of_song(song, self.syntax).timing;
             write_display_bpm(song, timing, &written, is_a_set);
         }
+        let is_a_simfile = self.delivery.is_detached() || self.delivery.source.is_some();
+        if is_a_simfile && !self.delivery.has_keysounds_in_its_audio {
+            self.keysounds = Keysounds::of(song);
+            self.keysounds.complete(self.project, song);
+        }
         if !self.delivery.is_detached() {
             return;
-        }
-        if !self.keysounds.is_empty() {
-            let names: Vec<String> = self.keysounds.iter().map(|name| escaped(name)).collect();
-            song.set_raw("KEYSOUNDS", &names.join(","));
         }
         if self.is_ssc {
             let sharing = self.project.charts().into_iter().find(|chart| !chart.own_timing);

@@ -29,6 +29,9 @@ fn is_on_a_row(beat: Beat) -> bool {
 pub(super) fn counted_from(timing: &Timing, first: NoteBeat) -> Timing {
     let mut events: Vec<TimingEvent> = Vec::new();
     for event in timing.events() {
+        if matches!(event.cadence, TimingChange::Kiai(_) | TimingChange::Samples(_)) {
+            continue;
+        }
         let beat = NoteBeat((event.beat - first).max(Beat::ZERO));
         let cadence = if let TimingChange::Bridge(bpm) = event.cadence {
             TimingChange::Tempo(bpm)

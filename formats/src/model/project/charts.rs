@@ -36,6 +36,7 @@ impl Project {
                 event
             })
             .collect();
+        events.extend(crate::interchange::section_events(&events));
         let first = TimingEvent::new(self.origin(), TimingChange::Signature(self.settings.meter));
         if !events
             .iter()

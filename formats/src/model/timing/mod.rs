@@ -5,15 +5,17 @@
 //! by other means has its events read back from them.
 
 mod from_steps;
+mod snaps;
 mod store;
 mod to_steps;
 
 use serde::{Deserialize, Serialize};
 
+pub use snaps::Snaps;
 pub use store::TimingError;
 pub use to_steps::Warps;
 
-use super::{Bars, Beat, Bpm, ChartId, Meter, NoteBeat, Seconds, UnknownKeys};
+use super::{Bars, Beat, Bpm, ChartId, Meter, NoteBeat, Seconds, SectionSound, UnknownKeys};
 
 /// What a timing event does.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,6 +38,31 @@ pub enum TimingChange {
     Scroll(f64),
     /// The player's own speed is multiplied, for all that is on the screen.
     Speed(SpeedChange),
+    /// osu!'s highlight for a chorus begins or ends.
+    Kiai(bool),
+    /// What the notes from here on sound like.
+    Samples(SectionSound),
+}
+
+/// A gradual change from one scroll speed to the next. The games have only steps.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Ramp {
+    pub form: RampForm,
+    /// How many steps a beat has.
+    pub division: u32,
+    /// The speed that it heads for, if it then jumps to that of the next point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to: Option<f64>,
+}
+
+/// The way that a [`Ramp`] takes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RampForm {
+    /// How much of its way it has gone at half its length. 0.5 is straight.
+    Bent(f64),
+    /// Half a cosine.
+    Eased,
 }
 
 /// A change of the player's speed, as StepMania's `#SPEEDS` has it.
@@ -71,6 +98,8 @@ pub enum TimingKind {
     Signature,
     Scroll,
     Speed,
+    Kiai,
+    Samples,
 }
 
 impl TimingChange {
@@ -85,6 +114,8 @@ impl TimingChange {
             Self::Signature(_) => TimingKind::Signature,
             Self::Scroll(_) => TimingKind::Scroll,
             Self::Speed(_) => TimingKind::Speed,
+            Self::Kiai(_) => TimingKind::Kiai,
+            Self::Samples(_) => TimingKind::Samples,
         }
     }
 
@@ -96,6 +127,8 @@ impl TimingChange {
             Self::Warp(beats) => beats.as_f64(),
             Self::Signature(meter) => meter.bar().as_f64(),
             Self::Scroll(factor) | Self::Speed(SpeedChange { factor, .. }) => factor,
+            Self::Kiai(is_on) => f64::from(u8::from(is_on)),
+            Self::Samples(sound) => f64::from(sound.volume_percent) / 100.0,
         }
     }
 
@@ -115,6 +148,12 @@ pub struct TimingEvent {
     pub beat: NoteBeat,
     #[serde(flatten)]
     pub cadence: TimingChange,
+    /// The ramp that leads from this scroll speed to the next.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ramp: Option<Ramp>,
+    /// Whether it is one of the steps that a ramp is written as, and not a point of the author's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_ramp_step: bool,
     /// The timing point that it was read from, with its sample set, volume and effects.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) osu: Option<String>,
@@ -125,7 +164,17 @@ pub struct TimingEvent {
 impl TimingEvent {
     /// An event that the charts share.
     pub fn new(beat: NoteBeat, cadence: TimingChange) -> Self {
-        Self { chart: None, beat, cadence, osu: None, unknown: UnknownKeys::new() }
+        Self { chart: None, beat, cadence, ramp: None, is_ramp_step: false, osu: None, unknown: UnknownKeys::new() }
+    }
+
+    /// The same event without the line of the map that it was read from.
+    pub fn copied_to(&self, beat: NoteBeat) -> Self {
+        Self { beat, osu: None, ..self.clone() }
+    }
+
+    /// The time that its map gave it, as that was written.
+    pub(crate) fn osu_time(&self) -> Option<&str> {
+        self.osu.as_deref()?.split(',').next()
     }
 
     fn key(&self) -> (NoteBeat, TimingKind) {
@@ -212,7 +261,10 @@ impl Timing {
     pub fn set(&mut self, beat: NoteBeat, cadence: TimingChange) {
         let places = self.places_of(beat, cadence.kind());
         match self.events[places.clone()].last_mut() {
-            Some(event) => event.cadence = cadence,
+            Some(event) => {
+                event.cadence = cadence;
+                event.is_ramp_step = false;
+            }
             None => self.events.insert(places.end, TimingEvent::new(beat, cadence)),
         }
     }
