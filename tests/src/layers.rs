@@ -30,8 +30,8 @@ const LAYERS: [&str; 23] = [
 ];
 
 const ENGINE_LAYERS: [&str; 17] = [
-    "error", "simd", "envelope", "sinc", "svf", "plan", "source", "effects", "synth", "sampler", "deck",
-    "voice", "analysis", "limiter", "renderer", "playback", "export",
+    "error", "simd", "envelope", "sinc", "svf", "plan", "source", "effects", "synth", "sampler",
+    "deck", "voice", "analysis", "limiter", "renderer", "playback", "export",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

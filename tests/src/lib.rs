@@ -28,6 +28,8 @@ mod layers;
 mod libraries;
 mod lines;
 mod manual;
+mod map_sounds;
+mod maps;
 mod marathons;
 mod ordinary;
 mod outline;

@@ -22,10 +22,11 @@ pub enum Likeness {
 const MOST_EXAMINED: usize = 1000;
 
 impl Editor {
-    /// Leaves only the notes selected, and of those no BPM note.
+    /// Leaves only what the field shows selected: timing events, and notes other than BPM notes.
     pub fn select_only_notes(&mut self) {
-        let is_note = |id: &Id| {
-            self.project().get(*id).and_then(Item::as_note).is_some_and(|note| !note.is_tempo())
+        let is_note = |id: &Id| match self.project().get(*id) {
+            Some(Item::Timing(_)) => true,
+            item => item.and_then(Item::as_note).is_some_and(|note| !note.is_tempo()),
         };
         if !self.selection().iter().all(is_note) {
             let notes: Vec<_> = self.selection().iter().copied().filter(is_note).collect();
@@ -176,6 +177,7 @@ impl Editor {
         match (self.project().get(id), arrangement.clips.iter().find(|clip| clip.load == id)) {
             (_, Some(clip)) => super::ops::first_song_beat(arrangement, clip),
             (Some(Item::Marker(marker)), _) => marker.beat(&arrangement.tempo),
+            (Some(Item::Timing(event)), _) => event.beat.0,
             (item, _) => item.and_then(Item::span).unwrap_or_default().start,
         }
     }

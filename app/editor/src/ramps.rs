@@ -14,6 +14,16 @@ pub fn rounded_speed(speed: f64) -> f64 {
     (speed * 1e4).round() / 1e4 + 0.0
 }
 
+/// How far across a lane a speed lies. 1 is in the middle, and there is room for any.
+pub fn level_of_speed(speed: f64) -> f64 {
+    speed.max(0.0) / (1.0 + speed.max(0.0))
+}
+
+pub fn speed_of_level(level: f64) -> f64 {
+    let level = level.clamp(0.0, 0.99);
+    level / (1.0 - level)
+}
+
 /// The scroll speeds that the author has set, by beat.
 pub fn scroll_points(timing: &Timing) -> impl DoubleEndedIterator<Item = &TimingEvent> {
     timing.of_kind(TimingKind::Scroll).filter(|event| !event.is_ramp_step)
@@ -81,7 +91,8 @@ pub fn cut_at(timing: &mut Timing, beat: NoteBeat) {
             Some((next, ramp)) => ramp.to = ramp.to.or(Some(next.cadence.amount())),
             None => {
                 start.ramp = None;
-                let later = timing.of_kind(TimingKind::Scroll).filter(|step| step.beat > start.beat);
+                let later =
+                    timing.of_kind(TimingKind::Scroll).filter(|step| step.beat > start.beat);
                 let steps: Vec<_> = later.take_while(|step| step.is_ramp_step).cloned().collect();
                 steps.into_iter().for_each(|step| timing.set(step.beat, step.cadence));
             }

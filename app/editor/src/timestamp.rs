@@ -25,7 +25,8 @@ impl Timestamp {
         let mut rest = text.as_str();
         loop {
             rest = &rest[rest.find(|letter: char| letter.is_ascii_digit())?..];
-            let (word, after) = rest.split_at(rest.find(|letter| !is_of_a_time(letter)).unwrap_or(rest.len()));
+            let (word, after) =
+                rest.split_at(rest.find(|letter| !is_of_a_time(letter)).unwrap_or(rest.len()));
             if let Some(time) = time_of(word.trim_end_matches([':', '.'])) {
                 return Some(Self { time, notes: notes_of(after) });
             }
@@ -40,7 +41,8 @@ fn time_of(word: &str) -> Option<Milliseconds> {
     };
     let number = |text: &str| text.parse::<u16>().ok().map(f64::from);
     let time = (number(minutes)? * 60.0 + number(seconds)?) * 1000.0 + number(milliseconds)?;
-    (word.contains(':') && seconds.len() == 2 && milliseconds.len() == 3).then_some(Milliseconds(time))
+    (word.contains(':') && seconds.len() == 2 && milliseconds.len() == 3)
+        .then_some(Milliseconds(time))
 }
 
 fn notes_of(after: &str) -> Vec<StampedNote> {
@@ -48,7 +50,10 @@ fn notes_of(after: &str) -> Vec<StampedNote> {
     let list = list.and_then(|list| list.split(')').next()).unwrap_or_default();
     let note = |entry: &str| {
         let (time, column) = entry.split_once('|')?;
-        Some(StampedNote { time_ms: time.trim().parse().ok()?, column: column.trim().parse().ok()? })
+        Some(StampedNote {
+            time_ms: time.trim().parse().ok()?,
+            column: column.trim().parse().ok()?,
+        })
     };
     list.split(',').filter_map(note).collect()
 }

@@ -2,12 +2,13 @@ use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
 use beatloom_formats::check::Problem;
+use beatloom_formats::interchange::SampleScore;
 use beatloom_formats::interchange::document::SongFiles;
 use beatloom_formats::on_all_cores;
 use serde_json::{Value, json};
 
 use crate::editor::ops::counted;
-use crate::shipping::SongProblem;
+use crate::shipping::{MapStudy, SongProblem};
 use crate::{Failure, shipping};
 
 #[derive(clap::Args)]
@@ -71,7 +72,10 @@ fn of_songs(songs: &[SongFiles], arguments: &Arguments) -> Result<Vec<Entry>, Fa
 fn of_project(arguments: &Arguments) -> Result<Vec<Entry>, Failure> {
     let source = super::Source { project: arguments.path.clone(), chart: arguments.chart.clone() };
     let (project, chart) = source.open()?;
-    let problems = shipping::problems(project.chart(chart), &AudioCache::default());
+    let (chart, cache) = (project.chart(chart), AudioCache::default());
+    let mut problems = shipping::problems(chart, &cache);
+    problems.extend(Problem::of_missing_samples(&SampleScore::of(chart)));
+    problems.extend(MapStudy::of(chart, &cache).into_iter().flat_map(|study| study.problems));
     Ok(problems.iter().map(Entry::from).collect())
 }
 

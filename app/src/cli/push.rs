@@ -34,6 +34,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { source, root, title, bake, rows, cancel_delay, audio_prefix, delete_unused } =
         arguments;
     let (project, chart) = source.open()?;
+    let bake = bake || project.chart(chart).details().is_keysounded;
     let risk = if bake || rows { None } else { shipping::crash_risk(project.chart(chart)) };
     let options =
         PushOptions { root, title, bake: bake || risk.is_some(), cancel_delay, audio_prefix };

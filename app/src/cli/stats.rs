@@ -6,6 +6,7 @@ use serde::Serialize;
 use crate::Failure;
 use crate::editor::feet::{Footing, TechCounts, steps_type};
 use crate::session::Counts;
+use crate::shipping::MapStudy;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,12 +23,13 @@ struct Stats {
     breakdown: String,
     tech: Option<TechCounts>,
     feet: Option<String>,
-    /// No game's rating is worked out.
+    /// osu!'s rating of a map.
     stars: Option<f64>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let project = super::project_or_charts(&arguments.path, &AudioCache::default(), None)?;
+    let cache = AudioCache::default();
+    let project = super::project_or_charts(&arguments.path, &cache, None)?;
     let mut all = Vec::new();
     for details in project.charts() {
         let chart = project.chart(details.id);
@@ -41,7 +43,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             breakdown: stream.breakdown,
             tech,
             feet: footing.map(|footing| footing.letters()),
-            stars: None,
+            stars: MapStudy::of(chart, &cache).and_then(|study| study.stars()),
         });
     }
     super::print_json_list(&all)

@@ -4,15 +4,16 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use beatloom_engine::AudioCache;
+use beatloom_engine::{AudioCache, Samples};
 use beatloom_formats::check::{Problem, recheck_chart};
+use beatloom_formats::interchange::{Sample, WrittenMap};
 use beatloom_formats::model::{Arrangement, ChartId, Project, Seconds};
 
 use super::Services;
 use super::note_summary::NoteSummary;
 use crate::editor::Editor;
 use crate::jobs::Job;
-use crate::shipping;
+use crate::shipping::{self, MOST_STUDIED, MapStudy};
 
 #[derive(Default)]
 pub struct Report {
@@ -23,6 +24,23 @@ pub struct Report {
     pub notes: NoteSummary,
     /// The songs' lengths as their files state them.
     pub lengths: HashMap<PathBuf, Seconds>,
+    map: Option<WrittenMap>,
+    stars: Option<f64>,
+    /// Whether the chart plays any file besides its song.
+    pub has_keysounds: bool,
+    /// When the last of them has rung out, if they are its music.
+    pub keysounds_end: Seconds,
+}
+
+impl Report {
+    /// The chart as its map, if it is one and is what was examined.
+    pub fn map_of(&self, chart: ChartId) -> Option<&WrittenMap> {
+        self.map.as_ref().filter(|_| self.chart == chart)
+    }
+
+    pub fn stars_of(&self, chart: ChartId) -> Option<f64> {
+        self.stars.filter(|_| self.chart == chart)
+    }
 }
 
 #[derive(Default)]
@@ -81,11 +99,27 @@ fn examine(
         .filter_map(|(_, song)| Some((song.path.clone(), cache.info(&song.path).ok()?.length?)));
     let now = project.chart(chart);
     let before = earlier.project.chart(earlier.chart);
-    Report {
+    let mut report = Report {
         lengths: lengths.collect(),
         problems: recheck_chart(now, before, &earlier.problems, &shipping::audio_check(cache)),
         notes: earlier.notes.brought_up(before, now, arrangement),
-        project,
+        project: project.clone(),
         chart,
+        ..Report::default()
+    };
+    if now.details().game.is_some() && now.note_count() <= MOST_STUDIED {
+        let samples = Samples::as_played(now);
+        let score = samples.score();
+        report.problems.extend(Problem::of_missing_samples(score));
+        report.has_keysounds = score.hits.iter().any(|hit| matches!(hit.sample, Sample::File(_)));
+        // This also measures each file, which playback then need not.
+        let end = samples.end(cache).seconds();
+        report.keysounds_end = if now.details().is_keysounded { end } else { Seconds(0.0) };
     }
+    if let Some(study) = MapStudy::of(now, cache) {
+        report.stars = study.stars();
+        report.problems.extend(study.problems);
+        report.map = Some(study.written);
+    }
+    report
 }

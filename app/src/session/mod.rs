@@ -14,6 +14,7 @@ mod selecting;
 mod sequencer;
 mod sound;
 mod suggestion;
+mod timestamps;
 mod transport;
 mod workspace;
 
@@ -22,8 +23,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::interchange::Format;
-use beatloom_formats::model::{ChartKey, ChartView, Clip, Id, Note, RailId, Seconds, Song, Span};
+use beatloom_formats::interchange::{Format, MapSettings};
+use beatloom_formats::model::{
+    ChartKey, ChartView, Clip, Game, Id, Note, RailId, Seconds, Song, Span,
+};
 
 pub use comparison::{Compared, Comparison, Diff, HoverDiff};
 pub use file_watch::ChangedFile;
@@ -203,6 +206,16 @@ impl Session {
     /// The footing and the counts of the chart in view, once they are known.
     pub fn studied(&self) -> Option<&Studied> {
         self.footwork.of(self.editor.chart().id())
+    }
+
+    /// Whether the chart in view is for osu!mania.
+    pub fn has_a_map_in_view(&self) -> bool {
+        self.editor.chart().details().game == Some(Game::Keys)
+    }
+
+    /// That of the map in view.
+    pub fn overall_difficulty(&self) -> Option<f64> {
+        self.has_a_map_in_view().then(|| MapSettings::of(self.editor.chart()).overall_difficulty)
     }
 
     pub fn is_charting(&self) -> bool {

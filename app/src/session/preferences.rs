@@ -41,6 +41,9 @@ pub struct Preferences {
     pub keep_note_times: bool,
     pub beat_tick: bool,
     pub note_tick: bool,
+    /// Whether the Chart workspace plays the notes' hitsounds and keysounds.
+    pub hitsounds: bool,
+    pub scroll_lane: bool,
     pub spectrogram: bool,
     pub hear_midi: bool,
     pub ramp_tempo: bool,
@@ -173,6 +176,8 @@ impl Default for Preferences {
             keep_note_times: false,
             beat_tick: false,
             note_tick: false,
+            hitsounds: true,
+            scroll_lane: false,
             spectrogram: false,
             hear_midi: true,
             ramp_tempo: true,

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use beatloom_engine::Plan;
 use beatloom_engine::playback::{Player, Ticks};
-use beatloom_formats::model::{Arrangement, Beat, ChartView, PatternId, Project};
+use beatloom_engine::{Plan, Samples};
+use beatloom_formats::model::{Arrangement, Beat, ChartView, MixBeat, PatternId, Project};
 
 use super::{Loaded, Session};
 use crate::session::Preferences;
@@ -16,6 +16,8 @@ pub struct Sound {
     pub plan: Arc<Plan>,
     planned: Option<Arc<Arrangement>>,
     sent: Option<Sent>,
+    /// What was sent last, without the chart's samples.
+    mix: Arc<Plan>,
     /// Whether the player holds one note of an instrument in place of the mix.
     striking: bool,
 }
@@ -28,6 +30,15 @@ struct Sent {
     pattern: Option<PatternId>,
     looped: Option<Range<Beat>>,
     ticks: Ticking,
+    samples: Option<Sampling>,
+}
+
+/// All that the chart's samples depend on.
+#[derive(Clone, Copy, PartialEq)]
+struct Sampling {
+    with_hitsounds: bool,
+    revision: u64,
+    of_the_other_side: bool,
 }
 
 /// All that the ticks depend on.
@@ -79,6 +90,13 @@ impl Session {
         if self.is_charting() { self.editor.chart_sound() } else { self.editor.arrangement() }
     }
 
+    /// Where playback ends.
+    pub fn end(&self) -> MixBeat {
+        let keysounds =
+            self.editor.arrangement().tempo.beats_at(self.findings.report.keysounds_end);
+        self.editor.end().max(MixBeat(Beat::snapped(keysounds.ceil(), 1)))
+    }
+
     pub fn strike(&mut self, player: &mut Player, slot: u8, pitch: u8) {
         player.set_plan(self.struck(slot, pitch));
         player.set_loop(None);
@@ -123,7 +141,16 @@ impl Session {
             Loaded::Ready(file) => Some(file),
             _ => None,
         });
+        let chart = project.chart(self.editor.chart().id());
+        let details = chart.details();
+        let with_hitsounds = preferences.hitsounds && self.is_charting() && details.game.is_some();
+        let has_samples = (with_hitsounds || details.is_keysounded) && pattern.is_none();
         let now = Sent {
+            samples: has_samples.then_some(Sampling {
+                with_hitsounds,
+                revision: self.editor.revision(),
+                of_the_other_side: other.is_some(),
+            }),
             arrangement: arrangement.clone(),
             speed: self.transport.speed,
             drop_pitch: preferences.drop_pitch,
@@ -139,14 +166,25 @@ impl Session {
             },
         };
         let sent = self.sound.sent.as_ref();
-        if sent.is_none_or(|sent| !sent.plays_like(&now)) {
-            player.set_plan(self.plan_for(&now, project));
+        let has_another_mix = sent.is_none_or(|sent| !sent.plays_like(&now));
+        if has_another_mix {
+            self.sound.mix = self.plan_for(&now, project);
+        }
+        if has_another_mix || sent.is_some_and(|sent| sent.samples != now.samples) {
+            let samples = match now.samples {
+                Some(Sampling { with_hitsounds: true, .. }) => Some(Samples::as_played(chart)),
+                Some(_) => Samples::music(chart),
+                None => None,
+            };
+            let mix = &self.sound.mix;
+            let sampled = samples.map(|samples| Arc::new(mix.with_samples(samples, mix.length())));
+            player.set_plan(sampled.unwrap_or(mix.clone()));
         }
         if sent.is_none_or(|sent| sent.looped != now.looped) {
             player.set_loop(now.looped.clone());
         }
         if sent.is_none_or(|sent| sent.ticks != now.ticks) {
-            let ticks = now.ticks.ticks(arrangement, project.chart(self.editor.chart().id()));
+            let ticks = now.ticks.ticks(arrangement, chart);
             player.set_ticks(midi.into_iter().fold(ticks, Ticks::with_midi));
         }
         self.sound.sent = Some(now);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
 use beatloom_engine::{AudioCache, Plan};
+use beatloom_formats::check::Problem;
 use beatloom_formats::files::{FileVersions, path_text, write_atomically};
 use beatloom_formats::limits;
 use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Master, Project};
@@ -97,7 +98,9 @@ impl AudioOptions {
     /// `None` stands for the master.
     fn lanes(&self, project: &Project, arrangement: &Arrangement) -> Vec<Option<usize>> {
         let sounds = |lane: &usize| {
-            let has_patterns = *lane == Lane::PATTERNS && !arrangement.placements.is_empty();
+            let has_patterns = *lane == Lane::PATTERNS
+                && (!arrangement.placements.is_empty()
+                    || project.first_chart().details().is_keysounded);
             project.settings().lane_gains(*lane) != [0.0; 2]
                 && (has_patterns || arrangement.clips.iter().any(|clip| clip.lane == *lane))
         };
@@ -122,7 +125,9 @@ pub fn export_audio(
     let arrangement = Arrangement::of(project);
     let frames = options.frames(&arrangement, &plan)?;
     let tags = options.tags(project, cache)?;
-    let of_the_mix = problems.iter().filter(|problem| problem.file.starts_with('M'));
+    let of_the_mix = problems.iter().filter(|problem| {
+        problem.file.starts_with('M') || problem.rule == Problem::MISSING_KEYSOUND
+    });
     let mut warnings: Vec<_> =
         of_the_mix.map(|problem| problem.to_string().replacen("warning: ", "", 1)).collect();
     let lanes = options.lanes(project, &arrangement);

@@ -4,15 +4,21 @@ use std::path::PathBuf;
 
 use beatloom_formats::model::{
     Action, Arrangement, Beat, ChartId, ChartView, DeckId, Frames, GridPoint, MixRow, Note,
-    Project, Song, SongName, Span,
+    Project, Seconds, Song, SongName, Span,
 };
 
 use beatloom_formats::pdje::{Database, runtime_tempo_notes};
 /// How far behind the notes the PDJE 0.9 runtime plays all audio.
 pub(super) const RUNTIME_DELAY: Frames = Frames(4368);
 
-/// `audio` is where the rendered mix will be. The tempo changes become BPM notes.
-pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay: bool) -> Project {
+/// `audio` is where the rendered mix will be, which lasts `length`. The tempo changes become BPM notes.
+pub(super) fn baked(
+    project: &Project,
+    title: &str,
+    audio: PathBuf,
+    length: Seconds,
+    cancel_delay: bool,
+) -> Project {
     let arrangement = Arrangement::of(project);
     let bpm = arrangement.tempo.bpm_at(0.0);
     let song = Song::new(
@@ -21,7 +27,10 @@ pub(super) fn baked(project: &Project, title: &str, audio: PathBuf, cancel_delay
         bpm,
         if cancel_delay { RUNTIME_DELAY } else { Frames(0) },
     );
-    let end = Beat::new((arrangement.length().0 / bpm.beat_length().0 - 1e-9).ceil() as i64, 1);
+    let end = Beat::new(
+        (length.0.max(arrangement.length().0) / bpm.beat_length().0 - 1e-9).ceil() as i64,
+        1,
+    );
 
     let mut baked = Project::with_tempo(bpm);
     baked.add(MixRow::new(

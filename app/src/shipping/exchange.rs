@@ -15,7 +15,7 @@ use beatloom_formats::interchange::{
 use beatloom_formats::model::{Arrangement, ChartView, DeckId, Frames, Project, Settings};
 use serde::{Deserialize, Serialize};
 
-use super::{Guard, Staging, Stopped, Written, problems, refuse_errors};
+use super::{Guard, Staging, Stopped, Written, problems, refuse_errors, with_keysounds};
 use crate::Failure;
 
 /// Hands `read` the options with which audio files are asked for their lengths and delays.
@@ -134,7 +134,8 @@ struct Maker<'a> {
 impl<'a> Maker<'a> {
     fn new(project: &'a Project, cache: &'a AudioCache) -> Self {
         let arrangement = Arrangement::of(project);
-        let plan = Arc::new(Plan::new(&arrangement, project.settings()));
+        let plan = Plan::new(&arrangement, project.settings());
+        let plan = Arc::new(with_keysounds(plan, project.first_chart(), cache));
         Self { project, arrangement, plan, cache, warnings: Vec::new() }
     }
 

@@ -6,6 +6,7 @@ mod exchange;
 mod gather;
 mod guard;
 mod loudness;
+mod map_study;
 mod originals;
 mod pack;
 mod push;
@@ -17,9 +18,9 @@ mod tracks;
 
 use std::sync::Arc;
 
-use beatloom_engine::{AudioCache, Plan};
+use beatloom_engine::{AudioCache, Plan, Samples};
 use beatloom_formats::check::{self, Problem};
-use beatloom_formats::model::{Arrangement, ChartView, Project, Song};
+use beatloom_formats::model::{Arrangement, ChartView, Frames, Project, Song};
 
 pub use audio::{AudioOptions, export_audio};
 pub use exchange::{
@@ -28,6 +29,7 @@ pub use exchange::{
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped, Written, WrittenFile};
 pub use loudness::Loudness;
+pub use map_study::{MOST_STUDIED, MapStudy};
 pub use originals::Original;
 pub use pack::{OldPackIni, PackSync, zip_pack};
 pub use push::{PushOptions, crash_risk, faults, push, would_replace_track};
@@ -66,18 +68,39 @@ pub fn refuse_errors<'a>(problems: impl IntoIterator<Item = &'a Problem>) -> Res
     Err(Failure::new(lines.join("\n")))
 }
 
+/// `mix` with the chart's keysounds, if those are its music.
+fn with_keysounds(mix: Plan, chart: ChartView<'_>, cache: &AudioCache) -> Plan {
+    match Samples::music(chart) {
+        Some(samples) => mix.with_samples(samples.clone(), samples.end(cache)),
+        None => mix,
+    }
+}
+
 /// The plan of a project that has something to play and no errors, with its warnings.
 pub fn sound_plan(
     project: &Project,
     cache: &AudioCache,
 ) -> Result<(Arc<Plan>, Vec<Problem>), Failure> {
-    let problems = problems(project.first_chart(), cache);
+    sound_plan_under(project, project.first_chart(), cache)
+}
+
+/// The same with the keysounds of `chart`, which may be of another project.
+fn sound_plan_under(
+    project: &Project,
+    chart: ChartView<'_>,
+    cache: &AudioCache,
+) -> Result<(Arc<Plan>, Vec<Problem>), Failure> {
+    let mut problems = problems(project.first_chart(), cache);
     refuse_errors(&problems)?;
     let arrangement = Arrangement::of(project);
-    if arrangement.clips.is_empty() && arrangement.placements.is_empty() {
-        return Err(Failure::new(
-            "The project has no clips, so there is no sound; put a song on a deck",
-        ));
+    let plan = with_keysounds(Plan::new(&arrangement, project.settings()), chart, cache);
+    if arrangement.clips.is_empty() && plan.length() == Frames(0) {
+        return Err(Failure::new(if chart.details().is_keysounded {
+            "The chart's keysounds are its music, and none of them can be played"
+        } else {
+            "The project has no clips, so there is no sound; put a song on a deck"
+        }));
     }
-    Ok((Arc::new(Plan::new(&arrangement, project.settings())), problems))
+    problems.extend(Samples::music(chart).and_then(|own| Problem::of_missing_samples(own.score())));
+    Ok((Arc::new(plan), problems))
 }

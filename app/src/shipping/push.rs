@@ -8,11 +8,11 @@ use beatloom_engine::{AudioCache, Peaks};
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, runtime_faults};
 use beatloom_formats::files::{ScratchFolder, absolute, content_name, rename, sync_folder};
-use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Song};
+use beatloom_formats::model::{Arrangement, ChartView, Frames, Lane, Seconds, Song};
 use beatloom_formats::pdje::{AUDIO_FOLDER, Database};
 
 use super::bake::{RUNTIME_DELAY, as_one_track, baked, with_patterns_as_song};
-use super::{refuse_errors, sound_plan};
+use super::{refuse_errors, sound_plan_under};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,13 +26,23 @@ pub struct PushOptions {
     pub audio_prefix: Option<String>,
 }
 
+impl PushOptions {
+    /// The runtime plays no keysounds, so a chart whose music they are has only its baked sound.
+    fn bakes(&self, chart: ChartView<'_>) -> bool {
+        self.bake || chart.details().is_keysounded
+    }
+}
+
 /// The faults of the runtime that this push would meet. Errors among them refuse it.
 pub fn faults(chart: ChartView<'_>, options: &PushOptions) -> Vec<Problem> {
     let project = &as_one_track(chart);
-    if !options.bake {
+    if !options.bakes(chart) {
         return runtime_faults(&with_patterns_as_song(project, &options.title, PathBuf::new()));
     }
-    let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), false));
+    let last_note = chart.notes().next_back().filter(|_| chart.details().is_keysounded);
+    let length = last_note.map(|(_, note)| chart.note_tempo().seconds(note.span.last()));
+    let length = length.map(|time| Seconds(time.0 + 1.0)).unwrap_or_default();
+    let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), length, false));
     faults.retain(|fault| match fault.rule {
         "runtime-long-note" => false,
         "runtime-delay" => !options.cancel_delay,
@@ -65,8 +75,9 @@ pub fn push(
 ) -> Result<Vec<String>, Failure> {
     Database::check_title(&options.title).map_err(Failure::new)?;
     let project = &as_one_track(chart);
-    let (plan, _) = sound_plan(project, cache)?;
-    let faults = faults(project.first_chart(), options);
+    let (plan, problems) = sound_plan_under(project, chart, cache)?;
+    let mut faults = faults(chart, options);
+    faults.extend(problems.into_iter().filter(|problem| problem.rule == Problem::MISSING_KEYSOUND));
     refuse_errors(&faults)?;
 
     let file = absolute(&Database::file(&options.root))?;
@@ -80,7 +91,7 @@ pub fn push(
     database.require_writable()?;
 
     let mut shipped = project.clone();
-    if options.bake {
+    if options.bakes(chart) {
         // The runtime drops as much of the file's end as it is told to skip of its start.
         let silence = if options.cancel_delay { RUNTIME_DELAY } else { Frames(0) };
         let audio = shelf.put(None, &mut |to| {
@@ -92,7 +103,8 @@ pub fn push(
                 progress,
             )
         })?;
-        shipped = baked(project, &options.title, audio, options.cancel_delay);
+        shipped =
+            baked(project, &options.title, audio, plan.length().seconds(), options.cancel_delay);
     } else {
         let songs: std::collections::BTreeMap<_, _> =
             Arrangement::of(project).clips.into_iter().filter_map(|clip| clip.song).collect();

@@ -3,11 +3,13 @@
 use beatloom_formats::interchange::Format;
 use beatloom_formats::model::{Arrangement, Chart, ChartView, Note, Project, Slot};
 
+pub(super) const NO_PREVIEW: &str = "The song has no preview point";
+
 /// What is missing for an export as `format`, in words for the author.
 pub fn lacking(chart: ChartView<'_>, format: Format) -> Vec<String> {
     let project = chart.project();
     let mut lacks = Vec::new();
-    if Arrangement::of(project).clips.is_empty() {
+    if Arrangement::of(project).clips.is_empty() && !chart.details().is_keysounded {
         lacks.push("There is no song to play".to_owned());
     }
     lacks.extend(song_lacks(project).into_iter().map(str::to_owned));
@@ -30,7 +32,7 @@ pub(super) fn song_lacks(project: &Project) -> Vec<&'static str> {
     those_that_hold([
         (info.title.is_empty(), "The song has no title"),
         (info.artist.is_empty() && !is_a_set, "The song has no artist"),
-        (info.preview.is_none(), "The song has no preview point"),
+        (info.preview.is_none(), NO_PREVIEW),
     ])
 }
 

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use beatloom_engine::AudioCache;
 use beatloom_formats::Error;
 use beatloom_formats::check::{Problem, Severity};
-use beatloom_formats::interchange::Format;
 use beatloom_formats::interchange::document::{self, ChartFile, SongFiles};
+use beatloom_formats::interchange::{Format, SampleScore};
 use beatloom_formats::model::{Arrangement, ChartView, Project};
 
-use super::readiness::{chart_lacks, song_lacks};
-use super::{problems, with_import_options};
+use super::readiness::{NO_PREVIEW, chart_lacks, song_lacks};
+use super::{MapStudy, problems, with_import_options};
 use crate::editor::ops::counted;
 
 /// A song's files, without those of its maps that cannot be opened.
@@ -113,7 +113,33 @@ pub fn check_song(song: &SongFiles, cache: &AudioCache) -> Vec<SongProblem> {
             Err(error) => found.push(SongProblem::unreadable(path, &error)),
         }
     }
+    found.extend(check_ranking(song, cache));
     found.sort_by_key(|problem| problem.severity);
+    found
+}
+
+/// Some of these rules compare a map with the others of its set, so all are opened together.
+fn check_ranking(song: &SongFiles, cache: &AudioCache) -> Vec<SongProblem> {
+    let mut found = Vec::new();
+    if Format::of_name(song.main()) != Some(Format::Osu) {
+        return found;
+    }
+    let Ok(read) = SongRead::of(song, &[]) else { return found };
+    let Ok(opened) = with_import_options(cache, |options| document::open(&read.files, options))
+    else {
+        return found;
+    };
+    let project = &opened.project;
+    for (details, file) in project.charts().iter().zip(&read.files) {
+        let study = MapStudy::of(project.chart(details.id), cache);
+        for problem in study.into_iter().flat_map(|study| study.problems) {
+            found.push(SongProblem {
+                chart: Some(details.name.clone()),
+                beat: problem.beat.map(|beat| (beat - project.origin().0).as_f64()),
+                ..SongProblem::warning(problem.rule, &file.path, problem.message)
+            });
+        }
+    }
     found
 }
 
@@ -125,7 +151,12 @@ fn check_file(file: &Path, opened: &document::Opened, cache: &AudioCache) -> Vec
     for warning in opened.warnings.iter().filter(|warning| !warning.starts_with("The audio ")) {
         found.push(SongProblem::warning("file-fault", file, warning.clone()));
     }
-    if project.songs().next().is_none() {
+    let is_keysounded = project.first_chart().details().is_keysounded;
+    if is_keysounded || format == Format::Osu {
+        let missing = Problem::of_missing_samples(&SampleScore::of(project.first_chart()));
+        found.extend(missing.map(|own| SongProblem::warning(own.rule, file, own.message)));
+    }
+    if project.songs().next().is_none() && !is_keysounded {
         let silent = SongProblem::warning(
             Problem::MISSING_AUDIO,
             file,
@@ -140,7 +171,10 @@ fn check_file(file: &Path, opened: &document::Opened, cache: &AudioCache) -> Vec
         );
         found.push(SongProblem::warning("unplayable-audio", file, message));
     }
-    for lack in song_lacks(project) {
+    // For a map, that is one of the ranking rules.
+    for lack in
+        song_lacks(project).into_iter().filter(|lack| format != Format::Osu || *lack != NO_PREVIEW)
+    {
         found.push(SongProblem::warning("incomplete", file, lack.to_owned()));
     }
     let charts = project.charts();

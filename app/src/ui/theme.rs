@@ -147,6 +147,8 @@ impl Palette {
             TimingKind::Warp => self.decks[4],
             TimingKind::Signature => self.good,
             TimingKind::Scroll | TimingKind::Speed => self.decks[2],
+            TimingKind::Kiai => self.warning,
+            TimingKind::Samples => self.weak,
             _ => self.accent,
         }
     }

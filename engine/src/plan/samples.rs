@@ -43,7 +43,9 @@ impl Samples {
     pub fn score(&self) -> &SampleScore {
         self.score.get_or_init(|| {
             let mut score = SampleScore::of(self.project.chart(self.chart));
-            score.hits.retain(|hit| self.has_plain_hitsounds || matches!(hit.sample, Sample::File(_)));
+            score
+                .hits
+                .retain(|hit| self.has_plain_hitsounds || matches!(hit.sample, Sample::File(_)));
             score
         })
     }
@@ -81,7 +83,12 @@ impl SamplesPlan {
                 strikes[own[oldest]].cut = start;
             }
             own.push(strikes.len());
-            strikes.push(Strike { start, cut: i64::MAX, sample: hit.sample.clone(), gain: hit.gain });
+            strikes.push(Strike {
+                start,
+                cut: i64::MAX,
+                sample: hit.sample.clone(),
+                gain: hit.gain,
+            });
         }
         strikes
     }

@@ -87,18 +87,26 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     pub fn new(plan: &SamplesPlan, cache: &AudioCache) -> Self {
-        Self { cache: cache.clone(), waiting: plan.strikes().into_iter().peekable(), voices: Vec::new() }
+        Self {
+            cache: cache.clone(),
+            waiting: plan.strikes().into_iter().peekable(),
+            voices: Vec::new(),
+        }
     }
 
     /// Blocks are asked for in order. A sample that fails is silent, and the others go on.
     pub fn render(&mut self, start: i64) -> Block {
-        while let Some(strike) = self.waiting.next_if(|strike| strike.start < start + BLOCK as i64) {
+        while let Some(strike) = self.waiting.next_if(|strike| strike.start < start + BLOCK as i64)
+        {
             self.voices.extend(Voice::new(&strike, start, &self.cache));
         }
         let mut sum = [SILENCE; BLOCK];
         self.voices.retain_mut(|voice| {
             voice.end > start
-                && voice.add_to(start, &mut sum).map_err(|error| self.cache.warn_once(&error)).is_ok()
+                && voice
+                    .add_to(start, &mut sum)
+                    .map_err(|error| self.cache.warn_once(&error))
+                    .is_ok()
         });
         sum
     }

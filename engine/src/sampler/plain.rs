@@ -27,7 +27,9 @@ fn recipe(set: SampleSet, hitsound: Hitsound) -> Recipe {
     };
     match set {
         SampleSet::Normal => Recipe { hertz, noise_share, decay_seconds },
-        SampleSet::Soft => Recipe { hertz: hertz * 0.7, noise_share: noise_share * 0.5, decay_seconds },
+        SampleSet::Soft => {
+            Recipe { hertz: hertz * 0.7, noise_share: noise_share * 0.5, decay_seconds }
+        }
         SampleSet::Drum => Recipe {
             hertz: hertz * 0.12,
             noise_share: noise_share * 0.3,

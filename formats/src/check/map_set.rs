@@ -15,10 +15,12 @@ pub(super) fn details_differ(subject: &MapSubject<'_>, found: &mut Vec<Problem>)
     let Some(differing) = differing_details(subject.chart) else { return };
     let is_its_file =
         |item: &Item| matches!(item, Item::Source(file) if file.key == differing.mended.key);
-    let Some((id, old)) = subject.chart.project().items().find(|(_, item)| is_its_file(item)) else {
+    let Some((id, old)) = subject.chart.project().items().find(|(_, item)| is_its_file(item))
+    else {
         return;
     };
-    let message = format!("These differ from the first difficulty's: {}", differing.names.join(", "));
+    let message =
+        format!("These differ from the first difficulty's: {}", differing.names.join(", "));
     let change = Change { id, before: Some(old.clone()), after: Some(differing.mended.into()) };
     let problem = Problem::warning("details-differ", Id::SETTINGS, message);
     found.push(problem.fixed_by("Use the first's", change));
@@ -75,7 +77,8 @@ fn taking_the_grid(chart: ChartView<'_>, model: &Timing) -> Edit {
         let line = snaps.meant(free);
         if (new_tempo.seconds(line.0).0 - time.0).abs() <= SAME_TIME.0 { line } else { free }
     };
-    let mut events: Vec<_> = model.events().iter().filter(|own| sets_the_grid(own)).cloned().collect();
+    let mut events: Vec<_> =
+        model.events().iter().filter(|own| sets_the_grid(own)).cloned().collect();
     for event in chart.timing().events().iter().filter(|own| !sets_the_grid(own)) {
         let mut event = event.clone();
         event.beat = new_beat(event.beat.0);
@@ -85,7 +88,10 @@ fn taking_the_grid(chart: ChartView<'_>, model: &Timing) -> Edit {
     let project = chart.project();
     let mut mended = project.clone();
     for (id, note) in chart.notes().filter(|(_, note)| !note.is_tempo()) {
-        let span = Span { start: new_beat(note.span.start).0, end: note.span.end.map(|end| new_beat(end).0) };
+        let span = Span {
+            start: new_beat(note.span.start).0,
+            end: note.span.end.map(|end| new_beat(end).0),
+        };
         mended.set(id, Some(Item::Note(note.clone()).with_span(span)));
     }
     mended.change_settings(|settings| settings.chart_mut(chart.id()).own_timing = true);

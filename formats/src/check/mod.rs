@@ -93,6 +93,8 @@ impl Problem {
     pub const CLOSE_EVENTS: &str = "runtime-close-events";
     /// A map with no place for the song list to start playing at.
     pub const NO_PREVIEW: &str = "no-preview";
+    /// Keysounds or sample events whose files the song does not have.
+    pub const MISSING_KEYSOUND: &str = "missing-keysound";
     const TIMELINE_LIMIT: &str = "timeline-limit";
 
     /// The keysounds of `score` that have no file.
@@ -103,8 +105,9 @@ impl Problem {
             0 => String::new(),
             count => format!(" and {count} more"),
         };
-        let message = format!("Keysounds were not found, and are silent: {}{others}", names.join(", "));
-        let problem = Self::warning("missing-keysound", Id::SETTINGS, message);
+        let message =
+            format!("Keysounds were not found, and are silent: {}{others}", names.join(", "));
+        let problem = Self::warning(Self::MISSING_KEYSOUND, Id::SETTINGS, message);
         (!names.is_empty()).then_some(Self { file: "beatloom.json".to_owned(), ..problem })
     }
 

@@ -157,7 +157,8 @@ fn empty_columns(subject: &MapSubject<'_>, found: &mut Vec<Problem>) {
 fn key_count(subject: &MapSubject<'_>, found: &mut Vec<Problem>) {
     let keys = subject.chart.rails().len();
     if !matches!(keys, 4..=10 | 12 | 14 | 16 | 18) {
-        let message = format!("A ranked map has 4 to 10, 12, 14, 16 or 18 keys, and this has {keys}");
+        let message =
+            format!("A ranked map has 4 to 10, 12, 14, 16 or 18 keys, and this has {keys}");
         found.push(Problem::warning("key-count", Id::SETTINGS, message));
     }
 }
@@ -166,7 +167,9 @@ fn short_drain(subject: &MapSubject<'_>, found: &mut Vec<Problem>) {
     let notes = || subject.written.notes.values();
     let first = notes().map(|note| note.start.0).reduce(f64::min);
     let last = notes().map(|note| note.end.unwrap_or(note.start).0).reduce(f64::max);
-    let Some(seconds) = first.zip(last).map(|(first, last)| (last - first) / 1000.0) else { return };
+    let Some(seconds) = first.zip(last).map(|(first, last)| (last - first) / 1000.0) else {
+        return;
+    };
     if seconds < SHORTEST_DRAIN.0 {
         let message = format!(
             "The notes last {} s, and a ranked map needs {} s",
@@ -185,7 +188,8 @@ fn doubled_points(subject: &MapSubject<'_>, found: &mut Vec<Problem>) {
         if !matches!(kind, TimingKind::Tempo | TimingKind::Scroll) {
             continue;
         }
-        let Some((earlier, time)) = latest.insert((event.beat, kind), (id, event.osu_time())) else {
+        let Some((earlier, time)) = latest.insert((event.beat, kind), (id, event.osu_time()))
+        else {
             continue;
         };
         if time == event.osu_time() {
@@ -237,7 +241,8 @@ fn preview_and_background(subject: &MapSubject<'_>, found: &mut Vec<Problem>) {
 }
 
 fn preview_at_the_first_kiai(subject: &MapSubject<'_>) -> Option<Fix> {
-    let kiai = subject.timing.of_kind(TimingKind::Kiai).find(|event| event.cadence.amount() > 0.0)?;
+    let kiai =
+        subject.timing.of_kind(TimingKind::Kiai).find(|event| event.cadence.amount() > 0.0)?;
     let project = subject.chart.project();
     let mut info = project.song_info();
     info.preview = Some(Seconds(subject.map_time(kiai.beat).0.round().max(0.0) / 1000.0));

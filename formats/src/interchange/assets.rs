@@ -15,7 +15,11 @@ pub(super) const SAMPLE_ENDINGS: [&str; 3] = [".wav", ".mp3", ".ogg"];
 /// `name` without its ending, if that is a sample's.
 pub(super) fn sample_stem(name: &str) -> &str {
     match name.rfind('.').map(|dot| name.split_at(dot)) {
-        Some((stem, ending)) if SAMPLE_ENDINGS.iter().any(|own| own.eq_ignore_ascii_case(ending)) => stem,
+        Some((stem, ending))
+            if SAMPLE_ENDINGS.iter().any(|own| own.eq_ignore_ascii_case(ending)) =>
+        {
+            stem
+        }
         _ => name,
     }
 }

@@ -26,7 +26,10 @@ pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 
 pub use delivery::{allow_for_found_audio, untouched_song};
 pub use detach::{LeftBehind, detach};
-pub use osu::{MapSettings, SCROLL_SPEEDS as OSU_SCROLL_SPEEDS, WrittenMap, WrittenNote, write_archive, write_archive_with_progress};
+pub use osu::{
+    MapSettings, SCROLL_SPEEDS as OSU_SCROLL_SPEEDS, WrittenMap, WrittenNote, write_archive,
+    write_archive_with_progress,
+};
 pub(crate) use osu::{differing_details, section_events};
 pub use samples::{Sample, SampleHit, SampleScore};
 pub(crate) use stepmania::with_the_songs_tempo;

@@ -76,7 +76,8 @@ pub use song_timing::{SongTiming, TimingPoint};
 pub use sound::{Hitsound, NoteSound, SampleSet, SectionSound};
 pub use tempo::TempoMap;
 pub use timing::{
-    Glide, Ramp, RampForm, Snaps, SpeedChange, Timing, TimingChange, TimingError, TimingEvent, TimingKind, Warps,
+    Glide, Ramp, RampForm, Snaps, SpeedChange, Timing, TimingChange, TimingError, TimingEvent,
+    TimingKind, Warps,
 };
 pub use units::{Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds};
 

@@ -1,6 +1,7 @@
 //! Signals, projects and measurements that many tests share.
 
 pub mod game_rules;
+pub mod maps;
 pub mod random;
 pub mod simfiles;
 pub mod songs;

@@ -23,7 +23,7 @@ impl User {
     }
 
     /// The place of a rail, counted from 1, at a beat from the first bar.
-    fn on(&mut self, rail: usize, beats: f64) -> Pos2 {
+    pub(super) fn on(&mut self, rail: usize, beats: f64) -> Pos2 {
         self.harness.run_steps(8);
         self.app().field_place(rail - 1, self.project().origin().as_f64() + beats).unwrap()
     }

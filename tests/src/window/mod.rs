@@ -8,6 +8,7 @@ mod field;
 mod from_pdje;
 mod history;
 mod lanes;
+mod maps;
 mod mixing;
 mod monkey;
 mod patterns;

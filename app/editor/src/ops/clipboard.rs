@@ -100,7 +100,8 @@ impl Piece {
 
 /// The part of `selection` that the clipboard can hold, which is what lies on the timeline.
 pub fn copyable(project: &Project, selection: &BTreeSet<Id>) -> BTreeSet<Id> {
-    let has_place = |item: &Item| matches!(item, Item::Marker(_) | Item::Timing(_)) || item.span().is_some();
+    let has_place =
+        |item: &Item| matches!(item, Item::Marker(_) | Item::Timing(_)) || item.span().is_some();
     selection.iter().copied().filter(|id| project.get(*id).is_some_and(has_place)).collect()
 }
 
@@ -145,6 +146,11 @@ pub fn copy(
     Some(format!("{HEADER}\n{FROM}{}, {}\n{lines}", first.mix, first.note))
 }
 
+/// Whether `text` is what [`copy`] gives.
+pub fn holds_rows(text: &str) -> bool {
+    text.trim_start().starts_with(HEADER)
+}
+
 /// Pastes with the earliest row at `at`. Loose effects go on the selected clip, if there is one.
 pub fn paste(text: String, at: Moment) -> Op {
     paste_where(text, at, |_| true)
@@ -152,7 +158,9 @@ pub fn paste(text: String, at: Moment) -> Op {
 
 /// The same for the notes and the timing events alone, whatever was copied with them.
 pub fn paste_notes(text: String, at: Moment) -> Op {
-    paste_where(text, at, |item| matches!(item, Item::Timing(_)) || item.as_note().is_some_and(|note| !note.is_tempo()))
+    paste_where(text, at, |item| {
+        matches!(item, Item::Timing(_)) || item.as_note().is_some_and(|note| !note.is_tempo())
+    })
 }
 
 fn paste_where(text: String, at: Moment, is_wanted: fn(&Item) -> bool) -> Op {
@@ -217,7 +225,8 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
         if let Some(range) = range.as_ref().filter(|_| has_notes) {
             // Of the range, or of the copy of it that the selection lies in.
             let length = range.end - range.start;
-            let start = range.start + length * Beat::new(((first.mix - range.start) / length).floor(), 1);
+            let start =
+                range.start + length * Beat::new(((first.mix - range.start) / length).floor(), 1);
             let repeated = arrangement.to_note(start)..arrangement.to_note(start + length);
             speeds = speeds_to_repeat(&arrangement.timing, &repeated);
         }
@@ -234,7 +243,10 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
         if !speeds.is_empty() {
             label += " with their scroll speeds";
             draft.refresh();
-            add_events(draft, speeds.iter().map(|own| own.copied_to(own.beat + offset.note)).collect())?;
+            add_events(
+                draft,
+                speeds.iter().map(|own| own.copied_to(own.beat + offset.note)).collect(),
+            )?;
         }
         Ok(label)
     })

@@ -128,7 +128,10 @@ pub fn resnap(division: Option<u32>) -> Op {
         }
         count += moves.len();
         if blocked > 0 {
-            draft.remark(format!("Left where they were, since another is on their line: {}", counted(blocked, "note")));
+            draft.remark(format!(
+                "Left where they were, since another is on their line: {}",
+                counted(blocked, "note")
+            ));
         } else if count == 0 {
             return Err(Refusal::AlreadySnapped);
         }

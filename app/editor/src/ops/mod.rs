@@ -34,7 +34,7 @@ pub use charts::{
     make_first_chart, move_rail, remove_rail, set_game,
 };
 pub use clip_tools::{loop_region, slip_clip, split_clip};
-pub use clipboard::{copy, copyable, duplicate, paste, paste_notes};
+pub use clipboard::{copy, copyable, duplicate, holds_rows, paste, paste_notes};
 pub use clips::{Edge, add_clip, first_song_beat, resize_clip, stretch_join};
 pub use drafts::{add_drafted_chart, give_level, replace_notes};
 pub use lanes::{
@@ -56,7 +56,10 @@ pub use tag_lists::{TAG_LISTS, parse_tag_value, set_tag_value, tag_list_name, ta
 
 pub use retime::{change_time, keeping_note_times};
 pub use rows::{add_row, resize, set_tempo};
-pub use scroll::{ScrollEdit, Stutter, bend_through, draw_scroll, main_tempo, move_scroll_point, scroll_segment, set_ramp, with_scroll_edit, write_scroll};
+pub use scroll::{
+    ScrollEdit, Stutter, bend_through, draw_scroll, main_tempo, move_scroll_point, scroll_segment,
+    set_ramp, with_scroll_edit, write_scroll,
+};
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set::{
     Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, left_behind_text,
@@ -69,11 +72,12 @@ pub use songs::{
     set_analyses, take_analysis, with_analyses,
 };
 pub use sounds::{change_sounds, copy_sounds, set_keysound_file, toggle_hitsound};
-pub use timing_selection::selectable_events;
 pub use timing::{
-    TIMING_KINDS, fit_tempo, is_fixed, is_kiai, toggle_kiai, move_timing_event, parse_timing_change, remove_timing_event,
-    set_own_timing, set_tempo_in_force, set_timing_event, shift_grid,
+    TIMING_KINDS, fit_tempo, is_fixed, is_kiai, move_timing_event, parse_timing_change,
+    remove_timing_event, set_own_timing, set_tempo_in_force, set_timing_event, shift_grid,
+    timing_kinds, toggle_kiai,
 };
+pub use timing_selection::selectable_events;
 pub use transforms::{Transform, transform};
 pub use transitions::{add_transition, overlap_of};
 

@@ -38,7 +38,10 @@ pub enum ScrollEdit {
     Stutter(Stutter),
     Scale(f64),
     /// Makes the notes move as at this tempo, whatever the tempo is.
-    Normalise { to: Bpm, keeps_speeds: bool },
+    Normalise {
+        to: Bpm,
+        keeps_speeds: bool,
+    },
 }
 
 fn point(beat: NoteBeat, speed: f64) -> TimingEvent {
@@ -90,8 +93,10 @@ fn replace(timing: &mut Timing, range: &Range<NoteBeat>, points: Vec<TimingEvent
     let old = timing.clone();
     cut_at(timing, range.start);
     cut_at(timing, range.end);
-    let is_replaced = |event: &&TimingEvent| event.cadence.kind() == SCROLL && range.contains(&event.beat);
-    let mut events: Vec<_> = timing.events().iter().filter(|event| !is_replaced(event)).cloned().collect();
+    let is_replaced =
+        |event: &&TimingEvent| event.cadence.kind() == SCROLL && range.contains(&event.beat);
+    let mut events: Vec<_> =
+        timing.events().iter().filter(|event| !is_replaced(event)).cloned().collect();
     let (mut speed, mut is_ramping) = (speed_at(&old, range.start.as_f64() - 1e-9), true);
     for new in points.into_iter().filter(|point| range.contains(&point.beat)) {
         // One that was there keeps the line of its map.
@@ -103,7 +108,8 @@ fn replace(timing: &mut Timing, range: &Range<NoteBeat>, points: Vec<TimingEvent
         }
     }
     *timing = Timing::new(timing.origin, timing.start, events);
-    let says_nothing = timing.get(range.end, SCROLL).is_some_and(|end| end.cadence.amount() == speed);
+    let says_nothing =
+        timing.get(range.end, SCROLL).is_some_and(|end| end.cadence.amount() == speed);
     if says_nothing && !is_ramping && old.get(range.end, SCROLL).is_none() {
         timing.remove(range.end, SCROLL);
     }
@@ -141,15 +147,21 @@ fn shape_points(shape: Shape, division: u32, range: &Range<NoteBeat>) -> Vec<Tim
     points
 }
 
-fn stutter_points(chart: ChartView<'_>, stutter: Stutter, range: &Range<NoteBeat>) -> Vec<TimingEvent> {
+fn stutter_points(
+    chart: ChartView<'_>,
+    stutter: Stutter,
+    range: &Range<NoteBeat>,
+) -> Vec<TimingEvent> {
     let mut edges = vec![range.start];
     match stutter.cycle.filter(|cycle| *cycle > Beat::ZERO) {
         Some(cycle) => {
-            let later = (1..=Shape::MOST_CYCLES).map(|count| range.start + cycle * Beat::new(count, 1));
+            let later =
+                (1..=Shape::MOST_CYCLES).map(|count| range.start + cycle * Beat::new(count, 1));
             edges.extend(later.take_while(|edge| *edge < range.end));
         }
         None => {
-            let notes = chart.notes_touching(range.start, range.end).filter(|(_, note)| !note.is_tempo());
+            let notes =
+                chart.notes_touching(range.start, range.end).filter(|(_, note)| !note.is_tempo());
             edges.extend(notes.map(|(_, note)| note.start()).filter(|edge| range.contains(edge)));
         }
     }
@@ -182,7 +194,12 @@ fn scaled(mut point: TimingEvent, factor: f64) -> TimingEvent {
     point
 }
 
-fn normalised(timing: &Timing, range: &Range<NoteBeat>, to: Bpm, keeps_speeds: bool) -> Vec<TimingEvent> {
+fn normalised(
+    timing: &Timing,
+    range: &Range<NoteBeat>,
+    to: Bpm,
+    keeps_speeds: bool,
+) -> Vec<TimingEvent> {
     let tempos = timing.of_kind(TimingKind::Tempo).map(|event| event.beat);
     let mut cuts: Vec<NoteBeat> = tempos.filter(|beat| range.contains(beat)).collect();
     let points = if keeps_speeds {
@@ -202,9 +219,10 @@ pub fn with_scroll_edit(chart: ChartView<'_>, edit: ScrollEdit, range: &Range<No
     let points = match edit {
         ScrollEdit::Shape(shape, division) => shape_points(shape, division, range),
         ScrollEdit::Stutter(stutter) => stutter_points(chart, stutter, range),
-        ScrollEdit::Scale(factor) => {
-            points_cut_at(&timing, range, &[]).into_iter().map(|point| scaled(point, factor)).collect()
-        }
+        ScrollEdit::Scale(factor) => points_cut_at(&timing, range, &[])
+            .into_iter()
+            .map(|point| scaled(point, factor))
+            .collect(),
         ScrollEdit::Normalise { to, keeps_speeds } => normalised(&timing, range, to, keeps_speeds),
     };
     replace(&mut timing, range, points);
@@ -234,9 +252,11 @@ pub fn write_scroll(edit: ScrollEdit, range: Range<NoteBeat>) -> Op {
 /// The tempo that lasts longest up to the last note, by which osu! sets the player's speed.
 pub fn main_tempo(chart: ChartView<'_>) -> Bpm {
     let (timing, tempo) = (chart.timing(), chart.note_tempo());
-    let last = chart.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| note.last()).max();
+    let last =
+        chart.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| note.last()).max();
     let last = last.unwrap_or(timing.origin);
-    let events: Vec<_> = timing.of_kind(TimingKind::Tempo).filter(|event| event.beat < last).collect();
+    let events: Vec<_> =
+        timing.of_kind(TimingKind::Tempo).filter(|event| event.beat < last).collect();
     let mut seconds: HashMap<u64, f64> = HashMap::new();
     for (place, event) in events.iter().enumerate() {
         let end = events.get(place + 1).map_or(last, |next| next.beat);
@@ -244,5 +264,8 @@ pub fn main_tempo(chart: ChartView<'_>) -> Bpm {
             tempo.seconds(end.0).0 - tempo.seconds(event.beat.0).0;
     }
     let longest = seconds.into_iter().max_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
-    longest.map(|(bits, _)| Bpm(f64::from_bits(bits))).filter(|bpm| bpm.is_valid()).unwrap_or(timing.first_bpm())
+    longest
+        .map(|(bits, _)| Bpm(f64::from_bits(bits)))
+        .filter(|bpm| bpm.is_valid())
+        .unwrap_or(timing.first_bpm())
 }

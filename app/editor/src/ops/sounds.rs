@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use beatloom_formats::model::{
-    Asset, ChartId, ChartView, Hitsound, Id, Item, Note, NoteBeat, NoteSound, Seconds, TimingChange, TimingEvent,
-    TimingKind,
+    Asset, ChartId, ChartView, Hitsound, Id, Item, Note, NoteBeat, NoteSound, Seconds,
+    TimingChange, TimingEvent, TimingKind,
 };
 
 use super::charts::with_note;
@@ -57,10 +57,17 @@ pub fn set_keysound_file(path: PathBuf) -> Op {
             Some(known) => known.name.clone(),
             None => {
                 // These would end the name in a map's line or a simfile's list.
-                let own = path.file_name().unwrap_or_default().to_string_lossy().replace([',', ':', ';'], "_");
+                let own = path
+                    .file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .replace([',', ':', ';'], "_");
                 let numbered = (2..).map(|number| format!("{number} {own}"));
-                let is_free = |name: &String| info.all_assets().all(|asset| !asset.name.eq_ignore_ascii_case(name));
-                let name = [own.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
+                let is_free = |name: &String| {
+                    info.all_assets().all(|asset| !asset.name.eq_ignore_ascii_case(name))
+                };
+                let name =
+                    [own.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
                 info.assets.push(Asset::new(&name, path));
                 draft.change_project(|project| project.set_song_info(info));
                 name
@@ -73,7 +80,8 @@ pub fn set_keysound_file(path: PathBuf) -> Op {
 /// The notes that are hit together, in the order of their rails.
 fn rows(chart: ChartView<'_>) -> Vec<(Seconds, Vec<(Id, &Note)>)> {
     let mut rows: BTreeMap<NoteBeat, Vec<(Id, &Note)>> = BTreeMap::new();
-    for (id, note) in chart.notes().filter(|(_, note)| !note.is_tempo() && note.kind != Note::MINE) {
+    for (id, note) in chart.notes().filter(|(_, note)| !note.is_tempo() && note.kind != Note::MINE)
+    {
         rows.entry(note.start()).or_default().push((id, note));
     }
     let tempo = chart.note_tempo();
@@ -121,7 +129,9 @@ pub fn copy_sounds(from: ChartId) -> Op {
             notes.retain(|(id, _)| is_wanted(draft, *id));
             let near = offered.partition_point(|(own, _)| own.0 < time.0 - SAME_TIME.0);
             let mut sounds = Vec::new();
-            for (_, own) in offered[near..].iter_mut().take_while(|(own, _)| own.0 <= time.0 + SAME_TIME.0) {
+            for (_, own) in
+                offered[near..].iter_mut().take_while(|(own, _)| own.0 <= time.0 + SAME_TIME.0)
+            {
                 sounds.append(own);
             }
             lost += if notes.is_empty() { 0 } else { fit(&mut sounds, notes.len()) };
@@ -151,8 +161,13 @@ fn copy_sections(draft: &mut Draft, source: ChartView<'_>) -> Result<(), Refusal
     let (their_tempo, tempo) = (source.note_tempo(), draft.chart().note_tempo());
     let mut sections = Vec::new();
     for event in source.timing().of_kind(TimingKind::Samples) {
-        let at_its_time = || NoteBeat(tempo.beat_near(their_tempo.seconds(event.beat.0), Seconds(1e-4)));
-        sections.push(event.copied_to(if their_tempo == tempo { event.beat } else { at_its_time() }));
+        let at_its_time =
+            || NoteBeat(tempo.beat_near(their_tempo.seconds(event.beat.0), Seconds(1e-4)));
+        sections.push(event.copied_to(if their_tempo == tempo {
+            event.beat
+        } else {
+            at_its_time()
+        }));
     }
     if draft.chart().timing().of_kind(TimingKind::Samples).eq(&sections) {
         return Ok(());

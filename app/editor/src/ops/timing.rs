@@ -12,6 +12,12 @@ use crate::wording::{beat_name, kind_name, timing_label};
 use crate::{Draft, Op, Refusal};
 
 /// The kinds of event that an author can add, in the order in which they are offered.
+pub fn timing_kinds(is_a_map: bool) -> Vec<TimingKind> {
+    if is_a_map { MAP_KINDS.to_vec() } else { TIMING_KINDS.to_vec() }
+}
+
+const MAP_KINDS: [TimingKind; 4] =
+    [TimingKind::Tempo, TimingKind::Signature, TimingKind::Scroll, TimingKind::Samples];
 pub const TIMING_KINDS: [TimingKind; 6] = [
     TimingKind::Tempo,
     TimingKind::Stop,
@@ -44,7 +50,9 @@ pub(super) fn keep_scroll_speeds_apart(draft: &mut Draft) -> Result<(), Refusal>
     let chart = draft.chart();
     if chart.details().game == Some(Game::Keys) && chart.timing_partners().len() > 1 {
         set_own_timing(true).run(draft)?;
-        draft.remark("This difficulty has its own timing now, so the others keep their scroll speeds");
+        draft.remark(
+            "This difficulty has its own timing now, so the others keep their scroll speeds",
+        );
     }
     Ok(())
 }
@@ -75,9 +83,11 @@ fn change_events(
 /// Switches kiai on over `range`, or off if it is on at its start.
 pub fn toggle_kiai(range: Range<NoteBeat>) -> Op {
     change_timing("Switch kiai from".to_owned(), Some(range.start), move |timing| {
-        let [is_on, is_on_after] = [range.start, range.end].map(|beat| is_kiai(timing, beat.as_f64()));
+        let [is_on, is_on_after] =
+            [range.start, range.end].map(|beat| is_kiai(timing, beat.as_f64()));
         let is_inside = |event: &TimingEvent| {
-            event.cadence.kind() == TimingKind::Kiai && (range.start..=range.end).contains(&event.beat)
+            event.cadence.kind() == TimingKind::Kiai
+                && (range.start..=range.end).contains(&event.beat)
         };
         *timing = timing.moved(|event| (!is_inside(event)).then_some(event.beat));
         let edges = [(range.start, !is_on), (range.end, is_on_after)];
@@ -113,7 +123,8 @@ pub fn is_fixed(timing: &Timing, beat: NoteBeat, kind: TimingKind) -> bool {
     match kind {
         TimingKind::Tempo | TimingKind::Signature => beat == timing.origin,
         TimingKind::Samples => {
-            beat <= timing.origin && timing.of_kind(kind).next().is_some_and(|first| first.beat == beat)
+            beat <= timing.origin
+                && timing.of_kind(kind).next().is_some_and(|first| first.beat == beat)
         }
         _ => false,
     }

@@ -59,14 +59,13 @@ pub(super) fn move_selected_events(draft: &mut Draft, by: Beat) -> Result<(), Re
     if keys.is_empty() || by == Beat::ZERO {
         return Ok(());
     }
-    let is_moved = |id: &Id| {
-        matches!(draft.project().get(*id), Some(Item::Timing(event)) if keys.contains(&key_of(event)))
-    };
+    let is_moved = |id: &Id| matches!(draft.project().get(*id), Some(Item::Timing(event)) if keys.contains(&key_of(event)));
     let others: Vec<Id> = draft.selection.iter().copied().filter(|id| !is_moved(id)).collect();
     let new_keys = keys.iter().map(|(beat, kind)| (*beat + by, *kind)).collect();
     let moved = change_keys(draft, new_keys, move |timing| {
         *timing = without_steps(timing);
-        let taken: Vec<_> = keys.iter().filter_map(|(beat, kind)| timing.remove(*beat, *kind)).collect();
+        let taken: Vec<_> =
+            keys.iter().filter_map(|(beat, kind)| timing.remove(*beat, *kind)).collect();
         for mut event in taken {
             event.beat = event.beat + by;
             if timing.get(event.beat, event.cadence.kind()).is_some() {

@@ -17,13 +17,19 @@ use crate::ui::workspace::OpenProject;
 
 impl App {
     pub(super) fn run_edit(&mut self, command: E) {
+        if command == E::Copy && self.copy_timestamp() {
+            return;
+        }
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
         // An undo can bring back a selection that was made in the mix.
         if session.is_charting() {
             session.editor.select_only_notes();
         }
-        let points =
-            if command == E::Copy { session.points.clone() } else { session.points.take() };
+        let points = if matches!(command, E::Copy | E::CopyAsText) {
+            session.points.clone()
+        } else {
+            session.points.take()
+        };
         let snap = self.preferences.snap;
         let steps = |count: i8| Beat::new(count.into(), snap.into());
         let editor = &session.editor;
@@ -34,7 +40,7 @@ impl App {
             E::Cancel => return self.cancel(),
             E::GoTo(landmark) => return self.go_to_landmark(landmark),
             E::Checkpoint => Intent::show(Rename::step(editor.tree(), editor.tree().head)),
-            E::Copy | E::Cut => copy(&self.ctx, session, points, command == E::Cut),
+            E::Copy | E::CopyAsText | E::Cut => copy(&self.ctx, session, points, command == E::Cut),
             E::Paste => return self.ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
             E::Duplicate => ops::duplicate(steps(1), range).into(),
             E::Delete if editor.selection().is_empty() && points.is_none() => clear_step(session),

@@ -3,7 +3,6 @@
 use egui::{Event, ViewportCommand};
 
 use super::App;
-use crate::editor::ops;
 use crate::ui::commands::{self, Arrows, ChartCommand, Command, EditCommand};
 use crate::ui::intent::{Departure, Intent};
 use crate::ui::scene::Scene;
@@ -98,11 +97,8 @@ impl App {
             return command != Command::Edit(EditCommand::Cancel);
         }
         match (event, &self.open) {
-            (Event::Paste(text), Some(OpenProject { session, .. }))
-                if !self.ctx.text_edit_focused() =>
-            {
-                let paste = if session.is_charting() { ops::paste_notes } else { ops::paste };
-                self.out.send(paste(text.clone(), session.cursor(self.preferences.snap)));
+            (Event::Paste(text), Some(_)) if !self.ctx.text_edit_focused() => {
+                self.paste(text);
                 self.carry_out();
             }
             (Event::Key { .. } | Event::WindowFocused(_), _) => self.enter_notes(Some(event)),

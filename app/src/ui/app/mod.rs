@@ -8,6 +8,7 @@ mod from_pdje;
 mod history_intents;
 mod input;
 mod lifecycle;
+mod map_commands;
 mod mix_commands;
 mod packs;
 mod pattern_commands;
@@ -85,6 +86,7 @@ pub struct App {
     after_save: Option<Departure>,
     /// Projects that are still writing their last steps.
     closing: Vec<JoinHandle<()>>,
+    copied_from_map: Option<map_commands::CopiedFromMap>,
     taps: TapTempo,
     /// Whether the editor's gesture is a tapped tempo.
     holds_taps: bool,
@@ -135,6 +137,7 @@ impl App {
             dialogs: Vec::new(),
             tasks: Tasks::default(),
             notice: None,
+            copied_from_map: None,
             holds_taps: false,
             after_field: Vec::new(),
             saves_running: 0,
@@ -349,6 +352,7 @@ impl App {
             Command::File(command) => self.run_file(command),
             Command::Edit(command) => self.run_edit(command),
             Command::Chart(command) => self.run_chart(command),
+            Command::Map(command) => self.run_map(command),
             Command::Mix(command) => self.run_mix(command),
             Command::Pattern(command) => self.run_pattern(command),
             Command::Play(command) => self.run_play(command),

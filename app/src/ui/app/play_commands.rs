@@ -29,7 +29,7 @@ impl App {
         session.end_strike(&mut self.player, true);
         let snap = self.preferences.snap;
         let cursor = session.transport.cursor;
-        let end = session.editor.end();
+        let end = session.end();
         match command {
             P::Step(by) => self.out.seek(Editor::stepped(session.cursor(snap).note, by, snap)),
             P::Extend(by) => extend(
@@ -120,7 +120,7 @@ impl App {
             ViewCommand::Zoom(by) => {
                 views.timeline.zoom_around(1.5_f64.powi(by.into()), session.transport.position())
             }
-            ViewCommand::ZoomToFit => views.timeline.fit(session.editor.end()),
+            ViewCommand::ZoomToFit => views.timeline.fit(session.end()),
             ViewCommand::Tab(tab) => {
                 session.shows_history = false;
                 views.bottom.tab = tab;

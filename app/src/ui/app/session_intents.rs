@@ -18,7 +18,7 @@ impl App {
         if let Do::Scrub(_) = intent {
             session.end_strike(&mut self.player, true);
         }
-        let end = session.editor.end();
+        let end = session.end();
         let editor = &mut session.editor;
         let transport = &mut session.transport;
         match intent {
@@ -108,7 +108,7 @@ impl App {
         let edges = [outgoing.clip.end - join.length, outgoing.clip.end];
         let from = (edges[0].min(edges[1]) - AROUND_A_JOIN).max(Beat::ZERO);
         session.transport.looping = false;
-        session.transport.play_from(&mut self.player, from.as_f64(), session.editor.end());
+        session.transport.play_from(&mut self.player, from.as_f64(), session.end());
         session.transport.stop_at = Some((edges[0].max(edges[1]) + AROUND_A_JOIN).as_f64());
         views.timeline.keep_in_view(MixBeat(from));
     }
@@ -149,7 +149,7 @@ impl App {
         if let Some(by) = moved.filter(|by| *by != Beat::ZERO) {
             // The new plan first, or the old one would be heard from the new place.
             session.sync_sound(&self.player, &self.preferences);
-            session.transport.shift(&mut self.player, by, session.editor.end());
+            session.transport.shift(&mut self.player, by, session.end());
         }
     }
 

@@ -57,7 +57,7 @@ impl App {
         if let Some(OpenProject { session, .. }) =
             self.open.as_mut().filter(|_| !self.player_is_lent)
         {
-            let end = session.editor.end();
+            let end = session.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);
         }
     }

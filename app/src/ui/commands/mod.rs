@@ -5,7 +5,7 @@ mod state;
 mod table;
 
 use beatloom_formats::interchange::TagList;
-use beatloom_formats::model::{Foot, Kind, TimingKind};
+use beatloom_formats::model::{Foot, Hitsound, Kind, TimingKind};
 
 pub use keys::{Arrows, Shortcut, key_press, meant_by, playtest_keys, rebind, shortcuts};
 pub use table::{Entry, MENUS, all, entry};
@@ -20,6 +20,7 @@ pub enum Command {
     File(FileCommand),
     Edit(EditCommand),
     Chart(ChartCommand),
+    Map(MapCommand),
     Mix(MixCommand),
     Pattern(PatternCommand),
     Play(PlayCommand),
@@ -69,6 +70,8 @@ pub enum EditCommand {
     Redo,
     Cut,
     Copy,
+    /// Without a map's timestamp, so that another window can paste it.
+    CopyAsText,
     Paste,
     Duplicate,
     Delete,
@@ -138,6 +141,30 @@ pub enum ChartCommand {
     /// To the next or the previous doublestep or spin.
     NextWarning(i8),
     FixFoot(Option<Foot>),
+}
+
+/// For finishing a map. All but the sounds and kiai work on any chart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MapCommand {
+    Kiai,
+    /// Adds the timing events of the range to the selection.
+    SelectTiming,
+    Scroll(ScrollTool),
+    LongNotes,
+    Resnap {
+        to_the_snap: bool,
+    },
+    Hitsound(Hitsound),
+    CopySounds,
+}
+
+/// A page of the dialog that writes scroll speeds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ScrollTool {
+    Shape,
+    Stutter,
+    Scale,
+    Normalise,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -244,6 +271,8 @@ pub enum Toggle {
     KeepNoteTimes,
     BeatTick,
     NoteTick,
+    Hitsounds,
+    ScrollLane,
     Spectrogram,
     HearMidi,
     RampTempo,

@@ -1,7 +1,7 @@
 //! Whether a command can run now, and whether it is on.
 
 use super::{
-    AppCommand, ChartCommand as C, Command, EditCommand as E, FileCommand, Landmark,
+    AppCommand, ChartCommand as C, Command, EditCommand as E, FileCommand, Landmark, MapCommand,
     MixCommand as M, PatternCommand, PlayCommand as P, Toggle, ViewCommand,
 };
 use crate::editor::feet::Pad;
@@ -16,6 +16,8 @@ impl Toggle {
             Self::KeepNoteTimes => &mut preferences.keep_note_times,
             Self::BeatTick => &mut preferences.beat_tick,
             Self::NoteTick => &mut preferences.note_tick,
+            Self::Hitsounds => &mut preferences.hitsounds,
+            Self::ScrollLane => &mut preferences.scroll_lane,
             Self::Spectrogram => &mut preferences.spectrogram,
             Self::HearMidi => &mut preferences.hear_midi,
             Self::RampTempo => &mut preferences.ramp_tempo,
@@ -94,6 +96,7 @@ impl Command {
             Self::Edit(command) => edit_lacks(command, session),
             Self::Mix(command) => mix_lacks(command, session),
             Self::Chart(command) => chart_lacks(command, session),
+            Self::Map(command) => map_lacks(command, session),
             Self::Pattern(PatternCommand::New { copy: false }) => None,
             Self::Pattern(PatternCommand::Stamp) => {
                 unless(project.placements().next().is_some(), "Place a pattern first")
@@ -176,8 +179,10 @@ fn edit_lacks(command: E, session: &Session) -> Lack {
             unless(session.home().is_some(), "The project has never been saved")
         }
         E::Delete if session.sequencer.step_picked || session.points.is_some() => None,
+        E::Copy if session.is_charting() && session.has_a_map_in_view() => None,
         E::Cut
         | E::Copy
+        | E::CopyAsText
         | E::Duplicate
         | E::Delete
         | E::Nudge(_)
@@ -254,5 +259,17 @@ fn chart_lacks(command: C, session: &Session) -> Lack {
         C::NextWarning(_) => needs_footing(session),
         C::FixFoot(_) => needs_footing(session).or(needs_notes(session)),
         C::Event(_) | C::Tag(_) | C::Suggest(DraftKind::Stream) => None,
+    }
+}
+
+fn map_lacks(command: MapCommand, session: &Session) -> Lack {
+    let needs_a_map = unless(session.has_a_map_in_view(), "That is for osu!mania maps");
+    match command {
+        MapCommand::Kiai => needs_a_map,
+        MapCommand::Hitsound(_) => needs_a_map.or(needs_notes(session)),
+        MapCommand::CopySounds => {
+            unless(session.editor.project().charts().len() > 1, "There is only this chart")
+        }
+        _ => None,
     }
 }

@@ -3,12 +3,12 @@
 use std::sync::LazyLock;
 
 use beatloom_formats::interchange::TagList;
-use beatloom_formats::model::{Family, Foot, Kind, Note, TimingKind};
+use beatloom_formats::model::{Family, Foot, Hitsound, Kind, Note, TimingKind};
 
 use super::{
     AppCommand as A, Arrows, ChartCommand as C, Command, EditCommand as E, FileCommand as F,
-    Landmark, MixCommand as M, PatternCommand as Q, PlayCommand as P, Tab, Toggle as T,
-    ViewCommand as V,
+    Landmark, MapCommand as K, MixCommand as M, PatternCommand as Q, PlayCommand as P, ScrollTool,
+    Tab, Toggle as T, ViewCommand as V,
 };
 use crate::editor::Likeness;
 use crate::editor::ops::Transition;
@@ -60,7 +60,7 @@ type Row = (Command, &'static str, &'static str, &'static [&'static str]);
 
 #[rustfmt::skip]
 const SECTIONS: &[(&str, &str, &[Row])] = {
-    use Command::{App, Chart, Edit, File, Mix, Pattern, Play, Toggle, View};
+    use Command::{App, Chart, Edit, File, Map, Mix, Pattern, Play, Toggle, View};
     &[
         ("File", "", &[
             (App(A::New), "new", "New project", &["Ctrl+N"]),
@@ -110,6 +110,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ("Edit", "", &[
             (Edit(E::Cut), "cut", "Cut", &["Ctrl+X"]),
             (Edit(E::Copy), "copy", "Copy", &["Ctrl+C"]),
+            (Edit(E::CopyAsText), "copy-as-text", "Copy for another window", &[]),
             (Edit(E::Paste), "paste", "Paste", &["Ctrl+V"]),
             (Edit(E::Duplicate), "duplicate", "Duplicate", &["Ctrl+D"]),
             (Edit(E::Delete), "delete", "Delete", &["Delete", "Backspace"]),
@@ -118,6 +119,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::SelectAll), "select-all", "Select all", &["Ctrl+A"]),
             (Edit(E::Cancel), "cancel", "Cancel the gesture, or select nothing", &["Escape"]),
             (Edit(E::SelectRange), "select-range", "Select what is in the range", &["Ctrl+Shift+A"]),
+            (Map(K::SelectTiming), "select-timing", "Select the timing events too", &["Alt+A"]),
             (Play(P::Extend(-1)), "extend-back", "Extend the range back", &["Shift+Left"]),
             (Play(P::Extend(1)), "extend-on", "Extend the range on", &["Shift+Right"]),
             (Play(P::ExtendByBar(-1)), "extend-bar-back", "Extend the range a bar back", &["Shift+PageUp"]),
@@ -184,6 +186,8 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Chart(C::Event(TimingKind::Warp)), "warp", "Warp…", &["Shift+W"]),
             (Chart(C::Event(TimingKind::Signature)), "signature", "Time signature…", &["Shift+G"]),
             (Chart(C::Event(TimingKind::Scroll)), "scroll", "Scroll speed…", &["Shift+V"]),
+            (Map(K::Kiai), "kiai", "Kiai on or off", &["K"]),
+            (Chart(C::Event(TimingKind::Samples)), "samples", "Sample set and volume…", &[]),
             (Chart(C::Tag(TagList::Speeds)), "speed", "Speed…", &[]),
             (Chart(C::Tag(TagList::Labels)), "label", "Label…", &[]),
             (Chart(C::Tag(TagList::Fakes)), "fake-range", "Fake range…", &[]),
@@ -202,6 +206,24 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Edit(E::ChangeType(Note::MINE)), "change-to-mines", "Change to mines", &["Alt+Shift+M"]),
             (Edit(E::ChangeType(Note::LIFT)), "change-to-lifts", "Change to lifts", &["Alt+Shift+L"]),
             (Edit(E::ChangeType(Note::FAKE)), "change-to-fakes", "Change to fakes", &["Alt+Shift+F"]),
+        ]),
+        ("Notes", "Scroll speed", &[
+            (Toggle(T::ScrollLane), "scroll-lane", "Show the scroll speed lane", &["V"]),
+            (Map(K::Scroll(ScrollTool::Shape)), "scroll-shape", "Ramp or shape the scroll speed…", &[]),
+            (Map(K::Scroll(ScrollTool::Stutter)), "scroll-stutter", "Stutter the scroll speed…", &[]),
+            (Map(K::Scroll(ScrollTool::Scale)), "scroll-scale", "Scale the scroll speed…", &[]),
+            (Map(K::Scroll(ScrollTool::Normalise)), "scroll-normalise", "Normalise the scroll speed…", &[]),
+        ]),
+        ("Notes", "Sounds", &[
+            (Map(K::Hitsound(Hitsound::Whistle)), "whistle", "Whistle hitsound", &["H"]),
+            (Map(K::Hitsound(Hitsound::Finish)), "finish", "Finish hitsound", &["E"]),
+            (Map(K::Hitsound(Hitsound::Clap)), "clap", "Clap hitsound", &["C"]),
+            (Map(K::CopySounds), "copy-sounds", "Copy sounds from another difficulty…", &[]),
+        ]),
+        ("Notes", "", &[
+            (Map(K::LongNotes), "long-notes", "Long notes…", &["Shift+L"]),
+            (Map(K::Resnap { to_the_snap: false }), "resnap", "Resnap", &["Shift+Q"]),
+            (Map(K::Resnap { to_the_snap: true }), "resnap-to-snap", "Resnap to the chosen snap", &[]),
         ]),
         ("Notes", "", &[
             (Toggle(T::Feet), "feet", "Show the feet", &["Ctrl+F"]),
@@ -279,6 +301,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Play(P::Loop), "loop", "Loop", &["L"]),
             (Toggle(T::BeatTick), "beat-tick", "Beat tick", &["F3"]),
             (Toggle(T::NoteTick), "note-tick", "Note tick", &["F4"]),
+            (Toggle(T::Hitsounds), "hitsounds", "Hear hitsounds and keysounds", &["Shift+F4"]),
             (Toggle(T::HearMidi), "hear-midi", "Hear the MIDI file", &["F6"]),
             (Play(P::Speed(-1)), "slower", "Slower", &["Shift+Down"]),
             (Play(P::Speed(1)), "faster", "Faster", &["Shift+Up"]),

@@ -3,6 +3,7 @@
 mod audio_settings;
 mod build_set;
 mod change_time;
+mod copy_sounds;
 mod database;
 mod export_audio;
 mod export_chart;
@@ -13,6 +14,7 @@ mod key_sheet;
 mod lane_shape;
 mod locate;
 mod log_view;
+mod long_notes;
 mod mastering;
 mod note_types;
 mod pack;
@@ -20,6 +22,7 @@ mod palette;
 mod playlist;
 mod playtest_settings;
 mod push;
+mod scroll_speed;
 mod simple;
 mod timing_event;
 
@@ -28,6 +31,7 @@ use egui::{Context, Event, Frame, Id, Key, Modal, ProgressBar, RichText, ScrollA
 pub use audio_settings::AudioSettingsDialog;
 pub use build_set::BuildSet;
 pub use change_time::ChangeTime;
+pub use copy_sounds::CopySounds;
 pub use database::{DatabaseBrowser, take_lacking_songs};
 pub use export_audio::ExportAudio;
 pub use export_chart::ExportChart;
@@ -38,6 +42,7 @@ pub use key_sheet::KeySheet;
 pub use lane_shape::LaneShape;
 pub use locate::LocateAudio;
 pub use log_view::LogView;
+pub use long_notes::LongNotes;
 pub use mastering::Mastering;
 pub use note_types::NoteTypes;
 pub use pack::{SetTag, ShiftSync, SongChoice, ZipPack};
@@ -45,6 +50,7 @@ pub use palette::CommandPalette;
 pub use playlist::PlaylistDialog;
 pub use playtest_settings::PlaytestSettings;
 pub use push::PushDialog;
+pub use scroll_speed::ScrollDialog;
 pub use simple::{PathDialog, Question, Rename, Unsaved};
 pub use timing_event::{TagDialog, TimingDialog};
 

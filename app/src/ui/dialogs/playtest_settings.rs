@@ -95,14 +95,18 @@ impl Dialog for PlaytestSettings {
             ui.selectable_value(&mut judgement, Some(Judgement::Osu), "osu!mania");
         });
         let used = judgement.unwrap_or(Judgement::of(scene.chart()));
-        if used == Judgement::Osu {
+        let of_the_map = scene.session.overall_difficulty();
+        if let Some(own) = of_the_map.filter(|_| used == Judgement::Osu) {
+            row(ui, "OD", |ui| ui.label(format!("{own}, as the map has it")));
+        } else if used == Judgement::Osu {
             row(ui, "OD", |ui| {
                 ui.add(Slider::new(&mut difficulty, 0.0..=10.0).step_by(0.1))
                     .accessible_name("Overall difficulty")
             });
         }
-        let windows =
-            used.grades(difficulty).map(|grade| format!("{} {:.1}", grade.name, grade.widest.0));
+        let windows = used
+            .grades(of_the_map.unwrap_or(difficulty))
+            .map(|grade| format!("{} {:.1}", grade.name, grade.widest.0));
         hint(ui, &format!("{} ms", windows.join(", ")));
         if (judgement, difficulty)
             != (around.preferences.judgement, around.preferences.overall_difficulty)

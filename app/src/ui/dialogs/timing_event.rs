@@ -22,13 +22,17 @@ pub struct TimingDialog {
 impl TimingDialog {
     /// For the event of that kind on `beat`, or for a new one.
     pub fn new(timing: &Timing, beat: NoteBeat, kind: TimingKind) -> Self {
-        let beat = if kind == TimingKind::Scroll { beat } else { beat.max(timing.origin) };
+        let beat = if kind >= TimingKind::Scroll { beat } else { beat.max(timing.origin) };
         let own = timing.get(beat, kind).map(|event| event.cadence);
         let usual = match kind {
             TimingKind::Stop | TimingKind::Delay => {
                 TimingChange::Stop(Seconds(timing.bpm_at(beat.as_f64()).beat_length().0))
             }
             TimingKind::Warp => TimingChange::Warp(Beat::whole(1)),
+            TimingKind::Kiai => TimingChange::Kiai(!ops::is_kiai(timing, beat.as_f64())),
+            TimingKind::Samples if timing.in_force(beat.as_f64(), kind).is_none() => {
+                TimingChange::Samples(Default::default())
+            }
             _ => timing
                 .in_force(beat.as_f64(), kind)
                 .map_or(TimingChange::Scroll(1.0), |event| event.cadence),
@@ -50,6 +54,10 @@ impl TimingDialog {
             TimingKind::Warp => "Beats that take no time. Their notes are not judged.",
             TimingKind::Signature => "Such as 3/4. A bar begins here.",
             TimingKind::Scroll => "How far apart the game draws the beats, as a factor.",
+            TimingKind::Kiai => "On or off. The game flashes while it is on.",
+            TimingKind::Samples => {
+                "Normal, soft or drum, and a volume. \"soft 2 70%\" plays the map's own files with the number 2."
+            }
             _ => "Beats a minute. The grid moves, and the music stays as it is.",
         }
     }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use beatloom_formats::model::{Arrangement, Seconds, TimingChange};
+use beatloom_formats::interchange::OSU_SCROLL_SPEEDS;
+use beatloom_formats::model::{Arrangement, Seconds, TimingChange, TimingEvent};
 use egui::Rangef;
 
 use crate::session::{FieldView, Spacing};
@@ -18,6 +19,31 @@ struct Run {
     /// How far its start is along the field, in beats at normal speed.
     distance: f64,
     factor: f64,
+}
+
+fn runs_of(events: &[TimingEvent], is_a_map: bool) -> Vec<Run> {
+    let mut last = Run { start: 0.0, distance: 0.0, factor: 1.0 };
+    let mut runs = vec![last];
+    // A bridge hurries through beats that the game does not have, so they take no more room than their time.
+    let (mut speed, mut tempo, mut bridged) = (1.0, 1.0, 1.0);
+    for event in events {
+        match event.cadence {
+            TimingChange::Scroll(new) if is_a_map => {
+                speed = new.clamp(*OSU_SCROLL_SPEEDS.start(), *OSU_SCROLL_SPEEDS.end());
+            }
+            TimingChange::Scroll(new) => speed = new,
+            TimingChange::Tempo(bpm) => (tempo, bridged) = (bpm.0, 1.0),
+            TimingChange::Bridge(bpm) => bridged = tempo / bpm.0,
+            _ => {}
+        }
+        if speed * bridged != last.factor {
+            let start = event.beat.as_f64().max(0.0);
+            let distance = last.distance + (start - last.start) * last.factor;
+            last = Run { start, distance, factor: speed * bridged };
+            runs.push(last);
+        }
+    }
+    runs
 }
 
 #[derive(Clone)]
@@ -36,21 +62,17 @@ pub struct Axis {
 }
 
 impl Axis {
-    pub fn new(arrangement: &Arc<Arrangement>, view: FieldView, position: f64, line: f32) -> Self {
-        let mut last = Run { start: 0.0, distance: 0.0, factor: 1.0 };
-        let mut runs = vec![last];
-        for event in arrangement.timing.events().iter().filter(|_| view.spacing == Spacing::Played)
-        {
-            if let TimingChange::Scroll(factor) = event.cadence {
-                let start = event.beat.as_f64().max(0.0);
-                last = Run {
-                    start,
-                    distance: last.distance + (start - last.start) * last.factor,
-                    factor,
-                };
-                runs.push(last);
-            }
-        }
+    /// With `is_a_map`, speeds are held to what osu! plays.
+    pub fn new(
+        arrangement: &Arc<Arrangement>,
+        view: FieldView,
+        is_a_map: bool,
+        position: f64,
+        line: f32,
+    ) -> Self {
+        let events =
+            if view.spacing == Spacing::Played { arrangement.timing.events() } else { &[] };
+        let runs = runs_of(events, is_a_map);
         let mut axis = Self {
             arrangement: arrangement.clone(),
             beats_a_second: (view.spacing == Spacing::Time)

@@ -34,7 +34,9 @@ impl Backdrop {
         let area = Rect::from_x_y_ranges(stage.across, top..=top + times.len() as f32);
         stage.painter.rect_filled(area, 0.0, stage.scene.palette.lane);
         if arrangement.clips.is_empty() {
-            remark(stage, "Drop a song on the window");
+            if !stage.scene.chart().details().is_keysounded {
+                remark(stage, "Drop a song on the window");
+            }
         } else if stage.scene.preferences.spectrogram {
             self.paint_spectrogram(stage, area, &clips, &times);
         } else {

@@ -1,13 +1,11 @@
-//! The notes and the timing flags of the field, and where each can be taken hold of.
+//! The notes and the markers of the field, and where each can be taken hold of.
 
-use beatloom_formats::interchange::{TagEntry, TagValue};
-use beatloom_formats::model::{Id, Note, NoteBeat, TimingChange, TimingKind};
+use beatloom_formats::model::{Hitsound, Id, Note, NoteBeat, NoteSound, TimingKind};
 use egui::{Align2, Color32, Mesh, Rangef, Rect, Stroke, pos2, vec2};
 
 use super::stage::Stage;
-use crate::editor::ops::{tag_value_text, timing_label};
 use crate::ui::theme;
-use crate::ui::widgets::{TAG_HEIGHT, paint_tag, snap_name};
+use crate::ui::widgets::{paint_tag, snap_name};
 
 /// With more notes than this in view they are plain marks, since their shapes would run together.
 pub(super) const MOST_SHAPED: usize = 400;
@@ -17,7 +15,8 @@ const MOST_DRAWN: usize = 6000;
 pub(super) enum Handle {
     Note(Id),
     EndOf(Id),
-    Event(NoteBeat, TimingKind),
+    /// With its item, unless it is only implied, as a project's first signature is.
+    Event(NoteBeat, TimingKind, Option<Id>),
 }
 
 /// Later ones lie on top.
@@ -87,6 +86,7 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
         head = Rect::from_center_size(head.center(), vec2(head.width(), head.height().min(22.0)));
         if notes.len() <= MOST_SHAPED {
             glyph.paint(&stage.painter);
+            paint_sound(stage, &note.sound(), head);
         } else {
             head = Rect::from_center_size(head.center(), vec2(head.width(), 3.0));
             let colour = if scene.is_selected(id) { palette.strong } else { glyph.colour };
@@ -112,92 +112,28 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
     }
 }
 
+/// `W`, `F` and `C` for the hitsounds, `K` for a keysound, and a dot for any other setting.
+fn paint_sound(stage: &Stage<'_>, sound: &NoteSound, head: Rect) {
+    let marks = [
+        (sound.has(Hitsound::Whistle), 'W'),
+        (sound.has(Hitsound::Finish), 'F'),
+        (sound.has(Hitsound::Clap), 'C'),
+        (sound.keysound.is_some(), 'K'),
+    ];
+    let letters: String = marks.iter().filter(|(has, _)| *has).map(|(_, letter)| letter).collect();
+    if !letters.is_empty() {
+        let font = egui::FontId::monospace(10.0);
+        stage.painter.text(head.center(), Align2::CENTER_CENTER, letters, font, Color32::BLACK);
+    } else if *sound != NoteSound::default() {
+        stage.painter.circle_filled(head.center(), 2.0, Color32::BLACK);
+    }
+}
+
 /// The snap's name, left of the receptors and the bar numbers. Returns where it is.
 pub(super) fn paint_snap(stage: &Stage<'_>, colour: Color32) -> Rect {
     let right = pos2((stage.across.min - 36.0).max(stage.area.left() + 42.0), stage.axis.line);
     let name = snap_name(stage.scene.preferences.snap);
     paint_tag(&stage.painter, stage.scene.palette, right, Align2::RIGHT_CENTER, &name, colour)
-}
-
-/// Each event as a line where it acts and a flag beside it, and what a pause or warp takes as a band.
-pub(super) fn paint_timing(stage: &Stage<'_>, handles: &mut Handles) {
-    let arrangement = stage.scene.arrangement();
-    let palette = stage.scene.palette;
-    let [from, to] = stage.visible_beats();
-    let band = |heights: [f32; 2], kind| {
-        let rect =
-            Rect::from_x_y_ranges(stage.across, Rangef::new(heights[0], heights[1]).as_positive());
-        stage.painter.rect_filled(rect, 0.0, palette.cadence(kind).gamma_multiply(0.14));
-    };
-    let mut flags = Vec::new();
-    for event in arrangement.timing.events().iter().take_while(|event| event.beat <= to) {
-        let kind = event.cadence.kind();
-        let beats = event.beat.as_f64();
-        let reach = match event.cadence {
-            TimingChange::Warp(length) => length.as_f64(),
-            TimingChange::Stop(_) => 1.0 / 192.0,
-            TimingChange::Delay(_) => -1.0 / 192.0,
-            _ => 0.0,
-        };
-        if kind == TimingKind::Bridge || beats + reach.max(0.0) < from.as_f64() {
-            continue;
-        }
-        let y = stage.axis.y(beats);
-        if reach != 0.0 {
-            band([y, stage.axis.y(beats + reach)], kind);
-        }
-        let handle = Some(Handle::Event(event.beat, kind));
-        flags.push(Flag {
-            beat: event.beat,
-            label: timing_label(event.cadence),
-            colour: palette.cadence(kind),
-            handle,
-        });
-    }
-    for TagEntry { beat, value, .. } in
-        stage.scene.session.studied().iter().flat_map(|own| &own.tags)
-    {
-        let (label, kind, end) = match value {
-            TagValue::Speed(speed) => {
-                (timing_label(TimingChange::Speed(*speed)), TimingKind::Speed, *beat)
-            }
-            TagValue::Fakes(beats) => (format!("Fakes {beats}"), TimingKind::Warp, *beat + *beats),
-            other => (tag_value_text(other), TimingKind::Signature, *beat),
-        };
-        if *beat <= to && end >= from {
-            band([*beat, end].map(|edge| stage.axis.y(edge.as_f64())), kind);
-            flags.push(Flag { beat: *beat, label, colour: palette.cadence(kind), handle: None });
-        }
-    }
-    flags.sort_by_key(|flag| flag.beat);
-    paint_flags(stage, flags, handles);
-}
-
-struct Flag {
-    beat: NoteBeat,
-    label: String,
-    colour: Color32,
-    handle: Option<Handle>,
-}
-
-fn paint_flags(stage: &Stage<'_>, flags: Vec<Flag>, handles: &mut Handles) {
-    let palette = stage.scene.palette;
-    let later = stage.axis.scale.signum() as f32;
-    let mut last_flag = f32::MIN;
-    for Flag { beat, label, colour, handle } in flags {
-        let y = stage.axis.y(beat.as_f64());
-        stage.painter.hline(stage.across, y, Stroke::new(1.5, colour.gamma_multiply(0.8)));
-        // Flags that would cover one another queue up, as far as they can still be told to belong.
-        let along = (y * later).max(last_flag + TAG_HEIGHT + 1.0);
-        if along - y * later > 3.5 * TAG_HEIGHT {
-            continue;
-        }
-        last_flag = along;
-        let pole = pos2(stage.across.max + 14.0, along * later);
-        stage.painter.line_segment([pos2(stage.across.max, y), pole], Stroke::new(1.0, colour));
-        let flag = paint_tag(&stage.painter, palette, pole, Align2::LEFT_CENTER, &label, colour);
-        handles.extend(handle.map(|handle| (flag, handle)));
-    }
 }
 
 pub(super) fn paint_markers(stage: &Stage<'_>) {
@@ -212,8 +148,9 @@ pub(super) fn paint_markers(stage: &Stage<'_>) {
                 y,
                 Stroke::new(1.0, palette.good),
             );
+            stage.painter.circle_filled(pos2(stage.area.left() + 4.0, y), 3.0, palette.good);
             stage.painter.text(
-                pos2(stage.area.left() + 4.0, y - 1.0),
+                pos2(stage.area.left() + 10.0, y - 1.0),
                 Align2::LEFT_BOTTOM,
                 &marker.label,
                 theme::small(),

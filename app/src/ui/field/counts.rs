@@ -71,7 +71,14 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, whole: &Counts) {
             )
         });
     };
+    if let Some(stars) = scene.session.findings.report.stars_of(scene.chart().id()) {
+        line("Stars", None, &format!("{stars:.2}"), false);
+    }
+    let is_a_map = scene.session.has_a_map_in_view();
     for (place, count) in listed(whole).iter().enumerate() {
+        if is_a_map && ["Rolls", "Mines"].contains(&count.name) && count.value == "0" {
+            continue;
+        }
         let own = of_selection.get(place).map(|own| own.value.as_str());
         line(count.name, own, &count.value, count.is_a_warning);
     }

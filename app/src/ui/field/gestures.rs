@@ -1,9 +1,10 @@
 //! Which tool a press on the field picks up.
 
-use beatloom_formats::model::Span;
+use beatloom_formats::model::{NoteBeat, Span, TimingKind};
 use egui::{Align2, CursorIcon, Modifiers, Pos2, Rect, Response, Ui, pos2};
 
 use super::contents::{Handle, Handles, paint_ghost};
+use super::flags::FLAG_POLE;
 use super::stage::Stage;
 use crate::editor::ops::{self, Edge};
 use crate::ui::commands::{ChartCommand, Command, EditCommand};
@@ -16,7 +17,7 @@ use crate::ui::tools::{
 use crate::ui::widgets::{menu_item, paint_selection_box};
 
 /// A press that moves less than this is a click.
-const SLOP: f32 = 4.0;
+pub(super) const SLOP: f32 = 4.0;
 /// The strip left of the rails, where the bar numbers are.
 const RULER_WIDTH: f32 = 44.0;
 
@@ -105,9 +106,15 @@ impl Gestures {
             } else if response.hovered() {
                 self.hover(ui, stage, handle_at(stage, handles, place, at), place, at);
             }
+            if let Some(Handle::Event(beat, kind, Some(_))) =
+                handle_at(stage, handles, place, at).filter(|_| response.double_clicked())
+            {
+                type_value(beat, kind, out);
+            }
             if response.secondary_clicked() {
                 let handle = handle_at(stage, handles, place, at);
-                if let Some(Handle::Note(id) | Handle::EndOf(id)) = handle
+                if let Some(Handle::Note(id) | Handle::EndOf(id) | Handle::Event(.., Some(id))) =
+                    handle
                     && !stage.scene.is_selected(id)
                 {
                     out.select([id]);
@@ -134,7 +141,10 @@ impl Gestures {
         let adding = modifiers.shift || modifiers.command;
         let is_on_rails = stage.across.contains(place.x);
         match (handle, self.syncing, at.rail) {
-            (Some(Handle::Event(beat, kind)), ..) => Box::new(MoveEvent::new(beat, kind)),
+            (Some(Handle::Event(.., Some(id))), ..) => {
+                Box::new(Move::pick_up(id, adding, scene, out))
+            }
+            (Some(Handle::Event(beat, kind, None)), ..) => Box::new(MoveEvent::new(beat, kind)),
             (_, Some(by), _) => Box::new(Sync(by)),
             (Some(Handle::Note(id)), ..) => Box::new(Move::pick_up(id, adding, scene, out)),
             (Some(Handle::EndOf(id)), ..) => Box::new(Resize::new(id, Edge::End)),
@@ -165,12 +175,16 @@ impl Gestures {
             .iter()
             .enumerate()
             .filter(|(rail, _)| stage.column(*rail).intersects(area.x_range()));
+        let flags = (area.right() > stage.across.max + FLAG_POLE).then_some(Lane::Timing);
         let stroke = Stroke {
             from: drag.from,
             to: spot(stage, place, modifiers),
             has_moved: drag.has_moved,
             is_along: drag.has_moved && area.height() > SLOP,
-            lanes: crossed.map(|(place, rail)| Lane::Rail(place, rail.clone())).collect(),
+            lanes: crossed
+                .map(|(place, rail)| Lane::Rail(place, rail.clone()))
+                .chain(flags)
+                .collect(),
         };
         drag.tool.drag(&stroke, stage.scene, out);
         if drag.has_moved && drag.tool.shows_a_box() {
@@ -214,6 +228,11 @@ impl Gestures {
     }
 }
 
+pub(super) fn type_value(beat: NoteBeat, kind: TimingKind, out: &mut Outbox) {
+    out.seek(beat);
+    out.send(Command::Chart(ChartCommand::Event(kind)));
+}
+
 fn paint_landing(stage: &Stage<'_>, stroke: &Stroke) {
     let tempo = &stage.scene.arrangement().note_tempo;
     let palette = stage.scene.palette;
@@ -241,8 +260,14 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
     let scene = stage.scene;
     ui.set_min_width(170.0);
     match handle {
-        Some(Handle::Event(beat, kind)) => {
-            if ui.button("Delete").clicked() {
+        Some(Handle::Event(beat, kind, item)) => {
+            if ui.button("Change…").clicked() {
+                type_value(beat, kind, out);
+            }
+            for command in [E::Delete, E::Cut, E::Copy].into_iter().filter(|_| item.is_some()) {
+                menu_item(ui, Command::Edit(command), scene.preferences, Some(scene.session), out);
+            }
+            if item.is_none() && ui.button("Delete").clicked() {
                 out.send(ops::remove_timing_event(beat, kind));
             }
         }
@@ -261,7 +286,8 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
             }
         }
         None => {
-            let events = ops::TIMING_KINDS
+            let events = ops::timing_kinds(scene.session.has_a_map_in_view())
+                .into_iter()
                 .map(|kind| (ops::kind_name(kind), Command::Chart(ChartCommand::Event(kind))));
             for (name, command) in [("Paste", Command::Edit(E::Paste))].into_iter().chain(events) {
                 if ui.button(format!("{name} here")).clicked() {

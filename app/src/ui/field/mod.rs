@@ -6,9 +6,12 @@ mod contents;
 mod counts;
 mod density;
 mod feet;
+mod flags;
 mod gestures;
 mod glyph;
 mod marks;
+mod scroll_gestures;
+mod scroll_lane;
 mod stage;
 mod toolbar;
 
@@ -45,6 +48,7 @@ pub struct Field {
     backdrop: backdrop::Backdrop,
     density: density::Density,
     gestures: gestures::Gestures,
+    scroll_gestures: scroll_gestures::ScrollGestures,
     /// The part of a step that the wheel has turned.
     wheel: f32,
     /// Where the field has gone to show the step under the pointer.
@@ -54,7 +58,7 @@ pub struct Field {
 impl Field {
     /// Returns whether there was one.
     pub fn cancel_gesture(&mut self) -> bool {
-        self.gestures.cancel()
+        self.gestures.cancel() | self.scroll_gestures.cancel()
     }
 
     pub fn is_busy(&self) -> bool {
@@ -90,6 +94,9 @@ impl Field {
         }
         let whole = ui.available_rect_before_wrap();
         let (area, side) = whole.split_left_right_at_x(whole.right() - DENSITY_WIDTH);
+        let has_lane = scene.preferences.scroll_lane && !scene.session.shows_history;
+        let lane_width = if has_lane { scroll_lane::WIDTH } else { 0.0 };
+        let (area, lane) = area.split_left_right_at_x(area.right() - lane_width);
 
         let pointed =
             scene.session.pointed_place().filter(|_| !scene.session.transport.is_playing());
@@ -103,7 +110,7 @@ impl Field {
         contents::paint_range(&stage);
         stage.paint_grid(scene.preferences.snap);
         contents::paint_markers(&stage);
-        contents::paint_timing(&stage, &mut handles);
+        flags::paint_timing(&stage, &mut handles);
         let snap_colour = palette.subdivision(Beat::new(1, scene.preferences.snap.into()));
         stage.paint_line(snap_colour.gamma_multiply(0.8), |_| false);
         contents::paint_notes(&stage, &mut handles);
@@ -121,6 +128,11 @@ impl Field {
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Field"));
         self.gestures.handle(ui, &stage, &handles, &response, out);
         drag_receptors(ui, &stage, snap_tag, out);
+        if has_lane {
+            let lane = scroll_lane::ScrollLane::new(ui, &stage, lane);
+            lane.paint();
+            self.scroll_gestures.handle(ui, &lane, out);
+        }
         if ui.rect_contains_pointer(whole) {
             self.turn_wheel(ui, scene, out);
         }

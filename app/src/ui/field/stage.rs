@@ -42,7 +42,13 @@ impl<'a> Stage<'a> {
         let rail_width = (room.span() / count).clamp(1.0, WIDEST_RAIL);
         let from_edge = (area.height() * view.receptors).round();
         let line = if view.downwards { area.bottom() - from_edge } else { area.top() + from_edge };
-        let axis = Axis::new(scene.session.editor.arrangement(), view, position, line);
+        let axis = Axis::new(
+            scene.session.editor.arrangement(),
+            view,
+            scene.session.has_a_map_in_view(),
+            position,
+            line,
+        );
         Self {
             scene,
             painter: ui.painter_at(area),

@@ -54,8 +54,12 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, syncing: &mut Option<SyncBy>, 
         if scene.session.studied().is_some_and(|studied| studied.footing.is_some()) {
             command_button(ui, "Feet", Command::Toggle(Toggle::Feet), scene, out);
         }
+        if scene.session.has_a_map_in_view() || scene.session.findings.report.has_keysounds {
+            command_button(ui, "Hitsounds", Command::Toggle(Toggle::Hitsounds), scene, out);
+        }
         ui.separator();
         spacing(ui, scene, out);
+        command_button(ui, "Scroll lane", Command::Toggle(Toggle::ScrollLane), scene, out);
         command_button(ui, "Downwards", Command::Toggle(Toggle::Downwards), scene, out);
         command_button(ui, "Spectrogram", Command::Toggle(Toggle::Spectrogram), scene, out);
     });

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Weak};
 
 use beatloom_formats::check::Problem;
-use beatloom_formats::model::{DeckId, Item, MixBeat, NoteBeat};
+use beatloom_formats::model::{DeckId, Id, Item, MixBeat, NoteBeat};
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
 
 use super::Tab;
@@ -147,6 +147,7 @@ fn placed_message(problem: &Problem) -> String {
     match (problem.beat, problem.row) {
         (Some(_), _) => problem.message.clone(),
         _ if problem.rule == Problem::MISSING_AUDIO => problem.message.clone(),
+        _ if problem.item == Some(Id::SETTINGS) => problem.message.clone(),
         (None, Some(row)) => format!("{}, row {row}: {}", problem.file, problem.message),
         (None, None) => format!("{}: {}", problem.file, problem.message),
     }
@@ -188,9 +189,9 @@ fn line(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, is_in_group: bool, out
             severity(ui, scene, problem)
         }
         let item = problem.item.and_then(|id| scene.project().get(id));
-        let position = |beat| match item.and_then(Item::as_note) {
-            Some(_) => NoteBeat(beat).into(),
-            None => MixBeat(beat).into(),
+        let position = |beat| match item {
+            Some(Item::Note(_) | Item::Unjudged(_) | Item::Timing(_)) => NoteBeat(beat).into(),
+            _ => MixBeat(beat).into(),
         };
         let place =
             problem.beat.map(|beat| scene.position_name(position(beat))).unwrap_or_default();

@@ -70,7 +70,7 @@ impl Playtest {
                 preferences
                     .judgement
                     .unwrap_or(Judgement::of(chart))
-                    .grades(preferences.overall_difficulty),
+                    .grades(session.overall_difficulty().unwrap_or(preferences.overall_difficulty)),
             ),
             keys: playtest_keys(preferences, rails.len()),
             view: FieldView { spacing: Spacing::Played, ..preferences.field },

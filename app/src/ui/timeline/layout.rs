@@ -14,7 +14,7 @@ impl Lane {
     fn heights(&self) -> Rangef {
         match self {
             Self::Markers | Self::Joins => Rangef::point(20.0),
-            Self::Tempo | Self::TempoNotes => Rangef::new(22.0, 24.0),
+            Self::Tempo | Self::TempoNotes | Self::Timing => Rangef::new(22.0, 24.0),
             Self::Deck(_) => Rangef::new(50.0, 104.0),
             Self::Automation(_, kind) if kind.info().curve.is_some() => Rangef::new(28.0, 56.0),
             Self::Automation(..) => Rangef::new(18.0, 22.0),

@@ -276,7 +276,7 @@ fn paint_lane(
         Lane::Markers => markers::paint(canvas),
         Lane::PianoRoll => piano_roll::paint(canvas),
         Lane::Patterns => placements::paint(canvas),
-        Lane::NewDeck(_) => {}
+        Lane::NewDeck(_) | Lane::Timing => {}
         Lane::Spectrogram => spectrogram.paint(canvas),
         Lane::TempoNotes => notes::paint_tempo_notes(canvas),
         Lane::Rail(_, rail) => notes::paint(canvas, rail.id, notes),

@@ -6,6 +6,7 @@ use beatloom_formats::model::{Beat, Id, Kind, Note, NoteBeat, Span};
 
 use super::lane::Lane;
 use super::stroke::{Spot, Stroke, Tool, deselect_and_seek};
+use crate::editor::ops::selectable_events;
 use crate::ui::intent::{Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 
@@ -20,7 +21,10 @@ impl Tool for BoxSelect {
         if !stroke.has_moved {
             return;
         }
-        let inside = notes_in(stroke, scene).into_iter().chain(rows_in(stroke, scene));
+        let inside = notes_in(stroke, scene)
+            .into_iter()
+            .chain(rows_in(stroke, scene))
+            .chain(events_in(stroke, scene));
         let selection: BTreeSet<_> = self.kept.iter().copied().chain(inside).collect();
         if selection != *scene.selection() {
             out.send(SessionIntent::Select(selection));
@@ -50,6 +54,12 @@ fn notes_in(Stroke { from, to, lanes, .. }: &Stroke, scene: Scene<'_>) -> Vec<Id
         .filter(|(_, note)| note.start() <= last && note.last() >= first);
     let notes = scene.chart().notes_touching(first, last).chain(unjudged);
     notes.filter(|(_, note)| lanes.iter().any(|lane| is_in(lane, note))).map(|(id, _)| id).collect()
+}
+
+fn events_in(Stroke { from, to, lanes, .. }: &Stroke, scene: Scene<'_>) -> Vec<Id> {
+    let beats = from.note_beats.min(to.note_beats)..=from.note_beats.max(to.note_beats);
+    let events = selectable_events(scene.chart()).filter(|_| lanes.contains(&Lane::Timing));
+    events.filter(|(_, event)| beats.contains(&event.beat.as_f64())).map(|(id, _)| id).collect()
 }
 
 fn rows_in(Stroke { from, to, lanes, .. }: &Stroke, scene: Scene<'_>) -> Vec<Id> {

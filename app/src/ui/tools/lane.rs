@@ -15,6 +15,8 @@ pub enum Lane {
     Spectrogram,
     PianoRoll,
     TempoNotes,
+    /// The flags beside the field.
+    Timing,
     /// With its place in the list of rails.
     Rail(usize, Rail),
 }
@@ -32,6 +34,7 @@ impl Lane {
             Self::NewDeck(_) => "New deck".to_owned(),
             Self::Spectrogram => "Spectrogram".to_owned(),
             Self::TempoNotes => "BPM notes".to_owned(),
+            Self::Timing => "Timing".to_owned(),
             Self::Rail(_, rail) => rail.label(),
         }
     }

@@ -1,7 +1,7 @@
 //! Moving, resizing and slipping what is there.
 
 use super::joining::Cues;
-use beatloom_formats::model::{Beat, DeckId, Id, MixBeat};
+use beatloom_formats::model::{Beat, DeckId, Id, Item, MixBeat};
 
 use super::stroke::{Latest, Spot, Stroke, Tool};
 use crate::editor::ops::{self, Edge, Shift};
@@ -11,6 +11,7 @@ use crate::ui::scene::Scene;
 #[derive(Clone, Copy, PartialEq)]
 enum Held {
     Note,
+    Event,
     Clip,
     Row,
 }
@@ -19,6 +20,8 @@ impl Held {
     fn of(id: Id, scene: Scene<'_>) -> Self {
         if scene.project().get(id).is_some_and(|item| item.as_note().is_some()) {
             Self::Note
+        } else if matches!(scene.project().get(id), Some(Item::Timing(_))) {
+            Self::Event
         } else if scene.arrangement().clips.iter().any(|clip| clip.load == id) {
             Self::Clip
         } else {
@@ -50,7 +53,7 @@ impl Move {
             held: Held::of(id, scene),
             anchor: scene.session.editor.anchor_of(id),
             cues: match Held::of(id, scene) {
-                Held::Note => Cues::default(),
+                Held::Note | Held::Event => Cues::default(),
                 _ => {
                     Cues::of(scene, scene.arrangement().clips.iter().filter(|clip| clip.load != id))
                 }
@@ -71,7 +74,7 @@ impl Tool for Move {
         let in_mix = self.anchor.as_f64() + to.mix_beats - from.mix_beats;
         let target = match self.held {
             _ if !is_along => self.anchor,
-            Held::Note => {
+            Held::Note | Held::Event => {
                 Beat::snapped(self.anchor.as_f64() + to.note_beats - from.note_beats, to.note_snap)
             }
             _ if let Some(cue) = self.cues.near(in_mix, *to) => cue,

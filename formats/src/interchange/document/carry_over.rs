@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::render::main_clip;
 use crate::model::{
-    Action, Arrangement, Beat, Chart, ChartId, ChartKey, Id, Item, Kind, Marker, MixRow, Project, RailId, Seconds,
-    Song,
+    Action, Arrangement, Beat, Chart, ChartId, ChartKey, Id, Item, Kind, Marker, MixRow, Project,
+    RailId, Seconds, Song,
 };
 
 /// `held` is what the files held of `saved`. Everything in it and in `found` is `later` than there.
@@ -62,7 +62,8 @@ fn carry_markers(saved: &Project, held: &Project, found: &mut Project, later: Be
     const ROUNDING: Seconds = Seconds(0.002);
     let marker_on = |project: &Project, beat: Beat| {
         let tempo = project.master_tempo();
-        let is_near = |marker: &Marker| (marker.seconds(&tempo).0 - tempo.seconds(beat).0).abs() < ROUNDING.0;
+        let is_near =
+            |marker: &Marker| (marker.seconds(&tempo).0 - tempo.seconds(beat).0).abs() < ROUNDING.0;
         project.markers().find(|(_, marker)| is_near(marker)).map(|(id, _)| id)
     };
     let mut unpaired = found.clone();

@@ -34,7 +34,13 @@ impl WrittenMap {
         let delivery = Delivery::of_audio(project, Family::Osu, target, options, out);
         let source = own_source(project, &chart.details(), &project.charts());
         let written = write_map(chart, source, &delivery, out).ok()?;
-        Some(Self { text: written.map.to_string(), has_a_preview: fields::preview(&written.map).is_some(), has_a_background: !fields::background(&written.map).is_empty(), notes: written.notes, zero: written.zero })
+        Some(Self {
+            text: written.map.to_string(),
+            has_a_preview: fields::preview(&written.map).is_some(),
+            has_a_background: !fields::background(&written.map).is_empty(),
+            notes: written.notes,
+            zero: written.zero,
+        })
     }
 
     /// The map's time at `time` on the timeline.

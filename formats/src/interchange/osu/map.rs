@@ -141,7 +141,8 @@ impl Map {
         if self.value(section, key) == value.trim() {
             return;
         }
-        let text = format!("{key}:{}{value}", if [GENERAL, EDITOR].contains(&section) { " " } else { "" });
+        let text =
+            format!("{key}:{}{value}", if [GENERAL, EDITOR].contains(&section) { " " } else { "" });
         let lines = self.section_mut(section);
         match lines.iter().rposition(|line| key_of(line) == Some(key)) {
             Some(index) => lines[index] = text,

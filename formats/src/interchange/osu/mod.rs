@@ -23,17 +23,17 @@ use std::ops::RangeInclusive;
 
 pub(super) use archive::{import_archive, rate_edit_rank};
 pub use archive::{write_archive, write_archive_with_progress};
+pub use as_written::{MapSettings, WrittenMap};
+pub(crate) use details::differing_details;
 pub(super) use fields::{audio_name, left_by_notes, own_features};
 pub(super) use map::is_a_map;
 pub(super) use read::{MapFile, check, import, import_maps};
-pub(super) use summary::{SongKey, song_key, summary};
-pub(super) use text_edits::{shifted, with_tag};
-pub(super) use write::{export, export_archive, export_maps};
-pub use as_written::{MapSettings, WrittenMap};
-pub(crate) use details::differing_details;
 pub(super) use sample_events::sample_events;
 pub(super) use sections::Sections;
 pub(crate) use sections::section_events;
+pub(super) use summary::{SongKey, song_key, summary};
+pub(super) use text_edits::{shifted, with_tag};
+pub(super) use write::{export, export_archive, export_maps};
 pub use write_map::WrittenNote;
 
 /// The scroll speeds that osu! plays. It holds any other to the nearer end.

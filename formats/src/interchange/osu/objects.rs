@@ -158,7 +158,8 @@ impl<'a> OldObjects<'a> {
             let fields: Vec<&str> = text.split(',').collect();
             let end = fields.get(5).filter(|_| old.kind & HOLD != 0);
             let end = end.and_then(|field| field.split(':').next()).map(|end| format!("{end}:"));
-            text = format!("{},{hitsound},{}{sample}", fields[..4].join(","), end.unwrap_or_default());
+            text =
+                format!("{},{hitsound},{}{sample}", fields[..4].join(","), end.unwrap_or_default());
         }
         let end = old.end_ms.filter(|end| *end > old.start_ms).map(|end| end + shift_ms);
         (Placed { time_ms: old.start_ms + shift_ms, old_place: Some(place), text }, end)
@@ -179,7 +180,9 @@ impl<'a> OldObjects<'a> {
         for fits in [&sounds_alike as &dyn Fn(&Object<'_>) -> bool, &takes_a_sound] {
             let around = (timed.column, start - 2)..=(timed.column, start + 2);
             for objects in self.by_place.range_mut(around).map(|(_, objects)| objects) {
-                if let Some(found) = objects.iter().position(|(_, old)| is_in_place(old) && fits(old)) {
+                if let Some(found) =
+                    objects.iter().position(|(_, old)| is_in_place(old) && fits(old))
+                {
                     return Some(objects.remove(found));
                 }
             }

@@ -1,7 +1,10 @@
 //! Reading timing points. The game's grid starts again at each tempo, and ours goes on in whole beats.
 
 use super::map::number;
-use crate::model::{Beat, Bpm, Meter, NoteBeat, SampleSet, Seconds, SectionSound, TempoMap, TimingChange, TimingEvent};
+use crate::model::{
+    Beat, Bpm, Meter, NoteBeat, SampleSet, Seconds, SectionSound, TempoMap, TimingChange,
+    TimingEvent,
+};
 
 /// The places of a point's fields.
 pub(super) const TIME: usize = 0;

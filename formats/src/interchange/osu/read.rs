@@ -221,7 +221,11 @@ pub fn import_maps(
 }
 
 /// One for each time that any of the maps has a bookmark at. Returns whether there was any.
-fn add_markers(difficulties: &[Difficulty<'_>], game_zero: Seconds, out: &mut Assembly<'_>) -> bool {
+fn add_markers(
+    difficulties: &[Difficulty<'_>],
+    game_zero: Seconds,
+    out: &mut Assembly<'_>,
+) -> bool {
     let snapper = Snapper::new(&out.master, None);
     let mut beats = BTreeSet::new();
     for own in difficulties {

@@ -20,7 +20,11 @@ pub(super) fn source_of<'a>(project: &'a Project, chart: &Chart) -> Option<&'a S
 }
 
 /// The chart's file, unless it is a duplicate of another of `charts`, and so a new map to the game.
-pub(super) fn own_source<'a>(project: &'a Project, chart: &Chart, charts: &[Chart]) -> Option<&'a SourceFile> {
+pub(super) fn own_source<'a>(
+    project: &'a Project,
+    chart: &Chart,
+    charts: &[Chart],
+) -> Option<&'a SourceFile> {
     let file = source_of(project, chart)?;
     let sharers: Vec<_> = charts.iter().filter(|other| other.source == chart.source).collect();
     if sharers.len() == 1 {
@@ -117,7 +121,8 @@ pub fn export_maps(
         let of_chart = |text: &str| format!("\"{}\": {text}", details.name);
         let earlier = out.warnings.len();
         let mut map = write_map(project.chart(details.id), source, &delivery, out)
-            .map_err(|cause| of_chart(&cause))?.map;
+            .map_err(|cause| of_chart(&cause))?
+            .map;
         out.warnings[earlier..].iter_mut().for_each(|warning| *warning = of_chart(warning));
         let is_as_it_was = |file: &SourceFile| {
             fields::background(&Map::parse(&file.text)) == fields::background(&map)

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{SAME_MS, SCROLL_SPEEDS};
 use super::map::{Map, POINTS, Placed, in_order};
 use super::points::{BEAT_LENGTH, BEAT_LENGTHS, METER, PLAIN_POINT, Point, SETS_TEMPO, TIME};
 use super::sections::{Section, Sections};
+use super::{SAME_MS, SCROLL_SPEEDS};
 use crate::model::{Bpm, NoteBeat, Seconds, Timing, TimingChange, TimingKind};
 
 /// The slowest that the game scrolls, which stands for a stop.
@@ -75,7 +75,12 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
             }
             TimingChange::Warp(beats) => {
                 let beat = beat + beats;
-                points.push(Wanted { beat, time_ms: time_of(beat), pace: going_on(beat), old: None });
+                points.push(Wanted {
+                    beat,
+                    time_ms: time_of(beat),
+                    pace: going_on(beat),
+                    old: None,
+                });
             }
             _ => {}
         }

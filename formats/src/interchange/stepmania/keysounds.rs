@@ -86,8 +86,9 @@ impl Keysounds {
         let Some(number) = self.numbers.get(&name) else { return head };
         let head = split_number(&head).map_or(head.clone(), |(plain, _)| plain);
         let still_holds = |cell: &String| {
-            split_number(cell)
-                .is_some_and(|(plain, number)| plain == head && self.named_by(number) == Some(&name))
+            split_number(cell).is_some_and(|(plain, number)| {
+                plain == head && self.named_by(number) == Some(&name)
+            })
         };
         note.kept(AS_READ_KEY).filter(still_holds).unwrap_or(format!("{head}[{number}]"))
     }

@@ -23,7 +23,9 @@ fn folder_song(folder: &mut Folder, keysounds: &Keysounds) -> Option<PathBuf> {
     let is_song = |name: &str| {
         [".ogg", ".oga", ".mp3", ".wav", ".flac"].iter().any(|ending| name.ends_with(ending))
     };
-    let songs = folder.files_where(|name| is_song(name) && !name.starts_with("intro") && !samples.contains(&sample_key(name)));
+    let songs = folder.files_where(|name| {
+        is_song(name) && !name.starts_with("intro") && !samples.contains(&sample_key(name))
+    });
     songs.into_iter().next()
 }
 
@@ -90,7 +92,11 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
                 out.own_audio(&own_music, &mut folder, start, |delays| delays.stepmania);
         }
         let timing = &stage.timings[index];
-        let Some(mut chart) = timed_chart(block, details, timing, readings[index], stage.lead_in, out)? else { continue };
+        let Some(mut chart) =
+            timed_chart(block, details, timing, readings[index], stage.lead_in, out)?
+        else {
+            continue;
+        };
         chart.notes.iter_mut().chain(&mut chart.unjudged).for_each(|note| keysounds.give_to(note));
         out.add_timed_chart(chart)?;
     }

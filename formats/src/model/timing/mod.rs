@@ -164,7 +164,15 @@ pub struct TimingEvent {
 impl TimingEvent {
     /// An event that the charts share.
     pub fn new(beat: NoteBeat, cadence: TimingChange) -> Self {
-        Self { chart: None, beat, cadence, ramp: None, is_ramp_step: false, osu: None, unknown: UnknownKeys::new() }
+        Self {
+            chart: None,
+            beat,
+            cadence,
+            ramp: None,
+            is_ramp_step: false,
+            osu: None,
+            unknown: UnknownKeys::new(),
+        }
     }
 
     /// The same event without the line of the map that it was read from.

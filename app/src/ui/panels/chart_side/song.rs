@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use beatloom_formats::files::absolute;
-use beatloom_formats::model::{Asset, Seconds, SongInfo};
+use beatloom_formats::interchange::MapSettings;
+use beatloom_formats::model::{Asset, Game, Seconds, SongInfo};
 use egui::{Button, Ui};
 
 use super::nearby_pictures::NearbyPictures;
@@ -37,6 +38,7 @@ const PICTURES: [(&str, &[&str], PictureField); 3] = [
     ("Background", &["bg", "background"], |info| &mut info.background),
     ("CD title", &["cdtitle", "cd"], |info| &mut info.cd_title),
 ];
+const ONLY_IN_STEPMANIA: [&str; 4] = ["Subtitle", "Genre", "Banner", "CD title"];
 const MOST_OFFERED: usize = 3;
 
 pub(super) fn show(
@@ -47,17 +49,24 @@ pub(super) fn show(
     out: &mut Outbox,
 ) {
     let mut info = scene.project().song_info();
-    for (label, name, part) in TEXTS {
+    let is_for_osu = scene.project().charts().iter().all(|chart| chart.game == Some(Game::Keys));
+    let is_offered = |name: &str| !is_for_osu || !ONLY_IN_STEPMANIA.contains(&name);
+    for (label, name, part) in TEXTS.into_iter().filter(|(_, name, _)| is_offered(name)) {
         if let Some(text) = row(ui, label, |ui| text_field(ui, name, part(&mut info))) {
             out.send(change_song_info(name, move |info| *part(info) = text));
         }
     }
+    if scene.session.has_a_map_in_view() {
+        search_terms(ui, scene, out);
+    }
     preview(ui, scene, &info, out);
-    display_bpm(ui, &info, out);
+    if !is_for_osu {
+        display_bpm(ui, &info, out);
+    }
     let shown = [&info.banner, &info.background, &info.cd_title];
     let in_use: Vec<PathBuf> =
         shown.into_iter().flatten().map(|asset| asset.path.clone()).collect();
-    for (name, words, part) in PICTURES {
+    for (name, words, part) in PICTURES.into_iter().filter(|(name, ..)| is_offered(name)) {
         let asset = part(&mut info).take();
         row(ui, name, |ui| {
             if asset.is_some()
@@ -100,6 +109,16 @@ pub(super) fn show(
                 }));
             }
         }
+    }
+}
+
+fn search_terms(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    let settings = MapSettings::of(scene.chart());
+    if let Some(text) = row(ui, "Source", |ui| text_field(ui, "Source", &settings.source_title)) {
+        out.send(change_song_info("source", move |info| info.source_title = Some(text)));
+    }
+    if let Some(text) = row(ui, "Tags", |ui| text_field(ui, "Tags", &settings.tags)) {
+        out.send(change_song_info("tags", move |info| info.tags = Some(text)));
     }
 }
 

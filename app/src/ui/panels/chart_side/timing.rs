@@ -6,7 +6,7 @@ use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
 use super::timing_lines::{Line, Ramp, lines};
 use crate::editor::ops;
-use crate::ui::commands::{ChartCommand, Command, MixCommand};
+use crate::ui::commands::{ChartCommand, Command, MapCommand, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{
@@ -21,7 +21,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     heading(ui, "Add at the cursor");
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        for kind in ops::TIMING_KINDS {
+        let is_a_map = scene.session.has_a_map_in_view();
+        for kind in ops::timing_kinds(is_a_map) {
             command_button(
                 ui,
                 ops::kind_name(kind),
@@ -30,7 +31,10 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
                 out,
             );
         }
-        for list in ops::TAG_LISTS {
+        if is_a_map {
+            command_button(ui, "Kiai", Command::Map(MapCommand::Kiai), scene, out);
+        }
+        for list in ops::TAG_LISTS.into_iter().filter(|_| !is_a_map) {
             command_button(
                 ui,
                 ops::tag_list_name(list),

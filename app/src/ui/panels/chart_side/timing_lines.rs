@@ -59,7 +59,9 @@ pub(super) fn lines<'a>(
         }
         lines.extend(run.iter().copied().map(Line::Event));
     }
-    let listed = others.into_iter().filter(|event| event.cadence.kind() != TimingKind::Bridge);
+    let listed = others
+        .into_iter()
+        .filter(|event| event.cadence.kind() != TimingKind::Bridge && !event.is_ramp_step);
     lines.extend(listed.map(Line::Event));
     lines.extend(tags.iter().map(Line::Tag));
     lines.sort_by_key(Line::beat);

@@ -5,8 +5,9 @@ mod mix;
 mod notes;
 mod project;
 mod song;
+mod sound;
 
-use beatloom_formats::model::{Beat, Id, Item, Kind, Placement};
+use beatloom_formats::model::{Beat, Id, Item, Kind, Placement, TimingEvent};
 use egui::{RichText, ScrollArea, Ui};
 
 pub(super) use chart::chart_fields;
@@ -15,7 +16,7 @@ use crate::editor::Op;
 use crate::editor::ops::{self, Edge, describe};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{beat_field, form, heading, hint, marker_label_field, row};
+use crate::ui::widgets::{beat_field, form, heading, hint, marker_label_field, row, text_field};
 
 /// More selected items than this are not looked through on every frame.
 const MOST_EXAMINED: usize = 2000;
@@ -56,6 +57,7 @@ fn fields(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             row(ui, "Pinned to", |ui| super::markers::pin_switch(ui, scene, id, marker, out));
         }
         Some((id, Item::Placement(placed))) => placement(ui, scene, id, **placed, out),
+        Some((_, Item::Timing(event))) => timing_event(ui, event, out),
         Some((_, Item::Unreadable(row))) => {
             title(ui, "Unreadable row");
             hint(ui, &format!("{}\n\nIt is saved as it is. Mend it in the Rows table.", row.cause));
@@ -73,6 +75,18 @@ fn fields(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
             );
             hint(ui, "Select one item, or only notes, to edit fields here.");
         }
+    }
+}
+
+fn timing_event(ui: &mut Ui, event: &TimingEvent, out: &mut Outbox) {
+    let kind = event.cadence.kind();
+    title(ui, ops::kind_name(kind));
+    let value = ops::timing_value_text(event.cadence);
+    let typed = row(ui, "Value", |ui| text_field(ui, "Value of the event", &value));
+    match typed.map(|text| ops::parse_timing_change(kind, &text)) {
+        Some(Ok(change)) => out.send(ops::set_timing_event(event.beat, change)),
+        Some(Err(refusal)) => out.send(Intent::Say(refusal.to_string())),
+        None => {}
     }
 }
 

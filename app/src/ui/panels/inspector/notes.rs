@@ -80,7 +80,8 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         });
     }
     if !is_for_pdje {
-        return;
+        let sounds = notes.iter().map(|(_, note)| note.sound()).collect();
+        return super::sound::show(ui, scene, sounds, out);
     }
     for (index, name) in ["Argument 1", "Argument 2", "Argument 3"].into_iter().enumerate() {
         if let Some(text) =
