@@ -1,28 +1,41 @@
 //! From audio files to analysed songs.
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use beatloom_engine::AudioCache;
 use beatloom_engine::analysis::analyse;
+use beatloom_engine::{AudioCache, AudioInfo};
 use beatloom_formats::model::{Beat, Bpm, Frames, Seconds, Song, SongAnalysis, SongName};
+use serde::{Deserialize, Serialize};
 
 use crate::Failure;
 use crate::editor::grid;
 use crate::extensions;
 use crate::jobs::{Progress, guarded};
+use crate::preparation::{Grid, Preparation};
 
 /// Artist, album, disc: deep enough for a collection, and a bound on links that loop.
 const DEEPEST_FOLDER: usize = 4;
-/// Rhythm games keep each song under one of these names, in a folder with its title.
-const GENERIC_NAMES: [&str; 4] = ["song", "audio", "music", "track"];
 
 #[derive(Clone)]
 pub struct FoundSong {
     pub song: Song,
     pub facts: SongAnalysis,
     pub length: Seconds,
+    /// The part of it that the user has set in their library.
+    pub mends: Preparation,
+}
+
+/// What analysis finds in a song's sound, whatever its file is called or tagged.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Heard {
+    #[serde(rename = "seconds")]
+    pub length: Seconds,
+    /// From the first downbeat. `None` when the song has no beat.
+    pub grid: Option<Grid>,
+    pub facts: SongAnalysis,
 }
 
 pub fn has_audio_ending(path: &Path) -> bool {
@@ -49,77 +62,88 @@ fn audio_files_within(path: &Path, depth: usize) -> Vec<PathBuf> {
     wanted.flat_map(|path| audio_files_within(&path, depth.saturating_sub(1))).collect()
 }
 
-fn read_song(
-    path: &Path,
-    cache: &AudioCache,
-    progress: &dyn Fn(f32) -> bool,
-) -> Result<FoundSong, Failure> {
-    let path = beatloom_formats::files::absolute(path)?;
-    let info = cache.info(&path)?;
-    let mut found = analyse(cache, &path, progress)?;
-    let tagged_key = info.key.as_deref().and_then(beatloom_formats::model::Key::named);
-    found.facts.key = tagged_key.or(found.facts.key);
-    let length = found.length.seconds();
-    match info.length {
-        _ if found.length.0 <= 0 => {
+impl Heard {
+    pub fn of(
+        path: &Path,
+        cache: &AudioCache,
+        progress: &dyn Fn(f32) -> bool,
+    ) -> Result<Self, Failure> {
+        let stated = cache.info(path)?.length;
+        let found = analyse(cache, path, progress)?;
+        let length = found.length.seconds();
+        if found.length.0 <= 0 {
             return Err(Failure::new(format!("{}: holds no sound", path.display())));
         }
-        Some(stated) if length.0 < stated.0 * 0.98 - 0.1 => {
-            return Err(Failure::new(format!(
-                "{}: is cut short at {length} of {stated}",
-                path.display()
-            )));
+        if let Some(stated) = stated.filter(|stated| length.0 < stated.0 * 0.98 - 0.1) {
+            let path = path.display();
+            return Err(Failure::new(format!("{path}: is cut short at {length} of {stated}")));
         }
-        _ => {}
+        let grid = found.grid.map(|(first_beat, points)| {
+            let mut song = Song::new(SongName::default(), PathBuf::new(), Bpm::DEFAULT, first_beat);
+            song.grid = points;
+            // Clips, bars and sets are all counted from a song's beat 0.
+            if let Some(downbeat) = found.facts.first_downbeat {
+                song = grid::with_zero_on(&song, Beat::snapped(grid::beats_at(&song, downbeat), 1));
+            }
+            Grid::of(&song)
+        });
+        Ok(Self { length, grid, facts: found.facts })
     }
-    let stem = path.file_stem().unwrap_or_default();
-    let folder = path
-        .parent()
-        .and_then(Path::file_name)
-        .filter(|_| GENERIC_NAMES.iter().any(|name| stem.eq_ignore_ascii_case(name)));
-    let title = info.title.unwrap_or_else(|| folder.unwrap_or(stem).to_string_lossy().into_owned());
-    let mut song = Song::new(
-        SongName::new(title, info.artist.unwrap_or_default()),
-        path,
-        info.bpm.unwrap_or(Bpm::DEFAULT),
-        Frames(0),
-    );
-    (song.first_beat, song.grid) = found.grid.unwrap_or((song.first_beat, song.grid));
-    // Clips, bars and sets are all counted from a song's beat 0.
-    if let Some(downbeat) = found.facts.first_downbeat {
-        song = grid::with_zero_on(&song, Beat::snapped(grid::beats_at(&song, downbeat), 1));
+
+    /// As the song of the file at `path`, which is absolute and has `info`.
+    pub fn song(self, path: &Path, info: &AudioInfo) -> FoundSong {
+        let tags = Preparation::of_tags(info).or(&Preparation::of_file_name(path));
+        let bpm = tags.bpm.unwrap_or(Bpm::DEFAULT);
+        let (mut song, mut facts) =
+            (Song::new(SongName::default(), path.to_owned(), bpm, Frames(0)), self.facts);
+        self.grid.iter().for_each(|grid| grid.give_to(&mut song));
+        tags.give_to(&mut song, &mut facts);
+        FoundSong { song, facts, length: self.length, mends: Preparation::default() }
     }
-    Ok(FoundSong { song, facts: found.facts, length })
 }
 
-/// Reads and analyses the files on every core. The results are in the order of `files`.
-pub fn read_songs(
-    files: &[PathBuf],
-    cache: &AudioCache,
+/// An analysis takes tens of megabytes, which bounds how many run at once.
+pub fn worker_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from).min(32)
+}
+
+/// Does `work` for each of `items` on every core. The results are in the order of `items`.
+///
+/// `work` tells the share that it has done, and is told whether to go on.
+pub fn for_each_song<Item: Sync, T: Send>(
+    items: &[Item],
     progress: &Progress,
-) -> Vec<Result<FoundSong, Failure>> {
+    work: impl Fn(&Item, &dyn Fn(f32) -> bool) -> Result<T, Failure> + Sync,
+) -> Vec<Result<T, Failure>> {
     let next = AtomicUsize::new(0);
-    let shares = Mutex::new(vec![0.0_f32; files.len()]);
-    let report = |index: usize, share: f32| {
-        shares.lock().is_ok_and(|mut shares| {
-            shares[index] = share;
-            progress.report(shares.iter().sum::<f32>() / files.len() as f32)
-        })
+    let done = Mutex::new(0.0_f64);
+    let work_on = |item: &Item| {
+        let reported = Cell::new(0.0);
+        let report = |share: f32| {
+            done.lock().is_ok_and(|mut done| {
+                *done += f64::from(share - reported.replace(share));
+                progress.report((*done / items.len() as f64) as f32)
+            })
+        };
+        let result = if report(0.0) {
+            guarded(|| work(item, &report))
+        } else {
+            Err(Failure::new("cancelled"))
+        };
+        report(1.0);
+        result
     };
     let work = || {
-        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|index| *index < files.len());
-        indexes
-            .map(|index| {
-                (index, guarded(|| read_song(&files[index], cache, &|share| report(index, share))))
-            })
-            .collect::<Vec<_>>()
+        let mut results = Vec::new();
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(item) = items.get(index) else { return results };
+            results.push((index, work_on(item)));
+        }
     };
     let mut results: Vec<_> = std::thread::scope(|threads| {
         let workers: Vec<_> =
-            (0..std::thread::available_parallelism().map_or(1, usize::from).min(8))
-                .map(|_| threads.spawn(work))
-                .collect();
+            (0..worker_count().min(items.len())).map(|_| threads.spawn(work)).collect();
         workers.into_iter().flat_map(|worker| worker.join().unwrap_or_default()).collect()
     });
     results.sort_by_key(|(index, _)| *index);

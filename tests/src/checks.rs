@@ -79,7 +79,7 @@ fn each_rule_finds_its_fault_alone() {
         ("duplicate-note", true, |mix| {
             _ = [mix.note(1, point(1)), mix.note(1, point(1)), mix.note(2, point(1))]
         }),
-        ("overlapping-notes", false, |mix| {
+        ("overlapping-notes", true, |mix| {
             _ = [mix.note(1, span(1, 4)), mix.note(1, point(3)), mix.note(1, point(4))]
         }),
         ("note-after-end", true, |mix| _ = [mix.note(1, point(8)), mix.note(1, point(9))]),

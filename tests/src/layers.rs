@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 23] = [
+const LAYERS: [&str; 25] = [
     "extensions",
     "failure",
     "jobs",
+    "preparation",
     "songs",
+    "library",
     "listening",
     "shipping",
     "storage",

@@ -5,6 +5,7 @@ use std::path::Path;
 use beatloom::editor::Editor;
 use beatloom::editor::ops::{self, Order, Spot};
 use beatloom::editor::set::{Recipe, Transition, cues_on};
+use beatloom::library::SongReader;
 use beatloom::shipping::{gather, sources_at};
 use beatloom_formats::interchange::library::Library;
 
@@ -33,7 +34,8 @@ fn set_of(paths: &[&Path], playlist: Option<&str>) -> (Editor, Vec<String>) {
     let mut warnings = Vec::new();
     let sources =
         paths.iter().flat_map(|path| sources_at(path, playlist, &mut warnings).unwrap()).collect();
-    let gathered = gather(sources, &AudioCache::default(), &|_| None, &Default::default());
+    let gathered =
+        gather(sources, SongReader::plain(&AudioCache::default()), &|_| None, &Default::default());
     let mut editor = Editor::starting_with(Project::with_tempo(Bpm::DEFAULT));
     let recipe = Recipe { style: Transition::Crossfade, bars: 2 };
     editor

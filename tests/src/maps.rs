@@ -86,7 +86,7 @@ fn kiai_and_samples_are_events_that_outlast_the_points_that_carried_them() {
 fn a_timing_of_an_earlier_release_keeps_its_kiai_and_samples() {
     let points = format!("{FIRST_POINT} 1500,-50,4,2,1,60,0,1");
     let mut set = MapSet::of(&[&map_with("A", &points, &four_taps())]);
-    let before = set.open.project().first_chart().timing();
+    let before = set.open.0.editor.chart().timing();
     let forget = beatloom::editor::Op::labelled("As it was stored", |draft| {
         for (id, event) in draft.project().clone().timing_events() {
             if event.cadence.kind() >= TimingKind::Kiai {
@@ -95,7 +95,7 @@ fn a_timing_of_an_earlier_release_keeps_its_kiai_and_samples() {
         }
     });
     assert!(set.changes_by(forget)[0].is_empty());
-    assert_eq!(set.open.project().first_chart().timing(), before);
+    assert_eq!(set.open.0.editor.chart().timing(), before);
 }
 
 fn select_scrolls(set: &mut MapSet, range: std::ops::Range<NoteBeat>) {
@@ -157,7 +157,7 @@ fn a_ramp_is_written_as_steps_and_follows_its_points_in_one_difficulty() {
         set.points_after(ops::move_scroll_point(end, set.at(1.5), 2.0)),
         "500@500 1000=1 1125=1.5 1250=2"
     );
-    let timing = set.open.project().first_chart().timing();
+    let timing = set.open.0.editor.chart().timing();
     let form = ops::bend_through(&timing, set.at(1.25).as_f64(), 1.2);
     assert_eq!(set.points_after(ops::set_ramp(start, form, 4)), "500@500 1000=1 1125=1.2 1250=2");
     assert_eq!(set.points_after(ops::set_ramp(start, None, 4)), "500@500 1000=1 1250=2");
@@ -190,7 +190,7 @@ fn a_stutter_averages_1_and_scaling_keeps_what_lies_outside() {
     for _ in 0..30 {
         let start = f64::from(random.u8(..24)) / 4.0;
         let range = set.over(start, start + f64::from(random.u8(1..16)) / 4.0);
-        let old = set.open.project().first_chart().timing();
+        let old = set.open.0.editor.chart().timing();
         let wave = random.choice(Wave::ALL).unwrap();
         let edit = match random.u8(..3) {
             0 => ScrollEdit::Stutter(Stutter {
@@ -202,7 +202,7 @@ fn a_stutter_averages_1_and_scaling_keeps_what_lies_outside() {
             _ => ScrollEdit::Shape(Shape { wave, cycle: beat(1), from: 0.5, to: 2.0 }, 4),
         };
         set.open.apply(ops::write_scroll(edit, range.clone()));
-        let new = set.open.project().first_chart().timing();
+        let new = set.open.0.editor.chart().timing();
         let mut inside = Vec::new();
         for place in (0..12 * 16).map(|step| set.at(0.0).as_f64() + (f64::from(step) + 0.5) / 16.0)
         {
@@ -224,14 +224,14 @@ fn a_stutter_averages_1_and_scaling_keeps_what_lies_outside() {
 fn normalising_undoes_each_tempo_and_also_reaches_an_ssc() {
     let points = format!("{FIRST_POINT} 2500,250,4,1,0,100,1,0 3000,500,4,1,0,100,1,0");
     let mut set = MapSet::of(&[&map_with("A", &points, &(four_taps() + &tap(0, 5000)))]);
-    let to = ops::main_tempo(set.open.project().first_chart());
+    let to = ops::main_tempo(set.open.0.editor.chart());
     assert_eq!(to, Bpm(120.0));
     let normalise = || ScrollEdit::Normalise { to, keeps_speeds: false };
     let wanted = "500@500 2500@250 2500=0.5 3000@500";
     assert_eq!(set.points_after(ops::write_scroll(normalise(), set.over(0.0, 12.0))), wanted);
     assert_eq!(set.points_after(ops::write_scroll(normalise(), set.over(0.0, 12.0))), wanted);
     let ssc = set.home.path().join("out.ssc");
-    let (chart, cache) = (set.open.project().first_chart(), AudioCache::default());
+    let (chart, cache) = (set.open.0.editor.chart(), AudioCache::default());
     assert!(
         beatloom::shipping::export(
             chart,
@@ -377,7 +377,10 @@ fn only_a_map_has_stars_and_a_denser_one_has_more() {
         &map_with("B", FIRST_POINT, &stream(125)),
     ]);
     let stars = |chart: ChartView<'_>| MapStudy::of(chart, &AudioCache::default())?.stars();
-    let [easy, hard] = [0, 1].map(|id| stars(set.open.project().chart(ChartId(id))).unwrap());
+    let mut both = [0, 1].map(|id| stars(set.open.project().chart(ChartId(id))).unwrap());
+    both.sort_by(f64::total_cmp);
+    let [easy, hard] = both;
+    assert_eq!(stars(set.open.0.editor.chart()), Some(easy));
     assert!(0.5 < easy && easy * 1.5 < hard, "{easy} {hard}");
     assert_eq!(stars(Project::default().first_chart()), None);
 }

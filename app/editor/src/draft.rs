@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beatloom_formats::model::{
-    Arrangement, ChartId, ChartView, DeckId, Id, Item, Note, Part, Project, Settings,
+    Arrangement, ChartId, ChartView, DeckId, Id, Item, Note, Part, Project, Settings, SongAnalysis,
+    SongName,
 };
 
 use crate::riding::Carry;
@@ -43,6 +44,14 @@ impl Op {
         })
     }
 
+    /// For a correction of a song's grid, names, key or cues, which holds beyond this project.
+    pub fn as_a_mend(self) -> Self {
+        Self::new(|draft| {
+            draft.is_a_mend = true;
+            self.run(draft)
+        })
+    }
+
     pub fn run(self, draft: &mut Draft) -> Result<String, Refusal> {
         self.0(draft)
     }
@@ -60,6 +69,7 @@ pub struct Draft {
     /// Whether the notes have been put on their sounds already.
     pub notes_rode: bool,
     pub(crate) label_needs_place: bool,
+    pub(crate) is_a_mend: bool,
     touched: BTreeSet<Id>,
     /// Those that riding has taken off the timeline.
     parked_notes: Vec<Id>,
@@ -95,6 +105,7 @@ impl Draft {
             rides: true,
             notes_rode: false,
             label_needs_place: true,
+            is_a_mend: false,
             touched: BTreeSet::new(),
             parked_notes: Vec::new(),
         }
@@ -242,6 +253,16 @@ impl Draft {
         change(&mut settings);
         if settings != *self.project.settings() {
             self.put(Id::SETTINGS, settings);
+        }
+    }
+
+    /// Unlike a change of settings, this does not look at the other songs' analyses.
+    pub fn set_analysis(&mut self, song: &SongName, analysis: SongAnalysis) {
+        if self.project.settings().analysis(song) != Some(&analysis) {
+            let mut settings = self.project.settings().clone();
+            settings.set_analysis(song, Some(analysis));
+            self.project.set(Id::SETTINGS, Some(settings.into()));
+            self.touched.insert(Id::SETTINGS);
         }
     }
 

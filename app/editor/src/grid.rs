@@ -126,6 +126,15 @@ pub fn with_zero_on(song: &Song, zero: Beat) -> Song {
     }
 }
 
+/// With every beat `later`. A downbeat that would fall before the file gives way to the next.
+pub fn moved(song: &Song, later: Seconds) -> Song {
+    let is_too_early = song.first_beat.seconds().0 + later.0 < -0.003;
+    let mut song =
+        if is_too_early { with_zero_on(song, Beat::new(BEATS_A_BAR, 1)) } else { song.clone() };
+    song.first_beat.0 = (song.first_beat.0 + later.frames().0).max(0);
+    song
+}
+
 /// The whole beats of music before the song's beat 0, if that is where analysis left it or near.
 pub fn pickup(song: &Song, analysis: &SongAnalysis) -> Option<Beat> {
     let beats = Beat::snapped(-beats_at(song, analysis.first_beat?), 1);

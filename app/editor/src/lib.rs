@@ -77,8 +77,15 @@ impl State {
 struct Gesture {
     label: String,
     label_needs_place: bool,
+    is_a_mend: bool,
     touched: BTreeSet<Id>,
     before: State,
+}
+
+/// The project on both sides of a correction of its songs.
+pub struct Mend {
+    pub before: Project,
+    pub after: Project,
 }
 
 pub struct Editor {
@@ -88,6 +95,10 @@ pub struct Editor {
     /// Rises whenever the project that is shown changes.
     revision: u64,
     remark: Option<String>,
+    /// The steps since it was opened that were mends.
+    mend_steps: BTreeSet<NodeId>,
+    /// Those that were made, undone or redone, until they are taken.
+    mends: Vec<Mend>,
     /// What [`Draft::rides`] starts as.
     pub rides: bool,
 }
@@ -111,6 +122,8 @@ impl Editor {
             history,
             revision: 0,
             remark: None,
+            mend_steps: BTreeSet::new(),
+            mends: Vec::new(),
         }
     }
 
@@ -232,12 +245,13 @@ impl Editor {
         let label = op.run(&mut draft)?;
 
         let chart = draft.chart().id();
-        let label_needs_place = draft.label_needs_place;
+        let (label_needs_place, is_a_mend) = (draft.label_needs_place, draft.is_a_mend);
         let Outcome { project, selection, touched, remark } = draft.finish();
         self.remark = remark;
         let gesture = self.gesture.get_or_insert_with(|| Gesture {
             label: String::new(),
             label_needs_place,
+            is_a_mend,
             touched: BTreeSet::new(),
             before: from.clone(),
         });
@@ -270,6 +284,10 @@ impl Editor {
             false => gesture.label,
         };
         self.history.push(label, edit, [gesture.before.selection, self.state.selection.clone()]);
+        if gesture.is_a_mend {
+            self.mend_steps.insert(self.tree().head);
+            self.mends.push(Mend { before: gesture.before.project, after: self.project().clone() });
+        }
     }
 
     pub fn cancel(&mut self) {
@@ -280,11 +298,30 @@ impl Editor {
 
     /// These three return the place on the timeline that changed last, if there is one.
     pub fn undo(&mut self) -> Option<Place> {
-        self.travel(|history, project| history.undo(project))
+        self.step(|history, project| history.undo(project))
     }
 
     pub fn redo(&mut self) -> Option<Place> {
-        self.travel(|history, project| history.redo(project))
+        self.step(|history, project| history.redo(project))
+    }
+
+    /// Travels by one step. Further travel only looks at the past, so it is no mend.
+    fn step(
+        &mut self,
+        walk: impl FnOnce(&mut History, &mut Project) -> Option<(Selection, Option<Place>)>,
+    ) -> Option<Place> {
+        self.commit();
+        let (from, before) = (self.tree().head, self.project().clone());
+        let place = self.travel(walk);
+        let to = self.tree().head;
+        if from != to && self.mend_steps.contains(&from.max(to)) {
+            self.mends.push(Mend { before, after: self.project().clone() });
+        }
+        place
+    }
+
+    pub fn take_mends(&mut self) -> Vec<Mend> {
+        std::mem::take(&mut self.mends)
     }
 
     pub fn go_to(&mut self, node: NodeId) -> Option<Place> {
@@ -330,6 +367,7 @@ impl Editor {
         if let Some(tree) = earlier.above(self.tree(), self.project().highest_id()) {
             self.state.project.reserve(tree.highest_item());
             self.history.replace(tree);
+            self.mend_steps.clear();
         }
     }
 

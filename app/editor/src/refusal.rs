@@ -29,7 +29,7 @@ pub enum Refusal {
     KeyTaken(String),
     #[error("There is a chart called \"{0}\" already")]
     ChartNameTaken(String),
-    #[error("The library has {0} already")]
+    #[error("The project has {0} already")]
     SongTaken(SongName),
     #[error("\"{0}\" is on the timeline there already")]
     PlacedAlready(String),

@@ -7,6 +7,7 @@ use beatloom_formats::model::{Beat, Bpm, Game, Note, NoteBeat, Project};
 
 use crate::editor::drafting::{self, LEVELS, Style};
 use crate::editor::{Editor, ops};
+use crate::library::SongReader;
 use crate::listening::Listener;
 use crate::{Failure, shipping, songs};
 
@@ -83,9 +84,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 fn with_the_song(file: &Path, cache: &AudioCache) -> Result<Editor, Failure> {
     let files = [absolute(file)?];
     let mut editor = Editor::starting_with(Project::with_tempo(Bpm::DEFAULT));
-    for found in
-        super::with_job_progress("Analysing", |progress| songs::read_songs(&files, cache, progress))
-    {
+    for found in super::with_job_progress("Analysing", |progress| {
+        SongReader::plain(cache).read(&files, progress)
+    }) {
         let found = found?;
         editor.apply(ops::add_song_as_clip(
             found.song,

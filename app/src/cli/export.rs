@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
 use beatloom_formats::interchange::Format;
+use beatloom_formats::interchange::library::ListFormat;
 
 use super::Source;
 use crate::{Failure, shipping};
@@ -10,7 +11,7 @@ use crate::{Failure, shipping};
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// A .ssc, .sm, .osz, .osu, .mid, .anchors.json or .jokosher file
+    /// A .ssc, .sm, .osz, .osu, .mid, .anchors.json or .jokosher file, or for the set a .m3u8, .xml (rekordbox) or .nml (Traktor)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Give a chart the rendered mix as its audio, even if the project is one untouched song
@@ -19,10 +20,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    if Format::of_name(&arguments.output).is_none() {
+    if Format::of_name(&arguments.output).is_none()
+        && ListFormat::of_name(&arguments.output).is_none()
+    {
         let endings = Format::listed_endings();
         super::bad_usage(format!(
-            "{} must end in one of {endings}; `render` writes audio",
+            "{} must end in one of {endings}, .m3u8, .xml, .nml; `render` writes audio",
             arguments.output.display()
         ));
     }

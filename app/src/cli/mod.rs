@@ -10,6 +10,7 @@ mod export;
 mod history;
 mod hits;
 mod import;
+mod library;
 mod ls;
 mod notes;
 mod pull;
@@ -84,6 +85,8 @@ enum Command {
     Stats(stats::Arguments),
     /// Write a chart file with one more chart, drafted from the music or from a harder chart
     Draft(draft::Arguments),
+    /// Add to your library of songs, or search it
+    Library(library::Arguments),
 }
 
 /// A project, and which of its charts to use.
@@ -187,6 +190,7 @@ pub fn run() -> ExitCode {
         Some(Command::Shift(arguments)) => shift::run(&arguments),
         Some(Command::Stats(arguments)) => stats::run(&arguments),
         Some(Command::Draft(arguments)) => draft::run(&arguments),
+        Some(Command::Library(arguments)) => library::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

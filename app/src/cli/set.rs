@@ -11,11 +11,13 @@ use crate::editor::ops::{self, Order, Spot};
 use crate::editor::set::{Recipe, Transition};
 use crate::editor::{Editor, Relocation};
 use crate::jobs::Progress;
+use crate::library::{self, SongReader};
+use crate::storage::Places;
 use crate::{Failure, shipping};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Songs, folders, charts, M3U playlists, rekordbox XML or Traktor NML
+    /// Songs, folders, charts, M3U or PLS playlists, rekordbox XML or Traktor NML
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// A new or empty folder
@@ -33,6 +35,9 @@ pub struct Arguments {
     /// One playlist of a library, in place of all its songs
     #[arg(long, value_name = "NAME")]
     playlist: Option<String>,
+    /// Do not take grids, names and cues from your library
+    #[arg(long)]
+    no_library: bool,
 }
 
 impl Arguments {
@@ -46,6 +51,7 @@ impl Arguments {
             transition: style,
             bars,
             playlist: None,
+            no_library: false,
         }
     }
 }
@@ -67,10 +73,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             content_name(file).ok().filter(|_| Format::of_content(file) == Some(Format::Osz))?;
         Some(folder.scratch().join(pdje::AUDIO_FOLDER).join(name))
     };
+    let (cache, own) = (AudioCache::default(), library::Library::at(Places::of_user().library()));
+    let reader = if arguments.no_library {
+        SongReader::plain(&cache)
+    } else {
+        SongReader::consulting(&own, &cache)
+    };
     let gathered = super::with_job_progress("Analysing", |progress: &Progress| {
-        shipping::gather(sources, &AudioCache::default(), &unpack_into, progress)
+        shipping::gather(sources, reader, &unpack_into, progress)
     });
-    warnings.extend(gathered.warnings);
+    warnings.extend(own.take_notices().into_iter().chain(gathered.warnings));
     if !gathered.songs.iter().any(ops::Newcomer::is_heard) {
         let nothing = format!("{} holds no song that can be played", arguments.inputs[0].display());
         return Err(Failure::new(

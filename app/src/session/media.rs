@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use beatloom_engine::Peaks;
 use beatloom_engine::analysis::{Attacks, Spectrogram};
-use beatloom_engine::{AudioCache, Error, Peaks};
 use beatloom_formats::interchange::Performance;
 use beatloom_formats::model::Seconds;
 
 use super::Services;
+use crate::Failure;
 use crate::jobs::Job;
 
 const MOST_BYTES: usize = 40 << 20;
@@ -21,7 +22,7 @@ pub enum Loaded<T> {
     Failed(String),
 }
 
-type Measure<T> = fn(&AudioCache, &Path, &dyn Fn() -> bool) -> Result<T, Error>;
+type Measure<T> = fn(&Services, &Path, &dyn Fn() -> bool) -> Result<T, Failure>;
 
 struct Shelf<T> {
     /// With the frame in which each was last asked for. Asking is no change that a panel could see.
@@ -90,13 +91,13 @@ impl<T: Send + 'static> Shelf<T> {
         if let Some((path, _)) =
             waiting.max_by_key(|(_, (asked, _))| *asked).filter(|_| self.job.is_none())
         {
-            let cache = services.cache.clone();
+            let shared = services.clone();
             let measure = self.measure;
             let file = path.clone();
             self.job = Some((
                 path.clone(),
                 Job::spawn(&services.wake, move |progress| {
-                    Ok(measure(&cache, &file, &|| progress.is_cancelled())?)
+                    measure(&shared, &file, &|| progress.is_cancelled())
                 }),
             ));
         }
@@ -106,6 +107,8 @@ impl<T: Send + 'static> Shelf<T> {
 }
 
 pub struct Media {
+    /// The library keeps these, so they cost no decoding.
+    outlines: Shelf<Peaks>,
     peaks: Shelf<Peaks>,
     spectrograms: Shelf<Spectrogram>,
     attacks: Shelf<Attacks>,
@@ -116,9 +119,24 @@ pub struct Media {
 impl Default for Media {
     fn default() -> Self {
         Self {
-            peaks: Shelf::new(Peaks::measure, Peaks::bytes),
-            spectrograms: Shelf::new(Spectrogram::measure, Spectrogram::bytes),
-            attacks: Shelf::new(Attacks::measure, Attacks::bytes),
+            outlines: Shelf::new(
+                |shared, path, cancelled| {
+                    shared.keeper.library.outline(path, &shared.cache, cancelled)
+                },
+                Peaks::bytes,
+            ),
+            peaks: Shelf::new(
+                |shared, path, cancelled| Ok(Peaks::measure(&shared.cache, path, cancelled)?),
+                Peaks::bytes,
+            ),
+            spectrograms: Shelf::new(
+                |shared, path, cancelled| Ok(Spectrogram::measure(&shared.cache, path, cancelled)?),
+                Spectrogram::bytes,
+            ),
+            attacks: Shelf::new(
+                |shared, path, cancelled| Ok(Attacks::measure(&shared.cache, path, cancelled)?),
+                Attacks::bytes,
+            ),
             midi: Shelf::new(
                 |_, path, _| Ok(Performance::read(path)?),
                 |file| size_of_val(file.notes.as_slice()),
@@ -131,6 +149,18 @@ impl Default for Media {
 impl Media {
     pub fn peaks(&self, path: &Path) -> Loaded<Peaks> {
         self.peaks.get(path)
+    }
+
+    /// For drawing `a_point` of the song on each point. The outline stands in until that is ready.
+    pub fn peaks_at(&self, path: &Path, a_point: Seconds) -> Loaded<Peaks> {
+        let outline = self.outlines.get(path);
+        if a_point.frames() >= Peaks::OUTLINE_BIN || !matches!(outline, Loaded::Ready(_)) {
+            return outline;
+        }
+        match self.peaks(path) {
+            Loaded::Waiting => outline,
+            exact => exact,
+        }
     }
 
     pub fn spectrogram(&self, path: &Path) -> Loaded<Spectrogram> {
@@ -152,6 +182,7 @@ impl Media {
 
     /// After the file has changed. It is read again when it is next asked for.
     pub(super) fn forget(&mut self, path: &Path) {
+        self.outlines.forget(path);
         self.peaks.forget(path);
         self.spectrograms.forget(path);
         self.attacks.forget(path);
@@ -161,6 +192,7 @@ impl Media {
 
     pub fn is_busy(&self) -> bool {
         self.peaks.job.is_some()
+            || self.outlines.job.is_some()
             || self.spectrograms.job.is_some()
             || self.attacks.job.is_some()
             || self.midi.job.is_some()
@@ -169,14 +201,17 @@ impl Media {
     /// Called after each frame is drawn. Returns whether there is something new to draw.
     pub fn update(&mut self, services: &Services) -> bool {
         let was_busy = self.is_busy();
-        let peaks = self
-            .peaks
-            .update(services)
-            .map(|(path, peaks)| self.lengths.insert(path, peaks.length().seconds()));
+        let mut has_peaks = false;
+        for shelf in [&mut self.outlines, &mut self.peaks] {
+            if let Some((path, peaks)) = shelf.update(services) {
+                self.lengths.insert(path, peaks.length().seconds());
+                has_peaks = true;
+            }
+        }
         self.spectrograms.update(services).is_some()
             | self.attacks.update(services).is_some()
             | self.midi.update(services).is_some()
-            || peaks.is_some()
+            || has_peaks
             || was_busy != self.is_busy()
     }
 }

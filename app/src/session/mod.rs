@@ -1,11 +1,13 @@
 //! An open project with all that goes on around it: playback, media, checks and preferences. No egui.
 
+mod browser;
 mod charting;
 mod comparison;
 mod file_watch;
 mod findings;
 mod footwork;
 mod judgement;
+mod library_link;
 mod media;
 mod note_summary;
 mod pack;
@@ -28,6 +30,7 @@ use beatloom_formats::model::{
     ChartKey, ChartView, Clip, Game, Id, Note, RailId, Seconds, Song, Span,
 };
 
+pub use browser::Browser;
 pub use comparison::{Compared, Comparison, Diff, HoverDiff};
 pub use file_watch::ChangedFile;
 pub use findings::{Findings, Report};
@@ -45,6 +48,7 @@ pub use workspace::Workspace;
 use self::file_watch::FileWatch;
 use crate::editor::{Earlier, Editor, Moment, Op, Relocation, ops};
 use crate::jobs::Wake;
+use crate::library::{Keeper, SongReader};
 use crate::shipping::{Guard, Replacing, WrittenFile};
 use crate::storage::{
     Document, ExportMemory, ExportRequest, Health, Log, Places, SaveRemarks, Store,
@@ -54,11 +58,19 @@ use crate::storage::{
 #[derive(Clone)]
 pub struct Services {
     pub cache: AudioCache,
+    pub keeper: Keeper,
     pub wake: Wake,
     pub places: Places,
     pub log: Log,
     /// Whether to try the system's own file pickers.
     pub system_dialogs: bool,
+}
+
+impl Services {
+    /// For songs that the user brings, which join their library. Use it in a task.
+    pub fn song_reader(&self) -> SongReader<'_> {
+        SongReader::adding_to(&self.keeper.library, &self.cache)
+    }
 }
 
 /// A song to hear alone, from a place in its file.
@@ -108,6 +120,7 @@ pub struct Session {
     pub media: Media,
     pub findings: Findings,
     pub footwork: Footwork,
+    library: library_link::LibraryLink,
     file_watch: Option<FileWatch>,
     pub comparison: Option<Comparison>,
     pub hover_diff: HoverDiff,
@@ -155,6 +168,7 @@ impl Session {
             media,
             findings,
             footwork: Footwork::default(),
+            library: Default::default(),
             file_watch: None,
             sequencer: Sequencer::default(),
             comparison: None,
@@ -176,6 +190,7 @@ impl Session {
     pub fn is_busy(&self) -> bool {
         self.media.is_busy()
             || self.findings.is_busy()
+            || self.awaits_the_library()
             || (self.is_charting() && self.footwork.is_busy())
             || self.suggestion.as_ref().is_some_and(Suggestion::is_busy)
             || self.is_comparing_in_background()
@@ -324,7 +339,7 @@ impl Session {
 
     pub fn regrid(&self, label: String, id: Id, song: Song) -> Op {
         let length = self.song_length(&song);
-        ops::regrid(label, id, song, length)
+        ops::regrid(label, id, song, length).as_a_mend()
     }
 
     /// A song's length: exact once it has been decoded, and until then as its file states it.

@@ -9,12 +9,14 @@ use beatloom_formats::check::Problem;
 use beatloom_formats::files::{
     absolute, copy_atomically, path_text, same_content, write_atomically,
 };
+use beatloom_formats::interchange::library::ListFormat;
 use beatloom_formats::interchange::{
     self, Companion, ExportOptions, Exported, Format, ImportOptions, Imported, Target,
 };
 use beatloom_formats::model::{Arrangement, ChartView, DeckId, Frames, Project, Settings};
 use serde::{Deserialize, Serialize};
 
+use super::lists::{tracks_of_the_set, write_list};
 use super::{Guard, Staging, Stopped, Written, problems, refuse_errors, with_keysounds};
 use crate::Failure;
 
@@ -77,6 +79,9 @@ pub fn export(
     progress: Progress<'_>,
 ) -> Result<Written, Stopped> {
     let path = absolute(&options.path)?;
+    if ListFormat::of_name(&path).is_some() {
+        return write_list(&path, &tracks_of_the_set(chart.project(), cache), guard);
+    }
     let problems = problems(chart, cache);
     refuse_errors(problems.iter().filter(|problem| stops_export(problem, Format::of_name(&path))))?;
     let flaw = problems.iter().find(|problem| problem.is_error());

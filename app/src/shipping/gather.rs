@@ -5,29 +5,28 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::AudioCache;
-use beatloom_engine::analysis::{Attacks, Register};
 use beatloom_formats::files::absolute;
 use beatloom_formats::interchange::library::{Finder, Library, Track};
 use beatloom_formats::interchange::{Format, LeftBehind, detach, refuse_unread_format};
-use beatloom_formats::model::{Bpm, Frames, Project, Seconds, Song, SongAnalysis, SongName};
+use beatloom_formats::model::{Bpm, Frames, Project, Song, SongAnalysis, SongName};
 
 use crate::Failure;
 use crate::editor::grid;
 use crate::editor::ops::{Newcomer, charted_song, left_behind_text, own_audio};
 use crate::jobs::Progress;
-use crate::songs::{FoundSong, audio_files, read_songs};
+use crate::library::{SongReader, find_songs};
+use crate::preparation::Preparation;
+use crate::songs::{FoundSong, audio_files};
 
 /// Pack, song: deep enough for a game's folder of songs.
 const DEEPEST_CHART: usize = 3;
-/// How far another program's MP3 decoder can be from ours.
-const DECODER_DIFFERENCE: Seconds = Seconds(0.06);
 
 #[derive(Clone, Debug)]
 pub enum Source {
     Audio(PathBuf),
     Chart(PathBuf),
     /// An entry of a playlist, and where its file has been found.
-    Listed(Track, Option<PathBuf>),
+    Listed(Box<Track>, Option<PathBuf>),
 }
 
 #[derive(Default)]
@@ -46,16 +45,18 @@ pub fn listed_sources(
     library: &Library,
     playlist: Option<usize>,
     finders: &[Finder],
+    cache: &AudioCache,
 ) -> Vec<Source> {
-    let source = |track: &Track| match finders.iter().find_map(|finder| finder.find(&track.path)) {
+    let tracks = library.tracks_of(playlist.and_then(|place| library.playlists.get(place)));
+    // The whole list is looked for, since its other songs tell whose a file is.
+    let files = find_songs(library, finders, cache);
+    let files: HashMap<&Path, _> =
+        library.tracks.iter().map(|track| &*track.path).zip(files).collect();
+    let source = |track: &Track| match files.get(&*track.path).cloned().flatten() {
         Some(path) if is_chart(&path) => Source::Chart(path),
-        found => Source::Listed(track.clone(), found),
+        found => Source::Listed(Box::new(track.clone()), found),
     };
-    library
-        .tracks_of(playlist.and_then(|place| library.playlists.get(place)))
-        .into_iter()
-        .map(source)
-        .collect()
+    tracks.into_iter().map(source).collect()
 }
 
 /// What `path` stands for. `playlist` chooses one of a library's.
@@ -85,7 +86,8 @@ pub fn sources_at(
     let playlist = playlist.map(place_of).transpose()?;
     warnings
         .extend(library.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-    Ok(listed_sources(&library, playlist, &[Finder::new(path.parent().unwrap_or(path))]))
+    let finder = Finder::new(path.parent().unwrap_or(path));
+    Ok(listed_sources(&library, playlist, &[finder], &AudioCache::default()))
 }
 
 /// In a folder that has a chart, the chart stands for the audio beside it.
@@ -126,12 +128,13 @@ fn sources_within(path: &Path, depth: usize) -> Vec<Source> {
 /// Reads and analyses the songs. `unpack_into` tells where an archive's audio goes.
 pub fn gather(
     sources: Vec<Source>,
-    cache: &AudioCache,
+    reader: SongReader<'_>,
     unpack_into: &dyn Fn(&Path) -> Option<PathBuf>,
     progress: &Progress,
 ) -> Gathered {
+    let cache = reader.cache;
     let mut gathered = Gathered::default();
-    let mut tracks: Vec<Option<Track>> = Vec::new();
+    let mut tracks: Vec<Option<Box<Track>>> = Vec::new();
     let mut left_behind = BTreeSet::new();
     for group in sources.chunk_by(are_maps_of_one_folder) {
         let mut charted_songs = Vec::new();
@@ -162,14 +165,20 @@ pub fn gather(
         tracks.resize(gathered.songs.len(), None);
     }
     gathered.warnings.extend(left_behind_text(&left_behind));
-    let mut files: Vec<PathBuf> =
-        gathered.songs.iter().map(|newcomer| newcomer.song.path.clone()).collect();
-    files.sort();
-    files.dedup();
-    let heard: HashMap<_, _> = files.iter().zip(read_songs(&files, cache, progress)).collect();
+    let mut heard = HashMap::new();
+    // A game's songs are not the DJ's, so they stay out of the library.
+    for (has_charts, reader) in [(false, reader), (true, SongReader::plain(cache))] {
+        let songs = gathered.songs.iter().filter(|own| own.charts.is_empty() != has_charts);
+        let files: BTreeSet<PathBuf> = songs.map(|newcomer| newcomer.song.path.clone()).collect();
+        let files = Vec::from_iter(files);
+        for (file, found) in files.iter().zip(reader.read(&files, progress)) {
+            heard.entry(file.clone()).or_insert(found);
+        }
+    }
     let mut kept = Vec::new();
     for (mut newcomer, track) in std::mem::take(&mut gathered.songs).into_iter().zip(tracks) {
-        match (&heard[&newcomer.song.path], &track) {
+        let found = &heard[&newcomer.song.path];
+        match (found, &track) {
             (Ok(found), _) => take_analysis(&mut newcomer, found, &mut gathered.warnings),
             (Err(_), Some(track)) if !newcomer.song.path.is_file() => gathered
                 .warnings
@@ -179,7 +188,9 @@ pub fn gather(
                 continue;
             }
         }
-        track.into_iter().for_each(|track| take_track(&mut newcomer, track, cache, progress));
+        if let Some(track) = track {
+            take_track(&mut newcomer, &track, found.as_ref().ok(), cache, progress);
+        }
         kept.push(newcomer);
     }
     Gathered { songs: kept, ..gathered }
@@ -219,7 +230,8 @@ fn one_for_each_song(maps: Vec<Newcomer>, warnings: &mut Vec<String>) -> Vec<New
 }
 
 fn plain(path: PathBuf) -> Newcomer {
-    let name = SongName::new(path.file_stem().unwrap_or_default().to_string_lossy(), "");
+    let Preparation { title, artist, .. } = Preparation::of_file_name(&path);
+    let name = SongName::new(title.unwrap_or_default(), artist.unwrap_or_default());
     Newcomer {
         song: Song::new(name, path, Bpm::DEFAULT, Frames(0)),
         analysis: SongAnalysis::default(),
@@ -250,67 +262,26 @@ fn take_analysis(newcomer: &mut Newcomer, found: &FoundSong, warnings: &mut Vec<
         return grid::trust(&mut newcomer.analysis);
     }
     newcomer.song = found.song.clone();
-    if found.facts.tempos.is_empty() {
+    if found.facts.tempos.is_empty() && found.facts.confidence == 0.0 {
         warnings
             .push(format!("No beat was found in {}; check its grid", found.song.path.display()));
     }
 }
 
-/// The DJ's own names, grid, key and cues win over analysis.
-fn take_track(newcomer: &mut Newcomer, track: Track, cache: &AudioCache, progress: &Progress) {
+/// The DJ's own names, grid, key and cues win over analysis, and what they mended here over those.
+fn take_track(
+    newcomer: &mut Newcomer,
+    track: &Track,
+    found: Option<&FoundSong>,
+    cache: &AudioCache,
+    progress: &Progress,
+) {
     let Newcomer { song, analysis, .. } = newcomer;
-    song.name.title = track.title.unwrap_or(song.name.title.clone());
-    song.name.composer = track.artist.unwrap_or(song.name.composer.clone());
-    analysis.key = track.key.or(analysis.key);
-    analysis.cues = track.cues;
-    let Some((first_beat, points)) = track.grid else { return };
-    song.first_beat = first_beat;
-    song.grid = points;
-    grid::trust(analysis);
-    let is_mp3 = song.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mp3"));
-    let attacks = is_mp3
-        .then(|| Attacks::measure(cache, &song.path, &|| progress.is_cancelled()).ok())
-        .flatten();
-    if let Some(late) =
-        attacks.and_then(|attacks| lateness_of_sound(song, &attacks, analysis.body[1]))
-    {
-        let first_beat = Seconds(song.first_beat.seconds().0 + late.0);
-        // A downbeat that would fall before the file gives way to the next.
-        if first_beat.0 < -0.003 {
-            *song =
-                grid::with_zero_on(song, beatloom_formats::model::Beat::new(grid::BEATS_A_BAR, 1));
-        }
-        song.first_beat = Frames((song.first_beat.0 + late.frames().0).max(0));
-        analysis.cues.iter_mut().for_each(|cue| cue.place.0 = (cue.place.0 + late.0).max(0.0));
+    let mut listed = Preparation::of_track(track);
+    if let Some(found) = found {
+        listed = listed.aligned(&song.path, analysis.body[1], cache, &|| progress.is_cancelled());
+        listed = found.mends.clone().or(&listed);
     }
-    newcomer.has_own_grid = true;
-}
-
-/// How much later than the grid's beats the song's drums are, if most of its beats agree.
-fn lateness_of_sound(song: &Song, attacks: &Attacks, until: Seconds) -> Option<Seconds> {
-    const AGREEMENT: Seconds = Seconds(0.004);
-    let tempo = song.tempo();
-    let place =
-        |seconds: f64| beatloom_formats::model::FilePosition(Seconds(seconds).exact_frames());
-    let beats =
-        (0..1 << 14).map(|beat| song.first_beat.seconds().0 + tempo.seconds_at(beat.into()).0);
-    let beats: Vec<f64> = beats.take_while(|time| *time < until.0).collect();
-    let in_register = |register| {
-        let near = |time: &f64| {
-            let attack = attacks.strongest(
-                register,
-                place(time - DECODER_DIFFERENCE.0),
-                place(time + DECODER_DIFFERENCE.0),
-            )?;
-            Some(attack.place.seconds().0 - time)
-        };
-        let mut errors: Vec<f64> = beats.iter().filter_map(near).collect();
-        errors.sort_by(f64::total_cmp);
-        let median = *errors.get(errors.len() / 2)?;
-        Some((errors.iter().filter(|error| (*error - median).abs() < AGREEMENT.0).count(), median))
-    };
-    let registers =
-        [Register::Low, Register::Middle, Register::High].into_iter().filter_map(in_register);
-    let (agreeing, late) = registers.max_by_key(|(agreeing, _)| *agreeing)?;
-    (agreeing >= 8 && agreeing * 3 >= beats.len()).then_some(Seconds(late))
+    listed.give_to(song, analysis);
+    newcomer.has_own_grid |= listed.grid.is_some();
 }

@@ -5,6 +5,7 @@ mod bake;
 mod exchange;
 mod gather;
 mod guard;
+mod lists;
 mod loudness;
 mod map_study;
 mod originals;
@@ -28,6 +29,7 @@ pub use exchange::{
 };
 pub use gather::{Gathered, Source, gather, is_chart, listed_sources, sources_at};
 pub use guard::{Guard, Replacing, Stopped, Written, WrittenFile};
+pub use lists::write_list;
 pub use loudness::Loudness;
 pub use map_study::{MOST_STUDIED, MapStudy};
 pub use originals::Original;

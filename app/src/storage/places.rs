@@ -36,6 +36,10 @@ impl Places {
         self.config.join("preferences.json")
     }
 
+    pub fn library(&self) -> PathBuf {
+        self.data.join("library.sqlite")
+    }
+
     pub fn log(&self) -> PathBuf {
         self.data.join("beatloom.log")
     }

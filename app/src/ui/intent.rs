@@ -14,6 +14,7 @@ use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::{NodeId, Op, Place, Position, Relocation, Steps};
 use crate::jobs::Progress;
+use crate::library::{EntryId, LibraryEdit, Reference};
 use crate::session::{
     Audition, Compared, FinishedExport, Preferences, Sequencer, Services, SuggestOptions,
 };
@@ -51,6 +52,7 @@ pub enum Intent {
     Command(Command),
     Session(SessionIntent),
     Pack(PackIntent),
+    Library(LibraryIntent),
     /// A project, a chart file, a song folder or a pack takes the place of what is open.
     Open(PathBuf),
     /// Files from a drop or a dialog, of any kind, and the lane and beat for a song among them.
@@ -118,6 +120,35 @@ pub enum PackIntent {
     /// Songs have been written. It has what Undo needs, unless it was an undo.
     Changed(Option<PackChange>),
     Undo,
+}
+
+pub enum LibraryIntent {
+    Show(bool),
+    /// Shows the songs that fit after this one, to put one at that spot of the set.
+    ShowFitting(Box<Reference>, Option<Spot>),
+    /// Songs, folders and other programs' lists.
+    Add(Vec<PathBuf>),
+    Edit(LibraryEdit),
+    Undo,
+    /// Plays the song in hand from its playhead, as the browser now asks, or stops it.
+    Hear,
+    PauseAnalysis(bool),
+    /// Analyses these first.
+    InView(Vec<EntryId>),
+    /// Gives it all that the project has of this song.
+    Keep(Id),
+}
+
+impl From<LibraryIntent> for Intent {
+    fn from(intent: LibraryIntent) -> Self {
+        Self::Library(intent)
+    }
+}
+
+impl From<LibraryEdit> for Intent {
+    fn from(edit: LibraryEdit) -> Self {
+        LibraryIntent::Edit(edit).into()
+    }
 }
 
 pub struct PackChange {

@@ -231,7 +231,7 @@ impl Views {
     fn side_tabs(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let workspace = scene.session.workspace;
         let own = match workspace {
-            Workspace::Mix => "Library",
+            Workspace::Mix => "Songs",
             Workspace::Chart => "Setup",
             Workspace::Patterns => "Edit",
         };

@@ -8,6 +8,7 @@ use beatloom_formats::files::FileVersion;
 use beatloom_formats::model::{Frames, Seconds};
 
 use super::file::{AudioFile, AudioInfo, guarded, missing_or};
+use super::packets::Packets;
 use crate::{Error, Frame};
 
 pub(super) const CHUNK: usize = 8192;
@@ -96,6 +97,23 @@ impl AudioCache {
     /// The picture in the file's tags, in whatever format it has there.
     pub fn cover(&self, path: &Path) -> Result<Option<Arc<[u8]>>, Error> {
         guarded(path, || super::file::cover(path))
+    }
+
+    /// A digest of the file's sound as it is coded, which new tags and a new name leave the same.
+    /// It reads the whole file, and decodes none of it.
+    pub fn fingerprint(&self, path: &Path) -> Result<u128, Error> {
+        let file = self.file(path)?;
+        guarded(path, || {
+            let mut digest = xxhash_rust::xxh3::Xxh3::new();
+            for part in &file.parts {
+                digest.update(&part.rate.to_le_bytes());
+                let mut packets = Packets::open(part.clone())?;
+                while let Some((_, packet)) = packets.next()? {
+                    digest.update(&packet.data);
+                }
+            }
+            Ok(digest.digest128())
+        })
     }
 
     /// Damage met since the last call, once for each file.

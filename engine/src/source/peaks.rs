@@ -49,6 +49,9 @@ pub struct Peaks {
 }
 
 impl Peaks {
+    /// 21 ms, which makes the outline of a four-minute song 45 KB.
+    pub const OUTLINE_BIN: Frames = Frames(1024);
+
     /// Decodes the whole file, without pushing anything out of the cache.
     pub fn measure(
         cache: &AudioCache,
@@ -83,10 +86,37 @@ impl Peaks {
                 bin *= LEVEL_STEP;
             }
         })?;
+        Ok(Self::of_finest(finest, bin, length))
+    }
+
+    fn of_finest(mut finest: Vec<Peak>, bin: usize, length: Frames) -> Self {
         finest.shrink_to_fit();
         let levels =
             std::iter::successors(Some(finest), |level| (level.len() > 1).then(|| coarser(level)));
-        Ok(Self { length, bin, levels: levels.collect() })
+        Self { length, bin, levels: levels.collect() }
+    }
+
+    /// The waveform at no finer than [`OUTLINE_BIN`](Self::OUTLINE_BIN), in a form that can be stored.
+    pub fn outline_bytes(&self) -> Vec<u8> {
+        let (mut level, mut bin) = (0, self.bin);
+        while (bin as i64) < Self::OUTLINE_BIN.0 && level + 1 < self.levels.len() {
+            (level, bin) = (level + 1, bin * LEVEL_STEP);
+        }
+        let mut bytes = [self.length.0.to_le_bytes(), (bin as i64).to_le_bytes()].concat();
+        for peak in &self.levels[level] {
+            bytes.extend([peak.all, peak.low, peak.mid, peak.high]);
+        }
+        bytes
+    }
+
+    /// `None` if `bytes` are not what [`outline_bytes`](Self::outline_bytes) gave.
+    pub fn from_outline_bytes(bytes: &[u8]) -> Option<Self> {
+        let (length, rest) = bytes.split_first_chunk()?;
+        let (bin, rest) = rest.split_first_chunk()?;
+        let bin = usize::try_from(i64::from_le_bytes(*bin)).ok().filter(|bin| *bin > 0)?;
+        let peaks =
+            rest.as_chunks().0.iter().map(|&[all, low, mid, high]| Peak { all, low, mid, high });
+        Some(Self::of_finest(peaks.collect(), bin, Frames(i64::from_le_bytes(*length))))
     }
 
     /// Of the song as it was decoded.

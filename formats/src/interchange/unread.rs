@@ -1,4 +1,4 @@
-//! Other games' charts, which are known only so as to be refused by name.
+//! Other games' charts and other programs' libraries, which are known only so as to be refused by name.
 
 use std::path::Path;
 
@@ -63,15 +63,30 @@ pub(super) fn unread_format(head: &[u8], path: &Path) -> Option<&'static str> {
     if is_ours { None } else { by_name.or_else(by_content).map(|format| format.name) }
 }
 
-/// Fails if `path` is a chart of a game that Beatloom does not read, and names that.
-pub fn refuse_unread_format(path: &Path) -> Result<(), Error> {
-    match head_of(path).and_then(|head| unread_format(&head, path)) {
-        Some(name) => Err(Error::unsupported(
-            path,
-            format!(
-                "is {name}, which Beatloom does not read; convert it to .sm, .ssc or .osu first"
-            ),
-        )),
-        None => Ok(()),
+/// What the DJ program's file at `path` is called, if it is of one that we do not read.
+fn unread_library(head: &[u8], path: &Path) -> Option<&'static str> {
+    let has_ending =
+        |ending: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    let text = ascii_head(head);
+    if head.starts_with(b"vrsn") || has_ending("crate") {
+        Some("a Serato crate or database")
+    } else if text.contains("<virtualdj_database")
+        || text.contains("<virtualfolder")
+        || has_ending("vdjfolder")
+    {
+        Some("a VirtualDJ list or database")
+    } else {
+        None
     }
+}
+
+/// Fails if `path` is a game's chart or a DJ's library that Beatloom does not read, and names that.
+pub fn refuse_unread_format(path: &Path) -> Result<(), Error> {
+    let Some(head) = head_of(path) else { return Ok(()) };
+    let (name, remedy) = match (unread_format(&head, path), unread_library(&head, path)) {
+        (Some(name), _) => (name, "convert it to .sm, .ssc or .osu first"),
+        (None, Some(name)) => (name, "export it from that program as an M3U playlist"),
+        (None, None) => return Ok(()),
+    };
+    Err(Error::unsupported(path, format!("is {name}, which Beatloom does not read; {remedy}")))
 }

@@ -25,6 +25,16 @@ pub(super) fn children<'a>(
     node.children().filter(move |child| child.has_tag_name(name))
 }
 
+/// As an attribute's value or an element's text.
+pub(super) fn escaped(text: &str) -> String {
+    let plain =
+        text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    plain.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'),
+        " ",
+    )
+}
+
 /// Whether elements nest past the limit. The parser recurses, so this is found out before it runs.
 fn nests_too_deeply(xml: &str) -> bool {
     let mut depth = 0_usize;

@@ -30,8 +30,15 @@ impl Key {
         Self { tonic: (i32::from(self.tonic) + semitones).rem_euclid(12) as u8, ..self }
     }
 
-    /// Reads `F#m`, `Db major`, the Camelot wheel's `8A` and Open Key's `1m`.
+    /// Reads `F#m`, `Db major`, the Camelot wheel's `8A` and Open Key's `1m`. Taggers add cents or
+    /// a second notation, as in `F#m +50` and `8B (C)`, and then the first that can be read counts.
     pub fn named(name: &str) -> Option<Self> {
+        let name = name.to_lowercase().replace("-sharp", "#").replace("-flat", "b");
+        let name = name.replace(" sharp", "#").replace(" flat", "b").replace("-m", " m");
+        name.split(['(', ')', '[', ']', '/', ',', ';', '|', '+', '-', '–']).find_map(Self::spelled)
+    }
+
+    fn spelled(name: &str) -> Option<Self> {
         let name = name.trim().to_lowercase().replace('♯', "#").replace('♭', "b");
         let letters = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
         if let Ok(number @ 1..=12) = name[..name.len() - letters.len()].parse::<u8>() {
@@ -105,9 +112,15 @@ pub struct SongAnalysis {
     /// Where in the file the phrases begin.
     #[serde(rename = "phrases_seconds", skip_serializing_if = "Vec::is_empty")]
     pub phrases: Vec<Seconds>,
-    /// From a DJ's library.
+    /// By place.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cues: Vec<CuePoint>,
+    /// How much later the sound is here than in the DJ program that the grid came from.
+    #[serde(rename = "decoder_shift_seconds", skip_serializing_if = "Option::is_none")]
+    pub decoder_shift: Option<Seconds>,
+    /// When the user's library had last changed the song as it was copied, in milliseconds from 1970.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prepared_at: Option<i64>,
     #[serde(flatten)]
     unknown: super::UnknownKeys,
 }
@@ -128,14 +141,62 @@ pub struct CuePoint {
     pub place: Seconds,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub name: String,
+    #[serde(skip_serializing_if = "CueKind::is_plain")]
+    pub kind: CueKind,
     #[serde(flatten)]
     unknown: super::UnknownKeys,
+}
+
+/// What a [`CuePoint`] is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CueKind {
+    #[default]
+    Plain,
+    /// The start of a loop of this length.
+    #[serde(rename = "loop_seconds")]
+    Loop(Seconds),
+    /// Where the song comes in after another.
+    MixIn,
+    /// Where the next song comes in.
+    MixOut,
+}
+
+impl CueKind {
+    fn is_plain(&self) -> bool {
+        *self == Self::Plain
+    }
+
+    /// What a cue of this kind is called until it has a name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "Cue",
+            Self::Loop(_) => "Loop",
+            Self::MixIn => "Mix in",
+            Self::MixOut => "Mix out",
+        }
+    }
 }
 
 impl CuePoint {
     /// `name` may be empty.
     pub fn new(place: Seconds, name: impl Into<String>) -> Self {
         Self { place, name: name.into(), ..Self::default() }
+    }
+
+    /// The same place and name for another purpose.
+    pub fn of_kind(self, kind: CueKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Its name, or else its kind's. A plain cue may have none.
+    pub fn label(&self) -> &str {
+        if self.name.is_empty() && self.kind != CueKind::Plain {
+            self.kind.name()
+        } else {
+            &self.name
+        }
     }
 }
 
@@ -173,6 +234,11 @@ fn keys_are_read_in_every_notation() {
     assert_eq!(
         ["Am", "08A", "1m", "C", "1d", "F#m", "Bb major", "Bbm", "B", "10m"].map(camelot),
         ["8A", "8A", "8A", "8B", "8B", "11A", "6B", "3A", "1B", "5A"]
+    );
+    assert_eq!(
+        ["F#m +50", "8B (C)", "Am -12", "8A - Am", "1m/8A", "E-flat minor", "A-Minor", "o (2A)"]
+            .map(camelot),
+        ["11A", "8B", "8A", "8A", "8A", "2A", "8A", "2A"]
     );
     assert_eq!(["", "13A", "H", "é", "Aé", "o", " d x"].map(camelot), [""; 7]);
 }

@@ -38,7 +38,7 @@ mod unused_steps;
 mod viewed;
 
 pub use analyses::Analyses;
-pub use analysis::{Certainty, CuePoint, Key, SongAnalysis};
+pub use analysis::{Certainty, CueKind, CuePoint, Key, SongAnalysis};
 pub use arrangement::{Arrangement, Clip};
 pub use bars::Bars;
 pub use beat::{Beat, Span};

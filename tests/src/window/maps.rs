@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use egui::{Event, Modifiers, OutputCommand, PointerButton, Pos2, pos2, vec2};
 
+use egui_kittest::kittest::Queryable;
+
 use super::User;
 use crate::support::maps::*;
 use crate::support::songs::*;
@@ -46,9 +48,9 @@ impl Mapper {
         self.user.wait();
     }
 
-    /// In the lane, whose 100 points have the speed 1 in their middle.
     fn in_lane(&mut self, beats: f64, speed: f32) -> Pos2 {
-        let x = self.user.centre("Scroll speed lane").x + 100.0 * (speed / (1.0 + speed) - 0.5);
+        let lane = self.user.harness.get_by_label("Scroll speed lane").rect().shrink(8.0);
+        let x = lane.left() + lane.width() * speed / (1.0 + speed);
         pos2(x, self.user.on(1, beats).y)
     }
 }
@@ -111,7 +113,7 @@ fn the_lane_takes_points_bends_and_drawing() {
     mapper.user.drag(from, to);
     assert!(points_text(&mapper.saved()).ends_with("1250=1.5 1750=0.25 2125=1.5"));
 
-    mapper.user.keys("Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z Home");
+    mapper.user.keys("Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z End Home");
     mapper.user.command("Stutter the scroll");
     mapper.user.fill("Beats", "1");
     mapper.user.click("Write");
@@ -126,7 +128,7 @@ fn flags_are_selected_by_click_and_by_box() {
     mapper.user.click_at(flag);
     mapper.user.keys("Delete");
     assert_eq!(points_text(&mapper.saved()), "500@500 2000=1");
-    mapper.user.keys("Ctrl+Z Escape Home");
+    mapper.user.keys("Ctrl+Z Escape End Home");
     let (from, to) = (mapper.user.on(3, 1.6), mapper.user.on(4, 3.4) + vec2(60.0, 0.0));
     mapper.user.hold(Modifiers::SHIFT);
     mapper.user.drag(from, to);

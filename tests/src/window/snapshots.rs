@@ -68,3 +68,27 @@ fn the_main_views_look_as_they_did() {
     user.keys("Ctrl+4");
     user.snapshot("smallest-history");
 }
+
+#[test]
+fn a_map_looks_as_it_did() {
+    let home = tempdir().unwrap();
+    let note = |row: u32| match row % 8 {
+        2 => maps::hold(row / 8 % 4, 500 + 125 * row, 875 + 125 * row),
+        _ => maps::tap((row / 8 + 1 + row % 3) % 4, 500 + 125 * row),
+    };
+    let notes: String = (0..44).map(note).collect();
+    let text = maps::map_with("Another", maps::FIRST_POINT, &notes);
+    let file = songs::song_file(&home.path().join("Song/Song.osu"), text);
+    let mut user = User::start(home.path());
+    user.drop_file(&file);
+    user.keys("End Home Shift+PageDown K");
+    user.command("Ramp or shape");
+    user.click("Sine");
+    user.fill("From", "0.5");
+    user.fill("Every", "2");
+    user.click("Write");
+    user.keys(
+        "Escape Escape End Home Shift+Up C Escape Escape Up Up Up Shift+Up H E Escape Escape F9",
+    );
+    user.snapshot("map");
+}

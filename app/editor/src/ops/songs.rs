@@ -1,10 +1,12 @@
-//! The library.
+//! The project's songs.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use beatloom_formats::interchange::{GameDelays, allow_for_found_audio};
 use beatloom_formats::model::{
-    Action, Beat, Id, MixRow, ParkedItem, Seconds, Song, SongAnalysis, SongName, SongTiming,
+    Action, Beat, Id, MixRow, ParkedItem, Project, Seconds, Song, SongAnalysis, SongName,
+    SongTiming,
 };
 
 use super::counted;
@@ -21,17 +23,57 @@ pub fn add_song(draft: &mut Draft, song: Song) -> Id {
     })
 }
 
-/// A file that is in the library already keeps the grid that it has there.
-pub(super) fn add_file(draft: &mut Draft, song: Song, analysis: Option<SongAnalysis>) -> Id {
-    let known =
-        draft.project().songs().find(|(_, known)| known.path == song.path).map(|(id, _)| id);
-    let id = known.unwrap_or_else(|| add_song(draft, song));
-    if let Some((name, analysis)) =
-        draft.project().song(id).map(|song| song.name.clone()).zip(analysis)
-    {
-        learn(draft, &name, analysis);
+/// The files and the names of a project's songs, so that adding many takes no search for each.
+pub(super) struct SongIndex {
+    files: HashMap<PathBuf, Id>,
+    /// Each with the number that the next song of that name tries first.
+    names: HashMap<SongName, usize>,
+}
+
+impl SongIndex {
+    pub fn of(project: &Project) -> Self {
+        let mut index = Self { files: HashMap::new(), names: HashMap::new() };
+        for (id, song) in project.songs() {
+            index.files.entry(song.path.clone()).or_insert(id);
+            index.names.insert(song.name.clone(), 2);
+        }
+        index
     }
-    id
+
+    fn free_name(&mut self, wanted: &SongName) -> SongName {
+        let plain = Project::default().unused_name(wanted);
+        let mut name = plain.clone();
+        while self.names.contains_key(&name) {
+            let number = self.names.entry(plain.clone()).or_insert(2);
+            name.title = format!("{} ({number})", plain.title);
+            *number += 1;
+        }
+        self.names.insert(name.clone(), 2);
+        name
+    }
+
+    /// A file that the project has already keeps the grid that it has there.
+    pub fn add_file(
+        &mut self,
+        draft: &mut Draft,
+        song: Song,
+        analysis: Option<SongAnalysis>,
+    ) -> Id {
+        let id = match self.files.get(&song.path) {
+            Some(id) => *id,
+            None => {
+                let path = song.path.clone();
+                let id = draft.add(Song { name: self.free_name(&song.name), folder: None, ..song });
+                self.files.insert(path, id);
+                id
+            }
+        };
+        let name = draft.project().song(id).map(|song| song.name.clone());
+        if let Some((name, analysis)) = name.zip(analysis) {
+            learn(draft, &name, analysis);
+        }
+        id
+    }
 }
 
 /// Stores an analysis. The cues and the key that a DJ's library gave stay.
@@ -40,17 +82,22 @@ fn learn(draft: &mut Draft, name: &SongName, mut analysis: SongAnalysis) {
         analysis.key =
             known.key.filter(|_| !known.is_measured() || !known.cues.is_empty()).or(analysis.key);
         analysis.cues.clone_from(&known.cues);
+        (analysis.decoder_shift, analysis.prepared_at) = (known.decoder_shift, known.prepared_at);
     }
-    draft.change_settings(|settings| _ = settings.set_analysis(name, Some(analysis)));
+    draft.set_analysis(name, analysis);
 }
 
 pub fn add_songs(songs: Vec<(Song, Option<SongAnalysis>)>) -> Op {
     let label = match &songs[..] {
-        [(only, _)] => format!("Add \"{}\" to the library", only.name.title),
+        [(only, _)] => format!("Add \"{}\"", only.name.title),
         _ => format!("Add {}", counted(songs.len(), "song")),
     };
     Op::labelled(label, |draft| {
-        let last = songs.into_iter().map(|(song, analysis)| add_file(draft, song, analysis)).last();
+        let mut index = SongIndex::of(draft.project());
+        let mut last = None;
+        for (song, analysis) in songs {
+            last = Some(index.add_file(draft, song, analysis));
+        }
         draft.select(last);
     })
 }
@@ -126,7 +173,7 @@ pub fn add_song_as_clip(
     file_length: Option<Seconds>,
 ) -> Op {
     Op::new(move |draft| {
-        let id = add_file(draft, song, analysis);
+        let id = SongIndex::of(draft.project()).add_file(draft, song, analysis);
         super::add_clip(id, lane, start, file_length).run(draft)
     })
 }
@@ -144,6 +191,7 @@ pub fn change_analysis(
             settings.set_analysis(&name, Some(analysis));
         });
     })
+    .as_a_mend()
 }
 
 /// Gives a song the grid and the analysis of a new analysis.
@@ -155,6 +203,7 @@ pub fn take_analysis(id: Id, found: Song, analysis: SongAnalysis, length: Second
         super::regrid(format!("Analyse \"{}\" again", song.name.title), id, song, Some(length))
             .run(draft)
     })
+    .as_a_mend()
 }
 
 /// Notes what analysis has found. The songs' grids stay as they are.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use beatloom_formats::model::{Beat, Seconds, Song, SongAnalysis};
+use beatloom_formats::model::{Beat, CueKind, Seconds, Song, SongAnalysis};
 
 use crate::grid;
 
@@ -59,7 +59,28 @@ impl Cuts {
             exit: exit.map_or(last_bar, whole),
             ending,
         };
+        let cuts = cuts.as_marked(song, analysis, join);
         charted.map_or(cuts, |charted| cuts.around(song, charted))
+    }
+
+    /// With the DJ's own mix points, on their nearest bars, where they leave room for a join.
+    fn as_marked(self, song: &Song, analysis: &SongAnalysis, join: Beat) -> Self {
+        let marked = |kind: CueKind| {
+            let cue = analysis.cues.iter().find(|cue| cue.kind == kind)?;
+            Some(BAR * whole(grid::beats_at(song, cue.place).max(0.0) / BAR.as_f64()))
+        };
+        let entry = marked(CueKind::MixIn).filter(|entry| *entry + join < self.ending);
+        let entry = entry.unwrap_or(self.entry);
+        let last_bar = bar_at_or_before(self.ending);
+        let exit = marked(CueKind::MixOut)
+            .filter(|out| *out > entry)
+            .map(|out| (out + join).min(last_bar));
+        let exit = exit.unwrap_or(if self.exit >= entry + join + join || entry == self.entry {
+            self.exit
+        } else {
+            last_bar
+        });
+        Self { entry, exit: exit.max(entry + BAR), ..self }
     }
 
     fn around(self, song: &Song, charted: Range<Beat>) -> Self {
@@ -100,5 +121,11 @@ fn a_quiet_intro_and_a_fading_end_are_kept_only_at_the_ends_of_a_set() {
         [cuts.opening, cuts.entry, cuts.exit, cuts.ending].map(Beat::floor)
     };
     assert_eq!(cuts(None), [0, 32, 208, 237]);
+    let mut marked = analysis.clone();
+    let cue =
+        |seconds, kind| beatloom_formats::model::CuePoint::new(Seconds(seconds), "").of_kind(kind);
+    marked.cues = vec![cue(8.2, CueKind::MixIn), cue(60.0, CueKind::MixOut)];
+    let own = Cuts::of(&song, &marked, Beat::whole(32), None);
+    assert_eq!([own.entry, own.exit].map(Beat::floor), [16, 152]);
     assert_eq!(cuts(Some(Beat::whole(9)..Beat::whole(229))), [0, 8, 232, 237]);
 }

@@ -186,7 +186,7 @@ pub fn cues_on<'a>(project: &'a Project, clip: &Clip, beyond: bool) -> Vec<(Beat
                 beat >= passage.beats.start || (beyond && passage.beats.start == clip.start);
             let is_before_end =
                 beat < passage.beats.end || (beyond && passage.beats.end == clip.end);
-            cues.extend((is_after_start && is_before_end).then_some((beat, cue.name.as_str())));
+            cues.extend((is_after_start && is_before_end).then_some((beat, cue.label())));
         }
     }
     cues

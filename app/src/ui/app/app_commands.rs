@@ -90,6 +90,7 @@ impl App {
             AppCommand::Scale(by) => Intent::prefer(move |preferences| {
                 preferences.scale = stepped(&SCALES, preferences.scale, by)
             }),
+            AppCommand::Library => return self.show_library(!self.library.is_shown),
             AppCommand::Quit => Intent::Leave(Departure::Quit),
         };
         self.out.send(intent);

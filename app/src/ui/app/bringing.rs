@@ -14,7 +14,7 @@ use crate::editor::{Op, ops};
 use crate::jobs::Progress;
 use crate::session::{Services, Workspace};
 use crate::shipping::{is_chart, sources_at};
-use crate::songs::{FoundSong, audio_files, read_songs};
+use crate::songs::{FoundSong, audio_files};
 use crate::storage::PathKind;
 use crate::ui::commands::{Command, ViewCommand};
 use crate::ui::dialogs::{
@@ -165,7 +165,7 @@ impl Songs {
     fn at(paths: &[PathBuf], services: &Services, progress: &Progress) -> Result<Self, Failure> {
         let files: Vec<_> = paths.iter().flat_map(|path| audio_files(path)).collect();
         let mut songs = Self { found: Vec::new(), skipped: Vec::new() };
-        for result in read_songs(&files, &services.cache, progress) {
+        for result in services.song_reader().read(&files, progress) {
             match result {
                 Ok(song) => songs.found.push(song),
                 Err(failure) => songs.skipped.push(failure.to_string()),

@@ -3,8 +3,8 @@
 use egui::{Event, ViewportCommand};
 
 use super::App;
-use crate::ui::commands::{self, Arrows, ChartCommand, Command, EditCommand};
-use crate::ui::intent::{Departure, Intent};
+use crate::ui::commands::{self, Arrows, ChartCommand, Command, EditCommand, ViewCommand};
+use crate::ui::intent::{Departure, Intent, LibraryIntent};
 use crate::ui::scene::Scene;
 use crate::ui::theme::Palette;
 use crate::ui::tools::is_rail_key;
@@ -38,7 +38,9 @@ impl App {
         let dropped: Vec<_> = ctx.input(|input| {
             input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
         });
-        if !dropped.is_empty() {
+        if !dropped.is_empty() && self.library.is_shown {
+            self.out.send(LibraryIntent::Add(dropped));
+        } else if !dropped.is_empty() {
             let target = self
                 .open
                 .as_ref()
@@ -89,6 +91,19 @@ impl App {
         // A pack's table has keys of its own.
         let shows_pack = self.open.is_none() && self.pack.is_some();
         let command = command.filter(|command| !shows_pack || command.lacks(None).is_none());
+        // So has the library's.
+        let is_for_the_window = |command: &Command| {
+            command.leaves_the_library_shown()
+                || matches!(
+                    command,
+                    Command::View(ViewCommand::Workspace(_) | ViewCommand::History)
+                )
+        };
+        let command =
+            command.filter(|command| !self.library.is_shown || is_for_the_window(command));
+        if command.is_none() && self.library.is_shown {
+            return false;
+        }
         if let Some(command) = command.filter(|_| !is_rail_key(event)) {
             self.send_after_typing(command.into());
             self.carry_out();

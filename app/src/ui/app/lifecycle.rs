@@ -120,6 +120,7 @@ impl App {
     }
 
     pub(super) fn depart(&mut self, departure: Departure) {
+        self.show_library(false);
         self.player.pause();
         self.tasks.drop_those_for_the_project();
         self.saves_running = 0;

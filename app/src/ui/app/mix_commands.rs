@@ -13,9 +13,10 @@ use beatloom_formats::model::{
 use super::App;
 use crate::editor::set::key_shift;
 use crate::editor::{Op, grid, ops};
+use crate::library::SongReader;
 use crate::session::{Audition, Auditioning, Session, Workspace};
 use crate::shipping::Tracks;
-use crate::songs::{FoundSong, read_songs};
+use crate::songs::FoundSong;
 use crate::ui::commands::{Command, MixCommand as M, Tab, ViewCommand};
 use crate::ui::dialogs::{BuildSet, LaneShape, Mastering, Question};
 use crate::ui::intent::{Intent, SessionIntent, TaskKind};
@@ -45,8 +46,10 @@ fn analyse_again(id: Id, song: &Song, cache: AudioCache) -> Intent {
         None => Intent::Say("No beat was found, so the grid stays as it is".to_owned()),
     };
     Intent::task("Analysing", TaskKind::ForProject, move |progress| {
-        let found =
-            read_songs(&files, &cache, progress).into_iter().collect::<Result<Vec<_>, _>>()?;
+        let found = SongReader::plain(&cache)
+            .read(&files, progress)
+            .into_iter()
+            .collect::<Result<Vec<_>, _>>()?;
         Ok(found.into_iter().map(take).collect())
     })
 }
@@ -187,7 +190,9 @@ impl App {
         Intent::task("Analysing", TaskKind::ForProject, move |progress| {
             let mut found = Vec::new();
             let mut skipped = Vec::new();
-            for (name, result) in names.into_iter().zip(read_songs(&files, &cache, progress)) {
+            for (name, result) in
+                names.into_iter().zip(SongReader::plain(&cache).read(&files, progress))
+            {
                 result
                     .map(|song| found.push((name, song.facts)))
                     .unwrap_or_else(|failure| skipped.push(failure.to_string()));

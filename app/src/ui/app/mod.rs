@@ -7,6 +7,7 @@ mod edit_commands;
 mod from_pdje;
 mod history_intents;
 mod input;
+mod library;
 mod lifecycle;
 mod map_commands;
 mod mix_commands;
@@ -41,6 +42,7 @@ use super::workspace::OpenProject;
 use crate::editor::Editor;
 use crate::editor::grid::TapTempo;
 use crate::jobs::{Job, Wake};
+use crate::library::{Keeper, Library};
 use crate::session::Preferences;
 use crate::session::Services;
 use crate::storage::{Log, Places, Store};
@@ -76,6 +78,7 @@ pub struct App {
     player_is_lent: bool,
     open: Option<OpenProject>,
     pack: Option<OpenPack>,
+    library: library::OpenLibrary,
     start: StartScreen,
     dialogs: Vec<Box<dyn Dialog>>,
     tasks: Tasks,
@@ -108,9 +111,12 @@ impl App {
             consts::OS,
             consts::ARCH
         ));
+        let cache = AudioCache::default();
+        let library = Library::at(environment.places.library());
         let services = Services {
             log,
-            cache: AudioCache::default(),
+            keeper: Keeper::start(library, cache.clone(), wake.clone()),
+            cache,
             wake: wake.clone(),
             places: environment.places,
             system_dialogs: environment.system_dialogs,
@@ -134,6 +140,7 @@ impl App {
             player_is_lent: false,
             open: None,
             pack: None,
+            library: Default::default(),
             dialogs: Vec::new(),
             tasks: Tasks::default(),
             notice: None,
@@ -186,6 +193,8 @@ impl App {
         let session = self.open.as_ref().map(|open| &open.session);
         !self.tasks.is_empty()
             || self.saves_running > 0
+            || self.services.keeper.is_busy()
+            || (self.library.is_shown && self.library.browser.is_busy())
             || self.pack.as_ref().is_some_and(|open| open.pack.is_busy())
             || self.open.as_ref().is_some_and(|open| {
                 open.session.is_charting()
@@ -249,9 +258,21 @@ impl App {
             }
             (scene, views) => {
                 Panel::top("top").frame(bar(5)).show(ui, |ui| {
-                    panels::top_bar(ui, &self.preferences, scene, &self.meters, out)
+                    panels::top_bar(
+                        ui,
+                        &self.preferences,
+                        scene,
+                        self.library.is_shown,
+                        &self.meters,
+                        out,
+                    )
                 });
                 match (scene.zip(views), &mut self.pack) {
+                    _ if self.library.is_shown => {
+                        let around =
+                            panels::Around { services: &self.services, session, has_keyboard };
+                        self.library.view.show(ui, &mut self.library.browser, around, out)
+                    }
                     (Some((scene, views)), _) => views.show(ui, scene, &self.meters, out),
                     (None, Some(OpenPack { pack, view, last_change, .. })) => {
                         let label = last_change.as_ref().map(|change| change.label.as_str());
@@ -305,6 +326,7 @@ impl App {
             Intent::Bring(paths, target) => self.bring(paths, target, Purpose::Any),
             Intent::BringFor(paths, purpose) => self.bring(paths, None, purpose),
             Intent::Pack(intent) => self.on_pack(intent),
+            Intent::Library(intent) => self.on_library(intent),
             Intent::ConvertAudio(converts) => self.convert_audio(converts),
             Intent::AskWhereToSave(target) => self.ask_where_to_save(target, None),
             Intent::BringToSet(paths, spot) => self.bring_to_set(paths, spot),
@@ -346,6 +368,10 @@ impl App {
     fn run(&mut self, command: Command) {
         if let Some(lack) = command.lacks(self.open.as_ref().map(|open| &open.session)) {
             return self.say(lack);
+        }
+        // Its effect would be hidden behind the library.
+        if !command.leaves_the_library_shown() {
+            self.show_library(false);
         }
         match command {
             Command::App(command) => self.run_app(command),
@@ -393,5 +419,6 @@ impl Drop for App {
         }
         self.take_closing().wait();
         self.tasks.stop_and_wait();
+        self.services.keeper.stop();
     }
 }

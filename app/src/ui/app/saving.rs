@@ -123,14 +123,14 @@ impl App {
             SaveTarget::Suitable if session.health.folder_is_gone => {
                 session.home().map(Path::to_owned)
             }
-            SaveTarget::Suitable => self.simfile_beside_the_song(session),
+            SaveTarget::Suitable => self.chart_file_beside_the_song(session),
         };
         let start = proposal.unwrap_or_else(|| self.suggested_folder().join(session.stem()));
         self.out.send(save_dialog(&start, departure));
     }
 
     /// For a chart that was begun on a bare song.
-    fn simfile_beside_the_song(&self, session: &Session) -> Option<PathBuf> {
+    fn chart_file_beside_the_song(&self, session: &Session) -> Option<PathBuf> {
         let project = session.editor.project();
         let lone = session.editor.arrangement().lone_song()?;
         let is_a_bare_chart = session.is_charting()
@@ -138,7 +138,8 @@ impl App {
             && project.songs().count() == 1
             && project.charts().iter().all(|chart| chart.source.is_none())
             && !self.services.places.holds(&lone.song.path);
-        is_a_bare_chart.then(|| lone.song.path.with_extension("ssc"))
+        let ending = if session.has_a_map_in_view() { "osu" } else { "ssc" };
+        is_a_bare_chart.then(|| lone.song.path.with_extension(ending))
     }
 
     /// Beside the project that was used last. Song folders and packs are no place for one.

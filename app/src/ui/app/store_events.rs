@@ -13,6 +13,7 @@ impl App {
         match event {
             StoreEvent::Saved(node) => {
                 session.editor.history_mut().mark_saved(node);
+                session.mark_songs_used(&self.services);
                 let is_all_saved = !session.editor.is_modified();
                 let name = session.name();
                 self.say(format!("Saved {name}"));

@@ -71,6 +71,7 @@ impl App {
         let meters_move = self.meters.feed(self.player.take_levels(), elapsed);
         let mut has_changed = self.reload_changed_files();
         has_changed |= self.update_session(pointer_is_down);
+        has_changed |= self.update_library() || !self.out.0.is_empty();
         self.take_pdje_steps();
         for warning in self.services.cache.take_warnings() {
             self.warn(warning);
@@ -130,6 +131,7 @@ impl App {
             has_changed |= session.footwork.update(&session.editor, &self.services.wake);
         }
         has_changed |= session.media.update(&self.services);
+        has_changed |= session.follow_the_library(&self.services);
         if let Some(home) = session.home() {
             self.preferences.remember_workspace(home, session.workspace);
         }

@@ -35,6 +35,8 @@ pub enum AppCommand {
     Open,
     Demo,
     AddSongs,
+    /// Shows the library, or hides it.
+    Library,
     Import,
     Database,
     AudioSettings,

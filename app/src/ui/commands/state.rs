@@ -46,6 +46,13 @@ impl Command {
         )
     }
 
+    pub fn leaves_the_library_shown(self) -> bool {
+        matches!(
+            self,
+            Self::App(_) | Self::Toggle(Toggle::LightTheme) | Self::File(FileCommand::Save)
+        )
+    }
+
     /// `None` for a command that is no switch.
     pub fn is_on(self, preferences: &Preferences, session: Option<&Session>) -> Option<bool> {
         let drafted = session.and_then(|session| Some(session.suggestion.as_ref()?.options));

@@ -329,6 +329,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::Workspace(Workspace::Chart)), "workspace-chart", "Chart workspace", &["Ctrl+2"]),
             (View(V::Workspace(Workspace::Patterns)), "tab-patterns", "Patterns workspace", &["Ctrl+3"]),
         (View(V::History), "history-view", "History view", &["Ctrl+4"]),
+            (App(A::Library), "library", "Library", &["Ctrl+5"]),
         ]),
         ("View", "", &[
             (View(V::Snap(1)), "finer", "Finer snap", &["Up"]),
@@ -347,7 +348,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::Spacing(Spacing::Played)), "space-played", "Space notes as played", &[]),
         ]),
         ("View", "Panels", &[
-            (Toggle(T::LeftPanel), "left-panel", "Library panel", &["F7"]),
+            (Toggle(T::LeftPanel), "left-panel", "Left panel", &["F7"]),
             (Toggle(T::BottomPanel), "bottom-panel", "Bottom panel", &["F8"]),
             (Toggle(T::RightPanel), "right-panel", "Inspector and history panel", &["F9"]),
             (Mix(M::ShowSet), "set-list", "Show the set list", &[]),

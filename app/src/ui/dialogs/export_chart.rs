@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use beatloom_formats::check::Problem;
+use beatloom_formats::interchange::library::ListFormat;
 use beatloom_formats::interchange::{Format, untouched_song};
 use egui::{Button, Ui};
 
 use super::exporting::start_export;
+use super::library::list_summary;
 use super::{confirm, enter};
 use crate::editor::ops::counted;
-use crate::session::Session;
+use crate::session::{Session, Workspace};
 use crate::shipping::{self, ChartOptions, Guard};
 use crate::storage::{ChartExport, ExportRequest};
 use crate::ui::intent::{Dialog, DialogContext, Outbox};
@@ -22,11 +24,18 @@ pub struct ExportChart {
     rendered: bool,
 }
 
-/// Anchors go beside their MIDI file, and a chart into a folder named for its song.
+/// Anchors go beside their MIDI file, a mix to a playlist, and a chart into a folder named for its song.
 fn proposal(session: &Session, folder: &Path) -> PathBuf {
     let project = session.editor.project();
     if let Some(bound) = &project.settings().midi {
         return bound.path.with_extension("anchors.json");
+    }
+    if session.workspace == Workspace::Mix && !session.editor.arrangement().clips.is_empty() {
+        return folder.join(format!(
+            "{}{}",
+            as_file_name(&session.stem()),
+            ListFormat::M3u8.ending()
+        ));
     }
     let title = Some(project.song_info().title).filter(|title| !title.trim().is_empty());
     let title = &as_file_name(&title.unwrap_or_else(|| session.stem()));
@@ -66,15 +75,20 @@ impl ExportChart {
         Self { file, guard, rendered: last.is_some_and(|last| last.options.rendered) }
     }
 
-    fn formats(&mut self, ui: &mut Ui, current: Option<Format>) {
-        for format in Format::KNOWN {
-            if ui.add(Button::new(format.name()).selected(current == Some(*format))).clicked() {
-                let stem = current
-                    .iter()
-                    .flat_map(|old| old.endings())
-                    .find_map(|ending| self.file.text.strip_suffix(ending));
-                self.file.text =
-                    format!("{}{}", stem.unwrap_or(&self.file.text), format.endings()[0]);
+    /// A button for each of `formats`, which are names with their endings.
+    fn formats(
+        &mut self,
+        ui: &mut Ui,
+        formats: impl Iterator<Item = (&'static str, &'static str)>,
+    ) {
+        let path = self.file.path().unwrap_or_default();
+        let of_a_list = ListFormat::of_name(&path).map(ListFormat::ending);
+        let endings =
+            Format::of_name(&path).map_or(Vec::from_iter(of_a_list), |own| own.endings().to_vec());
+        for (name, ending) in formats {
+            if ui.add(Button::new(name).selected(endings.contains(&ending))).clicked() {
+                let stem = endings.iter().find_map(|old| self.file.text.strip_suffix(old));
+                self.file.text = format!("{}{ending}", stem.unwrap_or(&self.file.text));
                 self.file.set(&self.guard.proposal(&self.file.path().unwrap_or_default()));
             }
         }
@@ -152,9 +166,14 @@ impl Dialog for ExportChart {
             && enter(ui);
         let path = self.file.path().unwrap_or_default();
         let current = Format::of_name(&path);
-        row(ui, "Format", |ui| ui.horizontal_wrapped(|ui| self.formats(ui, current)));
-        hint(ui, summary(current));
-        let can_export = !show_obstacles(ui, scene, current) && current.is_some();
+        let lists = ListFormat::KNOWN.iter().map(|format| (format.name(), format.ending()));
+        row(ui, "The set", |ui| self.formats(ui, lists));
+        let others = Format::KNOWN.iter().map(|format| (format.name(), format.endings()[0]));
+        row(ui, "The project", |ui| ui.horizontal_wrapped(|ui| self.formats(ui, others)));
+        let list = ListFormat::of_name(&path);
+        hint(ui, list.map_or(summary(current), list_summary));
+        let can_export =
+            list.is_some() || (!show_obstacles(ui, scene, current) && current.is_some());
         if let Some(format) = current.filter(|format| format.is_for_a_game()) {
             self.for_a_game(ui, scene, format);
         }

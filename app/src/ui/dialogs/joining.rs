@@ -9,18 +9,18 @@ use super::Question;
 use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::set::{Recipe, Transition};
+use crate::library::SongReader;
 use crate::session::{Services, Session};
 use crate::shipping::{Source, gather};
-use crate::songs::read_songs;
 use crate::ui::commands::{Command, MixCommand, ViewCommand};
-use crate::ui::intent::{Intent, SessionIntent, TaskKind};
+use crate::ui::intent::{Intent, LibraryIntent, SessionIntent, TaskKind};
 use crate::ui::widgets::row;
 
 /// Files that are about to become songs of the set.
 #[derive(Default)]
 pub struct Joining {
     pub sources: Vec<Source>,
-    /// Without one, they go only to the library.
+    /// Without one, they are only added to the project.
     pub spot: Option<Spot>,
     pub order: Order,
     pub recipe: Option<Recipe>,
@@ -47,10 +47,11 @@ impl Joining {
         Intent::task("Analysing", TaskKind::ForProject, move |progress| {
             let gathered = gather(
                 self.sources,
-                &services.cache,
+                services.song_reader(),
                 &|path| services.places.unpacked_from(path),
                 progress,
             );
+            services.keeper.refresh();
             self.warnings.extend(gathered.warnings);
             if progress.is_cancelled() || gathered.songs.is_empty() {
                 self.warnings.insert(0, "No song could be read.".to_owned());
@@ -58,7 +59,10 @@ impl Joining {
             }
             let files: Vec<PathBuf> =
                 self.unanalysed.iter().map(|song| song.path.clone()).collect();
-            let heard = self.unanalysed.iter().zip(read_songs(&files, &services.cache, progress));
+            let heard = self
+                .unanalysed
+                .iter()
+                .zip(SongReader::plain(&services.cache).read(&files, progress));
             let analyses = heard
                 .filter_map(|(song, found)| Some((song.name.clone(), found.ok()?.facts)))
                 .collect();
@@ -73,6 +77,7 @@ impl Joining {
             let are_several = gathered.songs.len() > 1;
             let bring = ops::bring_songs(gathered.songs, self.spot, self.order, self.recipe);
             let bring = ops::with_analyses(analyses, bring);
+            intents.push(LibraryIntent::Show(false).into());
             intents.push(SessionIntent::Rearrange(bring).into());
             intents.extend(self.spot.map(|_| Command::Mix(MixCommand::ShowSet).into()));
             intents.extend(

@@ -7,16 +7,21 @@ use beatloom_formats::files::absolute;
 use beatloom_formats::interchange::library::{Finder, Library};
 use egui::{ComboBox, RichText, ScrollArea, Ui};
 
-use super::confirm;
 use super::joining::{Joining, join_choices};
+use super::{Question, confirm};
 use crate::Failure;
 use crate::editor::ops::{Order, Spot, counted};
 use crate::editor::set::Recipe;
 use crate::jobs::Job;
+use crate::library::find_songs;
+use crate::session::Services;
 use crate::shipping::{Source, listed_sources};
-use crate::ui::intent::{Dialog, DialogContext, Outbox};
+use crate::ui::intent::{Dialog, DialogContext, Intent, LibraryIntent, Outbox, TaskKind};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{PathField, Pick, from_right, hint, row};
+
+/// A longer list is taken for a collection.
+const LONGEST_SET: usize = 200;
 
 pub struct PlaylistDialog {
     path: PathBuf,
@@ -39,8 +44,11 @@ impl PlaylistDialog {
     pub fn read(path: &Path, spot: Spot) -> Result<Self, Failure> {
         let path = absolute(path)?;
         let library = Library::read(&path)?;
+        let playlist = library.playlists.iter().position(|playlist| !playlist.tracks.is_empty());
+        let count =
+            playlist.map_or(library.tracks.len(), |place| library.playlists[place].tracks.len());
         Ok(Self {
-            playlist: library.playlists.iter().position(|playlist| !playlist.tracks.is_empty()),
+            playlist,
             library: Arc::new(library),
             folders: path.parent().map(Path::to_owned).into_iter().collect(),
             more_folders: PathField::new(Pick::Folder, None),
@@ -48,7 +56,7 @@ impl PlaylistDialog {
             sources: None,
             search: None,
             spot,
-            builds: true,
+            builds: count <= LONGEST_SET,
             order: Order::Given,
             recipe: Recipe::default(),
         })
@@ -66,15 +74,29 @@ impl PlaylistDialog {
         if self.search.is_none() {
             let library = self.library.clone();
             let folders = self.folders.clone();
-            let playlist = self.playlist;
+            let (playlist, cache) = (self.playlist, around.services.cache.clone());
             self.search = Some(Job::spawn(&around.services.wake, move |_| {
-                let finders: Vec<_> = folders
-                    .iter()
-                    .filter_map(|folder| Some(Finder::new(&absolute(folder).ok()?)))
-                    .collect();
-                Ok(listed_sources(&library, playlist, &finders))
+                Ok(listed_sources(&library, playlist, &finders(&folders), &cache))
             }));
         }
+    }
+
+    /// The whole list goes into the library, whichever playlist is chosen. Then it goes on with `then`.
+    fn import(&self, services: Services, then: Intent) -> Intent {
+        let (list, path, folders) = (self.library.clone(), self.path.clone(), self.folders.clone());
+        Intent::task("Adding to the library", TaskKind::Free, move |progress| {
+            let files = find_songs(&list, &finders(&folders), &services.cache);
+            let imported = services.keeper.library.import(&list, &path, &files, progress);
+            services.keeper.scan();
+            match imported {
+                Err(failure) if progress.is_cancelled() => Err(failure),
+                Err(failure) => Ok(vec![
+                    then,
+                    Intent::show(Question::notice("The library", failure.to_string())),
+                ]),
+                Ok(()) => Ok(vec![then]),
+            }
+        })
     }
 
     fn choose_playlist(&mut self, ui: &mut Ui) {
@@ -100,6 +122,10 @@ impl PlaylistDialog {
             self.look_again();
         }
     }
+}
+
+fn finders(folders: &[PathBuf]) -> Vec<Finder> {
+    folders.iter().filter_map(|folder| Some(Finder::new(&absolute(folder).ok()?))).collect()
 }
 
 fn is_missing(source: &Source) -> bool {
@@ -165,26 +191,31 @@ impl Dialog for PlaylistDialog {
             hint(
                 ui,
                 &format!(
-                    "{missing} of {} not found. Give a folder to search, or locate them later from the library.",
+                    "{missing} of {} not found. Give a folder to search, or leave them marked as missing.",
                     counted(sources.len(), "song")
                 ),
             );
             pointed_at = self.more_folders.show(ui, "Folder to search", around.services);
         }
         ui.separator();
-        ui.checkbox(&mut self.builds, "Join them into the set")
-            .on_hover_text("Otherwise they only go to the library");
+        hint(ui, "All the list's songs go into your library, with its playlists as crates.");
+        ui.checkbox(&mut self.builds, "Join these into the set");
         ui.add_enabled_ui(self.builds, |ui| join_choices(ui, &mut self.order, &mut self.recipe));
         if confirm(ui, "Bring", !sources.is_empty()) {
             let joining = Joining {
                 sources: sources.clone(),
-                spot: self.builds.then_some(self.spot),
+                spot: Some(self.spot),
                 order: self.order,
                 recipe: Some(self.recipe),
                 warnings: self.library.warnings.clone(),
                 ..Joining::into_project(around.scene.map(|scene| scene.session))
             };
-            out.send(joining.task(around.services.clone()));
+            let then = if self.builds {
+                joining.task(around.services.clone())
+            } else {
+                LibraryIntent::Show(true).into()
+            };
+            out.send(self.import(around.services.clone(), then));
         }
         if !pointed_at.is_empty() {
             self.folders.extend(pointed_at);

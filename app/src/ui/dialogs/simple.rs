@@ -213,14 +213,20 @@ impl Dialog for PathDialog {
 pub struct Rename {
     title: &'static str,
     text: String,
+    hint: &'static str,
     intent: Box<dyn Fn(String) -> Intent + Send>,
 }
 
 impl Rename {
+    pub fn a_crate(text: String, intent: impl Fn(String) -> Intent + Send + 'static) -> Self {
+        Self { title: "Name the crate", text, hint: "Crate", intent: Box::new(intent) }
+    }
+
     pub fn step(tree: &Tree, node: NodeId) -> Self {
         let text = tree.nodes.get(&node).and_then(|node| node.name.clone()).unwrap_or_default();
         Self {
             title: "Name this step",
+            hint: "Leave empty for no name",
             text,
             intent: Box::new(move |name| HistoryIntent::Name(node, name).into()),
         }
@@ -235,9 +241,7 @@ impl Dialog for Rename {
     fn show(&mut self, ui: &mut Ui, _: &DialogContext<'_>, out: &mut Outbox) {
         let entered = enter(ui);
         ui.add(
-            TextEdit::singleline(&mut self.text)
-                .hint_text("Leave empty for no name")
-                .desired_width(f32::INFINITY),
+            TextEdit::singleline(&mut self.text).hint_text(self.hint).desired_width(f32::INFINITY),
         )
         .accessible_name("Name")
         .request_focus();

@@ -95,7 +95,7 @@ impl Field {
         let whole = ui.available_rect_before_wrap();
         let (area, side) = whole.split_left_right_at_x(whole.right() - DENSITY_WIDTH);
         let has_lane = scene.preferences.scroll_lane && !scene.session.shows_history;
-        let lane_width = if has_lane { scroll_lane::WIDTH } else { 0.0 };
+        let lane_width = if has_lane { scroll_lane::width(area.width()) } else { 0.0 };
         let (area, lane) = area.split_left_right_at_x(area.right() - lane_width);
 
         let pointed =

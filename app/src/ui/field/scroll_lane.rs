@@ -9,10 +9,15 @@ use crate::editor::ops::selectable_events;
 use crate::editor::ramps::{level_of_speed, speed_at, speed_of_level};
 use crate::ui::theme;
 
-pub(super) const WIDTH: f32 = 116.0;
 const PADDING: f32 = 8.0;
+const MOST_BEAT_LINES: f64 = 64.0;
 const HEADER_HEIGHT: f32 = 16.0;
 const MARKED_SPEEDS: [f64; 5] = [0.0, 0.5, 1.0, 2.0, 10.0];
+
+/// Out of the `room` that it shares with the notes.
+pub(super) fn width(room: f32) -> f32 {
+    (room * 0.25).clamp(116.0, 240.0).round()
+}
 
 /// A point of the author's that is in sight.
 #[derive(Clone, Copy)]
@@ -60,6 +65,12 @@ impl<'a> ScrollLane<'a> {
         for speed in MARKED_SPEEDS {
             let colour = palette.weak.gamma_multiply(if speed == 1.0 { 0.5 } else { 0.15 });
             self.painter.vline(self.x(speed), self.area.y_range(), Stroke::new(1.0, colour));
+        }
+        let beats = stage.visible.start.ceil() as i64..=stage.visible.end as i64;
+        for beat in beats.take_while(|_| stage.visible.end - stage.visible.start < MOST_BEAT_LINES)
+        {
+            let line = Stroke::new(1.0, palette.weak.gamma_multiply(0.15));
+            self.painter.hline(self.area.x_range(), stage.axis.y(beat as f64), line);
         }
         let playhead = Stroke::new(1.0, palette.playhead.gamma_multiply(0.6));
         self.painter.hline(self.area.x_range(), stage.axis.line, playhead);

@@ -1,11 +1,12 @@
 //! The set as a list: its songs in order, with the joins between them.
 
-use beatloom_formats::model::{Beat, Bpm, DeckId, Id, Seconds};
+use beatloom_formats::model::{Beat, Bpm, DeckId, Seconds};
 use egui::{
     CursorIcon, DragAndDrop, FontId, Rect, Response, ScrollArea, Sense, Stroke, Ui, WidgetInfo,
     vec2,
 };
 
+use super::song_menu::song_menu;
 use crate::editor::Op;
 use crate::editor::ops::{self, Spot};
 use crate::editor::set::{Entry, Join, Set, heard_key, key_shift};
@@ -293,38 +294,6 @@ fn entry_menu(ui: &mut Ui, scene: Scene<'_>, place: usize, deck: DeckId, out: &m
     if ui.button("Play at its own tempo").clicked() {
         rearrange(out, ops::take_own_tempo(deck));
     }
-}
-
-/// The library's songs, with those that the set lacks first.
-fn song_menu(ui: &mut Ui, scene: Scene<'_>, spot: Spot, out: &mut Outbox) {
-    if ui.button("From a file…").clicked() {
-        out.send(Intent::ChooseForSet(spot));
-    }
-    let is_played = |id: &Id| {
-        scene
-            .arrangement()
-            .clips
-            .iter()
-            .any(|clip| clip.song.as_ref().is_some_and(|(own, _)| own == id))
-    };
-    let mut songs: Vec<_> = scene.project().songs().collect();
-    songs.sort_by_cached_key(|(id, _)| is_played(id));
-    ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
-        for (id, song) in songs {
-            let key = scene.project().settings().analysis(&song.name).and_then(|facts| facts.key);
-            let facts = format!(
-                "{}  {:.0}",
-                key.map(|key| key.camelot()).unwrap_or_default(),
-                song.bpm().0
-            );
-            let title = egui::RichText::new(song.name.title.chars().take(40).collect::<String>());
-            let button = egui::Button::new(if is_played(&id) { title.weak() } else { title })
-                .shortcut_text(facts);
-            if ui.add(button).accessible_name(format!("Take {}", song.name.title)).clicked() {
-                out.send(Intent::add_to_set(id, spot));
-            }
-        }
-    });
 }
 
 fn join_row(

@@ -5,7 +5,7 @@ use egui::{ComboBox, MenuBar, RichText, Sense, Ui, vec2};
 
 use crate::session::Preferences;
 use crate::session::{SPEEDS, Session, Workspace};
-use crate::ui::commands::{self, Command, MENUS, PlayCommand, Toggle, ViewCommand};
+use crate::ui::commands::{self, AppCommand, Command, MENUS, PlayCommand, Toggle, ViewCommand};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{
@@ -13,12 +13,13 @@ use crate::ui::widgets::{
 };
 
 /// Narrower than this, the transport gets a line of its own.
-const ROOM_FOR_ONE_LINE: f32 = 1230.0;
+const ROOM_FOR_ONE_LINE: f32 = 1245.0;
 
 pub fn top_bar(
     ui: &mut Ui,
     preferences: &Preferences,
     scene: Option<Scene<'_>>,
+    shows_library: bool,
     meters: &Meters,
     out: &mut Outbox,
 ) {
@@ -35,15 +36,24 @@ pub fn top_bar(
                 menu(ui, name, preferences, scene.map(|scene| scene.session), out)
             });
         }
-        let Some(scene) = scene else { return };
         ui.set_style(style);
         ui.add_space(8.0);
-        workspaces(ui, scene, out);
-        if one_line {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        let library = Command::App(AppCommand::Library);
+        let button = ui.add(egui::Button::new("Library").selected(shows_library));
+        if button
+            .on_hover_text(format!("Your songs ({})", key_text(library, preferences, None)))
+            .clicked()
+        {
+            out.send(library);
+        }
+        let Some(scene) = scene else { return };
+        workspaces(ui, scene, shows_library, out);
+        if one_line && !shows_library {
             transport(ui, scene, meters, out);
         }
     });
-    if let Some(scene) = scene.filter(|_| !one_line) {
+    if let Some(scene) = scene.filter(|_| !one_line && !shows_library) {
         ui.horizontal(|ui| transport(ui, scene, meters, out));
     }
 }
@@ -92,21 +102,22 @@ fn menu(
     });
 }
 
-fn workspaces(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
-    ui.spacing_mut().item_spacing.x = 1.0;
+fn workspaces(ui: &mut Ui, scene: Scene<'_>, shows_library: bool, out: &mut Outbox) {
     for workspace in Workspace::ALL {
         let command = Command::View(ViewCommand::Workspace(workspace));
         let name = format!("{workspace:?} workspace");
         let tip = format!("{name} ({})", key_text(command, scene.preferences, None));
-        let button = egui::Button::new(format!("{workspace:?}"))
-            .selected(command.is_on(scene.preferences, Some(scene.session)) == Some(true));
+        let button = egui::Button::new(format!("{workspace:?}")).selected(
+            !shows_library && command.is_on(scene.preferences, Some(scene.session)) == Some(true),
+        );
         if ui.add(button).accessible_name(name).on_hover_text(tip).clicked() {
             out.send(command);
         }
     }
     let history = Command::View(ViewCommand::History);
     let tip = format!("History view ({})", key_text(history, scene.preferences, None));
-    let button = egui::Button::new("History").selected(scene.session.shows_history);
+    let button =
+        egui::Button::new("History").selected(scene.session.shows_history && !shows_library);
     if ui.add(button).accessible_name("History view").on_hover_text(tip).clicked() {
         out.send(history);
     }

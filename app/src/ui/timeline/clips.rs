@@ -75,10 +75,12 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
             colour,
         )
     };
+    let beat = scene.arrangement().tempo.bpm_at(clip.start.as_f64()).beat_length();
+    let a_point = Seconds(beat.0 / canvas.view.scale());
     match clip
         .song
         .as_ref()
-        .map(|(_, song)| scene.session.media.peaks(&song.path))
+        .map(|(_, song)| scene.session.media.peaks_at(&song.path, a_point))
         .zip(scene.session.sound.plan.route(clip.deck))
     {
         Some((Loaded::Ready(peaks), route)) => {
@@ -97,7 +99,7 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
         }
         Some((Loaded::Waiting, _)) => remark("Reading the song…", palette.weak),
         Some((Loaded::Failed(_), _)) => remark("No audio: see Problems", palette.error),
-        None if clip.song.is_none() => remark("This song is not in the library", palette.error),
+        None if clip.song.is_none() => remark("This song is not in the project", palette.error),
         None => {}
     }
     paint_bars(canvas, clip, wave);

@@ -2,9 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use beatloom_formats::model::{Beat, Parameter, Unit};
+use beatloom_formats::model::{Beat, Key as MusicalKey, Parameter, Unit};
 use egui::emath::Numeric;
-use egui::{Align, DragValue, Key, Layout, RichText, Slider, SliderClamping, TextEdit, Ui, vec2};
+use egui::{
+    Align, ComboBox, DragValue, Key, Layout, RichText, Slider, SliderClamping, TextEdit, Ui, vec2,
+};
 
 const LABEL_WIDTH: f32 = 72.0;
 
@@ -128,4 +130,25 @@ pub fn keep_editing(ui: &mut Ui, name: &str, field: impl FnOnce(&mut Ui)) -> boo
         }
         memory.has_focus(id)
     })
+}
+
+/// The 24 keys, round the Camelot wheel.
+pub fn key_list(ui: &mut Ui, current: Option<MusicalKey>) -> Option<MusicalKey> {
+    let name = |key: MusicalKey| format!("{key} ({})", key.camelot());
+    let list = ComboBox::from_id_salt("key")
+        .height(320.0)
+        .selected_text(current.map_or("None found".to_owned(), name));
+    let mut chosen = None;
+    let list = list.show_ui(ui, |ui| {
+        let mut keys: Vec<_> =
+            (0..24).map(|index| MusicalKey { tonic: index % 12, minor: index >= 12 }).collect();
+        keys.sort_by_key(|key| (key.hour(), !key.minor));
+        for key in keys {
+            if ui.selectable_label(current == Some(key), name(key)).clicked() {
+                chosen = Some(key);
+            }
+        }
+    });
+    list.response.accessible_name("Musical key");
+    chosen
 }

@@ -15,7 +15,9 @@ use beatloom_formats::model::{Id, Marker};
 use egui::{Align, Button, Layout, Painter, Rect, Response, RichText, Stroke, StrokeKind, Ui};
 
 pub use chart_bar::chart_bar;
-pub use fields::{beat_field, form, keep_editing, number, parameter_field, row, text_field};
+pub use fields::{
+    beat_field, form, keep_editing, key_list, number, parameter_field, row, text_field,
+};
 pub use icons::{Icon, icon_button, paint_logo, window_icon};
 pub use join_menu::{join_length_text, join_lengths, join_styles};
 pub use knob::knob;

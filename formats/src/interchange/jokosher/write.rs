@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::AUDIO_FOLDER;
+use crate::interchange::xml::escaped;
 use crate::interchange::{Companion, Exported, Target, credits};
 use crate::model::{
     Action, Arrangement, Clip, Dialect, Effect, Interpolation, Kind, Lane, POINTS, Project, Seconds,
@@ -19,15 +20,6 @@ enum Value<'a> {
     Float(f64),
     Int(u8),
     Bool(bool),
-}
-
-fn escaped(text: &str) -> String {
-    let plain =
-        text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
-    plain.replace(
-        |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'),
-        " ",
-    )
 }
 
 fn parameters(values: &[(&str, Value<'_>)]) -> String {

@@ -1,7 +1,8 @@
 //! From a DJ program's grid markers to a song's grid.
 
+use super::Track;
 use crate::limits;
-use crate::model::{Beat, Bpm, Frames, GridPoint, Seconds};
+use crate::model::{Beat, Bpm, Frames, GridPoint, Seconds, TempoMap};
 
 /// Markers are written to the millisecond, so one that is this near its beat says nothing new.
 const ROUNDING: Seconds = Seconds(0.003);
@@ -43,6 +44,20 @@ pub(super) fn through(mut anchors: Vec<Anchor>) -> Option<(Frames, Vec<GridPoint
         }
     }
     Some((Seconds(zero).frames(), grid))
+}
+
+/// An anchor on the first whole beat of each of the track's tempos.
+pub(super) fn anchors_of(track: &Track) -> Vec<Anchor> {
+    let Some((first_beat, points)) = &track.grid else { return Vec::new() };
+    let tempo = TempoMap::new(points.iter().map(|point| (point.beat, point.bpm)));
+    let mut beats: Vec<i64> = tempo.steps().map(|(beat, _)| -(-beat).floor()).collect();
+    beats.dedup();
+    let anchor = |beat: i64| Anchor {
+        place: Seconds(first_beat.seconds().0 + tempo.seconds_at(beat as f64).0),
+        bpm: tempo.bpm_at(beat as f64),
+        beats_into_bar: beat.rem_euclid(4) as f64,
+    };
+    beats.into_iter().map(anchor).collect()
 }
 
 #[test]

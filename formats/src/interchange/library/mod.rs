@@ -1,18 +1,21 @@
-//! DJs' playlists and libraries: M3U, rekordbox XML and Traktor NML.
+//! DJs' playlists and libraries: M3U, PLS, rekordbox XML and Traktor NML.
 
 mod find;
 mod grid;
 mod m3u;
+mod pls;
 mod rekordbox;
 mod traktor;
+mod write;
 
 use std::path::{Path, PathBuf};
 
 pub use find::Finder;
 use roxmltree::Node;
+pub use write::ListFormat;
 
 use super::xml;
-use crate::model::{CuePoint, Frames, GridPoint, Key};
+use crate::model::{Bpm, CueKind, CuePoint, Frames, GridPoint, Key, Seconds};
 use crate::{Error, text};
 
 /// The songs that another program knows, and its playlists of them.
@@ -39,6 +42,10 @@ pub struct Track {
     pub key: Option<Key>,
     /// By place.
     pub cues: Vec<CuePoint>,
+    /// As the list states it, which may be to the second.
+    pub length: Option<Seconds>,
+    /// The tempo that the list shows, which a song with no grid may have too.
+    pub bpm: Option<Bpm>,
 }
 
 /// One list of a library.
@@ -54,6 +61,7 @@ pub struct Playlist {
 #[derive(Clone, Copy)]
 enum Kind {
     M3u,
+    Pls,
     Rekordbox,
     Traktor,
 }
@@ -65,6 +73,7 @@ impl Kind {
         match head.chars().next() {
             Some('<') if head.contains("<dj_playlists") => Some(Self::Rekordbox),
             Some('<') if head.contains("<nml") => Some(Self::Traktor),
+            _ if head.starts_with("[playlist]") || ending == "pls" => Some(Self::Pls),
             _ if head.starts_with("#extm3u") || ending == "m3u" || ending == "m3u8" => {
                 Some(Self::M3u)
             }
@@ -75,7 +84,7 @@ impl Kind {
 
 impl Library {
     /// The endings that such files have, without the dot.
-    pub const ENDINGS: &[&str] = &["m3u", "m3u8", "xml", "nml"];
+    pub const ENDINGS: &[&str] = &["m3u", "m3u8", "pls", "xml", "nml"];
 
     /// By the file's first bytes, and by its name only if those say nothing.
     pub fn is_at(path: &Path) -> bool {
@@ -88,6 +97,7 @@ impl Library {
         let (content, code_page) = text::decode_any(&bytes);
         let mut library = match Kind::of(path) {
             Some(Kind::M3u) => m3u::read(&content),
+            Some(Kind::Pls) => pls::read(&content),
             Some(Kind::Rekordbox) => {
                 rekordbox::read(xml::parse(&content, path, "rekordbox library")?.root_element())
             }
@@ -95,7 +105,11 @@ impl Library {
                 traktor::read(xml::parse(&content, path, "Traktor library")?.root_element())
             }
             None => {
-                return Err(Error::unsupported(path, "is not an M3U, rekordbox or Traktor file"));
+                super::refuse_unread_format(path)?;
+                return Err(Error::unsupported(
+                    path,
+                    "is not an M3U, PLS, rekordbox or Traktor file",
+                ));
             }
         };
         if library.tracks.is_empty() {
@@ -171,13 +185,35 @@ fn folder_path(node: Node<'_, '_>, attribute: &str) -> String {
     names.join("/")
 }
 
-/// By place, with one of those that share a place, and none that is outside any file.
+/// A length or a tempo. Lists write 0 or -1 for one that they do not know.
+fn positive(number: Option<f64>) -> Option<f64> {
+    number.filter(|number| (1e-6..crate::limits::TIMELINE.0).contains(number))
+}
+
+/// A mark that another program has no kind for comes back by the name that we gave it.
+fn cue(place: Seconds, name: Option<String>, kind: CueKind) -> CuePoint {
+    let name = name.unwrap_or_default();
+    let by_name = [CueKind::MixIn, CueKind::MixOut].into_iter().find(|own| own.name() == name);
+    match by_name.filter(|own| [CueKind::Plain, *own].contains(&kind)) {
+        Some(kind) => CuePoint::new(place, "").of_kind(kind),
+        None => CuePoint::new(place, name).of_kind(kind),
+    }
+}
+
+/// By place, with one of those of a kind that share a place, and none that is outside any file.
 fn tidy_cues(cues: impl Iterator<Item = CuePoint>) -> Vec<CuePoint> {
     let mut cues: Vec<_> =
         cues.filter(|cue| (0.0..crate::limits::TIMELINE.0).contains(&cue.place.0)).collect();
     cues.sort_by(|a, b| a.place.0.total_cmp(&b.place.0).then(b.name.len().cmp(&a.name.len())));
-    cues.dedup_by(|later, earlier| later.place.0 - earlier.place.0 < 0.002);
-    cues
+    let mut tidy: Vec<CuePoint> = Vec::new();
+    for cue in cues {
+        let mut near =
+            tidy.iter().rev().take_while(|earlier| cue.place.0 - earlier.place.0 < 0.002);
+        if near.all(|earlier| earlier.kind != cue.kind) {
+            tidy.push(cue);
+        }
+    }
+    tidy
 }
 
 #[test]

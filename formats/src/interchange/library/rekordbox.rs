@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use roxmltree::Node;
 
 use super::grid::{self, Anchor};
-use super::{Library, Playlist, Track, folder_path, local_path, number_of, text_of, tidy_cues};
+use super::{
+    Library, Playlist, Track, cue, folder_path, local_path, number_of, positive, text_of, tidy_cues,
+};
 use crate::interchange::xml::children;
-use crate::model::{Bpm, CuePoint, Key, Seconds};
+use crate::model::{Bpm, CueKind, Key, Seconds};
 
 pub(super) fn read(root: Node<'_, '_>) -> Library {
     let mut library = Library::default();
@@ -46,11 +48,16 @@ fn track(node: Node<'_, '_>) -> Option<Track> {
             beats_into_bar: number_of(tempo, "Battito").map_or(0.0, |count| count - 1.0),
         })
     };
-    let cue = |mark| {
-        Some(CuePoint::new(
-            Seconds(number_of(mark, "Start")?),
-            text_of(mark, "Name").unwrap_or_default(),
-        ))
+    let cue = |mark: Node<'_, '_>| {
+        let start = number_of(mark, "Start")?;
+        let length = positive(number_of(mark, "End").map(|end| end - start));
+        let kind = match (mark.attribute("Type"), length) {
+            (Some("1"), _) => CueKind::MixIn,
+            (Some("2"), _) => CueKind::MixOut,
+            (_, Some(length)) => CueKind::Loop(Seconds((length * 1e6).round() / 1e6)),
+            _ => CueKind::Plain,
+        };
+        Some(cue(Seconds(start), text_of(mark, "Name"), kind))
     };
     Some(Track {
         path: local_path(&text_of(node, "Location")?)?,
@@ -59,5 +66,7 @@ fn track(node: Node<'_, '_>) -> Option<Track> {
         grid: grid::through(children(node, "TEMPO").filter_map(anchor).collect()),
         key: node.attribute("Tonality").and_then(Key::named),
         cues: tidy_cues(children(node, "POSITION_MARK").filter_map(cue)),
+        length: positive(number_of(node, "TotalTime")).map(Seconds),
+        bpm: positive(number_of(node, "AverageBpm")).map(Bpm),
     })
 }

@@ -59,6 +59,11 @@ impl Sections {
         Self(sections)
     }
 
+    pub(super) fn changes_at(&self, beat: NoteBeat) -> bool {
+        let earlier = self.0.partition_point(|(start, _)| *start < beat);
+        self.0[..earlier].last().map(|(_, section)| *section).unwrap_or_default() != self.at(beat)
+    }
+
     pub fn at(&self, beat: NoteBeat) -> Section {
         let reached = self.0.partition_point(|(start, _)| *start <= beat);
         self.0[..reached].last().map(|(_, section)| *section).unwrap_or_default()

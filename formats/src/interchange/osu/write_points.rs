@@ -43,6 +43,7 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
     };
     let going_on = |beat: NoteBeat| at(beat, timing.bpm_at(beat.as_f64()));
     let mut points: Vec<Wanted<'a>> = Vec::new();
+    let sections = Sections::of(timing);
     let mut speed = 1.0;
     for event in timing.events() {
         let beat = event.beat;
@@ -55,7 +56,9 @@ fn wanted<'a>(timing: &'a Timing, written_ms: &dyn Fn(Seconds) -> f64) -> Vec<Wa
                 speed = new;
                 add(time_of(beat), Pace::Scroll(speed), old);
             }
-            TimingChange::Kiai(_) | TimingChange::Samples(_) if !has_a_point => {
+            TimingChange::Kiai(_) | TimingChange::Samples(_)
+                if !has_a_point && sections.changes_at(beat) =>
+            {
                 add(time_of(beat), Pace::Scroll(speed), None)
             }
             TimingChange::Signature(_)

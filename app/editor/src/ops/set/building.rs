@@ -19,7 +19,7 @@ use super::sound::{level_like_the_rest, match_loudness};
 use super::straightening::straighten;
 use crate::ops::clips::{free_deck, set_extent};
 use crate::ops::regrid::recount_parked;
-use crate::ops::songs::add_file;
+use crate::ops::songs::SongIndex;
 use crate::ops::{add_song, counted, regrid};
 use crate::riding::Recount;
 use crate::set::{
@@ -68,7 +68,7 @@ pub enum Spot {
 pub struct Newcomer {
     pub song: Song,
     pub analysis: SongAnalysis,
-    /// Whether its grid was set by a person, and so wins over one that the library has.
+    /// Whether its grid was set by a person, and so wins over one that the project has.
     pub has_own_grid: bool,
     /// The imported files whose charts are for it.
     pub charts: Vec<Project>,
@@ -81,7 +81,7 @@ impl Newcomer {
     }
 }
 
-/// Adds the songs to the library, and those that could be heard to the set, if there is a `spot`.
+/// Adds the songs to the project, and those that could be heard to the set, if there is a `spot`.
 pub fn bring_songs(
     newcomers: Vec<Newcomer>,
     spot: Option<Spot>,
@@ -92,11 +92,14 @@ pub fn bring_songs(
         let joins = spot.filter(|_| newcomers.iter().any(Newcomer::is_heard));
         let freed = joins.and_then(|spot| free_first_song(draft, spot));
         let mut ids = Vec::new();
+        let mut index = SongIndex::of(draft.project());
         for newcomer in &newcomers {
             let id = if newcomer.charts.is_empty() {
-                add_file(draft, newcomer.song.clone(), None)
+                index.add_file(draft, newcomer.song.clone(), None)
             } else {
-                add_song(draft, newcomer.song.clone())
+                let id = add_song(draft, newcomer.song.clone());
+                index = SongIndex::of(draft.project());
+                id
             };
             let known = Song::clone(draft.project().song(id).ok_or(Refusal::Gone("song"))?);
             let name = known.name.clone();
@@ -116,9 +119,7 @@ pub fn bring_songs(
                     .analysis(&name)
                     .is_some_and(SongAnalysis::is_measured);
             if is_news && newcomer.analysis != SongAnalysis::default() {
-                draft.change_settings(|settings| {
-                    _ = settings.set_analysis(&name, Some(newcomer.analysis.clone()))
-                });
+                draft.set_analysis(&name, newcomer.analysis.clone());
             }
             ids.push(id);
         }
@@ -132,7 +133,7 @@ pub fn bring_songs(
     })
 }
 
-/// Joins analysed songs of the library into the set. Without a `recipe` the joins are like its others.
+/// Joins analysed songs of the project into the set. Without a `recipe` the joins are like its others.
 pub fn add_to_set(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -> Op {
     Op::new(move |draft| {
         let freed = free_first_song(draft, spot);

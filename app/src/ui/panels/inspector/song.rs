@@ -3,19 +3,18 @@
 use beatloom_formats::model::{
     Beat, Bpm, GridPoint, Id, Key, Kind, Parameter, Seconds, Song, SongAnalysis, Unit,
 };
-use egui::{ComboBox, Label, RichText, Ui};
+use egui::{Label, RichText, Ui};
 
 use crate::editor::grid::Doubt;
 use crate::editor::ops;
 use crate::ui::commands::{Command, MixCommand};
-use crate::ui::intent::Outbox;
+use crate::ui::intent::{LibraryIntent, Outbox};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{command_button, number, parameter_field, row, text_field};
+use crate::ui::widgets::{command_button, key_list, number, parameter_field, row, text_field};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
     let mut changed = song.clone();
-    for (name, text) in
-        [("Title", &mut changed.name.title), ("Composer", &mut changed.name.composer)]
+    for (name, text) in [("Title", &mut changed.name.title), ("Artist", &mut changed.name.composer)]
     {
         *text = row(ui, name, |ui| text_field(ui, name, text)).unwrap_or(text.clone());
     }
@@ -45,6 +44,15 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
         other_grids(ui, song, facts, &mut changed, out);
     }
     command_button(ui, "Find the grid again", Command::Mix(MixCommand::AnalyseAgain), scene, out);
+    if scene.session.outdated_songs().contains(&id)
+        && ui.button("Take the library's newer grid").clicked()
+    {
+        out.send(scene.session.answer_offers(&[id], true));
+    }
+    let keep = ui.button("Keep in the library");
+    if keep.on_hover_text("Gives your library this song's names, grid, key and cues. Mends go there by themselves.").clicked() {
+        out.send(LibraryIntent::Keep(id));
+    }
     let file = song.path.file_name().unwrap_or_default().display().to_string();
     row(ui, "File", |ui| {
         ui.add(Label::new(RichText::new(file).small()).truncate().show_tooltip_when_elided(false))
@@ -109,23 +117,8 @@ fn other_grids(
 }
 
 fn key(ui: &mut Ui, song: &Song, current: Option<Key>, out: &mut Outbox) {
-    let name = |key: Key| format!("{key} ({})", key.camelot());
-    let list = ComboBox::from_id_salt("key")
-        .height(320.0)
-        .selected_text(current.map_or("None found".to_owned(), name));
-    let list = list.show_ui(ui, |ui| {
-        let mut keys: Vec<_> =
-            (0..24).map(|index| Key { tonic: index % 12, minor: index >= 12 }).collect();
-        keys.sort_by_key(|key| (key.hour(), !key.minor));
-        for key in keys {
-            if ui.selectable_label(current == Some(key), name(key)).clicked() {
-                out.send(ops::change_analysis(
-                    format!("Set the key to {key}"),
-                    song.name.clone(),
-                    move |facts| facts.key = Some(key),
-                ));
-            }
-        }
-    });
-    list.response.accessible_name("Musical key");
+    if let Some(key) = key_list(ui, current) {
+        let set = move |facts: &mut SongAnalysis| facts.key = Some(key);
+        out.send(ops::change_analysis(format!("Set the key to {key}"), song.name.clone(), set));
+    }
 }

@@ -6,6 +6,7 @@ use egui::{CursorIcon, FontId, Response, ScrollArea, Sense, TextEdit, Ui, Widget
 
 use crate::editor::grid::Doubt;
 use crate::editor::ops;
+use crate::library::{Search, folded};
 use crate::ui::commands::{Command, FileCommand, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
@@ -15,7 +16,7 @@ use crate::ui::widgets::{DraggedSong, Icon, hint, minutes_text, paint_line};
 const ROW_HEIGHT: f32 = 52.0;
 
 #[derive(Default)]
-pub struct Library {
+pub struct ProjectSongs {
     search: String,
     order: Order,
 }
@@ -25,7 +26,7 @@ enum Order {
     #[default]
     Added,
     Title,
-    Composer,
+    Artist,
     Tempo,
     Key,
 }
@@ -46,12 +47,12 @@ fn fits(scene: Scene<'_>, song: &Song) -> bool {
     })
 }
 
-impl Library {
+impl ProjectSongs {
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         if scene.project().songs().next().is_none() {
             hint(
                 ui,
-                "Drop songs or a folder on the window, or click +. Then drag a song onto a deck.",
+                "Take songs from your library, drop them on the window, or click +. Then drag a song onto a deck.",
             );
             return ui.take_available_space();
         }
@@ -62,7 +63,7 @@ impl Library {
                     .desired_width(ui.available_width() - 50.0),
             );
             ui.menu_button("Sort", |ui| {
-                [Order::Added, Order::Title, Order::Composer, Order::Tempo, Order::Key]
+                [Order::Added, Order::Title, Order::Artist, Order::Tempo, Order::Key]
                     .into_iter()
                     .for_each(|order| {
                         _ = ui.radio_value(&mut self.order, order, format!("{order:?}"))
@@ -76,17 +77,18 @@ impl Library {
         {
             out.send(Command::Mix(MixCommand::BuildSet));
         }
-        let wanted = self.search.to_lowercase();
+        let search = Search::new(&self.search);
         let found = |song: &Song| {
-            [&song.name.title, &song.name.composer]
-                .iter()
-                .any(|text| text.to_lowercase().contains(&wanted))
+            let key =
+                || scene.project().settings().analysis(&song.name).and_then(|facts| facts.key);
+            let words = || folded(&format!("{} {}", song.name.title, song.name.composer));
+            self.search.is_empty() || search.matches(&words(), key(), Some(song.bpm()))
         };
         let mut songs: Vec<_> = scene.project().songs().filter(|(_, song)| found(song)).collect();
         songs.sort_by_cached_key(|(_, song)| match self.order {
             Order::Added => (0, String::new()),
             Order::Title => (0, song.name.title.to_lowercase()),
-            Order::Composer => (0, song.name.composer.to_lowercase()),
+            Order::Artist => (0, song.name.composer.to_lowercase()),
             Order::Tempo => ((song.bpm().0 * 100.0) as u32, String::new()),
             Order::Key => scene
                 .project()
@@ -155,7 +157,7 @@ fn entry(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song) -> Response {
     })
 }
 
-/// `8A  ·  3:07  ·  Composer`.
+/// `8A  ·  3:07  ·  Artist`.
 fn byline(scene: Scene<'_>, song: &Song) -> String {
     let key = scene.project().settings().analysis(&song.name).and_then(|facts| facts.key);
     let length = scene.session.song_length(song).map(minutes_text);
