@@ -37,5 +37,8 @@ fn of(format: Format) -> impl Iterator<Item = &'static str> {
 
 #[test]
 fn import_offers_each_ending_once() {
-    assert_eq!(IMPORTED.join(" "), "ssc sm osz osu mid midi rmi json jokosher m3u m3u8 xml nml");
+    assert_eq!(
+        IMPORTED.join(" "),
+        "ssc sm osz osu mid midi rmi json jokosher m3u m3u8 pls xml nml"
+    );
 }

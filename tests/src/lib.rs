@@ -52,6 +52,7 @@ mod stranded_steps;
 mod support;
 mod timing;
 mod travel;
+mod user_library;
 mod window;
 
 #[global_allocator]

@@ -2,6 +2,7 @@
 
 mod data;
 mod editing;
+mod library;
 mod sound;
 mod steps;
 mod window;
@@ -14,7 +15,7 @@ type Group = fn(&Path) -> Outcome;
 
 fn main() -> Outcome {
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 10] = [
+    let groups: [(&str, Group); 11] = [
         ("live", sound::live),
         ("stretch", sound::stretch),
         ("blocks", sound::blocks),
@@ -24,6 +25,7 @@ fn main() -> Outcome {
         ("history", editing::history),
         ("patterns", editing::patterns),
         ("window", window::frames),
+        ("library", library::large),
         ("tenfold", tenfold),
     ];
     let folder = tempfile::tempdir()?;

@@ -10,11 +10,11 @@ use egui::{Context, Event, Key, Modifiers, RawInput, Rect, pos2, vec2};
 
 use crate::{Outcome, data, percentile, timed};
 
-fn frame(ctx: &Context, app: &mut App, key: Option<Key>) {
+pub fn frame(ctx: &Context, app: &mut App, key: Option<Key>) {
     frame_with(ctx, app, key, Modifiers::NONE);
 }
 
-fn frame_with(ctx: &Context, app: &mut App, key: Option<Key>, modifiers: Modifiers) {
+pub fn frame_with(ctx: &Context, app: &mut App, key: Option<Key>, modifiers: Modifiers) {
     let press = |key| {
         [true, false].map(|pressed| Event::Key {
             key,
@@ -35,29 +35,36 @@ fn frame_with(ctx: &Context, app: &mut App, key: Option<Key>, modifiers: Modifie
     std::hint::black_box(ctx.tessellate(output.shapes, output.pixels_per_point));
 }
 
-struct Window {
-    ctx: Context,
-    app: App,
-    /// Until its first frame with the project.
-    milliseconds: f64,
+pub struct Window {
+    pub ctx: Context,
+    pub app: App,
+    /// Until its first frame, with the project if it has one.
+    pub milliseconds: f64,
+}
+
+impl Window {
+    pub fn start(home: &Path, project: Option<&Path>) -> Self {
+        let ctx = Context::default();
+        let environment = Environment {
+            places: Places::under(&home.join("user")),
+            audio: Box::new(ManualDevice::default()),
+            system_dialogs: false,
+        };
+        let (app, milliseconds) = timed(|| {
+            let mut app = App::new(&ctx, environment, project.map(Path::to_owned));
+            frame(&ctx, &mut app, None);
+            while project.is_some() && app.editor().is_none() && app.is_busy() {
+                std::thread::sleep(Duration::from_millis(10));
+                frame(&ctx, &mut app, None);
+            }
+            app
+        });
+        Self { ctx, app, milliseconds }
+    }
 }
 
 fn open(folder: &Path, project: &Path) -> Outcome<Window> {
-    let ctx = Context::default();
-    let environment = Environment {
-        places: Places::under(&folder.join("user")),
-        audio: Box::new(ManualDevice::default()),
-        system_dialogs: false,
-    };
-    let (mut app, milliseconds) = timed(|| {
-        let mut app = App::new(&ctx, environment, Some(project.to_owned()));
-        frame(&ctx, &mut app, None);
-        while app.editor().is_none() && app.is_busy() {
-            std::thread::sleep(Duration::from_millis(10));
-            frame(&ctx, &mut app, None);
-        }
-        app
-    });
+    let Window { ctx, mut app, milliseconds } = Window::start(folder, Some(project));
     app.editor().ok_or("it did not open")?;
     while app.is_busy() {
         std::thread::sleep(Duration::from_millis(50));

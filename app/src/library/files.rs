@@ -146,6 +146,7 @@ fn attach(
         params![id.0, file.fingerprint],
     )?;
     if was_replaced > 0 {
+        mark_missing(db, id)?;
         id = enter(db, path)?;
     }
     db.execute(

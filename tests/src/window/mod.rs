@@ -8,6 +8,7 @@ mod field;
 mod from_pdje;
 mod history;
 mod lanes;
+mod library;
 mod maps;
 mod mixing;
 mod monkey;

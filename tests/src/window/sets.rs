@@ -196,6 +196,7 @@ fn the_export_dialog_says_first_that_a_mix_with_an_error_cannot_be_written() {
     mix.row(0, point(9), Action::Tempo(Bpm(120.0)));
     let mut user = User::opening(&mix);
     user.keys("Ctrl+Shift+E");
+    user.click("StepMania 5");
     user.await_text("Mend 1 error in the Problems tab first");
     user.click("Export");
     assert!(

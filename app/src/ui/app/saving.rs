@@ -209,6 +209,7 @@ impl App {
             session.store.remember_exports(session.exports.clone());
         }
         session.health = Health::default();
+        session.mark_songs_used(&self.services);
         let name = session.name();
         // Its answers to saves that were under way go with it.
         self.saves_running = 0;

@@ -78,13 +78,15 @@ impl Finder {
                 let (best, claimants) = &claims[found.path.as_path()];
                 let has_its_length = || {
                     let lengths = track.length.zip(length_of(&found.path));
-                    lengths.is_some_and(|(stated, real)| (stated.0 - real.0).abs() < SAME_LENGTH.0)
+                    lengths.map(|(stated, real)| (stated.0 - real.0).abs() < SAME_LENGTH.0)
                 };
+                let is_beside_the_list = found.path.parent() == Some(&self.folder);
                 match found.parts {
                     AS_STORED => true,
                     parts if parts < *best || claimants.len() > 1 => false,
                     1 if track.path.iter().nth(1).is_some() => {
-                        !is_a_common_name(&track.path) && (!keeps_its_folders || has_its_length())
+                        (is_beside_the_list || !is_a_common_name(&track.path))
+                            && (!keeps_its_folders || has_its_length() == Some(true))
                     }
                     _ => true,
                 }

@@ -37,6 +37,12 @@ pub struct LibraryView {
     in_view: Vec<EntryId>,
 }
 
+/// By the key's own event, since a quick hand has let go of Shift before the frame ends.
+fn is_shift_pressed_with_a_key(ui: &Ui) -> bool {
+    let has_shift = |event: &egui::Event| matches!(event, egui::Event::Key { pressed: true, modifiers, .. } if modifiers.shift);
+    ui.input(|input| input.events.iter().any(has_shift))
+}
+
 fn entries(browser: &Browser, ids: &[EntryId]) -> Vec<Arc<Entry>> {
     ids.iter().filter_map(|id| browser.entry(*id)).cloned().collect()
 }
@@ -154,7 +160,7 @@ impl LibraryView {
         if (ui.ctx().text_edit_focused() && !is_searching) || ui.ctx().any_popup_open() {
             return false;
         }
-        let extends = ui.input(|input| input.modifiers.shift);
+        let extends = is_shift_pressed_with_a_key(ui);
         let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
         let mut moves = vec![
             (Key::ArrowDown, 1),

@@ -68,7 +68,7 @@ impl Prepare {
 
     pub fn take_keys(&self, ui: &Ui, browser: &mut Browser, out: &mut Outbox) {
         let Some(entry) = browser.in_hand().cloned() else { return };
-        let by_phrase = ui.input(|input| input.modifiers.shift);
+        let by_phrase = super::is_shift_pressed_with_a_key(ui);
         let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         if pressed(Key::Space) {
             play_or_pause(browser, out);
