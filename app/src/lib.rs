@@ -13,7 +13,7 @@ mod listening;
 pub mod preparation;
 mod session;
 pub mod shipping;
-mod songs;
+pub mod songs;
 pub mod storage;
 pub mod ui;
 

@@ -45,6 +45,7 @@ mod round_trips;
 mod safety;
 mod set_edits;
 mod sets;
+mod shows;
 mod sound;
 mod splicing;
 mod step_costs;

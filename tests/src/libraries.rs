@@ -37,7 +37,7 @@ fn set_of(paths: &[&Path], playlist: Option<&str>) -> (Editor, Vec<String>) {
     let gathered =
         gather(sources, SongReader::plain(&AudioCache::default()), &|_| None, &Default::default());
     let mut editor = Editor::starting_with(Project::with_tempo(Bpm::DEFAULT));
-    let recipe = Recipe { style: Transition::Crossfade, bars: 2 };
+    let recipe = Recipe::of(Transition::Crossfade, 2);
     editor
         .apply(ops::bring_songs(gathered.songs, Some(Spot::End), Order::Given, Some(recipe)))
         .unwrap();

@@ -14,7 +14,7 @@ use crate::support::*;
 
 fn bring(editor: &mut Editor, files: &[PathBuf], style: Transition) {
     let songs = files.iter().map(|file| labelled_newcomer(file)).collect();
-    let recipe = Some(Recipe { style, bars: 4 });
+    let recipe = Some(Recipe::of(style, 4));
     editor.apply(ops::bring_songs(songs, Some(Spot::End), Order::Given, recipe)).unwrap();
 }
 

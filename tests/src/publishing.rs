@@ -155,7 +155,10 @@ fn tracks_are_counted_from_the_start_of_a_range() {
     let tracks =
         |from: f64, to: f64| Tracks::of(&arrangement, Seconds(from).frames()..Seconds(to).frames());
     assert_eq!(tracks(60.0, 150.0).list(), "0:00 Loom - Song 1\n0:40 Song 2\n");
-    assert_eq!(tracks(60.0, 150.0).cue_sheet(Path::new("a.mp3")).matches("00:00:00").count(), 1);
+    assert_eq!(
+        tracks(60.0, 150.0).cue_sheet(Path::new("a.mp3"), "", "").matches("00:00:00").count(),
+        1
+    );
     let whole = tracks(0.0, 7000.0);
     assert!(
         whole.list().ends_with("1:39:10 Loom - Song 119\n")
@@ -173,4 +176,58 @@ fn an_echo_out_rings_on_after_its_song() {
     let level =
         |at: usize| Decibels::from_gain(rms(&heard[at * BEAT..][..BEAT]) / rms(&heard[..BEAT])).0;
     assert!(level(23) > -15.0 && level(35) < -50.0, "{} and {} dB", level(23), level(35));
+}
+
+#[test]
+fn every_format_can_be_written_at_44_1_khz_in_tune_and_on_time() {
+    let mix = Mix::of(&sine(3, 1000.0), 6);
+    for name in ["a.wav", "a.flac", "a.mp3", "a.ogg"] {
+        let path = mix.path(name);
+        exported(
+            &mix.project,
+            &AudioOptions { path: path.clone(), rate: Some(44_100), ..Default::default() },
+        );
+        let audio = decoded(&path);
+        let tone =
+            |frame: usize| [(0.4 * (std::f64::consts::TAU * frame as f64 / 44.1).sin()) as f32; 2];
+        let wanted: Vec<Frame> = (2000..130_000).map(tone).collect();
+        let most_error = if name.ends_with(['v', 'c']) { -85.0 } else { -30.0 };
+        assert!(audio.len().abs_diff(132_300) <= 128, "{name}: {}", audio.len());
+        assert!(error_db(&audio[2000..130_000], &wanted) < most_error, "{name}");
+    }
+}
+
+#[test]
+fn an_mp3_has_its_bitrate_and_chapters_and_stems_can_be_of_songs() {
+    let mut mix = Mix::of(&sine(4, 300.0), 8);
+    mix.clip(1, &sine(4, 500.0), 120.0, span(6, 14));
+    let options = AudioOptions {
+        path: mix.path("show.mp3"),
+        bitrate: Some(128),
+        chapters: true,
+        cue_sheet: true,
+        title: "Night".into(),
+        artist: "Loom".into(),
+        ..Default::default()
+    };
+    exported(&mix.project, &options);
+    let entries = "stream=bit_rate:chapter=start_time,end_time:chapter_tags=title";
+    let mut probe = Command::new("ffprobe");
+    let said = probe
+        .args(["-v", "error", "-of", "csv=p=0", "-show_entries", entries])
+        .arg(&options.path)
+        .output();
+    let said = String::from_utf8(said.unwrap().stdout).unwrap();
+    assert_eq!(said, "0.000000,3.000000,Test - Song 0\n3.000000,7.000000,Test - Song 1\n128000\n");
+    let sheet = std::fs::read_to_string(mix.path("show.cue")).unwrap();
+    assert!(sheet.starts_with("PERFORMER \"Loom\"\nTITLE \"Night\"\nFILE \"show.mp3\""));
+
+    let path = mix.path("s.wav");
+    exported(
+        &mix.project,
+        &AudioOptions { path, stems: true, stems_by_song: true, ..Default::default() },
+    );
+    let [a, b] = ["s - 01 Song 0.wav", "s - 02 Song 1.wav"].map(|name| decoded(&mix.path(name)));
+    let sum: Vec<Frame> = a.iter().zip(&b).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]).collect();
+    assert!(peak(&b[..3 * RATE]) == 0.0 && error_db(&sum, &render(&mix.project)) < -120.0);
 }

@@ -44,7 +44,7 @@ pub fn built(count: usize, style: Transition) -> Editor {
     let mut editor = Editor::starting_with(library());
     let songs = song_ids(&editor)[..count].to_vec();
     editor
-        .apply(ops::add_to_set(songs, Spot::End, Order::Given, Some(Recipe { style, bars: 8 })))
+        .apply(ops::add_to_set(songs, Spot::End, Order::Given, Some(Recipe::of(style, 8))))
         .unwrap();
     editor
 }

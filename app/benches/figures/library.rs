@@ -49,7 +49,7 @@ fn import(home: &Path, songs: usize) -> Outcome<(Library, f64)> {
     let library = Library::at(Places::under(&home.join("user")).library());
     let (added, took) =
         timed(|| library.add_any(&list, &AudioCache::default(), &Progress::default()));
-    added?;
+    added.map_err(|failure| failure.to_string())?;
     Ok((library, took))
 }
 
@@ -66,7 +66,7 @@ pub fn large(folder: &Path) -> Outcome {
         (import(&folder.join("small"), 5000)?, import(&home, 50_000)?);
     println!("Bringing in 50,000 songs: {large:.0} ms, {:.1} times that of 5,000", large / small);
     let (snapshot, reading) = timed(|| library.snapshot());
-    let snapshot = snapshot?;
+    let snapshot = snapshot.map_err(|failure| failure.to_string())?;
     println!("Reading them, in the background: {reading:.0} ms");
     for search in ["", "night mi", "8A 120-128"] {
         let query = Query { search: search.into(), sort: Some(Column::Title), ..Query::default() };

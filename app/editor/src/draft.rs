@@ -75,6 +75,8 @@ pub struct Draft {
     parked_notes: Vec<Id>,
     /// The last state in which the stored joins and timings were known to fit the rows.
     settled: Snapshot,
+    /// As it was before the operation began.
+    first: Arc<Arrangement>,
 }
 
 pub(crate) struct Outcome {
@@ -97,6 +99,7 @@ impl Draft {
     ) -> Self {
         Self {
             settled: Snapshot { project: project.clone(), chart, arrangement: arrangement.clone() },
+            first: arrangement.clone(),
             project,
             chart,
             arrangement,
@@ -109,6 +112,17 @@ impl Draft {
             touched: BTreeSet::new(),
             parked_notes: Vec::new(),
         }
+    }
+
+    /// A copy to try an operation on.
+    pub(crate) fn for_a_trial(&self) -> Self {
+        let copy = Self::new(
+            self.project.clone(),
+            self.chart,
+            self.arrangement.clone(),
+            self.selection.clone(),
+        );
+        Self { rides: self.rides, ..copy }
     }
 
     /// Derives the arrangement from the project as it is now.
@@ -271,6 +285,12 @@ impl Draft {
     }
 
     pub(crate) fn finish(mut self) -> Outcome {
+        let first = self.first.clone();
+        let has_changed_the_mix = !Arc::ptr_eq(&first, &self.arrangement)
+            || !self.project.shares_mix(&self.settled.project);
+        if has_changed_the_mix && first.clips.iter().any(|clip| clip.own_time.is_some()) {
+            crate::ops::voices::keep_durations(&mut self, &first);
+        }
         self.settle();
         let is_parked = |id: &&Id| matches!(self.project.get(**id), Some(Item::Spare(_)));
         let parked = self.parked_notes.iter().filter(is_parked).collect::<BTreeSet<_>>().len();

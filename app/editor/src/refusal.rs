@@ -13,6 +13,12 @@ pub enum Refusal {
     NothingSelected(&'static str),
     #[error("{0} needs a length")]
     NoLength(&'static str),
+    #[error("The songs have no room to be mixed there")]
+    NoRoomToMix,
+    #[error("No phrases nearby are fuller; try a shorter join")]
+    NoFullerJoin,
+    #[error("\"{0}\" plays in its own time, so it cannot be a song of the set")]
+    InItsOwnTime(String),
     #[error("There is a note there already")]
     NoteInTheWay,
     #[error("That beat is inside a warp, where no note can be hit")]

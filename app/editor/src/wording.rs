@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Change, Edit, Glide, Item, Kind, Kit, Note, Pattern, Project,
-    SpeedChange, StepNote, TimingChange, TimingKind,
+    Seconds, SpeedChange, StepNote, TimingChange, TimingKind,
 };
 
 use crate::place::{Place, Position, intended_changes};
@@ -30,6 +30,41 @@ pub fn capitalised(text: &str) -> String {
 pub fn length_name(length: Beat) -> String {
     let unit = if length <= Beat::whole(1) { "beat" } else { "beats" };
     format!("{length} {unit}")
+}
+
+/// `8 bars`, or in beats where it is no whole number of bars.
+pub fn bars_length_name(length: Beat, bar: Beat) -> String {
+    match length / bar {
+        bars if bars.denominator() == 1 && bars > Beat::ZERO => {
+            counted(bars.floor() as usize, "bar")
+        }
+        _ => length_name(length),
+    }
+}
+
+/// `3:07`.
+pub fn minutes_name(length: Seconds) -> String {
+    let seconds = length.0.round() as u64;
+    format!("{}:{:02}", seconds / 60, seconds % 60)
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("write a time such as 90, 1:30 or 1:00:00, of at most 24 hours")]
+pub struct NotATime;
+
+/// Reads seconds, with or without minutes and hours before them.
+pub fn parse_time(text: &str) -> Result<Seconds, NotATime> {
+    let mut seconds = 0.0;
+    for (place, part) in text.trim().split(':').enumerate() {
+        let number: f64 = part.replace(',', ".").parse().map_err(|_| NotATime)?;
+        if part.starts_with('-') || place > 2 || (place > 0 && number >= 60.0) {
+            return Err(NotATime);
+        }
+        seconds = 60.0 * seconds + number;
+    }
+    Some(Seconds(seconds))
+        .filter(|time| *time <= beatloom_formats::limits::TIMELINE)
+        .ok_or(NotATime)
 }
 
 /// `bar 12` or `bars 12 to 20`.
@@ -260,4 +295,11 @@ pub fn timing_label(change: TimingChange) -> String {
 /// Whether the step of this label took something from elsewhere in the history.
 pub fn was_fetched(label: &str) -> bool {
     [TAKE, TAKE_OUT, UNDO_ALONE, RESTORE].iter().any(|verb| label.starts_with(verb))
+}
+
+#[test]
+fn a_time_has_at_most_hours_and_no_sixtieth_second() {
+    let read = |text| parse_time(text).map_or(-1.0, |time| time.0);
+    assert_eq!(["90", " 1:30", "1:00:02,5", "75:00"].map(read), [90.0, 90.0, 3602.5, 4500.0]);
+    assert_eq!(["", "1:60", "-0:30", "nan", "inf", "25:00:00", "1:1:1:1"].map(read), [-1.0; 7]);
 }

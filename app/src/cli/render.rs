@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use beatloom_engine::AudioCache;
-use beatloom_engine::export::{Destination, SampleFormat};
+use beatloom_engine::export::SampleFormat;
 use beatloom_formats::model::{Beat, Decibels, Dialect, Stretch};
 use beatloom_formats::pdje;
 
@@ -33,6 +33,18 @@ pub struct Arguments {
     /// Write one file for each lane, named after OUT, in place of the master
     #[arg(long)]
     stems: bool,
+    /// Write one file for each song instead
+    #[arg(long, conflicts_with = "stems")]
+    song_stems: bool,
+    /// [default: 48000]
+    #[arg(long, value_name = "44100|48000")]
+    rate: Option<u32>,
+    /// From 96 to 320 kbit/s [default: 320 for MP3, about 192 for Ogg]
+    #[arg(long, value_name = "KBPS")]
+    bitrate: Option<u32>,
+    /// Mark each song as a chapter of the MP3, Ogg or FLAC
+    #[arg(long)]
+    chapters: bool,
     /// Normalise to this loudness
     #[arg(long, allow_negative_numbers = true, value_parser = level)]
     lufs: Option<f64>,
@@ -60,8 +72,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    Destination::new(&arguments.output, arguments.format)
-        .unwrap_or_else(|error| super::bad_usage(error));
+    let encoding = AudioOptions {
+        format: arguments.format,
+        rate: arguments.rate,
+        bitrate: arguments.bitrate,
+        ..AudioOptions::default()
+    };
+    encoding.destination(&arguments.output).unwrap_or_else(|error| super::bad_usage(error));
     let from = arguments.from.unwrap_or_default();
     if from < Beat::ZERO || arguments.to.is_some_and(|to| to <= from) {
         super::bad_usage("--from must be 0 or more, and --to after it");
@@ -80,10 +97,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let file_name = || arguments.output.file_stem().unwrap_or_default().display().to_string();
     let options = AudioOptions {
         path: arguments.output.clone(),
-        format: arguments.format,
         from,
         to: arguments.to,
-        stems: arguments.stems,
+        stems: arguments.stems || arguments.song_stems,
+        stems_by_song: arguments.song_stems,
+        chapters: arguments.chapters,
         normalise: arguments.lufs.map(|lufs| Loudness { lufs: Decibels(lufs), ceiling }),
         limit: arguments.limit.then_some(ceiling),
         cue_sheet: arguments.cue,
@@ -95,6 +113,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             .unwrap_or_else(file_name),
         artist: arguments.artist.clone().unwrap_or(info.artist),
         cover: arguments.cover.clone(),
+        ..encoding
     };
     let guard = super::guard(&project, &arguments.project);
     super::warn(

@@ -1,14 +1,17 @@
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::files::{PendingFolder, content_name};
+use beatloom_formats::files::{PendingFolder, content_name, path_text};
 use beatloom_formats::interchange::Format;
 use beatloom_formats::interchange::library::Library;
-use beatloom_formats::model::{Bpm, Project};
+use beatloom_formats::model::{Bpm, PlannedLength, Project, Seconds};
 use beatloom_formats::pdje;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::set::{Recipe, Transition};
+use crate::editor::wording::{minutes_name, parse_time};
 use crate::editor::{Editor, Relocation};
 use crate::jobs::Progress;
 use crate::library::{self, SongReader};
@@ -26,9 +29,9 @@ pub struct Arguments {
     /// As the inputs are listed, or by key and tempo
     #[arg(long, value_name = "given|auto", default_value = "given")]
     order: Order,
-    /// crossfade, bass-swap, filter-sweep, echo-out, roll-out, spin-back or cut-over
+    /// auto, crossfade, blend, bass-swap, filter-sweep, echo-out, echo-swap, roll-out, spin-back or cut-over
     #[arg(long, value_name = "NAME", default_value = "crossfade")]
-    transition: Transition,
+    transition: Style,
     /// The length of each join, where the songs have room for it
     #[arg(long, value_name = "N", default_value_t = Recipe::default().bars, value_parser = clap::value_parser!(i64).range(0..=256))]
     bars: i64,
@@ -38,20 +41,67 @@ pub struct Arguments {
     /// Do not take grids, names and cues from your library
     #[arg(long)]
     no_library: bool,
+    /// Play about this much of each song: its strongest phrases
+    #[arg(long, value_name = "SECONDS", value_parser = length, conflicts_with = "length")]
+    each: Option<Seconds>,
+    /// Cut the songs so that the whole set lasts this long
+    #[arg(long, value_name = "M:SS", value_parser = length)]
+    length: Option<Seconds>,
+    /// Lay speech over the set from that time on, and lower the music under it. Can be repeated
+    #[arg(long, value_name = "FILE@SECONDS", value_parser = OsStringValueParser::new().try_map(voice))]
+    voice: Vec<Voice>,
+}
+
+/// `None` is chosen for each join.
+#[derive(Clone, Copy)]
+struct Style(Option<Transition>);
+
+impl std::str::FromStr for Style {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(Self(None));
+        }
+        text.parse().map(|style| Self(Some(style))).map_err(|known| format!("{known}, and auto"))
+    }
+}
+
+#[derive(Clone)]
+struct Voice {
+    file: PathBuf,
+    at: Seconds,
+}
+
+fn voice(text: OsString) -> Result<Voice, String> {
+    let text = path_text::write(Path::new(&text));
+    let (file, time) =
+        text.rsplit_once('@').ok_or("write the file, an @ and a time: hello.wav@30")?;
+    Ok(Voice {
+        file: path_text::read(file),
+        at: parse_time(time).map_err(|error| error.to_string())?,
+    })
+}
+
+fn length(text: &str) -> Result<Seconds, String> {
+    let time = parse_time(text).map_err(|error| error.to_string())?;
+    if time.0 > 0.0 { Ok(time) } else { Err("a length must be over 0".to_owned()) }
 }
 
 impl Arguments {
     /// All of one library's songs, joined as usual.
     pub fn of_library(library: &Path, output: &Path) -> Self {
-        let Recipe { style, bars } = Recipe::default();
         Self {
             inputs: vec![library.to_owned()],
             output: output.to_owned(),
             order: Order::Given,
-            transition: style,
-            bars,
+            transition: Style(Some(Transition::Crossfade)),
+            bars: Recipe::default().bars,
             playlist: None,
             no_library: false,
+            each: None,
+            length: None,
+            voice: Vec::new(),
         }
     }
 }
@@ -79,6 +129,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     } else {
         SongReader::consulting(&own, &cache)
     };
+    let spoken: Vec<PathBuf> = arguments.voice.iter().map(|voice| voice.file.clone()).collect();
+    let spoken = SongReader::plain(&cache).read(&spoken, &Progress::default());
+    let spoken = spoken.into_iter().collect::<Result<Vec<_>, _>>()?;
     let gathered = super::with_job_progress("Analysing", |progress: &Progress| {
         shipping::gather(sources, reader, &unpack_into, progress)
     });
@@ -89,7 +142,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             [nothing].into_iter().chain(warnings).collect::<Vec<_>>().join("\n"),
         ));
     }
-    let recipe = Recipe { style: arguments.transition, bars: arguments.bars };
+    let length =
+        arguments.each.map(PlannedLength::Each).or(arguments.length.map(PlannedLength::Whole));
+    let recipe = Recipe { style: arguments.transition.0, bars: arguments.bars, length };
     let mut editor = Editor::starting_with(Project::with_tempo(Bpm::DEFAULT));
     editor.apply(ops::bring_songs(
         gathered.songs,
@@ -98,6 +153,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(recipe),
     ))?;
     warnings.extend(editor.take_remark());
+    let music_ends = editor.arrangement().length();
+    for (found, Voice { file, at }) in spoken.into_iter().zip(&arguments.voice) {
+        if *at > music_ends {
+            warnings.push(format!(
+                "{} starts after the music has ended at {}",
+                file.display(),
+                minutes_name(music_ends)
+            ));
+        }
+        editor.apply(ops::add_voice(found.song, found.facts, found.length, *at))?;
+    }
     let mut project = editor.project().clone();
     let moved =
         Relocation::Folder { from: folder.scratch().to_owned(), to: folder.target().to_owned() };

@@ -6,6 +6,7 @@ mod comparison;
 mod file_watch;
 mod findings;
 mod footwork;
+mod join_work;
 mod judgement;
 mod library_link;
 mod media;
@@ -137,6 +138,7 @@ pub struct Session {
     pub points: Option<Points>,
     /// Whether a move of a deck's strip is written to its lane.
     pub records_strips: bool,
+    pub join_work: join_work::JoinWork,
     /// The type that new notes get.
     pub note_type: String,
     pub exports: ExportMemory,
@@ -181,6 +183,7 @@ impl Session {
             audition: None,
             points: None,
             records_strips: false,
+            join_work: Default::default(),
             note_type: Note::TAP.to_owned(),
             exports: ExportMemory::default(),
         }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Judgement, Workspace};
 use crate::Failure;
+use crate::editor::set::OwnStyle;
 
 const FORMAT_VERSION: u32 = 1;
 const MOST_RECENT: usize = 10;
@@ -50,6 +51,9 @@ pub struct Preferences {
     /// Whether a clip that is moved or trimmed takes its joins, its tempo and its notes along.
     pub ride: bool,
     pub clip_snap: ClipSnap,
+    /// Whether the ruler counts minutes, and not bars.
+    pub ruler_minutes: bool,
+    pub join_styles: Vec<OwnStyle>,
     /// Whether slow playback lowers the pitch, and so keeps the attacks sharp.
     pub drop_pitch: bool,
     /// Whether the timeline shows rails that hold no notes.
@@ -183,6 +187,8 @@ impl Default for Preferences {
             ramp_tempo: true,
             ride: true,
             clip_snap: ClipSnap::Grid,
+            ruler_minutes: false,
+            join_styles: Vec::new(),
             drop_pitch: false,
             empty_rails: false,
             field: FieldView::default(),

@@ -1,7 +1,7 @@
 //! Exporting the mix as audio: the master or stems, at a loudness, with tags and lists of its tracks.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
@@ -9,10 +9,12 @@ use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::Problem;
 use beatloom_formats::files::{FileVersions, path_text, write_atomically};
 use beatloom_formats::limits;
-use beatloom_formats::model::{Arrangement, Beat, Decibels, Frames, Lane, Master, Project};
+use beatloom_formats::model::{
+    Arrangement, Beat, Decibels, DeckId, Frames, Lane, Master, Project, SongName,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Guard, Loudness, Staging, Stopped, Tracks, Written, sound_plan};
+use super::{Guard, Loudness, Staging, Stopped, Tracks, Written, as_file_name, sound_plan};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -27,6 +29,13 @@ pub struct AudioOptions {
     pub to: Option<Beat>,
     /// One file for each lane that sounds, in place of the master. They get its gain, and no limiter.
     pub stems: bool,
+    /// Whether the stems are of songs, and not of lanes.
+    pub stems_by_song: bool,
+    /// In hertz.
+    pub rate: Option<u32>,
+    /// In kbit/s.
+    pub bitrate: Option<u32>,
+    pub chapters: bool,
     /// In place of the project's own master.
     pub normalise: Option<Loudness>,
     /// The true peak that a limiter holds the mix under.
@@ -46,14 +55,56 @@ fn read_format<'de, D: Deserializer<'de>>(from: D) -> Result<Option<SampleFormat
     Ok(Option::<String>::deserialize(from)?.and_then(|name| name.parse().ok()))
 }
 
+/// What one file of an export holds.
+enum Stem {
+    Master,
+    Lane(usize),
+    Song { name: String, decks: Vec<DeckId> },
+}
+
+/// Numbered in the order in which they come in, which also keeps like titles apart.
+fn song_stems(project: &Project, arrangement: &Arrangement, frames: &Range<Frames>) -> Vec<Stem> {
+    const LONGEST_TITLE: usize = 40;
+    let frame = |beat| arrangement.tempo.seconds(beat).frames();
+    let mut songs: Vec<(&SongName, Vec<DeckId>)> = Vec::new();
+    for clip in &arrangement.clips {
+        let is_in_range = frame(clip.start) < frames.end && frames.start < frame(clip.end);
+        if !is_in_range || project.settings().lane_gains(clip.lane) == [0.0; 2] {
+            continue;
+        }
+        match songs.iter_mut().find(|(name, _)| **name == clip.name) {
+            Some((_, decks)) => decks.push(clip.deck),
+            None => songs.push((&clip.name, vec![clip.deck])),
+        }
+    }
+    let stem = |(number, (name, decks)): (usize, (&SongName, _))| {
+        let title: String = name.title.chars().take(LONGEST_TITLE).collect();
+        Stem::Song { name: format!("{number:02} {}", as_file_name(&title)), decks }
+    };
+    (1..).zip(songs).map(stem).collect()
+}
+
 impl AudioOptions {
-    /// The file of a lane's stem, or of the master.
-    pub fn file(&self, lane: Option<usize>) -> PathBuf {
-        let stem = self.path.file_stem().unwrap_or_default().display();
+    pub fn destination<'a>(
+        &self,
+        path: &'a Path,
+    ) -> Result<Destination<'a>, beatloom_engine::Error> {
+        let mut destination = Destination::new(path, self.format)?;
+        if let Some(hertz) = self.rate {
+            destination = destination.with_rate(hertz)?;
+        }
+        self.bitrate.map_or(Ok(destination), |kilobits| destination.with_bitrate(kilobits))
+    }
+
+    fn file(&self, stem: &Stem) -> PathBuf {
+        let part = match stem {
+            Stem::Master => return self.path.clone(),
+            Stem::Lane(lane) => Lane::name(*lane),
+            Stem::Song { name, .. } => name.clone(),
+        };
+        let name = self.path.file_stem().unwrap_or_default().display();
         let ending = self.path.extension().unwrap_or_default().display();
-        lane.map_or(self.path.clone(), |lane| {
-            self.path.with_file_name(format!("{stem} - {}.{ending}", Lane::name(lane)))
-        })
+        self.path.with_file_name(format!("{name} - {part}.{ending}"))
     }
 
     fn frames(&self, arrangement: &Arrangement, plan: &Plan) -> Result<Range<Frames>, Failure> {
@@ -69,8 +120,7 @@ impl AudioOptions {
                 self.from
             )));
         }
-        Destination::new(&self.path, self.format)?
-            .require_room(Frames(frames.end.0 - frames.start.0))?;
+        self.destination(&self.path)?.require_room(Frames(frames.end.0 - frames.start.0))?;
         Ok(frames)
     }
 
@@ -87,16 +137,24 @@ impl AudioOptions {
     }
 
     /// The cue sheet and the tracklist, if they are wanted, with their files.
-    fn texts(&self, tracks: &Tracks, first_lane: Option<usize>) -> Vec<(PathBuf, String)> {
+    fn texts(&self, tracks: &Tracks, first: &Stem) -> Vec<(PathBuf, String)> {
         let beside = |ending: &str, text: String| (self.path.with_extension(ending), text);
-        let cue_sheet =
-            self.cue_sheet.then(|| beside("cue", tracks.cue_sheet(&self.file(first_lane))));
+        let cue_sheet = self
+            .cue_sheet
+            .then(|| beside("cue", tracks.cue_sheet(&self.file(first), &self.title, &self.artist)));
         let tracklist = self.tracklist.then(|| beside("txt", tracks.list()));
         cue_sheet.into_iter().chain(tracklist).collect()
     }
 
-    /// `None` stands for the master.
-    fn lanes(&self, project: &Project, arrangement: &Arrangement) -> Vec<Option<usize>> {
+    fn stems(
+        &self,
+        project: &Project,
+        arrangement: &Arrangement,
+        frames: &Range<Frames>,
+    ) -> Vec<Stem> {
+        if !self.stems {
+            return vec![Stem::Master];
+        }
         let sounds = |lane: &usize| {
             let has_patterns = *lane == Lane::PATTERNS
                 && (!arrangement.placements.is_empty()
@@ -104,8 +162,12 @@ impl AudioOptions {
             project.settings().lane_gains(*lane) != [0.0; 2]
                 && (has_patterns || arrangement.clips.iter().any(|clip| clip.lane == *lane))
         };
-        let stems = (0..arrangement.lanes).chain([Lane::PATTERNS]).filter(sounds).map(Some);
-        if self.stems { stems.collect() } else { vec![None] }
+        let (mut stems, decks) = match self.stems_by_song {
+            true => (song_stems(project, arrangement, frames), 0),
+            false => (Vec::new(), arrangement.lanes),
+        };
+        stems.extend((0..decks).chain([Lane::PATTERNS]).filter(sounds).map(Stem::Lane));
+        stems
     }
 }
 
@@ -124,24 +186,27 @@ pub fn export_audio(
     let (plan, problems) = sound_plan(project, cache)?;
     let arrangement = Arrangement::of(project);
     let frames = options.frames(&arrangement, &plan)?;
-    let tags = options.tags(project, cache)?;
+    let mut tags = options.tags(project, cache)?;
     let of_the_mix = problems.iter().filter(|problem| {
         problem.file.starts_with('M') || problem.rule == Problem::MISSING_KEYSOUND
     });
     let mut warnings: Vec<_> =
         of_the_mix.map(|problem| problem.to_string().replacen("warning: ", "", 1)).collect();
-    let lanes = options.lanes(project, &arrangement);
+    let stems = options.stems(project, &arrangement, &frames);
     let tracks = Tracks::of(&arrangement, frames.clone());
-    let texts = options.texts(&tracks, lanes.first().copied().flatten());
+    if options.chapters {
+        tracks.add_chapters(&mut tags, Frames(frames.end.0 - frames.start.0).seconds());
+    }
+    let texts = options.texts(&tracks, stems.first().unwrap_or(&Stem::Master));
     warnings.extend(tracks.cue_sheet_warning().filter(|_| options.cue_sheet));
-    let files = lanes
+    let files = stems
         .iter()
-        .map(|lane| options.file(*lane))
+        .map(|stem| options.file(stem))
         .chain(texts.iter().map(|(path, _)| path.clone()));
     let staging = Staging::new(files.collect(), guard)?;
     let measuring = usize::from(options.normalise.is_some());
     let mut report = |pass: usize, share: f32| {
-        progress((pass as f32 + share) / (measuring + lanes.len()) as f32)
+        progress((pass as f32 + share) / (measuring + stems.len()) as f32)
     };
     let mut master = project.settings().master;
     let mut limits = master.is_some() || options.limit.is_some();
@@ -158,13 +223,14 @@ pub fn export_audio(
     let unlimited =
         plan.with_master(None).with_gain(master.map(|master| master.gain).unwrap_or_default());
     let mut rendered = Vec::new();
-    for (index, lane) in lanes.iter().enumerate() {
-        let plan = match lane {
-            Some(lane) => unlimited.only_lane(*lane),
-            None if limits => plan.with_master(master),
-            None => unlimited.clone(),
+    for (index, stem) in stems.iter().enumerate() {
+        let plan = match stem {
+            Stem::Lane(lane) => unlimited.only_lane(*lane),
+            Stem::Song { decks, .. } => unlimited.only_decks(decks),
+            Stem::Master if limits => plan.with_master(master),
+            Stem::Master => unlimited.clone(),
         };
-        let destination = Destination::new(staging.file(index), options.format)?.with_tags(&tags);
+        let destination = options.destination(staging.file(index))?.with_tags(&tags);
         let mut progress = |share| report(measuring + index, share);
         rendered.push(export::pending_mix(
             Arc::new(plan),
@@ -179,7 +245,7 @@ pub fn export_audio(
         warnings.extend(file.finish()?.warning());
     }
     for (index, (_, text)) in texts.iter().enumerate() {
-        write_atomically(staging.file(lanes.len() + index), text.as_bytes())?;
+        write_atomically(staging.file(stems.len() + index), text.as_bytes())?;
     }
     let files = staging.finish()?;
     for file in sources.take_changed() {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use beatloom_engine::export::Tags;
 use beatloom_formats::model::{Arrangement, Frames, Seconds, SongName};
 
 /// A cue sheet counts tracks in two digits.
@@ -17,6 +18,12 @@ struct Track {
 }
 
 impl Track {
+    /// `Artist - Title`.
+    fn label(&self) -> String {
+        let SongName { title, composer } = &self.name;
+        one_line(&if composer.is_empty() { title.clone() } else { format!("{composer} - {title}") })
+    }
+
     fn ticks(&self) -> u64 {
         (self.start.0 * TICKS_A_SECOND as f64).round() as u64
     }
@@ -58,21 +65,28 @@ impl Tracks {
                 0 => format!("{}:{:02}", seconds / 60, seconds % 60),
                 hours => format!("{hours}:{:02}:{:02}", seconds / 60 % 60, seconds % 60),
             };
-            let artist = if track.name.composer.is_empty() {
-                String::new()
-            } else {
-                format!("{} - ", track.name.composer)
-            };
-            one_line(&format!("{time} {artist}{}", track.name.title)) + "\n"
+            format!("{time} {}\n", track.label())
         };
         self.0.iter().map(line).collect()
     }
 
-    pub fn cue_sheet(&self, audio: &Path) -> String {
+    /// For a file that lasts until `end`.
+    pub fn add_chapters(&self, tags: &mut Tags, end: Seconds) {
+        for (place, track) in self.0.iter().enumerate() {
+            let until = self.0.get(place + 1).map_or(end, |next| next.start);
+            tags.add_chapter(&track.label(), track.start..until);
+        }
+    }
+
+    pub fn cue_sheet(&self, audio: &Path, title: &str, performer: &str) -> String {
         let quoted = |text: &str| format!("\"{}\"", one_line(text).replace('"', "'"));
         let is_mp3 = audio.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mp3"));
         let file = quoted(&audio.file_name().unwrap_or_default().to_string_lossy());
-        let mut sheet = format!("FILE {file} {}\n", if is_mp3 { "MP3" } else { "WAVE" });
+        let mut sheet = String::new();
+        for (key, text) in [("PERFORMER", performer), ("TITLE", title)] {
+            sheet.extend((!text.is_empty()).then(|| format!("{key} {}\n", quoted(text))));
+        }
+        sheet += &format!("FILE {file} {}\n", if is_mp3 { "MP3" } else { "WAVE" });
         for (number, track) in (1..).zip(&self.0) {
             let seconds = track.ticks() / TICKS_A_SECOND;
             sheet += &format!("  TRACK {number:02} AUDIO\n");

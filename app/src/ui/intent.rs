@@ -210,6 +210,9 @@ pub enum SessionIntent {
     Rearrange(Op),
     /// Plays the join that leads into this deck's clip, from a little before it.
     HearJoin(DeckId),
+    /// Loops that join wherever it goes, or stops doing so.
+    LoopJoin(Option<DeckId>),
+    TryAnotherJoin(DeckId),
     /// The whole of a gesture so far. It becomes a step when the button is let go.
     Preview(Op),
     /// One more part of a gesture.

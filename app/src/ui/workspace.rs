@@ -2,6 +2,7 @@
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui, Vec2};
 
+use super::commands::Tab;
 use super::field::Field;
 use super::intent::{Intent, Outbox};
 use super::panels::{self, Bottom, ChartSide, HistoryPanel, PatternsPanel, SongsSide};
@@ -194,6 +195,9 @@ impl Views {
             Panel::bottom("low")
                 .frame(room.frame)
                 .exact_size(height)
+                .show(ui, |ui| self.bottom.show(ui, scene, out));
+        } else if is_shown && self.bottom.tab == Tab::Join {
+            room.row(Panel::bottom("join"), room.size.y * 0.5)
                 .show(ui, |ui| self.bottom.show(ui, scene, out));
         } else if is_shown {
             let tabs = room

@@ -20,6 +20,7 @@ pub(super) struct Beats {
     /// The tempo, and then those that it could be mistaken for.
     pub alternatives: Vec<Bpm>,
     pub certainty: Certainty,
+    pub pulse: f64,
 }
 
 /// Tempos, counted from the beat at `first`.
@@ -70,6 +71,7 @@ pub(super) fn find(onsets: &Onsets, tones: &Tones) -> Option<Beats> {
         ),
         grid: grid.points,
         certainty,
+        pulse: tempos.clarity(),
     })
 }
 

@@ -1,6 +1,6 @@
 //! Loudness by EBU R 128.
 
-use beatloom_formats::model::{Decibels, Frames, SAMPLE_RATE, Seconds};
+use beatloom_formats::model::{Contour, Decibels, Frames, Power, SAMPLE_RATE, Seconds};
 use ebur128::{EbuR128, Mode};
 
 use crate::Frame;
@@ -54,6 +54,24 @@ impl Loudness {
         const AUDIBLE_RANGE: f64 = 30.0;
         let floor = self.integrated()?.0 - AUDIBLE_RANGE;
         self.moments.iter().rfind(|(_, level)| *level > floor).map(|(at, _)| at.seconds())
+    }
+
+    /// `bass` is that band's power in each second.
+    pub fn contour(&self, bass: &[f64]) -> Contour {
+        /// A reading is of the 400 ms before it.
+        const LAG: f64 = 0.2;
+        let mut readings = vec![Vec::new(); bass.len()];
+        for (end, lufs) in &self.moments {
+            if let Some(second) = readings.get_mut((end.seconds().0 - LAG) as usize) {
+                second.push(10_f64.powf(lufs / 10.0));
+            }
+        }
+        let power = |(readings, bass): (&Vec<f64>, &f64)| {
+            let whole = readings.iter().sum::<f64>() / readings.len().max(1) as f64;
+            let bass = bass.min(0.97 * whole);
+            Power { bass, rest: whole - bass }
+        };
+        Contour::new(&readings.iter().zip(bass).map(power).collect::<Vec<_>>())
     }
 
     pub fn body(&self) -> [Seconds; 2] {

@@ -2,6 +2,7 @@
 
 mod attacks;
 mod bars;
+mod bass;
 mod beats;
 mod drift;
 mod key;
@@ -48,6 +49,7 @@ pub fn analyse(
 ) -> Result<Analysis, Error> {
     let mut onsets = onsets::Listener::new();
     let mut tones = tones::Listener::new();
+    let mut bass = bass::Listener::default();
     let mut loudness = Loudness::new(false);
     let stated = cache.info(path)?.length.map_or(f32::MAX, |length| length.exact_frames() as f32);
     let done = std::cell::Cell::new(0.0);
@@ -57,6 +59,7 @@ pub fn analyse(
             let mono: Vec<f32> = frames.iter().map(|[left, right]| (left + right) / 2.0).collect();
             onsets.feed(&mono);
             tones.feed(&mono);
+            bass.feed(&mono);
             loudness.feed(frames);
             done.set(done.get() + frames.len() as f32);
         },
@@ -69,6 +72,8 @@ pub fn analyse(
     facts.peak = loudness.peak();
     facts.body = loudness.body();
     facts.end = loudness.end();
+    facts.contour = loudness.contour(&bass.finish());
+    facts.pulse = Some(beats.as_ref().map_or(0.0, |beats| (beats.pulse * 1e3).round() / 1e3));
     if let Some(beats) = &beats {
         facts.tempos.clone_from(&beats.alternatives);
         facts.first_beat = Some(beats.first);

@@ -82,9 +82,12 @@ impl Tempos {
         let runs = joined(best_path(&votes), &votes);
         let longest = runs.iter().max_by_key(|run| run.windows.len())?.clone();
         let tempos = Self { votes, runs, longest, seconds: flux.len() as f64 / FLUX_RATE };
-        Some(tempos).filter(|tempos| {
-            tempos.mean(tempos.longest.candidate, |vote| vote.clarity) >= LEAST_CLARITY
-        })
+        Some(tempos).filter(|tempos| tempos.clarity() >= LEAST_CLARITY)
+    }
+
+    /// How strongly the sound repeats at its main tempo.
+    pub fn clarity(&self) -> f64 {
+        self.mean(self.longest.candidate, |vote| vote.clarity)
     }
 
     /// Over the longest run.

@@ -1,6 +1,7 @@
 //! Writing sound to WAV, FLAC, MP3 and Ogg Vorbis files.
 
 mod batches;
+mod converting;
 mod flac;
 mod mp3;
 mod parallel;
@@ -16,10 +17,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use beatloom_formats::files::PendingFile;
-use beatloom_formats::model::{Decibels, Frames, Seconds};
+use beatloom_formats::model::{Decibels, Frames, SAMPLE_RATE, Seconds};
 
 pub use tags::Tags;
 
+use self::converting::Converter;
 use self::parallel::Mixdown;
 use self::write_back::WriteBack;
 use crate::analysis::Loudness;
@@ -89,9 +91,16 @@ pub struct Destination<'a> {
     format: SampleFormat,
     container: Container,
     tags: Option<&'a Tags>,
+    rate: u32,
+    kilobits: Option<u32>,
 }
 
 impl<'a> Destination<'a> {
+    /// The sample rates that can be written, in hertz.
+    pub const RATES: [u32; 2] = [SAMPLE_RATE, 44_100];
+    /// The bitrates that an MP3 or a Vorbis file can be given, in kbit/s.
+    pub const BITRATES: [u32; 7] = [96, 112, 128, 160, 192, 256, 320];
+
     /// Without a format, a WAV is float and a FLAC 24-bit. MP3 and Vorbis have no use for one.
     pub fn new(path: &'a Path, format: Option<SampleFormat>) -> Result<Self, Error> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
@@ -108,12 +117,32 @@ impl<'a> Destination<'a> {
             (Some("flac"), _) => (Container::Flac, format.unwrap_or(SampleFormat::S24)),
             _ => return Err(Error::audio(path, "the name must end in .wav, .flac, .mp3 or .ogg")),
         };
-        Ok(Self { path, format, container, tags: None })
+        Ok(Self { path, format, container, tags: None, rate: SAMPLE_RATE, kilobits: None })
     }
 
     /// A WAV file holds none.
     pub fn with_tags(self, tags: &'a Tags) -> Self {
         Self { tags: Some(tags), ..self }
+    }
+
+    /// One of [`RATES`](Self::RATES), in place of 48 kHz.
+    pub fn with_rate(self, hertz: u32) -> Result<Self, Error> {
+        if !Self::RATES.contains(&hertz) {
+            return Err(Error::audio(self.path, "the sample rate must be 44100 or 48000"));
+        }
+        Ok(Self { rate: hertz, ..self })
+    }
+
+    /// One of [`BITRATES`](Self::BITRATES), in place of 320 for MP3 and about 192 for Vorbis.
+    pub fn with_bitrate(self, kilobits: u32) -> Result<Self, Error> {
+        if !matches!(self.container, Container::Mp3 | Container::Vorbis) {
+            return Err(Error::audio(self.path, "only an .mp3 or an .ogg has a bitrate to choose"));
+        }
+        if !Self::BITRATES.contains(&kilobits) {
+            let cause = "the bitrate must be 96, 112, 128, 160, 192, 256 or 320";
+            return Err(Error::audio(self.path, cause));
+        }
+        Ok(Self { kilobits: Some(kilobits), ..self })
     }
 
     /// Refuses beforehand what the file could not hold, or could not be written with.
@@ -289,15 +318,19 @@ fn write(
     let no_tags = Tags::default();
     let tags = to.tags.unwrap_or(&no_tags);
     let mut encoder = match to.container {
-        Container::Flac => flac::encoder(pending.file(), to.format, tags),
-        Container::Mp3 => mp3::encoder(pending.file(), tags),
-        Container::Wav => wav::encoder(pending.file(), to.format),
-        Container::Vorbis => vorbis::encoder(pending.file(), tags),
+        Container::Flac => flac::encoder(pending.file(), to.format, to.rate, tags),
+        Container::Mp3 => mp3::encoder(pending.file(), to.rate, to.kilobits, tags),
+        Container::Wav => wav::encoder(pending.file(), to.format, to.rate),
+        Container::Vorbis => vorbis::encoder(pending.file(), to.rate, to.kilobits, tags),
     }
     .map_err(failed)?;
-    let mut quantiser = quantise::Quantiser::new(to.format);
-    in_steps(length, progress, &mut |at, frames| {
-        fill(at, frames)?;
+    let mut quantiser = quantise::Quantiser::new(to.format, to.rate);
+    let mut converter = (to.rate != SAMPLE_RATE).then(|| Converter::new(to.rate, length));
+    in_steps(converter.as_ref().map_or(length, Converter::length), progress, &mut |at, frames| {
+        match &mut converter {
+            Some(converter) => converter.fill(at, frames, fill)?,
+            None => fill(at, frames)?,
+        }
         if at > 0 && at % WRITE_BACK_EVERY == 0 {
             write_back.nudge();
         }

@@ -6,7 +6,7 @@ use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 
-use beatloom_formats::model::SAMPLE_RATE;
+use beatloom_formats::model::Seconds;
 use id3::TagLike;
 use libloading::Library;
 
@@ -53,6 +53,37 @@ pub(super) fn require_encoder() -> Result<(), Failure> {
     load().map(drop)
 }
 
+fn add_chapters(tag: &mut id3::Tag, tags: &Tags) {
+    /// A table of contents counts its entries in one byte.
+    const MOST_LISTED: usize = 255;
+    const NO_OFFSET: u32 = u32::MAX;
+    let milliseconds = |time: Seconds| (time.0 * 1e3).round() as u32;
+    let mut elements = Vec::new();
+    for (number, chapter) in tags.chapters.iter().enumerate() {
+        elements.push(format!("chapter{number}"));
+        tag.add_frame(id3::frame::Chapter {
+            element_id: format!("chapter{number}"),
+            start_time: milliseconds(chapter.times.start),
+            end_time: milliseconds(chapter.times.end),
+            start_offset: NO_OFFSET,
+            end_offset: NO_OFFSET,
+            frames: vec![id3::Frame::text("TIT2", chapter.title.clone())],
+        });
+    }
+    elements.truncate(MOST_LISTED);
+    if !elements.is_empty() {
+        let element_id = "contents".to_owned();
+        let frames = Vec::new();
+        tag.add_frame(id3::frame::TableOfContents {
+            element_id,
+            top_level: true,
+            ordered: true,
+            elements,
+            frames,
+        });
+    }
+}
+
 fn write_tags(file: &mut File, tags: &Tags) -> Result<(), Failure> {
     let mut tag = id3::Tag::new();
     for (key, text) in tags.comments() {
@@ -66,6 +97,7 @@ fn write_tags(file: &mut File, tags: &Tags) -> Result<(), Failure> {
             data: cover.bytes.clone(),
         });
     }
+    add_chapters(&mut tag, tags);
     if tag.frames().next().is_some() {
         // Older players and Windows read no later version.
         tag.write_to(file, id3::Version::Id3v23)?;
@@ -75,6 +107,8 @@ fn write_tags(file: &mut File, tags: &Tags) -> Result<(), Failure> {
 
 pub(super) fn encoder<'a>(
     file: &'a mut File,
+    rate: u32,
+    kilobits: Option<u32>,
     tags: &Tags,
 ) -> Result<Box<dyn Encoder + 'a>, Failure> {
     write_tags(file, tags)?;
@@ -97,12 +131,12 @@ pub(super) fn encoder<'a>(
             library,
         }
     };
-    let rate = SAMPLE_RATE as c_int;
+    let rate = rate as c_int;
     let settings = [
         ("in_samplerate", rate),
         ("out_samplerate", rate),
         ("num_channels", 2),
-        ("brate", KILOBITS),
+        ("brate", kilobits.map_or(KILOBITS, |own| own as c_int)),
         ("quality", 3),
     ];
     for (name, value) in settings {

@@ -1,12 +1,13 @@
 //! From floats to integers, counting what clips. The loops have no branches, so that they vectorise.
 
-use beatloom_formats::model::Frames;
+use beatloom_formats::model::Seconds;
 
 use super::{Report, SampleFormat};
 use crate::simd;
 
 pub(super) struct Quantiser {
     format: SampleFormat,
+    rate: u32,
     integers: Vec<i32>,
     samples_done: i64,
     pub report: Report,
@@ -42,8 +43,8 @@ fn round(samples: &[f32], out: &mut [i32], full: i32, dither: f32, first: u32) {
 }
 
 impl Quantiser {
-    pub fn new(format: SampleFormat) -> Self {
-        Self { format, integers: Vec::new(), samples_done: 0, report: Report::default() }
+    pub fn new(format: SampleFormat, rate: u32) -> Self {
+        Self { format, rate, integers: Vec::new(), samples_done: 0, report: Report::default() }
     }
 
     /// `None` for a float format, which takes the samples as they are.
@@ -59,7 +60,9 @@ impl Quantiser {
                 (self.samples_done..).zip(samples).filter(|(_, sample)| sample.abs() > 1.0)
             {
                 self.report.clipped_samples += 1;
-                self.report.first_clip.get_or_insert(Frames(place / 2).seconds());
+                self.report
+                    .first_clip
+                    .get_or_insert(Seconds((place / 2) as f64 / f64::from(self.rate)));
             }
         }
         let full = 1_i32 << (self.format.bits() - 1);
@@ -78,7 +81,7 @@ mod tests {
 
     #[test]
     fn dither_keeps_a_level_under_one_step_and_is_white() {
-        let mut quantiser = Quantiser::new(SampleFormat::S16);
+        let mut quantiser = Quantiser::new(SampleFormat::S16, 48_000);
         let steps = quantiser.convert(&vec![0.3 / 32_768.0; 200_000]).unwrap();
         let errors: Vec<f64> = steps.iter().map(|step| f64::from(*step) - 0.3).collect();
         let likeness =

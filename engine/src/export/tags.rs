@@ -1,6 +1,9 @@
 //! What a file says about itself.
 
+use std::ops::Range;
 use std::path::Path;
+
+use beatloom_formats::model::Seconds;
 
 use crate::{AudioCache, Error};
 
@@ -16,6 +19,13 @@ pub struct Tags {
     /// Left out if it is empty.
     pub artist: String,
     pub(super) cover: Option<Cover>,
+    pub(super) chapters: Vec<Chapter>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Chapter {
+    pub title: String,
+    pub times: Range<Seconds>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +55,23 @@ impl Tags {
         let picture = cache.cover(song).ok().flatten();
         let picture = picture.filter(|picture| picture.len() as u64 <= LARGEST_COVER);
         self.cover = picture.and_then(|picture| Cover::of(picture.to_vec()));
+    }
+
+    /// A part that players can skip to. Add them in order.
+    pub fn add_chapter(&mut self, title: &str, times: Range<Seconds>) {
+        self.chapters.push(Chapter { title: title.replace('\0', " "), times });
+    }
+
+    pub(super) fn comments_with_chapters(&self) -> Vec<(String, String)> {
+        let mut all: Vec<_> = self.comments().map(|(key, text)| (key.to_owned(), text)).collect();
+        for (number, Chapter { title, times }) in self.chapters.iter().enumerate() {
+            let ms = (times.start.0 * 1e3).round() as u64;
+            let (hours, minutes, seconds) = (ms / 3_600_000, ms / 60_000 % 60, ms / 1000 % 60);
+            let start = format!("{hours:02}:{minutes:02}:{seconds:02}.{:03}", ms % 1000);
+            all.push((format!("CHAPTER{number:03}"), start));
+            all.push((format!("CHAPTER{number:03}NAME"), title.clone()));
+        }
+        all
     }
 
     /// As Ogg and FLAC name them.

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::num::{NonZeroU8, NonZeroU32};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use beatloom_formats::model::SAMPLE_RATE;
 use vorbis_rs::{VorbisBitrateManagementStrategy, VorbisEncoder, VorbisEncoderBuilder};
 
 use super::{Encoder, Failure, Tags};
@@ -16,19 +15,24 @@ const STREAM_SERIAL: i32 = 1;
 
 pub(super) fn encoder<'a>(
     file: &'a mut File,
+    rate: u32,
+    kilobits: Option<u32>,
     tags: &Tags,
 ) -> Result<Box<dyn Encoder + 'a>, Failure> {
-    let rate = NonZeroU32::new(SAMPLE_RATE).ok_or("no sample rate")?;
+    let rate = NonZeroU32::new(rate).ok_or("no sample rate")?;
     let channels = NonZeroU8::new(2).ok_or("no channels")?;
     let mut builder = VorbisEncoderBuilder::new_with_serial(rate, channels, file, STREAM_SERIAL);
-    builder.bitrate_management_strategy(VorbisBitrateManagementStrategy::QualityVbr {
-        target_quality: QUALITY,
-    });
+    builder.bitrate_management_strategy(
+        match kilobits.and_then(|own| NonZeroU32::new(own * 1000)) {
+            Some(target_bitrate) => VorbisBitrateManagementStrategy::Vbr { target_bitrate },
+            None => VorbisBitrateManagementStrategy::QualityVbr { target_quality: QUALITY },
+        },
+    );
     let cover = tags
         .cover
         .as_ref()
-        .map(|cover| ("METADATA_BLOCK_PICTURE", BASE64_STANDARD.encode(cover.block())));
-    builder.comment_tags(tags.comments().chain(cover))?;
+        .map(|cover| ("METADATA_BLOCK_PICTURE".to_owned(), BASE64_STANDARD.encode(cover.block())));
+    builder.comment_tags(tags.comments_with_chapters().into_iter().chain(cover))?;
     Ok(Box::new(builder.build()?))
 }
 

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::BufWriter;
 
-use beatloom_formats::model::SAMPLE_RATE;
 use hound::{WavSpec, WavWriter};
 
 use super::{Encoder, Failure, SampleFormat};
@@ -17,18 +16,15 @@ pub(super) fn fits(frames: i64, format: SampleFormat) -> bool {
 pub(super) fn encoder(
     file: &mut File,
     format: SampleFormat,
+    rate: u32,
 ) -> Result<Box<dyn Encoder + '_>, Failure> {
     let sample_format = if format == SampleFormat::F32 {
         hound::SampleFormat::Float
     } else {
         hound::SampleFormat::Int
     };
-    let spec = WavSpec {
-        channels: 2,
-        sample_rate: SAMPLE_RATE,
-        bits_per_sample: format.bits(),
-        sample_format,
-    };
+    let spec =
+        WavSpec { channels: 2, sample_rate: rate, bits_per_sample: format.bits(), sample_format };
     Ok(Box::new(WavWriter::new(BufWriter::with_capacity(1 << 18, file), spec)?))
 }
 

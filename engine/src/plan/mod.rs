@@ -1,5 +1,6 @@
 //! A mix in frames: what the renderer needs and nothing else.
 
+mod ducks;
 mod effects;
 mod patterns;
 mod route;
@@ -99,12 +100,13 @@ impl Plan {
     ) -> Self {
         let speed = speed.clamp(0.25, 2.0);
         let tempo = &arrangement.tempo.scaled(speed);
+        let ducks = ducks::Ducks::of(arrangement, settings, tempo, speed);
         let clips = arrangement.clips.iter().filter_map(|clip| {
             let frames = frame_at(tempo, clip.start)..frame_at(tempo, clip.end);
             let rows = clip.rows.iter().map(|(_, row)| {
                 (frame_at(tempo, row.span.start)..frame_at(tempo, row.span.last()), &row.action)
             });
-            Some(Arc::new(ClipPlan {
+            let mut plan = ClipPlan {
                 deck: clip.deck,
                 lane: clip.lane,
                 source: Source::Song(Arc::new(Route::new(
@@ -117,11 +119,18 @@ impl Plan {
                 effects: effects::plan(rows, &frames, settings.dialect, speed),
                 gains: settings.lane_gains(clip.lane).map(|gain| gain as f32),
                 frames,
-            }))
+            };
+            if clip.own_time.is_none() {
+                ducks.lower(&mut plan);
+            }
+            Some(Arc::new(plan))
         });
         let length = Frames(frame_at(tempo, arrangement.end()));
-        let mut clips: Vec<_> =
-            clips.chain(patterns::plan(arrangement, settings, tempo, speed, length)).collect();
+        let mut clips: Vec<_> = clips.collect();
+        for mut placed in patterns::plan(arrangement, settings, tempo, speed, length) {
+            ducks.lower(Arc::make_mut(&mut placed));
+            clips.push(placed);
+        }
         clips.sort_by_key(|clip| clip.frames.start);
         Self { clips, tempo: Arc::new(tempo.clone()), speed, master: settings.master, length }
     }
@@ -152,6 +161,15 @@ impl Plan {
             master: None,
             ..self.clone()
         }
+    }
+
+    /// The same for the clips on these decks.
+    pub fn only_decks(&self, decks: &[DeckId]) -> Self {
+        let is_wanted = |clip: &&Arc<ClipPlan>| {
+            matches!(clip.source, Source::Song(_)) && decks.contains(&clip.deck)
+        };
+        let clips = self.clips.iter().filter(is_wanted).cloned().collect();
+        Self { clips, master: None, ..self.clone() }
     }
 
     /// `None` if the deck has no clip that can be played.

@@ -101,7 +101,11 @@ impl Route {
         stretch: Stretch,
     ) -> Option<Self> {
         let path = clip.song.as_ref()?.1.path.clone();
-        let pieces = pieces(&clip.course(tempo), &moves(clip, tempo), speed);
+        let mut course = clip.course(tempo);
+        if clip.own_time.is_some() {
+            course.iter_mut().for_each(|leg| leg.rate *= speed);
+        }
+        let pieces = pieces(&course, &moves(clip, tempo), speed);
         let mut runs: Vec<Run> = Vec::new();
         for (index, piece) in pieces.iter().enumerate() {
             let goes_on = pieces.get(index + 1).is_some_and(|next| next.continues);

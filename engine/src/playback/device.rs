@@ -6,9 +6,9 @@ use std::sync::atomic::AtomicBool;
 
 use beatloom_formats::model::Milliseconds;
 
-use super::Output;
 use super::mixer::{Mixer, MixerLink};
 use super::shared::Shared;
+use super::{Microphone, Output};
 
 /// The output that the user has chosen.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,6 +92,11 @@ pub trait Backend: Send {
         settings: &AudioSettings,
         opening: &mut Opening,
     ) -> Result<(String, Box<dyn Any>), String>;
+
+    /// `None` for a sound system that cannot record.
+    fn microphone(&self) -> Option<Microphone> {
+        None
+    }
 
     /// Whether the stream calls back by itself, so that a long quiet means it is gone.
     fn is_paced(&self) -> bool {

@@ -11,7 +11,7 @@ use cpal::{
     StreamConfig, SupportedBufferSize,
 };
 
-use super::{AudioSettings, Backend, DeviceFormat, DeviceInfo, Opening};
+use super::{AudioSettings, Backend, DeviceFormat, DeviceInfo, Input, Microphone, Opening};
 
 /// The machine's own audio devices.
 pub struct SystemAudio;
@@ -39,6 +39,10 @@ fn describe(device: &Device) -> Option<DeviceInfo> {
 }
 
 impl Backend for SystemAudio {
+    fn microphone(&self) -> Option<Microphone> {
+        Some(open_microphone)
+    }
+
     fn devices(&mut self) -> Vec<DeviceInfo> {
         let devices = host().output_devices().into_iter().flatten();
         // ALSA's null device is not paced: it would swallow the mix at full speed.
@@ -127,6 +131,56 @@ fn start<T: SizedSample + FromSample<f32>>(
         },
         None,
     )?;
+    stream.play()?;
+    Ok(stream)
+}
+
+/// The system's default one.
+fn open_microphone(
+    input_for: &mut dyn FnMut(DeviceFormat) -> Input,
+) -> Result<Box<dyn Any>, String> {
+    const BUFFER_FRAMES: u32 = 1024;
+    let device = host().default_input_device().ok_or("no microphone was found")?;
+    let failed = |error: cpal::Error| format!("the microphone could not be opened ({error})");
+    let supported = device.default_input_config().map_err(failed)?;
+    let buffer_frames = match supported.buffer_size() {
+        SupportedBufferSize::Range { min, max } => BUFFER_FRAMES.min(*max).max(*min),
+        SupportedBufferSize::Unknown => BUFFER_FRAMES,
+    };
+    let format = DeviceFormat {
+        rate: supported.sample_rate(),
+        channels: supported.channels(),
+        buffer_frames,
+    };
+    let listen = match supported.sample_format() {
+        SampleFormat::U8 => listen::<u8>,
+        SampleFormat::I16 => listen::<i16>,
+        SampleFormat::I24 => listen::<cpal::I24>,
+        SampleFormat::I32 => listen::<i32>,
+        _ => listen::<f32>,
+    };
+    Ok(Box::new(listen(&device, format, input_for(format)).map_err(failed)?))
+}
+
+fn listen<T: SizedSample>(
+    device: &Device,
+    format: DeviceFormat,
+    mut input: Input,
+) -> Result<Stream, cpal::Error>
+where
+    f32: FromSample<T>,
+{
+    let config = StreamConfig {
+        channels: format.channels,
+        sample_rate: format.rate,
+        buffer_size: BufferSize::Fixed(format.buffer_frames),
+    };
+    let take = move |samples: &[T], info: &cpal::InputCallbackInfo| {
+        let times = info.timestamp();
+        input.take(samples, times.callback.duration_since(times.capture));
+    };
+    // What was heard before an error is kept, and the take is then only short.
+    let stream = device.build_input_stream(config, take, |_| {}, None)?;
     stream.play()?;
     Ok(stream)
 }

@@ -79,6 +79,8 @@ impl Problem {
     pub const UNREADABLE: &str = "unreadable";
     /// Silence before the clip whose LOAD is the item.
     pub const GAP: &str = "gap";
+    /// A hole in the loudness of the join into the clip whose LOAD is the item.
+    pub const DIP: &str = "dip";
     /// A clip that plays more than 10 % faster or slower than its song.
     pub const OFF_TEMPO: &str = "off-tempo";
     /// A clip whose beats fall between those of the one before it.
@@ -213,6 +215,7 @@ const RULES: &[Rule] = &[
     decks::loads_and_unloads,
     decks::stretch_limit,
     set::gaps,
+    set::dips,
     set::off_tempo,
     set::clashing_beats,
     set::tricks_in_grid,

@@ -83,6 +83,11 @@ fn differences(project: &Project, arrangement: &Arrangement) -> Vec<Problem> {
     let drift =
         "The runtime lets a stretched clip drift, by about 225 ms a minute from 120 to 128 BPM";
     warn("runtime-drift", drift, loads(&stretched));
+    warn(
+        "runtime-own-time",
+        "The runtime stretches a clip in its own time to the tempo, and does not duck the music under it",
+        loads(&|clip| clip.own_time.is_some()),
+    );
     let mixed = |clip: &Clip| settings.lane_gains(clip.lane) != [1.0; 2];
     warn(
         "runtime-lanes",

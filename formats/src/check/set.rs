@@ -1,7 +1,7 @@
 //! Rules about songs that follow each other. Their mends move many rows, and are the editor's.
 
 use super::{Problem, Subject};
-use crate::model::{Arrangement, Beat, Clip, Seconds};
+use crate::model::{Arrangement, Beat, Clip, JoinLoudness, Seconds};
 
 /// A shorter clip is a sample or a take, and no song of a set.
 const SHORTEST_SONG: Seconds = Seconds(8.0);
@@ -39,6 +39,20 @@ pub(super) fn gaps(subject: &Subject<'_>, found: &mut Vec<Problem>) {
                 before.name.title, after.name.title
             );
             found.push(Problem::warning(Problem::GAP, after.load, message));
+        }
+    }
+}
+
+pub(super) fn dips(subject: &Subject<'_>, found: &mut Vec<Problem>) {
+    for pair @ [outgoing, incoming] in neighbours(&subject.arrangement) {
+        let loudness = JoinLoudness::of(&subject.arrangement, subject.project.settings(), pair);
+        let dip = loudness.map(|loudness| loudness.dip());
+        if let Some(dip) = dip.filter(|dip| dip.0 > JoinLoudness::HOLE.0) {
+            let message = format!(
+                "The sound sinks by about {:.0} LU from \"{}\" into \"{}\"; mix where both are full",
+                dip.0, outgoing.name.title, incoming.name.title
+            );
+            found.push(Problem::warning(Problem::DIP, incoming.load, message));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Beat, Bpm, Decibels, Seconds};
+use super::{Beat, Bpm, Contour, Decibels, OwnTime, Seconds};
 
 /// A musical key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -121,6 +121,13 @@ pub struct SongAnalysis {
     /// When the user's library had last changed the song as it was copied, in milliseconds from 1970.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prepared_at: Option<i64>,
+    #[serde(skip_serializing_if = "Contour::is_empty")]
+    pub contour: Contour,
+    /// How strongly the sound repeats at its tempo, from 0 to 1. An older analysis does not tell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pulse: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub own_time: Option<OwnTime>,
     #[serde(flatten)]
     unknown: super::UnknownKeys,
 }

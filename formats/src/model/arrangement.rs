@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{
-    Action, Bars, Beat, ChartView, DeckId, Id, Kit, Lane, MixRow, Pattern, PatternId, Placement,
-    Project, Seconds, Sequence, Song, SongName, TempoMap, Timing, clocks,
+    Action, Bars, Beat, ChartView, DeckId, Id, Kit, Lane, MixRow, OwnTime, Pattern, PatternId,
+    Placement, Project, Seconds, Sequence, Song, SongName, TempoMap, Timing, clocks,
 };
 
 /// A deck id that has a LOAD and, after it, an UNLOAD.
@@ -24,6 +24,8 @@ pub struct Clip {
     pub song: Option<(Id, Arc<Song>)>,
     /// The effects and deck moves, by start.
     pub rows: Vec<(Id, Arc<MixRow>)>,
+    /// Set if it plays at its file's own speed, whatever the tempo is.
+    pub own_time: Option<OwnTime>,
 }
 
 /// Everything about the mix that is derived rather than stored.
@@ -145,6 +147,7 @@ fn clip(project: &Project, rows: &[(Id, &Arc<MixRow>)]) -> Option<Clip> {
         end: last.span.start,
         lane: 0,
         name: name.clone(),
+        own_time: project.settings().analysis(name).and_then(|facts| facts.own_time),
         song: project.find_song(name, bpm).map(|(id, song)| (id, song.clone())),
         rows: own.map(|(id, row)| (*id, Arc::clone(row))).collect(),
     })

@@ -38,6 +38,11 @@ impl Clip {
             if until > from {
                 let beats = (from.as_f64(), until.as_f64());
                 match song_beat {
+                    Some(song_beat) if self.own_time.is_some() => {
+                        let [start, end] = [from, until].map(|beat| master.seconds(beat));
+                        let source = Seconds(first_beat + grid.seconds_at(song_beat).0);
+                        legs.push(Leg { start, end, source, rate: 1.0, jump: true });
+                    }
                     Some(song_beat) => {
                         follow(&mut legs, master, &grid, beats, song_beat, first_beat)
                     }

@@ -43,6 +43,12 @@ pub struct StoredJoin {
     pub tempo_change: Option<Range<Beat>>,
     #[serde(default)]
     pub rows: Vec<JoinRowPlace>,
+    /// Set if its style and length are chosen anew for another pair of songs: the length to aim at.
+    #[serde(default, rename = "auto_beats", skip_serializing_if = "Option::is_none")]
+    pub auto_length: Option<Beat>,
+    /// The name of the user's own style that its rows came from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own_style: Option<String>,
     #[serde(flatten)]
     unknown: UnknownKeys,
 }
@@ -58,6 +64,8 @@ impl StoredJoin {
             bpm,
             tempo_change: None,
             rows: Vec::new(),
+            auto_length: None,
+            own_style: None,
             unknown: UnknownKeys::new(),
         }
     }

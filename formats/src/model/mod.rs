@@ -8,6 +8,7 @@ mod beat;
 mod chart;
 mod chart_view;
 mod clocks;
+mod contour;
 mod course;
 mod curve;
 mod deprecated;
@@ -22,6 +23,7 @@ mod mix;
 mod note;
 mod note_index;
 mod own_audio;
+mod own_time;
 mod parked;
 mod pattern;
 mod project;
@@ -46,6 +48,7 @@ pub(crate) use chart::give_keys;
 pub use chart::{Chart, ChartId, ChartKey, ChartSource, Meter, NoteType, Rail};
 pub use chart_view::ChartView;
 pub use clocks::{MixBeat, NoteBeat};
+pub use contour::{Contour, JoinLoudness, Power};
 pub use course::Leg;
 pub use curve::{Curve, CurveShape, Interpolation, POINTS};
 pub use edit::{Change, Edit};
@@ -60,6 +63,7 @@ pub use marker::{Marker, Pin};
 pub use mix::{Action, Band, Compressor, DeckId, Effect, GainStage, MixRow, Move, Pass};
 pub use note::{Foot, Note, RailId};
 pub use own_audio::OwnAudio;
+pub use own_time::{Ducking, OwnTime};
 pub use parked::ParkedItem;
 pub use pattern::{
     Automation, Chain, Chord, ChordType, Control, Drum, Hit, Insert, Instrument, Kit, Lock,
@@ -67,7 +71,7 @@ pub use pattern::{
     StepNote, Tone, Turn, Turns, Voicing, Wave,
 };
 pub use project::Project;
-pub use set::{Passage, SetSettings};
+pub use set::{Passage, PlannedLength, SetSettings};
 pub use settings::{BoundMidi, Dialect, Lane, Master, Settings, Stretch};
 pub use song::{GridPoint, Song, SongName};
 pub(crate) use song_info::SongSource;

@@ -16,8 +16,22 @@ pub struct SetSettings {
     pub one_tempo: bool,
     /// The clips that keep their place in the order.
     pub locked: BTreeSet<DeckId>,
+    /// What its songs were last cut to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<PlannedLength>,
     #[serde(flatten)]
     unknown: UnknownKeys,
+}
+
+/// How long a set is meant to be.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum PlannedLength {
+    /// Each song plays for about this long, with its joins.
+    #[serde(rename = "each_seconds")]
+    Each(Seconds),
+    /// The whole set does.
+    #[serde(rename = "whole_seconds")]
+    Whole(Seconds),
 }
 
 impl SetSettings {
@@ -77,10 +91,10 @@ impl Clip {
 }
 
 impl Arrangement {
-    /// The clips that follow each other, in order. Stems and samples laid over them are left out.
+    /// The clips that follow each other, in order. Stems, samples and voices laid over them are left out.
     pub fn running_order(&self) -> Vec<&Clip> {
         let mut order: Vec<&Clip> = Vec::new();
-        for clip in &self.clips {
+        for clip in self.clips.iter().filter(|clip| clip.own_time.is_none()) {
             let is_longer = |last: &Clip| clip.end - clip.start > last.end - last.start;
             while order.pop_if(|last| is_longer(last) && last.is_layer_of(clip)).is_some() {}
             if !order.last().is_some_and(|last| clip.is_layer_of(last)) {

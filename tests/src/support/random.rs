@@ -172,7 +172,7 @@ pub fn edit(random: &mut Rng, editor: &mut Editor) {
         27 => ops::split_clip(deck, at),
         28 => ops::slip_clip(deck, -at),
         29 => ops::loop_region(deck, at..at + beat(1)),
-        30 => ops::add_transition(deck, at, ops::Transition::ALL[random.usize(..7)], random.bool()),
+        30 => ops::add_transition(deck, at, ops::Transition::ALL[random.usize(..9)], random.bool()),
         31 => ops::merge("Import".into(), editor.project_at(Default::default())),
         32 => ops::add_to_set(vec![song_id], ops::Spot::End, ops::Order::Given, None),
         33 => ops::add_pattern(

@@ -79,7 +79,7 @@ fn fields_take_real_units_and_the_curve_editor_shapes() {
     let points = |user: &User| only_row(user).action.curve().unwrap().points();
     user.click_at(user.on_bar("Deck A Low-pass", 4.0));
     user.fill("Cutoff", "1.2 kHz");
-    user.fill("Length", "4 1/3");
+    user.fill("Length", "4 1/3 beats");
     assert_eq!((points(&user), only_row(&user).span.last()), ([1200.0; 8], Beat::new(19, 3)));
     user.click("Cubic");
     let third = user.centre("Curve point 3");

@@ -16,6 +16,7 @@ mod patterns;
 mod raster;
 mod safety;
 mod sets;
+mod shows;
 mod slips;
 mod snapshots;
 mod story;

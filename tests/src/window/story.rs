@@ -22,7 +22,7 @@ fn from_the_start_screen_to_a_saved_and_reopened_project() {
     user.keys("Space Home");
 
     user.drop_file(&write_audio(&home.path().join("My song.wav"), &sine(4, 440.0)));
-    user.click("Empty rails");
+    user.click("Show rails for a chart");
     user.drag(user.centre("Song My song"), user.at("Deck B", 16.5));
     let clip =
         user.editor().arrangement().clips.iter().find(|clip| clip.name.title == "My song").unwrap();

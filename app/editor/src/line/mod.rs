@@ -4,10 +4,12 @@
 //! cannot follow it. Levels run from 0 to 1 over the control's usual range, as its lane draws them.
 
 mod fitting;
+mod overshoot;
 mod segment;
 mod shapes;
 mod thinning;
 
+pub use overshoot::overshoot;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 

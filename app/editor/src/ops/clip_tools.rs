@@ -10,7 +10,7 @@ use beatloom_formats::model::{
 use super::clips::{ClipSettings, free_deck, source_at, tidy_decks};
 use super::set::Rework;
 use crate::Refusal;
-use crate::wording::{beat_name, length_name};
+use crate::wording::{bars_length_name, beat_name};
 use crate::{Draft, Op};
 
 const GONE: Refusal = Refusal::Gone("clip");
@@ -170,6 +170,10 @@ fn loop_alone(deck: DeckId, region: Range<Beat>, stands_alone: bool) -> Op {
                 Lane::name(*lane)
             ));
         }
-        Ok(format!("Loop {} of \"{}\"", length_name(length), clip.name.title))
+        Ok(format!(
+            "Loop {} of \"{}\"",
+            bars_length_name(length, draft.project().settings().meter.bar()),
+            clip.name.title
+        ))
     })
 }

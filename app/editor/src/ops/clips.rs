@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Bpm, Clip, DeckId, FilePosition, Id, Kind, Lane, MixRow, Seconds,
-    Settings, Span, Stretch,
+    Settings, Song, Span, Stretch,
 };
 
 use super::regrid::{own_tempo, replace_tempo, whole_beats};
 use super::set::{Rework, level_like_the_rest, straighten, trimming};
+use super::voices::{has_no_steady_beat, lay_voice};
 use crate::wording::beat_name;
 use crate::{Draft, Op, Refusal, grid};
 
@@ -37,6 +38,9 @@ pub(super) fn free_deck(draft: &Draft) -> DeckId {
 /// The first clip of an untouched project also sets its tempo, and at the very start keeps all its audio.
 pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
     Op::new(move |draft| {
+        if let Some((voice, length)) = as_a_voice(draft, song, start, file_length) {
+            return lay_voice(draft, &voice, length, lane, start, Seconds(0.0));
+        }
         // The beats of a song with stops in its grid are about to be counted anew.
         let time = draft.arrangement.tempo.seconds(start);
         let is_straightened = !draft.arrangement.clips.is_empty() && straighten(draft, &[song]);
@@ -51,6 +55,24 @@ pub fn add_clip(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>
             level_like_the_rest(draft, &rework.old, &[deck], false)
         })
     })
+}
+
+/// The song and its length, if it plays in its own time, or has no beat and comes over the music.
+fn as_a_voice(
+    draft: &Draft,
+    song: Id,
+    start: Beat,
+    length: Option<Seconds>,
+) -> Option<(Song, Seconds)> {
+    let song = Song::clone(draft.project().song(song)?);
+    let analysis = draft.project().settings().analysis(&song.name)?;
+    if let Some(own) = analysis.own_time {
+        return Some((song, own.length));
+    }
+    let clips = &draft.arrangement.clips;
+    let is_new_to_a_mix = clips.iter().any(|clip| start <= clip.end)
+        && clips.iter().all(|clip| clip.name != song.name);
+    Some((song, length.filter(|length| is_new_to_a_mix && has_no_steady_beat(analysis, *length))?))
 }
 
 fn add_clip_alone(song: Id, lane: usize, start: Beat, file_length: Option<Seconds>) -> Op {
@@ -149,6 +171,9 @@ pub(super) fn source_at(arrangement: &Arrangement, clip: &Clip, beat: Beat) -> O
     let time = arrangement.tempo.seconds(beat.max(clip.start));
     let leg =
         course.iter().rfind(|leg| leg.start.0 <= time.0 + 1e-9).filter(|leg| leg.rate != 0.0)?;
+    if clip.own_time.is_some() {
+        return Some(Seconds(leg.source.0 + arrangement.tempo.seconds(beat).0 - leg.start.0));
+    }
     let (_, song) = clip.song.as_ref()?;
     let grid = song.tempo();
     let first_beat = song.first_beat.seconds().0;
@@ -164,7 +189,7 @@ pub fn first_song_beat(arrangement: &Arrangement, clip: &Clip) -> Beat {
             -song.tempo().beats_at(Seconds(source.0 - song.first_beat.seconds().0))
         },
     );
-    match pickup.filter(|beats| *beats > 1e-6) {
+    match pickup.filter(|beats| *beats > 1e-6 && clip.own_time.is_none()) {
         Some(beats) => Beat::simplest_between(
             clip.start.as_f64() + beats - 1e-4,
             clip.start.as_f64() + beats + 1e-4,
@@ -179,6 +204,10 @@ fn earliest_start(arrangement: &Arrangement, clip: &Clip) -> Beat {
     else {
         return Beat::ZERO;
     };
+    if clip.own_time.is_some() {
+        let time = Seconds((arrangement.tempo.seconds(clip.start).0 - source.0).max(0.0));
+        return arrangement.tempo.beat_near(time, Seconds(1e-5));
+    }
     let beats_into = |time: f64| song.tempo().beats_at(Seconds(time - song.first_beat.seconds().0));
     let room = (beats_into(source.0) - beats_into(0.0) + 1e-3).floor().max(0.0);
     (clip.start - Beat::new(room as i64, 1)).max(Beat::ZERO)

@@ -26,6 +26,7 @@ mod timing;
 mod timing_selection;
 mod transforms;
 mod transitions;
+pub(crate) mod voices;
 
 use beatloom_formats::model::{Beat, Change, Edit, Id, Item, KeyValue, Marker, Pin, Settings};
 
@@ -62,10 +63,11 @@ pub use scroll::{
 };
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set::{
-    Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap, left_behind_text,
-    line_up_beats, lock_in_set, match_key, match_loudness, matching_shift, move_in_set, order_set,
-    own_audio, remove_from_set, separate_timing_from_sound, set_join_length, set_join_style,
-    set_one_tempo, shift_key, take_own_tempo,
+    JoinPoints, Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap,
+    left_behind_text, line_up_beats, lock_in_set, match_key, match_loudness, matching_shift,
+    mend_dip, move_in_set, order_set, own_audio, plan_lengths, plan_one_length, ranked_points,
+    remove_from_set, separate_timing_from_sound, set_join_auto, set_join_length,
+    set_join_own_style, set_join_points, set_join_style, set_one_tempo, shift_key, take_own_tempo,
 };
 pub use songs::{
     Located, add_song, add_song_as_clip, add_songs, change_analysis, change_song, relink,
@@ -80,6 +82,7 @@ pub use timing::{
 pub use timing_selection::selectable_events;
 pub use transforms::{Transform, transform};
 pub use transitions::{add_transition, overlap_of};
+pub use voices::{add_voice, set_ducking, set_own_time};
 
 pub use cherry_pick::{
     Conflict, Direction, Scope, explain_conflicts, restore, take_differences, take_steps,

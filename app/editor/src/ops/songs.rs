@@ -82,6 +82,7 @@ fn learn(draft: &mut Draft, name: &SongName, mut analysis: SongAnalysis) {
         analysis.key =
             known.key.filter(|_| !known.is_measured() || !known.cues.is_empty()).or(analysis.key);
         analysis.cues.clone_from(&known.cues);
+        analysis.own_time = known.own_time;
         (analysis.decoder_shift, analysis.prepared_at) = (known.decoder_shift, known.prepared_at);
     }
     draft.set_analysis(name, analysis);
@@ -209,7 +210,17 @@ pub fn take_analysis(id: Id, found: Song, analysis: SongAnalysis, length: Second
 /// Notes what analysis has found. The songs' grids stay as they are.
 pub fn set_analyses(found: Vec<(SongName, SongAnalysis)>) -> Op {
     Op::labelled(format!("Analyse {}", counted(found.len(), "song")), |draft| {
-        found.into_iter().for_each(|(name, analysis)| learn(draft, &name, analysis));
+        for (name, new) in found {
+            match draft.project().settings().analysis(&name).filter(|old| old.peak > 0.0).cloned() {
+                // An older analysis, which the user may have corrected, gets only what it lacks.
+                Some(mut old) => {
+                    (old.contour, old.pulse, old.end) =
+                        (new.contour, new.pulse, old.end.or(new.end));
+                    draft.set_analysis(&name, old);
+                }
+                None => learn(draft, &name, new),
+            }
+        }
     })
 }
 

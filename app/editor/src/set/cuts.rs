@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use beatloom_formats::model::{Beat, CueKind, Seconds, Song, SongAnalysis};
 
+use super::Terrain;
 use crate::grid;
 
 const BAR: Beat = Beat::whole(grid::BEATS_A_BAR as i32);
@@ -13,7 +14,7 @@ const FOUR_BARS: f64 = 4.0 * grid::BEATS_A_BAR as f64;
 pub struct Cuts {
     /// As the first song of a set, with its intro and its pickup.
     pub opening: Beat,
-    /// After another song: the first phrase that is at full level.
+    /// After another song: an early phrase from which it stays at full level.
     pub entry: Beat,
     /// Before another song: the end of a join that starts on a phrase and stays at full level.
     pub exit: Beat,
@@ -53,10 +54,12 @@ impl Cuts {
         let last_bar = bar_at_or_before(whole(loud_until.floor())).max(whole(entry) + BAR);
         let exit = join_ends
             .rfind(|end| *end <= loud_until && end - entry >= enough.max(2.0 * join.as_f64()));
+        let body = whole(entry)..exit.map_or(last_bar, whole);
+        let body = Terrain::of(song, analysis).without_holes(body, join);
         let cuts = Self {
             opening: -grid::pickup(song, analysis).unwrap_or_default(),
-            entry: whole(entry),
-            exit: exit.map_or(last_bar, whole),
+            entry: body.start,
+            exit: body.end,
             ending,
         };
         let cuts = cuts.as_marked(song, analysis, join);
@@ -99,7 +102,7 @@ impl Cuts {
 }
 
 /// The phrases that analysis found, and one every four bars after the last of them.
-fn phrases_until(song: &Song, analysis: &SongAnalysis, end: f64) -> Vec<f64> {
+pub(super) fn phrases_until(song: &Song, analysis: &SongAnalysis, end: f64) -> Vec<f64> {
     let mut phrases = grid::phrase_beats(song, analysis);
     phrases.retain(|start| (0.0..end).contains(start));
     let next = phrases.last().map_or(0.0, |last| last + 2.0 * FOUR_BARS);

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Dialect, Id, Kind, MixRow, Span};
+use beatloom_formats::model::{
+    Beat, Bpm, Clip, DeckId, Dialect, Id, Kind, MixRow, PlannedLength, Span,
+};
 
 use super::tempo::Ramp;
 use super::transition::{JoinControl, JoinRow, Side, Transition, middle_of};
@@ -11,13 +13,28 @@ use super::transition::{JoinControl, JoinRow, Side, Transition, middle_of};
 /// What a new join is made from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Recipe {
-    pub style: Transition,
+    /// With `None` it is chosen for each pair of songs.
+    pub style: Option<Transition>,
     pub bars: i64,
+    /// With `None` the songs play whole, unless the set has a length already.
+    pub length: Option<PlannedLength>,
 }
 
 impl Default for Recipe {
     fn default() -> Self {
-        Self { style: Transition::Crossfade, bars: 8 }
+        Self { style: None, bars: 8, length: None }
+    }
+}
+
+impl Recipe {
+    pub fn of(style: Transition, bars: i64) -> Self {
+        Self { style: Some(style), bars, length: None }
+    }
+
+    pub fn join(self, bar: Beat) -> Join {
+        let length = bar * Beat::new(self.bars, 1);
+        let auto_length = self.style.is_none().then_some(length);
+        Join { auto_length, ..Join::new(self.style.or(Some(Transition::Blend)), length) }
     }
 }
 
@@ -50,6 +67,10 @@ pub struct Join {
     /// The tempo that the style's rows were written for.
     pub bpm: Bpm,
     pub ramp: Option<Ramp>,
+    /// Set if its style and length are chosen anew for another pair of songs: the length to aim at.
+    pub auto_length: Option<Beat>,
+    /// The name of the user's own style that its rows came from.
+    pub own_style: Option<String>,
 }
 
 /// Two clips that follow each other, and the beats of each that a join of `length` lies on.
@@ -140,6 +161,8 @@ impl Join {
             shaped_for: length,
             bpm: Bpm::DEFAULT,
             ramp: None,
+            auto_length: None,
+            own_style: None,
         }
     }
 
@@ -190,7 +213,9 @@ impl Join {
         match self.style {
             _ if self.length < Beat::ZERO => "Gap".to_owned(),
             _ if self.length == Beat::ZERO => "End to end".to_owned(),
+            _ if let Some(name) = &self.own_style => name.clone(),
             Some(style) if self.is_edited() => format!("{}, edited", style.name()),
+            Some(style) if self.auto_length.is_some() => format!("Auto: {}", style.name()),
             Some(style) => style.name().to_owned(),
             None if self.has_rows() => "By hand".to_owned(),
             None => "No fade".to_owned(),

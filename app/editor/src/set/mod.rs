@@ -3,16 +3,20 @@
 //! The order and the tempos are read from the rows, so a mix from PDJE is a set too. A join is stored,
 //! and is only guessed from its rows where it is not.
 
+mod auto;
 mod cuts;
 mod guessed_joins;
 mod join;
 mod order;
+mod own_style;
 pub(crate) mod stored_joins;
 mod tempo;
+mod terrain;
 mod transition;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use auto::suited_join;
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Bpm, Clip, DeckId, GainStage, Id, Key, Kind, Move, Project, Span,
     StoredJoin,
@@ -20,8 +24,10 @@ use beatloom_formats::model::{
 pub use cuts::Cuts;
 pub use join::{Join, OwnedRow, Recipe, Zone};
 pub use order::{Candidate, auto_order, counted_alike, counted_like, tempo_gap};
+pub use own_style::OwnStyle;
 pub use tempo::{Pace, Ramp, Steps, steady_room};
-pub use transition::{Side, Transition, middle_of};
+pub use terrain::{Choice, PartWanted, Terrain};
+pub use transition::{Side, Transition, closing_fade, middle_of};
 
 #[derive(Clone, Debug, Default)]
 pub struct Set {
@@ -98,13 +104,14 @@ impl Set {
     }
 
     /// The rows that the user has added to `clip`: no cue at its start, no trim that levels all of
-    /// it, and none of a join's.
+    /// it, no closing fade, and none of a join's.
     pub fn rows_by_hand(&self, clip: &Clip) -> Vec<Id> {
         let mut ids = Vec::new();
         for (id, row) in &clip.rows {
             let is_bookkeeping = match row.kind() {
                 Kind::Cue | Kind::Pause => row.span.start == clip.start,
                 Kind::Volume(GainStage::Trim) => row.span == Span::between(clip.start, clip.end),
+                Kind::Volume(GainStage::Fader) => closing_fade_of(clip) == Some(*id),
                 _ => false,
             };
             if !is_bookkeeping && !self.is_of_a_join(*id) {
@@ -190,4 +197,26 @@ pub fn cues_on<'a>(project: &'a Project, clip: &Clip, beyond: bool) -> Vec<(Beat
         }
     }
     cues
+}
+
+pub fn closing_fade_of(clip: &Clip) -> Option<Id> {
+    let mut at_the_end = clip.rows.iter().filter(|(_, row)| row.span.end == Some(clip.end));
+    at_the_end.find(|(_, row)| row.action == closing_fade()).map(|(id, _)| *id)
+}
+
+/// Where on the timeline the clip's song has its phrases, also beyond the clip's edges.
+pub fn phrases_on(project: &Project, clip: &Clip) -> Vec<Beat> {
+    let analysis = project.settings().analysis(&clip.name).filter(|_| clip.own_time.is_none());
+    let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { return Vec::new() };
+    let end = super::grid::beats_at(song, analysis.end.unwrap_or(analysis.body[1]));
+    let phrases = cuts::phrases_until(song, analysis, end);
+    let mut beats = Vec::new();
+    for passage in clip.passages() {
+        for beat in phrases.iter().map(|start| passage.zero + Beat::snapped(*start, 1)) {
+            let is_after_start = beat >= passage.beats.start || passage.beats.start == clip.start;
+            let is_before_end = beat < passage.beats.end || passage.beats.end == clip.end;
+            beats.extend((is_after_start && is_before_end).then_some(beat));
+        }
+    }
+    beats
 }

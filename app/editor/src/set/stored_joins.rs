@@ -29,7 +29,11 @@ pub(super) fn read(
         !taken.contains(&id) && listed.map(|listed| unmatched.remove(listed)).is_some()
     });
     let is_usable = !rows.is_empty() && stored.bpm.is_valid() && stored.length > Default::default();
-    is_usable.then(|| Join::owning(rows, Some(style), stored.length, stored.bpm))
+    is_usable.then(|| Join {
+        auto_length: stored.auto_length.filter(|length| *length > Default::default()),
+        own_style: stored.own_style.clone(),
+        ..Join::owning(rows, Some(style), stored.length, stored.bpm)
+    })
 }
 
 /// What is stored of `join`, when it owns the rows of `zone` that have these `ids`.
@@ -40,6 +44,7 @@ pub fn describe(join: &Join, zone: Zone<'_>, ids: &BTreeSet<Id>) -> Option<Store
     stored.rows =
         zone.rows(|id, _| ids.contains(&id)).iter().map(|owned| place_of(&owned.row)).collect();
     stored.rows.sort();
+    (stored.auto_length, stored.own_style) = (join.auto_length, join.own_style.clone());
     stored.tempo_change = join.ramp.as_ref().map(|ramp| ramp.first..ramp.last);
     (!stored.rows.is_empty()).then_some(stored)
 }
@@ -54,6 +59,7 @@ pub fn write(project: &mut Project, wanted: Vec<StoredJoin>) {
             let mut join = StoredJoin::clone(old);
             (join.incoming, join.length, join.bpm) = (new.incoming, new.length, new.bpm);
             (join.style, join.tempo_change, join.rows) = (new.style, new.tempo_change, new.rows);
+            (join.auto_length, join.own_style) = (new.auto_length, new.own_style);
             join
         });
         if new.as_ref() != Some(old) {

@@ -10,6 +10,7 @@ use beatloom_formats::model::{
 };
 
 const FADER: Effect = Effect::Volume(GainStage::Fader);
+const LOW_EQ: Effect = Effect::Eq(Band::Low);
 const BASS_CUT_DB: f64 = -30.0;
 /// Each repeat is 2 dB down, so a bar later the echo is still plain to hear.
 const ECHO_FEEDBACK: f64 = 0.8;
@@ -23,6 +24,8 @@ pub enum Transition {
     Roll,
     SpinBack,
     Cut,
+    Blend,
+    EchoSwap,
 }
 
 /// A row whose span is counted from the start of its join.
@@ -106,8 +109,25 @@ fn echo_out(length: Beat, bpm: Bpm, dialect: Dialect) -> Vec<JoinRow> {
     ]
 }
 
+/// A bass swap whose faders cross high, so that the one bass that plays is never far down.
+fn blend(length: Beat) -> Vec<JoinRow> {
+    let rising = |progress: f64| (FRAC_PI_2 * progress).sin().powf(0.4) * (3.5 * progress).min(1.0);
+    let middle = middle_of(length);
+    vec![
+        leave(Beat::ZERO..length, FADER, curve(|progress| rising(1.0 - progress))),
+        enter(Beat::ZERO..length, FADER, curve(rising)),
+        enter(Beat::ZERO..middle, LOW_EQ, Curve::flat(BASS_CUT_DB)),
+        leave(middle..length, LOW_EQ, Curve::flat(BASS_CUT_DB)),
+    ]
+}
+
+/// What ends a set whose last song is cut short. No join has this curve, so it is known by it.
+pub fn closing_fade() -> Action {
+    Action::Effect(FADER, curve(|progress| (FRAC_PI_2 * progress).cos().powi(2)))
+}
+
 impl Transition {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Crossfade,
         Self::BassSwap,
         Self::FilterSweep,
@@ -115,6 +135,8 @@ impl Transition {
         Self::Roll,
         Self::SpinBack,
         Self::Cut,
+        Self::Blend,
+        Self::EchoSwap,
     ];
 
     pub fn name(self) -> &'static str {
@@ -126,12 +148,14 @@ impl Transition {
             Self::Roll => "Roll out",
             Self::SpinBack => "Spin-back",
             Self::Cut => "Cut over",
+            Self::Blend => "Blend",
+            Self::EchoSwap => "Echo swap",
         }
     }
 
     /// How far into the join the tempo must have arrived. An echo cannot follow a ramp.
     pub fn settled_by(self, length: Beat) -> Beat {
-        if self == Self::EchoOut { echo_start(length) } else { length }
+        if matches!(self, Self::EchoOut | Self::EchoSwap) { echo_start(length) } else { length }
     }
 
     /// The rows of a join of `length`, which ends at `bpm`.
@@ -149,8 +173,8 @@ impl Transition {
             Self::BassSwap => vec![
                 fade_out(whole()),
                 fade_in(whole()),
-                enter(Beat::ZERO..middle, Effect::Eq(Band::Low), Curve::flat(BASS_CUT_DB)),
-                leave(middle..length, Effect::Eq(Band::Low), Curve::flat(BASS_CUT_DB)),
+                enter(Beat::ZERO..middle, LOW_EQ, Curve::flat(BASS_CUT_DB)),
+                leave(middle..length, LOW_EQ, Curve::flat(BASS_CUT_DB)),
             ],
             Self::FilterSweep => vec![
                 fade_out(whole()),
@@ -173,6 +197,12 @@ impl Transition {
                 [spin].into_iter().chain(late_crossfade(last(2))).collect()
             }
             Self::Cut => vec![leave(middle..length, FADER, Curve::flat(0.0)), wait_until(middle)],
+            Self::Blend => blend(length),
+            Self::EchoSwap => {
+                let mut rows = echo_out(length, bpm, dialect);
+                rows.push(leave(echo_start(length)..length, LOW_EQ, Curve::flat(BASS_CUT_DB)));
+                rows
+            }
         };
         rows.retain(|row| row.span.end != Some(row.span.start));
         rows

@@ -7,7 +7,7 @@ use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::Problem;
 use beatloom_formats::model::{
     Action, Arrangement, Beat, Bpm, DeckId, Frames, GainStage, Id, Kind, MixRow, Project, Seconds,
-    Song, SongAnalysis, Span,
+    Song, Span,
 };
 
 use super::App;
@@ -18,7 +18,7 @@ use crate::session::{Audition, Auditioning, Session, Workspace};
 use crate::shipping::Tracks;
 use crate::songs::FoundSong;
 use crate::ui::commands::{Command, MixCommand as M, Tab, ViewCommand};
-use crate::ui::dialogs::{BuildSet, LaneShape, Mastering, Question};
+use crate::ui::dialogs::{BuildSet, LaneShape, Mastering, PlanLengths, Question};
 use crate::ui::intent::{Intent, SessionIntent, TaskKind};
 use crate::ui::workspace::OpenProject;
 
@@ -119,6 +119,13 @@ impl App {
                     .min_by_key(|entry| (entry.clip.start - cursor).max(cursor - entry.clip.start));
                 SessionIntent::HearJoin(nearest.map_or(deck, |entry| entry.clip.deck)).into()
             }
+            M::TryAnotherJoin => {
+                let deck = session.join_in_hand().unwrap_or(deck);
+                self.analyse(session, SessionIntent::TryAnotherJoin(deck).into())
+            }
+            M::PlanLengths => self.analyse(session, Intent::show(PlanLengths::new(session))),
+            M::AddVoice => super::voices::choose_voice(session, self.services.cache.clone()),
+            M::RecordVoice => return self.start_or_end_take(),
             M::ShiftKey(by) => {
                 let shift = session.target_clip().and_then(key_shift);
                 let now = shift.map_or(0, |(_, semitones)| semitones.round() as i32);
@@ -179,7 +186,7 @@ impl App {
                 .any(|problem| problem.item == Some(id) && problem.rule == Problem::MISSING_AUDIO)
         };
         let is_known = |song: &Song| {
-            project.settings().analysis(&song.name).is_some_and(SongAnalysis::is_measured)
+            project.settings().analysis(&song.name).is_some_and(|facts| !facts.contour.is_empty())
         };
         let unknown = project.songs().filter(|(id, song)| !is_known(song) && !is_missing(*id));
         let (names, files): (Vec<_>, Vec<_>) =

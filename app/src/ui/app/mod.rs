@@ -7,6 +7,7 @@ mod edit_commands;
 mod from_pdje;
 mod history_intents;
 mod input;
+mod joins;
 mod library;
 mod lifecycle;
 mod map_commands;
@@ -19,6 +20,7 @@ mod session_intents;
 mod store_events;
 mod tasks;
 mod upkeep;
+mod voices;
 
 use std::env::consts;
 use std::path::PathBuf;
@@ -26,7 +28,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use beatloom_engine::AudioCache;
-use beatloom_engine::playback::{Backend, DeviceInfo, DeviceState, Player};
+use beatloom_engine::playback::{Backend, DeviceInfo, DeviceState, Microphone, Player};
 use beatloom_formats::model::Seconds;
 use egui::{CentralPanel, Context, Frame, Margin, Panel, Ui};
 
@@ -71,6 +73,8 @@ pub struct App {
     stored_preferences: Preferences,
     storing_preferences: Option<Job<()>>,
     player: Player,
+    microphone: Option<Microphone>,
+    take: Option<voices::VoiceTake>,
     device: Option<DeviceState>,
     devices: Vec<DeviceInfo>,
     meters: Meters,
@@ -123,6 +127,8 @@ impl App {
         };
         let mut app = Self {
             ctx: ctx.clone(),
+            microphone: environment.audio.microphone(),
+            take: None,
             player: Player::new(
                 environment.audio,
                 &services.cache,

@@ -28,6 +28,8 @@ impl App {
             }
             Do::Rearrange(op) => self.rearrange(op),
             Do::HearJoin(deck) => self.hear_join(deck),
+            Do::LoopJoin(deck) => self.loop_join(deck),
+            Do::TryAnotherJoin(deck) => self.try_another_join(deck),
             Do::RememberExport(request) => session.exports.remember_request(*request),
             Do::Exported(export) => session.remember_export(*export),
             Do::KeepTwinInStep(keeps) => self.keep_twin_in_step(keeps),

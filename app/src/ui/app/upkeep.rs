@@ -60,6 +60,7 @@ impl App {
             let end = session.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);
         }
+        self.follow_take();
     }
 
     pub(super) fn end_frame(&mut self) {
@@ -69,6 +70,7 @@ impl App {
         let elapsed = ctx.input(|input| input.stable_dt).min(0.1);
         self.holds_taps &= self.taps.is_counting(now);
         let meters_move = self.meters.feed(self.player.take_levels(), elapsed);
+        self.follow_looped_join();
         let mut has_changed = self.reload_changed_files();
         has_changed |= self.update_session(pointer_is_down);
         has_changed |= self.update_library() || !self.out.0.is_empty();

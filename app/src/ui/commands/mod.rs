@@ -175,6 +175,11 @@ pub enum MixCommand {
     OrderSet,
     ShowSet,
     HearJoin,
+    /// The next best points for the nearest join.
+    TryAnotherJoin,
+    PlanLengths,
+    AddVoice,
+    RecordVoice,
     /// By this many semitones.
     ShiftKey(i8),
     MatchKey,
@@ -216,6 +221,7 @@ pub enum PatternCommand {
 pub enum Tab {
     #[default]
     Curve,
+    Join,
     Mixer,
     Grid,
     Rows,
@@ -281,6 +287,7 @@ pub enum Toggle {
     Ride,
     DropPitch,
     EmptyRails,
+    RulerMinutes,
     Downwards,
     Feet,
     LeftPanel,

@@ -24,6 +24,7 @@ impl Toggle {
             Self::Ride => &mut preferences.ride,
             Self::DropPitch => &mut preferences.drop_pitch,
             Self::EmptyRails => &mut preferences.empty_rails,
+            Self::RulerMinutes => &mut preferences.ruler_minutes,
             Self::Downwards => &mut preferences.field.downwards,
             Self::Feet => &mut preferences.feet,
             Self::LeftPanel => &mut preferences.layout.left.is_shown,
@@ -225,10 +226,13 @@ fn mix_lacks(command: M, session: &Session) -> Lack {
         }
         M::ShiftKey(_) | M::MatchKey | M::Shape => needs_target_clip(session),
         M::MatchLoudness => needs_clips(session),
+        M::PlanLengths | M::AddVoice | M::RecordVoice => {
+            needs_timeline(session).or(needs_clips(session))
+        }
         M::BuildSet | M::Analyse => {
             unless(editor.project().songs().next().is_some(), "Add some songs first")
         }
-        M::OrderSet | M::HearJoin => {
+        M::OrderSet | M::HearJoin | M::TryAnotherJoin => {
             unless(editor.set().entries.len() > 1, "Put two songs in the set first")
         }
         M::Master | M::CopyTracklist => {

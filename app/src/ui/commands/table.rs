@@ -47,9 +47,9 @@ impl Entry {
             || matches!(
                 self.command,
                 Command::Edit(E::InsertRow(_) | E::InsertTempo | E::InsertTempoNote)
-                    | Command::Toggle(T::Follow | T::EmptyRails)
+                    | Command::Toggle(T::Follow | T::EmptyRails | T::RulerMinutes)
                     | Command::Mix(_)
-                    | Command::View(V::Tab(Tab::Curve | Tab::Mixer))
+                    | Command::View(V::Tab(Tab::Curve | Tab::Join | Tab::Mixer))
             );
         let is_for_the_field = self.menu == "Notes" || self.submenu == "Field";
         if workspace == Some(Workspace::Chart) { !is_for_the_timeline } else { !is_for_the_field }
@@ -251,7 +251,11 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Mix(M::BuildSet), "build-set", "Build a set…", &[]),
             (Mix(M::OrderSet), "order-set", "Order the set by key and tempo", &[]),
         (Mix(M::HearJoin), "hear-join", "Hear the nearest join", &["J"]),
-        (Toggle(T::Ride), "ride", "Notes, tempo and joins ride with clips", &[]),
+            (Mix(M::TryAnotherJoin), "try-another-join", "Try another place for the join", &["Shift+J"]),
+            (Mix(M::PlanLengths), "plan-lengths", "Plan the set's length…", &[]),
+            (Mix(M::AddVoice), "add-voice", "Add a voice or jingle…", &[]),
+            (Mix(M::RecordVoice), "record-voice", "Record a voice", &["Ctrl+Shift+M"]),
+            (Toggle(T::Ride), "ride", "Notes, tempo and joins ride with clips", &[]),
         (Mix(M::MatchLoudness), "match-loudness", "Match loudness", &[]),
             (Mix(M::Master), "master", "Master the mix…", &[]),
         (Mix(M::Analyse), "analyse", "Analyse the songs", &[]),
@@ -285,7 +289,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
         ("Mix", "Clips snap to", &[
             (Mix(M::ClipSnap(ClipSnap::Grid)), "snap-grid", "The grid", &[]),
             (Mix(M::ClipSnap(ClipSnap::Bar)), "snap-bar", "Bars", &[]),
-            (Mix(M::ClipSnap(ClipSnap::Phrase)), "snap-phrase", "Phrases of four bars", &[]),
+            (Mix(M::ClipSnap(ClipSnap::Phrase)), "snap-phrase", "Phrases", &[]),
         ]),
         ("Pattern", "", &[
             (Pattern(Q::New { copy: false }), "new-pattern", "New pattern", &["Ctrl+P"]),
@@ -339,6 +343,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (View(V::ZoomToFit), "zoom-fit", "Zoom to fit", &["F"]),
             (Toggle(T::Follow), "follow", "Follow the playhead", &[]),
             (Toggle(T::Spectrogram), "spectrogram", "Spectrogram", &[]),
+            (Toggle(T::RulerMinutes), "ruler-minutes", "Minutes on the ruler", &[]),
             (Toggle(T::EmptyRails), "empty-rails", "Show empty rails", &[]),
         ]),
         ("View", "Field", &[
@@ -353,6 +358,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Toggle(T::RightPanel), "right-panel", "Inspector and history panel", &["F9"]),
             (Mix(M::ShowSet), "set-list", "Show the set list", &[]),
         (View(V::Tab(Tab::Curve)), "tab-curve", "Show the curve", &[]),
+            (View(V::Tab(Tab::Join)), "tab-join", "Show the join editor", &["Ctrl+J"]),
             (View(V::Tab(Tab::Mixer)), "tab-mixer", "Show the mixer", &[]),
         (View(V::Tab(Tab::Grid)), "tab-grid", "Show the song's grid", &["G"]),
             (View(V::Tab(Tab::Markers)), "tab-markers", "Show the markers", &[]),

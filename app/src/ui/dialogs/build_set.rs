@@ -6,9 +6,8 @@ use beatloom_formats::model::Id;
 use egui::{ScrollArea, Ui};
 
 use super::confirm;
-use super::joining::join_choices;
-use crate::editor::ops::{self, Order, Spot};
-use crate::editor::set::Recipe;
+use super::joining::JoinChoices;
+use crate::editor::ops::{self, Spot};
 use crate::session::Session;
 use crate::ui::commands::{Command, MixCommand, ViewCommand};
 use crate::ui::intent::Dialog;
@@ -18,8 +17,7 @@ use crate::ui::widgets::{from_right, hint};
 
 pub struct BuildSet {
     left_out: BTreeSet<Id>,
-    order: Order,
-    recipe: Recipe,
+    choices: JoinChoices,
 }
 
 impl BuildSet {
@@ -32,7 +30,7 @@ impl BuildSet {
             .iter()
             .filter_map(|clip| Some(clip.song.as_ref()?.0))
             .collect();
-        Self { left_out, order: Order::Given, recipe: Recipe::default() }
+        Self { left_out, choices: JoinChoices::default() }
     }
 }
 
@@ -50,6 +48,14 @@ impl Dialog for BuildSet {
         let mut chosen = Vec::new();
         ScrollArea::vertical().max_height(240.0).min_scrolled_height(240.0).show(ui, |ui| {
             for (id, song) in scene.project().songs() {
+                if scene
+                    .project()
+                    .settings()
+                    .analysis(&song.name)
+                    .is_some_and(|facts| facts.own_time.is_some())
+                {
+                    continue;
+                }
                 let facts = scene.project().settings().analysis(&song.name).filter(|facts| {
                     facts.is_measured() && (facts.confidence > 0.0 || !facts.tempos.is_empty())
                 });
@@ -82,13 +88,13 @@ impl Dialog for BuildSet {
             }
         });
         ui.separator();
-        join_choices(ui, &mut self.order, &mut self.recipe);
+        self.choices.show(ui);
         hint(
             ui,
             "The songs are matched in loudness and joined on phrases, after those that the set has. Change any of it in the set list.",
         );
-        if confirm(ui, "Build", !chosen.is_empty()) {
-            out.send(ops::add_to_set(chosen, Spot::End, self.order, Some(self.recipe)));
+        if confirm(ui, "Build", !chosen.is_empty() && self.choices.recipe().is_some()) {
+            out.send(ops::add_to_set(chosen, Spot::End, self.choices.order, self.choices.recipe()));
             out.send(Command::Mix(MixCommand::ShowSet));
             out.send(Command::View(ViewCommand::ZoomToFit));
         }

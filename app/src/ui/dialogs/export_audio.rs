@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use beatloom_engine::export::{Destination, SampleFormat};
-use egui::{Button, TextEdit, Ui};
+use egui::{Button, ComboBox, TextEdit, Ui};
 
 use super::confirm;
 use super::exporting::start_export;
@@ -44,6 +44,7 @@ fn first_options(session: &Session, folder: &Path) -> AudioOptions {
         format: Some(SampleFormat::S24),
         title: if info.title.is_empty() { session.stem() } else { info.title },
         artist: info.artist,
+        chapters: true,
         ..AudioOptions::default()
     }
 }
@@ -79,6 +80,24 @@ impl ExportAudio {
         }
     }
 
+    fn quality_fields(&mut self, ui: &mut Ui) {
+        let is_lossy = self.has_ending("mp3") || self.has_ending("ogg");
+        let usual = if self.has_ending("mp3") { 320 } else { 192 };
+        let AudioOptions { rate, bitrate, .. } = &mut self.options;
+        ui.radio_value(rate, None, "48 kHz");
+        ui.radio_value(rate, Some(44_100), "44.1 kHz");
+        bitrate.take_if(|_| !is_lossy);
+        if is_lossy {
+            let name = |kilobits: u32| format!("{kilobits} kbit/s");
+            let list =
+                ComboBox::from_id_salt("bitrate").selected_text(name(bitrate.unwrap_or(usual)));
+            let choices = |ui: &mut Ui| {
+                Destination::BITRATES.map(|own| ui.selectable_value(bitrate, Some(own), name(own)))
+            };
+            list.show_ui(ui, choices).response.accessible_name("Bitrate");
+        }
+    }
+
     fn level_fields(&mut self, ui: &mut Ui, scene: Scene<'_>) {
         row(ui, "Level", |ui| {
             ui.checkbox(&mut self.normalises, "Normalise to");
@@ -104,6 +123,9 @@ impl ExportAudio {
                 ui.add(TextEdit::singleline(text).desired_width(f32::INFINITY))
                     .accessible_name(format!("{name} tag"))
             });
+        }
+        if self.has_ending("wav") {
+            return;
         }
         row(ui, "Cover", |ui| {
             ui.push_id("cover", |ui| self.cover.show(ui, "Cover picture", around.services))
@@ -141,6 +163,7 @@ impl Dialog for ExportAudio {
             && super::enter(ui);
         self.options.path = self.file.path().unwrap_or_default();
         row(ui, "Format", |ui| self.format_buttons(ui));
+        row(ui, "Quality", |ui| self.quality_fields(ui));
         row(ui, "Part", |ui| {
             ui.radio_value(&mut self.only_range, false, "The whole set");
             ui.add_enabled_ui(scene.session.transport.range.is_some(), |ui| {
@@ -149,18 +172,25 @@ impl Dialog for ExportAudio {
             });
         });
         row(ui, "Files", |ui| {
-            ui.radio_value(&mut self.options.stems, false, "The master");
-            ui.radio_value(&mut self.options.stems, true, "A stem for each deck");
+            let AudioOptions { stems, stems_by_song, .. } = &mut self.options;
+            let mut choice = stems.then_some(*stems_by_song);
+            ui.radio_value(&mut choice, None, "The master");
+            ui.radio_value(&mut choice, Some(false), "A stem for each deck");
+            ui.radio_value(&mut choice, Some(true), "A stem for each song");
+            (*stems, *stems_by_song) = (choice.is_some(), choice == Some(true));
         });
         row(ui, "Also", |ui| {
             ui.checkbox(&mut self.options.cue_sheet, "Cue sheet");
             ui.checkbox(&mut self.options.tracklist, "Tracklist");
+            if !self.has_ending("wav") {
+                ui.checkbox(&mut self.options.chapters, "A chapter for each song");
+            }
         });
         self.level_fields(ui, scene);
-        if !self.has_ending("wav") {
+        if !self.has_ending("wav") || self.options.cue_sheet {
             self.tag_fields(ui, around);
         }
-        let refusal = Destination::new(&self.options.path, self.options.format).err();
+        let refusal = self.options.destination(&self.options.path).err();
         refusal
             .iter()
             .for_each(|refusal| _ = ui.colored_label(scene.palette.warning, refusal.to_string()));

@@ -12,7 +12,7 @@ use super::library::list_summary;
 use super::{confirm, enter};
 use crate::editor::ops::counted;
 use crate::session::{Session, Workspace};
-use crate::shipping::{self, ChartOptions, Guard};
+use crate::shipping::{self, ChartOptions, Guard, as_file_name};
 use crate::storage::{ChartExport, ExportRequest};
 use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::scene::Scene;
@@ -59,11 +59,6 @@ fn same_as_last(session: &Session, last: &ChartExport) -> PathBuf {
     let song = stem.rsplit_once(" [").map_or(&*stem, |(song, _)| song);
     let ending = path.extension().unwrap_or_default().display();
     path.with_file_name(format!("{song} [{}].{ending}", as_file_name(&chart.details().name)))
-}
-
-fn as_file_name(text: &str) -> String {
-    let safe = text.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
-    safe.trim_matches(['.', ' ']).to_owned()
 }
 
 impl ExportChart {

@@ -6,6 +6,7 @@ use beatloom_formats::model::{Bpm, Project, Song, SongAnalysis};
 use egui::{ComboBox, Ui};
 
 use super::Question;
+use super::lengths::LengthFields;
 use crate::Failure;
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::set::{Recipe, Transition};
@@ -92,20 +93,38 @@ impl Joining {
     }
 }
 
-pub(super) fn join_choices(ui: &mut Ui, order: &mut Order, recipe: &mut Recipe) {
-    row(ui, "Order", |ui| {
-        ui.radio_value(order, Order::Given, "As listed");
-        ui.radio_value(order, Order::Auto, "By key and tempo");
-    });
-    row(ui, "Joins", |ui| {
-        let list =
-            ComboBox::from_id_salt("transition").width(130.0).selected_text(recipe.style.name());
-        let styles = |ui: &mut Ui| {
-            Transition::ALL.map(|style| ui.selectable_value(&mut recipe.style, style, style.name()))
-        };
-        list.show_ui(ui, styles).response.accessible_name("Transition");
-        for bars in [4, 8, 16] {
-            ui.radio_value(&mut recipe.bars, bars, format!("{bars} bars"));
-        }
-    });
+/// How songs are to become a set.
+#[derive(Default)]
+pub(super) struct JoinChoices {
+    pub order: Order,
+    recipe: Recipe,
+    lengths: LengthFields,
+}
+
+impl JoinChoices {
+    /// `None` while a length cannot be read.
+    pub fn recipe(&self) -> Option<Recipe> {
+        Some(Recipe { length: self.lengths.length().ok()?, ..self.recipe })
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        row(ui, "Order", |ui| {
+            ui.radio_value(&mut self.order, Order::Given, "As listed");
+            ui.radio_value(&mut self.order, Order::Auto, "By key and tempo");
+        });
+        row(ui, "Joins", |ui| {
+            let name = |style: Option<Transition>| style.map_or("Auto", Transition::name);
+            let list = ComboBox::from_id_salt("transition").width(130.0).height(300.0);
+            let list = list.selected_text(name(self.recipe.style)).show_ui(ui, |ui| {
+                for style in [None].into_iter().chain(Transition::ALL.map(Some)) {
+                    ui.selectable_value(&mut self.recipe.style, style, name(style));
+                }
+            });
+            list.response.accessible_name("Transition");
+            for bars in [4, 8, 16] {
+                ui.radio_value(&mut self.recipe.bars, bars, format!("{bars} bars"));
+            }
+        });
+        self.lengths.show(ui);
+    }
 }

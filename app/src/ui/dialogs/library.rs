@@ -8,10 +8,9 @@ use beatloom_formats::model::Seconds;
 use egui::{Button, Ui};
 
 use super::exporting::Export;
-use super::joining::{Joining, join_choices};
+use super::joining::{JoinChoices, Joining};
 use super::{confirm, enter};
-use crate::editor::ops::{Order, Spot, counted};
-use crate::editor::set::Recipe;
+use crate::editor::ops::{Spot, counted};
 use crate::jobs::Progress;
 use crate::library::Entry;
 use crate::shipping::{Guard, Replacing, Source, write_list};
@@ -20,13 +19,12 @@ use crate::ui::widgets::{PathField, Pick, hint, minutes_text, row};
 
 pub struct SetOfSongs {
     songs: Vec<Arc<Entry>>,
-    order: Order,
-    recipe: Recipe,
+    choices: JoinChoices,
 }
 
 impl SetOfSongs {
     pub fn new(songs: Vec<Arc<Entry>>) -> Self {
-        Self { songs, order: Order::Given, recipe: Recipe::default() }
+        Self { songs, choices: JoinChoices::default() }
     }
 }
 
@@ -47,7 +45,7 @@ impl Dialog for SetOfSongs {
             counted(self.songs.len(), "song"),
             minutes_text(Seconds(length))
         ));
-        join_choices(ui, &mut self.order, &mut self.recipe);
+        self.choices.show(ui);
         hint(
             ui,
             match around.scene {
@@ -57,12 +55,12 @@ impl Dialog for SetOfSongs {
                 None => "They are matched in loudness and joined in a new project.",
             },
         );
-        if confirm(ui, "Build", true) {
+        if confirm(ui, "Build", self.choices.recipe().is_some()) {
             let joining = Joining {
                 sources: self.songs.iter().map(|song| Source::Audio(song.path.clone())).collect(),
                 spot: Some(Spot::End),
-                order: self.order,
-                recipe: Some(self.recipe),
+                order: self.choices.order,
+                recipe: self.choices.recipe(),
                 ..Joining::into_project(around.scene.map(|scene| scene.session))
             };
             out.send(joining.task(around.services.clone()));

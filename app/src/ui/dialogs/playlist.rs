@@ -7,11 +7,10 @@ use beatloom_formats::files::absolute;
 use beatloom_formats::interchange::library::{Finder, Library};
 use egui::{ComboBox, RichText, ScrollArea, Ui};
 
-use super::joining::{Joining, join_choices};
+use super::joining::{JoinChoices, Joining};
 use super::{Question, confirm};
 use crate::Failure;
-use crate::editor::ops::{Order, Spot, counted};
-use crate::editor::set::Recipe;
+use crate::editor::ops::{Spot, counted};
 use crate::jobs::Job;
 use crate::library::find_songs;
 use crate::session::Services;
@@ -35,8 +34,7 @@ pub struct PlaylistDialog {
     search: Option<Job<Vec<Source>>>,
     spot: Spot,
     builds: bool,
-    order: Order,
-    recipe: Recipe,
+    choices: JoinChoices,
 }
 
 impl PlaylistDialog {
@@ -57,8 +55,7 @@ impl PlaylistDialog {
             search: None,
             spot,
             builds: count <= LONGEST_SET,
-            order: Order::Given,
-            recipe: Recipe::default(),
+            choices: JoinChoices::default(),
         })
     }
 
@@ -200,13 +197,13 @@ impl Dialog for PlaylistDialog {
         ui.separator();
         hint(ui, "All the list's songs go into your library, with its playlists as crates.");
         ui.checkbox(&mut self.builds, "Join these into the set");
-        ui.add_enabled_ui(self.builds, |ui| join_choices(ui, &mut self.order, &mut self.recipe));
+        ui.add_enabled_ui(self.builds, |ui| self.choices.show(ui));
         if confirm(ui, "Bring", !sources.is_empty()) {
             let joining = Joining {
                 sources: sources.clone(),
                 spot: Some(self.spot),
-                order: self.order,
-                recipe: Some(self.recipe),
+                order: self.choices.order,
+                recipe: self.choices.recipe(),
                 warnings: self.library.warnings.clone(),
                 ..Joining::into_project(around.scene.map(|scene| scene.session))
             };

@@ -222,6 +222,11 @@ impl Rename {
         Self { title: "Name the crate", text, hint: "Crate", intent: Box::new(intent) }
     }
 
+    pub fn a_join_style(intent: impl Fn(String) -> Intent + Send + 'static) -> Self {
+        let hint = "It is offered for the joins of every project";
+        Self { title: "Name your style", text: String::new(), hint, intent: Box::new(intent) }
+    }
+
     pub fn step(tree: &Tree, node: NodeId) -> Self {
         let text = tree.nodes.get(&node).and_then(|node| node.name.clone()).unwrap_or_default();
         Self {

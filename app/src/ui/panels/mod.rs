@@ -7,6 +7,7 @@ mod document_bar;
 mod grid;
 mod history;
 mod inspector;
+mod join;
 mod library;
 mod markers;
 mod mixer;
@@ -65,6 +66,7 @@ pub struct Bottom {
     /// Whether it has been asked for in a workspace that does without it.
     pub is_called_up: bool,
     curve: curve::CurveEditor,
+    join: join::JoinEditor,
     mixer: mixer::MixerPanel,
     grid: grid::GridEditor,
 
@@ -75,7 +77,7 @@ pub struct Bottom {
 
 impl Bottom {
     pub fn cancel_gesture(&mut self) -> bool {
-        self.mixer.cancel_gesture()
+        self.mixer.cancel_gesture() | self.join.cancel_gesture()
     }
 
     /// Ends a move of the mixer whose panel has gone out of sight under the hand.
@@ -102,6 +104,7 @@ impl Bottom {
         };
         let tabs = [
             (Tab::Curve, "Curve".into()),
+            (Tab::Join, "Join".into()),
             (Tab::Mixer, "Mixer".into()),
             (Tab::Grid, "Grid".into()),
             (Tab::Rows, "Rows".into()),
@@ -122,6 +125,7 @@ impl Bottom {
             ui.add_space(12.0);
             match self.tab {
                 Tab::Curve => self.curve.tools(ui, scene, out),
+                Tab::Join => self.join.tools(ui, scene, out),
                 Tab::Mixer => self.mixer.tools(ui, scene, out),
                 Tab::Rows => self.rows.tools(ui, out),
                 Tab::Grid => self.grid.tools(ui, scene, out),
@@ -134,6 +138,7 @@ impl Bottom {
         let mut content = rest_of_panel(ui, self.tab);
         match self.tab {
             Tab::Curve => self.curve.show(&mut content, scene, out),
+            Tab::Join => self.join.show(&mut content, scene, out),
             Tab::Mixer => self.mixer.show(&mut content, scene, out),
             Tab::Rows => self.rows.show(&mut content, scene, out),
             Tab::Grid => self.grid.show(&mut content, scene, out),

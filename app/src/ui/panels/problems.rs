@@ -156,6 +156,7 @@ fn placed_message(problem: &Problem) -> String {
 fn offer_set_mend(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, out: &mut Outbox) {
     let (label, mend): (_, fn(DeckId) -> Op) = match problem.rule {
         Problem::GAP => ("Close the gap", ops::close_gap),
+        Problem::DIP => ("Mend the dip", ops::mend_dip),
         Problem::OFF_TEMPO => ("Use its own tempo", ops::take_own_tempo),
         Problem::BEAT_CLASH => ("Line them up", ops::line_up_beats),
         Problem::TRICKS_IN_GRID => {

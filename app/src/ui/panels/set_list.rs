@@ -1,6 +1,6 @@
 //! The set as a list: its songs in order, with the joins between them.
 
-use beatloom_formats::model::{Beat, Bpm, DeckId, Seconds};
+use beatloom_formats::model::{Beat, Bpm, DeckId, PlannedLength, Seconds};
 use egui::{
     CursorIcon, DragAndDrop, FontId, Rect, Response, ScrollArea, Sense, Stroke, Ui, WidgetInfo,
     vec2,
@@ -10,7 +10,7 @@ use super::song_menu::song_menu;
 use crate::editor::Op;
 use crate::editor::ops::{self, Spot};
 use crate::editor::set::{Entry, Join, Set, heard_key, key_shift};
-use crate::ui::commands::{Command, MixCommand};
+use crate::ui::commands::{Command, MixCommand, Tab, ViewCommand};
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 use crate::ui::theme;
@@ -139,14 +139,26 @@ fn tools(ui: &mut Ui, scene: Scene<'_>, set: &Set, out: &mut Outbox) {
             let middle = tempos.get(tempos.len() / 2).map(|bpm| Bpm(bpm.round().max(1.0)));
             rearrange(out, ops::set_one_tempo(middle.filter(|_| has_one)));
         }
-        from_right(ui, |ui| match set.one_tempo {
-            Some(tempo) => {
-                let typed = number(ui, "Tempo of the set", tempo.0, 20.0..=999.0, |field| {
+        if let Some(tempo) = set.one_tempo {
+            let typed = from_right(ui, |ui| {
+                number(ui, "Tempo of the set", tempo.0, 20.0..=999.0, |field| {
                     field.speed(0.1).max_decimals(2).suffix(" BPM")
-                });
-                typed.into_iter().for_each(|bpm| out.preview(ops::set_one_tempo(Some(Bpm(bpm)))));
+                })
+            });
+            typed.into_iter().for_each(|bpm| out.preview(ops::set_one_tempo(Some(Bpm(bpm)))));
+        }
+    });
+    ui.horizontal(|ui| {
+        let length = scene.arrangement().length();
+        match scene.project().settings().set.length {
+            Some(PlannedLength::Whole(whole)) if (whole.0 - length.0).abs() > 4.0 => {
+                let text = format!("{} of {}", minutes_text(length), minutes_text(whole));
+                ui.colored_label(scene.palette.warning, text);
             }
-            None => _ = ui.weak(minutes_text(scene.arrangement().length())),
+            _ => _ = ui.weak(minutes_text(length)),
+        }
+        from_right(ui, |ui| {
+            command_button(ui, "Length…", Command::Mix(MixCommand::PlanLengths), scene, out)
         });
     });
 }
@@ -284,6 +296,15 @@ fn entry_menu(ui: &mut Ui, scene: Scene<'_>, place: usize, deck: DeckId, out: &m
     }
     ui.menu_button("Insert before", |ui| song_menu(ui, scene, Spot::Before(deck), out));
     ui.menu_button("Replace with", |ui| song_menu(ui, scene, Spot::InPlaceOf(deck), out));
+    ui.menu_button("Play its best", |ui| {
+        for length in [30.0, 45.0, 60.0, 90.0, 120.0, 180.0].map(Seconds) {
+            if ui.button(minutes_text(length)).clicked() {
+                out.send(Intent::WhenAnalysed(Box::new(
+                    SessionIntent::Rearrange(ops::plan_one_length(deck, length)).into(),
+                )));
+            }
+        }
+    });
     if ui.button("Remove from the set").clicked() {
         rearrange(out, ops::remove_from_set(deck));
     }
@@ -338,7 +359,12 @@ fn join_row(
         egui::Popup::menu(&ui.add(button).accessible_name(name)).show(content);
     };
     menu(join.name(), format!("Style of the join into {title}"), &mut |ui| {
-        join_styles(ui, deck, join, out)
+        if ui.button("Edit the join").clicked() {
+            out.select([incoming.clip.load]);
+            out.send(Command::View(ViewCommand::Tab(Tab::Join)));
+        }
+        ui.separator();
+        join_styles(ui, scene, deck, join, out)
     });
     menu(join_length_text(scene, join), format!("Length of the join into {title}"), &mut |ui| {
         join_lengths(ui, scene, deck, join, out)

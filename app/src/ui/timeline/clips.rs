@@ -21,7 +21,7 @@ pub(super) fn paint(canvas: &mut Canvas<'_>, lane: usize) {
     let scene = canvas.scene;
     if lane == 0 && scene.arrangement().clips.is_empty() {
         let text = if scene.project().songs().next().is_some() {
-            "Drag a song here from the library"
+            "Drag a song here from the list"
         } else {
             "Drop a song on the window to begin"
         };
@@ -102,8 +102,10 @@ fn paint_clip(canvas: &Canvas<'_>, clip: &Clip, rect: Rect) {
         None if clip.song.is_none() => remark("This song is not in the project", palette.error),
         None => {}
     }
-    paint_bars(canvas, clip, wave);
-    paint_cues(canvas, clip, wave);
+    if clip.own_time.is_none() {
+        paint_bars(canvas, clip, wave);
+        paint_cues(canvas, clip, wave);
+    }
     let outline = if scene.is_selected(clip.load) {
         Stroke::new(1.5, palette.strong)
     } else {

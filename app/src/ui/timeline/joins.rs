@@ -18,8 +18,9 @@ pub(super) fn paint(canvas: &mut Canvas<'_>) {
         let Some(join) = &pair[0].exit else { continue };
         let rect = canvas.rect(incoming.start.min(outgoing.end), incoming.start.max(outgoing.end));
         let rect = rect.with_max_x(rect.right().max(rect.left() + 3.0));
-        let room =
-            entries.get(index + 2).map_or(f32::MAX, |next| canvas.view.x_of(next.clip.start) - 4.0);
+        let room = entries
+            .get(index + 2)
+            .map_or(f32::MAX, |next| canvas.view.x_of(next.clip.start.min(incoming.end)) - 4.0);
         if !canvas.shows(rect.with_max_x(rect.right() + 160.0)) {
             continue;
         }
@@ -43,11 +44,15 @@ pub(super) fn paint(canvas: &mut Canvas<'_>) {
         } else {
             canvas.grip(rect.expand(2.0), incoming.load, None);
         }
+        let canvas_right = canvas.body.right();
         // Inside the join where that fits, and otherwise after it.
         let texts = [format!("{}, {}", join.name(), join_length_text(scene, join)), join.name()];
         let labels =
             texts.map(|text| canvas.painter.layout_no_wrap(text, theme::small(), palette.text));
-        let places = [(rect.left() + 5.0, rect.right() - 3.0), (rect.right() + 4.0, room)];
+        let places = [
+            (rect.left() + 5.0, (rect.right() - 3.0).min(room)),
+            (rect.right() + 4.0, room.min(canvas_right)),
+        ];
         let fitting =
             places.into_iter().flat_map(|place| labels.iter().map(move |label| (place, label)));
         if let Some(((left, _), label)) =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use beatloom_formats::model::{ChartId, Kind, RailId};
+use beatloom_formats::model::{ChartId, Id, Kind, RailId};
 use egui::{Pos2, Rangef, Rect};
 
 use crate::session::Workspace;
@@ -60,6 +60,8 @@ impl Default for Group {
 pub struct Layout {
     pub rows: Vec<Row>,
     pub groups: [Group; 2],
+    /// A mix with no notes leaves its chart out of sight.
+    pub has_chart: bool,
     /// Decks whose automation lanes are folded away.
     pub folded: BTreeSet<usize>,
     /// Automation lanes, by deck and kind, that have been made tall.
@@ -73,6 +75,7 @@ pub struct Layout {
 impl Layout {
     /// The room between the mix and the chart.
     pub const DIVIDER: f32 = 26.0;
+    const TALLEST_DECK: f32 = 220.0;
     const TALL: f32 = 132.0;
 
     /// The first lane of each group that `must_show` is scrolled into sight, for this frame alone.
@@ -89,9 +92,14 @@ impl Layout {
             (body, area) = area.split_top_bottom_at_y(area.top() + Lane::Markers.heights().min);
             self.rows.push(Row { lane: Lane::Markers, body, window: body.y_range() });
         }
-        let has_chart = scene.session.workspace != Workspace::Patterns;
-        let groups =
-            [self.mix_lanes(scene), if has_chart { self.chart_lanes(scene) } else { Vec::new() }];
+        let is_for_patterns = scene.session.workspace == Workspace::Patterns;
+        let groups = [
+            self.mix_lanes(scene),
+            if is_for_patterns { Vec::new() } else { self.chart_lanes(scene) },
+        ];
+        let has_chart =
+            !is_for_patterns && (!groups[1].is_empty() || scene.project().charts().len() > 1);
+        self.has_chart = has_chart;
         let divider = if has_chart { Self::DIVIDER } else { 0.0 };
         let room = (area.height() - divider).max(0.0);
         let heights = self.share_out(room, &groups);
@@ -128,6 +136,9 @@ impl Layout {
             Lane::Automation(deck, kind) if self.tall.contains(&(*deck, *kind)) => {
                 Rangef::point(Self::TALL)
             }
+            Lane::Deck(_) if groups[1].is_empty() => {
+                Rangef::new(lane.heights().min, Self::TALLEST_DECK)
+            }
             _ => lane.heights(),
         };
         let least: f32 = groups.iter().flatten().map(|lane| heights(lane).min).sum();
@@ -146,7 +157,20 @@ impl Layout {
         for clip in
             arrangement.clips.iter().filter(|clip| is_mixing && !self.folded.contains(&clip.lane))
         {
-            kinds[clip.lane].extend(clip.rows.iter().map(|(_, row)| row.kind()));
+            // What only the set has written is drawn over the clip, until its lane is asked for.
+            let set = scene.session.editor.set();
+            let is_of_a_set = clip.own_time.is_some()
+                || set
+                    .entries
+                    .iter()
+                    .any(|entry| entry.exit.as_ref().is_some_and(|join| join.style.is_some()));
+            let by_hand = is_of_a_set.then(|| set.rows_by_hand(clip));
+            let has_a_lane = |id: &Id| {
+                by_hand.as_ref().is_none_or(|own| own.contains(id)) || scene.is_selected(*id)
+            };
+            kinds[clip.lane].extend(
+                clip.rows.iter().filter(|(id, _)| has_a_lane(id)).map(|(_, row)| row.kind()),
+            );
         }
         for (lane, kind) in self
             .opened
@@ -193,6 +217,10 @@ impl Layout {
             .flatten()
             .chain(rails.map(|(place, rail)| Lane::Rail(place, rail)))
             .collect()
+    }
+
+    pub fn has_lane(&self, lane: &Lane) -> bool {
+        self.rows.iter().any(|row| row.lane == *lane)
     }
 
     pub fn row_at(&self, place: Pos2) -> Option<&Row> {

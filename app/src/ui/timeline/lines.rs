@@ -6,7 +6,7 @@ use egui::{Color32, Mesh, Pos2, Rangef, Rect, Stroke, Ui, pos2, vec2};
 use super::canvas::Canvas;
 use super::layout::Row;
 use super::pointer::Pointer;
-use crate::editor::line::Point;
+use crate::editor::line::{Point, overshoot};
 use crate::editor::ops::Control;
 use crate::ui::theme::{self, Palette};
 use crate::ui::tools::{Lane, line_of};
@@ -117,6 +117,26 @@ pub(super) fn paint(
             continue;
         }
         last_y = paint_row(canvas, row, parameter, last_y, colour);
+        let dialect = canvas.scene.project().settings().dialect;
+        if let Some((place, value)) =
+            row.action.curve().and_then(|own| overshoot(own, parameter, dialect))
+        {
+            let at = pos2(
+                egui::lerp(rect.x_range(), place as f32),
+                y_of(canvas.body, parameter.normalise(value)),
+            );
+            let warning = canvas.scene.palette.warning;
+            canvas.painter.circle_filled(at, 3.0, warning);
+            if rect.width() > 120.0 {
+                canvas.painter.text(
+                    at + vec2(5.0, 2.0),
+                    egui::Align2::LEFT_TOP,
+                    parameter.show(value),
+                    theme::small(),
+                    warning,
+                );
+            }
+        }
         let bar = rect
             .with_min_y(canvas.body.bottom() - BAR_HEIGHT - 1.0)
             .with_max_x(rect.right().max(rect.left() + 2.0));

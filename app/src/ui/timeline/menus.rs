@@ -4,7 +4,7 @@ use beatloom_formats::model::{Beat, DeckId, Family, Id, Kind, MixBeat, Span};
 use egui::Ui;
 
 use crate::editor::ops;
-use crate::ui::commands::{Command, EditCommand as E, PatternCommand};
+use crate::ui::commands::{Command, EditCommand as E, PatternCommand, Tab, ViewCommand};
 use crate::ui::dialogs::LaneShape;
 use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
@@ -33,9 +33,18 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox)
         if ui.button("Hear the join").clicked() {
             out.send(SessionIntent::HearJoin(load.deck));
         }
+        if ui.button("Edit the join").clicked() {
+            out.select(spot.item);
+            out.send(Command::View(ViewCommand::Tab(Tab::Join)));
+        }
+        if ui.button("Try another place").clicked() {
+            out.send(Intent::WhenAnalysed(Box::new(
+                SessionIntent::TryAnotherJoin(load.deck).into(),
+            )));
+        }
         ui.menu_button("Length", |ui| join_lengths(ui, scene, load.deck, join, out));
         ui.separator();
-        return join_styles(ui, load.deck, join, out);
+        return join_styles(ui, scene, load.deck, join, out);
     }
     if spot.is_on_a_point {
         return items(ui, scene, &CLIPBOARD, out);

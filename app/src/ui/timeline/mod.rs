@@ -4,6 +4,7 @@ mod automation;
 mod canvas;
 
 mod clips;
+mod folded;
 mod gestures;
 mod ghosts;
 mod headers;
@@ -36,7 +37,6 @@ use super::intent::Outbox;
 use super::scene::Scene;
 use super::tools::Lane;
 use super::widgets::{Meters, chart_bar, other_chart_notice};
-use crate::session::Workspace;
 
 const HEADER_WIDTH: f32 = 148.0;
 const OVERVIEW_HEIGHT: f32 = 24.0;
@@ -160,6 +160,9 @@ impl Timeline {
             let mut canvas =
                 Canvas { scene, view: self.view, painter, body: row.body, hits: &mut hits };
             paint_lane(&mut canvas, &row.lane, &notes, &mut self.spectrogram);
+            if let Lane::Deck(lane) = row.lane {
+                folded::paint(&canvas, lane, &self.layout);
+            }
             let name = format!("{} lane", row.lane.name());
             let response = ui.interact(
                 row.shown(),
@@ -173,7 +176,7 @@ impl Timeline {
         self.wandering |= overview::show(ui, scene, &mut self.view, overview);
         ruler::paint_cursor(&ui.painter_at(rest), scene, self.view, ruler, lanes);
         headers::show(ui, scene, &mut self.layout, headers, meters, out);
-        if scene.session.workspace != Workspace::Patterns {
+        if self.layout.has_chart {
             let heights = self.layout.groups[0].window.max..=self.layout.groups[1].window.min;
             chart_bar(ui, scene, Rect::from_x_y_ranges(area.x_range(), heights), out);
             other_chart_notice(ui, scene, lanes);

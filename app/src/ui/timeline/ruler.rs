@@ -1,12 +1,13 @@
 //! The ruler, the grid, the range and the playhead.
 
-use beatloom_formats::model::Bars;
+use beatloom_formats::model::{Bars, Seconds};
 use egui::{Align2, Mesh, Painter, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
 
 use super::View;
 use super::canvas::Canvas;
 use crate::ui::scene::Scene;
 use crate::ui::theme;
+use crate::ui::widgets::minutes_text;
 
 /// The top of the ruler, along which the range is dragged.
 pub const RANGE_STRIP: f32 = 10.0;
@@ -53,6 +54,32 @@ pub(super) fn paint_grid(canvas: &Canvas<'_>) {
     canvas.painter.add(mesh);
 }
 
+fn paint_minutes(painter: &Painter, scene: Scene<'_>, view: View, area: Rect) {
+    const STEPS_IN_SECONDS: [f64; 12] =
+        [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 7200.0];
+    const CLOSEST_LABELS: f32 = 56.0;
+    let (tempo, visible) = (&scene.arrangement().tempo, view.visible());
+    let [from, to] = [visible.start.max(0.0), visible.end].map(|beats| tempo.seconds_at(beats).0);
+    let least = (to - from) * f64::from(CLOSEST_LABELS / area.width());
+    let step = STEPS_IN_SECONDS.into_iter().find(|step| *step >= least).unwrap_or(least);
+    for count in (from / step) as i64..=(to / step) as i64 {
+        let time = Seconds(count as f64 * step);
+        let x = view.x(tempo.beats_at(time));
+        painter.vline(
+            x,
+            area.top() + RANGE_STRIP..=area.bottom(),
+            Stroke::new(1.0, scene.palette.weak),
+        );
+        painter.text(
+            pos2(x + 4.0, area.bottom() - 10.0),
+            Align2::LEFT_CENTER,
+            minutes_text(time),
+            theme::small(),
+            scene.palette.text,
+        );
+    }
+}
+
 pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Response {
     let painter = ui.painter_at(area);
     let palette = scene.palette;
@@ -63,7 +90,11 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Respons
         0.0,
         palette.tint(palette.control, 0.7),
     );
-    for (bar, x) in bars(view, all_bars, 36.0) {
+    let in_minutes = scene.preferences.ruler_minutes;
+    if in_minutes {
+        paint_minutes(&painter, scene, view, area);
+    }
+    for (bar, x) in bars(view, all_bars, 36.0).filter(|_| !in_minutes) {
         let roomy = view.x_of(all_bars.start(bar + 1)) - x > 120.0;
         painter.vline(x, area.top() + RANGE_STRIP..=area.bottom(), Stroke::new(1.0, palette.weak));
         let number = painter.text(

@@ -5,7 +5,7 @@ use beatloom_formats::model::{Beat, Clip, DeckId, MixBeat};
 use super::stroke::{Latest, Snap, Spot, Stroke, Tool};
 use crate::editor::grid;
 use crate::editor::ops::{self, Edge};
-use crate::editor::set::cues_on;
+use crate::editor::set::{cues_on, phrases_on};
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
 
@@ -51,6 +51,8 @@ pub struct Trim {
     /// Whether the edge is in a join, and so goes by bars.
     is_joined: bool,
     limit: Option<Beat>,
+    /// Those of the clip's song, which need not be on the timeline's.
+    phrases: Vec<Beat>,
     cues: Cues,
     latest: Latest<Beat>,
 }
@@ -73,6 +75,7 @@ impl Trim {
             edge_offset: Beat::ZERO,
             is_joined: scene.preferences.ride && join.is_some_and(|join| join.length > Beat::ZERO),
             limit: latest_end(scene, clip).filter(|_| edge == Edge::End),
+            phrases: phrases_on(scene.project(), clip),
             cues: Cues::of(scene, [clip]),
             latest: Latest::default(),
         }
@@ -105,7 +108,10 @@ fn by_bars(held: Beat, Stroke { from, to, .. }: &Stroke, scene: Scene<'_>) -> Be
 impl Tool for Trim {
     fn drag(&mut self, stroke: &Stroke, scene: Scene<'_>, out: &mut Outbox) {
         let wanted = self.held.as_f64() + stroke.to.mix_beats - stroke.from.mix_beats;
+        let distance = |phrase: &&Beat| (phrase.as_f64() - wanted).abs();
+        let phrase = self.phrases.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let on_the_grid = || match self.is_joined {
+            _ if let (Snap::Bars(2..), Some(phrase)) = (stroke.to.clip_snap, phrase) => *phrase,
             true => by_bars(self.held, stroke, scene),
             false => {
                 stroke

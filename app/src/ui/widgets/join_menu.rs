@@ -5,7 +5,7 @@ use egui::Ui;
 
 use crate::editor::ops::{self, Transition};
 use crate::editor::set::Join;
-use crate::ui::intent::{Outbox, SessionIntent};
+use crate::ui::intent::{Intent, Outbox, SessionIntent};
 use crate::ui::scene::Scene;
 
 const LENGTHS_IN_BARS: [i64; 8] = [0, 1, 2, 4, 8, 12, 16, 32];
@@ -24,21 +24,45 @@ pub fn join_length_text(scene: Scene<'_>, join: &Join) -> String {
 }
 
 /// For the join that leads into `deck`'s clip.
-pub fn join_styles(ui: &mut Ui, deck: DeckId, join: &Join, out: &mut Outbox) {
+pub fn join_styles(ui: &mut Ui, scene: Scene<'_>, deck: DeckId, join: &Join, out: &mut Outbox) {
     if join.length < Beat::ZERO && ui.button("Close the gap").clicked() {
         out.send(SessionIntent::Rearrange(ops::close_gap(deck)));
     }
-    if let Some(edits) = join.edits_text() {
+    if let Some(edits) = join.edits_text().filter(|_| join.own_style.is_none()) {
         ui.set_max_width(220.0);
         ui.small(edits);
         ui.separator();
     }
+    let auto = ui.selectable_label(join.auto_length.is_some(), "Auto");
+    if auto.on_hover_text("Chosen for the two songs, with one bass at a time").clicked() {
+        out.send(SessionIntent::Rearrange(ops::set_join_auto(deck)));
+    }
+    let is_plain =
+        join.length > Beat::ZERO && join.auto_length.is_none() && join.own_style.is_none();
     for style in Transition::ALL {
-        if ui
-            .selectable_label(join.style == Some(style) && join.length > Beat::ZERO, style.name())
-            .clicked()
-        {
+        if ui.selectable_label(is_plain && join.style == Some(style), style.name()).clicked() {
             out.send(SessionIntent::Rearrange(ops::set_join_style(deck, style)));
+        }
+    }
+    let own_styles = &scene.preferences.join_styles;
+    if !own_styles.is_empty() {
+        ui.separator();
+        ui.menu_button("Forget a style of mine", |ui| {
+            for name in own_styles
+                .iter()
+                .map(|style| style.name.clone())
+                .filter(|name| ui.button(name).clicked())
+            {
+                out.send(Intent::prefer(move |own| {
+                    own.join_styles.retain(|style| style.name != name)
+                }));
+            }
+        });
+    }
+    for style in own_styles {
+        if ui.selectable_label(join.own_style.as_ref() == Some(&style.name), &style.name).clicked()
+        {
+            out.send(SessionIntent::Rearrange(ops::set_join_own_style(deck, style.clone())));
         }
     }
 }

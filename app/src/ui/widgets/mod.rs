@@ -26,6 +26,8 @@ pub use path_field::{PathField, Pick};
 pub use tag::{TAG_HEIGHT, other_chart_notice, paint_tag};
 pub use wave::paint_peaks;
 
+pub use crate::editor::wording::minutes_name as minutes_text;
+
 use super::commands::{self, Command};
 use super::intent::Outbox;
 use super::scene::Scene;
@@ -68,12 +70,6 @@ pub fn primary(ui: &mut Ui, enabled: bool, text: &str) -> Response {
 
 /// What is carried while a song is dragged out of the library.
 pub struct DraggedSong(pub Id);
-
-/// `3:07`.
-pub fn minutes_text(length: beatloom_formats::model::Seconds) -> String {
-    let seconds = length.0.round() as u64;
-    format!("{}:{:02}", seconds / 60, seconds % 60)
-}
 
 /// Names what is being dragged, beside the pointer.
 pub fn paint_dragged(ui: &Ui, text: &str) {

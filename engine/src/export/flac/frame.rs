@@ -35,6 +35,7 @@ const PAIRS: [(u32, [Channel; 2]); 4] = [
 
 pub(super) struct FrameEncoder {
     depth: u32,
+    rate: u32,
     /// By [`Channel`].
     channels: [Vec<i32>; 4],
     windowed: Vec<f64>,
@@ -42,8 +43,14 @@ pub(super) struct FrameEncoder {
 }
 
 impl FrameEncoder {
-    pub fn new(depth: u32) -> Self {
-        Self { depth, channels: Default::default(), windowed: Vec::new(), residuals: Vec::new() }
+    pub fn new(depth: u32, rate: u32) -> Self {
+        Self {
+            depth,
+            rate,
+            channels: Default::default(),
+            windowed: Vec::new(),
+            residuals: Vec::new(),
+        }
     }
 
     pub fn encode(&mut self, number: u32, frames: &[[i32; 2]]) -> Vec<u8> {
@@ -87,11 +94,12 @@ impl FrameEncoder {
         const SYNC_AND_FIXED_BLOCKS: u32 = 0xFFF8;
         const LENGTH_4096: u32 = 0b1100;
         const LENGTH_FOLLOWS: u32 = 0b0111;
+        const RATE_44_KHZ: u32 = 0b1001;
         const RATE_48_KHZ: u32 = 0b1010;
         const _: () = assert!(STEP == 4096);
         bits.put(SYNC_AND_FIXED_BLOCKS, 16);
         bits.put(if length == STEP { LENGTH_4096 } else { LENGTH_FOLLOWS }, 4);
-        bits.put(RATE_48_KHZ, 4);
+        bits.put(if self.rate == 44_100 { RATE_44_KHZ } else { RATE_48_KHZ }, 4);
         bits.put(channels, 4);
         bits.put(if self.depth == 16 { 0b1000 } else { 0b1100 }, 4);
         put_number(bits, number);

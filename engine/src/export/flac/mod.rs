@@ -8,7 +8,6 @@ mod rice;
 use std::fs::File;
 use std::io::{BufWriter, Seek, SeekFrom, Write};
 
-use beatloom_formats::model::SAMPLE_RATE;
 use beatloom_formats::on_all_cores;
 use md5::{Digest, Md5};
 
@@ -30,6 +29,7 @@ const IS_LAST: u8 = 0x80;
 struct Flac<'a> {
     out: BufWriter<&'a mut File>,
     depth: u32,
+    rate: u32,
     /// Left and right in turn.
     waiting: Vec<i32>,
     frames_written: u64,
@@ -49,19 +49,25 @@ fn comment_block(comments: &[String]) -> Vec<u8> {
 pub(super) fn encoder<'a>(
     file: &'a mut File,
     format: SampleFormat,
+    rate: u32,
     tags: &Tags,
 ) -> Result<Box<dyn Encoder + 'a>, Failure> {
     let out = BufWriter::with_capacity(1 << 18, file);
     let mut flac = Flac {
         out,
         depth: format.bits().into(),
+        rate,
         waiting: Vec::new(),
         frames_written: 0,
         digest: Md5::new(),
     };
     // The stream's totals are written now to take their place, and again when they are known.
     let mut blocks = vec![(STREAM_INFO, flac.stream_info())];
-    let comments: Vec<_> = tags.comments().map(|(key, text)| format!("{key}={text}")).collect();
+    let comments: Vec<_> = tags
+        .comments_with_chapters()
+        .into_iter()
+        .map(|(key, text)| format!("{key}={text}"))
+        .collect();
     blocks.extend((!comments.is_empty()).then(|| (COMMENTS, comment_block(&comments))));
     blocks.extend(tags.cover.as_ref().map(|cover| (PICTURE, cover.block())));
 
@@ -87,7 +93,7 @@ impl Flac<'_> {
         for _least_and_most in 0..2 {
             bits.put(UNKNOWN_FRAME_SIZE, 24);
         }
-        bits.put(SAMPLE_RATE, 20);
+        bits.put(self.rate, 20);
         bits.put(2 - 1, 3);
         bits.put(self.depth - 1, 5);
         bits.put((self.frames_written >> 32) as u32, 4);
@@ -101,7 +107,7 @@ impl Flac<'_> {
         // One share a core, since each sets up an encoder.
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let compressed = on_all_cores(&blocks, blocks.len().div_ceil(cores), |share| {
-            let mut encoder = FrameEncoder::new(self.depth);
+            let mut encoder = FrameEncoder::new(self.depth, self.rate);
             share
                 .iter()
                 .map(|(number, samples)| encoder.encode(*number, samples.as_chunks().0))

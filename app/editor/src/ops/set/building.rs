@@ -6,13 +6,14 @@ use std::ops::Range;
 use beatloom_formats::check::{Problem, check_chart};
 
 use beatloom_formats::model::{
-    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, NoteBeat, Project, Seconds, Song,
-    SongAnalysis, SongName, Span,
+    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, NoteBeat, PlannedLength, Project,
+    Seconds, Song, SongAnalysis, SongName, Span,
 };
 
 use super::editing::require_unlocked;
 use super::first_song::free_imported_song;
 use super::layers::{rehome_layers, take_out};
+use super::lengths;
 use super::marathon::add_charts;
 use super::rework::Rework;
 use super::sound::{level_like_the_rest, match_loudness};
@@ -212,7 +213,19 @@ fn lay_songs(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -
         } else {
             level_like_the_rest(draft, &rework.old, &decks, true);
         }
+        let usual_length = usual_length(&rework, replaced.as_ref());
         rework.finish(draft);
+        match (recipe.and_then(|recipe| recipe.length), draft.project().settings().set.length) {
+            (Some(length @ PlannedLength::Whole(_)), _) => lengths::plan(draft, length)?,
+            (Some(each), _) | (None, Some(each @ PlannedLength::Each(_))) => {
+                draft.change_settings(|settings| settings.set.length = Some(each));
+                lengths::cut_to(draft, &decks, each);
+            }
+            (None, Some(PlannedLength::Whole(_))) if !is_new_set => {
+                lengths::cut_to(draft, &decks, PlannedLength::Each(usual_length));
+            }
+            (None, _) => {}
+        }
         let first = draft.arrangement.clip(decks[0]).cloned().ok_or(Refusal::Gone("clip"))?;
         draft.select((songs.len() == 1).then_some(first.load));
         Ok(match (replaced, songs.len()) {
@@ -224,6 +237,14 @@ fn lay_songs(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -
             (_, count) => format!("Add {} to the set", counted(count, "song")),
         })
     })
+}
+
+/// How long the song that is replaced played, or else the set's songs on average.
+fn usual_length(rework: &Rework, replaced: Option<&Clip>) -> Seconds {
+    let tempo = &rework.before.arrangement.tempo;
+    let length = |clip: &Clip| tempo.seconds(clip.end).0 - tempo.seconds(clip.start).0;
+    let all: f64 = rework.old.entries.iter().map(|entry| length(&entry.clip)).sum();
+    Seconds(replaced.map_or(all / rework.old.entries.len().max(1) as f64, length))
 }
 
 /// The tempo that most of the song has, whatever stops or changes are in it.
@@ -241,7 +262,7 @@ fn is_on_the_timeline(project: &Project, name: &SongName) -> bool {
     project.mix().any(|(_, row)| matches!(&row.action, Action::Load { song, .. } if song == name))
 }
 
-/// Counts a song of the library in half or double time, unless a clip depends on its count.
+/// Counts a song of the project in half or double time, unless a clip depends on its count.
 fn count_anew(draft: &mut Draft, id: Id, factor: Beat) -> Result<(), Refusal> {
     let song = draft.project().song(id).cloned().ok_or(Refusal::Gone("song"))?;
     if factor != Beat::whole(1) && !is_on_the_timeline(draft.project(), &song.name) {
@@ -301,8 +322,11 @@ fn worked_beats(rework: &Rework, clip: &Clip) -> Vec<Beat> {
     }
     let rows = rework.old.rows_by_hand(clip).into_iter();
     let spans = rows.filter_map(|id| Some(project.mix_row(id)?.span));
-    let layers =
-        rework.layers_of(clip.deck).into_iter().map(|layer| Span::between(layer.start, layer.end));
+    let layers = rework
+        .layers_of(clip.deck)
+        .into_iter()
+        .filter(|layer| layer.own_time.is_none())
+        .map(|layer| Span::between(layer.start, layer.end));
     for span in spans.chain(layers) {
         // One that reaches an edge stays with that edge.
         beats.extend(
@@ -334,6 +358,9 @@ fn add_entry(
     let analysis =
         draft.project().settings().analysis(&song.name).filter(|analysis| analysis.is_measured());
     let analysis = analysis.ok_or_else(|| Refusal::Unheard(song.name.title.clone()))?;
+    if analysis.own_time.is_some() {
+        return Err(Refusal::InItsOwnTime(song.name.title.clone()));
+    }
     let join = draft.project().settings().meter.bar_start(rework.recipe.bars);
     let cuts = Cuts::of(&song, analysis, join, extent(&parked_beats(draft.project(), &song.name)));
     let deck = free_deck(draft);
@@ -379,12 +406,16 @@ pub fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
         let plain_entry = Cuts::of(song, analysis, join, None).entry;
         let from = clip.song_beat(clip.start);
         let until = clip.song_beat(clip.end);
+        // Songs that were cut to a length keep their parts.
+        let is_planned = draft.project().settings().set.length.is_some();
         let new_from = match [old_ends[0], new_ends[0]].map(|end| end == Some(deck)) {
+            _ if is_planned && from != cuts.opening => from,
             [true, false] => from.max(cuts.entry),
             [false, true] if from == cuts.entry || from == plain_entry => from.min(cuts.opening),
             _ => from,
         };
         let new_until = match [old_ends[1], new_ends[1]].map(|end| end == Some(deck)) {
+            _ if is_planned && until != cuts.ending => until,
             [true, false] => until.min(cuts.exit),
             [false, true] if until + NEAR_THE_END >= cuts.exit => cuts.ending,
             _ => until,

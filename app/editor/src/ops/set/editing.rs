@@ -2,20 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Id};
+use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Id, MixRow};
 
 use super::building::recut_the_ends;
 use super::layers::{rehome_layers, take_out};
 use super::rework::{Rework, remainder};
 use super::straightening::straighten;
 use crate::ops::clips::Edge;
-use crate::set::{Candidate, Join, Pace, Recipe, Set, Steps, Transition, auto_order, heard_key};
+use crate::set::{
+    Candidate, Join, OwnStyle, OwnedRow, Pace, Recipe, Set, Side, Steps, Transition, auto_order,
+    heard_key, suited_join,
+};
 use crate::{Draft, Op, Refusal};
 
 const GONE: Refusal = Refusal::Gone("song of the set");
 
 /// For a change that lays the whole set again, which stops in a song's grid would break.
-fn begin(draft: &mut Draft) -> Rework {
+pub(super) fn begin(draft: &mut Draft) -> Rework {
     if draft.arrangement.clips.len() > 1 {
         straighten(draft, &[]);
     }
@@ -23,7 +26,7 @@ fn begin(draft: &mut Draft) -> Rework {
 }
 
 /// An operation on the entry at a place in the set, after which the set is closed up.
-fn on_entry(
+pub(super) fn on_entry(
     deck: DeckId,
     change: impl FnOnce(&mut Rework, &mut Draft, usize, &Clip) -> Result<String, Refusal>
     + Send
@@ -84,7 +87,7 @@ pub fn move_in_set(deck: DeckId, to: usize) -> Op {
     })
 }
 
-/// The song stays in the library, and its notes come back with it.
+/// The song stays in the project, and its notes come back with it.
 pub fn remove_from_set(deck: DeckId) -> Op {
     on_entry(deck, |rework, draft, place, clip| {
         require_unlocked(draft, clip)?;
@@ -142,6 +145,45 @@ pub fn set_join_style(deck: DeckId, style: Transition) -> Op {
     })
 }
 
+/// Chooses the join's style and length for its two songs, now and whenever one of them changes.
+pub fn set_join_auto(deck: DeckId) -> Op {
+    on_entry(deck, |rework, draft, place, incoming| {
+        let outgoing = &rework.old.entries[place.checked_sub(1).ok_or(Refusal::NoSongBefore)?].clip;
+        let join = rework.exits.get_mut(&outgoing.deck).ok_or(GONE)?;
+        let usual = draft.project().settings().meter.bar_start(Recipe::default().bars);
+        let wanted =
+            join.auto_length.unwrap_or(if join.length > Beat::ZERO { join.length } else { usual });
+        let (style, length) = suited_join(draft.project(), [outgoing, incoming], wanted);
+        *join = Join { auto_length: Some(wanted), ..join.restyled(style, length) };
+        Ok(format!("Auto join into \"{}\"", incoming.name.title))
+    })
+}
+
+/// Gives the join the rows of a saved style, which keep their shape from then on.
+pub fn set_join_own_style(deck: DeckId, style: OwnStyle) -> Op {
+    on_entry(deck, move |rework, draft, place, incoming| {
+        let outgoing = &rework.old.entries[place.checked_sub(1).ok_or(Refusal::NoSongBefore)?].clip;
+        let bpm = draft.arrangement.tempo.bpm_at(outgoing.end.as_f64());
+        if style.length <= Beat::ZERO {
+            return Err(Refusal::NoLength("A style"));
+        }
+        let mut join = Join::new(Some(style.based_on()), style.length);
+        join.own_style = Some(style.name.clone());
+        let of_its_base = style.based_on().rows(style.length, bpm, Default::default());
+        join.edited = of_its_base.iter().map(|row| row.control()).collect();
+        for row in style.rows(bpm) {
+            // This only takes an id. The row is laid with the other joins'.
+            let deck = if row.side == Side::Outgoing { outgoing.deck } else { incoming.deck };
+            let id = draft.add(MixRow::new(deck, row.span, row.action.clone()));
+            draft.remove(id);
+            join.edited.insert(row.control());
+            join.by_hand.push(OwnedRow { id, row, neighbour: None });
+        }
+        rework.exits.insert(outgoing.deck, join);
+        Ok(format!("{} into \"{}\"", style.name, incoming.name.title))
+    })
+}
+
 /// Makes the join as near to `length` as keeps the bars of both songs together.
 pub fn set_join_length(deck: DeckId, length: Beat) -> Op {
     on_join(deck, move |join, [_, incoming], _| {
@@ -151,6 +193,7 @@ pub fn set_join_length(deck: DeckId, length: Beat) -> Op {
         if length > Beat::ZERO {
             join.into = None;
             join.length = length;
+            join.auto_length = join.auto_length.and(Some(length));
         } else {
             *join = Join { into: join.into, ..Join::new(None, Beat::ZERO) };
         }
@@ -252,8 +295,12 @@ pub fn deleting(
     let set =
         if loads.is_empty() { Set::default() } else { Set::of(draft.project(), &arrangement) };
     let goes = |clip: &Clip| loads.contains(&clip.load);
-    let leaves_a_layer =
-        |clip: &Clip| arrangement.clips.iter().any(|other| !goes(other) && clip.is_layer_of(other));
+    let leaves_a_layer = |clip: &Clip| {
+        arrangement
+            .clips
+            .iter()
+            .any(|other| !goes(other) && other.own_time.is_none() && clip.is_layer_of(other))
+    };
     let going = || set.entries.iter().filter(|entry| goes(&entry.clip));
     let is_joined = |deck| {
         let exit = set.place_of(deck).and_then(|place| set.entries[place].exit.as_ref());

@@ -2,9 +2,12 @@
 
 mod building;
 mod editing;
+mod ending;
 mod first_song;
+mod join_points;
 mod layers;
 mod laying;
+mod lengths;
 mod marathon;
 mod marathon_charts;
 mod rework;
@@ -13,12 +16,14 @@ mod straightening;
 
 pub use building::{Newcomer, Order, Spot, add_to_set, bring_songs};
 pub use editing::{
-    close_gap, line_up_beats, lock_in_set, move_in_set, order_set, remove_from_set,
-    set_join_length, set_join_style, set_one_tempo, take_own_tempo,
+    close_gap, line_up_beats, lock_in_set, move_in_set, order_set, remove_from_set, set_join_auto,
+    set_join_length, set_join_own_style, set_join_style, set_one_tempo, take_own_tempo,
 };
 pub(super) use editing::{deleting, trimming};
 pub use first_song::{left_behind_text, own_audio};
+pub use join_points::{JoinPoints, mend_dip, ranked_points, set_join_points};
 pub(super) use layers::rehome_layers;
+pub use lengths::{plan_lengths, plan_one_length};
 pub use marathon::charted_song;
 pub(super) use rework::Rework;
 pub(super) use sound::level_like_the_rest;

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use beatloom_formats::model::{Beat, Clip, DeckId};
+use beatloom_formats::model::{Beat, Clip, DeckId, Project};
 
-use super::laying;
+use super::{ending, laying};
 use crate::ops::clips::tidy_decks;
 use crate::riding::Carry;
-use crate::set::{Join, Pace, Recipe, Set, Side, steady_room};
+use crate::set::{Join, Pace, Recipe, Set, Side, closing_fade_of, steady_room, suited_join};
 use crate::{Draft, Refusal, Snapshot};
 
 /// Between [`begin`](Self::begin) and [`finish`](Self::finish), the draft's clips have no join rows.
@@ -26,6 +26,10 @@ pub struct Rework {
     pub recipe: Recipe,
     /// Not for a set whose ramps a stop has turned into nonsense.
     pub(super) names_tempo_steps: bool,
+    /// Whether the first song has been given another start, which goes where the set began.
+    pub(super) starts_anew: bool,
+    /// How far each of these voices moves along its song, whose clip has been cut anew.
+    pub(super) voice_shifts: BTreeMap<DeckId, Beat>,
     rides: bool,
 }
 
@@ -38,7 +42,9 @@ impl Rework {
             || old.entries.iter().filter_map(|entry| Some((entry.clip.deck, entry.exit.clone()?)));
         let bar = draft.project().settings().meter.bar();
         let recipe_of = |join: Join| {
-            Some(Recipe { style: join.style?, bars: (join.shaped_for / bar).floor().max(1) })
+            let bars = (join.auto_length.unwrap_or(join.shaped_for) / bar).floor().max(1);
+            let style = Some(join.style?).filter(|_| join.auto_length.is_none());
+            Some(Recipe { style, bars, length: None })
         };
         let rework = Self {
             before: draft.snapshot(),
@@ -48,12 +54,17 @@ impl Rework {
             carries: BTreeMap::new(),
             lanes: BTreeMap::new(),
             names_tempo_steps: true,
+            starts_anew: false,
+            voice_shifts: BTreeMap::new(),
             recipe: joins().rev().find_map(|(_, join)| recipe_of(join)).unwrap_or_default(),
             // Operations that run inside this one do only their own part.
             rides: std::mem::replace(&mut draft.rides, false),
             old,
         };
         rework.exits.values().flat_map(Join::row_ids).for_each(|id| draft.remove(id));
+        if let Some(fade) = rework.old.entries.last().and_then(|last| closing_fade_of(&last.clip)) {
+            draft.remove(fade);
+        }
         draft.refresh();
         rework
     }
@@ -90,8 +101,11 @@ impl Rework {
 
     /// The clips that were laid over `deck`'s.
     pub fn layers_of(&self, deck: DeckId) -> Vec<&Clip> {
-        let host_of =
-            |layer: &Clip| self.old.entries.iter().find(|entry| layer.is_layer_of(&entry.clip));
+        // A voice goes with the song that has come in last, since it is what is being announced.
+        let host_of = |layer: &Clip| match layer.own_time {
+            Some(_) => self.old.entries.iter().rfind(|entry| entry.clip.start <= layer.start),
+            None => self.old.entries.iter().find(|entry| layer.is_layer_of(&entry.clip)),
+        };
         let layers = self
             .before
             .arrangement
@@ -118,10 +132,10 @@ impl Rework {
     /// Moves a clip with its layers.
     fn shift(&mut self, draft: &mut Draft, deck: DeckId, by: Beat) {
         let carry = self.carry(deck).clone();
-        let layers = self
-            .layers_of(deck)
-            .into_iter()
-            .map(|layer| (layer.deck, carry.apply(layer.start) - layer.start + by));
+        let layers = self.layers_of(deck).into_iter().map(|layer| {
+            let along = self.voice_shifts.get(&layer.deck).copied().unwrap_or_default();
+            (layer.deck, carry.apply(layer.start) - layer.start + along + by)
+        });
         let moves: Vec<_> = layers.chain([(deck, by)]).collect();
         let arrangement = draft.arrangement.clone();
         for (deck, by) in moves {
@@ -147,6 +161,7 @@ impl Rework {
             self.shift(draft, clip.deck, start - clip.start);
             let Some(next) = clips.get(index + 1) else { break };
             let old = self.exits.remove(&clip.deck).or_else(|| unused.take());
+            let old = self.suited(old, [clip, next], draft.project(), bar);
             let join = self.fitted_join(old, clip, next, entered, bar);
             start = start + (clip.end - clip.start) - join.length;
             entered = join.length.max(Beat::ZERO);
@@ -155,11 +170,34 @@ impl Rework {
         draft.refresh();
     }
 
+    /// `old`, or a new join, with its style chosen again if it is automatic and the pair is new.
+    fn suited(&self, old: Option<Join>, pair: [&Clip; 2], project: &Project, bar: Beat) -> Join {
+        let before = self.old.join_into(pair[1].deck).map(|(before, _)| before.clip.load);
+        let is_the_same_pair = before == Some(pair[0].load)
+            && self
+                .before
+                .arrangement
+                .clip(pair[1].deck)
+                .is_some_and(|old| old.load == pair[1].load);
+        let join = old.unwrap_or_else(|| self.recipe.join(bar));
+        match join.auto_length.filter(|_| !is_the_same_pair && join.edited.is_empty()) {
+            Some(wanted) => {
+                let (style, length) = suited_join(project, pair, wanted);
+                Join { auto_length: Some(wanted), ..join.restyled(style, length) }
+            }
+            None => join,
+        }
+    }
+
     /// A song that has become the first starts in the bar where the set did, with its bars on the timeline's.
     fn first_start(&self, first: &Clip, bar: Beat) -> Beat {
         let bars = &self.before.arrangement.bars;
         let line = match self.old.entries.first().map(|entry| &entry.clip) {
-            Some(old) if old.deck == first.deck && first.start >= Beat::ZERO => return first.start,
+            Some(old)
+                if old.deck == first.deck && first.start >= Beat::ZERO && !self.starts_anew =>
+            {
+                return first.start;
+            }
             // The bars before a chart's first hold only the start of its song's file.
             Some(old) if old.start >= bars.start(0) => bars.start(bars.bar_at(old.start)),
             _ => Beat::ZERO,
@@ -167,10 +205,10 @@ impl Rework {
         line + remainder(first.song_beat(first.start), bar)
     }
 
-    /// `old` as it can be between these two, or a new join. `entered` is taken by the join before.
+    /// `join` as it can be between these two. `entered` is taken by the join before.
     fn fitted_join(
         &self,
-        old: Option<Join>,
+        mut join: Join,
         outgoing: &Clip,
         incoming: &Clip,
         entered: Beat,
@@ -182,8 +220,6 @@ impl Rework {
         };
         let shorter = length_of(outgoing).min(length_of(incoming));
         let room = (shorter * Beat::new(3, 4)).min(length_of(outgoing) - entered);
-        let usual = || Join::new(Some(self.recipe.style), bar * Beat::new(self.recipe.bars, 1));
-        let mut join = old.unwrap_or_else(usual);
         if join.into == Some(incoming.deck) {
             if join.length > room && !(is_as_long(outgoing) && is_as_long(incoming)) {
                 join.length = (room - remainder(room - join.length, bar)).max(Beat::ZERO);
@@ -194,7 +230,7 @@ impl Rework {
             join = match join.has_rows() {
                 true => Join { length: join.shaped_for, ..join },
                 false if outgoing.name == incoming.name => Join::new(None, Beat::ZERO),
-                false => usual(),
+                false => self.recipe.join(bar),
             };
         }
         // One that the user has just asked for may be longer than one that only comes about.
@@ -224,6 +260,7 @@ impl Rework {
         draft.refresh();
         let arrangement = draft.arrangement.clone();
         laying::lay(&mut self, draft, &arrangement);
+        ending::fade_out_if_cut_short(&self, draft);
         self.name_losses(draft);
         let lane_of = |clip: &Clip| {
             let old = self.before.arrangement.clip(clip.deck).map_or(clip.lane, |old| old.lane);

@@ -13,6 +13,8 @@ const TARGET_LUFS: f64 = -14.0;
 /// Stretching and two songs at once both raise peaks.
 const HEADROOM_DB: f64 = 6.0;
 
+const HIGHEST_VOICE_PEAK: f64 = 0.7;
+
 /// The trim that spans the whole clip, and its gain.
 fn trim_of(clip: &Clip) -> Option<(Id, f64)> {
     let whole = Span::between(clip.start, clip.end);
@@ -32,12 +34,12 @@ fn put_over_clip(draft: &mut Draft, clip: &Clip, old: Option<Id>, action: Action
 }
 
 fn bring_to(draft: &mut Draft, clip: &Clip, target: Decibels) {
-    let Some(own) =
-        draft.project().settings().analysis(&clip.name).and_then(|analysis| analysis.lufs)
-    else {
-        return;
-    };
-    let gain = (Decibels(target.0 - own.0).gain().min(8.0) * 1e4).round() / 1e4;
+    let Some(analysis) = draft.project().settings().analysis(&clip.name) else { return };
+    let Some(own) = analysis.lufs else { return };
+    // A voice has high peaks for its loudness, and the set is not turned down for it.
+    let highest =
+        if clip.own_time.is_some() { HIGHEST_VOICE_PEAK / analysis.peak } else { f64::MAX };
+    let gain = (Decibels(target.0 - own.0).gain().min(highest).min(8.0) * 1e4).round() / 1e4;
     let trim = Action::Effect(Effect::Volume(GainStage::Trim), Curve::flat(gain));
     put_over_clip(draft, clip, trim_of(clip).map(|(id, _)| id), trim);
 }
@@ -53,6 +55,7 @@ pub fn match_loudness() -> Op {
         };
         let target = clips
             .iter()
+            .filter(|clip| clip.own_time.is_none())
             .filter_map(loudest_possible)
             .reduce(f64::min)
             .ok_or(Refusal::NotAnalysed)?

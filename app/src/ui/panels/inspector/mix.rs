@@ -1,12 +1,15 @@
 //! Clips, tempo steps, effects and deck moves.
 
 use beatloom_formats::model::{
-    Action, Beat, Bpm, Clip, Curve, Dialect, Id, Kind, Lane, MixRow, Parameter, Stretch, Unit,
+    Action, Beat, Bpm, Clip, Curve, Dialect, Id, Interpolation, Kind, Lane, MixRow, Parameter,
+    Stretch, Unit,
 };
 use egui::{ComboBox, Ui};
 
-use super::{beats, song, title};
+use super::bars::{length_field, start_field};
+use super::{song, title, voice};
 use crate::editor::Op;
+use crate::editor::line::overshoot;
 use crate::editor::ops::{self, Edge, Shift};
 use crate::editor::set::{heard_key, key_shift};
 use crate::ui::commands::{Command, MixCommand, Toggle};
@@ -36,10 +39,14 @@ pub(super) fn moved_to(from: Beat) -> impl FnOnce(Beat) -> Op {
 
 pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox) {
     title(ui, &format!("Clip on {}", Lane::name(clip.lane)));
-    beats(ui, "Start beat", clip.start, out, moved_to(clip.start));
-    beats(ui, "Length", clip.end - clip.start, out, |length| {
+    start_field(ui, scene, clip.start, out, moved_to(clip.start));
+    length_field(ui, scene, clip.start..clip.end, clip.own_time.is_some(), out, |length| {
         ops::resize_clip(clip.deck, Edge::End, clip.start + length)
     });
+    voice::show(ui, scene, clip, out);
+    if clip.own_time.is_some() {
+        return;
+    }
     let deck = clip.deck;
     let settings = scene.project().settings();
     if let Some(mode) = stretch_field(ui, settings.stretch_of(deck)) {
@@ -58,7 +65,7 @@ pub(super) fn clip(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox)
         Some((id, own)) => song::show(ui, scene, *id, own, out),
         None => hint(
             ui,
-            &format!("The library has no song {}. Add it, or delete this clip.", clip.name),
+            &format!("The project has no song {}. Add it, or delete this clip.", clip.name),
         ),
     }
 }
@@ -108,7 +115,7 @@ pub(super) fn tempo(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &m
     title(ui, "Tempo");
     tempo_field(ui, scene, row.span.start, out);
     if row.span.start != Beat::ZERO && scene.is_selected(id) {
-        beats(ui, "Start beat", row.span.start, out, moved_to(row.span.start));
+        start_field(ui, scene, row.span.start, out, moved_to(row.span.start));
     }
     let mut keep = scene.preferences.keep_note_times;
     if ui
@@ -144,9 +151,9 @@ pub(super) fn row(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut
         .unwrap_or_default();
     title(ui, &format!("{}{place}", info.name));
     ui.add(egui::Label::new(egui::RichText::new(info.summary).small().weak()).wrap());
-    beats(ui, "Start beat", row.span.start, out, moved_to(row.span.start));
+    start_field(ui, scene, row.span.start, out, moved_to(row.span.start));
     if row.kind().has_length() {
-        beats(ui, "Length", row.span.length(), out, |length| {
+        length_field(ui, scene, row.span.start..row.span.last(), false, out, |length| {
             ops::resize(id, Edge::End, row.span.start + length)
         });
     }
@@ -165,6 +172,13 @@ pub(super) fn row(ui: &mut Ui, scene: Scene<'_>, id: Id, row: &MixRow, out: &mut
         }
     }
     if let (Action::Effect(_, curve), Some(parameter)) = (&mut action, info.curve) {
+        if let Some((_, value)) = overshoot(curve, parameter, dialect) {
+            let text = format!("This cubic swings past its points, to {}.", parameter.show(value));
+            ui.colored_label(scene.palette.warning, text);
+            if ui.button("Use a cosine").on_hover_text("It stays between its points").clicked() {
+                curve.interpolation = Interpolation::Cosine;
+            }
+        }
         curve_fields(ui, curve, parameter);
     }
     if action != row.action {

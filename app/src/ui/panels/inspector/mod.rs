@@ -1,11 +1,13 @@
 //! Named fields for whatever is selected.
 
+mod bars;
 mod chart;
 mod mix;
 mod notes;
 mod project;
 mod song;
 mod sound;
+mod voice;
 
 use beatloom_formats::model::{Beat, Id, Item, Kind, Placement, TimingEvent};
 use egui::{RichText, ScrollArea, Ui};

@@ -1,6 +1,6 @@
 //! The project's own settings, shown while nothing is selected.
 
-use crate::ui::commands::{Command, MixCommand};
+use crate::ui::commands::{Command, MixCommand, Toggle};
 use beatloom_formats::model::{Beat, Decibels, Dialect, Master, Meter};
 use egui::{ComboBox, Ui};
 
@@ -87,7 +87,18 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
     });
     master_fields(ui, scene, out);
     let name = scene.chart().details().name;
-    if let Some(name) = row(ui, "Chart name", |ui| text_field(ui, "Chart name", &name)) {
+    if scene.chart().note_count() == 0
+        && scene.project().charts().len() == 1
+        && !scene.preferences.empty_rails
+    {
+        command_button(
+            ui,
+            "Show rails for a chart",
+            Command::Toggle(Toggle::EmptyRails),
+            scene,
+            out,
+        );
+    } else if let Some(name) = row(ui, "Chart name", |ui| text_field(ui, "Chart name", &name)) {
         out.send(change_chart("name", move |chart| chart.name = name));
     }
     hint(ui, "Select a clip, row, note or song to edit it here.");
