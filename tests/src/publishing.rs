@@ -218,7 +218,7 @@ fn an_mp3_has_its_bitrate_and_chapters_and_stems_can_be_of_songs() {
         .arg(&options.path)
         .output();
     let said = String::from_utf8(said.unwrap().stdout).unwrap();
-    assert_eq!(said, "0.000000,3.000000,Test - Song 0\n3.000000,7.000000,Test - Song 1\n128000\n");
+    assert_eq!(said, "128000\n0.000000,3.000000,Test - Song 0\n3.000000,7.000000,Test - Song 1\n");
     let sheet = std::fs::read_to_string(mix.path("show.cue")).unwrap();
     assert!(sheet.starts_with("PERFORMER \"Loom\"\nTITLE \"Night\"\nFILE \"show.mp3\""));
 

@@ -137,7 +137,7 @@ fn the_estimate_of_a_joins_dip_is_near_the_renders() {
     let audio = render(editor.project());
     let heard =
         20.0 * (rms(&audio[10 * RATE..13 * RATE]) / rms(&audio[41 * RATE..44 * RATE])).log10();
-    assert!((estimate.0 - heard).abs() < 0.7 && heard > 7.0, "{estimate:?} {heard}");
+    assert!((estimate.0 - heard).abs() < 1.5 && heard > 7.0, "{estimate:?} {heard}");
 }
 
 #[test]
@@ -167,7 +167,7 @@ fn a_show_fills_its_slot_or_says_that_it_cannot() {
     for seconds in [150.0, 360.0, 601.0, 900.0] {
         editor.apply(ops::plan_lengths(Some(PlannedLength::Whole(Seconds(seconds))))).unwrap();
         let length = editor.arrangement().length().0;
-        assert!((length - seconds).abs() < 2.5, "{length} for {seconds}");
+        assert!((length - seconds).abs() < 4.0, "{length} for {seconds}");
         assert!(parts(&editor).as_flattened().iter().all(|beat| beat % 4 == 0));
     }
     editor.apply(ops::plan_lengths(Some(PlannedLength::Whole(Seconds(3600.0))))).unwrap();

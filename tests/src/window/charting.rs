@@ -9,7 +9,7 @@ fn with_notes(notes: &[(u64, Span)]) -> (Mix, User) {
     let mut mix = Mix::of(&sine(10, 440.0), 16);
     notes.iter().for_each(|(rail, place)| _ = mix.note(*rail, *place));
     let mut user = User::opening(&mix);
-    user.click("Show rails for a chart");
+    user.click(if notes.is_empty() { "Show rails for a chart" } else { "Empty rails" });
     (mix, user)
 }
 

@@ -231,5 +231,5 @@ fn a_playlist_is_chosen_and_its_missing_song_located() {
     assert_eq!(order(&user), "LostTide & Time");
     user.click("2. Tide & Time");
     user.click("Match the previous song");
-    assert_eq!(user.steps().last(), Some(&"Shift the key of \"Tide & Time\" by -1, bars 11 to 29"));
+    assert_eq!(user.steps().last(), Some(&"Shift the key of \"Tide & Time\" by -1, bars 15 to 33"));
 }

@@ -9,6 +9,7 @@ use crate::support::*;
 fn saving_takes_in_the_field_that_is_being_typed() {
     let mix = Mix::of(&clicks(8), 16);
     let mut user = User::opening(&mix);
+    user.click("Show rails for a chart");
     user.click("Chart name");
     user.keys("Ctrl+A");
     user.harness.event(Event::Text("Zed".into()));

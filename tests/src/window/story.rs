@@ -22,11 +22,15 @@ fn from_the_start_screen_to_a_saved_and_reopened_project() {
     user.keys("Space Home");
 
     user.drop_file(&write_audio(&home.path().join("My song.wav"), &sine(4, 440.0)));
-    user.click("Show rails for a chart");
+    user.click("Empty rails");
     user.drag(user.centre("Song My song"), user.at("Deck B", 16.5));
     let clip =
         user.editor().arrangement().clips.iter().find(|clip| clip.name.title == "My song").unwrap();
-    assert_eq!((clip.lane, clip.start, clip.end), (1, beat(16), beat(24)));
+    // It has no beat, so it keeps its own time.
+    assert_eq!(
+        (clip.lane, clip.start, clip.own_time.map(|own| own.length)),
+        (1, beat(16), Some(Seconds(4.0)))
+    );
 
     user.click_at(user.at("Rail 1", 2.0));
     user.drag(user.at("Rail 2", 1.0), user.at("Rail 2", 5.0));
@@ -45,7 +49,7 @@ fn from_the_start_screen_to_a_saved_and_reopened_project() {
     assert_eq!(
         user.steps()[1..],
         [
-            "Put \"My song\" on Deck B",
+            "Put \"My song\" over the music",
             "Tap on rail 1 at 1.3",
             "Hold on rail 2 at 1.2",
             "Shape Low-pass on Deck A, bars 1 to 4"

@@ -15,8 +15,9 @@ use crate::{Draft, Op, Refusal};
 
 /// Under the two lanes that a set's songs take in turn.
 const VOICE_LANE: usize = 2;
-/// A few words can repeat by chance, though far less strongly than a loop does.
-const LEAST_PULSE: f64 = 0.16;
+/// A few words can repeat by chance, with a pulse of up to 0.1. In a longer speech that evens out.
+const LEAST_PULSE_OF_A_LOOP: f64 = 0.125;
+const LEAST_PULSE_OF_A_SONG: f64 = 0.07;
 const FEW_WORDS: Seconds = Seconds(45.0);
 /// A clip ends on the next of these lines of a beat.
 const END_LINES: u32 = 96;
@@ -24,7 +25,7 @@ const END_LINES: u32 = 96;
 /// Whether analysis found no beat in it that could be trusted.
 pub(super) fn has_no_steady_beat(analysis: &SongAnalysis, length: Seconds) -> bool {
     let was_given_a_grid = analysis.certainty.is_none() && analysis.confidence > 0.0;
-    let least = if length < FEW_WORDS { LEAST_PULSE } else { f64::MIN_POSITIVE };
+    let least = if length < FEW_WORDS { LEAST_PULSE_OF_A_LOOP } else { LEAST_PULSE_OF_A_SONG };
     !was_given_a_grid && analysis.pulse.is_some_and(|pulse| pulse < least)
 }
 

@@ -106,6 +106,9 @@ impl Set {
     /// The rows that the user has added to `clip`: no cue at its start, no trim that levels all of
     /// it, no closing fade, and none of a join's.
     pub fn rows_by_hand(&self, clip: &Clip) -> Vec<Id> {
+        let exit = self.place_of(clip.deck).and_then(|place| self.entries[place].exit.as_ref());
+        let joins = self.join_into(clip.deck).map(|(_, join)| join).into_iter().chain(exit);
+        let of_its_joins: Vec<Id> = joins.flat_map(Join::row_ids).collect();
         let mut ids = Vec::new();
         for (id, row) in &clip.rows {
             let is_bookkeeping = match row.kind() {
@@ -114,7 +117,7 @@ impl Set {
                 Kind::Volume(GainStage::Fader) => closing_fade_of(clip) == Some(*id),
                 _ => false,
             };
-            if !is_bookkeeping && !self.is_of_a_join(*id) {
+            if !is_bookkeeping && !of_its_joins.contains(id) {
                 ids.push(*id);
             }
         }

@@ -254,7 +254,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (Mix(M::TryAnotherJoin), "try-another-join", "Try another place for the join", &["Shift+J"]),
             (Mix(M::PlanLengths), "plan-lengths", "Plan the set's length…", &[]),
             (Mix(M::AddVoice), "add-voice", "Add a voice or jingle…", &[]),
-            (Mix(M::RecordVoice), "record-voice", "Record a voice", &["Ctrl+Shift+M"]),
+            (Mix(M::RecordVoice), "record-voice", "Record a voice", &["Ctrl+Shift+V"]),
             (Toggle(T::Ride), "ride", "Notes, tempo and joins ride with clips", &[]),
         (Mix(M::MatchLoudness), "match-loudness", "Match loudness", &[]),
             (Mix(M::Master), "master", "Master the mix…", &[]),

@@ -101,6 +101,10 @@ pub(super) fn song_menu(ui: &mut Ui, scene: Scene<'_>, spot: Spot, out: &mut Out
         |id: &Id| clips.iter().any(|clip| clip.song.as_ref().is_some_and(|(own, _)| own == id));
     let effort = |song: &Song| ranked.as_ref()?.after.effort(song.bpm(), key_of(scene, song), None);
     let mut songs: Vec<_> = scene.project().songs().collect();
+    let settings = scene.project().settings();
+    songs.retain(|(_, song)| {
+        settings.analysis(&song.name).is_none_or(|facts| facts.own_time.is_none())
+    });
     songs.sort_by_cached_key(|(id, song)| {
         (is_played(id), effort(song).map_or(u32::MAX, |own| (own * 1e3) as u32))
     });

@@ -102,7 +102,7 @@ impl Layout {
         self.has_chart = has_chart;
         let divider = if has_chart { Self::DIVIDER } else { 0.0 };
         let room = (area.height() - divider).max(0.0);
-        let heights = self.share_out(room, &groups);
+        let heights = self.share_out(scene, room, &groups);
         let [mix_height, chart_height] =
             heights.each_ref().map(|heights| heights.iter().sum::<f32>());
         let chart_share = if scene.arrangement().clips.is_empty() { 0.8 } else { 0.5 };
@@ -131,11 +131,17 @@ impl Layout {
     }
 
     /// The height of each lane. They all grow by the same share of what they could.
-    fn share_out(&self, room: f32, groups: &[Vec<Lane>; 2]) -> [Vec<f32>; 2] {
+    fn share_out(&self, scene: Scene<'_>, room: f32, groups: &[Vec<Lane>; 2]) -> [Vec<f32>; 2] {
+        let has_only_voices = |deck: usize| {
+            let mut clips =
+                scene.arrangement().clips.iter().filter(|clip| clip.lane == deck).peekable();
+            clips.peek().is_some() && clips.all(|clip| clip.own_time.is_some())
+        };
         let heights = |lane: &Lane| match lane {
             Lane::Automation(deck, kind) if self.tall.contains(&(*deck, *kind)) => {
                 Rangef::point(Self::TALL)
             }
+            Lane::Deck(deck) if has_only_voices(*deck) => Rangef::point(lane.heights().min),
             Lane::Deck(_) if groups[1].is_empty() => {
                 Rangef::new(lane.heights().min, Self::TALLEST_DECK)
             }

@@ -1,11 +1,11 @@
 //! The project's own settings, shown while nothing is selected.
 
-use crate::ui::commands::{Command, MixCommand, Toggle};
 use beatloom_formats::model::{Beat, Decibels, Dialect, Master, Meter};
 use egui::{ComboBox, Ui};
 
 use super::{mix, title};
 use crate::editor::ops::{change_chart, change_settings};
+use crate::ui::commands::{Command, MixCommand, Toggle};
 use crate::ui::intent::Outbox;
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{command_button, hint, number, row, text_field};

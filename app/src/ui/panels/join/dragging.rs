@@ -110,6 +110,9 @@ pub(super) fn handle(ui: &Ui, picture: &Picture<'_>, drag: &mut Option<Drag>, ou
         }
         _ => *drag = None,
     }
+    if drag.is_some() {
+        return ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
+    }
     let (cursor, help) = match response.hover_pos().and_then(|place| held_at(picture, place)) {
         Some(Held::Song { .. }) => {
             (CursorIcon::Grab, "Drag the song to mix at another place in it".to_owned())
