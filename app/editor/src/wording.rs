@@ -43,7 +43,7 @@ pub fn bars_length_name(length: Beat, bar: Beat) -> String {
 }
 
 /// `3:07`.
-pub fn minutes_name(length: Seconds) -> String {
+pub fn minutes_text(length: Seconds) -> String {
     let seconds = length.0.round() as u64;
     format!("{}:{:02}", seconds / 60, seconds % 60)
 }

@@ -11,7 +11,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use crate::editor::ops::{self, Order, Spot};
 use crate::editor::set::{Recipe, Transition};
-use crate::editor::wording::{minutes_name, parse_time};
+use crate::editor::wording::{minutes_text, parse_time};
 use crate::editor::{Editor, Relocation};
 use crate::jobs::Progress;
 use crate::library::{self, SongReader};
@@ -159,7 +159,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             warnings.push(format!(
                 "{} starts after the music has ended at {}",
                 file.display(),
-                minutes_name(music_ends)
+                minutes_text(music_ends)
             ));
         }
         editor.apply(ops::add_voice(found.song, found.facts, found.length, *at))?;

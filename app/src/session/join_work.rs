@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use beatloom_formats::model::{Beat, Clip, DeckId, MixBeat};
+use beatloom_formats::model::{Beat, DeckId, MixBeat};
 
 use super::Session;
 use crate::editor::ops::{self, JoinPoints};
-use crate::editor::set::Join;
 
 /// How much is looped before and after a join.
 const MARGIN: Beat = Beat::whole(8);
@@ -21,13 +20,6 @@ pub struct JoinWork {
 }
 
 impl Session {
-    /// The join into `deck`'s clip, with the outgoing and the incoming clip.
-    pub fn join_into(&self, deck: DeckId) -> Option<([&Clip; 2], &Join)> {
-        let set = self.editor.set();
-        let (before, join) = set.join_into(deck)?;
-        Some(([&before.clip, &set.entries[set.place_of(deck)?].clip], join))
-    }
-
     /// The clip whose join is looping, or that is selected, or else whose join is nearest to the cursor.
     pub fn join_in_hand(&self) -> Option<DeckId> {
         let joined = || self.editor.set().entries.iter().skip(1).map(|entry| &entry.clip);
@@ -39,14 +31,14 @@ impl Session {
     }
 
     pub fn loop_around_join(&self, deck: DeckId) -> Option<Range<MixBeat>> {
-        let ([outgoing, incoming], _) = self.join_into(deck)?;
+        let ([outgoing, incoming], _) = self.editor.set().pair_into(deck)?;
         let start = (incoming.start.min(outgoing.end) - MARGIN).max(Beat::ZERO);
         Some(MixBeat(start)..MixBeat(incoming.start.max(outgoing.end) + MARGIN + MARGIN))
     }
 
     /// The next best points, with their place among how many. The last are those that it began from.
     pub fn next_join_points(&mut self, deck: DeckId) -> Option<(JoinPoints, usize, usize)> {
-        let now = JoinPoints::of(self.join_into(deck)?.0);
+        let now = JoinPoints::of(self.editor.set().pair_into(deck)?.0);
         let work = &mut self.join_work;
         if work.tried_deck != deck || !work.tries.contains(&now) {
             work.tries = ops::ranked_points(self.editor.project(), self.editor.set(), deck);

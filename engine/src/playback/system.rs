@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
     BufferSize, Device, ErrorKind, FromSample, Host, SampleFormat, SizedSample, Stream,
-    StreamConfig, SupportedBufferSize,
+    StreamConfig, SupportedBufferSize, SupportedStreamConfig,
 };
 
 use super::{AudioSettings, Backend, DeviceFormat, DeviceInfo, Input, Microphone, Opening};
@@ -36,6 +36,23 @@ fn describe(device: &Device) -> Option<DeviceInfo> {
         id: device.id().ok()?.to_string(),
         name: device.description().ok()?.name().to_owned(),
     })
+}
+
+/// With the buffer that is nearest to `wanted_frames`. Left to itself, a sound server picks seconds.
+fn format_of(supported: &SupportedStreamConfig, wanted_frames: u32) -> DeviceFormat {
+    let buffer_frames = match supported.buffer_size() {
+        SupportedBufferSize::Range { min, max } => wanted_frames.min(*max).max(*min),
+        SupportedBufferSize::Unknown => wanted_frames,
+    };
+    DeviceFormat { rate: supported.sample_rate(), channels: supported.channels(), buffer_frames }
+}
+
+fn config_of(format: DeviceFormat) -> StreamConfig {
+    StreamConfig {
+        channels: format.channels,
+        sample_rate: format.rate,
+        buffer_size: BufferSize::Fixed(format.buffer_frames),
+    }
 }
 
 impl Backend for SystemAudio {
@@ -72,16 +89,7 @@ impl Backend for SystemAudio {
             _ => format!("No audio device could be opened ({error})"),
         };
         let supported = device.default_output_config().map_err(failed)?;
-        // Left to itself, a sound server picks a buffer of seconds.
-        let buffer_frames = match supported.buffer_size() {
-            SupportedBufferSize::Range { min, max } => settings.buffer_frames.min(*max).max(*min),
-            SupportedBufferSize::Unknown => settings.buffer_frames,
-        };
-        let format = DeviceFormat {
-            rate: supported.sample_rate(),
-            channels: supported.channels(),
-            buffer_frames,
-        };
+        let format = format_of(&supported, settings.buffer_frames);
         let start = match supported.sample_format() {
             SampleFormat::I8 => start::<i8>,
             SampleFormat::I16 => start::<i16>,
@@ -109,16 +117,11 @@ fn start<T: SizedSample + FromSample<f32>>(
     format: DeviceFormat,
     opening: &mut Opening,
 ) -> Result<Stream, cpal::Error> {
-    let config = StreamConfig {
-        channels: format.channels,
-        sample_rate: format.rate,
-        buffer_size: BufferSize::Fixed(format.buffer_frames),
-    };
     let mut output = opening.output(format);
     let lost = opening.lost.clone();
     let invalidated = opening.invalidated.clone();
     let stream = device.build_output_stream(
-        config,
+        config_of(format),
         move |samples: &mut [T], info| {
             let times = info.timestamp();
             output.fill(samples, times.playback.duration_since(times.callback));
@@ -143,15 +146,7 @@ fn open_microphone(
     let device = host().default_input_device().ok_or("no microphone was found")?;
     let failed = |error: cpal::Error| format!("the microphone could not be opened ({error})");
     let supported = device.default_input_config().map_err(failed)?;
-    let buffer_frames = match supported.buffer_size() {
-        SupportedBufferSize::Range { min, max } => BUFFER_FRAMES.min(*max).max(*min),
-        SupportedBufferSize::Unknown => BUFFER_FRAMES,
-    };
-    let format = DeviceFormat {
-        rate: supported.sample_rate(),
-        channels: supported.channels(),
-        buffer_frames,
-    };
+    let format = format_of(&supported, BUFFER_FRAMES);
     let listen = match supported.sample_format() {
         SampleFormat::U8 => listen::<u8>,
         SampleFormat::I16 => listen::<i16>,
@@ -170,17 +165,12 @@ fn listen<T: SizedSample>(
 where
     f32: FromSample<T>,
 {
-    let config = StreamConfig {
-        channels: format.channels,
-        sample_rate: format.rate,
-        buffer_size: BufferSize::Fixed(format.buffer_frames),
-    };
     let take = move |samples: &[T], info: &cpal::InputCallbackInfo| {
         let times = info.timestamp();
         input.take(samples, times.callback.duration_since(times.capture));
     };
     // What was heard before an error is kept, and the take is then only short.
-    let stream = device.build_input_stream(config, take, |_| {}, None)?;
+    let stream = device.build_input_stream(config_of(format), take, |_| {}, None)?;
     stream.play()?;
     Ok(stream)
 }

@@ -18,8 +18,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use auto::suited_join;
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Bpm, Clip, DeckId, GainStage, Id, Key, Kind, Move, Project, Span,
-    StoredJoin,
+    Action, Arrangement, Beat, Bpm, Clip, DeckId, GainStage, Id, Key, Kind, Move, Passage, Project,
+    Span, StoredJoin,
 };
 pub use cuts::Cuts;
 pub use join::{Join, OwnedRow, Recipe, Zone};
@@ -96,6 +96,12 @@ impl Set {
     pub fn join_into(&self, deck: DeckId) -> Option<(&Entry, &Join)> {
         let before = &self.entries[self.place_of(deck)?.checked_sub(1)?];
         Some((before, before.exit.as_ref()?))
+    }
+
+    /// The same join, with its outgoing and its incoming clip.
+    pub fn pair_into(&self, deck: DeckId) -> Option<([&Clip; 2], &Join)> {
+        let (before, join) = self.join_into(deck)?;
+        Some(([&before.clip, &self.entries[self.place_of(deck)?].clip], join))
     }
 
     pub fn is_of_a_join(&self, row: Id) -> bool {
@@ -182,6 +188,14 @@ pub fn heard_key(project: &Project, clip: &Clip) -> Option<Key> {
     Some(project.settings().analysis(&clip.name)?.key?.shifted(semitones))
 }
 
+/// Whether `beat` is in this passage of the clip. With `beyond`, one at the clip's edge goes on past it.
+fn has_beat(clip: &Clip, passage: &Passage, beat: Beat, beyond: bool) -> bool {
+    let is_after_start =
+        beat >= passage.beats.start || (beyond && passage.beats.start == clip.start);
+    let is_before_end = beat < passage.beats.end || (beyond && passage.beats.end == clip.end);
+    is_after_start && is_before_end
+}
+
 /// Where on the timeline the clip plays the cues of its song, or `beyond` its edges would, each with its name.
 pub fn cues_on<'a>(project: &'a Project, clip: &Clip, beyond: bool) -> Vec<(Beat, &'a str)> {
     let analysis =
@@ -192,11 +206,7 @@ pub fn cues_on<'a>(project: &'a Project, clip: &Clip, beyond: bool) -> Vec<(Beat
         for cue in &analysis.cues {
             // One that was set by hand is a little off the line that it means.
             let beat = passage.zero + Beat::snapped(super::grid::beats_at(song, cue.place), 2);
-            let is_after_start =
-                beat >= passage.beats.start || (beyond && passage.beats.start == clip.start);
-            let is_before_end =
-                beat < passage.beats.end || (beyond && passage.beats.end == clip.end);
-            cues.extend((is_after_start && is_before_end).then_some((beat, cue.label())));
+            cues.extend(has_beat(clip, &passage, beat, beyond).then_some((beat, cue.label())));
         }
     }
     cues
@@ -216,9 +226,7 @@ pub fn phrases_on(project: &Project, clip: &Clip) -> Vec<Beat> {
     let mut beats = Vec::new();
     for passage in clip.passages() {
         for beat in phrases.iter().map(|start| passage.zero + Beat::snapped(*start, 1)) {
-            let is_after_start = beat >= passage.beats.start || passage.beats.start == clip.start;
-            let is_before_end = beat < passage.beats.end || passage.beats.end == clip.end;
-            beats.extend((is_after_start && is_before_end).then_some(beat));
+            beats.extend(has_beat(clip, &passage, beat, true).then_some(beat));
         }
     }
     beats

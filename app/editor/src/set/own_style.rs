@@ -25,9 +25,9 @@ pub struct OwnStyle {
 impl OwnStyle {
     /// Of the join into `deck`'s clip, with the effects that were added in it.
     pub fn of(set: &Set, deck: DeckId, name: String) -> Option<Self> {
-        let (before, join) = set.join_into(deck).filter(|(_, join)| join.length > Beat::ZERO)?;
-        let incoming = &set.entries[set.place_of(deck)?].clip;
-        let zone = Zone { outgoing: &before.clip, incoming, length: join.length };
+        let ([outgoing, incoming], join) =
+            set.pair_into(deck).filter(|(_, join)| join.length > Beat::ZERO)?;
+        let zone = Zone { outgoing, incoming, length: join.length };
         let mut rows = Vec::new();
         for owned in zone.rows(|id, row| join.row_ids().any(|own| own == id) || zone.holds(row)) {
             let JoinRow { side, span, action } = owned.row;

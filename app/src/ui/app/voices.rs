@@ -9,7 +9,7 @@ use beatloom_formats::model::{MixBeat, Seconds};
 use super::App;
 use crate::Failure;
 use crate::editor::ops;
-use crate::editor::wording::minutes_name;
+use crate::editor::wording::minutes_text;
 use crate::jobs::Progress;
 use crate::library::SongReader;
 use crate::session::{Session, SessionId};
@@ -99,7 +99,7 @@ impl App {
         } else if let Some(heard) = self.player.position() {
             take.starts.push(session.editor.arrangement().tempo.seconds_at(heard).0 - elapsed.0);
         }
-        let text = format!("Recording, {}. Space ends the take.", minutes_name(elapsed));
+        let text = format!("Recording, {}. Space ends the take.", minutes_text(elapsed));
         if self.notice.as_ref().is_none_or(|notice| notice.text != text) {
             self.say(text);
         }

@@ -5,7 +5,7 @@ use egui::{TextEdit, Ui};
 
 use super::{confirm, enter};
 use crate::editor::ops;
-use crate::editor::wording::{NotATime, minutes_name, parse_time};
+use crate::editor::wording::{NotATime, minutes_text, parse_time};
 use crate::session::Session;
 use crate::ui::intent::{Dialog, DialogContext, Outbox, SessionIntent};
 use crate::ui::widgets::{hint, row};
@@ -69,13 +69,13 @@ impl PlanLengths {
     pub fn new(session: &Session) -> Self {
         let now: Seconds = session.editor.arrangement().length();
         let fields =
-            LengthFields { choice: Choice::Set, set: minutes_name(now), ..LengthFields::default() };
+            LengthFields { choice: Choice::Set, set: minutes_text(now), ..LengthFields::default() };
         Self(match session.editor.project().settings().set.length {
             Some(PlannedLength::Each(each)) => {
-                LengthFields { choice: Choice::Each, each: minutes_name(each), ..fields }
+                LengthFields { choice: Choice::Each, each: minutes_text(each), ..fields }
             }
             Some(PlannedLength::Whole(whole)) => {
-                LengthFields { set: minutes_name(whole), ..fields }
+                LengthFields { set: minutes_text(whole), ..fields }
             }
             None => fields,
         })

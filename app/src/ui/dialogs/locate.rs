@@ -113,7 +113,7 @@ impl Dialog for LocateAudio {
         if missing.is_empty() {
             hint(
                 ui,
-                "Every song's audio is in place. To give a song another file, select it in the library first.",
+                "Every song's audio is in place. To give a song another file, select it in the Songs tab first.",
             );
         } else {
             heading(ui, "Search a folder for all of them");

@@ -160,16 +160,14 @@ impl Layout {
         let decks = arrangement.lanes.max(scene.project().settings().lanes.len().min(64)).max(2);
         let mut kinds = vec![BTreeSet::new(); decks];
         let is_mixing = scene.session.workspace == Workspace::Mix;
+        let set = scene.session.editor.set();
+        let has_styled_joins =
+            set.entries.iter().flat_map(|entry| &entry.exit).any(|join| join.style.is_some());
         for clip in
             arrangement.clips.iter().filter(|clip| is_mixing && !self.folded.contains(&clip.lane))
         {
             // What only the set has written is drawn over the clip, until its lane is asked for.
-            let set = scene.session.editor.set();
-            let is_of_a_set = clip.own_time.is_some()
-                || set
-                    .entries
-                    .iter()
-                    .any(|entry| entry.exit.as_ref().is_some_and(|join| join.style.is_some()));
+            let is_of_a_set = has_styled_joins || clip.own_time.is_some();
             let by_hand = is_of_a_set.then(|| set.rows_by_hand(clip));
             let has_a_lane = |id: &Id| {
                 by_hand.as_ref().is_none_or(|own| own.contains(id)) || scene.is_selected(*id)

@@ -26,7 +26,7 @@ pub use path_field::{PathField, Pick};
 pub use tag::{TAG_HEIGHT, other_chart_notice, paint_tag};
 pub use wave::paint_peaks;
 
-pub use crate::editor::wording::minutes_name as minutes_text;
+pub use crate::editor::wording::minutes_text;
 
 use super::commands::{self, Command};
 use super::intent::Outbox;
@@ -68,7 +68,7 @@ pub fn primary(ui: &mut Ui, enabled: bool, text: &str) -> Response {
     )
 }
 
-/// What is carried while a song is dragged out of the library.
+/// What is carried while a song is dragged out of the Songs tab.
 pub struct DraggedSong(pub Id);
 
 /// Names what is being dragged, beside the pointer.

@@ -48,10 +48,8 @@ impl JoinPoints {
 
 /// The points on phrases for the join into `deck`'s clip: the fullest and nearest first.
 pub fn ranked_points(project: &Project, set: &Set, deck: DeckId) -> Vec<JoinPoints> {
-    let Some(((before, join), place)) = set.join_into(deck).zip(set.place_of(deck)) else {
-        return Vec::new();
-    };
-    let (pair, length) = ([&before.clip, &set.entries[place].clip], join.length.max(Beat::ZERO));
+    let Some((pair, join)) = set.pair_into(deck) else { return Vec::new() };
+    let length = join.length.max(Beat::ZERO);
     let now = JoinPoints::of(pair);
     let choices =
         |clip: &Clip, of: fn(&Terrain<'_>, &std::ops::Range<Beat>, Beat) -> Vec<Choice>| {

@@ -8,7 +8,7 @@ use super::editing::begin;
 use super::rework::Rework;
 use crate::ops::clips::{Edge, resize_clip, set_extent};
 use crate::set::{Cuts, PartWanted, Terrain};
-use crate::wording::minutes_name;
+use crate::wording::minutes_text;
 use crate::{Draft, Op, Refusal};
 
 /// Half a phrase, more or less.
@@ -183,7 +183,7 @@ pub(super) fn plan(draft: &mut Draft, length: PlannedLength) -> Result<(), Refus
         }
     }
     if miss(draft) > ON_TIME.0 {
-        let (wanted, now) = (minutes_name(whole), minutes_name(draft.arrangement.length()));
+        let (wanted, now) = (minutes_text(whole), minutes_text(draft.arrangement.length()));
         draft.remark(format!("These songs cannot make {wanted}; the set lasts {now}"));
     }
     Ok(())
@@ -196,9 +196,9 @@ pub fn plan_lengths(length: Option<PlannedLength>) -> Op {
         draft.change_settings(|settings| settings.set.length = length);
         Ok(match length {
             Some(PlannedLength::Each(each)) => {
-                format!("Play about {} of each song", minutes_name(each))
+                format!("Play about {} of each song", minutes_text(each))
             }
-            Some(PlannedLength::Whole(whole)) => format!("Fit the set to {}", minutes_name(whole)),
+            Some(PlannedLength::Whole(whole)) => format!("Fit the set to {}", minutes_text(whole)),
             None => "Play the songs whole".to_owned(),
         })
     })
@@ -208,7 +208,7 @@ pub fn plan_one_length(deck: DeckId, length: Seconds) -> Op {
     Op::new(move |draft| {
         let title = draft.arrangement.clip(deck).ok_or(Refusal::Gone("clip"))?.name.title.clone();
         cut_to(draft, &[deck], PlannedLength::Each(length));
-        Ok(format!("Play about {} of \"{title}\"", minutes_name(length)))
+        Ok(format!("Play about {} of \"{title}\"", minutes_text(length)))
     })
 }
 

@@ -42,7 +42,7 @@ impl JoinEditor {
     pub fn tools(&self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let (session, set) = (scene.session, scene.session.editor.set());
         let Some(deck) = session.join_in_hand() else { return };
-        let Some(((pair, join), place)) = session.join_into(deck).zip(set.place_of(deck)) else {
+        let Some(((pair, join), place)) = set.pair_into(deck).zip(set.place_of(deck)) else {
             return;
         };
         let is_looping = session.join_work.looped.is_some();
@@ -87,7 +87,8 @@ impl JoinEditor {
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let deck = self.drag.as_ref().map(|drag| drag.deck).or(scene.session.join_in_hand());
-        let Some((pair, join)) = deck.and_then(|deck| scene.session.join_into(deck)) else {
+        let Some((pair, join)) = deck.and_then(|deck| scene.session.editor.set().pair_into(deck))
+        else {
             return hint(ui, "Put two songs in the set, and their join is shown here.");
         };
         let beats_before = self.drag.as_ref().map(|drag| drag.beats_before);
