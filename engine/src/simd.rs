@@ -71,16 +71,18 @@ mod tests {
                 kind.default_action(Bpm(140.0), Dialect::Documented),
             ));
         }
-        settings.stretch = Stretch::Beats;
-        let plan = Arc::new(Plan::new(&Arrangement::of(&project), &settings));
-        let [portable, best] = [true, false].map(|portable| {
-            PORTABLE.set(portable);
-            let mut out = vec![[0.0; 2]; 80_000];
-            Renderer::new(plan.clone(), &AudioCache::default(), Frames(0))
-                .render(&mut out)
-                .unwrap();
-            out
-        });
-        assert!(portable == best && best.iter().any(|frame| frame[0] > 0.1));
+        for stretch in Stretch::ALL {
+            settings.stretch = stretch;
+            let plan = Arc::new(Plan::new(&Arrangement::of(&project), &settings));
+            let [portable, best] = [true, false].map(|portable| {
+                PORTABLE.set(portable);
+                let mut out = vec![[0.0; 2]; 80_000];
+                Renderer::new(plan.clone(), &AudioCache::default(), Frames(0))
+                    .render(&mut out)
+                    .unwrap();
+                out
+            });
+            assert!(portable == best && best.iter().any(|frame| frame[0] > 0.1));
+        }
     }
 }

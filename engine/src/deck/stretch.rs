@@ -1,68 +1,69 @@
-//! Changing speed and pitch apart, with Signalsmith Stretch.
+//! Changing speed and pitch apart: the file is resampled to the pitch, and then stretched in time.
 
-use super::head::read_along;
+use std::ops::Range;
+
+use super::reading::{read_along, read_resampled};
+use super::vocoder::{HOP, Vocoder, WINDOW};
 use crate::plan::Run;
+use crate::sinc::Kernel;
 use crate::source::Reader;
-use crate::{BLOCK, Block, Error, Frame, RATE, SILENCE};
+use crate::{BLOCK, Block, Error, Frame, SILENCE};
 
 /// How far past the frame it gives out the stretcher has looked at its route.
-pub(super) const LOOK_AHEAD: i64 = 4096;
-/// Above this the spectrum is shifted rather than scaled, which keeps a pitched song's timbre.
-const TONALITY_LIMIT_HZ: f64 = 8000.0;
+pub(super) const LOOK_AHEAD: i64 = WINDOW as i64;
 
-/// The library reads as many samples as it is told to, without looking at how many there are. So
-/// the count that it is given comes from the buffers themselves.
-#[derive(Default)]
-struct Input([Vec<f32>; 2]);
+/// The file at the wanted pitch and in the direction of play, of which the latest part is kept.
+///
+/// Its frame `n` is the file's frame `n * step`.
+struct Input {
+    /// Negative when going backwards.
+    step: f64,
+    /// `None` at the file's own pitch.
+    kernel: Option<Kernel>,
+    first: i64,
+    frames: Vec<Frame>,
+    /// What the kernel reads.
+    unpitched: Vec<Frame>,
+}
 
 impl Input {
-    fn fill(&mut self, frames: &[Frame]) {
-        for (side, samples) in self.0.iter_mut().enumerate() {
-            samples.clear();
-            samples.extend(frames.iter().map(|frame| frame[side]));
+    fn read(&mut self, wanted: Range<i64>, reader: &mut Reader) -> Result<&[Frame], Error> {
+        let passed = usize::try_from(wanted.start - self.first).unwrap_or(usize::MAX);
+        self.frames.drain(..passed.min(self.frames.len()));
+        self.first = wanted.start;
+        let kept = self.frames.len();
+        self.frames.resize((wanted.end - wanted.start) as usize, SILENCE);
+        let source = (wanted.start + kept as i64) as f64 * self.step;
+        let new = &mut self.frames[kept..];
+        match &self.kernel {
+            None => read_along(reader, source as i64, self.step < 0.0, new)?,
+            Some(kernel) => {
+                read_resampled(reader, kernel, source, self.step, &mut self.unpitched, new)?
+            }
         }
-    }
-
-    fn sides(&self) -> &[Vec<f32>] {
-        &self.0
-    }
-
-    fn length(&self) -> i32 {
-        let [left, right] = &self.0;
-        i32::try_from(left.len().min(right.len())).unwrap_or(i32::MAX)
+        Ok(&self.frames)
     }
 }
 
 pub(super) struct Stretcher {
-    inner: ssstretch::Stretch,
-    backwards: bool,
-    /// The next frame of the file to feed, counted negatively when going backwards.
-    fed: i64,
-    frames: Vec<Frame>,
     input: Input,
-    output: [Vec<f32>; 2],
+    vocoder: Vocoder,
+    /// Where on the timeline the next window begins. Windows begin at multiples of the hop.
+    next_window: i64,
 }
 
 impl Stretcher {
-    /// Ready to give the block at `start`, as if it had been running all along.
-    pub fn new(run: &Run, pitch: f64, start: i64, reader: &mut Reader) -> Result<Self, Error> {
-        // Seeded, because extreme stretches use random phases and every render must be the same.
-        let mut inner = ssstretch::Stretch::with_seed(1);
-        inner.preset_default(2, RATE as f32);
-        inner.set_transpose_factor(pitch as f32, Some((TONALITY_LIMIT_HZ / RATE) as f32));
-        let history = i64::from(inner.block_samples() + inner.interval_samples());
-        let run_up = (history as usize).next_multiple_of(BLOCK) as i64;
-        let rate = run.rate_at(start);
-        let (frames, input, output) = Default::default();
-        let mut stretcher = Self { inner, backwards: rate < 0.0, fed: 0, frames, input, output };
-        let first = stretcher.input_for(run, start - run_up);
-        stretcher.fed = first - history;
-        stretcher.read_input(first, reader)?;
-        stretcher.inner.seek_vec(stretcher.input.sides(), stretcher.input.length(), rate.abs());
-        for block in (start - run_up..start).step_by(BLOCK) {
-            stretcher.render(run, block, reader, &mut [SILENCE; BLOCK])?;
-        }
-        Ok(stretcher)
+    /// Ready to give the block at `start`, with all the windows that lie over it.
+    pub fn new(run: &Run, pitch: f64, start: i64) -> Self {
+        let input = Input {
+            step: pitch.copysign(run.rate_at(start)),
+            kernel: (pitch != 1.0).then(|| Kernel::for_speed(pitch)),
+            first: 0,
+            frames: Vec::new(),
+            unpitched: Vec::new(),
+        };
+        let next_window = start - start.rem_euclid(HOP as i64) - (WINDOW - HOP) as i64;
+        Self { input, vocoder: Vocoder::new(), next_window }
     }
 
     pub fn render(
@@ -72,38 +73,18 @@ impl Stretcher {
         reader: &mut Reader,
         out: &mut Block,
     ) -> Result<(), Error> {
-        // Each block's input comes from the route, so rounding never adds up to a drift.
-        self.read_input(self.input_for(run, start + BLOCK as i64), reader)?;
-        self.inner.process_vec(
-            self.input.sides(),
-            self.input.length(),
-            &mut self.output,
-            BLOCK as i32,
-        );
-        for (frame, (left, right)) in out.iter_mut().zip(self.output[0].iter().zip(&self.output[1]))
-        {
-            *frame = [*left, *right];
+        const HALF: i64 = WINDOW as i64 / 2;
+        while self.next_window <= start {
+            // Each window's place comes from the route, so rounding never adds up to a drift.
+            let middle = self.next_window + HALF;
+            let centre = (run.source_at(middle) / self.input.step).round() as i64;
+            let stretch = (self.input.step / run.rate_at(middle)).abs();
+            let input = self.input.read(centre - HALF - HOP as i64..centre + HALF, reader)?;
+            self.vocoder.add_window(input, stretch as f32);
+            self.next_window += HOP as i64;
         }
-        Ok(())
-    }
-
-    /// How far the input must have got when the output reaches `frame`.
-    fn input_for(&self, run: &Run, frame: i64) -> i64 {
-        let source = run.source_at(frame + i64::from(self.inner.output_latency())).round() as i64;
-        (if self.backwards { -source } else { source }) + i64::from(self.inner.input_latency())
-    }
-
-    fn read_input(&mut self, until: i64, reader: &mut Reader) -> Result<(), Error> {
-        let count = (until - self.fed).clamp(0, 1 << 16);
-        self.frames.resize(count as usize, SILENCE);
-        read_along(
-            reader,
-            if self.backwards { -self.fed } else { self.fed },
-            self.backwards,
-            &mut self.frames,
-        )?;
-        self.input.fill(&self.frames);
-        self.fed = until;
+        let offset = start.rem_euclid(HOP as i64) as usize;
+        out.copy_from_slice(&self.vocoder.finished()[offset..offset + BLOCK]);
         Ok(())
     }
 }
