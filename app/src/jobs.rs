@@ -40,15 +40,16 @@ impl Progress {
 /// Turns a panic into a message, so that a fault in one task does not cost the open work.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied());
+        let text = panic_text(&*panic);
         Err(Failure::new(format!(
-            "Beatloom met an internal error ({}). Your work is still open.",
-            text.unwrap_or("no details")
+            "Beatloom met an internal error ({text}). Your work is still open."
         )))
     })
+}
+
+pub(crate) fn panic_text(panic: &(dyn std::any::Any + Send)) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no details")
 }
 
 /// One piece of work on a thread of its own. Dropping it cancels it.

@@ -10,6 +10,7 @@ mod failure;
 pub mod jobs;
 pub mod library;
 mod listening;
+mod platform;
 pub mod preparation;
 mod session;
 pub mod shipping;

@@ -21,6 +21,9 @@ mod sinc;
 mod source;
 mod svf;
 mod synth;
+// Shared with the program, and no interface.
+#[doc(hidden)]
+pub mod system_library;
 mod voice;
 
 pub use error::Error;

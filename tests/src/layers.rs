@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 25] = [
+const LAYERS: [&str; 26] = [
+    "platform",
     "extensions",
     "failure",
     "jobs",
@@ -31,9 +32,25 @@ const LAYERS: [&str; 25] = [
     "cli",
 ];
 
-const ENGINE_LAYERS: [&str; 17] = [
-    "error", "simd", "envelope", "sinc", "svf", "plan", "source", "effects", "synth", "sampler",
-    "deck", "voice", "analysis", "limiter", "renderer", "playback", "export",
+const ENGINE_LAYERS: [&str; 18] = [
+    "error",
+    "system_library",
+    "simd",
+    "envelope",
+    "sinc",
+    "svf",
+    "plan",
+    "source",
+    "effects",
+    "synth",
+    "sampler",
+    "deck",
+    "voice",
+    "analysis",
+    "limiter",
+    "renderer",
+    "playback",
+    "export",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

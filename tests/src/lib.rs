@@ -36,8 +36,10 @@ mod outline;
 mod packs;
 mod patterns;
 mod pdje_history;
+mod platforms;
 mod playback;
 mod publishing;
+#[cfg(target_os = "linux")]
 mod pulse;
 mod releases;
 mod restoring;

@@ -401,3 +401,37 @@ fn a_version_1_library_opens_whole_and_still_knows_its_song_by_its_sound() {
     assert!(shelf.is_prepared("Found"));
     assert_eq!(shelf.library.take_notices(), [""; 0]);
 }
+
+#[test]
+fn a_library_from_another_system_gives_its_mends_to_the_songs_here() {
+    let shelf = Shelf::new();
+    shelf.song("music/a.wav", 120.0);
+    shelf.add("music");
+    shelf.prepare("a");
+    let foreign = if cfg!(windows) { "/home/dj/Music" } else { "D:/Music" };
+    let file = rusqlite::Connection::open(shelf.path("library.sqlite")).unwrap();
+    file.execute("UPDATE songs SET path = ? || '/a.wav'", [foreign]).unwrap();
+    file.execute("UPDATE folders SET path = ?", [foreign]).unwrap();
+    shelf.scan();
+    assert_eq!(shelf.entry("a").state, State::Missing);
+    shelf.add("music");
+    assert!(shelf.titles(Query::default()) == "a" && shelf.is_prepared("a"));
+    assert_eq!(shelf.entry("a").path, shelf.path("music/a.wav"));
+}
+
+#[test]
+fn a_song_stays_one_when_its_capitals_change_and_the_recycle_bin_is_left_out() {
+    let shelf = Shelf::new();
+    shelf.song("Music/song.wav", 120.0);
+    shelf.song("Music/$RECYCLE.BIN/deleted.wav", 130.0);
+    shelf.add("Music");
+    shelf.prepare("song");
+    if cfg!(windows) {
+        shelf.add("MUSIC");
+        shelf.add("music/SONG.WAV");
+    }
+    fs::rename(shelf.path("Music/song.wav"), shelf.path("Music/between.wav")).unwrap();
+    fs::rename(shelf.path("Music/between.wav"), shelf.path("Music/Song.wav")).unwrap();
+    shelf.scan();
+    assert!(shelf.titles(Query::default()) == "Song" && shelf.is_prepared("Song"));
+}

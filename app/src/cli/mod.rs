@@ -35,7 +35,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::jobs::Progress;
 use crate::shipping::{Guard, Replacing};
 use crate::storage::PathKind;
-use crate::{Failure, storage};
+use crate::{Failure, platform, storage};
 
 /// One timeline for a DJ mix and the rhythm-game chart played over it.
 #[derive(Parser)]
@@ -169,7 +169,12 @@ fn guard(project: &Project, path: &Path) -> Guard {
 }
 
 pub fn run() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::try_parse();
+    // A window that is attached to a terminal would be closed with it.
+    if !arguments.as_ref().is_ok_and(|arguments| arguments.command.is_none()) {
+        platform::attach_console();
+    }
+    let arguments = arguments.unwrap_or_else(|error| error.exit());
     let result = match arguments.command {
         None => crate::ui::run(arguments.path),
         Some(Command::Demo(arguments)) => demo::run(&arguments),

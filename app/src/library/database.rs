@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use beatloom_formats::files::path_text;
+use beatloom_formats::files::{path_text, rename, sqlite_path};
 use rusqlite::types::Type;
 use rusqlite::{Connection, ErrorCode, Row, TransactionBehavior};
 use serde::Serialize;
@@ -50,7 +50,7 @@ impl Fault {
 
 fn open(path: &Path) -> Result<Connection, Fault> {
     path.parent().map(std::fs::create_dir_all).transpose()?;
-    let mut connection = Connection::open(path)?;
+    let mut connection = Connection::open(sqlite_path(path))?;
     connection.busy_timeout(PATIENCE)?;
     let version =
         |db: &Connection| db.query_row("PRAGMA user_version", [], |row| row.get::<_, i64>(0));
@@ -132,11 +132,10 @@ impl Library {
     fn set_aside(&self) -> Result<(), Fault> {
         let time = jiff::Zoned::now().strftime("%Y-%m-%d %H.%M.%S%.3f").to_string();
         let aside = self.0.path.with_file_name(format!("library, damaged {time}.sqlite"));
-        std::fs::rename(&self.0.path, &aside)?;
+        rename(&self.0.path, &aside)?;
         for ending in ["sqlite-wal", "sqlite-shm"] {
             // These are there only while it is in use, or after a crash.
-            let _ =
-                std::fs::rename(self.0.path.with_extension(ending), aside.with_extension(ending));
+            let _ = rename(&self.0.path.with_extension(ending), &aside.with_extension(ending));
         }
         self.tell(format!(
             "Your library was damaged, so a new one is begun. The old one is kept as {}",

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use beatloom_engine::AudioCache;
+use beatloom_formats::files::{FileId, is_hidden, spelled_as_on_disk};
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::database::{Sql, json, now_ms, path_in, stored};
@@ -77,7 +78,7 @@ impl Watched {
                 let is_a_folder = entry
                     .file_type()
                     .is_ok_and(|kind| kind.is_dir() || (kind.is_symlink() && path.is_dir()));
-                if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                if is_hidden(&entry) {
                     continue;
                 } else if is_a_folder && depth < DEEPEST_FOLDER {
                     waiting.push((path, depth + 1));
@@ -93,7 +94,7 @@ impl Watched {
 
 /// The song at `path`, which is added if it is new.
 pub(super) fn enter(db: &Connection, path: &Path) -> Sql<EntryId> {
-    let path = stored(path);
+    let path = stored(&spelled_as_on_disk(path));
     let mut find = db.prepare_cached("SELECT id FROM songs WHERE path = ? AND NOT is_replaced")?;
     if let Some(id) = find.query_row([&path], |row| row.get(0)).optional()? {
         return Ok(EntryId(id));
@@ -246,7 +247,10 @@ impl Library {
     pub fn add(&self, folders: &[PathBuf], songs: &[PathBuf]) -> Result<(), Failure> {
         self.write(|db| {
             for folder in folders {
-                db.execute("INSERT OR IGNORE INTO folders VALUES (?)", [stored(folder)])?;
+                db.execute(
+                    "INSERT OR IGNORE INTO folders VALUES (?)",
+                    [stored(&spelled_as_on_disk(folder))],
+                )?;
             }
             songs.iter().try_for_each(|song| enter_shown(db, song).map(drop))
         })
@@ -287,12 +291,24 @@ impl Library {
             Ok((folders, known))
         })?;
         let mut changes = Vec::new();
+        // Where capitals do not count, a song whose capitals were changed still has its old path.
+        let small = |path: &Path| path.to_string_lossy().to_lowercase();
+        let mut by_small_letters = None;
         for folder in folders {
-            let new = watched
-                .list_songs(&folder, goes_on)
-                .into_iter()
-                .filter(|path| !known.contains_key(path));
-            changes.extend(new.map(Change::New));
+            for path in watched.list_songs(&spelled_as_on_disk(&folder), goes_on) {
+                if known.contains_key(&path) {
+                    continue;
+                }
+                let twins: &HashMap<_, _> = by_small_letters.get_or_insert_with(|| {
+                    known.iter().map(|song| (small(song.0), song)).collect()
+                });
+                changes.push(match twins.get(&small(&path)) {
+                    Some((old, song)) if FileId::of(old) == FileId::of(&path) => {
+                        Change::Respelled(song.id, path)
+                    }
+                    _ => Change::New(path),
+                });
+            }
         }
         watched.has_young_files = !changes.is_empty();
         for (path, song) in known.iter().take_while(|_| goes_on()) {
@@ -325,6 +341,7 @@ struct Known {
 
 enum Change {
     New(PathBuf),
+    Respelled(EntryId, PathBuf),
     Gone(EntryId),
     /// With its file's stamp. If that is another than it had, the file is read again.
     There(EntryId, String),
@@ -334,6 +351,10 @@ impl Change {
     fn store(&self, db: &Connection) -> Sql<()> {
         match self {
             Self::New(path) => enter(db, path).map(drop),
+            Self::Respelled(id, path) => {
+                let update = "UPDATE OR IGNORE songs SET path = ? WHERE id = ?";
+                db.execute(update, params![stored(path), id.0]).map(drop)
+            }
             Self::Gone(id) => mark_missing(db, *id),
             Self::There(id, stamp) => {
                 let update = "UPDATE songs SET is_missing = 0, stamp = iif(stamp = ?2, stamp, NULL) WHERE id = ?1";

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use beatloom_engine::export::{self, Destination, Progress, SampleFormat, Tags};
 use beatloom_engine::{AudioCache, Plan};
 use beatloom_formats::check::Problem;
-use beatloom_formats::files::{FileVersions, path_text, write_atomically};
+use beatloom_formats::files::{FileVersions, path_text, safe_name, write_atomically};
 use beatloom_formats::limits;
 use beatloom_formats::model::{
     Arrangement, Beat, Decibels, DeckId, Frames, Lane, Master, Project, SongName,
 };
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Guard, Loudness, Staging, Stopped, Tracks, Written, as_file_name, sound_plan};
+use super::{Guard, Loudness, Staging, Stopped, Tracks, Written, sound_plan};
 use crate::Failure;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -79,7 +79,7 @@ fn song_stems(project: &Project, arrangement: &Arrangement, frames: &Range<Frame
     }
     let stem = |(number, (name, decks)): (usize, (&SongName, _))| {
         let title: String = name.title.chars().take(LONGEST_TITLE).collect();
-        Stem::Song { name: format!("{number:02} {}", as_file_name(&title)), decks }
+        Stem::Song { name: format!("{number:02} {}", safe_name(&title)), decks }
     };
     (1..).zip(songs).map(stem).collect()
 }

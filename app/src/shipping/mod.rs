@@ -106,9 +106,3 @@ fn sound_plan_under(
     problems.extend(Samples::music(chart).and_then(|own| Problem::of_missing_samples(own.score())));
     Ok((Arc::new(plan), problems))
 }
-
-/// Without what some system does not allow in a file's name.
-pub fn as_file_name(text: &str) -> String {
-    let is_refused = |letter: char| letter.is_control() || r#"/\:*?"<>|"#.contains(letter);
-    text.replace(is_refused, "_").trim_matches(['.', ' ']).to_owned()
-}

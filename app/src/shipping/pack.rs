@@ -1,11 +1,11 @@
 //! A pack as a whole: its `Pack.ini`, and its zip.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::export::Progress;
 use beatloom_formats::Error;
-use beatloom_formats::files::{resolved, write_atomically};
+use beatloom_formats::files::{NameFault, resolved, write_atomically};
 use beatloom_formats::interchange::document::ChartFile;
 use beatloom_formats::interchange::write_archive_with_progress;
 use beatloom_formats::model::Milliseconds;
@@ -167,9 +167,36 @@ pub fn zip_pack(
         return Err(Failure::new("cancelled").into());
     }
     let files = staging.finish()?;
-    let mut warnings = Vec::new();
+    let mut warnings = unfit_for_windows(entries.iter().map(|(name, _)| name.as_path()));
     for path in contents.litter.iter().filter(|path| **path != real_target) {
         warnings.push(format!("Left out: {}", path.strip_prefix(pack).unwrap_or(path).display()));
     }
     Ok(Written { files, warnings })
+}
+
+/// Most players unzip a pack on Windows. Returns a warning for each name that will not arrive.
+fn unfit_for_windows<'a>(names: impl Iterator<Item = &'a Path>) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let mut seen = HashMap::new();
+    for name in names {
+        let shown = name.display();
+        if let Some(fault) = NameFault::of(name) {
+            warnings.push(format!("Rename {shown}: {fault}"));
+        } else if let Some(twin) = seen.insert(shown.to_string().to_lowercase(), name) {
+            warnings.push(format!("Rename {shown}: Windows takes it for {}", twin.display()));
+        }
+    }
+    warnings
+}
+
+#[test]
+fn names_that_windows_cannot_unzip_are_named() {
+    let names = ["BG.png", "song.ogg", "Why?.sm", "bg.png"].map(Path::new);
+    assert_eq!(
+        unfit_for_windows(names.into_iter()),
+        [
+            "Rename Why?.sm: Windows does not allow '?' in a name",
+            "Rename bg.png: Windows takes it for BG.png"
+        ]
+    );
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use beatloom_formats::Error;
 use beatloom_formats::files::{
-    ScratchFolder, copy_atomically, make_folders, rename, resolved, same_content, sync_folder,
+    ScratchFolder, copy_atomically, make_folders, rename, require_replaceable, resolved,
+    same_content, sync_folder,
 };
 
 use super::{Guard, Stopped};
@@ -34,6 +35,7 @@ impl<'a> Staging<'a> {
         let mut scratch_folders = HashMap::new();
         let mut files = Vec::new();
         for (index, target) in targets.into_iter().enumerate() {
+            require_replaceable(&target).map_err(Error::io(&target))?;
             let parent = resolved(
                 target
                     .parent()

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::files::{FileId, PendingFolder, copy_atomically, resolved, same_content};
+use beatloom_formats::files::{
+    FileId, NameFault, PendingFolder, copy_atomically, has_case_twin, resolved, safe_name,
+    same_content,
+};
 use beatloom_formats::pdje::{self, AUDIO_FOLDER, Fingerprint, PRIVATE_FOLDER};
 
 use super::history_writer::HistoryWriter;
@@ -60,12 +63,20 @@ fn copy_in(
 /// A name that is taken goes in a numbered folder, since charts refer to files by their names.
 fn place_for(file: &Path, project: &Path) -> PathBuf {
     // PDJE's JSON can name only what is Unicode.
-    let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    if NameFault::of(Path::new(&name)).is_some() {
+        let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+        name = safe_name(&(safe_name(stem) + extension));
+    }
     let audio = Path::new(AUDIO_FOLDER);
     let numbered = (2..).map(|number: u32| audio.join(number.to_string()).join(&name));
     let is_usable = |inside: &PathBuf| {
         let place = project.join(inside);
-        place.symlink_metadata().is_err() || (!place.is_symlink() && same_content(file, &place))
+        if place.symlink_metadata().is_ok() {
+            return !place.is_symlink() && same_content(file, &place);
+        }
+        // The project may travel to a system that does not tell capitals apart.
+        !has_case_twin(&place)
     };
     [audio.join(&name)].into_iter().chain(numbered).find(is_usable).unwrap_or_default()
 }

@@ -5,6 +5,18 @@ use std::path::{Path, PathBuf};
 use beatloom_formats::files::content_name;
 use beatloom_formats::interchange::Format;
 
+/// If a folder of this name lies beside the program, everything is kept there.
+const PORTABLE_FOLDER: &str = "beatloom-data";
+
+/// Windows has no variables of its own by which a script could give a run other folders.
+fn chosen_on_windows(variable: &str) -> Option<PathBuf> {
+    let folder = PathBuf::from(std::env::var_os(variable)?);
+    if !cfg!(windows) || !folder.has_root() {
+        return None;
+    }
+    std::path::absolute(folder.join("beatloom")).ok()
+}
+
 #[derive(Clone, Debug)]
 pub struct Places {
     config: PathBuf,
@@ -12,14 +24,19 @@ pub struct Places {
 }
 
 impl Places {
-    /// The user's own folders, by the system's convention.
+    /// The user's own folders, by the system's convention, unless this copy is a portable one.
     pub fn of_user() -> Self {
-        match directories::ProjectDirs::from("", "", "Beatloom") {
-            Some(folders) => Self {
-                config: folders.config_dir().to_owned(),
-                data: folders.data_local_dir().to_owned(),
-            },
-            None => Self::under(&std::env::temp_dir().join("beatloom")),
+        let program = std::env::current_exe().unwrap_or_default();
+        let portable = program.with_file_name(PORTABLE_FOLDER);
+        if portable.is_absolute() && portable.is_dir() {
+            return Self::under(&portable);
+        }
+        let Some(folders) = directories::ProjectDirs::from("", "", "Beatloom") else {
+            return Self::under(&std::env::temp_dir().join("beatloom"));
+        };
+        Self {
+            config: chosen_on_windows("XDG_CONFIG_HOME").unwrap_or(folders.config_dir().to_owned()),
+            data: chosen_on_windows("XDG_DATA_HOME").unwrap_or(folders.data_local_dir().to_owned()),
         }
     }
 

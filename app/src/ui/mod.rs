@@ -17,6 +17,7 @@ mod tools;
 mod widgets;
 mod workspace;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
 use beatloom_engine::playback::SystemAudio;
@@ -24,8 +25,8 @@ use beatloom_engine::playback::SystemAudio;
 pub use app::{App, Environment};
 pub use commands::key_reference;
 
-use crate::Failure;
 use crate::storage::{Log, Places};
+use crate::{Failure, platform};
 
 impl eframe::App for App {
     fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
@@ -53,10 +54,20 @@ pub fn run(path: Option<PathBuf>) -> Result<(), Failure> {
         Ok(Box::new(App::new(&creation.egui_ctx, environment, path)) as Box<dyn eframe::App>)
     };
     let options = eframe::NativeOptions { viewport, ..Default::default() };
-    let outcome = eframe::run_native("Beatloom", options, Box::new(start)).map_err(|error| {
-        let text = format!("The window could not be opened ({error})");
-        log.write(&text);
-        Failure::new(format!("{text}. `beatloom --help` lists what works without one."))
+    let open = || eframe::run_native("Beatloom", options, Box::new(start));
+    // The window's libraries panic when one that they load is missing.
+    let outcome = match catch_unwind(AssertUnwindSafe(open)) {
+        Ok(result) => result.map_err(|error| error.to_string()),
+        Err(panic) => Err(crate::jobs::panic_text(&*panic).to_owned()),
+    };
+    let outcome = outcome.map_err(|cause| {
+        let mut lines = vec![format!("The window could not be opened or has stopped ({cause}).")];
+        lines.extend(platform::window_advice());
+        log.write(&lines.join(" "));
+        lines.push(format!("The log is {}.", log.path().display()));
+        platform::show_fatal_error(&lines.join("\n\n"));
+        lines.push("`beatloom --help` lists what works without a window.".to_owned());
+        Failure::new(lines.join("\n"))
     });
     log.flush();
     outcome

@@ -16,7 +16,7 @@ fn run(folder: &Path, words: &str) -> Output {
         .args(words.split(' '))
         .current_dir(folder)
         .env("HOME", folder)
-        .env_remove("XDG_DATA_HOME")
+        .env("XDG_DATA_HOME", folder.join(".local/share"))
         .output()
         .unwrap()
 }
@@ -132,5 +132,6 @@ fn a_pack_is_checked_shifted_and_has_histories() {
     assert_eq!(json(folder, "history pack --json")[0]["head"], 1);
     let checked = run(folder, "check pack --json");
     let first = &serde_json::from_slice::<Value>(&checked.stdout).unwrap()[0];
-    assert_eq!((checked.status.code(), &first["file"]), (Some(1), &"pack/a/x.sm".into()));
+    assert_eq!(checked.status.code(), Some(1));
+    assert_eq!(Path::new(first["file"].as_str().unwrap()), Path::new("pack/a/x.sm"));
 }

@@ -11,15 +11,8 @@ use id3::TagLike;
 use libloading::Library;
 
 use super::{Encoder, Failure, Tags};
+use crate::system_library::LAME;
 
-const LIBRARY_NAMES: [&str; 5] = [
-    "libmp3lame.so.0",
-    "libmp3lame.0.dylib",
-    "/opt/homebrew/lib/libmp3lame.0.dylib",
-    "libmp3lame.dll",
-    "libmp3lame-0.dll",
-];
-const MISSING: &str = "MP3 needs LAME 3.100 or later; install the package libmp3lame0 (lame on macOS), or write an .ogg";
 /// Constant, as mix sites and DJ players want it.
 const KILOBITS: c_int = 320;
 /// What LAME may write beyond 1.25 bytes a frame.
@@ -41,12 +34,12 @@ struct Mp3<'a> {
     library: Library,
 }
 
+fn missing() -> String {
+    format!("MP3 needs LAME 3.100 or later; {}, or write an .ogg", LAME.advice())
+}
+
 fn load() -> Result<Library, Failure> {
-    // SAFETY: LAME runs no code when it is loaded.
-    Ok(LIBRARY_NAMES
-        .into_iter()
-        .find_map(|name| unsafe { Library::new(name) }.ok())
-        .ok_or(MISSING)?)
+    Ok(LAME.load().ok_or_else(missing)?)
 }
 
 pub(super) fn require_encoder() -> Result<(), Failure> {
@@ -120,7 +113,7 @@ pub(super) fn encoder<'a>(
         Mp3 {
             encode: *library
                 .get(b"lame_encode_buffer_interleaved_ieee_float")
-                .map_err(|_| MISSING)?,
+                .map_err(|_| missing())?,
             flush: *library.get(b"lame_encode_flush")?,
             first_frame: *library.get(b"lame_get_lametag_frame")?,
             close: *library.get(b"lame_close")?,

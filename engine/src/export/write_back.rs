@@ -5,6 +5,8 @@ use std::io;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
+use beatloom_formats::files::sync_file;
+
 pub(super) struct WriteBack {
     nudges: SyncSender<()>,
     thread: JoinHandle<io::Result<()>>,
@@ -15,7 +17,7 @@ impl WriteBack {
         let file = file.try_clone()?;
         let (nudges, received) = sync_channel(1);
         let thread =
-            std::thread::spawn(move || received.iter().try_for_each(|()| file.sync_data()));
+            std::thread::spawn(move || received.iter().try_for_each(|()| sync_file(&file)));
         Ok(Self { nudges, thread })
     }
 

@@ -40,11 +40,19 @@ fn describe(device: &Device) -> Option<DeviceInfo> {
 
 /// With the buffer that is nearest to `wanted_frames`. Left to itself, a sound server picks seconds.
 fn format_of(supported: &SupportedStreamConfig, wanted_frames: u32) -> DeviceFormat {
-    let buffer_frames = match supported.buffer_size() {
-        SupportedBufferSize::Range { min, max } => wanted_frames.min(*max).max(*min),
-        SupportedBufferSize::Unknown => wanted_frames,
-    };
+    let buffer_frames = buffer_for(wanted_frames, *supported.buffer_size(), cfg!(windows));
     DeviceFormat { rate: supported.sample_rate(), channels: supported.channels(), buffer_frames }
+}
+
+fn buffer_for(wanted_frames: u32, supported: SupportedBufferSize, is_wasapi: bool) -> u32 {
+    match supported {
+        // WASAPI names only its period, which is the least. It keeps any larger buffer filled.
+        SupportedBufferSize::Range { min, max } if is_wasapi && min == max => {
+            wanted_frames.max(min)
+        }
+        SupportedBufferSize::Range { min, max } => wanted_frames.min(max).max(min),
+        SupportedBufferSize::Unknown => wanted_frames,
+    }
 }
 
 fn config_of(format: DeviceFormat) -> StreamConfig {
@@ -173,4 +181,11 @@ where
     let stream = device.build_input_stream(config_of(format), take, |_| {}, None)?;
     stream.play()?;
     Ok(stream)
+}
+
+#[test]
+fn wasapi_gets_the_buffer_that_was_chosen_if_it_holds_a_period() {
+    let period = SupportedBufferSize::Range { min: 480, max: 480 };
+    assert_eq!([64, 1024, 4096].map(|wanted| buffer_for(wanted, period, true)), [480, 1024, 4096]);
+    assert_eq!(buffer_for(4096, period, false), 480);
 }

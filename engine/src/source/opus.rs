@@ -6,14 +6,8 @@ use std::ffi::{c_int, c_void};
 use beatloom_formats::model::{Decibels, SAMPLE_RATE};
 use libloading::Library;
 
-const LIBRARY_NAMES: [&str; 5] = [
-    "libopus.so.0",
-    "libopus.0.dylib",
-    "/opt/homebrew/lib/libopus.0.dylib",
-    "opus.dll",
-    "libopus-0.dll",
-];
-const MISSING: &str = "is Opus, which needs libopus; install the package libopus0 (opus on macOS)";
+use crate::system_library::OPUS;
+
 const DAMAGED: &str = "is Opus with a damaged header";
 /// 120 ms.
 const LONGEST_PACKET: usize = 5760;
@@ -112,18 +106,18 @@ pub(super) struct Opus {
 unsafe impl Send for Opus {}
 
 impl Opus {
-    pub fn new(head: Head) -> Result<Self, &'static str> {
-        // SAFETY: libopus runs no code when it is loaded.
-        let library = LIBRARY_NAMES.into_iter().find_map(|name| unsafe { Library::new(name) }.ok());
-        let library = library.ok_or(MISSING)?;
+    pub fn new(head: Head) -> Result<Self, String> {
+        let missing = || format!("is Opus, which needs libopus; {}", OPUS.advice());
+        let library = OPUS.load().ok_or_else(missing)?;
         // SAFETY: each type is that of the function in opus_multistream.h, and the mapping has an
         // entry for each channel. The library checks the entries themselves.
         unsafe {
             let create: Create =
-                *library.get(b"opus_multistream_decoder_create").map_err(|_| MISSING)?;
-            let decode = *library.get(b"opus_multistream_decode_float").map_err(|_| MISSING)?;
-            let destroy = *library.get(b"opus_multistream_decoder_destroy").map_err(|_| MISSING)?;
-            let control = *library.get(b"opus_multistream_decoder_ctl").map_err(|_| MISSING)?;
+                *library.get(b"opus_multistream_decoder_create").map_err(|_| missing())?;
+            let decode = *library.get(b"opus_multistream_decode_float").map_err(|_| missing())?;
+            let destroy =
+                *library.get(b"opus_multistream_decoder_destroy").map_err(|_| missing())?;
+            let control = *library.get(b"opus_multistream_decoder_ctl").map_err(|_| missing())?;
             let state = create(
                 SAMPLE_RATE as i32,
                 head.channels as c_int,
@@ -133,7 +127,7 @@ impl Opus {
                 std::ptr::null_mut(),
             );
             if state.is_null() {
-                Err(DAMAGED)
+                Err(DAMAGED.to_owned())
             } else {
                 Ok(Self { head, state, decode, control, destroy, _library: library })
             }

@@ -2,11 +2,13 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::windows_paths::plain;
+
 /// Where `path` leads, through links and `..`, even if its last parts do not exist yet.
 pub fn resolved(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     if let Ok(real) = absolute.canonicalize() {
-        return real;
+        return plain(&real);
     }
     let mut place = PathBuf::new();
     for part in absolute.components() {
@@ -14,7 +16,13 @@ pub fn resolved(path: &Path) -> PathBuf {
             place.pop();
         } else {
             place.push(part);
-            place = place.canonicalize().unwrap_or(place);
+            if matches!(part, Component::Prefix(_)) {
+                // Alone, a drive's letter stands for the folder that is current on it.
+                continue;
+            }
+            if let Ok(real) = place.canonicalize() {
+                place = plain(&real);
+            }
         }
     }
     place
@@ -22,25 +30,47 @@ pub fn resolved(path: &Path) -> PathBuf {
 
 /// The same for every name of one file or folder.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct FileId {
-    #[cfg(unix)]
-    device_and_inode: (u64, u64),
-    #[cfg(not(unix))]
-    real_path: PathBuf,
+pub struct FileId(Identity);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Identity {
+    Numbered {
+        volume: u64,
+        file: u64,
+    },
+    /// Some network and cloud drives give every file the number 0.
+    #[cfg(windows)]
+    RealPath(PathBuf),
 }
 
 impl FileId {
-    /// `None` if nothing is there. The file is not opened, since closing it again would take away
-    /// the locks that SQLite holds on it.
+    /// `None` if nothing is there.
     pub fn of(path: &Path) -> Option<Self> {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::MetadataExt;
-            let metadata = path.metadata().ok()?;
-            Some(Self { device_and_inode: (metadata.dev(), metadata.ino()) })
-        }
-        #[cfg(not(unix))]
-        Some(Self { real_path: path.canonicalize().ok()? })
+        identity(path).ok().map(Self)
+    }
+}
+
+/// The file is not opened, since closing it again would take away the locks that SQLite holds on it.
+#[cfg(unix)]
+fn identity(path: &Path) -> std::io::Result<Identity> {
+    use std::os::unix::fs::MetadataExt;
+    let metadata = path.metadata()?;
+    Ok(Identity::Numbered { volume: metadata.dev(), file: metadata.ino() })
+}
+
+#[cfg(windows)]
+fn identity(path: &Path) -> std::io::Result<Identity> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const OPENS_FOLDERS_TOO: u32 = 0x0200_0000;
+    // With no access asked for, a program that holds the file cannot refuse.
+    let file =
+        std::fs::File::options().access_mode(0).custom_flags(OPENS_FOLDERS_TOO).open(path)?;
+    match winapi_util::file::information(&file) {
+        Ok(found) if found.file_index() != 0 => Ok(Identity::Numbered {
+            volume: found.volume_serial_number(),
+            file: found.file_index(),
+        }),
+        _ => Ok(Identity::RealPath(resolved(path))),
     }
 }
 

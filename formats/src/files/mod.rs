@@ -1,12 +1,15 @@
 //! Writes that either finish or leave nothing behind.
 
 mod identity;
+mod in_use;
+mod names;
 pub mod path_text;
 mod pending_file;
 mod scratch;
 mod system;
 mod unnamed;
 mod version;
+mod windows_paths;
 
 use std::fs;
 use std::io::Write;
@@ -16,12 +19,15 @@ use md5::{Digest, Md5};
 use tempfile::{Builder, TempDir};
 
 pub use identity::{FileId, resolved};
+pub use names::{NameFault, has_case_twin, is_hidden, safe_name};
 pub use pending_file::PendingFile;
 pub use scratch::ScratchFolder;
-pub use system::{make_folders, rename, sync_folder, try_lock};
+pub use system::{make_folders, rename, require_replaceable, sync_file, sync_folder, try_lock};
 pub use version::{FileVersion, FileVersions};
+pub use windows_paths::{spelled_as_on_disk, sqlite_path};
 
-use self::scratch::{InUse, sweep};
+use self::in_use::InUse;
+use self::scratch::sweep;
 use crate::Error;
 
 /// `target` holds its old content or the new, never a part.
@@ -64,6 +70,7 @@ pub struct PendingFolder {
 impl PendingFolder {
     /// Refuses a target that already holds something.
     pub fn create(target: &Path) -> Result<Self, Error> {
+        names::require_allowed_here(target).map_err(Error::io(target))?;
         let target = absolute(target)?;
         sweep(&target);
         require_vacant(&target)?;

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
-use super::scratch::{InUse, PREFIX, is_scratch};
-use super::{make_folders, parent_of, rename, sync_folder, unnamed};
+use super::in_use::InUse;
+use super::names::require_allowed_here;
+use super::scratch::{PREFIX, is_scratch};
+use super::{make_folders, parent_of, rename, sync_file, sync_folder, unnamed};
 use crate::Error;
 
 /// A file that appears at its path only on [`finish`](Self::finish).
@@ -27,12 +29,9 @@ impl ScratchName {
     fn with_new_file(folder: &Path) -> io::Result<(File, Self)> {
         make_folders(folder)?;
         let in_use = InUse::mark(folder);
-        let mut builder = Builder::new();
-        builder.prefix(PREFIX);
-        // Temporary files are private by default; this one becomes an ordinary file.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let (file, path) = builder.tempfile_in(folder)?.into_parts();
+        // It becomes an ordinary file. The crate's own would be private, and temporary on Windows.
+        let made = Builder::new().prefix(PREFIX).make_in(folder, |name| File::create_new(name))?;
+        let (file, path) = made.into_parts();
         Ok((file, Self { path, _in_use: in_use }))
     }
 
@@ -48,7 +47,7 @@ impl ScratchName {
         let (mut copy, name) = Self::with_new_file(folder)?;
         file.rewind()?;
         io::copy(file, &mut copy)?;
-        copy.sync_all()?;
+        sync_file(&copy)?;
         Ok(name)
     }
 }
@@ -56,6 +55,7 @@ impl ScratchName {
 impl PendingFile {
     /// Makes the target's folder too. The target itself is not touched yet.
     pub fn create(target: &Path) -> Result<Self, Error> {
+        require_allowed_here(target).map_err(Error::io(target))?;
         let parent = parent_of(target);
         let mut home = parent;
         if is_scratch(parent) && !parent.exists() {
@@ -79,7 +79,7 @@ impl PendingFile {
     pub fn finish(self) -> Result<(), Error> {
         let Self { mut file, name, target } = self;
         let parent = parent_of(&target);
-        file.sync_all().map_err(Error::io(&target))?;
+        sync_file(&file).map_err(Error::io(&target))?;
         let mut name = match name {
             Some(name) => name,
             None => ScratchName::for_unnamed(&mut file, parent).map_err(Error::io(&target))?,

@@ -1,8 +1,10 @@
 //! Hidden files and folders for unfinished work, and clearing away those of a killed process.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+
+use super::in_use::{InUse, Usage};
 
 pub(super) const PREFIX: &str = ".beatloom-partial-";
 /// Where a folder cannot be locked, scratch work counts as abandoned after this long.
@@ -10,32 +12,6 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 pub(super) fn is_scratch(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PREFIX.as_bytes()))
-}
-
-/// A shared lock on a folder, which says that scratch work in it is in use.
-pub(super) struct InUse(Option<File>);
-
-impl InUse {
-    pub fn mark(folder: &Path) -> Self {
-        let Ok(handle) = File::open(folder) else { return Self(None) };
-        // A sweep holds the lock only for a moment. Another program may hold it for ever.
-        for _ in 0..100 {
-            match handle.try_lock_shared() {
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(5)),
-                _ => break,
-            }
-        }
-        Self(Some(handle))
-    }
-}
-
-impl Drop for InUse {
-    fn drop(&mut self) {
-        // Closing is not enough while a child process is being started.
-        if let Some(handle) = &self.0 {
-            let _ = handle.unlock();
-        }
-    }
 }
 
 /// Removes the scratch work in `folder` that no process is using. What stays is tried next time.
@@ -49,14 +25,13 @@ pub(super) fn sweep(folder: &Path) {
     if leftovers.is_empty() {
         return;
     }
-    // What was listed before the lock was free has no owner, so the lock need not be kept.
-    let lock = InUse(File::open(folder).ok());
-    let attempt = lock.0.as_ref().map(File::try_lock);
-    drop(lock);
-    match attempt {
-        Some(Ok(())) => {}
-        Some(Err(TryLockError::WouldBlock)) => return,
-        _ => leftovers.retain(|path| age(path).is_some_and(|age| age > ABANDONED_AFTER)),
+    // What was listed before the folder was free has no owner, so no lock need be kept.
+    match InUse::usage_of(folder) {
+        Usage::Free => {}
+        Usage::InUse => return,
+        Usage::Unknown => {
+            leftovers.retain(|path| age(path).is_some_and(|age| age > ABANDONED_AFTER));
+        }
     }
     for path in leftovers {
         let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path));
@@ -93,7 +68,6 @@ impl Drop for ScratchFolder {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn what_a_killed_process_left_is_cleared_and_work_in_progress_is_not() {
     let parent = tempfile::tempdir().unwrap();

@@ -31,7 +31,9 @@ pub(super) fn inside(name: &str) -> Option<PathBuf> {
     let path: PathBuf = parts
         .map(|part| matches!(part, Component::Normal(_)).then_some(part))
         .collect::<Option<_>>()?;
-    Some(path).filter(|path| !path.as_os_str().is_empty())
+    // On Windows a later part such as `C:` takes the place of all before it.
+    let is_inside = matches!(path.components().next(), Some(Component::Normal(_)));
+    is_inside.then_some(path)
 }
 
 /// Charts are made on Windows, where neither the case of a name nor the kind of slash matters.

@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use beatloom_formats::Error;
-use beatloom_formats::files::{PendingFile, ScratchFolder, resolved};
+use beatloom_formats::files::{
+    PendingFile, ScratchFolder, require_replaceable, resolved, sync_file,
+};
 use beatloom_formats::interchange::document::ChartFile;
 
 /// All are written in full before the first takes its place, so a full disk changes none.
@@ -19,6 +21,7 @@ pub(super) fn write_in_place(files: &[&ChartFile]) -> Result<(), Error> {
         if permissions.as_ref().is_some_and(std::fs::Permissions::readonly) {
             return Err(failed(io::Error::new(io::ErrorKind::PermissionDenied, "is read-only")));
         }
+        require_replaceable(&target).map_err(failed)?;
         let mut pending = PendingFile::create(&target).map_err(|error| match error {
             // Its own message names a hidden file that was never made.
             Error::Io { source, .. } => failed(source.kind().into()),
@@ -29,7 +32,7 @@ pub(super) fn write_in_place(files: &[&ChartFile]) -> Result<(), Error> {
             // A memory stick's file system has none to set.
             let _ = pending.file().set_permissions(permissions);
         }
-        pending.file().sync_all().map_err(failed)?;
+        sync_file(pending.file()).map_err(failed)?;
         written.push(pending);
     }
     for pending in written {

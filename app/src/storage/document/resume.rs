@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use beatloom_engine::AudioCache;
 use beatloom_formats::Error;
-use beatloom_formats::files::{make_folders, resolved};
+use beatloom_formats::files::{make_folders, resolved, spelled_as_on_disk};
 use beatloom_formats::interchange::Format;
 use beatloom_formats::interchange::document::{self, ChartFile, SongFiles};
 use beatloom_formats::model::Project;
@@ -29,6 +29,7 @@ pub(super) fn song_at(file: &Path) -> Result<(PathBuf, SongFiles), Error> {
     let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
     let file =
         resolved(folder.unwrap_or(Path::new("."))).join(file.file_name().unwrap_or_default());
+    let file = spelled_as_on_disk(&file);
     let song = SongFiles::containing(&file)?;
     Ok((file, song))
 }

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use beatloom_formats::files::sqlite_path;
 use rusqlite::{Connection, OpenFlags};
 use tempfile::TempDir;
 
@@ -38,7 +39,7 @@ impl Database {
     /// Waits for a window that is writing. `None` if a rollback journal is left that nobody owns.
     pub fn shared(folder: &Path) -> Result<Option<Self>, Fault> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY;
-        let connection = Connection::open_with_flags(folder.join(FILE), flags)?;
+        let connection = Connection::open_with_flags(sqlite_path(&folder.join(FILE)), flags)?;
         // One transaction, so that the marks and the steps agree while a window is writing.
         connection.execute_batch("BEGIN")?;
         match connection.query_row("PRAGMA user_version", [], |_| Ok(())) {
@@ -51,7 +52,7 @@ impl Database {
     /// The main file, as if nothing lay beside it.
     pub fn alone(folder: &Path) -> Result<Self, Fault> {
         let mut uri = "file:".to_owned();
-        for byte in folder.join(FILE).as_os_str().as_encoded_bytes() {
+        for byte in sqlite_path(&folder.join(FILE)).as_os_str().as_encoded_bytes() {
             // Writing to a string cannot fail.
             let _ = write!(uri, "%{byte:02X}");
         }

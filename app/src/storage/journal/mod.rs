@@ -73,7 +73,9 @@ fn aside_path(folder: &Path, reason: &str) -> PathBuf {
 
 /// Takes the journal's folder for this window. `Ok(None)` when another window holds it.
 pub(super) fn claim(folder: &Path) -> std::io::Result<Option<File>> {
-    let file = File::create(folder.join(LOCK_FILE))?;
+    // Windows may refuse to empty a file that is locked.
+    let file =
+        File::options().write(true).create(true).truncate(false).open(folder.join(LOCK_FILE))?;
     // A program that is being started holds its parent's files, and so their locks, for a moment.
     let is_free = (0..5).any(|tries| {
         std::thread::sleep(std::time::Duration::from_millis(10 * tries));

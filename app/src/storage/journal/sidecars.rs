@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use beatloom_formats::files::{copy_atomically, rename};
+use beatloom_formats::files::{copy_atomically, rename, sqlite_path};
 use beatloom_formats::model::Project;
 use jiff::Timestamp;
 use rusqlite::Connection;
@@ -201,7 +201,7 @@ pub(crate) fn settle(folder: &Path) -> Result<Option<PathBuf>, Fault> {
         }
     }
     if let Some(suffix) = chosen.sidecar {
-        Connection::open(&main)?
+        Connection::open(sqlite_path(&main))?
             .execute_batch("PRAGMA user_version; PRAGMA journal_mode = DELETE")?;
         // SQLite leaves a rollback journal whose write had not yet touched the main file.
         if suffix == ROLLBACK && with_suffix(&main, ROLLBACK).exists() {

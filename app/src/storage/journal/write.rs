@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use beatloom_formats::files::{FileId, make_folders, rename};
+use beatloom_formats::files::{FileId, make_folders, rename, sqlite_path};
 use beatloom_formats::pdje::{PRIVATE_FOLDER, make_private_folder};
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -243,7 +243,7 @@ pub(crate) fn set_aside(folder: &Path, reason: &str) -> std::io::Result<PathBuf>
 
 fn connect(folder: &Path) -> Result<Connection, Fault> {
     sidecars::settle(folder)?;
-    let connection = Connection::open(folder.join(FILE))?;
+    let connection = Connection::open(sqlite_path(&folder.join(FILE)))?;
     // Without a write-ahead log the one file is the whole history, whenever it is copied.
     // It is then written in place, so only a sync keeps a power cut from corrupting it.
     connection.execute_batch("PRAGMA journal_mode = DELETE; PRAGMA synchronous = NORMAL")?;

@@ -1,6 +1,6 @@
 //! The device, its buffer, and how late its sound arrives.
 
-use beatloom_engine::playback::DeviceState;
+use beatloom_engine::playback::{DeviceFormat, DeviceState};
 use beatloom_formats::model::{Bpm, Milliseconds};
 use egui::{Button, ComboBox, Key, Ui, vec2};
 
@@ -47,7 +47,10 @@ impl Dialog for AudioSettingsDialog {
         row(ui, "Buffer", |ui| buffer_list(ui, preferences.buffer_frames, out));
         row(ui, "Status", |ui| match around.device {
             Some(DeviceState::Ready { format, .. }) => {
-                ui.label(format!("{} Hz, {} channels", format.rate, format.channels))
+                let DeviceFormat { rate, channels, buffer_frames } = format;
+                ui.label(format!(
+                    "{rate} Hz, {channels} channels, a buffer of {buffer_frames} frames"
+                ))
             }
             Some(DeviceState::Silent(reason)) => ui.add(
                 egui::Label::new(egui::RichText::new(reason).color(ui.visuals().warn_fg_color))

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use beatloom_formats::check::Problem;
+use beatloom_formats::files::safe_name;
 use beatloom_formats::interchange::library::ListFormat;
 use beatloom_formats::interchange::{Format, untouched_song};
 use egui::{Button, Ui};
@@ -12,7 +13,7 @@ use super::library::list_summary;
 use super::{confirm, enter};
 use crate::editor::ops::counted;
 use crate::session::{Session, Workspace};
-use crate::shipping::{self, ChartOptions, Guard, as_file_name};
+use crate::shipping::{self, ChartOptions, Guard};
 use crate::storage::{ChartExport, ExportRequest};
 use crate::ui::intent::{Dialog, DialogContext, Outbox};
 use crate::ui::scene::Scene;
@@ -31,14 +32,10 @@ fn proposal(session: &Session, folder: &Path) -> PathBuf {
         return bound.path.with_extension("anchors.json");
     }
     if session.workspace == Workspace::Mix && !session.editor.arrangement().clips.is_empty() {
-        return folder.join(format!(
-            "{}{}",
-            as_file_name(&session.stem()),
-            ListFormat::M3u8.ending()
-        ));
+        return folder.join(format!("{}{}", safe_name(&session.stem()), ListFormat::M3u8.ending()));
     }
     let title = Some(project.song_info().title).filter(|title| !title.trim().is_empty());
-    let title = &as_file_name(&title.unwrap_or_else(|| session.stem()));
+    let title = &safe_name(&title.unwrap_or_else(|| session.stem()));
     let source = session.editor.chart().details().source;
     let source = source.and_then(|source| {
         Path::new(&project.source_file(&source.file)?.name).file_name().map(PathBuf::from)
@@ -58,7 +55,7 @@ fn same_as_last(session: &Session, last: &ChartExport) -> PathBuf {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let song = stem.rsplit_once(" [").map_or(&*stem, |(song, _)| song);
     let ending = path.extension().unwrap_or_default().display();
-    path.with_file_name(format!("{song} [{}].{ending}", as_file_name(&chart.details().name)))
+    path.with_file_name(format!("{song} [{}].{ending}", safe_name(&chart.details().name)))
 }
 
 impl ExportChart {

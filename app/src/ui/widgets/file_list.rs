@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use beatloom_formats::files::is_hidden;
 use egui::{Button, Label, RichText, ScrollArea, Ui};
 
 use super::{Pick, from_right, hint};
@@ -22,6 +23,7 @@ struct Listing {
     folder: PathBuf,
     /// Folders first, then by name.
     entries: Vec<Entry>,
+    drives: Vec<PathBuf>,
 }
 
 pub(super) enum Choice {
@@ -50,7 +52,6 @@ fn list(start: Option<PathBuf>, pick: Pick) -> Result<Listing, Failure> {
         endings.iter().any(|ending| entry.name.to_lowercase().ends_with(ending))
     };
     let is_wanted = |entry: &Entry| match pick {
-        _ if entry.name.starts_with('.') => false,
         _ if entry.is_folder => true,
         Pick::Folder => false,
         Pick::New | Pick::Files([]) => true,
@@ -63,9 +64,10 @@ fn list(start: Option<PathBuf>, pick: Pick) -> Result<Listing, Failure> {
         is_folder: found.path().is_dir(),
         path: found.path(),
     };
-    let mut entries: Vec<Entry> = found.map(entry).filter(is_wanted).collect();
+    let mut entries: Vec<Entry> =
+        found.filter(|found| !is_hidden(found)).map(entry).filter(is_wanted).collect();
     entries.sort_by_cached_key(|entry| (!entry.is_folder, entry.name.to_lowercase()));
-    Ok(Listing { folder, entries })
+    Ok(Listing { folder, entries, drives: crate::platform::drives() })
 }
 
 impl FileList {
@@ -133,11 +135,24 @@ impl FileList {
     fn show_place(&self, ui: &mut Ui) -> Option<PathBuf> {
         let folder = &self.listing.folder;
         let row = ui.horizontal(|ui| {
-            let up = ui.add_enabled(folder.parent().is_some(), Button::new("Up")).clicked();
-            let home = ui.button("Home").clicked();
+            let mut place = None;
+            if ui.add_enabled(folder.parent().is_some(), Button::new("Up")).clicked() {
+                place = folder.parent().map(Path::to_owned);
+            }
+            if ui.button("Home").clicked() {
+                place = std::env::home_dir();
+            }
+            if !self.listing.drives.is_empty() {
+                ui.menu_button("Drives", |ui| {
+                    for drive in &self.listing.drives {
+                        if ui.button(drive.display().to_string()).clicked() {
+                            place = Some(drive.clone());
+                        }
+                    }
+                });
+            }
             ui.add(Label::new(RichText::new(folder.display().to_string()).weak()).truncate());
-            let parent = folder.parent().filter(|_| up).map(Path::to_owned);
-            parent.or_else(|| std::env::home_dir().filter(|_| home))
+            place
         });
         row.inner
     }

@@ -15,6 +15,7 @@ use roxmltree::Node;
 pub use write::ListFormat;
 
 use super::xml;
+use crate::files::path_text;
 use crate::model::{Bpm, CueKind, CuePoint, Frames, GridPoint, Key, Seconds};
 use crate::{Error, text};
 
@@ -157,13 +158,11 @@ fn local_path(text: &str) -> Option<PathBuf> {
     let Some(url) =
         text.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("file:")).map(|_| &text[5..])
     else {
-        return (!text.contains("://")).then(|| text.replace('\\', "/").into());
+        return (!text.contains("://")).then(|| path_text::native(&text.replace('\\', "/")));
     };
     let url = url.replace('\\', "/");
-    let path = url.strip_prefix("//localhost").or(url.strip_prefix("//")).unwrap_or(&url);
-    let has_drive = path.starts_with('/') && path.get(2..3) == Some(":");
-    let bytes = percent_encoding::percent_decode_str(&path[usize::from(has_drive)..]).collect();
-    Some(crate::files::path_text::from_bytes(bytes))
+    let bytes = percent_encoding::percent_decode_str(path_text::path_in_url(&url)).collect();
+    Some(path_text::from_bytes(bytes))
 }
 
 fn text_of(node: Node<'_, '_>, name: &str) -> Option<String> {

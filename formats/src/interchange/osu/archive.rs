@@ -11,7 +11,7 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 use super::fields::audio_name;
 use super::map::Map;
 use super::read::{MapFile, import_maps, other_mode};
-use crate::files::PendingFile;
+use crate::files::{NameFault, PendingFile};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::{Folder, inside};
 use crate::{Error, limits, text};
@@ -61,7 +61,9 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
             has_other_modes = true;
             out.lose(1, "Maps for other modes, kept as they are");
         }
-        if out.options.unpack_into.is_some() {
+        if cfg!(windows) && NameFault::of(&inner).is_some() {
+            out.lose(1, "Files whose names Windows does not allow, left out");
+        } else if out.options.unpack_into.is_some() {
             unpack(bytes.as_slice().chain(entry), &place.join(&inner), path, &mut room)?;
             folder.bring_file(place.join(inner));
         }

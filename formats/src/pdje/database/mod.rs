@@ -79,8 +79,7 @@ impl Database {
     }
 
     fn connect(path: PathBuf, flags: OpenFlags) -> Result<Self, Error> {
-        // Absolute, so that a name beginning with "file:" is not taken for a URI.
-        let connection = Connection::open_with_flags(crate::files::absolute(&path)?, flags)
+        let connection = Connection::open_with_flags(crate::files::sqlite_path(&path), flags)
             .map_err(explain(&path))?;
         let shape = || -> rusqlite::Result<(i64, Vec<i64>)> {
             connection.busy_timeout(LOCK_WAIT)?;

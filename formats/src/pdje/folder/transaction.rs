@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{PRIVATE_FOLDER, SONG_FILE, git, make_private_folder};
 use crate::Error;
-use crate::files::{copy_atomically, make_folders, rename, sync_folder, write_atomically};
+use crate::files::{self, copy_atomically, make_folders, rename, sync_folder, write_atomically};
 
 const MANIFEST: &str = "manifest.json";
 const FORMAT_VERSION: u32 = 1;
@@ -37,7 +37,9 @@ fn leaving(name: &str) -> &Path {
 /// Held while files move, so that a reader does not finish a save that is still running.
 fn lock(folder: &Path) -> Result<File, Error> {
     let path = make_private_folder(folder).map_err(Error::io(folder))?.join("saving.lock");
-    let file = File::create(&path).map_err(Error::io(folder))?;
+    // Windows may refuse to empty a file that is locked.
+    let file = File::options().write(true).create(true).truncate(false).open(&path);
+    let file = file.map_err(Error::io(folder))?;
     // A file system that has no locks must still take a save.
     let _ = file.lock();
     Ok(file)
@@ -114,6 +116,7 @@ fn stage(
         })?;
     }
     for name in &manifest.removed {
+        files::require_replaceable(&folder.join(name)).map_err(Error::io(&folder.join(name)))?;
         require_writable_parent(&folder.join(leaving(name)))?;
     }
     let text = serde_json::to_vec(manifest).map_err(|error| Error::io(folder)(error.into()))?;
@@ -136,6 +139,7 @@ fn require_replaceable(target: &Path) -> Result<(), Error> {
     if target.is_dir() {
         return Err(Error::io(target)(ErrorKind::IsADirectory.into()));
     }
+    files::require_replaceable(target).map_err(Error::io(target))?;
     require_writable_parent(target)
 }
 

@@ -17,7 +17,7 @@ pub(super) fn new_crate(songs: Vec<EntryId>) -> Intent {
 }
 
 pub(super) fn export(browser: &Browser, name: &str, songs: &[EntryId]) -> Intent {
-    let name = crate::shipping::as_file_name(name);
+    let name = beatloom_formats::files::safe_name(name);
     Intent::show(ExportList::new(
         entries(browser, songs),
         &std::env::home_dir().unwrap_or_default().join(name),
