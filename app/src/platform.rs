@@ -41,6 +41,15 @@ pub fn drives() -> Vec<PathBuf> {
     Vec::new()
 }
 
+fn is_set(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
+}
+
+/// The window's library does not receive them from Wayland.
+pub fn passes_dropped_files() -> bool {
+    !cfg!(target_os = "linux") || !is_set("WAYLAND_DISPLAY")
+}
+
 const fn on_linux(linux_file: &'static str, names: [&'static str; 4]) -> SystemLibrary {
     let [debian, fedora, suse, arch] = names;
     let packages = Packages { debian, fedora, suse, arch };
@@ -79,7 +88,6 @@ pub fn window_advice() -> Vec<String> {
     if cfg!(windows) {
         return vec!["Beatloom needs OpenGL 2.1. Install the graphics card's own driver.".into()];
     }
-    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let needed: &[SystemLibrary] = if is_set("WAYLAND_DISPLAY") {
         &FOR_WAYLAND
     } else if is_set("DISPLAY") && !cfg!(target_os = "macos") {

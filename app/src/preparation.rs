@@ -67,6 +67,8 @@ pub struct Preparation {
     pub key: Option<Key>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cues: Option<Vec<CuePoint>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beats_a_bar: Option<u8>,
     /// For a song with no grid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bpm: Option<Bpm>,
@@ -122,6 +124,7 @@ impl Preparation {
             grid: track.grid.as_ref().map(|(first_beat, points)| Grid::new(*first_beat, points)),
             key: track.key,
             cues: Some(track.cues.clone()).filter(|cues| !cues.is_empty()),
+            beats_a_bar: None,
             bpm: track.bpm,
             length: track.length,
             decoder_shift: None,
@@ -136,6 +139,7 @@ impl Preparation {
             grid: Some(Grid::of(song)),
             key: analysis.and_then(|facts| facts.key),
             cues: analysis.map(|facts| facts.cues.clone()),
+            beats_a_bar: analysis.map(SongAnalysis::beats_a_bar),
             decoder_shift: analysis.and_then(|facts| facts.decoder_shift),
             ..Self::default()
         }
@@ -148,6 +152,7 @@ impl Preparation {
             artist: self.artist.filter(|new| old.artist.as_ref() != Some(new)),
             grid: self.grid.filter(|new| old.grid.as_ref() != Some(new)),
             key: self.key.filter(|new| old.key != Some(*new)),
+            beats_a_bar: self.beats_a_bar.filter(|new| *new != old.beats_a_bar.unwrap_or(4)),
             cues: self.cues.filter(|new| *new != old.cues.clone().unwrap_or_default()),
             ..Self::default()
         }
@@ -161,10 +166,15 @@ impl Preparation {
             grid: self.grid.or_else(|| weaker.grid.clone()),
             key: self.key.or(weaker.key),
             cues: self.cues.or_else(|| weaker.cues.clone()),
+            beats_a_bar: self.beats_a_bar.or(weaker.beats_a_bar),
             bpm: self.bpm.or(weaker.bpm),
             length: self.length.or(weaker.length),
             decoder_shift: self.decoder_shift.or(weaker.decoder_shift),
         }
+    }
+
+    pub fn bar(&self) -> Beat {
+        Beat::whole(self.beats_a_bar.unwrap_or(4).max(1).into())
     }
 
     /// What holds for any file with the same sound.
@@ -175,10 +185,17 @@ impl Preparation {
     /// A grid that a person gave is trusted.
     pub fn give_to(&self, song: &mut Song, analysis: &mut SongAnalysis) {
         let SongName { title, composer } = &mut song.name;
-        self.title.iter().for_each(|own| title.clone_from(own));
-        self.artist.iter().for_each(|own| composer.clone_from(own));
-        self.cues.iter().for_each(|own| analysis.cues.clone_from(own));
+        for own in self.title.iter() {
+            title.clone_from(own);
+        }
+        for own in self.artist.iter() {
+            composer.clone_from(own);
+        }
+        for own in self.cues.iter() {
+            analysis.cues.clone_from(own);
+        }
         analysis.key = self.key.or(analysis.key);
+        analysis.set_beats_a_bar(self.beats_a_bar.unwrap_or(analysis.beats_a_bar()));
         analysis.decoder_shift =
             self.decoder_shift.filter(|shift| shift.0 != 0.0).or(analysis.decoder_shift);
         if let Some(own) = &self.grid {
@@ -200,11 +217,12 @@ impl Preparation {
     }
 
     fn shifted(mut self, late: Seconds) -> Self {
+        let bar = self.bar();
         if let Some(own) = &mut self.grid {
             let mut song =
                 Song::new(SongName::default(), Default::default(), Bpm::DEFAULT, Frames(0));
             own.give_to(&mut song);
-            *own = Grid::of(&grid::moved(&song, late));
+            *own = Grid::of(&grid::moved(&song, late, bar));
         }
         for cue in self.cues.iter_mut().flatten() {
             cue.place.0 = (cue.place.0 + late.0).max(0.0);

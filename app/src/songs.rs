@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use beatloom_engine::analysis::analyse;
 use beatloom_engine::{AudioCache, AudioInfo};
+use beatloom_formats::files::is_hidden;
 use beatloom_formats::model::{Beat, Bpm, Frames, Seconds, Song, SongAnalysis, SongName};
 use serde::{Deserialize, Serialize};
 
@@ -51,14 +52,12 @@ pub fn audio_files(path: &Path) -> Vec<PathBuf> {
 
 fn audio_files_within(path: &Path, depth: usize) -> Vec<PathBuf> {
     let Ok(entries) = std::fs::read_dir(path) else { return vec![path.to_owned()] };
-    let mut entries: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    let shown = entries.flatten().filter(|entry| !is_hidden(entry));
+    let mut entries: Vec<_> = shown.map(|entry| entry.path()).collect();
     entries.sort();
-    let hidden = |path: &Path| {
-        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-    };
-    let wanted = entries.into_iter().filter(|path| {
-        !hidden(path) && if path.is_dir() { depth > 0 } else { has_audio_ending(path) }
-    });
+    let wanted = entries
+        .into_iter()
+        .filter(|path| if path.is_dir() { depth > 0 } else { has_audio_ending(path) });
     wanted.flat_map(|path| audio_files_within(&path, depth.saturating_sub(1))).collect()
 }
 
@@ -96,7 +95,9 @@ impl Heard {
         let bpm = tags.bpm.unwrap_or(Bpm::DEFAULT);
         let (mut song, mut facts) =
             (Song::new(SongName::default(), path.to_owned(), bpm, Frames(0)), self.facts);
-        self.grid.iter().for_each(|grid| grid.give_to(&mut song));
+        for grid in self.grid.iter() {
+            grid.give_to(&mut song);
+        }
         tags.give_to(&mut song, &mut facts);
         FoundSong { song, facts, length: self.length, mends: Preparation::default() }
     }

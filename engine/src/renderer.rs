@@ -56,7 +56,9 @@ impl Decks {
         while let Some(clip) =
             self.plan.clips.get(self.next).filter(|clip| clip.frames.start < span.end)
         {
-            if let Some(frames) = overlap(&clip.frames, &span).filter(|_| clip.gains != [0.0; 2]) {
+            if clip.gains != [0.0; 2]
+                && let Some(frames) = overlap(&clip.frames, &span)
+            {
                 let mut tape = Tape::new(&self.cache, clip.source.clone(), 0);
                 self.voices
                     .push((Voice::new(clip.clone(), &mut tape, frames.start, i64::MIN)?, tape));

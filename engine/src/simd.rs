@@ -50,7 +50,9 @@ mod tests {
             hound::WavSpec { channels: 2, sample_rate: 44_100, bits_per_sample: 32, sample_format };
         let mut writer = hound::WavWriter::create(&path, spec).unwrap();
         let chirp = |at: u32| (f64::from(at).powi(2) * 1e-6).sin() as f32 * 0.3;
-        (0..200_000).for_each(|at| writer.write_sample(chirp(at)).unwrap());
+        for at in 0..200_000 {
+            writer.write_sample(chirp(at)).unwrap();
+        }
         writer.finalize().unwrap();
 
         let mut project = Project::with_tempo(Bpm(140.0));

@@ -5,6 +5,9 @@ mod cores;
 mod error;
 pub mod files;
 pub mod interchange;
+// Shared with the program, and no interface.
+#[doc(hidden)]
+pub mod json_diff;
 pub mod limits;
 pub mod model;
 pub mod pdje;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 26] = [
+const LAYERS: [&str; 27] = [
     "platform",
     "extensions",
     "failure",
@@ -21,6 +21,7 @@ const LAYERS: [&str; 26] = [
     "ui::scene",
     "ui::intent",
     "ui::widgets",
+    "ui::manual",
     "ui::tools",
     "ui::dialogs",
     "ui::timeline",

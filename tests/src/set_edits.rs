@@ -389,7 +389,7 @@ fn cues_and_the_tempo_follow_a_mended_grid() {
     assert!((entry(&editor) - grid::time_of(&mended, 32.0).0).abs() < 1e-4);
     chart_over(&mut editor);
     for song in [
-        grid::with_downbeat_on(&mended, beat(1)),
+        grid::with_downbeat_on(&mended, beat(1), beat(4)),
         mended.clone(),
         mended.with_tempo_times(Beat::new(1, 2)),
     ] {

@@ -64,7 +64,9 @@ pub fn with_region_moved(song: &Song, index: usize, time: Seconds) -> Song {
         Some(before) => fit(&mut changed, before, moved),
         None => changed.first_beat = moved.1.frames(),
     }
-    after.into_iter().for_each(|after| fit(&mut changed, moved, after));
+    for after in after {
+        fit(&mut changed, moved, after);
+    }
     changed
 }
 
@@ -76,7 +78,9 @@ pub fn without_region(song: &Song, index: usize) -> Song {
         index.checked_sub(1).and_then(|before| Some((regions[before], regions.get(index)?)))
     {
         changed.grid.retain(|point| point.beat != *beat);
-        regions.get(index + 1).into_iter().for_each(|after| fit(&mut changed, before, *after));
+        for after in regions.get(index + 1) {
+            fit(&mut changed, before, *after);
+        }
     }
     changed
 }
@@ -92,8 +96,10 @@ pub fn with_bpm_at(song: &Song, time: Seconds, bpm: Bpm) -> Song {
     changed
 }
 
-/// A song's own grid has bars of four beats, from its beat 0.
-pub const BEATS_A_BAR: i64 = 4;
+/// The length of a song's own bars, which are counted from its beat 0.
+pub fn bar_of(analysis: Option<&SongAnalysis>) -> Beat {
+    Beat::whole(analysis.map_or(4, SongAnalysis::beats_a_bar).into())
+}
 
 pub fn time_of(song: &Song, beats: f64) -> Seconds {
     Seconds(song.first_beat.seconds().0 + song.tempo().seconds_at(beats).0)
@@ -104,11 +110,10 @@ pub fn beats_at(song: &Song, time: Seconds) -> f64 {
 }
 
 /// The same tempos at the same times, with bars that begin on `beat`, and beat 0 as near as can be.
-pub fn with_downbeat_on(song: &Song, beat: Beat) -> Song {
-    let bar = Beat::new(BEATS_A_BAR, 1);
+pub fn with_downbeat_on(song: &Song, beat: Beat, bar: Beat) -> Song {
     let later = beat - bar * Beat::new((beat / bar).floor(), 1);
     let has_room = time_of(song, (later - bar).as_f64()).0 >= 0.0;
-    with_zero_on(song, if has_room && later > Beat::whole(2) { later - bar } else { later })
+    with_zero_on(song, if has_room && later + later > bar { later - bar } else { later })
 }
 
 /// The same tempos at the same times, counted from `zero`.
@@ -127,10 +132,9 @@ pub fn with_zero_on(song: &Song, zero: Beat) -> Song {
 }
 
 /// With every beat `later`. A downbeat that would fall before the file gives way to the next.
-pub fn moved(song: &Song, later: Seconds) -> Song {
+pub fn moved(song: &Song, later: Seconds, bar: Beat) -> Song {
     let is_too_early = song.first_beat.seconds().0 + later.0 < -0.003;
-    let mut song =
-        if is_too_early { with_zero_on(song, Beat::new(BEATS_A_BAR, 1)) } else { song.clone() };
+    let mut song = if is_too_early { with_zero_on(song, bar) } else { song.clone() };
     song.first_beat.0 = (song.first_beat.0 + later.frames().0).max(0);
     song
 }
@@ -138,13 +142,13 @@ pub fn moved(song: &Song, later: Seconds) -> Song {
 /// The whole beats of music before the song's beat 0, if that is where analysis left it or near.
 pub fn pickup(song: &Song, analysis: &SongAnalysis) -> Option<Beat> {
     let beats = Beat::snapped(-beats_at(song, analysis.first_beat?), 1);
-    Some(beats).filter(|beats| *beats > Beat::ZERO && *beats < Beat::new(BEATS_A_BAR, 1))
+    Some(beats).filter(|beats| *beats > Beat::ZERO && *beats < bar_of(Some(analysis)))
 }
 
 /// The song's beats on which phrases begin, each on the nearest bar line of its grid as it is now.
 pub fn phrase_beats(song: &Song, analysis: &SongAnalysis) -> Vec<f64> {
     let tempo = song.tempo();
-    let bar = BEATS_A_BAR as f64;
+    let bar = bar_of(Some(analysis)).as_f64();
     analysis
         .phrases
         .iter()
@@ -154,12 +158,25 @@ pub fn phrase_beats(song: &Song, analysis: &SongAnalysis) -> Vec<f64> {
         .collect()
 }
 
+/// The phrases that analysis found, and one every four bars after the last of them.
+pub(crate) fn phrases_until(song: &Song, analysis: &SongAnalysis, end: f64) -> Vec<f64> {
+    let four_bars = 4.0 * bar_of(Some(analysis)).as_f64();
+    let mut phrases = phrase_beats(song, analysis);
+    phrases.retain(|start| (0.0..end).contains(start));
+    let next = phrases.last().map_or(0.0, |last| last + 2.0 * four_bars);
+    let later = (0..1 << 16).map(|index| next + f64::from(index) * four_bars);
+    phrases.extend(later.take_while(|start| *start < end));
+    phrases
+}
+
 /// What analysis was least sure of.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Doubt {
     Tempo(Bpm),
     Beat(Beat),
     Bar(Beat),
+    /// The grid loses the beat, first at this place in the file.
+    Lost(Seconds),
 }
 
 impl Doubt {
@@ -173,7 +190,9 @@ impl Doubt {
             return None;
         }
         // A wrong beat makes the bar wrong too, so it comes first.
-        Some(if sure.beat < Certainty::DOUBTFUL {
+        Some(if let Some([start, _]) = sure.lost.first() {
+            Self::Lost(*start)
+        } else if sure.beat < Certainty::DOUBTFUL {
             Self::Beat(sure.other_beat)
         } else if sure.bar < Certainty::DOUBTFUL {
             Self::Bar(sure.other_downbeat)
@@ -182,21 +201,30 @@ impl Doubt {
         })
     }
 
-    pub fn name(self) -> &'static str {
+    pub fn name(self) -> String {
         match self {
-            Self::Tempo(_) => "tempo",
-            Self::Beat(_) => "beat",
-            Self::Bar(_) => "downbeat",
+            Self::Tempo(_) => "tempo".to_owned(),
+            Self::Beat(_) => "beat".to_owned(),
+            Self::Bar(_) => "downbeat".to_owned(),
+            Self::Lost(place) => format!("beat at {}", crate::wording::minutes_text(place)),
         }
     }
 
-    /// The song with the next best answer.
-    pub fn alternative(self, song: &Song) -> Song {
+    /// The song with the next best answer, if there is one.
+    pub fn alternative(self, song: &Song, bar: Beat) -> Option<Song> {
         match self {
-            Self::Beat(later) | Self::Bar(later) => with_downbeat_on(song, later),
-            Self::Tempo(bpm) => song.with_tempo_times(Beat::snapped(bpm.0 / song.bpm().0, 12)),
+            Self::Beat(later) | Self::Bar(later) => Some(with_downbeat_on(song, later, bar)),
+            Self::Tempo(bpm) => {
+                Some(song.with_tempo_times(Beat::snapped(bpm.0 / song.bpm().0, 12)))
+            }
+            Self::Lost(_) => None,
         }
     }
+}
+
+/// The stretches of the file in which analysis lost the beat, until the user says that it is right.
+pub fn lost_stretches(analysis: Option<&SongAnalysis>) -> &[[Seconds; 2]] {
+    analysis.and_then(|facts| facts.certainty.as_ref()).map_or(&[], |sure| &sure.lost)
 }
 
 /// A tempo from the times of key presses.
@@ -256,7 +284,7 @@ mod tests {
         let song = Song::new(SongName::default(), "a.wav".into(), Bpm(120.0), Frames(48_000));
         let song = with_bpm_at(&with_region_at(&song, Seconds(5.0)), Seconds(6.0), Bpm(60.0));
         for (beat, zero) in [(1, 1.0), (18, 2.0), (7, -1.0), (-4, 0.0)] {
-            let moved = with_downbeat_on(&song, Beat::whole(beat));
+            let moved = with_downbeat_on(&song, Beat::whole(beat), Beat::whole(4));
             assert_eq!(
                 [0.0, 20.0].map(|beats| time_of(&moved, beats - zero)),
                 [Seconds(1.0), Seconds(17.0)]

@@ -279,9 +279,10 @@ impl Editor {
         if edit.is_empty() {
             return;
         }
-        let label = match gesture.label_needs_place {
-            true => wording::step_label(&gesture.label, &edit, self.project(), self.arrangement()),
-            false => gesture.label,
+        let label = if gesture.label_needs_place {
+            wording::step_label(&gesture.label, &edit, self.project(), self.arrangement())
+        } else {
+            gesture.label
         };
         self.history.push(label, edit, [gesture.before.selection, self.state.selection.clone()]);
         if gesture.is_a_mend {

@@ -73,7 +73,9 @@ pub fn with_fresh_steps(timing: Timing) -> Timing {
     let points: Vec<&TimingEvent> = scroll_points(&timing).collect();
     let mut events = without_steps(&timing).events().to_vec();
     for pair in points.windows(2) {
-        if let Some(ramp) = pair[0].ramp.filter(|_| pair[0].beat < pair[1].beat) {
+        if pair[0].beat < pair[1].beat
+            && let Some(ramp) = pair[0].ramp
+        {
             events.extend(steps(pair[0], ramp, pair[1]));
         }
     }
@@ -94,7 +96,9 @@ pub fn cut_at(timing: &mut Timing, beat: NoteBeat) {
                 let later =
                     timing.of_kind(TimingKind::Scroll).filter(|step| step.beat > start.beat);
                 let steps: Vec<_> = later.take_while(|step| step.is_ramp_step).cloned().collect();
-                steps.into_iter().for_each(|step| timing.set(step.beat, step.cadence));
+                for step in steps {
+                    timing.set(step.beat, step.cadence);
+                }
             }
         }
         timing.insert(start);

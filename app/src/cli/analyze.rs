@@ -6,11 +6,12 @@ use beatloom_formats::model::{GridPoint, Seconds, SongAnalysis};
 use serde_json::{Value, json};
 
 use crate::Failure;
+use crate::editor::grid::lost_stretches;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     audio: PathBuf,
-    /// Print {bpm, first_beat_seconds, first_downbeat_seconds, phrases, lufs, key, camelot, confidence, certainty, alternatives, tempo_changes}
+    /// Print {bpm, first_beat_seconds, first_downbeat_seconds, beats_a_bar, phrases, lost_beat_seconds, lufs, key, camelot, confidence, certainty, alternatives, tempo_changes}
     #[arg(long)]
     json: bool,
 }
@@ -70,7 +71,9 @@ impl<'a> Report<'a> {
             "alternatives": self.other_tempos,
             "tempo_changes": self.tempo_changes.iter().map(change).collect::<Vec<_>>(),
             "first_downbeat_seconds": self.downbeat,
+            "beats_a_bar": self.downbeat.map(|_| facts.beats_a_bar()),
             "phrases": self.phrases,
+            "lost_beat_seconds": lost_stretches(Some(facts)),
             "certainty": certainty,
         })
     }
@@ -92,10 +95,18 @@ impl<'a> Report<'a> {
             line("Tempo", tempo, "no beat"),
             line("First beat", self.first_beat.map(time), "none"),
             line("Downbeat", self.downbeat.map(time), "none"),
+            line(
+                "Bar",
+                self.downbeat.map(|_| format!("{} beats", self.facts.beats_a_bar())),
+                "none",
+            ),
             line("Phrases", phrases, "none"),
             line("Key", self.facts.key.map(|key| format!("{key} ({})", key.camelot())), "none"),
             line("Loudness", self.facts.lufs.map(|lufs| format!("{:.1} LUFS", lufs.0)), "silent"),
         ];
+        for [start, end] in lost_stretches(Some(self.facts)) {
+            lines.push(format!("{:<12}from {:.1} to {:.1} s", "Beat lost", start.0, end.0));
+        }
         for point in self.tempo_changes {
             lines.push(format!("{:<12}{} BPM from beat {}", "Change", point.bpm.0, point.beat));
         }

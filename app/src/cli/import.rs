@@ -30,8 +30,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let create = || PendingFolder::create(&arguments.output);
     // An archive is unpacked into the project. Otherwise nothing is made until the file has been read.
-    let early =
-        (Format::of_content(&arguments.file) == Some(Format::Osz)).then(create).transpose()?;
+    let early = Format::of_content(&arguments.file)
+        .is_some_and(Format::is_an_archive)
+        .then(create)
+        .transpose()?;
     let mut imported = shipping::import(&arguments.file, &AudioCache::default(), |options| {
         options.midi_file.clone_from(&arguments.midi);
         options.unpack_into =

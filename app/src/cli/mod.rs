@@ -233,7 +233,9 @@ fn remark(line: impl Display) {
 }
 
 fn warn(warnings: impl IntoIterator<Item = impl Display>) {
-    warnings.into_iter().for_each(|warning| remark(format_args!("warning: {warning}")));
+    for warning in warnings {
+        remark(format_args!("warning: {warning}"));
+    }
 }
 
 /// Runs `work` with a progress bar, which is drawn only on a terminal.

@@ -119,8 +119,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let folder = PendingFolder::create(&arguments.output)?;
     let unpack_into = |file: &Path| {
-        let name =
-            content_name(file).ok().filter(|_| Format::of_content(file) == Some(Format::Osz))?;
+        let name = content_name(file)
+            .ok()
+            .filter(|_| Format::of_content(file).is_some_and(Format::is_an_archive))?;
         Some(folder.scratch().join(pdje::AUDIO_FOLDER).join(name))
     };
     let (cache, own) = (AudioCache::default(), library::Library::at(Places::of_user().library()));

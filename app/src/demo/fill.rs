@@ -19,7 +19,9 @@ pub(super) fn pattern() -> Pattern {
     for step in (1..32).step_by(2) {
         add(step, HAT, 60, 60, &|note| note.ratchets = if step % 8 == 7 { 3 } else { 1 });
     }
-    [4, 12, 20].into_iter().for_each(|step| add(step, CLAP, 60, 55, &|_| {}));
+    for step in [4, 12, 20] {
+        add(step, CLAP, 60, 55, &|_| {});
+    }
     for step in [2, 6, 10, 18, 22] {
         add(step, CHORD, 57, 60, &|note| {
             note.locks.extend((step == 10).then_some(Lock { control: Control::Cutoff, value: 0.8 }))

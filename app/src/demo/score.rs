@@ -135,8 +135,8 @@ impl Score {
             {
                 band.play(time, 0.3, 0.0, synth::bass(root + 12 * octave as u8, 1.2 * sixteenth));
             }
-            if let Some(rest) =
-                self.comping[step..].strip_prefix('x').filter(|_| plays(Stem::Chords))
+            if plays(Stem::Chords)
+                && let Some(rest) = self.comping[step..].strip_prefix('x')
             {
                 let length =
                     (1 + rest.len() - rest.trim_start_matches('-').len()) as f64 * sixteenth;

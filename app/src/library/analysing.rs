@@ -38,8 +38,13 @@ impl Library {
         let heard = Heard::of(path, cache, &|share| progress(0.8 * share))?;
         let peaks = Peaks::measure(cache, path, &|| !progress(0.9))?;
         let (grid, key) = (heard.grid.clone(), heard.facts.key);
-        let summary =
-            Preparation { grid, key, length: Some(heard.length), ..Preparation::default() };
+        let summary = Preparation {
+            grid,
+            key,
+            beats_a_bar: Some(heard.facts.beats_a_bar()),
+            length: Some(heard.length),
+            ..Preparation::default()
+        };
         let (energy, outline) = (energy(&heard, &peaks), peaks.outline_bytes());
         let kept = self.write(|db| {
             let row = params![fingerprint, json(&summary)?, energy, json(&heard)?];
@@ -47,7 +52,9 @@ impl Library {
             db.execute(KEEP_WAVEFORM, params![fingerprint, outline])
         });
         // A full disk costs only the time to analyse it again.
-        kept.err().into_iter().for_each(|failure| self.tell(failure.to_string()));
+        for failure in kept.err() {
+            self.tell(failure.to_string());
+        }
         Ok(heard)
     }
 

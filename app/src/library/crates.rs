@@ -3,7 +3,7 @@
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::database::Sql;
-use super::query::folded;
+use super::folding::folded;
 use super::{EntryId, Library};
 use crate::Failure;
 

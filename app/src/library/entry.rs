@@ -6,7 +6,7 @@ use beatloom_formats::model::{Bpm, CuePoint, Frames, Song, SongName};
 use rusqlite::{Connection, OptionalExtension, Params, Row};
 
 use super::database::{Sql, json_in, path_in};
-use super::query::folded;
+use super::folding::folded;
 use crate::preparation::{Grid, Preparation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -142,7 +142,9 @@ impl Entry {
         let name = SongName::new(self.title(), self.artist());
         let mut song =
             Song::new(name, self.path.clone(), self.bpm().unwrap_or(Bpm::DEFAULT), Frames(0));
-        self.known.grid.iter().for_each(|grid| grid.give_to(&mut song));
+        for grid in self.known.grid.iter() {
+            grid.give_to(&mut song);
+        }
         song
     }
 }

@@ -312,7 +312,9 @@ impl Library {
         }
         watched.has_young_files = !changes.is_empty();
         for (path, song) in known.iter().take_while(|_| goes_on()) {
-            path.parent().into_iter().for_each(|folder| watched.watch(folder));
+            for folder in path.parent() {
+                watched.watch(folder);
+            }
             let metadata = path.metadata().ok().filter(Metadata::is_file);
             let age = metadata.as_ref().and_then(|file| file.modified().ok()?.elapsed().ok());
             watched.has_young_files |= age.is_some_and(|age| age < SETTLED_AFTER);

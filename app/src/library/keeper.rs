@@ -149,7 +149,9 @@ impl Keeper {
     pub fn stop(&self) {
         self.send(Message::Stop);
         let thread = self.shared.thread.lock().unwrap_or_else(PoisonError::into_inner).take();
-        thread.into_iter().for_each(|thread| _ = thread.join());
+        for thread in thread {
+            thread.join();
+        }
     }
 }
 
@@ -311,7 +313,9 @@ impl Worker {
             std::thread::spawn(move || {
                 let goes_on = |_| !progress.is_cancelled();
                 let done = guarded(|| keeper.library.work_on(&entry, analyses, &cache, &goes_on));
-                if let Some(failure) = done.err().filter(|_| !progress.is_cancelled()) {
+                if !progress.is_cancelled()
+                    && let Some(failure) = done.err()
+                {
                     keeper.library.tell(failure.to_string());
                 }
                 keeper.send(Message::Worked(id));

@@ -42,9 +42,10 @@ impl Library {
         mend: &Preparation,
         cache: &AudioCache,
     ) -> Result<(), Failure> {
-        let id = match path.is_file() {
-            true => self.take_in(path, cache, true)?.0,
-            false => self.write(|db| enter(db, path))?,
+        let id = if path.is_file() {
+            self.take_in(path, cache, true)?.0
+        } else {
+            self.write(|db| enter(db, path))?
         };
         self.mend(id, |entry| mend.clone().or(&entry.mends))
     }

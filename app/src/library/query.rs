@@ -6,39 +6,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use beatloom_formats::model::{Bpm, Key};
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
+use super::folding::folded;
 use super::{CrateId, Entry, EntryId, Snapshot};
 use crate::editor::set::tempo_gap;
 
 /// Further than this many percent, a song sounds stretched at another's tempo.
 const TEMPO_REACH: f64 = 8.0;
-
-/// In small letters and without accents.
-pub fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase().replace('\n', " ");
-    }
-    let mut plain = String::new();
-    for letter in
-        text.nfkd().filter(|letter| !is_combining_mark(*letter)).flat_map(char::to_lowercase)
-    {
-        match letter {
-            'ß' => plain += "ss",
-            'æ' => plain += "ae",
-            'œ' => plain += "oe",
-            'ø' => plain.push('o'),
-            'ł' => plain.push('l'),
-            'đ' | 'ð' => plain.push('d'),
-            'ı' => plain.push('i'),
-            '’' => plain.push('\''),
-            '\n' => plain.push(' '),
-            other => plain.push(other),
-        }
-    }
-    plain
-}
 
 /// One word of a search. A song has it if it has any of its meanings.
 #[derive(Clone, Debug, PartialEq)]

@@ -40,9 +40,10 @@ impl Library {
                 return Ok(new);
             }
             for entry in Entry::all(db, "changed > ?", [new.revision])? {
-                match entry.is_hidden {
-                    true => new.entries.remove(&entry.id),
-                    false => new.entries.insert(entry.id, Arc::new(entry)),
+                if entry.is_hidden {
+                    new.entries.remove(&entry.id)
+                } else {
+                    new.entries.insert(entry.id, Arc::new(entry))
                 };
             }
             let count: i64 =

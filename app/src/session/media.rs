@@ -88,8 +88,8 @@ impl<T: Send + 'static> Shelf<T> {
             }
         }
         let waiting = entries.iter().filter(|(_, (_, loaded))| matches!(loaded, Loaded::Waiting));
-        if let Some((path, _)) =
-            waiting.max_by_key(|(_, (asked, _))| *asked).filter(|_| self.job.is_none())
+        if self.job.is_none()
+            && let Some((path, _)) = waiting.max_by_key(|(_, (asked, _))| *asked)
         {
             let shared = services.clone();
             let measure = self.measure;

@@ -39,7 +39,7 @@ pub use footwork::{Counts, Footwork, Studied};
 pub use judgement::{Grades, Judgement};
 pub use media::{Loaded, Media};
 pub use pack::{Pack, PackSong};
-pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing};
+pub use preferences::{ClipSnap, FieldView, Layout, Preferences, Spacing, WindowSize};
 pub use sequencer::Sequencer;
 pub use sound::Sound;
 pub use suggestion::{DraftKind, SuggestOptions, Suggestion};

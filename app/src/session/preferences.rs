@@ -73,6 +73,9 @@ pub struct Preferences {
     /// Where each of the recent projects was left, by its folder.
     workspaces: BTreeMap<String, Workspace>,
     pub layout: Layout,
+    pub window: WindowSize,
+    /// The folder that was last chosen in each dialog, by its title.
+    folders: BTreeMap<String, String>,
     /// Shortcuts by command id, where they differ from the default.
     pub keys: BTreeMap<String, Vec<String>>,
     #[serde(flatten)]
@@ -161,6 +164,25 @@ impl Default for Layout {
     }
 }
 
+/// In the desktop's points, whatever the interface's scale. A maximised window keeps its old size.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct WindowSize {
+    pub width: f32,
+    pub height: f32,
+    pub is_maximised: bool,
+}
+
+impl WindowSize {
+    pub const LEAST: [f32; 2] = [640.0, 360.0];
+}
+
+impl Default for WindowSize {
+    fn default() -> Self {
+        Self { width: 1280.0, height: 720.0, is_maximised: false }
+    }
+}
+
 impl Default for Preferences {
     fn default() -> Self {
         let audio = AudioSettings::default();
@@ -200,6 +222,8 @@ impl Default for Preferences {
             overall_difficulty: 8.0,
             workspaces: BTreeMap::new(),
             layout: Layout::default(),
+            window: WindowSize::default(),
+            folders: BTreeMap::new(),
             keys: BTreeMap::new(),
             unknown: serde_json::Map::new(),
         }
@@ -220,6 +244,8 @@ impl Preferences {
         let mut loaded = read.and_then(Result::ok).unwrap_or_default();
         loaded.snap = loaded.snap.clamp(1, Self::FINEST_SNAP);
         loaded.scale = loaded.scale.clamp(0.5, 3.0);
+        loaded.window.width = loaded.window.width.clamp(WindowSize::LEAST[0], 8192.0);
+        loaded.window.height = loaded.window.height.clamp(WindowSize::LEAST[1], 8192.0);
         loaded.field.zoom(1.0);
         loaded.field.put_receptors(loaded.field.receptors);
         loaded.overall_difficulty = loaded.overall_difficulty.clamp(0.0, 10.0);
@@ -270,6 +296,17 @@ impl Preferences {
         self.remember(pack);
         if !self.packs.iter().any(|known| known == pack) {
             self.packs.push(pack.to_owned());
+        }
+    }
+
+    pub fn folder_of(&self, dialog: &str) -> Option<PathBuf> {
+        self.folders.get(dialog).map(|text| path_text::read(text))
+    }
+
+    /// The dialog opens next where `chosen` lies.
+    pub fn remember_folder(&mut self, dialog: &str, chosen: &Path) {
+        if let Some(folder) = chosen.parent().filter(|folder| folder.is_absolute()) {
+            self.folders.insert(dialog.to_owned(), path_text::write(folder).into_owned());
         }
     }
 

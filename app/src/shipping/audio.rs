@@ -162,9 +162,10 @@ impl AudioOptions {
             project.settings().lane_gains(*lane) != [0.0; 2]
                 && (has_patterns || arrangement.clips.iter().any(|clip| clip.lane == *lane))
         };
-        let (mut stems, decks) = match self.stems_by_song {
-            true => (song_stems(project, arrangement, frames), 0),
-            false => (Vec::new(), arrangement.lanes),
+        let (mut stems, decks) = if self.stems_by_song {
+            (song_stems(project, arrangement, frames), 0)
+        } else {
+            (Vec::new(), arrangement.lanes)
         };
         stems.extend((0..decks).chain([Lane::PATTERNS]).filter(sounds).map(Stem::Lane));
         stems

@@ -64,7 +64,9 @@ pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathB
     project.add(song);
     project.add(MixRow::new(deck, Span::point(Beat::ZERO), Action::Load { song: name, bpm }));
     project.add(MixRow::new(deck, Span::point(arrangement.end()), Action::Unload));
-    arrangement.placements.iter().for_each(|(id, _)| project.set(*id, None));
+    for (id, _) in arrangement.placements.iter() {
+        project.set(*id, None);
+    }
     project
 }
 
@@ -72,7 +74,9 @@ pub(super) fn with_patterns_as_song(project: &Project, title: &str, audio: PathB
 pub(super) fn as_one_track(chart: ChartView<'_>) -> Project {
     let mut project = chart.over_own_audio().unwrap_or_else(|| chart.project().clone());
     if chart.id() != ChartId::default() {
-        chart.project().first_chart().notes().for_each(|(id, _)| project.set(id, None));
+        for (id, _) in chart.project().first_chart().notes() {
+            project.set(id, None);
+        }
         for (id, note) in chart.notes() {
             project.set(id, Some(Note { chart: ChartId::default(), ..Note::clone(note) }.into()));
         }

@@ -58,11 +58,11 @@ pub struct ChartOptions {
 
 /// Whether the format that `file` is named for gets only the chart in view.
 pub fn holds_one_chart(file: &Path) -> bool {
-    matches!(Format::of_name(file), Some(Format::Osu | Format::Midi))
+    Format::of_name(file).is_some_and(Format::holds_one_chart)
 }
 
 fn has_sound(format: Option<Format>) -> bool {
-    !matches!(format, Some(Format::Midi | Format::Anchors))
+    format.is_none_or(Format::has_sound)
 }
 
 /// Whether nothing can be written as `format` until `problem` is mended.

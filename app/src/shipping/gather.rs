@@ -116,7 +116,9 @@ fn sources_within(path: &Path, depth: usize) -> Vec<Source> {
     let of_entry = |entry: &PathBuf| match entry.is_dir() {
         true if depth > 0 => sources_within(entry, depth - 1),
         true => audio_files(entry).into_iter().map(Source::Audio).collect(),
-        false if Format::of_name(entry) == Some(Format::Osz) => vec![Source::Chart(entry.clone())],
+        false if Format::of_name(entry).is_some_and(Format::is_an_archive) => {
+            vec![Source::Chart(entry.clone())]
+        }
         false => crate::songs::has_audio_ending(entry)
             .then(|| Source::Audio(entry.clone()))
             .into_iter()

@@ -13,7 +13,7 @@ pub fn lacking(chart: ChartView<'_>, format: Format) -> Vec<String> {
         lacks.push("There is no song to play".to_owned());
     }
     lacks.extend(song_lacks(project).into_iter().map(str::to_owned));
-    let charts = if format == Format::Osu { vec![chart.details()] } else { project.charts() };
+    let charts = if format.holds_one_chart() { vec![chart.details()] } else { project.charts() };
     for (place, details) in charts.iter().enumerate() {
         for lack in chart_lacks(project.chart(details.id), &charts[..place], format) {
             lacks.push(format!("\"{}\" {lack}", details.name));

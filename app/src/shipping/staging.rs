@@ -99,7 +99,9 @@ impl<'a> Staging<'a> {
             if let Err(error) = file.land(&mut new_folders) {
                 // The error that brought us here is the one to report.
                 self.files[..=index].iter().rev().for_each(Staged::take_back);
-                new_folders.iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
+                for folder in new_folders.iter().rev() {
+                    let _ = fs::remove_dir(folder);
+                }
                 return Err(Error::io(&file.target)(error).into());
             }
         }

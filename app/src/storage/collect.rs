@@ -138,7 +138,9 @@ pub fn save_as(
     let journal = Journal::new(folder.join(PRIVATE_FOLDER), Some(&folder));
     let mut history = HistoryWriter::new(tree.clone(), Some(journal), places);
     // The old journal is given up once this returns, so the new one must be there by then.
-    if let Some(trouble) = history.write().filter(|_| !history.is_on_disk()) {
+    if !history.is_on_disk()
+        && let Some(trouble) = history.write()
+    {
         return Err(Failure::new(format!(
             "{} is saved, but without its history. {trouble}",
             folder.display()

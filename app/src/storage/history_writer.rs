@@ -75,7 +75,9 @@ impl HistoryWriter {
 
     pub fn record(&mut self, record: &Record) {
         record.apply(&mut self.tree);
-        self.journals().for_each(|journal| journal.queue(record));
+        for journal in self.journals() {
+            journal.queue(record);
+        }
     }
 
     pub fn relocate(&mut self, relocation: &Relocation) {

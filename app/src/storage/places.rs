@@ -83,7 +83,7 @@ impl Places {
 
     /// Where an archive's audio and pictures go until its project is saved. `None` for other files.
     pub fn unpacked_from(&self, archive: &Path) -> Option<PathBuf> {
-        let is_archive = Format::of_content(archive) == Some(Format::Osz);
+        let is_archive = Format::of_content(archive).is_some_and(Format::is_an_archive);
         is_archive
             .then(|| content_name(archive).ok())
             .flatten()

@@ -408,8 +408,9 @@ impl Worker {
             let cause = "The files have just been changed outside Beatloom. Choose a version, then save again.";
             return StoreEvent::SaveFailed(Failure::new(cause));
         }
-        if let Some(cause) =
-            files.damage().filter(|_| !over_unreadable && files.would_replace_damage())
+        if !over_unreadable
+            && files.would_replace_damage()
+            && let Some(cause) = files.damage()
         {
             return StoreEvent::SaveWouldReplace(cause.to_owned());
         }

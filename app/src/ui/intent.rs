@@ -98,6 +98,8 @@ pub enum Purpose {
     Any,
     Import,
     Songs,
+    /// A chart file is opened, and a song gets a new chart.
+    Charting,
 }
 
 /// What Save As proposes.

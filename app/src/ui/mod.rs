@@ -8,6 +8,7 @@ mod commands;
 mod dialogs;
 mod field;
 mod intent;
+mod manual;
 mod panels;
 mod playtest;
 mod scene;
@@ -25,6 +26,7 @@ use beatloom_engine::playback::SystemAudio;
 pub use app::{App, Environment};
 pub use commands::key_reference;
 
+use crate::session::{Preferences, WindowSize};
 use crate::storage::{Log, Places};
 use crate::{Failure, platform};
 
@@ -42,12 +44,14 @@ pub fn run(path: Option<PathBuf>) -> Result<(), Failure> {
     let places = Places::of_user();
     let log = Log::at(places.log());
     log.catch_everything();
+    let window = Preferences::load(&places.preferences()).window;
     let viewport = egui::ViewportBuilder::default()
         .with_title("Beatloom")
         .with_app_id("beatloom")
         .with_icon(widgets::window_icon())
-        .with_inner_size([1280.0, 720.0])
-        .with_min_inner_size([640.0, 360.0]);
+        .with_inner_size([window.width, window.height])
+        .with_maximized(window.is_maximised)
+        .with_min_inner_size(WindowSize::LEAST);
     let start = |creation: &eframe::CreationContext<'_>| {
         let environment =
             Environment { places, audio: Box::new(SystemAudio), system_dialogs: true };

@@ -39,6 +39,7 @@ pub struct Views {
     pub timeline: Timeline,
     pub field: Field,
     pub bottom: Bottom,
+    bottom_is_folded: bool,
     chart_side: ChartSide,
     patterns: PatternsPanel,
     pub entry: Entry,
@@ -129,9 +130,10 @@ impl Views {
         self.bottom.finish_unseen(false, scene, out);
         room.column(Panel::left("history list"), 340.0)
             .show(ui, |ui| self.history.show(ui, scene, out));
-        let map = match room.is_low() {
-            true => Panel::top("history slider").frame(room.frame).exact_size(62.0),
-            false => room.row(Panel::top("history map"), 136.0),
+        let map = if room.is_low() {
+            Panel::top("history slider").frame(room.frame).exact_size(62.0)
+        } else {
+            room.row(Panel::top("history map"), 136.0)
         };
         map.show(ui, |ui| self.history.show_map(ui, scene, out));
         if !room.is_low() || scene.session.comparison.is_some() {
@@ -157,9 +159,10 @@ impl Views {
             tabs.show(ui, |ui| self.side_tabs(ui, scene, out));
             return;
         }
-        let column = match has_patterns {
-            true => room.column(Panel::right("pattern side"), 380.0),
-            false => room.column(Panel::right("right"), layout.right.size),
+        let column = if has_patterns {
+            room.column(Panel::right("pattern side"), 380.0)
+        } else {
+            room.column(Panel::right("right"), layout.right.size)
         };
         let column = column.show(ui, |ui| {
             Panel::bottom(if has_patterns { "history under patterns" } else { "history" })
@@ -190,11 +193,22 @@ impl Views {
         let is_shown = layout.bottom.is_shown
             && (scene.session.workspace == Workspace::Mix || self.bottom.is_called_up);
         self.bottom.finish_unseen(is_shown, scene, out);
-        if is_shown && room.is_low() {
-            let height = if self.bottom.is_empty(scene) { 34.0 } else { room.size.y * 0.55 };
+        // The lanes must not move under a hand that has just selected something in them.
+        let is_pointing =
+            ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
+        if !is_pointing {
+            self.bottom_is_folded = self.bottom.is_empty(scene);
+        }
+        if is_shown && self.bottom_is_folded {
+            Panel::bottom("folded")
+                .frame(room.frame)
+                .resizable(false)
+                .exact_size(34.0)
+                .show(ui, |ui| self.bottom.show_tabs_alone(ui, scene));
+        } else if is_shown && room.is_low() {
             Panel::bottom("low")
                 .frame(room.frame)
-                .exact_size(height)
+                .exact_size(room.size.y * 0.55)
                 .show(ui, |ui| self.bottom.show(ui, scene, out));
         } else if is_shown && self.bottom.tab == Tab::Join {
             room.row(Panel::bottom("join"), room.size.y * 0.5)

@@ -2,12 +2,11 @@
 
 use beatloom_formats::model::{Beat, Bpm, Certainty, GridPoint, Seconds, TempoMap};
 
-use super::bars::{self, BEATS_A_BAR};
 use super::onsets::{FLUX_RATE, Onsets};
 use super::steady::{self, Part};
 use super::tempo::Tempos;
 use super::tones::Tones;
-use super::{drift, phase};
+use super::{bars, drift, phase, slips};
 
 /// A beat this much before the first onset is still that onset's.
 const EARLY_SECONDS: f64 = 0.04;
@@ -16,6 +15,7 @@ pub(super) struct Beats {
     pub first: Seconds,
     pub grid: Vec<GridPoint>,
     pub first_downbeat: Seconds,
+    pub beats_a_bar: usize,
     pub phrases: Vec<Seconds>,
     /// The tempo, and then those that it could be mistaken for.
     pub alternatives: Vec<Bpm>,
@@ -47,13 +47,16 @@ pub(super) fn find(onsets: &Onsets, tones: &Tones) -> Option<Beats> {
     let first = parts.first()?.beats(begins..f64::MAX).next()?;
     let steady = Grid { first, points: steady::grid(&parts, first) };
     let tracked = drift::follow(&onsets.flux, &parts, &steady.beats(onsets));
-    let grid =
-        tracked.and_then(|lines| drifting_grid(&lines, begins, onsets, tones)).unwrap_or(steady);
+    let drifting = tracked.and_then(|lines| drifting_grid(&lines, begins, onsets, tones));
+    let is_steady = drifting.is_none();
+    let grid = drifting.unwrap_or(steady);
 
     let beats = grid.beats(onsets);
+    let lost = slips::lost_stretches(&slips::local_tempos(&onsets.flux, &beats), is_steady);
     let phase = phase::choose(&beats, onsets, tones);
-    let downbeat = bars::downbeat(&beats, onsets, tones);
-    let bars: Vec<f64> = beats.iter().copied().skip(downbeat.pickup).step_by(BEATS_A_BAR).collect();
+    let beats_a_bar = bars::beats_a_bar(&beats, onsets, tones);
+    let downbeat = bars::downbeat(&beats, beats_a_bar, onsets, tones);
+    let bars: Vec<f64> = beats.iter().copied().skip(downbeat.pickup).step_by(beats_a_bar).collect();
     let in_file = |time: f64| Seconds(time.max(0.0));
     let mut certainty = Certainty::default();
     certainty.tempo = tempos.certainty();
@@ -61,7 +64,9 @@ pub(super) fn find(onsets: &Onsets, tones: &Tones) -> Option<Beats> {
     certainty.bar = downbeat.certainty;
     certainty.other_beat = Beat::snapped(phase.rival, 12);
     certainty.other_downbeat = Beat::new(downbeat.rival as i64, 1);
+    certainty.lost = lost.iter().map(|own| [own.start, own.end].map(in_file)).collect();
     Some(Beats {
+        beats_a_bar,
         first: in_file(grid.first),
         first_downbeat: in_file(*bars.first().unwrap_or(&grid.first)),
         phrases: bars::phrases(&bars, onsets, tones).into_iter().map(in_file).collect(),

@@ -4,6 +4,7 @@ use beatloom_formats::model::{Beat, Bpm, GridPoint};
 
 use super::onsets::FLUX_RATE;
 use super::search::at;
+use super::slips::{local_tempos, lost_stretches};
 use super::steady::Part;
 
 /// A beat may be this share longer or shorter than the part's.
@@ -14,19 +15,44 @@ const STIFFNESS: f64 = 1000.0;
 const EVENED_OVER: usize = 4;
 /// Free beats always fit a little better, so they must fit this many times as well.
 const WORTH_FOLLOWING: f64 = 1.35;
+const MOST_RETRIES: usize = 2;
 /// Well under the 15 ms that a listener would notice, since the tracked beats have their own error.
 const TOLERANCE_SECONDS: f64 = 0.006;
 
 /// The times of the beats, if the music does not keep to `steady`.
 pub(super) fn follow(flux: &[f32], parts: &[Part], steady: &[f64]) -> Option<Vec<f64>> {
-    let tracked = evened(&track(flux, parts));
-    (tracked.len() > 4 * EVENED_OVER
-        && fit(flux, &tracked) > WORTH_FOLLOWING * fit(flux, steady).max(0.0))
-    .then_some(tracked)
+    let of_its_part = |time: f64| parts.iter().find(|part| part.seconds.contains(&time));
+    let mut tracked = evened(&track(flux, |time| of_its_part(time).map(Part::period)));
+    if tracked.len() <= 4 * EVENED_OVER
+        || fit(flux, &tracked) <= WORTH_FOLLOWING * fit(flux, steady).max(0.0)
+    {
+        return None;
+    }
+    // Far from its part's tempo the chain lets go of the beat, so it is led by the tempo there.
+    for _ in 0..MOST_RETRIES {
+        let tempos = local_tempos(flux, &tracked);
+        if lost_stretches(&tempos, false).is_empty() {
+            break;
+        }
+        let nearest = |time: f64| {
+            let passed =
+                tempos.partition_point(|own| own.seconds.start.midpoint(own.seconds.end) < time);
+            let [before, after] = [passed.saturating_sub(1), passed.min(tempos.len() - 1)];
+            Some(tempos[before].period.midpoint(tempos[after].period))
+        };
+        let again = evened(&track(flux, nearest));
+        if fit(flux, &again) <= fit(flux, &tracked) {
+            break;
+        }
+        tracked = again;
+    }
+    Some(tracked)
 }
 
 /// The chain of beats that gathers the most onsets at the least cost in unevenness (Ellis, 2007).
-fn track(flux: &[f32], parts: &[Part]) -> Vec<f64> {
+///
+/// `period_at` gives the seconds of a beat at a time, or `None` for no change.
+fn track(flux: &[f32], period_at: impl Fn(f64) -> Option<f64>) -> Vec<f64> {
     let usual = (flux.iter().map(|value| f64::from(*value).powi(2)).sum::<f64>()
         / flux.len() as f64)
         .sqrt();
@@ -34,8 +60,7 @@ fn track(flux: &[f32], parts: &[Part]) -> Vec<f64> {
     let mut previous: Vec<Option<usize>> = Vec::with_capacity(flux.len());
     let mut period = 0.0;
     for (index, value) in flux.iter().enumerate() {
-        let part = parts.iter().find(|part| part.seconds.contains(&(index as f64 / FLUX_RATE)));
-        period = part.map_or(period, |part| part.period() * FLUX_RATE);
+        period = period_at(index as f64 / FLUX_RATE).map_or(period, |seconds| seconds * FLUX_RATE);
         let lengths = ((period * (1.0 - MOST_GIVE)) as usize).max(1)
             ..=((period * (1.0 + MOST_GIVE)) as usize).min(index);
         let from = |length: usize| {

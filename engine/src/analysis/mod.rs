@@ -12,6 +12,7 @@ mod periodicity;
 mod phase;
 mod search;
 mod series;
+mod slips;
 mod spectra;
 mod spectrogram;
 mod steady;
@@ -78,6 +79,7 @@ pub fn analyse(
         facts.tempos.clone_from(&beats.alternatives);
         facts.first_beat = Some(beats.first);
         facts.first_downbeat = Some(beats.first_downbeat);
+        facts.set_beats_a_bar(beats.beats_a_bar as u8);
         facts.phrases.clone_from(&beats.phrases);
         facts.confidence = beats.certainty.least();
         facts.certainty = Some(beats.certainty.clone());

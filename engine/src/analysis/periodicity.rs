@@ -29,12 +29,16 @@ impl Periodicity {
         let mean = flux.iter().sum::<f32>() / count;
         let mut signal = forward.make_input_vec();
         let mut bins = forward.make_output_vec();
-        signal.iter_mut().zip(flux).for_each(|(slot, value)| *slot = value - mean);
+        for (slot, value) in signal.iter_mut().zip(flux) {
+            *slot = value - mean;
+        }
         // These fail only on buffers of the wrong size, and the transform made these.
         let _ = forward.process(&mut signal, &mut bins);
         let spectrum =
             bins.iter().map(|bin| bin.norm_sqr().sqrt() / (mean * count).max(1e-6)).collect();
-        bins.iter_mut().for_each(|bin| *bin = Complex32::new(bin.norm_sqr(), 0.0));
+        for bin in bins.iter_mut() {
+            *bin = Complex32::new(bin.norm_sqr(), 0.0);
+        }
         let _ = inverse.process(&mut bins, &mut signal);
         let energy = signal[0].max(1e-6);
         Self {

@@ -71,7 +71,9 @@ fn sharpened(part: &Part, attacks: &[f32]) -> f64 {
         let count = (4.0 * seconds / part.period()) as usize;
         for time in (0..count).map(|step| part.seconds.start + step as f64 * 15.0 / bpm) {
             let rest = attacks.get((time * ATTACK_RATE).round() as usize..).unwrap_or_default();
-            sums.iter_mut().zip(rest).for_each(|(sum, attack)| *sum += attack);
+            for (sum, attack) in sums.iter_mut().zip(rest) {
+                *sum += attack;
+            }
         }
         sums.into_iter().map(|sum| f64::from(sum.max(0.0)).powi(2)).sum::<f64>().sqrt()
     };

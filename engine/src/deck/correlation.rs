@@ -78,7 +78,9 @@ fn energies(samples: &[f32], length: usize) -> Vec<f32> {
     let square = |sample: &f32| f64::from(*sample).powi(2);
     let mut lanes = [0.0; 8];
     for group in first.as_chunks::<8>().0 {
-        lanes.iter_mut().zip(group).for_each(|(lane, sample)| *lane += square(sample));
+        for (lane, sample) in lanes.iter_mut().zip(group) {
+            *lane += square(sample);
+        }
     }
     let mut sum: f64 = lanes.iter().sum();
     let mut energies = Vec::with_capacity(later.len() + 1);
@@ -96,7 +98,9 @@ fn a_quiet_copy_beats_a_loud_stranger_in_a_short_search_and_a_long_one() {
     let model: Vec<f32> = (0..32).map(chirp).collect();
     for (length, place) in [(40, 5), (300, 131), (300, 268)] {
         let mut search: Vec<f32> = (1000..1000 + length).map(chirp).collect();
-        search[place..][..32].iter_mut().zip(&model).for_each(|(sample, own)| *sample = own * 0.1);
+        for (sample, own) in search[place..][..32].iter_mut().zip(&model) {
+            *sample = own * 0.1;
+        }
         let found = best_match(&model, &search);
         let level = model.iter().map(|sample| sample * sample).sum::<f32>().sqrt();
         assert!(found.place == place && (found.likeness - level).abs() < 1e-3, "{found:?}");

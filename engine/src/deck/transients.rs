@@ -106,7 +106,9 @@ impl Transients {
             let before = &samples[2 * cell * CELL..][..2 * CELL];
             let mut sums = [0.0_f32; 8];
             for (now, before) in now.as_chunks::<8>().0.iter().zip(before.as_chunks::<8>().0) {
-                (0..8).for_each(|lane| sums[lane] += (now[lane] - before[lane]).powi(2));
+                for lane in 0..8 {
+                    sums[lane] += (now[lane] - before[lane]).powi(2);
+                }
             }
             sums.iter().sum()
         };

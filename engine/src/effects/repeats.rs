@@ -99,8 +99,9 @@ impl Processor for Roll {
                 |cycle: f64| self.sample.get((at - start_of(cycle)).max(0) as usize).copied();
             let Some(mut wet) = since(cycle) else { continue };
             let into = (at - start_of(cycle)).max(0) as usize;
-            if let Some(tail) =
-                since(cycle - 1.0).filter(|_| cycle > 0.0 && into < Self::SEAM_FRAMES)
+            if cycle > 0.0
+                && into < Self::SEAM_FRAMES
+                && let Some(tail) = since(cycle - 1.0)
             {
                 wet = mix(tail, wet, (into + 1) as f32 / Self::SEAM_FRAMES as f32);
             }

@@ -94,11 +94,9 @@ impl Processor for Phaser {
             });
             *frame = mix(*frame, wet, amount / 2.0);
         }
-        self.history
-            .as_flattened_mut()
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|value| *value = flushed(*value));
+        for value in self.history.as_flattened_mut().as_flattened_mut().iter_mut() {
+            *value = flushed(*value);
+        }
     }
 
     fn memory(&self) -> i64 {

@@ -38,7 +38,9 @@ impl Encoder for WavWriter<BufWriter<&mut File>> {
             return Ok(samples.iter().try_for_each(|sample| self.write_sample(*sample))?);
         }
         let mut block = self.get_i16_writer(samples.len() as u32);
-        samples.iter().for_each(|sample| block.write_sample(*sample));
+        for sample in samples.iter() {
+            block.write_sample(*sample);
+        }
         Ok(block.flush()?)
     }
 

@@ -103,7 +103,9 @@ impl Route {
         let path = clip.song.as_ref()?.1.path.clone();
         let mut course = clip.course(tempo);
         if clip.own_time.is_some() {
-            course.iter_mut().for_each(|leg| leg.rate *= speed);
+            for leg in course.iter_mut() {
+                leg.rate *= speed;
+            }
         }
         let pieces = pieces(&course, &moves(clip, tempo), speed);
         let mut runs: Vec<Run> = Vec::new();

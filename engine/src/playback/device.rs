@@ -8,7 +8,7 @@ use beatloom_formats::model::Milliseconds;
 
 use super::mixer::{Mixer, MixerLink};
 use super::shared::Shared;
-use super::{Microphone, Output};
+use super::{DeviceFormat, Microphone, Output};
 
 /// The output that the user has chosen.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,17 +34,6 @@ pub struct DeviceInfo {
     pub id: String,
     /// For the user.
     pub name: String,
-}
-
-/// What an open device takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct DeviceFormat {
-    /// Frames a second.
-    pub rate: u32,
-    /// Samples a frame.
-    pub channels: u16,
-    /// Frames a callback, as far as the device keeps to it.
-    pub buffer_frames: u32,
 }
 
 /// Whether there is an output.

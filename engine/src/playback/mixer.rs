@@ -186,7 +186,9 @@ impl Channel {
         shared.count_dropped(wanted - ready);
         let Ok(chunk) = self.frames.read_chunk(ready) else { return };
         let mut frames = [SILENCE; BLOCK];
-        frames[offset..].iter_mut().zip(chunk).for_each(|(slot, frame)| *slot = frame);
+        for (slot, frame) in frames[offset..].iter_mut().zip(chunk) {
+            *slot = frame;
+        }
         self.clocks.start += ready as i64;
 
         let edge =

@@ -7,6 +7,7 @@
 mod connection;
 mod device;
 mod feeder;
+mod format;
 mod manual;
 mod mixer;
 mod output;
@@ -24,7 +25,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use beatloom_formats::model::{Beat, Frames, Milliseconds};
 
-pub use device::{AudioSettings, Backend, DeviceFormat, DeviceInfo, DeviceState, Opening};
+pub use device::{AudioSettings, Backend, DeviceInfo, DeviceState, Opening};
+pub use format::DeviceFormat;
 pub use manual::ManualDevice;
 pub use output::Output;
 pub use recording::{Input, Microphone, Recording};

@@ -115,7 +115,9 @@ impl Metronome {
 
     /// Adds the ticks from timeline frame `from` on to `out`.
     pub fn render(&self, from: i64, out: &mut [Frame]) {
-        self.ticks.midi.iter().for_each(|file| super::piano::render(file, self.speed, from, out));
+        for file in self.ticks.midi.iter() {
+            super::piano::render(file, self.speed, from, out);
+        }
         let heard = [from - LENGTH, from + out.len() as i64].map(|frame| Frames(frame).seconds());
         let mut tick = |time: Seconds, hertz: f32| {
             for (since, frame) in (from - time.frames().0..)
@@ -160,9 +162,9 @@ impl Metronome {
                 .collect();
             // A chord is one tick.
             starts.dedup();
-            starts
-                .into_iter()
-                .for_each(|start| tick(Seconds(tempo.seconds(start).0 / self.speed), NOTE_HZ));
+            for start in starts {
+                tick(Seconds(tempo.seconds(start).0 / self.speed), NOTE_HZ);
+            }
         }
     }
 }

@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use beatloom_formats::files::FileVersion;
 use beatloom_formats::model::{Frames, Seconds};
 
-use super::file::{AudioFile, AudioInfo, guarded, missing_or};
+use super::faults::missing_or;
+use super::file::{AudioFile, AudioInfo, guarded};
 use super::packets::Packets;
 use crate::{Error, Frame};
 
@@ -176,7 +177,9 @@ impl AudioCache {
         }
         let id = self.new_id();
         let file = Arc::new(guarded(path, || AudioFile::open(path, id, version))?);
-        file.lost.iter().for_each(|lost| self.warn(&file, lost.clone()));
+        for lost in file.lost.iter() {
+            self.warn(&file, lost.clone());
+        }
         let mut shelves = self.shelves();
         if let Some((known, length)) = shelves.sample_lengths.get_mut(path).zip(file.info.length) {
             *known = length.frames();

@@ -122,7 +122,9 @@ impl Tags {
                 self.set_artist(frame("TPE1"));
                 self.set_bpm(frame("TBPM"));
                 self.set_key(frame("TKEY"));
-                tag.pictures().for_each(|picture| self.set_cover(&picture.data));
+                for picture in tag.pictures() {
+                    self.set_cover(&picture.data);
+                }
             }
             _ => {}
         }

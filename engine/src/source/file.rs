@@ -10,6 +10,7 @@ use beatloom_formats::files::FileVersion;
 use beatloom_formats::interchange::GameDelays;
 use beatloom_formats::model::{Bpm, Frames, Seconds};
 
+use super::faults::missing_or;
 use super::layout::{Layout, Outline};
 use super::part::{Clock, Part};
 use super::tags::Tags;
@@ -55,16 +56,6 @@ pub(super) fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T, Error>) -
         .unwrap_or_else(|_| Err(Error::audio(path, "is too damaged to decode")))
 }
 
-pub(super) fn missing_or(path: &Path, error: std::io::Error) -> Error {
-    match error.kind() {
-        ErrorKind::NotFound => Error::audio(
-            path,
-            "the audio file was not found; locate it or put it in the project's audio folder",
-        ),
-        _ => Error::audio(path, error),
-    }
-}
-
 fn outline(path: &Path) -> Result<Outline, Error> {
     let mut file = File::open(path).map_err(|error| missing_or(path, error))?;
     let length = file.metadata().map_err(|error| missing_or(path, error))?.len();
@@ -99,9 +90,10 @@ impl AudioFile {
                 lost = Some(format!("has over {MOST_PARTS} parts, and is silent from {end}"));
                 break;
             }
-            let part = match parts.is_empty() {
-                true => Ok(Part::open(path, layout, Frames(0), &mut tags)?),
-                false => Part::open(path, layout, end.frames(), &mut Tags::default()),
+            let part = if parts.is_empty() {
+                Ok(Part::open(path, layout, Frames(0), &mut tags)?)
+            } else {
+                Part::open(path, layout, end.frames(), &mut Tags::default())
             };
             let Ok(part) = part else {
                 lost =

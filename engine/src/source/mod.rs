@@ -4,6 +4,7 @@ mod cache;
 mod chunks;
 mod decoder;
 mod downmix;
+mod faults;
 mod file;
 mod layout;
 mod mp3;

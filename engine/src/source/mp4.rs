@@ -44,9 +44,12 @@ pub(super) fn edit_start(path: &Path) -> Option<i64> {
         rest = track.end..movie.end;
     };
     let wide = bytes(&mut file, list.start)? == [1];
-    let mut start_of = |entry: u64| match wide {
-        true => bytes(&mut file, entry + 8).map(i64::from_be_bytes),
-        false => bytes(&mut file, entry + 4).map(|raw| i32::from_be_bytes(raw).into()),
+    let mut start_of = |entry: u64| {
+        if wide {
+            bytes(&mut file, entry + 8).map(i64::from_be_bytes)
+        } else {
+            bytes(&mut file, entry + 4).map(|raw| i32::from_be_bytes(raw).into())
+        }
     };
     // An entry that starts at -1 is a pause, not a place in the track.
     (list.start + 8..list.end)

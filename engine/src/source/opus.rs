@@ -156,7 +156,9 @@ impl Opus {
             )
         };
         out.truncate(usize::try_from(frames).ok()? * self.head.channels);
-        out.iter_mut().for_each(|sample| *sample *= self.head.gain);
+        for sample in out.iter_mut() {
+            *sample *= self.head.gain;
+        }
         Some(self.head.channels)
     }
 }

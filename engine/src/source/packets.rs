@@ -10,12 +10,9 @@ use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::file::missing_or;
+use super::faults::{missing_or, next_in};
 use super::part::{Clock, Part, open_container};
 use crate::Error;
-
-/// After this many faults in a row the rest of a file is taken to be lost.
-const MOST_FAULTS: usize = 1000;
 
 pub(super) struct Packets {
     part: Arc<Part>,
@@ -128,26 +125,4 @@ impl Packets {
             (Origin::Mp3 { .. }, _) => Ok(None),
         }
     }
-}
-
-pub(super) fn next_in(
-    container: &mut dyn FormatReader,
-    path: &Path,
-    track: u32,
-) -> Result<Option<Packet>, Error> {
-    let mut faults = 0;
-    while faults < MOST_FAULTS {
-        match container.next_packet() {
-            Ok(Some(packet)) if packet.track_id != track => {}
-            Ok(packet) => return Ok(packet),
-            Err(Fault::DecodeError(_)) => faults += 1,
-            Err(Fault::IoError(error))
-                if error.raw_os_error().is_some() && error.kind() != ErrorKind::InvalidInput =>
-            {
-                return Err(Error::audio(path, error));
-            }
-            Err(_) => break,
-        }
-    }
-    Ok(None)
 }

@@ -11,9 +11,8 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 
 use super::decoder::Decoder;
-use super::file::missing_or;
+use super::faults::{missing_or, next_in};
 use super::layout::Layout;
-use super::packets::next_in;
 use super::places::Places;
 use super::tags::Tags;
 use super::{mp3, mp4, opus};
@@ -210,7 +209,7 @@ impl Part {
         let stated =
             track.num_frames.filter(|frames| *frames > 0 && !["ogg", "aac"].contains(&kind));
         let stated = stated.map(|frames| (frames.min(1 << 48) as i64 - self.delay).max(0));
-        if let Some(frames) = stated.filter(|_| !is_counted) {
+        if !is_counted && let Some(frames) = stated {
             self.frames = frames;
             return Ok(());
         }

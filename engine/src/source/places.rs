@@ -6,6 +6,8 @@ use std::hash::{DefaultHasher, Hasher};
 
 use symphonia::core::packet::Packet;
 
+/// A longer jump in the timestamps is a damaged timestamp rather than lost sound.
+pub(super) const LONGEST_GAP: i64 = 1 << 22;
 /// Muxers are out by up to a packet. A larger jump is lost sound.
 const UNEVEN: f64 = 2304.0;
 /// How many packets either side of its timestamp a packet is looked for after a seek.
@@ -43,7 +45,7 @@ impl Places {
         if let Some(last) = self.places.last() {
             let stated = ticks.saturating_sub(last.ticks) as f64 * self.frames_per_tick;
             let lost = stated - (self.next_frame - last.frame) as f64;
-            if lost > UNEVEN && lost < super::stream::LONGEST_GAP as f64 {
+            if lost > UNEVEN && lost < LONGEST_GAP as f64 {
                 self.next_frame += lost.round() as i64;
             }
         }

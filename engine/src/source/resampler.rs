@@ -127,8 +127,9 @@ impl Period {
             let mut weights = vec![[0.0; PHASES_AT_ONCE]; length];
             for (lane, output) in (first_output..).take(PHASES_AT_ONCE).enumerate() {
                 let own = weights[start_of(output) - first..].iter_mut();
-                own.zip(kernel.weights_of(output * step % phases))
-                    .for_each(|(slot, weight)| slot[lane] = weight);
+                for (slot, weight) in own.zip(kernel.weights_of(output * step % phases)) {
+                    slot[lane] = weight;
+                }
             }
             Band { first, weights }
         };
@@ -185,7 +186,9 @@ mod tests {
     fn resampled(rate: u32, from: i64, length: usize) -> Vec<Frame> {
         let mut out = vec![SILENCE; length];
         let read = |first: i64, frames: &mut [Frame]| {
-            (first..).zip(frames).for_each(|(at, frame)| *frame = tone(at, rate));
+            for (at, frame) in (first..).zip(frames) {
+                *frame = tone(at, rate);
+            }
             Ok::<(), ()>(())
         };
         Resampler::from_rate(rate).read(from, &mut out, read).unwrap();

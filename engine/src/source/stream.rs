@@ -8,6 +8,7 @@ use super::decoder::Decoder;
 use super::file::{AudioFile, guarded};
 use super::packets::Packets;
 use super::part::{Clock, Part};
+use super::places::LONGEST_GAP;
 use super::{AudioCache, downmix};
 use crate::{Error, Frame, SILENCE, overlap};
 
@@ -17,8 +18,6 @@ const RUN_UP: i64 = 16_384;
 const LONGEST_PACKET: i64 = 65_536;
 /// Decoding through a gap this short is quicker than seeking.
 const NEAR: i64 = 48_000;
-/// A longer jump in the timestamps is a damaged timestamp rather than lost sound.
-pub(super) const LONGEST_GAP: i64 = 1 << 22;
 
 pub(super) struct Stream {
     file: Arc<AudioFile>,

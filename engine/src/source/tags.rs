@@ -54,8 +54,12 @@ impl Tags {
         while let Some(revision) = log.current() {
             let per_track = revision.per_track.iter().map(|track| &track.metadata);
             for metadata in [&revision.media].into_iter().chain(per_track) {
-                metadata.tags.iter().for_each(|tag| self.take(tag));
-                metadata.visuals.iter().for_each(|visual| self.set_cover(&visual.data));
+                for tag in metadata.tags.iter() {
+                    self.take(tag);
+                }
+                for visual in metadata.visuals.iter() {
+                    self.set_cover(&visual.data);
+                }
             }
             if log.pop().is_none() {
                 break;

@@ -54,9 +54,9 @@ impl Synth {
         synth.strike_until(start)?;
         synth.voices.retain(|voice| voice.frames.end > start);
         for voice in &mut synth.voices {
-            (block_start(voice.frames.start)..start)
-                .step_by(BLOCK)
-                .for_each(|block| voice.add_to(block, &mut [SILENCE; BLOCK]));
+            for block in (block_start(voice.frames.start)..start).step_by(BLOCK) {
+                voice.add_to(block, &mut [SILENCE; BLOCK]);
+            }
         }
         Ok(synth)
     }
@@ -65,7 +65,9 @@ impl Synth {
         self.voices.retain(|voice| voice.frames.end > start);
         self.strike_until(start + BLOCK as i64)?;
         let mut sum = [SILENCE; BLOCK];
-        self.voices.iter_mut().for_each(|voice| voice.add_to(start, &mut sum));
+        for voice in self.voices.iter_mut() {
+            voice.add_to(start, &mut sum);
+        }
         Ok(sum)
     }
 

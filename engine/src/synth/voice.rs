@@ -78,7 +78,9 @@ impl Voice {
             effect,
             gains: [0.0; 2],
         };
-        cut.into_iter().for_each(|cut| voice.fade_from(cut.frames().0));
+        for cut in cut {
+            voice.fade_from(cut.frames().0);
+        }
         Some(voice)
     }
 

@@ -1,6 +1,6 @@
 //! What the difficulties of a ranked set must have alike.
 
-use super::ranking::MapSubject;
+use super::map_subject::MapSubject;
 use super::{Fix, Problem};
 use crate::interchange::differing_details;
 use crate::model::{

@@ -2,6 +2,7 @@
 
 mod decks;
 mod map_set;
+mod map_subject;
 mod notes;
 mod patterns;
 mod ranking;

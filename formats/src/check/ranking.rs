@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::map_subject::MapSubject;
 use super::{Fix, Problem, locate, map_set};
 use crate::interchange::{OSU_SCROLL_SPEEDS, WrittenMap};
 use crate::model::{
@@ -14,32 +15,6 @@ const UNSNAPPED: Milliseconds = Milliseconds(2.0);
 const SHORTEST_DRAIN: Seconds = Seconds(30.0);
 /// A hold lasts at least one part of a beat of this many.
 const SHORTEST_HOLD_DIVISION: i64 = 12;
-
-pub(super) struct MapSubject<'a> {
-    pub chart: ChartView<'a>,
-    pub written: &'a WrittenMap,
-    pub timing: Timing,
-    pub tempo: TempoMap,
-}
-
-impl MapSubject<'_> {
-    fn notes(&self) -> impl Iterator<Item = (Id, &Note)> {
-        let notes = self.chart.notes().filter(|(id, _)| self.written.notes.contains_key(id));
-        notes.map(|(id, note)| (id, &**note))
-    }
-
-    fn events(&self) -> impl Iterator<Item = (Id, &TimingEvent)> {
-        self.chart.stored_events().map(|(id, event)| (id, &**event))
-    }
-
-    fn map_time(&self, beat: NoteBeat) -> Milliseconds {
-        self.written.map_time(self.tempo.seconds(beat.0))
-    }
-
-    fn change(&self, id: Id, after: Option<Item>) -> Change {
-        Change { id, before: self.chart.project().get(id).cloned(), after }
-    }
-}
 
 type Rule = fn(&MapSubject<'_>, &mut Vec<Problem>);
 

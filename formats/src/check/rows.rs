@@ -159,7 +159,9 @@ pub(super) fn out_of_range(subject: &Subject<'_>, found: &mut Vec<Problem>) {
         if let (Some(parameter), Some(curve)) = (info.curve, action.curve_mut()) {
             values
                 .extend(curve.values.iter().take(curve.needed()).map(|value| (parameter, *value)));
-            curve.values.iter_mut().for_each(|value| *value = parameter.clamp(*value));
+            for value in curve.values.iter_mut() {
+                *value = parameter.clamp(*value);
+            }
         }
         if let Some((parameter, value)) =
             values.iter().find(|(parameter, value)| parameter.clamp(*value) != *value)

@@ -141,7 +141,9 @@ pub(super) fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> 
         ));
     }
     // The anchors are the markers. The MIDI file's own would come back as anchors that nobody set.
-    out.project.clone().markers().for_each(|(id, _)| out.project.set(id, None));
+    for (id, _) in out.project.clone().markers() {
+        out.project.set(id, None);
+    }
     file.anchors.sort_by(|a, b| a.timestamp_seconds.total_cmp(&b.timestamp_seconds));
     for Anchor { timestamp_seconds, label } in file.anchors {
         let inside = timestamp_seconds.clamp(0.0, duration.0);

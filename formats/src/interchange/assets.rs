@@ -107,7 +107,9 @@ impl Folder {
     }
 
     pub fn bring_where(&mut self, wanted: impl Fn(&str) -> bool) {
-        self.files_where(wanted).into_iter().for_each(|path| self.bring_file(path));
+        for path in self.files_where(wanted) {
+            self.bring_file(path);
+        }
     }
 
     pub fn bring_file(&mut self, path: PathBuf) {

@@ -6,6 +6,7 @@ mod assets;
 mod delivery;
 mod detach;
 pub mod document;
+mod format_table;
 mod game_audio;
 mod jokosher;
 pub mod library;
@@ -39,6 +40,7 @@ pub use stepmania::{
 pub use unread::refuse_unread_format;
 
 use self::assembly::Assembly;
+use self::format_table::Role;
 use crate::model::{Action, ChartView, DeckId, Project, Seconds, TempoMap};
 use crate::{Error, text};
 
@@ -73,38 +75,42 @@ impl Format {
 
     /// Whether it is a rhythm game's, with a song and charts.
     pub fn is_for_a_game(self) -> bool {
-        matches!(self, Self::Sm | Self::Ssc | Self::Osu | Self::Osz)
+        matches!(self.entry().role, Role::ChartFile | Role::Archive)
     }
 
     /// Whether it lies in a song's folder, where it can be edited as a [`document`].
     pub fn is_a_chart_file(self) -> bool {
-        matches!(self, Self::Sm | Self::Ssc | Self::Osu)
+        self.entry().role == Role::ChartFile
+    }
+
+    /// Whether its audio is inside it. See [`ImportOptions::unpack_into`].
+    pub fn is_an_archive(self) -> bool {
+        self.entry().role == Role::Archive
+    }
+
+    /// Whether audio goes with it.
+    pub fn has_sound(self) -> bool {
+        self.entry().role != Role::Score
+    }
+
+    /// Whether an export gets one chart's notes, and not those of the project's others.
+    pub fn holds_one_chart(self) -> bool {
+        self.entry().holds_one_chart
     }
 
     /// For the user.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Sm => "StepMania 3",
-            Self::Ssc => "StepMania 5",
-            Self::Osu => "osu!mania",
-            Self::Osz => "osu! package",
-            Self::Midi => "MIDI",
-            Self::Anchors => "Anchors",
-            Self::Jokosher => "Jokosher",
-        }
+        self.entry().name
+    }
+
+    /// What an export writes, for the user.
+    pub fn export_summary(self) -> &'static str {
+        self.entry().export_summary
     }
 
     /// The usual one first.
     pub fn endings(self) -> &'static [&'static str] {
-        match self {
-            Self::Sm => &[".sm"],
-            Self::Ssc => &[".ssc"],
-            Self::Osu => &[".osu"],
-            Self::Osz => &[".osz"],
-            Self::Midi => &[".mid", ".midi", ".rmi"],
-            Self::Anchors => &[".anchors.json", ".json"],
-            Self::Jokosher => &[".jokosher"],
-        }
+        self.entry().endings
     }
 
     /// By the ending alone, in any case.
@@ -207,20 +213,14 @@ pub struct Imported {
 pub fn import(path: &Path, options: &ImportOptions<'_>) -> Result<Imported, Error> {
     let path = &crate::files::absolute(path)?;
     refuse_unread_format(path)?;
+    let Some(format) = Format::of_content(path) else {
+        // That it cannot be read at all is the better thing to say.
+        text::read_bytes(path)?;
+        let cause = "is not a StepMania, osu!mania, MIDI, anchor or Jokosher file";
+        return Err(Error::unsupported(path, cause));
+    };
     let mut assembly = Assembly::new(path, options);
-    let bytes = || text::read_bytes(path);
-    match Format::of_content(path) {
-        Some(Format::Sm | Format::Ssc) => stepmania::import(&bytes()?, &mut assembly),
-        Some(Format::Osu) => osu::import(&bytes()?, &mut assembly),
-        Some(Format::Osz) => osu::import_archive(&mut assembly),
-        Some(Format::Midi) => midi::import(path, &bytes()?, &mut assembly).map(drop),
-        Some(Format::Anchors) => anchors::import(&bytes()?, &mut assembly),
-        Some(Format::Jokosher) => jokosher::import(bytes()?, &mut assembly),
-        None => bytes().and(Err(Error::unsupported(
-            path,
-            "is not a StepMania, osu!mania, MIDI, anchor or Jokosher file",
-        ))),
-    }?;
+    (format.entry().read)(&mut assembly)?;
     assembly.finish()
 }
 
@@ -315,17 +315,7 @@ pub fn export_chart(
 ) -> Result<Exported, Error> {
     let mut out = Exported::default();
     let bytes = match Format::of_name(target.path) {
-        Some(format @ (Format::Sm | Format::Ssc)) => {
-            stepmania::export(chart, format == Format::Ssc, target, options, &mut out)
-                .map(String::into_bytes)
-        }
-        Some(Format::Osu) => osu::export(chart, target, options, &mut out),
-        Some(Format::Osz) => {
-            osu::export_archive(chart.project(), target, options, &mut out).map(|()| Vec::new())
-        }
-        Some(Format::Midi) => midi::export(chart, &mut out),
-        Some(Format::Anchors) => anchors::export(chart, target, &mut out),
-        Some(Format::Jokosher) => jokosher::export(chart.project(), target, &mut out),
+        Some(format) => (format.entry().write)(chart, target, options, &mut out),
         None => Err(format!("the name must end in one of {}", Format::listed_endings())),
     };
     out.bytes = bytes.map_err(|cause| Error::unsupported(target.path, cause))?;

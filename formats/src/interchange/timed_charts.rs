@@ -211,7 +211,9 @@ impl Assembly<'_> {
         }
         let song = Song::new(self.project.unused_name(&name), audio.path, Bpm::DEFAULT, Frames(0));
         let laid = Laid::new(&song, &self.master, start, Seconds(0.0)..length, stage.lead_in);
-        laid.rows(DeckId(0)).into_iter().for_each(|row| _ = self.project.add(row));
+        for row in laid.rows(DeckId(0)) {
+            self.project.add(row);
+        }
         self.project.add(laid.song);
         Ok(())
     }

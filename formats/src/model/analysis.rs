@@ -98,7 +98,7 @@ pub struct SongAnalysis {
     pub end: Option<Seconds>,
     /// The likely tempos, best first. Empty when there is no beat.
     pub tempos: Vec<Bpm>,
-    /// From 0 to 1: the least of `certainty`'s three.
+    /// From 0 to 1: [`Certainty::least`].
     pub confidence: f64,
     /// `None` where there is no beat, in an older analysis, and once the user has settled the grid.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -109,6 +109,9 @@ pub struct SongAnalysis {
     /// The first beat that begins a bar.
     #[serde(rename = "first_downbeat_seconds", skip_serializing_if = "Option::is_none")]
     pub first_downbeat: Option<Seconds>,
+    /// `None` for the usual four.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    beats_a_bar: Option<u8>,
     /// Where in the file the phrases begin.
     #[serde(rename = "phrases_seconds", skip_serializing_if = "Vec::is_empty")]
     pub phrases: Vec<Seconds>,
@@ -133,6 +136,16 @@ pub struct SongAnalysis {
 }
 
 impl SongAnalysis {
+    /// The beats in each bar of the song, from its beat 0.
+    pub fn beats_a_bar(&self) -> u8 {
+        self.beats_a_bar.filter(|beats| *beats > 0).unwrap_or(4)
+    }
+
+    /// As analysis counted them, or as the user has corrected that.
+    pub fn set_beats_a_bar(&mut self, beats: u8) {
+        self.beats_a_bar = (beats != 4).then_some(beats);
+    }
+
     /// Whether the sound has been measured. A library can tell of a song that nobody has heard.
     pub fn is_measured(&self) -> bool {
         self.peak > 0.0 || (self.cues.is_empty() && self.key.is_none())
@@ -221,6 +234,9 @@ pub struct Certainty {
     pub other_beat: Beat,
     /// How much later the next best downbeat is.
     pub other_downbeat: Beat,
+    /// The start and the end of each stretch of the file in which the grid has lost the beat.
+    #[serde(rename = "lost_seconds", skip_serializing_if = "Vec::is_empty")]
+    pub lost: Vec<[Seconds; 2]>,
     #[serde(flatten)]
     unknown: super::UnknownKeys,
 }
@@ -229,9 +245,10 @@ impl Certainty {
     /// An answer below this is worth listening to.
     pub const DOUBTFUL: f64 = 0.5;
 
-    /// The grid is as sure as the weakest of the three.
+    /// The grid is as sure as the weakest of the three. One that loses the beat is doubtful.
     pub fn least(&self) -> f64 {
-        self.tempo.min(self.beat).min(self.bar)
+        let least = self.tempo.min(self.beat).min(self.bar);
+        if self.lost.is_empty() { least } else { least.min(Self::DOUBTFUL / 2.0) }
     }
 }
 

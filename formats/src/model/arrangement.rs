@@ -75,9 +75,10 @@ impl Arrangement {
         let note_tempo = chart.note_tempo();
         let timing = Arc::new(chart.timing_under(&note_tempo));
         let first = project.first_chart();
-        let bars = match chart.id() == first.id() {
-            true => mix_bars(&timing, &note_tempo, &tempo),
-            false => mix_bars(&first.timing(), &first.note_tempo(), &tempo),
+        let bars = if chart.id() == first.id() {
+            mix_bars(&timing, &note_tempo, &tempo)
+        } else {
+            mix_bars(&first.timing(), &first.note_tempo(), &tempo)
         };
         Self {
             clips,
@@ -117,9 +118,12 @@ impl Arrangement {
 }
 
 fn mix_bars(timing: &Timing, note_tempo: &TempoMap, master: &TempoMap) -> Bars {
-    let in_mix = |beat: Beat| match note_tempo == master {
-        true => beat,
-        false => clocks::exactly(beat, clocks::convert(beat.as_f64(), note_tempo, master)),
+    let in_mix = |beat: Beat| {
+        if note_tempo == master {
+            beat
+        } else {
+            clocks::exactly(beat, clocks::convert(beat.as_f64(), note_tempo, master))
+        }
     };
     Bars::new(
         in_mix(timing.origin.0),

@@ -140,7 +140,9 @@ impl JoinLoudness {
                 }
             }
             let gain = Decibels(settings.lane(clip.lane).gain.0).gain();
-            sum.iter_mut().zip(own).for_each(|(sum, own)| *sum += own.whole() * gain * gain);
+            for (sum, own) in sum.iter_mut().zip(own) {
+                *sum += own.whole() * gain * gain;
+            }
         }
         let half = Self::WINDOW_STEPS / 2;
         let mean_around = |step: usize| {

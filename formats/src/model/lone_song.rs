@@ -79,9 +79,10 @@ impl Laid {
             .changes_between(near_start.as_f64(), first_line.as_f64() + 1e-9)
             .next()
             .is_none();
-        let (zero, first_beat) = match is_steady {
-            true => (first_line, Seconds(master.seconds(first_line).0 - file_start.0).frames()),
-            false => (near_start, from),
+        let (zero, first_beat) = if is_steady {
+            (first_line, Seconds(master.seconds(first_line).0 - file_start.0).frames())
+        } else {
+            (near_start, from)
         };
         let later = master.steps().filter(|(beat, _)| *beat > zero && *beat < end);
         let first = GridPoint::new(Beat::ZERO, master.bpm_at(zero.as_f64()));

@@ -74,9 +74,12 @@ pub fn item_from_text(line: &str) -> Result<Item, String> {
         "mix" => row(RowFile::Mix, json),
         "note" => row(notes, json),
         // A song is a whole file, and one that is no object would keep its project from opening.
-        "song" => entry().and_then(|(folder, json)| match Fields::parse(&json)?.is_empty() {
-            true => Err("an empty song".to_owned()),
-            false => row(RowFile::Song(folder), &json),
+        "song" => entry().and_then(|(folder, json)| {
+            if Fields::parse(&json)?.is_empty() {
+                Err("an empty song".to_owned())
+            } else {
+                row(RowFile::Song(folder), &json)
+            }
         }),
         "value" => entry().map(|(key, json)| KeyValue { key, json }.into()),
         "settings" => settings::from_json(json, Path::new(word))

@@ -3,8 +3,7 @@
 //! Each is one item, and yet two edits to it seldom meet. The trees are their stored JSON, so no
 //! field can be overlooked.
 
-use std::collections::BTreeSet;
-
+use beatloom_formats::json_diff;
 use beatloom_formats::model::{
     Change, ChartId, Id, Item, Lane, Pattern, PatternId, Project, Settings, SongInfo,
 };
@@ -144,7 +143,9 @@ impl Owner {
                     chart["named_by_user"] = chart["name"][1].take();
                     chart["name"] = chart["name"][0].take();
                 }
-                ["kit", "lanes", "charts"].into_iter().for_each(|key| listed(&mut tree[key]));
+                for key in ["kit", "lanes", "charts"] {
+                    listed(&mut tree[key]);
+                }
                 let mut settings: Settings = serde_json::from_value(tree).map_err(refusal)?;
                 // Drops the strips at the end that nothing is set on.
                 settings.set_lane(0, settings.lane(0));
@@ -184,35 +185,26 @@ pub(super) fn changes(change: &Change, old: &Project, new: &Project) -> Option<V
 }
 
 pub(super) fn between(owner: Owner, old: &Value, new: &Value) -> Vec<ValueChange> {
-    let mut found = Vec::new();
-    let whole =
-        ValueChange { owner, path: Vec::new(), old: Some(old.clone()), new: Some(new.clone()) };
-    descend(whole, &mut found);
-    found
+    let change = |found: json_diff::Difference<'_>| ValueChange {
+        owner,
+        path: found.path,
+        old: found.old.cloned(),
+        new: found.new.cloned(),
+    };
+    json_diff::differences(old, new, is_whole).into_iter().map(change).collect()
 }
 
-fn descend(change: ValueChange, found: &mut Vec<ValueChange>) {
-    if change.old == change.new {
-        return;
-    }
-    // Their parts mean nothing alone.
-    let is_whole = matches!(
-        change.keys()[..],
-        ["analyses", _, _]
-            | ["notes", _]
-            | ["kit", _, "tone"]
-            | ["meter" | "midi" | "chain" | "banner" | "background" | "cd_title" | "source"]
-    );
-    let (Some(Value::Object(old)), Some(Value::Object(new)), false) =
-        (&change.old, &change.new, is_whole)
-    else {
-        return found.push(change);
-    };
-    for key in old.keys().chain(new.keys()).collect::<BTreeSet<_>>() {
-        let path = change.path.iter().chain([key]).cloned().collect();
-        let [old, new] = [old, new].map(|side| side.get(key).cloned());
-        descend(ValueChange { owner: change.owner, path, old, new }, found);
-    }
+/// Whether the parts of `value` mean nothing alone. A list whose entries do has been given keys.
+fn is_whole(path: &[String], value: &Value) -> bool {
+    let keys: Vec<&str> = path.iter().map(String::as_str).collect();
+    value.is_array()
+        || matches!(
+            keys[..],
+            ["analyses", _, _]
+                | ["notes", _]
+                | ["kit", _, "tone"]
+                | ["meter" | "midi" | "chain" | "banner" | "background" | "cd_title" | "source"]
+        )
 }
 
 fn json(value: &impl Serialize) -> Value {

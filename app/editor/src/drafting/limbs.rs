@@ -44,7 +44,9 @@ impl<'a> Limbs<'a> {
             if self.on[side] == rail { self.repeats[side].saturating_add(1) } else { 0 };
         self.on[side] = rail;
         self.last = Some(limb);
-        self.wear.iter_mut().for_each(|wear| *wear *= 0.97);
+        for wear in self.wear.iter_mut() {
+            *wear *= 0.97;
+        }
         self.wear[rail] += 1.0;
     }
 

@@ -70,7 +70,9 @@ impl Footing {
         let mut counts = TechCounts::default();
         for footed in &self.rows {
             if footed.row.steps.iter().any(|step| step.id.is_none_or(&is_wanted)) {
-                footed.tech.iter().for_each(|tech| counts.add(*tech));
+                for tech in footed.tech.iter() {
+                    counts.add(*tech);
+                }
             }
         }
         counts

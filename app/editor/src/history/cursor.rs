@@ -141,7 +141,9 @@ impl Cursor {
 #[test]
 fn a_jump_across_branches_undoes_to_the_fork_and_no_further() {
     let mut cursor = Cursor::new(&Tree::starting_with(&Default::default(), ""));
-    [1, 2].into_iter().for_each(|node| cursor.push(NodeId(node)));
+    for node in [1, 2] {
+        cursor.push(NodeId(node));
+    }
     cursor.undo();
     cursor.push(NodeId(3));
     let crossings =

@@ -161,7 +161,9 @@ mod tests {
             [Motion::Later(Beat::new(-7, 2)), Motion::ToChart { from: ChartId(0), to: ChartId(3) }]
         {
             let mut after = before.clone();
-            before.items().for_each(|(id, item)| after.set(id, Some(motion.apply(item))));
+            for (id, item) in before.items() {
+                after.set(id, Some(motion.apply(item)));
+            }
             let packed = PackedEdit::from(Edit::between(&before, &after));
             assert_eq!(
                 (packed.changes.len(), &packed.runs[..]),

@@ -152,12 +152,12 @@ impl Tree {
     pub fn walked(&self, mut project: Project, from: NodeId, to: NodeId) -> Project {
         let fork = self.common_ancestor(from, to);
         let below_fork = |node| self.ancestry(node).take_while(move |node| node.id != fork);
-        below_fork(from).for_each(|node| node.edit.revert(&mut project));
-        below_fork(to)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-            .for_each(|node| node.edit.apply(&mut project));
+        for node in below_fork(from) {
+            node.edit.revert(&mut project);
+        }
+        for node in below_fork(to).collect::<Vec<_>>().into_iter().rev() {
+            node.edit.apply(&mut project);
+        }
         project
     }
 

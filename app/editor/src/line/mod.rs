@@ -159,7 +159,9 @@ impl Line {
 
     /// Gives the border before segment `index` the point's level, on the sides that the point is on.
     fn set_level(&mut self, index: usize, point: Point) {
-        if let Some(before) = index.checked_sub(1).filter(|_| point.ends) {
+        if point.ends
+            && let Some(before) = index.checked_sub(1)
+        {
             let from = self.segments[before].from;
             self.segments[before].set_levels(from, point.level);
         }
@@ -277,7 +279,9 @@ impl Line {
                     .map_or(&self.usual, |(_, row)| &row.action);
                 for (span, curve) in fitting::fitted(segment, self.scale, tempo) {
                     let mut action = model.clone();
-                    action.curve_mut().into_iter().for_each(|own| own.clone_from(&curve));
+                    for own in action.curve_mut() {
+                        own.clone_from(&curve);
+                    }
                     rows.push((None, MixRow::new(self.deck, span, action)));
                 }
             }

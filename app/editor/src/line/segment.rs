@@ -20,12 +20,13 @@ impl Scale {
     /// To five digits, which keeps files readable and a line smooth.
     pub fn value(self, level: f64) -> f64 {
         let (low, high) = self.parameter.usual;
-        let (value, steps) = match self.parameter.is_logarithmic() {
-            true => (
+        let (value, steps) = if self.parameter.is_logarithmic() {
+            (
                 low * (high / low).powf(level),
                 10_f64.powi(4 - (low * (high / low).powf(level)).log10() as i32),
-            ),
-            false => (low + (high - low) * level, if high - low > 10.0 { 1e3 } else { 1e5 }),
+            )
+        } else {
+            (low + (high - low) * level, if high - low > 10.0 { 1e3 } else { 1e5 })
         };
         self.parameter.clamp((value * steps).round() / steps + 0.0)
     }

@@ -62,7 +62,9 @@ pub fn change_rail(id: RailId, rail: Rail) -> Op {
             return Err(Refusal::RailTaken(rail.id));
         }
         change_rails(draft, |rails| {
-            rails.iter_mut().filter(|old| old.id == id).for_each(|old| *old = rail.clone())
+            for old in rails.iter_mut().filter(|old| old.id == id) {
+                *old = rail.clone();
+            }
         });
         for note in on_rail(draft, id) {
             let moved =
@@ -222,7 +224,9 @@ pub fn set_game(game: Game, count: usize) -> Op {
         let label = change_chart("game", move |chart| {
             chart.game = Some(game);
             chart.rails.truncate(count);
-            (chart.rails.len()..count).for_each(|_| push_rail(&mut chart.rails));
+            for _ in chart.rails.len()..count {
+                push_rail(&mut chart.rails);
+            }
         })
         .run(draft)?;
         let left_over = draft.chart().rails().len().saturating_sub(count);
@@ -247,7 +251,9 @@ pub fn change_song_info(
                 .project()
                 .values()
                 .find(|(_, value)| value.key == key && value.text() == before);
-            if let Some((id, _)) = repeated.filter(|_| before != now) {
+            if before != now
+                && let Some((id, _)) = repeated
+            {
                 draft.put(id, KeyValue::new(key, now));
             }
         }

@@ -222,7 +222,7 @@ pub fn duplicate(step: Beat, range: Option<Range<MixBeat>>) -> Op {
         let range = range.filter(|range| range.contains(&first.mix) || fits(range));
         let has_notes = items.iter().any(|piece| piece.item.as_note().is_some());
         let mut speeds = Vec::new();
-        if let Some(range) = range.as_ref().filter(|_| has_notes) {
+        if has_notes && let Some(range) = range.as_ref() {
             // Of the range, or of the copy of it that the selection lies in.
             let length = range.end - range.start;
             let start =

@@ -85,6 +85,9 @@ fn add_clip_alone(song: Id, lane: usize, start: Beat, file_length: Option<Second
         let untouched =
             draft.project().mix().map(|(_, row)| &row.action).eq([&Action::Tempo(Bpm::DEFAULT)]);
         let sets_the_tempo = untouched && super::is_blank(draft.project());
+        if sets_the_tempo {
+            super::signature::take_signature_of(draft, &[song_id]);
+        }
         let whole_length = file_length.filter(|_| sets_the_tempo && start == Beat::ZERO);
         let alone = whole_length.and_then(|length| {
             draft.change_project(|project| project.play_alone(song_id, length, deck))

@@ -30,7 +30,9 @@ fn store(draft: &mut Draft, line: &Line) {
             None => _ = draft.add(row),
         }
     }
-    free.for_each(|id| draft.remove(id));
+    for id in free {
+        draft.remove(id);
+    }
     draft.refresh();
 }
 
@@ -84,9 +86,9 @@ pub fn move_points(control: Control, beats: RangeInclusive<Beat>, later: Beat, h
             (latest - *beats.end()).max(Beat::ZERO),
         );
         points.retain(|point| beats.contains(&point.beat));
-        points.iter().for_each(|point| {
-            _ = line.move_point(*point, point.beat, (point.level + higher).clamp(0.0, 1.0))
-        });
+        for point in points.iter() {
+            line.move_point(*point, point.beat, (point.level + higher).clamp(0.0, 1.0));
+        }
         points.dedup_by_key(|point| point.beat);
         // The one in front first, so that none runs into another.
         if later > Beat::ZERO {
@@ -198,7 +200,9 @@ pub(super) fn clear_line(draft: &mut Draft, control: Control, beats: Range<Beat>
     let fillers = clip.rows.iter().filter(|(_, row)| {
         row.kind() == control.kind && row.span == Span::between(beats.start, beats.end)
     });
-    fillers.for_each(|(id, _)| draft.remove(*id));
+    for (id, _) in fillers {
+        draft.remove(*id);
+    }
 }
 
 /// The flat row that carries `row`'s last value on.

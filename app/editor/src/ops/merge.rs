@@ -27,11 +27,12 @@ pub fn merge(label: String, imported: Project) -> Op {
         let before = draft.project().clone();
         let theirs = imported.settings();
         if is_blank(&before) {
-            before.mix().for_each(|(id, _)| draft.remove(id));
-            imported
-                .mix()
-                .filter(|(_, row)| row.kind() == Kind::Tempo)
-                .for_each(|(_, row)| _ = draft.add(Item::Mix(row.clone())));
+            for (id, _) in before.mix() {
+                draft.remove(id);
+            }
+            for (_, row) in imported.mix().filter(|(_, row)| row.kind() == Kind::Tempo) {
+                draft.add(Item::Mix(row.clone()));
+            }
             draft.change_settings(|settings| settings.meter = theirs.meter);
         }
         let first_lane = draft.arrangement.lanes;
@@ -57,17 +58,17 @@ pub fn merge(label: String, imported: Project) -> Op {
             ClipSettings::of(theirs, clip.deck).give_to(draft, deck);
         }
         draft.change_settings(|settings| {
-            theirs
-                .lanes
-                .iter()
-                .enumerate()
-                .for_each(|(index, lane)| settings.set_lane(first_lane + index, lane.clone()));
+            for (index, lane) in theirs.lanes.iter().enumerate() {
+                settings.set_lane(first_lane + index, lane.clone());
+            }
             settings.midi = theirs.midi.clone().or(settings.midi.take());
         });
         tidy_decks(draft, &lanes);
 
         merge_charts(draft, &before, &imported);
-        imported.markers().for_each(|(_, marker)| _ = draft.add(Item::Marker(marker.clone())));
+        for (_, marker) in imported.markers() {
+            draft.add(Item::Marker(marker.clone()));
+        }
         for (_, value) in imported
             .values()
             .filter(|(_, value)| before.values().all(|(_, known)| known.key != value.key))
@@ -93,9 +94,13 @@ fn merge_charts(draft: &mut Draft, before: &Project, imported: &Project) {
         }
     }
     if takes_over {
-        before.timing_events().for_each(|(id, _)| draft.remove(id));
+        for (id, _) in before.timing_events() {
+            draft.remove(id);
+        }
         let shared = imported.timing_events().filter(|(_, event)| event.chart.is_none());
-        shared.for_each(|(_, event)| _ = draft.add(Item::Timing(event.clone())));
+        for (_, event) in shared {
+            draft.add(Item::Timing(event.clone()));
+        }
     }
     let mut shown = None;
     for mut chart in
@@ -111,7 +116,9 @@ fn merge_charts(draft: &mut Draft, before: &Project, imported: &Project) {
         while charts.iter().any(|other| other.name == chart.name && other.id != id) {
             chart.name += " (imported)";
         }
-        items_of(imported, chart.id).for_each(|(_, item)| _ = draft.add(item.in_chart(id)));
+        for (_, item) in items_of(imported, chart.id) {
+            draft.add(item.in_chart(id));
+        }
         if !takes_over && !chart.own_timing && chart.source.is_some() {
             chart.own_timing = true;
             draft.change_project(|project| project.store_events(Some(id), &source.timing()));

@@ -19,6 +19,7 @@ mod rows;
 mod scroll;
 mod selected;
 mod set;
+mod signature;
 mod songs;
 mod sounds;
 mod tag_lists;

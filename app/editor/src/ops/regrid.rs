@@ -39,7 +39,9 @@ pub(super) fn replace_tempo(draft: &mut Draft, deck: DeckId, steps: Vec<(Beat, B
             None => _ = draft.add(MixRow::new(deck, span, action)),
         }
     }
-    old.for_each(|(id, _)| draft.remove(id));
+    for (id, _) in old {
+        draft.remove(id);
+    }
 }
 
 /// Whether the clip plays its song straight through from the first beat.
@@ -202,7 +204,9 @@ fn regrid_alone(label: String, id: Id, song: Song, file_length: Option<Seconds>)
         for clip in clips.iter().filter(|_| !song.sounds_like(&old)) {
             follow_cues(draft, clip, &old, &song);
         }
-        if let Some(first) = clips.first().filter(|_| clips.len() == arrangement.clips.len()) {
+        if clips.len() == arrangement.clips.len()
+            && let Some(first) = clips.first()
+        {
             // After a cue the song's regions no longer lie on the timeline's beats.
             let regions = if clips.len() == 1 && is_straight(first) { usize::MAX } else { 1 };
             let steps = |song| own_tempo(song, first.start).into_iter().take(regions);

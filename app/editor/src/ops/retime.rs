@@ -216,7 +216,9 @@ fn tidy_mix(draft: &mut Draft, before: &Project, at: Beat) {
         .map(|(id, _)| id)
         .filter(|id| now.mix_row(*id).is_some_and(|row| piled(row)))
         .collect();
-    steps.iter().rev().skip(1).for_each(|id| draft.remove(*id));
+    for id in steps.iter().rev().skip(1) {
+        draft.remove(*id);
+    }
     for clip in &draft.arrangement.clone().clips {
         let beat = |id| now.mix_row(id).map(|row| row.span.start);
         if beat(clip.load) >= beat(clip.unload) {

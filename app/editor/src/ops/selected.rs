@@ -233,7 +233,9 @@ fn delete_alone(ids: BTreeSet<Id>) -> Op {
         if doomed.is_empty() && !had_events && !ids.is_empty() {
             return Err(Refusal::FirstTempo);
         }
-        doomed.iter().for_each(|id| draft.remove(*id));
+        for id in doomed.iter() {
+            draft.remove(*id);
+        }
         for (_, song) in project.songs().filter(|(id, _)| doomed.contains(id)) {
             draft.change_settings(|settings| _ = settings.set_analysis(&song.name, None));
         }

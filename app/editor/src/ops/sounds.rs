@@ -178,7 +178,9 @@ fn copy_sections(draft: &mut Draft, source: ChartView<'_>) -> Result<(), Refusal
         if sections.is_empty() {
             timing.set(timing.origin, TimingChange::Samples(Default::default()));
         }
-        sections.into_iter().for_each(|event| timing.insert(event));
+        for event in sections {
+            timing.insert(event);
+        }
         Ok(())
     });
     copy.run(draft).map(drop)

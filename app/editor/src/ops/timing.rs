@@ -228,7 +228,9 @@ pub fn set_own_timing(own: bool) -> Op {
                 .filter(|(_, event)| event.chart == Some(chart))
                 .map(|(id, _)| id)
                 .collect();
-            events.into_iter().for_each(|id| draft.remove(id));
+            for id in events {
+                draft.remove(id);
+            }
         }
         draft.change_settings(|settings| settings.chart_mut(chart).own_timing = own);
         draft.change_project(|project| project.store_events(own.then_some(chart), &timing));

@@ -86,7 +86,9 @@ pub(super) fn delete_events(draft: &mut Draft, ids: &BTreeSet<Id>) -> Result<boo
         return Ok(false);
     }
     change_keys(draft, keys.iter().copied().collect(), move |timing| {
-        keys.iter().for_each(|(beat, kind)| _ = timing.remove(*beat, *kind));
+        for (beat, kind) in keys.iter() {
+            timing.remove(*beat, *kind);
+        }
         Ok(())
     })?;
     Ok(true)
@@ -106,7 +108,9 @@ pub(super) fn add_events(draft: &mut Draft, events: Vec<TimingEvent>) -> Result<
         draft.remark(format!("Replaced {}", counted(count, "timing event")));
     }
     change_keys(draft, events.iter().map(key_of).collect(), move |timing| {
-        events.into_iter().for_each(|event| timing.insert(event));
+        for event in events {
+            timing.insert(event);
+        }
         Ok(())
     })
 }

@@ -65,7 +65,7 @@ pub fn transform(how: Transform) -> Op {
                         *id,
                         super::charts::with_note(&moved, |note| {
                             note.rail = rail;
-                            if let Some(foot) = note.foot().filter(|_| swaps_feet) {
+                            if swaps_feet && let Some(foot) = note.foot() {
                                 note.set_foot(Some(foot.other()));
                             }
                         }),

@@ -135,7 +135,9 @@ pub fn set_own_time(song: Id, length: Option<Seconds>) -> Op {
         rework.finish(draft);
         for deck in decks {
             let clip = draft.arrangement.clip(deck).cloned();
-            clip.into_iter().for_each(|clip| play_to_the_end(draft, &clip));
+            for clip in clip {
+                play_to_the_end(draft, &clip);
+            }
         }
         let how = if length.is_some() { "in its own time" } else { "at the tempo" };
         Ok(format!("Play \"{}\" {how}", song.name.title))
@@ -167,9 +169,9 @@ fn end_at(draft: &mut Draft, clip: &Clip, end: Beat) {
 
 fn play_to_the_end(draft: &mut Draft, clip: &Clip) {
     let tempo = draft.arrangement.tempo.clone();
-    end_of_file(clip, &tempo)
-        .into_iter()
-        .for_each(|end| end_at(draft, clip, beat_after(&tempo, end)));
+    for end in end_of_file(clip, &tempo) {
+        end_at(draft, clip, beat_after(&tempo, end));
+    }
 }
 
 /// A voice that has come under another tempo since `before` lasts as many seconds as it did.

@@ -211,7 +211,9 @@ impl Folder<'_> {
         if length >= SHORTEST_FOLD {
             self.add_fold(FoldKey::Run(summaries[first].id), run, tip, level);
         } else {
-            run.iter().for_each(|step| self.add_step(*step, level));
+            for step in run.iter() {
+                self.add_step(*step, level);
+            }
         }
         rest
     }
@@ -243,7 +245,9 @@ impl Folder<'_> {
     fn add_place(&mut self, kind: RowKind, steps: &[usize], tip: usize, level: u8) {
         let Folded { rows, row_of, tracks, .. } = &mut self.folded;
         let parent = self.outline.summaries[steps[0]].parent.and_then(|parent| row_of[parent]);
-        steps.iter().for_each(|step| row_of[*step] = Some(rows.len()));
+        for step in steps.iter() {
+            row_of[*step] = Some(rows.len());
+        }
         rows.push(Row { kind, level, is_on_trunk: tracks[tip] == Track::Trunk, parent });
     }
 

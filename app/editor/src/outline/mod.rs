@@ -5,6 +5,7 @@ mod branches;
 mod chart_list;
 mod filter;
 mod folding;
+mod run_label;
 mod summary;
 
 use std::collections::HashSet;
@@ -19,6 +20,7 @@ pub use folding::{Fold, FoldKey, Row, RowKind};
 
 use self::chart_list::ChartList;
 use self::folding::Folded;
+use self::run_label::run_label;
 use self::summary::{Sort, Summary};
 use super::wording::{bars_name, counted};
 use super::{Editor, History, NodeId, Steps};
@@ -228,9 +230,9 @@ impl Outline {
         let tip = &self.summaries[fold.tip];
         let label = editor.tree().nodes.get(&tip.id).map_or("", |node| node.title());
         match fold.key {
-            FoldKey::Run(_) => self.run_title(fold, label, editor),
+            FoldKey::Run(_) => self.run_title(fold, editor),
             FoldKey::Branch(_) if self.chain(fold).all(|step| step.sort == tip.sort) => {
-                format!("Branch: {}", self.run_title(fold, label, editor))
+                format!("Branch: {}", self.run_title(fold, editor))
             }
             FoldKey::Branch(_) => format!("Branch of {}: {label}", counted(fold.steps, "step")),
         }
@@ -245,8 +247,7 @@ impl Outline {
         }
     }
 
-    /// `label` is that of the last step.
-    fn run_title(&self, fold: &Fold, label: &str, editor: &Editor) -> String {
+    fn run_title(&self, fold: &Fold, editor: &Editor) -> String {
         let count = self.chain(fold).count();
         let project = editor.project();
         let bars = || {
@@ -272,7 +273,10 @@ impl Outline {
             Sort::Line(control) => {
                 format!("{} of {}, {}", counted(count, "edit"), control.kind.name(), bars())
             }
-            Sort::Labelled(_) => format!("{count} × {label}"),
+            Sort::Labelled(_) => {
+                let steps = self.chain(fold).filter_map(|step| editor.tree().nodes.get(&step.id));
+                run_label(&steps.map(|node| node.label.as_str()).collect::<Vec<_>>())
+            }
         }
     }
 }

@@ -93,10 +93,9 @@ fn sort_of(changes: &[Change], charts: &ChartList) -> Option<Sort> {
 
 fn labelled(label: &str) -> Sort {
     let mut hasher = DefaultHasher::new();
-    label
-        .chars()
-        .filter(|letter| letter.is_alphabetic())
-        .for_each(|letter| letter.hash(&mut hasher));
+    for letter in label.chars().filter(|letter| letter.is_alphabetic()) {
+        letter.hash(&mut hasher);
+    }
     Sort::Labelled(hasher.finish())
 }
 

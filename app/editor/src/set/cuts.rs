@@ -7,9 +7,6 @@ use beatloom_formats::model::{Beat, CueKind, Seconds, Song, SongAnalysis};
 use super::Terrain;
 use crate::grid;
 
-const BAR: Beat = Beat::whole(grid::BEATS_A_BAR as i32);
-const FOUR_BARS: f64 = 4.0 * grid::BEATS_A_BAR as f64;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cuts {
     /// As the first song of a set, with its intro and its pickup.
@@ -22,8 +19,8 @@ pub struct Cuts {
     pub ending: Beat,
 }
 
-fn bar_at_or_before(beat: Beat) -> Beat {
-    BAR * Beat::new((beat / BAR).floor(), 1)
+fn line_at_or_before(beat: Beat, bar: Beat) -> Beat {
+    bar * Beat::new((beat / bar).floor(), 1)
 }
 
 fn whole(beats: f64) -> Beat {
@@ -38,20 +35,21 @@ impl Cuts {
         join: Beat,
         charted: Option<Range<Beat>>,
     ) -> Self {
+        let bar = grid::bar_of(Some(analysis));
         let [loud_from, loud_until] = analysis.body.map(|time| grid::beats_at(song, time).max(0.0));
         let sound_end = analysis.end.map_or(loud_until, |end| grid::beats_at(song, end));
-        let ending = whole(sound_end.max(loud_until).ceil()).max(BAR);
+        let ending = whole(sound_end.max(loud_until).ceil()).max(bar);
         // A song that is never loud for long has no body, and all of it will do.
         let loud_until = if loud_until > loud_from { loud_until + 1.0 } else { ending.as_f64() };
-        let phrases = phrases_until(song, analysis, loud_until);
-        let enough = (loud_until - loud_from).min(8.0 * FOUR_BARS) / 2.0;
+        let phrases = grid::phrases_until(song, analysis, loud_until);
+        let enough = (loud_until - loud_from).min(32.0 * bar.as_f64()) / 2.0;
         let usable = || phrases.iter().copied().filter(|start| loud_until - start >= enough);
         let entry = usable()
-            .find(|start| *start >= loud_from - BAR.as_f64())
+            .find(|start| *start >= loud_from - bar.as_f64())
             .or(usable().next_back())
             .unwrap_or(0.0);
         let mut join_ends = phrases.iter().map(|start| start + join.as_f64());
-        let last_bar = bar_at_or_before(whole(loud_until.floor())).max(whole(entry) + BAR);
+        let last_bar = line_at_or_before(whole(loud_until.floor()), bar).max(whole(entry) + bar);
         let exit = join_ends
             .rfind(|end| *end <= loud_until && end - entry >= enough.max(2.0 * join.as_f64()));
         let body = whole(entry)..exit.map_or(last_bar, whole);
@@ -63,18 +61,19 @@ impl Cuts {
             ending,
         };
         let cuts = cuts.as_marked(song, analysis, join);
-        charted.map_or(cuts, |charted| cuts.around(song, charted))
+        charted.map_or(cuts, |charted| cuts.around(song, charted, bar))
     }
 
     /// With the DJ's own mix points, on their nearest bars, where they leave room for a join.
     fn as_marked(self, song: &Song, analysis: &SongAnalysis, join: Beat) -> Self {
+        let bar = grid::bar_of(Some(analysis));
         let marked = |kind: CueKind| {
             let cue = analysis.cues.iter().find(|cue| cue.kind == kind)?;
-            Some(BAR * whole(grid::beats_at(song, cue.place).max(0.0) / BAR.as_f64()))
+            Some(bar * whole(grid::beats_at(song, cue.place).max(0.0) / bar.as_f64()))
         };
         let entry = marked(CueKind::MixIn).filter(|entry| *entry + join < self.ending);
         let entry = entry.unwrap_or(self.entry);
-        let last_bar = bar_at_or_before(self.ending);
+        let last_bar = line_at_or_before(self.ending, bar);
         let exit = marked(CueKind::MixOut)
             .filter(|out| *out > entry)
             .map(|out| (out + join).min(last_bar));
@@ -83,32 +82,22 @@ impl Cuts {
         } else {
             last_bar
         });
-        Self { entry, exit: exit.max(entry + BAR), ..self }
+        Self { entry, exit: exit.max(entry + bar), ..self }
     }
 
-    fn around(self, song: &Song, charted: Range<Beat>) -> Self {
+    fn around(self, song: &Song, charted: Range<Beat>, bar: Beat) -> Self {
         let file_start = whole((grid::beats_at(song, Seconds(0.0)) - 1e-6).ceil());
         let after_last = Beat::new(charted.end.floor() + 1, 1);
         Self {
-            opening: self.opening.min(bar_at_or_before(charted.start)).max(file_start),
+            opening: self.opening.min(line_at_or_before(charted.start, bar)).max(file_start),
             entry: self
                 .entry
-                .min(bar_at_or_before(charted.start))
-                .max(-bar_at_or_before(-file_start)),
-            exit: self.exit.max(-bar_at_or_before(-after_last)),
+                .min(line_at_or_before(charted.start, bar))
+                .max(-line_at_or_before(-file_start, bar)),
+            exit: self.exit.max(-line_at_or_before(-after_last, bar)),
             ending: self.ending.max(after_last),
         }
     }
-}
-
-/// The phrases that analysis found, and one every four bars after the last of them.
-pub(super) fn phrases_until(song: &Song, analysis: &SongAnalysis, end: f64) -> Vec<f64> {
-    let mut phrases = grid::phrase_beats(song, analysis);
-    phrases.retain(|start| (0.0..end).contains(start));
-    let next = phrases.last().map_or(0.0, |last| last + 2.0 * FOUR_BARS);
-    let later = (0..1 << 16).map(|index| next + f64::from(index) * FOUR_BARS);
-    phrases.extend(later.take_while(|start| *start < end));
-    phrases
 }
 
 #[test]

@@ -222,7 +222,7 @@ pub fn phrases_on(project: &Project, clip: &Clip) -> Vec<Beat> {
     let analysis = project.settings().analysis(&clip.name).filter(|_| clip.own_time.is_none());
     let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { return Vec::new() };
     let end = super::grid::beats_at(song, analysis.end.unwrap_or(analysis.body[1]));
-    let phrases = cuts::phrases_until(song, analysis, end);
+    let phrases = super::grid::phrases_until(song, analysis, end);
     let mut beats = Vec::new();
     for passage in clip.passages() {
         for beat in phrases.iter().map(|start| passage.zero + Beat::snapped(*start, 1)) {

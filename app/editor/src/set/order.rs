@@ -64,7 +64,9 @@ pub fn auto_order(songs: &[Candidate]) -> Vec<usize> {
     let mut playing = free.clone();
     playing.sort_by(|a, b| songs[*a].bpm.0.total_cmp(&songs[*b].bpm.0));
     let mut order: Vec<usize> = (0..songs.len()).collect();
-    free.iter().zip(playing).for_each(|(place, song)| order[*place] = song);
+    for (place, song) in free.iter().zip(playing) {
+        order[*place] = song;
+    }
     // Sorted by tempo, a song gains only from trading places with those near it.
     const REACH: usize = 8;
     let effort_in = |part: &[usize]| {
@@ -81,10 +83,9 @@ pub fn auto_order(songs: &[Candidate]) -> Vec<usize> {
                     let mut run: Vec<usize> = places.iter().map(|place| order[*place]).collect();
                     change(&mut run);
                     let mut tried = order[around.clone()].to_vec();
-                    places
-                        .iter()
-                        .zip(run)
-                        .for_each(|(place, song)| tried[place - around.start] = song);
+                    for (place, song) in places.iter().zip(run) {
+                        tried[place - around.start] = song;
+                    }
                     if effort_in(&tried) < effort_in(&order[around.clone()]) - 1e-9 {
                         order[around.clone()].copy_from_slice(&tried);
                     }

@@ -9,7 +9,6 @@ use beatloom_formats::model::{Beat, CueKind, Seconds, Song, SongAnalysis};
 
 use crate::grid;
 
-const BAR: f64 = grid::BEATS_A_BAR as f64;
 const STEP: f64 = 0.5;
 /// Three seconds, as a short-term meter has.
 const WINDOW_STEPS: usize = 6;
@@ -24,6 +23,10 @@ const ON_A_MIX_POINT: f64 = -6.0;
 const WHOLE_SONG: f64 = 5.0;
 /// What a part that is a decibel louder is worth.
 const STRENGTH: f64 = 0.7;
+/// Where a part can be chosen freely, a dip in one of its joins counts this many times.
+const DIP_BESIDE_STRENGTH: f64 = 1.5;
+/// The least that a song is taken to be heard until two seconds before its end.
+const SHARE_BEFORE_A_BRIEF_JOIN: f64 = 0.4;
 
 /// A beat of the song on which a join could begin, and what speaks against it.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +54,8 @@ pub struct PartWanted {
 pub struct Terrain<'a> {
     song: &'a Song,
     analysis: &'a SongAnalysis,
+    /// In beats.
+    bar: f64,
     /// By beat. A beat may come twice.
     lines: Vec<Choice>,
     /// The power at each step of the file.
@@ -61,18 +66,19 @@ impl<'a> Terrain<'a> {
     pub fn of(song: &'a Song, analysis: &'a SongAnalysis) -> Self {
         let end = analysis.end.unwrap_or(analysis.body[1]).0.clamp(0.0, 86_400.0);
         let last_beat = grid::beats_at(song, Seconds(end));
-        let phrases = super::cuts::phrases_until(song, analysis, last_beat);
+        let phrases = grid::phrases_until(song, analysis, last_beat);
+        let bar = grid::bar_of(Some(analysis)).as_f64();
         let line = |beats: f64, cost| Choice { beat: Beat::snapped(beats, 1), cost };
         let mut lines =
             vec![line(0.0, if phrases.is_empty() { 0.0 } else { HALF_WAY_THROUGH_A_PHRASE })];
         for (place, start) in phrases.iter().enumerate() {
             lines.push(line(*start, 0.0));
             let next = phrases.get(place + 1).copied().unwrap_or(last_beat);
-            let halves = (1..64).map(|count| start + f64::from(count) * 4.0 * BAR);
-            let halves = halves.take_while(|half| half + 2.0 * BAR < next);
+            let halves = (1..64).map(|count| start + f64::from(count) * 4.0 * bar);
+            let halves = halves.take_while(|half| half + 2.0 * bar < next);
             lines.extend(halves.map(|half| line(half, HALF_WAY_THROUGH_A_PHRASE)));
         }
-        let mut terrain = Self { song, analysis, lines, powers: Vec::new() };
+        let mut terrain = Self { song, analysis, bar, lines, powers: Vec::new() };
         terrain.lines.extend(terrain.marks(CueKind::Plain, ON_A_CUE));
         terrain.lines.sort_by_key(|line| line.beat);
         let places = (0..=(end / STEP) as usize).map(|step| Seconds((step as f64 + 0.5) * STEP));
@@ -82,8 +88,9 @@ impl<'a> Terrain<'a> {
 
     fn marks(&self, kind: CueKind, cost: f64) -> Vec<Choice> {
         let cues = self.analysis.cues.iter().filter(|cue| cue.kind == kind);
-        let bars = cues.map(|cue| (grid::beats_at(self.song, cue.place).max(0.0) / BAR).round());
-        bars.map(|bars| Choice { beat: Beat::snapped(bars * BAR, 1), cost }).collect()
+        let bars =
+            cues.map(|cue| (grid::beats_at(self.song, cue.place).max(0.0) / self.bar).round());
+        bars.map(|bars| Choice { beat: Beat::snapped(bars * self.bar, 1), cost }).collect()
     }
 
     fn time(&self, beat: Beat) -> f64 {
@@ -139,7 +146,13 @@ impl<'a> Terrain<'a> {
         let weight =
             |place: f64| (2.0 * (to - place) / (to - from).max(STEP)).clamp(0.0, 1.0).powi(2);
         // A brief join lies at the end of this one's beats.
-        let late = |place: f64| weight(place).max(0.4 * f64::from(u8::from(place < to - 2.0)));
+        let late = |place: f64| {
+            if place < to - 2.0 {
+                weight(place).max(SHARE_BEFORE_A_BRIEF_JOIN)
+            } else {
+                weight(place)
+            }
+        };
         self.dip_cost(from.min(to - 3.0)..to, usual, late)
     }
 
@@ -202,7 +215,7 @@ impl<'a> Terrain<'a> {
             [self.lines.clone(), self.marks(CueKind::MixOut, ON_A_MIX_POINT)].concat();
         if wanted.ends_anywhere {
             let bars =
-                (0..(wanted.ending.as_f64() / BAR) as i64).map(|bar| bar * grid::BEATS_A_BAR);
+                (0..(wanted.ending.as_f64() / self.bar) as i64).map(|bars| bars * self.bar as i64);
             last_lines.extend(bars.map(|beats| Choice { beat: Beat::new(beats, 1), cost: 1.0 }));
         }
         let reach = (0.25 * wanted.length.0).max(20.0);
@@ -220,7 +233,7 @@ impl<'a> Terrain<'a> {
                 let cost = start.cost
                     + last.cost
                     + (miss / wanted.tolerance.0).powi(2)
-                    + 1.5
+                    + DIP_BESIDE_STRENGTH
                         * (self.entering(start.beat, join, usual)
                             + self.leaving(last.beat, join, usual))
                     - STRENGTH * 10.0 * mean.max(1e-10).log10();

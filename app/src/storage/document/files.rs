@@ -289,7 +289,9 @@ impl DocumentFiles {
             warnings.extend(code_page_warning(&file));
             files.push(file);
         }
-        if let Some(twin) = self.twin().filter(|_| files.len() == 1) {
+        if files.len() == 1
+            && let Some(twin) = self.twin()
+        {
             files.push(twin.clone());
         }
         Ok(files)

@@ -103,9 +103,10 @@ impl Found {
         let has_moved = manifest.folder != disk.folder;
         if has_moved {
             let from = std::mem::replace(&mut manifest.folder, disk.folder.clone());
-            tree.relocate(&match from.exists() {
-                true => Relocation::Folder { from, to: disk.folder.clone() },
-                false => relocation(&from, &disk.folder),
+            tree.relocate(&if from.exists() {
+                Relocation::Folder { from, to: disk.folder.clone() }
+            } else {
+                relocation(&from, &disk.folder)
             });
         }
         let has_changed = has_moved || stored.is_old;
@@ -209,7 +210,9 @@ impl Resumed {
         }
         let trouble = history.write();
         let tree = self.editor.tree();
-        if let Some(step) = tree.nodes.get(&tree.saved).filter(|_| self.files.damage().is_none()) {
+        if self.files.damage().is_none()
+            && let Some(step) = tree.nodes.get(&tree.saved)
+        {
             self.files.settle_at(self.editor.project().clone(), step);
         }
         trouble
@@ -376,7 +379,9 @@ pub fn save_as_document(
     journal.iter_mut().for_each(Journal::queue_whole_tree);
     let mut history = HistoryWriter::new(tree.clone(), journal, places);
     // The old journal is given up once this returns, so the new one must be there by then.
-    if let Some(trouble) = history.write().filter(|_| !history.is_on_disk()) {
+    if !history.is_on_disk()
+        && let Some(trouble) = history.write()
+    {
         return Err(Failure::new(format!(
             "{} is saved, but without its history. {trouble}",
             file.display()

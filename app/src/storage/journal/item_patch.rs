@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use beatloom_formats::json_diff::differences;
 use beatloom_formats::model::{Item, Settings};
 use beatloom_formats::pdje::{item_from_text, item_to_text};
 use serde::{Deserialize, Serialize};
@@ -56,33 +57,6 @@ impl Tree {
     }
 }
 
-fn compare(before: &Value, after: &Value, path: &[String], touches: &mut Vec<Touch>) {
-    let below = |key: String| [path, &[key]].concat();
-    match (before, after) {
-        _ if before == after => {}
-        (Value::Object(before), Value::Object(after)) => {
-            touches.extend(
-                before
-                    .keys()
-                    .filter(|key| !after.contains_key(*key))
-                    .map(|key| Touch::Remove(below(key.clone()))),
-            );
-            for (key, value) in after {
-                match before.get(key) {
-                    Some(old) => compare(old, value, &below(key.clone()), touches),
-                    None => touches.push(Touch::Set(below(key.clone()), value.clone())),
-                }
-            }
-        }
-        (Value::Array(before), Value::Array(after)) if before.len() == after.len() => {
-            for (index, (old, value)) in before.iter().zip(after).enumerate() {
-                compare(old, value, &below(index.to_string()), touches);
-            }
-        }
-        _ => touches.push(Touch::Set(path.to_vec(), after.clone())),
-    }
-}
-
 /// `None` where the whole items must be written. A new file is one such case, since it is to be
 /// found without replaying the steps.
 pub(super) fn between(before: &Item, after: &Item) -> Option<String> {
@@ -94,8 +68,14 @@ pub(super) fn between(before: &Item, after: &Item) -> Option<String> {
         _ => Vec::new(),
     };
     let [old, new] = [before, after].map(|item| Tree::of(item, Some(&titles)));
+    let (old, new) = (old?.json, new?.json);
     let mut touches = Vec::new();
-    compare(&old?.json, &new?.json, &[], &mut touches);
+    for difference in differences(&old, &new, |_, _| false) {
+        touches.push(match difference.new {
+            Some(value) => Touch::Set(difference.path, value.clone()),
+            None => Touch::Remove(difference.path),
+        });
+    }
     let patch = serde_json::to_string(&touches).ok()?;
     // A song keeps how its file spelt it, and a tree of values may not.
     (apply(before, &patch).ok()? == *after).then_some(patch)

@@ -5,6 +5,7 @@ mod edit_text;
 mod id_ranges;
 mod item_patch;
 mod read;
+mod reader;
 mod sidecars;
 mod write;
 

@@ -14,7 +14,7 @@ use jiff::Timestamp;
 use rusqlite::Connection;
 
 use super::database::{Database, Header};
-use super::read::Reader;
+use super::reader::Reader;
 use super::{FILE, Fault, NEWEST_AT_SAVE, aside_path};
 use crate::editor::NodeId;
 

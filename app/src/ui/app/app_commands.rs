@@ -82,6 +82,7 @@ impl App {
                 Intent::show(AudioSettingsDialog::default())
             }
             AppCommand::Palette => Intent::show(CommandPalette::default()),
+            AppCommand::Manual => return self.manual.is_shown = true,
             AppCommand::Keys => Intent::show(KeySheet::default()),
             AppCommand::Log => Intent::task("Reading the log", TaskKind::Blocking, move |_| {
                 Ok(vec![Intent::show(LogView::of(&services.log)?)])
@@ -107,7 +108,7 @@ impl App {
             FileCommand::Collect => return self.collect_files(),
             FileCommand::ExportAudio => Intent::show(ExportAudio::new(
                 session,
-                &self.suggested_folder(),
+                &self.preferences.folder_of(ExportAudio::TITLE).unwrap_or(self.suggested_folder()),
                 session.guard(&self.services.places),
             )),
             FileCommand::ExportChart => Intent::show(ExportChart::new(

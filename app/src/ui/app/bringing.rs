@@ -113,8 +113,11 @@ impl App {
                 .filter(|_| songs.len() == 1);
             let report = (!skipped.is_empty())
                 .then(|| Intent::show(Question::report("Some files were skipped", skipped)));
-            let job = (!has_project && songs.len() == 1)
-                .then(|| Intent::show(which_job(&songs[0].song.name.title)));
+            let job = match &songs[..] {
+                [_] if purpose == Purpose::Charting => Some(go_to(Workspace::Chart).into()),
+                [only] if !has_project => Some(Intent::show(which_job(&only.song.name.title))),
+                _ => None,
+            };
             Ok(new_project
                 .into_iter()
                 .chain([add(songs, target).into()])
@@ -184,11 +187,17 @@ impl Songs {
     }
 }
 
+fn go_to(workspace: Workspace) -> Command {
+    Command::View(ViewCommand::Workspace(workspace))
+}
+
 fn which_job(title: &str) -> Question {
-    let go = |workspace| Command::View(ViewCommand::Workspace(workspace));
-    Question::new("What is this song for?", format!("\"{title}\" is on the timeline. You can change the workspace on the top bar at any time."))
-.answer("A chart", go(Workspace::Chart))
-.answer("A mix", go(Workspace::Mix))
+    let text = format!(
+        "\"{title}\" is on the timeline. You can change the workspace on the top bar at any time."
+    );
+    Question::new("What is this song for?", text)
+        .answer("A chart", go_to(Workspace::Chart))
+        .answer("A mix", go_to(Workspace::Mix))
 }
 
 fn add(songs: Vec<FoundSong>, target: Option<(usize, Beat)>) -> Op {

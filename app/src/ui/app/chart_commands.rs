@@ -141,9 +141,10 @@ fn go_to_warning(session: &Session, by: i8, snap: u32, out: &mut Outbox) {
         return out.send(Intent::Say("The chart has no doublestep and no spin".to_owned()));
     }
     let cursor = session.cursor(snap).note;
-    let place = match by > 0 {
-        true => awkward.partition_point(|footed| footed.row.beat <= cursor),
-        false => awkward.partition_point(|footed| footed.row.beat < cursor) + awkward.len() - 1,
+    let place = if by > 0 {
+        awkward.partition_point(|footed| footed.row.beat <= cursor)
+    } else {
+        awkward.partition_point(|footed| footed.row.beat < cursor) + awkward.len() - 1
     } % awkward.len();
     let footed = awkward[place];
     let name = footed.tech.iter().find(|tech| tech.is_awkward()).map_or("", |tech| tech.name());

@@ -116,9 +116,10 @@ impl App {
         session.editor.commit();
         views.cancel_gesture();
         let history = session.editor.history();
-        let notice = match undoes {
-            true => history.undo_label().map(|label| format!("Undid: {label}")),
-            false => history.redo_label().map(|label| format!("Redid: {label}")),
+        let notice = if undoes {
+            history.undo_label().map(|label| format!("Undid: {label}"))
+        } else {
+            history.redo_label().map(|label| format!("Redid: {label}"))
         };
         self.out.0.extend(notice.map(Intent::Say));
         let offset =
@@ -163,9 +164,10 @@ fn copy(ctx: &egui::Context, session: &Session, points: Option<Points>, cuts: bo
         return Intent::Say("Select notes, rows or clips to copy".to_owned());
     };
     ctx.copy_text(text);
-    match cuts {
-        true => deletion(points, ops::copyable(project, selection)).into(),
-        false => Intent::Say(format!("Copied {}", ops::describe(project, selection))),
+    if cuts {
+        deletion(points, ops::copyable(project, selection)).into()
+    } else {
+        Intent::Say(format!("Copied {}", ops::describe(project, selection)))
     }
 }
 

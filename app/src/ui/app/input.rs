@@ -104,7 +104,9 @@ impl App {
         if command.is_none() && self.library.is_shown {
             return false;
         }
-        if let Some(command) = command.filter(|_| !is_rail_key(event)) {
+        if !is_rail_key(event)
+            && let Some(command) = command
+        {
             self.send_after_typing(command.into());
             self.carry_out();
             self.enter_notes(None);

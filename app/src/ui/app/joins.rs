@@ -55,9 +55,10 @@ impl App {
         };
         self.out.send(ops::set_join_points(deck, points));
         self.out.send(SessionIntent::LoopJoin(Some(deck)));
-        self.out.send(Intent::Say(match place == count {
-            true => "The join is back where it was".to_owned(),
-            false => format!("Place {place} of {}", count - 1),
+        self.out.send(Intent::Say(if place == count {
+            "The join is back where it was".to_owned()
+        } else {
+            format!("Place {place} of {}", count - 1)
         }));
     }
 }

@@ -73,7 +73,9 @@ impl App {
 
     pub(super) fn show_library(&mut self, is_shown: bool) {
         if is_shown {
-            self.open.iter_mut().for_each(|open| _ = open.views.cancel_gesture());
+            for open in self.open.iter_mut() {
+                open.views.cancel_gesture();
+            }
         } else {
             self.library.browser.spot = None;
             self.library.browser.hearing.is_playing = false;

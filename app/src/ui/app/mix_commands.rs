@@ -109,7 +109,9 @@ impl App {
             M::BuildSet => self.analyse(session, Intent::show(BuildSet::new(session))),
             M::OrderSet => self.analyse(session, SessionIntent::Rearrange(ops::order_set()).into()),
             M::ShowSet => {
-                self.open.iter_mut().for_each(|open| open.views.songs.shows_set = Some(true));
+                for open in self.open.iter_mut() {
+                    open.views.songs.shows_set = Some(true);
+                }
                 self.preferences.layout.left.is_shown = true;
                 Command::View(ViewCommand::Workspace(Workspace::Mix)).into()
             }
@@ -143,7 +145,9 @@ impl App {
                 session.transport.cursor,
             )),
             M::Record => {
-                self.open.iter_mut().for_each(|open| open.session.records_strips ^= true);
+                for open in self.open.iter_mut() {
+                    open.session.records_strips ^= true;
+                }
                 Command::View(ViewCommand::Tab(Tab::Mixer)).into()
             }
             M::MatchKey => self.analyse(session, ops::match_key(deck).into()),

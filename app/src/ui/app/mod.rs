@@ -37,6 +37,7 @@ use self::tasks::Tasks;
 use super::commands::Command;
 use super::dialogs;
 use super::intent::{Departure, Dialog, DialogContext, Intent, Outbox, Purpose, RunningTask};
+use super::manual::Manual;
 use super::panels::{self, StartScreen, Status};
 use super::theme::{self, Palette};
 use super::widgets::Meters;
@@ -84,6 +85,7 @@ pub struct App {
     pack: Option<OpenPack>,
     library: library::OpenLibrary,
     start: StartScreen,
+    manual: Manual,
     dialogs: Vec<Box<dyn Dialog>>,
     tasks: Tasks,
     notice: Option<Notice>,
@@ -146,6 +148,7 @@ impl App {
             player_is_lent: false,
             open: None,
             pack: None,
+            manual: Manual::default(),
             library: Default::default(),
             dialogs: Vec::new(),
             tasks: Tasks::default(),
@@ -294,6 +297,7 @@ impl App {
                 }
             }
         }
+        self.manual.show(&self.ctx, &self.services.wake);
         panels::drop_hint(&self.ctx, palette);
         let around = DialogContext {
             scene,

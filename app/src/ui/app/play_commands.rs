@@ -71,7 +71,9 @@ impl App {
             P::Speed(by) => session.transport.speed = stepped(&SPEEDS, session.transport.speed, by),
             P::StopComparing => session.comparison = None,
             P::FlipComparison => {
-                session.comparison.iter_mut().for_each(|own| own.hearing_other ^= true)
+                for own in session.comparison.iter_mut() {
+                    own.hearing_other ^= true;
+                }
             }
             P::Playtest { autoplay } => self.start_or_end_playtest(autoplay),
         }
@@ -194,9 +196,10 @@ fn next_bar(session: &Session, snap: u32, by: i8) -> Position {
     let arrangement = session.editor.arrangement();
     let cursor = session.cursor(snap);
     let lag = lag(session, by);
-    match session.is_charting() {
-        true => NoteBeat(Editor::next_bar(&arrangement.note_bars, cursor.note.0 - lag, by)).into(),
-        false => MixBeat(Editor::next_bar(&arrangement.bars, cursor.mix.0 - lag, by)).into(),
+    if session.is_charting() {
+        NoteBeat(Editor::next_bar(&arrangement.note_bars, cursor.note.0 - lag, by)).into()
+    } else {
+        MixBeat(Editor::next_bar(&arrangement.bars, cursor.mix.0 - lag, by)).into()
     }
 }
 
@@ -204,9 +207,10 @@ fn next_marker(session: &Session, by: i8) -> MixBeat {
     let cursor = session.transport.cursor.0;
     let tempo = &session.editor.arrangement().tempo;
     let beats = session.editor.project().markers().map(|(_, marker)| marker.beat(tempo));
-    let marker = match by > 0 {
-        true => beats.filter(|beat| *beat > cursor).min(),
-        false => beats.filter(|beat| *beat < cursor - lag(session, by)).max(),
+    let marker = if by > 0 {
+        beats.filter(|beat| *beat > cursor).min()
+    } else {
+        beats.filter(|beat| *beat < cursor - lag(session, by)).max()
     };
     MixBeat(marker.unwrap_or(cursor))
 }

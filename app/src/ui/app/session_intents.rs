@@ -56,7 +56,9 @@ impl App {
                 transport.stop_at = Some(to);
             }
             Do::Suggest(options) => {
-                session.suggestion.iter_mut().for_each(|own| own.options = options)
+                for own in session.suggestion.iter_mut() {
+                    own.options = options;
+                }
             }
             Do::Sequencer(chosen) => session.sequencer = chosen,
             Do::Strike { .. } if transport.is_playing() || self.player_is_lent => {}

@@ -81,7 +81,9 @@ impl Tasks {
     }
 
     pub fn stop_and_wait(&mut self) {
-        (0..self.0.len()).for_each(|index| self.cancel(index));
+        for index in 0..self.0.len() {
+            self.cancel(index);
+        }
         let began = Instant::now();
         while !self.is_empty() && began.elapsed() < LONGEST_WAIT_AT_EXIT {
             self.take_finished();

@@ -87,6 +87,7 @@ impl App {
             ctx.request_repaint_after_secs((notice.since.0 + NOTICE_LASTS.0 - now.0 + 0.1) as f32);
         }
         self.update_title();
+        self.note_window_size();
         if !pointer_is_down {
             self.store_preferences();
         }
@@ -161,6 +162,19 @@ impl App {
         if title != self.title {
             self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
+        }
+    }
+
+    fn note_window_size(&mut self) {
+        let viewport = self.ctx.input(|input| input.viewport().clone());
+        if viewport.minimized == Some(true) || viewport.fullscreen == Some(true) {
+            return;
+        }
+        let window = &mut self.preferences.window;
+        window.is_maximised = viewport.maximized == Some(true);
+        if !window.is_maximised {
+            let size = (self.ctx.viewport_rect().size() * self.ctx.zoom_factor()).round();
+            (window.width, window.height) = (size.x, size.y);
         }
     }
 

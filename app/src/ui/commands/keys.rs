@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use egui::{Context, Event, Key, Modifiers};
 
-use super::{AppCommand, Command, Entry, all};
+use super::{AppCommand, Command, EditCommand, Entry, all};
 use crate::session::{Preferences, Session};
 
 /// `Ctrl` stands for Cmd on a Mac.
@@ -88,6 +88,18 @@ impl Arrows {
         let arrows = [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight];
         let mut presses = arrows.into_iter().map(|key| Shortcut { key, ..listed });
         presses.find(|pressed| self.listed_for(*pressed) == listed).unwrap_or(listed)
+    }
+}
+
+impl Entry {
+    /// Its label, with directions as they are on the screen.
+    pub fn label_for(&self, arrows: Arrows) -> &'static str {
+        match self.command {
+            _ if arrows == Arrows::Across => self.label,
+            Command::Edit(EditCommand::ShiftRails(-1)) => "Shift a rail left",
+            Command::Edit(EditCommand::ShiftRails(1)) => "Shift a rail right",
+            _ => self.label,
+        }
     }
 }
 

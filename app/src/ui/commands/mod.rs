@@ -41,6 +41,7 @@ pub enum AppCommand {
     Database,
     AudioSettings,
     Palette,
+    Manual,
     Keys,
     Log,
     About,

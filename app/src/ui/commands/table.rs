@@ -6,9 +6,9 @@ use beatloom_formats::interchange::TagList;
 use beatloom_formats::model::{Family, Foot, Hitsound, Kind, Note, TimingKind};
 
 use super::{
-    AppCommand as A, Arrows, ChartCommand as C, Command, EditCommand as E, FileCommand as F,
-    Landmark, MapCommand as K, MixCommand as M, PatternCommand as Q, PlayCommand as P, ScrollTool,
-    Tab, Toggle as T, ViewCommand as V,
+    AppCommand as A, ChartCommand as C, Command, EditCommand as E, FileCommand as F, Landmark,
+    MapCommand as K, MixCommand as M, PatternCommand as Q, PlayCommand as P, ScrollTool, Tab,
+    Toggle as T, ViewCommand as V,
 };
 use crate::editor::Likeness;
 use crate::editor::ops::Transition;
@@ -31,16 +31,6 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// Its label, with directions as they are on the screen.
-    pub fn label_for(&self, arrows: Arrows) -> &'static str {
-        match self.command {
-            _ if arrows == Arrows::Across => self.label,
-            Command::Edit(E::ShiftRails(-1)) => "Shift a rail left",
-            Command::Edit(E::ShiftRails(1)) => "Shift a rail right",
-            _ => self.label,
-        }
-    }
-
     /// Whether the menus have it in `workspace`. The palette and the keys always do.
     pub fn is_listed_in(&self, workspace: Option<Workspace>) -> bool {
         let is_for_the_timeline = matches!(self.menu, "Mix" | "Pattern")
@@ -371,6 +361,7 @@ const SECTIONS: &[(&str, &str, &[Row])] = {
             (App(A::Scale(-1)), "smaller", "Smaller interface", &["Ctrl+Minus"]),
         ]),
         ("Help", "", &[
+            (App(A::Manual), "manual", "Manual", &["Shift+F1"]),
             (App(A::Palette), "palette", "Command palette…", &["Ctrl+K"]),
             (App(A::Keys), "keys", "Keys…", &["F1"]),
             (App(A::Log), "log", "Open the log…", &[]),

@@ -58,7 +58,7 @@ impl Dialog for ChangeTime {
         let typed = read(&self.at, self.origin).zip(read(&self.beats, Beat::ZERO));
         let chosen = confirm(ui, if self.inserting { "Insert" } else { "Delete" }, typed.is_some())
             || enter(ui);
-        if let Some((at, beats)) = typed.filter(|_| chosen) {
+        if chosen && let Some((at, beats)) = typed {
             out.send(ops::change_time(
                 at,
                 if self.inserting { beats } else { -beats },

@@ -151,7 +151,9 @@ pub fn take_lacking_songs(
             let songs: Vec<_> = new.map(|(_, song)| song.as_ref().clone()).collect();
             let label = format!("Take {} from the game", ops::counted(songs.len(), "song"));
             let take = crate::editor::Op::labelled(label.clone(), move |draft| {
-                songs.into_iter().for_each(|song| _ = draft.add(song));
+                for song in songs {
+                    draft.add(song);
+                }
             });
             let report = Question::done(label, "Some songs could not be had", whole.warnings);
             Ok([take.into()].into_iter().chain(report).collect())
@@ -238,11 +240,11 @@ impl Dialog for DatabaseBrowser {
                     ui.spacing().interact_size.y,
                     entries.len(),
                     |ui, shown| {
-                        entries[shown].iter().for_each(|entry| {
-                            _ = ui.horizontal(|ui| {
+                        for entry in entries[shown].iter() {
+                            ui.horizontal(|ui| {
                                 from_right(ui, |ui| self.line(ui, &root, entry, around, out))
-                            })
-                        });
+                            });
+                        }
                     },
                 );
             }

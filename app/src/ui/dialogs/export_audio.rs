@@ -50,6 +50,8 @@ fn first_options(session: &Session, folder: &Path) -> AudioOptions {
 }
 
 impl ExportAudio {
+    pub const TITLE: &str = "Export audio";
+
     pub fn new(session: &Session, folder: &Path, guard: Guard) -> Self {
         let last = session.exports.audio.clone();
         let options = last.unwrap_or_else(|| first_options(session, folder));
@@ -149,7 +151,7 @@ impl ExportAudio {
 
 impl Dialog for ExportAudio {
     fn title(&self) -> &str {
-        "Export audio"
+        Self::TITLE
     }
 
     fn width(&self) -> f32 {
@@ -191,11 +193,15 @@ impl Dialog for ExportAudio {
             self.tag_fields(ui, around);
         }
         let refusal = self.options.destination(&self.options.path).err();
-        refusal
-            .iter()
-            .for_each(|refusal| _ = ui.colored_label(scene.palette.warning, refusal.to_string()));
+        for refusal in refusal.iter() {
+            ui.colored_label(scene.palette.warning, refusal.to_string());
+        }
         if confirm(ui, "Export", refusal.is_none()) || (entered && refusal.is_none()) {
             ui.close();
+            let file = self.file.path().unwrap_or_default();
+            out.send(Intent::prefer(move |preferences| {
+                preferences.remember_folder(Self::TITLE, &file)
+            }));
             self.start(scene, out);
         }
     }

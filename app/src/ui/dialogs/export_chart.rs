@@ -127,19 +127,7 @@ fn show_obstacles(ui: &mut Ui, scene: Scene<'_>, format: Option<Format>) -> bool
 }
 
 fn summary(format: Option<Format>) -> &'static str {
-    match format {
-        Some(Format::Sm | Format::Ssc) => {
-            "Every chart, with the audio and pictures beside it. Put their folder into a pack in the game's Songs folder."
-        }
-        Some(Format::Osu) => "The chart in view, with the audio and pictures beside it.",
-        Some(Format::Osz) => {
-            "Every chart, with the audio and pictures, in one file to open with osu!."
-        }
-        Some(Format::Midi) => "The notes of the chart in view, the tempo and the markers.",
-        Some(Format::Anchors) => "The markers, in seconds over the MIDI file.",
-        Some(_) => "The lanes and clips, with their audio in a folder beside the file.",
-        None => "Choose a format.",
-    }
+    format.map_or("Choose a format.", Format::export_summary)
 }
 
 impl Dialog for ExportChart {

@@ -151,9 +151,9 @@ impl Dialog for KeySheet {
                 for menu in matching(&self.search).chunk_by(|a, b| a.menu == b.menu) {
                     ui.add_space(6.0);
                     heading(ui, menu[0].menu);
-                    menu.iter().for_each(|entry| {
-                        _ = ui.horizontal(|ui| self.line(ui, entry, around, out))
-                    });
+                    for entry in menu.iter() {
+                        ui.horizontal(|ui| self.line(ui, entry, around, out));
+                    }
                 }
             });
         if let Some(notice) = &self.notice {

@@ -117,9 +117,9 @@ fn preview(ui: &mut Ui, scene: Scene<'_>, shape: Shape, beats: &Range<Beat>, sca
             ));
         }
     }
-    line.windows(2).for_each(|pair| {
-        _ = painter.line_segment([pair[0], pair[1]], Stroke::new(1.5, scene.palette.accent))
-    });
+    for pair in line.windows(2) {
+        painter.line_segment([pair[0], pair[1]], Stroke::new(1.5, scene.palette.accent));
+    }
 }
 
 impl Dialog for LaneShape {

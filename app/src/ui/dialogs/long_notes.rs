@@ -84,11 +84,10 @@ impl Dialog for LongNotes {
 
     fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         let Some(scene) = around.scene else { return ui.close() };
-        ui.weak(match scene.selection().is_empty() {
-            true => "For the whole chart".to_owned(),
-            false => {
-                format!("For the selection: {}", ops::describe(scene.project(), scene.selection()))
-            }
+        ui.weak(if scene.selection().is_empty() {
+            "For the whole chart".to_owned()
+        } else {
+            format!("For the selection: {}", ops::describe(scene.project(), scene.selection()))
         });
         for (place, choice) in CHOICES.iter().enumerate() {
             ui.radio_value(&mut self.chosen, place, choice.name);

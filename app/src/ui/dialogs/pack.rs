@@ -111,7 +111,9 @@ impl Dialog for ShiftSync {
             .map(|(sync, _)| sync)
             .find(|sync| sync.shift_from_the_other() == self.by);
         let mut mark = None;
-        if let Some(sync) = converted.filter(|_| self.songs.takes_all) {
+        if self.songs.takes_all
+            && let Some(sync) = converted
+        {
             if self.marked == Some(sync) {
                 let text =
                     format!("Pack.ini says that this pack has {} sync already.", sync.name());

@@ -145,9 +145,10 @@ fn song_line(ui: &mut Ui, source: &Source) {
     ui.horizontal(|ui| {
         from_right(ui, |ui| {
             ui.add_space(12.0);
-            match is_missing(source) {
-                true => ui.colored_label(Palette::of(ui.ctx()).error, "Missing"),
-                false => ui.weak(facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")),
+            if is_missing(source) {
+                ui.colored_label(Palette::of(ui.ctx()).error, "Missing")
+            } else {
+                ui.weak(facts.into_iter().flatten().collect::<Vec<_>>().join(" · "))
             };
             let title = egui::Label::new(title).truncate().show_tooltip_when_elided(false);
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
@@ -180,7 +181,9 @@ impl Dialog for PlaylistDialog {
         let list =
             ScrollArea::vertical().id_salt("songs").max_height(200.0).min_scrolled_height(200.0);
         list.show_rows(ui, ui.spacing().interact_size.y, sources.len(), |ui, shown| {
-            sources[shown].iter().for_each(|source| song_line(ui, source))
+            for source in sources[shown].iter() {
+                song_line(ui, source);
+            }
         });
         let missing = sources.iter().filter(|source| is_missing(source)).count();
         let mut pointed_at = Vec::new();

@@ -96,7 +96,9 @@ impl Dialog for PlaytestSettings {
         });
         let used = judgement.unwrap_or(Judgement::of(scene.chart()));
         let of_the_map = scene.session.overall_difficulty();
-        if let Some(own) = of_the_map.filter(|_| used == Judgement::Osu) {
+        if used == Judgement::Osu
+            && let Some(own) = of_the_map
+        {
             row(ui, "OD", |ui| ui.label(format!("{own}, as the map has it")));
         } else if used == Judgement::Osu {
             row(ui, "OD", |ui| {

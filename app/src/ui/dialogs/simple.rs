@@ -193,6 +193,7 @@ impl Dialog for PathDialog {
 
     fn show(&mut self, ui: &mut Ui, around: &DialogContext<'_>, out: &mut Outbox) {
         if !std::mem::replace(&mut self.asked, true) {
+            self.field.last_folder = around.preferences.folder_of(self.title);
             self.field.open_picker(self.title, around.services);
         }
         ui.weak(self.text);
@@ -200,10 +201,12 @@ impl Dialog for PathDialog {
         if confirm(ui, self.verb, self.field.path().is_some()) {
             paths = self.field.paths();
         }
-        if !paths.is_empty() || self.field.cancelled {
-            out.0.extend(
-                self.chosen.take().filter(|_| !paths.is_empty()).and_then(|chosen| chosen(paths)),
-            );
+        if let Some(first) = paths.first().cloned() {
+            let title = self.title;
+            out.send(Intent::prefer(move |preferences| preferences.remember_folder(title, &first)));
+            out.0.extend(self.chosen.take().and_then(|chosen| chosen(paths)));
+            ui.close();
+        } else if self.field.cancelled {
             ui.close();
         }
     }

@@ -89,7 +89,7 @@ impl Dialog for TimingDialog {
             Err(refusal) => hint(ui, &refusal.to_string()),
         }
         let chosen = confirm(ui, "Set", typed.is_ok()) || entered;
-        if let Some(cadence) = typed.ok().filter(|_| chosen) {
+        if chosen && let Some(cadence) = typed.ok() {
             out.send(ops::set_timing_event(self.beat, cadence));
             ui.close();
         }
@@ -164,7 +164,7 @@ impl Dialog for TagDialog {
             _ => hint(ui, "A name for this part of the song."),
         }
         let chosen = confirm(ui, "Set", typed.is_ok()) || entered;
-        if let Some(value) = typed.ok().filter(|_| chosen) {
+        if chosen && let Some(value) = typed.ok() {
             out.send(ops::set_tag_value(self.list, self.beat, Some(value)));
             ui.close();
         }

@@ -40,7 +40,9 @@ impl Backdrop {
         } else if stage.scene.preferences.spectrogram {
             self.paint_spectrogram(stage, area, &clips, &times);
         } else {
-            clips.iter().for_each(|clip| paint_wave(stage, area, clip, &times));
+            for clip in clips.iter() {
+                paint_wave(stage, area, clip, &times);
+            }
         }
     }
 
@@ -62,9 +64,9 @@ impl Backdrop {
             };
             for (row, time) in levels.iter_mut().zip(times) {
                 let heard = route.source_at(*time).and_then(|place| picture.at(place));
-                row.iter_mut()
-                    .zip(heard.into_iter().flatten())
-                    .for_each(|(level, own)| *level = (*level).max(*own));
+                for (level, own) in row.iter_mut().zip(heard.into_iter().flatten()) {
+                    *level = (*level).max(*own);
+                }
             }
         }
         let colours: Vec<_> = (0..=u8::MAX).map(Palette::spectrum).collect();

@@ -57,9 +57,9 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
     let is_visible = |note: &Note| note.start() <= to && note.last() >= from && !note.is_tempo();
     if let Some(ghost) = scene.session.ghost_chart() {
         let notes = ghost.notes_touching(from, to).filter(|(_, note)| !note.is_tempo());
-        notes
-            .take(MOST_SHAPED)
-            .for_each(|(_, note)| paint_ghost(stage, note, palette.weak.gamma_multiply(0.6)));
+        for (_, note) in notes.take(MOST_SHAPED) {
+            paint_ghost(stage, note, palette.weak.gamma_multiply(0.6));
+        }
     }
     let suggested = scene.session.suggested();
     let is_hidden = |id: Id| suggested.is_some_and(|suggested| suggested.hides(id));
@@ -90,11 +90,9 @@ pub(super) fn paint_notes(stage: &Stage<'_>, handles: &mut Handles) {
         } else {
             head = Rect::from_center_size(head.center(), vec2(head.width(), 3.0));
             let colour = if scene.is_selected(id) { palette.strong } else { glyph.colour };
-            glyph
-                .body_rect()
-                .into_iter()
-                .chain([head])
-                .for_each(|rect| marks.add_colored_rect(rect, colour));
+            for rect in glyph.body_rect().into_iter().chain([head]) {
+                marks.add_colored_rect(rect, colour);
+            }
         }
         if let Some((body, end)) = glyph.body_rect().zip(glyph.end) {
             handles.push((body, Handle::Note(id)));

@@ -88,7 +88,9 @@ impl Density {
         ui.set_clip_rect(area);
         ui.spacing_mut().interact_size.y = 14.0;
         if let Some(studied) = scene.session.studied() {
-            if let Some(footing) = studied.footing.as_ref().filter(|_| scene.preferences.feet) {
+            if scene.preferences.feet
+                && let Some(footing) = studied.footing.as_ref()
+            {
                 super::feet::show_pad(&mut ui, stage, footing);
                 ui.add_space(4.0);
             }

@@ -106,8 +106,9 @@ impl Gestures {
             } else if response.hovered() {
                 self.hover(ui, stage, handle_at(stage, handles, place, at), place, at);
             }
-            if let Some(Handle::Event(beat, kind, Some(_))) =
-                handle_at(stage, handles, place, at).filter(|_| response.double_clicked())
+            if response.double_clicked()
+                && let Some(Handle::Event(beat, kind, Some(_))) =
+                    handle_at(stage, handles, place, at)
             {
                 type_value(beat, kind, out);
             }

@@ -87,8 +87,12 @@ impl Look {
         let outline = self.outline(centre, width);
         let mut mesh = egui::Mesh::default();
         let corners = outline.len() as u32;
-        outline.iter().chain([&centre]).for_each(|point| mesh.colored_vertex(*point, fill));
-        (0..corners).for_each(|corner| mesh.add_triangle(corners, corner, (corner + 1) % corners));
+        for point in outline.iter().chain([&centre]) {
+            mesh.colored_vertex(*point, fill);
+        }
+        for corner in 0..corners {
+            mesh.add_triangle(corners, corner, (corner + 1) % corners);
+        }
         painter.add(mesh);
         painter.add(Shape::closed_line(outline, edge));
     }

@@ -116,7 +116,9 @@ impl Field {
         contents::paint_notes(&stage, &mut handles);
         let snap_tag = contents::paint_snap(&stage, snap_colour);
         let footing = scene.session.studied().and_then(|studied| studied.footing.as_ref());
-        if let Some(footing) = footing.filter(|_| scene.preferences.feet) {
+        if scene.preferences.feet
+            && let Some(footing) = footing
+        {
             feet::paint(&stage, footing, snap_tag);
         }
         marks::paint(&stage);

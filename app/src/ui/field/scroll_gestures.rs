@@ -198,7 +198,9 @@ impl Drag {
             }
         };
         show_speed(lane, place, speed);
-        if let Some(op) = op.filter(|_| place != last) {
+        if place != last
+            && let Some(op) = op
+        {
             out.preview(op);
         }
     }

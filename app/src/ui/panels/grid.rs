@@ -30,6 +30,10 @@ fn changed(scene: Scene<'_>, id: Id, song: Song) -> Op {
     scene.session.regrid(label, id, song)
 }
 
+fn bar_of(scene: Scene<'_>, song: &Song) -> Beat {
+    grid::bar_of(scene.project().settings().analysis(&song.name))
+}
+
 impl GridEditor {
     pub fn tools(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let Some((id, song)) = scene.session.target_song() else { return };
@@ -65,16 +69,36 @@ impl GridEditor {
         }
         ui.add_space(6.0);
         if ui.button("Downbeat +1").on_hover_text("Begin the bars a beat later").clicked() {
-            out.send(changed(scene, id, grid::with_downbeat_on(song, Beat::whole(1))));
+            out.send(changed(
+                scene,
+                id,
+                grid::with_downbeat_on(song, Beat::whole(1), bar_of(scene, song)),
+            ));
         }
         if ui.button("+½").on_hover_text("Move the grid to the off-beat").clicked() {
-            out.send(changed(scene, id, grid::with_downbeat_on(song, Beat::new(1, 2))));
+            out.send(changed(
+                scene,
+                id,
+                grid::with_downbeat_on(song, Beat::new(1, 2), bar_of(scene, song)),
+            ));
         }
         ui.add_space(6.0);
         for (times, over) in FACTORS {
             let text = if over == 1 { format!("×{times}") } else { format!("×{times}/{over}") };
             if ui.button(text).on_hover_text("Multiply the tempo").clicked() {
                 out.send(changed(scene, id, song.with_tempo_times(Beat::new(times, over))));
+            }
+        }
+        let lost = grid::lost_stretches(scene.project().settings().analysis(&song.name));
+        let later = lost.iter().find(|[start, _]| *start > self.cursor);
+        if let Some([start, _]) = later.or(lost.first()) {
+            ui.add_space(6.0);
+            let name = egui::RichText::new("Next lost beat").color(scene.palette.warning);
+            if ui.button(name).on_hover_text("Go to where the grid loses the beat").clicked() {
+                self.cursor = *start;
+                if let Some((_, view)) = &mut self.shown {
+                    view.scroll_to(start.0);
+                }
             }
         }
     }
@@ -96,7 +120,8 @@ impl GridEditor {
         view.across = area.x_range();
         let surface = ui.interact(area, ui.make_persistent_id("wave"), Sense::CLICK | Sense::DRAG);
         surface.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Song waveform"));
-        if let Some(place) = ui.ctx().pointer_hover_pos().filter(|_| ui.rect_contains_pointer(area))
+        if ui.rect_contains_pointer(area)
+            && let Some(place) = ui.ctx().pointer_hover_pos()
         {
             let (zoom, wheel) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
             view.zoom(zoom.into(), place.x);
@@ -112,7 +137,9 @@ impl GridEditor {
         if let Some(heard) = heard.filter(|heard| !view.visible().contains(&heard.0)) {
             view.scroll_to(heard.0);
         }
-        if let Some(place) = surface.interact_pointer_pos().filter(|_| surface.clicked()) {
+        if surface.clicked()
+            && let Some(place) = surface.interact_pointer_pos()
+        {
             self.cursor = Seconds(view.beats(place.x).max(0.0));
             out.0.extend(heard.map(|_| {
                 Intent::Audition(Some(Audition { song: id, from: self.cursor, ticks: true }))
@@ -123,10 +150,11 @@ impl GridEditor {
                     .then(|| changed(scene, id, grid::with_region_at(song, self.cursor)).into()),
             );
         }
-        if let Some(place) = surface.interact_pointer_pos().filter(|_| surface.secondary_clicked())
+        if surface.secondary_clicked()
+            && let Some(place) = surface.interact_pointer_pos()
         {
             let beat = Beat::snapped(grid::beats_at(song, Seconds(view.beats(place.x))), 1);
-            out.send(changed(scene, id, grid::with_downbeat_on(song, beat)));
+            out.send(changed(scene, id, grid::with_downbeat_on(song, beat, bar_of(scene, song))));
         }
         self.shown = Some((id, view));
 
@@ -143,6 +171,10 @@ impl GridEditor {
             paint_wave(&painter, view, area.shrink2(vec2(0.0, 14.0)), 0.8, |seconds| {
                 peaks.between(place(seconds.start), place(seconds.end))
             });
+        }
+        for [start, end] in grid::lost_stretches(scene.project().settings().analysis(&song.name)) {
+            let stretch = Rect::from_x_y_ranges(view.x(start.0)..=view.x(end.0), area.y_range());
+            painter.rect_filled(stretch, 0.0, palette.warning.gamma_multiply(0.22));
         }
         paint_beats(&painter, scene, view, song);
         painter.vline(view.x(self.cursor.0), area.y_range(), Stroke::new(1.5, palette.playhead));
@@ -165,9 +197,10 @@ fn paint_beats(painter: &Painter, scene: Scene<'_>, view: View, song: &Song) {
     let visible = view.visible();
     let [from, to] =
         [visible.start, visible.end].map(|time| grid::beats_at(song, Seconds(time)).ceil() as i64);
+    let beats_a_bar = bar_of(scene, song).floor();
     let apart = area.width() / (to - from).max(1) as f32;
     for beat in (from..to).take(4000) {
-        let is_bar = beat % grid::BEATS_A_BAR == 0;
+        let is_bar = beat % beats_a_bar == 0;
         if apart >= if is_bar { 1.5 } else { 4.0 } {
             let colour = palette.strong.gamma_multiply(if is_bar { 0.8 } else { 0.25 });
             painter.vline(x(beat as f64), area.y_range(), Stroke::new(1.0, colour));
@@ -177,7 +210,7 @@ fn paint_beats(painter: &Painter, scene: Scene<'_>, view: View, song: &Song) {
             painter.text(
                 place,
                 Align2::LEFT_TOP,
-                beat / grid::BEATS_A_BAR + 1,
+                beat / beats_a_bar + 1,
                 theme::small(),
                 palette.strong,
             );

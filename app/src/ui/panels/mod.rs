@@ -91,7 +91,19 @@ impl Bottom {
         self.tab == Tab::Curve && !curve::has_subject(scene)
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
+    /// For when the chosen tab has nothing to show.
+    pub fn show_tabs_alone(&mut self, ui: &mut Ui, scene: Scene<'_>) {
+        ui.horizontal(|ui| {
+            self.tabs(ui, scene);
+            let hint = RichText::new("Select a fader, filter or effect to shape its curve").weak();
+            ui.add(egui::Label::new(hint).truncate());
+        });
+        if !self.is_empty(scene) {
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn tabs(&mut self, ui: &mut Ui, scene: Scene<'_>) {
         let problems = &scene.session.findings.report.problems;
         let comparing = scene.session.comparison.is_some();
         if self.tab == Tab::Compare && !comparing {
@@ -111,18 +123,22 @@ impl Bottom {
             (Tab::Markers, "Markers".into()),
             (Tab::Problems, problems),
         ];
+        for (tab, name) in
+            tabs.into_iter().chain(comparing.then(|| (Tab::Compare, "Compare".into())))
+        {
+            ui.selectable_value(&mut self.tab, tab, name);
+        }
+        if scene.session.workspace != Workspace::Mix
+            && icon_button(ui, Icon::Cross, "Close the panel", false).clicked()
+        {
+            self.is_called_up = false;
+        }
+        ui.add_space(12.0);
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         ui.horizontal_wrapped(|ui| {
-            for (tab, name) in
-                tabs.into_iter().chain(comparing.then(|| (Tab::Compare, "Compare".into())))
-            {
-                ui.selectable_value(&mut self.tab, tab, name);
-            }
-            if scene.session.workspace != Workspace::Mix
-                && icon_button(ui, Icon::Cross, "Close the panel", false).clicked()
-            {
-                self.is_called_up = false;
-            }
-            ui.add_space(12.0);
+            self.tabs(ui, scene);
             match self.tab {
                 Tab::Curve => self.curve.tools(ui, scene, out),
                 Tab::Join => self.join.tools(ui, scene, out),

@@ -102,9 +102,10 @@ fn lines(problems: &[Problem], open_rules: &BTreeSet<&str>) -> Vec<Line> {
 }
 
 fn severity(ui: &mut Ui, scene: Scene<'_>, problem: &Problem) {
-    let text = match problem.is_error() {
-        true => RichText::new("Error").color(scene.palette.error),
-        false => RichText::new("Warning").color(scene.palette.warning),
+    let text = if problem.is_error() {
+        RichText::new("Error").color(scene.palette.error)
+    } else {
+        RichText::new("Warning").color(scene.palette.warning)
     };
     ui.add_sized([52.0, 18.0], egui::Label::new(text.small()));
 }
@@ -201,7 +202,7 @@ fn line(ui: &mut Ui, scene: Scene<'_>, problem: &Problem, is_in_group: bool, out
             .add(Button::new(placed_message(problem)).truncate().frame_when_inactive(false))
             .on_hover_text(problem.to_string())
             .clicked();
-        if let Some(id) = problem.item.filter(|_| clicked) {
+        if clicked && let Some(id) = problem.item {
             out.send(SessionIntent::Jump(id));
             // A row that cannot be drawn is mended in the table.
             if matches!(scene.project().get(id), Some(Item::Unreadable(_))) {

@@ -63,11 +63,9 @@ impl ProjectSongs {
                     .desired_width(ui.available_width() - 50.0),
             );
             ui.menu_button("Sort", |ui| {
-                [Order::Added, Order::Title, Order::Artist, Order::Tempo, Order::Key]
-                    .into_iter()
-                    .for_each(|order| {
-                        _ = ui.radio_value(&mut self.order, order, format!("{order:?}"))
-                    });
+                for order in [Order::Added, Order::Title, Order::Artist, Order::Tempo, Order::Key] {
+                    ui.radio_value(&mut self.order, order, format!("{order:?}"));
+                }
             });
         });
         if scene.project().songs().nth(1).is_some()

@@ -103,9 +103,9 @@ impl SetList {
         match (spot, self.rows.get(slot), self.rows.last()) {
             (Some(Spot::InPlaceOf(deck)), ..) => {
                 let rows = self.rows.iter().filter(|(other, _)| *other == deck);
-                rows.for_each(|(_, row)| {
-                    _ = ui.painter().rect_stroke(*row, 4.0, mark, egui::StrokeKind::Inside)
-                });
+                for (_, row) in rows {
+                    ui.painter().rect_stroke(*row, 4.0, mark, egui::StrokeKind::Inside);
+                }
             }
             (_, Some((_, row)), _) => _ = ui.painter().hline(row.x_range(), row.top(), mark),
             (_, None, Some((_, row))) => {
@@ -145,7 +145,9 @@ fn tools(ui: &mut Ui, scene: Scene<'_>, set: &Set, out: &mut Outbox) {
                     field.speed(0.1).max_decimals(2).suffix(" BPM")
                 })
             });
-            typed.into_iter().for_each(|bpm| out.preview(ops::set_one_tempo(Some(Bpm(bpm)))));
+            for bpm in typed {
+                out.preview(ops::set_one_tempo(Some(Bpm(bpm))));
+            }
         }
     });
     ui.horizontal(|ui| {

@@ -64,9 +64,9 @@ impl SongsSide {
         }
         let dragged = DragAndDrop::payload::<DraggedSong>(ui.ctx())
             .and_then(|song| scene.project().song(song.0));
-        dragged
-            .into_iter()
-            .for_each(|song| crate::ui::widgets::paint_dragged(ui, &song.name.title));
+        for song in dragged {
+            crate::ui::widgets::paint_dragged(ui, &song.name.title);
+        }
     }
 }
 

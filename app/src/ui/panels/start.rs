@@ -4,20 +4,24 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
 
-use egui::{Button, CollapsingHeader, Label, RichText, ScrollArea, Sense, Ui, vec2};
+use egui::{
+    Align2, Button, CollapsingHeader, FontId, Label, RichText, ScrollArea, Sense, Ui, vec2,
+};
 
-use crate::editor::ops::counted;
+use crate::editor::ops::{Spot, counted};
 use crate::jobs::Job;
+use crate::platform;
 use crate::storage::{self, KEPT_DAYS, Recoverable};
 use crate::ui::commands::{AppCommand, Command};
+use crate::ui::dialogs::PathDialog;
 
 use crate::session::Preferences;
 use crate::session::Services;
-use crate::ui::intent::{Departure, Intent, Outbox, TaskKind};
+use crate::ui::intent::{Departure, Intent, Outbox, Purpose, TaskKind};
 use crate::ui::theme::Palette;
-use crate::ui::widgets::{from_right, heading, hint, paint_logo};
+use crate::ui::widgets::{Pick, from_right, heading, hint, paint_logo};
 
-const WIDTH: f32 = 440.0;
+const WIDTH: f32 = 540.0;
 
 /// The work that is on disk and not saved.
 #[derive(Default)]
@@ -68,9 +72,9 @@ impl StartScreen {
         let palette = Palette::of(ui.ctx());
         let room = ui.available_size();
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            ui.add_space(((room.y - 420.0) / 2.5).max(8.0));
+            ui.add_space(((room.y - 480.0) / 2.5).max(8.0));
             ui.horizontal(|ui| {
-                ui.add_space((room.x - WIDTH) / 2.0);
+                ui.add_space(((room.x - WIDTH) / 2.0).max(0.0));
                 ui.vertical(|ui| {
                     ui.set_width(WIDTH);
                     welcome(ui, palette, out);
@@ -89,7 +93,9 @@ impl StartScreen {
             ui.add_space(22.0);
             heading(ui, "Unsaved work");
         }
-        crashed.for_each(|work| offer(ui, work, services, out));
+        for work in crashed {
+            offer(ui, work, services, out);
+        }
     }
 
     fn offer_discarded(&self, ui: &mut Ui, services: &Services, out: &mut Outbox) {
@@ -103,7 +109,9 @@ impl StartScreen {
             .id_salt("discarded")
             .default_open(discarded.len() <= 3)
             .show_unindented(ui, |ui| {
-                discarded.iter().for_each(|work| offer(ui, work, services, out))
+                for work in discarded.iter() {
+                    offer(ui, work, services, out);
+                }
             });
     }
 }
@@ -150,26 +158,94 @@ fn welcome(ui: &mut Ui, palette: &Palette, out: &mut Outbox) {
             ui.weak("One timeline for a DJ mix and its rhythm-game chart");
         });
     });
-    ui.add_space(22.0);
+    ui.add_space(18.0);
+    let gap = ui.spacing().item_spacing.x;
     ui.horizontal(|ui| {
-        let size = vec2((WIDTH - 2.0 * ui.spacing().item_spacing.x) / 3.0, 42.0);
+        for way in &WAYS_IN {
+            if way.show(ui, (WIDTH - 2.0 * gap) / 3.0, palette) {
+                out.send((way.intent)());
+            }
+        }
+    });
+    ui.horizontal(|ui| {
         for (text, command) in [
             ("Demo", AppCommand::Demo),
             ("New project", AppCommand::New),
             ("Open…", AppCommand::Open),
+            ("Manual", AppCommand::Manual),
         ] {
-            let text = RichText::new(text).size(15.0);
-            let button = if command == AppCommand::Demo {
-                Button::new(text.color(palette.on_colour)).fill(palette.accent)
-            } else {
-                Button::new(text)
-            };
-            if ui.add_sized(size, button).clicked() {
+            if ui.add_sized(vec2((WIDTH - 3.0 * gap) / 4.0, 30.0), Button::new(text)).clicked() {
                 out.send(Command::App(command));
             }
         }
     });
-    hint(ui, "Or drop a song, a chart file, a pack or a project on this window.");
+    if platform::passes_dropped_files() {
+        hint(ui, "Or drop a song, a chart file, a pack or a project on this window.");
+    }
+}
+
+/// One of the jobs that users come for.
+struct WayIn {
+    name: &'static str,
+    summary: &'static str,
+    intent: fn() -> Intent,
+}
+
+const WAYS_IN: [WayIn; 3] = [
+    WayIn {
+        name: "Chart a song",
+        summary: "Edit an .sm, .ssc or .osu, or start from audio",
+        intent: || {
+            let text = "Choose a chart file or its folder, or a song to make a new chart for.";
+            let chosen = |paths| Some(Intent::BringFor(paths, Purpose::Charting));
+            Intent::show(PathDialog::new(
+                "Song to chart",
+                text,
+                "Open",
+                Pick::FileOrFolder,
+                None,
+                chosen,
+            ))
+        },
+    },
+    WayIn {
+        name: "Work on a pack",
+        summary: "Check, sync and zip a folder of songs",
+        intent: || {
+            let text = "Choose a folder of song folders, or the game's whole Songs folder.";
+            let chosen = |paths: Vec<PathBuf>| paths.into_iter().next().map(Intent::Open);
+            Intent::show(PathDialog::new("Open a pack", text, "Open", Pick::Folder, None, chosen))
+        },
+    },
+    WayIn {
+        name: "Mix a set",
+        summary: "Join songs into a DJ mix, or charts into a marathon",
+        intent: || Intent::ChooseForSet(Spot::End),
+    },
+];
+
+impl WayIn {
+    /// Returns whether it was clicked.
+    fn show(&self, ui: &mut Ui, width: f32, palette: &Palette) -> bool {
+        let button = ui.add_sized(vec2(width, 78.0), Button::new("")).accessible_name(self.name);
+        let area = button.rect.shrink(12.0);
+        let painter = ui.painter();
+        let name = painter.text(
+            area.min,
+            Align2::LEFT_TOP,
+            self.name,
+            FontId::proportional(16.0),
+            palette.accent,
+        );
+        let summary = painter.layout(
+            self.summary.to_owned(),
+            FontId::proportional(12.0),
+            palette.text,
+            area.width(),
+        );
+        painter.galley(name.left_bottom() + vec2(0.0, 4.0), summary, palette.text);
+        button.clicked()
+    }
 }
 
 fn recent(

@@ -43,7 +43,9 @@ pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, ou
             {
                 out.send(Command::App(AppCommand::AudioSettings));
             }
-            scene.into_iter().for_each(|scene| problem_count(ui, scene, out));
+            for scene in scene {
+                problem_count(ui, scene, out);
+            }
             for RunningTask { index, label, share } in &status.tasks {
                 if ui.small_button("Cancel").accessible_name(format!("Cancel {label}")).clicked() {
                     out.send(Intent::CancelTask(*index));

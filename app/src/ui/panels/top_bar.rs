@@ -53,7 +53,10 @@ pub fn top_bar(
             transport(ui, scene, meters, out);
         }
     });
-    if let Some(scene) = scene.filter(|_| !one_line && !shows_library) {
+    if !one_line
+        && !shows_library
+        && let Some(scene) = scene
+    {
         ui.horizontal(|ui| transport(ui, scene, meters, out));
     }
 }
@@ -81,9 +84,9 @@ fn menu(
                 ui.separator();
             }
             let mut items = |ui: &mut Ui| {
-                group
-                    .iter()
-                    .for_each(|entry| menu_item(ui, entry.command, preferences, session, out))
+                for entry in group.iter() {
+                    menu_item(ui, entry.command, preferences, session, out);
+                }
             };
             if submenu.is_empty() { items(ui) } else { _ = ui.menu_button(submenu, items) }
         }
@@ -148,9 +151,10 @@ fn buttons(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         }
     };
     button(Icon::Start, "Back to the start", false, Command::Play(PlayCommand::Start));
-    match transport.is_playing() {
-        true => button(Icon::Pause, "Pause", true, Command::Play(PlayCommand::PlayPause)),
-        false => button(Icon::Play, "Start playing", false, Command::Play(PlayCommand::PlayPause)),
+    if transport.is_playing() {
+        button(Icon::Pause, "Pause", true, Command::Play(PlayCommand::PlayPause))
+    } else {
+        button(Icon::Play, "Start playing", false, Command::Play(PlayCommand::PlayPause))
     }
     button(Icon::Loop, "Loop the range", transport.looping, Command::Play(PlayCommand::Loop));
     button(

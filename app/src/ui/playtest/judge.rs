@@ -96,7 +96,9 @@ impl Judge {
 
     /// A key goes down or up. A lift is hit by letting go.
     pub fn key(&mut self, column: usize, down: bool, time: f64) {
-        self.down.get_mut(column).into_iter().for_each(|state| *state = down);
+        for state in self.down.get_mut(column) {
+            *state = down;
+        }
         let here: Vec<usize> = self
             .open(time + self.widest())
             .filter(|index| self.targets[*index].column == column)

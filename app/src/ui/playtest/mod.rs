@@ -81,7 +81,9 @@ impl Playtest {
 
     pub fn show(&mut self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         let transport = &scene.session.transport;
-        if let Some(heard) = transport.heard.filter(|_| !self.finished) {
+        if !self.finished
+            && let Some(heard) = transport.heard
+        {
             self.time = scene.arrangement().tempo.seconds_at(heard).0 / transport.speed;
         }
         let leave = self.read_keys(ui);

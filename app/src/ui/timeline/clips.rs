@@ -154,13 +154,9 @@ fn paint_bars(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
     let master = &scene.arrangement().tempo;
     let own = song.tempo();
     let first_beat = song.first_beat.seconds().0;
-    let phrases = scene
-        .project()
-        .settings()
-        .analysis(&song.name)
-        .map(|facts| grid::phrase_beats(song, facts))
-        .unwrap_or_default();
-    let bar = grid::BEATS_A_BAR as f64;
+    let analysis = scene.project().settings().analysis(&song.name);
+    let phrases = analysis.map(|facts| grid::phrase_beats(song, facts)).unwrap_or_default();
+    let bar = grid::bar_of(analysis).as_f64();
     let has_ticks = canvas.view.scale() * bar >= CLOSEST_TICKS;
     if !has_ticks && phrases.is_empty() {
         return;
@@ -197,6 +193,15 @@ fn paint_bars(canvas: &Canvas<'_>, clip: &Clip, wave: Rect) {
         for beats in phrases.iter().filter(|beats| shown.contains(beats)) {
             // From afar, whole lines would hide the wave.
             mark(*beats, if has_ticks { wave.height() } else { 5.0 }, scene.palette.good);
+        }
+        for stretch in grid::lost_stretches(analysis) {
+            let [start, end] = stretch.map(|time| grid::beats_at(song, time));
+            let (start, end) = (start.max(shown.start), end.min(shown.end));
+            if start < end {
+                let strip =
+                    Rect::from_x_y_ranges(x(start)..=x(end), wave.bottom() - 3.0..=wave.bottom());
+                mesh.add_colored_rect(strip, scene.palette.warning);
+            }
         }
     }
     canvas.painter.add(mesh);

@@ -57,9 +57,9 @@ impl Gestures {
         self.follow_pointer(ui, surface, view, out);
         // Once a frame: shown a second time, a menu takes the click that opened it for one outside.
         if let Some(spot) = &self.menu {
-            surface.lanes.iter().for_each(|lane| {
-                _ = lane.context_menu(|ui| menus::show(ui, surface.scene, spot, out))
-            });
+            for lane in surface.lanes.iter() {
+                lane.context_menu(|ui| menus::show(ui, surface.scene, spot, out));
+            }
         }
     }
 
@@ -139,7 +139,9 @@ impl Gestures {
             add_at(pointer, lane, out);
         }
         // The first click of a double one may have made the point that the second is on.
-        if let Some(point) = gripped_point(grip).filter(|_| self.point_was_there) {
+        if self.point_was_there
+            && let Some(point) = gripped_point(grip)
+        {
             out.send(ops::remove_points(point.control, point.beats));
         }
         match lane {
@@ -313,10 +315,9 @@ fn hover_line(ui: &Ui, pointer: Pointer<'_>, control: ops::Control, grip: Grip) 
         Grip::Nothing => (CursorIcon::Crosshair, Some(level_at(control, pointer.spot()))),
     };
     ui.ctx().set_cursor_icon(cursor);
-    level
-        .and_then(|level| level_text(control, level))
-        .into_iter()
-        .for_each(|text| lines::paint_reading(ui, pointer.place, text));
+    for text in level.and_then(|level| level_text(control, level)) {
+        lines::paint_reading(ui, pointer.place, text);
+    }
 }
 
 /// Shows what a press here would do.

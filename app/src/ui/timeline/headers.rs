@@ -126,7 +126,7 @@ fn line_header(
         pos2(rect.left() + 14.0, rect.center().y),
         colour,
     );
-    let plot = super::lines::plot_of(rect);
+    let plot = super::layout::plot_of(rect);
     for (y, anchor, value) in [
         (plot.min, Align2::RIGHT_TOP, parameter.usual.1),
         (plot.max, Align2::RIGHT_BOTTOM, parameter.usual.0),

@@ -241,3 +241,11 @@ impl Layout {
             .and_then(|row| pick(&row.lane))
     }
 }
+
+/// Of the bar that stands for a row, under its line.
+pub(super) const BAR_HEIGHT: f32 = 6.0;
+
+/// From level 1 at its top to level 0.
+pub(super) fn plot_of(body: Rect) -> Rangef {
+    Rangef::new(body.top() + 4.0, (body.bottom() - BAR_HEIGHT - 4.0).max(body.top() + 5.0))
+}

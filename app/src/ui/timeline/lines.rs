@@ -4,23 +4,17 @@ use beatloom_formats::model::{Clip, Kind, MixRow, Parameter};
 use egui::{Color32, Mesh, Pos2, Rangef, Rect, Stroke, Ui, pos2, vec2};
 
 use super::canvas::Canvas;
-use super::layout::Row;
+use super::layout::{BAR_HEIGHT, Row, plot_of};
 use super::pointer::Pointer;
 use crate::editor::line::{Point, overshoot};
 use crate::editor::ops::Control;
 use crate::ui::theme::{self, Palette};
 use crate::ui::tools::{Lane, line_of};
 
-const BAR_HEIGHT: f32 = 6.0;
 /// Points that are closer together than this are neither drawn nor held.
 const CLOSEST_POINTS: f32 = 4.0;
 const POINT_REACH: f32 = 6.0;
 const LINE_REACH: f32 = 3.5;
-
-/// From level 1 at its top to level 0.
-pub(super) fn plot_of(body: Rect) -> Rangef {
-    Rangef::new(body.top() + 4.0, (body.bottom() - BAR_HEIGHT - 4.0).max(body.top() + 5.0))
-}
 
 fn y_of(body: Rect, level: f64) -> f32 {
     egui::lerp(plot_of(body).max..=plot_of(body).min, level.clamp(0.0, 1.0) as f32)
@@ -164,9 +158,9 @@ pub(super) fn paint(
 fn paint_rest(canvas: &Canvas<'_>, across: Rangef, y: f32, from_y: Option<f32>, colour: Color32) {
     let stroke = Stroke::new(1.0, colour.gamma_multiply(0.6));
     canvas.painter.hline(across, y, stroke);
-    from_y
-        .into_iter()
-        .for_each(|from| _ = canvas.painter.vline(across.min, from.min(y)..=from.max(y), stroke));
+    for from in from_y {
+        canvas.painter.vline(across.min, from.min(y)..=from.max(y), stroke);
+    }
 }
 
 /// The very function that is played, as far as it is in view.
@@ -209,13 +203,13 @@ fn paint_row(
     canvas.painter.add(fill);
     let first = *line.first()?;
     let last = *line.last()?;
-    from_y.into_iter().for_each(|from| {
-        _ = canvas.painter.vline(
+    for from in from_y {
+        canvas.painter.vline(
             first.x,
             from.min(first.y)..=from.max(first.y),
             Stroke::new(1.0, colour),
-        )
-    });
+        );
+    }
     canvas.painter.line(line, Stroke::new(1.5, colour));
     Some(last.y)
 }

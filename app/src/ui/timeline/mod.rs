@@ -197,7 +197,8 @@ impl Timeline {
     /// The wheel, the middle button, and following the playhead.
     fn navigate(&mut self, ui: &Ui, scene: Scene<'_>, area: Rect) {
         let before = self.view;
-        if let Some(place) = ui.ctx().pointer_hover_pos().filter(|_| ui.rect_contains_pointer(area))
+        if ui.rect_contains_pointer(area)
+            && let Some(place) = ui.ctx().pointer_hover_pos()
         {
             let (zoom, wheel, alt) = ui.input(|input| {
                 (input.zoom_delta(), input.smooth_scroll_delta(), input.modifiers.alt)

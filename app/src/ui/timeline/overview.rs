@@ -68,9 +68,10 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: &mut View, area: Rect) -> bo
         .on_hover_cursor(CursorIcon::Grab);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::ScrollBar, true, "Overview"));
     let Some(place) = response.interact_pointer_pos() else { return false };
-    match frame.contains(place - response.drag_delta()) {
-        true => view.scroll_to(visible.start + f64::from(response.drag_delta().x) / whole.scale()),
-        false => view.scroll_to(whole.beats(place.x) - (visible.end - visible.start) / 2.0),
+    if frame.contains(place - response.drag_delta()) {
+        view.scroll_to(visible.start + f64::from(response.drag_delta().x) / whole.scale())
+    } else {
+        view.scroll_to(whole.beats(place.x) - (visible.end - visible.start) / 2.0)
     }
     true
 }

@@ -57,10 +57,9 @@ impl Keys {
             canvas.painter.rect_filled(rect.expand2(vec2(2.0, 0.0)), 2.0, palette.panel);
             canvas.painter.galley(rect.min, label, colour);
         };
-        self.pitches
-            .clone()
-            .filter(|pitch| pitch % 12 == 0)
-            .for_each(|pitch| name(pitch, self.area.left(), palette.text));
+        for pitch in self.pitches.clone().filter(|pitch| pitch % 12 == 0) {
+            name(pitch, self.area.left(), palette.text);
+        }
         if let Some(place) =
             canvas.painter.ctx().pointer_hover_pos().filter(|place| self.area.contains(*place))
             && let Some(pitch) =

@@ -68,7 +68,7 @@ impl<'a> Pointer<'a> {
         self.surface
             .layout
             .row_at(self.place)
-            .map_or(Rangef::new(0.0, 1.0), |row| super::lines::plot_of(row.body))
+            .map_or(Rangef::new(0.0, 1.0), |row| super::layout::plot_of(row.body))
     }
 
     fn spot_in(self, plot: Rangef) -> Spot {

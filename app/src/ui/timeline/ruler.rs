@@ -50,7 +50,9 @@ pub(super) fn paint_grid(canvas: &Canvas<'_>) {
             }
         }
     }
-    bars(view, &scene.arrangement().bars, 2.0 * CLOSEST_LINES).for_each(|(_, x)| line(x, 0.36));
+    for (_, x) in bars(view, &scene.arrangement().bars, 2.0 * CLOSEST_LINES) {
+        line(x, 0.36);
+    }
     canvas.painter.add(mesh);
 }
 

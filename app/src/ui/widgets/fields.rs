@@ -152,3 +152,17 @@ pub fn key_list(ui: &mut Ui, current: Option<MusicalKey>) -> Option<MusicalKey> 
     list.response.accessible_name("Musical key");
     chosen
 }
+
+/// Three beats in a song's bar, or four. Returns a new choice.
+pub fn bar_choice(ui: &mut Ui, bar: beatloom_formats::model::Beat) -> Option<u8> {
+    let mut chosen = None;
+    ui.spacing_mut().item_spacing.x = 3.0;
+    for beats in [4, 3] {
+        let is_current = bar.floor() == i64::from(beats);
+        let button = ui.add(egui::Button::new(format!("{beats} beats")).selected(is_current));
+        if button.clicked() && !is_current {
+            chosen = Some(beats);
+        }
+    }
+    chosen
+}

@@ -5,12 +5,23 @@ use std::path::{Path, PathBuf};
 use beatloom_formats::files::is_hidden;
 use egui::{Button, Label, RichText, ScrollArea, Ui};
 
-use super::{Pick, from_right, hint};
+use super::{from_right, hint};
 use crate::Failure;
 use crate::jobs::Job;
 use crate::session::Services;
 
 const HEIGHT: f32 = 200.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pick {
+    Folder,
+    /// One or more, with these extensions. With none, any file.
+    Files(&'static [&'static str]),
+    /// A folder, or a file that can be opened. A system's picker takes only one of the two.
+    FileOrFolder,
+    /// A file or folder that need not exist yet.
+    New,
+}
 
 struct Entry {
     path: PathBuf,
@@ -189,9 +200,10 @@ impl FileList {
 }
 
 fn line(ui: &mut Ui, entry: &Entry, is_selected: bool) -> egui::Response {
-    let text = match entry.is_folder {
-        true => RichText::new(format!("{}/", entry.name)).strong(),
-        false => RichText::new(&entry.name),
+    let text = if entry.is_folder {
+        RichText::new(format!("{}/", entry.name)).strong()
+    } else {
+        RichText::new(&entry.name)
     };
     let button = Button::selectable(is_selected, text).truncate();
     ui.with_layout(egui::Layout::top_down_justified(egui::Align::Min), |ui| ui.add(button)).inner

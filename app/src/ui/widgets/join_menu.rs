@@ -28,7 +28,9 @@ pub fn join_styles(ui: &mut Ui, scene: Scene<'_>, deck: DeckId, join: &Join, out
     if join.length < Beat::ZERO && ui.button("Close the gap").clicked() {
         out.send(SessionIntent::Rearrange(ops::close_gap(deck)));
     }
-    if let Some(edits) = join.edits_text().filter(|_| join.own_style.is_none()) {
+    if join.own_style.is_none()
+        && let Some(edits) = join.edits_text()
+    {
         ui.set_max_width(220.0);
         ui.small(edits);
         ui.separator();

@@ -16,13 +16,14 @@ use egui::{Align, Button, Layout, Painter, Rect, Response, RichText, Stroke, Str
 
 pub use chart_bar::chart_bar;
 pub use fields::{
-    beat_field, form, keep_editing, key_list, number, parameter_field, row, text_field,
+    bar_choice, beat_field, form, keep_editing, key_list, number, parameter_field, row, text_field,
 };
+pub use file_list::Pick;
 pub use icons::{Icon, icon_button, paint_logo, window_icon};
 pub use join_menu::{join_length_text, join_lengths, join_styles};
 pub use knob::knob;
 pub use meter::Meters;
-pub use path_field::{PathField, Pick};
+pub use path_field::PathField;
 pub use tag::{TAG_HEIGHT, other_chart_notice, paint_tag};
 pub use wave::paint_peaks;
 

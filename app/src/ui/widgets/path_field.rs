@@ -6,28 +6,19 @@ use std::time::{Duration, Instant};
 use beatloom_formats::files::path_text;
 use egui::{Key, TextEdit, Ui};
 
-use super::file_list::{Choice, FileList, nearest_folder};
+use super::file_list::{Choice, FileList, Pick, nearest_folder};
 use crate::jobs::Job;
 use crate::session::Services;
 
 /// A picker that answers nothing sooner than this was never shown.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(700);
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Pick {
-    Folder,
-    /// One or more, with these extensions. With none, any file.
-    Files(&'static [&'static str]),
-    /// A folder, or a file that can be opened. A system's picker takes only one of the two.
-    FileOrFolder,
-    /// A file or folder that need not exist yet.
-    New,
-}
-
 pub struct PathField {
     pub text: String,
     /// The path that `text` was last made from. Text cannot hold a name that is not Unicode.
     exact: PathBuf,
+    /// Where a picker opens while nothing is typed.
+    pub last_folder: Option<PathBuf>,
     pick: Pick,
     picker: Option<(Instant, Job<Vec<PathBuf>>)>,
     no_picker: bool,
@@ -43,6 +34,7 @@ impl PathField {
         Self {
             text: exact.display().to_string(),
             exact,
+            last_folder: None,
             pick,
             picker: None,
             no_picker: false,
@@ -83,10 +75,14 @@ impl PathField {
         }
     }
 
+    fn start(&self) -> Option<PathBuf> {
+        self.path().or(self.last_folder.clone())
+    }
+
     /// Opens the picker that suits, without being asked to.
     pub fn open_picker(&mut self, title: &str, services: &Services) {
         if self.pick == Pick::FileOrFolder {
-            self.list = Some(FileList::new(self.pick, self.path(), services));
+            self.list = Some(FileList::new(self.pick, self.start(), services));
         } else {
             self.browse(self.pick, title, services);
         }
@@ -97,7 +93,7 @@ impl PathField {
             self.no_picker = true;
             return;
         }
-        let start = self.path();
+        let start = self.start();
         let title = title.to_owned();
         let job = Job::spawn(&services.wake, move |_| {
             let mut picker = rfd::FileDialog::new().set_title(title);
@@ -138,14 +134,16 @@ impl PathField {
                 self.set(path);
             }
             self.list = (self.no_picker || has_a_list)
-                .then(|| FileList::new(self.pick, self.path(), services));
+                .then(|| FileList::new(self.pick, self.start(), services));
         }
         ui.vertical(|ui| {
             chosen.extend(self.show_line(ui, name, services));
             match self.list.as_mut().and_then(|list| list.show(ui, services)) {
                 Some(Choice::Pointed(path)) => self.point_at(&path),
                 Some(Choice::Chosen(paths)) => {
-                    paths.iter().take(1).for_each(|path| self.set(path));
+                    for path in paths.iter().take(1) {
+                        self.set(path);
+                    }
                     self.list = None;
                     chosen = paths;
                 }
@@ -203,7 +201,7 @@ impl PathField {
             if ui.add_enabled(self.picker.is_none(), browse).clicked() && self.list.take().is_none()
             {
                 if !has_picker {
-                    self.list = Some(FileList::new(self.pick, self.path(), services));
+                    self.list = Some(FileList::new(self.pick, self.start(), services));
                 } else {
                     self.browse(self.pick, name, services);
                 }

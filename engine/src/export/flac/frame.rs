@@ -71,7 +71,9 @@ impl FrameEncoder {
 
     /// Fills the channels, and says how hard each is to predict.
     fn split(&mut self, frames: &[[i32; 2]]) -> [u128; 4] {
-        self.channels.iter_mut().for_each(|channel| channel.resize(frames.len(), 0));
+        for channel in self.channels.iter_mut() {
+            channel.resize(frames.len(), 0);
+        }
         let [lefts, rights, mids, sides] = &mut self.channels;
         let mut costs = [1; 4];
         fearless_simd::dispatch!(simd::level(), _ => {
@@ -119,7 +121,9 @@ impl FrameEncoder {
         }
         // A 16-bit song in a 24-bit file has eight low bits that are never set.
         let unused = samples.iter().fold(0, |all, sample| all | sample).trailing_zeros();
-        samples.iter_mut().for_each(|sample| *sample >>= unused);
+        for sample in samples.iter_mut() {
+            *sample >>= unused;
+        }
         let depth = full_depth - unused;
         let begin = |bits: &mut Bits, kind: u32| {
             bits.put(kind << 1 | u32::from(unused > 0), 8);
@@ -140,7 +144,9 @@ impl FrameEncoder {
             return samples.iter().for_each(|sample| bits.put_signed(*sample, depth));
         };
         begin(bits, PREDICTED + predictor.order as u32 - 1);
-        samples[..predictor.order].iter().for_each(|sample| bits.put_signed(*sample, depth));
+        for sample in samples[..predictor.order].iter() {
+            bits.put_signed(*sample, depth);
+        }
         predictor.write(bits);
         partitions.write(bits, &self.residuals, predictor.order);
     }
@@ -153,7 +159,9 @@ fn put_number(bits: &mut Bits, number: u32) {
     }
     let following = (number.ilog2() - 1) / 5;
     bits.put((0xFF80 >> following) & 0xFF | number >> (6 * following), 8);
-    (0..following).rev().for_each(|place| bits.put(0x80 | (number >> (6 * place)) & 0x3F, 8));
+    for place in (0..following).rev() {
+        bits.put(0x80 | (number >> (6 * place)) & 0x3F, 8);
+    }
 }
 
 #[test]

@@ -34,7 +34,9 @@ impl Predictor {
                 (1..order).map(|lag| weights[lag - 1] * likeness[order - lag]).sum();
             let reflection = (likeness[order] - explained) / error;
             let earlier = weights;
-            (1..order).for_each(|lag| weights[lag - 1] -= reflection * earlier[order - lag - 1]);
+            for lag in 1..order {
+                weights[lag - 1] -= reflection * earlier[order - lag - 1];
+            }
             weights[order - 1] = reflection;
             error *= 1.0 - reflection * reflection;
             let bits = samples.len() as f64 * error.log2() / 2.0 + order as f64 * BITS_AN_ORDER;
@@ -99,7 +101,9 @@ impl Predictor {
     pub fn write(&self, bits: &mut Bits) {
         bits.put(PRECISION - 1, 4);
         bits.put(self.shift, 5);
-        self.weights[..self.order].iter().for_each(|weight| bits.put_signed(*weight, PRECISION));
+        for weight in self.weights[..self.order].iter() {
+            bits.put_signed(*weight, PRECISION);
+        }
     }
 }
 

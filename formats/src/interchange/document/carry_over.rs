@@ -126,7 +126,9 @@ fn notes_of(project: &Project, chart: ChartId) -> Notes {
     let view = project.chart(chart);
     let mut notes = Notes::new();
     for (id, note) in view.notes().chain(view.unjudged_notes()) {
-        if let Some(item) = project.get(id).filter(|_| !note.is_tempo()) {
+        if !note.is_tempo()
+            && let Some(item) = project.get(id)
+        {
             notes.insert((note.rail, note.span.start), (id, item.clone()));
         }
     }

@@ -84,16 +84,18 @@ pub fn import(bytes: Vec<u8>, out: &mut Assembly<'_>) -> Result<(), Error> {
         [number(root, "meter_nom", 4.0, out)?, number(root, "meter_denom", 4.0, out)?]
             .map(|part| (part as u8).clamp(1, 64));
     out.settings.meter = Meter { beats, unit };
-    [("title", "name"), ("artist", "author")]
-        .into_iter()
-        .for_each(|(key, name)| out.keep_value(key, text_of(root, name).unwrap_or_default()));
+    for (key, name) in [("title", "name"), ("artist", "author")] {
+        out.keep_value(key, text_of(root, name).unwrap_or_default());
+    }
 
     let volume = number(root, "volume", 1.0, out)?;
     let mut lanes = 0;
     for instrument in children(root, "Instrument") {
         let lane = lane_of(instrument, volume, out)?;
         let used = add_events(instrument, lanes, out)?;
-        (lanes..lanes + used).for_each(|index| out.settings.set_lane(index, lane.clone()));
+        for index in lanes..lanes + used {
+            out.settings.set_lane(index, lane.clone());
+        }
         lanes += used;
         if lanes > Lane::MOST {
             return Err(Error::limit(out.path, format!("{} lanes", Lane::MOST)));
@@ -245,9 +247,10 @@ fn fader_rows(fades: Vec<Fade>, heard: Range<f64>) -> Vec<(Range<f64>, Curve)> {
                 from.gain + (to.gain - from.gain) * (time - from.time) / (to.time - from.time);
             (gain * 1e9).round() / 1e9
         };
-        let curve = match from.gain == to.gain {
-            true => Curve::flat(from.gain),
-            false => Curve::new(Interpolation::Linear, std::array::from_fn(gain)),
+        let curve = if from.gain == to.gain {
+            Curve::flat(from.gain)
+        } else {
+            Curve::new(Interpolation::Linear, std::array::from_fn(gain))
         };
         let matters = (from.gain != 1.0 || to.gain != 1.0) && times.end - times.start > 1e-5;
         matters.then_some((times, curve))

@@ -217,15 +217,16 @@ fn tidy_cues(cues: impl Iterator<Item = CuePoint>) -> Vec<CuePoint> {
 
 #[test]
 fn paths_of_both_systems_are_read() {
-    let read = |text| local_path(text).map(|path| path.display().to_string()).unwrap_or_default();
+    let read = |text| path_text::write(&local_path(text).unwrap_or_default()).into_owned();
     assert_eq!(
         [
             "file://localhost/C:/A%20B/c.mp3",
             "FILE:///m/%C3%A9.ogg",
             "a\\100%.wav",
+            "file://nas/m/a.mp3",
             "http://radio/a"
         ]
         .map(read),
-        ["C:/A B/c.mp3", "/m/é.ogg", "a/100%.wav", ""]
+        ["C:/A B/c.mp3", "/m/é.ogg", "a/100%.wav", "//nas/m/a.mp3", ""]
     );
 }

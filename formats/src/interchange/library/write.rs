@@ -94,7 +94,9 @@ impl Collection {
 fn url(path: &Path) -> String {
     let mut bytes = path.as_os_str().as_encoded_bytes().to_vec();
     if cfg!(windows) {
-        bytes.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+        for byte in bytes.iter_mut().filter(|byte| **byte == b'\\') {
+            *byte = b'/';
+        }
     }
     let slash = if bytes.starts_with(b"/") { "" } else { "/" };
     format!("file://localhost{slash}{}", percent_encode(&bytes, IN_A_URL))

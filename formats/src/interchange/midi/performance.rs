@@ -272,9 +272,9 @@ impl Performance {
             }
         }
         // A note that is never ended lasts as long as its track.
-        self.notes[first_note..]
-            .iter_mut()
-            .for_each(|note| note.span.end = note.span.end.or(Some(beat_of(tick))));
+        for note in self.notes[first_note..].iter_mut() {
+            note.span.end = note.span.end.or(Some(beat_of(tick)));
+        }
         Some(beat_of(tick))
     }
 }

@@ -79,7 +79,9 @@ pub(crate) fn differing_details(chart: ChartView<'_>) -> Option<DifferingDetails
         let may_differ = section == GENERAL && details.audio.is_some();
         if differs && !may_differ && is_as_in(&info, &first) {
             names.push(name);
-            keys.iter().for_each(|key| map.set_value(section, key, first.value(section, key)));
+            for key in keys.iter() {
+                map.set_value(section, key, first.value(section, key));
+            }
         }
     }
     let mut mended = own.clone();

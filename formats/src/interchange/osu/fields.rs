@@ -192,7 +192,9 @@ pub(super) fn bring_assets(map: &Map, folder: &mut Folder) {
     let samples = samples.map(|name| name.trim_matches('"'));
     let shown = map.entries(EVENTS).filter_map(|(_, line)| file_of(line));
     let names: BTreeSet<&str> = samples.chain(shown).chain([music(map)]).collect();
-    names.into_iter().for_each(|name| folder.bring_in_any_format(name));
+    for name in names {
+        folder.bring_in_any_format(name);
+    }
     // The game finds these by their names.
     folder.bring_where(|name| {
         name.ends_with(".osb")
@@ -204,7 +206,9 @@ pub(super) fn bring_assets(map: &Map, folder: &mut Folder) {
             .unwrap_or_default();
         let names: BTreeSet<&str> =
             text.lines().filter_map(|line| line.split('"').nth(1)).collect();
-        names.into_iter().for_each(|name| folder.bring_in_any_format(name));
+        for name in names {
+            folder.bring_in_any_format(name);
+        }
     }
 }
 

@@ -94,7 +94,9 @@ impl<'a> Object<'a> {
         }
         let mut fields: Vec<String> = self.line.split(',').map(str::to_owned).collect();
         fields[2] = (self.start_ms + shift_ms).to_string();
-        if let Some(end) = self.end_ms.filter(|_| self.kind & (HOLD | SPINNER) != 0) {
+        if self.kind & (HOLD | SPINNER) != 0
+            && let Some(end) = self.end_ms
+        {
             let sample = fields[5].find(':').map_or("", |colon| &fields[5][colon..]);
             fields[5] = format!("{}{sample}", end + shift_ms);
         }

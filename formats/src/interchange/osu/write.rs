@@ -123,7 +123,9 @@ pub fn export_maps(
         let mut map = write_map(project.chart(details.id), source, &delivery, out)
             .map_err(|cause| of_chart(&cause))?
             .map;
-        out.warnings[earlier..].iter_mut().for_each(|warning| *warning = of_chart(warning));
+        for warning in out.warnings[earlier..].iter_mut() {
+            *warning = of_chart(warning);
+        }
         let is_as_it_was = |file: &SourceFile| {
             fields::background(&Map::parse(&file.text)) == fields::background(&map)
         };

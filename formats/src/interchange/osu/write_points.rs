@@ -211,7 +211,9 @@ pub(super) fn write_points(
     write_sections(&points, &mut placed, &Sections::of(timing));
     // A line that has no place among the old ones could land before its own tempo.
     if placed.iter().any(|line| line.old_place.is_none()) {
-        placed.iter_mut().for_each(|line| line.old_place = None);
+        for line in placed.iter_mut() {
+            line.old_place = None;
+        }
     }
     map.replace_entries(POINTS, |line| Point::read(line).is_some(), in_order(placed));
     tempo_holds

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use super::HEAD_KEY;
 use super::ROWS_PER_BEAT;
 use super::keysounds::Keysounds;
 use super::measures::{Cell, MOST_COLUMNS, braced_fields, parts};
@@ -10,8 +11,6 @@ use crate::interchange::Exported;
 use crate::limits;
 use crate::model::{Beat, ChartView, Note, NoteBeat, RailId, Span, Warps};
 
-/// The keys under which a note's row keeps what only StepMania knows of it.
-pub(super) const HEAD_KEY: &str = "sm_cell";
 const TAIL_KEY: &str = "sm_tail";
 const PLAYER_KEY: &str = "sm_player";
 /// Set on a note that lay inside a long note already when it was read.
@@ -127,7 +126,9 @@ pub(super) fn read_notes(
             }
         }
     }
-    notes.into_iter().for_each(|(note, text)| read.add(note, text, warps));
+    for (note, text) in notes {
+        read.add(note, text, warps);
+    }
     Ok(read)
 }
 
@@ -270,7 +271,9 @@ pub(super) fn write_cells(
     for cells in players.values_mut() {
         cells.retain(|cell| !cell.text.is_empty());
     }
-    losses.into_iter().for_each(|(what, count)| out.lose(count, what));
+    for (what, count) in losses {
+        out.lose(count, what);
+    }
     report_differences_in_play(chart, first, warps, out);
     players
 }

@@ -246,9 +246,9 @@ pub(super) fn bring_assets(file: &Simfile, folder: &mut Folder) {
         let names_files = tag.name == "MUSIC" || !MODELLED.contains(&tag.name.as_str());
         let text = if names_files { tag.text() } else { String::new() };
         let names = text.split([',', '=']).chain([text.as_str()]).map(str::trim);
-        names
-            .filter(|name| name.parse::<f64>().is_err())
-            .for_each(|name| folder.bring_in_any_format(name));
+        for name in names.filter(|name| name.parse::<f64>().is_err()) {
+            folder.bring_in_any_format(name);
+        }
     }
     folder.bring_where(|name| {
         let (stem, ending) = name.rsplit_once('.').unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::HEAD_KEY;
+use super::HEAD_KEY;
 use super::fields;
 use super::keysounds::Keysounds;
 use super::listed_tags::{TagEntry, TagList, TagValue};
@@ -47,7 +47,9 @@ pub(super) fn move_entries(block: &mut Block, new_beat: &dyn Fn(f64) -> f64) {
             let beat = number(written).filter(|beat| *beat < END_OF_LIST)?;
             let mut rest = rest.to_owned();
             let mut has_changed = new_beat(beat) != beat;
-            if let Some(length) = number(&rest).filter(|_| tag.name == "FAKES") {
+            if tag.name == "FAKES"
+                && let Some(length) = number(&rest)
+            {
                 let new_length = new_beat(beat + length) - new_beat(beat);
                 if (new_length - length).abs() > 1e-6 {
                     rest = number_text(new_length) + &rest[rest.trim_end().len()..];

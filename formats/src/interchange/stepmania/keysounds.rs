@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::cells::HEAD_KEY;
+use super::HEAD_KEY;
 use super::tags::{Block, escaped};
 use crate::model::{Note, Project};
 
@@ -75,7 +75,9 @@ impl Keysounds {
         if new.is_empty() {
             return;
         }
-        new.iter().for_each(|name| self.push(name));
+        for name in new.iter() {
+            self.push(name);
+        }
         let names: Vec<String> = self.names.iter().map(|name| escaped(name)).collect();
         song.set_raw(TAG, &names.join(","));
     }

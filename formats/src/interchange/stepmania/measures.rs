@@ -158,7 +158,9 @@ pub(super) fn rewrite(
         for cell in players.remove(&player).unwrap_or_default() {
             by_bar.entry((cell.beat / Beat::whole(4)).floor()).or_default().push(cell);
         }
-        by_bar.values_mut().for_each(|cells| cells.sort());
+        for cells in by_bar.values_mut() {
+            cells.sort();
+        }
         let last = by_bar.keys().next_back().copied().unwrap_or(0);
         if last > MOST_BARS {
             return Err(format!("the chart is over the limit of {MOST_BARS} bars"));

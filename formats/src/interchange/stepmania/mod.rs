@@ -34,3 +34,6 @@ pub(super) use write::{export, first_beat};
 
 /// StepMania keeps notes and timing on a grid of this many rows a beat.
 const ROWS_PER_BEAT: u32 = 48;
+
+/// The key under which a note's row keeps what only StepMania knows of it.
+const HEAD_KEY: &str = "sm_cell";

@@ -97,7 +97,9 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
         else {
             continue;
         };
-        chart.notes.iter_mut().chain(&mut chart.unjudged).for_each(|note| keysounds.give_to(note));
+        for note in chart.notes.iter_mut().chain(&mut chart.unjudged) {
+            keysounds.give_to(note);
+        }
         out.add_timed_chart(chart)?;
     }
     fields::bring_assets(&file, &mut folder);

@@ -112,11 +112,10 @@ impl Simfile {
     }
 
     pub fn blank_chart(is_ssc: bool) -> Block {
-        let text = match is_ssc {
-            true => {
-                "\n\n#NOTEDATA:;\n#STEPSTYPE:;\n#DESCRIPTION:;\n#DIFFICULTY:Edit;\n#METER:1;\n#NOTES:\n;"
-            }
-            false => "\n\n#NOTES:\n     :\n     :\n     Edit:\n     1:\n     0,0,0,0,0:\n;",
+        let text = if is_ssc {
+            "\n\n#NOTEDATA:;\n#STEPSTYPE:;\n#DESCRIPTION:;\n#DIFFICULTY:Edit;\n#METER:1;\n#NOTES:\n;"
+        } else {
+            "\n\n#NOTES:\n     :\n     :\n     Edit:\n     1:\n     0,0,0,0,0:\n;"
         };
         Self::parse(text, "").charts.pop().unwrap_or_default()
     }

@@ -161,7 +161,9 @@ impl Writer<'_> {
             file.song.remove(&NOT_READ_IN_SM);
             // The game reads the version only as the first tag.
             file.song.remove(&["VERSION"]);
-            file.song.0.iter_mut().take(1).for_each(|first| first.opening.insert(0, '\n'));
+            for first in file.song.0.iter_mut().take(1) {
+                first.opening.insert(0, '\n');
+            }
             file.song.0.splice(..0, Simfile::blank(true).song.0.into_iter().take(1));
         }
         if let Some(first) = file.song.0.first_mut().filter(|_| file.is_ssc != self.is_ssc) {

@@ -104,7 +104,9 @@ impl Chord {
     pub fn voices(&self, root: u8, velocity: u8) -> Vec<(u8, u8, u8)> {
         let mut steps = self.kind.semitones().to_vec();
         let count = steps.len();
-        steps.iter_mut().take(usize::from(self.inversion) % count).for_each(|step| *step += 12);
+        for step in steps.iter_mut().take(usize::from(self.inversion) % count) {
+            *step += 12;
+        }
         steps.sort_unstable();
         match self.voicing {
             Voicing::Close => {}

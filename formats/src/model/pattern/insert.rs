@@ -24,7 +24,9 @@ impl Insert {
     /// With the value that a new row of its kind has half way.
     pub fn new(kind: Kind, tempo: Bpm) -> Self {
         let mut action = kind.default_action(tempo, Dialect::Documented);
-        action.curve_mut().into_iter().for_each(|curve| *curve = Curve::flat(curve.points()[4]));
+        for curve in action.curve_mut() {
+            *curve = Curve::flat(curve.points()[4]);
+        }
         Self { on: true, action }
     }
 }
@@ -54,12 +56,12 @@ impl TryFrom<Stored> for Insert {
         let mut action =
             Self::new(kind.ok_or(format!("\"{}\" is not an effect", stored.effect))?, Bpm::DEFAULT)
                 .action;
-        action
-            .values_mut()
-            .into_iter()
-            .zip(stored.values)
-            .for_each(|(value, stored)| *value = stored);
-        action.curve_mut().into_iter().for_each(|curve| *curve = Curve::flat(stored.amount));
+        for (value, stored) in action.values_mut().into_iter().zip(stored.values) {
+            *value = stored;
+        }
+        for curve in action.curve_mut() {
+            *curve = Curve::flat(stored.amount);
+        }
         Ok(Self { on: stored.on, action })
     }
 }

@@ -127,7 +127,9 @@ let drum = Tone::Drum;
 let synth = Tone::Synth;
         let preset = |name: &str, tone, pitch, changes: &[(Control, f64)]| {
             let mut controls = [0.7, 0.5, 0.5, 0.5, 0.0, 0.4, 0.0, 0.3, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-            changes.iter().for_each(|(control, value)| controls[*control as usize] = *value);
+            for (control, value) in changes.iter() {
+controls[*control as usize] = *value;
+}
             Self { name: name.to_owned(), tone, pitch, controls, rail: None }
         };
         [
@@ -159,7 +161,9 @@ pub struct Kit(pub [Instrument; SLOTS]);
 impl Default for Kit {
     fn default() -> Self {
         let mut slots = Instrument::presets();
-        (1..).zip(&mut slots[..4]).for_each(|(rail, slot)| slot.rail = Some(RailId(rail)));
+        for (rail, slot) in (1..).zip(&mut slots[..4]) {
+            slot.rail = Some(RailId(rail));
+        }
         Self(slots)
     }
 }

@@ -158,7 +158,9 @@ impl Sequence {
                 };
                 for (slot, pitch, velocity) in voices {
                     let mut controls = self.kit.slot(slot).controls;
-                    note.locks.iter().for_each(|lock| controls[lock.control as usize] = lock.value);
+                    for lock in note.locks.iter() {
+                        controls[lock.control as usize] = lock.value;
+                    }
                     let applies = |curve: &&Automation| {
                         [slot, note.slot].contains(&curve.slot)
                             && note.locks.iter().all(|lock| lock.control != curve.control)

@@ -49,8 +49,8 @@ fn typed_events(tempo: &TempoMap) -> Vec<TimingEvent> {
         // The pause belongs to whichever end lies on the plainer beat.
         let is_stop = stretch.start.denominator() <= end.denominator();
         let beside = if is_stop { index.checked_add(1) } else { index.checked_sub(1) };
-        if let Some(beside) =
-            beside.and_then(|index| stretches.get(index)).filter(|_| stretch.is_sliver())
+        if stretch.is_sliver()
+            && let Some(beside) = beside.and_then(|index| stretches.get(index))
         {
             let under =
                 if beside.is_sliver() { in_force.unwrap_or(beside.bpm) } else { beside.bpm };

@@ -158,9 +158,10 @@ impl Project {
         let arrangement = Arrangement::of_chart(self.first_chart());
         let lone = arrangement.lone_song();
         if lone.is_none() && (grid_moved || !arrangement.clips.is_empty()) {
-            return match grid_moved || !timings.values().all(Timing::fits_lead_in) {
-                true => Err(TimingError::NeedsLoneSong),
-                false => Ok(Beat::ZERO),
+            return if grid_moved || !timings.values().all(Timing::fits_lead_in) {
+                Err(TimingError::NeedsLoneSong)
+            } else {
+                Ok(Beat::ZERO)
             };
         }
         let in_order: Vec<Timing> = timings.values().cloned().collect();
@@ -178,7 +179,9 @@ impl Project {
                 self.lay_song_again(&lone, &arrangement.tempo, laid.shift, laid.timings[0].origin);
             }
         }
-        timings.values_mut().zip(laid.timings).for_each(|(old, new)| *old = new);
+        for (old, new) in timings.values_mut().zip(laid.timings) {
+            *old = new;
+        }
         Ok(laid.added)
     }
 
@@ -226,7 +229,9 @@ impl Project {
                 None => _ = self.add(item),
             }
         }
-        stored.into_values().flatten().for_each(|id| self.set(id, None));
+        for id in stored.into_values().flatten() {
+            self.set(id, None);
+        }
     }
 
     /// Gives the chart just the BPM notes that it needs to follow `wanted`.

@@ -165,14 +165,15 @@ impl Database {
         let first_beat = read_first_beat(&first_beat)
             .map_err(|cause| Error::malformed(&self.path, format!("music {name}: {cause}")))?;
         let is_file = stored.to_string_lossy().contains(['.', '/']);
-        let found = match is_file {
-            true => find_audio(&stored, self.root()).ok_or_else(|| {
+        let found = if is_file {
+            find_audio(&stored, self.root()).ok_or_else(|| {
                 format!(
                     "The audio of {name} was not found at {}; locate it in the window",
                     stored.display()
                 )
-            }),
-            false => self.unpack(name, stored.as_os_str().as_encoded_bytes()),
+            })
+        } else {
+            self.unpack(name, stored.as_os_str().as_encoded_bytes())
         };
         let (path, warning) = match found {
             Ok(path) => (path, None),

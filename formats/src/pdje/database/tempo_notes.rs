@@ -98,9 +98,10 @@ impl Clock<'_> {
         let beats = next.as_f64() - from.as_f64();
         let wanted = self.tempo.seconds(next).frames().0 as f64 - self.frames;
         let is_close = (frames_in(beats, real) - wanted).abs() <= slack;
-        let bpm = match is_close || wanted < 1.0 {
-            true => real,
-            false => Bpm(beats * 60.0 * f64::from(SAMPLE_RATE) / wanted),
+        let bpm = if is_close || wanted < 1.0 {
+            real
+        } else {
+            Bpm(beats * 60.0 * f64::from(SAMPLE_RATE) / wanted)
         };
         self.frames += frames_in(beats, bpm);
         bpm

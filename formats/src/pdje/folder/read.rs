@@ -29,7 +29,9 @@ pub fn open(path: &Path) -> Result<Project, Error> {
     if settings_path.exists() {
         let own = settings::from_json(&json::read(&settings_path)?, &settings_path)?;
         borrowed = own.borrowed_files;
-        own.items.into_iter().for_each(|item| _ = project.add(item));
+        for item in own.items {
+            project.add(item);
+        }
     }
     for name in song_folders(&folder)? {
         let file = RowFile::Song(name);

@@ -170,7 +170,9 @@ fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
         let mut places = (1..).map(|number| {
             aside.join(format!("{number} {}", gone.file_name().unwrap_or_default().display()))
         });
-        if let Some(place) = places.find(|place| !place.exists()).filter(|_| gone.exists()) {
+        if gone.exists()
+            && let Some(place) = places.find(|place| !place.exists())
+        {
             fs::create_dir_all(&aside)
                 .and_then(|()| rename(&gone, &place))
                 .map_err(Error::io(&gone))?;

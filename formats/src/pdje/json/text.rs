@@ -64,7 +64,9 @@ pub fn relax(text: String) -> Option<String> {
             _ => 0,
         };
         if blank > 0 {
-            bytes[at..at + blank].iter_mut().filter(|byte| **byte != b'\n').for_each(|b| *b = b' ');
+            for b in bytes[at..at + blank].iter_mut().filter(|byte| **byte != b'\n') {
+                *b = b' ';
+            }
             at += blank;
             continue;
         }

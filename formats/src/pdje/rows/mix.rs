@@ -86,7 +86,9 @@ fn read_action(kind: Kind, arguments: &[String; 3]) -> Result<Action, String> {
         values.extend(given);
         parameters = later;
     }
-    action.values_mut().into_iter().zip(values).for_each(|(slot, value)| *slot = value);
+    for (slot, value) in action.values_mut().into_iter().zip(values) {
+        *slot = value;
+    }
     let [first, second, _] = arguments;
     match &mut action {
         Action::Load { song, .. } => {

@@ -202,7 +202,9 @@ pub fn from_json(json: &str, path: &Path) -> Result<OwnFile, Error> {
     let mut settings = read_settings(fields.rest(), &mut extras).map_err(malformed)?;
     give_keys(&mut settings.charts);
     if version < 2 {
-        settings.charts.iter_mut().for_each(|chart| chart.upgrade_from_version_1());
+        for chart in settings.charts.iter_mut() {
+            chart.upgrade_from_version_1();
+        }
     }
     let extras = (!extras.is_empty()).then(|| FileExtras { file: RowFile::Own, extras }.into());
     Ok(OwnFile {

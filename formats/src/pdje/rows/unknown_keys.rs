@@ -1,26 +1,19 @@
 //! Keeping the keys that this version does not know, for objects whose types have no room for them.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
+
+use crate::json_diff::differences;
 
 /// The keys, at any depth, that `written` has and `known` lacks. A list's entries go by index.
 pub(super) fn lacking(written: &Value, known: &Value) -> Option<Value> {
-    let found: Map<String, Value> = match (written, known) {
-        (Value::Object(written), Value::Object(known)) => {
-            let of_key = |(key, value): (&String, &Value)| match known.get(key) {
-                Some(own) => Some((key.clone(), lacking(value, own)?)),
-                None => Some((key.clone(), Value::Array(vec![value.clone()]))),
-            };
-            written.iter().filter_map(of_key).collect()
+    let mut found = Value::Null;
+    for difference in differences(written, known, |_, _| false) {
+        if let (Some(value), None) = (difference.old, difference.new) {
+            let place = difference.path.iter().fold(&mut found, |outer, key| &mut outer[key]);
+            *place = Value::Array(vec![value.clone()]);
         }
-        (Value::Array(written), Value::Array(known)) if written.len() == known.len() => {
-            let pairs = written.iter().zip(known).enumerate();
-            pairs
-                .filter_map(|(index, (value, own))| Some((index.to_string(), lacking(value, own)?)))
-                .collect()
-        }
-        _ => return None,
-    };
-    (!found.is_empty()).then_some(Value::Object(found))
+    }
+    (!found.is_null()).then_some(found)
 }
 
 /// Puts back what [`lacking`] found, where a list of one is a value and an object a way down.

@@ -215,7 +215,9 @@ fn write_clip(
             draft.remove(*id);
         }
         edges.extend([(wanted.load, own.load), (wanted.unload, own.unload)]);
-        edges.values().for_each(|id| draft.remove(*id));
+        for id in edges.values() {
+            draft.remove(*id);
+        }
     } else {
         ClipSettings::of(state.project.settings(), wanted.deck).give_to(draft, deck);
     }

@@ -15,11 +15,14 @@ use super::first_song::free_imported_song;
 use super::layers::{rehome_layers, take_out};
 use super::lengths;
 use super::marathon::add_charts;
+use super::newcomer::Newcomer;
 use super::rework::Rework;
 use super::sound::{level_like_the_rest, match_loudness};
 use super::straightening::straighten;
 use crate::ops::clips::{free_deck, set_extent};
+use crate::ops::merge::is_blank;
 use crate::ops::regrid::recount_parked;
+use crate::ops::signature::take_signature_of;
 use crate::ops::songs::SongIndex;
 use crate::ops::{add_song, counted, regrid};
 use crate::riding::Recount;
@@ -62,24 +65,6 @@ pub enum Spot {
     End,
     Before(DeckId),
     InPlaceOf(DeckId),
-}
-
-/// A song from a file, a DJ's library or a chart.
-#[derive(Clone, Debug)]
-pub struct Newcomer {
-    pub song: Song,
-    pub analysis: SongAnalysis,
-    /// Whether its grid was set by a person, and so wins over one that the project has.
-    pub has_own_grid: bool,
-    /// The imported files whose charts are for it.
-    pub charts: Vec<Project>,
-}
-
-impl Newcomer {
-    /// Whether its audio was found, and holds any sound.
-    pub fn is_heard(&self) -> bool {
-        self.analysis.peak > 0.0
-    }
 }
 
 /// Adds the songs to the project, and those that could be heard to the set, if there is a `spot`.
@@ -158,6 +143,9 @@ fn join_songs(
     if let Some(freed) = freed {
         songs.insert(if spot == Spot::End { 0 } else { songs.len() }, freed);
         spot = Spot::End;
+    }
+    if is_blank(draft.project()) {
+        take_signature_of(draft, &songs);
     }
     let known: BTreeSet<&str> = errors(draft.project()).iter().map(|error| error.rule).collect();
     let label = lay_songs(songs, spot, order, recipe).run(draft)?;

@@ -82,7 +82,9 @@ pub fn move_in_set(deck: DeckId, to: usize) -> Op {
         let among_free =
             if to > place { among_free } else { among_free.saturating_sub(1) }.min(free.len());
         free.insert(among_free, deck);
-        places.iter().zip(free).for_each(|(place, deck)| rework.order[*place] = deck);
+        for (place, deck) in places.iter().zip(free) {
+            rework.order[*place] = deck;
+        }
         Ok(format!("Move \"{}\" to place {}", clip.name.title, places[among_free] + 1))
     })
 }
@@ -246,7 +248,9 @@ pub fn set_one_tempo(tempo: Option<Bpm>) -> Op {
                 tempo.map_or(Pace::Own, |bpm| Pace::Set(Steps::steady(bpm))),
             );
         }
-        rework.exits.values_mut().for_each(|join| join.ramp = None);
+        for join in rework.exits.values_mut() {
+            join.ramp = None;
+        }
         draft.change_settings(|settings| settings.set.one_tempo = tempo.is_some());
         rework.finish(draft);
         Ok(tempo.map_or("Play each song at its own tempo".to_owned(), |bpm| {

@@ -32,11 +32,10 @@ pub(super) fn fade_out_if_cut_short(rework: &Rework, draft: &mut Draft) {
     let has_own_fade = last.rows.iter().any(|(_, row)| {
         row.kind() == Kind::Volume(GainStage::Fader) && row.span.last() >= last.end
     });
-    let is_wanted = match ends_as_before {
-        true => old_fade.is_some(),
-        false => {
-            (is_a_set || old_fade.is_some()) && !has_own_fade && is_cut_short(draft.project(), last)
-        }
+    let is_wanted = if ends_as_before {
+        old_fade.is_some()
+    } else {
+        (is_a_set || old_fade.is_some()) && !has_own_fade && is_cut_short(draft.project(), last)
     };
     if !is_wanted {
         return;

@@ -7,8 +7,8 @@ use beatloom_formats::model::{
     Action, Beat, DeckId, Id, Item, MixRow, NoteBeat, Project, SongAnalysis, SongInfo, Span,
 };
 
-use super::building::Newcomer;
 use super::marathon::{add_charts, charted_song};
+use super::newcomer::Newcomer;
 use crate::chart_order::FIRST_CHART;
 use crate::{Draft, grid};
 

@@ -64,7 +64,9 @@ pub fn ranked_points(project: &Project, set: &Set, deck: DeckId) -> Vec<JoinPoin
     exits.retain(|exit| JoinPoints { exit: exit.beat, ..now }.fit(project, pair, length));
     entries.retain(|entry| JoinPoints { entry: entry.beat, ..now }.fit(project, pair, length));
     for (choices, now) in [(&mut exits, now.exit), (&mut entries, now.entry)] {
-        choices.iter_mut().for_each(|own| own.cost += (own.beat - now).as_f64().abs() / FAR);
+        for own in choices.iter_mut() {
+            own.cost += (own.beat - now).as_f64().abs() / FAR;
+        }
         choices.extend(choices.is_empty().then_some(Choice { beat: now, cost: 0.0 }));
     }
     let mut pairs = Vec::new();

@@ -7,10 +7,10 @@ use beatloom_formats::model::{
     Span, TempoMap, TimingChange, TimingEvent,
 };
 
-use super::building::Newcomer;
 use super::marathon_charts::{
     charts_of, rail_in, raise_level, remark_on_gap, set_charts, source_for,
 };
+use super::newcomer::Newcomer;
 use crate::Draft;
 use crate::ops::charts::with_note;
 use crate::riding::{Skips, SongGrid, store_curve};

@@ -2,7 +2,7 @@
 
 use beatloom_formats::model::{Chart, ChartId, ChartKey, ChartView, Project, RailId};
 
-use super::building::Newcomer;
+use super::newcomer::Newcomer;
 use crate::Draft;
 use crate::ops::charts::{free_chart_id, has_an_automatic_name, items_of, with_note};
 use crate::wording::counted;

@@ -10,11 +10,12 @@ mod laying;
 mod lengths;
 mod marathon;
 mod marathon_charts;
+mod newcomer;
 mod rework;
 mod sound;
 mod straightening;
 
-pub use building::{Newcomer, Order, Spot, add_to_set, bring_songs};
+pub use building::{Order, Spot, add_to_set, bring_songs};
 pub use editing::{
     close_gap, line_up_beats, lock_in_set, move_in_set, order_set, remove_from_set, set_join_auto,
     set_join_length, set_join_own_style, set_join_style, set_one_tempo, take_own_tempo,
@@ -25,6 +26,7 @@ pub use join_points::{JoinPoints, mend_dip, ranked_points, set_join_points};
 pub(super) use layers::rehome_layers;
 pub use lengths::{plan_lengths, plan_one_length};
 pub use marathon::charted_song;
+pub use newcomer::Newcomer;
 pub(super) use rework::Rework;
 pub(super) use sound::level_like_the_rest;
 pub use sound::{match_key, match_loudness, matching_shift, shift_key};

@@ -61,7 +61,9 @@ impl Rework {
             rides: std::mem::replace(&mut draft.rides, false),
             old,
         };
-        rework.exits.values().flat_map(Join::row_ids).for_each(|id| draft.remove(id));
+        for id in rework.exits.values().flat_map(Join::row_ids) {
+            draft.remove(id);
+        }
         if let Some(fade) = rework.old.entries.last().and_then(|last| closing_fade_of(&last.clip)) {
             draft.remove(fade);
         }

@@ -60,7 +60,9 @@ pub fn match_loudness() -> Op {
             .reduce(f64::min)
             .ok_or(Refusal::NotAnalysed)?
             .min(TARGET_LUFS);
-        clips.iter().for_each(|clip| bring_to(draft, clip, Decibels(target)));
+        for clip in clips.iter() {
+            bring_to(draft, clip, Decibels(target));
+        }
         Ok(format!("Match loudness at {target:.1} LUFS"))
     })
 }
@@ -79,9 +81,9 @@ pub fn level_like_the_rest(draft: &mut Draft, set: &Set, new: &[DeckId], always:
     let Some(usual) = levels.get(levels.len() / 2).filter(|_| is_wanted) else { return };
     draft.refresh();
     let arrangement = draft.arrangement.clone();
-    new.iter()
-        .filter_map(|deck| arrangement.clip(*deck))
-        .for_each(|clip| bring_to(draft, clip, Decibels(*usual)));
+    for clip in new.iter().filter_map(|deck| arrangement.clip(*deck)) {
+        bring_to(draft, clip, Decibels(*usual));
+    }
 }
 
 /// Plays the whole clip `semitones` above its song.
@@ -91,7 +93,9 @@ pub fn shift_key(deck: DeckId, semitones: i32) -> Op {
         let old = key_shift(&clip).map(|(id, _)| id);
         let semitones = semitones.clamp(-12, 12);
         if semitones == 0 {
-            old.into_iter().for_each(|id| draft.remove(id));
+            for id in old {
+                draft.remove(id);
+            }
             return Ok(format!("Play \"{}\" in its own key", clip.name.title));
         }
         let factor = ((f64::from(semitones) / 12.0).exp2() * 1e6).round() / 1e6;

@@ -117,7 +117,9 @@ fn lay_on_grid(draft: &mut Draft, clip: &Clip, song: &Song, heard: &Song, is_in_
     let mut zeros = Vec::new();
     let mut end = start;
     let old_cues = clip.rows.iter().filter(|(_, row)| row.kind() == Kind::Cue);
-    old_cues.for_each(|(id, _)| draft.remove(*id));
+    for (id, _) in old_cues {
+        draft.remove(*id);
+    }
     for passage in &passages {
         let from = edge(passage.beats.start - passage.zero);
         if end > start || from != Beat::ZERO {

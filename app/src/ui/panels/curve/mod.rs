@@ -55,7 +55,9 @@ impl<'a> Subject<'a> {
 
     fn with(self, verb: &str, curve: Curve) -> Op {
         let mut row = self.row.clone();
-        row.action.curve_mut().into_iter().for_each(|own| own.clone_from(&curve));
+        for own in row.action.curve_mut() {
+            own.clone_from(&curve);
+        }
         ops::keeping_holds(ops::replace(
             format!("{verb} {} on {}", row.kind().name(), Lane::name(self.lane())),
             self.id,
@@ -110,7 +112,9 @@ impl CurveEditor {
         let paste = ui
             .add_enabled(self.copied.is_some(), Button::new("Paste"))
             .accessible_name("Paste the curve");
-        if let Some((copied, from)) = self.copied.as_ref().filter(|_| paste.clicked()) {
+        if paste.clicked()
+            && let Some((copied, from)) = self.copied.as_ref()
+        {
             out.send(
                 subject.with("Paste a curve into", shapes::converted(copied, *from, parameter)),
             );
@@ -181,7 +185,9 @@ fn point_handle(
         let colour = if is_active { scene.palette.strong } else { scene.palette.text };
         ui.painter().text(place, anchor, parameter.show(*value), theme::small(), colour);
     }
-    if let Some(place) = handle.interact_pointer_pos().filter(|_| handle.dragged()) {
+    if handle.dragged()
+        && let Some(place) = handle.interact_pointer_pos()
+    {
         *value = parameter.denormalise(transform.value_from_position(place).y.clamp(0.0, 1.0));
     } else if handle.double_clicked() {
         *value = parameter.default;

@@ -8,7 +8,7 @@ use super::ROW_HEIGHT;
 use crate::editor::outline::{Outline, Row, RowKind};
 use crate::ui::scene::Scene;
 
-const COLUMN_WIDTH: f32 = 10.0;
+const COLUMN_WIDTH: f32 = 8.0;
 /// Further branches share the last column.
 const MOST_COLUMNS: usize = 6;
 
@@ -18,16 +18,31 @@ pub(super) struct Graph {
     column_of: Vec<usize>,
     /// For each column, the rows that have their dot in it.
     columns: Vec<Vec<usize>>,
+    /// For each row, the furthest column in which a line passes it.
+    reach: Vec<usize>,
 }
 
 impl Graph {
     pub fn of(rows: &[Row]) -> Self {
-        let mut graph = Self { column_of: vec![0; rows.len()], columns: vec![Vec::new()] };
+        let mut graph = Self {
+            column_of: vec![0; rows.len()],
+            columns: vec![Vec::new()],
+            reach: vec![0; rows.len()],
+        };
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.is_a_place()) {
             let column = if row.is_on_trunk { 0 } else { graph.free_column(row.parent) };
             graph.columns.resize(graph.columns.len().max(column + 1), Vec::new());
             graph.columns[column].push(index);
             graph.column_of[index] = column;
+        }
+        for (column, members) in graph.columns.iter().enumerate().skip(1) {
+            // From the newest, so that no row is marked twice for one column.
+            let mut unmarked = rows.len();
+            for index in members.iter().rev() {
+                let first = rows[*index].parent.map_or(*index, |parent| parent + 1).min(unmarked);
+                graph.reach[first..(index + 1).clamp(first, unmarked)].fill(column);
+                unmarked = first;
+            }
         }
         graph
     }
@@ -41,8 +56,9 @@ impl Graph {
         parents.into_iter().chain(1..MOST_COLUMNS).find(is_clear).unwrap_or(MOST_COLUMNS - 1)
     }
 
-    pub fn width(&self) -> f32 {
-        self.columns.len() as f32 * COLUMN_WIDTH + 6.0
+    /// A row's label begins right after the lines that pass it.
+    pub fn width_at(&self, row: usize) -> f32 {
+        self.reach[row] as f32 * COLUMN_WIDTH + 16.0
     }
 
     pub fn paint(

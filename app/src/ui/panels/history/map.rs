@@ -184,7 +184,9 @@ impl Map {
                 .iter()
                 .find_map(|branch| Some(frame.place(branch.lane, outline.depth_on(branch, node)?)))
         };
-        if let Some(saved) = place_of(tree.saved).filter(|_| scene.session.home().is_some()) {
+        if scene.session.home().is_some()
+            && let Some(saved) = place_of(tree.saved)
+        {
             flag(saved, "saved", palette.good);
         }
         if let Some(head) = place_of(tree.head) {

@@ -154,9 +154,9 @@ impl HistoryPanel {
         let above = ((viewport.top() / ROW_HEIGHT) as usize).min(count - 1);
         let reached = ((viewport.bottom() / ROW_HEIGHT) as usize + 1).min(count);
         let shown = count - reached..count - above;
-        let indent = if self.filter.is_empty() { self.graph.width() } else { 4.0 };
         let mut toggled = None;
         for index in shown.clone().rev() {
+            let indent = if self.filter.is_empty() { self.graph.width_at(index) } else { 4.0 };
             let line = row::Line { scene, outline: &self.outline, index };
             let Some(drawn) = line.show(ui, rect_of(index), indent) else { continue };
             toggled = toggled.or(drawn.toggled);

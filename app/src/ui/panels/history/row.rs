@@ -11,6 +11,8 @@ use crate::ui::theme;
 use crate::ui::widgets::{Icon, paint_line};
 
 const ARROW_WIDTH: f32 = 14.0;
+/// In a narrower row the label needs the room of the time, which the tooltip has too.
+const ROOM_FOR_THE_TIME: f32 = 190.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
@@ -75,7 +77,7 @@ impl<'a> Line<'a> {
                 self.arrow(ui, arrow, fold, &title) || (fold.is_open && response.clicked());
             toggled = is_clicked.then_some(fold.key);
         }
-        let tags = self.paint_tags(ui, rect, node, fold);
+        let tags = self.paint_tags(ui, text_area, node, fold);
         let colour = if node.name.is_some() { palette.playhead } else { palette.text };
         let start = pos2(text_area.left(), rect.center().y - 7.0);
         let width = tags.left() - start.x - 6.0;
@@ -91,7 +93,7 @@ impl<'a> Line<'a> {
         ui.painter().text(
             corner,
             Align2::RIGHT_CENTER,
-            self.tags(node, fold),
+            self.tags(node, fold, row.width() >= ROOM_FOR_THE_TIME),
             theme::small(),
             colour,
         )
@@ -128,10 +130,13 @@ impl<'a> Line<'a> {
     }
 
     /// What stands at the right: `saved  14:02`, or `30/48` while the head is inside a fold.
-    fn tags(self, node: &Node, fold: Option<&Fold>) -> String {
+    fn tags(self, node: &Node, fold: Option<&Fold>, has_room: bool) -> String {
         let session = self.scene.session;
         let tree = session.editor.tree();
-        if let Some(fold) = fold.filter(|_| self.holds_head() && tree.head != node.id) {
+        if self.holds_head()
+            && tree.head != node.id
+            && let Some(fold) = fold
+        {
             return format!(
                 "{}/{}",
                 fold.steps.saturating_sub(self.outline.steps_after(fold, tree.head)),
@@ -142,11 +147,13 @@ impl<'a> Line<'a> {
             session.comparison.as_ref().is_some_and(|comparison| comparison.node == node.id);
         let is_saved = node.id == tree.saved && session.home().is_some();
         let time = self.outline.zone().to_datetime(node.time).strftime("%H:%M");
-        format!(
-            "{}{}{time}",
-            if is_compared { "B  " } else { "" },
-            if is_saved { "saved  " } else { "" }
-        )
+        let time = time.to_string();
+        let tags = [(is_compared, "B"), (is_saved, "saved"), (has_room, &time)];
+        tags.iter()
+            .filter(|(is_shown, _)| *is_shown)
+            .map(|(_, tag)| *tag)
+            .collect::<Vec<_>>()
+            .join("  ")
     }
 
     fn day(self, ui: &Ui, area: Rect, day: Date) {

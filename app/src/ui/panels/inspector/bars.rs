@@ -71,9 +71,10 @@ pub(super) fn length_field(
 ) {
     let (tempo, length) = (&scene.arrangement().tempo, beats.end - beats.start);
     let (bar, start) = (scene.project().settings().meter.bar(), tempo.seconds(beats.start));
-    let shown = match own_time || length.denominator() > 9600 {
-        true => Seconds(tempo.seconds(beats.end).0 - start.0).to_string(),
-        false => bars_length_name(length, bar),
+    let shown = if own_time || length.denominator() > 9600 {
+        Seconds(tempo.seconds(beats.end).0 - start.0).to_string()
+    } else {
+        bars_length_name(length, bar)
     };
     let Some(text) = row(ui, "Length", |ui| text_field(ui, "Length", &shown)) else { return };
     let from_time = |time: Seconds| {

@@ -78,7 +78,9 @@ fn key_fields(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox) {
         let typed = number(ui, "Key shift in semitones", semitones, -12..=12, |field| {
             field.speed(0.05).custom_formatter(signed)
         });
-        typed.into_iter().for_each(|semitones| out.amend(ops::shift_key(clip.deck, semitones)));
+        for semitones in typed {
+            out.amend(ops::shift_key(clip.deck, semitones));
+        }
         ui.weak(
             heard_key(scene.project(), clip)
                 .map_or("semitones".to_owned(), |key| format!("{key} ({})", key.camelot())),

@@ -5,12 +5,14 @@ use beatloom_formats::model::{
 };
 use egui::{Label, RichText, Ui};
 
-use crate::editor::grid::Doubt;
+use crate::editor::grid::{self, Doubt};
 use crate::editor::ops;
 use crate::ui::commands::{Command, MixCommand};
 use crate::ui::intent::{LibraryIntent, Outbox};
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{command_button, key_list, number, parameter_field, row, text_field};
+use crate::ui::widgets::{
+    bar_choice, command_button, key_list, number, parameter_field, row, text_field,
+};
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut Outbox) {
     let mut changed = song.clone();
@@ -66,11 +68,18 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, id: Id, song: &Song, out: &mut
 
 fn findings(ui: &mut Ui, song: &Song, facts: &SongAnalysis, out: &mut Outbox) {
     row(ui, "Key", |ui| key(ui, song, facts.key, out));
+    if let Some(beats) = row(ui, "Bar", |ui| bar_choice(ui, grid::bar_of(Some(facts)))) {
+        let label = format!("Count \"{}\" in {beats}", song.name.title);
+        out.send(ops::change_analysis(label, song.name.clone(), move |facts| {
+            facts.set_beats_a_bar(beats)
+        }));
+    }
     let loudness = facts.lufs.map_or("Silent".to_owned(), |lufs| format!("{:.1} LUFS", lufs.0));
     row(ui, "Loudness", |ui| ui.label(loudness));
-    let confidence = match facts.tempos.is_empty() {
-        true => "No beat was found".to_owned(),
-        false => format!("{:.0} % sure", facts.confidence * 100.0),
+    let confidence = if facts.tempos.is_empty() {
+        "No beat was found".to_owned()
+    } else {
+        format!("{:.0} % sure", facts.confidence * 100.0)
     };
     let label = row(ui, "Grid", |ui| ui.label(confidence));
     if let Some(sure) = &facts.certainty {
@@ -88,10 +97,23 @@ fn other_grids(
     changed: &mut Song,
     out: &mut Outbox,
 ) {
-    if let Some(doubt) = Doubt::of(song, facts) {
+    let doubt = Doubt::of(song, facts);
+    let lost = grid::lost_stretches(Some(facts));
+    if let Some([start, _]) = lost.first() {
+        let text = format!(
+            "The grid loses the beat in {}, first at {}. The Grid tab shades each.",
+            ops::counted(lost.len(), "place"),
+            crate::editor::wording::minutes_text(*start)
+        );
+        ui.colored_label(ui.visuals().warn_fg_color, text);
+    }
+    if doubt.is_some() || !lost.is_empty() {
         ui.horizontal(|ui| {
-            if ui.button(format!("Try the other {}", doubt.name())).clicked() {
-                *changed = doubt.alternative(song);
+            if let Some(doubt) = doubt
+                && let Some(other) = doubt.alternative(song, grid::bar_of(Some(facts)))
+                && ui.button(format!("Try the other {}", doubt.name())).clicked()
+            {
+                *changed = other;
             }
             if ui.button("It is right").clicked() {
                 out.send(ops::change_analysis("Confirm the grid", song.name.clone(), |facts| {

@@ -106,7 +106,9 @@ pub(super) fn handle(ui: &Ui, picture: &Picture<'_>, drag: &mut Option<Drag>, ou
     }
     match (drag.as_mut(), response.interact_pointer_pos().filter(|_| response.dragged())) {
         (Some(drag), Some(pointer)) => {
-            drag.op(picture, pointer).into_iter().for_each(|op| out.preview(op))
+            for op in drag.op(picture, pointer) {
+                out.preview(op);
+            }
         }
         _ => *drag = None,
     }

@@ -54,7 +54,9 @@ impl JoinEditor {
                 .add_enabled(other.is_some(), Button::new(text))
                 .accessible_name(name)
                 .on_hover_text(name);
-            if let Some(clip) = other.filter(|_| button.clicked()) {
+            if button.clicked()
+                && let Some(clip) = other
+            {
                 out.send(SessionIntent::Jump(clip.load));
                 out.0.extend(is_looping.then(|| SessionIntent::LoopJoin(Some(clip.deck)).into()));
             }

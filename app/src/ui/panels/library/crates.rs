@@ -2,7 +2,6 @@
 
 use egui::{Button, Label, RichText, ScrollArea, Ui, vec2};
 
-use super::table::DraggedSongs;
 use super::{choose_folder, entries};
 use crate::library::{Crate, EntryId, LibraryEdit};
 use crate::session::Browser;
@@ -118,3 +117,6 @@ fn menu(ui: &mut Ui, browser: &Browser, own: &Crate, out: &mut Outbox) {
         )));
     }
 }
+
+/// The selection, on its way to a crate.
+pub(super) struct DraggedSongs;

@@ -3,7 +3,7 @@
 use beatloom_formats::model::{CueKind, CuePoint, Seconds};
 use egui::{Button, Color32, RichText, ScrollArea, Ui};
 
-use super::prepare::seek;
+use super::seek;
 use crate::library::{Entry, LibraryEdit};
 use crate::session::Browser;
 use crate::ui::intent::Outbox;
@@ -67,9 +67,9 @@ fn line(ui: &mut Ui, browser: &mut Browser, entry: &Entry, cue: &CuePoint, out: 
             }));
         } else if let Some(text) = text_field(ui, &format!("Name of {name}"), &cue.name) {
             out.send(LibraryEdit::change_cues(entry.id, move |cues| {
-                cues.iter_mut()
-                    .filter(|own| **own == old)
-                    .for_each(|own| own.name.clone_from(&text))
+                for own in cues.iter_mut().filter(|own| **own == old) {
+                    own.name.clone_from(&text);
+                }
             }));
         }
     });

@@ -8,6 +8,7 @@ mod waves;
 
 use std::sync::Arc;
 
+use beatloom_formats::model::Seconds;
 use egui::{Button, CentralPanel, Frame, Key, Margin, Modifiers, Panel, ProgressBar, TextEdit, Ui};
 
 use crate::editor::ops::{Spot, counted};
@@ -284,4 +285,11 @@ fn welcome(ui: &mut Ui, out: &mut Outbox) {
             out.send(choose_list());
         }
     });
+}
+
+/// Moves the playhead, and the sound with it.
+fn seek(browser: &mut Browser, place: Seconds, out: &mut Outbox) {
+    browser.playhead = Seconds(place.0.max(0.0));
+    browser.hearing.looped.take_if(|looped| !looped.contains(&place));
+    out.send(LibraryIntent::Hear);
 }

@@ -3,14 +3,14 @@
 use beatloom_formats::model::{Beat, Bpm, CueKind, CuePoint, Seconds, Song};
 use egui::{Button, ComboBox, Frame, Key, Modifiers, Panel, RichText, ScrollArea, Ui};
 
-use super::{cues, waves};
+use super::{cues, seek, waves};
 use crate::editor::grid;
 use crate::library::{Entry, LibraryEdit, Reference, State};
 use crate::preparation::{Grid, Preparation};
 use crate::session::Browser;
 use crate::ui::intent::{Intent, LibraryIntent, Outbox};
 use crate::ui::theme::Palette;
-use crate::ui::widgets::{Icon, form, hint, icon_button, key_list, row, text_field};
+use crate::ui::widgets::{Icon, bar_choice, form, hint, icon_button, key_list, row, text_field};
 
 const LOOP_BEATS: [i32; 6] = [1, 2, 4, 8, 16, 32];
 /// Narrower than this, the song's details make way for the waveform.
@@ -31,13 +31,6 @@ impl Default for Prepare {
     fn default() -> Self {
         Self { snaps: true, loop_beats: 16 }
     }
-}
-
-/// Moves the playhead, and the sound with it.
-pub(super) fn seek(browser: &mut Browser, place: Seconds, out: &mut Outbox) {
-    browser.playhead = Seconds(place.0.max(0.0));
-    browser.hearing.looped.take_if(|looped| !looped.contains(&place));
-    out.send(LibraryIntent::Hear);
 }
 
 fn play_or_pause(browser: &mut Browser, out: &mut Outbox) {
@@ -75,9 +68,11 @@ impl Prepare {
         }
         for (key, direction) in [(Key::ArrowLeft, -1.0), (Key::ArrowRight, 1.0)] {
             if pressed(key) {
-                let (song, step) = (entry.song(), if by_phrase { 32.0 } else { 4.0 });
-                let beats = ((grid::beats_at(&song, browser.playhead) / 4.0).round() * 4.0)
-                    + direction * step;
+                let (song, bar) = (entry.song(), entry.known.bar().as_f64());
+                let step = if by_phrase { 8.0 } else { 1.0 };
+                let beats = ((grid::beats_at(&song, browser.playhead) / bar).round()
+                    + direction * step)
+                    * bar;
                 let end = entry.known.length.unwrap_or(Seconds(f64::MAX));
                 seek(browser, Seconds(grid::time_of(&song, beats).0.min(end.0)), out);
             }
@@ -196,10 +191,13 @@ fn details(ui: &mut Ui, browser: &Browser, entry: &Entry, out: &mut Outbox) {
         let half_a_beat = song.bpm().beat_length().0 / 2.0;
         for (text, later) in [("−5 ms", -0.005), ("+5 ms", 0.005), ("½ beat", half_a_beat)] {
             if ui.button(text).on_hover_text("Moves every beat").clicked() {
-                out.send(regrid(entry, &grid::moved(&song, Seconds(later))));
+                out.send(regrid(entry, &grid::moved(&song, Seconds(later), entry.known.bar())));
             }
         }
     });
+    if let Some(beats) = row(ui, "Bar", |ui| bar_choice(ui, entry.known.bar())) {
+        out.send(set(Preparation { beats_a_bar: Some(beats), ..Preparation::default() }));
+    }
     row(ui, "", |ui| {
         if ui
             .button("A bar starts here")
@@ -207,7 +205,7 @@ fn details(ui: &mut Ui, browser: &Browser, entry: &Entry, out: &mut Outbox) {
             .clicked()
         {
             let beat = Beat::snapped(grid::beats_at(&song, browser.playhead), 1);
-            out.send(regrid(entry, &grid::with_downbeat_on(&song, beat)));
+            out.send(regrid(entry, &grid::with_downbeat_on(&song, beat, entry.known.bar())));
         }
         if entry.mends.grid.is_some()
             && ui.button("Reset").on_hover_text("Back to the grid that it came with").clicked()

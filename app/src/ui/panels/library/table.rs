@@ -3,6 +3,7 @@
 use egui::{Align, DragAndDrop, Label, Layout, RichText, ScrollArea, Sense, Ui};
 use egui_extras::TableBuilder;
 
+use super::crates::DraggedSongs;
 use super::{add_to_the_set, crates, remove_selection};
 use crate::editor::ops::counted;
 use crate::library::{Column, Entry, EntryId, LibraryEdit, Reference, State};
@@ -14,9 +15,6 @@ use crate::ui::widgets::{minutes_text, paint_dragged, sort_heading};
 const ROW_HEIGHT: f32 = 21.0;
 /// Narrower than this, the two columns of dates are left out.
 const ROOM_FOR_DATES: f32 = 640.0;
-
-/// The selection, on its way to a crate.
-pub(super) struct DraggedSongs;
 
 struct Heading {
     column: Column,

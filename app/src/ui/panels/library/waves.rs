@@ -6,7 +6,7 @@ use beatloom_formats::model::{CueKind, FilePosition, Seconds};
 use egui::{Align2, CursorIcon, Painter, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use super::cues::colour_of;
-use super::prepare::seek;
+use super::seek;
 use crate::editor::grid;
 use crate::library::Entry;
 use crate::session::{Browser, Loaded};
@@ -66,7 +66,7 @@ impl Wave {
             .take(256)
             .filter(|_| entry.known.grid.is_some())
         {
-            let strength = if beat.rem_euclid(grid::BEATS_A_BAR) == 0 { 1.0 } else { 0.35 };
+            let strength = if beat.rem_euclid(entry.known.bar().floor()) == 0 { 1.0 } else { 0.35 };
             let line = Stroke::new(1.0, palette.strong.gamma_multiply(strength));
             self.painter.vline(
                 self.x(grid::time_of(&song, beat as f64)),
@@ -132,7 +132,9 @@ pub(super) fn show(
         close.paint_beats(entry, palette);
         close.paint_marks(browser, entry, true, palette);
         let response = response.on_hover_cursor(CursorIcon::Grab);
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked()) {
+        if response.clicked()
+            && let Some(pointer) = response.interact_pointer_pos()
+        {
             seek(browser, within(close.place(pointer.x)), out);
         } else if response.drag_delta().x != 0.0 {
             let place = browser.playhead.0 - f64::from(response.drag_delta().x) * close.a_point().0;
@@ -144,7 +146,7 @@ pub(super) fn show(
     whole.paint_sound(browser, entry, palette);
     whole.paint_marks(browser, entry, !has_room, palette);
     let is_pointed = response.clicked() || response.drag_delta().x != 0.0;
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| is_pointed) {
+    if is_pointed && let Some(pointer) = response.interact_pointer_pos() {
         seek(browser, within(whole.place(pointer.x)), out);
     }
 }

@@ -84,9 +84,10 @@ impl MixerPanel {
 
     pub fn tools(&self, ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         command_button(ui, "Record", Command::Mix(MixCommand::Record), scene, out);
-        match scene.session.records_strips {
-            true => ui.colored_label(scene.palette.error, "Moves are written to their lanes"),
-            false => ui.weak("Moves are only heard, and a control springs back"),
+        if scene.session.records_strips {
+            ui.colored_label(scene.palette.error, "Moves are written to their lanes")
+        } else {
+            ui.weak("Moves are only heard, and a control springs back")
         };
     }
 

@@ -128,9 +128,9 @@ fn points(ui: &mut Ui, scene: Scene<'_>, name: &str, curve: &mut Automation) {
         })
         .collect();
     ui.painter().rect_filled(rect, 3.0, scene.palette.canvas);
-    places
-        .iter()
-        .for_each(|place| _ = ui.painter().circle_filled(*place, 3.0, scene.palette.accent));
+    for place in places.iter() {
+        ui.painter().circle_filled(*place, 3.0, scene.palette.accent);
+    }
     ui.painter().line(places, Stroke::new(1.5, scene.palette.accent));
     if let Some(place) = response.hover_pos() {
         response.on_hover_text_at_pointer(curve.control.show(curve.points[nearest(place.x)]));

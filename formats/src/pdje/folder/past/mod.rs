@@ -108,7 +108,9 @@ impl FileHistory {
     ) -> Result<Option<Vec<Row>>, git2::Error> {
         let mut children = vec![Vec::new(); self.commits.len()];
         for (index, commit) in self.commits.iter().enumerate() {
-            commit.parent.into_iter().for_each(|parent| children[parent].push(index));
+            for parent in commit.parent {
+                children[parent].push(index);
+            }
         }
         self.edits = vec![Edit::default(); self.commits.len()];
         let mut at_head = Vec::new();
@@ -175,7 +177,9 @@ fn merged(mut parts: Vec<FileHistory>, opened: &Project) -> Past {
         }
     }
     let firsts = order.iter().take_while(|(_, commit)| *commit == 0).count();
-    order[..firsts].iter().for_each(|&(part, _)| parts[part].edits[0].apply(&mut project));
+    for &(part, _) in order[..firsts].iter() {
+        parts[part].edits[0].apply(&mut project);
+    }
     let began = parts.iter().map(|part| part.commits[0].time).min().unwrap_or_default();
     let edit = Edit::between(&Project::default(), &project);
     let mut steps = vec![PastStep { parent: None, time: began.into(), edit }];
