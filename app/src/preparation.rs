@@ -185,13 +185,13 @@ impl Preparation {
     /// A grid that a person gave is trusted.
     pub fn give_to(&self, song: &mut Song, analysis: &mut SongAnalysis) {
         let SongName { title, composer } = &mut song.name;
-        for own in self.title.iter() {
+        if let Some(own) = &self.title {
             title.clone_from(own);
         }
-        for own in self.artist.iter() {
+        if let Some(own) = &self.artist {
             composer.clone_from(own);
         }
-        for own in self.cues.iter() {
+        if let Some(own) = &self.cues {
             analysis.cues.clone_from(own);
         }
         analysis.key = self.key.or(analysis.key);

@@ -95,7 +95,7 @@ impl Heard {
         let bpm = tags.bpm.unwrap_or(Bpm::DEFAULT);
         let (mut song, mut facts) =
             (Song::new(SongName::default(), path.to_owned(), bpm, Frames(0)), self.facts);
-        for grid in self.grid.iter() {
+        if let Some(grid) = &self.grid {
             grid.give_to(&mut song);
         }
         tags.give_to(&mut song, &mut facts);

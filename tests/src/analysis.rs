@@ -124,6 +124,54 @@ fn the_beat_the_bar_and_the_phrases_are_found_after_any_pickup() {
     }
 }
 
+/// At 150 BPM from 0.25 s: a bass note on each downbeat, and that bar's chord on the two beats after it.
+pub fn waltz(seconds: usize, pickup: i32) -> Vec<Frame> {
+    signal(seconds, |time| {
+        let beats = 2.5 * (time - 0.25) - f64::from(pickup);
+        let bar = (beats / 3.0).floor() as i64;
+        let root = 220.0 * ([0.0, 5.0, 7.0, 3.0][bar.rem_euclid(4) as usize] / 12.0_f64).exp2();
+        let since = beats.rem_euclid(1.0) / 2.5;
+        let (ratios, level) = if beats.rem_euclid(3.0) < 1.0 {
+            ([0.25, 0.5, 1.0], 0.25)
+        } else {
+            ([1.0, 1.25, 1.5], 0.1)
+        };
+        let tone = |ratio: &f64| {
+            (TAU * root * ratio * since).sin() + 0.3 * (TAU * 5.0 * root * ratio * since).sin()
+        };
+        let notes: f64 = ratios.iter().map(tone).sum();
+        if time < 0.25 { 0.0 } else { level * notes * (-since * 12.0).exp() }
+    })
+}
+
+#[test]
+fn a_waltz_has_bars_of_three_after_any_pickup() {
+    for pickup in 0..3 {
+        let facts = analysed(&waltz(50, pickup)).facts;
+        let downbeat = facts.first_downbeat.unwrap().0;
+        assert_eq!(facts.beats_a_bar(), 3, "{pickup}");
+        assert!((downbeat - 0.25 - f64::from(pickup) * 0.4).abs() < 0.02, "{pickup}: {downbeat}");
+    }
+    assert_eq!(analysed(&dance(40, 0)).facts.beats_a_bar(), 4);
+}
+
+/// Drums at 120 BPM, whose player rushes to 146 BPM from 40 to 52 s and then falls back in.
+pub fn stumbling() -> Vec<Frame> {
+    let steady = |beats: std::ops::Range<i32>| beats.map(|beat| f64::from(beat) * 0.5);
+    let rushed = (0..29).map(|beat| 40.0 + f64::from(beat) * 12.0 / 29.0);
+    drums(100, &steady(1..80).chain(rushed).chain(steady(104..202)).collect::<Vec<_>>())
+}
+
+#[test]
+fn a_grid_that_loses_the_beat_is_doubtful_and_says_where() {
+    let facts = analysed(&stumbling()).facts;
+    let lost = facts.certainty.unwrap().lost;
+    let [[start, end]] = lost[..] else { panic!("{lost:?}") };
+    assert!((34.0..46.0).contains(&start.0) && (46.0..58.0).contains(&end.0), "{lost:?}");
+    assert!(facts.confidence < Certainty::DOUBTFUL);
+    assert!(analysed(&dance(100, 0)).facts.certainty.unwrap().lost.is_empty());
+}
+
 #[test]
 fn a_loop_with_no_bar_in_it_is_doubtful() {
     let sure = analysed(&steady(40, 120.0, 0.0)[5000..]).facts.certainty.unwrap();

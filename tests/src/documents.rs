@@ -269,7 +269,7 @@ fn a_file_that_cannot_be_written_or_read_costs_no_step() {
     let mut read_only = writable.clone();
     read_only.set_readonly(true);
     fs::set_permissions(&file, read_only).unwrap();
-    assert_eq!(chart.save(), Err(format!("{}: is read-only", file.display())));
+    assert_eq!(slashed(chart.save().unwrap_err()), format!("{}: is read-only", slashed(&file)));
     fs::set_permissions(&file, writable).unwrap();
 
     fs::write(&file, "#TITLE:cut sh").unwrap();

@@ -56,6 +56,7 @@ mod support;
 mod timing;
 mod travel;
 mod user_library;
+mod vocoder;
 mod window;
 
 #[global_allocator]

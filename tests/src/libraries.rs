@@ -64,7 +64,7 @@ fn a_library_gives_its_grids_keys_and_cues_and_names_what_is_missing() {
         (song.name.title.as_str(), song.first_beat, song.bpm()),
         ("Tide & Time", Frames(48_000), Bpm(120.0))
     );
-    assert!(song.path.ends_with("CAFÉ/One.wav"));
+    assert!(song.path.ends_with("CAFÉ/One.wav"), "{}", song.path.display());
     let cues: Vec<_> = cues_on(editor.project(), clip, false)
         .into_iter()
         .map(|(at, name)| (clip.song_beat(at), name))
@@ -76,7 +76,7 @@ fn a_library_gives_its_grids_keys_and_cues_and_names_what_is_missing() {
     assert_eq!(keys.collect::<Vec<_>>(), ["4A", "11A"]);
     assert!(
         warnings[0].ends_with("no file: 1")
-            && warnings[1].starts_with("C:/Music/two.wav was not found"),
+            && slashed(&warnings[1]).starts_with("C:/Music/two.wav was not found"),
         "{warnings:?}"
     );
     let refusal = sources_at(&path, Some("Sunday"), &mut Vec::new()).unwrap_err().to_string();
@@ -92,7 +92,7 @@ fn traktor_and_m3u_are_read_as_they_are_saved() {
     let library = Library::read(&written(folder.path(), "a.nml", TRAKTOR)).unwrap();
     let tracks = library.tracks_of(None);
     assert_eq!(
-        tracks.iter().map(|track| track.path.to_str().unwrap()).collect::<Vec<_>>(),
+        tracks.iter().map(|track| slashed(&track.path)).collect::<Vec<_>>(),
         ["/Users/two.wav", "D:/Music/Café/one.wav"]
     );
     assert_eq!(
@@ -106,7 +106,7 @@ fn traktor_and_m3u_are_read_as_they_are_saved() {
     );
     let library = Library::read(&list).unwrap();
     assert_eq!(
-        library.tracks.iter().map(|track| track.path.to_str().unwrap()).collect::<Vec<_>>(),
+        library.tracks.iter().map(|track| slashed(&track.path)).collect::<Vec<_>>(),
         ["sub/a.mp3", "/c d.ogg"]
     );
     assert_eq!(library.warnings, ["Web addresses, which are skipped: 1"]);

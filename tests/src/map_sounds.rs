@@ -88,7 +88,9 @@ fn a_note_plays_the_maps_own_file_where_it_has_one() {
     );
     let score = SampleScore::of(set.open.project().first_chart());
     let name = |sample: &Sample| match sample {
-        Sample::File(path) => path.file_name().unwrap().display().to_string(),
+        Sample::File(path) => {
+            path.canonicalize().unwrap().file_name().unwrap().display().to_string()
+        }
         Sample::Plain(set, hitsound) => format!("{set:?} {hitsound:?}"),
     };
     let played: Vec<_> =

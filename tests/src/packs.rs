@@ -110,7 +110,7 @@ fn a_change_to_a_pack_is_a_step_of_each_song_and_a_broken_song_stops_no_other() 
     let twice = [files.clone(), files.clone()].concat();
     let outcome = batch().apply(&twice, &BatchChange::Shift(Milliseconds(9.0)));
     assert_eq!((outcome.changed.len(), outcome.failures.len()), (4, 1));
-    assert!(outcome.failures[0].to_string().starts_with(broken.to_str().unwrap()));
+    assert!(slashed(outcome.failures[0].to_string()).starts_with(&slashed(broken)));
     assert_eq!(text_of(&path("Two/a.sm")), sm("Two").replace("-0.250", "-0.259"));
 
     let mut chart = OpenChart::at(&path("Two/a.ssc"), &places);
@@ -198,7 +198,8 @@ fn a_zip_holds_the_chosen_songs_and_the_packs_own_files_under_its_name() {
         shipping::zip_pack(&pack, &[pack.join("One")], &target, &Guard::default(), &mut |_| goes_on)
     };
     assert!(zip(false).is_err() && !target.exists());
-    assert_eq!(zip(true).unwrap().warnings, ["Left out: One/.DS_Store", "Left out: One/a.sm.old"]);
+    let warnings: Vec<_> = zip(true).unwrap().warnings.iter().map(slashed).collect();
+    assert_eq!(warnings, ["Left out: One/.DS_Store", "Left out: One/a.sm.old"]);
     let archive = zip::ZipArchive::new(fs::File::open(&target).unwrap()).unwrap();
     let names: Vec<_> = archive.file_names().map(|name| name.unwrap().into_owned()).collect();
     assert_eq!(names, ["Pack é/One/a.sm", "Pack é/One/mods/x.lua", "Pack é/banner.png"]);

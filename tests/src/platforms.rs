@@ -100,6 +100,7 @@ mod on_windows {
         for held in [&old, &new] {
             let before = [text_of(&old), text_of(&new)];
             let mut chart = OpenChart::at(&new, &Places::under(&home.path().join("user")));
+            chart.0.store.keep_twin_in_step(true);
             chart.toggle(4, 0);
             let game = hold(held);
             let said = chart.save().unwrap_err();

@@ -351,8 +351,8 @@ fn a_song_that_is_replaced_is_heard_at_once_and_after_a_pause() {
             fs::File::options().write(true).open(song).unwrap().set_modified(modified).unwrap();
         },
     ];
-    // Windows has no time that the last one cannot put back.
-    for replace in replacements.into_iter().take(if cfg!(unix) { 3 } else { 2 }) {
+    // Wine cannot rename over an open file, and Windows has no time that the last one cannot put back.
+    for replace in if cfg!(unix) { &replacements[..] } else { &replacements[1..2] } {
         let mix = Mix::of(&sine(4, 440.0), 8);
         let mut rig = Rig::playing(&mix.project, 0.0);
         assert!((hertz(&hear_change(&rig)) - 440.0).abs() < 10.0);
@@ -383,6 +383,7 @@ fn a_tag_that_shifts_the_audio_data_changes_nothing_that_is_heard() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Wine keeps a deleted file for as long as it is open")]
 fn a_song_that_is_deleted_is_named_and_plays_on_when_it_is_put_back() {
     let mix = Mix::of(&sine(4, 440.0), 8);
     let song = fs::read(mix.path("song0.wav")).unwrap();

@@ -314,8 +314,8 @@ fn a_chart_files_history_and_last_export_of_version_1_are_found() {
     assert_eq!(chart.labels(), ["Open a.sm", "Shift the sync +9 ms"]);
     let export = chart.0.exports.chart.as_ref().unwrap();
     assert_eq!(
-        (export.options.path.to_str(), chart.0.exports.written.len()),
-        (Some("/songs/out/a.ssc"), 1)
+        (slashed(&export.options.path).as_str(), chart.0.exports.written.len()),
+        ("/songs/out/a.ssc", 1)
     );
     chart.editor().undo();
     chart.save().unwrap();

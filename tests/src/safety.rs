@@ -110,6 +110,10 @@ fn a_journal_that_is_removed_or_replaced_is_written_again() {
         |private, old| fs::rename(old, private.join("history.sqlite")).unwrap(),
     ];
     for (index, interfere) in interferences.into_iter().enumerate() {
+        // Windows lets nobody remove a database that is open.
+        if cfg!(windows) && matches!(index, 0 | 3) {
+            continue;
+        }
         let mix = Mix::of(&sine(1, 440.0), 8);
         let folder = mix.saved();
         let private = folder.join(".beatloom");

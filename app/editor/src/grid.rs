@@ -64,7 +64,7 @@ pub fn with_region_moved(song: &Song, index: usize, time: Seconds) -> Song {
         Some(before) => fit(&mut changed, before, moved),
         None => changed.first_beat = moved.1.frames(),
     }
-    for after in after {
+    if let Some(after) = after {
         fit(&mut changed, moved, after);
     }
     changed
@@ -78,7 +78,7 @@ pub fn without_region(song: &Song, index: usize) -> Song {
         index.checked_sub(1).and_then(|before| Some((regions[before], regions.get(index)?)))
     {
         changed.grid.retain(|point| point.beat != *beat);
-        for after in regions.get(index + 1) {
+        if let Some(after) = regions.get(index + 1) {
             fit(&mut changed, before, *after);
         }
     }

@@ -52,7 +52,7 @@ impl Library {
             db.execute(KEEP_WAVEFORM, params![fingerprint, outline])
         });
         // A full disk costs only the time to analyse it again.
-        for failure in kept.err() {
+        if let Err(failure) = kept {
             self.tell(failure.to_string());
         }
         Ok(heard)

@@ -142,7 +142,7 @@ impl Entry {
         let name = SongName::new(self.title(), self.artist());
         let mut song =
             Song::new(name, self.path.clone(), self.bpm().unwrap_or(Bpm::DEFAULT), Frames(0));
-        for grid in self.known.grid.iter() {
+        if let Some(grid) = &self.known.grid {
             grid.give_to(&mut song);
         }
         song

@@ -312,7 +312,7 @@ impl Library {
         }
         watched.has_young_files = !changes.is_empty();
         for (path, song) in known.iter().take_while(|_| goes_on()) {
-            for folder in path.parent() {
+            if let Some(folder) = path.parent() {
                 watched.watch(folder);
             }
             let metadata = path.metadata().ok().filter(Metadata::is_file);

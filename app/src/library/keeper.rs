@@ -149,8 +149,8 @@ impl Keeper {
     pub fn stop(&self) {
         self.send(Message::Stop);
         let thread = self.shared.thread.lock().unwrap_or_else(PoisonError::into_inner).take();
-        for thread in thread {
-            thread.join();
+        if let Some(thread) = thread {
+            _ = thread.join();
         }
     }
 }

@@ -41,9 +41,9 @@ fn local_tempo(flux: &[f32], beats: &[f64]) -> LocalTempo {
     let mut sums = [Complex64::ZERO; 3 * (2 * RATIO_STEPS as usize + 1)];
     let mut energy = 1e-9;
     for (count, pair) in beats.windows(2).enumerate() {
-        for at in index(pair[0])..index(pair[1]) {
+        for (at, rise) in flux.iter().enumerate().take(index(pair[1])).skip(index(pair[0])) {
             let place = count as f64 + (at as f64 / FLUX_RATE - pair[0]) / (pair[1] - pair[0]);
-            let value = (f64::from(flux[at]) - mean) * (PI * place / WINDOW_BEATS as f64).sin();
+            let value = (f64::from(*rise) - mean) * (PI * place / WINDOW_BEATS as f64).sin();
             energy += value * value;
             let step = Complex64::cis(-TAU * place * RATIO_STEP);
             let mut turn = Complex64::cis(-TAU * place * ratio_of(0));

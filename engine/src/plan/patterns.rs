@@ -54,7 +54,7 @@ fn runs_with_effects(sequence: &Arc<Sequence>, end: i64) -> Vec<(Range<i64>, Arc
     for turn in sequence.turns() {
         let start = turn.time.start.frames().0;
         if runs.last().is_none_or(|(_, pattern)| pattern.id != turn.pattern.id) {
-            for (frames, _) in runs.last_mut() {
+            if let Some((frames, _)) = runs.last_mut() {
                 frames.end = start;
             }
             runs.push((start..end, turn.pattern));

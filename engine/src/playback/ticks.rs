@@ -115,7 +115,7 @@ impl Metronome {
 
     /// Adds the ticks from timeline frame `from` on to `out`.
     pub fn render(&self, from: i64, out: &mut [Frame]) {
-        for file in self.ticks.midi.iter() {
+        if let Some(file) = &self.ticks.midi {
             super::piano::render(file, self.speed, from, out);
         }
         let heard = [from - LENGTH, from + out.len() as i64].map(|frame| Frames(frame).seconds());

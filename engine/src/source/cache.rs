@@ -177,7 +177,7 @@ impl AudioCache {
         }
         let id = self.new_id();
         let file = Arc::new(guarded(path, || AudioFile::open(path, id, version))?);
-        for lost in file.lost.iter() {
+        if let Some(lost) = &file.lost {
             self.warn(&file, lost.clone());
         }
         let mut shelves = self.shelves();

@@ -7,6 +7,7 @@ use symphonia::core::codecs::audio::{
 };
 use symphonia::core::packet::Packet;
 
+use super::faults::Undecodable;
 use super::opus::{Head, Opus};
 
 pub(super) enum Decoder {
@@ -23,8 +24,7 @@ pub(super) struct Decoded {
 }
 
 impl Decoder {
-    /// An error completes "FILE: …".
-    pub fn new(parameters: &AudioCodecParameters) -> Result<Self, String> {
+    pub fn new(parameters: &AudioCodecParameters) -> Result<Self, Undecodable> {
         if parameters.codec == codecs::CODEC_ID_OPUS {
             let head = Head::parse(parameters.extra_data.as_deref().unwrap_or_default())?;
             return Ok(Self::Opus(Opus::new(head)?, parameters.channels.clone()));
@@ -44,13 +44,9 @@ impl Decoder {
                 codecs::CODEC_ID_AC3 | codecs::CODEC_ID_EAC3 => "Dolby Digital",
                 codecs::CODEC_ID_DCA => "DTS",
                 codecs::CODEC_ID_SPEEX => "Speex",
-                _ => {
-                    return format!(
-                        "holds audio that cannot be decoded ({error}); convert it to FLAC"
-                    );
-                }
+                _ => return Undecodable::Other(error),
             };
-            format!("is {name}, which cannot be decoded; convert it to FLAC")
+            Undecodable::Codec(name)
         })
     }
 

@@ -12,6 +12,19 @@ use crate::Error;
 /// After this many faults in a row the rest of a file is taken to be lost.
 const MOST_FAULTS: usize = 1000;
 
+/// Why there is no decoder for a file's audio. Each follows the file's name.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Undecodable {
+    #[error("is {0}, which cannot be decoded; convert it to FLAC")]
+    Codec(&'static str),
+    #[error("holds audio that cannot be decoded ({0}); convert it to FLAC")]
+    Other(#[source] Fault),
+    #[error("is Opus, which needs libopus; {advice}")]
+    NoLibopus { advice: String },
+    #[error("is Opus with a damaged header")]
+    OpusHeader,
+}
+
 pub(super) fn missing_or(path: &Path, error: std::io::Error) -> Error {
     match error.kind() {
         ErrorKind::NotFound => Error::audio(

@@ -1,7 +1,6 @@
 //! What is learnt about an audio file once, when it is first opened.
 
 use std::fs::File;
-use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -6,9 +6,9 @@ use std::ffi::{c_int, c_void};
 use beatloom_formats::model::{Decibels, SAMPLE_RATE};
 use libloading::Library;
 
+use super::faults::Undecodable;
 use crate::system_library::OPUS;
 
-const DAMAGED: &str = "is Opus with a damaged header";
 /// 120 ms.
 const LONGEST_PACKET: usize = 5760;
 
@@ -25,7 +25,7 @@ pub(super) struct Head {
 }
 
 impl Head {
-    pub fn parse(bytes: &[u8]) -> Result<Self, &'static str> {
+    pub fn parse(bytes: &[u8]) -> Result<Self, Undecodable> {
         let bytes = bytes.strip_prefix(b"OpusHead").unwrap_or(bytes);
         let &[
             version,
@@ -42,16 +42,16 @@ impl Head {
             ref table @ ..,
         ] = bytes
         else {
-            return Err(DAMAGED);
+            return Err(Undecodable::OpusHeader);
         };
         // MP4 has the same fields as version 0, with the high byte first.
         let number = if version == 0 { u16::from_be_bytes } else { u16::from_le_bytes };
         let (streams, coupled, mapping) = match (family, table) {
             (0, _) => (1, channels - 1, &[0, 1][..]),
             (_, [streams, coupled, mapping @ ..]) => (*streams, *coupled, mapping),
-            _ => return Err(DAMAGED),
+            _ => return Err(Undecodable::OpusHeader),
         };
-        let mapping = mapping.get(..channels.into()).ok_or(DAMAGED)?;
+        let mapping = mapping.get(..channels.into()).ok_or(Undecodable::OpusHeader)?;
         let order: &[usize] = match (family, channels) {
             (1, 3) => &[0, 2, 1],
             (1, 5) => &[0, 2, 1, 3, 4],
@@ -106,8 +106,8 @@ pub(super) struct Opus {
 unsafe impl Send for Opus {}
 
 impl Opus {
-    pub fn new(head: Head) -> Result<Self, String> {
-        let missing = || format!("is Opus, which needs libopus; {}", OPUS.advice());
+    pub fn new(head: Head) -> Result<Self, Undecodable> {
+        let missing = || Undecodable::NoLibopus { advice: OPUS.advice() };
         let library = OPUS.load().ok_or_else(missing)?;
         // SAFETY: each type is that of the function in opus_multistream.h, and the mapping has an
         // entry for each channel. The library checks the entries themselves.
@@ -127,7 +127,7 @@ impl Opus {
                 std::ptr::null_mut(),
             );
             if state.is_null() {
-                Err(DAMAGED.to_owned())
+                Err(Undecodable::OpusHeader)
             } else {
                 Ok(Self { head, state, decode, control, destroy, _library: library })
             }

@@ -78,7 +78,7 @@ impl Voice {
             effect,
             gains: [0.0; 2],
         };
-        for cut in cut {
+        if let Some(cut) = cut {
             voice.fade_from(cut.frames().0);
         }
         Some(voice)

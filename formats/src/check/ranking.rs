@@ -6,8 +6,8 @@ use super::map_subject::MapSubject;
 use super::{Fix, Problem, locate, map_set};
 use crate::interchange::{OSU_SCROLL_SPEEDS, WrittenMap};
 use crate::model::{
-    Beat, Change, ChartView, Edit, Id, Item, Milliseconds, Note, NoteBeat, RailId, Seconds, Snaps,
-    Span, TempoMap, Timing, TimingEvent, TimingKind,
+    Beat, ChartView, Edit, Id, Milliseconds, Note, NoteBeat, RailId, Seconds, Snaps, Span,
+    TimingKind,
 };
 
 /// The game's editor cuts times to whole milliseconds, so less than this is on its line.

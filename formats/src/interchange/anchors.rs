@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use super::assembly::Assembly;
 use super::{Companion, Exported, Performance, Target, midi};
+use crate::interchange::unwritable::Unwritable;
 use crate::model::{BoundMidi, ChartView, Marker, Pin, Seconds};
 use crate::pdje::{find_audio, relax};
 use crate::{Error, limits, text};
@@ -160,7 +161,7 @@ pub(super) fn export(
     chart: ChartView<'_>,
     target: Target<'_>,
     out: &mut Exported,
-) -> Result<Vec<u8>, String> {
+) -> Result<Vec<u8>, Unwritable> {
     let project = chart.project();
     let bound = match project.settings().midi.clone() {
         Some(bound) => bound,
@@ -175,8 +176,7 @@ pub(super) fn export(
                 .into_iter()
                 .find(|path| !path.exists() || std::fs::read(path).is_ok_and(|old| old == bytes))
                 .unwrap_or_default();
-            let duration =
-                Performance::parse(&path, &bytes).map_err(|error| error.to_string())?.duration;
+            let duration = Performance::parse(&path, &bytes)?.duration;
             out.companions.push((path.clone(), Companion::Bytes(bytes)));
             BoundMidi { path, duration }
         }
@@ -190,7 +190,7 @@ pub(super) fn export(
         })
         .collect();
     if !anchors.iter().all(|anchor| anchor.timestamp_seconds.is_finite()) {
-        return Err("a marker's time is not finite".to_owned());
+        return Err(Unwritable::EndlessMarker);
     }
     anchors.sort_by(|a, b| a.timestamp_seconds.total_cmp(&b.timestamp_seconds));
     out.lose(
@@ -208,7 +208,5 @@ pub(super) fn export(
         midi_duration_seconds: bound.duration.0,
         anchors,
     };
-    serde_json::to_string_pretty(&file)
-        .map(|json| (json + "\n").into_bytes())
-        .map_err(|error| error.to_string())
+    Ok((serde_json::to_string_pretty(&file)? + "\n").into_bytes())
 }

@@ -3,6 +3,7 @@
 use super::assembly::Assembly;
 use super::{ExportOptions, Exported, Format, Target, anchors, jokosher, midi, osu, stepmania};
 use crate::Error;
+use crate::interchange::unwritable::Unwritable;
 use crate::model::ChartView;
 use crate::text::read_bytes;
 
@@ -20,7 +21,7 @@ pub(super) enum Role {
 
 /// Returns the file's bytes, or why the format cannot hold the chart.
 type Write =
-    fn(ChartView<'_>, Target<'_>, ExportOptions<'_>, &mut Exported) -> Result<Vec<u8>, String>;
+    fn(ChartView<'_>, Target<'_>, ExportOptions<'_>, &mut Exported) -> Result<Vec<u8>, Unwritable>;
 
 pub(super) struct Entry {
     pub name: &'static str,

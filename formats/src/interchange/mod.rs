@@ -17,6 +17,7 @@ mod samples;
 mod stepmania;
 mod timed_charts;
 mod unread;
+mod unwritable;
 mod xml;
 
 use std::collections::BTreeSet;
@@ -316,9 +317,9 @@ pub fn export_chart(
     let mut out = Exported::default();
     let bytes = match Format::of_name(target.path) {
         Some(format) => (format.entry().write)(chart, target, options, &mut out),
-        None => Err(format!("the name must end in one of {}", Format::listed_endings())),
+        None => Err(unwritable::Unwritable::UnknownFormat(Format::listed_endings())),
     };
-    out.bytes = bytes.map_err(|cause| Error::unsupported(target.path, cause))?;
+    out.bytes = bytes.map_err(|cause| Error::unsupported(target.path, cause.to_string()))?;
     Ok(out)
 }
 

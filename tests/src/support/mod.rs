@@ -225,3 +225,8 @@ impl Mix {
         folder
     }
 }
+
+/// A path or a message, with the separators that it has on Linux.
+pub fn slashed(text: impl AsRef<std::ffi::OsStr>) -> String {
+    text.as_ref().to_string_lossy().replace('\\', "/")
+}

@@ -19,6 +19,7 @@ mod sets;
 mod shows;
 mod slips;
 mod snapshots;
+mod start;
 mod story;
 
 use std::path::{Path, PathBuf};

@@ -7,7 +7,7 @@ use super::User;
 use crate::analysis::steady;
 use crate::support::*;
 
-fn with_a_set(home: &std::path::Path) -> User {
+pub fn with_a_set(home: &std::path::Path) -> User {
     for (name, bpm) in [("a", 120.0), ("b", 124.0)] {
         write_audio(&home.join(format!("songs/{name}.wav")), &steady(100, bpm, 0.25));
     }

@@ -44,7 +44,7 @@ impl<'a> Limbs<'a> {
             if self.on[side] == rail { self.repeats[side].saturating_add(1) } else { 0 };
         self.on[side] = rail;
         self.last = Some(limb);
-        for wear in self.wear.iter_mut() {
+        for wear in &mut self.wear {
             *wear *= 0.97;
         }
         self.wear[rail] += 1.0;

@@ -279,7 +279,7 @@ impl Line {
                     .map_or(&self.usual, |(_, row)| &row.action);
                 for (span, curve) in fitting::fitted(segment, self.scale, tempo) {
                     let mut action = model.clone();
-                    for own in action.curve_mut() {
+                    if let Some(own) = action.curve_mut() {
                         own.clone_from(&curve);
                     }
                     rows.push((None, MixRow::new(self.deck, span, action)));

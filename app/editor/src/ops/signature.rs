@@ -10,7 +10,7 @@ pub(super) fn take_signature_of(draft: &mut Draft, songs: &[Id]) {
     let beats_a_bar =
         |id: &Id| Some(project.settings().analysis(&project.song(*id)?.name)?.beats_a_bar());
     let Some(beats) = songs.first().and_then(beats_a_bar) else { return };
-    let meter = Meter { beats: beats.into(), ..Meter::default() };
+    let meter = Meter { beats, ..Meter::default() };
     let is_shared = songs.iter().all(|id| beats_a_bar(id) == Some(beats));
     if is_shared && meter != Meter::default() && project.settings().meter == Meter::default() {
         draft.change_settings(|settings| settings.meter = meter);

@@ -135,7 +135,7 @@ pub fn set_own_time(song: Id, length: Option<Seconds>) -> Op {
         rework.finish(draft);
         for deck in decks {
             let clip = draft.arrangement.clip(deck).cloned();
-            for clip in clip {
+            if let Some(clip) = clip {
                 play_to_the_end(draft, &clip);
             }
         }
@@ -169,7 +169,7 @@ fn end_at(draft: &mut Draft, clip: &Clip, end: Beat) {
 
 fn play_to_the_end(draft: &mut Draft, clip: &Clip) {
     let tempo = draft.arrangement.tempo.clone();
-    for end in end_of_file(clip, &tempo) {
+    if let Some(end) = end_of_file(clip, &tempo) {
         end_at(draft, clip, beat_after(&tempo, end));
     }
 }

@@ -1,25 +1,17 @@
 //! What can be asked of the journal in a folder.
 
-use std::collections::{BTreeMap, HashMap};
-use std::fmt::Display;
-use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use beatloom_formats::limits;
-use beatloom_formats::model::{Id, Item, Project};
-use beatloom_formats::pdje::{PRIVATE_FOLDER, locate_files};
-use flate2::bufread::GzDecoder;
+use beatloom_formats::model::{Item, Project};
+use beatloom_formats::pdje::PRIVATE_FOLDER;
 use jiff::Timestamp;
 use rusqlite::Row;
 
-use super::database::Database;
-use super::edit_text::{EditReader, LargeItems, LineError, may_add_a_file};
-use super::id_ranges;
+use super::edit_text::{EditReader, LargeItems, may_add_a_file};
 use super::reader::{Reader, STEPS, timestamp};
 use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING, sidecars};
 use crate::Failure;
-use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
+use crate::editor::{NodeId, Relocation, Tree};
 
 pub(crate) struct Stored {
     pub tree: Tree,

@@ -3,21 +3,20 @@
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 use std::io::{BufRead, BufReader, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use beatloom_formats::limits;
-use beatloom_formats::model::{Id, Item, Project};
-use beatloom_formats::pdje::{PRIVATE_FOLDER, locate_files};
+use beatloom_formats::model::{Id, Project};
+use beatloom_formats::pdje::locate_files;
 use flate2::bufread::GzDecoder;
 use jiff::Timestamp;
 use rusqlite::Row;
 
 use super::database::Database;
-use super::edit_text::{EditReader, LargeItems, LineError, may_add_a_file};
+use super::edit_text::{EditReader, LargeItems, LineError};
 use super::id_ranges;
-use super::{FILE, FORMAT_VERSION, Fault, HEAD, NEWEST_AT_SAVE, SAVED, SAVING};
-use crate::Failure;
+use super::{FORMAT_VERSION, Fault, HEAD, SAVED};
 use crate::editor::{Node, NodeId, Relocation, Selection, Tree};
 
 /// The changes of a step are left out here if they are long, and are then read piece by piece.

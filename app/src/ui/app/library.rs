@@ -73,7 +73,7 @@ impl App {
 
     pub(super) fn show_library(&mut self, is_shown: bool) {
         if is_shown {
-            for open in self.open.iter_mut() {
+            if let Some(open) = &mut self.open {
                 open.views.cancel_gesture();
             }
         } else {

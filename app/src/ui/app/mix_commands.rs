@@ -109,7 +109,7 @@ impl App {
             M::BuildSet => self.analyse(session, Intent::show(BuildSet::new(session))),
             M::OrderSet => self.analyse(session, SessionIntent::Rearrange(ops::order_set()).into()),
             M::ShowSet => {
-                for open in self.open.iter_mut() {
+                if let Some(open) = &mut self.open {
                     open.views.songs.shows_set = Some(true);
                 }
                 self.preferences.layout.left.is_shown = true;
@@ -145,7 +145,7 @@ impl App {
                 session.transport.cursor,
             )),
             M::Record => {
-                for open in self.open.iter_mut() {
+                if let Some(open) = &mut self.open {
                     open.session.records_strips ^= true;
                 }
                 Command::View(ViewCommand::Tab(Tab::Mixer)).into()

@@ -71,7 +71,7 @@ impl App {
             P::Speed(by) => session.transport.speed = stepped(&SPEEDS, session.transport.speed, by),
             P::StopComparing => session.comparison = None,
             P::FlipComparison => {
-                for own in session.comparison.iter_mut() {
+                if let Some(own) = &mut session.comparison {
                     own.hearing_other ^= true;
                 }
             }

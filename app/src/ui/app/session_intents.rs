@@ -56,7 +56,7 @@ impl App {
                 transport.stop_at = Some(to);
             }
             Do::Suggest(options) => {
-                for own in session.suggestion.iter_mut() {
+                if let Some(own) = &mut session.suggestion {
                     own.options = options;
                 }
             }

@@ -1,5 +1,6 @@
 //! Rendering the mix to a file.
 
+use crate::ui::intent::Intent;
 use std::path::Path;
 
 use beatloom_engine::export::{Destination, SampleFormat};
@@ -193,7 +194,7 @@ impl Dialog for ExportAudio {
             self.tag_fields(ui, around);
         }
         let refusal = self.options.destination(&self.options.path).err();
-        for refusal in refusal.iter() {
+        if let Some(refusal) = &refusal {
             ui.colored_label(scene.palette.warning, refusal.to_string());
         }
         if confirm(ui, "Export", refusal.is_none()) || (entered && refusal.is_none()) {

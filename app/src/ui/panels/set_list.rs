@@ -145,7 +145,7 @@ fn tools(ui: &mut Ui, scene: Scene<'_>, set: &Set, out: &mut Outbox) {
                     field.speed(0.1).max_decimals(2).suffix(" BPM")
                 })
             });
-            for bpm in typed {
+            if let Some(bpm) = typed {
                 out.preview(ops::set_one_tempo(Some(Bpm(bpm))));
             }
         }

@@ -64,7 +64,7 @@ impl SongsSide {
         }
         let dragged = DragAndDrop::payload::<DraggedSong>(ui.ctx())
             .and_then(|song| scene.project().song(song.0));
-        for song in dragged {
+        if let Some(song) = dragged {
             crate::ui::widgets::paint_dragged(ui, &song.name.title);
         }
     }

@@ -43,7 +43,7 @@ pub fn status_bar(ui: &mut Ui, status: &Status<'_>, scene: Option<Scene<'_>>, ou
             {
                 out.send(Command::App(AppCommand::AudioSettings));
             }
-            for scene in scene {
+            if let Some(scene) = scene {
                 problem_count(ui, scene, out);
             }
             for RunningTask { index, label, share } in &status.tasks {

@@ -96,7 +96,7 @@ impl Judge {
 
     /// A key goes down or up. A lift is hit by letting go.
     pub fn key(&mut self, column: usize, down: bool, time: f64) {
-        for state in self.down.get_mut(column) {
+        if let Some(state) = self.down.get_mut(column) {
             *state = down;
         }
         let here: Vec<usize> = self

@@ -315,7 +315,7 @@ fn hover_line(ui: &Ui, pointer: Pointer<'_>, control: ops::Control, grip: Grip) 
         Grip::Nothing => (CursorIcon::Crosshair, Some(level_at(control, pointer.spot()))),
     };
     ui.ctx().set_cursor_icon(cursor);
-    for text in level.and_then(|level| level_text(control, level)) {
+    if let Some(text) = level.and_then(|level| level_text(control, level)) {
         lines::paint_reading(ui, pointer.place, text);
     }
 }

@@ -158,7 +158,7 @@ pub(super) fn paint(
 fn paint_rest(canvas: &Canvas<'_>, across: Rangef, y: f32, from_y: Option<f32>, colour: Color32) {
     let stroke = Stroke::new(1.0, colour.gamma_multiply(0.6));
     canvas.painter.hline(across, y, stroke);
-    for from in from_y {
+    if let Some(from) = from_y {
         canvas.painter.vline(across.min, from.min(y)..=from.max(y), stroke);
     }
 }
@@ -203,7 +203,7 @@ fn paint_row(
     canvas.painter.add(fill);
     let first = *line.first()?;
     let last = *line.last()?;
-    for from in from_y {
+    if let Some(from) = from_y {
         canvas.painter.vline(
             first.x,
             from.min(first.y)..=from.max(first.y),

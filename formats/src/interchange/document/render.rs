@@ -55,17 +55,17 @@ pub fn render(
     audio_delays: Option<AudioDelays<'_>>,
 ) -> Result<Rendered, Error> {
     let main = files.first().copied().unwrap_or(Path::new(""));
-    let refuse = |cause| Error::unsupported(main, cause);
+    let refuse = |cause: &dyn std::fmt::Display| Error::unsupported(main, cause.to_string());
     let format = format_of(main, project);
     let mut rendered = Rendered { unheld: unheld(project, format), ..Rendered::default() };
-    let held = held_part(project, format).map_err(|cause| refuse(cause.to_owned()))?;
+    let held = held_part(project, format).map_err(|cause| refuse(&cause))?;
     let options = ExportOptions { audio_delays, in_place: true, ..ExportOptions::default() };
     let target = Target { path: main, has_audio: false, now: "" };
     let mut out = Exported::default();
     if format == Format::Osu {
         let taken = names_of_other_files(files);
-        for (name, text) in
-            osu::export_maps(&held, target, options, taken, &mut out).map_err(refuse)?
+        for (name, text) in osu::export_maps(&held, target, options, taken, &mut out)
+            .map_err(|cause| refuse(&cause))?
         {
             // A name that is not Unicode is known only by what can be read of it.
             let is_it =
@@ -80,9 +80,11 @@ pub fn render(
         let is_ssc = format == Format::Ssc;
         let text = stepmania::export(held.first_chart(), is_ssc, target, options, &mut out);
         if let Some(cause) = out.refused_charts.pop() {
-            return Err(refuse(cause));
+            return Err(refuse(&cause));
         }
-        rendered.texts.push(ChartText { path: main.to_owned(), text: text.map_err(refuse)? });
+        rendered
+            .texts
+            .push(ChartText { path: main.to_owned(), text: text.map_err(|cause| refuse(&cause))? });
         if let Some(path) = files.get(1) {
             rendered.add_twin(&held, Target { path, ..target }, twin, options);
         }
@@ -110,8 +112,8 @@ impl Rendered {
         } else {
             let mut out = Exported::default();
             let text = stepmania::export(held.first_chart(), false, target, options, &mut out);
-            let warnings = out.warnings.iter().chain(text.as_ref().err());
-            self.warnings.extend(warnings.map(|warning| format!("{name}: {warning}")));
+            out.warnings.extend(text.as_ref().err().map(ToString::to_string));
+            self.warnings.extend(out.warnings.iter().map(|warning| format!("{name}: {warning}")));
             text.ok()
         };
         self.texts.extend(text.map(|text| ChartText { path: target.path.to_owned(), text }));

@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::AUDIO_FOLDER;
+use crate::interchange::unwritable::Unwritable;
 use crate::interchange::xml::escaped;
 use crate::interchange::{Companion, Exported, Target, credits};
 use crate::model::{
@@ -39,7 +40,7 @@ pub fn export(
     project: &Project,
     target: Target<'_>,
     out: &mut Exported,
-) -> Result<Vec<u8>, String> {
+) -> Result<Vec<u8>, Unwritable> {
     let (arrangement, settings, [title, artist]) =
         (Arrangement::of(project), project.settings(), credits(project, target));
     let head = parameters(&[
@@ -86,10 +87,8 @@ pub fn export(
         "Tempo changes, which Jokosher's ruler does not follow",
     );
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-    packed
-        .write_all((xml + "</JokosherProject>\n").as_bytes())
-        .and_then(|()| packed.finish())
-        .map_err(|error| error.to_string())
+    packed.write_all((xml + "</JokosherProject>\n").as_bytes())?;
+    Ok(packed.finish()?)
 }
 
 fn event(

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 use crate::interchange::Exported;
+use crate::interchange::unwritable::Unwritable;
 use crate::model::{Beat, Bpm, ChartView, Kind, Note, Seconds, TempoMap};
 
 /// Where no resolution holds every position, this has 2, 3, 5 and 7 and is finer than 20 µs.
@@ -89,7 +90,7 @@ impl Clock {
     }
 }
 
-pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, String> {
+pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, Unwritable> {
     let project = chart.project();
     let clock = Clock::of(chart);
     let resolution = Timing::Metrical((clock.ticks_a_beat as u16).into());
@@ -99,7 +100,7 @@ pub fn export(chart: ChartView<'_>, out: &mut Exported) -> Result<Vec<u8>, Strin
     out.lose(clips, "Clips, whose audio MIDI cannot hold");
     out.lose(project.charts().len() - 1, "Other charts, each of which needs a file of its own");
     let mut bytes = Vec::new();
-    file.write_std(&mut bytes).map_err(|error| error.to_string())?;
+    file.write_std(&mut bytes)?;
     Ok(bytes)
 }
 

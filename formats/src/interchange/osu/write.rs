@@ -8,6 +8,7 @@ use super::write_map::write_map;
 use crate::interchange::assets::inside;
 use crate::interchange::delivery::{Delivery, Family};
 use crate::interchange::detach::spelled_alike;
+use crate::interchange::unwritable::Unwritable;
 use crate::interchange::{Companion, ExportOptions, Exported, Format, Target};
 use crate::model::{Chart, ChartView, Project, SourceFile};
 
@@ -40,7 +41,7 @@ pub fn export(
     target: Target<'_>,
     options: ExportOptions<'_>,
     out: &mut Exported,
-) -> Result<Vec<u8>, String> {
+) -> Result<Vec<u8>, Unwritable> {
     let project = chart.project();
     let delivery = delivery(project, target, options, out);
     let details = chart.details();
@@ -93,7 +94,7 @@ pub fn export_archive(
     target: Target<'_>,
     mut options: ExportOptions<'_>,
     out: &mut Exported,
-) -> Result<(), String> {
+) -> Result<(), Unwritable> {
     options.vorbis = true;
     for (name, text) in export_maps(project, target, options, HashSet::new(), out)? {
         out.companions
@@ -110,7 +111,7 @@ pub fn export_maps(
     options: ExportOptions<'_>,
     mut taken: HashSet<String>,
     out: &mut Exported,
-) -> Result<Vec<(String, String)>, String> {
+) -> Result<Vec<(String, String)>, Unwritable> {
     let delivery = delivery(project, target, options, out);
     let charts = project.charts();
     let keeps_ids = options.in_place || is_the_whole_set(project, &delivery);
@@ -118,13 +119,12 @@ pub fn export_maps(
     let mut maps = Vec::new();
     for details in &charts {
         let source = own_source(project, details, &charts);
-        let of_chart = |text: &str| format!("\"{}\": {text}", details.name);
         let earlier = out.warnings.len();
         let mut map = write_map(project.chart(details.id), source, &delivery, out)
-            .map_err(|cause| of_chart(&cause))?
+            .map_err(|cause| Unwritable::Map { name: details.name.clone(), source: cause.into() })?
             .map;
-        for warning in out.warnings[earlier..].iter_mut() {
-            *warning = of_chart(warning);
+        for warning in &mut out.warnings[earlier..] {
+            *warning = format!("\"{}\": {warning}", details.name);
         }
         let is_as_it_was = |file: &SourceFile| {
             fields::background(&Map::parse(&file.text)) == fields::background(&map)

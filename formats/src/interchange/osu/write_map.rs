@@ -11,6 +11,7 @@ use super::write_points::write_points;
 use super::{MOST_KEYS, SCROLL_SPEEDS, fields};
 use crate::interchange::Exported;
 use crate::interchange::delivery::{Delivery, Family};
+use crate::interchange::unwritable::Unwritable;
 use crate::model::{
     Beat, ChartView, Id, Milliseconds, Note, Project, Seconds, SourceFile, Timing, TimingEvent,
     TimingKind,
@@ -38,12 +39,10 @@ pub(super) fn write_map(
     source: Option<&SourceFile>,
     delivery: &Delivery<'_>,
     out: &mut Exported,
-) -> Result<Written, String> {
+) -> Result<Written, Unwritable> {
     let keys = chart.rails().len().max(1);
     if keys > MOST_KEYS {
-        return Err(format!(
-            "the chart has {keys} rails, and osu!mania has at most {MOST_KEYS} keys"
-        ));
+        return Err(Unwritable::TooManyKeys { rails: keys, most: MOST_KEYS });
     }
     let first = delivery.source.map_or_else(Map::blank, |file| Map::parse(&file.text));
     let old = source.map_or_else(|| first.clone(), |file| Map::parse(&file.text));

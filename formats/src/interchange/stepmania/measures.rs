@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::tags::split;
+use crate::interchange::unwritable::UnfitChart;
 use crate::model::Beat;
 
 pub(super) const MOST_COLUMNS: usize = 64;
@@ -146,7 +147,7 @@ pub(super) fn rewrite(
     old: &str,
     mut players: BTreeMap<usize, Vec<Cell>>,
     columns: usize,
-) -> Result<String, String> {
+) -> Result<String, UnfitChart> {
     let mut parts = parts(old);
     parts.resize_with(
         parts.len().max(players.keys().next_back().map_or(1, |last| last + 1)),
@@ -163,7 +164,7 @@ pub(super) fn rewrite(
         }
         let last = by_bar.keys().next_back().copied().unwrap_or(0);
         if last > MOST_BARS {
-            return Err(format!("the chart is over the limit of {MOST_BARS} bars"));
+            return Err(UnfitChart::TooManyBars { most: MOST_BARS });
         }
         let known = measures.iter().filter_map(|measure| measure.bar).count() as i64;
         if known == 0 {

@@ -17,6 +17,7 @@ use super::write_timing::{
 };
 use crate::interchange::delivery::{Delivery, Family};
 use crate::interchange::detach::spelled_alike;
+use crate::interchange::unwritable::{UnfitChart, Unwritable};
 use crate::interchange::{ExportOptions, Exported, Target};
 use crate::model::{
     Arrangement, Beat, Chart, ChartId, ChartView, Game, NoteBeat, Project, Seconds, Timing,
@@ -55,7 +56,7 @@ pub fn export(
     target: Target<'_>,
     options: ExportOptions<'_>,
     out: &mut Exported,
-) -> Result<String, String> {
+) -> Result<String, Unwritable> {
     let project = chart.project();
     let delivery = Delivery::new(project, Family::StepMania, target, options, out);
     let uses_crlf = delivery.source.is_some_and(|file| file.text.contains("\r\n"));
@@ -92,7 +93,7 @@ pub fn export(
                 file.charts.push(block);
             }
             Err(cause) if details.id == chart.id() => {
-                return Err(format!("the chart \"{}\" {cause}", details.name));
+                return Err(Unwritable::Chart { name: details.name.clone(), source: cause });
             }
             Err(cause) => {
                 let name = &details.name;
@@ -327,7 +328,7 @@ impl Writer<'_> {
         song: &Block,
         song_timing: &Timing,
         out: &mut Exported,
-    ) -> Result<Block, String> {
+    ) -> Result<Block, UnfitChart> {
         let timing = view.timing();
         let wanted = self.in_file_terms(view, Some(view.id()));
         let source = self.source_chart(details);
@@ -338,12 +339,12 @@ impl Writer<'_> {
         let is_over_the_song =
             !keeps_music && spelled_alike(&music) == spelled_alike(&song.text("MUSIC"));
         if !self.is_ssc && !is_over_the_song {
-            return Err("has audio of its own, which only .ssc holds".to_owned());
+            return Err(UnfitChart::OwnAudio);
         }
         let starts_alike = (wanted.start.0 - song_timing.start.0).abs() < 1e-6;
         let sounds_alike = starts_alike && wanted.moves_time_like(song_timing);
         if !self.is_ssc && !sounds_alike {
-            return Err("has a timing of its own, which only .ssc holds".to_owned());
+            return Err(UnfitChart::OwnTiming);
         }
         if !self.is_ssc
             && wanted.of_kind(TimingKind::Scroll).any(|event| event.cadence.amount() != 1.0)
@@ -424,7 +425,7 @@ impl Writer<'_> {
 }
 
 /// The chart's own steps type if its rails fit that, and otherwise the smallest that holds them.
-fn steps_type(chart: &Chart, rails: usize, block: &Block) -> Result<(String, usize), String> {
+fn steps_type(chart: &Chart, rails: usize, block: &Block) -> Result<(String, usize), UnfitChart> {
     if let Some(game @ Game::Steps(steps)) = &chart.game {
         let rows = block
             .tag(NOTES)
@@ -440,7 +441,5 @@ fn steps_type(chart: &Chart, rails: usize, block: &Block) -> Result<(String, usi
     let smallest = Game::steps_types()
         .filter(|(_, columns)| *columns >= rails)
         .min_by_key(|(_, columns)| *columns);
-    smallest
-        .map(|(steps, columns)| (steps.to_owned(), columns))
-        .ok_or_else(|| "has more than StepMania's 16 columns".to_owned())
+    smallest.map(|(steps, columns)| (steps.to_owned(), columns)).ok_or(UnfitChart::TooManyColumns)
 }

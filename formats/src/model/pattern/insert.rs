@@ -24,7 +24,7 @@ impl Insert {
     /// With the value that a new row of its kind has half way.
     pub fn new(kind: Kind, tempo: Bpm) -> Self {
         let mut action = kind.default_action(tempo, Dialect::Documented);
-        for curve in action.curve_mut() {
+        if let Some(curve) = action.curve_mut() {
             *curve = Curve::flat(curve.points()[4]);
         }
         Self { on: true, action }
@@ -59,7 +59,7 @@ impl TryFrom<Stored> for Insert {
         for (value, stored) in action.values_mut().into_iter().zip(stored.values) {
             *value = stored;
         }
-        for curve in action.curve_mut() {
+        if let Some(curve) = action.curve_mut() {
             *curve = Curve::flat(stored.amount);
         }
         Ok(Self { on: stored.on, action })

@@ -93,7 +93,7 @@ pub fn shift_key(deck: DeckId, semitones: i32) -> Op {
         let old = key_shift(&clip).map(|(id, _)| id);
         let semitones = semitones.clamp(-12, 12);
         if semitones == 0 {
-            for id in old {
+            if let Some(id) = old {
                 draft.remove(id);
             }
             return Ok(format!("Play \"{}\" in its own key", clip.name.title));

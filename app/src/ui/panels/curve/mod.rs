@@ -55,7 +55,7 @@ impl<'a> Subject<'a> {
 
     fn with(self, verb: &str, curve: Curve) -> Op {
         let mut row = self.row.clone();
-        for own in row.action.curve_mut() {
+        if let Some(own) = row.action.curve_mut() {
             own.clone_from(&curve);
         }
         ops::keeping_holds(ops::replace(

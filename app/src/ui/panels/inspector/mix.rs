@@ -78,7 +78,7 @@ fn key_fields(ui: &mut Ui, scene: Scene<'_>, clip: &Clip, out: &mut Outbox) {
         let typed = number(ui, "Key shift in semitones", semitones, -12..=12, |field| {
             field.speed(0.05).custom_formatter(signed)
         });
-        for semitones in typed {
+        if let Some(semitones) = typed {
             out.amend(ops::shift_key(clip.deck, semitones));
         }
         ui.weak(

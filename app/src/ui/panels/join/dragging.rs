@@ -106,7 +106,7 @@ pub(super) fn handle(ui: &Ui, picture: &Picture<'_>, drag: &mut Option<Drag>, ou
     }
     match (drag.as_mut(), response.interact_pointer_pos().filter(|_| response.dragged())) {
         (Some(drag), Some(pointer)) => {
-            for op in drag.op(picture, pointer) {
+            if let Some(op) = drag.op(picture, pointer) {
                 out.preview(op);
             }
         }

@@ -108,7 +108,7 @@ impl FileHistory {
     ) -> Result<Option<Vec<Row>>, git2::Error> {
         let mut children = vec![Vec::new(); self.commits.len()];
         for (index, commit) in self.commits.iter().enumerate() {
-            for parent in commit.parent {
+            if let Some(parent) = commit.parent {
                 children[parent].push(index);
             }
         }
