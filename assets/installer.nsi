@@ -1,5 +1,5 @@
 ; The Windows installer, for one user and with no need of an administrator.
-; scripts/windows gives it VERSION, the FOLDER to pack, and the OUTPUT file.
+; scripts/windows gives it VERSION, the FOLDER to pack, the DELETIONS of its files, and the OUTPUT file.
 
 Target amd64-unicode
 ManifestDPIAware true
@@ -128,10 +128,7 @@ SectionEnd
 ; Each file by its name, since the user may have kept work in this folder.
 Section Uninstall
     !insertmacro RemoveProgram
-    !tempfile DELETIONS
-    !system `cd '${FOLDER}' && find . -type f -printf 'Delete "$INSTDIR/%P"\n' | tr / '\\' >'${DELETIONS}'` = 0
     !include "${DELETIONS}"
-    !delfile "${DELETIONS}"
     Delete "$INSTDIR\uninstall.exe"
     RMDir "$INSTDIR\licences"
     RMDir "$INSTDIR"

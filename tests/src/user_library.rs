@@ -422,16 +422,16 @@ fn a_library_from_another_system_gives_its_mends_to_the_songs_here() {
 #[test]
 fn a_song_stays_one_when_its_capitals_change_and_the_recycle_bin_is_left_out() {
     let shelf = Shelf::new();
-    shelf.song("Music/song.wav", 120.0);
+    shelf.song("Music/tune.wav", 120.0);
     shelf.song("Music/$RECYCLE.BIN/deleted.wav", 130.0);
     shelf.add("Music");
-    shelf.prepare("song");
+    shelf.prepare("tune");
     if cfg!(windows) {
         shelf.add("MUSIC");
-        shelf.add("music/SONG.WAV");
+        shelf.add("music/TUNE.WAV");
     }
-    fs::rename(shelf.path("Music/song.wav"), shelf.path("Music/between.wav")).unwrap();
-    fs::rename(shelf.path("Music/between.wav"), shelf.path("Music/Song.wav")).unwrap();
+    fs::rename(shelf.path("Music/tune.wav"), shelf.path("Music/between.wav")).unwrap();
+    fs::rename(shelf.path("Music/between.wav"), shelf.path("Music/Tune.wav")).unwrap();
     shelf.scan();
-    assert!(shelf.titles(Query::default()) == "Song" && shelf.is_prepared("Song"));
+    assert!(shelf.titles(Query::default()) == "Tune" && shelf.is_prepared("Tune"));
 }

@@ -9,6 +9,7 @@ import array
 import json
 import math
 import os
+import shlex
 import struct
 import subprocess
 import sys
@@ -101,9 +102,20 @@ def try_commands() -> None:
     require(tone_level(subprocess.run(decode, capture_output=True).stdout) > 0.1, "the MP3 lacks the Opus song")
 
 
+def registered(key: str) -> str:
+    return run("wine", "reg", "query", f"HKCU\\Software\\Classes\\{key}", "/ve").split("REG_SZ")[1].strip()
+
+
+def double_click(stack: ExitStack, file: str) -> None:
+    """Wine's shell knows only the file types of all users, so the registered command is run here."""
+    command = registered(registered(Path(file).suffix) + r"\shell\open\command")
+    words = [word.strip('"').replace("%1", file) for word in shlex.split(command, posix=False)]
+    start(stack, "wine", *words)
+
+
 def try_window(stack: ExitStack, folder: Path, screenshot: str) -> None:
     chart = DRIVE / SONG / "a.sm"
-    start(stack, "wine", "start", "/wait", f"C:/{SONG}/a.sm".replace("/", "\\"))
+    double_click(stack, f"C:/{SONG}/a.sm".replace("/", "\\"))
     wait_for("the chart's window", lambda: windows_named(r"a\.sm.*Beatloom"))
     run("xdotool", "windowfocus", windows_named(r"a\.sm.*Beatloom")[0], "sleep", "2", "key", "1")
     with (folder / "heard").open("wb") as heard:

@@ -29,6 +29,10 @@ pub fn capitalised(text: &str) -> String {
 /// `1/2 beat`, `1 beat`, `4 beats`.
 pub fn length_name(length: Beat) -> String {
     let unit = if length <= Beat::whole(1) { "beat" } else { "beats" };
+    // A length that ends with a file is on no snap, and its fraction tells nobody anything.
+    if length.denominator() > 192 && length > Beat::whole(4) {
+        return format!("{:.2} {unit}", length.as_f64());
+    }
     format!("{length} {unit}")
 }
 

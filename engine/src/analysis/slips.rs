@@ -9,9 +9,14 @@ use super::onsets::FLUX_RATE;
 
 const WINDOW_BEATS: usize = 16;
 const STEP_BEATS: usize = 4;
-/// Tempos are tried up to 8 % from the grid's, in these steps.
+/// Tempos are tried in steps of this share of the grid's.
 const RATIO_STEP: f64 = 0.004;
-const RATIO_STEPS: i32 = 20;
+/// 8 %, which is as far as a player drifts.
+const NEAR_STEPS: usize = 20;
+/// 22 %. From a quarter on, ordinary syncopation would look like another tempo.
+const FAR_STEPS: usize = 55;
+/// A tempo that far off is believed only of a plain beat.
+const LEAST_FAR_CLARITY: f64 = 0.08;
 /// The music has slipped where another tempo has this many times the power of the grid's.
 const SLIP_GAIN: f64 = 1.8;
 /// Under a steady grid a faint passage can seem to slip by chance, so it must be this clear.
@@ -28,17 +33,30 @@ pub(super) struct LocalTempo {
 }
 
 pub(super) fn local_tempos(flux: &[f32], beats: &[f64]) -> Vec<LocalTempo> {
-    beats.windows(WINDOW_BEATS + 1).step_by(STEP_BEATS).map(|own| local_tempo(flux, own)).collect()
+    let mut tempos = Vec::new();
+    for window in beats.windows(WINDOW_BEATS + 1).step_by(STEP_BEATS) {
+        let mut tempo = local_tempo(flux, window, NEAR_STEPS);
+        if tempo.clarity < LEAST_CLARITY {
+            let far = local_tempo(flux, window, FAR_STEPS);
+            if far.clarity >= LEAST_FAR_CLARITY {
+                tempo = far;
+            }
+        }
+        tempos.push(tempo);
+    }
+    tempos
 }
 
-fn local_tempo(flux: &[f32], beats: &[f64]) -> LocalTempo {
+/// The best of the tempos up to `steps` to either side of the grid's.
+fn local_tempo(flux: &[f32], beats: &[f64], steps: usize) -> LocalTempo {
+    let ratio_of = |tried: usize| 1.0 + RATIO_STEP * (tried as f64 - steps as f64);
     let index = |time: f64| ((time * FLUX_RATE).ceil() as usize).min(flux.len());
     let seconds = beats[0]..beats[WINDOW_BEATS];
     let values = &flux[index(seconds.start)..index(seconds.end)];
     let mean =
         values.iter().map(|value| f64::from(*value)).sum::<f64>() / values.len().max(1) as f64;
     // The flux is summed by its place in the grid, so that the grid's own bends are taken out.
-    let mut sums = [Complex64::ZERO; 3 * (2 * RATIO_STEPS as usize + 1)];
+    let mut sums = vec![Complex64::ZERO; 3 * (2 * steps + 1)];
     let mut energy = 1e-9;
     for (count, pair) in beats.windows(2).enumerate() {
         for (at, rise) in flux.iter().enumerate().take(index(pair[1])).skip(index(pair[0])) {
@@ -57,18 +75,13 @@ fn local_tempo(flux: &[f32], beats: &[f64]) -> LocalTempo {
         }
     }
     let power = |tried: usize| sums[3 * tried..][..3].iter().map(Complex64::norm_sqr).sum::<f64>();
-    let own = RATIO_STEPS as usize;
-    let best = (0..=2 * own).max_by(|a, b| power(*a).total_cmp(&power(*b))).unwrap_or(own);
+    let best = (0..=2 * steps).max_by(|a, b| power(*a).total_cmp(&power(*b))).unwrap_or(steps);
     LocalTempo {
         period: (seconds.end - seconds.start) / WINDOW_BEATS as f64 / ratio_of(best),
         seconds,
-        gain: power(best) / (power(own) + 1e-9),
+        gain: power(best) / (power(steps) + 1e-9),
         clarity: power(best) / (values.len().max(1) as f64 * energy),
     }
-}
-
-fn ratio_of(tried: usize) -> f64 {
-    1.0 + RATIO_STEP * (tried as f64 - f64::from(RATIO_STEPS))
 }
 
 /// The stretches in which the grid does not keep the music's tempo, in order.

@@ -51,6 +51,7 @@ fn the_windows_size_and_a_dialogs_folder_are_remembered() {
     let chart = song_file(&home.path().join("Song/dawn.sm"), sm("Dawn"));
     let mut user = User::start(home.path());
     user.harness.set_size(egui::vec2(1500.0, 900.0));
+    user.wait();
     user.click("Chart a song");
     user.fill("Path", chart.to_str().unwrap());
     drop(user);
@@ -60,7 +61,6 @@ fn the_windows_size_and_a_dialogs_folder_are_remembered() {
 
     let mut user = User::start(home.path());
     user.click("Chart a song");
-    user.click("Browse…");
     user.await_text("song.wav");
 }
 
@@ -71,7 +71,7 @@ fn the_curve_panel_takes_room_only_while_it_has_a_curve() {
     let mut user = User::opening(&mix);
     let top = |user: &User| user.harness.get_by_label("Curve").rect().top();
     let folded = top(&user);
-    user.click_at(user.on_bar("Fader", 2.0));
+    user.click_at(user.on_bar("Deck A Fader", 2.0));
     assert!(folded > 640.0 && top(&user) < folded - 100.0, "{folded}, then {}", top(&user));
 }
 
@@ -79,13 +79,11 @@ fn the_curve_panel_takes_room_only_while_it_has_a_curve() {
 fn a_waltz_gets_bars_of_three_and_a_lost_beat_is_shown() {
     let home = tempdir().unwrap();
     let mut user = User::start(home.path());
-    user.keys("Ctrl+N");
     user.drop_file(&write_audio(&home.path().join("waltz.wav"), &waltz(50, 0)));
     assert_eq!(user.project().settings().meter.beats, 3);
     drop(user);
 
     let mut user = User::start(home.path());
-    user.keys("Ctrl+N");
     user.drop_file(&write_audio(&home.path().join("live.wav"), &stumbling()));
     user.keys("Escape G");
     assert!(user.sees("Next lost beat"));

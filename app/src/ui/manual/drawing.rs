@@ -104,19 +104,30 @@ impl PageView<'_> {
             ui.set_width(width);
             ui.spacing_mut().item_spacing = vec2(0.0, 0.0);
             ui.set_row_height(TEXT_SIZE + 5.0);
-            for span in line {
-                let mut text =
-                    RichText::new(&span.text).size(TEXT_SIZE).line_height(Some(TEXT_SIZE + 5.0));
-                if span.is_strong || span.is_code || is_heading {
-                    text = text.strong();
+            // One label for all that lies between links, so that no line starts with a comma.
+            for spans in line.chunk_by(|span, next| span.link == next.link) {
+                let link = spans[0].link.as_deref();
+                let place = link.and_then(|link| pages::follow(link, self.page));
+                let mut job = egui::text::LayoutJob::default();
+                for span in spans {
+                    let mut text = RichText::new(&span.text)
+                        .size(TEXT_SIZE)
+                        .line_height(Some(TEXT_SIZE + 5.0));
+                    if span.is_strong || span.is_code || is_heading {
+                        text = text.strong();
+                    }
+                    if span.is_code {
+                        text = text.background_color(Palette::of(ui.ctx()).control);
+                    }
+                    if place.is_some() {
+                        text = text.color(ui.visuals().hyperlink_color);
+                    }
+                    text.append_to(&mut job, ui.style(), egui::FontSelection::Default, Align::Min);
                 }
-                if span.is_code {
-                    text = text.background_color(Palette::of(ui.ctx()).control);
-                }
-                match span.link.as_deref().and_then(|link| pages::follow(link, self.page)) {
-                    Some(place) if ui.link(text.clone()).clicked() => self.followed = Some(place),
-                    Some(_) => {}
-                    None => _ = ui.label(text),
+                if place.is_none() {
+                    ui.label(job);
+                } else if ui.link(job).clicked() {
+                    self.followed = place;
                 }
             }
         });

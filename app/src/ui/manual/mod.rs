@@ -39,6 +39,7 @@ impl Manual {
             .pivot(Align2::RIGHT_BOTTOM)
             .default_pos(room.right_bottom())
             .default_size(vec2(820.0, 620.0).min(largest))
+            .min_size(vec2(520.0, 200.0).min(largest))
             .max_size(largest)
             .show(ctx, |ui| {
                 let beside = Frame::new().inner_margin(Margin::symmetric(8, 4));
@@ -101,7 +102,7 @@ impl Manual {
         let scrolls = std::mem::take(&mut self.is_yet_to_scroll);
         let mut view = PageView { page, pictures: &mut self.pictures, wake, followed: None };
         ScrollArea::vertical().id_salt(page).auto_shrink(false).animated(false).show(ui, |ui| {
-            ui.set_max_width(ui.available_width() - 10.0);
+            ui.set_max_width((ui.available_width() - 10.0).max(0.0));
             ui.spacing_mut().item_spacing.y = 8.0;
             for (index, block) in PAGES[page].blocks.iter().enumerate() {
                 if scrolls && index == wanted {

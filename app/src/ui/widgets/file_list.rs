@@ -116,6 +116,9 @@ impl FileList {
                 ui.spacing().interact_size.y,
                 self.listing.entries.len(),
                 |ui, shown| {
+                    if self.listing.entries.is_empty() && !self.is_moving() {
+                        ui.weak("This folder has nothing to choose.");
+                    }
                     for entry in &self.listing.entries[shown] {
                         let response = line(ui, entry, self.selected.contains(&entry.path));
                         if entry.is_folder && response.clicked() {
