@@ -86,14 +86,20 @@ fn local_tempo(flux: &[f32], beats: &[f64], steps: usize) -> LocalTempo {
 
 /// The stretches in which the grid does not keep the music's tempo, in order.
 pub(super) fn lost_stretches(tempos: &[LocalTempo], is_steady: bool) -> Vec<Range<f64>> {
+    let has_slipped = |tempo: &LocalTempo| {
+        tempo.gain >= SLIP_GAIN && (!is_steady || tempo.clarity >= LEAST_CLARITY)
+    };
     let mut lost: Vec<Range<f64>> = Vec::new();
-    for tempo in tempos {
-        if tempo.gain < SLIP_GAIN || (is_steady && tempo.clarity < LEAST_CLARITY) {
+    for run in tempos.chunk_by(|tempo, next| has_slipped(tempo) == has_slipped(next)) {
+        // A fill or a riff across the beat can win one window of a steady song.
+        let is_a_fill = is_steady && run.len() == 1;
+        if !has_slipped(&run[0]) || is_a_fill {
             continue;
         }
+        let seconds = run[0].seconds.start..run[run.len() - 1].seconds.end;
         match lost.last_mut() {
-            Some(last) if tempo.seconds.start <= last.end => last.end = tempo.seconds.end,
-            _ => lost.push(tempo.seconds.clone()),
+            Some(last) if seconds.start <= last.end => last.end = seconds.end,
+            _ => lost.push(seconds),
         }
     }
     lost

@@ -220,7 +220,12 @@ const WAYS_IN: [WayIn; 3] = [
     WayIn {
         name: "Mix a set",
         summary: "Join songs into a DJ mix, or charts into a marathon",
-        intent: || Intent::ChooseForSet(Spot::End),
+        intent: || {
+            let text = "Choose a folder of songs or a playlist. Ctrl+click picks several songs.";
+            let chosen = |paths| Some(Intent::BringToSet(paths, Spot::End));
+            let pick = Pick::FileOrFolder;
+            Intent::show(PathDialog::new("Songs to mix", text, "Open", pick, None, chosen))
+        },
     },
 ];
 

@@ -165,7 +165,7 @@ fn place_button(
         .monospace()
         .size(11.0)
         .color(scene.palette.cadence(kind));
-    ui.spacing_mut().item_spacing.x = 2.0;
+    ui.spacing_mut().item_spacing.x = 5.0;
     ui.spacing_mut().button_padding.x = 2.0;
     if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text("Go there").clicked() {
         out.seek(beat);
