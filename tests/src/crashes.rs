@@ -69,7 +69,9 @@ fn a_kill_at_any_point_loses_no_recorded_edit() {
     mix.project.add(Song::new(SongName::new("0", ""), "a.wav".into(), Bpm(120.0), Frames(0)));
     let (folder, mut random, mut interrupted_saves) = (mix.saved(), fastrand::Rng::with_seed(5), 0);
     git2::Repository::init(folder.join("Notes")).unwrap();
-    for kill in 0..200 {
+    // Under Wine, starting and saving take many times as long.
+    let (kills, longest_wait_us) = if cfg!(windows) { (80, 500_000) } else { (200, 20_000) };
+    for kill in 0..kills {
         let mut victim = child("crashes::victim")
             .env("PROJECT", &folder)
             .stdout(Stdio::piped())
@@ -79,7 +81,7 @@ fn a_kill_at_any_point_loses_no_recorded_edit() {
             .lines()
             .filter_map(|line| line.ok()?.strip_prefix("recorded ")?.parse::<u16>().ok());
         let first = said.next().expect("the victim could not go on from the last kill");
-        std::thread::sleep(Duration::from_micros(random.u64(..20_000)));
+        std::thread::sleep(Duration::from_micros(random.u64(..longest_wait_us)));
         victim.kill().and_then(|()| victim.wait()).unwrap();
         let recorded = said.last().unwrap_or(first);
         interrupted_saves += usize::from(folder.join(".beatloom/saving").exists());

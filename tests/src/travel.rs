@@ -162,6 +162,7 @@ fn a_folder_that_is_renamed_while_open_is_followed() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows lets nobody remove a folder whose history is open")]
 fn a_folder_that_is_gone_is_not_made_again_unasked() {
     let (mix, folder) = self_contained();
     let mut opened = open(&folder);
