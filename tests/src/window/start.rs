@@ -62,6 +62,8 @@ fn the_windows_size_and_a_dialogs_folder_are_remembered() {
     let mut user = User::start(home.path());
     user.click("Chart a song");
     user.await_text("song.wav");
+    user.click("Open");
+    assert_eq!(user.app().title(), "dawn.sm - Beatloom");
 }
 
 #[test]

@@ -198,7 +198,7 @@ impl Dialog for PathDialog {
         }
         ui.weak(self.text);
         let mut paths = self.field.show(ui, "Path", around.services);
-        if confirm(ui, self.verb, self.field.path().is_some()) {
+        if confirm(ui, self.verb, !self.field.paths().is_empty()) {
             paths = self.field.paths();
         }
         if let Some(first) = paths.first().cloned() {

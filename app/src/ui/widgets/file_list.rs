@@ -55,6 +55,7 @@ pub(super) struct FileList {
 pub(super) fn nearest_folder(start: Option<&Path>) -> Option<&Path> {
     start?.ancestors().find(|folder| folder.is_dir())
 }
+
 fn list(start: Option<PathBuf>, pick: Pick) -> Result<Listing, Failure> {
     let near = nearest_folder(start.as_deref());
     let folder = near.map(Path::to_owned).or_else(std::env::home_dir).unwrap_or_else(|| ".".into());
@@ -89,6 +90,11 @@ impl FileList {
 
     pub fn selected(&self) -> &[PathBuf] {
         &self.selected
+    }
+
+    /// `None` until one has been listed.
+    pub fn folder(&self) -> Option<&Path> {
+        Some(self.listing.folder.as_path()).filter(|folder| folder.is_absolute())
     }
 
     /// Whether it is on its way to another folder.
@@ -191,9 +197,7 @@ impl FileList {
             (Pick::Files(_), count) => (format!("Choose {count} files"), self.selected.clone()),
         };
         let row = ui.horizontal(|ui| {
-            if self.listing.entries.is_empty() && self.job.is_none() {
-                ui.weak("Nothing here is of this kind.");
-            } else if self.pick != Pick::Folder {
+            if self.pick != Pick::Folder && !self.listing.entries.is_empty() {
                 ui.weak("Ctrl+click picks several.");
             }
             from_right(ui, |ui| ui.add_enabled(!paths.is_empty(), Button::new(label)).clicked())

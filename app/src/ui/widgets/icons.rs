@@ -76,10 +76,11 @@ impl Icon {
     }
 }
 
+pub const ICON_BUTTON_WIDTH: f32 = 28.0;
+
 pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, on: bool) -> Response {
-    let response = ui
-        .add(Button::new("").selected(on).min_size(vec2(28.0, ui.spacing().interact_size.y)))
-        .accessible_name(name);
+    let size = vec2(ICON_BUTTON_WIDTH, ui.spacing().interact_size.y);
+    let response = ui.add(Button::new("").selected(on).min_size(size)).accessible_name(name);
     icon.paint(
         ui.painter(),
         response.rect.center(),

@@ -19,7 +19,7 @@ pub use fields::{
     bar_choice, beat_field, form, keep_editing, key_list, number, parameter_field, row, text_field,
 };
 pub use file_list::Pick;
-pub use icons::{Icon, icon_button, paint_logo, window_icon};
+pub use icons::{ICON_BUTTON_WIDTH, Icon, icon_button, paint_logo, window_icon};
 pub use join_menu::{join_length_text, join_lengths, join_styles};
 pub use knob::knob;
 pub use meter::Meters;

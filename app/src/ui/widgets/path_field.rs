@@ -67,11 +67,15 @@ impl PathField {
         (!text.is_empty()).then(|| kept.or(home).unwrap_or_else(|| path_text::read(text)))
     }
 
-    /// All that is picked in the list, or else what is typed.
+    /// All that is picked in the list, or else what is typed, or else the folder that is shown.
     pub fn paths(&self) -> Vec<PathBuf> {
-        match self.list.as_ref().map(FileList::selected) {
-            Some(picked) if picked.last() == self.path().as_ref() => picked.to_vec(),
-            _ => Vec::from_iter(self.path()),
+        let typed = self.path();
+        match &self.list {
+            Some(list) if typed.is_none() && self.pick == Pick::FileOrFolder => {
+                Vec::from_iter(list.folder().map(Path::to_owned))
+            }
+            Some(list) if list.selected().last() == typed.as_ref() => list.selected().to_vec(),
+            _ => Vec::from_iter(typed),
         }
     }
 

@@ -10,7 +10,8 @@ use crate::ui::commands::{ChartCommand, Command, MapCommand, MixCommand};
 use crate::ui::intent::{Intent, Outbox};
 use crate::ui::scene::Scene;
 use crate::ui::widgets::{
-    Icon, command_button, form, heading, hint, icon_button, number, row, text_field,
+    ICON_BUTTON_WIDTH, Icon, command_button, form, heading, hint, icon_button, number, row,
+    text_field,
 };
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
@@ -126,10 +127,8 @@ fn tag_line(ui: &mut Ui, scene: Scene<'_>, entry: &TagEntry, out: &mut Outbox) {
         out,
     );
     let name = format!("{word} at {place}");
-    let typed = ui.allocate_ui(vec2((ui.available_width() - 32.0).max(30.0), 20.0), |ui| {
-        text_field(ui, &name, &ops::tag_value_text(&entry.value))
-    });
-    match typed.inner.map(|text| ops::parse_tag_value(list, &text)) {
+    let typed = value_field(ui, &name, &ops::tag_value_text(&entry.value));
+    match typed.map(|text| ops::parse_tag_value(list, &text)) {
         Some(Ok(value)) => out.send(ops::set_tag_value(list, entry.beat, Some(value))),
         Some(Err(refusal)) => out.send(Intent::Say(refusal.to_string())),
         None => {}
@@ -138,6 +137,18 @@ fn tag_line(ui: &mut Ui, scene: Scene<'_>, entry: &TagEntry, out: &mut Outbox) {
     {
         out.send(ops::set_tag_value(list, entry.beat, None));
     }
+}
+
+/// Fills the line up to its delete button. The tooltip shows a value that is too long for that.
+fn value_field(ui: &mut Ui, name: &str, value: &str) -> Option<String> {
+    let width = ui.available_width() - ui.spacing().item_spacing.x - ICON_BUTTON_WIDTH;
+    let field = ui.allocate_ui(vec2(width.max(30.0), 20.0), |ui| text_field(ui, name, value));
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    let whole = ui.painter().layout_no_wrap(value.to_owned(), font, egui::Color32::PLACEHOLDER);
+    if whole.size().x > width && field.response.contains_pointer() {
+        field.response.show_tooltip_text(value);
+    }
+    field.inner
 }
 
 /// Returns whether its steps are to be shown or hidden.
@@ -250,10 +261,8 @@ fn line(ui: &mut Ui, scene: Scene<'_>, event: &TimingEvent, out: &mut Outbox) {
     let short = ops::kind_name(kind).split(' ').next().unwrap_or_default();
     let place = place_button(ui, scene, event.beat, short, kind, out);
     let name = format!("{} at {place}", ops::kind_name(kind));
-    let typed = ui.allocate_ui(vec2((ui.available_width() - 32.0).max(30.0), 20.0), |ui| {
-        text_field(ui, &name, &ops::timing_value_text(event.cadence))
-    });
-    match typed.inner.map(|text| ops::parse_timing_change(kind, &text)) {
+    let typed = value_field(ui, &name, &ops::timing_value_text(event.cadence));
+    match typed.map(|text| ops::parse_timing_change(kind, &text)) {
         Some(Ok(cadence)) => out.send(ops::set_timing_event(event.beat, cadence)),
         Some(Err(refusal)) => out.send(Intent::Say(refusal.to_string())),
         None => {}
