@@ -99,7 +99,7 @@ impl Preparation {
     pub fn of_file_name(path: &Path) -> Self {
         let stem = path.file_stem().unwrap_or_default();
         let is_generic = GENERIC_NAMES.iter().any(|name| stem.eq_ignore_ascii_case(name));
-        let folder = path.parent().and_then(Path::file_name).filter(|_| is_generic);
+        let folder = if is_generic { path.parent().and_then(Path::file_name) } else { None };
         let stem = folder.unwrap_or(stem).to_string_lossy();
         let (artist, title) = names_in(&stem);
         Self { title: Some(title.to_owned()), artist: artist.map(str::to_owned), ..Self::default() }
@@ -246,7 +246,10 @@ impl Preparation {
         cache: &AudioCache,
         cancelled: &dyn Fn() -> bool,
     ) -> Self {
-        let Some(own) = self.grid.as_ref().filter(|_| self.needs_aligning(path)) else {
+        if !self.needs_aligning(path) {
+            return self;
+        }
+        let Some(own) = self.grid.as_ref() else {
             return self;
         };
         let Ok(attacks) = Attacks::measure(cache, path, cancelled) else { return self };

@@ -12,6 +12,7 @@ pub mod limits;
 pub mod model;
 pub mod pdje;
 mod text;
+mod units;
 
 pub use cores::on_all_cores;
 pub use error::Error;

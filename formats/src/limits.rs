@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::model::Seconds;
+use crate::units::Seconds;
 
 /// The longest mix.
 pub const TIMELINE: Seconds = Seconds(24.0 * 3600.0);

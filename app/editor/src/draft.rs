@@ -284,13 +284,14 @@ impl Draft {
         self.selection = Arc::new(ids.into_iter().collect());
     }
 
-    pub(crate) fn finish(mut self) -> Outcome {
-        let first = self.first.clone();
-        let has_changed_the_mix = !Arc::ptr_eq(&first, &self.arrangement)
+    /// The arrangement from before the operation, if the operation may have changed the mix.
+    pub(crate) fn replaced_arrangement(&self) -> Option<Arc<Arrangement>> {
+        let has_changed = !Arc::ptr_eq(&self.first, &self.arrangement)
             || !self.project.shares_mix(&self.settled.project);
-        if has_changed_the_mix && first.clips.iter().any(|clip| clip.own_time.is_some()) {
-            crate::ops::voices::keep_durations(&mut self, &first);
-        }
+        has_changed.then(|| self.first.clone())
+    }
+
+    pub(crate) fn finish(mut self) -> Outcome {
         self.settle();
         let is_parked = |id: &&Id| matches!(self.project.get(**id), Some(Item::Spare(_)));
         let parked = self.parked_notes.iter().filter(is_parked).collect::<BTreeSet<_>>().len();

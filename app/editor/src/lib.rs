@@ -2,6 +2,7 @@
 
 mod chart_order;
 pub mod compare;
+mod conflict;
 mod draft;
 pub mod drafting;
 pub mod feet;
@@ -246,6 +247,7 @@ impl Editor {
 
         let chart = draft.chart().id();
         let (label_needs_place, is_a_mend) = (draft.label_needs_place, draft.is_a_mend);
+        ops::voices::keep_durations(&mut draft);
         let Outcome { project, selection, touched, remark } = draft.finish();
         self.remark = remark;
         let gesture = self.gesture.get_or_insert_with(|| Gesture {

@@ -133,7 +133,7 @@ impl Place {
         Self {
             start: if other.start.beat() < self.start.beat() { other.start } else { self.start },
             last: if other.last.beat() > self.last.beat() { other.last } else { self.last },
-            chart: self.chart.filter(|_| self.chart == other.chart),
+            chart: if self.chart == other.chart { self.chart } else { None },
         }
     }
     pub fn of(item: &Item) -> Option<Self> {

@@ -156,7 +156,7 @@ impl Editor {
             .filter_map(|id| self.project().mix_row(*id));
         let selected =
             rows.filter(|row| row.kind() != Kind::Tempo).find_map(|row| arrangement.clip(row.deck));
-        let only = || arrangement.clips.first().filter(|_| arrangement.clips.len() == 1);
+        let only = || if let [only] = &arrangement.clips[..] { Some(only) } else { None };
         selected
             .or_else(|| {
                 arrangement.clips.iter().find(|clip| (clip.start..clip.end).contains(&cursor.0))

@@ -86,7 +86,7 @@ pub enum Refusal {
     #[error("The clipboard holds no notes or rows")]
     EmptyClipboard,
     #[error("Later edits are in the way")]
-    Conflicts(Vec<super::ops::Conflict>),
+    Conflicts(Vec<crate::conflict::Conflict>),
     #[error(
         "Nothing was restored. Only this differs, and restoring it would change more than you asked for: {0}"
     )]

@@ -139,8 +139,10 @@ pub fn step_label(what: &str, edit: &Edit, project: &Project, arrangement: &Arra
         _ => what.to_owned(),
     };
     // A step that moves a clip takes so much along that the song says more than the bars.
-    let Some(place) = Place::of_changes(&edit.changes).filter(|_| !changes_the_structure(edit))
-    else {
+    if changes_the_structure(edit) {
+        return label;
+    }
+    let Some(place) = Place::of_changes(&edit.changes) else {
         return label;
     };
     let start = place.start.name(arrangement);

@@ -23,7 +23,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let chart = project.chart(chart);
     let problems = check::check_chart(chart, &|_| Ok(()));
     shipping::refuse_errors(problems.iter().filter(|problem| problem.spoils_note_times()))?;
-    problems.iter().filter(|problem| problem.rule == "bpm-prefix").take(1).for_each(super::remark);
+    if let Some(problem) = problems.iter().find(|problem| problem.rule == "bpm-prefix") {
+        super::remark(problem);
+    }
     let tempo = chart.note_tempo();
     let notes = chart.notes().filter(|(_, note)| !note.is_tempo()).map(|(_, note)| TimedNote {
         note_type: &note.kind,

@@ -119,9 +119,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let folder = PendingFolder::create(&arguments.output)?;
     let unpack_into = |file: &Path| {
-        let name = content_name(file)
-            .ok()
-            .filter(|_| Format::of_content(file).is_some_and(Format::is_an_archive))?;
+        if !Format::of_content(file)?.is_an_archive() {
+            return None;
+        }
+        let name = content_name(file).ok()?;
         Some(folder.scratch().join(pdje::AUDIO_FOLDER).join(name))
     };
     let (cache, own) = (AudioCache::default(), library::Library::at(Places::of_user().library()));

@@ -67,7 +67,9 @@ impl Watched {
         let mut songs = Vec::new();
         let mut seen = HashSet::new();
         let mut waiting = vec![(root.to_owned(), 0)];
-        while let Some((folder, depth)) = waiting.pop().filter(|_| goes_on()) {
+        while let Some((folder, depth)) = waiting.pop()
+            && goes_on()
+        {
             self.watch(&folder);
             // A link may lead back up.
             if !seen.insert(folder.canonicalize().unwrap_or(folder.clone())) {

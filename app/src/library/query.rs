@@ -46,7 +46,7 @@ impl Search {
                 "bpm" | "-" | "–" => is_a_number(last),
                 _ => last.ends_with(['-', '–']) && is_a_number(last) && is_a_number(word),
             });
-            if let Some(last) = words.last_mut().filter(|_| goes_on) {
+            if goes_on && let Some(last) = words.last_mut() {
                 *last += if word.starts_with('m') { " " } else { "" };
                 *last += word;
             } else if word.chars().any(char::is_alphanumeric) || words.is_empty() {
@@ -55,7 +55,7 @@ impl Search {
         }
         // A lone letter is the start of a word far more often than a key.
         let key_in = |word: &str| {
-            Key::named(word).filter(|_| word.len() > 1 && !word.contains(['-', '(', ',']))
+            if word.len() > 1 && !word.contains(['-', '(', ',']) { Key::named(word) } else { None }
         };
         Self(
             words

@@ -140,7 +140,7 @@ impl Session {
             has_news |= comparison.diff.follow(comparison.compared, editor, wake);
         }
         let shows_head = self.shows_history && self.comparison.is_none();
-        let head = editor.tree().step(editor.tree().head).filter(|_| shows_head);
+        let head = if shows_head { editor.tree().step(editor.tree().head) } else { None };
         let hovered = self.hover_diff.pointed.or(head).map(Compared::Steps);
         match hovered.filter(|compared| compared.exists_in(editor)) {
             Some(compared) => has_news |= self.hover_diff.diff.follow(compared, editor, wake),

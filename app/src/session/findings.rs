@@ -35,11 +35,11 @@ pub struct Report {
 impl Report {
     /// The chart as its map, if it is one and is what was examined.
     pub fn map_of(&self, chart: ChartId) -> Option<&WrittenMap> {
-        self.map.as_ref().filter(|_| self.chart == chart)
+        if self.chart == chart { self.map.as_ref() } else { None }
     }
 
     pub fn stars_of(&self, chart: ChartId) -> Option<f64> {
-        self.stars.filter(|_| self.chart == chart)
+        if self.chart == chart { self.stars } else { None }
     }
 }
 

@@ -31,10 +31,8 @@ impl NoteSummary {
     ) -> Self {
         let times_hold = earlier.project().master_tempo() == arrangement.tempo
             && earlier.note_tempo() == arrangement.note_tempo;
-        let (mut summary, [gone, come]) = match chart
-            .notes_since(earlier, MOST_PATCHED)
-            .filter(|_| times_hold)
-        {
+        let changes = if times_hold { chart.notes_since(earlier, MOST_PATCHED) } else { None };
+        let (mut summary, [gone, come]) = match changes {
             Some(changes) => (self.clone(), changes),
             None => (Self::default(), [Vec::new(), chart.notes().map(|(_, note)| note).collect()]),
         };

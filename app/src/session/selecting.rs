@@ -29,7 +29,7 @@ impl Session {
         let rows = clip.rows.iter().filter(|(_, row)| {
             row.kind() == points.control.kind && first <= row.span.start && row.span.last() <= last
         });
-        let lone = ops::row_at(clip, points.control.kind, first).filter(|_| first == last);
+        let lone = if first == last { ops::row_at(clip, points.control.kind, first) } else { None };
         self.editor.select(rows.map(|(id, _)| *id).chain(lone).collect::<Vec<_>>());
         self.points = Some(points);
     }

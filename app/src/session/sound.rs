@@ -64,10 +64,12 @@ impl Sent {
 impl Ticking {
     /// Without the MIDI file.
     fn ticks(self, arrangement: &Arrangement, chart: ChartView<'_>) -> Ticks {
-        let ticks = match self.on_beats {
-            true if self.by_the_charts_clock => Ticks::default().on_note_beats(arrangement),
-            true => Ticks::default().on_mix_beats(arrangement),
-            false => Ticks::default(),
+        let ticks = if !self.on_beats {
+            Ticks::default()
+        } else if self.by_the_charts_clock {
+            Ticks::default().on_note_beats(arrangement)
+        } else {
+            Ticks::default().on_mix_beats(arrangement)
         };
         if self.on_notes { ticks.on_chart(chart) } else { ticks }
     }
@@ -117,8 +119,11 @@ impl Session {
 
     /// Sends the player whatever has changed. An edit to a note replans nothing.
     pub fn sync_sound(&mut self, player: &Player, preferences: &Preferences) {
-        let pattern =
-            self.pattern().map(|pattern| pattern.id).filter(|_| self.transport.pattern_mode);
+        let pattern = if self.transport.pattern_mode {
+            self.pattern().map(|pattern| pattern.id)
+        } else {
+            None
+        };
         let shown = &self.heard_arrangement().clone();
         let sound = &mut self.sound;
         if !sound.planned.as_ref().is_some_and(|planned| Arc::ptr_eq(planned, shown)) {
@@ -135,8 +140,11 @@ impl Session {
             .map(|comparison| &comparison.other);
         let (project, arrangement): (&Project, _) = other
             .map_or((self.editor.project(), shown), |other| (&other.project, &other.arrangement));
-        let bound =
-            project.settings().midi.as_ref().filter(|_| preferences.hear_midi && pattern.is_none());
+        let bound = if preferences.hear_midi && pattern.is_none() {
+            project.settings().midi.as_ref()
+        } else {
+            None
+        };
         let midi = bound.and_then(|bound| match self.media.midi(&bound.path) {
             Loaded::Ready(file) => Some(file),
             _ => None,

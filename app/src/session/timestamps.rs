@@ -81,7 +81,10 @@ impl Session {
             .filter_map(|id| self.editor.project().note(*id))
             .map(|note| note.start())
             .min();
-        let beat = first.filter(|_| missing == 0).unwrap_or(beat_at(stamp.time.0));
+        let beat = match first {
+            Some(first) if missing == 0 => first,
+            _ => beat_at(stamp.time.0),
+        };
         Some(Pointed { beat, notes, missing })
     }
 }

@@ -64,10 +64,10 @@ impl Transport {
     }
 
     pub fn looped(&self) -> Option<Range<Beat>> {
-        self.range
-            .as_ref()
-            .filter(|_| self.looping && !self.pattern_mode)
-            .map(|range| range.start.0..range.end.0)
+        if !self.looping || self.pattern_mode {
+            return None;
+        }
+        self.range.as_ref().map(|range| range.start.0..range.end.0)
     }
 
     /// Plays from the cursor, or from the start of the loop or the mix if it is at their end.
@@ -158,7 +158,10 @@ impl Transport {
 
     /// Follows the audio clock. Called once a frame.
     pub fn follow(&mut self, player: &mut Player, snap: u32, end: MixBeat) {
-        let Some(beat) = player.position().filter(|_| self.is_playing()) else { return };
+        if !self.is_playing() {
+            return;
+        }
+        let Some(beat) = player.position() else { return };
         if self.pattern_heard.is_some() {
             return self.pattern_heard = Some(beat);
         }

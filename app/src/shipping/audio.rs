@@ -199,7 +199,9 @@ pub fn export_audio(
         tracks.add_chapters(&mut tags, Frames(frames.end.0 - frames.start.0).seconds());
     }
     let texts = options.texts(&tracks, stems.first().unwrap_or(&Stem::Master));
-    warnings.extend(tracks.cue_sheet_warning().filter(|_| options.cue_sheet));
+    if options.cue_sheet {
+        warnings.extend(tracks.cue_sheet_warning());
+    }
     let files = stems
         .iter()
         .map(|stem| options.file(stem))

@@ -103,9 +103,11 @@ pub fn export(
     let mut exported = interchange::export_chart(chart, target, audio)?;
 
     maker.warnings = std::mem::take(&mut exported.warnings);
-    maker.warnings.extend(
-        flaw.filter(|_| has_sound(Format::of_name(&path))).map(|flaw| flaw.message.clone()),
-    );
+    if let Some(flaw) = flaw
+        && has_sound(Format::of_name(&path))
+    {
+        maker.warnings.push(flaw.message.clone());
+    }
     exported.companions.retain(|(target, _)| *target != path);
     let files = if exported.is_archive {
         maker.write_archive(path, exported, guard, progress)?

@@ -113,18 +113,19 @@ fn sources_within(path: &Path, depth: usize) -> Vec<Source> {
     if let Some(charts) = charts.into_iter().find(|charts| !charts.is_empty()) {
         return charts.into_iter().map(Source::Chart).collect();
     }
-    let of_entry = |entry: &PathBuf| match entry.is_dir() {
-        true if depth > 0 => sources_within(entry, depth - 1),
-        true => audio_files(entry).into_iter().map(Source::Audio).collect(),
-        false if Format::of_name(entry).is_some_and(Format::is_an_archive) => {
-            vec![Source::Chart(entry.clone())]
+    let mut sources = Vec::new();
+    for entry in &entries {
+        if entry.is_dir() && depth > 0 {
+            sources.extend(sources_within(entry, depth - 1));
+        } else if entry.is_dir() {
+            sources.extend(audio_files(entry).into_iter().map(Source::Audio));
+        } else if Format::of_name(entry).is_some_and(Format::is_an_archive) {
+            sources.push(Source::Chart(entry.clone()));
+        } else if crate::songs::has_audio_ending(entry) {
+            sources.push(Source::Audio(entry.clone()));
         }
-        false => crate::songs::has_audio_ending(entry)
-            .then(|| Source::Audio(entry.clone()))
-            .into_iter()
-            .collect(),
-    };
-    entries.iter().flat_map(of_entry).collect()
+    }
+    sources
 }
 
 /// Reads and analyses the songs. `unpack_into` tells where an archive's audio goes.

@@ -39,7 +39,7 @@ pub fn faults(chart: ChartView<'_>, options: &PushOptions) -> Vec<Problem> {
     if !options.bakes(chart) {
         return runtime_faults(&with_patterns_as_song(project, &options.title, PathBuf::new()));
     }
-    let last_note = chart.notes().next_back().filter(|_| chart.details().is_keysounded);
+    let last_note = if chart.details().is_keysounded { chart.notes().next_back() } else { None };
     let length = last_note.map(|(_, note)| chart.note_tempo().seconds(note.span.last()));
     let length = length.map(|time| Seconds(time.0 + 1.0)).unwrap_or_default();
     let mut faults = runtime_faults(&baked(project, &options.title, PathBuf::new(), length, false));

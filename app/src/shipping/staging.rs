@@ -98,7 +98,9 @@ impl<'a> Staging<'a> {
         for (index, file) in self.files.iter().enumerate() {
             if let Err(error) = file.land(&mut new_folders) {
                 // The error that brought us here is the one to report.
-                self.files[..=index].iter().rev().for_each(Staged::take_back);
+                for file in self.files[..=index].iter().rev() {
+                    file.take_back();
+                }
                 for folder in new_folders.iter().rev() {
                     let _ = fs::remove_dir(folder);
                 }

@@ -57,7 +57,9 @@ impl HistoryWriter {
     pub fn absorb(&mut self, claims: Vec<Claim>) {
         if !claims.is_empty() {
             self.absorbed.extend(claims);
-            self.journals().for_each(Journal::queue_whole_tree);
+            for journal in self.journals() {
+                journal.queue_whole_tree();
+            }
         }
     }
 
@@ -82,7 +84,9 @@ impl HistoryWriter {
 
     pub fn relocate(&mut self, relocation: &Relocation) {
         self.tree.relocate(relocation);
-        self.journals().for_each(Journal::queue_whole_tree);
+        for journal in self.journals() {
+            journal.queue_whole_tree();
+        }
     }
 
     pub fn project_moved_to(&mut self, folder: &Path) {
@@ -115,7 +119,7 @@ impl HistoryWriter {
     /// Writes what is new. Returns what the user must know if the history is not in its place.
     pub fn write(&mut self) -> Option<String> {
         let is_due = self.own_failure.as_ref().is_none_or(|(_, at)| at.elapsed() > RETRY_INTERVAL);
-        if let Some(own) = self.own.as_mut().filter(|_| is_due) {
+        if is_due && let Some(own) = self.own.as_mut() {
             let Err(cause) = own.catch_up(&self.tree) else {
                 self.own_failure = None;
                 self.remove_shelter();

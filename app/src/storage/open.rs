@@ -65,7 +65,7 @@ impl Opened {
             None => copy_of = history.origin().map(|origin| origin.project.clone()),
         }
         let document = files.as_ref().and_then(|files| files.document());
-        let project_files = files.as_ref().filter(|_| document.is_none());
+        let project_files = if document.is_none() { files.as_ref() } else { None };
         let private_folder = files.as_ref().and_then(|files| files.private_folder());
         Self {
             editor,

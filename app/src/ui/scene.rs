@@ -44,7 +44,7 @@ impl<'a> Scene<'a> {
 
     /// The selected item, if there is exactly one.
     pub fn selected(self) -> Option<Id> {
-        self.selection().first().copied().filter(|_| self.selection().len() == 1)
+        if self.selection().len() == 1 { self.selection().first().copied() } else { None }
     }
 
     /// `33.2.50` for a place in the mix.

@@ -69,8 +69,11 @@ fn track(flux: &[f32], period_at: impl Fn(f64) -> Option<f64>) -> Vec<f64> {
                 totals[index - length] - STIFFNESS * (length as f64 / period - 1.0).powi(2),
             )
         };
-        let best =
-            lengths.map(from).max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| index as f64 >= period);
+        let best = if index as f64 >= period {
+            lengths.map(from).max_by(|a, b| a.1.total_cmp(&b.1))
+        } else {
+            None
+        };
         previous.push(best.map(|(before, _)| before));
         totals.push(f64::from(*value) / usual + best.map_or(0.0, |(_, total)| total));
     }

@@ -64,6 +64,6 @@ pub(super) fn find(pitches: &[f64; FINE_STEPS]) -> Option<Key> {
             / spread(&expected)
     };
     let keys = (0..24).map(|index| Key { tonic: index % 12, minor: index >= 12 });
-    keys.filter(|_| spread(&heard) > LEAST_CONTRAST * mean(&heard))
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    let has_a_key = spread(&heard) > LEAST_CONTRAST * mean(&heard);
+    if has_a_key { keys.max_by(|a, b| likeness(a).total_cmp(&likeness(b))) } else { None }
 }

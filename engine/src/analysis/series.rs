@@ -36,7 +36,10 @@ impl<const N: usize> Series<N> {
     fn sides(&self, time: f64, reach: f64) -> Option<[[f64; N]; 2]> {
         // A stretch that is cut short by the file's edge differs from a whole one, whatever the music does.
         let is_whole = time >= reach && (time + reach) * self.rate < self.sums.len() as f64;
-        Some([self.mean(time - reach, time)?, self.mean(time, time + reach)?]).filter(|_| is_whole)
+        if !is_whole {
+            return None;
+        }
+        Some([self.mean(time - reach, time)?, self.mean(time, time + reach)?])
     }
 
     /// The squared distance between the `reach` seconds before `time` and those after.

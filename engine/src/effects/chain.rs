@@ -150,7 +150,10 @@ fn run<'a>(
 /// The curve over one block: exact at each control step, and straight in between.
 fn curve_values(effect: &EffectPlan, start: i64) -> [f32; BLOCK] {
     let mut values = [0.0; BLOCK];
-    let Some(parameter) = effect.kind.info().curve.filter(|_| !effect.pieces.is_empty()) else {
+    if effect.pieces.is_empty() {
+        return values;
+    }
+    let Some(parameter) = effect.kind.info().curve else {
         return values;
     };
     let piece_at = |frame: i64| {
@@ -164,10 +167,11 @@ fn curve_values(effect: &EffectPlan, start: i64) -> [f32; BLOCK] {
             .clamp(shape.at((frame - frames.start) as f64 / (frames.end - frames.start) as f64));
         // A step at a row's border is spread over a fade, so that it does not click.
         let left = 1.0 - (frame - frames.start) as f64 / FADE.min(frames.end - frames.start) as f64;
-        let before = index
-            .checked_sub(1)
-            .filter(|_| left > 0.0)
-            .map(|index| parameter.clamp(effect.pieces[index].shape.at(1.0)));
+        let before = if index > 0 && left > 0.0 {
+            Some(parameter.clamp(effect.pieces[index - 1].shape.at(1.0)))
+        } else {
+            None
+        };
         parameter.clamp(
             own + before.map_or(0.0, |before| (before - parameter.clamp(shape.at(0.0))) * left),
         ) as f32

@@ -34,8 +34,10 @@ impl Ducks {
         let mut ducks: Vec<Duck> = Vec::new();
         for clip in &arrangement.clips {
             let is_heard = clip.song.is_some() && settings.lane_gains(clip.lane) != [0.0; 2];
-            let Some(ducking) = clip.own_time.and_then(|own| own.ducking).filter(|_| is_heard)
-            else {
+            if !is_heard {
+                continue;
+            }
+            let Some(ducking) = clip.own_time.and_then(|own| own.ducking) else {
                 continue;
             };
             let ramp = |time: Seconds| Seconds(time.0.clamp(RAMPS[0], RAMPS[1]) / speed).frames().0;

@@ -131,7 +131,11 @@ impl Connection {
 
     /// The state, if it has changed since the last call.
     pub fn take_state_change(&mut self) -> Option<DeviceState> {
-        self.state.clone().filter(|_| !std::mem::replace(&mut self.reported, true))
+        if self.reported || self.state.is_none() {
+            return None;
+        }
+        self.reported = true;
+        self.state.clone()
     }
 
     pub fn burst(&self) -> i64 {

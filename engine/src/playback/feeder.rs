@@ -128,10 +128,12 @@ impl Feeder {
             };
             match commands.recv_timeout(wait) {
                 // All that is queued is taken together, so that only the latest plan is rendered.
-                Ok(first) => [first]
-                    .into_iter()
-                    .chain(commands.try_iter())
-                    .for_each(|command| self.handle(command, &mut waiting)),
+                Ok(first) => {
+                    self.handle(first, &mut waiting);
+                    for command in commands.try_iter() {
+                        self.handle(command, &mut waiting);
+                    }
+                }
                 Err(RecvTimeoutError::Timeout) if self.connection.failure().is_some() => {
                     self.connection.ensure_open()
                 }
@@ -233,7 +235,7 @@ impl Feeder {
     }
 
     fn now(&self, playing: &Playing) -> i64 {
-        self.shared.clock(playing.take).filter(|_| playing.begun).unwrap_or(0)
+        if playing.begun { self.shared.clock(playing.take).unwrap_or(0) } else { 0 }
     }
 
     /// Makes the tracks match the schedule, and renders one step further.

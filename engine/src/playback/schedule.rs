@@ -123,8 +123,8 @@ impl Schedule {
             let clips = audible.map(|clip| {
                 (clip.frames.start - offset..clip.frames.end - offset, Sound::Clip(clip.clone()))
             });
+            let ticks = if self.grain { None } else { ticks };
             let ticks = ticks
-                .filter(|_| !self.grain)
                 .map(|ticks| (envelope.extent(), Sound::Ticks(Metronome::new(ticks, &self.plan))));
             for (own, sound) in clips.chain(ticks) {
                 if let Some(own) =

@@ -73,9 +73,9 @@ impl Scanner {
     fn continues(&mut self, mut at: u64, header: u32, count: usize) -> io::Result<bool> {
         for _ in 0..count {
             let next = self.header(at)?;
-            match packet_size(next).filter(|_| (next ^ header) & CONSTANT_BITS == 0) {
-                Some((bytes, _)) => at += bytes,
-                None => return Ok(at == self.length),
+            match packet_size(next) {
+                Some((bytes, _)) if (next ^ header) & CONSTANT_BITS == 0 => at += bytes,
+                _ => return Ok(at == self.length),
             }
         }
         Ok(true)
@@ -113,7 +113,8 @@ impl Index {
                 (header ^ other) & CONSTANT_BITS == 0 && is_mono(header) == is_mono(other)
             };
             let like_first = first.is_none_or(like);
-            if let Some((bytes, _)) = packet_size(header).filter(|_| !like_first)
+            if !like_first
+                && let Some((bytes, _)) = packet_size(header)
                 && scanner.continues(at + bytes, header, 8)?
                 && like(scanner.header(at + bytes)?)
             {

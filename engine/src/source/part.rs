@@ -238,10 +238,11 @@ impl Part {
             // A stated length has the padding off, and shows whether the file is cut.
             let is_credible =
                 |frames: &i64| (places.end() - 2 * beginning.frames_per_packet..).contains(frames);
-            self.frames = stated
-                .filter(|_| track.time_base.is_none() || self.frames_per_tick == 1.0)
-                .filter(is_credible)
-                .unwrap_or(places.end());
+            let is_in_frames = track.time_base.is_none() || self.frames_per_tick == 1.0;
+            self.frames = match stated {
+                Some(frames) if is_in_frames && is_credible(&frames) => frames,
+                _ => places.end(),
+            };
             self.clock = Clock::Counted(places);
         }
         Ok(())

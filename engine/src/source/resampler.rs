@@ -118,7 +118,10 @@ impl Period {
         let outputs = PERIOD_LENGTHS
             .into_iter()
             .find(|length| length % phases == 0 && length % PHASES_AT_ONCE == 0);
-        let outputs = outputs.filter(|_| kernel.phases() == phases)?;
+        if kernel.phases() != phases {
+            return None;
+        }
+        let outputs = outputs?;
         let step = (rate / divisor) as usize;
         let start_of = |output: usize| output * step / phases;
         let band = |first_output: usize| {

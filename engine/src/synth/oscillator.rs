@@ -122,10 +122,12 @@ impl Oscillator {
                 }
             }
         }
-        for frame in out.iter_mut().filter(|_| setting.noise > 0.0) {
-            let hiss = hiss();
-            *frame =
-                [0, 1].map(|side| frame[side] + setting.noise * (0.7 * hiss[side] - frame[side]));
+        if setting.noise > 0.0 {
+            for frame in out.iter_mut() {
+                let hiss = hiss();
+                *frame = [0, 1]
+                    .map(|side| frame[side] + setting.noise * (0.7 * hiss[side] - frame[side]));
+            }
         }
     }
 }

@@ -145,8 +145,10 @@ impl Voice {
         );
 
         let drive = 12.0 * value(Control::Drive).powi(2) as f32;
-        for sample in out.as_flattened_mut().iter_mut().filter(|_| drive > 0.0) {
-            *sample *= (1.0 + 0.8 * drive) / (1.0 + drive * sample.abs());
+        if drive > 0.0 {
+            for sample in out.as_flattened_mut().iter_mut() {
+                *sample *= (1.0 + 0.8 * drive) / (1.0 + drive * sample.abs());
+            }
         }
         let opened = if envelope > 0.0 {
             (envelope * (-FALL * age / self.contour[1]).exp()).exp2()

@@ -106,7 +106,7 @@ fn differences(project: &Project, arrangement: &Arrangement) -> Vec<Problem> {
         clips().flat_map(|clip| close_events(project, arrangement, clip)).collect(),
     );
     let differences =
-        DIALECT_DIFFERENCES.iter().filter(|_| settings.dialect == Dialect::Documented);
+        if settings.dialect == Dialect::Documented { DIALECT_DIFFERENCES } else { &[] };
     for (rule, message, test) in FAULTS.iter().chain(differences) {
         warn(
             rule,

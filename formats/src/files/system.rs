@@ -94,7 +94,9 @@ pub fn make_folders(folder: &Path) -> io::Result<()> {
     let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
     let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
     fs::create_dir_all(folder)?;
-    missing.iter().filter_map(|made| made.parent()).for_each(sync_folder);
+    for parent in missing.iter().filter_map(|made| made.parent()) {
+        sync_folder(parent);
+    }
     Ok(())
 }
 

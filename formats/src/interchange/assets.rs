@@ -1,9 +1,9 @@
 //! The pictures, samples and videos in a chart's folder.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Component, Path, PathBuf};
 
-use crate::model::Asset;
+use crate::model::{Asset, Project};
 
 /// A chart that names a folder brings at most this many of its files, from this deep.
 const MOST_IN_A_FOLDER: usize = 2000;
@@ -134,4 +134,20 @@ impl Folder {
         let others = self.found.into_iter().filter(|(path, _)| !known.contains(&path.as_path()));
         others.map(|(path, name)| Asset::new(name, path)).collect()
     }
+}
+
+/// Charts are made on Windows, where neither the case of a name nor the kind of slash matters.
+pub(super) fn spelled_alike(name: &str) -> String {
+    name.to_lowercase().replace('\\', "/")
+}
+
+/// What a sample is known by, since the games take its file in any format.
+pub(super) fn sample_key(name: &str) -> String {
+    spelled_alike(sample_stem(name))
+}
+
+/// The [keys](sample_key) of the files that the notes on the timeline play.
+pub(super) fn keysounds(project: &Project) -> BTreeSet<String> {
+    let notes = project.items().filter_map(|(_, item)| item.as_note());
+    notes.filter_map(|note| note.keysound()).map(|name| sample_key(&name)).collect()
 }

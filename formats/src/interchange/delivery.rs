@@ -3,23 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::assets::inside;
-use super::detach::{keysounds, sample_key};
-use super::{
-    AudioLength, Companion, ExportOptions, Exported, Format, GameDelays, Target, credits, osu,
-    stepmania,
-};
+use super::assets::{inside, keysounds, sample_key};
+use super::family::Family;
+use super::{AudioLength, Companion, ExportOptions, Exported, Format, GameDelays, Target, credits};
 use crate::model::{
     Arrangement, Asset, ChartId, Kind, LoneSong, OwnAudio, Project, Seconds, SongInfo, SourceFile,
     TimingError,
 };
-
-/// The games whose files can be written into one another's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Family {
-    StepMania,
-    Osu,
-}
 
 impl Family {
     fn format(self) -> Format {
@@ -61,10 +51,6 @@ impl Family {
         out.warnings.push(format!("The game cannot open {old}, so it goes along as {name}"));
         Some(name)
     }
-
-    pub fn of(file: &SourceFile) -> Self {
-        if osu::is_a_map(&file.text) { Self::Osu } else { Self::StepMania }
-    }
 }
 
 /// The project's only song, if the mix is no more than that whole file as it is.
@@ -86,6 +72,9 @@ pub fn untouched_song(
     is_untouched.then_some(lone)
 }
 
+/// Reads the name of the audio from the text of a family's file.
+type AudioNameIn = fn(&str) -> String;
+
 pub(super) struct Delivery<'a> {
     /// With the title that the file is to have.
     pub info: SongInfo,
@@ -102,6 +91,7 @@ pub(super) struct Delivery<'a> {
     /// Whether the audio was rendered from the keysounds, which the notes must not play again.
     pub has_keysounds_in_its_audio: bool,
     own_audio: BTreeMap<ChartId, DeliveredAudio>,
+    audio_name_in: AudioNameIn,
 }
 
 /// The audio of a chart that has its own.
@@ -111,17 +101,17 @@ struct DeliveredAudio {
 }
 
 impl<'a> Delivery<'a> {
-    /// Adds the audio, the pictures and the samples to `out`, and lists what `family` cannot hold.
+    /// Adds the audio, the pictures and the samples to `out`.
     pub fn new(
         project: &'a Project,
         family: Family,
+        audio_name_in: AudioNameIn,
         target: Target<'_>,
         options: ExportOptions<'_>,
         out: &mut Exported,
     ) -> Self {
-        let delivery = Self::of_audio(project, family, target, options, out);
+        let delivery = Self::of_audio(project, family, audio_name_in, target, options, out);
         delivery.take_assets(project, family, target, out);
-        list_what_stays_behind(project, family, out);
         delivery
     }
 
@@ -129,6 +119,7 @@ impl<'a> Delivery<'a> {
     pub fn of_audio(
         project: &'a Project,
         family: Family,
+        audio_name_in: AudioNameIn,
         target: Target<'_>,
         options: ExportOptions<'_>,
         out: &mut Exported,
@@ -146,6 +137,7 @@ impl<'a> Delivery<'a> {
             has_other_sound: true,
             has_keysounds_in_its_audio: false,
             own_audio: BTreeMap::new(),
+            audio_name_in,
         };
         let arrangement = Arrangement::of(project);
         let original = if options.in_place {
@@ -181,12 +173,12 @@ impl<'a> Delivery<'a> {
     }
 
     fn take_no_audio(&mut self, arrangement: &Arrangement) {
-        match self.info.source.as_ref().filter(|_| arrangement.clips.is_empty()) {
-            Some(source) => {
+        match &self.info.source {
+            Some(source) if arrangement.clips.is_empty() => {
                 self.has_other_sound = false;
                 self.game_zero.0 = arrangement.timing.start.0 - source.origin_time.0
             }
-            None => self.audio_name = Some(String::new()),
+            _ => self.audio_name = Some(String::new()),
         }
     }
 
@@ -215,10 +207,7 @@ impl<'a> Delivery<'a> {
             as_imported.map_or_else(|| family.delay(path, options), |source| source.game_delay);
         self.game_zero = Seconds(lone.file_start.0 - delay.0);
         // The chart may keep its audio in a folder, or spell its name in another case.
-        let written = self.source.filter(|_| as_imported.is_some()).map(|file| match family {
-            Family::StepMania => stepmania::audio_name(&file.text),
-            Family::Osu => osu::audio_name(&file.text),
-        });
+        let written = as_imported.and(self.source).map(|file| (self.audio_name_in)(&file.text));
         let is_it = |written: &PathBuf| {
             written.file_name().is_some_and(|own| own.eq_ignore_ascii_case(&name))
         };
@@ -227,7 +216,7 @@ impl<'a> Delivery<'a> {
             .and_then(inside)
             .filter(is_it)
             .and_then(|written| Some(written.parent()?.join(&name)));
-        self.audio_name = Some(name.clone()).filter(|_| as_imported.is_none());
+        self.audio_name = if as_imported.is_none() { Some(name.clone()) } else { None };
         if path.is_file() {
             out.companions.push((
                 target.path.with_file_name(place.unwrap_or(name.into())),
@@ -291,12 +280,10 @@ impl<'a> Delivery<'a> {
         target: Target<'_>,
         out: &mut Exported,
     ) {
-        let banner = self
-            .info
-            .banner
-            .iter()
-            .chain(&self.info.cd_title)
-            .filter(|_| family == Family::StepMania);
+        let mut banners = Vec::new();
+        if family == Family::StepMania {
+            banners.extend(self.info.banner.iter().chain(&self.info.cd_title));
+        }
         let writes_keysounds =
             (self.is_detached() || family == Family::Osu) && !self.has_keysounds_in_its_audio;
         let sounds = if writes_keysounds { keysounds(project) } else { BTreeSet::new() };
@@ -315,7 +302,7 @@ impl<'a> Delivery<'a> {
         let charts = project.charts();
         let own_audio = charts.iter().flat_map(|chart| &chart.audio).map(|audio| &audio.file);
         for Asset { name, path, .. } in
-            banner.chain(&self.info.background).chain(others).chain(own_audio)
+            banners.into_iter().chain(&self.info.background).chain(others).chain(own_audio)
         {
             if converted.contains(path) {
                 continue;
@@ -361,30 +348,6 @@ fn spelled_as(named: PathBuf, file: &Path) -> PathBuf {
     ending.reverse();
     let own: PathBuf = ending.into_iter().collect();
     if own.as_os_str().eq_ignore_ascii_case(&named) { own } else { named }
-}
-
-/// What the charts carry for the other family.
-fn list_what_stays_behind(project: &Project, family: Family, out: &mut Exported) {
-    let charts = project.charts();
-    let keys: BTreeSet<&str> =
-        charts.iter().filter_map(|chart| Some(chart.source.as_ref()?.file.as_str())).collect();
-    let files = keys
-        .into_iter()
-        .filter_map(|key| project.source_file(key))
-        .filter(|file| Family::of(file) != family);
-    let names: BTreeSet<String> = files
-        .flat_map(|file| match family {
-            Family::StepMania => osu::own_features(&file.text),
-            Family::Osu => stepmania::own_features(&file.text),
-        })
-        .collect();
-    if !names.is_empty() {
-        let game = if family == Family::Osu { "StepMania" } else { "osu!" };
-        out.warnings.push(format!(
-            "Left out, since only {game} has them: {}",
-            Vec::from_iter(names).join(", ")
-        ));
-    }
 }
 
 /// Mends the sync of a chart whose audio was missing on import, now that its `delays` are known.

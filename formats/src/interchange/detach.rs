@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use super::assets::sample_stem;
-use super::delivery::Family;
+use super::assets::{keysounds, sample_key, spelled_alike};
+use super::family::Family;
 use super::{osu, stepmania};
 use crate::model::{Chart, Item, Project};
 
@@ -63,22 +63,6 @@ pub fn detach(project: &mut Project) -> LeftBehind {
         }
     }
     left
-}
-
-/// Charts are made on Windows, where neither the case of a name nor the kind of slash matters.
-pub(super) fn spelled_alike(name: &str) -> String {
-    name.to_lowercase().replace('\\', "/")
-}
-
-/// What a sample is known by, since the games take its file in any format.
-pub(super) fn sample_key(name: &str) -> String {
-    spelled_alike(sample_stem(name))
-}
-
-/// The [keys](sample_key) of the files that the notes on the timeline play.
-pub(super) fn keysounds(project: &Project) -> BTreeSet<String> {
-    let notes = project.items().filter_map(|(_, item)| item.as_note());
-    notes.filter_map(|note| note.keysound()).map(|name| sample_key(&name)).collect()
 }
 
 fn audio_of(project: &Project, chart: &Chart) -> Option<String> {

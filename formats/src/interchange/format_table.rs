@@ -1,6 +1,7 @@
 //! All that differs from one format to the next, with an entry for each.
 
 use super::assembly::Assembly;
+use super::family::Family;
 use super::{ExportOptions, Exported, Format, Target, anchors, jokosher, midi, osu, stepmania};
 use crate::Error;
 use crate::interchange::unwritable::Unwritable;
@@ -27,6 +28,8 @@ pub(super) struct Entry {
     pub name: &'static str,
     pub endings: &'static [&'static str],
     pub role: Role,
+    /// The game that it is for, if any.
+    pub family: Option<Family>,
     pub holds_one_chart: bool,
     pub export_summary: &'static str,
     pub read: fn(&mut Assembly<'_>) -> Result<(), Error>,
@@ -46,6 +49,7 @@ const SSC: Entry = Entry {
     name: "StepMania 5",
     endings: &[".ssc"],
     role: Role::ChartFile,
+    family: Some(Family::StepMania),
     holds_one_chart: false,
     export_summary: "Every chart, with the audio and pictures beside it. Put their folder into a pack in the game's Songs folder.",
     read: |into| stepmania::import(&read_bytes(into.path)?, into),
@@ -58,6 +62,7 @@ const OSU: Entry = Entry {
     name: "osu!mania",
     endings: &[".osu"],
     role: Role::ChartFile,
+    family: Some(Family::Osu),
     holds_one_chart: true,
     export_summary: "The chart in view, with the audio and pictures beside it.",
     read: |into| osu::import(&read_bytes(into.path)?, into),
@@ -68,6 +73,7 @@ const OSZ: Entry = Entry {
     name: "osu! package",
     endings: &[".osz"],
     role: Role::Archive,
+    family: Some(Family::Osu),
     holds_one_chart: false,
     export_summary: "Every chart, with the audio and pictures, in one file to open with osu!.",
     read: osu::import_archive,
@@ -80,6 +86,7 @@ const MIDI: Entry = Entry {
     name: "MIDI",
     endings: &[".mid", ".midi", ".rmi"],
     role: Role::Score,
+    family: None,
     holds_one_chart: true,
     export_summary: "The notes of the chart in view, the tempo and the markers.",
     read: |into| midi::import(into.path, &read_bytes(into.path)?, into).map(drop),
@@ -90,6 +97,7 @@ const ANCHORS: Entry = Entry {
     name: "Anchors",
     endings: &[".anchors.json", ".json"],
     role: Role::Score,
+    family: None,
     holds_one_chart: false,
     export_summary: "The markers, in seconds over the MIDI file.",
     read: |into| anchors::import(&read_bytes(into.path)?, into),
@@ -100,6 +108,7 @@ const JOKOSHER: Entry = Entry {
     name: "Jokosher",
     endings: &[".jokosher"],
     role: Role::Arrangement,
+    family: None,
     holds_one_chart: false,
     export_summary: "The lanes and clips, with their audio in a folder beside the file.",
     read: |into| jokosher::import(read_bytes(into.path)?, into),

@@ -6,6 +6,7 @@ mod assets;
 mod delivery;
 mod detach;
 pub mod document;
+mod family;
 mod format_table;
 mod game_audio;
 mod jokosher;
@@ -13,6 +14,7 @@ pub mod library;
 mod listing;
 mod midi;
 mod osu;
+mod other_game;
 mod samples;
 mod stepmania;
 mod timed_charts;
@@ -28,11 +30,11 @@ pub use midi::{MidiNote, MidiOptions, Performance, RailMapping};
 
 pub use delivery::{allow_for_found_audio, untouched_song};
 pub use detach::{LeftBehind, detach};
+pub(crate) use osu::differing_details;
 pub use osu::{
     MapSettings, SCROLL_SPEEDS as OSU_SCROLL_SPEEDS, WrittenMap, WrittenNote, write_archive,
     write_archive_with_progress,
 };
-pub(crate) use osu::{differing_details, section_events};
 pub use samples::{Sample, SampleHit, SampleScore};
 pub(crate) use stepmania::with_the_songs_tempo;
 pub use stepmania::{
@@ -42,6 +44,7 @@ pub use unread::refuse_unread_format;
 
 use self::assembly::Assembly;
 use self::format_table::Role;
+use self::unwritable::Unwritable;
 use crate::model::{Action, ChartView, DeckId, Project, Seconds, TempoMap};
 use crate::{Error, text};
 
@@ -315,11 +318,14 @@ pub fn export_chart(
     options: ExportOptions<'_>,
 ) -> Result<Exported, Error> {
     let mut out = Exported::default();
-    let bytes = match Format::of_name(target.path) {
-        Some(format) => (format.entry().write)(chart, target, options, &mut out),
-        None => Err(unwritable::Unwritable::UnknownFormat(Format::listed_endings())),
+    let refuse = |cause: Unwritable| Error::unsupported(target.path, cause.to_string());
+    let Some(format) = Format::of_name(target.path) else {
+        return Err(refuse(Unwritable::UnknownFormat(Format::listed_endings())));
     };
-    out.bytes = bytes.map_err(|cause| Error::unsupported(target.path, cause.to_string()))?;
+    out.bytes = (format.entry().write)(chart, target, options, &mut out).map_err(refuse)?;
+    if let Some(family) = format.entry().family {
+        other_game::list_what_stays_behind(chart.project(), family, &mut out);
+    }
     Ok(out)
 }
 

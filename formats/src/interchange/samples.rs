@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::assets::sample_stem;
-use super::delivery::Family;
-use super::detach::spelled_alike;
+use super::assets::spelled_alike;
+use super::family::Family;
 use super::osu::{self, Sections};
 use crate::model::{
     Arrangement, ChartView, Game, Hitsound, Note, NoteBeat, NoteSound, SampleSet, Seconds,
@@ -69,7 +69,10 @@ impl<'a> Files<'a> {
     fn hitsound(&self, set: SampleSet, hitsound: Hitsound, index: u32) -> Sample {
         let number = if index > 1 { index.to_string() } else { String::new() };
         let name = format!("{}-hit{}{number}", set.name(), hitsound.name());
-        self.find(&name).filter(|_| index > 0).unwrap_or(Sample::Plain(set, hitsound))
+        match self.find(&name) {
+            Some(own) if index > 0 => own,
+            _ => Sample::Plain(set, hitsound),
+        }
     }
 }
 

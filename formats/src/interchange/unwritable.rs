@@ -11,6 +11,12 @@ pub(super) enum Unwritable {
     Chart { name: String, source: UnfitChart },
     #[error("a marker's time is not finite")]
     EndlessMarker,
+    #[error("its song is no longer on the timeline, so the notes have nothing to be in sync with")]
+    SongIsGone,
+    #[error("holds one song, and this is now a set of several")]
+    SeveralSongs,
+    #[error("its song is stretched or cut in the mix, so the notes no longer fit its audio file")]
+    SongIsChanged,
     #[error(transparent)]
     Io(#[from] std::io::Error),
     #[error(transparent)]

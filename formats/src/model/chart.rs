@@ -151,8 +151,11 @@ impl Chart {
     /// Format version 1 had only the name to hold a slot, a level and a game.
     pub(crate) fn upgrade_from_version_1(&mut self) {
         self.slot = self.name.split(' ').next().and_then(Slot::named);
-        self.level =
-            self.name.split(' ').find_map(|word| word.parse().ok()).filter(|_| self.slot.is_some());
+        self.level = if self.slot.is_some() {
+            self.name.split(' ').find_map(|word| word.parse().ok())
+        } else {
+            None
+        };
         let named =
             Game::steps_types().find(|(steps, _)| self.name.contains(&format!("({steps})")));
         self.game = named.map(|(steps, _)| Game::Steps(steps.to_owned()));

@@ -22,6 +22,7 @@ mod marker;
 mod mix;
 mod note;
 mod note_index;
+pub(crate) mod osu_point;
 mod own_audio;
 mod own_time;
 mod parked;
@@ -35,10 +36,12 @@ mod song_timing;
 mod sound;
 mod tempo;
 mod timing;
-mod units;
 mod unused_steps;
 mod viewed;
 
+pub use crate::units::{
+    Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds,
+};
 pub use analyses::Analyses;
 pub use analysis::{Certainty, CueKind, CuePoint, Key, SongAnalysis};
 pub use arrangement::{Arrangement, Clip};
@@ -83,7 +86,6 @@ pub use timing::{
     Glide, Ramp, RampForm, Snaps, SpeedChange, Timing, TimingChange, TimingError, TimingEvent,
     TimingKind, Warps,
 };
-pub use units::{Bpm, Decibels, FilePosition, Frames, Hertz, Milliseconds, SAMPLE_RATE, Seconds};
 
 #[allow(deprecated)]
 pub use deprecated::{Cadence, CadenceKind, Facts, Spare};

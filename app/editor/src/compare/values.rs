@@ -66,15 +66,17 @@ impl ValueChange {
 
     /// The chart that it takes out of the list.
     pub fn removed_chart(&self) -> Option<ChartId> {
-        self.chart().filter(|_| self.path.len() == 2 && self.new.is_none())
+        if self.path.len() == 2 && self.new.is_none() { self.chart() } else { None }
     }
 
     /// Makes a change to a chart one to `chart`.
     pub(super) fn give_to(&mut self, chart: ChartId) {
         if let [_, key, detail @ ..] = &mut self.path[..] {
             *key = numbered(chart.0.into());
-            for whole in self.old.iter_mut().chain(&mut self.new).filter(|_| detail.is_empty()) {
-                whole["id"] = chart.0.into();
+            if detail.is_empty() {
+                for whole in self.old.iter_mut().chain(&mut self.new) {
+                    whole["id"] = chart.0.into();
+                }
             }
         }
     }
@@ -93,6 +95,17 @@ impl ValueChange {
         };
         Some(())
     }
+}
+
+/// Why merged values cannot become the project's.
+#[derive(Debug, thiserror::Error)]
+pub enum UnfitValue {
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error("{0}")]
+    InvalidPattern(String),
+    #[error("the pattern is gone")]
+    PatternIsGone,
 }
 
 impl Owner {
@@ -132,8 +145,7 @@ impl Owner {
         mut tree: Value,
         titles: &[String],
         project: &mut Project,
-    ) -> Result<(), String> {
-        let refusal = |error: serde_json::Error| error.to_string();
+    ) -> Result<(), UnfitValue> {
         match self {
             Self::Settings => {
                 for instrument in entries_mut(&mut tree["kit"]) {
@@ -146,7 +158,7 @@ impl Owner {
                 for key in ["kit", "lanes", "charts"] {
                     listed(&mut tree[key]);
                 }
-                let mut settings: Settings = serde_json::from_value(tree).map_err(refusal)?;
+                let mut settings: Settings = serde_json::from_value(tree)?;
                 // Drops the strips at the end that nothing is set on.
                 settings.set_lane(0, settings.lane(0));
                 let changed =
@@ -159,13 +171,13 @@ impl Owner {
             }
             Self::Pattern(id) => {
                 listed(&mut tree["notes"]);
-                let pattern: Pattern = serde_json::from_value(tree).map_err(refusal)?;
-                pattern.validate()?;
-                let (item, _) = project.pattern(id).ok_or("the pattern is gone")?;
+                let pattern: Pattern = serde_json::from_value(tree)?;
+                pattern.validate().map_err(UnfitValue::InvalidPattern)?;
+                let (item, _) = project.pattern(id).ok_or(UnfitValue::PatternIsGone)?;
                 project.set(item, Some(pattern.into()));
             }
             Self::SongInfo => {
-                project.set_song_info(serde_json::from_value::<SongInfo>(tree).map_err(refusal)?);
+                project.set_song_info(serde_json::from_value::<SongInfo>(tree)?);
             }
         }
         Ok(())

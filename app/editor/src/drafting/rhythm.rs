@@ -98,7 +98,7 @@ impl Rhythm {
         let (bars, tempo) = (chart.timing().bars(), chart.note_tempo());
         let taken = super::played(chart).map(|(_, note)| note.start());
         let is_thinning = lines.iter().any(|line| matches!(line.source, Source::Row { .. }));
-        let taken = taken.filter(|_| !is_thinning).collect();
+        let taken = if is_thinning { Default::default() } else { taken.collect() };
         let mut rhythm = Self {
             lines: Vec::new(),
             places: Vec::new(),
@@ -295,7 +295,8 @@ impl Rhythm {
         jumps.sort_unstable();
         holds.sort_unstable();
         let row = |line: &usize| {
-            let end = ends.get(line).copied().filter(|_| holds.binary_search(line).is_ok());
+            let end =
+                if holds.binary_search(line).is_ok() { ends.get(line).copied() } else { None };
             let note = Note::new(Default::default(), Span { start: self.lines[*line].beat.0, end });
             vec![note; 1 + usize::from(jumps.binary_search(line).is_ok())]
         };

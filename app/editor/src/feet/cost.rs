@@ -145,10 +145,12 @@ impl Move<'_> {
         for (new, old) in [(now.heel, before.heel), (now.toe, before.toe)] {
             let Some((new, old)) = new.zip(old) else { continue };
             // Into a bracket a foot only turns.
-            let share = match pressing.is_a_bracket() {
-                true if pressing.covers(old.into()) => 0.0,
-                true => 0.2,
-                false => 1.0,
+            let share = if !pressing.is_a_bracket() {
+                1.0
+            } else if pressing.covers(old.into()) {
+                0.0
+            } else {
+                0.2
             };
             panels += share * self.point(old).distance(self.point(new));
         }

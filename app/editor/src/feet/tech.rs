@@ -77,11 +77,13 @@ pub(super) fn of_last(pad: &Pad, rows: &[Footed]) -> Vec<Tech> {
     for foot in FEET {
         let (old, new) = (hit(before, foot), hit(now, foot));
         let parts = [old.heel.zip(new.heel), old.toe.zip(new.toe)];
-        for (old, new) in parts.into_iter().flatten().filter(|_| are_single) {
-            if old == new && apart < SLOWEST_JACK {
-                found.push(Tech::Jack);
-            } else if old != new && apart < SLOWEST_DOUBLESTEP {
-                found.push(Tech::Doublestep);
+        if are_single {
+            for (old, new) in parts.into_iter().flatten() {
+                if old == new && apart < SLOWEST_JACK {
+                    found.push(Tech::Jack);
+                } else if old != new && apart < SLOWEST_DOUBLESTEP {
+                    found.push(Tech::Doublestep);
+                }
             }
         }
         if new.is_a_bracket() {

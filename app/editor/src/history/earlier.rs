@@ -71,7 +71,7 @@ impl Earlier {
             });
             own.name.clone_from(&node.name);
         }
-        if let Some(node) = nodes.get_mut(&moved(root.id)).filter(|_| !is_committed) {
+        if !is_committed && let Some(node) = nodes.get_mut(&moved(root.id)) {
             node.parent = Some(last);
             node.label = "Changed outside PDJE".to_owned();
             node.edit = renumbered(past.uncommitted);

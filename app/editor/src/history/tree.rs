@@ -122,8 +122,8 @@ impl Tree {
     }
 
     pub fn common_ancestor(&self, mut a: NodeId, mut b: NodeId) -> NodeId {
-        while let Some(parent) =
-            self.nodes.get(&a.max(b)).and_then(|node| node.parent).filter(|_| a != b)
+        while a != b
+            && let Some(parent) = self.nodes.get(&a.max(b)).and_then(|node| node.parent)
         {
             a = a.min(b);
             b = parent;
@@ -233,7 +233,11 @@ impl Tree {
             self.nodes.values().filter(|node| node.name.is_some()).map(|node| node.id);
         let mut kept = BTreeSet::new();
         for tip in checkpoints.chain([self.head, self.saved]) {
-            self.ancestry(tip).take_while(|node| kept.insert(node.id)).for_each(drop);
+            for node in self.ancestry(tip) {
+                if !kept.insert(node.id) {
+                    break;
+                }
+            }
         }
         let nodes = self.nodes.clone().into_iter().filter(|(id, _)| kept.contains(id));
         Self { nodes: nodes.collect(), ..self.clone() }

@@ -56,11 +56,8 @@ fn fitted_part(
     };
     let curves = [Interpolation::Linear, Interpolation::Cubic, Interpolation::Cosine]
         .map(|interpolation| Curve::new(interpolation, points));
-    match (
-        curves.iter().find(|curve| error_of(curve) <= TOLERANCE),
-        seam_in(&beats).filter(|_| halvings > 0),
-    ) {
-        (None, Some(seam)) => [beats.start..seam, seam..beats.end]
+    match (curves.iter().find(|curve| error_of(curve) <= TOLERANCE), seam_in(&beats)) {
+        (None, Some(seam)) if halvings > 0 => [beats.start..seam, seam..beats.end]
             .into_iter()
             .flat_map(|half| fitted_part(segment, half, halvings - 1, scale, tempo))
             .collect(),

@@ -62,10 +62,10 @@ impl Line {
             {
                 continue;
             }
-            match runs.last_mut().filter(|_| row.span.start == reached && fitting::is_seam(reached))
-            {
-                Some(run) => run.push((*id, row.clone())),
-                None => runs.push(vec![(*id, row.clone())]),
+            let goes_on = row.span.start == reached && fitting::is_seam(reached);
+            match runs.last_mut() {
+                Some(run) if goes_on => run.push((*id, row.clone())),
+                _ => runs.push(vec![(*id, row.clone())]),
             }
             reached = row.span.last();
         }

@@ -119,7 +119,9 @@ pub fn add_chart(copy: bool) -> Op {
         chart.key = ChartKey::fresh();
         chart.named_by_user = false;
         chart.rails = draft.chart().rails();
-        chart.source = chart.source.filter(|_| copy);
+        if !copy {
+            chart.source = None;
+        }
         let is_free = |slot: &_| {
             !charts.iter().any(|other| other.game == chart.game && other.slot == Some(*slot))
         };

@@ -7,7 +7,8 @@ use beatloom_formats::model::{
     Action, Beat, Clip, Curve, DeckId, FilePosition, Lane, MixRow, Seconds, Span,
 };
 
-use super::clips::{ClipSettings, free_deck, source_at, tidy_decks};
+use super::decks::{ClipSettings, free_deck, tidy_decks};
+use super::extent::source_at;
 use super::set::Rework;
 use crate::Refusal;
 use crate::wording::{bars_length_name, beat_name};

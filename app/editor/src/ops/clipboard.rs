@@ -178,8 +178,8 @@ fn paste_where(text: String, at: Moment, is_wanted: fn(&Item) -> bool) -> Op {
             .map_err(Refusal::Invalid)?;
         let is_whole = items.iter().all(|piece| is_wanted(&piece.item));
         items.retain(|piece| is_wanted(&piece.item));
+        let stated = if is_whole { stated } else { None };
         let first = stated
-            .filter(|_| is_whole)
             .or_else(|| first_moment(&items, &draft.arrangement))
             .ok_or(Refusal::EmptyClipboard)?;
         let target = draft

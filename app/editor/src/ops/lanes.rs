@@ -176,10 +176,12 @@ pub fn record(lane: usize, name: &'static str, takes: Vec<Take>, is_held: bool) 
             }
             for stroke in take.strokes.iter().filter(reaches) {
                 let mut segments = thinned(stroke, RECORDING_TOLERANCE);
-                let hold = segments
-                    .last()
-                    .filter(|_| is_held)
-                    .map(|last| Segment::level(last.beats.end..clip.end, last.to));
+                let hold = match segments.last() {
+                    Some(last) if is_held => {
+                        Some(Segment::level(last.beats.end..clip.end, last.to))
+                    }
+                    _ => None,
+                };
                 segments.extend(hold);
                 line.replace(segments, true, tempo);
             }

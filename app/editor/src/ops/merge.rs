@@ -8,16 +8,9 @@ use beatloom_formats::model::{
 
 use super::add_song;
 use super::charts::{free_chart_id, items_of};
-use super::clips::{ClipSettings, free_deck, tidy_decks};
+use super::decks::{ClipSettings, free_deck, is_blank, tidy_decks};
 
 use crate::{Draft, Op};
-
-/// Whether nothing is on the timeline yet, so that an import may bring its own tempo.
-pub fn is_blank(project: &Project) -> bool {
-    project.items().all(|(_, item)| {
-        matches!(item, Item::Mix(row) if row.kind() == Kind::Tempo) || item.span().is_none()
-    })
-}
 
 /// Adds the clips on lanes of their own, and the charts beside those that hold notes.
 ///
@@ -48,10 +41,10 @@ pub fn merge(label: String, imported: Project) -> Op {
             for (_, row) in
                 imported.mix().filter(|(_, row)| row.deck == clip.deck && row.kind() != Kind::Tempo)
             {
-                let action = load
-                    .clone()
-                    .filter(|_| row.kind() == Kind::Load)
-                    .unwrap_or_else(|| row.action.clone());
+                let action = match &load {
+                    Some(load) if row.kind() == Kind::Load => load.clone(),
+                    _ => row.action.clone(),
+                };
                 draft.add(MixRow::new(deck, row.span, action));
             }
             lanes.insert(deck, first_lane + clip.lane);

@@ -5,15 +5,15 @@ mod cherry_pick;
 mod clip_tools;
 mod clipboard;
 mod clips;
+mod decks;
 mod drafts;
+mod extent;
 mod lanes;
 mod long_notes;
 mod merge;
 mod notes;
 mod pasting;
 mod patterns;
-mod regrid;
-
 mod retime;
 mod rows;
 mod scroll;
@@ -37,14 +37,16 @@ pub use charts::{
 };
 pub use clip_tools::{loop_region, slip_clip, split_clip};
 pub use clipboard::{copy, copyable, duplicate, holds_rows, paste, paste_notes};
-pub use clips::{Edge, add_clip, first_song_beat, resize_clip, stretch_join};
+pub use clips::{add_clip, add_song_as_clip};
+pub use decks::is_blank;
 pub use drafts::{add_drafted_chart, give_level, replace_notes};
+pub use extent::first_song_beat;
 pub use lanes::{
     Control, Take, add_point, draw_line, keeping_holds, move_point, move_points, pull_segment,
     record, remove_points, row_at, shape_line,
 };
 pub use long_notes::{LengthChange, change_lengths, resnap};
-pub use merge::{is_blank, merge};
+pub use merge::merge;
 pub use notes::{
     add_note, add_notes, change_notes, fix_foot, has_a_length, has_no_length, put_note,
     set_note_type, toggle_note,
@@ -53,7 +55,6 @@ pub use patterns::{
     add_pattern, change_pattern, clear_step, delete_pattern, free_pattern_id, place_pattern,
     record_hit, set_instrument, stamp,
 };
-pub use regrid::regrid;
 pub use tag_lists::{TAG_LISTS, parse_tag_value, set_tag_value, tag_list_name, tag_value_text};
 
 pub use retime::{change_time, keeping_note_times};
@@ -64,15 +65,15 @@ pub use scroll::{
 };
 pub use selected::{Shift, delete, describe, move_selected};
 pub use set::{
-    JoinPoints, Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap,
+    Edge, JoinPoints, Newcomer, Order, Spot, add_to_set, bring_songs, charted_song, close_gap,
     left_behind_text, line_up_beats, lock_in_set, match_key, match_loudness, matching_shift,
     mend_dip, move_in_set, order_set, own_audio, plan_lengths, plan_one_length, ranked_points,
-    remove_from_set, separate_timing_from_sound, set_join_auto, set_join_length,
-    set_join_own_style, set_join_points, set_join_style, set_one_tempo, shift_key, take_own_tempo,
+    regrid, remove_from_set, resize_clip, separate_timing_from_sound, set_join_auto,
+    set_join_length, set_join_own_style, set_join_points, set_join_style, set_one_tempo, shift_key,
+    stretch_join, take_analysis, take_own_tempo,
 };
 pub use songs::{
-    Located, add_song, add_song_as_clip, add_songs, change_analysis, change_song, relink,
-    set_analyses, take_analysis, with_analyses,
+    Located, add_song, add_songs, change_analysis, change_song, relink, set_analyses, with_analyses,
 };
 pub use sounds::{change_sounds, copy_sounds, set_keysound_file, toggle_hitsound};
 pub use timing::{
@@ -85,9 +86,8 @@ pub use transforms::{Transform, transform};
 pub use transitions::{add_transition, overlap_of};
 pub use voices::{add_voice, set_ducking, set_own_time};
 
-pub use cherry_pick::{
-    Conflict, Direction, Scope, explain_conflicts, restore, take_differences, take_steps,
-};
+pub use crate::conflict::{Conflict, explain_conflicts};
+pub use cherry_pick::{Direction, Scope, restore, take_differences, take_steps};
 
 pub use super::set::Transition;
 pub use super::wording::{counted, kind_name, timing_label, timing_value_text};

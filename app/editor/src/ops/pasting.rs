@@ -7,7 +7,7 @@ use beatloom_formats::model::{
     Stretch, TimingEvent,
 };
 
-use super::clips::{ClipSettings, free_deck, tidy_decks};
+use super::decks::{ClipSettings, free_deck, tidy_decks};
 use super::lanes::{Control, clear_line};
 use super::timing_selection::add_events;
 use super::{add_song, free_pattern_id, set_tempo};

@@ -8,7 +8,7 @@ use beatloom_formats::model::{
     TimingKind,
 };
 
-use super::clips::tidy_decks;
+use super::decks::tidy_decks;
 use crate::wording::{beat_name, length_name};
 use crate::{Draft, Op, Refusal};
 
@@ -49,10 +49,12 @@ pub fn keeping_note_times(op: Op) -> Op {
                     new_tempo.beat_near(Seconds(time), TOLERANCE)
                 }
             };
-            for (id, note) in untouched().filter(|_| old_tempo != new_tempo) {
-                let span =
-                    Span { start: retimed(note.span.start), end: note.span.end.map(retimed) };
-                draft.put(id, Note { span, ..Note::clone(note) });
+            if old_tempo != new_tempo {
+                for (id, note) in untouched() {
+                    let span =
+                        Span { start: retimed(note.span.start), end: note.span.end.map(retimed) };
+                    draft.put(id, Note { span, ..Note::clone(note) });
+                }
             }
         }
 
@@ -158,7 +160,7 @@ fn is_inside_a_charted_song(draft: &Draft, at: Beat, beats: Beat) -> bool {
     let project = draft.project();
     let is_charted = project.timing_events().next().is_some()
         || project.items().any(|(_, item)| item.as_note().is_some());
-    let lone = draft.arrangement.lone_song().filter(|_| is_charted);
+    let lone = if is_charted { draft.arrangement.lone_song() } else { None };
     lone.is_some_and(|lone| at - beats.min(Beat::ZERO) > lone.clip.start && at < lone.clip.end)
 }
 
@@ -177,8 +179,10 @@ fn shift_the_charts(draft: &mut Draft, at: Beat, beats: Beat) -> Result<(), Refu
     draft.change_project(|project| shift_kept_tags(project, NoteBeat(at), beats, None));
     for (id, item) in project.items() {
         let is_a_note = item.as_note().is_some_and(|note| !note.is_tempo());
-        let Some(span) = item.span().filter(|_| is_a_note || matches!(item, Item::Marker(_)))
-        else {
+        if !is_a_note && !matches!(item, Item::Marker(_)) {
+            continue;
+        }
+        let Some(span) = item.span() else {
             continue;
         };
         if is_a_note && shift.deletes(span.start) {

@@ -7,8 +7,8 @@ use beatloom_formats::model::{
     Arrangement, Beat, Clip, Id, Item, Kind, MixRow, Note, Pin, Project, RailId, Span,
 };
 
-use super::clips::tidy_decks;
 use super::counted;
+use super::decks::tidy_decks;
 use super::set::{Rework, deleting};
 use super::timing_selection::{delete_events, first_selected_event, move_selected_events};
 use crate::wording::{beat_name, item_name};
@@ -43,8 +43,8 @@ pub fn describe(project: &Project, ids: &BTreeSet<Id>) -> String {
         _ => "row",
     };
     let Some(first) = ids.first() else { return "nothing".to_owned() };
-    match project.get(*first).filter(|_| ids.len() == 1) {
-        Some(item) => item_name(item),
+    match project.get(*first) {
+        Some(item) if ids.len() == 1 => item_name(item),
         _ if ids.iter().all(|id| noun(id) == noun(first)) => counted(ids.len(), noun(first)),
         _ => counted(ids.len(), "item"),
     }
@@ -98,7 +98,7 @@ fn with_holds(draft: &mut Draft, ids: &BTreeSet<Id>, op: Op) -> Result<String, R
 }
 
 fn place_among(rails: &[RailId], note: &Note) -> Option<usize> {
-    rails.iter().position(|rail| *rail == note.rail).filter(|_| !note.is_tempo())
+    if note.is_tempo() { None } else { rails.iter().position(|rail| *rail == note.rail) }
 }
 
 /// As much of `shift` as keeps every item after beat 0, on a rail, and inside a clip that stays.

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use beatloom_formats::interchange::{GameDelays, allow_for_found_audio};
 use beatloom_formats::model::{
-    Action, Beat, Id, MixRow, ParkedItem, Project, Seconds, Song, SongAnalysis, SongName,
-    SongTiming,
+    Action, Id, MixRow, ParkedItem, Project, Song, SongAnalysis, SongName, SongTiming,
 };
 
 use super::counted;
@@ -77,10 +76,12 @@ impl SongIndex {
 }
 
 /// Stores an analysis. The cues and the key that a DJ's library gave stay.
-fn learn(draft: &mut Draft, name: &SongName, mut analysis: SongAnalysis) {
+pub(super) fn learn(draft: &mut Draft, name: &SongName, mut analysis: SongAnalysis) {
     if let Some(known) = draft.project().settings().analysis(name) {
-        analysis.key =
-            known.key.filter(|_| !known.is_measured() || !known.cues.is_empty()).or(analysis.key);
+        let is_from_a_library = !known.is_measured() || !known.cues.is_empty();
+        if is_from_a_library {
+            analysis.key = known.key.or(analysis.key);
+        }
         analysis.cues.clone_from(&known.cues);
         analysis.own_time = known.own_time;
         (analysis.decoder_shift, analysis.prepared_at) = (known.decoder_shift, known.prepared_at);
@@ -137,7 +138,7 @@ pub fn change_song(label: impl Into<String>, id: Id, song: Song) -> Op {
                 draft.put(id, SongTiming::new(&song.name, timing.chart, timing.points.clone()));
             }
         }
-        let folder = song.folder.clone().filter(|_| song.name == old.name);
+        let folder = if song.name == old.name { song.folder.clone() } else { None };
         draft.put(id, Song { folder, ..song });
         Ok(label)
     })
@@ -165,20 +166,6 @@ pub fn relink(found: Vec<Located>) -> Op {
     })
 }
 
-/// Adds a song and puts it on a lane, as one step.
-pub fn add_song_as_clip(
-    song: Song,
-    analysis: Option<SongAnalysis>,
-    lane: usize,
-    start: Beat,
-    file_length: Option<Seconds>,
-) -> Op {
-    Op::new(move |draft| {
-        let id = SongIndex::of(draft.project()).add_file(draft, song, analysis);
-        super::add_clip(id, lane, start, file_length).run(draft)
-    })
-}
-
 /// Changes what is known of a song, as the user corrects it.
 pub fn change_analysis(
     label: impl Into<String>,
@@ -191,18 +178,6 @@ pub fn change_analysis(
             change(&mut analysis);
             settings.set_analysis(&name, Some(analysis));
         });
-    })
-    .as_a_mend()
-}
-
-/// Gives a song the grid and the analysis of a new analysis.
-pub fn take_analysis(id: Id, found: Song, analysis: SongAnalysis, length: Seconds) -> Op {
-    Op::new(move |draft| {
-        let old = draft.project().song(id).ok_or(Refusal::Gone("song"))?;
-        let song = Song { first_beat: found.first_beat, grid: found.grid, ..Song::clone(old) };
-        learn(draft, &song.name, analysis);
-        super::regrid(format!("Analyse \"{}\" again", song.name.title), id, song, Some(length))
-            .run(draft)
     })
     .as_a_mend()
 }

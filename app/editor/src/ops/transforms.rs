@@ -119,7 +119,9 @@ fn new_rail(rail: RailId, how: Transform, rails: &[Rail], pad: Option<&Pad>) -> 
 /// The row over `span`, cut at its clip's end.
 fn reshaped_row(row: &MixRow, mut span: Span, how: Transform, arrangement: &Arrangement) -> MixRow {
     let mut action = row.action.clone();
-    if let Some(curve) = action.curve_mut().filter(|_| how == Transform::Reverse) {
+    if how == Transform::Reverse
+        && let Some(curve) = action.curve_mut()
+    {
         let mut points = curve.points();
         points.reverse();
         *curve = Curve::new(curve.interpolation, points);

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
-    Action, Arrangement, Beat, Clip, DeckId, Ducking, FilePosition, Id, MixRow, OwnTime, Seconds,
-    Song, SongAnalysis, SongName, Span, TempoMap,
+    Action, Beat, Clip, DeckId, Ducking, FilePosition, Id, MixRow, OwnTime, Seconds, Song,
+    SongAnalysis, SongName, Span, TempoMap,
 };
 
-use super::clips::{free_deck, set_extent, tidy_decks};
+use super::decks::{free_deck, tidy_decks};
+use super::extent::set_extent;
 use super::set::{Rework, level_like_the_rest};
 use super::songs::SongIndex;
 use crate::set::Set;
@@ -174,8 +175,12 @@ fn play_to_the_end(draft: &mut Draft, clip: &Clip) {
     }
 }
 
-/// A voice that has come under another tempo since `before` lasts as many seconds as it did.
-pub(crate) fn keep_durations(draft: &mut Draft, before: &Arrangement) {
+/// A voice that has come under another tempo in this operation lasts as many seconds as it did.
+pub(crate) fn keep_durations(draft: &mut Draft) {
+    let Some(before) = draft.replaced_arrangement() else { return };
+    if before.clips.iter().all(|clip| clip.own_time.is_none()) {
+        return;
+    }
     draft.refresh();
     let arrangement = draft.arrangement.clone();
     let beats = |clip: &Clip| clip.end - clip.start;

@@ -90,9 +90,9 @@ impl Outline {
     /// The step of `branch` that is nearest to `depth`.
     pub fn on_branch(&self, branch: &Branch, depth: usize) -> NodeId {
         let mut place = branch.tip;
-        while let Some(parent) = self.summaries[place]
-            .parent
-            .filter(|_| place != branch.root && self.summaries[place].depth > depth)
+        while place != branch.root
+            && self.summaries[place].depth > depth
+            && let Some(parent) = self.summaries[place].parent
         {
             place = parent;
         }

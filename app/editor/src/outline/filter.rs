@@ -118,10 +118,10 @@ impl Filter {
     /// Everything but the search. `is_the_chart` is asked about ids as the step leaves them.
     pub(super) fn lets_through(&self, node: &Node, is_the_chart: impl Fn(ChartId) -> bool) -> bool {
         let touches = |is_wanted: &dyn Fn(Id, &Item) -> bool| {
-            let mut changes = node.edit.changes.iter().filter(|_| node.parent.is_some());
-            changes.any(|change| {
-                change.before.iter().chain(&change.after).any(|item| is_wanted(change.id, item))
-            })
+            node.parent.is_some()
+                && node.edit.changes.iter().any(|change| {
+                    change.before.iter().chain(&change.after).any(|item| is_wanted(change.id, item))
+                })
         };
         let is_of_the_chart = |change: &Change| {
             subject(change).and_then(Item::chart).is_some_and(&is_the_chart)

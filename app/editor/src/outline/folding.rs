@@ -163,7 +163,10 @@ impl Folder<'_> {
 
     fn add_day(&mut self, mut steps: &[usize]) {
         if self.outline.filter.looks_for_single_steps() {
-            return steps.iter().for_each(|step| self.add_step(*step, 0));
+            for step in steps {
+                self.add_step(*step, 0);
+            }
+            return;
         }
         while let Some(&first) = steps.first() {
             let is_beside = |step: &usize| {
@@ -190,7 +193,9 @@ impl Folder<'_> {
         let first = steps[0];
         let mut tip = first;
         let mut length = 1;
-        while let Some(&next) = steps.get(length).filter(|_| !self.is_pinned(first)) {
+        while !self.is_pinned(first)
+            && let Some(&next) = steps.get(length)
+        {
             let last = steps[length - 1];
             let pause = summaries[next].time.duration_since(summaries[last].time);
             let is_alike = summaries[next].sort == summaries[first].sort && pause <= LONGEST_PAUSE;

@@ -101,7 +101,10 @@ impl Ride<'_> {
         for (id, item) in self.before.project.items() {
             let is_placed =
                 item.span().is_some() && item.as_note().is_none_or(|note| !note.is_tempo());
-            let Some(now) = later.get(id).filter(|_| is_placed && is_rider(item)) else { continue };
+            if !is_placed || !is_rider(item) {
+                continue;
+            }
+            let Some(now) = later.get(id) else { continue };
             let at = self.old_clocks.to_mix(item).start();
             let Some(step) = self.move_at(at) else { continue };
             if self.destinations(step, at).first() != Some(&at) {

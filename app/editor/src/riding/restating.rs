@@ -82,7 +82,8 @@ impl Ride<'_> {
                 let skipped = parked.get(&new.clip.name).and_then(|tracks| tracks.get(&track));
                 let wanted = self.opening_of(index, track, &old_events, skipped).unwrap_or(usual);
                 let differs = in_force(&events, start).unwrap_or(usual) != wanted;
-                let line = lost_bar_line(project, &events, start).filter(|_| wanted == usual);
+                let line =
+                    if wanted == usual { lost_bar_line(project, &events, start) } else { None };
                 for beat in differs.then_some(start).into_iter().chain(line) {
                     if let Entry::Vacant(place) = events.entry(beat) {
                         let mut event = TimingEvent::new(NoteBeat(beat), wanted);

@@ -219,7 +219,8 @@ pub fn closing_fade_of(clip: &Clip) -> Option<Id> {
 
 /// Where on the timeline the clip's song has its phrases, also beyond the clip's edges.
 pub fn phrases_on(project: &Project, clip: &Clip) -> Vec<Beat> {
-    let analysis = project.settings().analysis(&clip.name).filter(|_| clip.own_time.is_none());
+    let analysis =
+        if clip.own_time.is_none() { project.settings().analysis(&clip.name) } else { None };
     let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { return Vec::new() };
     let end = super::grid::beats_at(song, analysis.end.unwrap_or(analysis.body[1]));
     let phrases = super::grid::phrases_until(song, analysis, end);

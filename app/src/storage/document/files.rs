@@ -98,7 +98,7 @@ impl DocumentFiles {
     }
 
     fn twin(&self) -> Option<&ChartFile> {
-        self.known.get(1).filter(|_| !self.has_maps())
+        if self.has_maps() { None } else { self.known.get(1) }
     }
 
     /// The place among the charts of the map that has this file's name.
@@ -461,6 +461,10 @@ impl WorkingFiles for DocumentFiles {
         let format = self.known.first().and_then(|main| Format::of_name(&main.path));
         let unplayable = unplayable_audio(&self.saved, format.unwrap_or(Format::Ssc));
         let was_told = std::mem::replace(&mut self.told_of_audio, unplayable.clone()) == unplayable;
-        Ok(SaveRemarks { unheld, warnings, unplayable_audio: unplayable.filter(|_| !was_told) })
+        Ok(SaveRemarks {
+            unheld,
+            warnings,
+            unplayable_audio: if was_told { None } else { unplayable },
+        })
     }
 }

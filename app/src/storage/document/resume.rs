@@ -281,7 +281,7 @@ pub(super) fn claim(
     let mut resumed = Resumed::new(disk, found, history_folder, cache)?;
     resumed.notices.extend(notices);
     let mut journal = claimed.map(|claimed| Journal::claimed(claimed.folder, None, claimed.lock));
-    if let Some(journal) = journal.as_mut().filter(|_| !goes_on) {
+    if !goes_on && let Some(journal) = journal.as_mut() {
         journal.queue_whole_tree();
     }
     let tree = stored_tree.unwrap_or_else(|| resumed.editor.tree().clone());
@@ -376,7 +376,9 @@ pub fn save_as_document(
     })?;
     files.adopt_twin(step);
     let mut journal = claimed.map(|claimed| Journal::claimed(claimed.folder, None, claimed.lock));
-    journal.iter_mut().for_each(Journal::queue_whole_tree);
+    if let Some(journal) = &mut journal {
+        journal.queue_whole_tree();
+    }
     let mut history = HistoryWriter::new(tree.clone(), journal, places);
     // The old journal is given up once this returns, so the new one must be there by then.
     if !history.is_on_disk()

@@ -108,9 +108,11 @@ impl App {
                 services.switch_to(Project::with_tempo(Bpm::DEFAULT), "New project", Vec::new())
             });
             // A lone song in a new project is there to be played.
-            let target = target
-                .or((!has_project || needs_a_song).then_some((0, Beat::ZERO)))
-                .filter(|_| songs.len() == 1);
+            let target = if songs.len() == 1 {
+                target.or((!has_project || needs_a_song).then_some((0, Beat::ZERO)))
+            } else {
+                None
+            };
             let report = (!skipped.is_empty())
                 .then(|| Intent::show(Question::report("Some files were skipped", skipped)));
             let job = match &songs[..] {

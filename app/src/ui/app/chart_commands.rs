@@ -119,7 +119,7 @@ fn change_draft(session: &mut Session, change: impl FnOnce(&mut SuggestOptions))
 fn tag_dialog(session: &Session, list: TagList, snap: u32) -> Intent {
     let arrangement = session.editor.arrangement();
     let cursor = session.cursor(snap).note;
-    let range = session.transport.range.as_ref().filter(|_| list == TagList::Fakes);
+    let range = if list == TagList::Fakes { session.transport.range.as_ref() } else { None };
     let range = range.map_or(cursor..cursor + Beat::whole(1), |range| {
         arrangement.to_note(range.start)..arrangement.to_note(range.end)
     });

@@ -129,9 +129,9 @@ impl App {
         session.transport.keep_cursor(session.editor.arrangement());
         // A change of offset is seen wherever the field is.
         let is_seen = session.is_charting() && earlier_offset != offset(session);
-        self.out
-            .0
-            .extend(place.filter(|_| !is_seen).map(|place| SessionIntent::Reveal(place).into()));
+        if !is_seen && let Some(place) = place {
+            self.out.send(SessionIntent::Reveal(place));
+        }
     }
 
     /// Drops the first there is of a gesture, a suggestion, the selection and a chart's range.
@@ -173,11 +173,11 @@ fn copy(ctx: &egui::Context, session: &Session, points: Option<Points>, cuts: bo
 
 fn clear_step(session: &Session) -> Intent {
     let Sequencer { slot, step, pitch, pitch_view, .. } = session.sequencer;
-    match session.pattern().filter(|_| session.workspace == Workspace::Patterns) {
-        Some(pattern) => {
+    match session.pattern() {
+        Some(pattern) if session.workspace == Workspace::Patterns => {
             ops::clear_step(pattern.id, slot, step, pitch_view.then_some(pitch)).into()
         }
-        None => Intent::Say("Select something first".to_owned()),
+        _ => Intent::Say("Select something first".to_owned()),
     }
 }
 

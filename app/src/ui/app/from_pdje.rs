@@ -35,7 +35,8 @@ impl App {
             && self.dialogs.is_empty()
             && self.tasks.blocking().is_none()
             && self.out.0.is_empty();
-        if let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| is_quiet)
+        if is_quiet
+            && let Some(OpenProject { session, .. }) = self.open.as_mut()
             && session.earlier.is_some()
             && session.comparison.is_none()
             && session.hover_diff.pointed.is_none()
@@ -50,7 +51,10 @@ impl App {
     pub(super) fn look_for_songs_in_roots(&mut self) {
         let Some(OpenProject { session, .. }) = &self.open else { return };
         let lacking = shipping::lacking_songs(session.editor.arrangement());
-        let Some(folder) = session.folder.clone().filter(|_| !lacking.is_empty()) else { return };
+        if lacking.is_empty() {
+            return;
+        }
+        let Some(folder) = session.folder.clone() else { return };
         let take = take_lacking_songs(session, &self.services);
         let last_root = self.preferences.root.clone();
         self.out.send(Intent::task("Looking for songs", TaskKind::ForProject, move |_| {

@@ -45,9 +45,11 @@ impl App {
     fn go_to(&mut self, node: NodeId, reveals: bool) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
         session.points = None;
-        let place = session.editor.go_to(node).filter(|_| reveals);
+        let place = session.editor.go_to(node);
         session.transport.keep_cursor(session.editor.arrangement());
-        self.out.0.extend(place.map(|place| SessionIntent::Reveal(place).into()));
+        if reveals && let Some(place) = place {
+            self.out.send(SessionIntent::Reveal(place));
+        }
     }
 
     pub(super) fn go_to_landmark(&mut self, landmark: Landmark) {

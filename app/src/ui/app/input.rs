@@ -33,7 +33,10 @@ impl App {
     pub(super) fn read_input(&mut self) {
         let ctx = self.ctx.clone();
         if self.is_modal() {
-            return self.open.iter_mut().for_each(|open| open.views.entry.cancel());
+            if let Some(open) = &mut self.open {
+                open.views.entry.cancel();
+            }
+            return;
         }
         let dropped: Vec<_> = ctx.input(|input| {
             input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()

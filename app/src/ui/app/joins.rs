@@ -30,7 +30,10 @@ impl App {
         let transport = &session.transport;
         let is_ours =
             transport.looping && transport.is_playing() && transport.range.as_ref() == Some(&old);
-        let Some(new) = session.loop_around_join(deck).filter(|_| is_ours) else { return };
+        if !is_ours {
+            return;
+        }
+        let Some(new) = session.loop_around_join(deck) else { return };
         if new != old {
             let into = session.transport.position() - old.start.as_f64();
             let place = Some(new.start.as_f64() + into)

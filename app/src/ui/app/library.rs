@@ -144,7 +144,7 @@ impl App {
         let Some(playing) = &self.library.playing else { return has_news };
         let browser = &mut self.library.browser;
         let in_hand = browser.in_hand().map(|entry| entry.song());
-        let heard = self.player.position().filter(|_| self.player_is_lent);
+        let heard = if self.player_is_lent { self.player.position() } else { None };
         let heard =
             heard.map(|beat| Seconds(playing.tempo.seconds_at(beat).0 - playing.file_start.0));
         match heard.filter(|place| *place < playing.length).zip(in_hand) {

@@ -54,8 +54,11 @@ impl App {
     /// Returns whether a map is in view, which is when there is a timestamp to copy.
     pub(super) fn copy_timestamp(&mut self) -> bool {
         let Some(OpenProject { session, .. }) = &self.open else { return false };
+        if !session.is_charting() {
+            return false;
+        }
         let stamp = session.timestamp(session.cursor(self.preferences.snap).note);
-        let Some(stamp) = stamp.filter(|_| session.is_charting()) else { return false };
+        let Some(stamp) = stamp else { return false };
         let (editor, timestamp) = (&session.editor, stamp.to_string());
         let rows = ops::copy(editor.project(), editor.arrangement(), editor.selection());
         self.out.send(Intent::Say(match rows {
@@ -75,7 +78,7 @@ impl App {
         let Some(OpenProject { session, .. }) = &self.open else { return };
         let own = self.copied_from_map.as_ref().filter(|own| own.timestamp.trim() == text.trim());
         let text = own.map_or(text, |own| &own.rows);
-        let stamp = Timestamp::find(text).filter(|_| !ops::holds_rows(text));
+        let stamp = if ops::holds_rows(text) { None } else { Timestamp::find(text) };
         if let Some(pointed) = stamp.and_then(|stamp| session.pointed_at(&stamp)) {
             self.out.seek(pointed.beat);
             self.out.select(pointed.notes);

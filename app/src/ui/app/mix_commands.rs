@@ -152,11 +152,9 @@ impl App {
             }
             M::MatchKey => self.analyse(session, ops::match_key(deck).into()),
             M::MatchLoudness => self.analyse(session, ops::match_loudness().into()),
+            M::Audition if session.audition.is_some() => Intent::Audition(None),
             M::Audition => Intent::Audition(
-                session
-                    .target_song()
-                    .filter(|_| session.audition.is_none())
-                    .map(|(id, song)| session.audition_of(id, song)),
+                session.target_song().map(|(id, song)| session.audition_of(id, song)),
             ),
             M::Split => ops::split_clip(deck, cursor).into(),
             M::Slip(beats) => ops::slip_clip(deck, Beat::whole(beats.into())).into(),
@@ -211,11 +209,10 @@ impl App {
             let report = (!skipped.is_empty()).then(|| {
                 Intent::show(Question::report("Some songs could not be analysed", skipped))
             });
-            Ok([ops::set_analyses(found).into(), then]
-                .into_iter()
-                .chain(report)
-                .filter(|_| !progress.is_cancelled())
-                .collect())
+            if progress.is_cancelled() {
+                return Ok(Vec::new());
+            }
+            Ok([ops::set_analyses(found).into(), then].into_iter().chain(report).collect())
         })
     }
 

@@ -17,10 +17,10 @@ impl App {
         let placements = &session.editor.arrangement().placements;
         match command {
             P::New { copy } => {
-                let mut pattern = current
-                    .filter(|_| copy)
-                    .map(|pattern| Pattern::clone(&pattern))
-                    .unwrap_or_default();
+                let mut pattern = match current {
+                    Some(pattern) if copy => Pattern::clone(&pattern),
+                    _ => Pattern::default(),
+                };
                 pattern.id = ops::free_pattern_id(session.editor.project());
                 pattern.name = format!("Pattern {}", pattern.id.0);
                 session.sequencer.pattern = Some(pattern.id);

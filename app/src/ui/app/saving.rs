@@ -63,9 +63,10 @@ impl App {
     /// Puts the song into the document's folder as Ogg Vorbis, makes that its audio, and saves.
     pub(super) fn convert_audio(&mut self, is_wanted: bool) {
         let Some(OpenProject { session, .. }) = &mut self.open else { return };
-        let Some(audio) = session.remarks.unplayable_audio.take().filter(|_| is_wanted) else {
+        let Some(audio) = session.remarks.unplayable_audio.take() else { return };
+        if !is_wanted {
             return;
-        };
+        }
         let song = session.editor.project().songs().find(|(_, song)| song.path == audio);
         let Some(((song, _), document)) = song.zip(session.home().map(Path::to_owned)) else {
             return;

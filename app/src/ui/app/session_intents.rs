@@ -136,8 +136,10 @@ impl App {
         let position = session.transport.position();
         let before = session.editor.set().entry_at(position).map(|entry| entry.clip.clone());
         self.edit(op, Editor::apply);
-        let Some(OpenProject { session, .. }) = self.open.as_mut().filter(|_| !self.player_is_lent)
-        else {
+        if self.player_is_lent {
+            return;
+        }
+        let Some(OpenProject { session, .. }) = self.open.as_mut() else {
             return;
         };
         let moved = before.and_then(|before| {
@@ -169,7 +171,11 @@ impl App {
         let outcome = run(&mut session.editor, op);
         session.transport.keep_cursor(session.editor.arrangement());
         match outcome {
-            Ok(()) => session.editor.take_remark().into_iter().for_each(|remark| self.say(remark)),
+            Ok(()) => {
+                if let Some(remark) = session.editor.take_remark() {
+                    self.say(remark);
+                }
+            }
             Err(Refusal::Conflicts(conflicts)) => {
                 let title = "Later edits are in the way, so nothing was changed";
                 let text = ops::explain_conflicts(&conflicts, session.editor.tree());

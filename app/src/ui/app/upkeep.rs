@@ -38,7 +38,9 @@ impl App {
                 Event::Warning(text) => self.warn(text),
                 Event::Halted { beat, reason } if !self.player.is_playing() => {
                     self.warn(format!("{reason}, so playback is paused"));
-                    if let Some(open) = self.open.as_mut().filter(|_| !self.player_is_lent) {
+                    if !self.player_is_lent
+                        && let Some(open) = self.open.as_mut()
+                    {
                         open.session.transport.halt(beat, self.preferences.snap);
                     }
                 }
@@ -47,15 +49,16 @@ impl App {
         }
         // A blocking task such as Save As works on the history as it was, so that must stand still.
         let may_change = self.tasks.blocking().is_none() && self.out.0.is_empty();
-        let open =
-            |app: &Self| app.open.as_ref().filter(|_| may_change)?.session.store.next_event();
-        while let Some(event) = open(self) {
+        while may_change
+            && let Some(open) = &self.open
+            && let Some(event) = open.session.store.next_event()
+        {
             self.on_store_event(event);
         }
         self.update_pack();
         self.follow_audition();
-        if let Some(OpenProject { session, .. }) =
-            self.open.as_mut().filter(|_| !self.player_is_lent)
+        if !self.player_is_lent
+            && let Some(OpenProject { session, .. }) = self.open.as_mut()
         {
             let end = session.end();
             session.transport.follow(&mut self.player, self.preferences.snap, end);

@@ -61,10 +61,12 @@ pub enum Arrows {
 
 impl Arrows {
     pub fn of(preferences: &Preferences, session: Option<&Session>) -> Self {
-        match session.is_some_and(Session::is_charting) {
-            false => Self::Across,
-            true if preferences.field.downwards => Self::Upwards,
-            true => Self::Downwards,
+        if !session.is_some_and(Session::is_charting) {
+            Self::Across
+        } else if preferences.field.downwards {
+            Self::Upwards
+        } else {
+            Self::Downwards
         }
     }
 

@@ -100,13 +100,11 @@ impl AudioSettingsDialog {
             Button::new("Tap here, or press Space, on each tick"),
         );
         let pressed = button.hovered() && ui.input(|input| input.pointer.primary_pressed());
-        taps.extend(
-            around
-                .player
-                .position()
-                .filter(|_| key || pressed)
-                .map(|beat| lateness(beat, around.preferences.output_offset)),
-        );
+        if (key || pressed)
+            && let Some(beat) = around.player.position()
+        {
+            taps.push(lateness(beat, around.preferences.output_offset));
+        }
         match suggested(taps) {
             None => _ = ui.weak(format!("{} of {ENOUGH_TAPS} taps", taps.len())),
             Some(offset) if ui.button(format!("Use {} ms", offset.0)).clicked() => {

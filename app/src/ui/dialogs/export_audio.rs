@@ -136,13 +136,13 @@ impl ExportAudio {
     }
 
     fn start(&self, scene: Scene<'_>, out: &mut Outbox) {
-        let range = scene.session.transport.range.clone().filter(|_| self.only_range);
+        let range = if self.only_range { scene.session.transport.range.clone() } else { None };
         let options = AudioOptions {
             from: range.as_ref().map(|range| range.start.0).unwrap_or_default(),
             to: range.map(|range| range.end.0),
             normalise: self.normalises.then_some(self.loudness),
             limit: (self.normalises && self.limits).then_some(self.loudness.ceiling),
-            cover: self.cover.path().filter(|_| !self.has_ending("wav")),
+            cover: if self.has_ending("wav") { None } else { self.cover.path() },
             ..self.options.clone()
         };
         let request = ExportRequest::Audio(Box::new(options));

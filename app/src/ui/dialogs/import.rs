@@ -207,10 +207,8 @@ impl Dialog for ImportDialog {
         } else if is_confirmed && self.into_set == Some(true) {
             out.send(Intent::BringToSet(vec![self.path.clone()], ops::Spot::End));
         } else if is_confirmed {
-            out.send(self.task(
-                around.scene.filter(|_| self.into_open).map(|scene| scene.project()),
-                around.services.clone(),
-            ));
+            let scene = if self.into_open { around.scene } else { None };
+            out.send(self.task(scene.map(|scene| scene.project()), around.services.clone()));
         }
     }
 }

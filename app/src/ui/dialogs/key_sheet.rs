@@ -140,13 +140,15 @@ impl Dialog for KeySheet {
             .min_scrolled_height(height)
             .show(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 3.0;
-                for (keys, meaning) in FIXED.into_iter().filter(|_| self.search.is_empty()) {
-                    ui.horizontal(|ui| {
-                        (
-                            ui.label(meaning),
-                            from_right(ui, |ui| (ui.add_space(12.0), ui.weak(keys))),
-                        )
-                    });
+                if self.search.is_empty() {
+                    for (keys, meaning) in FIXED {
+                        ui.horizontal(|ui| {
+                            (
+                                ui.label(meaning),
+                                from_right(ui, |ui| (ui.add_space(12.0), ui.weak(keys))),
+                            )
+                        });
+                    }
                 }
                 for menu in matching(&self.search).chunk_by(|a, b| a.menu == b.menu) {
                     ui.add_space(6.0);

@@ -25,11 +25,10 @@ impl PlaytestSettings {
                 continue;
             };
             let key = physical_key.unwrap_or(key);
-            let Some(rail) =
-                self.listening.take().filter(|_| !matches!(key, Key::Escape | Key::F5))
-            else {
+            let Some(rail) = self.listening.take() else { return };
+            if matches!(key, Key::Escape | Key::F5) {
                 return;
-            };
+            }
             // The rail that had the key gets this one's old key.
             match keys.iter().position(|own| *own == Some(key)) {
                 Some(other) => keys.swap(rail, other),

@@ -141,7 +141,10 @@ impl Dialog for PushDialog {
         let title = Database::check_title(&self.options.title)
             .inspect_err(|reason| _ = ui.colored_label(scene.palette.error, reason));
         let go = confirm(ui, "Push", allowed && title.is_ok() && self.root.path().is_some());
-        let Some(root) = self.root.path().filter(|_| go) else { return };
+        if !go {
+            return;
+        }
+        let Some(root) = self.root.path() else { return };
         let audio_prefix = Some(self.prefix.trim().to_owned()).filter(|prefix| !prefix.is_empty());
         let options = PushOptions { root: root.clone(), audio_prefix, ..self.options.clone() };
         let project = scene.project().clone();

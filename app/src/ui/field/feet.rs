@@ -61,7 +61,10 @@ pub(super) fn paint(stage: &Stage<'_>, footing: &Footing, snap_tag: Rect) {
             paint_foot(&stage.painter, glyph.head, radius, footed.foot_on(step.panel), edge);
             y = Some(glyph.head.y);
         }
-        let Some(y) = y.filter(|_| !footed.tech.is_empty()) else { continue };
+        if footed.tech.is_empty() {
+            continue;
+        }
+        let Some(y) = y else { continue };
         if footed.is_awkward() || (y - last_name).abs() >= TAG_HEIGHT {
             last_name = y;
             let is_beside_the_snap = (y - snap_tag.center().y).abs() < TAG_HEIGHT;

@@ -57,7 +57,10 @@ fn spot(stage: &Stage<'_>, place: Pos2, modifiers: Modifiers) -> Spot {
 
 fn handle_at(stage: &Stage<'_>, handles: &Handles, place: Pos2, at: Spot) -> Option<Handle> {
     // Snapping can land on a note that the pointer only came near.
-    let rail = at.rail.filter(|_| stage.across.contains(place.x)).map(|rail| stage.rails[rail].id);
+    let rail = match at.rail {
+        Some(rail) if stage.across.contains(place.x) => Some(stage.rails[rail].id),
+        _ => None,
+    };
     let snapped_onto = rail.and_then(|rail| stage.scene.chart().note_at(rail, at.note_beat()));
     handles
         .iter()
@@ -265,8 +268,16 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
             if ui.button("Change…").clicked() {
                 type_value(beat, kind, out);
             }
-            for command in [E::Delete, E::Cut, E::Copy].into_iter().filter(|_| item.is_some()) {
-                menu_item(ui, Command::Edit(command), scene.preferences, Some(scene.session), out);
+            if item.is_some() {
+                for command in [E::Delete, E::Cut, E::Copy] {
+                    menu_item(
+                        ui,
+                        Command::Edit(command),
+                        scene.preferences,
+                        Some(scene.session),
+                        out,
+                    );
+                }
             }
             if item.is_none() && ui.button("Delete").clicked() {
                 out.send(ops::remove_timing_event(beat, kind));

@@ -99,7 +99,7 @@ impl Field {
         let (area, lane) = area.split_left_right_at_x(area.right() - lane_width);
 
         let pointed =
-            scene.session.pointed_place().filter(|_| !scene.session.transport.is_playing());
+            if scene.session.transport.is_playing() { None } else { scene.session.pointed_place() };
         self.peek = pointed
             .map(|place| place.start.in_notes(scene.arrangement()))
             .filter(|beat| !self.shows(*beat));
@@ -193,8 +193,10 @@ impl Field {
 
     /// A drag that has left the field takes the cursor along.
     fn scroll_at_the_edge(&self, ui: &Ui, stage: &Stage<'_>, out: &mut Outbox) {
-        let Some(place) = ui.ctx().pointer_latest_pos().filter(|_| self.gestures.is_active())
-        else {
+        if !self.gestures.is_active() {
+            return;
+        }
+        let Some(place) = ui.ctx().pointer_latest_pos() else {
             return;
         };
         let beyond = (place.y - stage.area.y_range().clamp(place.y)).clamp(-60.0, 60.0);

@@ -75,8 +75,10 @@ fn offer_conversion(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 }
 
 fn offer_twin(ui: &mut Ui, document: &Document, out: &mut Outbox) {
-    let Some(twin) = document.twin.as_ref().filter(|_| document.keeps_twin_in_step.is_none())
-    else {
+    if document.keeps_twin_in_step.is_some() {
+        return;
+    }
+    let Some(twin) = document.twin.as_ref() else {
         return;
     };
     let twin = twin.file_name().unwrap_or_default().display();

@@ -83,9 +83,10 @@ impl SetList {
         let moved = DragAndDrop::payload::<DraggedEntry>(ui.ctx())
             .and_then(|entry| Some((entry.0, set.place_of(entry.0)?)));
         let added = DragAndDrop::payload::<DraggedSong>(ui.ctx());
-        let Some(place) =
-            ui.ctx().pointer_latest_pos().filter(|_| moved.is_some() || added.is_some())
-        else {
+        if moved.is_none() && added.is_none() {
+            return;
+        }
+        let Some(place) = ui.ctx().pointer_latest_pos() else {
             return;
         };
         let Some(area) = self.area.filter(|area| area.x_range().contains(place.x)) else { return };
@@ -98,7 +99,7 @@ impl SetList {
             ui.ctx().request_repaint();
         }
         let slot = self.rows.partition_point(|(_, row)| row.center().y < place.y);
-        let spot = self.spot_at(area.clamp(place)).filter(|_| added.is_some());
+        let spot = if added.is_some() { self.spot_at(area.clamp(place)) } else { None };
         let mark = Stroke::new(2.0, theme::Palette::of(ui.ctx()).accent);
         match (spot, self.rows.get(slot), self.rows.last()) {
             (Some(Spot::InPlaceOf(deck)), ..) => {
@@ -137,7 +138,7 @@ fn tools(ui: &mut Ui, scene: Scene<'_>, set: &Set, out: &mut Outbox) {
             let mut tempos: Vec<f64> = set.entries.iter().map(|entry| entry.bpm().0).collect();
             tempos.sort_by(f64::total_cmp);
             let middle = tempos.get(tempos.len() / 2).map(|bpm| Bpm(bpm.round().max(1.0)));
-            rearrange(out, ops::set_one_tempo(middle.filter(|_| has_one)));
+            rearrange(out, ops::set_one_tempo(if has_one { middle } else { None }));
         }
         if let Some(tempo) = set.one_tempo {
             let typed = from_right(ui, |ui| {
@@ -214,10 +215,12 @@ fn paint_song(ui: &Ui, scene: Scene<'_>, row: &Response, place: usize, entry: &E
     let clip = &entry.clip;
     let palette = scene.palette;
     let rect = row.rect;
-    let fill = match scene.is_selected(clip.load) {
-        true => ui.visuals().selection.bg_fill,
-        false if row.hovered() => palette.control,
-        false => palette.lane,
+    let fill = if scene.is_selected(clip.load) {
+        ui.visuals().selection.bg_fill
+    } else if row.hovered() {
+        palette.control
+    } else {
+        palette.lane
     };
     ui.painter().rect_filled(rect, 4.0, fill);
     ui.painter().rect_filled(rect.with_max_x(rect.left() + 3.0), 1.5, palette.deck(clip.lane));

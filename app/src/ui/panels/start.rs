@@ -45,7 +45,9 @@ impl StartScreen {
         let places = services.places.clone();
         let recent = preferences.recent.clone();
         let search = Job::spawn(&services.wake, move |_| {
-            closed.into_iter().flatten().for_each(drop);
+            if let Some(closed) = closed {
+                while closed.recv().is_ok() {}
+            }
             let charts = storage::Catalogue::read(&places);
             let steps = recent.into_iter().map(|path| {
                 let count = storage::unsaved_steps(&path) + charts.unsaved_steps(&path);

@@ -51,11 +51,10 @@ pub(super) fn paint(ui: &Ui, scene: Scene<'_>, test: &Playtest, area: Rect) -> R
     let horizon = tempo.seconds_at(stage.visible.end).0 / speed;
     for target in test.judge.targets[test.judge.open(horizon)].iter().take(MOST_DRAWN) {
         let is_held = matches!(target.outcome, Some(Outcome::Hit(_)));
-        let Some(mut glyph) =
-            stage.glyph(&target.note).filter(|_| !is_held || test.time < target.end)
-        else {
+        if is_held && test.time >= target.end {
             continue;
-        };
+        }
+        let Some(mut glyph) = stage.glyph(&target.note) else { continue };
         if is_held {
             glyph.head.y = stage.axis.line;
         } else if target.outcome.is_some() {

@@ -103,12 +103,14 @@ impl Judge {
             .open(time + self.widest())
             .filter(|index| self.targets[*index].column == column)
             .collect();
-        for index in here.iter().copied().filter(|_| !down) {
-            let target = &self.targets[index];
-            if let (Some(Outcome::Hit(error)), true) =
-                (target.outcome, time < target.end - self.widest() && !target.is(Note::ROLL))
-            {
-                self.conclude(index, Outcome::Dropped(error), time);
+        if !down {
+            for index in here.iter().copied() {
+                let target = &self.targets[index];
+                if let (Some(Outcome::Hit(error)), true) =
+                    (target.outcome, time < target.end - self.widest() && !target.is(Note::ROLL))
+                {
+                    self.conclude(index, Outcome::Dropped(error), time);
+                }
             }
         }
         let distance = |index: &usize| (self.targets[*index].start - time).abs();

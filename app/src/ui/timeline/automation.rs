@@ -81,7 +81,10 @@ pub(super) fn paint_tempo(canvas: &mut Canvas<'_>) {
     let has_pauses = timing.events().iter().any(|event| pauses.contains(&event.cadence.kind()))
         && arrangement.tempo == arrangement.note_tempo;
     let pause_at = |beat| {
-        pauses.into_iter().filter(|_| has_pauses).find_map(|kind| timing.get(NoteBeat(beat), kind))
+        if !has_pauses {
+            return None;
+        }
+        pauses.into_iter().find_map(|kind| timing.get(NoteBeat(beat), kind))
     };
     let is_meant = |beat| {
         !has_pauses

@@ -250,8 +250,8 @@ fn pick_up(pointer: Pointer<'_>, row: &Row, adding: bool, out: &mut Outbox) -> B
         Some((control, Grip::Nothing)) => return Box::new(Pencil::new(control)),
         None => {}
     }
-    if let Some(tool) =
-        pointer.hit().filter(|_| row.lane == Lane::Joins).and_then(|hit| join_tool(hit, scene))
+    if row.lane == Lane::Joins
+        && let Some(tool) = pointer.hit().and_then(|hit| join_tool(hit, scene))
     {
         return tool;
     }

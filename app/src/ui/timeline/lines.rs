@@ -39,7 +39,10 @@ pub(super) fn grip_at(pointer: Pointer<'_>, row: &Row) -> Option<(Control, Grip)
     let clip =
         pointer.clip(&row.lane).or_else(|| scene.arrangement().clips.iter().find(is_near))?;
     let control = Control { deck: clip.deck, kind };
-    let line = line_of(scene, control).filter(|_| pointer.hit().is_none())?;
+    if pointer.hit().is_some() {
+        return None;
+    }
+    let line = line_of(scene, control)?;
     let distance = |point: &Point| {
         pointer.place.distance(pos2(pointer.view.x_of(point.beat), y_of(row.body, point.level)))
     };

@@ -25,8 +25,11 @@ const ON_NOTES: [E; 4] = [E::Mirror, E::Reverse, E::Quantise, E::ApplyNoteType];
 
 pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, spot: &Spot, out: &mut Outbox) {
     ui.set_min_width(170.0);
-    let load =
-        spot.item.and_then(|id| scene.project().mix_row(id)).filter(|_| spot.lane == Lane::Joins);
+    let load = if spot.lane == Lane::Joins {
+        spot.item.and_then(|id| scene.project().mix_row(id))
+    } else {
+        None
+    };
     if let Some(load) = load
         && let Some((_, join)) = scene.session.editor.set().join_into(load.deck)
     {

@@ -217,7 +217,10 @@ impl Timeline {
                 group.scroll -= pan.y + if vertical { wheel.y } else { 0.0 };
             }
         }
-        let Some(heard) = scene.session.transport.heard.filter(|_| scene.preferences.follow) else {
+        if !scene.preferences.follow {
+            return;
+        }
+        let Some(heard) = scene.session.transport.heard else {
             return;
         };
         let visible = self.view.visible();

@@ -96,25 +96,31 @@ pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Respons
     if in_minutes {
         paint_minutes(&painter, scene, view, area);
     }
-    for (bar, x) in bars(view, all_bars, 36.0).filter(|_| !in_minutes) {
-        let roomy = view.x_of(all_bars.start(bar + 1)) - x > 120.0;
-        painter.vline(x, area.top() + RANGE_STRIP..=area.bottom(), Stroke::new(1.0, palette.weak));
-        let number = painter.text(
-            pos2(x + 4.0, area.bottom() - 10.0),
-            Align2::LEFT_CENTER,
-            bar + 1,
-            theme::small(),
-            palette.text,
-        );
-        if roomy {
-            let time = scene.arrangement().tempo.seconds(all_bars.start(bar));
-            painter.text(
-                number.right_center() + egui::vec2(8.0, 0.0),
-                Align2::LEFT_CENTER,
-                time,
-                theme::small(),
-                palette.weak,
+    if !in_minutes {
+        for (bar, x) in bars(view, all_bars, 36.0) {
+            let roomy = view.x_of(all_bars.start(bar + 1)) - x > 120.0;
+            painter.vline(
+                x,
+                area.top() + RANGE_STRIP..=area.bottom(),
+                Stroke::new(1.0, palette.weak),
             );
+            let number = painter.text(
+                pos2(x + 4.0, area.bottom() - 10.0),
+                Align2::LEFT_CENTER,
+                bar + 1,
+                theme::small(),
+                palette.text,
+            );
+            if roomy {
+                let time = scene.arrangement().tempo.seconds(all_bars.start(bar));
+                painter.text(
+                    number.right_center() + egui::vec2(8.0, 0.0),
+                    Align2::LEFT_CENTER,
+                    time,
+                    theme::small(),
+                    palette.weak,
+                );
+            }
         }
     }
     let visible = view.visible();

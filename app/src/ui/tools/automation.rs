@@ -213,7 +213,10 @@ impl Tool for BoxPoints {
         scene: Scene<'_>,
         out: &mut Outbox,
     ) {
-        let Some(line) = line_of(scene, self.0).filter(|_| *has_moved) else { return };
+        if !*has_moved {
+            return;
+        }
+        let Some(line) = line_of(scene, self.0) else { return };
         let across = from.mix_beats.min(to.mix_beats)..=from.mix_beats.max(to.mix_beats);
         let inside: Vec<Beat> = line
             .points()

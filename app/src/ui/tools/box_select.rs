@@ -58,7 +58,10 @@ fn notes_in(Stroke { from, to, lanes, .. }: &Stroke, scene: Scene<'_>) -> Vec<Id
 
 fn events_in(Stroke { from, to, lanes, .. }: &Stroke, scene: Scene<'_>) -> Vec<Id> {
     let beats = from.note_beats.min(to.note_beats)..=from.note_beats.max(to.note_beats);
-    let events = selectable_events(scene.chart()).filter(|_| lanes.contains(&Lane::Timing));
+    if !lanes.contains(&Lane::Timing) {
+        return Vec::new();
+    }
+    let events = selectable_events(scene.chart());
     events.filter(|(_, event)| beats.contains(&event.beat.as_f64())).map(|(id, _)| id).collect()
 }
 

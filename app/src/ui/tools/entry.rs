@@ -88,7 +88,10 @@ impl Entry {
             return;
         }
         let place = DIGITS.iter().position(|digit| *digit == key);
-        let Some(place) = place.filter(|_| !typing && !modifiers.command && !modifiers.alt) else {
+        if typing || modifiers.command || modifiers.alt {
+            return;
+        }
+        let Some(place) = place else {
             return;
         };
         if session.sequencer.recording {
@@ -100,7 +103,7 @@ impl Entry {
             };
         }
         let rails = scene.chart().rails();
-        let beyond_ten = rails.get(place + DIGITS.len()).filter(|_| modifiers.shift);
+        let beyond_ten = if modifiers.shift { rails.get(place + DIGITS.len()) } else { None };
         let Some(rail) = beyond_ten.or(rails.get(place)).map(|rail| rail.id) else { return };
         self.stepped &= self.is_active();
         let mut note = session.new_note(rail, Span::point(beat));

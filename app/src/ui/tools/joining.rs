@@ -74,7 +74,7 @@ impl Trim {
             held,
             edge_offset: Beat::ZERO,
             is_joined: scene.preferences.ride && join.is_some_and(|join| join.length > Beat::ZERO),
-            limit: latest_end(scene, clip).filter(|_| edge == Edge::End),
+            limit: if edge == Edge::End { latest_end(scene, clip) } else { None },
             phrases: phrases_on(scene.project(), clip),
             cues: Cues::of(scene, [clip]),
             latest: Latest::default(),
@@ -110,16 +110,10 @@ impl Tool for Trim {
         let wanted = self.held.as_f64() + stroke.to.mix_beats - stroke.from.mix_beats;
         let distance = |phrase: &&Beat| (phrase.as_f64() - wanted).abs();
         let phrase = self.phrases.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let on_the_grid = || match self.is_joined {
-            _ if let (Snap::Bars(2..), Some(phrase)) = (stroke.to.clip_snap, phrase) => *phrase,
-            true => by_bars(self.held, stroke, scene),
-            false => {
-                stroke
-                    .to
-                    .clip_snap
-                    .nearest(stroke.to.mix_beats.max(0.0), &scene.arrangement().bars)
-                    .0
-            }
+        let on_the_grid = || match (stroke.to.clip_snap, phrase) {
+            (Snap::Bars(2..), Some(phrase)) => *phrase,
+            _ if self.is_joined => by_bars(self.held, stroke, scene),
+            (snap, _) => snap.nearest(stroke.to.mix_beats.max(0.0), &scene.arrangement().bars).0,
         };
         let mut to =
             self.cues.near(wanted, stroke.to).unwrap_or_else(on_the_grid) + self.edge_offset;

@@ -109,9 +109,12 @@ impl<T: Copy + PartialEq> Latest<T> {
 /// What a click on nothing does. While the music plays, it must not also jump.
 pub(super) fn deselect_and_seek(at: Spot, scene: Scene<'_>, out: &mut Outbox) {
     out.select([]);
-    match scene.session.transport.is_playing() {
-        true => {}
-        false if scene.session.is_charting() => out.seek(at.note_beat()),
-        false => out.seek(at.mix_beat(scene)),
+    if scene.session.transport.is_playing() {
+        return;
+    }
+    if scene.session.is_charting() {
+        out.seek(at.note_beat());
+    } else {
+        out.seek(at.mix_beat(scene));
     }
 }

@@ -65,9 +65,10 @@ impl Sync {
     /// The time that the beat would get: that of an attack close by, or else the pointer's own.
     pub fn landing(to: Spot, scene: Scene<'_>) -> Seconds {
         let time = scene.arrangement().note_tempo.seconds_at(to.note_beats);
-        let registers = [Register::High, Register::Middle, Register::Low]
-            .into_iter()
-            .filter(|_| to.note_snap != Snap::FREE_LINES);
+        if to.note_snap == Snap::FREE_LINES {
+            return time;
+        }
+        let registers = [Register::High, Register::Middle, Register::Low].into_iter();
         let attacks =
             registers.filter_map(|register| scene.session.attack_near(time, PULL, register));
         attacks.max_by(|a, b| a.1.strength.total_cmp(&b.1.strength)).map_or(time, |(time, _)| time)

@@ -160,7 +160,7 @@ impl PathField {
     /// A new file keeps its name as the list goes from folder to folder.
     fn point_at(&mut self, path: &Path) {
         let is_folder = self.list.as_ref().is_some_and(FileList::is_moving);
-        let typed = self.path().filter(|_| self.pick == Pick::New && is_folder);
+        let typed = if self.pick == Pick::New && is_folder { self.path() } else { None };
         match typed.as_deref().and_then(Path::file_name) {
             Some(name) => self.set(&path.join(name)),
             None => self.set(path),
@@ -193,10 +193,13 @@ impl PathField {
             if self.pick == Pick::FileOrFolder {
                 let pickers =
                     [("File…", Pick::Files(&crate::extensions::OPENED)), ("Folder…", Pick::Folder)];
-                for (label, pick) in pickers.into_iter().filter(|_| has_picker) {
-                    let button = ui.add_enabled(self.picker.is_none(), egui::Button::new(label));
-                    if button.on_hover_text("With the system's picker").clicked() {
-                        self.browse(pick, name, services);
+                if has_picker {
+                    for (label, pick) in pickers {
+                        let button =
+                            ui.add_enabled(self.picker.is_none(), egui::Button::new(label));
+                        if button.on_hover_text("With the system's picker").clicked() {
+                            self.browse(pick, name, services);
+                        }
                     }
                 }
                 return;

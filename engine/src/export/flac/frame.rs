@@ -141,7 +141,10 @@ impl FrameEncoder {
         });
         let Some((predictor, partitions)) = plan else {
             begin(bits, VERBATIM);
-            return samples.iter().for_each(|sample| bits.put_signed(*sample, depth));
+            for sample in samples {
+                bits.put_signed(*sample, depth);
+            }
+            return;
         };
         begin(bits, PREDICTED + predictor.order as u32 - 1);
         for sample in samples[..predictor.order].iter() {

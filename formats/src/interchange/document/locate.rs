@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::ChartFile;
 use crate::interchange::assets::Folder;
+use crate::interchange::family::is_a_map;
 use crate::interchange::listing::Summary;
 use crate::interchange::osu::{self, SongKey};
 use crate::interchange::unread::has_an_unread_extension;
@@ -105,7 +106,7 @@ impl SongFiles {
         for path in maps {
             let head = text::decode_any(&head_of(path).unwrap_or_default()).0;
             let Some(mut key) = osu::song_key(&head) else {
-                if !osu::is_a_map(&head) {
+                if !is_a_map(&head) {
                     broken.push(Self::alone(path));
                 }
                 continue;

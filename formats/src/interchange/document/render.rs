@@ -4,6 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
+use crate::interchange::family::is_a_map;
+use crate::interchange::other_game::list_what_stays_behind;
+use crate::interchange::unwritable::Unwritable;
 use crate::interchange::{
     AudioDelays, Companion, ExportOptions, Exported, Format, Target, osu, stepmania,
 };
@@ -89,6 +92,9 @@ pub fn render(
             rendered.add_twin(&held, Target { path, ..target }, twin, options);
         }
     }
+    if let Some(family) = format.entry().family {
+        list_what_stays_behind(&held, family, &mut out);
+    }
     rendered.warnings.splice(..0, out.warnings);
     for (to, companion) in out.companions {
         if let Companion::Copy(from) = companion {
@@ -130,7 +136,11 @@ fn format_of(main: &Path, project: &Project) -> Format {
     let source = project.song_info().source.and_then(|source| project.source_file(&source.file));
     match source {
         Some(file) if Format::of_name(Path::new(&file.name)) == by_name => {
-            if osu::is_a_map(&file.text) { Format::Osu } else { stepmania::format_of(file) }
+            if is_a_map(&file.text) {
+                Format::Osu
+            } else {
+                stepmania::format_of(file)
+            }
         }
         _ => by_name.unwrap_or(Format::Ssc),
     }
@@ -174,7 +184,7 @@ fn unheld(project: &Project, format: Format) -> Vec<&'static str> {
 }
 
 /// The charts over their own song, and nothing else.
-fn held_part(project: &Project, format: Format) -> Result<Project, &'static str> {
+fn held_part(project: &Project, format: Format) -> Result<Project, Unwritable> {
     let arrangement = Arrangement::of(project);
     let clip = main_clip(project, &arrangement);
     let source = project.song_info().source;
@@ -195,22 +205,18 @@ fn held_part(project: &Project, format: Format) -> Result<Project, &'static str>
     }
     let Some(clip) = clip else {
         if source.is_some_and(|source| !source.audio.is_empty()) {
-            return Err(
-                "its song is no longer on the timeline, so the notes have nothing to be in sync with",
-            );
+            return Err(Unwritable::SongIsGone);
         }
         return Ok(held);
     };
     if arrangement.clips.len() > 1 && (source.is_none() || project.song_timings().next().is_some())
     {
-        return Err("holds one song, and this is now a set of several");
+        return Err(Unwritable::SeveralSongs);
     }
     let is_split =
         arrangement.clips.iter().any(|other| other.name == clip.name && other.deck != clip.deck);
     if is_split || Arrangement::of(&held).lone_song().is_none() {
-        return Err(
-            "its song is stretched or cut in the mix, so the notes no longer fit its audio file",
-        );
+        return Err(Unwritable::SongIsChanged);
     }
     Ok(held)
 }

@@ -185,11 +185,9 @@ fn fade_points(
         let shape = curve.shape(dialect);
         let from = since_start(row.span.start);
         let to = since_start(row.span.last());
-        points.extend(
-            [(since_start(reached), 1.0), (from, 1.0)]
-                .into_iter()
-                .filter(|_| row.span.start > reached),
-        );
+        if row.span.start > reached {
+            points.extend([(since_start(reached), 1.0), (from, 1.0)]);
+        }
         points.extend(
             (0..POINTS)
                 .map(|index| shape.point_position(index))

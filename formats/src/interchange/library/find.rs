@@ -112,10 +112,10 @@ impl Finder {
             let Some(named_so) = wanted.first().and_then(|name| files.get(name)) else { continue };
             let parts = named_so.iter().map(|path| shared(path)).max()?;
             let mut best = named_so.iter().filter(|path| shared(path) == parts);
-            return best
-                .next()
-                .filter(|_| best.next().is_none())
-                .map(|path| Match { path: path.clone(), parts });
+            return match (best.next(), best.next()) {
+                (Some(only), None) => Some(Match { path: only.clone(), parts }),
+                _ => None,
+            };
         }
         let path = crate::pdje::find_audio(stored, &self.folder)?;
         Some(Match { path, parts: 2 })
@@ -173,7 +173,9 @@ fn files_below(folder: &Path) -> HashMap<String, Vec<PathBuf>> {
     let mut files: HashMap<String, Vec<PathBuf>> = HashMap::new();
     let mut waiting = VecDeque::from([(folder.to_owned(), 0)]);
     let mut seen = 0;
-    while let Some((folder, depth)) = waiting.pop_front().filter(|_| seen < MOST_ENTRIES) {
+    while seen < MOST_ENTRIES
+        && let Some((folder, depth)) = waiting.pop_front()
+    {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
         let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
         paths.sort();

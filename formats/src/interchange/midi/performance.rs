@@ -204,7 +204,10 @@ impl Performance {
             }
         }
         file.notes.sort_by_key(|note| note.span.start);
-        file.tempo = TempoMap::new(steps.into_iter().filter(|_| beats == 1));
+        if beats != 1 {
+            steps.clear();
+        }
+        file.tempo = TempoMap::new(steps);
         file.duration = file.tempo.seconds(end);
         if file.duration > limits::TIMELINE {
             Err(Error::limit(path, "24 hours for a timeline"))

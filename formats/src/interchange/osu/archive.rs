@@ -39,7 +39,8 @@ pub fn import_archive(out: &mut Assembly<'_>) -> Result<(), Error> {
     for index in 0..archive.len() {
         let mut entry = archive.by_index(index).map_err(damaged)?;
         let name = text::decode_any(entry.name_raw()).0;
-        let Some(inner) = inside(&name).filter(|_| entry.is_file()) else {
+        let inner = if entry.is_file() { inside(&name) } else { None };
+        let Some(inner) = inner else {
             out.lose(
                 usize::from(!entry.is_dir()),
                 "Files whose names lead out of the archive, left out",

@@ -7,7 +7,8 @@ use super::fields::{self, DRAIN_RATE, OVERALL_DIFFICULTY, SOURCE, TAGS};
 use super::map::{DIFFICULTY, METADATA, Map, number};
 use super::write::{own_source, source_of};
 use super::write_map::{WrittenNote, write_map};
-use crate::interchange::delivery::{Delivery, Family};
+use crate::interchange::delivery::Delivery;
+use crate::interchange::family::Family;
 use crate::interchange::{AudioDelays, ExportOptions, Exported, Target};
 use crate::model::{ChartView, Id, Kind, Milliseconds, Seconds};
 
@@ -31,7 +32,8 @@ impl WrittenMap {
         let target = Target { path: Path::new("map.osu"), has_audio, now: "" };
         let options = ExportOptions { audio_delays, in_place: true, ..ExportOptions::default() };
         let out = &mut Exported::default();
-        let delivery = Delivery::of_audio(project, Family::Osu, target, options, out);
+        let delivery =
+            Delivery::of_audio(project, Family::Osu, fields::audio_name, target, options, out);
         let source = own_source(project, &chart.details(), &project.charts());
         let written = write_map(chart, source, &delivery, out).ok()?;
         Some(Self {

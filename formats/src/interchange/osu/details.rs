@@ -3,7 +3,7 @@
 use super::fields::{self, SOURCE, TAGS};
 use super::map::{GENERAL, METADATA, Map};
 use super::write::source_of;
-use crate::interchange::delivery::Family;
+use crate::interchange::family::Family;
 use crate::model::{ChartView, SongInfo, SourceFile};
 
 /// A value that each map repeats, with the keys that hold it.

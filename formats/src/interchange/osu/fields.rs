@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::map::{DIFFICULTY, EDITOR, EVENTS, GENERAL, METADATA, Map, OBJECTS, POINTS, number};
 use super::objects::sound_of;
-use super::points::Point;
 use crate::interchange::assembly::is_named_after;
 use crate::interchange::assets::Folder;
+use crate::interchange::assets::spelled_alike;
 use crate::interchange::delivery::Delivery;
-use crate::interchange::detach::spelled_alike;
+use crate::model::osu_point::Point;
 use crate::model::{Chart, ChartId, Game, Seconds, SongInfo};
 
 const AUDIO: &str = "AudioFilename";
@@ -176,7 +176,9 @@ pub(super) fn write_chart(map: &mut Map, chart: &Chart, keys: usize, credit: &st
     for (key, value) in
         [(DRAIN_RATE, chart.drain_rate), (OVERALL_DIFFICULTY, chart.overall_difficulty)]
     {
-        if let Some(value) = value.filter(|_| value != number(map.value(DIFFICULTY, key))) {
+        if value != number(map.value(DIFFICULTY, key))
+            && let Some(value) = value
+        {
             map.set_value(DIFFICULTY, key, &value.to_string());
         }
     }

@@ -1,5 +1,7 @@
 //! A map's text as lines in sections, kept letter for letter.
 
+use crate::interchange::family::MAP_SIGNATURE;
+
 use std::fmt;
 
 pub(super) const GENERAL: &str = "General";
@@ -12,13 +14,6 @@ pub(super) const OBJECTS: &str = "HitObjects";
 /// In the order in which the game writes them.
 const SECTIONS: [&str; 8] =
     [GENERAL, EDITOR, METADATA, DIFFICULTY, EVENTS, POINTS, "Colours", OBJECTS];
-const SIGNATURE: &str = "osu file format v";
-
-pub(in crate::interchange) fn is_a_map(text: &str) -> bool {
-    text.lines()
-        .take(20)
-        .any(|line| line.trim_start().starts_with(SIGNATURE) || line.trim() == "[General]")
-}
 
 pub(super) fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|value: &f64| value.is_finite())
@@ -89,7 +84,7 @@ impl Map {
         let version = self.sections[0]
             .lines
             .iter()
-            .find_map(|line| number(content("", line).strip_prefix(SIGNATURE)?));
+            .find_map(|line| number(content("", line).strip_prefix(MAP_SIGNATURE)?));
         if version.is_some_and(|version| version < 5.0) { 24.0 } else { 0.0 }
     }
 

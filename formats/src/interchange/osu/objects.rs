@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::SAME_MS;
 use super::map::{DIFFICULTY, Map, OBJECTS, Placed, number};
-use super::points::Point;
+use crate::model::osu_point::Point;
 
 const FIELD_WIDTH: f64 = 512.0;
 const SLIDER: u32 = 2;
@@ -158,7 +158,7 @@ impl<'a> OldObjects<'a> {
         let mut text = old.shifted(shift_ms.round());
         if sound_of(old.line) != timed.sound {
             let fields: Vec<&str> = text.split(',').collect();
-            let end = fields.get(5).filter(|_| old.kind & HOLD != 0);
+            let end = if old.kind & HOLD != 0 { fields.get(5) } else { None };
             let end = end.and_then(|field| field.split(':').next()).map(|end| format!("{end}:"));
             text =
                 format!("{},{hitsound},{}{sample}", fields[..4].join(","), end.unwrap_or_default());

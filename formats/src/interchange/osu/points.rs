@@ -1,59 +1,13 @@
 //! Reading timing points. The game's grid starts again at each tempo, and ours goes on in whole beats.
 
-use super::map::number;
-use crate::model::{
-    Beat, Bpm, Meter, NoteBeat, SampleSet, Seconds, SectionSound, TempoMap, TimingChange,
-    TimingEvent,
-};
+use crate::model::osu_point::{METER, Point};
+use crate::model::{Beat, Bpm, Meter, NoteBeat, Seconds, TempoMap, TimingChange, TimingEvent};
 
-/// The places of a point's fields.
-pub(super) const TIME: usize = 0;
-pub(super) const BEAT_LENGTH: usize = 1;
-pub(super) const METER: usize = 2;
-pub(super) const SAMPLE_SET: usize = 3;
-pub(super) const SAMPLE_INDEX: usize = 4;
-pub(super) const VOLUME: usize = 5;
-pub(super) const SETS_TEMPO: usize = 6;
-pub(super) const EFFECTS: usize = 7;
 pub(super) const PLAIN_POINT: &str = "0,500,4,1,0,100,1,0";
 /// In milliseconds: what the game allows.
 pub(super) const BEAT_LENGTHS: (f64, f64) = (6.0, 60_000.0);
 
-#[derive(Clone, Copy)]
-pub(super) struct Point<'a> {
-    pub line: &'a str,
-    pub time_ms: f64,
-    /// Milliseconds a beat, or if negative -100 over the scroll speed.
-    pub beat_ms: f64,
-}
-
-impl<'a> Point<'a> {
-    pub fn read(line: &'a str) -> Option<Self> {
-        let mut fields = line.split(',');
-        Some(Self { line, time_ms: number(fields.next()?)?, beat_ms: number(fields.next()?)? })
-    }
-
-    pub fn field(self, index: usize) -> Option<f64> {
-        number(self.line.split(',').nth(index)?)
-    }
-
-    pub fn sets_tempo(self) -> bool {
-        self.beat_ms > 0.0 && self.field(SETS_TEMPO) != Some(0.0)
-    }
-
-    pub fn is_kiai(self) -> bool {
-        self.field(EFFECTS).is_some_and(|effects| effects as u32 & 1 == 1)
-    }
-
-    pub fn sound(self) -> SectionSound {
-        let whole = |index: usize| self.field(index).map(|number| number as u32);
-        SectionSound {
-            set: whole(SAMPLE_SET).and_then(SampleSet::of_number).unwrap_or_default(),
-            index: whole(SAMPLE_INDEX).unwrap_or(0),
-            volume_percent: whole(VOLUME).unwrap_or(100),
-        }
-    }
-
+impl Point<'_> {
     pub fn bpm(self) -> Bpm {
         let bpm = 60_000.0 / self.beat_ms.clamp(BEAT_LENGTHS.0, BEAT_LENGTHS.1);
         let typed = (bpm * 1e3).round() / 1e3;
@@ -93,7 +47,8 @@ fn span_of(gap: Seconds, bpm: Bpm) -> (Beat, Option<(Beat, Bpm)>) {
     let line = Beat::new((gap.0 / length * 48.0 - 0.5).floor().max(0.0) as i64, 48);
     let whole = line.next_line(1);
     let bridge = Bpm((60.0 * (whole - line).as_f64() / (gap.0 - line.as_f64() * length)).min(9e6));
-    (whole, Some((line, bridge)).filter(|_| (gap.0 - whole.as_f64() * length).abs() > 1e-8))
+    let needs_a_bridge = (gap.0 - whole.as_f64() * length).abs() > 1e-8;
+    (whole, needs_a_bridge.then_some((line, bridge)))
 }
 
 /// The tempos and signatures of `points`, which are by time, with beat 0 on the first tempo.

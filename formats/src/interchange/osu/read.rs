@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::map::{DIFFICULTY, GENERAL, Map, OBJECTS, POINTS, number};
 use super::objects::{Object, sound_of};
-use super::points::{Point, Snapper, grid_events, scroll_events};
-use super::sections::section_events;
+use super::points::{Snapper, grid_events, scroll_events};
 use super::{MOST_KEYS, bookmarks, fields};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
-use crate::interchange::detach::spelled_alike;
+use crate::interchange::assets::spelled_alike;
 use crate::interchange::timed_charts::TimedChart;
+use crate::model::osu_point::{Point, section_events};
 use crate::model::{ChartSource, Marker, Note, NoteBeat, Pin, RailId, Seconds, Span, Timing};
 use crate::{Error, limits};
 

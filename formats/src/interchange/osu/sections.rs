@@ -1,9 +1,8 @@
 //! Kiai and samples. A map repeats both on every timing point, and we have an event for each change.
 
-use super::points::{EFFECTS, PLAIN_POINT, Point, SAMPLE_INDEX, SAMPLE_SET, SETS_TEMPO, VOLUME};
-use crate::model::{NoteBeat, SectionSound, Timing, TimingChange, TimingEvent};
-
-const KIAI: u32 = 1;
+use super::points::PLAIN_POINT;
+use crate::model::osu_point::{EFFECTS, KIAI, Point, SAMPLE_INDEX, SAMPLE_SET, SETS_TEMPO, VOLUME};
+use crate::model::{NoteBeat, SectionSound, Timing, TimingChange};
 
 /// What a timing point says besides its tempo or speed.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -68,39 +67,4 @@ impl Sections {
         let reached = self.0.partition_point(|(start, _)| *start <= beat);
         self.0[..reached].last().map(|(_, section)| *section).unwrap_or_default()
     }
-}
-
-/// An event for each change of kiai or samples among the points that `events` were read from.
-///
-/// There are none if `events` have such already. So a timing that an earlier release stored, with
-/// only the points' lines, gets them when it is read.
-pub(crate) fn section_events(events: &[TimingEvent]) -> Vec<TimingEvent> {
-    let is_typed = |event: &TimingEvent| {
-        matches!(event.cadence, TimingChange::Kiai(_) | TimingChange::Samples(_))
-    };
-    if events.iter().any(is_typed) {
-        return Vec::new();
-    }
-    let mut points: Vec<(NoteBeat, Point<'_>)> = Vec::new();
-    for event in events {
-        points.extend(event.osu.as_deref().and_then(Point::read).map(|point| (event.beat, point)));
-    }
-    points.sort_by(|(a_beat, a), (b_beat, b)| {
-        let by_time = a.time_ms.total_cmp(&b.time_ms);
-        a_beat.cmp(b_beat).then(by_time).then(b.sets_tempo().cmp(&a.sets_tempo()))
-    });
-    let mut changes = Vec::new();
-    let mut before: Option<Section> = None;
-    for together in points.chunk_by(|a, b| a.0 == b.0) {
-        let Some((beat, point)) = together.last() else { continue };
-        let section = Section::of(*point);
-        if section.is_kiai != before.is_some_and(|before| before.is_kiai) {
-            changes.push(TimingEvent::new(*beat, TimingChange::Kiai(section.is_kiai)));
-        }
-        if before.is_none_or(|before| before.sound != section.sound) {
-            changes.push(TimingEvent::new(*beat, TimingChange::Samples(section.sound)));
-        }
-        before = Some(section);
-    }
-    changes
 }

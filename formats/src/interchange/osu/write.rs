@@ -6,8 +6,9 @@ use super::fields;
 use super::map::{METADATA, Map};
 use super::write_map::write_map;
 use crate::interchange::assets::inside;
-use crate::interchange::delivery::{Delivery, Family};
-use crate::interchange::detach::spelled_alike;
+use crate::interchange::assets::spelled_alike;
+use crate::interchange::delivery::Delivery;
+use crate::interchange::family::Family;
 use crate::interchange::unwritable::Unwritable;
 use crate::interchange::{Companion, ExportOptions, Exported, Format, Target};
 use crate::model::{Chart, ChartView, Project, SourceFile};
@@ -182,7 +183,7 @@ fn delivery<'a>(
     options: ExportOptions<'_>,
     out: &mut Exported,
 ) -> Delivery<'a> {
-    let delivery = Delivery::new(project, Family::Osu, target, options, out);
+    let delivery = Delivery::new(project, Family::Osu, fields::audio_name, target, options, out);
     let named = project.markers().filter(|(_, marker)| !marker.label.is_empty());
     out.lose(named.count(), "Markers' names, which bookmarks do not have");
     let info = &delivery.info;

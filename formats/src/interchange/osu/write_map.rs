@@ -5,13 +5,14 @@ use std::collections::{HashMap, HashSet};
 use super::bookmarks::{self, Bookmarks, Times};
 use super::map::{Map, OBJECTS, Placed, in_order};
 use super::objects::{Object, OldObjects, Timed};
-use super::points::Point;
 use super::read::points_of;
 use super::write_points::write_points;
 use super::{MOST_KEYS, SCROLL_SPEEDS, fields};
 use crate::interchange::Exported;
-use crate::interchange::delivery::{Delivery, Family};
+use crate::interchange::delivery::Delivery;
+use crate::interchange::family::Family;
 use crate::interchange::unwritable::Unwritable;
+use crate::model::osu_point::Point;
 use crate::model::{
     Beat, ChartView, Id, Milliseconds, Note, Project, Seconds, SourceFile, Timing, TimingEvent,
     TimingKind,
@@ -128,7 +129,7 @@ fn note_lines(
     for (id, note) in chart.notes().filter(|(_, note)| is_played(note)) {
         let column = rails.iter().position(|rail| rail.id == note.rail).unwrap_or(0);
         let (start_ms, end_ms) = (time_of(note.span.start), note.span.end.map(time_of));
-        let sound = note.kept(Note::SOUND).filter(|_| !delivery.has_keysounds_in_its_audio);
+        let sound = if delivery.has_keysounds_in_its_audio { None } else { note.kept(Note::SOUND) };
         let (line, end_ms) = old_objects.line_for(&Timed { sound, column, start_ms, end_ms });
         let (last_start, last_end) = latest[column];
         let is_new = line.old_place.is_none();

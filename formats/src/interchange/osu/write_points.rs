@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::map::{Map, POINTS, Placed, in_order};
-use super::points::{BEAT_LENGTH, BEAT_LENGTHS, METER, PLAIN_POINT, Point, SETS_TEMPO, TIME};
+use super::points::{BEAT_LENGTHS, PLAIN_POINT};
 use super::sections::{Section, Sections};
 use super::{SAME_MS, SCROLL_SPEEDS};
+use crate::model::osu_point::{BEAT_LENGTH, METER, Point, SETS_TEMPO, TIME};
 use crate::model::{Bpm, NoteBeat, Seconds, Timing, TimingChange, TimingKind};
 
 /// The slowest that the game scrolls, which stands for a stop.

@@ -9,7 +9,7 @@ use super::listed_tags::{TagEntry, TagList, TagValue};
 use super::simfile::Simfile;
 use super::tags::{Block, number_text, split};
 use super::timing::{Reading, UNSET_TEMPO, has_own_timing};
-use crate::interchange::delivery::Family;
+use crate::interchange::family::Family;
 use crate::model::{
     Beat, Chart, ChartId, ChartView, Item, Marker, Note, NoteBeat, Pin, Project, Seconds,
     SourceFile, TimingChange, TimingEvent, TimingKind,
@@ -112,7 +112,10 @@ pub(in crate::interchange) fn audio_of_chart(source: &SourceFile, index: usize) 
 /// because its file gives it no tempo.
 pub(crate) fn with_the_songs_tempo(chart: ChartView<'_>) -> Option<Project> {
     let (project, details) = (chart.project(), chart.details());
-    let source = details.source.filter(|_| details.own_timing)?;
+    if !details.own_timing {
+        return None;
+    }
+    let source = details.source?;
     let mut timing = chart.timing();
     if timing
         .of_kind(TimingKind::Tempo)

@@ -28,8 +28,10 @@ impl Keysounds {
     pub fn of(song: &Block) -> Self {
         let mut list = Self::default();
         let text = song.text(TAG);
-        for name in text.split(',').filter(|_| !text.is_empty()) {
-            list.push(name.trim());
+        if !text.is_empty() {
+            for name in text.split(',') {
+                list.push(name.trim());
+            }
         }
         list
     }

@@ -5,7 +5,7 @@ use super::cells::lost_its_fake_range;
 use super::simfile::{Simfile, Syntax};
 use super::tags::{Block, escaped, number_text, split};
 use super::timing::{entries, has_own_timing};
-use crate::interchange::delivery::Family;
+use crate::interchange::family::Family;
 use crate::model::{
     Beat, ChartId, ChartView, Glide, Id, Item, Note, NoteBeat, Project, Seconds, SourceFile,
     SpeedChange,

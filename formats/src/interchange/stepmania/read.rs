@@ -12,7 +12,7 @@ use super::tags::Block;
 use super::timing::{Reading, TIMING_TAGS, has_own_timing};
 use crate::interchange::assembly::Assembly;
 use crate::interchange::assets::Folder;
-use crate::interchange::detach::{sample_key, spelled_alike};
+use crate::interchange::assets::{sample_key, spelled_alike};
 use crate::interchange::timed_charts::TimedChart;
 use crate::model::{Beat, Chart, ChartSource, Game, Rail, RailId, Seconds, Timing};
 use crate::{Error, limits, text};
@@ -62,7 +62,7 @@ pub fn import(bytes: &[u8], out: &mut Assembly<'_>) -> Result<(), Error> {
     let music = fields::music(&file);
     let named = folder.find(&music).filter(|path| path.is_file());
     let keysounds = Keysounds::of(&file.song);
-    let taken = folder_song(&mut folder, &keysounds).filter(|_| named.is_none());
+    let taken = if named.is_none() { folder_song(&mut folder, &keysounds) } else { None };
     if let Some(path) = &taken {
         out.warnings.push(format!(
             "#MUSIC:{music}; names no file that is there, so {} is taken, as the game would",

@@ -78,7 +78,7 @@ pub(super) fn keep_in_time(timing: &mut Timing, start: Seconds) {
         }
         let length = (next - beat).as_f64() * bpm.beat_length().0;
         let is_a_whole_step = tempo.is_some() && original.get(next, TimingKind::Tempo).is_some();
-        let better = clocks.better_length(length).filter(|_| is_a_whole_step);
+        let better = if is_a_whole_step { clocks.better_length(length) } else { None };
         if let Some(better) = better {
             timing.set(beat, TimingChange::Tempo(Bpm(bpm.0 * length / better)));
         }

@@ -54,7 +54,8 @@ impl Simfile {
             if tag.name == "NOTES2" {
                 NOTES.clone_into(&mut tag.name);
             }
-            match (tag.name.as_str(), file.charts.last_mut().filter(|_| is_ssc)) {
+            let open_chart = if is_ssc { file.charts.last_mut() } else { None };
+            match (tag.name.as_str(), open_chart) {
                 ("NOTEDATA", _) => file.charts.push(Block(vec![tag])),
                 (_, Some(chart)) => chart.0.push(tag),
                 (NOTES, None) => match chart_of(&tag) {

@@ -15,8 +15,9 @@ use super::write_extras::{
 use super::write_timing::{
     clear_lists_that_differ, counted_from, playable, shift_other_tags, write_lists, write_offset,
 };
-use crate::interchange::delivery::{Delivery, Family};
-use crate::interchange::detach::spelled_alike;
+use crate::interchange::assets::spelled_alike;
+use crate::interchange::delivery::Delivery;
+use crate::interchange::family::Family;
 use crate::interchange::unwritable::{UnfitChart, Unwritable};
 use crate::interchange::{ExportOptions, Exported, Target};
 use crate::model::{
@@ -58,7 +59,8 @@ pub fn export(
     out: &mut Exported,
 ) -> Result<String, Unwritable> {
     let project = chart.project();
-    let delivery = Delivery::new(project, Family::StepMania, target, options, out);
+    let delivery =
+        Delivery::new(project, Family::StepMania, fields::audio_name, target, options, out);
     let uses_crlf = delivery.source.is_some_and(|file| file.text.contains("\r\n"));
     let mut writer = Writer {
         project,
@@ -167,7 +169,9 @@ impl Writer<'_> {
             }
             file.song.0.splice(..0, Simfile::blank(true).song.0.into_iter().take(1));
         }
-        if let Some(first) = file.song.0.first_mut().filter(|_| file.is_ssc != self.is_ssc) {
+        if file.is_ssc != self.is_ssc
+            && let Some(first) = file.song.0.first_mut()
+        {
             first.opening = first.opening.trim_start().to_owned();
         }
         file.convert_to(self.is_ssc);
@@ -255,7 +259,9 @@ impl Writer<'_> {
 
     fn write_song_extras(&mut self, song: &mut Block, timing: &Timing, out: &mut Exported) {
         let has_labels = self.is_ssc && self.delivery.is_detached();
-        out.lose(self.project.markers().filter(|_| !has_labels).count(), "Markers, left out");
+        if !has_labels {
+            out.lose(self.project.markers().count(), "Markers, left out");
+        }
         if self.delivery.source.is_none()
             && self.delivery.info.display_bpm.as_ref().is_none_or(String::is_empty)
         {
@@ -427,10 +433,10 @@ impl Writer<'_> {
 /// The chart's own steps type if its rails fit that, and otherwise the smallest that holds them.
 fn steps_type(chart: &Chart, rails: usize, block: &Block) -> Result<(String, usize), UnfitChart> {
     if let Some(game @ Game::Steps(steps)) = &chart.game {
-        let rows = block
-            .tag(NOTES)
-            .filter(|_| block.text("STEPSTYPE") == *steps)
-            .map_or("", |tag| &tag.raw);
+        let rows = match block.tag(NOTES) {
+            Some(tag) if block.text("STEPSTYPE") == *steps => tag.raw.as_str(),
+            _ => "",
+        };
         let as_read = measures::parts(rows).iter().flatten().map(measures::Measure::columns).max();
         match game.columns() {
             _ if as_read == Some(rails) => return Ok((steps.clone(), rails)),

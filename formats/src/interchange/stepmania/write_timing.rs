@@ -127,8 +127,7 @@ fn spell_out_warps(timing: &mut Timing) {
         TimingChange::Warp(beats) => Some(event.beat.0..event.beat.0 + beats),
         _ => None,
     });
-    *timing =
-        plain.moved(|event| Some(event.beat).filter(|_| event.cadence.kind() != TimingKind::Warp));
+    *timing = plain.moved(|event| (event.cadence.kind() != TimingKind::Warp).then_some(event.beat));
     for warp in Warps::joined(ranges.collect()).ranges() {
         if plain.of_kind(TimingKind::Stop).any(|stop| warp.contains(&stop.beat)) {
             for inside in

@@ -110,7 +110,11 @@ impl Chord {
         steps.sort_unstable();
         match self.voicing {
             Voicing::Close => {}
-            Voicing::Open => steps.iter_mut().skip(1).step_by(2).for_each(|step| *step += 12),
+            Voicing::Open => {
+                for step in steps.iter_mut().skip(1).step_by(2) {
+                    *step += 12;
+                }
+            }
             Voicing::Drop2 => steps[count - 2] -= 12,
         }
         steps.sort_unstable();
@@ -123,11 +127,9 @@ impl Chord {
                 (f64::from(velocity) * softer).round() as u8,
             )
         };
-        (0..)
-            .zip(steps)
-            .zip(self.links.iter().cycle())
-            .filter(|_| self.enabled)
-            .map(voice)
-            .collect()
+        if !self.enabled {
+            return Vec::new();
+        }
+        (0..).zip(steps).zip(self.links.iter().cycle()).map(voice).collect()
     }
 }

@@ -36,7 +36,7 @@ impl Project {
                 event
             })
             .collect();
-        events.extend(crate::interchange::section_events(&events));
+        events.extend(crate::model::osu_point::section_events(&events));
         let first = TimingEvent::new(self.origin(), TimingChange::Signature(self.settings.meter));
         if !events
             .iter()
@@ -104,7 +104,7 @@ impl Project {
         let value = |key: &str| {
             self.values.values().find(|value| value.key == key).map(|value| value.text())
         };
-        let only_song = self.songs.values().next().filter(|_| self.songs.len() == 1);
+        let only_song = if self.songs.len() == 1 { self.songs.values().next() } else { None };
         let name = only_song.map(|song| song.name.clone()).unwrap_or_default();
         let mut info = SongInfo::default();
         info.title = value("title").unwrap_or(name.title);

@@ -44,11 +44,11 @@ impl Database {
     pub fn unused_audio(&self) -> Result<Vec<PathBuf>, Error> {
         let idle = self.idle_bakes()?;
         let named = |row: &rusqlite::Row<'_>| {
+            if idle.contains(&music(row)) {
+                return None;
+            }
             let path = String::from_utf8_lossy(bytes(row, 2));
-            path.rsplit(['/', '\\'])
-                .next()
-                .map(str::to_owned)
-                .filter(|_| !idle.contains(&music(row)))
+            path.rsplit(['/', '\\']).next().map(str::to_owned)
         };
         let needed: HashSet<String> = self.scan("MUSIC", named)?.into_iter().collect();
         let entries = std::fs::read_dir(self.root().join(AUDIO_FOLDER)).into_iter().flatten();

@@ -30,7 +30,9 @@ fn delete(
     doomed: impl Fn(&Row<'_>) -> bool,
 ) -> rusqlite::Result<()> {
     // By row id, because old files hold the same name unencoded, and the tables have no keys.
-    for id in scan(connection, table, |row| row.get::<_, i64>(0).ok().filter(|_| doomed(row)))? {
+    for id in
+        scan(connection, table, |row| if doomed(row) { row.get::<_, i64>(0).ok() } else { None })?
+    {
         connection.execute(&format!("DELETE FROM {table} WHERE rowid = ?"), [id])?;
     }
     Ok(())

@@ -38,7 +38,7 @@ fn search(stored: &Path, folder: &Path) -> Option<Match> {
     (1..=names.len()).rev().find_map(|parts| {
         let ending: PathBuf = names[names.len() - parts..].iter().collect();
         // Songs beside a project move with it. A bare name there could be anyone's file.
-        let beside = folder.parent().filter(|_| parts > 1).map(Path::to_owned);
+        let beside = if parts > 1 { folder.parent().map(Path::to_owned) } else { None };
         let homes = [Some(folder.to_owned()), Some(folder.join(AUDIO_FOLDER)), beside];
         let path = homes
             .into_iter()
@@ -78,7 +78,7 @@ pub fn locate_files<'a>(
     let mut located = HashMap::new();
     let mut guesses = Vec::new();
     for path in stored.into_iter().collect::<BTreeSet<_>>() {
-        let own = own_twin(path, folder).filter(|_| !is_borrowed(path));
+        let own = if is_borrowed(path) { None } else { own_twin(path, folder) };
         match own.or_else(|| as_stored(path, folder)) {
             Some(found) => _ = located.insert(path.to_owned(), found),
             None => guesses.extend(search(path, folder).map(|found| (path, found))),

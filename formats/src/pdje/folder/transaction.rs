@@ -153,7 +153,10 @@ fn move_into_place(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
     for (index, name) in manifest.files.iter().enumerate() {
         let staged = staging(folder).join(index.to_string());
         let target = folder.join(name);
-        let Some(parent) = target.parent().filter(|_| staged.exists()) else { continue };
+        if !staged.exists() {
+            continue;
+        }
+        let Some(parent) = target.parent() else { continue };
         make_folders(parent).map_err(Error::io(parent))?;
         match rename(&staged, &target) {
             Err(error) if error.kind() == ErrorKind::CrossesDevices => {

@@ -5,10 +5,10 @@ use std::collections::{BTreeSet, HashSet};
 use beatloom_formats::check::{Problem, recheck_chart};
 use beatloom_formats::model::{Beat, ChartId, Clip, Id, Item, Note, Project, Song, Span};
 
-use super::conflict::Conflict;
 use crate::Place;
 use crate::chart_order::FIRST_CHART;
 use crate::compare::{Alignment, Finder, Patch, Snapshot, is_timing};
+use crate::conflict::Conflict;
 use crate::wording::placed_name;
 
 /// The warnings that mean that something is lost or is not heard.

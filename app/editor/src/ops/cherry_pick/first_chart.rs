@@ -2,9 +2,9 @@
 
 use beatloom_formats::model::ChartId;
 
-use super::conflict::{Cause, Conflict};
 use crate::chart_order::{FIRST_CHART, Renumbering, common_charts};
 use crate::compare::{FirstCharts, Patch, Snapshot, ValueChange};
+use crate::conflict::{Cause, Conflict};
 use crate::ops::charts::swap_with_first;
 use crate::{Draft, Refusal};
 

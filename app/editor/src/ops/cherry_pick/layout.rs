@@ -6,7 +6,8 @@ use beatloom_formats::model::{Action, Beat, Clip, DeckId, Id, Item, MixRow, Song
 
 use super::merge::put_or_add;
 use crate::compare::{Alignment, Entry, JoinChange, Snapshot, is_edge_of};
-use crate::ops::clips::{ClipSettings, free_deck, set_extent, tidy_decks};
+use crate::ops::decks::{ClipSettings, free_deck, tidy_decks};
+use crate::ops::extent::set_extent;
 use crate::ops::set::{Rework, rehome_layers};
 use crate::ops::{Shift, delete, move_selected};
 use crate::set::{Join, Pace, Set};
@@ -168,7 +169,7 @@ fn take_into_the_set(
         let previous = new_place.checked_sub(1).map(|before| rework.order[before]);
         let next = rework.order.get(new_place + 1).copied();
         let entry = place.checked_sub(1).filter(|before| decks[*before] == previous);
-        let exit = Some(place).filter(|_| decks.get(place + 1).copied().flatten() == next);
+        let exit = if decks.get(place + 1).copied().flatten() == next { Some(place) } else { None };
         for (old, outgoing, incoming) in [(entry, previous, Some(deck)), (exit, Some(deck), next)] {
             if let (Some(join), Some(outgoing), Some(_)) =
                 (old.and_then(|old| set.entries[old].exit.clone()), outgoing, incoming)
@@ -229,7 +230,10 @@ fn write_clip(
         else {
             continue;
         };
-        let action = load.clone().filter(|_| id == wanted.load).unwrap_or(row.action.clone());
+        let action = match &load {
+            Some(load) if id == wanted.load => load.clone(),
+            _ => row.action.clone(),
+        };
         let row = MixRow { deck, action, span: row.span.shifted(shift), ..MixRow::clone(row) };
         let own = put_or_add(
             draft,

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use beatloom_formats::model::{DeckId, Id, Item, Kind, MixRow, Project};
 
-use super::conflict::{Cause, Conflict};
 use super::conflict_check::ConflictCheck;
 use super::first_chart;
 use super::shared_timing::{self, NewerCharts};
 use crate::chart_order::Renumbering;
 use crate::compare::{Alignment, Entry, Finder, Patch, Snapshot, ValueChange, is_same, is_timing};
-use crate::ops::clips::{free_deck, tidy_decks};
+use crate::conflict::{Cause, Conflict};
+use crate::ops::decks::{free_deck, tidy_decks};
 use crate::riding::{carried_over, is_rider, lie_alike};
 use crate::wording::placed_name;
 use crate::{Draft, Refusal};

@@ -1,6 +1,5 @@
 //! Making a change from elsewhere in the history to the present project, as a new step.
 
-mod conflict;
 mod conflict_check;
 mod differences;
 mod first_chart;
@@ -13,7 +12,6 @@ mod timing;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use conflict::{Conflict, explain_conflicts};
 pub use restore::{Scope, restore};
 
 use self::merge::CherryPick;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use beatloom_formats::model::{Beat, ChartId, Item, Timing, TimingEvent};
 
 use super::Direction;
-use super::conflict::{Cause, Conflict};
 use crate::chart_order::common_charts;
 use crate::compare::{Difference, Entry, OffsetChange, Patch, Snapshot, Subject, offset_of};
+use crate::conflict::{Cause, Conflict};
 use crate::wording::placed_name;
 use crate::{Draft, Refusal};
 

@@ -1,13 +1,12 @@
 //! Putting songs into a set.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use beatloom_formats::check::{Problem, check_chart};
 
 use beatloom_formats::model::{
-    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, NoteBeat, PlannedLength, Project,
-    Seconds, Song, SongAnalysis, SongName, Span,
+    Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, MixRow, PlannedLength, Project, Seconds,
+    Song, SongAnalysis, SongName, Span,
 };
 
 use super::editing::require_unlocked;
@@ -16,23 +15,20 @@ use super::layers::{rehome_layers, take_out};
 use super::lengths;
 use super::marathon::add_charts;
 use super::newcomer::Newcomer;
+use super::recutting::{extent, parked_beats, recut_the_ends};
+use super::regrid::{recount_parked, regrid};
 use super::rework::Rework;
 use super::sound::{level_like_the_rest, match_loudness};
 use super::straightening::straighten;
-use crate::ops::clips::{free_deck, set_extent};
-use crate::ops::merge::is_blank;
-use crate::ops::regrid::recount_parked;
+use crate::ops::decks::{free_deck, is_blank};
 use crate::ops::signature::take_signature_of;
 use crate::ops::songs::SongIndex;
-use crate::ops::{add_song, counted, regrid};
+use crate::ops::{add_song, counted};
 use crate::riding::Recount;
 use crate::set::{
     Candidate, Cuts, Join, Pace, Recipe, Steps, auto_order, counted_alike, counted_like,
 };
 use crate::{Draft, Op, Refusal, grid};
-
-/// A song that is further than this from its own end was cut short on purpose.
-const NEAR_THE_END: Beat = Beat::whole(96);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Order {
@@ -75,7 +71,7 @@ pub fn bring_songs(
     recipe: Option<Recipe>,
 ) -> Op {
     Op::new(move |draft| {
-        let joins = spot.filter(|_| newcomers.iter().any(Newcomer::is_heard));
+        let joins = if newcomers.iter().any(Newcomer::is_heard) { spot } else { None };
         let freed = joins.and_then(|spot| free_first_song(draft, spot));
         let mut ids = Vec::new();
         let mut index = SongIndex::of(draft.project());
@@ -179,7 +175,8 @@ fn lay_songs(songs: Vec<Id>, spot: Spot, order: Order, recipe: Option<Recipe>) -
         let mut tempo = rework.old.one_tempo.or(neighbour.map(|entry| entry.bpm()));
         let mut decks = Vec::new();
         for id in &songs {
-            let deck = add_entry(&mut rework, draft, *id, tempo.filter(|_| order == Order::Given))?;
+            let neighbour = if order == Order::Given { tempo } else { None };
+            let deck = add_entry(&mut rework, draft, *id, neighbour)?;
             tempo = rework.old.one_tempo.or(draft.project().song(*id).map(|song| usual_bpm(song)));
             decks.push(deck);
         }
@@ -279,60 +276,6 @@ fn ordered(draft: &mut Draft, songs: &[Id]) -> Result<Vec<Id>, Refusal> {
     Ok(auto_order(&candidates(draft.project())?).into_iter().map(|index| songs[index]).collect())
 }
 
-/// The beats of `song` on which its parked notes start and end.
-fn parked_beats(project: &Project, song: &SongName) -> Vec<Beat> {
-    let mut beats = Vec::new();
-    for (_, parked) in project.parked_items().filter(|(_, parked)| parked.song == *song) {
-        if let Some(note) = parked.item.as_note() {
-            beats.extend([parked.beat, parked.beat + note.span.last()]);
-        }
-    }
-    beats
-}
-
-/// The beats of its song where `clip` has its first and last notes, its effects and its layers.
-fn worked_beats(rework: &Rework, clip: &Clip) -> Vec<Beat> {
-    let project = &rework.before.project;
-    let master = &rework.before.arrangement.tempo;
-    let mut beats = Vec::new();
-    for chart in project.charts() {
-        let chart = project.chart(chart.id);
-        let tempo = chart.note_tempo();
-        let [from, to] = [clip.start, clip.end]
-            .map(|beat| NoteBeat(tempo.beat_near(master.seconds(beat), Seconds(1e-4))));
-        let mut notes = chart
-            .notes_touching(from, to)
-            .filter(|(_, note)| !note.is_tempo() && (from..to).contains(&note.start()));
-        let ends = [notes.next(), notes.last()].into_iter().flatten();
-        beats.extend(
-            ends.map(|(_, note)| master.beat_near(tempo.seconds(note.span.start), Seconds(1e-4))),
-        );
-    }
-    let rows = rework.old.rows_by_hand(clip).into_iter();
-    let spans = rows.filter_map(|id| Some(project.mix_row(id)?.span));
-    let layers = rework
-        .layers_of(clip.deck)
-        .into_iter()
-        .filter(|layer| layer.own_time.is_none())
-        .map(|layer| Span::between(layer.start, layer.end));
-    for span in spans.chain(layers) {
-        // One that reaches an edge stays with that edge.
-        beats.extend(
-            [span.start, span.last()]
-                .into_iter()
-                .filter(|beat| clip.start < *beat && *beat < clip.end),
-        );
-        if span.start > clip.start || span.last() < clip.end {
-            beats.push((span.start + span.last()) / Beat::whole(2));
-        }
-    }
-    beats.into_iter().map(|beat| clip.song_beat(beat)).collect()
-}
-
-fn extent(beats: &[Beat]) -> Option<Range<Beat>> {
-    Some(*beats.iter().min()?..*beats.iter().max()?)
-}
-
 /// Adds a clip of the song as it would be in the middle of a set, anywhere on the timeline.
 fn add_entry(
     rework: &mut Rework,
@@ -364,60 +307,4 @@ fn add_entry(
         .insert(deck, rework.old.one_tempo.map_or(Pace::Own, |bpm| Pace::Set(Steps::steady(bpm))));
     rework.lanes.insert(deck, 0);
     Ok(deck)
-}
-
-/// The first song has its intro and the last its ending. Between others, those would dip the level.
-/// No cut leaves out a note, an effect or a layer.
-pub fn recut_the_ends(rework: &Rework, draft: &mut Draft) {
-    let old_ends = [rework.old.entries.first(), rework.old.entries.last()]
-        .map(|entry| entry.map(|entry| entry.clip.deck));
-    let new_ends = [rework.order.first(), rework.order.last()].map(|deck| deck.copied());
-    let affected: BTreeSet<DeckId> = old_ends.into_iter().chain(new_ends).flatten().collect();
-    for deck in
-        affected.into_iter().filter(|deck| old_ends != new_ends && rework.order.contains(deck))
-    {
-        draft.refresh();
-        let Some(clip) = draft.arrangement.clip(deck).cloned() else { continue };
-        let analysis = draft
-            .project()
-            .settings()
-            .analysis(&clip.name)
-            .filter(|analysis| analysis.is_measured());
-        let Some((analysis, (_, song))) = analysis.zip(clip.song.as_ref()) else { continue };
-        let join = draft.project().settings().meter.bar_start(rework.recipe.bars);
-        let mut kept = parked_beats(draft.project(), &clip.name);
-        if let Some(old) = rework.before.arrangement.clip(deck).filter(|old| old.load == clip.load)
-        {
-            kept.extend(worked_beats(rework, old));
-        }
-        let cuts = Cuts::of(song, analysis, join, extent(&kept));
-        let plain_entry = Cuts::of(song, analysis, join, None).entry;
-        let from = clip.song_beat(clip.start);
-        let until = clip.song_beat(clip.end);
-        // Songs that were cut to a length keep their parts.
-        let is_planned = draft.project().settings().set.length.is_some();
-        let new_from = match [old_ends[0], new_ends[0]].map(|end| end == Some(deck)) {
-            _ if is_planned && from != cuts.opening => from,
-            [true, false] => from.max(cuts.entry),
-            [false, true] if from == cuts.entry || from == plain_entry => from.min(cuts.opening),
-            _ => from,
-        };
-        let new_until = match [old_ends[1], new_ends[1]].map(|end| end == Some(deck)) {
-            _ if is_planned && until != cuts.ending => until,
-            [true, false] => until.min(cuts.exit),
-            [false, true] if until + NEAR_THE_END >= cuts.exit => cuts.ending,
-            _ => until,
-        };
-        let start = clip.start + new_from - from;
-        let end = clip.end + new_until - until;
-        // A cut that would pass a loop or a jump is left to the user.
-        let passages = clip.passages();
-        let keeps_its_passages = passages
-            .first()
-            .zip(passages.last())
-            .is_some_and(|(first, last)| start < first.beats.end && end > last.beats.start);
-        if start < end && keeps_its_passages && (start, end) != (clip.start, clip.end) {
-            set_extent(draft, &clip, start, end);
-        }
-    }
 }

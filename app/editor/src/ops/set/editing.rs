@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use beatloom_formats::model::{Beat, Bpm, Clip, DeckId, Id, MixRow};
 
-use super::building::recut_the_ends;
 use super::layers::{rehome_layers, take_out};
+use super::recutting::recut_the_ends;
 use super::rework::{Rework, remainder};
 use super::straightening::straighten;
-use crate::ops::clips::Edge;
 use crate::set::{
     Candidate, Join, OwnStyle, OwnedRow, Pace, Recipe, Set, Side, Steps, Transition, auto_order,
     heard_key, suited_join,
@@ -259,35 +258,6 @@ pub fn set_one_tempo(tempo: Option<Bpm>) -> Op {
     })
 }
 
-/// After `deck`'s clip was trimmed at `edge`: its join keeps its length, and the songs their beats.
-pub fn trimming(rework: &mut Rework, draft: &mut Draft, deck: DeckId, edge: Edge) {
-    let Some((place, now)) = rework.old.place_of(deck).zip(draft.arrangement.clip(deck)) else {
-        return;
-    };
-    let was = &rework.old.entries[place].clip;
-    let (outgoing, grown) = match edge {
-        Edge::Start => {
-            (place.checked_sub(1).map(|before| rework.order[before]), was.start - now.start)
-        }
-        Edge::End => (Some(deck), now.end - was.end),
-    };
-    let bar = draft.project().settings().meter.bar();
-    let is_split = |join: &Join| join.length == Beat::ZERO && !join.has_rows();
-    let Some(join) = outgoing
-        .and_then(|outgoing| rework.exits.get_mut(&outgoing))
-        .filter(|join| join.length >= Beat::ZERO)
-    else {
-        return;
-    };
-    if !is_split(join) {
-        // The rest moves by whole bars, and the join takes what is left over.
-        let length =
-            join.length + remainder(grown + bar / Beat::whole(2), bar) - bar / Beat::whole(2);
-        join.length = if length > Beat::ZERO { length } else { length + bar };
-    }
-    rework.close_up(draft);
-}
-
 /// Runs `delete`, and closes the set up where it has taken out a song that was joined to another.
 pub fn deleting(
     draft: &mut Draft,
@@ -314,7 +284,9 @@ pub fn deleting(
     };
     for clip in arrangement.clips.iter().filter(|clip| goes(clip)) {
         for id in set.rows_by_hand(clip) {
-            if let Some(row) = draft.project().get(id).filter(|_| !asked.contains(&id)).cloned() {
+            if !asked.contains(&id)
+                && let Some(row) = draft.project().get(id).cloned()
+            {
                 draft.side_effects.removed_item(&row);
             }
         }

@@ -51,7 +51,9 @@ pub(super) fn free_imported_song(draft: &mut Draft) -> Option<Id> {
     let has_more =
         imported.parked_items().next().is_some() || imported.unreadable().next().is_some();
     let length = |_: &std::path::Path| Some(analysis.body[1]);
-    untouched_song(&imported, Some(&length)).filter(|_| !has_more)?;
+    if has_more || untouched_song(&imported, Some(&length)).is_none() {
+        return None;
+    }
     let mut song = charted_song(&imported)?;
     song.name.clone_from(&old_song.name);
     grid::trust(&mut analysis);

@@ -98,10 +98,11 @@ pub fn set_join_points(deck: DeckId, points: JoinPoints) -> Op {
         }
         play_part(rework, draft, outgoing, outgoing.song_beat(outgoing.start)..points.exit);
         play_part(rework, draft, incoming, points.entry..incoming.song_beat(incoming.end));
-        rework
-            .exits
-            .entry(before)
-            .and_modify(|join| join.into = join.into.filter(|_| join.length <= Beat::ZERO));
+        if let Some(join) = rework.exits.get_mut(&before)
+            && join.length > Beat::ZERO
+        {
+            join.into = None;
+        }
         Ok(format!("Move the join into \"{}\"", incoming.name.title))
     })
 }

@@ -6,7 +6,8 @@ use beatloom_formats::model::{Beat, Clip, DeckId, PlannedLength, Project, Second
 
 use super::editing::begin;
 use super::rework::Rework;
-use crate::ops::clips::{Edge, resize_clip, set_extent};
+use super::trimming::{Edge, resize_clip};
+use crate::ops::extent::set_extent;
 use crate::set::{Cuts, PartWanted, Terrain};
 use crate::wording::minutes_text;
 use crate::{Draft, Op, Refusal};
@@ -26,7 +27,10 @@ struct Cuttable<'a> {
 
 impl<'a> Cuttable<'a> {
     fn of(project: &'a Project, clip: &'a Clip, order: &[DeckId], join: Beat) -> Option<Self> {
-        let (_, song) = clip.song.as_ref().filter(|_| clip.passages().len() == 1)?;
+        if clip.passages().len() != 1 {
+            return None;
+        }
+        let (_, song) = clip.song.as_ref()?;
         let analysis = project.settings().analysis(&clip.name).filter(|facts| facts.peak > 0.0)?;
         let cuts = Cuts::of(song, analysis, join, None);
         let start = if order.first() == Some(&clip.deck) { cuts.opening } else { cuts.entry };

@@ -101,9 +101,10 @@ pub(super) fn add_charts(draft: &mut Draft, newcomers: &[Newcomer], songs: &[Id]
         newcomers.iter().zip(songs).filter(|(newcomer, _)| !newcomer.charts.is_empty())
     {
         // A song that is listed twice has one chart.
-        let Some(song) = draft.project().song(*id).cloned().filter(|_| done.insert(*id)) else {
+        if !done.insert(*id) {
             continue;
-        };
+        }
+        let Some(song) = draft.project().song(*id).cloned() else { continue };
         let renamed = add_keysounds(draft, newcomer);
         for (id, _) in
             draft.project().clone().parked_items().filter(|(_, parked)| parked.song == song.name)

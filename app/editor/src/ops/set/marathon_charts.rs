@@ -171,7 +171,8 @@ pub(super) fn raise_level(draft: &mut Draft, chart: ChartId, level: Option<u32>)
     let mut raised = old.clone();
     raised.level = level;
     let others = draft.project().charts();
-    if let Some(name) = raised.usual_name().filter(|_| has_an_automatic_name(&old))
+    if has_an_automatic_name(&old)
+        && let Some(name) = raised.usual_name()
         && others.iter().all(|other| other.name != name)
     {
         raised.name = name;

@@ -78,7 +78,10 @@ pub fn level_like_the_rest(draft: &mut Draft, set: &Set, new: &[DeckId], always:
         set.entries.iter().filter_map(|entry| loudness(&entry.clip)).collect();
     levels.sort_by(f64::total_cmp);
     let is_wanted = always || set.entries.iter().any(|entry| trim_of(&entry.clip).is_some());
-    let Some(usual) = levels.get(levels.len() / 2).filter(|_| is_wanted) else { return };
+    if !is_wanted {
+        return;
+    }
+    let Some(usual) = levels.get(levels.len() / 2) else { return };
     draft.refresh();
     let arrangement = draft.arrangement.clone();
     for clip in new.iter().filter_map(|deck| arrangement.clip(*deck)) {

@@ -29,7 +29,7 @@ pub fn straighten(draft: &mut Draft, coming: &[Id]) -> bool {
     let old = draft.snapshot();
     let played = old.arrangement.clips.iter().filter_map(|clip| Some(clip.song.as_ref()?.0));
     let mut ids: Vec<Id> = played.chain(coming.iter().copied()).collect();
-    let off_the_bars = song_off_the_bars(&old).filter(|_| !coming.is_empty());
+    let off_the_bars = if coming.is_empty() { None } else { song_off_the_bars(&old) };
     ids.retain(|id| {
         Some(*id) == off_the_bars
             || old.project.song(*id).is_some_and(|song| song.has_stand_in_tempos())
@@ -53,7 +53,8 @@ pub fn straighten(draft: &mut Draft, coming: &[Id]) -> bool {
             lay_on_grid(draft, clip, song, &heard, clips.len() > 1);
             rework.refit_joins_of(clip.deck);
             rework.carry(clip.deck).by_song = true;
-            let one_tempo = rework.old.one_tempo.filter(|_| old.project.settings().set.one_tempo);
+            let one_tempo =
+                if old.project.settings().set.one_tempo { rework.old.one_tempo } else { None };
             rework.paces.insert(
                 clip.deck,
                 one_tempo.map_or(Pace::Own, |bpm| Pace::Set(Steps::steady(bpm))),

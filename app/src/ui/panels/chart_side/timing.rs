@@ -35,14 +35,16 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         if is_a_map {
             command_button(ui, "Kiai", Command::Map(MapCommand::Kiai), scene, out);
         }
-        for list in ops::TAG_LISTS.into_iter().filter(|_| !is_a_map) {
-            command_button(
-                ui,
-                ops::tag_list_name(list),
-                Command::Chart(ChartCommand::Tag(list)),
-                scene,
-                out,
-            );
+        if !is_a_map {
+            for list in ops::TAG_LISTS {
+                command_button(
+                    ui,
+                    ops::tag_list_name(list),
+                    Command::Chart(ChartCommand::Tag(list)),
+                    scene,
+                    out,
+                );
+            }
         }
     });
     ui.separator();

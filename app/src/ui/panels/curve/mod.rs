@@ -133,7 +133,7 @@ impl CurveEditor {
         for (index, value) in points.iter_mut().enumerate() {
             point_handle(ui, subject, &transform, index, value);
         }
-        let pointer = background.interact_pointer_pos().filter(|_| background.dragged());
+        let pointer = if background.dragged() { background.interact_pointer_pos() } else { None };
         let now = pointer.map(|place| transform.value_from_position(place));
         if let Some(now) = now {
             let is_upright =

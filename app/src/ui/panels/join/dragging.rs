@@ -97,15 +97,16 @@ pub(super) fn handle(ui: &Ui, picture: &Picture<'_>, drag: &mut Option<Drag>, ou
     let response =
         ui.interact(picture.area, ui.make_persistent_id("join"), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Canvas, true, "Join editor"));
-    let press = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started());
+    let press =
+        if response.drag_started() { ui.input(|input| input.pointer.press_origin()) } else { None };
     if let Some((from, held)) = press.and_then(|from| Some((from, held_at(picture, from)?))) {
         let (deck, beats_before) = (picture.pair[1].deck, picture.beats_before);
         // The join stays in hand when it has moved away from the cursor.
         out.select([picture.pair[1].load]);
         *drag = Some(Drag { deck, beats_before, held, from, sent: Beat::ZERO });
     }
-    match (drag.as_mut(), response.interact_pointer_pos().filter(|_| response.dragged())) {
-        (Some(drag), Some(pointer)) => {
+    match (drag.as_mut(), response.interact_pointer_pos()) {
+        (Some(drag), Some(pointer)) if response.dragged() => {
             if let Some(op) = drag.op(picture, pointer) {
                 out.preview(op);
             }

@@ -49,7 +49,8 @@ impl JoinEditor {
         for (text, name, other) in
             [("‹", "The join before", place - 1), ("›", "The next join", place + 1)]
         {
-            let other = set.entries.get(other).filter(|_| other > 0).map(|entry| &entry.clip);
+            let other =
+                if other > 0 { set.entries.get(other).map(|entry| &entry.clip) } else { None };
             let button = ui
                 .add_enabled(other.is_some(), Button::new(text))
                 .accessible_name(name)
@@ -66,7 +67,7 @@ impl JoinEditor {
             .accessible_name("Loop the join")
             .clicked()
         {
-            out.send(SessionIntent::LoopJoin(Some(deck).filter(|_| !is_looping)));
+            out.send(SessionIntent::LoopJoin(if is_looping { None } else { Some(deck) }));
         }
         ui.menu_button(join.name(), |ui| join_styles(ui, scene, deck, join, out));
         ui.menu_button(join_length_text(scene, join), |ui| {

@@ -56,7 +56,7 @@ fn line(ui: &mut Ui, browser: &mut Browser, entry: &Entry, cue: &CuePoint, out: 
         .on_hover_text(cue.place.to_string())
         .clicked()
     {
-        browser.hearing.looped = looped.filter(|_| !is_looping);
+        browser.hearing.looped = if is_looping { None } else { looped };
         seek(browser, cue.place, out);
     }
     from_right(ui, |ui| {

@@ -62,17 +62,17 @@ impl Wave {
         let song = entry.song();
         let [first, last] = [self.shown.start.max(0.0), self.shown.end]
             .map(|place| grid::beats_at(&song, Seconds(place)));
-        for beat in (first.ceil() as i64..=last.floor() as i64)
-            .take(256)
-            .filter(|_| entry.known.grid.is_some())
-        {
-            let strength = if beat.rem_euclid(entry.known.bar().floor()) == 0 { 1.0 } else { 0.35 };
-            let line = Stroke::new(1.0, palette.strong.gamma_multiply(strength));
-            self.painter.vline(
-                self.x(grid::time_of(&song, beat as f64)),
-                self.area.y_range(),
-                line,
-            );
+        if entry.known.grid.is_some() {
+            for beat in (first.ceil() as i64..=last.floor() as i64).take(256) {
+                let strength =
+                    if beat.rem_euclid(entry.known.bar().floor()) == 0 { 1.0 } else { 0.35 };
+                let line = Stroke::new(1.0, palette.strong.gamma_multiply(strength));
+                self.painter.vline(
+                    self.x(grid::time_of(&song, beat as f64)),
+                    self.area.y_range(),
+                    line,
+                );
+            }
         }
     }
 

@@ -45,7 +45,7 @@ impl StripControl {
     }
 
     pub fn rest(self) -> f64 {
-        let parameter = self.kinds()[0].info().curve.filter(|_| self != Self::Filter);
+        let parameter = if self != Self::Filter { self.kinds()[0].info().curve } else { None };
         parameter.map_or(0.5, |parameter| parameter.normalise(parameter.default))
     }
 

@@ -92,9 +92,11 @@ impl Grid {
                 if page * PAGE < pattern.length_steps { text } else { text.weak() },
             );
         }
-        for (by, text) in [(-1, "Lower"), (1, "Higher")].into_iter().filter(|_| chosen.pitch_view) {
-            if ui.button(text).on_hover_text("By an octave").clicked() {
-                self.octave = (self.octave + by).clamp(-8, 8);
+        if chosen.pitch_view {
+            for (by, text) in [(-1, "Lower"), (1, "Higher")] {
+                if ui.button(text).on_hover_text("By an octave").clicked() {
+                    self.octave = (self.octave + by).clamp(-8, 8);
+                }
             }
         }
     }
@@ -207,13 +209,15 @@ impl Grid {
             pattern
                 .notes
                 .retain(|note| adding || !(line.holds(note) && steps.contains(&note.step)));
-            for step in steps.filter(|_| adding) {
-                if !pattern.notes.iter().any(|note| line.holds(note) && note.step == step) {
-                    pattern.notes.push(StepNote::new(step, line.slot, pitch));
-                }
-                // A note past the end makes the pattern reach the end of that page.
-                if step >= pattern.length_steps {
-                    pattern.length_steps = (step + 1).next_multiple_of(PAGE);
+            if adding {
+                for step in steps {
+                    if !pattern.notes.iter().any(|note| line.holds(note) && note.step == step) {
+                        pattern.notes.push(StepNote::new(step, line.slot, pitch));
+                    }
+                    // A note past the end makes the pattern reach the end of that page.
+                    if step >= pattern.length_steps {
+                        pattern.length_steps = (step + 1).next_multiple_of(PAGE);
+                    }
                 }
             }
         }));

@@ -193,10 +193,10 @@ fn merged(mut parts: Vec<FileHistory>, opened: &Project) -> Past {
         let edit = std::mem::take(&mut parts[part].edits[index]);
         let commit = &parts[part].commits[index];
         step_of[part][current[part]] = last;
-        let parent = commit
-            .parent
-            .filter(|_| !commit.is_current)
-            .map_or(last, |parent| step_of[part][parent]);
+        let parent = match commit.parent {
+            Some(parent) if !commit.is_current => step_of[part][parent],
+            _ => last,
+        };
         step_of[part][index] = if edit.is_empty() { parent } else { steps.len() };
         if commit.is_current {
             edit.apply(&mut project);

@@ -4,31 +4,33 @@ use std::collections::BTreeMap;
 
 use beatloom_formats::model::{
     Action, Beat, Bpm, Clip, DeckId, FilePosition, Id, Kind, LoneSong, MixRow, NoteBeat,
-    ParkedItem, Seconds, Song, SongName, Span, TempoMap, TimingChange, TimingEvent, TimingKind,
+    ParkedItem, Seconds, Song, SongAnalysis, SongName, Span, TempoMap, TimingChange, TimingEvent,
+    TimingKind,
 };
 
-use super::change_song;
-use super::clips::{first_song_beat, set_extent, tidy_decks};
-use super::set::Rework;
+use super::rework::Rework;
 use crate::Refusal;
+use crate::ops::decks::tidy_decks;
+use crate::ops::extent::{first_song_beat, set_extent};
+use crate::ops::songs::{change_song, learn};
 use crate::riding::{Carry, Recount};
 use crate::{Draft, Op};
 
 /// The length of a clip that holds all of `song` from its first beat.
-pub(super) fn whole_beats(song: &Song, file_length: Seconds) -> Beat {
+pub fn whole_beats(song: &Song, file_length: Seconds) -> Beat {
     let beats = song.tempo().beats_at(Seconds(file_length.0 - song.first_beat.seconds().0));
     Beat::new(beats.ceil().max(1.0) as i64, 1)
 }
 
 /// The tempo steps under which `song`, loaded at `start`, plays unstretched.
-pub(super) fn own_tempo(song: &Song, start: Beat) -> Vec<(Beat, Bpm)> {
+pub fn own_tempo(song: &Song, start: Beat) -> Vec<(Beat, Bpm)> {
     let tempo = song.tempo();
     let later =
         tempo.steps().filter(|(beat, _)| *beat > Beat::ZERO).map(|(beat, bpm)| (start + beat, bpm));
     [(Beat::ZERO, song.bpm())].into_iter().chain(later).collect()
 }
 
-pub(super) fn replace_tempo(draft: &mut Draft, deck: DeckId, steps: Vec<(Beat, Bpm)>) {
+pub fn replace_tempo(draft: &mut Draft, deck: DeckId, steps: Vec<(Beat, Bpm)>) {
     let before = draft.project().clone();
     let mut old = before.mix().filter(|(_, row)| row.kind() == Kind::Tempo);
     for (beat, bpm) in steps {
@@ -66,7 +68,7 @@ fn regrid_lone_song(draft: &mut Draft, lone: &LoneSong, song: &Song) -> Result<(
                 .side_effects
                 .removed("timing event", timing.events().iter().filter(is_a_trick).count());
         }
-        timing = timing.moved(|event| Some(event.beat).filter(|_| !event.cadence.moves_time()));
+        timing = timing.moved(|event| (!event.cadence.moves_time()).then_some(event.beat));
         timing.set(timing.origin, TimingChange::Tempo(song.bpm()));
         for (beat, bpm) in song.tempo().steps().skip(1) {
             timing.set(zero + beat, TimingChange::Tempo(bpm));
@@ -201,8 +203,10 @@ fn regrid_alone(label: String, id: Id, song: Song, file_length: Option<Seconds>)
         let label = change.run(draft)?;
         let plays_it = |clip: &&Clip| clip.song.as_ref().is_some_and(|(other, _)| *other == id);
         let clips: Vec<_> = arrangement.clips.iter().filter(plays_it).collect();
-        for clip in clips.iter().filter(|_| !song.sounds_like(&old)) {
-            follow_cues(draft, clip, &old, &song);
+        if !song.sounds_like(&old) {
+            for clip in clips.iter() {
+                follow_cues(draft, clip, &old, &song);
+            }
         }
         if clips.len() == arrangement.clips.len()
             && let Some(first) = clips.first()
@@ -232,4 +236,15 @@ fn regrid_alone(label: String, id: Id, song: Song, file_length: Option<Seconds>)
         }
         Ok(label)
     })
+}
+
+/// Gives a song the grid and all else that a new analysis has found.
+pub fn take_analysis(id: Id, found: Song, analysis: SongAnalysis, length: Seconds) -> Op {
+    Op::new(move |draft| {
+        let old = draft.project().song(id).ok_or(Refusal::Gone("song"))?;
+        let song = Song { first_beat: found.first_beat, grid: found.grid, ..Song::clone(old) };
+        learn(draft, &song.name, analysis);
+        regrid(format!("Analyse \"{}\" again", song.name.title), id, song, Some(length)).run(draft)
+    })
+    .as_a_mend()
 }

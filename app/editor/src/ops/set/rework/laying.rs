@@ -6,7 +6,7 @@ use beatloom_formats::model::{
     Action, Arrangement, Beat, Clip, Dialect, Id, Kind, MixRow, Span, TempoMap, Unit,
 };
 
-use super::rework::Rework;
+use super::Rework;
 use crate::Draft;
 use crate::set::{Join, OwnedRow, Pace, Ramp, Side, Steps, Zone, stored_joins};
 

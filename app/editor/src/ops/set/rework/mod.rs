@@ -1,11 +1,13 @@
 //! One change to a set, from taking its joins out to putting everything back.
 
+mod ending;
+mod laying;
+
 use std::collections::BTreeMap;
 
 use beatloom_formats::model::{Beat, Clip, DeckId, Project};
 
-use super::{ending, laying};
-use crate::ops::clips::tidy_decks;
+use crate::ops::decks::tidy_decks;
 use crate::riding::Carry;
 use crate::set::{Join, Pace, Recipe, Set, Side, closing_fade_of, steady_room, suited_join};
 use crate::{Draft, Refusal, Snapshot};
@@ -43,7 +45,7 @@ impl Rework {
         let bar = draft.project().settings().meter.bar();
         let recipe_of = |join: Join| {
             let bars = (join.auto_length.unwrap_or(join.shaped_for) / bar).floor().max(1);
-            let style = Some(join.style?).filter(|_| join.auto_length.is_none());
+            let style = join.auto_length.is_none().then_some(join.style?);
             Some(Recipe { style, bars, length: None })
         };
         let rework = Self {
@@ -182,12 +184,12 @@ impl Rework {
                 .clip(pair[1].deck)
                 .is_some_and(|old| old.load == pair[1].load);
         let join = old.unwrap_or_else(|| self.recipe.join(bar));
-        match join.auto_length.filter(|_| !is_the_same_pair && join.edited.is_empty()) {
-            Some(wanted) => {
+        match join.auto_length {
+            Some(wanted) if !is_the_same_pair && join.edited.is_empty() => {
                 let (style, length) = suited_join(project, pair, wanted);
                 Join { auto_length: Some(wanted), ..join.restyled(style, length) }
             }
-            None => join,
+            _ => join,
         }
     }
 
@@ -229,10 +231,12 @@ impl Rework {
             return join;
         }
         if join.length <= Beat::ZERO {
-            join = match join.has_rows() {
-                true => Join { length: join.shaped_for, ..join },
-                false if outgoing.name == incoming.name => Join::new(None, Beat::ZERO),
-                false => self.recipe.join(bar),
+            join = if join.has_rows() {
+                Join { length: join.shaped_for, ..join }
+            } else if outgoing.name == incoming.name {
+                Join::new(None, Beat::ZERO)
+            } else {
+                self.recipe.join(bar)
             };
         }
         // One that the user has just asked for may be longer than one that only comes about.

@@ -11,7 +11,7 @@ use crate::wording::subject;
 use crate::{Node, Tree};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Cause {
+pub(crate) enum Cause {
     Item(Id),
     Event {
         beat: NoteBeat,
@@ -25,16 +25,16 @@ pub(super) enum Cause {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Conflict {
     pub text: String,
-    pub(super) cause: Cause,
+    pub(crate) cause: Cause,
 }
 
 impl Conflict {
-    pub(super) fn over(item: Id, text: String) -> Self {
+    pub(crate) fn over(item: Id, text: String) -> Self {
         Self { text, cause: Cause::Item(item) }
     }
 
     /// That the present does not have `chart` of `state`.
-    pub(super) fn over_missing_chart(state: &Snapshot, chart: ChartId) -> Self {
+    pub(crate) fn over_missing_chart(state: &Snapshot, chart: ChartId) -> Self {
         let Chart { name, key, .. } = state.project.chart(chart).details();
         Self { text: format!("The chart \"{name}\" is not there now"), cause: Cause::Chart(key) }
     }

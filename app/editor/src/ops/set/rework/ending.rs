@@ -2,7 +2,7 @@
 
 use beatloom_formats::model::{Beat, Clip, GainStage, Kind, MixRow, Project, Seconds, Span};
 
-use super::rework::Rework;
+use super::Rework;
 use crate::set::{closing_fade, closing_fade_of};
 use crate::{Draft, grid};
 
