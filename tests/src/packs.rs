@@ -22,6 +22,7 @@ fn a_folder_is_a_song_or_a_pack_whatever_lies_about_in_it() {
     let one = song_file(&path("Songs/Pack/One/a.SM"), sm("One"));
     song_file(&path("Songs/Pack/One/backup/a.sm"), sm("One"));
     song_file(&path("Songs/Pack/One/._a.sm"), "junk");
+    song_file(&path("Songs/$RECYCLE.BIN/Deleted/a.sm"), sm("Deleted"));
     song_file(&path("Songs/Pack/__MACOSX/One/a.sm"), "junk");
     let modern = song_file(&path("Songs/Pack/Two/new name.ssc"), ssc("Two"));
     let twin = song_file(&path("Songs/Pack/Two/old name.sm"), sm("Two"));

@@ -55,6 +55,15 @@ fn collected_songs_get_places_that_every_system_tells_apart() {
     assert_eq!(names_in(&folder.join("audio/2")), ["song0.wav"]);
 }
 
+#[test]
+fn a_missing_song_is_not_looked_for_in_the_recycle_bin() {
+    let drive = tempdir().unwrap();
+    song_file(&drive.path().join("$RECYCLE.BIN/$R1/Dawn.mp3"), "deleted");
+    let kept = song_file(&drive.path().join("Music/Dawn.mp3"), "kept");
+    let finder = beatloom_formats::interchange::library::Finder::new(drive.path());
+    assert_eq!(finder.find(Path::new("/gone/Dawn.mp3")), Some(kept));
+}
+
 /// The Windows program wrote it, in `C:\Users\dj\Mixes\project`.
 #[test]
 fn a_project_from_windows_finds_its_songs_at_every_step() {

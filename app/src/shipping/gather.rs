@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::files::absolute;
+use beatloom_formats::files::{absolute, is_hidden};
 use beatloom_formats::interchange::library::{Finder, Library, Track};
 use beatloom_formats::interchange::{Format, LeftBehind, detach, refuse_unread_format};
 use beatloom_formats::model::{Bpm, Frames, Project, Song, SongAnalysis, SongName};
@@ -27,6 +27,15 @@ pub enum Source {
     Chart(PathBuf),
     /// An entry of a playlist, and where its file has been found.
     Listed(Box<Track>, Option<PathBuf>),
+}
+
+impl Source {
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::Audio(path) | Self::Chart(path) => path,
+            Self::Listed(track, found) => found.as_ref().unwrap_or(&track.path),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -99,11 +108,8 @@ fn sources_within(path: &Path, depth: usize) -> Vec<Source> {
             Source::Audio(path.to_owned())
         }];
     };
-    let is_hidden = |path: &Path| {
-        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-    };
-    let mut entries: Vec<_> =
-        entries.flatten().map(|entry| entry.path()).filter(|path| !is_hidden(path)).collect();
+    let shown = entries.flatten().filter(|entry| !is_hidden(entry));
+    let mut entries: Vec<_> = shown.map(|entry| entry.path()).collect();
     entries.sort();
     let of_format =
         |format| entries.iter().filter(move |path| Format::of_name(path) == Some(format)).cloned();

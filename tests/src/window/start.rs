@@ -33,6 +33,24 @@ fn each_job_on_the_start_screen_leads_to_its_view() {
 }
 
 #[test]
+fn a_drives_songs_are_joined_as_a_file_manager_lists_them_and_its_bin_is_left_out() {
+    let home = tempdir().unwrap();
+    let drive = home.path().join("drive");
+    for name in ["10 Ten", "2 Two", "Zed", "alpha", "$RECYCLE.BIN/S-1-5/$R1"] {
+        write_audio(&drive.join(format!("{name}.wav")), &steady(30, 120.0, 0.25));
+    }
+    let mut user = User::start(home.path());
+    user.click("Mix a set");
+    user.fill("Path", drive.to_str().unwrap());
+    let mut names = Vec::new();
+    for entry in &user.editor().set().entries {
+        let (_, song) = entry.clip.song.as_ref().unwrap();
+        names.push(song.path.file_stem().unwrap().to_str().unwrap());
+    }
+    assert_eq!(names, ["2 Two", "10 Ten", "alpha", "Zed"]);
+}
+
+#[test]
 fn the_manual_opens_from_help_and_is_searched() {
     let home = tempdir().unwrap();
     let mut user = User::start(home.path());

@@ -22,6 +22,7 @@ use crate::ui::dialogs::{
 };
 use crate::ui::intent::{Intent, Purpose, TaskKind};
 use crate::ui::widgets::Pick;
+use crate::ui::widgets::name_order;
 
 fn is_project(path: &Path) -> bool {
     pdje::project_folder(path).is_some() || crate::storage::has_history(path)
@@ -63,7 +64,11 @@ impl App {
             }
             joining.spot = Some(spot);
             for path in &paths {
-                joining.sources.extend(sources_at(path, None, &mut joining.warnings)?);
+                let mut sources = sources_at(path, None, &mut joining.warnings)?;
+                if path.is_dir() {
+                    sources.sort_by_cached_key(|source| name_order(source.path()));
+                }
+                joining.sources.extend(sources);
             }
             Ok(vec![joining.task(services)])
         }));
@@ -168,7 +173,12 @@ struct Songs {
 
 impl Songs {
     fn at(paths: &[PathBuf], services: &Services, progress: &Progress) -> Result<Self, Failure> {
-        let files: Vec<_> = paths.iter().flat_map(|path| audio_files(path)).collect();
+        let mut files = Vec::new();
+        for path in paths {
+            let mut inside = audio_files(path);
+            inside.sort_by_cached_key(|file| name_order(file));
+            files.extend(inside);
+        }
         let mut songs = Self { found: Vec::new(), skipped: Vec::new() };
         for result in services.song_reader().read(&files, progress) {
             match result {

@@ -194,8 +194,7 @@ impl Entries {
     fn of(folder: &Path) -> Self {
         let mut entries = Self::default();
         for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-            let name = entry.file_name();
-            if name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX" {
+            if files::is_hidden(&entry) || entry.file_name() == "__MACOSX" {
                 continue;
             }
             let is_file = entry.file_type().is_ok_and(|kind| kind.is_file());

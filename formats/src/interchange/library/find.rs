@@ -3,11 +3,13 @@
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::ffi::OsStr;
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::Track;
+use crate::files::is_hidden;
 use crate::model::Seconds;
 
 /// A list in a home folder must not start a search of the whole disk.
@@ -177,14 +179,15 @@ fn files_below(folder: &Path) -> HashMap<String, Vec<PathBuf>> {
         && let Some((folder, depth)) = waiting.pop_front()
     {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
-        paths.sort();
-        seen += paths.len();
-        for path in paths {
+        let mut entries: Vec<_> = entries.collect();
+        entries.sort_by_cached_key(DirEntry::path);
+        seen += entries.len();
+        for entry in entries {
+            let path = entry.path();
             let name = spelled_alike(path.file_name().unwrap_or_default());
             if !path.is_dir() {
                 files.entry(name).or_default().push(path);
-            } else if depth < DEEPEST && !name.starts_with('.') {
+            } else if depth < DEEPEST && !is_hidden(&entry) {
                 waiting.push_back((path, depth + 1));
             }
         }
