@@ -50,11 +50,16 @@ pub fn audio_files(path: &Path) -> Vec<PathBuf> {
     audio_files_within(path, DEEPEST_FOLDER)
 }
 
-fn audio_files_within(path: &Path, depth: usize) -> Vec<PathBuf> {
-    let Ok(entries) = std::fs::read_dir(path) else { return vec![path.to_owned()] };
-    let shown = entries.flatten().filter(|entry| !is_hidden(entry));
-    let mut entries: Vec<_> = shown.map(|entry| entry.path()).collect();
+/// What a folder holds, by name, without what is hidden. `None` if it cannot be listed.
+pub fn visible_entries(folder: &Path) -> Option<Vec<PathBuf>> {
+    let visible = std::fs::read_dir(folder).ok()?.flatten().filter(|entry| !is_hidden(entry));
+    let mut entries: Vec<_> = visible.map(|entry| entry.path()).collect();
     entries.sort();
+    Some(entries)
+}
+
+fn audio_files_within(path: &Path, depth: usize) -> Vec<PathBuf> {
+    let Some(entries) = visible_entries(path) else { return vec![path.to_owned()] };
     let wanted = entries
         .into_iter()
         .filter(|path| if path.is_dir() { depth > 0 } else { has_audio_ending(path) });

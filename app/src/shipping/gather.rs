@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use beatloom_engine::AudioCache;
-use beatloom_formats::files::{absolute, is_hidden};
+use beatloom_formats::files::absolute;
 use beatloom_formats::interchange::library::{Finder, Library, Track};
 use beatloom_formats::interchange::{Format, LeftBehind, detach, refuse_unread_format};
 use beatloom_formats::model::{Bpm, Frames, Project, Song, SongAnalysis, SongName};
@@ -16,7 +16,7 @@ use crate::editor::ops::{Newcomer, charted_song, left_behind_text, own_audio};
 use crate::jobs::Progress;
 use crate::library::{SongReader, find_songs};
 use crate::preparation::Preparation;
-use crate::songs::{FoundSong, audio_files};
+use crate::songs::{FoundSong, audio_files, visible_entries};
 
 /// Pack, song: deep enough for a game's folder of songs.
 const DEEPEST_CHART: usize = 3;
@@ -101,16 +101,13 @@ pub fn sources_at(
 
 /// In a folder that has a chart, the chart stands for the audio beside it.
 fn sources_within(path: &Path, depth: usize) -> Vec<Source> {
-    let Ok(entries) = std::fs::read_dir(path) else {
+    let Some(entries) = visible_entries(path) else {
         return vec![if is_chart(path) {
             Source::Chart(path.to_owned())
         } else {
             Source::Audio(path.to_owned())
         }];
     };
-    let shown = entries.flatten().filter(|entry| !is_hidden(entry));
-    let mut entries: Vec<_> = shown.map(|entry| entry.path()).collect();
-    entries.sort();
     let of_format =
         |format| entries.iter().filter(move |path| Format::of_name(path) == Some(format)).cloned();
     let charts = [Format::Ssc, Format::Sm, Format::Osu]

@@ -115,13 +115,12 @@ impl Period {
     fn of(kernel: &Kernel, rate: u32) -> Option<Self> {
         let divisor = common_divisor(rate, SAMPLE_RATE);
         let phases = (SAMPLE_RATE / divisor) as usize;
-        let outputs = PERIOD_LENGTHS
-            .into_iter()
-            .find(|length| length % phases == 0 && length % PHASES_AT_ONCE == 0);
         if kernel.phases() != phases {
             return None;
         }
-        let outputs = outputs?;
+        let outputs = PERIOD_LENGTHS
+            .into_iter()
+            .find(|length| length % phases == 0 && length % PHASES_AT_ONCE == 0)?;
         let step = (rate / divisor) as usize;
         let start_of = |output: usize| output * step / phases;
         let band = |first_output: usize| {

@@ -118,15 +118,16 @@ pub(super) fn clashing_beats(subject: &Subject<'_>, found: &mut Vec<Problem>) {
 
 pub(super) fn tricks_in_grid(subject: &Subject<'_>, found: &mut Vec<Problem>) {
     let order = subject.arrangement.running_order();
-    if order.len() > 1 {
-        for clip in order.iter() {
-            if clip.song.as_ref().is_some_and(|(_, song)| song.has_stand_in_tempos()) {
-                let message = format!(
-                    "\"{}\" has its chart's stops or warps as tempos, which a join can break; move them into the charts",
-                    clip.name.title
-                );
-                found.push(Problem::warning(Problem::TRICKS_IN_GRID, clip.load, message));
-            }
+    if order.len() < 2 {
+        return;
+    }
+    for clip in order {
+        if clip.song.as_ref().is_some_and(|(_, song)| song.has_stand_in_tempos()) {
+            let message = format!(
+                "\"{}\" has its chart's stops or warps as tempos, which a join can break; move them into the charts",
+                clip.name.title
+            );
+            found.push(Problem::warning(Problem::TRICKS_IN_GRID, clip.load, message));
         }
     }
 }

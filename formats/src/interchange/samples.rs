@@ -3,8 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::assets::sample_stem;
-use super::assets::spelled_alike;
+use super::assets::{sample_stem, spelled_alike};
 use super::family::Family;
 use super::osu::{self, Sections};
 use crate::model::{

@@ -1,6 +1,7 @@
 //! The line of an osu! timing point, which a [`TimingEvent`] keeps if it was read from one.
 
 use super::{NoteBeat, SampleSet, SectionSound, TimingChange, TimingEvent};
+use crate::text::number;
 
 /// The places of a point's fields.
 pub const TIME: usize = 0;
@@ -22,18 +23,14 @@ pub struct Point<'a> {
     pub beat_ms: f64,
 }
 
-fn number_in(line: &str, index: usize) -> Option<f64> {
-    let value: f64 = line.split(',').nth(index)?.trim().parse().ok()?;
-    value.is_finite().then_some(value)
-}
-
 impl<'a> Point<'a> {
     pub fn read(line: &'a str) -> Option<Self> {
-        Some(Self { line, time_ms: number_in(line, TIME)?, beat_ms: number_in(line, BEAT_LENGTH)? })
+        let mut fields = line.split(',');
+        Some(Self { line, time_ms: number(fields.next()?)?, beat_ms: number(fields.next()?)? })
     }
 
     pub fn field(self, index: usize) -> Option<f64> {
-        number_in(self.line, index)
+        number(self.line.split(',').nth(index)?)
     }
 
     pub fn sets_tempo(self) -> bool {

@@ -122,6 +122,11 @@ pub(crate) fn shifted_number(text: &str, change: f64) -> Option<String> {
     Some(text.replacen(written, if is_zero { sum.trim_start_matches('-') } else { &sum }, 1))
 }
 
+/// A field as a number. `None` for infinity and NaN too.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

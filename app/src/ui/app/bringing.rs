@@ -21,8 +21,7 @@ use crate::ui::dialogs::{
     DatabaseBrowser, ImportDialog, Joining, PathDialog, PlaylistDialog, Question,
 };
 use crate::ui::intent::{Intent, Purpose, TaskKind};
-use crate::ui::widgets::Pick;
-use crate::ui::widgets::name_order;
+use crate::ui::widgets::{Pick, natural_sort_key};
 
 fn is_project(path: &Path) -> bool {
     pdje::project_folder(path).is_some() || crate::storage::has_history(path)
@@ -66,7 +65,7 @@ impl App {
             for path in &paths {
                 let mut sources = sources_at(path, None, &mut joining.warnings)?;
                 if path.is_dir() {
-                    sources.sort_by_cached_key(|source| name_order(source.path()));
+                    sources.sort_by_cached_key(|source| natural_sort_key(source.path()));
                 }
                 joining.sources.extend(sources);
             }
@@ -176,7 +175,7 @@ impl Songs {
         let mut files = Vec::new();
         for path in paths {
             let mut inside = audio_files(path);
-            inside.sort_by_cached_key(|file| name_order(file));
+            inside.sort_by_cached_key(|file| natural_sort_key(file));
             files.extend(inside);
         }
         let mut songs = Self { found: Vec::new(), skipped: Vec::new() };

@@ -130,10 +130,8 @@ fn is_missing(source: &Source) -> bool {
 }
 
 fn song_line(ui: &mut Ui, source: &Source) {
-    let (path, track) = match source {
-        Source::Listed(track, found) => (found.as_ref().unwrap_or(&track.path), Some(track)),
-        Source::Audio(path) | Source::Chart(path) => (path, None),
-    };
+    let path = source.path();
+    let track = if let Source::Listed(track, _) = source { Some(track) } else { None };
     let title = track
         .and_then(|track| track.title.clone())
         .unwrap_or_else(|| path.file_name().unwrap_or_default().display().to_string());

@@ -278,8 +278,7 @@ fn menu(ui: &mut Ui, stage: &Stage<'_>, at: Spot, handle: Option<Handle>, out: &
                         out,
                     );
                 }
-            }
-            if item.is_none() && ui.button("Delete").clicked() {
+            } else if ui.button("Delete").clicked() {
                 out.send(ops::remove_timing_event(beat, kind));
             }
         }

@@ -31,6 +31,9 @@ pub(super) enum Grip {
 /// `None` outside any clip, on a row's bar, and in other lanes.
 pub(super) fn grip_at(pointer: Pointer<'_>, row: &Row) -> Option<(Control, Grip)> {
     let Lane::Automation(lane, kind) = row.lane else { return None };
+    if pointer.hit().is_some() {
+        return None;
+    }
     let scene = pointer.surface.scene;
     let is_near = |clip: &&Clip| {
         let across = Rangef::new(pointer.view.x_of(clip.start), pointer.view.x_of(clip.end));
@@ -39,9 +42,6 @@ pub(super) fn grip_at(pointer: Pointer<'_>, row: &Row) -> Option<(Control, Grip)
     let clip =
         pointer.clip(&row.lane).or_else(|| scene.arrangement().clips.iter().find(is_near))?;
     let control = Control { deck: clip.deck, kind };
-    if pointer.hit().is_some() {
-        return None;
-    }
     let line = line_of(scene, control)?;
     let distance = |point: &Point| {
         pointer.place.distance(pos2(pointer.view.x_of(point.beat), y_of(row.body, point.level)))

@@ -82,46 +82,45 @@ fn paint_minutes(painter: &Painter, scene: Scene<'_>, view: View, area: Rect) {
     }
 }
 
+fn paint_bars(painter: &Painter, scene: Scene<'_>, view: View, area: Rect) {
+    let palette = scene.palette;
+    let all_bars = &scene.arrangement().bars;
+    for (bar, x) in bars(view, all_bars, 36.0) {
+        let roomy = view.x_of(all_bars.start(bar + 1)) - x > 120.0;
+        painter.vline(x, area.top() + RANGE_STRIP..=area.bottom(), Stroke::new(1.0, palette.weak));
+        let number = painter.text(
+            pos2(x + 4.0, area.bottom() - 10.0),
+            Align2::LEFT_CENTER,
+            bar + 1,
+            theme::small(),
+            palette.text,
+        );
+        if roomy {
+            let time = scene.arrangement().tempo.seconds(all_bars.start(bar));
+            painter.text(
+                number.right_center() + egui::vec2(8.0, 0.0),
+                Align2::LEFT_CENTER,
+                time,
+                theme::small(),
+                palette.weak,
+            );
+        }
+    }
+}
+
 pub(super) fn show(ui: &Ui, scene: Scene<'_>, view: View, area: Rect) -> Response {
     let painter = ui.painter_at(area);
     let palette = scene.palette;
-    let all_bars = &scene.arrangement().bars;
     painter.rect_filled(area, 0.0, palette.panel);
     painter.rect_filled(
         area.with_max_y(area.top() + RANGE_STRIP),
         0.0,
         palette.tint(palette.control, 0.7),
     );
-    let in_minutes = scene.preferences.ruler_minutes;
-    if in_minutes {
+    if scene.preferences.ruler_minutes {
         paint_minutes(&painter, scene, view, area);
-    }
-    if !in_minutes {
-        for (bar, x) in bars(view, all_bars, 36.0) {
-            let roomy = view.x_of(all_bars.start(bar + 1)) - x > 120.0;
-            painter.vline(
-                x,
-                area.top() + RANGE_STRIP..=area.bottom(),
-                Stroke::new(1.0, palette.weak),
-            );
-            let number = painter.text(
-                pos2(x + 4.0, area.bottom() - 10.0),
-                Align2::LEFT_CENTER,
-                bar + 1,
-                theme::small(),
-                palette.text,
-            );
-            if roomy {
-                let time = scene.arrangement().tempo.seconds(all_bars.start(bar));
-                painter.text(
-                    number.right_center() + egui::vec2(8.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    time,
-                    theme::small(),
-                    palette.weak,
-                );
-            }
-        }
+    } else {
+        paint_bars(&painter, scene, view, area);
     }
     let visible = view.visible();
     for beat in (visible.start.max(0.0) as i64..=visible.end as i64)

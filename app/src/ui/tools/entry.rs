@@ -87,13 +87,10 @@ impl Entry {
             }
             return;
         }
-        let place = DIGITS.iter().position(|digit| *digit == key);
         if typing || modifiers.command || modifiers.alt {
             return;
         }
-        let Some(place) = place else {
-            return;
-        };
+        let Some(place) = DIGITS.iter().position(|digit| *digit == key) else { return };
         if session.sequencer.recording {
             // While the music plays it is recorded.
             let (slot, pitch) = session.sound_of_key(place, modifiers.shift);

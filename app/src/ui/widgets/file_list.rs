@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use beatloom_formats::files::is_hidden;
 use egui::{Button, Label, RichText, ScrollArea, Ui};
 
-use super::{from_right, hint, name_order};
+use super::{from_right, hint, natural_sort_key};
 use crate::Failure;
 use crate::jobs::Job;
 use crate::session::Services;
@@ -78,7 +78,7 @@ fn list(start: Option<PathBuf>, pick: Pick) -> Result<Listing, Failure> {
     };
     let mut entries: Vec<Entry> =
         found.filter(|found| !is_hidden(found)).map(entry).filter(is_wanted).collect();
-    entries.sort_by_cached_key(|entry| (!entry.is_folder, name_order(entry.name.as_ref())));
+    entries.sort_by_cached_key(|entry| (!entry.is_folder, natural_sort_key(entry.name.as_ref())));
     Ok(Listing { folder, entries, drives: crate::platform::drives() })
 }
 

@@ -1,8 +1,9 @@
 //! A map's text as lines in sections, kept letter for letter.
 
-use crate::interchange::family::MAP_SIGNATURE;
-
 use std::fmt;
+
+use crate::interchange::family::MAP_SIGNATURE;
+pub(super) use crate::text::number;
 
 pub(super) const GENERAL: &str = "General";
 pub(super) const EDITOR: &str = "Editor";
@@ -14,10 +15,6 @@ pub(super) const OBJECTS: &str = "HitObjects";
 /// In the order in which the game writes them.
 const SECTIONS: [&str; 8] =
     [GENERAL, EDITOR, METADATA, DIFFICULTY, EVENTS, POINTS, "Colours", OBJECTS];
-
-pub(super) fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
-}
 
 #[derive(Clone)]
 struct Section {

@@ -14,6 +14,7 @@ use crate::model::{
     Beat, Chart, ChartId, ChartView, Item, Marker, Note, NoteBeat, Pin, Project, Seconds,
     SourceFile, TimingChange, TimingEvent, TimingKind,
 };
+use crate::text::number;
 
 /// Tags that we do not model and whose entries begin with a beat.
 const BY_BEAT: [&str; 9] = [
@@ -34,10 +35,6 @@ const TAKEN_OVER: [&str; 6] =
     ["#SPEEDS", "#LABELS", "#FAKES", "#KEYSOUNDS", "keysounds", "#DISPLAYBPM"];
 /// What a note's own row carries.
 const IN_CELLS: [&str; 2] = ["attacks", "the two players' parts"];
-
-fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
-}
 
 /// Gives each entry that names a beat the one that `new_beat` has for it.
 pub(super) fn move_entries(block: &mut Block, new_beat: &dyn Fn(f64) -> f64) {

@@ -10,6 +10,7 @@ use crate::model::{
     Beat, ChartId, ChartView, Glide, Id, Item, Note, NoteBeat, Project, Seconds, SourceFile,
     SpeedChange,
 };
+use crate::text::number;
 
 /// A list that an imported `.ssc` keeps in its own text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,10 +97,6 @@ impl TagValue {
         };
         format!("{}={value}", number_text(beat.as_f64()))
     }
-}
-
-fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 fn row_of(entry: &str) -> Option<Beat> {

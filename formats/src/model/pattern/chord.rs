@@ -102,6 +102,9 @@ impl Chord {
 
     /// The slot, pitch and velocity of each voice.
     pub fn voices(&self, root: u8, velocity: u8) -> Vec<(u8, u8, u8)> {
+        if !self.enabled {
+            return Vec::new();
+        }
         let mut steps = self.kind.semitones().to_vec();
         let count = steps.len();
         for step in steps.iter_mut().take(usize::from(self.inversion) % count) {
@@ -127,9 +130,7 @@ impl Chord {
                 (f64::from(velocity) * softer).round() as u8,
             )
         };
-        if !self.enabled {
-            return Vec::new();
-        }
+
         (0..).zip(steps).zip(self.links.iter().cycle()).map(voice).collect()
     }
 }

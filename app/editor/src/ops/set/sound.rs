@@ -74,13 +74,13 @@ pub fn level_like_the_rest(draft: &mut Draft, set: &Set, new: &[DeckId], always:
         Some(own.0 + Decibels::from_gain(trim_of(clip).map_or(1.0, |(_, gain)| gain)).0)
             .filter(|lufs| lufs.is_finite())
     };
-    let mut levels: Vec<f64> =
-        set.entries.iter().filter_map(|entry| loudness(&entry.clip)).collect();
-    levels.sort_by(f64::total_cmp);
     let is_wanted = always || set.entries.iter().any(|entry| trim_of(&entry.clip).is_some());
     if !is_wanted {
         return;
     }
+    let mut levels: Vec<f64> =
+        set.entries.iter().filter_map(|entry| loudness(&entry.clip)).collect();
+    levels.sort_by(f64::total_cmp);
     let Some(usual) = levels.get(levels.len() / 2) else { return };
     draft.refresh();
     let arrangement = draft.arrangement.clone();

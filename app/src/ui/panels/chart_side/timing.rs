@@ -24,26 +24,15 @@ pub(super) fn show(ui: &mut Ui, scene: Scene<'_>, out: &mut Outbox) {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
         let is_a_map = scene.session.has_a_map_in_view();
         for kind in ops::timing_kinds(is_a_map) {
-            command_button(
-                ui,
-                ops::kind_name(kind),
-                Command::Chart(ChartCommand::Event(kind)),
-                scene,
-                out,
-            );
+            let command = Command::Chart(ChartCommand::Event(kind));
+            command_button(ui, ops::kind_name(kind), command, scene, out);
         }
         if is_a_map {
             command_button(ui, "Kiai", Command::Map(MapCommand::Kiai), scene, out);
-        }
-        if !is_a_map {
+        } else {
             for list in ops::TAG_LISTS {
-                command_button(
-                    ui,
-                    ops::tag_list_name(list),
-                    Command::Chart(ChartCommand::Tag(list)),
-                    scene,
-                    out,
-                );
+                let command = Command::Chart(ChartCommand::Tag(list));
+                command_button(ui, ops::tag_list_name(list), command, scene, out);
             }
         }
     });
@@ -145,10 +134,12 @@ fn tag_line(ui: &mut Ui, scene: Scene<'_>, entry: &TagEntry, out: &mut Outbox) {
 fn value_field(ui: &mut Ui, name: &str, value: &str) -> Option<String> {
     let width = ui.available_width() - ui.spacing().item_spacing.x - ICON_BUTTON_WIDTH;
     let field = ui.allocate_ui(vec2(width.max(30.0), 20.0), |ui| text_field(ui, name, value));
-    let font = egui::TextStyle::Body.resolve(ui.style());
-    let whole = ui.painter().layout_no_wrap(value.to_owned(), font, egui::Color32::PLACEHOLDER);
-    if whole.size().x > width && field.response.contains_pointer() {
-        field.response.show_tooltip_text(value);
+    if field.response.contains_pointer() {
+        let font = egui::TextStyle::Body.resolve(ui.style());
+        let whole = ui.painter().layout_no_wrap(value.to_owned(), font, egui::Color32::PLACEHOLDER);
+        if whole.size().x > width {
+            field.response.show_tooltip_text(value);
+        }
     }
     field.inner
 }

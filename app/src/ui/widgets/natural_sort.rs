@@ -6,7 +6,7 @@ use std::path::Path;
 const DIGITS: usize = 20;
 
 /// A key to sort by, in which case does not count and "2" comes before "10".
-pub fn name_order(path: &Path) -> Vec<String> {
+pub fn natural_sort_key(path: &Path) -> Vec<String> {
     path.iter().map(|name| with_padded_numbers(&name.to_string_lossy().to_lowercase())).collect()
 }
 
